@@ -1,0 +1,51 @@
+"""The one error and the one warning that bad or doubtful input gives."""
+
+import difflib
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cure."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, though perhaps not as its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts `place` before the message of an InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, and with control characters escaped."""
+    text = "a huge number" if isinstance(value, int) and value.bit_length() > 1000 else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    quoted = [shown(name) for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
+def unknown(kind: str, name: object, known: Collection[str]) -> InputError:
+    """The error for a name that is not among `known`, with the likeliest cure."""
+    by_lower_case = {option.lower(): option for option in known}
+    close = difflib.get_close_matches(str(name)[:100].lower(), by_lower_case, n=2, cutoff=0.7)
+    cure = f"did you mean {by_lower_case[close[0]]!r}?" if close else f"use one of {listed(known)}"
+    return InputError(f"unknown {kind} {shown(name)}; {cure}")
+
+
+def check_choice(kind: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise unknown(kind, value, choices)

@@ -1,0 +1,94 @@
+"""Seeded random cellular shops, and the named suites."""
+
+import itertools
+import random
+from dataclasses import replace
+
+from cellsched.instances import limits
+from cellsched.instances.errors import check_choice
+from cellsched.instances.shop import TIMINGS, Instance, Machine, Operation, Part
+from cellsched.instances.values import as_count, check_range
+
+SUITES = {
+    "small": ((6, 5, 2), (8, 6, 2), (10, 8, 3)),
+    "large": ((30, 12, 3), (60, 16, 4), (100, 24, 6)),
+}
+DUE_DATE_FACTORS = tuple(itertools.product((0.2, 0.6), (0.6, 1.2)))
+ROUTE_ORDERS = ("machine", "mixed")
+
+
+def generate(
+    parts: int,
+    machines: int,
+    cells: int,
+    *,
+    outside: float = 0.2,
+    tardiness_factor: float = 0.4,
+    due_range: float = 0.8,
+    route_order: str = "machine",
+    timing: str = "routed",
+    seed: int = 0,
+) -> Instance:
+    """A random shop in which about `outside` of the operations lie outside the part's home cell.
+
+    Due dates are uniform on [P(1 - t - r/2), P(1 - t + r/2)], with t the tardiness factor, r the due range and
+    P an estimate of a good plan's makespan under `timing`.
+    """
+    as_count(parts, "parts", 1, limits.PARTS)
+    as_count(machines, "machines", 1, limits.MACHINES)
+    as_count(cells, "cells", 1, machines)
+    check_range(outside, "outside", 0, 1)
+    check_range(tardiness_factor, "the tardiness factor", 0, 1)
+    check_range(due_range, "the due range", 0, 2)
+    check_choice("route order", route_order, ROUTE_ORDERS)
+    check_choice("timing", timing, TIMINGS)
+    rng = random.Random(as_count(seed, "seed", 0))
+    shop = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]
+    undated = [_part(number, shop, cells, outside, route_order, rng) for number in range(parts)]
+    name = f"p{parts:03}-m{machines}-c{cells}-t{tardiness_factor:g}-r{due_range:g}-s{seed}"
+    instance = Instance(shop, undated, name=name, timing=timing)
+    makespan = _makespan_estimate(instance)
+    low, high = (makespan * (1 - tardiness_factor + sign * due_range / 2) for sign in (-1, 1))
+    # One draw from each of n equal strata is still uniform, and never leaves a small shop all early or all late.
+    dues = [round(low + (high - low) * (stratum + rng.random()) / parts) for stratum in range(parts)]
+    rng.shuffle(dues)
+    return replace(instance, parts=[replace(part, due=due) for part, due in zip(undated, dues, strict=True)])
+
+
+def suite(name: str) -> list[Instance]:
+    """Three sizes, each with four pairs of due-date factors."""
+    check_choice("suite", name, SUITES)
+    return [
+        generate(*size, tardiness_factor=t, due_range=r, seed=size[0])
+        for size in SUITES[name]
+        for t, r in DUE_DATE_FACTORS
+    ]
+
+
+def _part(number: int, shop: list[Machine], cells: int, outside: float, order: str, rng: random.Random) -> Part:
+    home = f"C{number % cells + 1}"
+    own = [index for index, machine in enumerate(shop) if machine.cell == home]
+    other = [index for index, machine in enumerate(shop) if machine.cell != home]
+    length = rng.randint(min(2, len(shop)), min(len(own) + bool(other), 8))
+    away = min(sum(rng.random() < outside for _ in range(length)), len(other))
+    route = rng.sample(own, min(length - away, len(own))) + rng.sample(other, away)
+    rng.shuffle(route)
+    return Part(
+        f"P{number + 1}",
+        [Operation(shop[index].name, rng.randint(1, 99)) for index in (route if order == "mixed" else sorted(route))],
+        earliness_cost=rng.randint(1, 10),
+        tardiness_cost=rng.randint(1, 20),
+        move_time={f"C{cell + 1}": rng.randint(5, 30) for cell in range(cells)},
+    )
+
+
+def _makespan_estimate(instance: Instance) -> float:
+    """The busiest machine's load plus one pass through the shop, stretched by the queueing that the timing adds."""
+    load = dict.fromkeys((machine.name for machine in instance.machines), 0.0)
+    for part in instance.parts:
+        for machine, time in part.route:
+            load[machine] += time
+    mean_route = sum(load.values()) / len(instance.parts)
+    if instance.timing == "line":
+        return 1.15 * max(load.values()) + mean_route * len(instance.machines) ** 0.5 / 2
+    return 1.1 * max(load.values()) + mean_route

@@ -1,0 +1,1 @@
+"""Shops in spreadsheets: CSV, TSV, xlsx, xls and ods."""

@@ -1,0 +1,76 @@
+"""Checks on single names and numbers, and the exact scaling of decimals."""
+
+import numbers
+import re
+from decimal import ROUND_HALF_EVEN, Decimal
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, shown, warn
+
+Number = int | float
+
+PLACES = 4
+LARGEST = 10**15
+LARGEST_FRACTIONAL = 10**11  # up to here a float holds four decimal places exactly
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+def as_name(value: object, what: str) -> str:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < LARGEST:
+        return str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} must be text that is not empty, not {shown(value)}")
+    if _NOT_TEXT.search(value):
+        raise InputError(f"{what} {shown(value)} holds a control character; remove it")
+    if len(value) > limits.NAME_LENGTH:
+        raise InputError(f"{what} {shown(value)} is longer than {limits.NAME_LENGTH} characters; shorten it")
+    return str(value)
+
+
+def as_number(value: object, what: str, *, signed: bool = False) -> Number:
+    """A finite number with at most four decimal places: an int if it is whole, else a float."""
+    if type(value) is int and 0 <= value <= LARGEST:
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise InputError(f"{what} must be a number, not {shown(value)}")
+    exact = _as_decimal(value)
+    if not exact.is_finite():
+        raise InputError(f"{what} is {exact}; give a finite number")
+    if exact < 0 and not signed:
+        raise InputError(f"{what} is {exact:g}; it must be 0 or more")
+    if exact.copy_abs() > (LARGEST if exact == exact.to_integral_value() else LARGEST_FRACTIONAL):
+        raise InputError(f"{what} is {exact:.3g}, too large for exact arithmetic; use a larger unit")
+    rounded = exact.quantize(Decimal(10) ** -PLACES, ROUND_HALF_EVEN)
+    if abs(rounded - exact) > abs(exact) * Decimal("1e-14"):  # a float's last-digit noise deserves no warning
+        warn(f"{what} is {exact:g}, rounded to {rounded} ({PLACES} decimal places are kept)")
+    return int(rounded) if rounded == int(rounded) else float(rounded)
+
+
+def as_count(value: object, what: str, least: int = 1, most: int = 10**18) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        span = f"{least} or more" if most == 10**18 else f"from {least} to {most:,}"
+        raise InputError(f"{what} must be a whole number, {span}, not {shown(value)}")
+    return int(value)
+
+
+def check_range(value: object, what: str, least: float, most: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:
+        raise InputError(f"{what} must be a number from {least:g} to {most:g}, not {shown(value)}")
+
+
+def _as_decimal(value: numbers.Real | Decimal) -> Decimal:
+    if isinstance(value, numbers.Rational):
+        return Decimal(int(value.numerator)) / int(value.denominator)
+    return Decimal(str(value))
+
+
+def places_of(value: Number) -> int:
+    return 0 if isinstance(value, int) else len(f"{value:.{PLACES}f}".rstrip("0").partition(".")[2])
+
+
+def scaled(value: Number, scale: int) -> int:
+    return round(value * scale)
+
+
+def unscaled(ticks: int, scale: int) -> Number:
+    return ticks // scale if ticks % scale == 0 else ticks / scale

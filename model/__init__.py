@@ -1,0 +1,1 @@
+"""Plans, the timing rule, fronts, bounds and the exact engines."""

@@ -1,0 +1,109 @@
+"""Cheap lower bounds on the three objectives, valid at any size."""
+
+import heapq
+from collections import defaultdict
+from typing import NamedTuple
+
+from cellsched.instances.ticks import Ticks
+from cellsched.model.timing import Point
+
+DUE_DATE_CUTS = 12
+
+
+class Visit(NamedTuple):
+    """A part's work on one machine, with the least time before and after it."""
+
+    head: int
+    time: int
+    tail: int
+    part: int
+
+
+def lower_bounds(shop: Ticks) -> Point:
+    visits = machine_visits(shop)
+    earliest = earliest_completions(shop)
+    makespan = max(*earliest, *(_preemptive_makespan(on_machine) for on_machine in visits.values()))
+    earliness = sum(cost * max(0, due - shop.horizon) for cost, due in zip(shop.earliness_cost, shop.due, strict=True))
+    return makespan, earliness, _tardiness(shop, visits, earliest)
+
+
+def earliest_completions(shop: Ticks) -> list[int]:
+    return [
+        shop.release[part] + min(shop.work(part, c) for c in _cells_worth_trying(shop, part)) for part in shop.parts
+    ]
+
+
+def part_visits(shop: Ticks, part: int) -> list[Visit]:
+    """One visit for each step of the route. Head and tail are each the least over the part's cells."""
+    route = shop.routes[part]
+    heads, tails = [shop.horizon] * len(route), [shop.horizon] * len(route)
+    for cell in _cells_worth_trying(shop, part):
+        clock, end = shop.release[part], shop.release[part] + shop.work(part, cell)
+        for index, step in enumerate(route):
+            clock += shop.lag(part, cell, step)
+            heads[index] = min(heads[index], clock)
+            clock += step.time
+            tails[index] = min(tails[index], end - clock)
+    return [Visit(head, step.time, tail, part) for head, step, tail in zip(heads, route, tails, strict=True)]
+
+
+def machine_visits(shop: Ticks) -> dict[int, list[Visit]]:
+    visits = defaultdict(list)
+    for part in shop.parts:
+        for step, visit in zip(shop.routes[part], part_visits(shop, part), strict=True):
+            visits[step.machine].append(visit)
+    return visits
+
+
+def _cells_worth_trying(shop: Ticks, part: int) -> list[int]:
+    """Of the cells that hold none of the part's machines, only the one with the shortest move can be fastest."""
+    homes = {step.home for step in shop.routes[part]}
+    cells = shop.cells_for(part)
+    foreign = sorted((cell for cell in cells if cell not in homes), key=shop.move[part].__getitem__)
+    return [cell for cell in cells if cell in homes] + foreign[:1]
+
+
+def _preemptive_makespan(visits: list[Visit]) -> int:
+    """Jackson's preemptive schedule: always run the released visit with the longest tail."""
+    waiting = sorted(visits, reverse=True)
+    released: list[tuple[int, int]] = []
+    clock = bound = 0
+    while waiting or released:
+        if not released:
+            clock = max(clock, waiting[-1].head)
+        while waiting and waiting[-1].head <= clock:
+            visit = waiting.pop()
+            heapq.heappush(released, (-visit.tail, visit.time))
+        negative_tail, left = heapq.heappop(released)
+        run = min(left, waiting[-1].head - clock) if waiting else left
+        clock += run
+        if run < left:
+            heapq.heappush(released, (negative_tail, left - run))
+        else:
+            bound = max(bound, clock - negative_tail)
+    return bound
+
+
+def _tardiness(shop: Ticks, visits: dict[int, list[Visit]], earliest: list[int]) -> int:
+    """Each part is charged once: to the busiest machine on its route, where it queues with the others."""
+    alone = [shop.tardiness_cost[part] * max(0, earliest[part] - shop.due[part]) for part in shop.parts]
+    uncharged = {part for part in shop.parts if shop.tardiness_cost[part]}
+    total = 0
+    for on_machine in sorted(visits.values(), key=lambda queue: -sum(visit.time for visit in queue)):
+        queue = list({visit.part: visit for visit in on_machine if visit.part in uncharged}.values())
+        uncharged.difference_update(visit.part for visit in queue)
+        queue.sort(key=lambda visit: shop.due[visit.part] - visit.tail)
+        cuts = {len(queue) * cut // DUE_DATE_CUTS for cut in range(DUE_DATE_CUTS + 1)}
+        total += max(_lateness(shop, queue[:cut]) + sum(alone[visit.part] for visit in queue[cut:]) for cut in cuts)
+    return total
+
+
+def _lateness(shop: Ticks, queue: list[Visit]) -> int:
+    """Least total weighted lateness on one machine, by Smith's rule. Tardiness is never below lateness."""
+    cost = shop.tardiness_cost
+    clock, total = min((visit.head for visit in queue), default=0), 0
+    # The shift makes integer division order the ratios exactly: two of them differ by at least 2**-128.
+    for visit in sorted(queue, key=lambda visit: (visit.time << 128) // cost[visit.part]):
+        clock += visit.time
+        total += cost[visit.part] * (clock + visit.tail - shop.due[visit.part])
+    return total

@@ -1,0 +1,169 @@
+"""The non-dominated plans found so far. Dominance is decided on integers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cellsched.model.arrays import Array, Shop, as_rows, copy, integers, points_of
+from cellsched.model.jit import helper, kernel
+
+ALL_OBJECTIVES = (0, 1, 2)
+
+
+class Store(NamedTuple):
+    """What kernels see of a front. Objectives outside the focus are stored as 0, so they never keep a plan."""
+
+    points: Array  # [objective, slot]
+    rows: Array
+    fresh: Array  # 1 for a plan that no other front has been told of
+    size: Array  # one element
+    focus: Array  # 1 for each objective that counts
+    last_cover: Array  # one element: neighbours tend to be dominated by the same plan
+
+
+@helper
+def _covers(store: Store, slot: int, makespan: int, earliness: int, tardiness: int) -> bool:
+    points = store.points
+    return (points[0, slot] <= makespan) & (points[1, slot] <= earliness) & (points[2, slot] <= tardiness)
+
+
+@helper
+def is_covered(store: Store, makespan: int, earliness: int, tardiness: int) -> bool:
+    """Whether a stored plan is at least as good in every objective."""
+    size = store.size[0]
+    if store.last_cover[0] < size and _covers(store, store.last_cover[0], makespan, earliness, tardiness):
+        return True
+    for first in range(0, size, 64):  # a block has no early exit, so that it vectorises
+        found = 0
+        for slot in range(np.uint64(first), np.uint64(min(first + 64, size))):
+            found = max(found, (np.int64(slot) + 1) * _covers(store, slot, makespan, earliness, tardiness))
+        if found:
+            store.last_cover[0] = found - 1
+            return True
+    return False
+
+
+@helper
+def insert(store: Store, row: Array, makespan: int, earliness: int, tardiness: int) -> bool:
+    """Stores a plan that is not covered, and drops those it dominates. A full store refuses what needs room."""
+    points, size = store.points, store.size[0]
+    makespan, earliness, tardiness = makespan * store.focus[0], earliness * store.focus[1], tardiness * store.focus[2]
+    slot = 0
+    while slot < size:
+        if (makespan <= points[0, slot]) & (earliness <= points[1, slot]) & (tardiness <= points[2, slot]):
+            size -= 1
+            points[0, slot], points[1, slot], points[2, slot] = points[0, size], points[1, size], points[2, size]
+            store.fresh[slot] = store.fresh[size]
+            copy(store.rows[slot], store.rows[size])
+        else:
+            slot += 1
+    if size == len(store.rows):
+        return False
+    points[0, size], points[1, size], points[2, size] = makespan, earliness, tardiness
+    store.fresh[size] = True
+    copy(store.rows[size], row)
+    store.size[0] = size + 1
+    return True
+
+
+@helper
+def offer(store: Store, row: Array, makespan: int, earliness: int, tardiness: int) -> bool:
+    return not is_covered(store, makespan, earliness, tardiness) and insert(store, row, makespan, earliness, tardiness)
+
+
+@kernel
+def _offer_rows(store: Store, rows: Array, points: Array, fresh: bool) -> None:
+    for index in range(len(rows)):
+        if offer(store, rows[index], points[index, 0], points[index, 1], points[index, 2]):
+            store.fresh[store.size[0] - 1] = fresh
+
+
+@kernel
+def _farthest_first(scaled: Array, distance: Array, chosen: Array, fixed: int) -> None:
+    """After the `fixed` first of `chosen`, always picks the point farthest from those picked."""
+    for count in range(len(chosen) - 1):
+        x, y, z = scaled[0, chosen[count]], scaled[1, chosen[count]], scaled[2, chosen[count]]
+        for slot in range(len(distance)):
+            gap = (scaled[0, slot] - x) ** 2 + (scaled[1, slot] - y) ** 2 + (scaled[2, slot] - z) ** 2
+            distance[slot] = min(distance[slot], gap)
+        distance[chosen[count]] = -1.0
+        if count + 1 >= fixed:
+            farthest, longest = 0, -1.0
+            for slot in range(len(distance)):
+                if distance[slot] > longest:
+                    farthest, longest = slot, distance[slot]
+            chosen[count + 1] = farthest
+
+
+def unit_scaled(points: Array) -> Array:
+    """Each objective from 0 at its least to 1 at its greatest."""
+    low = points.min(axis=0)
+    span = points.max(axis=0) - low
+    return (points - low) / np.where(span > 0, span, 1)
+
+
+def spread_sample(points: Array, count: int) -> Array:
+    """The indices of at most `count` points: each objective's best, then its worst, then an even spread."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    extremes = list(dict.fromkeys([*points.argmin(axis=0), *points.argmax(axis=0)]))[:count]
+    chosen = integers(extremes + [0] * (count - len(extremes)))
+    _farthest_first(np.ascontiguousarray(unit_scaled(points).T), np.full(len(points), np.inf), chosen, len(extremes))
+    return chosen
+
+
+class Front:
+    """A growing set of mutually non-dominated plans, one for each objective vector."""
+
+    def __init__(self, shop: Shop, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
+        self.shop, self.objectives = shop, objectives
+        focus = integers([objective in objectives for objective in ALL_OBJECTIVES])
+        rows = np.zeros((0, len(shop.due)), np.int32)
+        self.store = Store(np.zeros((3, 0), np.int64), rows, integers([]), integers([0]), focus, integers([0]))
+
+    def __len__(self) -> int:
+        return int(self.store.size[0])
+
+    @property
+    def rows(self) -> Array:
+        return self.store.rows[: len(self)]
+
+    @property
+    def points(self) -> Array:
+        return self.store.points[:, : len(self)].T
+
+    @property
+    def fresh(self) -> Array:
+        return self.store.fresh[: len(self)]
+
+    def best_row(self, objective: int) -> Array:
+        return self.rows[np.lexsort((*self.points.T, self.points[:, objective]))[0]].copy()
+
+    def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
+        """Offers plans. Their points are computed unless given."""
+        if len(rows):
+            rows = as_rows(rows)
+            self.make_room(len(rows))
+            _offer_rows(self.store, rows, integers(points_of(self.shop, rows) if points is None else points), fresh)
+
+    def replace(self, rows: Array, points: Array) -> None:
+        self.store.size[0] = 0
+        self.add(rows, points)
+
+    def make_room(self, count: int) -> None:
+        if len(self) + count > len(self.store.rows):
+            self._rebuild(np.arange(len(self)), len(self) + len(self) // 4 + count)
+
+    def thin(self, count: int) -> None:
+        if len(self) > count:
+            self.keep(spread_sample(self.points, count))
+
+    def keep(self, slots: Array) -> None:
+        self._rebuild(slots, len(self.store.rows))
+
+    def _rebuild(self, slots: Array, capacity: int) -> None:
+        old, size = self.store, len(slots)
+        points, rows = np.zeros((3, capacity), np.int64), np.zeros((capacity, old.rows.shape[1]), np.int32)
+        fresh = np.zeros(capacity, np.int64)
+        points[:, :size], rows[:size], fresh[:size] = old.points[:, slots], old.rows[slots], old.fresh[slots]
+        self.store = old._replace(points=points, rows=rows, fresh=fresh, size=integers([size]))

@@ -1,0 +1,1 @@
+"""The Pyomo formulations and their solvers. Importing any module here imports Pyomo."""

@@ -1,0 +1,1 @@
+"""Compiled searches: their moves, their archives and one file or folder for each algorithm."""

@@ -1,0 +1,1 @@
+"""The paper's hybrid of a genetic algorithm and particle swarm optimisation."""

@@ -1,0 +1,1 @@
+"""The default search: annealing along weightings and Pareto local search, on vector lanes."""

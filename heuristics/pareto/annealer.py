@@ -1,0 +1,114 @@
+"""What one thread does: short annealing runs along weightings, and Pareto local search between them.
+
+Each run starts from the plan that is best for its weighting, so what one direction gains, the others inherit.
+Heat is the share of scans that step uphill, which needs no knowledge of the shop's scale.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cellsched.heuristics.constructive import constructive_rows, random_rows
+from cellsched.heuristics.pareto.lanes import LANES
+from cellsched.heuristics.pareto.pace import Pace
+from cellsched.heuristics.pareto.packing import packed_rows
+from cellsched.heuristics.pareto.script import FREE_TIMES
+from cellsched.heuristics.pareto.walk import new_walk, sweep
+from cellsched.heuristics.weightings import random_weighting, ranges
+from cellsched.instances.ticks import Ticks
+from cellsched.model.arrays import Array
+from cellsched.model.front import Front
+
+FIRST_HEAT, LAST_HEAT = 0.5, 0.015
+REHEATS = 0.05, 0.35  # a later run starts between these
+SINGLE_REHEATS = 0.15, 0.7  # hotter, as there are no other weightings to bring variety
+AMPLE = 2000  # evaluations for each pair of parts. With fewer, runs are cooler, or they could not settle again
+FIRST_SHARE, CORNER_SHARE, RUN_SHARE = 0.03, 0.015, 0.006  # of the budget
+SINGLE_FIRST_SHARE, SINGLE_RUN_SHARE = 0.3, 0.1
+LONGEST_RUN, LONGEST_SINGLE_RUN = 3, 15  # evaluations, times the cube of the number of parts
+EPOCH = 6  # evaluations between fresh starts, times the fourth power of the number of parts
+EVENNESS = 0.4
+FREE_TIMES_WEIGHT = 0.1  # of makespan's: most moves leave the makespan alone, and this breaks their ties
+EXPLORING = 13  # at this many parts the local search gets as much work as annealing; larger shops give it less
+SLACKS = 0.3, 10  # of each objective's range, over the square of the number of parts
+PACKING_WINDOWS = 50, 300
+STAGES = 15
+STEPS_PER_CALL = 2_000_000
+
+
+class Annealer:
+    def __init__(self, front: Front, ticks: Ticks, pace: Pace, rng: np.random.Generator) -> None:
+        self.front, self.pace, self.rng = front, pace, rng
+        self.walk = new_walk(front.shop, ticks, rng)
+        self.size, self.single = len(ticks.routes), len(front.objectives) == 1
+        self.scans_per_call = max(4, STEPS_PER_CALL // (ticks.step_count + 200))
+        shop = front.shop
+        self.typical_change = shop.time.mean() * np.array([1, shop.earliness_cost.mean(), shop.tardiness_cost.mean()])
+
+    def steps(self) -> Iterator[None]:
+        """Works for ever, and yields every few milliseconds.
+
+        On a small shop the front soon stops growing, and shadows the way to plans of another make. So the search
+        then starts again on an empty front, and brings home what it finds.
+        """
+        home, pace, epoch = self.front, self.pace, EPOCH * self.size**4
+        yield from self._begin()
+        while True:
+            yield from self._improve(epoch / 2)
+            if not self.single and pace.used + 3 * epoch < pace.planned:
+                self.front = Front(home.shop, home.objectives)
+                self.front.add(random_rows(home.shop, 1, self.rng))
+                yield from self._improve(epoch)
+                home.add(self.front.rows, self.front.points)
+                self.front = home
+
+    def _begin(self) -> Iterator[None]:
+        single, shop = self.single, self.front.shop
+        for row in constructive_rows(shop)[1::2]:
+            for window in PACKING_WINDOWS:
+                self.front.add(packed_rows(shop, row, window))
+                self.pace.used += min(3 * window, self.pace.allowed)
+                yield
+        yield from self._anneal(np.ones(3), FIRST_HEAT, SINGLE_FIRST_SHARE if single else FIRST_SHARE)
+        for objective in () if single else self.front.objectives:
+            yield from self._anneal(np.eye(3)[objective] + 0.01, REHEATS[1], CORNER_SHARE)
+
+    def _improve(self, evaluations: float) -> Iterator[None]:
+        objectives, pace, stop = self.front.objectives, self.pace, self.pace.used + evaluations
+        while pace.used < stop:
+            before, heat = pace.used, np.exp(self.rng.uniform(*np.log(SINGLE_REHEATS if self.single else REHEATS)))
+            weighting = random_weighting(objectives, self.rng, EVENNESS)
+            if self.single:
+                yield from self._anneal(weighting, heat, SINGLE_RUN_SHARE)
+            else:
+                yield from self._anneal(weighting, heat, RUN_SHARE)
+                yield from self._explore((pace.used - before) * (EXPLORING / self.size) ** 2)
+
+    def _anneal(self, weighting: Array, heat: float, share: float) -> Iterator[None]:
+        walk, front, pace = self.walk, self.front, self.pace
+        walk.weights[:3] = weighting * front.store.focus / ranges(front.points)
+        walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * walk.weights[0] / len(walk.site.script.head_free)
+        walk.site.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()]
+        temperature = 0.1 * float(walk.weights[:3] @ self.typical_change) + 1e-12
+        longest = (LONGEST_SINGLE_RUN if self.single else LONGEST_RUN) * self.size**3
+        coolness = min(1.0, max(pace.planned, 1) / self.size**2 / AMPLE) ** 0.3
+        head, start = int(self.rng.integers(self.size)), pace.used
+        while pace.used - start < (length := max(1, min(share * pace.planned, longest))):
+            front.make_room(256)
+            rate = coolness * heat * (LAST_HEAT / heat) ** ((pace.used - start) / length)
+            scans = int(min(self.scans_per_call, length / LANES / STAGES + 20))
+            head, used, temperature = sweep(walk, front.store, head, scans, pace.allowed, temperature, rate)
+            pace.used += used
+            yield
+
+    def _explore(self, evaluations: float) -> Iterator[None]:
+        """Short walks from plans of the front, through plans that are nearly as good."""
+        walk, front, pace, stop = self.walk, self.front, self.pace, self.pace.used + evaluations
+        spans = ranges(front.points)
+        while pace.used < stop:
+            front.make_room(256)
+            walk.site.row[:] = front.rows[self.rng.integers(len(front))]
+            walk.slack[:] = 1 + spans * np.exp(self.rng.uniform(*np.log(SLACKS))) / self.size**2
+            head, scans = int(self.rng.integers(self.size)), min(self.scans_per_call, int(evaluations / LANES) + 1)
+            pace.used += sweep(walk, front.store, head, scans, pace.allowed, 0.0, 0.0)[1]
+            yield

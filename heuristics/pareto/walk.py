@@ -1,0 +1,138 @@
+"""The inner loop: sweep along a plan, evaluate a neighbourhood at each position, and perhaps step into it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cellsched.heuristics.chance import below, new_state
+from cellsched.heuristics.pareto.lanes import LANES
+from cellsched.heuristics.pareto.neighbourhoods import Site, machine_bits, write_cell_moves, write_part_moves
+from cellsched.heuristics.pareto.script import (
+    COUNT,
+    FREE_TIMES,
+    HEAD,
+    apply_lane,
+    evaluate_script,
+    new_script,
+    seek,
+)
+from cellsched.instances.ticks import Ticks
+from cellsched.model.arrays import Array, Shop, copy
+from cellsched.model.front import Store, insert, is_covered
+from cellsched.model.jit import helper, kernel
+from cellsched.model.plan import cell_of
+
+NOISE = 4096
+STAY = -1
+WALK_SCANS = 8  # the mean length of a walk in the local search
+HOTTEST = 10.0  # values are scaled to about 1; on a flat landscape the temperature would rise for ever
+STEERING = 0.04  # how much one scan may change the temperature
+
+
+class Walk(NamedTuple):
+    site: Site
+    weights: Array  # of the three objectives and FREE_TIMES
+    slack: Array  # for each objective, in ticks
+    noise: Array  # Gumbel draws: the least of value - temperature x noise is a draw from Boltzmann's distribution
+    spare: Array
+
+
+def new_walk(shop: Shop, ticks: Ticks, rng: np.random.Generator) -> Walk:
+    row = np.zeros(len(shop.due), np.int32)
+    site = Site(shop, new_script(shop, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(shop))
+    return Walk(site, np.zeros(4), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), row.copy())
+
+
+@helper
+def _value(walk: Walk, lane: int) -> float:
+    values, weights = walk.site.script.values, walk.weights
+    value = weights[0] * values[0, lane] + weights[1] * values[1, lane] + weights[2] * values[2, lane]
+    return value + weights[FREE_TIMES] * values[FREE_TIMES, lane]
+
+
+@helper
+def _choose(walk: Walk, current: float, temperature: float) -> int:
+    offset = below(walk.site.chance, NOISE)
+    choice, least = STAY, current - temperature * walk.noise[offset + LANES]
+    for lane in range(np.uint64(walk.site.script.state[COUNT])):
+        score = _value(walk, lane) - temperature * walk.noise[np.uint64(offset) + lane]
+        if score < least or (choice == STAY and score == least):
+            choice, least = np.int64(lane), score  # type: ignore[assignment]
+    return choice
+
+
+@helper
+def _record(walk: Walk, store: Store, lane: int) -> None:
+    values = walk.site.script.values
+    if not is_covered(store, values[0, lane], values[1, lane], values[2, lane]):
+        copy(walk.spare, walk.site.row)
+        apply_lane(walk.site.script, lane, walk.spare)
+        insert(store, walk.spare, values[0, lane], values[1, lane], values[2, lane])
+
+
+@helper
+def _explore(walk: Walk, store: Store) -> None:
+    """Offers every candidate to the store, and steps to a random one that is within the slack of the front.
+
+    After a few steps the walk starts again from a stored plan.
+    """
+    script, slack = walk.site.script, walk.slack
+    values, choice, near = script.values, STAY, 0
+    for lane in range(script.state[COUNT]):
+        if not is_covered(store, values[0, lane] - slack[0], values[1, lane] - slack[1], values[2, lane] - slack[2]):
+            _record(walk, store, lane)
+            near += 1
+            choice = lane if below(walk.site.chance, near) == 0 else choice
+    chance, size = walk.site.chance, store.size[0]
+    if below(chance, WALK_SCANS) == 0:
+        copy(walk.site.row, store.rows[max(below(chance, size), below(chance, size))])  # newer plans stand later
+        script.state[HEAD] = len(walk.site.row)  # so that the next seek starts afresh
+    elif choice != STAY:
+        apply_lane(script, choice, walk.site.row)
+
+
+@helper
+def _anneal(walk: Walk, store: Store, current: float, temperature: float) -> float:
+    """Steps to a candidate, or stays, by Boltzmann's distribution. Returns the value then reached."""
+    lane = _choose(walk, current, temperature)
+    if lane == STAY:
+        return current
+    if _value(walk, lane) != current:
+        _record(walk, store, lane)
+    apply_lane(walk.site.script, lane, walk.site.row)
+    return _value(walk, lane)
+
+
+@kernel
+def sweep(
+    walk: Walk, store: Store, head: int, scans: int, allowed: int, temperature: float, uphill_rate: float
+) -> tuple[int, int, float]:
+    """Scans neighbourhoods from `head` on, round and round. Returns the next head, evaluations and temperature.
+
+    With an uphill rate above 0 this is annealing, and the temperature is steered so that this share of the scans
+    steps to a worse plan. With 0 it is Pareto local search.
+    """
+    site = walk.site
+    shop, script, row = site.shop, site.script, site.row
+    current, used, cells_tried = 0.0, 0, False
+    for scan in range(-1, scans):  # scan -1 has an empty script, and so values the current plan
+        seek(shop, script, row, head if scan >= 0 else 0)
+        if scan >= 0:
+            at_border = len(shop.lag) > 1 and (head == 0 or cell_of(row[head]) != cell_of(row[head - 1]))
+            cells_tried = at_border and not cells_tried and below(site.chance, 2) == 0
+            write_cell_moves(site) if cells_tried else write_part_moves(site)
+            head = head if cells_tried else (head + 1) % len(row)
+            script.state[COUNT] = min(script.state[COUNT], allowed - used)
+            used += max(script.state[COUNT], 1)
+        if scan < 0 or script.state[COUNT]:
+            evaluate_script(shop, script, row)
+            if scan < 0:
+                current = _value(walk, np.int64(0))  # type: ignore[arg-type]
+            elif uphill_rate == 0:
+                _explore(walk, store)
+            else:
+                before, current = current, _anneal(walk, store, current, temperature)
+                temperature = min(temperature * (1 + STEERING * (uphill_rate - (current > before))), HOTTEST)
+        if used >= allowed:
+            break
+    return head, used, temperature

@@ -1,0 +1,70 @@
+"""The command line. Commands import what they need when they run, so that help is instant."""
+
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from cellsched import __version__
+from cellsched.cli import files, research, solvers
+from cellsched.instances.errors import InputError, InputWarning
+
+MOST_WARNINGS = 20
+
+app = typer.Typer(
+    help="Schedules a cellular factory: makespan, earliness and tardiness. Try: cellsched solve paint-shop",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _command in (
+    solvers.solve, solvers.exact, files.evaluate, files.verify, files.convert, files.report,
+    research.generate, research.compare,
+):  # fmt: skip
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cellsched {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Typer takes the options that stand before a command from here."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 0 for a result, 1 for a failed verification or study run, and 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logging.getLogger("cellsched").propagate = False
+    shown: list[str] = []
+
+    def show(message: Any, *_: Any) -> None:
+        if str(message) not in shown and len(shown) <= MOST_WARNINGS:
+            shown.append(str(message))
+            print(f"Warning: {message if len(shown) <= MOST_WARNINGS else 'more follow, not shown'}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            app(arguments, prog_name="cellsched")
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)

@@ -1,0 +1,77 @@
+"""Where a result goes: the terminal or JSON, a folder, and pictures. All are checked before the work starts."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from cellsched.cli import terminal
+from cellsched.cli.shared import Choosing
+from cellsched.instances.errors import InputError
+from cellsched.instances.files import StrPath, check_writable
+from cellsched.instances.json_format import instance_to_dict, to_json
+from cellsched.instances.reading import write
+from cellsched.instances.shop import Instance
+from cellsched.reports.folder import FILES, RESULT_FILE, check_picture_path, write_views
+from cellsched.result import Result
+
+
+def print_json(document: Any) -> None:
+    """As UTF-8, whatever the terminal's encoding."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write((to_json(document) + "\n").encode())
+    sys.stdout.flush()
+
+
+def write_instance(instance: Instance, output: str, source: str | None = None) -> None:
+    if output == "-":
+        print_json(instance_to_dict(instance))
+    else:
+        check_writable(output, source)
+        write(instance, output)
+
+
+class Delivery:
+    def __init__(
+        self, out: Path | None, choosing: Choosing, json: bool, *inputs: StrPath | None, result_is_there: bool = False
+    ) -> None:
+        self.out, self.choosing, self.json = out, choosing, json
+        self.weights = choosing.parsed_weights()
+        self.result_path = out / RESULT_FILE if out and not result_is_there else None
+        for picture in filter(None, (choosing.gantt, choosing.front_plot)):
+            check_picture_path(picture)
+            check_writable(picture, *inputs)
+        for path in [self.result_path, *(out / name for name in FILES)] if out else []:
+            if path:
+                check_writable(path, *inputs)
+
+    def index_in(self, result: Result) -> int:
+        number, count = self.choosing.choose, len(result.solutions)
+        if number is not None and number > count:
+            raise InputError(f"--choose {number} is beyond the last solution; give 1 to {count}")
+        return number - 1 if number else result.closest(self.weights) if self.weights else result.recommended
+
+    def deliver(self, result: Result) -> None:
+        """A choice that does not exist is an error, but only after the recommended schedule has been delivered."""
+        try:
+            index = self.index_in(result)
+        except InputError as error:
+            self._deliver(result, result.recommended)
+            raise InputError(f"{error}. The recommended solution was used") from None
+        self._deliver(result, index)
+
+    def _deliver(self, result: Result, index: int) -> None:
+        if self.json:
+            print_json(result.to_dict())
+            for note in result.run.get("notes", []):
+                print(f"Note: {note}", file=sys.stderr)
+        else:
+            terminal.show_result(result, index)
+        if self.out:
+            write_views(result, self.out, index)
+            print(
+                f"Wrote {', '.join([RESULT_FILE] * bool(self.result_path) + [*FILES])} in {self.out}", file=sys.stderr
+            )
+        if self.choosing.gantt or self.choosing.front_plot:
+            from cellsched.reports.plots import save_pictures
+
+            save_pictures(result, index, self.choosing.gantt, self.choosing.front_plot)

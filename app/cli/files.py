@@ -1,0 +1,82 @@
+"""The commands that check, convert and present what already exists."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cellsched.cli.shared import Choosing, InstanceArgument, Json, Out, Reading, Seed, option, with_groups
+from cellsched.instances.errors import located
+
+
+@with_groups
+def evaluate(
+    instance: InstanceArgument,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help='A list like [{"cell": "C1", "parts": ["P1"]}].')],
+    reading: Reading,
+    json: Json = False,
+) -> None:
+    """Time one plan."""
+    from cellsched.cli.delivery import print_json
+    from cellsched.cli.terminal import show_schedule
+    from cellsched.instances.json_format import read_json
+    from cellsched.result import evaluate
+
+    shop = reading.read(instance)
+    with located(str(plan)):
+        document = read_json(plan)
+        inside_solution = isinstance(document, dict) and "plan" in document and "plan" not in shop.cells
+        schedule = evaluate(shop, document["plan"] if inside_solution else document)
+    if json:
+        print_json(schedule.to_dict())
+    else:
+        show_schedule(schedule, shop.name)
+
+
+@with_groups
+def verify(
+    instance: InstanceArgument,
+    reading: Reading,
+    result: Annotated[Path | None, typer.Argument(metavar="[RESULT.json]", help="A saved result to check.")] = None,
+    plans: Annotated[int, option("How many plans the MILP times.", "N")] = 20,
+    seed: Seed = 0,
+) -> None:
+    """Check the evaluators against the MILP, or a saved result."""
+    shop = reading.read(instance)
+    from cellsched.verification import verify
+
+    verification = verify(shop, result, plans=plans, seed=seed)
+    print(verification)
+    raise typer.Exit(0 if verification.ok else 1)
+
+
+@with_groups
+def convert(
+    instance: InstanceArgument,
+    output: Annotated[str, typer.Argument(help="A .json or .xlsx file, or - for JSON on standard output.")],
+    reading: Reading,
+) -> None:
+    """Write an instance as JSON, or as a workbook to edit."""
+    from cellsched.cli.delivery import write_instance
+
+    write_instance(reading.read(instance), output, instance)
+
+
+@with_groups
+def report(
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="What solve or exact wrote.")],
+    choosing: Choosing,
+    out: Out = None,
+) -> None:
+    """Write a result's report and dispatch lists, by default beside it."""
+    from cellsched.cli.delivery import Delivery
+    from cellsched.reports.folder import RESULT_FILE
+    from cellsched.result_format import read_result
+
+    stored, folder = read_result(result), out or result.parent
+    in_place = out is None or (folder / RESULT_FILE).resolve() == result.resolve()
+    delivery = Delivery(folder, choosing, False, result, result_is_there=in_place)
+    delivery.index_in(stored)
+    if delivery.result_path:
+        stored.save(delivery.result_path)
+    delivery.deliver(stored)

@@ -1,0 +1,97 @@
+"""The commands for researchers."""
+
+import importlib
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cellsched.cli.shared import Evaluations, Reading, Seed, choice, option, with_groups
+from cellsched.instances.errors import InputError
+
+_METHODS_HELP = (
+    "Comma-separated: auto, pareto, gapso, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function."
+)
+
+
+def generate(
+    output: Annotated[str, typer.Argument(help="A .json or .xlsx file, or -. With --suite, a folder.")] = "-",
+    parts: Annotated[int, option("Number of parts.", "N")] = 20,
+    machines: Annotated[int, option("Number of machines.", "N")] = 9,
+    cells: Annotated[int, option("Number of cells.", "N")] = 3,
+    outside: Annotated[float, option("Share of operations outside the home cell.", "X")] = 0.2,
+    tardiness_factor: Annotated[float, option("t: higher is due sooner.", "X", "--tardiness-factor", "-t")] = 0.4,
+    due_range: Annotated[float, option("r: the spread of due dates.", "X", "--due-range", "-r")] = 0.8,
+    route_order: Annotated[str, choice("Whether routes follow machine order.", ("machine", "mixed"))] = "machine",
+    timing: Annotated[str, choice("The timing that due dates are made for.", ("routed", "line"))] = "routed",
+    seed: Seed = 0,
+    suite: Annotated[
+        str | None, choice("Write a named suite, and ignore the options above.", ("small", "large"))
+    ] = None,
+) -> None:
+    """Make a seeded random shop, or a suite of them."""
+    from cellsched.cli.delivery import write_instance
+    from cellsched.instances import generator
+
+    if suite is None:
+        shop = generator.generate(
+            parts, machines, cells, outside=outside, tardiness_factor=tardiness_factor, due_range=due_range,
+            route_order=route_order, timing=timing, seed=seed,
+        )  # fmt: skip
+        write_instance(shop, output)
+        return
+    if output == "-":
+        raise InputError("a suite is several files; name a folder for them")
+    for shop in generator.suite(suite):
+        write_instance(shop, str(Path(output, f"{shop.name}.json")))
+
+
+@with_groups
+def compare(
+    instances: Annotated[list[str], typer.Argument(help="Files, examples, or the suites 'small' and 'large'.")],
+    out: Annotated[Path, option("The study's folder. Run the same command again to resume.", "DIR")],
+    reading: Reading,
+    methods: Annotated[str, option(_METHODS_HELP, "LIST")] = "gapso,nsga2,pareto",
+    seeds: Annotated[int, option("Runs of each method on each instance.", "N")] = 5,
+    time_limit: Annotated[float | None, option("Seconds for each run.", "S")] = None,
+    evaluations: Evaluations = None,
+    workers: Annotated[int | None, option("Local processes. The default is every core.", "N")] = None,
+    cluster: Annotated[str | None, option("Run on the Dask scheduler at this address.", "ADDRESS")] = None,
+) -> None:
+    """Compare methods, with indicators and significance tests."""
+    from cellsched.instances.files import check_writable
+    from cellsched.instances.generator import SUITES, suite
+    from cellsched.studies.study import compare
+    from cellsched.studies.tables import FILES
+
+    for name in FILES:
+        check_writable(out / name, *instances)
+    is_suite = {source: source in SUITES and not os.path.isfile(source) for source in instances}
+    shops = [shop for source in instances for shop in (suite(source) if is_suite[source] else [reading.read(source)])]
+
+    def show(done: int, total: int) -> None:
+        if sys.stderr.isatty() or done % max(total // 10, 1) == 0:
+            print(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n", file=sys.stderr, flush=True)
+
+    study = compare(
+        {name.strip(): _method(name.strip()) for name in methods.split(",")}, shops, out, seeds=seeds,
+        time_limit=time_limit, evaluations=evaluations, workers=workers, cluster=cluster, progress=show,
+    )  # fmt: skip
+    print(study.summary)
+    print(f"Wrote {', '.join(FILES)} in {out}", file=sys.stderr)
+    if study.failures:
+        print(f"{len(study.failures)} runs failed; the same command tries them again.", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def _method(name: str) -> Any:
+    module, colon, function = name.partition(":")
+    if not colon:
+        return name
+    sys.path.append(os.getcwd())
+    try:
+        return getattr(importlib.import_module(module.removesuffix(".py")), function)
+    except (ImportError, AttributeError, ValueError, SyntaxError) as error:
+        raise InputError(f"the method {name!r} cannot be loaded ({error}); give module:function") from None

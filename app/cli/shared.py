@@ -1,0 +1,92 @@
+"""Options that several commands have in common."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cellsched.instances.errors import InputError, shown
+
+if TYPE_CHECKING:
+    from cellsched.instances.shop import Instance
+
+
+def option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, **settings)
+
+
+def choice(text: str, choices: tuple[str, ...]) -> Any:
+    return option(text, "|".join(choices))
+
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A JSON, CSV, workbook or benchmark file, or an example's name.")
+]
+TimeLimit = Annotated[float | None, option("Seconds for the whole solve. The default grows with the shop.", "S")]
+Evaluations = Annotated[int | None, option("Stop after this many plans. Such runs repeat exactly.", "N")]
+Seed = Annotated[int, option("Seed of the random choices.", "N")]
+Json = Annotated[bool, option("Write JSON, and nothing else, to standard output.", None, "--json")]
+Out = Annotated[Path | None, option("Write result.json, front.csv, schedule.xlsx and report.html here.", "DIR")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read an instance."""
+
+    pick: Annotated[str | None, option("Which instance of a file of several: by name, or from 1.", "NAME|N")] = None
+    timing: Annotated[str | None, choice("Overrides the file's timing.", ("routed", "line"))] = None
+    start: Annotated[str | None, option("The date of time 0, as '2027-03-01 06:00'.", "DATETIME", "--from")] = None
+    time_unit: Annotated[str | None, choice("The unit of times.", ("seconds", "minutes", "hours", "days"))] = None
+    decimal: Annotated[str | None, choice("The decimal mark of a sheet.", ("point", "comma"))] = None
+    date_order: Annotated[str | None, choice("How to read 03/04/2027.", ("dmy", "mdy"))] = None
+    encoding: Annotated[str | None, option("The code page of a text file, as cp1256.", "NAME")] = None
+
+    def read(self, source: str) -> "Instance":
+        from cellsched.instances.reading import read
+
+        return read(source, **vars(self))
+
+
+@dataclass(frozen=True)
+class Choosing:
+    """Which schedule to show and write, and as which pictures."""
+
+    choose: Annotated[int | None, option("Show solution N, from 1, not the recommended one.", "N", min=1)] = None
+    weights: Annotated[str | None, option("Choose by weights on makespan, earliness, tardiness.", "1,1,3")] = None
+    gantt: Annotated[Path | None, option("Draw the schedule as .png, .svg or .pdf.", "FILE")] = None
+    front_plot: Annotated[Path | None, option("Draw the front as .png, .svg or .pdf.", "FILE")] = None
+
+    def parsed_weights(self) -> list[float] | None:
+        from cellsched.result import checked_weights
+
+        if self.weights is None:
+            return None
+        if self.choose is not None:
+            raise InputError("--choose and --weights both pick the schedule; give one")
+        try:
+            return checked_weights([float(word) for word in self.weights.split(",")])
+        except ValueError:
+            raise InputError(
+                f"--weights takes three numbers like 1,1,3, not all 0; not {shown(self.weights)}"
+            ) from None
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Spreads a command's Reading and Choosing parameters into one option for each of their fields."""
+    own = inspect.signature(command).parameters
+    groups = {name: own[name].annotation for name in own if own[name].annotation in (Reading, Choosing)}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> None:
+        built = {name: group(**{key: values.pop(key) for key in members[name]}) for name, group in groups.items()}
+        command(**values, **built)
+
+    parameters = [own[name] for name in own if name not in groups] + [p for m in members.values() for p in m.values()]
+    spread.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread

@@ -1,0 +1,104 @@
+"""The commands that find plans."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cellsched import options
+from cellsched.cli.shared import (
+    Choosing,
+    Evaluations,
+    InstanceArgument,
+    Json,
+    Out,
+    Reading,
+    Seed,
+    TimeLimit,
+    choice,
+    option,
+    with_groups,
+)
+from cellsched.instances.errors import InputError
+
+
+@with_groups
+def solve(
+    instance: InstanceArgument,
+    reading: Reading,
+    choosing: Choosing,
+    method: Annotated[str, choice("auto proves what it can, and searches with pareto.", options.METHODS)] = "auto",
+    objective: Annotated[str, choice("The trade-offs, or one objective alone.", options.SEARCH_OBJECTIVES)] = "all",
+    time_limit: TimeLimit = None,
+    evaluations: Evaluations = None,
+    seed: Seed = 0,
+    threads: Annotated[int | None, option("Threads of the pareto search. The default is every core.", "N")] = None,
+    max_solutions: Annotated[int, option("Thin a front that is not proven to this size.", "N")] = 1000,
+    earlier: Annotated[Path | None, option("Continue from an earlier result.", "RESULT.json", "--start")] = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Search for good schedules, at any size."""
+    shop = reading.read(instance)
+    from cellsched.cli.delivery import Delivery
+    from cellsched.cli.terminal import progress_bar
+    from cellsched.solving import solve
+
+    delivery = Delivery(out, choosing, json, instance, earlier)
+    with progress_bar() as progress:
+        result = solve(
+            shop,
+            method=method,
+            objective=objective,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            seed=seed,
+            threads=threads,
+            max_solutions=max_solutions,
+            start=earlier,
+            save_to=delivery.result_path,
+            progress=progress,
+        )
+    delivery.deliver(result)
+
+
+@with_groups
+def exact(
+    instance: InstanceArgument,
+    reading: Reading,
+    choosing: Choosing,
+    objective: Annotated[str, choice("ideal is each objective alone.", options.EXACT_OBJECTIVES)] = "ideal",
+    engine: Annotated[str, choice("auto picks by size, objective and what is installed.", options.ENGINES)] = "auto",
+    time_limit: TimeLimit = None,
+    solver: Annotated[str | None, option("Any MILP solver that Pyomo drives, in place of HiGHS.", "NAME")] = None,
+    export: Annotated[Path | None, option("Also write the MILP (of makespan, for ideal).", "FILE.lp|.mps")] = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Prove optima, or the whole front, of a small shop."""
+    shop = reading.read(instance)
+    from cellsched.cli.delivery import Delivery
+    from cellsched.cli.terminal import progress_bar
+    from cellsched.instances.files import check_writable
+    from cellsched.proving import exact
+
+    delivery = Delivery(out, choosing, json, instance)
+    if export:
+        from cellsched.modelling import build_model, export_model
+
+        if engine in ("tree", "cpsat") or objective == "front":
+            raise InputError("--export writes a MILP of one objective; use --engine compact or paper, and no front")
+        check_writable(export, instance)
+        goal, formulation = "makespan" if objective == "ideal" else objective, engine.replace("auto", "compact")
+        export_model(
+            build_model(shop, objective=goal, formulation=formulation, exact_times=goal == "earliness"), export
+        )
+    with progress_bar() as progress:
+        result = exact(
+            shop,
+            objective=objective,
+            engine=engine,
+            time_limit=time_limit,
+            solver=solver,
+            save_to=delivery.result_path,
+            progress=progress,
+        )
+    delivery.deliver(result)

@@ -1,0 +1,99 @@
+"""What the terminal shows. Markup is off throughout, so that names stay text."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from cellsched.model.schedule import Schedule
+from cellsched.model.timing import OBJECTIVES
+from cellsched.reports.wording import gap_text, moment_text, number_text, verdict
+from cellsched.result import Result
+
+FRONT_ROWS = 12
+LATE_ROWS = 10
+PARTS_PER_CELL = 40
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Any], None] | None]:
+    """Yields a `progress` callback, or None when standard error is no terminal."""
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        yield None
+        return
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=1, start=False)
+
+    def update(progress: Any) -> None:
+        bar.start()  # only now, so that the bar does not run during start-up
+        bar.start_task(task)
+        bar.update(task, completed=progress.fraction, description=f"{progress.phase}, {len(progress.points)} plans")
+
+    try:
+        yield update
+    finally:
+        bar.stop()
+
+
+def _table(first: str, *others: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column(first, overflow="fold")
+    for name in others:
+        table.add_column(name, justify="right", overflow="fold")
+    return table
+
+
+def show_result(result: Result, index: int) -> None:
+    console, shop, count = _console(), result.instance, len(result.solutions)
+    sizes = f"{len(shop.parts)} parts, {len(shop.machines)} machines, {len(shop.cells)} cells"
+    console.print(f"{shop.name}: {sizes}, {shop.timing} timing", style="bold")
+    console.print("\n".join([verdict(result), *map(str, result.run.get("notes", []))]), end="\n\n", soft_wrap=True)
+    ideal = _table("Ideal point", "Best", "Lower bound", "Gap")
+    for name, best in result.ideal.items():
+        ideal.add_row(name, number_text(best.value), number_text(best.bound), gap_text(best))
+    console.print(ideal, "")
+    if count > 1:
+        corners = [min(range(count), key=lambda k: result.solutions[k].objectives[o]) for o in range(3)]
+        spaced = {k * (count - 1) // (FRONT_ROWS - 5) for k in range(FRONT_ROWS - 4)}
+        rows = range(count) if count <= FRONT_ROWS else sorted({*corners, *spaced, index})
+        front = _table("Solution", *map(str.capitalize, OBJECTIVES), "Moves")
+        for k in rows:
+            objectives, moves, _ = result.solutions[k]
+            label, style = (f"{k + 1} *", "bold") if k == index else (str(k + 1), None)
+            front.add_row(label, *map(number_text, objectives), str(moves), style=style)
+        console.print(front)
+        console.print(f"({len(rows)} of {count} solutions)\n" if len(rows) < count else "")
+    kind = "Recommended" if index == result.recommended else "Chosen"
+    show_schedule(result.schedule(index), f"{kind}: solution {index + 1}")
+
+
+def show_schedule(schedule: Schedule, title: str) -> None:
+    console, calendar = _console(), schedule.instance.calendar
+    values = ", ".join(f"{name} {number_text(value)}" for name, value in schedule.objectives._asdict().items())
+    console.print(f"{title}: {values}, inter-cell moves {schedule.moves}", style="bold", soft_wrap=True)
+    if calendar:
+        console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")
+    for place, (cell, parts) in enumerate(schedule.plan, 1):
+        more = f" and {len(parts) - PARTS_PER_CELL} more" if len(parts) > PARTS_PER_CELL else ""
+        console.print(f"  {place}. {cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
+    late = sorted((part for part in schedule.parts if (part.lateness or 0) > 0), key=lambda part: -(part.lateness or 0))
+    if not late:
+        console.print("No part is late.")
+        return
+    table = _table("Late part", "Due", "Done", "Late by")
+    for part in late[:LATE_ROWS]:
+        times = (moment_text(calendar, time) for time in (part.due or 0, part.completion))
+        table.add_row(part.name, *times, number_text(part.lateness or 0))
+    console.print("", table)
+    if len(late) > LATE_ROWS:
+        console.print(f"({LATE_ROWS} of {len(late)} late parts)")

@@ -1,0 +1,44 @@
+"""The Pyomo model, for users to extend or export."""
+
+from pathlib import Path
+from typing import Any
+
+from cellsched import options
+from cellsched.instances.errors import InputError, check_choice
+from cellsched.instances.files import StrPath, replacing
+from cellsched.instances.reading import as_instance
+from cellsched.instances.shop import Instance
+from cellsched.model import engines
+from cellsched.model.milp.formulations import FORMULATIONS, row_from, write_model
+from cellsched.model.plan import Plan, to_plan
+
+
+def build_model(
+    instance: Instance | StrPath, *, objective: str = "makespan", formulation: str = "compact", exact_times: bool = True
+) -> Any:
+    """A Pyomo model, indexed by the shop's own names and in its units. docs/model.md lists the components.
+
+    With `exact_times`, completion times are those of the timing rule whatever you add. Without, they are only
+    bounded from below, which is faster, and valid while nothing rewards delay.
+    """
+    shop, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
+    check_choice("formulation", formulation, FORMULATIONS)
+    if reason := engines.obstacle(formulation, shop):
+        other = "; use the compact formulation" if formulation == "paper" else ""
+        raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
+    if objective == "earliness" and not exact_times:
+        raise InputError("earliness rewards delay, so its model needs exact_times")
+    return FORMULATIONS[formulation].build(shop, number, exact_times)
+
+
+def plan_from_model(model: Any) -> Plan:
+    """The plan that a solved model holds. Time it with `evaluate`."""
+    return to_plan(model.shop, row_from(model))
+
+
+def export_model(model: Any, path: StrPath) -> None:
+    """Writes a model as .lp or .mps, with names such as X(P1,C2)."""
+    if Path(path).suffix not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model is exported as .lp or .mps; use one of these endings")
+    with replacing(path) as scratch:
+        write_model(model, str(scratch))

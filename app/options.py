@@ -1,0 +1,37 @@
+"""The choices and defaults that the API and the command line share. Importing this costs nothing."""
+
+import os
+
+from cellsched.instances.errors import InputError, check_choice, shown
+
+METHODS = ("auto", "gapso", "nsga2", "pareto")
+ENGINES = ("auto", "paper", "compact", "tree", "cpsat")
+SINGLE_OBJECTIVES = ("makespan", "earliness", "tardiness")
+SEARCH_OBJECTIVES = ("all", *SINGLE_OBJECTIVES)
+EXACT_OBJECTIVES = ("ideal", *SINGLE_OBJECTIVES, "front")
+MOST_THREADS = 256
+
+
+def asked_objectives(objective: str, choices: tuple[str, ...]) -> tuple[int, ...]:
+    check_choice("objective", objective, choices)
+    return (SINGLE_OBJECTIVES.index(objective),) if objective in SINGLE_OBJECTIVES else (0, 1, 2)
+
+
+def search_seconds(parts: int) -> float:
+    return min(5 + parts / 10, 120)
+
+
+def exact_seconds(parts: int) -> float:
+    return min(60 + 2 * parts, 600)
+
+
+def checked_seconds(time_limit: float | None) -> float | None:
+    number = isinstance(time_limit, int | float) and not isinstance(time_limit, bool)
+    if time_limit is not None and not (number and 0 < time_limit < 1e9):
+        raise InputError(f"the time limit must be a finite number of seconds above 0, not {shown(time_limit)}")
+    return time_limit
+
+
+def cores() -> int:
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(count or 1, MOST_THREADS)

@@ -1,0 +1,67 @@
+"""The folder of files for one result."""
+
+import csv
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+from cellsched.instances.errors import InputError
+from cellsched.instances.files import StrPath, check_writable, write_text
+from cellsched.instances.values import as_count
+from cellsched.model.timing import OBJECTIVES
+from cellsched.result import Result
+from cellsched.result_format import as_result
+
+RESULT_FILE = "result.json"
+FILES = ("front.csv", "schedule.xlsx", "report.html")
+
+
+def report(
+    result: Result | StrPath, folder: StrPath, *, index: int | None = None, weights: Sequence[float] | None = None
+) -> None:
+    """Writes result.json, front.csv, schedule.xlsx and report.html.
+
+    The schedule is `solutions[index]`, the one closest under `weights`, or else the recommended one.
+    """
+    stored, target = as_result(result), Path(folder)
+    source = None if isinstance(result, Result) else Path(result)
+    if index is not None and weights is not None:
+        raise InputError("index and weights both pick the schedule; give one")
+    if index is None:
+        index = stored.recommended if weights is None else stored.closest(weights)
+    as_count(index, "index", 0, len(stored.solutions) - 1)
+    for name in FILES:
+        check_writable(target / name, source)
+    if source is None or source.resolve() != (target / RESULT_FILE).resolve():
+        stored.save(target / RESULT_FILE)
+    write_views(stored, target, index)
+
+
+def write_views(result: Result, folder: Path, index: int) -> None:
+    from cellsched.reports.page import page_html
+    from cellsched.reports.workbook import write_schedule
+
+    write_text(folder / "front.csv", _front_csv(result, index))
+    write_schedule(result, index, folder / "schedule.xlsx")
+    write_text(folder / "report.html", page_html(result, index))
+
+
+def check_picture_path(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a picture is written as .png, .svg or .pdf; use one of these endings")
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula when it opens a CSV file."""
+    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+
+
+def _front_csv(result: Result, index: int) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["solution", *OBJECTIVES, "moves", "chosen", "plan"])
+    for number, (objectives, moves, plan) in enumerate(result.solutions):
+        words = " | ".join(f"{cell}: {', '.join(parts)}" for cell, parts in plan)
+        writer.writerow([number + 1, *objectives, moves, "yes" if number == index else "", inert(words)])
+    # Excel needs the byte-order mark to read names beyond ASCII.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()

@@ -1,0 +1,36 @@
+"""Phrases and number formats that the terminal, the workbook and the page share."""
+
+from cellsched.instances.calendar import Calendar
+from cellsched.instances.values import Number
+from cellsched.result import Ideal, Result
+
+_STOPS = {
+    "proven": "stopped early because the answer is proven",
+    "time-limit": "stopped at the time limit",
+    "evaluations": "stopped at the evaluation limit",
+    "interrupted": "interrupted",
+    "running": "saved while still running",
+}
+
+
+def number_text(value: Number) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.8f}".rstrip("0") if value < 1e7 else f"{value:,}"
+
+
+def moment_text(calendar: Calendar | None, time: Number) -> str:
+    if calendar is None:
+        return number_text(time)
+    return calendar.moment(time).isoformat(" ", "seconds" if calendar.unit == "seconds" else "minutes")
+
+
+def gap_text(ideal: Ideal) -> str:
+    return "proven" if ideal.proven else f"{max(ideal.gap, 0.001):.1%}"
+
+
+def verdict(result: Result) -> str:
+    run, count = result.run, len(result.solutions)
+    whole = result.status == "optimal" and run.get("objective") in ("all", "front")
+    found = f"{count} solution{'s' * (count > 1)}{', the whole front' * whole}"
+    how = f" {run['method']} ran {run['seconds']} s" if "method" in run and "seconds" in run else ""
+    stop = f", {_STOPS.get(str(run.get('stopped')), 'finished')}." if how else ""
+    return f"Status {result.status}: {found}.{how}{stop}"

@@ -1,0 +1,76 @@
+"""schedule.xlsx: a summary, the parts, and a dispatch list for each machine."""
+
+from collections import defaultdict
+from typing import Any
+
+from cellsched.instances.calendar import Calendar
+from cellsched.instances.files import StrPath
+from cellsched.instances.sheets.writing import new_book
+from cellsched.instances.values import Number
+from cellsched.model.schedule import Schedule
+from cellsched.reports.wording import gap_text, verdict
+from cellsched.result import Result
+
+MOST_MACHINE_SHEETS = 200
+
+
+def write_schedule(result: Result, index: int, path: StrPath) -> None:
+    schedule, calendar = result.schedule(index), result.instance.calendar
+    dispatch_headings = ["Machine", "Machine cell", "Order", "Part", "Step", "Start", "End", "Part cell", "Move"]
+    dispatch_headings += ["Start date", "End date"] * bool(calendar)
+    part_headings = ["Order", "Part", "Cell", "Completion", "Due", "Lateness", "Status"]
+    part_headings += ["Completion date", "Due date"] * bool(calendar)
+    lists = _dispatch_lists(schedule)
+    with new_book(path) as book:
+        book.add_sheet(
+            "Summary", ["Item", "Value", "Best found", "Lower bound", "Gap"], _summary(result, index, schedule)
+        )
+        parts = (
+            [order, *part, _status(part.lateness), *_dates(calendar, part.completion, part.due)]
+            for order, part in enumerate(schedule.parts, 1)
+        )
+        book.add_sheet("Parts", part_headings, parts)
+        book.add_sheet("Dispatch", dispatch_headings, (row for rows in lists.values() for row in rows))
+        for machine, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
+            book.add_sheet(machine, dispatch_headings, rows)
+
+
+def _status(lateness: Number | None) -> str | None:
+    return None if lateness is None else "late" if lateness > 0 else "early" if lateness < 0 else "on time"
+
+
+def _dates(calendar: Calendar | None, *times: Number | None) -> list[Any]:
+    return [None if time is None else calendar.moment(time) for time in times] if calendar else []
+
+
+def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
+    shop, calendar = result.instance, result.instance.calendar
+    rows: list[list[Any]] = [["Shop", shop.name], ["Timing", shop.timing]]
+    rows.append(["Solution", f"{index + 1} of {len(result.solutions)}"])
+    for name, value in schedule.objectives._asdict().items():
+        ideal = result.ideal.get(name)
+        rows.append([name.capitalize(), value, *([*ideal, gap_text(ideal)] if ideal else [])])
+    rows.append(["Inter-cell moves", schedule.moves])
+    rows.append(["Late parts", sum(_status(part.lateness) == "late" for part in schedule.parts)])
+    if calendar:
+        rows += [["Start", calendar.start], ["End", calendar.moment(schedule.objectives.makespan)]]
+        rows.append(["Time unit", calendar.unit])
+    rows += [[f"Cell {place}", block.cell] for place, block in enumerate(schedule.plan, 1)]
+    return rows + [["Note", str(note)] for note in [verdict(result), *result.run.get("notes", [])]]
+
+
+def _dispatch_lists(schedule: Schedule) -> dict[str, list[list[Any]]]:
+    shop, queues = schedule.instance, defaultdict(list)
+    cell_of = {part.name: part.cell for part in schedule.parts}
+    for operation in schedule.operations:
+        queues[operation.machine].append(operation)
+    return {
+        machine.name: [
+            [
+                machine.name, machine.cell, order, part, step, start, end, cell_of[part],
+                "inter-cell" if move else None, *_dates(shop.calendar, start, end),
+            ]
+            for order, (part, step, _, start, end, move) in enumerate(queues[machine.name], 1)
+        ]
+        for machine in shop.machines
+    }  # fmt: skip

@@ -1,0 +1,1 @@
+"""Comparing methods: runs, indicators, tests, tables and plots."""

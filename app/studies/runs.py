@@ -1,0 +1,123 @@
+"""One run of a study, and the file that keeps it."""
+
+import hashlib
+import json
+import re
+import time
+import traceback
+from dataclasses import asdict, dataclass, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from cellsched.instances.errors import InputError, located
+from cellsched.instances.files import write_text
+from cellsched.instances.json_format import check_format, instance_to_dict, read_json
+from cellsched.instances.shop import Instance
+from cellsched.model.arrays import Array
+from cellsched.model.front import spread_sample
+from cellsched.model.plan import plan_to_json
+from cellsched.proving import exact
+from cellsched.result import Result
+from cellsched.solving import Method, resolved, solve
+from cellsched.tracker import Progress
+
+FORMAT = "cellsched-run/1"
+EXACT = "(exact front)"
+MARKS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget at which the front is noted
+TRACE_POINTS = 300
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: Instance
+    label: str
+    method: Method
+    seed: int
+    time_limit: float | None
+    evaluations: int | None
+
+    def identity(self) -> Record:
+        """All that decides the run. A stored run is reused only if all of it is the same."""
+        method, name = (EXACT, EXACT) if self.label == EXACT else resolved(self.method)
+        parameters = asdict(method) if is_dataclass(method) and not callable(method) else {}
+        return {
+            "instance": self.instance.name,
+            "method": self.label,
+            "seed": self.seed,
+            "algorithm": name,
+            "parameters": parameters,
+            "time_limit": self.time_limit and float(self.time_limit),
+            "evaluation_limit": self.evaluations,
+            "instance_digest": _digest(instance_to_dict(self.instance)),
+        }
+
+    def path(self, folder: Path) -> Path:
+        words = re.sub(r"[^A-Za-z0-9.-]+", "_", f"{self.instance.name[:60]}-{self.label[:40]}-{self.seed}")
+        return folder / "runs" / f"{words}-{_digest(self.identity())}.json"
+
+    def failed(self, error: str) -> Record:
+        return {"format": FORMAT, **self.identity(), "error": error}
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def perform(job: Job) -> Record:
+    """Runs on one thread, wherever the job was sent. A failure is returned, not raised."""
+    trace: list[tuple[float, Array]] = []
+
+    def note(progress: Progress) -> None:
+        if len(trace) < sum(progress.fraction >= mark for mark in MARKS) and progress.fraction < 1:
+            trace.extend(
+                [(progress.fraction, progress.points)] * (sum(progress.fraction >= m for m in MARKS) - len(trace))
+            )
+
+    try:
+        if job.label == EXACT:
+            result = exact(job.instance, objective="front", time_limit=job.time_limit)
+        else:
+            limits: dict[str, Any] = {"time_limit": job.time_limit, "evaluations": job.evaluations}
+            result = solve(job.instance, method=job.method, seed=job.seed, threads=1, progress=note, **limits)
+        if result.run["stopped"] == "interrupted":
+            return job.failed("interrupted")
+        return _record(job, result, dict(trace))
+    except (Exception, SystemExit) as error:
+        return job.failed(f"{type(error).__name__}: {error}") | {"traceback": traceback.format_exc()}
+
+
+def _record(job: Job, result: Result, trace: dict[float, Array]) -> Record:
+    return {
+        "format": FORMAT,
+        **job.identity(),
+        "error": None,
+        "status": result.status,
+        "run": dict(result.run),
+        "finished": time.strftime("%Y-%m-%dT%H:%M:%S"),
+        "front": [solution.objectives for solution in result.solutions],
+        "plans": [plan_to_json(solution.plan) for solution in result.solutions],
+        "trace": [[round(at, 4), points[spread_sample(points, TRACE_POINTS)].tolist()] for at, points in trace.items()],
+    }
+
+
+def store(job: Job, record: Record, folder: Path) -> Record:
+    """Saves a record, and returns it without its plans, which the analysis does not need."""
+    write_text(job.path(folder), json.dumps(record, ensure_ascii=True))
+    return {key: value for key, value in record.items() if key != "plans"}
+
+
+def stored(job: Job, folder: Path) -> Record | None:
+    """The finished run, if the folder has it. A failed or damaged run counts as not done."""
+    path = job.path(folder)
+    try:
+        record = read_json(path)
+    except InputError:
+        return None
+    with located(str(path)):
+        check_format(record, FORMAT)
+    if not isinstance(record, dict) or record.get("error", "missing") or not record.keys() >= {"front", "run", "trace"}:
+        return None
+    record.pop("plans", None)
+    return record

@@ -1,0 +1,133 @@
+"""`compare`: methods by instances by seeds, at equal time or equal evaluations."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from cellsched import options
+from cellsched.heuristics.gapso.parameters import GapsoParameters
+from cellsched.instances.errors import InputError
+from cellsched.instances.files import StrPath, check_writable
+from cellsched.instances.reading import as_instance
+from cellsched.instances.shop import Instance
+from cellsched.instances.values import as_count, as_name
+from cellsched.loading import load_kernels
+from cellsched.solving import Method, resolved
+from cellsched.studies import analysis, runs, tables, workers
+from cellsched.studies.runs import Job, Record
+
+ABLATIONS = {
+    "gapso-no-milp": GapsoParameters(milp_seeds=False),
+    "gapso-no-tabu": GapsoParameters(tabu_steps=0),
+    "gapso-no-vns": GapsoParameters(neighbourhood_tries=0),
+}
+EXACT_PARTS, EXACT_SECONDS = 12, 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """`runs` holds the rows of runs.csv, and `summary` the text of summary.md."""
+
+    folder: Path
+    runs: list[dict[str, Any]]
+    summary: str
+
+    @property
+    def failures(self) -> list[dict[str, Any]]:
+        return [row for row in self.runs if row["error"]]
+
+    def __repr__(self) -> str:
+        return f"Study({len(self.runs)} runs, {len(self.failures)} failed)"
+
+    def _repr_markdown_(self) -> str:
+        return self.summary
+
+
+def compare(
+    methods: Mapping[str, Method] | Iterable[Method],
+    instances: Iterable[Instance | StrPath],
+    out: StrPath,
+    *,
+    seeds: int | Iterable[int] = 5,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Runs every method on every instance with every seed, one thread each, and writes the analysis into `out`.
+
+    Each run is saved as it ends, so calling this again resumes the study. `cluster` is a Dask scheduler's address.
+    `progress` is told how many runs are done, of how many.
+    """
+    if (time_limit is None) == (evaluations is None):
+        raise InputError("a study needs one budget for each run; give either a time limit or evaluations")
+    named, shops, folder = _named(methods), _distinct(instances), Path(out)
+    numbers = list(dict.fromkeys(seeds)) if isinstance(seeds, Iterable) else range(1, as_count(seeds, "seeds") + 1)
+    limits = options.checked_seconds(time_limit), None if evaluations is None else as_count(evaluations, "evaluations")
+    jobs = [
+        Job(shop, label, method, as_count(seed, "a seed", 0), *limits)
+        for shop in shops
+        for seed in numbers
+        for label, method in named.items()
+    ]
+    if not jobs:
+        raise InputError("a study needs at least one method, one instance and one seed")
+    proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in shops if len(shop.parts) <= EXACT_PARTS]
+    check_writable(folder / "runs" / "probe")
+    count = as_count(options.cores() if workers is None else workers, "workers", 1, options.MOST_THREADS)
+    records = _complete(proofs + jobs, folder, count, cluster, progress)
+    findings = analysis.analyse(records[len(proofs) :], records[: len(proofs)])
+    return Study(folder=folder, runs=findings.rows, summary=tables.write_all(findings, folder))
+
+
+def _named(methods: Mapping[str, Method] | Iterable[Method]) -> dict[str, Method]:
+    def expanded(method: Method) -> Method:
+        return ABLATIONS.get(method, method) if isinstance(method, str) else method
+
+    if isinstance(methods, Mapping):
+        pairs = list(methods.items())
+    else:
+        listed = [methods] if isinstance(methods, str) else methods
+        pairs = [(method if isinstance(method, str) else resolved(method)[1], method) for method in listed]
+    for label, count in Counter(label for label, _ in pairs).items():
+        if count > 1 or label == runs.EXACT:
+            raise InputError(f"the name {label!r} is taken twice; give the methods as a dict with a name for each")
+    return {as_name(label, "a method's name"): resolved(expanded(method))[0] for label, method in pairs}
+
+
+def _distinct(instances: Iterable[Instance | StrPath]) -> list[Instance]:
+    """Shops that share a name get a number each."""
+    given = [instances] if isinstance(instances, str | Path | Instance) else instances
+    shops, taken = [], set()
+    for shop in dict.fromkeys(map(as_instance, given)):
+        name, copies = shop.name, 1
+        while name in taken:
+            copies += 1
+            name = f"{shop.name[:240]} ({copies})"
+        taken.add(name)
+        shops.append(shop if name == shop.name else replace(shop, name=name))
+    return shops
+
+
+def _complete(
+    jobs: list[Job], folder: Path, count: int, cluster: str | None, progress: Callable[[int, int], None] | None
+) -> list[Record]:
+    records = {id(job): record for job in jobs if (record := runs.stored(job, folder))}
+    missing = [job for job in jobs if id(job) not in records]
+
+    def on_done(job: Job, record: Record) -> None:
+        records[id(job)] = runs.store(job, record, folder)
+        if progress:
+            progress(len(records), len(jobs))
+
+    if missing:
+        with workers.slots(min(count, len(missing)), cluster) as idle:
+            if cluster is None:  # once here, or each process would compile while the others' clocks run
+                names = {resolved(job.method)[1] for job in missing if not callable(job.method)}
+                kernels = {kernel for name in names for kernel in (("pareto", "tree") if name == "auto" else (name,))}
+                load_kernels(missing[0].instance, (0, 1, 2), *sorted(kernels))
+            workers.run_all(missing, idle, on_done)
+    return [records[id(job)] for job in jobs]

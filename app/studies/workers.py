@@ -1,0 +1,107 @@
+"""Sends jobs to local processes or to a Dask cluster, through one loop."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, contextmanager
+from typing import Any, Protocol
+
+from cellsched.instances.errors import InputError
+from cellsched.studies.runs import Job, Record, perform
+
+CONNECT_SECONDS = 10
+
+
+class Slot(Protocol):
+    """A place where one job runs at a time."""
+
+    def submit(self, job: Job) -> "Future[Record]": ...
+
+
+class LocalSlot:
+    """A process of its own, so that a run that crashes it spoils no other. loky can send functions by value."""
+
+    def __init__(self) -> None:
+        self._executor: Any = None
+        self._last: Future[Record] | None = None
+
+    def submit(self, job: Job) -> "Future[Record]":
+        from loky import ProcessPoolExecutor
+
+        if self._last is None or self._last.exception():
+            self.close()
+            self._executor = ProcessPoolExecutor(1, initializer=_follow_parent)
+        self._last = self._executor.submit(perform, job)
+        return self._last
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+
+
+def _follow_parent() -> None:
+    """Ends the process when the study's does, and leaves Ctrl-C to the study."""
+    import os
+    import threading
+    import time
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(0)
+
+    if hasattr(os, "setsid"):
+        os.setsid()
+    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+
+
+class ClusterSlot:
+    """Dask runs a job again elsewhere when its worker dies."""
+
+    def __init__(self, executor: Any) -> None:
+        self._executor = executor
+
+    def submit(self, job: Job) -> "Future[Record]":
+        return self._executor.submit(perform, job)
+
+
+@contextmanager
+def slots(workers: int, cluster: str | None) -> Iterator[list[Slot]]:
+    with ExitStack() as stack:
+        if cluster is None:
+            local = [LocalSlot() for _ in range(workers)]
+            for slot in local:
+                stack.callback(slot.close)
+            yield list(local)
+        else:
+            client = stack.enter_context(_connect(cluster))
+            yield [ClusterSlot(client.get_executor(pure=False))] * max(workers, 2 * sum(client.nthreads().values()))
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--cluster needs Dask: run pip install "dask[distributed]", or use the [dask] extra') from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}); check the address") from None
+    try:
+        client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"the Dask scheduler at {address} has no workers; start some") from None
+    return client
+
+
+def run_all(jobs: list[Job], idle: list[Slot], on_done: Callable[[Job, Record], None]) -> None:
+    waiting, running = jobs[::-1], {}
+    while waiting or running:
+        while waiting and idle:
+            slot, job = idle.pop(), waiting.pop()
+            running[slot.submit(job)] = slot, job
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            slot, job = running.pop(future)
+            idle.append(slot)
+            error = future.exception()
+            on_done(job, job.failed(f"{type(error).__name__}: {error}") if error else future.result())

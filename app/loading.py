@@ -23,15 +23,18 @@ from cellsched.model.timing import MAKESPAN
 from cellsched.model.tree.search import close_front
 from cellsched.tracker import varying
 
+
+def _exercise_gapso(front: Front, _: Ticks, rng: np.random.Generator) -> None:
+    gapso(front, Budget(evaluations=2000), rng, GapsoParameters(swarm=2, tabu_steps=5))
+    truncate(rng.integers(99, size=(9, 3)), 8)
+
+
 _EXERCISES: dict[str, Callable[[Front, Ticks, np.random.Generator], object]] = {
     "front": lambda _, __, rng: spread_sample(rng.integers(99, size=(9, 3)), 8),
-    "pareto": lambda front, ticks, rng: pareto(front, ticks, Budget(evaluations=500), rng, 1, 100),
+    "pareto": lambda front, ticks, rng: pareto(front, ticks, Budget(evaluations=5000), rng, 1, 100),
     "tree": lambda front, ticks, _: close_front(front, ticks, Budget(evaluations=50)),
     "nsga2": lambda front, _, rng: nsga2(front, Budget(evaluations=20), rng, Nsga2Parameters(population=4)),
-    "gapso": lambda front, _, rng: (
-        gapso(front, Budget(evaluations=2000), rng, GapsoParameters(swarm=2, tabu_steps=5)),
-        truncate(rng.integers(99, size=(9, 3)), 8),
-    ),
+    "gapso": _exercise_gapso,
 }
 
 

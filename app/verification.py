@@ -91,8 +91,9 @@ def verify(
     """
     shop, count = as_instance(instance), as_count(plans, "plans", 1, 100_000)
     rng = np.random.default_rng(as_count(seed, "seed", 0))
+    faults: list[str] = []
     if result is None:
-        arrays, faults = shop_arrays(ticks_of(shop)), []
+        arrays = shop_arrays(ticks_of(shop))
         rows = [*constructive_rows(arrays)[: count // 4].tolist(), *random_rows(arrays, count, rng).tolist()][:count]
     else:
         rows, faults = _checked_result(shop, result)

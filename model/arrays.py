@@ -42,7 +42,10 @@ def shop_arrays(shop: Ticks) -> Shop:
         np.array([step.machine for step in steps], np.uint32),
         integers([step.time for step in steps]),
         integers(np.repeat(integers(shop.move), lengths, axis=0).T * outside),
-        *map(integers, (shop.release, shop.due, shop.earliness_cost, shop.tardiness_cost)),
+        integers(shop.release),
+        integers(shop.due),
+        integers(shop.earliness_cost),
+        integers(shop.tardiness_cost),
         integers([FREE_CELL if pin is None else pin for pin in shop.pin]),
     )
 

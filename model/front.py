@@ -34,7 +34,7 @@ def is_covered(store: Store, makespan: int, earliness: int, tardiness: int) -> b
     if store.last_cover[0] < size and _covers(store, store.last_cover[0], makespan, earliness, tardiness):
         return True
     for first in range(0, size, 64):  # a block has no early exit, so that it vectorises
-        found = 0
+        found: Any = 0
         for slot in range(np.uint64(first), np.uint64(min(first + 64, size))):
             found = max(found, (np.int64(slot) + 1) * _covers(store, slot, makespan, earliness, tardiness))
         if found:

@@ -36,7 +36,7 @@ class Worker:
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for the parent, which keeps the best plan so far
         )
-        self._ready = False
+        self.ready = False
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_forward, args=(self._process.stdout, self.inbox), daemon=True).start()
 
@@ -50,8 +50,9 @@ class Worker:
         return self._process.poll() is None
 
     def wait_until_ready(self) -> None:
-        if not self._ready:
-            self._ready = self.inbox.get() is not None
+        if not self.ready:
+            self.inbox.get()
+            self.ready = True
 
     def kill(self) -> None:
         if self.alive and hasattr(os, "killpg"):
@@ -65,10 +66,10 @@ class Worker:
 
 def start(module: str, *, wait: bool) -> None:
     """Has a process import `module` ahead of need."""
-    if not _IDLE[module]:
-        _IDLE[module].append(Worker(module))
+    worker = _take(module)
+    _IDLE[module].append(worker)
     if wait:
-        _IDLE[module][-1].wait_until_ready()
+        worker.wait_until_ready()
 
 
 def run(module: str, function: str, argument: Any, budget: Budget) -> Iterator[Any]:
@@ -84,6 +85,7 @@ def run(module: str, function: str, argument: Any, budget: Budget) -> Iterator[A
             except queue.Empty:
                 continue
             kind, content = message or ("died", SolverError("the solver's process ended without an answer"))
+            worker.ready = True
             finished = kind in ("done", "failed")
             if kind == "report":
                 yield content

@@ -1,5 +1,8 @@
 """Sends jobs to local processes or to a Dask cluster, through one loop."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager
@@ -40,9 +43,6 @@ class LocalSlot:
 
 def _follow_parent() -> None:
     """Ends the process when the study's does, and leaves Ctrl-C to the study."""
-    import os
-    import threading
-    import time
 
     def watch(parent: int) -> None:
         while os.getppid() == parent:
@@ -95,7 +95,8 @@ def _connect(address: str) -> Any:
 
 
 def run_all(jobs: list[Job], idle: list[Slot], on_done: Callable[[Job, Record], None]) -> None:
-    waiting, running = jobs[::-1], {}
+    waiting = jobs[::-1]
+    running: dict[Future[Record], tuple[Slot, Job]] = {}
     while waiting or running:
         while waiting and idle:
             slot, job = idle.pop(), waiting.pop()

@@ -8,9 +8,9 @@ from cellsched.instances.values import as_count
 
 @dataclass(frozen=True, kw_only=True)
 class GapsoParameters:
-    swarm: int = 20  # N
+    swarm: int = 30  # N
     alpha: int = 2  # the tabu search makes alpha x N plans
-    tabu_steps: int = 200  # 0 leaves the tabu search out, and random plans take its place
+    tabu_steps: int = 1000  # 0 leaves the tabu search out, and random plans take its place
     tenure: int = 10
     archive: int = 200
     neighbourhood_tries: int = 30  # failures before the next neighbourhood; 0 leaves that search out

@@ -52,7 +52,8 @@ class Swarm:
 
     def start_by_tabu_search(self) -> None:
         """Makes alpha x N plans, of which the best N by rank and crowding distance become the swarm."""
-        parameters, plans, weightings = self.parameters, [], []
+        plans: list[Array] = []
+        parameters, weightings = self.parameters, []
         recent, accepted = np.zeros(parameters.tenure, np.int64), np.zeros((parameters.tabu_steps + 1, 3), np.int64)
         while len(plans) < parameters.alpha * parameters.swarm and not (plans and self.budget.spent()):
             weightings.append(random_weighting(self.front.objectives, self.rng, 0.6))

@@ -67,7 +67,7 @@ class Annealer:
         for row in constructive_rows(shop)[1::2]:
             for window in PACKING_WINDOWS:
                 self.front.add(packed_rows(shop, row, window))
-                self.pace.used += min(3 * window, self.pace.allowed)
+                self.pace.used += min(3 * window, 3 * self.size, self.pace.allowed)
                 yield
         yield from self._anneal(np.ones(3), FIRST_HEAT, SINGLE_FIRST_SHARE if single else FIRST_SHARE)
         for objective in () if single else self.front.objectives:

@@ -146,8 +146,8 @@ def _move_to_best_gap(line: Line, order: Array, lane: int) -> int:
 def insert_last(line: Line, order: Array) -> int:
     """Moves the last part to its best place, as NEH does."""
     line.taken[0] = len(order) - 1
-    price_insertions(line, order, np.int64(1))
-    return _move_to_best_gap(line, order, np.int64(0))
+    price_insertions(line, order, 1)
+    return _move_to_best_gap(line, order, 0)
 
 
 @helper

@@ -30,7 +30,6 @@ class PartData(NamedTuple):
     due: float
     earliness_cost: float
     tardiness_cost: float
-    longest_work: float
     earliest: float  # completion
     latest: float
 
@@ -71,7 +70,6 @@ def part_data(instance: Instance, objective: int, upper_bound: int | None) -> di
             shop.due[part] / unit,
             shop.earliness_cost[part] / money,
             shop.tardiness_cost[part] / money,
-            max(shop.work(part, cell) for cell in cells) / unit,
             earliest[part] / unit,
             latest[part] / unit,
         )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from cellsched.instances.shop import Instance
-from cellsched.model.milp.base import Model, Rows, add_families, new_model
+from cellsched.model.milp.base import Model, Rows, Stop, add_families, new_model
 from cellsched.model.plan import Plan
 
 
@@ -41,7 +41,8 @@ def build(instance: Instance, objective: int, exact_times: bool, upper_bound: in
     if exact_times:
         pairs = [(i, k, j) for j, stays in model.stays.items() for i, k in permutations(stays, 2)]
         model.waits_for = pyo.Var(pairs, within=pyo.Binary)
-        add_families(model, waits_only_for_earlier, starts_on_arrival, starts_when_free, no_idle_time)
+        add_families(model, waits_only_for_earlier, starts_on_arrival, starts_when_free)
+        add_families(model, waits_in_a_queue, no_idle_time)
     return model
 
 
@@ -72,9 +73,12 @@ def _latest_end(model: Model, i: str, s: int) -> float:
     return model.start[i, s].ub + model.part[i].route[s - 1].time
 
 
+def _lag(model: Model, i: str, stop: Stop) -> Any:
+    return sum(time * model.X[i, c] for c, time in stop.lag.items())
+
+
 def _arrival(model: Model, i: str, s: int) -> Any:
-    lag = sum(time * model.X[i, c] for c, time in model.part[i].route[s - 1].lag.items())
-    return lag + (_end(model, i, s - 1) if s > 1 else model.part[i].release)
+    return _lag(model, i, model.part[i].route[s - 1]) + (_end(model, i, s - 1) if s > 1 else model.part[i].release)
 
 
 def _transitive(order: Any, members: Any) -> Rows:
@@ -179,12 +183,29 @@ def starts_when_free(model: Model) -> Rows:
         yield (i, k, j), start <= _end(model, k, last) + big_m * (1 - model.waits_for[i, k, j])
 
 
+def waits_in_a_queue(model: Model) -> Rows:
+    """Cut: on a machine, a part waits for at most one part, and at most one waits for it"""
+    for j, stays in model.stays.items():
+        for i in stays if len(stays) > 2 else ():
+            yield (i, j, "ahead"), sum(model.waits_for[i, k, j] for k in stays if k != i) <= 1
+            yield (i, j, "behind"), sum(model.waits_for[k, i, j] for k in stays if k != i) <= 1
+
+
 def no_idle_time(model: Model) -> Rows:
-    """Cut: completion[i] <= the latest release + the work of i and of all earlier parts"""
-    release = max(part.release for part in model.part.values())
-    for i, own in model.part.items():
-        earlier = sum(part.longest_work * _first(model.before, k, i) for k, part in model.part.items() if k != i)
-        yield i, model.completion[i] <= release + own.longest_work + earlier
+    """Cut: end[i,s] <= the latest release + i's own work so far + all work of earlier parts
+
+    Where every route follows machine order, only work on the machines up to that of step s can delay it.
+    """
+    release, in_order = max(part.release for part in model.part.values()), not model.shop.route_out_of_order()
+    rank = {j: model.machines.ord(j) if in_order else 0 for j in model.machines}
+    for i, s in model.start:
+        so_far = model.part[i].route[:s]
+        work = sum(stop.time + _lag(model, i, stop) for stop in so_far)
+        for k, part in model.part.items():
+            if k != i:
+                stops = [stop for stop in part.route if rank[stop.machine] <= rank[so_far[-1].machine]]
+                work += sum(stop.time + max(stop.lag.values()) for stop in stops) * _first(model.before, k, i)
+        yield (i, s), _end(model, i, s) <= release + work
 
 
 def decisions(model: Model, plan: Plan) -> Iterator[tuple[Any, int]]:

@@ -19,6 +19,18 @@ from cellsched.model.milp.formulations import row_from, write_model
 Report = Callable[[Finding], None]
 Values = Iterable[tuple[Any, float]]
 
+# These big-M models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
+_BRANCH_FAST = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 _OTHER_SOLVERS = {  # the options for the time limit and the relative gap
     "highs": ("time_limit", "mip_rel_gap"),
     "cbc": ("seconds", "ratio"),
@@ -34,6 +46,7 @@ class Highs:
     """HiGHS holding a Pyomo model. It is driven directly, for its callbacks: Pyomo's interfaces offer none."""
 
     def __init__(self, model: Model) -> None:
+        highspy.Highs.resetGlobalScheduler(True)  # HiGHS will not run if this process has used another thread count
         self.solver = highspy.Highs()
         self.set(output_flag=False, threads=1, mip_rel_gap=0.0)
         with tempfile.TemporaryDirectory() as folder:
@@ -91,11 +104,12 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
     if task.start:
         highs.solver.setSolution(*highs.columns(start))
     highs.solver.cbMipImprovingSolution.subscribe(on_solution)
-    highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31)
+    highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31, **_BRANCH_FAST)
     highs.set(mip_abs_gap=0.5 / ticks_of(task.instance).scales[task.objective])
     if task.nodes is not None:
         highs.set(mip_max_nodes=task.nodes)
-    highs.solver.run()
+    if highs.solver.run() == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS stopped with an error")
     info = highs.solver.getInfo()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         highs.load(highs.solver.getSolution().col_value)
@@ -105,6 +119,7 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
 
 
 def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) -> None:
+    highspy.Highs.resetGlobalScheduler(True)
     solver = pyo.SolverFactory(task.solver)
     for family, (time_option, gap_option) in _OTHER_SOLVERS.items():
         if family in task.solver:

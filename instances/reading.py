@@ -91,9 +91,8 @@ def _locate(source: StrPath) -> Path:
 
 def _is_json(text: str, path: Path) -> bool:
     start = text.lstrip()[:200]
-    return start.startswith("{") or (
-        start.startswith("[") and (path.suffix == ".json" or start[1:].lstrip()[:1] in "[{")
-    )
+    by_content = start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in "[{")
+    return by_content or (path.suffix.lower() == ".json" and '"parts"' in text)
 
 
 def _from_json(text: str, stem: str, timing: str | None) -> Instance:

@@ -4,6 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const OBJECTIVES = ["Makespan", "Earliness", "Tardiness"];
 const LATE = "#c62828", INK = "#263238", CELL_BITS = 10, MOST_DUE_MARKS = 40;
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+const STRIPES = { shape: "/", fillmode: "overlay", fgcolor: "white", fgopacity: 0.65, size: 6, solidity: 0.25 };
 const FONT = { family: "system-ui, sans-serif", color: INK };
 const machineRows = data.machines.map((_, index) => index).sort((a, b) => data.machines[a].cell - data.machines[b].cell);
 const rowOf = Object.fromEntries(machineRows.map((machine, row) => [machine, row]));
@@ -106,21 +107,23 @@ function drawGantt() {
     type: "bar", orientation: "h", y: chosen.map(({ machine }) => rowOf[machine]),
     base: chosen.map(({ start }) => axisPoint(start)), x: chosen.map(({ start, end }) => axisLength(end - start)), ...settings,
   });
-  const traces = [...new Set(order.map((part) => part.cell))].map((cell) => {
-    const own = operations.filter(({ part }) => part.cell === cell);
-    const roomy = ({ part, start, end }) =>
-      part.name === followed || (end - start) / data.scale > 0.006 * (part.name.length + 1) * state.solution.objectives[0];
+  const roomy = ({ part, start, end }) =>
+    part.name === followed || (end - start) / data.scale > 0.006 * (part.name.length + 1) * state.solution.objectives[0];
+  // Moves are a trace of their own, because a pattern that is set bar by bar makes a large chart slow.
+  const traces = [...new Set(order.map((part) => part.cell))].flatMap((cell) => [false, true].map((move) => {
+    const own = operations.filter((bar) => bar.part.cell === cell && bar.move === move);
+    const hasOwnCellBars = operations.some((bar) => bar.part.cell === cell && !bar.move);
     return bars(own, {
-      name: `parts of ${label(data.cells[cell])}`, width: 0.76, customdata: own.map(({ part }) => part.name),
-      hoverinfo: "text", hovertext: own.map(describe), text: own.map((bar) => (roomy(bar) ? label(bar.part.name) : "")),
+      name: `parts of ${label(data.cells[cell])}`, legendgroup: `cell ${cell}`, showlegend: move !== hasOwnCellBars,
+      width: 0.76, customdata: own.map(({ part }) => part.name), hoverinfo: "text", hovertext: own.map(describe),
+      text: own.map((bar) => (roomy(bar) ? label(bar.part.name) : "")),
       textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { color: INK, size: 12 },
       marker: {
         color: data.colours[cell % data.colours.length], line: { color: "white", width: 0.6 },
-        opacity: own.map(({ part }) => (faded(part) ? 0.2 : 1)),
-        pattern: { shape: own.map(({ move }) => (move ? "/" : "")), fillmode: "overlay", fgcolor: "white", fgopacity: 0.65, size: 6, solidity: 0.25 },
+        opacity: followed === null ? 1 : own.map(({ part }) => (faded(part) ? 0.2 : 1)), pattern: move ? STRIPES : {},
       },
     });
-  });
+  }));
   const late = operations.filter(({ part }) => part.lateness > 0 && !faded(part));
   traces.push(bars(late, { name: "late part", width: 0.13, offset: 0.27, hoverinfo: "skip", marker: { color: LATE } }));
   const dated = order.filter((part) => part.due !== null && !faded(part));
@@ -140,7 +143,7 @@ function drawGantt() {
   byId("gantt").style.height = `${110 + machineRows.length * (machineRows.length > 15 ? 21 : 38)}px`;
   Plotly.react("gantt", traces, {
     font: FONT, barmode: "overlay", hovermode: "closest", margin: { l: 10, r: 10, t: 35, b: 40 },
-    uirevision: state.solution.number, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    uirevision: state.solution.number, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     xaxis: { type: data.calendar ? "date" : "linear", range: [axisPoint(0), axisPoint(1.02 * last)], showgrid: true },
     yaxis: {
       range: [machineRows.length - 0.45, -0.65], automargin: true, showgrid: false, zeroline: false, ticksuffix: " ",

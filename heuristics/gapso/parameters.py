@@ -14,7 +14,7 @@ class GapsoParameters:
     tenure: int = 10
     archive: int = 200
     neighbourhood_tries: int = 30  # failures before the next neighbourhood; 0 leaves that search out
-    mutation_steps: int = 30  # local search after a guided mutation
+    mutation_steps: int = 100  # local search after a guided mutation
     milp_seeds: bool = True
 
     def __post_init__(self) -> None:

@@ -32,8 +32,8 @@ FREE_TIMES_WEIGHT = 0.1  # of makespan's: most moves leave the makespan alone, a
 EXPLORING = 13  # at this many parts the local search gets as much work as annealing; larger shops give it less
 SLACKS = 0.3, 10  # of each objective's range, over the square of the number of parts
 PACKING_WINDOWS = 50, 300
-STAGES = 15
-STEPS_PER_CALL = 2_000_000
+STAGES = 3  # straight pieces of the cooling curve, at least
+STEPS_PER_CALL = 15_000_000  # a few milliseconds
 
 
 class Annealer:
@@ -41,7 +41,7 @@ class Annealer:
         self.front, self.pace, self.rng = front, pace, rng
         self.walk = new_walk(front.shop, ticks, rng)
         self.size, self.single = len(ticks.routes), len(front.objectives) == 1
-        self.scans_per_call = max(4, STEPS_PER_CALL // (ticks.step_count + 200))
+        self.evaluations_per_call = max(4 * LANES, STEPS_PER_CALL // (ticks.step_count + 200))
         shop = front.shop
         self.typical_change = shop.time.mean() * np.array([1, shop.earliness_cost.mean(), shop.tardiness_cost.mean()])
 
@@ -95,9 +95,10 @@ class Annealer:
         head, start = int(self.rng.integers(self.size)), pace.used
         while pace.used - start < (length := max(1, min(share * pace.planned, longest))):
             front.make_room(256)
-            rate = coolness * heat * (LAST_HEAT / heat) ** ((pace.used - start) / length)
-            scans = int(min(self.scans_per_call, length / LANES / STAGES + 20))
-            head, used, temperature = sweep(walk, front.store, head, scans, pace.allowed, temperature, rate)
+            allowed = min(self.evaluations_per_call, int(length / STAGES) + 1, pace.allowed)
+            done = (pace.used - start) / length, (pace.used + allowed - start) / length
+            first, last = (float(coolness * heat * (LAST_HEAT / heat) ** min(part, 1)) for part in done)
+            head, used, temperature = sweep(walk, front.store, head, allowed, temperature, (first, last))
             pace.used += used
             yield
 
@@ -109,6 +110,6 @@ class Annealer:
             front.make_room(256)
             walk.site.row[:] = front.rows[self.rng.integers(len(front))]
             walk.slack[:] = 1 + spans * np.exp(self.rng.uniform(*np.log(SLACKS))) / self.size**2
-            head, scans = int(self.rng.integers(self.size)), min(self.scans_per_call, int(evaluations / LANES) + 1)
-            pace.used += sweep(walk, front.store, head, scans, pace.allowed, 0.0, 0.0)[1]
+            allowed = min(self.evaluations_per_call, int(evaluations / 2) + 1, pace.allowed)
+            pace.used += sweep(walk, front.store, int(self.rng.integers(self.size)), allowed, 0.0, (0.0, 0.0))[1]
             yield

@@ -97,7 +97,9 @@ def apply_lane(script: Script, lane: int, row: Array) -> None:
 
 
 @helper
-def _place(shop: Shop, free: Array, sums: Array, packed: int, lanes: int, early: Any, tardy: Any) -> tuple[Any, Any]:
+def _place(
+    shop: Shop, free: Array, sums: Array, packed: int, lanes: int, masked: bool, early: Any, tardy: Any
+) -> tuple[Any, Any]:
     """The timing rule of model.arrays.place, in the given lanes. Returns the two running costs."""
     part, cell = np.uint32(part_of(packed)), np.uint32(cell_of(packed))
     clock = like(free, shop.release[part])
@@ -105,7 +107,7 @@ def _place(shop: Shop, free: Array, sums: Array, packed: int, lanes: int, early:
     while more:
         before = load(free, shop.machine[step])
         clock = plus(larger(plus(clock, shop.lag[cell, step]), before), shop.time[step])
-        save(free, shop.machine[step], clock if lanes == EVERY_LANE else larger(only(lanes, clock), before))
+        save(free, shop.machine[step], larger(only(lanes, clock), before) if masked else clock)
         step, more = np.uint32(step + 1), shop.goes_on[step]
     lateness = only(lanes, minus(clock, shop.due[part]))
     late_by = larger(lateness, 0)
@@ -119,12 +121,9 @@ def _evaluate(shop: Shop, script: Script, row: Array, free: Array, sums: Array) 
         save(free, machine, script.head_free[machine])
     early, tardy = like(sums, script.state[EARLY]), like(sums, script.state[TARDY])
     for at in range(np.uint64(script.state[LENGTH])):
-        if script.lanes[at] == EVERY_LANE:  # a constant mask compiles away
-            early, tardy = _place(shop, free, sums, script.entries[at], EVERY_LANE, early, tardy)
-        else:
-            early, tardy = _place(shop, free, sums, script.entries[at], script.lanes[at], early, tardy)
+        early, tardy = _place(shop, free, sums, script.entries[at], script.lanes[at], True, early, tardy)
     for position in range(np.uint64(script.state[TAIL]), np.uint64(len(row))):
-        early, tardy = _place(shop, free, sums, row[position], EVERY_LANE, early, tardy)
+        early, tardy = _place(shop, free, sums, row[position], EVERY_LANE, False, early, tardy)
     makespan, total = like(free, 0), like(sums, 0)
     for machine in range(len(free)):
         makespan, total = larger(makespan, load(free, machine)), plus(total, load(free, machine))

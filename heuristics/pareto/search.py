@@ -19,30 +19,33 @@ from cellsched.model.budget import Budget
 from cellsched.model.front import Front
 from cellsched.model.timing import MAKESPAN
 
-ROUND_SECONDS = 0.05
-ROUND_STEPS = 200_000_000  # evaluations x steps of all routes: about as long
-STEPS_PER_SECOND = 3e9  # a first guess, until a thread has measured its speed
+ROUND_SECONDS = 0.01, 0.1  # the first rounds are short, to measure the speed
+ROUND_STEPS = 300_000_000  # evaluations x steps of all routes: about as long
+STEPS_PER_SECOND = 3e9  # a first guess at the speed
+News = list[tuple[Array, Array]]  # rows and their points
 
 
 def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator, threads: int, room: int) -> None:
-    """Improves `front` until the budget is spent, and keeps about `room` plans in it at most."""
+    """Improves `front`, which the first thread works on, until the budget is spent. It keeps about `room` plans."""
+    cost = ticks.step_count + 200  # of one evaluation
     planned = budget.evaluations_left / threads
     if budget.evaluations is None:
-        planned = budget.seconds_left * STEPS_PER_SECOND / (ticks.step_count + 200)
-    workers = [_Worker(front, ticks, Pace(planned), stream, room) for stream in rng.spawn(threads)]
-    news = front.rows.copy(), front.points.copy()
+        planned = budget.seconds_left * STEPS_PER_SECOND / cost
+    fronts = [front, *(Front(front.shop, front.objectives) for _ in range(threads - 1))]
+    workers = [
+        _Worker(own, ticks, Pace(planned), chance, room) for own, chance in zip(fronts, rng.spawn(threads), strict=True)
+    ]
+    front.fresh[:] = True
+    news = [_take_fresh(own) for own in fronts]
     with ThreadPoolExecutor(threads) as pool:
         while not budget.spent():
-            total = min(budget.evaluations_left, threads * (1 + ROUND_STEPS // (ticks.step_count + 200)))
-            shares = [(total + index) // threads for index in range(threads)]
-            others = [
-                pool.submit(w.work, news, share, budget) for w, share in zip(workers[1:], shares[1:], strict=True)
-            ]
-            budget.charge(workers[0].work(news, shares[0], budget) + sum(other.result() for other in others))
-            for worker in workers:
-                front.add(*_take_fresh(worker.front))
-            news = _take_fresh(front)
-            _trim(front, room)
+            total = min(budget.evaluations_left, threads * (1 + ROUND_STEPS // cost))
+            rounds = [(news[:k] + news[k + 1 :], (total + k) // threads, budget) for k in range(threads)]
+            others = [pool.submit(workers[k].work, *rounds[k]) for k in range(1, threads)]
+            budget.charge(workers[0].work(*rounds[0]) + sum(other.result() for other in others))
+            news = [_take_fresh(own) for own in fronts]
+    for rows, points in news[1:]:
+        front.add(rows, points)
 
 
 def _take_fresh(front: Front) -> tuple[Array, Array]:
@@ -51,14 +54,9 @@ def _take_fresh(front: Front) -> tuple[Array, Array]:
     return front.rows[fresh], front.points[fresh]
 
 
-def _trim(front: Front, room: int) -> None:
-    if len(front) > room:
-        front.thin(room * 2 // 3)
-
-
 class _Worker:
-    def __init__(self, shared: Front, ticks: Ticks, pace: Pace, rng: np.random.Generator, room: int) -> None:
-        self.front, self.pace, self.room = Front(shared.shop, shared.objectives), pace, room
+    def __init__(self, front: Front, ticks: Ticks, pace: Pace, rng: np.random.Generator, room: int) -> None:
+        self.front, self.pace, self.room = front, pace, room
         self.steps = self._strategy(ticks, rng)
         self.started = time.perf_counter()
 
@@ -67,15 +65,18 @@ class _Worker:
             return iterated_greedy(self.front, line, self.pace)
         return Annealer(self.front, ticks, self.pace, rng).steps()
 
-    def work(self, news: tuple[Array, Array], share: int, budget: Budget) -> int:
+    def work(self, news: News, share: int, budget: Budget) -> int:
         """Takes in the other threads' plans, works for one round, and returns the evaluations used."""
         pace, before, timed = self.pace, self.pace.used, budget.evaluations is None
-        self.front.add(*news, fresh=False)
+        length = np.clip(time.perf_counter() - self.started, *ROUND_SECONDS) if timed else np.inf
+        end = time.perf_counter() + min(budget.seconds_left, length)
+        for rows, points in news:
+            self.front.add(rows, points, fresh=False)
+        if len(self.front) > self.room:
+            self.front.thin(self.room * 2 // 3)
         pace.stop = 2**62 if timed else before + share
-        end = time.perf_counter() + min(budget.seconds_left, ROUND_SECONDS if timed else np.inf)
         while pace.allowed > 0 and time.perf_counter() < end and not budget.stopped:
             next(self.steps)
         if timed:
             pace.planned = pace.used * (1 + max(budget.seconds_left, 0) / (time.perf_counter() - self.started))
-        _trim(self.front, self.room)
         return pace.used - before

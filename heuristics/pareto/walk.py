@@ -105,17 +105,18 @@ def _anneal(walk: Walk, store: Store, current: float, temperature: float) -> flo
 
 @kernel
 def sweep(
-    walk: Walk, store: Store, head: int, scans: int, allowed: int, temperature: float, uphill_rate: float
+    walk: Walk, store: Store, head: int, allowed: int, temperature: float, rates: tuple[float, float]
 ) -> tuple[int, int, float]:
     """Scans neighbourhoods from `head` on, round and round. Returns the next head, evaluations and temperature.
 
-    With an uphill rate above 0 this is annealing, and the temperature is steered so that this share of the scans
-    steps to a worse plan. With 0 it is Pareto local search.
+    With rates above 0 this is annealing: the temperature is steered so that a share of the scans steps to a worse
+    plan. That share falls from the first rate to the second as the allowed evaluations are used. With rates of 0
+    it is Pareto local search.
     """
     site = walk.site
     shop, script, row = site.shop, site.script, site.row
     current, used, cells_tried = 0.0, 0, False
-    for scan in range(-1, scans):  # scan -1 has an empty script, and so values the current plan
+    for scan in range(-1, allowed):  # scan -1 has an empty script, and so values the current plan
         seek(shop, script, row, head if scan >= 0 else 0)
         if scan >= 0:
             at_border = len(shop.lag) > 1 and (head == 0 or cell_of(row[head]) != cell_of(row[head - 1]))
@@ -128,10 +129,11 @@ def sweep(
             evaluate_script(shop, script, row)
             if scan < 0:
                 current = _value(walk, np.int64(0))  # type: ignore[arg-type]
-            elif uphill_rate == 0:
+            elif rates[0] == 0:
                 _explore(walk, store)
             else:
                 before, current = current, _anneal(walk, store, current, temperature)
+                uphill_rate = rates[0] + (rates[1] - rates[0]) * used / allowed
                 temperature = min(temperature * (1 + STEERING * (uphill_rate - (current > before))), HOTTEST)
         if used >= allowed:
             break

@@ -59,7 +59,7 @@ def _take_settings(grids: list[Grid]) -> dict[str, Any]:
         pairs = [(number, [value for value in row if not is_blank(value)]) for number, row in grid.rows[:20]]
         if grid.name and pairs and heading_key(text_of(pairs[0][1][0])) == "setting":
             grids.remove(grid)
-            settings = {}
+            settings: dict[str, Any] = {}
             for number, (key, *values) in pairs[1:]:
                 if heading_key(text_of(key)) not in SETTINGS:
                     with located(grid.place(number)):
@@ -74,11 +74,11 @@ def _take_settings(grids: list[Grid]) -> dict[str, Any]:
 def _table(grid: Grid, verbatim: bool) -> Table | None:
     """A table whose first column has no heading lists machines if it is all marks, and otherwise parts."""
     table = find_table(grid, verbatim)
-    if table and not table.columns.keys() & {"part", "machine"} and (others := table.other_columns()):
-        if not table.heading(others[0]):
-            marks = shapes.tick_columns(table)
-            only_marks = grid.name is not None and (marks == others[1:] or role_of(grid.name) in ("machine", "cell"))
-            table.columns["machine" if only_marks else "part"] = others[0]
+    if table and not table.columns.keys() & {"part", "machine"}:
+        others = table.other_columns()
+        if others and not table.heading(others[0]):
+            only_marks = shapes.tick_columns(table) == others[1:] or role_of(grid.name) in ("machine", "cell")
+            table.columns["machine" if grid.name and only_marks else "part"] = others[0]
     return table if table and table.columns.keys() & {"part", "machine"} else None
 
 

@@ -3,6 +3,7 @@
 import heapq
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
@@ -92,11 +93,11 @@ class Draft:
         read = self.conventions
         readers = {"time": read.duration, "move_time": read.duration, "due": read.instant, "release": read.instant}
         number = readers.get(role, read.number)(value)
+        as_number(number.to_integral_value(), "the number", signed=True)
         if role == "release" and number < 0 and not is_number(value):
             return Decimal(0)  # released before the schedule starts
         if role == "quantity" and number <= 0:
             raise InputError(f"the quantity is {number}; give a number above 0, or remove the part")
-        as_number(number.to_integral_value("ROUND_FLOOR"), "it", signed=True)
         if number < 0 and role != "due":
             raise InputError(f"the {role.replace('_', ' ')} is {number}; it must be 0 or more")
         return number
@@ -160,9 +161,14 @@ def _plain(number: Decimal) -> Any:
     return int(number) if number == number.to_integral_value() else number
 
 
+def natural_order(names: Iterable[str]) -> list[str]:
+    """M2 before M10."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), folded(name)))
+
+
 def machine_order(machines: list[str], parts: list[Part]) -> list[str]:
-    """An order that every route follows, if there is one. Ties, and the rest, go by name: M2 before M10."""
-    by_name = sorted(machines, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), folded(name)))
+    """An order that every route follows, if there is one. Ties, and the rest, go by name."""
+    by_name = natural_order(machines)
     rank = {name: index for index, name in enumerate(by_name)}
     later, waits = defaultdict(list), [0] * len(by_name)
     for a, b in {(rank[a.machine], rank[b.machine]) for part in parts for a, b in pairwise(part.route)}:

@@ -38,7 +38,8 @@ def is_nothing(value: Any) -> bool:
 def _readings(text: str) -> dict[str, Decimal]:
     """The number under each decimal mark that can read it."""
     if "٫" in text:
-        return {"": value for style, value in _readings(text.replace("٫", ".")).items() if style == "point"}
+        number = _readings(text.replace("٫", ".")).get("point")
+        return {} if number is None else {"": number}  # the Arabic decimal mark is never ambiguous
     return {style: Decimal(text.translate(_DIGITS_ONLY[style])) for style in _STYLES if _STYLES[style].fullmatch(text)}
 
 
@@ -77,6 +78,8 @@ class Conventions:
             return Decimal(repr(value))
         readings = _readings(_plain(value)) if isinstance(value, str) else {}
         if not readings:
+            if value == "":
+                raise InputError("this is empty; give a number")
             raise InputError(f"{shown(str(value))} is not a number; write digits only")
         if self.decimal and not readings.keys() & {self.decimal, ""}:
             raise InputError(f"{shown(value)} does not have the decimal {self.decimal} that --decimal names")

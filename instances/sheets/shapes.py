@@ -7,7 +7,7 @@ from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.errors import listed, warn
-from cellsched.instances.sheets.draft import Draft, place_of
+from cellsched.instances.sheets.draft import Draft, natural_order, place_of
 from cellsched.instances.sheets.grid import is_blank
 from cellsched.instances.sheets.notation import is_nothing, is_number
 from cellsched.instances.sheets.table import Line, Table
@@ -130,30 +130,32 @@ def time_columns(table: Table) -> list[int]:
     ]
 
 
+def _pattern(name: str) -> str:
+    """What M1 and M12 have in common."""
+    return re.sub(r"\d+", "0", folded(name))
+
+
 def _machine_columns(table: Table, draft: Draft, cell_row: Line | None) -> list[int]:
     """Where cells are given, a column of numbers with no cell is something else, unless it looks like a machine."""
     candidates = time_columns(table)
-    celled = [c for c in table.other_columns() if cell_row and not is_nothing(cell_row[1][c])]
+    celled = [c for c in candidates if cell_row and not is_nothing(cell_row[1][c])]
     known = celled or [c for c in table.other_columns() if draft.machines.find(table.headings[c])]
-
-    def pattern(column: int) -> str:
-        return re.sub(r"\d+", "0", folded(table.heading(column)))
-
     known = known or candidates
-    patterns = set(map(pattern, known))
-    alike = [c for c in table.other_columns() if pattern(c) in patterns]
+    patterns = {_pattern(table.heading(column)) for column in known}
+    alike = [c for c in table.other_columns() if _pattern(table.heading(c)) in patterns]
     columns = sorted({*known, *alike, *(c for c in candidates if known[0] < c < known[-1])})
     for column in set(columns) - set(celled):
-        if close := difflib.get_close_matches(heading_key(table.heading(column)), ROLES, 1, 0.88):
-            if ROLES[close[0]] in PART_ROLES:
-                cure = f"if it is the {ROLES[close[0]].replace('_', ' ')}, correct its spelling; else rename it"
-                draft.faults.add(table.place(table.heading_row, column), f"this would be read as a machine; {cure}")
+        close = difflib.get_close_matches(heading_key(table.heading(column)), ROLES, 1, 0.88)
+        if close and ROLES[close[0]] in PART_ROLES:
+            cure = f"if it is the {ROLES[close[0]].replace('_', ' ')}, correct its spelling; else rename it"
+            draft.faults.add(table.place(table.heading_row, column), f"this would be read as a machine; {cure}")
     return columns
 
 
 def read_matrix(table: Table, draft: Draft, cell_row: Line | None) -> set[int]:
     """One row for each part and one column for each machine. Blank, '-' or 0 skips the machine."""
-    key, machines, rows = table.columns["part"], {}, {}
+    key, machines = table.columns["part"], {}
+    rows: dict[str, int] = {}
     for column in _machine_columns(table, draft, cell_row):
         spot = table, table.heading_row, column
         machine = draft.name(draft.machines, table.headings[column], spot, declare=not draft.machines_are_listed)
@@ -163,6 +165,8 @@ def read_matrix(table: Table, draft: Draft, cell_row: Line | None) -> set[int]:
             machines[machine] = column
             if cell_row:
                 draft.set_cell(machine, cell_row[1][column], (table, cell_row[0], column))
+    if len(set(map(_pattern, machines))) == 1 and list(machines) != natural_order(machines):
+        warn(f"routes follow the columns from left to right: {listed(machines)}")
     draft.machines_are_listed = True
     for number, row in table.lines:
         if not (part := draft.name(draft.parts, row[key], (table, number, key), declare=True)):

@@ -62,8 +62,7 @@ def find_table(grid: Grid, verbatim: bool) -> Table | None:
             )
     padded = [(n, row if len(row) == width else row + [""] * (width - len(row))) for n, row in grid.rows]
     table = Table(grid, number, padded[at][1], padded[:at], padded[at + 1 :])
-    if not verbatim:
-        _drop_remarks(table)
+    _drop_remarks(table, verbatim)
     _assign_roles(table)
     return table
 
@@ -77,16 +76,25 @@ def _heading_score(row: list[Any]) -> float:
     return len(filled) / (len(filled) + 1) if open_corner and not any(map(is_number, filled)) else 0
 
 
-def _drop_remarks(table: Table) -> None:
-    """Repeated headings, rows of totals, comment lines, and notes under the table."""
+def _drop_remarks(table: Table, verbatim: bool) -> None:
+    """Repeated headings, a row of units, rows of totals, comment lines, and notes under the table."""
+    roles = [role_of(heading) for heading in table.headings]
+    machine = roles.index("machine") if "machine" in roles and "time" in roles else None
+    if verbatim and machine is None:  # in our own lists of parts and machines, any text is a name
+        return
+    if table.lines and _is_units(table.lines[0][1]):
+        for column, unit in enumerate(table.lines.pop(0)[1]):
+            if roles[column] and unit_of(unit):
+                table.headings[column] += f" ({unit_of(unit)})"
     lines, skipped = [], []
     for number, row in table.lines:
         first = next(value for value in row if not is_blank(value))
         if row == table.headings:
             continue
-        is_text = isinstance(first, str)
-        comment = is_text and first.startswith("#") and not any(map(is_number, row))
-        if comment or (is_text and len(first) > 2 and role_of(first) == "total"):
+        may_be_remark = isinstance(first, str) and (machine is None or is_blank(row[machine]) or row[machine] == first)
+        is_total = may_be_remark and len(first) > 2 and role_of(first) == "total"
+        is_comment = isinstance(first, str) and first.startswith("#") and not any(map(is_number, row))
+        if is_comment or (is_total and not (verbatim and machine is not None and row[machine])):
             skipped.append(number)
         else:
             lines.append((number, row))
@@ -95,6 +103,13 @@ def _drop_remarks(table: Table) -> None:
     table.lines = lines
     for number in sorted(skipped)[:5]:
         warn(f"{table.grid.place(number)} was skipped as a total or a note")
+
+
+def _is_units(row: list[Any]) -> bool:
+    """A row with no name first and no number at all, such as "-,-,min"."""
+    return all(isinstance(value, str) and not is_number(value) for value in row) and (
+        is_nothing(row[0]) and all(is_nothing(value) or unit_of(value) or value.strip()[0] in "([$€£" for value in row)
+    )
 
 
 def _is_note(lines: list[Line], heading_row: int) -> bool:

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+EXTRAS ?= test
+BIN := .venv/bin
+SOURCES := $(sort $(shell find app model heuristics instances -type f ! -name '*.pyc'))
+# A strict editable install links each file, so it must be made again whenever the list of files changes.
+INSTALLED := .venv/installed-$(EXTRAS)-$(firstword $(shell echo $(SOURCES) | cksum))
+
+.PHONY: demo test lint notebooks install
+
+demo: $(INSTALLED)
+	$(BIN)/cellsched solve paint-shop
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2
+
+lint:
+	$(MAKE) install EXTRAS=dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p cellsched
+
+notebooks:
+	$(MAKE) install EXTRAS=dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter-execute $(NOTEBOOK_FLAGS) notebooks/*.ipynb
+
+install: $(INSTALLED)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]" --config-settings editable_mode=strict
+	rm -f .venv/installed-*
+	touch $@

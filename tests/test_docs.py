@@ -1,0 +1,52 @@
+"""The examples in the manual and in docstrings."""
+
+import doctest
+import importlib
+import json
+import re
+import shlex
+
+import pytest
+
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = [
+    ".".join(["cellsched", *path.relative_to(ROOT).with_suffix("").parts]).replace(".app", "")
+    for folder in ("app", "instances", "model", "heuristics")
+    for path in sorted((ROOT / folder).rglob("*.py"))
+    if ">>> " in path.read_text()
+]
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_docstrings(name):
+    outcome = doctest.testmod(importlib.import_module(name))
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_hold(page, cli, tmp_path, monkeypatch):
+    """A block with a file name becomes that file; `sh` lines that call cellsched, and `pycon` blocks, are run."""
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(), {}
+    for language, file, body in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if file:
+            (tmp_path / file).write_text(body)
+        elif language == "sh":
+            for line in re.findall(r"^cellsched (.*)", body, re.MULTILINE):
+                outcome = cli(*shlex.split(line, comments=True))
+                assert outcome.code == 0, (line, outcome.err)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+            names = example.globs
+    assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)#:]+)[#)]", text))
+
+
+def test_the_notebooks_heuristic_is_short_and_uses_only_the_public_api():
+    notebook = json.loads((ROOT / "notebooks/3-your-own-heuristic.ipynb").read_text())
+    cells = ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    heuristic = next(cell for cell in cells if cell.startswith("def hill_climber"))
+    assert len(heuristic.splitlines()) < 30
+    assert not re.search(r"from cellsched\.|import cellsched\.|\._", "\n".join(cells))

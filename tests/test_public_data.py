@@ -1,0 +1,52 @@
+"""Published values and the outside checker. These run only where the public data stands beside the checkout."""
+
+import csv
+import subprocess
+import sys
+
+import pytest
+
+from cellsched import exact, read, solve
+from tests.support import PUBLIC_DATA
+from tests.test_engines import ENGINES
+
+DATA = PUBLIC_DATA / "data"
+FLOW_TIMES = dict(zip(sorted((PUBLIC_DATA / "cases/published").glob("*.json")), (1194, 1171, 864, 2106), strict=True))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("path", FLOW_TIMES, ids=lambda path: path.stem)
+def test_ritt_and_rossits_flow_times(engine, path):
+    assert exact(path, objective="tardiness", engine=engine).ideal["tardiness"] == (FLOW_TIMES[path],) * 2
+
+
+@pytest.mark.parametrize("number", range(8))
+def test_carliers_makespans(number):
+    known = list(csv.DictReader((DATA / "orlib-flowshop/best_known.csv").read_text().splitlines()))[number]
+    result = exact(read(DATA / "orlib-flowshop/flowshop1.txt", pick=known["instance"]), objective="makespan")
+    assert result.ideal["makespan"] == (int(known["best_makespan"]),) * 2
+
+
+def test_all_layouts_hold_taillards_instances():
+    layouts = sorted((DATA / "layouts").iterdir())
+    for path in layouts:
+        original = read(DATA / "taillard/tai20_5.txt", pick=int(path.name[2:5]))
+        assert [part.route for part in read(path).parts] == [part.route for part in original.parts]
+    assert len(layouts) == 5
+
+
+@pytest.mark.parametrize(
+    ("file", "objective", "best"),
+    [("taillard/tai20_5.txt", "makespan", 1278), ("orlib-tardiness/wt40.txt", "tardiness", 913)],
+)
+def test_the_search_reaches_published_optima(file, objective, best):
+    result = solve(read(DATA / file, pick=1), method="pareto", objective=objective, evaluations=20_000_000)
+    assert result.ideal[objective].value == best
+
+
+@pytest.mark.parametrize("method", ["auto", "gapso", "nsga2"])
+@pytest.mark.parametrize("name", ["exact/p05-decimals", "exact/p06-line", "large/p060-mixed-routes"])
+def test_the_outside_checker_accepts_results(tmp_path, name, method):
+    shop, saved = PUBLIC_DATA / f"cases/{name}.json", tmp_path / "result.json"
+    solve(shop, method=method, time_limit=0.3, save_to=saved)
+    assert subprocess.run([sys.executable, PUBLIC_DATA / "oracle.py", "check", shop, saved]).returncode == 0

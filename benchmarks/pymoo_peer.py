@@ -1,0 +1,66 @@
+"""pymoo's NSGA-II with our compiled evaluator, moves and starting plans, so that only the search loop differs."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+
+import cellsched
+from cellsched.heuristics import moves
+from cellsched.heuristics.constructive import constructive_rows, random_rows
+from cellsched.instances.shop import ticks_of
+from cellsched.model.arrays import as_rows, points_of, shop_arrays
+
+
+def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str, float]) -> tuple[list[Any], int]:
+    """The front, and the evaluations that it took."""
+    shop, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
+    bench = moves.new_bench(shop, rng)
+
+    class Shop(Problem):
+        def _evaluate(self, rows: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            out["F"] = points_of(shop, as_rows(rows)) / ticks_of(instance).scales
+
+    class OrderCrossover(Crossover):
+        def _do(self, _: Any, parents: Any, *__: Any, **___: Any) -> Any:
+            mothers, fathers = map(as_rows, parents)
+            children = np.empty((2, *mothers.shape), np.int32)
+            for index, (mother, father) in enumerate(zip(mothers, fathers, strict=True)):
+                moves.order_crossover(bench, mother, father, children[0, index])
+                moves.order_crossover(bench, father, mother, children[1, index])
+            return children
+
+    class Move(Mutation):
+        def _do(self, _: Any, rows: Any, *__: Any, **___: Any) -> Any:
+            mutants = as_rows(rows)
+            for source, target in zip(as_rows(rows), mutants, strict=True):
+                moves.mutate(bench, source, target)
+            return mutants
+
+    class SameRow(DuplicateElimination):
+        """By hash: pymoo's default takes pairwise distances, which would slow it down."""
+
+        def _do(self, population: Any, others: Any, is_duplicate: Any) -> Any:
+            seen = set() if others is None else {each.X.tobytes() for each in others}
+            for index, each in enumerate(population):
+                is_duplicate[index] |= each.X.tobytes() in seen
+                seen |= {each.X.tobytes()} if others is None else set()
+            return is_duplicate
+
+    seeds = constructive_rows(shop)
+    algorithm = NSGA2(
+        settings.population,
+        sampling=np.concatenate([seeds, random_rows(shop, settings.population - len(seeds), rng)]),
+        crossover=OrderCrossover(2, 2, prob=settings.crossover_rate),
+        mutation=Move(),
+        eliminate_duplicates=SameRow(),
+    )
+    problem = Shop(n_var=len(instance.parts), n_obj=3, vtype=int)
+    minimize(problem, algorithm, ("n_gen", 2), seed=seed)  # loads the kernels before the clock starts
+    result = minimize(problem, algorithm, termination, seed=seed)
+    return result.F.tolist(), int(result.algorithm.evaluator.n_eval)

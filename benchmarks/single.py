@@ -1,0 +1,44 @@
+"""Each objective alone, from 60 parts up: `pareto` after 5 s against CP-SAT after 60 s, each on one core."""
+
+import time
+from pathlib import Path
+
+from harness import arguments, cases, measure, median, print_table
+
+import cellsched
+from cellsched.heuristics.constructive import constructive_rows
+from cellsched.instances.shop import ticks_of
+from cellsched.model import engines
+from cellsched.model.arrays import shop_arrays
+from cellsched.model.bounds import lower_bounds
+from cellsched.model.budget import Budget
+from cellsched.model.timing import OBJECTIVES, point_of
+
+CPSAT_WORKERS = 8  # fewer would leave its neighbourhood searches out
+
+
+def ours(data: Path, case: str, objective: str, seed: int) -> float:
+    path = data / f"cases/large/{case}.json"
+    return cellsched.solve(path, objective=objective, time_limit=5, threads=1, seed=seed).ideal[objective].value
+
+
+def cpsat(data: Path, case: str, objective: str, seed: int) -> float:
+    """CP-SAT starts from the best constructive plan, as the search does."""
+    shop, number = cellsched.read(data / f"cases/large/{case}.json"), OBJECTIVES.index(objective)
+    ticks = ticks_of(shop)
+    start = min(constructive_rows(shop_arrays(ticks)).tolist(), key=lambda row: point_of(ticks, row)[number])
+    bound, deadline = lower_bounds(ticks)[number], time.time() + 60
+    task = engines.Task(shop, "cpsat", number, start, bound, deadline, threads=CPSAT_WORKERS, seed=seed)
+    rows = [start, *(finding.row for finding in engines.findings(task, Budget(60)) if finding.row)]
+    return min(point_of(ticks, row)[number] for row in rows) / ticks.scales[number]
+
+
+if __name__ == "__main__":
+    options = arguments(__doc__)
+    folder = options.data / "cases/large"
+    names = [name for name in cases(options.data, "large") if len(cellsched.read(folder / f"{name}.json").parts) >= 60]
+    pairs = [(case, objective) for case in names for objective in OBJECTIVES]
+    keys = [(*pair, seed) for seed in range(1, options.seeds + 1) for pair in pairs]
+    results = measure("cpsat", cpsat, keys, options), measure("single", ours, keys, options)
+    rows = [[*pair, *(f"{median(each, *pair):,.0f}" for each in results)] for pair in pairs]
+    print_table(["case", "objective", "CP-SAT, 60 s", "ours, 5 s"], rows)

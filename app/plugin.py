@@ -61,10 +61,9 @@ class Evaluator:
             raise InputError(f"each cell must be an index from 0 to {cell_count - 1}")
         orders, plans = orders.astype(np.int64), np.arange(len(orders))[:, None]
         along = pinned_or(self._shop, cells.astype(np.int64))[plans, orders]
-        first_seen = np.zeros((len(orders), cell_count), np.int32)
-        for position in range(parts - 1, -1, -1):
-            first_seen[plans[:, 0], along[:, position]] = position
-        return as_rows((orders << CELL_BITS | along)[plans, first_seen[plans, along].argsort(axis=1, kind="stable")])
+        groups, first_seen = plans * cell_count + along, np.full(len(orders) * cell_count, parts)
+        np.minimum.at(first_seen, groups.ravel(), np.tile(np.arange(parts), len(orders)))
+        return as_rows((orders << CELL_BITS | along)[plans, first_seen[groups].argsort(axis=1, kind="stable")])
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def solve(
     method, name = resolved(method)
     seconds, seed = options.checked_seconds(time_limit), as_count(seed, "seed", 0)
     threads = as_count(options.cores() if threads is None else threads, "threads", 1, options.MOST_THREADS)
-    max_solutions = as_count(max_solutions, "max_solutions", len(asked))
+    max_solutions = as_count(max_solutions, "max_solutions")
     if evaluations is not None:
         evaluations = as_count(evaluations, "evaluations")
     elif seconds is None:
@@ -102,7 +102,7 @@ class Reach:
         milp_fits = parts <= 40 and not engines.obstacle("compact", instance)
         self.whole_front = tree_fits and objectives > 1 and parts <= 12.5 + growth
         self.single_optima = tree_fits and parts <= 19 + growth
-        self.milp_seeds = milp_fits and (parts <= 20 or seconds >= 20)
+        self.milp_seeds = milp_fits and seconds >= (0 if parts <= 12 else 3 if parts <= 20 else 20)
         self.milp_bound = milp_fits and not self.single_optima and seconds >= 20
 
 

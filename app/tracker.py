@@ -25,7 +25,7 @@ from cellsched.model.timing import OBJECTIVES, Point
 from cellsched.result import Ideal, Result, Timer, closest_to_ideal
 
 SAVE_SECONDS = 6.0
-MOST_SECONDS_PER_SAVE = 1.5
+HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
 PROGRESS_SECONDS = 0.04
 
 
@@ -117,7 +117,7 @@ class Tracker:
             if progress and self.budget.elapsed >= next_report:
                 next_report = self.budget.elapsed + PROGRESS_SECONDS
                 progress(Progress(self.budget.progress, self.phase, self.front.points / self.ticks.scales))
-            if save_to and self.budget.elapsed >= next_save and self.budget.seconds_left > 2 * MOST_SECONDS_PER_SAVE:
+            if save_to and self.budget.elapsed >= next_save and self.budget.seconds_left > 3 * HURRIED_SECONDS:
                 next_save = self.budget.elapsed + SAVE_SECONDS
                 self.result("running").save(save_to)
 
@@ -145,8 +145,10 @@ class Tracker:
         front = self.front
         if self.corners_only:
             return np.unique([front.best_row(objective) for objective in front.objectives], axis=0)
-        affordable = math.ceil(MOST_SECONDS_PER_SAVE / 1.5 / self._seconds_per_plan) + 2 if hurried else len(front)
+        affordable = math.ceil(HURRIED_SECONDS / self._seconds_per_plan) + 2 if hurried else len(front)
         most = len(front) if self.front_is_whole else min(self.max_solutions, affordable)
+        if most == 1:
+            return front.rows[[closest_to_ideal(front.points.tolist())]]
         return front.rows[spread_sample(front.points, most)]
 
     def result(self, stopped: str | None = None) -> Result:

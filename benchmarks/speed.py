@@ -88,12 +88,8 @@ def row(shop: cellsched.Instance, seeds: int, pool: Executor) -> list[str]:
         alone = work(shop, 1, seed)
         gains.append((work(shop, 2, seed) / alone, sum(pool.map(work, [shop] * 2, [1, 1], [seed] * 2)) / alone))
     ratios = f"{scalar / (lanes - writing):.1f}", f"{scalar / lanes:.1f}"
-    return [
-        shop.name,
-        f"{1e-6 / scalar:.2f}",
-        *ratios,
-        *(f"{statistics.median(g):.2f}" for g in zip(*gains, strict=True)),
-    ]
+    medians = (f"{statistics.median(column):.2f}" for column in zip(*gains, strict=True))
+    return [shop.name, f"{1e-6 / scalar:.2f}", *ratios, *medians]
 
 
 if __name__ == "__main__":

@@ -41,8 +41,7 @@ def _cache_folder() -> str:
     digest = hashlib.sha256(numba.__version__.encode())
     for package in ("model", "heuristics"):
         for source in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
-            text = source.read_bytes()
-            digest.update(text if b"model.jit" in text or source.name in ("jit.py", "plan.py") else b"")
+            digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     root = os.environ.get("CELLSCHED_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR") or Path(home, "cellsched")
     folder = Path(root, digest.hexdigest()[:16])

@@ -87,6 +87,7 @@ def test_thinning_keeps_the_extremes_and_proven_fronts_stay_whole():
     whole, thin = (solve("p030", evaluations=500_000, max_solutions=most) for most in (500, 10))
     assert len(thin.solutions) == 10 < len(whole.solutions) and thin.ideal == whole.ideal
     assert len(solve("paint-shop", max_solutions=3).solutions) == 11
+    assert front_of(solve("paint-shop", method="pareto", evaluations=50_000, max_solutions=1)) == [(31, 15, 22)]
 
 
 @pytest.mark.parametrize("method", ["pareto", "nsga2", "gapso"])

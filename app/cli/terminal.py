@@ -11,7 +11,7 @@ from rich.table import Table
 
 from cellsched.model.schedule import Schedule
 from cellsched.model.timing import OBJECTIVES
-from cellsched.reports.wording import gap_text, moment_text, number_text, verdict
+from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, shop_text, verdict
 from cellsched.result import Result
 
 FRONT_ROWS = 12
@@ -55,8 +55,7 @@ def _table(first: str, *others: str) -> Table:
 
 def show_result(result: Result, index: int) -> None:
     console, shop, count = _console(), result.instance, len(result.solutions)
-    sizes = f"{len(shop.parts)} parts, {len(shop.machines)} machines, {len(shop.cells)} cells"
-    console.print(f"{shop.name}: {sizes}, {shop.timing} timing", style="bold")
+    console.print(f"{shop.name}: {shop_text(shop)}", style="bold")
     console.print("\n".join([verdict(result), *map(str, result.run.get("notes", []))]), end="\n\n", soft_wrap=True)
     ideal = _table("Ideal point", "Best", "Lower bound", "Gap")
     for name, best in result.ideal.items():
@@ -79,7 +78,7 @@ def show_result(result: Result, index: int) -> None:
 
 def show_schedule(schedule: Schedule, title: str) -> None:
     console, calendar = _console(), schedule.instance.calendar
-    values = ", ".join(f"{name} {number_text(value)}" for name, value in schedule.objectives._asdict().items())
+    values = objectives_text(schedule)
     console.print(f"{title}: {values}, inter-cell moves {schedule.moves}", style="bold", soft_wrap=True)
     if calendar:
         console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")

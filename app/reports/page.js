@@ -222,8 +222,7 @@ function addCap(name, k) {
 }
 
 async function start() {
-  const sizes = `${data.parts.length} parts, ${data.machines.length} machines, ${data.cells.length} cells, ${data.timing} timing.`;
-  byId("notes").textContent = [sizes, ...data.notes].join(" ");
+  byId("notes").textContent = data.notes.join(" ");
   OBJECTIVES.forEach(addCap);
   state.baseline = await unpack(data.baseline);
   await choose(data.chosen);

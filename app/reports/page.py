@@ -22,7 +22,7 @@ from cellsched.model.front import spread_sample
 from cellsched.model.plan import Row, to_row
 from cellsched.model.timing import end_times
 from cellsched.reports.plots import CELL_COLOURS
-from cellsched.reports.wording import gap_text, verdict
+from cellsched.reports.wording import gap_text, shop_text, verdict
 from cellsched.result import Result, Timer
 
 MOST_STORED_TIMES = 3_000_000
@@ -49,7 +49,7 @@ def _shown_indices(result: Result, index: int) -> list[int]:
 
 def _data(result: Result, index: int) -> dict[str, Any]:
     shop, ticks, shown = result.instance, ticks_of(result.instance), _shown_indices(result, index)
-    notes = [verdict(result), *map(str, result.run.get("notes", []))]
+    notes = [f"{shop_text(shop)}.", verdict(result), *map(str, result.run.get("notes", []))]
     if len(shown) < len(result.solutions):
         notes.append(f"To stay quick, this page shows {len(shown)} of them, evenly spread; front.csv lists all.")
     timer, calendar = Timer(shop), shop.calendar
@@ -59,8 +59,6 @@ def _data(result: Result, index: int) -> dict[str, Any]:
         return {"objectives": solution.objectives, "moves": solution.moves, "packed": _packed(shop, row)}
 
     return {
-        "name": shop.name,
-        "timing": shop.timing,
         "notes": notes,
         "scale": ticks.time_scale,
         "calendar": calendar and {"start": calendar.start.isoformat(), "seconds": UNIT_SECONDS[calendar.unit]},

@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter
 from cellsched.instances.files import replacing
 from cellsched.instances.values import as_count
 from cellsched.model.schedule import Schedule
-from cellsched.reports.wording import moment_text, number_text
+from cellsched.reports.wording import counted, moment_text, objectives_text
 from cellsched.result import Result
 
 CELL_COLOURS = (
@@ -33,6 +33,7 @@ CELL_COLOURS = (
 )
 LATE, INK = "#c62828", "#263238"
 MOST_DUE_MARKS = 40
+_SIDES = (-0.36, 0.36, 0.36, -0.36)
 
 
 def _axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
@@ -88,9 +89,6 @@ def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-_SIDES = (-0.36, 0.36, 0.36, -0.36)
-
-
 def _frame_gantt(ax: Axes, schedule: Schedule, machines: list[Any], colour_of: dict[str, str]) -> None:
     for row in range(1, len(machines)):
         if machines[row].cell != machines[row - 1].cell:
@@ -100,8 +98,7 @@ def _frame_gantt(ax: Axes, schedule: Schedule, machines: list[Any], colour_of: d
     ax.set(xlim=(0, None), ylim=(len(machines) - 0.4, -0.6), xlabel="time")
     if calendar := schedule.instance.calendar:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: moment_text(calendar, time).replace(" ", "\n")))
-    values = ", ".join(f"{name} {number_text(value)}" for name, value in schedule.objectives._asdict().items())
-    ax.set_title(plain_text(f"{schedule.instance.name}: {values}"), loc="left", fontsize=11)
+    ax.set_title(plain_text(f"{schedule.instance.name}: {objectives_text(schedule)}"), loc="left", fontsize=11)
     ax.spines[["top", "right"]].set_visible(False)
     keys: list[Any] = [
         Patch(color=colour_of[cell], label=plain_text(f"parts of {cell}")) for cell, _ in schedule.plan[:10]
@@ -123,7 +120,7 @@ def plot_front(result: Result, ax: Axes | None = None, *, index: int | None = No
     ax.scatter(earliness[index], tardiness[index], 170, facecolors="none", edgecolors=LATE, lw=1.8, label=label)
     ax.scatter(earliness.min(), tardiness.min(), 110, INK, marker="*", label="ideal point")
     ax.set(xlabel="earliness cost", ylabel="tardiness cost")
-    ax.set_title(plain_text(f"{result.instance.name}: {len(makespan)} solutions"), loc="left", fontsize=11)
+    ax.set_title(plain_text(f"{result.instance.name}: {counted(len(makespan), 'solution')}"), loc="left", fontsize=11)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False, fontsize=8, loc="upper right", labelspacing=1)
     ax.figure.colorbar(dots, ax=ax, label="makespan")

@@ -1,7 +1,9 @@
 """Phrases and number formats that the terminal, the workbook and the page share."""
 
 from cellsched.instances.calendar import Calendar
+from cellsched.instances.shop import Instance
 from cellsched.instances.values import Number
+from cellsched.model.schedule import Schedule
 from cellsched.result import Ideal, Result
 
 _STOPS = {
@@ -27,10 +29,23 @@ def gap_text(ideal: Ideal) -> str:
     return "proven" if ideal.proven else f"{max(ideal.gap, 0.001):.1%}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def shop_text(shop: Instance) -> str:
+    sizes = counted(len(shop.parts), "part"), counted(len(shop.machines), "machine"), counted(len(shop.cells), "cell")
+    return f"{', '.join(sizes)}, {shop.timing} timing"
+
+
+def objectives_text(schedule: Schedule) -> str:
+    return ", ".join(f"{name} {number_text(value)}" for name, value in schedule.objectives._asdict().items())
+
+
 def verdict(result: Result) -> str:
     run, count = result.run, len(result.solutions)
     whole = result.status == "optimal" and run.get("objective") in ("all", "front")
-    found = f"{count} solution{'s' * (count > 1)}{', the whole front' * whole}"
+    found = counted(count, "solution") + ", the whole front" * whole
     how = f" {run['method']} ran {run['seconds']} s" if "method" in run and "seconds" in run else ""
     stop = f", {_STOPS.get(str(run.get('stopped')), 'finished')}." if how else ""
     return f"Status {result.status}: {found}.{how}{stop}"

@@ -27,7 +27,9 @@ class Book:
             sheet.write_string(0, column, heading, self._heading)
         for number, row in enumerate(rows, 1):
             for column, value in enumerate(row):
-                if isinstance(value, str):
+                if isinstance(value, str) and value.startswith("<r>"):  # xlsxwriter would take it for its own XML
+                    sheet.write_rich_string(number, column, value[0], value[1], value[2:], self._text)
+                elif isinstance(value, str):
                     sheet.write_string(number, column, value, self._text)
                 elif isinstance(value, datetime):
                     sheet.write_datetime(number, column, value, self._date)

@@ -131,7 +131,11 @@ def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) ->
     results = solver.solve(model, load_solutions=False, **warm)
     if len(results.solution) and results.solver.termination_condition != pyo.TerminationCondition.infeasible:
         model.solutions.load_from(results)
-        report(Finding(row_from(model), in_ticks(task, results.problem.lower_bound)))
+        # Some plugins give the incumbent's value as both bounds, even when they ran out of time.
+        low, high = results.problem.lower_bound, results.problem.upper_bound
+        finished = results.solver.termination_condition == pyo.TerminationCondition.optimal
+        believable = finished or in_ticks(task, low) < in_ticks(task, high)
+        report(Finding(row_from(model), in_ticks(task, low) if believable else 0))
 
 
 def check_available(name: str) -> None:

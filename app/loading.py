@@ -1,10 +1,14 @@
 """Compiles or loads the kernels that a run will need, before its clock starts."""
 
+import subprocess
+import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 
 import numpy as np
 
+from cellsched import options
 from cellsched.heuristics.constructive import constructive_rows
 from cellsched.heuristics.gapso.archive import truncate
 from cellsched.heuristics.gapso.parameters import GapsoParameters
@@ -18,9 +22,9 @@ from cellsched.instances.ticks import Ticks
 from cellsched.model.arrays import shop_arrays
 from cellsched.model.budget import Budget
 from cellsched.model.front import Front, spread_sample
-from cellsched.model.jit import announcing_compilation
+from cellsched.model.jit import announcing_compilation, is_missing_from_cache
 from cellsched.model.timing import MAKESPAN
-from cellsched.model.tree.search import close_front
+from cellsched.model.tree.search import advance, close_front
 from cellsched.tracker import varying
 
 
@@ -47,14 +51,25 @@ def _exercise(name: str) -> None:
     _EXERCISES[name](front, ticks, np.random.default_rng(0))
 
 
-def load_kernels(instance: Instance, asked: tuple[int, ...], *methods: str) -> None:
+def _compiling_tree_aside() -> AbstractContextManager[object]:
+    """On a first run, another core fills the cache with the tree's kernel. Leaving the context waits for it."""
+    if options.cores() == 1 or not is_missing_from_cache(advance):
+        return nullcontext()
+    program = f"import {__name__} as loading; loading._exercise('tree')"
+    return subprocess.Popen([sys.executable, "-P", "-c", program], stderr=subprocess.DEVNULL)
+
+
+def load_kernels(instance: Instance, asked: tuple[int, ...], *methods: str, tree: bool = False) -> None:
     ticks, line = ticks_of(instance), None
     if "pareto" in methods and ticks.cell_count == 1 and varying(ticks, asked) == (MAKESPAN,):
         line = line_for(shop_arrays(ticks), np.random.default_rng(0))
     with announcing_compilation():
-        for name in ("front", *methods):
-            if name == "pareto" and line:  # a flow shop's kernels depend on the width of its lanes
-                insert_last(line, line.orders[0, :1])
-                iterate(line, 0.0, 1)
-            else:
-                _exercise(name)
+        with _compiling_tree_aside() if tree else nullcontext():
+            for name in ("front", *methods):
+                if name == "pareto" and line:  # a flow shop's kernels depend on the width of its lanes
+                    insert_last(line, line.orders[0, :1])
+                    iterate(line, 0.0, 1)
+                else:
+                    _exercise(name)
+        if tree:
+            _exercise("tree")

@@ -16,7 +16,9 @@ from cellsched.model.tree import search as tree
 from cellsched.result import Result
 from cellsched.tracker import Progress, Tracker
 
-TREE_PARTS = 16  # up to here the tree proves single optima sooner than any solver
+# The most parts at which the tree proves an optimum sooner than each solver. Earliness has its weakest bound.
+TREE_BEATS_CPSAT = {"ideal": 12, "earliness": 12, "makespan": 16, "tardiness": 16, "front": tree.MOST_PARTS}
+TREE_BEATS_COMPACT = 32
 NO_ENGINE = "pareto"
 
 
@@ -57,10 +59,9 @@ def exact(
 
 def chosen_engine(instance: Instance, objective: str, engine: str, solver: str | None) -> str:
     check_choice("engine", engine, options.ENGINES)
-    preference = ["tree", "cpsat", "compact"] if len(instance.parts) <= TREE_PARTS else ["cpsat", "compact", "tree"]
-    if len(instance.parts) <= 2 * TREE_PARTS:
-        preference.sort(key=lambda name: name == "compact")
-    able = [name for name in [*preference, "paper"] if not _obstacle(name, instance, objective, solver)]
+    parts, preference = len(instance.parts), ["cpsat", "compact", "paper"]
+    preference.insert(0 if parts <= TREE_BEATS_CPSAT[objective] else 1 if parts <= TREE_BEATS_COMPACT else 2, "tree")
+    able = [name for name in preference if not _obstacle(name, instance, objective, solver)]
     if engine == "auto" and (able or solver is None):
         return able[0] if able else NO_ENGINE
     engine = "compact" if engine == "auto" else engine
@@ -85,7 +86,7 @@ def _start_up(instance: Instance, asked: tuple[int, ...], engine: str, solver: s
         worker.start(module, wait=False)
     if solver is not None:
         list(worker.run(engines.MILP_TASKS, "check_solver", solver, Budget(60)))
-    load_kernels(instance, asked, "pareto", *["tree"] * (engine == "tree"))
+    load_kernels(instance, asked, "pareto", tree=engine == "tree")
     if module:
         worker.start(module, wait=True)
 

@@ -128,7 +128,7 @@ def _start_up(method: Method, instance: Instance, asked: tuple[int, ...], reach:
     if _wants_milp(method, reach):
         worker.start(engines.MILP_TASKS, wait=False)
     if method == "auto":
-        load_kernels(instance, asked, "pareto", *["tree"] * reach.single_optima)
+        load_kernels(instance, asked, "pareto", tree=reach.single_optima)
     else:
         load_kernels(instance, asked, *([] if callable(method) else [resolved(method)[1]]))
     if _wants_milp(method, reach):

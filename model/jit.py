@@ -35,6 +35,12 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def is_missing_from_cache(function: Callable[..., Any]) -> bool:
+    """False also where there is no cache to fill."""
+    folder = _cache_folder()
+    return bool(folder) and not any(Path(folder).rglob(f"*.{function.__name__}-*.nbi"))
+
+
 @cache
 def _cache_folder() -> str:
     """numba misses a change in a callee in another file, so every change of any source gets a new folder."""

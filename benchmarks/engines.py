@@ -10,11 +10,10 @@ SIZES = (4, 6, 8, 10, 12, 14, 16, 20)
 COLUMNS = (("paper", "ideal"), ("compact", "ideal"), ("cpsat", "ideal"), ("tree", "ideal"), ("tree", "front"))
 
 
-def proof(_: Path, parts: int, engine: str, objective: str, limit: int) -> str:
+def proof(_: Path, parts: int, engine: str, objective: str, limit: int, seed: int = 1) -> str:
     """Seconds, or the objectives that were proven when time ran out."""
-    result = cellsched.exact(
-        cellsched.generate(parts, 8, 3, seed=1), engine=engine, objective=objective, time_limit=limit
-    )
+    shop = cellsched.generate(parts, 8, 3, seed=seed)
+    result = cellsched.exact(shop, engine=engine, objective=objective, time_limit=limit)
     proven = "".join(name[0].upper() for name, ideal in result.ideal.items() if ideal.proven)
     return f"{result.run['seconds']:.1f}" if result.status == "optimal" else f"open ({proven or 'none'})"
 
@@ -29,7 +28,7 @@ if __name__ == "__main__":
         columns = [column for column in columns if column not in hopeless]
     print_table(["parts", *(", ".join(column) for column in COLUMNS)], rows)
     if options.largest:
-        fronts = measure(
-            "engines", proof, [(int(n), "tree", "front", 600) for n in options.largest.split(",")], options
-        )
-        print_table(["parts", "whole front, 600 s limit"], [[key[0], value] for key, value in fronts.items()])
+        sizes, seeds = list(map(int, options.largest.split(","))), range(1, options.seeds + 1)
+        fronts = measure("engines", proof, [(n, "tree", "front", 600, seed) for n in sizes for seed in seeds], options)
+        rows = [[n, *(fronts[n, "tree", "front", 600, seed] for seed in seeds)] for n in sizes]
+        print_table(["parts", *(f"shop {seed}" for seed in seeds)], rows)

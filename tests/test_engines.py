@@ -16,6 +16,7 @@ from cellsched.model.budget import Budget
 from cellsched.model.front import Front
 from cellsched.model.plan import to_plan
 from cellsched.model.tree.search import close_front
+from cellsched.proving import chosen_engine
 from tests.support import (
     EXACT_CASES,
     OBJECTIVES,
@@ -131,6 +132,22 @@ def test_a_solver_that_overruns_is_killed():
 def test_an_engine_that_cannot_says_which_can(shop, arguments, message):
     with pytest.raises(InputError, match=message):
         exact(shop, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("parts", "objective", "with_extra", "without"),
+    [
+        (12, "ideal", "tree", "tree"),
+        (14, "ideal", "cpsat", "tree"),
+        (14, "makespan", "tree", "tree"),
+        (40, "makespan", "cpsat", "compact"),
+        (40, "front", "tree", "tree"),
+    ],
+)
+def test_auto_picks_by_size_objective_and_what_is_installed(monkeypatch, parts, objective, with_extra, without):
+    for found, engine in ((True, with_extra), (None, without)):
+        monkeypatch.setattr(engines.importlib.util, "find_spec", lambda _, found=found: found)
+        assert chosen_engine(generate(parts, 8, 3), objective, "auto", None) == engine
 
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):

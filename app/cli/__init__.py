@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that help is instant."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -49,6 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # numba makes many lasting objects; collecting among them at start-up and at exit would cost most of a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     logging.getLogger("cellsched").propagate = False
     shown: list[str] = []
 

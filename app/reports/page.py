@@ -7,8 +7,8 @@ import base64
 import html
 import json
 import zlib
-from array import array
 from importlib import resources
+from itertools import chain
 from string import Template
 from typing import Any
 
@@ -16,14 +16,15 @@ import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows
 from cellsched.instances.calendar import UNIT_SECONDS
-from cellsched.instances.shop import Instance, ticks_of
+from cellsched.instances.shop import ticks_of
+from cellsched.instances.ticks import Ticks
 from cellsched.model.arrays import shop_arrays
 from cellsched.model.front import spread_sample
 from cellsched.model.plan import Row, to_row
 from cellsched.model.timing import end_times
-from cellsched.reports.plots import CELL_COLOURS
+from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.wording import gap_text, shop_text, verdict
-from cellsched.result import Result, Timer
+from cellsched.result import Result, Solution, Timer
 
 MOST_STORED_TIMES = 3_000_000
 
@@ -52,11 +53,10 @@ def _data(result: Result, index: int) -> dict[str, Any]:
     notes = [f"{shop_text(shop)}.", verdict(result), *map(str, result.run.get("notes", []))]
     if len(shown) < len(result.solutions):
         notes.append(f"To stay quick, this page shows {len(shown)} of them, evenly spread; front.csv lists all.")
-    timer, calendar = Timer(shop), shop.calendar
+    pack, calendar = _Packer(ticks), shop.calendar
 
-    def described(row: Row) -> dict[str, Any]:
-        solution = timer(row)[1]
-        return {"objectives": solution.objectives, "moves": solution.moves, "packed": _packed(shop, row)}
+    def described(solution: Solution) -> dict[str, Any]:
+        return {"objectives": solution.objectives, "moves": solution.moves, "packed": pack(to_row(shop, solution.plan))}
 
     return {
         "notes": notes,
@@ -74,21 +74,32 @@ def _data(result: Result, index: int) -> dict[str, Any]:
             for number, part in enumerate(shop.parts)
         ],
         "ideal": {name: [*ideal, gap_text(ideal)] for name, ideal in result.ideal.items()},
-        "solutions": [{"number": k + 1, **described(to_row(shop, result.solutions[k].plan))} for k in shown],
-        "baseline": described(constructive_rows(shop_arrays(ticks))[0].tolist()),
+        "solutions": [{"number": k + 1, **described(result.solutions[k])} for k in shown],
+        "baseline": described(Timer(shop)(constructive_rows(shop_arrays(ticks))[0].tolist())[1]),
         "chosen": index + 1,
         "recommended": result.recommended + 1,
     }
 
 
-def _packed(instance: Instance, row: Row) -> str:
-    """The row, then for each part its operations' end times and its completion, each less the one before.
+class _Packer:
+    """Packs the row, then for each part its operations' end times and its completion, each less the one before.
 
     The numbers are 64-bit floats, stored byte plane by byte plane because that deflates best.
     """
-    ticks, numbers = ticks_of(instance), array("d", row)
-    for route, ends in zip(ticks.routes, end_times(ticks, row), strict=True):
-        times = [end for step, end in zip(route, ends, strict=True) if step.home is not None] + ends[-1:]
-        numbers.extend([time - before for time, before in zip(times, [0, *times], strict=False)])
-    planes = np.asarray(numbers, "<f8").view(np.uint8).reshape(-1, 8).T
-    return base64.b64encode(zlib.compress(planes.tobytes(), 3)).decode()
+
+    def __init__(self, ticks: Ticks) -> None:
+        steps: list[int] = []
+        firsts, passed = [], 0
+        for route in ticks.routes:
+            firsts.append(len(steps))
+            steps += [passed + k for k, step in enumerate(route) if step.home is not None]
+            passed += len(route)
+            steps.append(passed - 1)
+        self.ticks, self.steps, self.firsts = ticks, np.array(steps), np.array(firsts)
+
+    def __call__(self, row: Row) -> str:
+        ends = np.fromiter(chain.from_iterable(end_times(self.ticks, row)), np.int64)[self.steps]
+        gaps = np.diff(ends, prepend=0)
+        gaps[self.firsts] = ends[self.firsts]
+        planes = np.concatenate([row, gaps]).astype("<f8").view(np.uint8).reshape(-1, 8).T
+        return base64.b64encode(zlib.compress(planes.tobytes(), 3)).decode()

@@ -16,21 +16,10 @@ from matplotlib.ticker import FuncFormatter
 from cellsched.instances.files import replacing
 from cellsched.instances.values import as_count
 from cellsched.model.schedule import Schedule
+from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.wording import counted, moment_text, objectives_text
 from cellsched.result import Result
 
-CELL_COLOURS = (
-    "#8db8e2",
-    "#f5c26b",
-    "#8fd0a8",
-    "#c3a9e0",
-    "#7fd3d8",
-    "#d9d27a",
-    "#d7b49e",
-    "#b5bfca",
-    "#f0b6d8",
-    "#b7dd88",
-)
 LATE, INK = "#c62828", "#263238"
 MOST_DUE_MARKS = 40
 _SIDES = (-0.36, 0.36, 0.36, -0.36)

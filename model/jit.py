@@ -43,7 +43,7 @@ def is_missing_from_cache(function: Callable[..., Any]) -> bool:
 
 @cache
 def _cache_folder() -> str:
-    """numba misses a change in a callee in another file, so each installation and change of source gets a new folder."""
+    """numba misses a change in a callee in another file, so each installation and each edit gets a new folder."""
     digest = hashlib.sha256(f"{numba.__version__} {__file__!a}".encode())
     for package in ("model", "heuristics"):
         for source in sorted((Path(__file__).parents[1] / package).rglob("*.py")):

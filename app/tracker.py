@@ -22,7 +22,7 @@ from cellsched.model.bounds import lower_bounds
 from cellsched.model.budget import Budget
 from cellsched.model.front import Front, spread_sample
 from cellsched.model.timing import OBJECTIVES, Point
-from cellsched.result import Ideal, Result, Timer, closest_to_ideal
+from cellsched.result import Ideal, Result, Solution, Timer, closest_to_ideal
 
 SAVE_SECONDS = 6.0
 HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
@@ -140,22 +140,33 @@ class Tracker:
     def _count(self, most: int) -> int:
         return 3 if self.corners_only else min(len(self.front), most)
 
-    def _chosen_rows(self, hurried: bool) -> Array:
-        """A save on the way, or an interrupt, keeps only as many plans as can be re-timed promptly."""
+    def _chosen_rows(self) -> Array:
+        """Those that matter most come first."""
         front = self.front
         if self.corners_only:
             return np.unique([front.best_row(objective) for objective in front.objectives], axis=0)
-        affordable = math.ceil(HURRIED_SECONDS / self._seconds_per_plan) + 2 if hurried else len(front)
-        most = len(front) if self.front_is_whole else min(self.max_solutions, affordable)
-        if most == 1:
+        if self.front_is_whole:
+            return front.rows
+        if self.max_solutions == 1:
             return front.rows[[closest_to_ideal(front.points.tolist())]]
-        return front.rows[spread_sample(front.points, most)]
+        return front.rows[spread_sample(front.points, self.max_solutions)]
+
+    def _timed(self, rows: Array, hurried: bool) -> list[tuple[Point, Solution]]:
+        """As many as there is time for, and always the best in each objective and all of a proven front."""
+        deadline = max(self.budget.elapsed + HURRIED_SECONDS, 0 if hurried else self.budget.seconds)
+        timed: list[tuple[Point, Solution]] = []
+        for row in rows:
+            if len(timed) >= len(OBJECTIVES) and not self.front_is_whole and self.budget.elapsed > deadline:
+                break
+            timed.append(self._timer(row.tolist()))
+        return timed
 
     def result(self, stopped: str | None = None) -> Result:
         self.settle_claims()
-        rows = self._chosen_rows(hurried=self._interrupted or stopped is not None)
-        timed = [self._timer(row) for row in rows.tolist()]
-        if [list(point) for point, _ in timed] != points_of(self.front.shop, rows).tolist():
+        rows = self._chosen_rows()
+        expected = points_of(self.front.shop, rows).tolist()
+        timed = self._timed(rows, hurried=self._interrupted or stopped is not None)
+        if [list(point) for point, _ in timed] != expected[: len(timed)]:
             raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
         solutions = tuple(solution for _, solution in sorted(timed))
         ideal = {}

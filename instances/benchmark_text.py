@@ -12,7 +12,7 @@ from cellsched.instances.shop import Instance, Machine, Operation, Part
 Row = tuple[int, list[int]]  # a line's number in the file, and its values
 Entry = tuple[str | None, Callable[[], list[Part]]]  # an instance's own name, and how to build its parts
 
-_TAILLARD_HEADER = re.compile(r"^\W*number of jobs\W+number of machines", re.IGNORECASE | re.MULTILINE)
+_TAILLARD_HEADER = re.compile(r"^\W*number\s+of\s+jobs\W+number\s+of\s+machines", re.IGNORECASE | re.MULTILINE)
 _ORLIB_HEADER = re.compile(r"^\s*instance +(\S+)\s*\n\s*\++\s*$", re.IGNORECASE | re.MULTILINE)
 _ONLY_NUMBERS = re.compile(r"[-+.\d\s]+")
 _ORLIB_TARDINESS_SIZES = (40, 50, 100)

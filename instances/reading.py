@@ -1,6 +1,9 @@
 """One way in and one way out for every kind of instance file."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -45,7 +48,7 @@ def read(
     calendar = Calendar(start, time_unit) if start is not None and time_unit else None  # type: ignore[arg-type]
     path = _locate(source)
     stem = "".join(filter(str.isprintable, path.stem)).strip()[:200] or "shop"
-    with located(str(source)):
+    with located(str(source)), _collector_paused():
         data = read_bytes(path)
         text = None if data.startswith(_WORKBOOK_MARKS) else decode(data, encoding)
         if text is not None and _is_json(text, path):
@@ -62,6 +65,18 @@ def read(
         if calendar and instance.calendar and calendar != instance.calendar:
             warn(f"{source}: --from and --time-unit replace the file's calendar, so its due dates move with them")
         return replace(instance, calendar=calendar) if calendar else instance
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Looking for cycles among a large table's new objects would take a third of the time, and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def write(instance: Instance, path: StrPath) -> None:

@@ -66,7 +66,7 @@ class Ticks:
 
 def to_ticks(shop: "Instance") -> Ticks:
     parts = shop.parts
-    time_scale = 10 ** max(places_of(time) for part in parts for time in _times_of(part))
+    time_scale = 10 ** max(map(places_of, {time for part in parts for time in _times_of(part)}))
     cost_scale = 10 ** max(places_of(cost) for part in parts for cost in (part.earliness_cost, part.tardiness_cost))
     cell_index = {cell: index for index, cell in enumerate(shop.cells)}
     machine_index = {machine.name: index for index, machine in enumerate(shop.machines)}
@@ -83,8 +83,12 @@ def to_ticks(shop: "Instance") -> Ticks:
     def costs(key: str) -> tuple[int, ...]:
         return tuple(0 if part.due is None else scaled(getattr(part, key), cost_scale) for part in parts)
 
-    routes = tuple(map(route_of, parts))
-    move = tuple(tuple(scaled(part.move_time_in(cell), time_scale) for cell in shop.cells) for part in parts)
+    def moves_of(part: "Part") -> tuple[int, ...]:
+        if isinstance(part.move_time, int | float):
+            return (scaled(part.move_time, time_scale),) * len(shop.cells)
+        return tuple(scaled(part.move_time_in(cell), time_scale) for cell in shop.cells)
+
+    routes, move = tuple(map(route_of, parts)), tuple(map(moves_of, parts))
     release = tuple(scaled(part.release, time_scale) for part in parts)
     due = tuple(scaled(part.due or 0, time_scale) for part in parts)
     early, tardy = costs("earliness_cost"), costs("tardiness_cost")

@@ -31,6 +31,10 @@ def as_number(value: object, what: str, *, signed: bool = False) -> Number:
     """A finite number with at most four decimal places: an int if it is whole, else a float."""
     if type(value) is int and 0 <= value <= LARGEST:
         return value
+    if type(value) is float or (type(value) is Decimal and value.is_finite()):
+        number = float(value)
+        if 0 < number <= LARGEST_FRACTIONAL and round(number, PLACES) == number:  # the usual case, quickly
+            return int(number) if number.is_integer() else number
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {shown(value)}")
     exact = _as_decimal(value)

@@ -104,8 +104,8 @@ def unit_scaled(points: Array) -> Array:
 
 def spread_sample(points: Array, count: int) -> Array:
     """The indices of at most `count` points: each objective's best, then its worst, then an even spread."""
-    if len(points) <= count:
-        return np.arange(len(points))
+    if (count := min(count, len(points))) == 0:
+        return integers([])
     extremes = list(dict.fromkeys([*points.argmin(axis=0), *points.argmax(axis=0)]))[:count]
     chosen = integers(extremes + [0] * (count - len(extremes)))
     _farthest_first(np.ascontiguousarray(unit_scaled(points).T), np.full(len(points), np.inf), chosen, len(extremes))

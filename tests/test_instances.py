@@ -108,6 +108,7 @@ ORLIB = "Notes on each instance\n+++\n instance one\n\n+++\n First\n1 1\n0 3\n++
         ("2 3\n5 8\n6 9\n7 4", None, [None, None], [1, 1]),
         ("2 3\n5 6 7\n8 9 4", None, [None, None], [1, 1]),
         (TAILLARD.replace("5 8", "1 1") + TAILLARD, 2, [None, None], [1, 1]),
+        (TAILLARD.replace(" of ", "\xa0 of\xa0 "), None, [None, None], [1, 1]),
         (PAIRS, None, [None, None], [1, 1]),
         (PAIRS + "Reldue\n-1\t30\t-1\t3\n-1\t40\t-1\t2\n", None, [30, 40], [3, 2]),
         ("2\n3\n99\n0\n30\n5 6 7\n1\n40\n8 9 4\n", None, [30, 40], [1, 1]),

@@ -90,6 +90,13 @@ def test_thinning_keeps_the_extremes_and_proven_fronts_stay_whole():
     assert front_of(solve("paint-shop", method="pareto", evaluations=50_000, max_solutions=1)) == [(31, 15, 22)]
 
 
+def test_plans_that_cannot_be_timed_by_the_limit_are_dropped_but_never_the_best(monkeypatch):
+    whole = solve("p030", evaluations=400_000)
+    monkeypatch.setattr("cellsched.tracker.HURRIED_SECONDS", 0)
+    late = solve("p030", method="pareto", time_limit=1e-9, start=whole)
+    assert len(late.solutions) == 3 < len(whole.solutions) and late.ideal == whole.ideal
+
+
 @pytest.mark.parametrize("method", ["pareto", "nsga2", "gapso"])
 def test_start_loses_nothing(tmp_path, method):
     first = solve("p030", evaluations=400_000, save_to=tmp_path / "first.json")

@@ -74,6 +74,8 @@ class Draft:
         self._parsed: dict[tuple[str, type, Any], Decimal] = {}
 
     def name(self, names: Names, value: Any, spot: Spot, declare: bool = False) -> str | None:
+        if not declare and value in names.first_spot:  # most rows of a long table
+            return str(value)
         try:
             return names.declare(value, spot) if declare else names.mention(value, spot)
         except InputError as error:

@@ -58,6 +58,7 @@ def clean(text: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """What two spellings of one name have in common."""
     return unicodedata.normalize("NFKC", clean(text)).translate(_LETTER_FORMS).casefold()

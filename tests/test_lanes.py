@@ -9,6 +9,7 @@ import pytest
 from cellsched import Instance, solve
 from cellsched.heuristics.constructive import random_rows
 from cellsched.heuristics.pareto import flow_shop
+from cellsched.heuristics.pareto.annealer import with_cell_moved
 from cellsched.heuristics.pareto.neighbourhoods import write_cell_moves, write_part_moves
 from cellsched.heuristics.pareto.script import COUNT, LENGTH, TAIL, evaluate_script, seek
 from cellsched.heuristics.pareto.walk import new_walk, sweep
@@ -16,7 +17,7 @@ from cellsched.instances.shop import ticks_of
 from cellsched.model.arrays import shop_arrays
 from cellsched.model.front import Front
 from cellsched.model.jit import kernel
-from cellsched.model.plan import to_plan, to_row
+from cellsched.model.plan import entry, to_plan, to_row
 from cellsched.model.timing import point_of
 from tests.support import enumerated_front, random_shop
 
@@ -95,3 +96,11 @@ def test_a_release_takes_a_shop_off_the_flow_shop_path():
     shop = Instance.from_matrix([[rng.randint(1, 9) for _ in range(3)] for _ in range(5)], release=[0, 30, 2, 9, 0])
     assert flow_shop.line_for(shop_arrays(ticks_of(shop)), np.random.default_rng(0)) is None
     assert solve(shop, method="pareto", evaluations=20_000).ideal["makespan"].value == enumerated_front(shop)[0][0]
+
+
+def test_a_kick_moves_one_cell_with_its_parts():
+    a, b, c = [entry(3, 2), entry(0, 2)], [entry(1, 0)], [entry(4, 1), entry(2, 1)]
+    row, rng = np.array(a + b + c, np.int32), np.random.default_rng(0)
+    reached = {tuple(with_cell_moved(row, rng)) for _ in range(100)}
+    assert reached == {tuple(order) for order in (a + b + c, b + a + c, b + c + a, a + c + b, c + a + b)}
+    assert row.tolist() == a + b + c

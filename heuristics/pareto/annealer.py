@@ -16,8 +16,9 @@ from cellsched.heuristics.pareto.script import FREE_TIMES
 from cellsched.heuristics.pareto.walk import new_walk, sweep
 from cellsched.heuristics.weightings import random_weighting, ranges
 from cellsched.instances.ticks import Ticks
-from cellsched.model.arrays import Array
+from cellsched.model.arrays import Array, points_of
 from cellsched.model.front import Front
+from cellsched.model.plan import CELL_MASK
 
 FIRST_HEAT, LAST_HEAT = 0.5, 0.015
 REHEATS = 0.05, 0.35  # a later run starts between these
@@ -25,6 +26,9 @@ SINGLE_REHEATS = 0.15, 0.7  # hotter, as there are no other weightings to bring 
 AMPLE = 2000  # evaluations for each pair of parts. With fewer, runs are cooler, or they could not settle again
 FIRST_SHARE, CORNER_SHARE, RUN_SHARE = 0.03, 0.015, 0.006  # of the budget
 SINGLE_FIRST_SHARE, SINGLE_RUN_SHARE = 0.3, 0.1
+KICKS, KICK_REHEATS, KICK_SHARE = 15, (0.04, 0.2), 0.02
+KICKS_FROM = 1000  # evaluations for each pair of parts. With fewer, a short run cannot repair a kicked plan
+NEARLY_BEST = 1.03
 LONGEST_RUN, LONGEST_SINGLE_RUN = 3, 15  # evaluations, times the cube of the number of parts
 EPOCH = 6  # evaluations between fresh starts, times the fourth power of the number of parts
 EVENNESS = 0.4
@@ -34,6 +38,14 @@ SLACKS = 0.3, 10  # of each objective's range, over the square of the number of 
 PACKING_WINDOWS = 50, 300
 STAGES = 3  # straight pieces of the cooling curve, at least
 STEPS_PER_CALL = 15_000_000  # a few milliseconds
+
+
+def with_cell_moved(row: Array, rng: np.random.Generator) -> Array:
+    """One random cell, with its parts, at a random place in the order of the cells."""
+    blocks = np.split(row, np.flatnonzero(np.diff(row & CELL_MASK)) + 1)
+    moved = blocks.pop(rng.integers(len(blocks)))
+    blocks.insert(rng.integers(len(blocks) + 1), moved)
+    return np.concatenate(blocks)
 
 
 class Annealer:
@@ -76,19 +88,39 @@ class Annealer:
     def _improve(self, evaluations: float) -> Iterator[None]:
         objectives, pace, stop = self.front.objectives, self.pace, self.pace.used + evaluations
         while pace.used < stop:
-            before, heat = pace.used, np.exp(self.rng.uniform(*np.log(SINGLE_REHEATS if self.single else REHEATS)))
+            before, heat = pace.used, self._draw(SINGLE_REHEATS if self.single else REHEATS)
             weighting = random_weighting(objectives, self.rng, EVENNESS)
             if self.single:
+                best = self.front.points[0, objectives[0]]
                 yield from self._anneal(weighting, heat, SINGLE_RUN_SHARE)
+                if self.front.points[0, objectives[0]] == best:
+                    yield from self._kick(weighting)
             else:
                 yield from self._anneal(weighting, heat, RUN_SHARE)
                 yield from self._explore((pace.used - before) * (EXPLORING / self.size) ** 2)
 
-    def _anneal(self, weighting: Array, heat: float, share: float) -> Iterator[None]:
+    def _draw(self, limits: tuple[float, float]) -> float:
+        """Uniform on a logarithmic scale."""
+        return float(np.exp(self.rng.uniform(*np.log(limits))))
+
+    def _kick(self, weighting: Array) -> Iterator[None]:
+        """Short, cool runs that each start by moving a cell, whatever that costs.
+
+        Once the parts have settled around an order of the cells, heat alone seldom changes that order.
+        """
+        front, last, objective = self.front, self.walk.site.row, self.front.objectives[0]
+        if len(front.shop.lag) == 1 or self.pace.planned < KICKS_FROM * self.size**2:
+            return
+        for _ in range(KICKS):
+            is_near = points_of(front.shop, last[None])[0, objective] <= NEARLY_BEST * front.points[0, objective]
+            start = with_cell_moved(last if is_near else front.rows[0], self.rng)
+            yield from self._anneal(weighting, self._draw(KICK_REHEATS), KICK_SHARE, start)
+
+    def _anneal(self, weighting: Array, heat: float, share: float, row: Array | None = None) -> Iterator[None]:
         walk, front, pace = self.walk, self.front, self.pace
         walk.weights[:3] = weighting * front.store.focus / ranges(front.points)
         walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * walk.weights[0] / len(walk.site.script.head_free)
-        walk.site.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()]
+        walk.site.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()] if row is None else row
         temperature = 0.1 * float(walk.weights[:3] @ self.typical_change) + 1e-12
         longest = (LONGEST_SINGLE_RUN if self.single else LONGEST_RUN) * self.size**3
         coolness = min(1.0, max(pace.planned, 1) / self.size**2 / AMPLE) ** 0.3
@@ -109,7 +141,7 @@ class Annealer:
         while pace.used < stop:
             front.make_room(256)
             walk.site.row[:] = front.rows[self.rng.integers(len(front))]
-            walk.slack[:] = 1 + spans * np.exp(self.rng.uniform(*np.log(SLACKS))) / self.size**2
+            walk.slack[:] = 1 + spans * self._draw(SLACKS) / self.size**2
             allowed = min(self.evaluations_per_call, int(evaluations / 2) + 1, pace.allowed)
             pace.used += sweep(walk, front.store, int(self.rng.integers(self.size)), allowed, 0.0, (0.0, 0.0))[1]
             yield

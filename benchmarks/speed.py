@@ -69,7 +69,7 @@ def seconds_per_plan(*trials: tuple[Any, ...]) -> list[float]:
 
 
 def work(shop: cellsched.Instance, threads: int, seed: int) -> int:
-    return cellsched.solve(shop, method="pareto", time_limit=2, threads=threads, seed=seed).run["evaluations"]
+    return cellsched.solve(shop, method="pareto", time_limit=5, threads=threads, seed=seed).run["evaluations"]
 
 
 def row(shop: cellsched.Instance, seeds: int, pool: Executor) -> list[str]:

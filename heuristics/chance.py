@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from cellsched.model.arrays import Array
+from cellsched.model.arrays import Array, isolated
 from cellsched.model.jit import helper
 
 
 def new_state(rng: np.random.Generator) -> Array:
-    """Only the first element is used. The others keep two threads' states off one cache line."""
-    return rng.integers(0, 2**64, 16, np.uint64)
+    return isolated(rng.integers(0, 2**64, 16, np.uint64))  # only the first element is used
 
 
 @helper

@@ -11,6 +11,7 @@ from cellsched.model.plan import cell_of, entry, part_of
 
 Array = NDArray[Any]
 FREE_CELL = -1
+CACHE_LINES = 128  # bytes: processors fetch lines in pairs
 
 for _packing in (entry, part_of, cell_of):
     helper(_packing)
@@ -52,6 +53,15 @@ def shop_arrays(shop: Ticks) -> Shop:
 
 def integers(values: Any) -> Array:
     return np.ascontiguousarray(values, np.int64)
+
+
+def isolated(values: Array) -> Array:
+    """An aligned copy on cache lines of its own. Small arrays lie side by side, so threads would stall each other."""
+    raw = np.empty(values.nbytes + 2 * CACHE_LINES, np.uint8)
+    offset = -raw.ctypes.data % CACHE_LINES
+    own = raw[offset : offset + values.nbytes].view(values.dtype).reshape(values.shape)
+    own[...] = values
+    return own
 
 
 def as_rows(rows: Any) -> Array:

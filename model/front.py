@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.model.arrays import Array, Shop, as_rows, copy, integers, points_of
+from cellsched.model.arrays import Array, Shop, as_rows, copy, integers, isolated, points_of
 from cellsched.model.jit import helper, kernel
 
 ALL_OBJECTIVES = (0, 1, 2)
@@ -119,7 +119,8 @@ class Front:
         self.shop, self.objectives = shop, objectives
         focus = integers([objective in objectives for objective in ALL_OBJECTIVES])
         rows = np.zeros((0, len(shop.due)), np.int32)
-        self.store = Store(np.zeros((3, 0), np.int64), rows, integers([]), integers([0]), focus, integers([0]))
+        size, last_cover = isolated(integers([0])), isolated(integers([0]))
+        self.store = Store(np.zeros((3, 0), np.int64), rows, integers([]), size, focus, last_cover)
 
     def __len__(self) -> int:
         return int(self.store.size[0])
@@ -166,4 +167,4 @@ class Front:
         points, rows = np.zeros((3, capacity), np.int64), np.zeros((capacity, old.rows.shape[1]), np.int32)
         fresh = np.zeros(capacity, np.int64)
         points[:, :size], rows[:size], fresh[:size] = old.points[:, slots], old.rows[slots], old.fresh[slots]
-        self.store = old._replace(points=points, rows=rows, fresh=fresh, size=integers([size]))
+        self.store = old._replace(points=points, rows=rows, fresh=fresh, size=isolated(integers([size])))

@@ -21,7 +21,7 @@ from cellsched.heuristics.pareto.lanes import (
     save,
     smaller,
 )
-from cellsched.model.arrays import Array, Shop, copy, fill
+from cellsched.model.arrays import Array, Shop, copy, fill, isolated
 from cellsched.model.jit import helper, kernel
 
 LARGEST_TABLE = 500_000  # parts x machines
@@ -63,9 +63,9 @@ def line_for(shop: Shop, rng: np.random.Generator) -> Line | None:
         return None
     width = np.uint16 if longest < 2**16 else np.int32
     tables = (new_table(rows, width) for rows in (machines, machines, (parts + 1) * machines, parts + 2))
-    orders = np.tile(np.arange(parts, dtype=np.int32), (4, 1))
-    numbers = np.zeros(parts, np.int64), np.zeros(2 * LANES, np.int64)
-    return Line(time.astype(width), *tables, *numbers, new_state(rng), orders, np.zeros(16, np.int64))  # type: ignore[call-arg]
+    orders = isolated(np.tile(np.arange(parts, dtype=np.int32), (4, 1)))
+    *numbers, state = (isolated(np.zeros(size, np.int64)) for size in (parts, 2 * LANES, 16))
+    return Line(time.astype(width), *tables, *numbers, new_state(rng), orders, state)  # type: ignore[call-arg]
 
 
 @helper

@@ -13,11 +13,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from cellsched.model.arrays import Array
+from cellsched.model.arrays import Array, isolated
 
 LANES = 16  # twice as many where lanes are 16 bits wide
 EVERY_LANE = -1  # as a set of lanes, which has a bit for each
-CACHE_LINE = 64
 
 
 def _lane_count(bits: int) -> int:
@@ -26,11 +25,7 @@ def _lane_count(bits: int) -> int:
 
 def new_table(rows: int, dtype: Any) -> Array:
     """A table of zeros that begins on a cache line."""
-    lanes = _lane_count(8 * np.dtype(dtype).itemsize)
-    size = rows * lanes * np.dtype(dtype).itemsize
-    raw = np.zeros(size + CACHE_LINE, np.uint8)
-    offset = -raw.ctypes.data % CACHE_LINE
-    return raw[offset : offset + size].view(dtype).reshape(rows, lanes)
+    return isolated(np.zeros((rows, _lane_count(8 * np.dtype(dtype).itemsize)), dtype))
 
 
 class Vector(types.Type):

@@ -21,7 +21,7 @@ from cellsched.heuristics.pareto.lanes import (
     save,
     times,
 )
-from cellsched.model.arrays import Array, Shop, costs, fill, machine_clocks, place
+from cellsched.model.arrays import Array, Shop, costs, fill, isolated, machine_clocks, place
 from cellsched.model.jit import helper
 from cellsched.model.plan import cell_of, part_of
 
@@ -46,10 +46,10 @@ def new_script(shop: Shop, horizon: int, largest_cost: int) -> Script:
     narrow_times = horizon + int(np.abs(shop.due).max()) < 2**31
     narrow_sums = narrow_times and max(largest_cost, horizon * machines) < 2**31
     return Script(
-        np.zeros(room, np.int32),
-        np.zeros(room, np.int64),
-        np.zeros(16, np.int64),
-        head_free,
+        isolated(np.zeros(room, np.int32)),
+        isolated(np.zeros(room, np.int64)),
+        isolated(np.zeros(TARDY + 1, np.int64)),
+        isolated(head_free),
         new_table(4, np.int64),
         new_table(machines * narrow_times, np.int32),
         new_table(machines, np.int64),

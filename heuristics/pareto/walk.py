@@ -17,7 +17,7 @@ from cellsched.heuristics.pareto.script import (
     seek,
 )
 from cellsched.instances.ticks import Ticks
-from cellsched.model.arrays import Array, Shop, copy
+from cellsched.model.arrays import Array, Shop, copy, isolated
 from cellsched.model.front import Store, insert, is_covered
 from cellsched.model.jit import helper, kernel
 from cellsched.model.plan import cell_of
@@ -38,9 +38,9 @@ class Walk(NamedTuple):
 
 
 def new_walk(shop: Shop, ticks: Ticks, rng: np.random.Generator) -> Walk:
-    row = np.zeros(len(shop.due), np.int32)
+    row = isolated(np.zeros(len(shop.due), np.int32))
     site = Site(shop, new_script(shop, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(shop))
-    return Walk(site, np.zeros(4), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), row.copy())
+    return Walk(site, np.zeros(4), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
 
 
 @helper

@@ -7,7 +7,8 @@ from cellsched.model.jit import helper
 
 
 def new_state(rng: np.random.Generator) -> Array:
-    return isolated(rng.integers(0, 2**64, 16, np.uint64))  # only the first element is used
+    """One number. Drawing fewer than 16 would change what each seed gives."""
+    return isolated(rng.integers(0, 2**64, 16, np.uint64)[:1])
 
 
 @helper

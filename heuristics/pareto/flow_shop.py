@@ -64,7 +64,7 @@ def line_for(shop: Shop, rng: np.random.Generator) -> Line | None:
     width = np.uint16 if longest < 2**16 else np.int32
     tables = (new_table(rows, width) for rows in (machines, machines, (parts + 1) * machines, parts + 2))
     orders = isolated(np.tile(np.arange(parts, dtype=np.int32), (4, 1)))
-    *numbers, state = (isolated(np.zeros(size, np.int64)) for size in (parts, 2 * LANES, 16))
+    *numbers, state = (isolated(np.zeros(size, np.int64)) for size in (parts, 2 * LANES, LEFT + 1))
     return Line(time.astype(width), *tables, *numbers, new_state(rng), orders, state)  # type: ignore[call-arg]
 
 

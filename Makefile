@@ -8,7 +8,8 @@ INSTALLED := .venv/installed-$(EXTRAS)-$(firstword $(shell echo $(SOURCES) | cks
 .PHONY: demo test lint notebooks install
 
 demo: $(INSTALLED)
-	$(BIN)/cellsched solve paint-shop
+	$(BIN)/cellsched solve paint-shop --method gapso --engine paper --out demo
+	$(BIN)/cellsched verify paint-shop demo/result.json
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2

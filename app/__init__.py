@@ -6,33 +6,37 @@ The names in `__all__` are the public interface; docs/api.md describes them. Eve
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from cellsched.version import __version__ as __version__
 
 # Names load on first use, so that `cellsched --help` waits for neither numba nor Pyomo.
 _HOMES = {
     "instances.calendar": ["Calendar"],
     "instances.errors": ["InputError", "InputWarning"],
     "instances.generator": ["generate", "suite"],
-    "instances.reading": ["read", "write"],
-    "instances.shop": ["Instance", "Machine", "Part"],
-    "model.schedule": ["Schedule"],
+    "instances.formats.reading": ["read", "write"],
+    "instances.instance": ["Instance"],
+    "instances.members": ["Machine", "Part"],
+    "model.priority.schedule": ["Schedule"],
     "heuristics.gapso.parameters": ["GapsoParameters"],
     "heuristics.nsga2": ["Nsga2Parameters"],
     "modelling": ["build_model", "export_model", "plan_from_model"],
-    "proving": ["exact"],
+    "pipelines.evaluator": ["Evaluator"],
+    "pipelines.exact": ["exact"],
+    "pipelines.ideal": ["ideal_point"],
     "reports.folder": ["report"],
     "reports.plots": ["plot_front", "plot_gantt"],
-    "result": ["Result", "evaluate"],
-    "result_format": ["read_result"],
-    "solving": ["solve"],
+    "results.result": ["Result", "evaluate"],
+    "results.file_format": ["read_result"],
+    "pipelines.solve": ["solve"],
     "studies.indicators": ["indicators"],
     "studies.study": ["compare"],
-    "verification": ["verify"],
+    "results.verification": ["verify"],
 }
 __all__ = [
-    "Calendar", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters", "Part",
-    "Result", "Schedule", "build_model", "compare", "evaluate", "exact", "export_model", "generate", "indicators",
-    "plan_from_model", "plot_front", "plot_gantt", "read", "read_result", "report", "solve", "suite", "verify", "write",
+    "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
+    "Part", "Result", "Schedule", "build_model", "compare", "evaluate", "exact", "export_model", "generate",
+    "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", "read", "read_result", "report",
+    "solve", "suite", "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -40,20 +44,23 @@ if TYPE_CHECKING:
     from cellsched.heuristics.nsga2 import Nsga2Parameters
     from cellsched.instances.calendar import Calendar
     from cellsched.instances.errors import InputError, InputWarning
+    from cellsched.instances.formats.reading import read, write
     from cellsched.instances.generator import generate, suite
-    from cellsched.instances.reading import read, write
-    from cellsched.instances.shop import Instance, Machine, Part
-    from cellsched.model.schedule import Schedule
+    from cellsched.instances.instance import Instance
+    from cellsched.instances.members import Machine, Part
+    from cellsched.model.priority.schedule import Schedule
     from cellsched.modelling import build_model, export_model, plan_from_model
-    from cellsched.proving import exact
+    from cellsched.pipelines.evaluator import Evaluator
+    from cellsched.pipelines.exact import exact
+    from cellsched.pipelines.ideal import ideal_point
+    from cellsched.pipelines.solve import solve
     from cellsched.reports.folder import report
     from cellsched.reports.plots import plot_front, plot_gantt
-    from cellsched.result import Result, evaluate
-    from cellsched.result_format import read_result
-    from cellsched.solving import solve
+    from cellsched.results.file_format import read_result
+    from cellsched.results.result import Result, evaluate
+    from cellsched.results.verification import verify
     from cellsched.studies.indicators import indicators
     from cellsched.studies.study import compare
-    from cellsched.verification import verify
 
 
 def __getattr__(name: str) -> Any:

@@ -5,12 +5,12 @@ from typing import Any
 
 from cellsched import options
 from cellsched.instances.errors import InputError, check_choice
-from cellsched.instances.files import StrPath, replacing
-from cellsched.instances.reading import as_instance
-from cellsched.instances.shop import Instance
-from cellsched.model import engines
-from cellsched.model.milp.formulations import FORMULATIONS, row_from, write_model
-from cellsched.model.plan import Plan, to_plan
+from cellsched.instances.formats.files import StrPath, replacing
+from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.instance import Instance
+from cellsched.model.engines import solvers
+from cellsched.model.engines.milp.formulations import FORMULATIONS, row_from, write_model
+from cellsched.model.priority.plan import Plan, to_plan
 
 
 def build_model(
@@ -23,7 +23,7 @@ def build_model(
     """
     shop, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
     check_choice("formulation", formulation, FORMULATIONS)
-    if reason := engines.obstacle(formulation, shop):
+    if reason := solvers.obstacle(formulation, shop):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
     if objective == "earliness" and not exact_times:

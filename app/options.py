@@ -3,8 +3,16 @@
 import os
 
 from cellsched.instances.errors import InputError, check_choice, shown
+from cellsched.instances.values import as_count
 
-METHODS = ("auto", "gapso", "nsga2", "pareto")
+# Each method is the file of its name in pipelines/methods.
+METHODS = (
+    "auto",
+    "gapso",
+    "tabu",
+    "nsga2",
+    "pareto",
+)
 ENGINES = ("auto", "paper", "compact", "tree", "cpsat")
 SINGLE_OBJECTIVES = ("makespan", "earliness", "tardiness")
 SEARCH_OBJECTIVES = ("all", *SINGLE_OBJECTIVES)
@@ -35,3 +43,7 @@ def checked_seconds(time_limit: float | None) -> float | None:
 def cores() -> int:
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(count or 1, MOST_THREADS)
+
+
+def checked_threads(threads: int | None, what: str = "threads") -> int:
+    return as_count(cores() if threads is None else threads, what, 1, MOST_THREADS)

@@ -13,33 +13,33 @@ from pymoo.optimize import minimize
 import cellsched
 from cellsched.heuristics import moves
 from cellsched.heuristics.constructive import constructive_rows, random_rows
-from cellsched.instances.shop import ticks_of
-from cellsched.model.arrays import as_rows, points_of, shop_arrays
+from cellsched.instances.instance import ticks_of
+from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
 
 
 def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str, float]) -> tuple[list[Any], int]:
     """The front, and the evaluations that it took."""
-    shop, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
-    bench = moves.new_bench(shop, rng)
+    arrays, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
+    workspace = moves.new_workspace(arrays, rng)
 
     class Shop(Problem):
         def _evaluate(self, rows: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"] = points_of(shop, as_rows(rows)) / ticks_of(instance).scales
+            out["F"] = points_of(arrays, as_rows(rows)) / ticks_of(instance).scales
 
     class OrderCrossover(Crossover):
         def _do(self, _: Any, parents: Any, *__: Any, **___: Any) -> Any:
             mothers, fathers = map(as_rows, parents)
             children = np.empty((2, *mothers.shape), np.int32)
             for index, (mother, father) in enumerate(zip(mothers, fathers, strict=True)):
-                moves.order_crossover(bench, mother, father, children[0, index])
-                moves.order_crossover(bench, father, mother, children[1, index])
+                moves.order_crossover(workspace, mother, father, children[0, index])
+                moves.order_crossover(workspace, father, mother, children[1, index])
             return children
 
     class Move(Mutation):
         def _do(self, _: Any, rows: Any, *__: Any, **___: Any) -> Any:
             mutants = as_rows(rows)
             for source, target in zip(as_rows(rows), mutants, strict=True):
-                moves.mutate(bench, source, target)
+                moves.mutate(workspace, source, target)
             return mutants
 
     class SameRow(DuplicateElimination):
@@ -52,10 +52,10 @@ def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str,
                 seen |= {each.X.tobytes()} if others is None else set()
             return is_duplicate
 
-    seeds = constructive_rows(shop)
+    seeds = constructive_rows(arrays)
     algorithm = NSGA2(
         settings.population,
-        sampling=np.concatenate([seeds, random_rows(shop, settings.population - len(seeds), rng)]),
+        sampling=np.concatenate([seeds, random_rows(arrays, settings.population - len(seeds), rng)]),
         crossover=OrderCrossover(2, 2, prob=settings.crossover_rate),
         mutation=Move(),
         eliminate_duplicates=SameRow(),

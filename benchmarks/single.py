@@ -7,12 +7,13 @@ from harness import arguments, cases, measure, median, print_table
 
 import cellsched
 from cellsched.heuristics.constructive import constructive_rows
-from cellsched.instances.shop import ticks_of
-from cellsched.model import engines
-from cellsched.model.arrays import shop_arrays
+from cellsched.instances.instance import ticks_of
 from cellsched.model.bounds import lower_bounds
-from cellsched.model.budget import Budget
-from cellsched.model.timing import OBJECTIVES, point_of
+from cellsched.model.engines import solvers
+from cellsched.model.objectives import OBJECTIVES
+from cellsched.model.priority.arrays import shop_arrays
+from cellsched.model.priority.timing import point_of
+from cellsched.model.runtime.budget import Budget
 
 CPSAT_WORKERS = 8  # fewer would leave its neighbourhood searches out
 
@@ -28,8 +29,8 @@ def cpsat(data: Path, case: str, objective: str, seed: int) -> float:
     ticks = ticks_of(shop)
     start = min(constructive_rows(shop_arrays(ticks)).tolist(), key=lambda row: point_of(ticks, row)[number])
     bound, deadline = lower_bounds(ticks)[number], time.time() + 60
-    task = engines.Task(shop, "cpsat", number, start, bound, deadline, threads=CPSAT_WORKERS, seed=seed)
-    rows = [start, *(finding.row for finding in engines.findings(task, Budget(60)) if finding.row)]
+    task = solvers.Task(shop, "cpsat", number, start, bound, deadline, threads=CPSAT_WORKERS, seed=seed)
+    rows = [start, *(finding.row for finding in solvers.findings(task, Budget(60)) if finding.row)]
     return min(point_of(ticks, row)[number] for row in rows) / ticks.scales[number]
 
 

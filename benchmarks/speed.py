@@ -10,51 +10,52 @@ import numpy as np
 from harness import arguments, cases, print_table
 
 import cellsched
-from cellsched.heuristics.pareto.neighbourhoods import Site, insertions
+from cellsched.heuristics.pareto.neighbourhoods import CurrentPlan, insertions
 from cellsched.heuristics.pareto.script import COUNT, apply_lane, evaluate_script, seek
 from cellsched.heuristics.pareto.walk import new_walk
-from cellsched.instances.shop import ticks_of
-from cellsched.model.arrays import copy, evaluate, machine_clocks, shop_arrays
-from cellsched.model.jit import helper, kernel
-from cellsched.model.plan import to_row
+from cellsched.instances.instance import ticks_of
+from cellsched.model.priority.arrays import evaluate, machine_clocks, shop_arrays
+from cellsched.model.priority.plan import to_row
+from cellsched.model.runtime.buffers import copy
+from cellsched.model.runtime.jit import helper, kernel
 
 
 @helper
-def _write(site: Site, head: int) -> int:
+def _write(plan: CurrentPlan, head: int) -> int:
     """The neighbourhood that inserts a part from near the plan's end at the gaps from `head` on."""
-    seek(site.shop, site.script, site.row, head)
-    origin = len(site.row) - 1 - head % 7 % (len(site.row) - head)
-    insertions(site, origin, origin + 1, head)
-    return site.script.state[COUNT]
+    seek(plan.arrays, plan.script, plan.row, head)
+    origin = len(plan.row) - 1 - head % 7 % (len(plan.row) - head)
+    insertions(plan, origin, origin + 1, head)
+    return plan.script.state[COUNT]
 
 
 @kernel
-def in_lanes(site: Site, evaluates: bool, sweeps: int) -> int:
+def in_lanes(plan: CurrentPlan, evaluates: bool, sweeps: int) -> int:
     """Writes, and perhaps evaluates, each position's neighbourhood. Returns the number of candidates."""
     count = 0
-    for scan in range(sweeps * len(site.row)):
-        count += _write(site, scan % len(site.row))
+    for scan in range(sweeps * len(plan.row)):
+        count += _write(plan, scan % len(plan.row))
         if evaluates:
-            evaluate_script(site.shop, site.script, site.row)
+            evaluate_script(plan.arrays, plan.script, plan.row)
     return count
 
 
 @kernel
-def candidates(site: Site, rows: Any) -> int:
+def candidates(plan: CurrentPlan, rows: Any) -> int:
     count = 0
-    for head in range(len(site.row)):
-        for lane in range(_write(site, head)):
-            copy(rows[count], site.row)
-            apply_lane(site.script, lane, rows[count])
+    for head in range(len(plan.row)):
+        for lane in range(_write(plan, head)):
+            copy(rows[count], plan.row)
+            apply_lane(plan.script, lane, rows[count])
             count += 1
     return count
 
 
 @kernel
-def one_by_one(site: Site, free: Any, rows: Any, sweeps: int) -> int:
+def one_by_one(plan: CurrentPlan, free: Any, rows: Any, sweeps: int) -> int:
     """Evaluates the same candidates, already written out, in full."""
     for index in range(sweeps * len(rows)):
-        site.script.values[0, 0] += sum(evaluate(site.shop, free, rows[index % len(rows)]))
+        plan.script.values[0, 0] += sum(evaluate(plan.arrays, free, rows[index % len(rows)]))
     return sweeps * len(rows)
 
 
@@ -74,14 +75,14 @@ def work(shop: cellsched.Instance, threads: int, seed: int) -> int:
 
 def row(shop: cellsched.Instance, seeds: int, pool: Executor) -> list[str]:
     ticks = ticks_of(shop)
-    site = new_walk(shop_arrays(ticks), ticks, np.random.default_rng(0)).site
-    site.row[:] = to_row(shop, cellsched.solve(shop, method="pareto", evaluations=10**6).schedule().plan)
-    rows = np.zeros((16 * len(site.row), len(site.row)), np.int32)
-    sweeps = 1 + 500_000 // ticks.step_count // len(site.row)
+    plan = new_walk(shop_arrays(ticks), ticks, np.random.default_rng(0)).plan
+    plan.row[:] = to_row(shop, cellsched.solve(shop, method="pareto", evaluations=10**6).schedule().plan)
+    rows = np.zeros((16 * len(plan.row), len(plan.row)), np.int32)
+    sweeps = 1 + 500_000 // ticks.step_count // len(plan.row)
     scalar, lanes, writing = seconds_per_plan(
-        (one_by_one, site, machine_clocks(site.shop), rows[: candidates(site, rows)], sweeps),
-        (in_lanes, site, True, 10 * sweeps),
-        (in_lanes, site, False, 10 * sweeps),
+        (one_by_one, plan, machine_clocks(plan.arrays), rows[: candidates(plan, rows)], sweeps),
+        (in_lanes, plan, True, 10 * sweeps),
+        (in_lanes, plan, False, 10 * sweeps),
     )
     gains = []
     for seed in range(seeds):

@@ -4,42 +4,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.chance import below, new_state
-from cellsched.model.arrays import FREE_CELL, Array, Shop, copy, fill
-from cellsched.model.jit import helper, kernel
-from cellsched.model.plan import cell_of, entry, part_of
+from cellsched.heuristics.random_numbers import below, new_state
+from cellsched.model.priority.arrays import FREE_CELL, ShopArrays
+from cellsched.model.priority.plan import cell_of, entry, part_of
+from cellsched.model.runtime.buffers import Array, copy, fill
+from cellsched.model.runtime.jit import helper, kernel
 
 SWAPS = 4  # the neighbourhood after insertions of 1, 2 and 3 elements
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """The shop, the random state and the scratch space that moves need."""
 
-    shop: Shop
-    chance: Array
+    arrays: ShopArrays
+    random_state: Array
     draft: Array  # a plan whose cells may be scattered
     by_cell: Array
     by_part: Array
 
 
-def new_bench(shop: Shop, rng: np.random.Generator) -> Bench:
-    parts, cells = len(shop.due), len(shop.lag)
-    return Bench(shop, new_state(rng), np.zeros(parts, np.int32), np.zeros(cells + 1, np.int64), np.zeros(parts, bool))
+def new_workspace(arrays: ShopArrays, rng: np.random.Generator) -> Workspace:
+    parts, cells = len(arrays.due), len(arrays.lag)
+    return Workspace(
+        arrays, new_state(rng), np.zeros(parts, np.int32), np.zeros(cells + 1, np.int64), np.zeros(parts, bool)
+    )
 
 
 @helper
-def regroup(bench: Bench, like: Array, target: Array) -> None:
+def regroup(workspace: Workspace, like: Array, target: Array) -> None:
     """Writes the draft with each cell's parts side by side. Cells keep their order in `like`; new ones come last."""
-    slot = bench.by_cell  # first minus each cell's count, then its next position
+    slot = workspace.by_cell  # first minus each cell's count, then its next position
     fill(slot, 0)
-    for packed in bench.draft:
+    for packed in workspace.draft:
         slot[cell_of(packed)] -= 1
     filled = 1
-    for row in (like, bench.draft):
+    for row in (like, workspace.draft):
         for packed in row:
             if slot[cell_of(packed)] < 0:
                 slot[cell_of(packed)], filled = filled, filled - slot[cell_of(packed)]
-    for packed in bench.draft:
+    for packed in workspace.draft:
         target[slot[cell_of(packed)] - 1] = packed
         slot[cell_of(packed)] += 1
 
@@ -54,54 +57,64 @@ def rotate(row: Array, first: int, middle: int, stop: int) -> None:
 
 
 @helper
-def in_cell(shop: Shop, packed: int, cell: int) -> int:
+def in_cell(arrays: ShopArrays, packed: int, cell: int) -> int:
     """The same part in `cell`, unless it is pinned."""
-    return entry(part_of(packed), cell) if shop.pin[part_of(packed)] == FREE_CELL else np.int64(packed)  # type: ignore[return-value]
+    return entry(part_of(packed), cell) if arrays.pin[part_of(packed)] == FREE_CELL else np.int64(packed)  # type: ignore[return-value]
 
 
 @kernel
-def shift(bench: Bench, source: Array, target: Array, origin: int, length: int, goal: int) -> None:
+def shift(workspace: Workspace, source: Array, target: Array, origin: int, length: int, goal: int) -> None:
     """Moves `length` parts from `origin` so that they begin at `goal`, where they join the cell that they find.
 
     With length 1 and goal < origin this is the circular right shift of the positions from goal to origin.
     """
-    copy(bench.draft, source)
+    copy(workspace.draft, source)
     if goal < origin:
-        rotate(bench.draft, goal, origin, origin + length)
+        rotate(workspace.draft, goal, origin, origin + length)
     else:
-        rotate(bench.draft, origin, origin + length, goal + length)
+        rotate(workspace.draft, origin, origin + length, goal + length)
     cell = cell_of(source[goal if goal < origin else goal + length - 1])
     for position in range(goal, goal + length):
-        bench.draft[position] = in_cell(bench.shop, bench.draft[position], cell)
-    regroup(bench, source, target)
+        workspace.draft[position] = in_cell(workspace.arrays, workspace.draft[position], cell)
+    regroup(workspace, source, target)
 
 
 @helper
-def _swap_parts(bench: Bench, source: Array, target: Array) -> None:
-    draft = bench.draft
+def _swap_parts(workspace: Workspace, source: Array, target: Array) -> None:
+    draft = workspace.draft
     copy(draft, source)
-    for _ in range(1 + below(bench.chance, 2)):
-        a, b = below(bench.chance, len(draft)), below(bench.chance, len(draft))
+    for _ in range(1 + below(workspace.random_state, 2)):
+        a, b = below(workspace.random_state, len(draft)), below(workspace.random_state, len(draft))
         at_a, at_b = draft[a], draft[b]
-        draft[a], draft[b] = in_cell(bench.shop, at_b, cell_of(at_a)), in_cell(bench.shop, at_a, cell_of(at_b))
-    regroup(bench, source, target)
+        draft[a], draft[b] = (
+            in_cell(workspace.arrays, at_b, cell_of(at_a)),
+            in_cell(workspace.arrays, at_a, cell_of(at_b)),
+        )
+    regroup(workspace, source, target)
 
 
 @kernel
-def reorder_parts(bench: Bench, source: Array, target: Array, neighbourhood: int) -> None:
+def reorder_parts(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
     """Neighbourhoods 1 to 3 insert that many parts elsewhere; SWAPS exchanges pairs."""
     if neighbourhood == SWAPS:
-        _swap_parts(bench, source, target)
+        _swap_parts(workspace, source, target)
     else:
         length = min(neighbourhood, len(source))
         places = len(source) - length + 1
-        shift(bench, source, target, below(bench.chance, places), length, below(bench.chance, places))
+        shift(
+            workspace,
+            source,
+            target,
+            below(workspace.random_state, places),
+            length,
+            below(workspace.random_state, places),
+        )
 
 
 @kernel
-def reorder_cells(bench: Bench, source: Array, target: Array, neighbourhood: int) -> None:
+def reorder_cells(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
     """Neighbourhoods 1 to 3 insert that many cells elsewhere; SWAPS exchanges two."""
-    starts, blocks = bench.by_cell, 0
+    starts, blocks = workspace.by_cell, 0
     for position in range(len(source)):
         if position == 0 or cell_of(source[position]) != cell_of(source[position - 1]):
             starts[blocks] = position
@@ -111,8 +124,8 @@ def reorder_cells(bench: Bench, source: Array, target: Array, neighbourhood: int
     if blocks < 2:
         return
     length = 1 if neighbourhood == SWAPS else min(neighbourhood, blocks - 1)
-    a = below(bench.chance, blocks - length + 1)
-    b = (a + 1 + below(bench.chance, blocks - length)) % (blocks - length + 1)
+    a = below(workspace.random_state, blocks - length + 1)
+    b = (a + 1 + below(workspace.random_state, blocks - length)) % (blocks - length + 1)
     low, high = min(a, b), max(a, b)
     middle = a if b < a else a + length
     if neighbourhood == SWAPS:
@@ -124,52 +137,55 @@ def reorder_cells(bench: Bench, source: Array, target: Array, neighbourhood: int
 
 
 @kernel
-def reassign(bench: Bench, source: Array, target: Array) -> None:
+def reassign(workspace: Workspace, source: Array, target: Array) -> None:
     """Puts one part in a random cell; or, one time in four, lets two cells trade all their parts."""
-    position, cell = below(bench.chance, len(source)), below(bench.chance, len(bench.shop.lag))
-    copy(bench.draft, source)
-    if below(bench.chance, 4):
-        bench.draft[position] = in_cell(bench.shop, source[position], cell)
-        regroup(bench, source, target)
+    position, cell = (
+        below(workspace.random_state, len(source)),
+        below(workspace.random_state, len(workspace.arrays.lag)),
+    )
+    copy(workspace.draft, source)
+    if below(workspace.random_state, 4):
+        workspace.draft[position] = in_cell(workspace.arrays, source[position], cell)
+        regroup(workspace, source, target)
         return
     own = cell_of(source[position])
     for index in range(len(source)):
         if cell_of(source[index]) in (own, cell):
-            bench.draft[index] = in_cell(bench.shop, source[index], own + cell - cell_of(source[index]))
-    regroup(bench, bench.draft, target)
+            workspace.draft[index] = in_cell(workspace.arrays, source[index], own + cell - cell_of(source[index]))
+    regroup(workspace, workspace.draft, target)
 
 
 @kernel
-def neighbour(bench: Bench, source: Array, target: Array, neighbourhood: int) -> None:
+def neighbour(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
     """One random move on the part order (mostly), the cell order or the parts' cells."""
-    decision = below(bench.chance, 10) if len(bench.shop.lag) > 1 else 2
+    decision = below(workspace.random_state, 10) if len(workspace.arrays.lag) > 1 else 2
     if decision == 0:
-        reorder_cells(bench, source, target, neighbourhood)
+        reorder_cells(workspace, source, target, neighbourhood)
     elif decision == 1:
-        reassign(bench, source, target)
+        reassign(workspace, source, target)
     else:
-        reorder_parts(bench, source, target, neighbourhood)
+        reorder_parts(workspace, source, target, neighbourhood)
 
 
 @kernel
-def mutate(bench: Bench, source: Array, target: Array) -> None:
+def mutate(workspace: Workspace, source: Array, target: Array) -> None:
     """A move from a random neighbourhood, with single insertions the likeliest."""
-    neighbour(bench, source, target, max(1, below(bench.chance, SWAPS + 3) - 2))
+    neighbour(workspace, source, target, max(1, below(workspace.random_state, SWAPS + 3) - 2))
 
 
 @kernel
-def order_crossover(bench: Bench, mother: Array, father: Array, child: Array) -> None:
+def order_crossover(workspace: Workspace, mother: Array, father: Array, child: Array) -> None:
     """OX: a stretch of the mother stays in place, and the other parts follow in the father's order and cells."""
-    a, b = below(bench.chance, len(mother)), below(bench.chance, len(mother))
+    a, b = below(workspace.random_state, len(mother)), below(workspace.random_state, len(mother))
     first, stop = min(a, b), max(a, b) + 1
-    fill(bench.by_part, False)
+    fill(workspace.by_part, False)
     for position in range(first, stop):
-        bench.draft[position] = mother[position]
-        bench.by_part[part_of(mother[position])] = True
+        workspace.draft[position] = mother[position]
+        workspace.by_part[part_of(mother[position])] = True
     position = 0
     for packed in father:
-        if not bench.by_part[part_of(packed)]:
+        if not workspace.by_part[part_of(packed)]:
             position = stop if position == first else position
-            bench.draft[position] = packed
+            workspace.draft[position] = packed
             position += 1
-    regroup(bench, mother, child)
+    regroup(workspace, mother, child)

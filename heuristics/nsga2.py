@@ -1,22 +1,26 @@
 """NSGA-II (Deb et al. 2002), with the same plans, moves and evaluator as `gapso`."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from cellsched.heuristics.chance import below, uniform
 from cellsched.heuristics.constructive import random_rows
-from cellsched.heuristics.moves import Bench, mutate, new_bench, order_crossover
+from cellsched.heuristics.moves import Workspace, mutate, new_workspace, order_crossover
+from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.heuristics.ranking import best_first
 from cellsched.instances.values import as_count, check_range
-from cellsched.model.arrays import Array, copy, points_of
-from cellsched.model.budget import Budget
 from cellsched.model.front import Front
-from cellsched.model.jit import kernel
+from cellsched.model.priority.arrays import points_of
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array, copy
+from cellsched.model.runtime.jit import kernel
 
 
 @dataclass(frozen=True, kw_only=True)
 class Nsga2Parameters:
+    method: ClassVar[str] = "nsga2"
+
     population: int = 200
     crossover_rate: float = 0.5
     mutation_rate: float = 1.0
@@ -28,35 +32,37 @@ class Nsga2Parameters:
 
 
 @kernel
-def breed(bench: Bench, parents: Array, children: Array, spare: Array, crossover: float, mutation: float) -> None:
+def breed(
+    workspace: Workspace, parents: Array, children: Array, spare: Array, crossover: float, mutation: float
+) -> None:
     """The parents stand best first, so the lesser of two random indices wins a binary tournament."""
     for index in range(len(children)):
-        mother = parents[min(below(bench.chance, len(parents)), below(bench.chance, len(parents)))]
-        father = parents[min(below(bench.chance, len(parents)), below(bench.chance, len(parents)))]
-        if uniform(bench.chance) < crossover:
-            order_crossover(bench, mother, father, spare)
+        mother = parents[min(below(workspace.random_state, len(parents)), below(workspace.random_state, len(parents)))]
+        father = parents[min(below(workspace.random_state, len(parents)), below(workspace.random_state, len(parents)))]
+        if uniform(workspace.random_state) < crossover:
+            order_crossover(workspace, mother, father, spare)
         else:
             copy(spare, mother)
-        if uniform(bench.chance) < mutation:
-            mutate(bench, spare, children[index])
+        if uniform(workspace.random_state) < mutation:
+            mutate(workspace, spare, children[index])
         else:
             copy(children[index], spare)
 
 
 def nsga2(front: Front, budget: Budget, rng: np.random.Generator, parameters: Nsga2Parameters) -> None:
     """Evolves the plans of `front`, and leaves the best of the last population in it."""
-    shop, size = front.shop, parameters.population
-    bench, spare = new_bench(shop, rng), front.rows[0].copy()
+    arrays, size = front.arrays, parameters.population
+    workspace, spare = new_workspace(arrays, rng), front.rows[0].copy()
     rows, points = front.rows.copy(), front.points.copy()
-    children = random_rows(shop, min(max(size - len(rows), 0), budget.evaluations_left), rng)
+    children = random_rows(arrays, min(max(size - len(rows), 0), budget.evaluations_left), rng)
     while True:
         budget.charge(len(children))
         rows = np.concatenate([rows, children])
-        points = np.concatenate([points, points_of(shop, children) * front.store.focus])
+        points = np.concatenate([points, points_of(arrays, children) * front.store.focus])
         survivors = best_first(points)[:size]
         rows, points = rows[survivors], points[survivors]
         front.replace(rows, points)
         if budget.spent():
             return
         children = np.empty((min(size, budget.evaluations_left), len(spare)), np.int32)
-        breed(bench, rows, children, spare, float(parameters.crossover_rate), float(parameters.mutation_rate))
+        breed(workspace, rows, children, spare, float(parameters.crossover_rate), float(parameters.mutation_rate))

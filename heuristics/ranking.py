@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cellsched.model.arrays import Array, integers
-from cellsched.model.jit import kernel
+from cellsched.model.runtime.buffers import Array, integers
+from cellsched.model.runtime.jit import kernel
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellsched.model.arrays import Array
+from cellsched.model.runtime.buffers import Array
 
 
 def random_weighting(objectives: tuple[int, ...], rng: np.random.Generator, evenness: float = 1.0) -> Array:

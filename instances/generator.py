@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from cellsched.instances import limits
 from cellsched.instances.errors import check_choice
-from cellsched.instances.shop import TIMINGS, Instance, Machine, Operation, Part
+from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.members import Machine, Operation, Part
 from cellsched.instances.values import as_count, check_range
 
 SUITES = {
@@ -43,10 +44,10 @@ def generate(
     check_choice("route order", route_order, ROUTE_ORDERS)
     check_choice("timing", timing, TIMINGS)
     rng = random.Random(as_count(seed, "seed", 0))
-    shop = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]
-    undated = [_part(number, shop, cells, outside, route_order, rng) for number in range(parts)]
+    machine_list = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]
+    undated = [_part(number, machine_list, cells, outside, route_order, rng) for number in range(parts)]
     name = f"p{parts:03}-m{machines}-c{cells}-t{tardiness_factor:g}-r{due_range:g}-s{seed}"
-    instance = Instance(shop, undated, name=name, timing=timing)
+    instance = Instance(machine_list, undated, name=name, timing=timing)
     makespan = _makespan_estimate(instance)
     low, high = (makespan * (1 - tardiness_factor + sign * due_range / 2) for sign in (-1, 1))
     # One draw from each of n equal strata is still uniform, and never leaves a small shop all early or all late.
@@ -65,17 +66,20 @@ def suite(name: str) -> list[Instance]:
     ]
 
 
-def _part(number: int, shop: list[Machine], cells: int, outside: float, order: str, rng: random.Random) -> Part:
+def _part(number: int, machine_list: list[Machine], cells: int, outside: float, order: str, rng: random.Random) -> Part:
     home = f"C{number % cells + 1}"
-    own = [index for index, machine in enumerate(shop) if machine.cell == home]
-    other = [index for index, machine in enumerate(shop) if machine.cell != home]
-    length = rng.randint(min(2, len(shop)), min(len(own) + bool(other), 8))
+    own = [index for index, machine in enumerate(machine_list) if machine.cell == home]
+    other = [index for index, machine in enumerate(machine_list) if machine.cell != home]
+    length = rng.randint(min(2, len(machine_list)), min(len(own) + bool(other), 8))
     away = min(sum(rng.random() < outside for _ in range(length)), len(other))
     route = rng.sample(own, min(length - away, len(own))) + rng.sample(other, away)
     rng.shuffle(route)
     return Part(
         f"P{number + 1}",
-        [Operation(shop[index].name, rng.randint(1, 99)) for index in (route if order == "mixed" else sorted(route))],
+        [
+            Operation(machine_list[index].name, rng.randint(1, 99))
+            for index in (route if order == "mixed" else sorted(route))
+        ],
         earliness_cost=rng.randint(1, 10),
         tardiness_cost=rng.randint(1, 20),
         move_time={f"C{cell + 1}": rng.randint(5, 30) for cell in range(cells)},

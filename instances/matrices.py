@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cellsched.instances.errors import InputError, check_choice
-from cellsched.instances.shop import Machine, Operation, Part
+from cellsched.instances.members import Machine, Operation, Part
 
 PART_KEYS = ("due", "earliness_cost", "tardiness_cost", "move_time", "release", "cell")
 

@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
+from cellsched.instances.members import Machine, Part
 from cellsched.instances.values import Number, places_of, scaled
-
-if TYPE_CHECKING:
-    from cellsched.instances.shop import Instance, Part
 
 LARGEST_TOTAL = 2**61  # sums of two or three totals still fit 64 bits
 
@@ -64,18 +62,18 @@ class Ticks:
         return sum(step.time + self.lag(part, cell, step) for step in self.routes[part])
 
 
-def to_ticks(shop: "Instance") -> Ticks:
-    parts = shop.parts
+def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str) -> Ticks:
+    cells = list(dict.fromkeys(machine.cell for machine in machines))
     time_scale = 10 ** max(map(places_of, {time for part in parts for time in _times_of(part)}))
     cost_scale = 10 ** max(places_of(cost) for part in parts for cost in (part.earliness_cost, part.tardiness_cost))
-    cell_index = {cell: index for index, cell in enumerate(shop.cells)}
-    machine_index = {machine.name: index for index, machine in enumerate(shop.machines)}
-    homes = [cell_index[machine.cell] for machine in shop.machines]
+    cell_index = {cell: index for index, cell in enumerate(cells)}
+    machine_index = {machine.name: index for index, machine in enumerate(machines)}
+    homes = [cell_index[machine.cell] for machine in machines]
 
-    def route_of(part: "Part") -> tuple[Step, ...]:
+    def route_of(part: Part) -> tuple[Step, ...]:
         stops = [(machine_index[machine], scaled(time, time_scale)) for machine, time in part.route]
         steps = [Step(machine, time, homes[machine]) for machine, time in stops]
-        if shop.timing == "routed":
+        if timing == "routed":
             return tuple(steps)
         needed = {step.machine: step for step in steps}
         return tuple(needed.get(machine) or Step(machine, 0, None) for machine in range(len(homes)))
@@ -83,10 +81,10 @@ def to_ticks(shop: "Instance") -> Ticks:
     def costs(key: str) -> tuple[int, ...]:
         return tuple(0 if part.due is None else scaled(getattr(part, key), cost_scale) for part in parts)
 
-    def moves_of(part: "Part") -> tuple[int, ...]:
+    def moves_of(part: Part) -> tuple[int, ...]:
         if isinstance(part.move_time, int | float):
-            return (scaled(part.move_time, time_scale),) * len(shop.cells)
-        return tuple(scaled(part.move_time_in(cell), time_scale) for cell in shop.cells)
+            return (scaled(part.move_time, time_scale),) * len(cells)
+        return tuple(scaled(part.move_time_in(cell), time_scale) for cell in cells)
 
     routes, move = tuple(map(route_of, parts)), tuple(map(moves_of, parts))
     release = tuple(scaled(part.release, time_scale) for part in parts)
@@ -106,12 +104,12 @@ def to_ticks(shop: "Instance") -> Ticks:
     )  # fmt: skip
 
 
-def _times_of(part: "Part") -> list[Number]:
+def _times_of(part: Part) -> list[Number]:
     moves = part.move_time.values() if isinstance(part.move_time, Mapping) else [part.move_time]
     return [*(operation.time for operation in part.route), *moves, part.release, part.due or 0]
 
 
-def _overflow(parts: "Sequence[Part]", sizes: list[int]) -> InputError:
+def _overflow(parts: Sequence[Part], sizes: list[int]) -> InputError:
     largest = parts[sizes.index(max(sizes))]
     return InputError(
         f"times and costs are too large for exact arithmetic, most of all for part {largest.name!r}; "

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Ticks
-from cellsched.model.timing import Point
+from cellsched.model.objectives import Point
 
 DUE_DATE_CUTS = 12
 
@@ -19,47 +19,49 @@ class Visit(NamedTuple):
     part: int
 
 
-def lower_bounds(shop: Ticks) -> Point:
-    visits = machine_visits(shop)
-    earliest = earliest_completions(shop)
+def lower_bounds(ticks: Ticks) -> Point:
+    visits = machine_visits(ticks)
+    earliest = earliest_completions(ticks)
     makespan = max(*earliest, *(_preemptive_makespan(on_machine) for on_machine in visits.values()))
-    earliness = sum(cost * max(0, due - shop.horizon) for cost, due in zip(shop.earliness_cost, shop.due, strict=True))
-    return makespan, earliness, _tardiness(shop, visits, earliest)
+    earliness = sum(
+        cost * max(0, due - ticks.horizon) for cost, due in zip(ticks.earliness_cost, ticks.due, strict=True)
+    )
+    return makespan, earliness, _tardiness(ticks, visits, earliest)
 
 
-def earliest_completions(shop: Ticks) -> list[int]:
+def earliest_completions(ticks: Ticks) -> list[int]:
     return [
-        shop.release[part] + min(shop.work(part, c) for c in _cells_worth_trying(shop, part)) for part in shop.parts
+        ticks.release[part] + min(ticks.work(part, c) for c in _cells_worth_trying(ticks, part)) for part in ticks.parts
     ]
 
 
-def part_visits(shop: Ticks, part: int) -> list[Visit]:
+def part_visits(ticks: Ticks, part: int) -> list[Visit]:
     """One visit for each step of the route. Head and tail are each the least over the part's cells."""
-    route = shop.routes[part]
-    heads, tails = [shop.horizon] * len(route), [shop.horizon] * len(route)
-    for cell in _cells_worth_trying(shop, part):
-        clock, end = shop.release[part], shop.release[part] + shop.work(part, cell)
+    route = ticks.routes[part]
+    heads, tails = [ticks.horizon] * len(route), [ticks.horizon] * len(route)
+    for cell in _cells_worth_trying(ticks, part):
+        clock, end = ticks.release[part], ticks.release[part] + ticks.work(part, cell)
         for index, step in enumerate(route):
-            clock += shop.lag(part, cell, step)
+            clock += ticks.lag(part, cell, step)
             heads[index] = min(heads[index], clock)
             clock += step.time
             tails[index] = min(tails[index], end - clock)
     return [Visit(head, step.time, tail, part) for head, step, tail in zip(heads, route, tails, strict=True)]
 
 
-def machine_visits(shop: Ticks) -> dict[int, list[Visit]]:
+def machine_visits(ticks: Ticks) -> dict[int, list[Visit]]:
     visits = defaultdict(list)
-    for part in shop.parts:
-        for step, visit in zip(shop.routes[part], part_visits(shop, part), strict=True):
+    for part in ticks.parts:
+        for step, visit in zip(ticks.routes[part], part_visits(ticks, part), strict=True):
             visits[step.machine].append(visit)
     return visits
 
 
-def _cells_worth_trying(shop: Ticks, part: int) -> list[int]:
+def _cells_worth_trying(ticks: Ticks, part: int) -> list[int]:
     """Of the cells that hold none of the part's machines, only the one with the shortest move can be fastest."""
-    homes = {step.home for step in shop.routes[part]}
-    cells = shop.cells_for(part)
-    foreign = sorted((cell for cell in cells if cell not in homes), key=shop.move[part].__getitem__)
+    homes = {step.home for step in ticks.routes[part]}
+    cells = ticks.cells_for(part)
+    foreign = sorted((cell for cell in cells if cell not in homes), key=ticks.move[part].__getitem__)
     return [cell for cell in cells if cell in homes] + foreign[:1]
 
 
@@ -84,26 +86,26 @@ def _preemptive_makespan(visits: list[Visit]) -> int:
     return bound
 
 
-def _tardiness(shop: Ticks, visits: dict[int, list[Visit]], earliest: list[int]) -> int:
+def _tardiness(ticks: Ticks, visits: dict[int, list[Visit]], earliest: list[int]) -> int:
     """Each part is charged once: to the busiest machine on its route, where it queues with the others."""
-    alone = [shop.tardiness_cost[part] * max(0, earliest[part] - shop.due[part]) for part in shop.parts]
-    uncharged = {part for part in shop.parts if shop.tardiness_cost[part]}
+    alone = [ticks.tardiness_cost[part] * max(0, earliest[part] - ticks.due[part]) for part in ticks.parts]
+    uncharged = {part for part in ticks.parts if ticks.tardiness_cost[part]}
     total = 0
     for on_machine in sorted(visits.values(), key=lambda queue: -sum(visit.time for visit in queue)):
         queue = list({visit.part: visit for visit in on_machine if visit.part in uncharged}.values())
         uncharged.difference_update(visit.part for visit in queue)
-        queue.sort(key=lambda visit: shop.due[visit.part] - visit.tail)
+        queue.sort(key=lambda visit: ticks.due[visit.part] - visit.tail)
         cuts = {len(queue) * cut // DUE_DATE_CUTS for cut in range(DUE_DATE_CUTS + 1)}
-        total += max(_lateness(shop, queue[:cut]) + sum(alone[visit.part] for visit in queue[cut:]) for cut in cuts)
+        total += max(_lateness(ticks, queue[:cut]) + sum(alone[visit.part] for visit in queue[cut:]) for cut in cuts)
     return total
 
 
-def _lateness(shop: Ticks, queue: list[Visit]) -> int:
+def _lateness(ticks: Ticks, queue: list[Visit]) -> int:
     """Least total weighted lateness on one machine, by Smith's rule. Tardiness is never below lateness."""
-    cost = shop.tardiness_cost
+    cost = ticks.tardiness_cost
     clock, total = min((visit.head for visit in queue), default=0), 0
     # The shift makes integer division order the ratios exactly: two of them differ by at least 2**-128.
     for visit in sorted(queue, key=lambda visit: (visit.time << 128) // cost[visit.part]):
         clock += visit.time
-        total += cost[visit.part] * (clock + visit.tail - shop.due[visit.part])
+        total += cost[visit.part] * (clock + visit.tail - ticks.due[visit.part])
     return total

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.model.arrays import Array, Shop, as_rows, copy, integers, isolated, points_of
-from cellsched.model.jit import helper, kernel
+from cellsched.model.priority.arrays import ShopArrays, as_rows, points_of
+from cellsched.model.runtime.buffers import Array, copy, integers, isolated
+from cellsched.model.runtime.jit import helper, kernel
 
 ALL_OBJECTIVES = (0, 1, 2)
 
@@ -115,10 +116,10 @@ def spread_sample(points: Array, count: int) -> Array:
 class Front:
     """A growing set of mutually non-dominated plans, one for each objective vector."""
 
-    def __init__(self, shop: Shop, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
-        self.shop, self.objectives = shop, objectives
+    def __init__(self, arrays: ShopArrays, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
+        self.arrays, self.objectives = arrays, objectives
         focus = integers([objective in objectives for objective in ALL_OBJECTIVES])
-        rows = np.zeros((0, len(shop.due)), np.int32)
+        rows = np.zeros((0, len(arrays.due)), np.int32)
         size, last_cover = isolated(integers([0])), isolated(integers([0]))
         self.store = Store(np.zeros((3, 0), np.int64), rows, integers([]), size, focus, last_cover)
 
@@ -145,7 +146,7 @@ class Front:
         if len(rows):
             rows = as_rows(rows)
             self.make_room(len(rows))
-            _offer_rows(self.store, rows, integers(points_of(self.shop, rows) if points is None else points), fresh)
+            _offer_rows(self.store, rows, integers(points_of(self.arrays, rows) if points is None else points), fresh)
 
     def replace(self, rows: Array, points: Array) -> None:
         self.store.size[0] = 0

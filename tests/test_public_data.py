@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from cellsched import exact, read, solve
+from tests.model.test_engines import ENGINES
 from tests.support import PUBLIC_DATA
-from tests.test_engines import ENGINES
 
 DATA = PUBLIC_DATA / "data"
 FLOW_TIMES = dict(zip(sorted((PUBLIC_DATA / "cases/published").glob("*.json")), (1194, 1171, 864, 2106), strict=True))

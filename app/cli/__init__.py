@@ -12,9 +12,9 @@ from typing import Annotated, Any
 
 import typer
 
-from cellsched import __version__
 from cellsched.cli import files, research, solvers
 from cellsched.instances.errors import InputError, InputWarning
+from cellsched.version import __version__
 
 MOST_WARNINGS = 20
 

@@ -7,12 +7,12 @@ from typing import Any
 from cellsched.cli import terminal
 from cellsched.cli.shared import Choosing
 from cellsched.instances.errors import InputError
-from cellsched.instances.files import StrPath, check_writable
-from cellsched.instances.json_format import instance_to_dict, to_json
-from cellsched.instances.reading import write
-from cellsched.instances.shop import Instance
+from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.json_format import instance_to_dict, to_json
+from cellsched.instances.formats.reading import write
+from cellsched.instances.instance import Instance
 from cellsched.reports.folder import FILES, RESULT_FILE, check_picture_path, write_views
-from cellsched.result import Result
+from cellsched.results.result import Result
 
 
 def print_json(document: Any) -> None:

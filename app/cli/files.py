@@ -19,8 +19,8 @@ def evaluate(
     """Time one plan."""
     from cellsched.cli.delivery import print_json
     from cellsched.cli.terminal import show_schedule
-    from cellsched.instances.json_format import read_json
-    from cellsched.result import evaluate
+    from cellsched.instances.formats.json_format import read_json
+    from cellsched.results.result import evaluate
 
     shop = reading.read(instance)
     with located(str(plan)):
@@ -37,13 +37,13 @@ def evaluate(
 def verify(
     instance: InstanceArgument,
     reading: Reading,
-    result: Annotated[Path | None, typer.Argument(metavar="[RESULT.json]", help="A saved result to check.")] = None,
+    result: Annotated[Path | None, typer.Argument(metavar="[RESULT.json]", help="A saved result, or plans.")] = None,
     plans: Annotated[int, option("How many plans the MILP times.", "N")] = 20,
     seed: Seed = 0,
 ) -> None:
     """Check the evaluators against the MILP, or a saved result."""
     shop = reading.read(instance)
-    from cellsched.verification import verify
+    from cellsched.results.verification import verify
 
     verification = verify(shop, result, plans=plans, seed=seed)
     print(verification)
@@ -71,7 +71,7 @@ def report(
     """Write a result's report and dispatch lists, by default beside it."""
     from cellsched.cli.delivery import Delivery
     from cellsched.reports.folder import RESULT_FILE
-    from cellsched.result_format import read_result
+    from cellsched.results.file_format import read_result
 
     stored, folder = read_result(result), out or result.parent
     in_place = out is None or (folder / RESULT_FILE).resolve() == result.resolve()

@@ -1,18 +1,17 @@
 """The commands for researchers."""
 
-import importlib
 import os
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from cellsched.cli.shared import Evaluations, Reading, Seed, choice, option, with_groups
+from cellsched.cli.shared import Evaluations, Reading, Seed, allow_local_modules, choice, option, with_groups
 from cellsched.instances.errors import InputError
 
 _METHODS_HELP = (
-    "Comma-separated: auto, pareto, gapso, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function."
+    "Comma-separated: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function."
 )
 
 
@@ -61,7 +60,7 @@ def compare(
     cluster: Annotated[str | None, option("Run on the Dask scheduler at this address.", "ADDRESS")] = None,
 ) -> None:
     """Compare methods, with indicators and significance tests."""
-    from cellsched.instances.files import check_writable
+    from cellsched.instances.formats.files import check_writable
     from cellsched.instances.generator import SUITES, suite
     from cellsched.studies.study import compare
     from cellsched.studies.tables import FILES
@@ -75,8 +74,9 @@ def compare(
         if sys.stderr.isatty() or done % max(total // 10, 1) == 0:
             print(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n", file=sys.stderr, flush=True)
 
+    allow_local_modules(methods)
     study = compare(
-        {name.strip(): _method(name.strip()) for name in methods.split(",")}, shops, out, seeds=seeds,
+        {name.strip(): name.strip() for name in methods.split(",")}, shops, out, seeds=seeds,
         time_limit=time_limit, evaluations=evaluations, workers=workers, cluster=cluster, progress=show,
     )  # fmt: skip
     print(study.summary)
@@ -84,14 +84,3 @@ def compare(
     if study.failures:
         print(f"{len(study.failures)} runs failed; the same command tries them again.", file=sys.stderr)
         raise typer.Exit(1)
-
-
-def _method(name: str) -> Any:
-    module, colon, function = name.partition(":")
-    if not colon:
-        return name
-    sys.path.append(os.getcwd())
-    try:
-        return getattr(importlib.import_module(module.removesuffix(".py")), function)
-    except (ImportError, AttributeError, ValueError, SyntaxError) as error:
-        raise InputError(f"the method {name!r} cannot be loaded ({error}); give module:function") from None

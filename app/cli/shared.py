@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +14,7 @@ import typer
 from cellsched.instances.errors import InputError, shown
 
 if TYPE_CHECKING:
-    from cellsched.instances.shop import Instance
+    from cellsched.instances.instance import Instance
 
 
 def option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:
@@ -46,7 +48,7 @@ class Reading:
     encoding: Annotated[str | None, option("The code page of a text file, as cp1256.", "NAME")] = None
 
     def read(self, source: str) -> "Instance":
-        from cellsched.instances.reading import read
+        from cellsched.instances.formats.reading import read
 
         return read(source, **vars(self))
 
@@ -61,7 +63,7 @@ class Choosing:
     front_plot: Annotated[Path | None, option("Draw the front as .png, .svg or .pdf.", "FILE")] = None
 
     def parsed_weights(self) -> list[float] | None:
-        from cellsched.result import checked_weights
+        from cellsched.results.result import checked_weights
 
         if self.weights is None:
             return None
@@ -90,3 +92,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     spread.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread
+
+
+def allow_local_modules(methods: str) -> None:
+    """Lets module:function name a file in the working folder."""
+    if ":" in methods and os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())

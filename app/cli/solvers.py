@@ -13,11 +13,15 @@ from cellsched.cli.shared import (
     Reading,
     Seed,
     TimeLimit,
+    allow_local_modules,
     choice,
     option,
     with_groups,
 )
 from cellsched.instances.errors import InputError
+
+_METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the paper's algorithm."
+_SEEDS_HELP = "Seed the search with the ideal point's plans. By default gapso, tabu and your own algorithms are."
 
 
 @with_groups
@@ -25,14 +29,18 @@ def solve(
     instance: InstanceArgument,
     reading: Reading,
     choosing: Choosing,
-    method: Annotated[str, choice("auto proves what it can, and searches with pareto.", options.METHODS)] = "auto",
+    method: Annotated[str, choice(_METHOD_HELP, (*options.METHODS, "module:function"))] = "auto",
+    engine: Annotated[str, choice("What finds the ideal point that seeds the search.", options.ENGINES)] = "auto",
+    ideal_seeds: Annotated[bool | None, option(_SEEDS_HELP, None, "--ideal-seeds/--no-ideal-seeds")] = None,
     objective: Annotated[str, choice("The trade-offs, or one objective alone.", options.SEARCH_OBJECTIVES)] = "all",
     time_limit: TimeLimit = None,
     evaluations: Evaluations = None,
     seed: Seed = 0,
     threads: Annotated[int | None, option("Threads of the pareto search. The default is every core.", "N")] = None,
     max_solutions: Annotated[int, option("Thin a front that is not proven to this size.", "N")] = 1000,
-    earlier: Annotated[Path | None, option("Continue from an earlier result.", "RESULT.json", "--start")] = None,
+    earlier: Annotated[
+        Path | None, option("Continue from an earlier result, or from plans.", "RESULT.json", "--start")
+    ] = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -40,13 +48,16 @@ def solve(
     shop = reading.read(instance)
     from cellsched.cli.delivery import Delivery
     from cellsched.cli.terminal import progress_bar
-    from cellsched.solving import solve
+    from cellsched.pipelines.solve import solve
 
     delivery = Delivery(out, choosing, json, instance, earlier)
+    allow_local_modules(method)
     with progress_bar() as progress:
         result = solve(
             shop,
             method=method,
+            engine=engine,
+            ideal_seeds=ideal_seeds,
             objective=objective,
             time_limit=time_limit,
             evaluations=evaluations,
@@ -68,6 +79,7 @@ def exact(
     objective: Annotated[str, choice("ideal is each objective alone.", options.EXACT_OBJECTIVES)] = "ideal",
     engine: Annotated[str, choice("auto picks by size, objective and what is installed.", options.ENGINES)] = "auto",
     time_limit: TimeLimit = None,
+    threads: Annotated[int | None, option("The default is every core.", "N")] = None,
     solver: Annotated[str | None, option("Any MILP solver that Pyomo drives, in place of HiGHS.", "NAME")] = None,
     export: Annotated[Path | None, option("Also write the MILP (of makespan, for ideal).", "FILE.lp|.mps")] = None,
     out: Out = None,
@@ -77,8 +89,8 @@ def exact(
     shop = reading.read(instance)
     from cellsched.cli.delivery import Delivery
     from cellsched.cli.terminal import progress_bar
-    from cellsched.instances.files import check_writable
-    from cellsched.proving import exact
+    from cellsched.instances.formats.files import check_writable
+    from cellsched.pipelines.exact import exact
 
     delivery = Delivery(out, choosing, json, instance)
     if export:
@@ -97,6 +109,7 @@ def exact(
             objective=objective,
             engine=engine,
             time_limit=time_limit,
+            threads=threads,
             solver=solver,
             save_to=delivery.result_path,
             progress=progress,

@@ -9,14 +9,15 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from cellsched.model.schedule import Schedule
-from cellsched.model.timing import OBJECTIVES
+from cellsched.model.objectives import OBJECTIVES
+from cellsched.model.priority.schedule import Schedule
 from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, shop_text, verdict
-from cellsched.result import Result
+from cellsched.results.result import Result
 
 FRONT_ROWS = 12
 LATE_ROWS = 10
 PARTS_PER_CELL = 40
+SHORT_PLAN_PARTS = 12  # up to here, a second plan takes little room
 
 
 def _console(stderr: bool = False) -> Console:
@@ -45,21 +46,23 @@ def progress_bar() -> Iterator[Callable[[Any], None] | None]:
         bar.stop()
 
 
-def _table(first: str, *others: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column(first, overflow="fold")
+def _table(first: str, *others: str, wrap_first: bool = True) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column(first, overflow="fold", no_wrap=not wrap_first)
     for name in others:
         table.add_column(name, justify="right", overflow="fold")
     return table
 
 
 def show_result(result: Result, index: int) -> None:
-    console, shop, count = _console(), result.instance, len(result.solutions)
-    console.print(f"{shop.name}: {shop_text(shop)}", style="bold")
+    console, instance, count = _console(), result.instance, len(result.solutions)
+    console.print(f"{instance.name}: {shop_text(instance)}", style="bold")
     console.print("\n".join([verdict(result), *map(str, result.run.get("notes", []))]), end="\n\n", soft_wrap=True)
-    ideal = _table("Ideal point", "Best", "Lower bound", "Gap")
+    _show_stages(console, result)
+    ideal, provers = _table("Ideal point", "Best", "Lower bound", "Gap"), result.run.get("proven_by", {})
     for name, best in result.ideal.items():
-        ideal.add_row(name, number_text(best.value), number_text(best.bound), gap_text(best))
+        gap = gap_text(best) + (f" by {provers[name]}" if name in provers else "")
+        ideal.add_row(name, number_text(best.value), number_text(best.bound), gap)
     console.print(ideal, "")
     if count > 1:
         corners = [min(range(count), key=lambda k: result.solutions[k].objectives[o]) for o in range(3)]
@@ -72,19 +75,37 @@ def show_result(result: Result, index: int) -> None:
             front.add_row(label, *map(number_text, objectives), str(moves), style=style)
         console.print(front)
         console.print(f"({len(rows)} of {count} solutions)\n" if len(rows) < count else "")
+    if index != 0 and len(instance.parts) <= SHORT_PLAN_PARTS:
+        _show_plan(console, result.schedule(0), "Least makespan: solution 1")
+        console.print()
     kind = "Recommended" if index == result.recommended else "Chosen"
     show_schedule(result.schedule(index), f"{kind}: solution {index + 1}")
 
 
-def show_schedule(schedule: Schedule, title: str) -> None:
-    console, calendar = _console(), schedule.instance.calendar
-    values = objectives_text(schedule)
+def _show_stages(console: Console, result: Result) -> None:
+    """Where each stage left the best value of each objective."""
+    if stages := result.run.get("stages"):
+        names = list(stages[0]["ideal"])
+        table = _table("Stage", "Seconds", "Evaluations", *map(str.capitalize, names), wrap_first=False)
+        for stage in stages:
+            best = (number_text(stage["ideal"].get(name, 0)) for name in names)
+            table.add_row(str(stage["name"]), f"{stage['seconds']:.2f}", number_text(stage["evaluations"]), *best)
+        console.print(table, "")
+
+
+def _show_plan(console: Console, schedule: Schedule, title: str) -> None:
+    calendar, values = schedule.instance.calendar, objectives_text(schedule)
     console.print(f"{title}: {values}, inter-cell moves {schedule.moves}", style="bold", soft_wrap=True)
     if calendar:
         console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")
     for place, (cell, parts) in enumerate(schedule.plan, 1):
         more = f" and {len(parts) - PARTS_PER_CELL} more" if len(parts) > PARTS_PER_CELL else ""
         console.print(f"  {place}. {cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
+
+
+def show_schedule(schedule: Schedule, title: str) -> None:
+    console, calendar = _console(), schedule.instance.calendar
+    _show_plan(console, schedule, title)
     late = sorted((part for part in schedule.parts if (part.lateness or 0) > 0), key=lambda part: -(part.lateness or 0))
     if not late:
         console.print("No part is late.")

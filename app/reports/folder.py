@@ -2,29 +2,39 @@
 
 import csv
 import io
+import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from cellsched.instances.errors import InputError
-from cellsched.instances.files import StrPath, check_writable, write_text
+from cellsched.instances.formats.files import StrPath, check_writable, write_text
+from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
-from cellsched.model.timing import OBJECTIVES
-from cellsched.result import Result
-from cellsched.result_format import as_result
+from cellsched.model.objectives import OBJECTIVES
+from cellsched.results.plans import as_result
+from cellsched.results.result import Result
 
 RESULT_FILE = "result.json"
 FILES = ("front.csv", "schedule.xlsx", "report.html")
 
 
 def report(
-    result: Result | StrPath, folder: StrPath, *, index: int | None = None, weights: Sequence[float] | None = None
+    result: Any,
+    folder: StrPath,
+    *,
+    index: int | None = None,
+    weights: Sequence[float] | None = None,
+    instance: Instance | StrPath | None = None,
 ) -> None:
     """Writes result.json, front.csv, schedule.xlsx and report.html.
 
-    The schedule is `solutions[index]`, the one closest under `weights`, or else the recommended one.
+    The schedule is `solutions[index]`, the one closest under `weights`, or else the recommended one. A plan or a
+    list of plans can stand for the result. Plans that you wrote yourself need their `instance`.
     """
-    stored, target = as_result(result), Path(folder)
-    source = None if isinstance(result, Result) else Path(result)
+    stored, target = as_result(result, None if instance is None else as_instance(instance)), Path(folder)
+    source = Path(result) if isinstance(result, str | os.PathLike) else None
     if index is not None and weights is not None:
         raise InputError("index and weights both pick the schedule; give one")
     if index is None:

@@ -16,15 +16,15 @@ import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows
 from cellsched.instances.calendar import UNIT_SECONDS
-from cellsched.instances.shop import ticks_of
+from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import Ticks
-from cellsched.model.arrays import shop_arrays
 from cellsched.model.front import spread_sample
-from cellsched.model.plan import Row, to_row
-from cellsched.model.timing import end_times
+from cellsched.model.priority.arrays import shop_arrays
+from cellsched.model.priority.plan import Row, to_row
+from cellsched.model.priority.timing import end_times
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.wording import gap_text, shop_text, verdict
-from cellsched.result import Result, Solution, Timer
+from cellsched.results.result import Result, Solution, Timer
 
 MOST_STORED_TIMES = 3_000_000
 
@@ -49,33 +49,39 @@ def _shown_indices(result: Result, index: int) -> list[int]:
 
 
 def _data(result: Result, index: int) -> dict[str, Any]:
-    shop, ticks, shown = result.instance, ticks_of(result.instance), _shown_indices(result, index)
-    notes = [f"{shop_text(shop)}.", verdict(result), *map(str, result.run.get("notes", []))]
+    instance, ticks, shown = result.instance, ticks_of(result.instance), _shown_indices(result, index)
+    notes = [f"{shop_text(instance)}.", verdict(result), *map(str, result.run.get("notes", []))]
     if len(shown) < len(result.solutions):
         notes.append(f"To stay quick, this page shows {len(shown)} of them, evenly spread; front.csv lists all.")
-    pack, calendar = _Packer(ticks), shop.calendar
+    pack, calendar = _Packer(ticks), instance.calendar
 
     def described(solution: Solution) -> dict[str, Any]:
-        return {"objectives": solution.objectives, "moves": solution.moves, "packed": pack(to_row(shop, solution.plan))}
+        return {
+            "objectives": solution.objectives,
+            "moves": solution.moves,
+            "packed": pack(to_row(instance, solution.plan)),
+        }
 
     return {
         "notes": notes,
         "scale": ticks.time_scale,
         "calendar": calendar and {"start": calendar.start.isoformat(), "seconds": UNIT_SECONDS[calendar.unit]},
         "colours": CELL_COLOURS,
-        "cells": shop.cells,
-        "machines": [{"name": machine.name, "cell": shop.cells.index(machine.cell)} for machine in shop.machines],
+        "cells": instance.cells,
+        "machines": [
+            {"name": machine.name, "cell": instance.cells.index(machine.cell)} for machine in instance.machines
+        ],
         "parts": [
             {
                 "name": part.name,
                 "due": None if part.due is None else ticks.due[number],
                 "route": [step[:2] for step in ticks.routes[number] if step.home is not None],
             }
-            for number, part in enumerate(shop.parts)
+            for number, part in enumerate(instance.parts)
         ],
         "ideal": {name: [*ideal, gap_text(ideal)] for name, ideal in result.ideal.items()},
         "solutions": [{"number": k + 1, **described(result.solutions[k])} for k in shown],
-        "baseline": described(Timer(shop)(constructive_rows(shop_arrays(ticks))[0].tolist())[1]),
+        "baseline": described(Timer(instance)(constructive_rows(shop_arrays(ticks))[0].tolist())[1]),
         "chosen": index + 1,
         "recommended": result.recommended + 1,
     }

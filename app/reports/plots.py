@@ -13,12 +13,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
-from cellsched.instances.files import replacing
+from cellsched.instances.formats.files import replacing
 from cellsched.instances.values import as_count
-from cellsched.model.schedule import Schedule
+from cellsched.model.priority.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.wording import counted, moment_text, objectives_text
-from cellsched.result import Result
+from cellsched.results.result import Result
 
 LATE, INK = "#c62828", "#263238"
 MOST_DUE_MARKS = 40
@@ -45,10 +45,10 @@ def _gantt_size(schedule: Schedule) -> tuple[float, float]:
 def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
     """Draws a schedule, or a result's recommended one. Machines are grouped by cell; colour is the part's cell."""
     schedule = schedule.schedule() if isinstance(schedule, Result) else schedule
-    ax, shop = _axes(ax, _gantt_size(schedule)), schedule.instance
-    machines = sorted(shop.machines, key=lambda machine: shop.cells.index(machine.cell))
+    ax, instance = _axes(ax, _gantt_size(schedule)), schedule.instance
+    machines = sorted(instance.machines, key=lambda machine: instance.cells.index(machine.cell))
     row_of = {machine.name: row for row, machine in enumerate(machines)}
-    colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(shop.cells)}
+    colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(instance.cells)}
     parts, span = {part.name: part for part in schedule.parts}, schedule.objectives.makespan or 1
     for move in (False, True):
         bars = [operation for operation in schedule.operations if operation.move == move]

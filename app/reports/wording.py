@@ -1,10 +1,10 @@
 """Phrases and number formats that the terminal, the workbook and the page share."""
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.shop import Instance
+from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
-from cellsched.model.schedule import Schedule
-from cellsched.result import Ideal, Result
+from cellsched.model.priority.schedule import Schedule
+from cellsched.results.result import Ideal, Result
 
 _STOPS = {
     "proven": "stopped early because the answer is proven",
@@ -33,9 +33,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def shop_text(shop: Instance) -> str:
-    sizes = counted(len(shop.parts), "part"), counted(len(shop.machines), "machine"), counted(len(shop.cells), "cell")
-    return f"{', '.join(sizes)}, {shop.timing} timing"
+def shop_text(instance: Instance) -> str:
+    sizes = (
+        counted(len(instance.parts), "part"),
+        counted(len(instance.machines), "machine"),
+        counted(len(instance.cells), "cell"),
+    )
+    return f"{', '.join(sizes)}, {instance.timing} timing"
 
 
 def objectives_text(schedule: Schedule) -> str:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from typing import Any
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.files import StrPath
-from cellsched.instances.sheets.writing import new_book
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.sheets.writing import new_book
 from cellsched.instances.values import Number
-from cellsched.model.schedule import Schedule
+from cellsched.model.priority.schedule import Schedule
 from cellsched.reports.wording import gap_text, verdict
-from cellsched.result import Result
+from cellsched.results.result import Result
 
 MOST_MACHINE_SHEETS = 200
 
@@ -44,8 +44,8 @@ def _dates(calendar: Calendar | None, *times: Number | None) -> list[Any]:
 
 
 def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
-    shop, calendar = result.instance, result.instance.calendar
-    rows: list[list[Any]] = [["Shop", shop.name], ["Timing", shop.timing]]
+    instance, calendar = result.instance, result.instance.calendar
+    rows: list[list[Any]] = [["Shop", instance.name], ["Timing", instance.timing]]
     rows.append(["Solution", f"{index + 1} of {len(result.solutions)}"])
     for name, value in schedule.objectives._asdict().items():
         ideal = result.ideal.get(name)
@@ -60,7 +60,7 @@ def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
 
 
 def _dispatch_lists(schedule: Schedule) -> dict[str, list[list[Any]]]:
-    shop, queues = schedule.instance, defaultdict(list)
+    instance, queues = schedule.instance, defaultdict(list)
     cell_of = {part.name: part.cell for part in schedule.parts}
     for operation in schedule.operations:
         queues[operation.machine].append(operation)
@@ -68,9 +68,9 @@ def _dispatch_lists(schedule: Schedule) -> dict[str, list[list[Any]]]:
         machine.name: [
             [
                 machine.name, machine.cell, order, part, step, start, end, cell_of[part],
-                "inter-cell" if move else None, *_dates(shop.calendar, start, end),
+                "inter-cell" if move else None, *_dates(instance.calendar, start, end),
             ]
             for order, (part, step, _, start, end, move) in enumerate(queues[machine.name], 1)
         ]
-        for machine in shop.machines
+        for machine in instance.machines
     }  # fmt: skip

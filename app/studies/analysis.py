@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from cellsched.studies.indicators import HIGHER_IS_BETTER, REFERENCE_POINT, Yardstick, quality
+from cellsched.studies.indicators import HIGHER_IS_BETTER, REFERENCE_POINT, ReferenceFront, quality
 from cellsched.studies.runs import Record
 
 ALPHA = 0.05
@@ -52,12 +52,14 @@ def analyse(records: list[Record], proofs: list[Record]) -> Findings:
         if not fronts:
             findings.rows += [_row(record, {}) for record in own]
             continue
-        yardstick = Yardstick.of(np.array(exact[name], float) if name in exact else np.vstack(list(fronts.values())))
+        reference_front = ReferenceFront.of(
+            np.array(exact[name], float) if name in exact else np.vstack(list(fronts.values()))
+        )
         findings.scalings[name] = {
             "reference_front": "exact" if name in exact else "joint",
-            "reference_front_size": len(yardstick.front),
-            "low": yardstick.low.tolist(),
-            "span": yardstick.span.tolist(),
+            "reference_front_size": len(reference_front.front),
+            "low": reference_front.low.tolist(),
+            "span": reference_front.span.tolist(),
             "reference_point": [REFERENCE_POINT] * 3,
         }
         shares = {
@@ -67,8 +69,8 @@ def analyse(records: list[Record], proofs: list[Record]) -> Findings:
         for record in own:
             seed, method, measures = record["seed"], record["method"], {}
             if not record["error"]:
-                measures = {"quality": shares[seed][method], **yardstick.measure(fronts[seed, method])}
-                findings.curves[method].append(_curve(record, yardstick, measures["hypervolume"]))
+                measures = {"quality": shares[seed][method], **reference_front.measure(fronts[seed, method])}
+                findings.curves[method].append(_curve(record, reference_front, measures["hypervolume"]))
             findings.rows.append(_row(record, measures))
     return findings
 
@@ -87,9 +89,9 @@ def _row(record: Record, measures: dict[str, float]) -> dict[str, Any]:
     }
 
 
-def _curve(record: Record, yardstick: Yardstick, final: float) -> list[float]:
+def _curve(record: Record, reference_front: ReferenceFront, final: float) -> list[float]:
     """Interpolated between the fronts that were noted during the run; a run that ended early holds its last value."""
-    noted = [(at, yardstick.hypervolume(np.array(points, float))) for at, points in record["trace"]]
+    noted = [(at, reference_front.hypervolume(np.array(points, float))) for at, points in record["trace"]]
     run = record["run"]
     end = (
         run["evaluations"] / record["evaluation_limit"]

@@ -9,15 +9,15 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from cellsched.instances.errors import InputError
-from cellsched.model.arrays import Array
-from cellsched.result import Result
+from cellsched.model.runtime.buffers import Array
+from cellsched.results.result import Result
 
 REFERENCE_POINT = 1.1
 HIGHER_IS_BETTER = {"quality": True, "diversity": True, "hypervolume": True, "igd_plus": False, "epsilon": False}
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ReferenceFront:
     """A reference front, and the scaling that takes it to the unit cube."""
 
     front: Array
@@ -25,7 +25,7 @@ class Yardstick:
     span: Array
 
     @classmethod
-    def of(cls, points: Array) -> "Yardstick":
+    def of(cls, points: Array) -> "ReferenceFront":
         front = moocore.filter_dominated(points)
         span = np.ptp(front, axis=0)
         return cls(front, front.min(axis=0), np.where(span > 0, span, np.maximum(front.max(axis=0), 1)))
@@ -86,5 +86,7 @@ def indicators(fronts: Mapping[str, Any], *, reference: Any = None) -> dict[str,
     if not fronts:
         raise InputError("give at least one front")
     points = {name: as_points(front) for name, front in fronts.items()}
-    yardstick = Yardstick.of(np.vstack(list(points.values())) if reference is None else as_points(reference))
-    return {name: {"quality": share, **yardstick.measure(points[name])} for name, share in quality(points).items()}
+    reference_front = ReferenceFront.of(np.vstack(list(points.values())) if reference is None else as_points(reference))
+    return {
+        name: {"quality": share, **reference_front.measure(points[name])} for name, share in quality(points).items()
+    }

@@ -5,21 +5,22 @@ import json
 import re
 import time
 import traceback
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.files import write_text
-from cellsched.instances.json_format import check_format, instance_to_dict, read_json
-from cellsched.instances.shop import Instance
-from cellsched.model.arrays import Array
+from cellsched.instances.formats.files import write_text
+from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
+from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
-from cellsched.model.plan import plan_to_json
-from cellsched.proving import exact
-from cellsched.result import Result
-from cellsched.solving import Method, resolved, solve
-from cellsched.tracker import Progress
+from cellsched.model.priority.plan import plan_to_json
+from cellsched.model.runtime.buffers import Array
+from cellsched.pipelines.exact import exact
+from cellsched.pipelines.methods import Method, pipeline_for
+from cellsched.pipelines.solve import solve
+from cellsched.pipelines.tracker import Progress
+from cellsched.results.result import Result
 
 FORMAT = "cellsched-run/1"
 EXACT = "(exact front)"
@@ -40,14 +41,13 @@ class Job:
 
     def identity(self) -> Record:
         """All that decides the run. A stored run is reused only if all of it is the same."""
-        method, name = (EXACT, EXACT) if self.label == EXACT else resolved(self.method)
-        parameters = asdict(method) if is_dataclass(method) and not callable(method) else {}
+        pipeline = pipeline_for(self.method)
         return {
             "instance": self.instance.name,
             "method": self.label,
             "seed": self.seed,
-            "algorithm": name,
-            "parameters": parameters,
+            "algorithm": EXACT if self.label == EXACT else pipeline.name,
+            "parameters": asdict(pipeline.parameters) if pipeline.parameters else {},
             "time_limit": self.time_limit and float(self.time_limit),
             "evaluation_limit": self.evaluations,
             "instance_digest": _digest(instance_to_dict(self.instance)),
@@ -77,7 +77,7 @@ def perform(job: Job) -> Record:
 
     try:
         if job.label == EXACT:
-            result = exact(job.instance, objective="front", time_limit=job.time_limit)
+            result = exact(job.instance, objective="front", time_limit=job.time_limit, threads=1)
         else:
             limits: dict[str, Any] = {"time_limit": job.time_limit, "evaluations": job.evaluations}
             result = solve(job.instance, method=job.method, seed=job.seed, threads=1, progress=note, **limits)

@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cellsched import options
 from cellsched.heuristics.gapso.parameters import GapsoParameters
 from cellsched.instances.errors import InputError
-from cellsched.instances.files import StrPath, check_writable
-from cellsched.instances.reading import as_instance
-from cellsched.instances.shop import Instance
+from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count, as_name
-from cellsched.loading import load_kernels
-from cellsched.solving import Method, resolved
+from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.pipelines.methods import Method, pipeline_for
+from cellsched.pipelines.methods.plugin import imported
+from cellsched.pipelines.request import Request
 from cellsched.studies import analysis, runs, tables, workers
 from cellsched.studies.runs import Job, Record
 
@@ -77,7 +81,7 @@ def compare(
         raise InputError("a study needs at least one method, one instance and one seed")
     proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in shops if len(shop.parts) <= EXACT_PARTS]
     check_writable(folder / "runs" / "probe")
-    count = as_count(options.cores() if workers is None else workers, "workers", 1, options.MOST_THREADS)
+    count = options.checked_threads(workers, "workers")
     records = _complete(proofs + jobs, folder, count, cluster, progress)
     findings = analysis.analyse(records[len(proofs) :], records[: len(proofs)])
     return Study(folder=folder, runs=findings.rows, summary=tables.write_all(findings, folder))
@@ -85,17 +89,20 @@ def compare(
 
 def _named(methods: Mapping[str, Method] | Iterable[Method]) -> dict[str, Method]:
     def expanded(method: Method) -> Method:
-        return ABLATIONS.get(method, method) if isinstance(method, str) else method
+        if isinstance(method, str):
+            method = imported(method) if ":" in method else ABLATIONS.get(method, method)
+        pipeline_for(method)  # refuses an unknown one before any run starts
+        return method
 
     if isinstance(methods, Mapping):
         pairs = list(methods.items())
     else:
         listed = [methods] if isinstance(methods, str) else methods
-        pairs = [(method if isinstance(method, str) else resolved(method)[1], method) for method in listed]
+        pairs = [(method if isinstance(method, str) else pipeline_for(method).name, method) for method in listed]
     for label, count in Counter(label for label, _ in pairs).items():
         if count > 1 or label == runs.EXACT:
             raise InputError(f"the name {label!r} is taken twice; give the methods as a dict with a name for each")
-    return {as_name(label, "a method's name"): resolved(expanded(method))[0] for label, method in pairs}
+    return {as_name(label, "a method's name"): expanded(method) for label, method in pairs}
 
 
 def _distinct(instances: Iterable[Instance | StrPath]) -> list[Instance]:
@@ -126,8 +133,13 @@ def _complete(
     if missing:
         with workers.slots(min(count, len(missing)), cluster) as idle:
             if cluster is None:  # once here, or each process would compile while the others' clocks run
-                names = {resolved(job.method)[1] for job in missing if not callable(job.method)}
-                kernels = {kernel for name in names for kernel in (("pareto", "tree") if name == "auto" else (name,))}
-                load_kernels(missing[0].instance, (0, 1, 2), *sorted(kernels))
+                _start_up(missing)
             workers.run_all(missing, idle, on_done)
     return [records[id(job)] for job in jobs]
+
+
+def _start_up(jobs: list[Job]) -> None:
+    with announcing_compilation():
+        for job in {job.label: job for job in reversed(jobs)}.values():
+            request = Request(instance=job.instance, asked=(0, 1, 2), seconds=1, rng=np.random.default_rng(0))
+            pipeline_for(job.method).start_up(request)

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from cellsched.instances.files import write_text
-from cellsched.instances.json_format import to_json
+from cellsched.instances.formats.files import write_text
+from cellsched.instances.formats.json_format import to_json
 from cellsched.reports.folder import inert
 from cellsched.reports.plots import plain_text, save_figure
 from cellsched.studies.analysis import ALPHA, CURVE_MARKS, Findings, PairedTest, paired_tests

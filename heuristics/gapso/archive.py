@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cellsched.model.arrays import Array, integers
 from cellsched.model.front import unit_scaled
-from cellsched.model.jit import helper, kernel
+from cellsched.model.runtime.buffers import Array, integers
+from cellsched.model.runtime.jit import helper, kernel
 
 
 @helper

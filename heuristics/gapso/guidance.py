@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.chance import below
-from cellsched.heuristics.moves import Bench, in_cell, regroup, rotate
-from cellsched.model.arrays import Array, copy
-from cellsched.model.jit import helper, kernel
-from cellsched.model.plan import CELL_BITS, CELL_MASK, part_of
+from cellsched.heuristics.moves import Workspace, in_cell, regroup, rotate
+from cellsched.heuristics.random_numbers import below
+from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, part_of
+from cellsched.model.runtime.buffers import Array, copy
+from cellsched.model.runtime.jit import helper, kernel
 
 MOST_ZONES = 100
 
@@ -31,11 +31,11 @@ def guidance_from(rows: Array, cell_count: int) -> Guidance:
 
 
 @helper
-def _draw(chance: Array, counts: Array) -> int:
+def _draw(random_state: Array, counts: Array) -> int:
     total = 0
     for count in counts:
         total += count
-    ticket, choice = below(chance, total), 0
+    ticket, choice = below(random_state, total), 0
     while ticket >= counts[choice]:
         ticket -= counts[choice]
         choice += 1
@@ -43,15 +43,19 @@ def _draw(chance: Array, counts: Array) -> int:
 
 
 @kernel
-def disturb(bench: Bench, guidance: Guidance, source: Array, target: Array) -> None:
+def disturb(workspace: Workspace, guidance: Guidance, source: Array, target: Array) -> None:
     """Gives a random part a position and a cell, each as likely as it is common among the best plans."""
-    size, origin = len(source), below(bench.chance, len(source))
+    size, origin = len(source), below(workspace.random_state, len(source))
     part = part_of(source[origin])
-    goal = (_draw(bench.chance, guidance.zones[part]) * size + below(bench.chance, size)) // guidance.zones.shape[1]
-    copy(bench.draft, source)
-    bench.draft[origin] = in_cell(bench.shop, source[origin], _draw(bench.chance, guidance.cells[part]))
+    goal = (
+        _draw(workspace.random_state, guidance.zones[part]) * size + below(workspace.random_state, size)
+    ) // guidance.zones.shape[1]
+    copy(workspace.draft, source)
+    workspace.draft[origin] = in_cell(
+        workspace.arrays, source[origin], _draw(workspace.random_state, guidance.cells[part])
+    )
     if goal < origin:
-        rotate(bench.draft, goal, origin, origin + 1)
+        rotate(workspace.draft, goal, origin, origin + 1)
     else:
-        rotate(bench.draft, origin, origin + 1, goal + 1)
-    regroup(bench, source, target)
+        rotate(workspace.draft, origin, origin + 1, goal + 1)
+    regroup(workspace, source, target)

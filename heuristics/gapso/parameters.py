@@ -1,13 +1,19 @@
 """The settings of `gapso`. The paper's own are lost; these were chosen by measurement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.values import as_count
 
+AMPLE_EVALUATIONS = 200_000  # with fewer, the swarm and its local searches shrink
+LEAST_SWARM = 4
+
 
 @dataclass(frozen=True, kw_only=True)
 class GapsoParameters:
+    method: ClassVar[str] = "gapso"
+
     swarm: int = 30  # N
     alpha: int = 2  # the tabu search makes alpha x N plans
     tabu_steps: int = 1000  # 0 leaves the tabu search out, and random plans take its place
@@ -24,3 +30,20 @@ class GapsoParameters:
             as_count(getattr(self, name), name, 0, 10_000)
         if not isinstance(self.milp_seeds, bool):
             raise InputError(f"milp_seeds must be True or False, not {shown(self.milp_seeds)}")
+
+
+def fitted(parameters: GapsoParameters, evaluations: float, tabu_share: float) -> GapsoParameters:
+    """The parameters, made small enough that every step of the algorithm gets its turn within the evaluations."""
+    factor = min(1.0, evaluations / AMPLE_EVALUATIONS) ** 0.5
+
+    def shrunk(value: int, wanted: float, least: int) -> int:
+        return min(value, max(least, int(wanted)))
+
+    swarm = shrunk(parameters.swarm, factor * parameters.swarm, LEAST_SWARM)
+    return replace(
+        parameters,
+        swarm=swarm,
+        tabu_steps=shrunk(parameters.tabu_steps, tabu_share * evaluations / (parameters.alpha * swarm) - 1, 1),
+        neighbourhood_tries=shrunk(parameters.neighbourhood_tries, factor * parameters.neighbourhood_tries, 1),
+        mutation_steps=shrunk(parameters.mutation_steps, factor * parameters.mutation_steps, 1),
+    )

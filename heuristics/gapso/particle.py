@@ -1,10 +1,10 @@
 """Steps 4 to 6: what one particle does in an iteration."""
 
+from cellsched.heuristics.gapso.distance import Scorer, score
 from cellsched.heuristics.gapso.guidance import Guidance, disturb
-from cellsched.heuristics.gapso.judge import Judge, assess
 from cellsched.heuristics.moves import SWAPS, neighbour, order_crossover
-from cellsched.model.arrays import Array, copy
-from cellsched.model.jit import helper, kernel
+from cellsched.model.runtime.buffers import Array, copy
+from cellsched.model.runtime.jit import helper, kernel
 
 
 @helper
@@ -16,48 +16,48 @@ def _keep_if_better(new: Array, new_zeta: float, best: Array, best_zeta: float) 
 
 
 @helper
-def _descend(judge: Judge, row: Array, row_zeta: float, neighbourhood: int, tries: int) -> float:
+def _descend(scorer: Scorer, row: Array, row_zeta: float, neighbourhood: int, tries: int) -> float:
     """Takes random moves that are no worse, until `tries` in a row have brought no gain."""
-    new, failures = judge.spare[0], 0
-    while failures < tries and judge.left[0] > 0:
-        neighbour(judge.bench, row, new, neighbourhood)
-        new_zeta = assess(judge, new)
+    new, failures = scorer.spare[0], 0
+    while failures < tries and scorer.left[0] > 0:
+        neighbour(scorer.workspace, row, new, neighbourhood)
+        new_zeta = score(scorer, new)
         failures = 0 if new_zeta < row_zeta else failures + 1
         row_zeta = _keep_if_better(new, new_zeta, row, row_zeta)
     return row_zeta
 
 
 @kernel
-def neighbourhood_search(judge: Judge, guidance: Guidance, position: Array, tries: int) -> None:
+def neighbourhood_search(scorer: Scorer, guidance: Guidance, position: Array, tries: int) -> None:
     """Step 5: descends in each of the four neighbourhoods, with a disturbance after each, and keeps the best."""
-    current = judge.spare[1]
+    current = scorer.spare[1]
     copy(current, position)
-    best_zeta = current_zeta = assess(judge, position)
+    best_zeta = current_zeta = score(scorer, position)
     for neighbourhood in range(1, SWAPS + 1):
-        current_zeta = _descend(judge, current, current_zeta, neighbourhood, tries)
+        current_zeta = _descend(scorer, current, current_zeta, neighbourhood, tries)
         best_zeta = _keep_if_better(current, current_zeta, position, best_zeta)
-        disturb(judge.bench, guidance, position, current)
-        current_zeta = assess(judge, current)
+        disturb(scorer.workspace, guidance, position, current)
+        current_zeta = score(scorer, current)
     _keep_if_better(current, current_zeta, position, best_zeta)
 
 
 @kernel
-def update_personal_best(judge: Judge, position: Array, personal_best: Array) -> None:
-    """Step 4. Both plans are judged afresh, because the ideal point and the ranges move."""
-    best_zeta = assess(judge, personal_best)
-    if judge.left[0] > 0:
-        _keep_if_better(position, assess(judge, position), personal_best, best_zeta)
+def update_personal_best(scorer: Scorer, position: Array, personal_best: Array) -> None:
+    """Step 4. Both plans are scored afresh, because the ideal point and the ranges move."""
+    best_zeta = score(scorer, personal_best)
+    if scorer.left[0] > 0:
+        _keep_if_better(position, score(scorer, position), personal_best, best_zeta)
 
 
 @kernel
 def update_position(
-    judge: Judge, guidance: Guidance, position: Array, personal_best: Array, global_best: Array, steps: int
+    scorer: Scorer, guidance: Guidance, position: Array, personal_best: Array, global_best: Array, steps: int
 ) -> None:
     """Step 6, equation (22): the best of OX(x, p_i), OX(x, p_g) and a guided mutation of x with local search."""
-    new, best = judge.spare[1], judge.spare[2]
-    disturb(judge.bench, guidance, position, best)
-    best_zeta = _descend(judge, best, assess(judge, best), 1, steps)
+    new, best = scorer.spare[1], scorer.spare[2]
+    disturb(scorer.workspace, guidance, position, best)
+    best_zeta = _descend(scorer, best, score(scorer, best), 1, steps)
     for guide in (personal_best, global_best):
-        order_crossover(judge.bench, position, guide, new)
-        best_zeta = _keep_if_better(new, assess(judge, new), best, best_zeta)
+        order_crossover(scorer.workspace, position, guide, new)
+        best_zeta = _keep_if_better(new, score(scorer, new), best, best_zeta)
     copy(position, best)

@@ -1,10 +1,10 @@
 """Step 2: the elite tabu search that makes the first swarm."""
 
-from cellsched.heuristics.chance import below
-from cellsched.heuristics.gapso.judge import Judge, assess
+from cellsched.heuristics.gapso.distance import Scorer, score
 from cellsched.heuristics.moves import reassign, shift
-from cellsched.model.arrays import Array, copy, fill
-from cellsched.model.jit import helper, kernel
+from cellsched.heuristics.random_numbers import below
+from cellsched.model.runtime.buffers import Array, copy, fill
+from cellsched.model.runtime.jit import helper, kernel
 
 
 @helper
@@ -25,33 +25,33 @@ def accepts(eta: float, tabu: bool, point: Array, accepted: Array) -> bool:
 
 
 @kernel
-def tabu_search(judge: Judge, best: Array, recent: Array, accepted: Array) -> None:
+def tabu_search(scorer: Scorer, best: Array, recent: Array, accepted: Array) -> None:
     """Walks from `best` and leaves there the plan nearest the ideal point.
 
     `recent` holds a move for each step of the tenure, and `accepted` a point for the start and for each step.
     """
-    current, new, chance, size = judge.spare[0], judge.spare[1], judge.bench.chance, len(best)
+    current, new, random_state, size = scorer.spare[0], scorer.spare[1], scorer.workspace.random_state, len(best)
     copy(current, best)
     fill(recent, -1)
-    best_zeta = current_zeta = assess(judge, current)
-    copy(accepted[0], judge.point)
+    best_zeta = current_zeta = score(scorer, current)
+    copy(accepted[0], scorer.point)
     count = 1
-    for step in range(min(len(accepted) - 1, judge.left[0])):
-        a, b = below(chance, size), below(chance, size)
+    for step in range(min(len(accepted) - 1, scorer.left[0])):
+        a, b = below(random_state, size), below(random_state, size)
         move = min(a, b) * size + max(a, b)
         if a == b:  # a shift of one position is no move, so this draw changes a part's cell
-            reassign(judge.bench, current, new)
+            reassign(scorer.workspace, current, new)
         else:
-            shift(judge.bench, current, new, max(a, b), 1, min(a, b))
+            shift(scorer.workspace, current, new, max(a, b), 1, min(a, b))
         tabu = False
         for other in recent:
             tabu |= other == move
         recent[step % len(recent)] = -1
-        new_zeta = assess(judge, new)
-        if accepts(new_zeta - current_zeta, tabu, judge.point, accepted[:count]):
+        new_zeta = score(scorer, new)
+        if accepts(new_zeta - current_zeta, tabu, scorer.point, accepted[:count]):
             recent[step % len(recent)], current_zeta = move, new_zeta
             copy(current, new)
-            copy(accepted[count], judge.point)
+            copy(accepted[count], scorer.point)
             count += 1
             if new_zeta < best_zeta:
                 best_zeta = new_zeta

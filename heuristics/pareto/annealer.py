@@ -10,15 +10,16 @@ import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows, random_rows
 from cellsched.heuristics.pareto.lanes import LANES
-from cellsched.heuristics.pareto.pace import Pace
 from cellsched.heuristics.pareto.packing import packed_rows
 from cellsched.heuristics.pareto.script import FREE_TIMES
 from cellsched.heuristics.pareto.walk import new_walk, sweep
+from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.weightings import random_weighting, ranges
 from cellsched.instances.ticks import Ticks
-from cellsched.model.arrays import Array, points_of
 from cellsched.model.front import Front
-from cellsched.model.plan import CELL_MASK
+from cellsched.model.priority.arrays import points_of
+from cellsched.model.priority.plan import CELL_MASK
+from cellsched.model.runtime.buffers import Array
 
 FIRST_HEAT, LAST_HEAT = 0.5, 0.015
 REHEATS = 0.05, 0.35  # a later run starts between these
@@ -49,13 +50,15 @@ def with_cell_moved(row: Array, rng: np.random.Generator) -> Array:
 
 
 class Annealer:
-    def __init__(self, front: Front, ticks: Ticks, pace: Pace, rng: np.random.Generator) -> None:
-        self.front, self.pace, self.rng = front, pace, rng
-        self.walk = new_walk(front.shop, ticks, rng)
+    def __init__(self, front: Front, ticks: Ticks, budget: ThreadBudget, rng: np.random.Generator) -> None:
+        self.front, self.budget, self.rng = front, budget, rng
+        self.walk = new_walk(front.arrays, ticks, rng)
         self.size, self.single = len(ticks.routes), len(front.objectives) == 1
         self.evaluations_per_call = max(4 * LANES, STEPS_PER_CALL // (ticks.step_count + 200))
-        shop = front.shop
-        self.typical_change = shop.time.mean() * np.array([1, shop.earliness_cost.mean(), shop.tardiness_cost.mean()])
+        arrays = front.arrays
+        self.typical_change = arrays.time.mean() * np.array(
+            [1, arrays.earliness_cost.mean(), arrays.tardiness_cost.mean()]
+        )
 
     def steps(self) -> Iterator[None]:
         """Works for ever, and yields every few milliseconds.
@@ -63,32 +66,32 @@ class Annealer:
         On a small shop the front soon stops growing, and shadows the way to plans of another make. So the search
         then starts again on an empty front, and brings home what it finds.
         """
-        home, pace, epoch = self.front, self.pace, EPOCH * self.size**4
+        home, budget, epoch = self.front, self.budget, EPOCH * self.size**4
         yield from self._begin()
         while True:
             yield from self._improve(epoch / 2)
-            if not self.single and pace.used + 3 * epoch < pace.planned:
-                self.front = Front(home.shop, home.objectives)
-                self.front.add(random_rows(home.shop, 1, self.rng))
+            if not self.single and budget.used + 3 * epoch < budget.planned:
+                self.front = Front(home.arrays, home.objectives)
+                self.front.add(random_rows(home.arrays, 1, self.rng))
                 yield from self._improve(epoch)
                 home.add(self.front.rows, self.front.points)
                 self.front = home
 
     def _begin(self) -> Iterator[None]:
-        single, shop = self.single, self.front.shop
-        for row in constructive_rows(shop)[1::2]:
+        single, arrays = self.single, self.front.arrays
+        for row in constructive_rows(arrays)[1::2]:
             for window in PACKING_WINDOWS:
-                self.front.add(packed_rows(shop, row, window))
-                self.pace.used += min(3 * window, 3 * self.size, self.pace.allowed)
+                self.front.add(packed_rows(arrays, row, window))
+                self.budget.used += min(3 * window, 3 * self.size, self.budget.allowed)
                 yield
         yield from self._anneal(np.ones(3), FIRST_HEAT, SINGLE_FIRST_SHARE if single else FIRST_SHARE)
         for objective in () if single else self.front.objectives:
             yield from self._anneal(np.eye(3)[objective] + 0.01, REHEATS[1], CORNER_SHARE)
 
     def _improve(self, evaluations: float) -> Iterator[None]:
-        objectives, pace, stop = self.front.objectives, self.pace, self.pace.used + evaluations
-        while pace.used < stop:
-            before, heat = pace.used, self._draw(SINGLE_REHEATS if self.single else REHEATS)
+        objectives, budget, stop = self.front.objectives, self.budget, self.budget.used + evaluations
+        while budget.used < stop:
+            before, heat = budget.used, self._draw(SINGLE_REHEATS if self.single else REHEATS)
             weighting = random_weighting(objectives, self.rng, EVENNESS)
             if self.single:
                 best = self.front.points[0, objectives[0]]
@@ -97,7 +100,7 @@ class Annealer:
                     yield from self._kick(weighting)
             else:
                 yield from self._anneal(weighting, heat, RUN_SHARE)
-                yield from self._explore((pace.used - before) * (EXPLORING / self.size) ** 2)
+                yield from self._explore((budget.used - before) * (EXPLORING / self.size) ** 2)
 
     def _draw(self, limits: tuple[float, float]) -> float:
         """Uniform on a logarithmic scale."""
@@ -108,40 +111,40 @@ class Annealer:
 
         Once the parts have settled around an order of the cells, heat alone seldom changes that order.
         """
-        front, last, objective = self.front, self.walk.site.row, self.front.objectives[0]
-        if len(front.shop.lag) == 1 or self.pace.planned < KICKS_FROM * self.size**2:
+        front, last, objective = self.front, self.walk.plan.row, self.front.objectives[0]
+        if len(front.arrays.lag) == 1 or self.budget.planned < KICKS_FROM * self.size**2:
             return
         for _ in range(KICKS):
-            is_near = points_of(front.shop, last[None])[0, objective] <= NEARLY_BEST * front.points[0, objective]
+            is_near = points_of(front.arrays, last[None])[0, objective] <= NEARLY_BEST * front.points[0, objective]
             start = with_cell_moved(last if is_near else front.rows[0], self.rng)
             yield from self._anneal(weighting, self._draw(KICK_REHEATS), KICK_SHARE, start)
 
     def _anneal(self, weighting: Array, heat: float, share: float, row: Array | None = None) -> Iterator[None]:
-        walk, front, pace = self.walk, self.front, self.pace
+        walk, front, budget = self.walk, self.front, self.budget
         walk.weights[:3] = weighting * front.store.focus / ranges(front.points)
-        walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * walk.weights[0] / len(walk.site.script.head_free)
-        walk.site.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()] if row is None else row
+        walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * walk.weights[0] / len(walk.plan.script.head_free)
+        walk.plan.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()] if row is None else row
         temperature = 0.1 * float(walk.weights[:3] @ self.typical_change) + 1e-12
         longest = (LONGEST_SINGLE_RUN if self.single else LONGEST_RUN) * self.size**3
-        coolness = min(1.0, max(pace.planned, 1) / self.size**2 / AMPLE) ** 0.3
-        head, start = int(self.rng.integers(self.size)), pace.used
-        while pace.used - start < (length := max(1, min(share * pace.planned, longest))):
+        coolness = min(1.0, max(budget.planned, 1) / self.size**2 / AMPLE) ** 0.3
+        head, start = int(self.rng.integers(self.size)), budget.used
+        while budget.used - start < (length := max(1, min(share * budget.planned, longest))):
             front.make_room(256)
-            allowed = min(self.evaluations_per_call, int(length / STAGES) + 1, pace.allowed)
-            done = (pace.used - start) / length, (pace.used + allowed - start) / length
+            allowed = min(self.evaluations_per_call, int(length / STAGES) + 1, budget.allowed)
+            done = (budget.used - start) / length, (budget.used + allowed - start) / length
             first, last = (float(coolness * heat * (LAST_HEAT / heat) ** min(part, 1)) for part in done)
             head, used, temperature = sweep(walk, front.store, head, allowed, temperature, (first, last))
-            pace.used += used
+            budget.used += used
             yield
 
     def _explore(self, evaluations: float) -> Iterator[None]:
         """Short walks from plans of the front, through plans that are nearly as good."""
-        walk, front, pace, stop = self.walk, self.front, self.pace, self.pace.used + evaluations
+        walk, front, budget, stop = self.walk, self.front, self.budget, self.budget.used + evaluations
         spans = ranges(front.points)
-        while pace.used < stop:
+        while budget.used < stop:
             front.make_room(256)
-            walk.site.row[:] = front.rows[self.rng.integers(len(front))]
+            walk.plan.row[:] = front.rows[self.rng.integers(len(front))]
             walk.slack[:] = 1 + spans * self._draw(SLACKS) / self.size**2
-            allowed = min(self.evaluations_per_call, int(evaluations / 2) + 1, pace.allowed)
-            pace.used += sweep(walk, front.store, int(self.rng.integers(self.size)), allowed, 0.0, (0.0, 0.0))[1]
+            allowed = min(self.evaluations_per_call, int(evaluations / 2) + 1, budget.allowed)
+            budget.used += sweep(walk, front.store, int(self.rng.integers(self.size)), allowed, 0.0, (0.0, 0.0))[1]
             yield

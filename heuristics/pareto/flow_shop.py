@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.chance import below, new_state, uniform
 from cellsched.heuristics.pareto.lanes import (
     EVERY_LANE,
     LANES,
@@ -21,8 +20,10 @@ from cellsched.heuristics.pareto.lanes import (
     save,
     smaller,
 )
-from cellsched.model.arrays import Array, Shop, copy, fill, isolated
-from cellsched.model.jit import helper, kernel
+from cellsched.heuristics.random_numbers import below, new_state, uniform
+from cellsched.model.priority.arrays import ShopArrays
+from cellsched.model.runtime.buffers import Array, copy, fill, isolated
+from cellsched.model.runtime.jit import helper, kernel
 
 LARGEST_TABLE = 500_000  # parts x machines
 CURRENT, BEST, LEFT = range(3)
@@ -38,24 +39,24 @@ class Line(NamedTuple):
     makespan: Array  # [gap, lane], and a last row with each lane's least
     stays: Array  # for each position, the lanes that leave its part in
     taken: Array  # each lane's position
-    chance: Array
+    random_state: Array
     orders: Array  # CURRENT, BEST, a trial and a shuffled list of parts
     state: Array  # the makespans of CURRENT and BEST, and the evaluations LEFT
 
 
-def _times(shop: Shop) -> Array | None:
+def _times(arrays: ShopArrays) -> Array | None:
     """The matrix of times, if all parts have one route without repeats, and no release, lag or pin matters."""
-    lengths = np.diff(shop.first_step)
-    if (lengths != lengths[0]).any() or len(shop.time) > LARGEST_TABLE or len(lengths) < 3:
+    lengths = np.diff(arrays.first_step)
+    if (lengths != lengths[0]).any() or len(arrays.time) > LARGEST_TABLE or len(lengths) < 3:
         return None
-    routes = shop.machine.reshape(len(lengths), -1)
-    plain = len(shop.lag) == 1 and not shop.release.any() and len(set(routes[0])) == routes.shape[1]
-    return shop.time.reshape(routes.shape) if plain and (routes == routes[0]).all() else None
+    routes = arrays.machine.reshape(len(lengths), -1)
+    plain = len(arrays.lag) == 1 and not arrays.release.any() and len(set(routes[0])) == routes.shape[1]
+    return arrays.time.reshape(routes.shape) if plain and (routes == routes[0]).all() else None
 
 
-def line_for(shop: Shop, rng: np.random.Generator) -> Line | None:
+def line_for(arrays: ShopArrays, rng: np.random.Generator) -> Line | None:
     """None unless the shop is a plain flow shop whose makespans fit 32 bits."""
-    if (time := _times(shop)) is None:
+    if (time := _times(arrays)) is None:
         return None
     parts, machines = time.shape
     longest = min(int(time.sum()), int(time.max(axis=1).sum() + time.max(axis=0).sum()))
@@ -132,7 +133,7 @@ def _move_to_best_gap(line: Line, order: Array, lane: int) -> int:
     for position in range(len(order) + 1):
         if line.makespan[position, lane] == least and position != origin + 1:
             ties += 1
-            gap = position if below(line.chance, ties) == 0 else gap
+            gap = position if below(line.random_state, ties) == 0 else gap
     part = order[origin]
     for position in range(origin, gap - 1):
         order[position] = order[position + 1]
@@ -156,7 +157,7 @@ def _descend(line: Line, order: Array, makespan: int) -> int:
     size, positions = len(order), line.orders[3]
     count, idle, cursor = min(size, line.head.shape[1]), 0, 0
     for position in range(size):
-        other = below(line.chance, position + 1)
+        other = below(line.random_state, position + 1)
         positions[position] = positions[other]
         positions[other] = position
     while idle < size and line.state[LEFT] > 0:
@@ -179,7 +180,7 @@ def iterate(line: Line, temperature: float, removed: int) -> None:
     while state[LEFT] > 0:
         copy(trial, current)
         for kept in range(size, size - removed, -1):
-            origin = below(line.chance, kept)
+            origin = below(line.random_state, kept)
             part = trial[origin]
             copy(trial[origin:], trial[origin + 1 : kept])
             trial[kept - 1] = part
@@ -187,7 +188,7 @@ def iterate(line: Line, temperature: float, removed: int) -> None:
         for length in range(size - removed + 1, size + 1):
             makespan = insert_last(line, trial[:length])
         makespan = _descend(line, trial, makespan)
-        if makespan <= state[CURRENT] - temperature * np.log(uniform(line.chance)):
+        if makespan <= state[CURRENT] - temperature * np.log(uniform(line.random_state)):
             state[CURRENT] = makespan
             copy(current, trial)
         if makespan < state[BEST]:

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from cellsched.heuristics.pareto.flow_shop import BEST, CURRENT, LEFT, Line, insert_last, iterate
-from cellsched.heuristics.pareto.pace import Pace
+from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.model.front import Front
-from cellsched.model.plan import CELL_BITS
+from cellsched.model.priority.plan import CELL_BITS
 
 REMOVED_PARTS = 2
 TEMPERATURE = 0.07  # of the mean time of an operation
 CELLS_PER_CALL = 200_000_000  # lanes x positions x machines: about 10 ms
 
 
-def iterated_greedy(front: Front, line: Line, pace: Pace) -> Iterator[None]:
+def iterated_greedy(front: Front, line: Line, budget: ThreadBudget) -> Iterator[None]:
     """Builds NEH's order and improves on it, or on a better plan that the front holds or receives."""
     order, state = line.orders[CURRENT], line.state
     order[:] = np.argsort(-line.time.sum(axis=1, dtype=np.int64), kind="stable")
     for length in range(1, len(order) + 1):
         state[CURRENT] = state[BEST] = insert_last(line, order[:length])
-        pace.used += min(length, pace.allowed)
+        budget.used += min(length, budget.allowed)
         yield
     line.orders[BEST] = order
     temperature = TEMPERATURE * float(line.time.mean())
@@ -29,6 +29,6 @@ def iterated_greedy(front: Front, line: Line, pace: Pace) -> Iterator[None]:
         if front.points[0, 0] < state[BEST]:
             line.orders[[CURRENT, BEST]], state[[CURRENT, BEST]] = front.rows[0] >> CELL_BITS, front.points[0, 0]
         yield
-        allowed = state[LEFT] = min(pace.allowed, CELLS_PER_CALL // line.time.shape[1])
+        allowed = state[LEFT] = min(budget.allowed, CELLS_PER_CALL // line.time.shape[1])
         iterate(line, temperature, min(REMOVED_PARTS, len(order) - 1))
-        pace.used += min(allowed - int(state[LEFT]), pace.allowed)
+        budget.used += min(allowed - int(state[LEFT]), budget.allowed)

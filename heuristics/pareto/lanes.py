@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from cellsched.model.arrays import Array, isolated
+from cellsched.model.runtime.buffers import Array, isolated
 
 LANES = 16  # twice as many where lanes are 16 bits wide
 EVERY_LANE = -1  # as a set of lanes, which has a bit for each

@@ -2,48 +2,49 @@
 
 import numpy as np
 
-from cellsched.model.arrays import Array, Shop, fill, machine_clocks, place
-from cellsched.model.jit import helper, kernel
-from cellsched.model.plan import cell_of, part_of
+from cellsched.model.priority.arrays import ShopArrays, machine_clocks, place
+from cellsched.model.priority.plan import cell_of, part_of
+from cellsched.model.runtime.buffers import Array, fill
+from cellsched.model.runtime.jit import helper, kernel
 
 
 @helper
-def _idle_time(shop: Shop, free: Array, trial: Array, packed: int) -> int:
+def _idle_time(arrays: ShopArrays, free: Array, trial: Array, packed: int) -> int:
     """How long the part's machines would stand idle if it came next."""
-    steps = range(np.uint64(shop.first_step[part_of(packed)]), np.uint64(shop.first_step[part_of(packed) + 1]))
+    steps = range(np.uint64(arrays.first_step[part_of(packed)]), np.uint64(arrays.first_step[part_of(packed) + 1]))
     for step in steps:
-        trial[shop.machine[step]] = free[shop.machine[step]]
-    place(shop, trial, packed)
+        trial[arrays.machine[step]] = free[arrays.machine[step]]
+    place(arrays, trial, packed)
     idle = 0
     for step in steps:
-        idle += trial[shop.machine[step]] - free[shop.machine[step]] - shop.time[step]
+        idle += trial[arrays.machine[step]] - free[arrays.machine[step]] - arrays.time[step]
     return idle
 
 
 @kernel
-def _pack(shop: Shop, free: Array, trial: Array, row: Array, window: int, patience: float) -> None:
+def _pack(arrays: ShopArrays, free: Array, trial: Array, row: Array, window: int, patience: float) -> None:
     fill(free, 0)
     for position in range(len(row)):
         best, least = position, np.inf
         for other in range(position, min(position + window, len(row))):
             if cell_of(row[other]) != cell_of(row[position]):
                 break
-            score = _idle_time(shop, free, trial, row[other]) + patience * (other - position)
+            score = _idle_time(arrays, free, trial, row[other]) + patience * (other - position)
             if score < least:
                 best, least = other, score
         chosen = row[best]
         for other in range(best, position, -1):
             row[other] = row[other - 1]
         row[position] = chosen
-        place(shop, free, chosen)
+        place(arrays, free, chosen)
 
 
-def packed_rows(shop: Shop, row: Array, window: int) -> Array:
+def packed_rows(arrays: ShopArrays, row: Array, window: int) -> Array:
     """Each part in turn is the one among the next `window` of its cell that leaves machines least idle.
 
     Three plans are made, each with its own price for jumping the queue.
     """
     rows = np.tile(row, (3, 1))
     for own, price in zip(rows, (0.5, 3, 12), strict=True):
-        _pack(shop, machine_clocks(shop), machine_clocks(shop), own, window, price * shop.time.mean() / window)
+        _pack(arrays, machine_clocks(arrays), machine_clocks(arrays), own, window, price * arrays.time.mean() / window)
     return rows

@@ -21,9 +21,10 @@ from cellsched.heuristics.pareto.lanes import (
     save,
     times,
 )
-from cellsched.model.arrays import Array, Shop, costs, fill, isolated, machine_clocks, place
-from cellsched.model.jit import helper
-from cellsched.model.plan import cell_of, part_of
+from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
+from cellsched.model.priority.plan import cell_of, part_of
+from cellsched.model.runtime.buffers import Array, fill, isolated
+from cellsched.model.runtime.jit import helper
 
 HEAD, TAIL, LENGTH, COUNT, EARLY, TARDY = range(6)
 FREE_TIMES = 3  # the row of `values` after the objectives: the sum of the times at which machines fall free
@@ -40,10 +41,10 @@ class Script(NamedTuple):
     sums32: Array  # empty where costs need 64 bits
 
 
-def new_script(shop: Shop, horizon: int, largest_cost: int) -> Script:
-    head_free = machine_clocks(shop)
-    machines, room = len(head_free), 4 * len(shop.due) + 8 * LANES
-    narrow_times = horizon + int(np.abs(shop.due).max()) < 2**31
+def new_script(arrays: ShopArrays, horizon: int, largest_cost: int) -> Script:
+    head_free = machine_clocks(arrays)
+    machines, room = len(head_free), 4 * len(arrays.due) + 8 * LANES
+    narrow_times = horizon + int(np.abs(arrays.due).max()) < 2**31
     narrow_sums = narrow_times and max(largest_cost, horizon * machines) < 2**31
     return Script(
         isolated(np.zeros(room, np.int32)),
@@ -58,14 +59,14 @@ def new_script(shop: Shop, horizon: int, largest_cost: int) -> Script:
 
 
 @helper
-def seek(shop: Shop, script: Script, row: Array, head: int) -> None:
+def seek(arrays: ShopArrays, script: Script, row: Array, head: int) -> None:
     """Moves the head, and clears the script. Going forward costs only the parts passed; 0 starts afresh."""
     state = script.state
     if head == 0 or head < state[HEAD]:
         fill(script.head_free, 0)
         state[HEAD] = state[EARLY] = state[TARDY] = 0
     for position in range(state[HEAD], head):
-        early, tardy = costs(shop, part_of(row[position]), place(shop, script.head_free, row[position]))
+        early, tardy = costs(arrays, part_of(row[position]), place(arrays, script.head_free, row[position]))
         state[EARLY] += early
         state[TARDY] += tardy
     state[HEAD] = state[TAIL] = head
@@ -98,32 +99,32 @@ def apply_lane(script: Script, lane: int, row: Array) -> None:
 
 @helper
 def _place(
-    shop: Shop, free: Array, sums: Array, packed: int, lanes: int, masked: bool, early: Any, tardy: Any
+    arrays: ShopArrays, free: Array, sums: Array, packed: int, lanes: int, masked: bool, early: Any, tardy: Any
 ) -> tuple[Any, Any]:
     """The timing rule of model.arrays.place, in the given lanes. Returns the two running costs."""
     part, cell = np.uint32(part_of(packed)), np.uint32(cell_of(packed))
-    clock = like(free, shop.release[part])
-    step, more = shop.first_step[part], True
+    clock = like(free, arrays.release[part])
+    step, more = arrays.first_step[part], True
     while more:
-        before = load(free, shop.machine[step])
-        clock = plus(larger(plus(clock, shop.lag[cell, step]), before), shop.time[step])
-        save(free, shop.machine[step], larger(only(lanes, clock), before) if masked else clock)
-        step, more = np.uint32(step + 1), shop.goes_on[step]
-    lateness = only(lanes, minus(clock, shop.due[part]))
+        before = load(free, arrays.machine[step])
+        clock = plus(larger(plus(clock, arrays.lag[cell, step]), before), arrays.time[step])
+        save(free, arrays.machine[step], larger(only(lanes, clock), before) if masked else clock)
+        step, more = np.uint32(step + 1), arrays.goes_on[step]
+    lateness = only(lanes, minus(clock, arrays.due[part]))
     late_by = larger(lateness, 0)
-    early = plus(early, times(like(sums, minus(late_by, lateness)), shop.earliness_cost[part]))
-    return early, plus(tardy, times(like(sums, late_by), shop.tardiness_cost[part]))
+    early = plus(early, times(like(sums, minus(late_by, lateness)), arrays.earliness_cost[part]))
+    return early, plus(tardy, times(like(sums, late_by), arrays.tardiness_cost[part]))
 
 
 @helper
-def _evaluate(shop: Shop, script: Script, row: Array, free: Array, sums: Array) -> None:
+def _evaluate(arrays: ShopArrays, script: Script, row: Array, free: Array, sums: Array) -> None:
     for machine in range(len(free)):
         save(free, machine, script.head_free[machine])
     early, tardy = like(sums, script.state[EARLY]), like(sums, script.state[TARDY])
     for at in range(np.uint64(script.state[LENGTH])):
-        early, tardy = _place(shop, free, sums, script.entries[at], script.lanes[at], True, early, tardy)
+        early, tardy = _place(arrays, free, sums, script.entries[at], script.lanes[at], True, early, tardy)
     for position in range(np.uint64(script.state[TAIL]), np.uint64(len(row))):
-        early, tardy = _place(shop, free, sums, row[position], EVERY_LANE, False, early, tardy)
+        early, tardy = _place(arrays, free, sums, row[position], EVERY_LANE, False, early, tardy)
     makespan, total = like(free, 0), like(sums, 0)
     for machine in range(len(free)):
         makespan, total = larger(makespan, load(free, machine)), plus(total, load(free, machine))
@@ -134,11 +135,11 @@ def _evaluate(shop: Shop, script: Script, row: Array, free: Array, sums: Array) 
 
 
 @helper
-def evaluate_script(shop: Shop, script: Script, row: Array) -> None:
+def evaluate_script(arrays: ShopArrays, script: Script, row: Array) -> None:
     """Fills `values`, in the narrowest lanes that the shop's numbers fit."""
     if len(script.sums32):
-        _evaluate(shop, script, row, script.free32, script.sums32)
+        _evaluate(arrays, script, row, script.free32, script.sums32)
     elif len(script.free32):
-        _evaluate(shop, script, row, script.free32, script.values)
+        _evaluate(arrays, script, row, script.free32, script.values)
     else:
-        _evaluate(shop, script, row, script.free64, script.values)
+        _evaluate(arrays, script, row, script.free64, script.values)

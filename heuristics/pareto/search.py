@@ -12,12 +12,12 @@ import numpy as np
 from cellsched.heuristics.pareto.annealer import Annealer
 from cellsched.heuristics.pareto.flow_shop import line_for
 from cellsched.heuristics.pareto.greedy import iterated_greedy
-from cellsched.heuristics.pareto.pace import Pace
+from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.ticks import Ticks
-from cellsched.model.arrays import Array
-from cellsched.model.budget import Budget
 from cellsched.model.front import Front
-from cellsched.model.timing import MAKESPAN
+from cellsched.model.objectives import MAKESPAN
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
 
 ROUND_SECONDS = 0.01, 0.1  # the first rounds are short, to measure the speed
 ROUND_STEPS = 300_000_000  # evaluations x steps of all routes: about as long
@@ -31,9 +31,10 @@ def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator,
     planned = budget.evaluations_left / threads
     if budget.evaluations is None:
         planned = budget.seconds_left * STEPS_PER_SECOND / cost
-    fronts = [front, *(Front(front.shop, front.objectives) for _ in range(threads - 1))]
+    fronts = [front, *(Front(front.arrays, front.objectives) for _ in range(threads - 1))]
     workers = [
-        _Worker(own, ticks, Pace(planned), chance, room) for own, chance in zip(fronts, rng.spawn(threads), strict=True)
+        _Worker(own, ticks, ThreadBudget(planned), own_rng, room)
+        for own, own_rng in zip(fronts, rng.spawn(threads), strict=True)
     ]
     front.fresh[:] = True
     news = [_take_fresh(own) for own in fronts]
@@ -55,28 +56,32 @@ def _take_fresh(front: Front) -> tuple[Array, Array]:
 
 
 class _Worker:
-    def __init__(self, front: Front, ticks: Ticks, pace: Pace, rng: np.random.Generator, room: int) -> None:
-        self.front, self.pace, self.room = front, pace, room
+    def __init__(
+        self, front: Front, ticks: Ticks, own_budget: ThreadBudget, rng: np.random.Generator, room: int
+    ) -> None:
+        self.front, self.own_budget, self.room = front, own_budget, room
         self.steps = self._strategy(ticks, rng)
         self.started = time.perf_counter()
 
     def _strategy(self, ticks: Ticks, rng: np.random.Generator) -> Iterator[None]:
-        if self.front.objectives == (MAKESPAN,) and (line := line_for(self.front.shop, rng)):
-            return iterated_greedy(self.front, line, self.pace)
-        return Annealer(self.front, ticks, self.pace, rng).steps()
+        if self.front.objectives == (MAKESPAN,) and (line := line_for(self.front.arrays, rng)):
+            return iterated_greedy(self.front, line, self.own_budget)
+        return Annealer(self.front, ticks, self.own_budget, rng).steps()
 
     def work(self, news: News, share: int, budget: Budget) -> int:
         """Takes in the other threads' plans, works for one round, and returns the evaluations used."""
-        pace, before, timed = self.pace, self.pace.used, budget.evaluations is None
+        own_budget, before, timed = self.own_budget, self.own_budget.used, budget.evaluations is None
         length = np.clip(time.perf_counter() - self.started, *ROUND_SECONDS) if timed else np.inf
         end = time.perf_counter() + min(budget.seconds_left, length)
         for rows, points in news:
             self.front.add(rows, points, fresh=False)
         if len(self.front) > self.room:
             self.front.thin(self.room * 2 // 3)
-        pace.stop = 2**62 if timed else before + share
-        while pace.allowed > 0 and time.perf_counter() < end and not budget.stopped:
+        own_budget.stop = 2**62 if timed else before + share
+        while own_budget.allowed > 0 and time.perf_counter() < end and not budget.stopped:
             next(self.steps)
         if timed:
-            pace.planned = pace.used * (1 + max(budget.seconds_left, 0) / (time.perf_counter() - self.started))
-        return pace.used - before
+            own_budget.planned = own_budget.used * (
+                1 + max(budget.seconds_left, 0) / (time.perf_counter() - self.started)
+            )
+        return own_budget.used - before

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.chance import below, new_state
 from cellsched.heuristics.pareto.lanes import LANES
-from cellsched.heuristics.pareto.neighbourhoods import Site, machine_bits, write_cell_moves, write_part_moves
+from cellsched.heuristics.pareto.neighbourhoods import CurrentPlan, machine_bits, write_cell_moves, write_part_moves
 from cellsched.heuristics.pareto.script import (
     COUNT,
     FREE_TIMES,
@@ -16,11 +15,13 @@ from cellsched.heuristics.pareto.script import (
     new_script,
     seek,
 )
+from cellsched.heuristics.random_numbers import below, new_state
 from cellsched.instances.ticks import Ticks
-from cellsched.model.arrays import Array, Shop, copy, isolated
 from cellsched.model.front import Store, insert, is_covered
-from cellsched.model.jit import helper, kernel
-from cellsched.model.plan import cell_of
+from cellsched.model.priority.arrays import ShopArrays
+from cellsched.model.priority.plan import cell_of
+from cellsched.model.runtime.buffers import Array, copy, isolated
+from cellsched.model.runtime.jit import helper, kernel
 
 NOISE = 4096
 STAY = -1
@@ -30,31 +31,33 @@ STEERING = 0.04  # how much one scan may change the temperature
 
 
 class Walk(NamedTuple):
-    site: Site
+    plan: CurrentPlan
     weights: Array  # of the three objectives and FREE_TIMES
     slack: Array  # for each objective, in ticks
     noise: Array  # Gumbel draws: the least of value - temperature x noise is a draw from Boltzmann's distribution
     spare: Array
 
 
-def new_walk(shop: Shop, ticks: Ticks, rng: np.random.Generator) -> Walk:
-    row = isolated(np.zeros(len(shop.due), np.int32))
-    site = Site(shop, new_script(shop, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(shop))
-    return Walk(site, np.zeros(4), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
+def new_walk(arrays: ShopArrays, ticks: Ticks, rng: np.random.Generator) -> Walk:
+    row = isolated(np.zeros(len(arrays.due), np.int32))
+    plan = CurrentPlan(
+        arrays, new_script(arrays, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(arrays)
+    )
+    return Walk(plan, np.zeros(4), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
 
 
 @helper
 def _value(walk: Walk, lane: int) -> float:
-    values, weights = walk.site.script.values, walk.weights
+    values, weights = walk.plan.script.values, walk.weights
     value = weights[0] * values[0, lane] + weights[1] * values[1, lane] + weights[2] * values[2, lane]
     return value + weights[FREE_TIMES] * values[FREE_TIMES, lane]
 
 
 @helper
 def _choose(walk: Walk, current: float, temperature: float) -> int:
-    offset = below(walk.site.chance, NOISE)
+    offset = below(walk.plan.random_state, NOISE)
     choice, least = STAY, current - temperature * walk.noise[offset + LANES]
-    for lane in range(np.uint64(walk.site.script.state[COUNT])):
+    for lane in range(np.uint64(walk.plan.script.state[COUNT])):
         score = _value(walk, lane) - temperature * walk.noise[np.uint64(offset) + lane]
         if score < least or (choice == STAY and score == least):
             choice, least = np.int64(lane), score  # type: ignore[assignment]
@@ -63,10 +66,10 @@ def _choose(walk: Walk, current: float, temperature: float) -> int:
 
 @helper
 def _record(walk: Walk, store: Store, lane: int) -> None:
-    values = walk.site.script.values
+    values = walk.plan.script.values
     if not is_covered(store, values[0, lane], values[1, lane], values[2, lane]):
-        copy(walk.spare, walk.site.row)
-        apply_lane(walk.site.script, lane, walk.spare)
+        copy(walk.spare, walk.plan.row)
+        apply_lane(walk.plan.script, lane, walk.spare)
         insert(store, walk.spare, values[0, lane], values[1, lane], values[2, lane])
 
 
@@ -76,19 +79,21 @@ def _explore(walk: Walk, store: Store) -> None:
 
     After a few steps the walk starts again from a stored plan.
     """
-    script, slack = walk.site.script, walk.slack
+    script, slack = walk.plan.script, walk.slack
     values, choice, near = script.values, STAY, 0
     for lane in range(script.state[COUNT]):
         if not is_covered(store, values[0, lane] - slack[0], values[1, lane] - slack[1], values[2, lane] - slack[2]):
             _record(walk, store, lane)
             near += 1
-            choice = lane if below(walk.site.chance, near) == 0 else choice
-    chance, size = walk.site.chance, store.size[0]
-    if below(chance, WALK_SCANS) == 0:
-        copy(walk.site.row, store.rows[max(below(chance, size), below(chance, size))])  # newer plans stand later
-        script.state[HEAD] = len(walk.site.row)  # so that the next seek starts afresh
+            choice = lane if below(walk.plan.random_state, near) == 0 else choice
+    random_state, size = walk.plan.random_state, store.size[0]
+    if below(random_state, WALK_SCANS) == 0:
+        copy(
+            walk.plan.row, store.rows[max(below(random_state, size), below(random_state, size))]
+        )  # newer plans stand later
+        script.state[HEAD] = len(walk.plan.row)  # so that the next seek starts afresh
     elif choice != STAY:
-        apply_lane(script, choice, walk.site.row)
+        apply_lane(script, choice, walk.plan.row)
 
 
 @helper
@@ -99,7 +104,7 @@ def _anneal(walk: Walk, store: Store, current: float, temperature: float) -> flo
         return current
     if _value(walk, lane) != current:
         _record(walk, store, lane)
-    apply_lane(walk.site.script, lane, walk.site.row)
+    apply_lane(walk.plan.script, lane, walk.plan.row)
     return _value(walk, lane)
 
 
@@ -113,20 +118,20 @@ def sweep(
     plan. That share falls from the first rate to the second as the allowed evaluations are used. With rates of 0
     it is Pareto local search.
     """
-    site = walk.site
-    shop, script, row = site.shop, site.script, site.row
+    plan = walk.plan
+    arrays, script, row = plan.arrays, plan.script, plan.row
     current, used, cells_tried = 0.0, 0, False
     for scan in range(-1, allowed):  # scan -1 has an empty script, and so values the current plan
-        seek(shop, script, row, head if scan >= 0 else 0)
+        seek(arrays, script, row, head if scan >= 0 else 0)
         if scan >= 0:
-            at_border = len(shop.lag) > 1 and (head == 0 or cell_of(row[head]) != cell_of(row[head - 1]))
-            cells_tried = at_border and not cells_tried and below(site.chance, 2) == 0
-            write_cell_moves(site) if cells_tried else write_part_moves(site)
+            at_border = len(arrays.lag) > 1 and (head == 0 or cell_of(row[head]) != cell_of(row[head - 1]))
+            cells_tried = at_border and not cells_tried and below(plan.random_state, 2) == 0
+            write_cell_moves(plan) if cells_tried else write_part_moves(plan)
             head = head if cells_tried else (head + 1) % len(row)
             script.state[COUNT] = min(script.state[COUNT], allowed - used)
             used += max(script.state[COUNT], 1)
         if scan < 0 or script.state[COUNT]:
-            evaluate_script(shop, script, row)
+            evaluate_script(arrays, script, row)
             if scan < 0:
                 current = _value(walk, np.int64(0))  # type: ignore[arg-type]
             elif rates[0] == 0:

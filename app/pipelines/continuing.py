@@ -1,0 +1,49 @@
+"""What a run takes over from its `start`: plans and, where the shop is the same, bounds."""
+
+from fractions import Fraction
+from typing import Any
+
+from cellsched.instances.errors import InputError, located
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.objectives import OBJECTIVES
+from cellsched.model.priority.plan import to_row
+from cellsched.pipelines.tracker import Tracker
+from cellsched.results.plans import label_of, result_or_plans
+from cellsched.results.result import Result
+
+EXACT_FLOATS = 10**15  # a stored bound of more ticks may have been rounded up
+
+
+class Start:
+    def __init__(self, start: Any, instance: Instance) -> None:
+        given = [] if start is None else result_or_plans(start)
+        self.result = given if isinstance(given, Result) else None
+        plans = [solution.plan for solution in given.solutions] if isinstance(given, Result) else given
+        try:
+            self.rows = [to_row(instance, plan) for plan in plans]
+        except InputError as error:
+            with located(label_of(start, "start")):
+                raise InputError(f"its plans do not fit this shop ({error})") from None
+
+    def hand_to(self, tracker: Tracker) -> None:
+        if not self.rows:
+            return
+        tracker.is_continued = True
+        with tracker.stage("start"):
+            tracker.front.add(self.rows)
+        if self.result and _is_same_shop(self.result.instance, tracker.instance):
+            self._keep_bounds(self.result, tracker)
+
+    @staticmethod
+    def _keep_bounds(result: Result, tracker: Tracker) -> None:
+        provers = result.run.get("proven_by")
+        for name, ideal in result.ideal.items():
+            objective = OBJECTIVES.index(name)
+            scale = tracker.ticks.scales[objective]
+            # A result without `proven_by` was solved on unscaled decimals, where a solver's bound can be false.
+            if (provers is not None or scale == 1) and (bound := Fraction(str(ideal.bound)) * scale) < EXACT_FLOATS:
+                tracker.claim(objective, int(bound), (provers or {}).get(name, "earlier result"))
+
+
+def _is_same_shop(first: Instance, second: Instance) -> bool:
+    return first.timing == second.timing and ticks_of(first) == ticks_of(second)

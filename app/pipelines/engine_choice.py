@@ -1,0 +1,36 @@
+"""Which exact engine runs, and why one cannot."""
+
+from cellsched import options
+from cellsched.instances.errors import InputError, check_choice
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.engines import solvers
+from cellsched.model.engines.tree import search as tree
+
+# The most parts at which the tree proves an optimum sooner than each solver. Earliness has its weakest bound.
+TREE_BEATS_CPSAT = {"ideal": 12, "earliness": 12, "makespan": 16, "tardiness": 16, "front": tree.MOST_PARTS}
+TREE_BEATS_COMPACT = 32
+NO_ENGINE = "pareto"
+
+
+def chosen_engine(instance: Instance, objective: str, engine: str, solver: str | None) -> str:
+    check_choice("engine", engine, options.ENGINES)
+    parts, preference = len(instance.parts), ["cpsat", "compact", "paper"]
+    preference.insert(0 if parts <= TREE_BEATS_CPSAT[objective] else 1 if parts <= TREE_BEATS_COMPACT else 2, "tree")
+    able = [name for name in preference if not _obstacle(name, instance, objective, solver)]
+    if engine == "auto" and (able or solver is None):
+        return able[0] if able else NO_ENGINE
+    engine = "compact" if engine == "auto" else engine
+    if reason := _obstacle(engine, instance, objective, solver):
+        cure = (
+            f"Use --engine {' or '.join(able)}" if able else "No engine can as asked; `solve` gives plans with bounds"
+        )
+        raise InputError(f"the {engine} engine cannot do this: {reason}. {cure}")
+    return engine
+
+
+def _obstacle(engine: str, instance: Instance, objective: str, solver: str | None) -> str | None:
+    if objective == "front" and engine != "tree":
+        return "it proves one objective at a time, and only the tree engine a whole front"
+    if solver is not None and engine in ("tree", "cpsat"):
+        return "it uses no MILP solver, so --solver does not apply"
+    return tree.obstacle(ticks_of(instance)) if engine == "tree" else solvers.obstacle(engine, instance)

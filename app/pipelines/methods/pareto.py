@@ -1,0 +1,18 @@
+"""`pareto`: the compiled search alone."""
+
+from cellsched.pipelines import stages, start_up
+from cellsched.pipelines.methods.base import BasePipeline
+from cellsched.pipelines.request import Request
+from cellsched.pipelines.seeding import seed_with_ideal_point
+from cellsched.pipelines.tracker import Tracker
+
+
+class Pipeline(BasePipeline):
+    name = "pareto"
+
+    def start_up(self, request: Request) -> None:
+        start_up.load_search(request.instance, request.asked)
+
+    def run(self, tracker: Tracker, request: Request) -> None:
+        seed_with_ideal_point(tracker, request)
+        stages.search(tracker, tracker.budget, request.rng, request.threads)

@@ -1,0 +1,19 @@
+"""What a method is asked to do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellsched.instances.instance import Instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    instance: Instance
+    asked: tuple[int, ...]  # the objectives
+    seconds: float  # the run's length, or an estimate of it when evaluations are counted
+    rng: np.random.Generator
+    threads: int = 1
+    engine: str = "auto"  # of the ideal point
+    ideal_seeds: bool = False  # whether the ideal point's plans seed the search
+    has_default_limit: bool = False

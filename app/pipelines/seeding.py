@@ -1,0 +1,38 @@
+"""The first stage of a seeded search: an exact engine finds the ideal point, and its plans join the front."""
+
+from cellsched import options
+from cellsched.model.engines import solvers
+from cellsched.pipelines import stages
+from cellsched.pipelines.request import Request
+from cellsched.pipelines.tracker import Tracker
+
+DEFAULT_SHARE, NAMED_SHARE = 0.3, 0.7  # of the budget: an engine that the user names is meant to finish
+MILP_SECONDS = {12: 0, 20: 3, 40: 20}  # for up to so many parts, the shortest run that the MILP helps
+
+
+def seeding_engine(request: Request) -> str | None:
+    """The engine that was named, or else the compact MILP where it can help."""
+    if not request.ideal_seeds or request.engine != "auto":
+        return request.engine if request.ideal_seeds else None
+    parts = len(request.instance.parts)
+    helps = any(parts <= most and request.seconds >= seconds for most, seconds in MILP_SECONDS.items())
+    return "compact" if helps and not solvers.obstacle("compact", request.instance) else None
+
+
+def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
+    if not request.ideal_seeds:
+        return
+    engine, named = seeding_engine(request), request.engine != "auto"
+    before = [tracker.best(objective) for objective in tracker.asked]
+    if engine:
+        tracker.run["ideal_seeds"] = engine
+        stages.optima(tracker, tracker.budget.share(NAMED_SHARE if named else DEFAULT_SHARE), engine, named=named)
+    if request.has_default_limit:  # it was lengthened for a named engine, and the search has only its usual time
+        tracker.budget.shorten_to(options.search_seconds(len(request.instance.parts)))
+    bettered = before != [tracker.best(objective) for objective in tracker.asked]
+    if not (bettered or tracker.proven or engine in tracker.provers().values()):
+        unused = f"The {engine} engine found nothing better in its share of the budget"
+        seeds = "the plans given as the start and constructive plans" if tracker.is_continued else "constructive plans"
+        tracker.notes.append(
+            f"{unused if engine else 'The MILP is too large to help here'}, so {seeds} seed the search."
+        )

@@ -1,0 +1,96 @@
+"""`solve`: checks the arguments, and runs one method's pipeline."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cellsched import options
+from cellsched.instances.errors import InputError, shown
+from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.instance import Instance
+from cellsched.instances.values import as_count
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.pipelines.continuing import Start
+from cellsched.pipelines.engine_choice import chosen_engine
+from cellsched.pipelines.methods import Method, pipeline_for
+from cellsched.pipelines.methods.base import BasePipeline
+from cellsched.pipelines.request import Request
+from cellsched.pipelines.seeding import seeding_engine
+from cellsched.pipelines.start_up import solver_starting
+from cellsched.pipelines.tracker import Progress, Tracker
+from cellsched.results.result import Result
+
+EVALUATIONS_PER_SECOND = 2_000_000  # to size the stages of a run that has no clock
+NAMED_ENGINE_STRETCH = 5  # of the default time limit
+
+
+def solve(
+    instance: Instance | StrPath,
+    *,
+    method: Method = "auto",
+    objective: str = "all",
+    engine: str = "auto",
+    ideal_seeds: bool | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    max_solutions: int = 1000,
+    start: Any = None,
+    save_to: StrPath | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Searches for the front of all three objectives, or for the best plan in one.
+
+    `method` is a name, the parameters of `gapso` or `nsga2`, or your own algorithm. `ideal_seeds` says whether the
+    ideal point's plans seed it, and `engine` what finds them. The same seed, evaluations and threads give the same
+    solutions. `start` continues from a result, a plan or a list of plans. `save_to` is kept up to date as the run
+    goes. Ctrl-C returns what has been found.
+
+    >>> solve("paint-shop").ideal["makespan"]
+    Ideal(value=27, bound=27)
+    """
+    if save_to:
+        check_writable(save_to, instance, start)
+    instance, asked = as_instance(instance), options.asked_objectives(objective, options.SEARCH_OBJECTIVES)
+    pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
+    seconds, max_solutions = options.checked_seconds(time_limit), as_count(max_solutions, "max_solutions")
+    if engine != "auto":
+        chosen_engine(instance, "ideal", engine, None)
+    if evaluations is not None:
+        evaluations = as_count(evaluations, "evaluations")
+    elif seconds is None:
+        seconds = options.search_seconds(len(instance.parts)) * (1 if engine == "auto" else NAMED_ENGINE_STRETCH)
+    request = Request(
+        instance=instance,
+        asked=asked,
+        seconds=evaluations / EVALUATIONS_PER_SECOND if evaluations else seconds or 0,
+        rng=np.random.default_rng(seed),
+        threads=options.checked_threads(threads),
+        engine=engine,
+        ideal_seeds=is_seeded(pipeline, ideal_seeds, engine),
+        has_default_limit=time_limit is None and evaluations is None and engine != "auto",
+    )
+    earlier = Start(start, instance)
+    with announcing_compilation(), solver_starting(seeding_engine(request)):
+        pipeline.start_up(request)
+
+    run = {"method": pipeline.name, "objective": objective, "seed": seed, "threads": request.threads}
+    tracker = Tracker(instance, asked, Budget(seconds, evaluations), run | {"ideal_seeds": None})
+    tracker.max_solutions = max_solutions
+    earlier.hand_to(tracker)
+    with tracker.watching(save_to, progress):
+        pipeline.run(tracker, request)
+        tracker.front.add(earlier.rows)  # a method with an archive of its own may have dropped some
+        return tracker.finish(save_to)
+
+
+def is_seeded(pipeline: BasePipeline, ideal_seeds: bool | None, engine: str = "auto") -> bool:
+    if not isinstance(ideal_seeds, bool | None):
+        raise InputError(f"ideal_seeds must be True, False or None, not {shown(ideal_seeds)}")
+    if ideal_seeds is False and engine != "auto":
+        raise InputError("the engine finds the ideal point's seeds, which are switched off; leave out one of the two")
+    return (pipeline.seeded or engine != "auto") if ideal_seeds is None else ideal_seeds

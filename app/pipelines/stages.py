@@ -1,0 +1,95 @@
+"""The stages that the pipelines are made of. Each spends a budget to improve a tracker's front or bounds."""
+
+import time
+
+import numpy as np
+
+from cellsched.heuristics.pareto.search import pareto
+from cellsched.model.engines import solvers
+from cellsched.model.engines.tree.search import close_front
+from cellsched.model.front import Front
+from cellsched.model.objectives import EARLINESS, OBJECTIVES
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.worker import SolverError
+from cellsched.pipelines.tracker import Tracker
+
+WARM_START_SHARE = 0.15
+WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
+SOLVER_NODES, NAMED_SOLVER_NODES = 100, 20_000  # a node is slow, so few are allowed when evaluations are counted
+
+
+def search(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int, name: str = "search") -> None:
+    if not budget.spent():
+        with tracker.stage(name):
+            pareto(tracker.front, tracker.ticks, budget, rng, threads, tracker.room)
+
+
+def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> None:
+    """A short search, for an exact engine to start from."""
+    most = WARM_START_EVALUATIONS * len(tracker.ticks.routes) ** 2 * len(tracker.front.objectives)
+    share = tracker.budget.share(WARM_START_SHARE, most)
+    share.listen(lambda: share.stop() if tracker.proven else None)
+    search(tracker, share, rng, threads, "warm start")
+
+
+def optima(
+    tracker: Tracker,
+    budget: Budget,
+    engine: str,
+    *,
+    named: bool = False,
+    asked: tuple[int, ...] = (),
+    solver: str = "highs",
+    threads: int = 1,
+) -> None:
+    """Solves each objective alone, from the best known plan, with an equal share of what is left.
+
+    An engine that the user has `named` runs on every objective. Otherwise those that a bound settles are skipped.
+    """
+    waiting = [objective for objective in asked or tracker.asked if named or not tracker.is_proven(objective)]
+    waiting.sort(key=lambda objective: objective == EARLINESS)  # the hardest inherits what the others leave
+    with tracker.going_on_when_proven():
+        for done, objective in enumerate(waiting):
+            if budget.spent():
+                return
+            share = budget.share(1 / (len(waiting) - done))
+            with tracker.stage(f"{solvers.title(engine, solver)}: {OBJECTIVES[objective]}"):
+                if engine == "tree":
+                    _optimum_by_tree(tracker, share, objective)
+                else:
+                    nodes = None if share.evaluations is None else NAMED_SOLVER_NODES if named else SOLVER_NODES
+                    _optimum_by_solver(tracker, share, objective, engine, solver, threads, nodes)
+
+
+def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: int) -> None:
+    alone = Front(tracker.front.arrays, (objective,))
+    alone.add([tracker.front.best_row(objective)])
+    budget.listen(lambda: tracker.front.add(alone.rows))
+    closed = close_front(alone, tracker.ticks, budget, tracker.own_bounds)
+    tracker.front.add(alone.rows)
+    if closed:
+        tracker.prove(objective, int(alone.points[0, objective]), "tree")
+
+
+def _optimum_by_solver(
+    tracker: Tracker, budget: Budget, objective: int, engine: str, solver: str, threads: int, nodes: int | None
+) -> None:
+    task = solvers.Task(
+        tracker.instance, engine, objective, tracker.front.best_row(objective).tolist(), tracker.bound(objective),
+        deadline=time.time() + budget.seconds_left - min(0.03 * budget.seconds_left, 0.5),
+        nodes=nodes and max(1, min(nodes, budget.evaluations_left)), solver=solver, threads=threads,
+    )  # fmt: skip
+    try:
+        for finding in solvers.findings(task, budget):
+            tracker.front.add([finding.row] if finding.row else [])
+            tracker.claim(objective, finding.bound, engine)
+            budget.charge(min(finding.nodes, budget.evaluations_left))
+    except SolverError as error:
+        tracker.notes.append(f"Solver fault on {OBJECTIVES[objective]}: {error}.")
+
+
+def front_by_tree(tracker: Tracker, budget: Budget) -> None:
+    if not tracker.proven and not budget.spent():
+        with tracker.stage("tree: whole front"):
+            if close_front(tracker.front, tracker.ticks, budget, tracker.own_bounds):
+                tracker.prove_front("tree")

@@ -1,0 +1,235 @@
+"""The state of one solve: the front, the bounds and the budget, with progress, saving and Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cellsched.heuristics.constructive import constructive_rows
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import unscaled
+from cellsched.model.bounds import lower_bounds
+from cellsched.model.front import Front, spread_sample
+from cellsched.model.objectives import OBJECTIVES, Point, varying
+from cellsched.model.priority.arrays import points_of, shop_arrays
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
+from cellsched.pipelines.lower_bounds import LowerBounds
+from cellsched.results.result import Ideal, Result, Solution, Timer, closest_to_ideal
+from cellsched.version import __version__
+
+SAVE_SECONDS = 6.0
+HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
+PROGRESS_SECONDS = 0.04
+FRONT_ENTRIES = 20_000_000  # plans x parts that a search keeps at most
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback is told. `points` has a row of makespan, earliness and tardiness for each plan."""
+
+    fraction: float
+    phase: str
+    points: Array
+
+
+class Tracker:
+    def __init__(self, instance: Instance, asked: tuple[int, ...], budget: Budget, run: dict[str, Any]) -> None:
+        self.instance, self.asked, self.budget, self.run = instance, asked, budget, run
+        self.ticks = ticks_of(instance)
+        self.front = Front(shop_arrays(self.ticks), varying(self.ticks, asked))
+        self.notes: list[str] = []
+        self.phase = "starting"
+        self.max_solutions = 1000
+        self.corners_only = False  # the ideal point was asked for, not the front
+        self.front_is_whole = False
+        self.is_continued = False  # from plans that the user gave
+        self._stops_when_proven = True
+        self._stages: list[dict[str, Any]] = []
+        with self.stage("constructive plans"):
+            self.front.add(constructive_rows(self.front.arrays))
+            self._bounds = LowerBounds(lower_bounds(self.ticks))
+        self._interrupted = False
+        self._timer = Timer(instance)
+        self._seconds_per_plan = min(self._time_one_plan() for _ in range(2))
+
+    def _time_one_plan(self) -> float:
+        started = time.perf_counter()
+        self._timer(self.front.rows[0].tolist())
+        return time.perf_counter() - started
+
+    def best(self, objective: int) -> int:
+        return int(self.front.points[:, objective].min())
+
+    @property
+    def room(self) -> int:
+        """How many plans a search may keep."""
+        return max(min(3 * max(self.max_solutions, 500), FRONT_ENTRIES // self.front.rows.shape[1]), 50)
+
+    def bound(self, objective: int) -> int:
+        return self._bounds.strongest(objective, self.best(objective)).value
+
+    @property
+    def own_bounds(self) -> Point:
+        """The bounds that rest on no outside solver."""
+        return self._bounds.own
+
+    def prove(self, objective: int, bound: int, source: str) -> None:
+        """Records a bound from our own exact arithmetic."""
+        self._bounds.add(objective, bound, source, trusted=True)
+
+    def prove_front(self, source: str) -> None:
+        self.front_is_whole = True
+        for objective in self.asked:
+            self.prove(objective, self.best(objective), source)
+
+    def claim(self, objective: int, bound: int | None, source: str) -> None:
+        """Records a bound from an outside solver or a file. It holds until a plan contradicts it."""
+        if bound is not None:
+            self._bounds.add(objective, bound, source, trusted=False)
+
+    def settle_claims(self) -> None:
+        for objective in self.asked:
+            if self._bounds.drop_false_claims(objective, self.best(objective)):
+                self.notes.append(f"Solver fault: a bound on {OBJECTIVES[objective]} was above a plan, and is ignored.")
+
+    def provers(self) -> dict[str, str]:
+        """For each proven objective, the engine or bound that proved it."""
+        proven = filter(self.is_proven, self.asked)
+        return {OBJECTIVES[o]: self._bounds.strongest(o, self.best(o)).source for o in proven}
+
+    def is_proven(self, objective: int) -> bool:
+        return self.bound(objective) == self.best(objective)
+
+    @property
+    def proven(self) -> bool:
+        """Whether all that was asked is proven. One plan that meets every bound is the whole front."""
+        return self.front_is_whole or (
+            (self.corners_only or len(self.front) == 1) and all(map(self.is_proven, self.asked))
+        )
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Names the block in the progress reports, and records what it cost and where it left the ideal point."""
+        self.phase, started, used = name, self.budget.elapsed, self.budget.used
+        yield
+        ideal = {OBJECTIVES[o]: unscaled(self.best(o), self.ticks.scales[o]) for o in self.asked}
+        seconds, evaluations = round(self.budget.elapsed - started, 3), self.budget.used - used
+        self._stages.append({"name": name, "seconds": seconds, "evaluations": evaluations, "ideal": ideal})
+
+    @contextmanager
+    def going_on_when_proven(self) -> Iterator[None]:
+        """While the block runs, a proof does not end the budget, so that an engine can finish."""
+        before, self._stops_when_proven = self._stops_when_proven, False
+        try:
+            yield
+        finally:
+            self._stops_when_proven = before
+
+    @contextmanager
+    def watching(self, save_to: StrPath | None, progress: Callable[[Progress], None] | None) -> Iterator[None]:
+        """While the block runs, the budget's polls report progress and save, and Ctrl-C only ends the budget."""
+        next_save, next_report = 1.0, 0.0
+
+        def on_poll() -> None:
+            nonlocal next_save, next_report
+            if self._stops_when_proven and self.proven:
+                self.budget.stop()
+            self.budget.reserve(1.1 * self._seconds_per_plan * self._count(self.max_solutions) + 1e-5 * len(self.front))
+            if progress and self.budget.elapsed >= next_report:
+                next_report = self.budget.elapsed + PROGRESS_SECONDS
+                progress(Progress(self.budget.progress, self.phase, self.front.points / self.ticks.scales))
+            if save_to and self.budget.elapsed >= next_save and self.budget.seconds_left > 3 * HURRIED_SECONDS:
+                next_save = self.budget.elapsed + SAVE_SECONDS
+                self.result("running").save(save_to)
+
+        def on_interrupt(*_: object) -> None:
+            signal.signal(signal.SIGINT, previous)  # a second Ctrl-C is not held back
+            self._interrupted = True
+            self.budget.stop()
+
+        previous = signal.getsignal(signal.SIGINT)
+        handles = threading.current_thread() is threading.main_thread() and previous is not None
+        self.budget.listen(on_poll)
+        if handles:
+            signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield
+        finally:
+            if handles:
+                signal.signal(signal.SIGINT, previous)
+
+    def _count(self, most: int) -> int:
+        return 3 if self.corners_only else min(len(self.front), most)
+
+    def _chosen_rows(self) -> Array:
+        """Those that matter most come first."""
+        front = self.front
+        if self.corners_only:
+            return np.unique([front.best_row(objective) for objective in front.objectives], axis=0)
+        if self.front_is_whole:
+            return front.rows
+        if self.max_solutions == 1:
+            return front.rows[[closest_to_ideal(front.points.tolist())]]
+        return front.rows[spread_sample(front.points, self.max_solutions)]
+
+    def _timed(self, rows: Array, hurried: bool) -> list[tuple[Point, Solution]]:
+        """As many as there is time for, and always the best in each objective and all of a proven front."""
+        deadline = max(self.budget.elapsed + HURRIED_SECONDS, 0 if hurried else self.budget.seconds)
+        timed: list[tuple[Point, Solution]] = []
+        for row in rows:
+            if len(timed) >= len(OBJECTIVES) and not self.front_is_whole and self.budget.elapsed > deadline:
+                break
+            timed.append(self._timer(row.tolist()))
+        return timed
+
+    def result(self, stopped: str | None = None) -> Result:
+        self.settle_claims()
+        rows = self._chosen_rows()
+        expected = points_of(self.front.arrays, rows).tolist()
+        timed = self._timed(rows, hurried=self._interrupted or stopped is not None)
+        if [list(point) for point, _ in timed] != expected[: len(timed)]:
+            raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
+        solutions = tuple(solution for _, solution in sorted(timed))
+        ideal = {}
+        for objective in self.asked:
+            value, scale = min(point[objective] for point, _ in timed), self.ticks.scales[objective]
+            ideal[OBJECTIVES[objective]] = Ideal(unscaled(value, scale), unscaled(self.bound(objective), scale))
+        run = {
+            **self.run,
+            "seconds": round(self.budget.elapsed, 3),
+            "evaluations": self.budget.used,
+            "version": __version__,
+            "stopped": stopped or self._reason(),
+            "notes": list(self.notes),
+            "proven_by": self.provers(),
+            "stages": list(self._stages),
+        }
+        return Result(
+            instance=self.instance,
+            status="optimal" if self.proven else "feasible",
+            ideal=ideal,
+            solutions=solutions,
+            recommended=closest_to_ideal([solution.objectives for solution in solutions]),
+            run=run,
+        )
+
+    def finish(self, save_to: StrPath | None) -> Result:
+        result = self.result()
+        if save_to:
+            result.save(save_to)
+        return result
+
+    def _reason(self) -> str:
+        if self.proven or self._interrupted:
+            return "proven" if self.proven else "interrupted"
+        if self.budget.evaluations_left == 0:
+            return "evaluations"
+        return "time-limit" if self.budget.seconds_left < 0.1 * self.budget.seconds < math.inf else "finished"

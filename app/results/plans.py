@@ -1,0 +1,90 @@
+"""Wherever a result is accepted, so is a plan or a list of plans."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from cellsched.instances.errors import InputError, located, shown
+from cellsched.instances.formats.json_format import read_json
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.bounds import lower_bounds
+from cellsched.model.objectives import OBJECTIVES, Point, in_user_units
+from cellsched.model.priority.plan import to_row
+from cellsched.results.file_format import dominated, result_from
+from cellsched.results.result import Ideal, Result, Solution, Timer, closest_to_ideal
+
+
+def label_of(source: Any, argument: str) -> str:
+    """How a message names a file, or else the argument."""
+    return str(source) if isinstance(source, str | os.PathLike) else argument
+
+
+def loaded(source: Any) -> Any:
+    """A file's JSON, or else the object itself."""
+    return read_json(source) if isinstance(source, str | os.PathLike) else source
+
+
+def is_result_document(content: Any) -> bool:
+    if not isinstance(content, Mapping):
+        return False
+    solutions = content.get("solutions")  # a plan could have a cell of that name, with names in it
+    holds_names = isinstance(solutions, list) and solutions and isinstance(solutions[0], str)
+    return str(content.get("format")).startswith("cellsched-result") or (solutions is not None and not holds_names)
+
+
+def plans_in(content: Any) -> list[Any]:
+    """One plan or several, as a list. A solution or a schedule stands for its plan."""
+    if isinstance(content, Mapping) or hasattr(content, "plan"):
+        return [plan_of(content)]
+    if not isinstance(content, Iterable) or isinstance(content, str | bytes) or not (items := list(content)):
+        raise InputError(f"expected a result, a plan or a list of plans, not {shown(content)}")
+    if _is_block(items[0]):
+        return [content if isinstance(content, list | tuple) else items]
+    return [plan_of(item) for item in items]
+
+
+def plan_of(item: Any) -> Any:
+    if isinstance(item, Mapping) and isinstance(inner := item.get("plan"), list | tuple | Mapping):
+        return item if isinstance(inner, list | tuple) and inner and isinstance(inner[0], str) else inner
+    return getattr(item, "plan", item)
+
+
+def _is_block(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return isinstance(item.get("cell"), str | int)
+    return isinstance(item, list | tuple) and len(item) == 2 and isinstance(item[0], str | int)
+
+
+def result_or_plans(source: Any) -> Result | list[Any]:
+    if isinstance(source, Result):
+        return source
+    with located(label_of(source, "the plans")):
+        content = loaded(source)
+        return result_from(content) if is_result_document(content) else plans_in(content)
+
+
+def as_result(source: Any, instance: Instance | None = None) -> Result:
+    """A result; or one made of the non-dominated ones among some plans, with the cheap bounds."""
+    given = result_or_plans(source)
+    if isinstance(given, Result):
+        return given
+    instance = instance or getattr(given[0], "instance", None)
+    if instance is None:
+        raise InputError("these plans do not say which shop they are for; give the instance too")
+    timer, points, solutions = Timer(instance), dict[int, Point](), dict[int, Solution]()
+    for number, plan in enumerate(given, 1):
+        with located(f"plan {number}"):
+            points[number], solutions[number] = timer(to_row(instance, plan))
+    beaten = dict(dominated(points))
+    kept = tuple(solutions[number] for number in sorted(points.keys() - beaten.keys(), key=points.__getitem__))
+    values = [solution.objectives for solution in kept]
+    bounds = in_user_units(instance, lower_bounds(ticks_of(instance)))
+    notes = [f"{len(beaten)} of the {len(given)} plans are left out, as another is as good in every objective."]
+    return Result(
+        instance=instance,
+        status="feasible",
+        ideal={name: Ideal(min(own[k] for own in values), bounds[k]) for k, name in enumerate(OBJECTIVES)},
+        solutions=kept,
+        recommended=closest_to_ideal(values),
+        run={"notes": notes if beaten else []},
+    )

@@ -1,0 +1,130 @@
+"""What `solve` and `exact` return."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from cellsched.instances.errors import InputError, shown
+from cellsched.instances.formats.files import StrPath, write_text
+from cellsched.instances.formats.json_format import instance_to_dict, to_json
+from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import Number, as_count, check_range
+from cellsched.model.objectives import Objectives, Point, in_user_units
+from cellsched.model.priority.plan import Plan, Row, cell_of, part_of, plan_to_json, to_plan, to_row
+from cellsched.model.priority.schedule import Schedule, schedule_of
+from cellsched.model.priority.timing import point_of
+
+FORMAT = "cellsched-result/1"
+
+
+class Solution(NamedTuple):
+    objectives: Objectives
+    moves: int
+    plan: Plan
+
+
+class Ideal(NamedTuple):
+    """One objective's best known value, and a proven lower bound on it."""
+
+    value: Number
+    bound: Number
+
+    @property
+    def proven(self) -> bool:
+        return self.bound == self.value
+
+    @property
+    def gap(self) -> float:
+        """The share of the value that is not yet proven necessary."""
+        return (self.value - self.bound) / self.value if self.value else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Mutually non-dominated solutions, by rising makespan. The status is "optimal" only if all asked is proven."""
+
+    instance: Instance
+    status: str
+    ideal: Mapping[str, Ideal]
+    solutions: Sequence[Solution]
+    recommended: int
+    run: Mapping[str, Any]
+
+    def __repr__(self) -> str:
+        return f"Result({self.instance.name!r}, {self.status}, {len(self.solutions)} solutions, ideal={self.ideal})"
+
+    def schedule(self, index: int | None = None) -> Schedule:
+        """All the times of `solutions[index]`, by default the recommended one."""
+        index = self.recommended if index is None else as_count(index, "index", 0, len(self.solutions) - 1)
+        return evaluate(self.instance, self.solutions[index].plan)
+
+    def closest(self, weights: Sequence[float]) -> int:
+        """The index of the solution nearest the ideal point, given weights for makespan, earliness and tardiness."""
+        return closest_to_ideal([solution.objectives for solution in self.solutions], checked_weights(weights))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "status": self.status,
+            "ideal": {name: ideal._asdict() for name, ideal in self.ideal.items()},
+            "solutions": [
+                {"objectives": objectives._asdict(), "moves": moves, "plan": plan_to_json(plan)}
+                for objectives, moves, plan in self.solutions
+            ],
+            "recommended": self.recommended,
+            "run": dict(self.run),
+            "instance": instance_to_dict(self.instance),
+        }
+
+    def save(self, path: StrPath) -> None:
+        """Writes the result as JSON, atomically."""
+        write_text(path, to_json(self.to_dict()) + "\n")
+
+
+def evaluate(instance: Instance | StrPath, plan: Any) -> Schedule:
+    """Times a plan: a dict from cell to parts, a list of (cell, parts) pairs, or a list as in a result file.
+
+    >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
+    27
+    """
+    shop = as_instance(instance)
+    return schedule_of(shop, to_row(shop, plan))
+
+
+class Timer:
+    """Turns packed rows into solutions, by the readable timing rule."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.shop = instance, ticks_of(instance)
+        self._homes = [[step.home for step in route if step.home is not None] for route in self.shop.routes]
+        self._stops = sum(map(len, self._homes))
+
+    def __call__(self, row: Row) -> tuple[Point, Solution]:
+        point, homes = point_of(self.shop, row), self._homes
+        moves = self._stops - sum([homes[part_of(packed)].count(cell_of(packed)) for packed in row])
+        return point, Solution(in_user_units(self.instance, point), moves, to_plan(self.instance, row))
+
+
+def checked_weights(weights: Sequence[float]) -> list[float]:
+    values = list(weights)
+    for weight in values:
+        check_range(weight, "a weight", 0, 1e12)
+    if len(values) != 3 or not any(values):
+        raise InputError(
+            f"weights are three numbers, not all 0, for makespan, earliness and tardiness: {shown(weights)}"
+        )
+    return values
+
+
+def closest_to_ideal(points: Sequence[Sequence[Number]], weights: Sequence[float] = (1, 1, 1)) -> int:
+    """By Euclidean distance, with each objective scaled to its range over `points` and then weighted."""
+    columns = list(zip(*points, strict=True))
+    lows, spans = [min(column) for column in columns], [max(column) - min(column) or 1 for column in columns]
+
+    def distances(index: int) -> tuple[float, float]:
+        scaled = [(value - low) / span for value, low, span in zip(points[index], lows, spans, strict=True)]
+        return math.hypot(*(weight * value for weight, value in zip(weights, scaled, strict=True))), sum(scaled)
+
+    return min(range(len(points)), key=distances)

@@ -1,0 +1,45 @@
+"""Equation (20): a plan's weighted distance from the dynamic ideal point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cellsched.heuristics.moves import Workspace
+from cellsched.model.front import Store, offer
+from cellsched.model.priority.arrays import evaluate
+from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.jit import helper, kernel
+
+
+class Scorer(NamedTuple):
+    workspace: Workspace
+    store: Store  # every plan that is scored is offered to it
+    ideal: Array
+    weights: Array  # one particle's, already divided by the objectives' ranges
+    left: Array  # one element: the evaluations still allowed
+    point: Array  # of the plan scored last
+    free: Array
+    spare: Array  # three rows of scratch space
+
+
+@helper
+def zeta(scorer: Scorer, point: Array) -> float:
+    """The sum of w (f - F). The ideal point F moves only between iterations, so the sign is kept: a plan that
+    passes F is nearer still, where the paper's absolute value would call it farther."""
+    total = 0.0
+    for objective in range(3):
+        total += scorer.weights[objective] * (point[objective] - scorer.ideal[objective])
+    return total
+
+
+@kernel
+def score(scorer: Scorer, row: Array) -> float:
+    """Evaluates a plan and returns its zeta, or infinity once no evaluation is left."""
+    if scorer.left[0] <= 0:
+        return np.inf
+    scorer.left[0] -= 1
+    makespan, earliness, tardiness = evaluate(scorer.workspace.arrays, scorer.free, row)
+    offer(scorer.store, row, makespan, earliness, tardiness)
+    focus = scorer.store.focus
+    scorer.point[0], scorer.point[1], scorer.point[2] = makespan * focus[0], earliness * focus[1], tardiness * focus[2]
+    return zeta(scorer, scorer.point)

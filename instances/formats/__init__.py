@@ -1,0 +1,1 @@
+"""The file formats of an instance: JSON, benchmark text and sheets."""

@@ -1,0 +1,136 @@
+"""Numbers and dates as people write them. What the file leaves ambiguous is an error, never a guess."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from dateutil import parser
+
+from cellsched.instances.calendar import Calendar
+from cellsched.instances.errors import InputError, check_choice, shown
+from cellsched.instances.formats.sheets.vocabulary import folded
+
+_NOTHING = {"", "-", "–", "—", "−"}
+_SIGNS = str.maketrans("−–", "--", "$€£¥₹٬")
+_EXPONENT = r"(?:e[-+]?\d{1,3})?"
+_STYLES = {
+    "point": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII),
+    "comma": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. '’]\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII),
+}
+_DIGITS_ONLY = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{2}|\d{4})\b")
+_YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}")
+_MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+
+
+def _plain(text: str) -> str:
+    return folded(text[:100]).translate(_SIGNS).strip().removeprefix("'")
+
+
+def is_nothing(value: Any) -> bool:
+    return isinstance(value, str) and (value == "" or folded(value) in _NOTHING)
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    """The number under each decimal mark that can read it."""
+    if "٫" in text:
+        number = _readings(text.replace("٫", ".")).get("point")
+        return {} if number is None else {"": number}  # the Arabic decimal mark is never ambiguous
+    return {style: Decimal(text.translate(_DIGITS_ONLY[style])) for style in _STYLES if _STYLES[style].fullmatch(text)}
+
+
+def is_number(value: Any) -> bool:
+    return bool(_readings(_plain(value))) if isinstance(value, str) else type(value) in (int, float)
+
+
+@dataclass(frozen=True)
+class Conventions:
+    calendar: Calendar | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    point_is_usual: bool = True  # 1.234 is then read as it stands; 1,234 never is
+
+    def __post_init__(self) -> None:
+        check_choice("decimal mark", self.decimal or "point", _STYLES)
+        check_choice("date order", self.date_order or "dmy", ("dmy", "mdy"))
+
+    def learnt_from(self, values: Iterable[Any]) -> "Conventions":
+        """Settles the decimal mark and the date order by the values that can be read in only one way."""
+        marks, orders = set(), set()
+        for text in (_plain(value) for value in set(values) if isinstance(value, str) and not value.isdigit()):
+            if len(readings := _readings(text)) == 1:
+                marks |= readings.keys() - {""}
+            elif match := _YEAR_LAST.match(text):
+                orders |= {order for order, day in (("dmy", match[1]), ("mdy", match[3])) if int(day) > 12}
+        return replace(
+            self,
+            decimal=self.decimal or (min(marks) if len(marks) == 1 else None),
+            date_order=self.date_order or (min(orders) if len(orders) == 1 else None),
+            point_is_usual=self.point_is_usual and "comma" not in marks,
+        )
+
+    def number(self, value: Any) -> Decimal:
+        if type(value) in (int, float):
+            return Decimal(repr(value))
+        readings = _readings(_plain(value)) if isinstance(value, str) else {}
+        if not readings:
+            if value == "":
+                raise InputError("this is empty; give a number")
+            raise InputError(f"{shown(str(value))} is not a number; write digits only")
+        if self.decimal and not readings.keys() & {self.decimal, ""}:
+            raise InputError(f"{shown(value)} does not have the decimal {self.decimal} that --decimal names")
+        if len(set(readings.values())) == 1:
+            return readings.popitem()[1]
+        if style := self.decimal or (self.point_is_usual and "," not in value and "point"):
+            return readings[style]
+        raise InputError(
+            f"{shown(value)} is ambiguous: {readings['point']} with a decimal point, {readings['comma']} with a "
+            "decimal comma; give --decimal point or --decimal comma"
+        )
+
+    def duration(self, value: Any) -> Decimal:
+        if not isinstance(value, time | timedelta):
+            return self.number(value)
+        if self.calendar is None:
+            raise InputError(f"{value} is a clock time; write a plain number, or give --from and --time-unit")
+        span = datetime.combine(date.min, value) - datetime.min if isinstance(value, time) else value
+        return Decimal(repr(self.calendar.time(self.calendar.start + span)))
+
+    def instant(self, value: Any) -> Decimal:
+        """A number, or a date counted from the calendar's start. A date with no time of day means 00:00."""
+        text = _plain(value) if isinstance(value, str) else ""
+        if not (
+            isinstance(value, date) or _YEAR_FIRST.match(text) or _YEAR_LAST.match(text) or _MONTH_NAME.search(text)
+        ):
+            return self.number(value)
+        if self.calendar is None:
+            raise InputError(f"{shown(str(value))} is a date; give --from (the date of time 0) and --time-unit")
+        moment = value if isinstance(value, date) else self._parse_date(text)
+        moment = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+        if moment.year < 1900 or moment.tzinfo:
+            raise InputError(f"{shown(str(value))} must be a Gregorian date in local time, with no time zone")
+        return Decimal(repr(self.calendar.time((moment + timedelta(seconds=0.5)).replace(microsecond=0))))
+
+    def _parse_date(self, text: str) -> datetime:
+        order = self.date_order
+        if match := _YEAR_LAST.match(text):
+            first, second = int(match[1]), int(match[3])
+            order = order or ("dmy" if first > 12 or first == second or match[2] == "." else None)
+            order = order or ("mdy" if second > 12 else None)
+            if order is None:
+                raise InputError(f"the date {shown(text)} is ambiguous; give --date-order dmy or --date-order mdy")
+            day, month = (first, second) if order == "dmy" else (second, first)
+            text = f"{match[4].rjust(3, '0').rjust(4, '2')}-{month:02}-{day:02}{text[match.end() :]}"
+        try:
+            with warnings.catch_warnings(action="error"):
+                # Two defaults differ wherever the text leaves out the year, the month or the day.
+                readings = {parser.parse(text.upper(), default=datetime(2000 + k, k, k)) for k in (1, 3)}
+        except (ValueError, OverflowError, Warning):
+            readings = set()
+        if len(readings) != 1:
+            raise InputError(f"{shown(text)} is not a whole, valid date; write it as 2027-03-04 14:30")
+        return readings.pop()

@@ -1,0 +1,64 @@
+"""Writing workbooks in which text stays text: never a formula, a number or a link."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from cellsched.instances.formats.files import StrPath, replacing
+
+WIDEST_COLUMN = 50
+
+
+class Book:
+    def __init__(self, workbook: Any) -> None:
+        self._workbook, self._names = workbook, {"history"}  # Excel keeps that name for itself
+        self._heading = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF3"})
+        self._text = workbook.add_format({"num_format": "@"})
+        self._date = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
+
+    def add_sheet(self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        sheet = self._workbook.add_worksheet(self._free_name(name))
+        widths = [len(heading) for heading in headings]
+        for column, heading in enumerate(headings):
+            sheet.write_string(0, column, heading, self._heading)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                if isinstance(value, str) and value.startswith("<r>"):  # xlsxwriter would take it for its own XML
+                    sheet.write_rich_string(number, column, value[0], value[1], value[2:], self._text)
+                elif isinstance(value, str):
+                    sheet.write_string(number, column, value, self._text)
+                elif isinstance(value, datetime):
+                    sheet.write_datetime(number, column, value, self._date)
+                elif value is not None:
+                    sheet.write_number(number, column, value)
+                widths[column] = max(widths[column], len(str(value)))
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, min(width + 2, WIDEST_COLUMN))
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.fit_to_pages(1, 0)
+
+    def _free_name(self, wanted: str) -> str:
+        """Excel allows 31 characters, not all of them, and ignores case."""
+        base = name = re.sub(r"[\[\]:*?/\\']|[^\0-\uffff]", "_", wanted)[:25]
+        copies = 1
+        while name.lower() in self._names:
+            copies += 1
+            name = f"{base} ({copies})"
+        self._names.add(name.lower())
+        return name
+
+
+@contextmanager
+def new_book(path: StrPath) -> Iterator[Book]:
+    with replacing(path) as scratch:
+        workbook = xlsxwriter.Workbook(scratch)
+        yield Book(workbook)
+        try:
+            workbook.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None

@@ -1,0 +1,147 @@
+"""Hands a Pyomo model to HiGHS, or to any other solver that Pyomo drives."""
+
+import math
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import ticks_of
+from cellsched.model.engines.milp.base import Model
+from cellsched.model.engines.milp.formulations import row_from, write_model
+from cellsched.model.engines.solvers import Finding, Task
+
+Report = Callable[[Finding], None]
+Values = Iterable[tuple[Any, float]]
+
+# These big-M models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
+_BRANCH_FAST = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+_OTHER_SOLVERS = {  # the options for the time limit and the relative gap
+    "highs": ("time_limit", "mip_rel_gap"),
+    "cbc": ("seconds", "ratio"),
+    "glpk": ("tmlim", "mipgap"),
+    "gurobi": ("TimeLimit", "MIPGap"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap"),
+    "scip": ("limits/time", "limits/gap"),
+    "xpress": ("maxtime", "miprelstop"),
+}
+
+
+class Highs:
+    """HiGHS holding a Pyomo model. It is driven directly, for its callbacks: Pyomo's interfaces offer none."""
+
+    def __init__(self, model: Model) -> None:
+        highspy.Highs.resetGlobalScheduler(True)  # HiGHS will not run if this process has used another thread count
+        self.solver = highspy.Highs()
+        self.set(output_flag=False, threads=1, mip_rel_gap=0.0)
+        with tempfile.TemporaryDirectory() as folder:
+            path = str(Path(folder, "model.lp"))
+            components = write_model(model, path)
+            if self.solver.readModel(path) == highspy.HighsStatus.kError:
+                raise RuntimeError("HiGHS refused the model")
+        self._variables = [components.get(label) for label in self.solver.getLp().col_names_]
+        self._column = {id(variable): column for column, variable in enumerate(self._variables)}
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.solver.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name}")
+
+    def maximise(self, on: bool) -> None:
+        self.solver.changeObjectiveSense(highspy.ObjSense.kMaximize if on else highspy.ObjSense.kMinimize)
+
+    def columns(self, values: Values) -> tuple[int, Any, Any]:
+        pairs = sorted((self._column[id(var)], float(value)) for var, value in values if id(var) in self._column)
+        return len(pairs), np.array([pair[0] for pair in pairs], np.int32), np.array([pair[1] for pair in pairs])
+
+    def load(self, solution: Iterable[float]) -> None:
+        for variable, value in zip(self._variables, solution, strict=True):
+            if variable is not None:
+                variable.set_value(float(value), skip_validation=True)
+
+    def solve_fixed(self, values: Values) -> bool:
+        """Fixes the given variables, solves for the others and loads them. False if no solution exists."""
+        count, columns, numbers = self.columns(values)
+        self.solver.clearSolver()
+        self.solver.changeColsBounds(count, columns, numbers, numbers)
+        self.solver.run()
+        solved = self.solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        if solved:
+            self.load(self.solver.getSolution().col_value)
+        return bool(solved)
+
+
+def in_ticks(task: Task, bound: float | None) -> int:
+    """A solver's float bound, less its tolerance and rounded up: every plan's value is a whole number of ticks."""
+    if bound is None or not math.isfinite(bound):
+        return 0
+    ticks = bound * ticks_of(task.instance).scales[task.objective]
+    return max(0, math.ceil(ticks - 0.05 - 1e-10 * abs(ticks)))
+
+
+def solve_with_highs(model: Model, task: Task, start: Values, report: Report) -> None:
+    highs = Highs(model)
+
+    def on_solution(event: Any) -> None:
+        highs.load(event.data_out.mip_solution)
+        report(Finding(row_from(model)))
+
+    if task.start:
+        highs.solver.setSolution(*highs.columns(start))
+    highs.solver.cbMipImprovingSolution.subscribe(on_solution)
+    highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31, **_BRANCH_FAST)
+    highs.set(mip_abs_gap=0.5 / ticks_of(task.instance).scales[task.objective])
+    if task.nodes is not None:
+        highs.set(mip_max_nodes=task.nodes)
+    if highs.solver.run() == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS stopped with an error")
+    info = highs.solver.getInfo()
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        highs.load(highs.solver.getSolution().col_value)
+        report(Finding(row_from(model), in_ticks(task, info.mip_dual_bound), max(1, info.mip_node_count)))
+    elif highs.solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        raise RuntimeError("HiGHS calls the model infeasible, though every shop has a plan")
+
+
+def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) -> None:
+    highspy.Highs.resetGlobalScheduler(True)
+    solver = pyo.SolverFactory(task.solver)
+    for family, (time_option, gap_option) in _OTHER_SOLVERS.items():
+        if family in task.solver:
+            solver.options[time_option] = max(1, int(min(task.seconds_left - 0.5, 1e6)))
+            solver.options[gap_option] = 0
+    for variable, value in start:
+        variable.set_value(int(value))
+    warm = {"warmstart": True} if task.start and getattr(solver, "warm_start_capable", bool)() else {}
+    results = solver.solve(model, load_solutions=False, **warm)
+    if len(results.solution) and results.solver.termination_condition != pyo.TerminationCondition.infeasible:
+        model.solutions.load_from(results)
+        # Some plugins give the incumbent's value as both bounds, even when they ran out of time.
+        low, high = results.problem.lower_bound, results.problem.upper_bound
+        finished = results.solver.termination_condition == pyo.TerminationCondition.optimal
+        believable = finished or in_ticks(task, low) < in_ticks(task, high)
+        report(Finding(row_from(model), in_ticks(task, low) if believable else 0))
+
+
+def check_available(name: str) -> None:
+    try:
+        available = name == "highs" or (name in pyo.SolverFactory and pyo.SolverFactory(name).available(False))
+    except Exception:  # some plugins raise where others say no
+        available = False
+    if not available:
+        raise InputError(f"Pyomo cannot run the solver {name!r}; install it, or leave out --solver to use HiGHS")

@@ -1,0 +1,1 @@
+"""The paper's problem: one priority order for every machine."""

@@ -1,0 +1,123 @@
+"""The shop as arrays, and the compiled form of the timing rule."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cellsched.instances.ticks import Ticks
+from cellsched.model.priority.plan import cell_of, entry, part_of
+from cellsched.model.runtime.buffers import Array, fill, integers
+from cellsched.model.runtime.jit import helper, kernel
+
+FREE_CELL = -1
+
+for _packing in (entry, part_of, cell_of):
+    helper(_packing)
+
+
+class ShopArrays(NamedTuple):
+    """Part i's steps are first_step[i] up to first_step[i + 1]. Unsigned indices spare numba a sign check."""
+
+    first_step: Array
+    goes_on: Array  # false at a route's last step. A counted loop would be unrolled, and mispredict more
+    machine: Array
+    time: Array
+    lag: Array  # [cell, step]
+    release: Array
+    due: Array
+    earliness_cost: Array
+    tardiness_cost: Array
+    pin: Array
+
+
+def shop_arrays(ticks: Ticks) -> ShopArrays:
+    steps = [step for route in ticks.routes for step in route]
+    lengths = [len(route) for route in ticks.routes]
+    homes = np.array([FREE_CELL if step.home is None else step.home for step in steps])
+    outside = (homes != FREE_CELL) & (homes != np.arange(ticks.cell_count)[:, None])
+    return ShopArrays(
+        np.cumsum([0, *lengths], dtype=np.uint32),
+        np.array([left > 1 for length in lengths for left in range(length, 0, -1)]),
+        np.array([step.machine for step in steps], np.uint32),
+        integers([step.time for step in steps]),
+        integers(np.repeat(integers(ticks.move), lengths, axis=0).T * outside),
+        integers(ticks.release),
+        integers(ticks.due),
+        integers(ticks.earliness_cost),
+        integers(ticks.tardiness_cost),
+        integers([FREE_CELL if pin is None else pin for pin in ticks.pin]),
+    )
+
+
+def as_rows(rows: Any) -> Array:
+    return np.array(rows, np.int32, order="C", ndmin=2)
+
+
+@helper
+def run_step(arrays: ShopArrays, free: Array, cell: Any, step: Any, clock: int) -> int:
+    machine = arrays.machine[step]
+    free[machine] = end = max(clock + arrays.lag[cell, step], free[machine]) + arrays.time[step]
+    return end
+
+
+@helper
+def place(arrays: ShopArrays, free: Array, packed: int) -> int:
+    """Runs one part through its route, updates when the machines are free, and returns its completion."""
+    part, cell = np.uint32(part_of(packed)), np.uint32(cell_of(packed))
+    clock = arrays.release[part]
+    step, more = arrays.first_step[part], True
+    while more:
+        clock = run_step(arrays, free, cell, step, clock)
+        step, more = np.uint32(step + 1), arrays.goes_on[step]
+    return clock
+
+
+@helper
+def costs(arrays: ShopArrays, part: int, completion: int) -> tuple[int, int]:
+    """The part's earliness and tardiness costs."""
+    lateness = completion - arrays.due[part]
+    return arrays.earliness_cost[part] * max(-lateness, 0), arrays.tardiness_cost[part] * max(lateness, 0)
+
+
+@helper
+def may_join(arrays: ShopArrays, part: int, cell: int) -> bool:
+    return arrays.pin[part] == FREE_CELL or arrays.pin[part] == cell
+
+
+@kernel
+def evaluate(arrays: ShopArrays, free: Array, row: Array) -> tuple[int, int, int]:
+    """Makespan, earliness and tardiness of one plan. `free` is scratch space, one slot a machine."""
+    fill(free, 0)
+    makespan = earliness = tardiness = 0
+    for packed in row:
+        completion = place(arrays, free, packed)
+        early, tardy = costs(arrays, part_of(packed), completion)
+        makespan, earliness, tardiness = max(makespan, completion), earliness + early, tardiness + tardy
+    return makespan, earliness, tardiness
+
+
+@kernel
+def evaluate_rows(arrays: ShopArrays, free: Array, rows: Array, points: Array) -> None:
+    for index in range(len(rows)):
+        points[index, 0], points[index, 1], points[index, 2] = evaluate(arrays, free, rows[index])
+
+
+@kernel
+def trace(arrays: ShopArrays, free: Array, row: Array, ends: Array) -> None:
+    """Writes when each step ends."""
+    fill(free, 0)
+    for packed in row:
+        part = part_of(packed)
+        clock = arrays.release[part]
+        for step in range(arrays.first_step[part], arrays.first_step[part + 1]):
+            clock = ends[step] = run_step(arrays, free, cell_of(packed), step, clock)
+
+
+def machine_clocks(arrays: ShopArrays) -> Array:
+    return np.zeros(int(arrays.machine.max()) + 1, np.int64)
+
+
+def points_of(arrays: ShopArrays, rows: Array) -> Array:
+    points = np.empty((len(rows), 3), np.int64)
+    evaluate_rows(arrays, machine_clocks(arrays), rows, points)
+    return points

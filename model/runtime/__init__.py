@@ -1,0 +1,1 @@
+"""What only runs things: compilation, kernel buffers, child processes and the budget."""

@@ -1,0 +1,36 @@
+"""The arrays that Python makes for kernels, which cannot allocate their own."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellsched.model.runtime.jit import helper
+
+Array = NDArray[Any]
+CACHE_LINES = 128  # bytes: processors fetch lines in pairs
+
+
+def integers(values: Any) -> Array:
+    return np.ascontiguousarray(values, np.int64)
+
+
+def isolated(values: Array) -> Array:
+    """An aligned copy on cache lines of its own. Small arrays lie side by side, so threads would stall each other."""
+    raw = np.empty(values.nbytes + 2 * CACHE_LINES, np.uint8)
+    offset = -raw.ctypes.data % CACHE_LINES
+    own = raw[offset : offset + values.nbytes].view(values.dtype).reshape(values.shape)
+    own[...] = values
+    return own
+
+
+@helper
+def copy(target: Array, source: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@helper
+def fill(target: Array, value: int) -> None:
+    for index in range(len(target)):
+        target[index] = value

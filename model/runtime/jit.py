@@ -1,0 +1,81 @@
+"""How kernels are compiled: without allocation, without the GIL, and cached under a key of all their sources."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime (_nrt) a kernel cannot allocate, and passing arrays costs no reference counting.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compiles a function that Python calls."""
+    folder = _cache_folder()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def helper(function: Function) -> Function:
+    """Inlines a function into the kernels that call it: a real call would copy every array of its tuples."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def is_missing_from_cache(function: Callable[..., Any]) -> bool:
+    """False also where there is no cache to fill."""
+    folder = _cache_folder()
+    return bool(folder) and not any(Path(folder).rglob(f"*.{function.__name__}-*.nbi"))
+
+
+@cache
+def _cache_folder() -> str:
+    """numba misses a change in a callee in another file, so each installation and each edit gets a new folder."""
+    digest = hashlib.sha256(f"{numba.__version__} {__file__!a}".encode())
+    for package in ("model", "heuristics"):
+        for source in sorted((Path(__file__).parents[2] / package).rglob("*.py")):
+            digest.update(source.read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    root = os.environ.get("CELLSCHED_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR") or Path(home, "cellsched")
+    folder = Path(root, digest.hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        logging.getLogger("cellsched").warning("%s is not writable; set CELLSCHED_CACHE_DIR to keep kernels", root)
+        return ""
+    return str(folder)
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            logging.getLogger("cellsched").warning("Compiling kernels: up to half a minute, on first use only.")
+
+    def on_end(self, _: object) -> None:
+        """Nothing is said when a kernel is done."""
+
+
+_ANNOUNCER = _Announcer()
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    with event.install_listener("numba:compile", _ANNOUNCER):
+        yield

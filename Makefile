@@ -5,7 +5,7 @@ SOURCES := $(sort $(shell find app model heuristics instances -type f ! -name '*
 # A strict editable install links each file, so it must be made again whenever the list of files changes.
 INSTALLED := .venv/installed-$(EXTRAS)-$(firstword $(shell echo $(SOURCES) | cksum))
 
-.PHONY: demo test lint notebooks install
+.PHONY: demo test test-oldest lint notebooks install
 
 demo: $(INSTALLED)
 	$(BIN)/cellsched solve paint-shop --method gapso --engine paper --out demo
@@ -13,6 +13,13 @@ demo: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2
+
+test-oldest:
+	$(PYTHON) -m venv .venv-oldest
+	$(PYTHON) .ci/oldest.py > .venv-oldest/constraints.txt
+	rm -rf build/lib
+	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check --constraint .venv-oldest/constraints.txt ".[browser,cpsat,dask,test]"
+	.venv-oldest/bin/pytest --numprocesses 2
 
 lint:
 	$(MAKE) install EXTRAS=dev

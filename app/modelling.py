@@ -21,14 +21,14 @@ def build_model(
     With `exact_times`, completion times are those of the timing rule whatever you add. Without, they are only
     bounded from below, which is faster, and valid while nothing rewards delay.
     """
-    shop, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
+    instance, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
     check_choice("formulation", formulation, FORMULATIONS)
-    if reason := solvers.obstacle(formulation, shop):
+    if reason := solvers.obstacle(formulation, instance):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
     if objective == "earliness" and not exact_times:
         raise InputError("earliness rewards delay, so its model needs exact_times")
-    return FORMULATIONS[formulation].build(shop, number, exact_times)
+    return FORMULATIONS[formulation].build(instance, number, exact_times)
 
 
 def plan_from_model(model: Any) -> Plan:

@@ -1,5 +1,6 @@
 """The immutable, validated instance."""
 
+import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -112,6 +113,13 @@ class Instance:
 def ticks_of(instance: Instance) -> Ticks:
     """The instance in whole numbers and indices, as the algorithms see it."""
     return instance._ticks
+
+
+def with_ticks(instance: Instance, ticks: Ticks) -> Instance:
+    """A stand-in for the algorithms, with the shop's names and other numbers. It never reaches a user."""
+    stand_in = copy.copy(instance)
+    assign(stand_in, _ticks=ticks)
+    return stand_in
 
 
 def _as_members(values: Any, kind: type[Machine] | type[Part], limit: int) -> tuple[Any, ...]:

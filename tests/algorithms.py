@@ -31,3 +31,7 @@ def crashes(*_):
 
 def forgets_a_part(instance, *_):
     return [{instance.cells[0]: [part.name for part in instance.parts[1:]]}]
+
+
+def idle(instance, evaluator, ideal, budget, rng):
+    return ideal.plans

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
-from cellsched import Instance, Machine, Part, read
+from cellsched import InputError, Instance, Machine, Part, read
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests/cases"
@@ -61,6 +61,52 @@ def random_shop(seed, parts=None, in_order=False, magnify=1, cells=None):
         )
 
     return Instance(machines, [part(f"p{k}") for k in range(count)], timing=timing)
+
+
+def wide_shop(seed, parts=None):
+    """Times and costs from 1e-4 to 1e7, on routes in machine order. Each shop draws its own range of sizes."""
+    rng = random.Random(seed)
+    machines = [Machine(f"m{k}", f"cell {rng.randint(0, 1)}") for k in range(rng.randint(1, 3))]
+    times, costs = (sorted([rng.uniform(-4, 7), rng.uniform(-4, 7)]) for _ in range(2))
+    places = rng.choice([0, 2, 4, 4])
+
+    def amount(sizes):
+        value = 10 ** rng.uniform(*sizes)
+        return round(value, places) or round(value, 4)
+
+    def part(name):
+        stops = sorted(rng.sample(range(len(machines)), rng.randint(1, len(machines))))
+        return Part(
+            name,
+            [(machines[stop].name, amount(times)) for stop in stops],
+            due=rng.choice([amount(times), amount([times[1] - 0.5, times[1] + 0.5])]),
+            earliness_cost=amount(costs),
+            tardiness_cost=amount(costs),
+            move_time=rng.choice([0, amount(times)]),
+            release=rng.choice([0, 0, amount(times)]),
+        )
+
+    while True:
+        try:
+            members = [part(f"p{k}") for k in range(parts or rng.randint(2, 4))]
+            return Instance(machines, members, timing=rng.choice(["routed", "routed", "line"]))
+        except InputError:  # too large for exact arithmetic
+            costs = [max(size - 1, -4) for size in costs]
+            times = [max(size - 0.2, -4) for size in times]
+
+
+def shop_in_thirds(seed):
+    """Five parts with times in thirds, to four places, and costs in thousandths."""
+    rng = random.Random(seed)
+    machines = [Machine(f"M{k + 1}", f"C{k // 2 + 1}") for k in range(4)]
+
+    def part(name):
+        stops = sorted(rng.sample(range(4), rng.randint(2, 3)))
+        costs = {key: rng.randint(1, 3) / 1000 for key in ("earliness_cost", "tardiness_cost")}
+        route = [(f"M{stop + 1}", round(rng.randint(1, 6) / 3, 4)) for stop in stops]
+        return Part(name, route, due=round(rng.randint(3, 24) / 3, 4), move_time=0.3333, **costs)
+
+    return Instance(machines, [part(f"P{k + 1}") for k in range(5)])
 
 
 def random_plan(shop, seed):

@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from cellsched.cli import files, research, solvers
+from cellsched.cli.shared import say
 from cellsched.instances.errors import InputError, InputWarning
 from cellsched.version import __version__
 
@@ -47,7 +48,7 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exits with 0 for a result, 1 for a failed verification or study run, and 2 for bad input."""
+    """Exits with 0 for a result, 1 for a failed verification or study, 2 for bad input, 3 for an incomplete check."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -60,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     def show(message: Any, *_: Any) -> None:
         if str(message) not in shown and len(shown) <= MOST_WARNINGS:
             shown.append(str(message))
-            print(f"Warning: {message if len(shown) <= MOST_WARNINGS else 'more follow, not shown'}", file=sys.stderr)
+            say(f"Warning: {message if len(shown) <= MOST_WARNINGS else 'more follow, not shown'}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
@@ -68,7 +69,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         try:
             app(arguments, prog_name="cellsched")
         except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            say(f"Error: {error}")
             sys.exit(2)
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

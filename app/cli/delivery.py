@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cellsched.cli import terminal
-from cellsched.cli.shared import Choosing
+from cellsched.cli.shared import Choosing, say
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.json_format import instance_to_dict, to_json
@@ -60,17 +60,22 @@ class Delivery:
         self._deliver(result, index)
 
     def _deliver(self, result: Result, index: int) -> None:
-        if self.json:
-            print_json(result.to_dict())
-            for note in result.run.get("notes", []):
-                print(f"Note: {note}", file=sys.stderr)
-        else:
-            terminal.show_result(result, index)
+        """Files come first, as a reader such as `head` may close the terminal's output."""
+        try:
+            self._write_files(result, index)
+        finally:
+            if self.json:
+                print_json(result.to_dict())
+                for note in result.run.get("notes", []):
+                    say(f"Note: {note}")
+            else:
+                terminal.show_result(result, index)
+        if self.out:
+            say(f"Wrote {', '.join([RESULT_FILE] * bool(self.result_path) + [*FILES])} in {self.out}")
+
+    def _write_files(self, result: Result, index: int) -> None:
         if self.out:
             write_views(result, self.out, index)
-            print(
-                f"Wrote {', '.join([RESULT_FILE] * bool(self.result_path) + [*FILES])} in {self.out}", file=sys.stderr
-            )
         if self.choosing.gantt or self.choosing.front_plot:
             from cellsched.reports.plots import save_pictures
 

@@ -47,7 +47,7 @@ def verify(
 
     verification = verify(shop, result, plans=plans, seed=seed)
     print(verification)
-    raise typer.Exit(0 if verification.ok else 1)
+    raise typer.Exit(1 if not verification.ok else 0 if verification.complete else 3)
 
 
 @with_groups

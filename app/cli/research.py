@@ -7,11 +7,22 @@ from typing import Annotated
 
 import typer
 
-from cellsched.cli.shared import Evaluations, Reading, Seed, allow_local_modules, choice, option, with_groups
+from cellsched.cli.shared import (
+    Evaluations,
+    IdealSeeds,
+    Reading,
+    Seed,
+    allow_local_modules,
+    choice,
+    option,
+    say,
+    with_groups,
+)
 from cellsched.instances.errors import InputError
 
 _METHODS_HELP = (
-    "Comma-separated: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function."
+    "A comma list: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function. "
+    "End a name in -seeded or -unseeded to give or deny it the ideal point's seeds."
 )
 
 
@@ -56,6 +67,7 @@ def compare(
     seeds: Annotated[int, option("Runs of each method on each instance.", "N")] = 5,
     time_limit: Annotated[float | None, option("Seconds for each run.", "S")] = None,
     evaluations: Evaluations = None,
+    ideal_seeds: IdealSeeds = None,
     workers: Annotated[int | None, option("Local processes. The default is every core.", "N")] = None,
     cluster: Annotated[str | None, option("Run on the Dask scheduler at this address.", "ADDRESS")] = None,
 ) -> None:
@@ -64,6 +76,7 @@ def compare(
     from cellsched.instances.generator import SUITES, suite
     from cellsched.studies.study import compare
     from cellsched.studies.tables import FILES
+    from cellsched.studies.workers import ClusterLostError
 
     for name in FILES:
         check_writable(out / name, *instances)
@@ -72,15 +85,19 @@ def compare(
 
     def show(done: int, total: int) -> None:
         if sys.stderr.isatty() or done % max(total // 10, 1) == 0:
-            print(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n", file=sys.stderr, flush=True)
+            say(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n")
 
     allow_local_modules(methods)
-    study = compare(
-        {name.strip(): name.strip() for name in methods.split(",")}, shops, out, seeds=seeds,
-        time_limit=time_limit, evaluations=evaluations, workers=workers, cluster=cluster, progress=show,
-    )  # fmt: skip
+    try:
+        study = compare(
+            {name.strip(): name.strip() for name in methods.split(",")}, shops, out, seeds=seeds, time_limit=time_limit,
+            evaluations=evaluations, ideal_seeds=ideal_seeds, workers=workers, cluster=cluster, progress=show,
+        )  # fmt: skip
+    except ClusterLostError as error:
+        say(f"Error: {error}")
+        raise typer.Exit(1) from None
     print(study.summary)
-    print(f"Wrote {', '.join(FILES)} in {out}", file=sys.stderr)
+    say(f"Wrote {', '.join(FILES)} in {out}")
     if study.failures:
-        print(f"{len(study.failures)} runs failed; the same command tries them again.", file=sys.stderr)
+        say(f"{len(study.failures)} runs failed; the same command tries them again.")
         raise typer.Exit(1)

@@ -5,6 +5,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +16,12 @@ from cellsched.instances.errors import InputError, shown
 
 if TYPE_CHECKING:
     from cellsched.instances.instance import Instance
+
+
+def say(message: str, end: str = "\n") -> None:
+    """Writes to standard error. The work goes on if nobody reads it any more."""
+    with suppress(BrokenPipeError):
+        print(message, end=end, file=sys.stderr, flush=True)
 
 
 def option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:
@@ -31,6 +38,8 @@ InstanceArgument = Annotated[
 TimeLimit = Annotated[float | None, option("Seconds for the whole solve. The default grows with the shop.", "S")]
 Evaluations = Annotated[int | None, option("Stop after this many plans. Such runs repeat exactly.", "N")]
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
+_SEEDS_HELP = "Seed the search with the ideal point's plans. By default gapso, tabu and your own algorithms are."
+IdealSeeds = Annotated[bool | None, option(_SEEDS_HELP, None, "--ideal-seeds/--no-ideal-seeds")]
 Json = Annotated[bool, option("Write JSON, and nothing else, to standard output.", None, "--json")]
 Out = Annotated[Path | None, option("Write result.json, front.csv, schedule.xlsx and report.html here.", "DIR")]
 

@@ -7,6 +7,7 @@ from cellsched import options
 from cellsched.cli.shared import (
     Choosing,
     Evaluations,
+    IdealSeeds,
     InstanceArgument,
     Json,
     Out,
@@ -21,7 +22,6 @@ from cellsched.cli.shared import (
 from cellsched.instances.errors import InputError
 
 _METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the paper's algorithm."
-_SEEDS_HELP = "Seed the search with the ideal point's plans. By default gapso, tabu and your own algorithms are."
 
 
 @with_groups
@@ -31,7 +31,7 @@ def solve(
     choosing: Choosing,
     method: Annotated[str, choice(_METHOD_HELP, (*options.METHODS, "module:function"))] = "auto",
     engine: Annotated[str, choice("What finds the ideal point that seeds the search.", options.ENGINES)] = "auto",
-    ideal_seeds: Annotated[bool | None, option(_SEEDS_HELP, None, "--ideal-seeds/--no-ideal-seeds")] = None,
+    ideal_seeds: IdealSeeds = None,
     objective: Annotated[str, choice("The trade-offs, or one objective alone.", options.SEARCH_OBJECTIVES)] = "all",
     time_limit: TimeLimit = None,
     evaluations: Evaluations = None,

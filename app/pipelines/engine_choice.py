@@ -1,7 +1,7 @@
 """Which exact engine runs, and why one cannot."""
 
 from cellsched import options
-from cellsched.instances.errors import InputError, check_choice
+from cellsched.instances.errors import InputError, check_choice, warn
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree import search as tree
@@ -17,10 +17,16 @@ def chosen_engine(instance: Instance, objective: str, engine: str, solver: str |
     parts, preference = len(instance.parts), ["cpsat", "compact", "paper"]
     preference.insert(0 if parts <= TREE_BEATS_CPSAT[objective] else 1 if parts <= TREE_BEATS_COMPACT else 2, "tree")
     able = [name for name in preference if not _obstacle(name, instance, objective, solver)]
+    wants_cpsat = "cpsat" in able and (able[0] if engine == "auto" else engine) == "cpsat"
+    if broken := solvers.breakage("cpsat") if wants_cpsat else None:
+        able.remove("cpsat")
+        if engine == "auto":
+            warn(f"the cpsat engine is passed over, as {broken}")
     if engine == "auto" and (able or solver is None):
         return able[0] if able else NO_ENGINE
     engine = "compact" if engine == "auto" else engine
-    if reason := _obstacle(engine, instance, objective, solver):
+    if engine not in able:
+        reason = _obstacle(engine, instance, objective, solver) or broken
         cure = (
             f"Use --engine {' or '.join(able)}" if able else "No engine can as asked; `solve` gives plans with bounds"
         )

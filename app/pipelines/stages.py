@@ -46,7 +46,7 @@ def optima(
 
     An engine that the user has `named` runs on every objective. Otherwise those that a bound settles are skipped.
     """
-    waiting = [objective for objective in asked or tracker.asked if named or not tracker.is_proven(objective)]
+    waiting = [o for o in asked or tracker.asked if named or not (tracker.is_proven(o) or o in tracker.blurred)]
     waiting.sort(key=lambda objective: objective == EARLINESS)  # the hardest inherits what the others leave
     with tracker.going_on_when_proven():
         for done, objective in enumerate(waiting):
@@ -84,6 +84,8 @@ def _optimum_by_solver(
             tracker.front.add([finding.row] if finding.row else [])
             tracker.claim(objective, finding.bound, engine)
             budget.charge(min(finding.nodes, budget.evaluations_left))
+            if finding.finished and not tracker.is_proven(objective):
+                tracker.note_of_tolerance(objective, solvers.title(engine, solver))
     except SolverError as error:
         tracker.notes.append(f"Solver fault on {OBJECTIVES[objective]}: {error}.")
 

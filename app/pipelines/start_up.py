@@ -22,6 +22,7 @@ from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import is_missing_from_cache
+from cellsched.model.runtime.processes import python_process
 
 
 def tiny_search() -> tuple[Front, Ticks, np.random.Generator]:
@@ -65,7 +66,7 @@ def _compiling_aside(loader: str) -> AbstractContextManager[object]:
     """Another core fills the cache by calling a loader of this module. Leaving the context waits for it."""
     if options.cores() == 1:
         return nullcontext()
-    return worker.python_process(f"from {__name__} import {loader}; {loader}()", stderr=subprocess.DEVNULL)
+    return python_process(f"from {__name__} import {loader}; {loader}()", stderr=subprocess.DEVNULL)
 
 
 @contextmanager

@@ -22,12 +22,12 @@ from cellsched.model.priority.arrays import points_of, shop_arrays
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.results.result import Ideal, Result, Solution, Timer, closest_to_ideal
+from cellsched.results.result import Result, Solution, Timer, closest_to_ideal, ideal_in_user_units
 from cellsched.version import __version__
 
 SAVE_SECONDS = 6.0
 HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
-PROGRESS_SECONDS = 0.04
+PROGRESS_SECONDS, PROGRESS_STEP = 0.04, 0.05
 FRONT_ENTRIES = 20_000_000  # plans x parts that a search keeps at most
 
 
@@ -50,6 +50,7 @@ class Tracker:
         self.max_solutions = 1000
         self.corners_only = False  # the ideal point was asked for, not the front
         self.front_is_whole = False
+        self.blurred: set[int] = set()  # objectives that a solver has done all it can for
         self.is_continued = False  # from plans that the user gave
         self._stops_when_proven = True
         self._stages: list[dict[str, Any]] = []
@@ -100,6 +101,14 @@ class Tracker:
             if self._bounds.drop_false_claims(objective, self.best(objective)):
                 self.notes.append(f"Solver fault: a bound on {OBJECTIVES[objective]} was above a plan, and is ignored.")
 
+    def note_of_tolerance(self, objective: int, engine: str) -> None:
+        """Says why a solver that has finished leaves a gap."""
+        self.blurred.add(objective)
+        self.notes.append(
+            f"{engine} finished on {OBJECTIVES[objective]}, but this shop's numbers have more digits than it can tell "
+            "apart, so its bound is weakened by that much. For a proof, use fewer digits or another engine."
+        )
+
     def provers(self) -> dict[str, str]:
         """For each proven objective, the engine or bound that proved it."""
         proven = filter(self.is_proven, self.asked)
@@ -136,15 +145,15 @@ class Tracker:
     @contextmanager
     def watching(self, save_to: StrPath | None, progress: Callable[[Progress], None] | None) -> Iterator[None]:
         """While the block runs, the budget's polls report progress and save, and Ctrl-C only ends the budget."""
-        next_save, next_report = 1.0, 0.0
+        next_save, next_report, reported = 1.0, 0.0, 0.0
 
         def on_poll() -> None:
-            nonlocal next_save, next_report
+            nonlocal next_save, next_report, reported
             if self._stops_when_proven and self.proven:
                 self.budget.stop()
             self.budget.reserve(1.1 * self._seconds_per_plan * self._count(self.max_solutions) + 1e-5 * len(self.front))
-            if progress and self.budget.elapsed >= next_report:
-                next_report = self.budget.elapsed + PROGRESS_SECONDS
+            if progress and (self.budget.elapsed >= next_report or self.budget.progress >= reported + PROGRESS_STEP):
+                next_report, reported = self.budget.elapsed + PROGRESS_SECONDS, self.budget.progress
                 progress(Progress(self.budget.progress, self.phase, self.front.points / self.ticks.scales))
             if save_to and self.budget.elapsed >= next_save and self.budget.seconds_left > 3 * HURRIED_SECONDS:
                 next_save = self.budget.elapsed + SAVE_SECONDS
@@ -201,7 +210,7 @@ class Tracker:
         ideal = {}
         for objective in self.asked:
             value, scale = min(point[objective] for point, _ in timed), self.ticks.scales[objective]
-            ideal[OBJECTIVES[objective]] = Ideal(unscaled(value, scale), unscaled(self.bound(objective), scale))
+            ideal[OBJECTIVES[objective]] = ideal_in_user_units(value, self.bound(objective), scale)
         run = {
             **self.run,
             "seconds": round(self.budget.elapsed, 3),

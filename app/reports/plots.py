@@ -13,11 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
+from cellsched.instances.errors import counted
 from cellsched.instances.formats.files import replacing
 from cellsched.instances.values import as_count
 from cellsched.model.priority.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
-from cellsched.reports.wording import counted, moment_text, objectives_text
+from cellsched.reports.fonts import fit_fonts
+from cellsched.reports.wording import moment_text, objectives_text
 from cellsched.results.result import Result
 
 LATE, INK = "#c62828", "#263238"
@@ -75,6 +77,7 @@ def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
     for part in dated if len(parts) <= MOST_DUE_MARKS else ():
         ax.plot(part.due or 0, last_row[part.name] - 0.42, "v", ms=5, color=LATE if (part.lateness or 0) > 0 else INK)
     _frame_gantt(ax, schedule, machines, colour_of)
+    fit_fonts(ax)
     return ax
 
 
@@ -113,6 +116,7 @@ def plot_front(result: Result, ax: Axes | None = None, *, index: int | None = No
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False, fontsize=8, loc="upper right", labelspacing=1)
     ax.figure.colorbar(dots, ax=ax, label="makespan")
+    fit_fonts(ax)
     return ax
 
 
@@ -127,4 +131,5 @@ def save_pictures(result: Result, index: int, gantt: Path | None, front: Path | 
 def save_figure(figure: Any, path: Path) -> None:
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "constrained_layout not applied")
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # fit_fonts has said so, once
         figure.savefig(scratch, dpi=130)

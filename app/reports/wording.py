@@ -1,6 +1,7 @@
 """Phrases and number formats that the terminal, the workbook and the page share."""
 
 from cellsched.instances.calendar import Calendar
+from cellsched.instances.errors import counted
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
 from cellsched.model.priority.schedule import Schedule
@@ -26,11 +27,10 @@ def moment_text(calendar: Calendar | None, time: Number) -> str:
 
 
 def gap_text(ideal: Ideal) -> str:
-    return "proven" if ideal.proven else f"{max(ideal.gap, 0.001):.1%}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """A gap too small for one decimal place is given to two digits, so that it is neither overstated nor 0."""
+    if ideal.proven:
+        return "proven"
+    return f"{ideal.gap:.1%}" if ideal.gap >= 0.001 else f"{100 * ideal.gap:.2g}%"
 
 
 def shop_text(instance: Instance) -> str:

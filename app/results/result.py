@@ -10,7 +10,7 @@ from cellsched.instances.formats.files import StrPath, write_text
 from cellsched.instances.formats.json_format import instance_to_dict, to_json
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.values import Number, as_count, check_range
+from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.objectives import Objectives, Point, in_user_units
 from cellsched.model.priority.plan import Plan, Row, cell_of, part_of, plan_to_json, to_plan, to_row
 from cellsched.model.priority.schedule import Schedule, schedule_of
@@ -39,6 +39,13 @@ class Ideal(NamedTuple):
     def gap(self) -> float:
         """The share of the value that is not yet proven necessary."""
         return (self.value - self.bound) / self.value if self.value else 0.0
+
+
+def ideal_in_user_units(value: int, bound: int, scale: int) -> Ideal:
+    """A bound that is short by less than a float can show is rounded down, so that it never reads as a proof."""
+    ideal = Ideal(unscaled(value, scale), unscaled(bound, scale))
+    blurred = bound < value and ideal.bound >= ideal.value
+    return ideal._replace(bound=math.nextafter(ideal.value, 0)) if blurred else ideal
 
 
 @dataclass(frozen=True, kw_only=True)

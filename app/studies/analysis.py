@@ -1,5 +1,6 @@
 """From stored runs to indicators and significance tests."""
 
+from bisect import bisect
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
+from cellsched.model.runtime.buffers import Array
 from cellsched.studies.indicators import HIGHER_IS_BETTER, REFERENCE_POINT, ReferenceFront, quality
-from cellsched.studies.runs import Record
+from cellsched.studies.runs import MARKS, Record
 
 ALPHA = 0.05
-CURVE_MARKS = np.array([0.1, 0.15, 0.25, 0.35, 0.5, 0.65, 0.85, 1])
 OVERRUN = 1.1  # of the budget, beyond which a run is flagged
 
 
@@ -31,7 +32,7 @@ class PairedTest(NamedTuple):
 class Findings:
     rows: list[dict[str, Any]]
     scalings: dict[str, Any]
-    curves: dict[str, list[Any]]  # for each method, each run's hypervolume at CURVE_MARKS
+    curves: dict[str, list[Array]]  # for each method, each run's measured hypervolumes
 
     @property
     def methods(self) -> list[str]:
@@ -86,22 +87,21 @@ def _row(record: Record, measures: dict[str, float]) -> dict[str, Any]:
         **{indicator: measures.get(indicator) for indicator in HIGHER_IS_BETTER},
         "overran": bool(over_time or over_count),
         "error": record["error"] or "",
+        "ideal_seeds": run.get("ideal_seeds", "not recorded" if run else "") or "",
     }
 
 
-def _curve(record: Record, reference_front: ReferenceFront, final: float) -> list[float]:
-    """Interpolated between the fronts that were noted during the run; a run that ended early holds its last value."""
-    noted = [(at, reference_front.hypervolume(np.array(points, float))) for at, points in record["trace"]]
-    run = record["run"]
-    end = (
-        run["evaluations"] / record["evaluation_limit"]
-        if record["evaluation_limit"]
-        else run["seconds"] / record["time_limit"]
-    )
-    marks, values = zip(
-        (0, 0), *(pair for pair in noted if pair[0] < end), (min(max(end, 1e-9), 1), final), strict=True
-    )
-    return list(np.interp(CURVE_MARKS, marks, values))
+def _curve(record: Record, reference_front: ReferenceFront, final: float) -> Array:
+    """For each stretch of the budget, the first (share of the budget, hypervolume) measured in it, or else NaN.
+
+    A run that ended early stands at its last value from then on.
+    """
+    run, limit = record["run"], record["evaluation_limit"]
+    end = min(run["evaluations"] / limit if limit else run["seconds"] / record["time_limit"], 1)
+    curve = np.array([(mark, final) if mark >= end else (np.nan, np.nan) for mark in (*MARKS, 1)])
+    for at, points in reversed(record["trace"]):
+        curve[max(bisect(MARKS, at) - 1, 0)] = at, reference_front.hypervolume(np.array(points, float))
+    return curve
 
 
 def holm(p_values: list[float]) -> list[float]:

@@ -57,13 +57,13 @@ def diversity(points: Array) -> float:
     return float(np.sqrt(cdist(points, points).max(axis=1).sum()))
 
 
-def quality(fronts: Mapping[str, Array]) -> dict[str, float]:
-    """Each front's share of the joint first front. A point that several found counts for each of them.
+def quality(fronts: Mapping[str, Array], *others: Array) -> dict[str, float]:
+    """Each front's share of the joint first front of all, `others` included. A shared point counts for each.
 
     >>> quality({"a": np.array([[1, 2, 0], [2, 1, 0]]), "b": np.array([[1, 2, 0], [3, 3, 0]])})
     {'a': 1.0, 'b': 0.5}
     """
-    joint = set(map(tuple, moocore.filter_dominated(np.vstack(list(fronts.values())).astype(float))))
+    joint = set(map(tuple, moocore.filter_dominated(np.vstack([*fronts.values(), *others]).astype(float))))
     return {name: len(joint & set(map(tuple, points))) / len(joint) for name, points in fronts.items()}
 
 
@@ -81,12 +81,12 @@ def indicators(fronts: Mapping[str, Any], *, reference: Any = None) -> dict[str,
     """Quality, diversity, hypervolume, IGD+ and additive epsilon of each named front.
 
     A front is a result, or rows of objectives. They are measured against `reference`, such as the exact front,
-    or else against the best of them all.
+    or else against the best of them all. For quality, the reference joins the joint front.
     """
     if not fronts:
         raise InputError("give at least one front")
     points = {name: as_points(front) for name, front in fronts.items()}
-    reference_front = ReferenceFront.of(np.vstack(list(points.values())) if reference is None else as_points(reference))
-    return {
-        name: {"quality": share, **reference_front.measure(points[name])} for name, share in quality(points).items()
-    }
+    own = np.vstack(list(points.values()))
+    reference_front = ReferenceFront.of(own if reference is None else as_points(reference))
+    shares = quality(points, reference_front.front)
+    return {name: {"quality": share, **reference_front.measure(points[name])} for name, share in shares.items()}

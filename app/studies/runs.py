@@ -3,14 +3,15 @@
 import hashlib
 import json
 import re
+import shutil
 import time
 import traceback
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.files import write_text
+from cellsched.instances.errors import InputError, located, warn
+from cellsched.instances.formats.files import replacing, write_text
 from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
 from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
@@ -21,6 +22,7 @@ from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.solve import solve
 from cellsched.pipelines.tracker import Progress
 from cellsched.results.result import Result
+from cellsched.studies.user_code import UserCode
 
 FORMAT = "cellsched-run/1"
 EXACT = "(exact front)"
@@ -34,28 +36,32 @@ Record = dict[str, Any]
 class Job:
     instance: Instance
     label: str
-    method: Method
+    method: Method | UserCode
     seed: int
     time_limit: float | None
     evaluations: int | None
+    ideal_seeds: bool | None = None  # None where the method has its usual start
 
     def identity(self) -> Record:
-        """All that decides the run. A stored run is reused only if all of it is the same."""
-        pipeline = pipeline_for(self.method)
+        """All that decides the run, but for a user's code, whose digest is in the file's name."""
+        pipeline = self.method if isinstance(self.method, UserCode) else pipeline_for(self.method)
+        parameters = getattr(pipeline, "parameters", None)
         return {
             "instance": self.instance.name,
             "method": self.label,
             "seed": self.seed,
             "algorithm": EXACT if self.label == EXACT else pipeline.name,
-            "parameters": asdict(pipeline.parameters) if pipeline.parameters else {},
+            "parameters": asdict(parameters) if parameters else {},
             "time_limit": self.time_limit and float(self.time_limit),
             "evaluation_limit": self.evaluations,
             "instance_digest": _digest(instance_to_dict(self.instance)),
+            **({} if self.ideal_seeds is None else {"ideal_seeds": self.ideal_seeds}),
         }
 
     def path(self, folder: Path) -> Path:
         words = re.sub(r"[^A-Za-z0-9.-]+", "_", f"{self.instance.name[:60]}-{self.label[:40]}-{self.seed}")
-        return folder / "runs" / f"{words}-{_digest(self.identity())}.json"
+        code = f"-{self.method.digest}" if isinstance(self.method, UserCode) else ""
+        return folder / "runs" / f"{words}-{_digest(self.identity())}{code}.json"
 
     def failed(self, error: str) -> Record:
         return {"format": FORMAT, **self.identity(), "error": error}
@@ -79,8 +85,16 @@ def perform(job: Job) -> Record:
         if job.label == EXACT:
             result = exact(job.instance, objective="front", time_limit=job.time_limit, threads=1)
         else:
-            limits: dict[str, Any] = {"time_limit": job.time_limit, "evaluations": job.evaluations}
-            result = solve(job.instance, method=job.method, seed=job.seed, threads=1, progress=note, **limits)
+            result = solve(
+                job.instance,
+                method=job.method.load() if isinstance(job.method, UserCode) else job.method,
+                ideal_seeds=job.ideal_seeds,
+                time_limit=job.time_limit,
+                evaluations=job.evaluations,
+                seed=job.seed,
+                threads=1,
+                progress=note,
+            )
         if result.run["stopped"] == "interrupted":
             return job.failed("interrupted")
         return _record(job, result, dict(trace))
@@ -111,6 +125,8 @@ def store(job: Job, record: Record, folder: Path) -> Record:
 def stored(job: Job, folder: Path) -> Record | None:
     """The finished run, if the folder has it. A failed or damaged run counts as not done."""
     path = job.path(folder)
+    if isinstance(job.method, UserCode):
+        _adopt_run_of_unknown_code(job, path)
     try:
         record = read_json(path)
     except InputError:
@@ -121,3 +137,14 @@ def stored(job: Job, folder: Path) -> Record | None:
         return None
     record.pop("plans", None)
     return record
+
+
+def _adopt_run_of_unknown_code(job: Job, path: Path) -> None:
+    """A run with no digest of the code in its name is taken to be of today's code, once. Later edits are noticed."""
+    old = path.with_stem(path.stem.rpartition("-")[0])
+    if old.is_file() and not any(old.parent.glob(f"{old.stem}-*.json")):
+        warn(
+            f"stored runs of {job.label!r} do not record its code, and are reused; if it has changed, use a new folder"
+        )
+        with replacing(path) as scratch:
+            shutil.copyfile(old, scratch)

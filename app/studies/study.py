@@ -1,6 +1,5 @@
 """`compare`: methods by instances by seeds, at equal time or equal evaluations."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,24 +8,20 @@ from typing import Any
 import numpy as np
 
 from cellsched import options
-from cellsched.heuristics.gapso.parameters import GapsoParameters
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
-from cellsched.instances.values import as_count, as_name
+from cellsched.instances.values import as_count
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.methods import Method, pipeline_for
-from cellsched.pipelines.methods.plugin import imported
 from cellsched.pipelines.request import Request
+from cellsched.pipelines.start_up import tiny_search
 from cellsched.studies import analysis, runs, tables, workers
+from cellsched.studies.entrants import entrants
 from cellsched.studies.runs import Job, Record
+from cellsched.studies.user_code import UserCode
 
-ABLATIONS = {
-    "gapso-no-milp": GapsoParameters(milp_seeds=False),
-    "gapso-no-tabu": GapsoParameters(tabu_steps=0),
-    "gapso-no-vns": GapsoParameters(neighbourhood_tries=0),
-}
 EXACT_PARTS, EXACT_SECONDS = 12, 120
 
 
@@ -57,6 +52,7 @@ def compare(
     seeds: int | Iterable[int] = 5,
     time_limit: float | None = None,
     evaluations: int | None = None,
+    ideal_seeds: bool | Mapping[str, bool] | None = None,
     workers: int | None = None,
     cluster: str | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -64,18 +60,19 @@ def compare(
     """Runs every method on every instance with every seed, one thread each, and writes the analysis into `out`.
 
     Each run is saved as it ends, so calling this again resumes the study. `cluster` is a Dask scheduler's address.
+    `ideal_seeds` gives or denies the ideal point's seeds to all methods, or to those that it names.
     `progress` is told how many runs are done, of how many.
     """
     if (time_limit is None) == (evaluations is None):
         raise InputError("a study needs one budget for each run; give either a time limit or evaluations")
-    named, shops, folder = _named(methods), _distinct(instances), Path(out)
+    named, shops, folder = entrants(methods, ideal_seeds), _distinct(instances), Path(out)
     numbers = list(dict.fromkeys(seeds)) if isinstance(seeds, Iterable) else range(1, as_count(seeds, "seeds") + 1)
     limits = options.checked_seconds(time_limit), None if evaluations is None else as_count(evaluations, "evaluations")
     jobs = [
-        Job(shop, label, method, as_count(seed, "a seed", 0), *limits)
+        Job(shop, label, method, as_count(seed, "a seed", 0), *limits, seeded)
         for shop in shops
         for seed in numbers
-        for label, method in named.items()
+        for label, method, seeded in named
     ]
     if not jobs:
         raise InputError("a study needs at least one method, one instance and one seed")
@@ -85,24 +82,6 @@ def compare(
     records = _complete(proofs + jobs, folder, count, cluster, progress)
     findings = analysis.analyse(records[len(proofs) :], records[: len(proofs)])
     return Study(folder=folder, runs=findings.rows, summary=tables.write_all(findings, folder))
-
-
-def _named(methods: Mapping[str, Method] | Iterable[Method]) -> dict[str, Method]:
-    def expanded(method: Method) -> Method:
-        if isinstance(method, str):
-            method = imported(method) if ":" in method else ABLATIONS.get(method, method)
-        pipeline_for(method)  # refuses an unknown one before any run starts
-        return method
-
-    if isinstance(methods, Mapping):
-        pairs = list(methods.items())
-    else:
-        listed = [methods] if isinstance(methods, str) else methods
-        pairs = [(method if isinstance(method, str) else pipeline_for(method).name, method) for method in listed]
-    for label, count in Counter(label for label, _ in pairs).items():
-        if count > 1 or label == runs.EXACT:
-            raise InputError(f"the name {label!r} is taken twice; give the methods as a dict with a name for each")
-    return {as_name(label, "a method's name"): expanded(method) for label, method in pairs}
 
 
 def _distinct(instances: Iterable[Instance | StrPath]) -> list[Instance]:
@@ -142,4 +121,4 @@ def _start_up(jobs: list[Job]) -> None:
     with announcing_compilation():
         for job in {job.label: job for job in reversed(jobs)}.values():
             request = Request(instance=job.instance, asked=(0, 1, 2), seconds=1, rng=np.random.default_rng(0))
-            pipeline_for(job.method).start_up(request)
+            tiny_search() if isinstance(job.method, UserCode) else pipeline_for(job.method).start_up(request)

@@ -3,21 +3,25 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 from cellsched.instances.formats.files import write_text
 from cellsched.instances.formats.json_format import to_json
 from cellsched.reports.folder import inert
+from cellsched.reports.fonts import fit_fonts
 from cellsched.reports.plots import plain_text, save_figure
-from cellsched.studies.analysis import ALPHA, CURVE_MARKS, Findings, PairedTest, paired_tests
+from cellsched.studies.analysis import ALPHA, Findings, PairedTest, paired_tests
 from cellsched.studies.indicators import HIGHER_IS_BETTER
 
 FILES = ("runs.csv", "tests.csv", "scaling.json", "summary.md", "summary.tex", "boxes.png", "convergence.png")
+_SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
@@ -39,8 +43,9 @@ def write_all(findings: Findings, folder: Path) -> str:
     )
     write_text(folder / "summary.md", summary)
     write_text(folder / "summary.tex", "\n".join(map(latex, tables)))
-    save_figure(_box_plots(findings), folder / "boxes.png")
-    save_figure(_convergence_plot(findings), folder / "convergence.png")
+    for name, figure in (("boxes.png", _box_plots(findings)), ("convergence.png", convergence_plot(findings))):
+        fit_fonts(figure)
+        save_figure(figure, folder / name)
     return summary
 
 
@@ -55,8 +60,11 @@ def _tables(findings: Findings, tests: list[PairedTest]) -> list[Table]:
         return f"{np.mean(values):.3f}" if (values := findings.values(*key)) else "failed"
 
     methods, instances = findings.methods, dict.fromkeys(row["instance"] for row in findings.rows)
-    overall = [[method, *(mean(indicator, method) for indicator in HIGHER_IS_BETTER)] for method in methods]
-    tables = [Table("Means over all runs", ["method", *HIGHER_IS_BETTER], overall)]
+    overall = [
+        [method, *(mean(indicator, method) for indicator in HIGHER_IS_BETTER), _seeds(findings, method)]
+        for method in methods
+    ]
+    tables = [Table("Means over all runs", ["method", *HIGHER_IS_BETTER, "ideal point's seeds"], overall)]
     for indicator, higher in HIGHER_IS_BETTER.items():
         rows = [[name, *(mean(indicator, method, name) for method in methods)] for name in instances]
         tables.append(
@@ -75,6 +83,12 @@ def _tables(findings: Findings, tests: list[PairedTest]) -> list[Table]:
     ]
     tables.append(Table("Runs that failed or overran", ["instance", "method", "seed", "problem"], troubled))
     return [table for table in tables if table.rows]
+
+
+def _seeds(findings: Findings, method: str) -> str:
+    engines = findings.values("ideal_seeds", method)
+    counts = Counter(filter(None, engines))
+    return ", ".join(f"{engine} ({count} of {len(engines)} runs)" for engine, count in counts.items()) or "none"
 
 
 def markdown(table: Table) -> str:
@@ -100,17 +114,18 @@ def _box_plots(findings: Findings) -> Figure:
     figure, methods = Figure((13, 1.4 + 0.4 * len(findings.methods)), layout="constrained"), findings.methods
     for ax, (indicator, higher) in zip(figure.subplots(1, 5, sharey=True), HIGHER_IS_BETTER.items(), strict=True):
         samples = [findings.values(indicator, method) for method in methods]
-        ax.boxplot(samples, orientation="horizontal", widths=0.6, flierprops={"markersize": 3}, manage_ticks=False)
+        ax.boxplot(samples, **_SIDEWAYS, widths=0.6, flierprops={"markersize": 3}, manage_ticks=False)
         ax.set_title(f"{indicator} ({'higher' if higher else 'lower'} is better)", fontsize=10)
         ax.set_yticks(range(1, len(methods) + 1), map(plain_text, methods))
         ax.set_ylim(len(methods) + 0.6, 0.4)
     return figure
 
 
-def _convergence_plot(findings: Findings) -> Figure:
+def convergence_plot(findings: Findings) -> Figure:
     figure = Figure((7, 4), layout="constrained")
     ax = figure.subplots()
-    lines = [ax.plot(CURVE_MARKS, np.mean(curves, axis=0), marker=".")[0] for curves in findings.curves.values()]
-    ax.set(xlabel="share of the budget", ylabel="mean hypervolume, as a share of the reference front's")
+    means = [np.mean(curves, axis=0) for curves in findings.curves.values()]  # NaN unless every run was measured
+    lines = [ax.plot(*mean[~np.isnan(mean[:, 0])].T, marker="o", linestyle=":")[0] for mean in means]
+    ax.set(xlabel="share of the budget", ylabel="mean relative hypervolume", xlim=(0, 1.02))
     ax.legend(lines, list(map(plain_text, findings.curves)), frameon=False)
     return figure

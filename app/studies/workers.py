@@ -1,23 +1,32 @@
 """Sends jobs to local processes or to a Dask cluster, through one loop."""
 
 import os
-import threading
-import time
+import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol
 
 from cellsched.instances.errors import InputError
+from cellsched.model.runtime.processes import end_with
 from cellsched.studies.runs import Job, Record, perform
 
 CONNECT_SECONDS = 10
+CHECK_SECONDS = 1
+
+
+class ClusterLostError(ConnectionError):
+    def __str__(self) -> str:
+        return "the Dask scheduler has gone. The finished runs are kept; run the same study again to resume"
 
 
 class Slot(Protocol):
     """A place where one job runs at a time."""
 
     def submit(self, job: Job) -> "Future[Record]": ...
+
+    def check(self) -> None:
+        """Raises if no job can end here any more."""
 
 
 class LocalSlot:
@@ -32,36 +41,43 @@ class LocalSlot:
 
         if self._last is None or self._last.exception():
             self.close()
-            self._executor = ProcessPoolExecutor(1, initializer=_follow_parent)
+            self._executor = ProcessPoolExecutor(1, initializer=_follow_parent, initargs=(os.getpid(),))
         self._last = self._executor.submit(perform, job)
         return self._last
+
+    def check(self) -> None:
+        """A process that dies fails its own job, and is replaced."""
 
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
 
 
-def _follow_parent() -> None:
+def _follow_parent(parent: int) -> None:
     """Ends the process when the study's does, and leaves Ctrl-C to the study."""
-
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(0)
-
     if hasattr(os, "setsid"):
         os.setsid()
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+    else:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with(parent)
 
 
 class ClusterSlot:
     """Dask runs a job again elsewhere when its worker dies."""
 
-    def __init__(self, executor: Any) -> None:
-        self._executor = executor
+    def __init__(self, client: Any) -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
 
     def submit(self, job: Job) -> "Future[Record]":
-        return self._executor.submit(perform, job)
+        try:
+            return self._executor.submit(perform, job)
+        except Exception:
+            self.check()
+            raise
+
+    def check(self) -> None:
+        if self._client.status != "running":
+            raise ClusterLostError
 
 
 @contextmanager
@@ -74,7 +90,7 @@ def slots(workers: int, cluster: str | None) -> Iterator[list[Slot]]:
             yield list(local)
         else:
             client = stack.enter_context(_connect(cluster))
-            yield [ClusterSlot(client.get_executor(pure=False))] * max(workers, 2 * sum(client.nthreads().values()))
+            yield [ClusterSlot(client)] * max(workers, 2 * sum(client.nthreads().values()))
 
 
 def _connect(address: str) -> Any:
@@ -101,8 +117,13 @@ def run_all(jobs: list[Job], idle: list[Slot], on_done: Callable[[Job, Record], 
         while waiting and idle:
             slot, job = idle.pop(), waiting.pop()
             running[slot.submit(job)] = slot, job
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        done = wait(running, CHECK_SECONDS, FIRST_COMPLETED).done
+        for future in [future for future in done if not future.cancelled()]:
             slot, job = running.pop(future)
             idle.append(slot)
             error = future.exception()
             on_done(job, job.failed(f"{type(error).__name__}: {error}") if error else future.result())
+        if any(future.cancelled() for future in done):  # only the loss of a scheduler cancels a job
+            raise ClusterLostError
+        for slot, _ in running.values():
+            slot.check()

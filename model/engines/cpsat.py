@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
+import ortools
 from ortools.sat.python import cp_model
 
 from cellsched.instances.instance import ticks_of
@@ -14,6 +15,11 @@ from cellsched.model.engines.solvers import Finding, Task
 from cellsched.model.objectives import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import Row, cell_of, entry, part_of
 from cellsched.model.priority.timing import end_times, point_of
+
+OLDEST_ORTOOLS = (9, 11)
+
+if tuple(map(int, ortools.__version__.split(".")[:2])) < OLDEST_ORTOOLS:
+    raise ImportError(f"OR-Tools {ortools.__version__} is older than {'.'.join(map(str, OLDEST_ORTOOLS))}")
 
 
 class Formulation:
@@ -158,4 +164,4 @@ def optimise(task: Task, report: Callable[[Finding], None]) -> None:
         raise RuntimeError(f"CP-SAT ended as {solver.status_name(status)}, though every shop has a plan")
     if status != cp_model.UNKNOWN:
         report_bound(solver.best_objective_bound)
-    report(Finding(nodes=max(1, solver.num_conflicts)))
+    report(Finding(nodes=max(1, solver.num_conflicts), finished=status == cp_model.OPTIMAL))

@@ -3,9 +3,10 @@
 import importlib.util
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.engines.scaling import Precision, scaled_for
 from cellsched.model.priority.plan import Row
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
@@ -13,7 +14,8 @@ from cellsched.model.runtime.budget import Budget
 MILP_TASKS = "cellsched.model.engines.milp.tasks"
 TASK_MODULES = {"paper": MILP_TASKS, "compact": MILP_TASKS, "cpsat": "cellsched.model.engines.cpsat"}
 LARGEST_MODEL_ROWS = 1_500_000
-LARGEST_MILP_TICKS = 10**8  # beyond this, a solver's tolerances blur single ticks
+MILP_PRECISION = Precision(horizon=10**8, objective=10**10)
+CPSAT_PRECISION = Precision(horizon=10**12, objective=2**52)  # it counts in integers, but reports bounds as floats
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,28 @@ class Task:
 
 
 @dataclass(frozen=True)
+class TimingTask:
+    """Plans for the MILP to time."""
+
+    instance: Instance
+    engine: str
+    rows: list[Row]
+    exact_times: bool
+
+    @property
+    def senses(self) -> tuple[bool, ...]:
+        """For each answer to one plan, whether it holds the latest times that the model allows."""
+        return (False, True) if self.exact_times else (False,)
+
+
+@dataclass(frozen=True)
 class Finding:
     """A plan, a claimed lower bound in ticks, or both. A task's last finding counts the nodes that it searched."""
 
     row: Row | None = None
     bound: int | None = None
     nodes: int = 0
+    finished: bool = False  # the solver calls its plan optimal
 
 
 def title(engine: str, solver: str = "highs") -> str:
@@ -49,20 +67,27 @@ def title(engine: str, solver: str = "highs") -> str:
 
 
 def findings(task: Task, budget: Budget) -> Iterator[Finding]:
-    return worker.run(TASK_MODULES[task.engine], "optimise", task, budget)
+    """The solver works on a scaled copy of the shop. Its bounds come back in the shop's own ticks."""
+    scaled = scaled_for(task.instance, task.objective, CPSAT_PRECISION if task.engine == "cpsat" else MILP_PRECISION)
+    own_task = replace(task, instance=scaled.instance, bound=scaled.own_bound(task.bound))
+    for finding in worker.run(TASK_MODULES[task.engine], "optimise", own_task, budget):
+        yield finding if finding.bound is None else replace(finding, bound=scaled.true_value(finding.bound))
+
+
+def breakage(engine: str) -> str | None:
+    """Why an installed solver does not load, if it does not. This starts its process."""
+    error = worker.start(TASK_MODULES[engine], wait=True) if engine in TASK_MODULES else None
+    return error and f"its solver does not load ({error}); install it again, or upgrade it"
 
 
 def obstacle(engine: str, instance: Instance) -> str | None:
     """Why an outside engine cannot take this instance, if it cannot."""
-    ticks = ticks_of(instance)
     if engine == "cpsat" and importlib.util.find_spec("ortools") is None:
         return "it needs OR-Tools: run pip install ortools, or install cellsched with its [cpsat] extra"
     if engine == "paper" and (fault := instance.route_out_of_order()):
         return fault
     if model_rows(engine, instance) > LARGEST_MODEL_ROWS:
         return f"its model would have more than {LARGEST_MODEL_ROWS:,} constraints"
-    if ticks.horizon > (10**13 if engine == "cpsat" else LARGEST_MILP_TICKS):
-        return "the times have more digits than its arithmetic can tell apart"
     return None
 
 

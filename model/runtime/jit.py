@@ -5,13 +5,13 @@ import logging
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,14 +20,36 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _ForgivingCache(caching.FunctionCache):
+    """The cache only saves time, so a damaged file or a full disk must not stop a run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            _warn_of_no_cache()
+
+
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls."""
-    folder = _cache_folder()
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-    try:
-        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if (folder := _cache_folder()) and dispatcher is not function:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            dispatcher._cache = _ForgivingCache(function)
+        except (OSError, RuntimeError):
+            _warn_of_no_cache()
+        finally:
+            numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
@@ -55,9 +77,14 @@ def _cache_folder() -> str:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        logging.getLogger("cellsched").warning("%s is not writable; set CELLSCHED_CACHE_DIR to keep kernels", root)
+        _warn_of_no_cache()
         return ""
     return str(folder)
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    logging.getLogger("cellsched").warning("The cache folder is full or read-only; set CELLSCHED_CACHE_DIR to another.")
 
 
 class _Announcer(event.Listener):

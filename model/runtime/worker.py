@@ -9,8 +9,10 @@ import importlib
 import os
 import pickle
 import queue
+import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
@@ -19,6 +21,7 @@ from typing import IO, Any
 
 from cellsched.instances.errors import InputError
 from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.processes import end_with, kill_children, python_process
 
 GRACE_SECONDS = 0.15
 _IDLE: dict[str, list["Worker"]] = defaultdict(list)
@@ -28,17 +31,18 @@ class SolverError(RuntimeError):
     """An outside solver failed."""
 
 
-def python_process(program: str, **settings: Any) -> "subprocess.Popen[bytes]":
-    return subprocess.Popen([sys.executable, "-P", "-c", program], **settings)
-
-
 class Worker:
+    """A child process with a folder for its temporary files, which is removed however the process ends."""
+
     def __init__(self, module: str) -> None:
+        self._folder = tempfile.mkdtemp(prefix="cellsched-")
         self._process = python_process(
-            f"import {__name__} as worker; worker.serve({module!r})",
+            f"import {__name__} as worker; worker.serve({module!r}, {os.getpid()}, {self._folder!a})",
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for the parent, which keeps the best plan so far
+            # Ctrl-C is for the parent, which keeps the best plan so far.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.ready = False
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -53,27 +57,28 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def wait_until_ready(self) -> None:
-        if not self.ready:
-            self.inbox.get()
-            self.ready = True
-
     def kill(self) -> None:
-        if self.alive and hasattr(os, "killpg"):
-            os.killpg(self._process.pid, 9)  # with any solver executable that Pyomo has started
+        if self.alive:
+            kill_children(self._process.pid)
         self._process.kill()
         self._process.wait()
         assert self._process.stdin
-        with suppress(BrokenPipeError):
+        with suppress(OSError):
             self._process.stdin.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def start(module: str, *, wait: bool) -> None:
-    """Has a process import `module` ahead of need."""
+def start(module: str, *, wait: bool) -> str | None:
+    """Has a process import `module` ahead of need. If it is waited for and fails, returns why."""
     worker = _take(module)
+    if wait and not worker.ready:
+        kind, content = worker.inbox.get() or ("broken", "its process crashed")
+        if kind != "ready":
+            worker.kill()
+            return str(content)
+        worker.ready = True
     _IDLE[module].append(worker)
-    if wait:
-        worker.wait_until_ready()
+    return None
 
 
 def run(module: str, function: str, argument: Any, budget: Budget) -> Iterator[Any]:
@@ -93,7 +98,7 @@ def run(module: str, function: str, argument: Any, budget: Budget) -> Iterator[A
             finished = kind in ("done", "failed")
             if kind == "report":
                 yield content
-            elif kind in ("failed", "died"):
+            elif kind in ("failed", "died", "broken"):
                 raise content
     except BrokenPipeError:
         raise SolverError("the solver's process could not start") from None
@@ -105,6 +110,7 @@ def _take(module: str) -> Worker:
     while _IDLE[module]:
         if (worker := _IDLE[module].pop()).alive:
             return worker
+        worker.kill()
     return Worker(module)
 
 
@@ -117,26 +123,37 @@ def _forward(stream: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
             inbox.put(None)
 
 
-def serve(module: str) -> None:
+def serve(module: str, parent: int, folder: str) -> None:
     """The child's main loop. It ends at once when the parent goes away, even in the middle of a solve."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print
     lock = threading.Lock()
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
+    def end() -> None:
+        kill_children(os.getpid())
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(0)
+
     def reply(kind: str, content: Any = None) -> None:
         with lock:
             try:
                 pickle.dump((kind, content), replies)
                 replies.flush()
-            except BrokenPipeError:
-                os._exit(0)
+            except OSError:
+                end()
 
     def listen() -> None:
         _forward(sys.stdin.buffer, inbox)
-        os._exit(0)
+        end()
 
-    tasks = importlib.import_module(module)
+    tempfile.tempdir = folder
+    end_with(parent, end)
+    try:
+        tasks = importlib.import_module(module)
+    except Exception as error:
+        reply("broken", SolverError(f"{type(error).__name__}: {error}"))
+        end()
     threading.Thread(target=listen, daemon=True).start()
     reply("ready")
     while message := inbox.get():
@@ -145,6 +162,7 @@ def serve(module: str) -> None:
             reply("done")
         except Exception as error:
             reply("failed", error if isinstance(error, InputError) else SolverError(f"{type(error).__name__}: {error}"))
+    end()
 
 
 @atexit.register

@@ -7,10 +7,11 @@ import time
 import numpy as np
 import pytest
 
-from cellsched import InputError, Nsga2Parameters, compare, indicators, solve
-from cellsched.studies.analysis import Findings, paired_tests
+from cellsched import InputError, InputWarning, Nsga2Parameters, compare, indicators, solve
+from cellsched.studies.analysis import Findings, analyse, paired_tests
 from cellsched.studies.indicators import HIGHER_IS_BETTER
-from cellsched.studies.tables import FILES, Table, latex
+from cellsched.studies.tables import FILES, Table, convergence_plot, latex
+from cellsched.studies.user_code import UserCode
 from tests import algorithms
 from tests.support import CASES, ROOT, assert_sound, front_of, random_shop, reference_point
 
@@ -57,32 +58,107 @@ def test_a_killed_study_resumes_and_repeats_nothing(local, tmp_path):
     assert done == {path: path.stat().st_ino for path in done}
 
 
-def test_dask_gives_the_same_fronts_though_a_worker_is_killed(local, tmp_path):
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler and two workers on this machine, in a folder where they cannot see the tests' modules."""
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}
-    ) as cluster:
-        address = cluster.scheduler_address
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            address,
-            "--host",
-            "127.0.0.1",
-            "--nthreads",
-            "1",
-        ]
-        workers = [subprocess.Popen([*command, "--no-nanny", "--no-dashboard"], cwd=ROOT) for _ in range(2)]
-        try:
-            cluster.wait_for_workers(2, timeout=120)
-            compare(out=tmp_path, cluster=address, progress=lambda done, _: done == 3 and workers[0].kill(), **STUDY)
-            assert workers[0].poll() is not None
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert fronts(tmp_path) == local
+    folder, quiet = tmp_path_factory.mktemp("cluster"), ["--host", "127.0.0.1", "--no-dashboard"]
+    common = [*quiet, "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+    commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", f"distributed.cli.dask_{role}", *own, *common], cwd=folder)
+        for role, *own in commands
+    ]
+    try:
+        with distributed.Client(scheduler_file=folder / "scheduler.json", set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        yield address, *processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_dask_survives_a_worker_an_edit_and_the_scheduler(local, cluster, editable, tmp_path):
+    address, scheduler, worker, _ = cluster
+    compare(out=tmp_path / "a", cluster=address, progress=lambda done, _: done == 3 and worker.kill(), **STUDY)
+    assert worker.poll() is not None and fronts(tmp_path / "a") == local
+
+    assert [editable(batch, tmp_path / f"b{batch}", cluster=address) for batch in (3, 4)] == [3, 4]
+
+    with pytest.raises(ConnectionError, match="finished runs are kept; run the same study again"):
+        compare(out=tmp_path / "c", cluster=address, progress=lambda *_: scheduler.kill(), **STUDY)
+    assert 0 < len(fronts(tmp_path / "c")) < 12
+
+
+@pytest.fixture
+def editable(tmp_path, monkeypatch):
+    """Edits a module that an algorithm imports, runs a study, and returns the evaluations that the run used."""
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "edited.py").write_text(
+        "from batch_size import BATCH\n"
+        "def search(instance, evaluator, ideal, budget, rng):\n"
+        "    evaluator(*evaluator.arrays([ideal.plans[0]] * BATCH))\n"
+        "    return ideal.plans\n"
+    )
+
+    def run(batch, out, **settings):
+        (tmp_path / "batch_size.py").write_text(f"BATCH = {batch}\n")
+        return compare(["edited:search"], ["p030"], out, seeds=1, evaluations=99, **settings).runs[0]["evaluations"]
+
+    yield run
+    for module in ("edited", "batch_size"):
+        sys.modules.pop(module, None)
+
+
+def test_an_edited_algorithm_runs_again_and_its_old_runs_are_kept(editable, tmp_path):
+    assert [editable(3, tmp_path), editable(4, tmp_path), editable(3, tmp_path, progress=pytest.fail)] == [3, 4, 3]
+
+
+def test_a_run_stored_without_its_codes_digest_resumes_until_the_next_edit(editable, tmp_path):
+    editable(3, tmp_path)
+    (path,) = (tmp_path / "runs").iterdir()
+    path.rename(path.with_stem(path.stem.rpartition("-")[0]))
+    with pytest.warns(InputWarning, match="do not record its code"):
+        assert editable(3, tmp_path, progress=pytest.fail) == 3
+    assert editable(4, tmp_path) == 4
+
+
+def test_a_notebooks_function_is_known_by_its_code_and_the_values_that_it_uses():
+    def digest(helper="x + 1", size=3, unused=0):
+        names = {"__name__": "__main__", "SIZE": size, "unused": unused}
+        exec(f"def helper(x): return {helper}\ndef search(*_): return [helper(k) for k in range(SIZE)]", names)
+        return UserCode.of(names["search"], "search").digest
+
+    assert digest() == digest(unused=1) and len({digest(), digest(helper="x + 2"), digest(size=4)}) == 3
+
+
+def test_any_method_runs_with_or_without_seeds_and_pays_for_them_alike(tmp_path):
+    names = ["nsga2", "nsga2-seeded", "gapso", "tests.algorithms:idle", "tests.algorithms:idle-unseeded"]
+    study = compare(names, ["paint-shop"], tmp_path, seeds=1, evaluations=2000)
+    assert [run["ideal_seeds"] for run in study.runs] == ["", "compact", "compact", "compact", ""]
+    assert study.summary.count("compact (1 of 1 runs)") == 3
+    price = study.runs[3]["evaluations"]
+    assert price > 0 == study.runs[4]["evaluations"]
+    for method in ("nsga2", "gapso", "pareto"):
+        stages = solve("paint-shop", method=method, ideal_seeds=True, evaluations=2000).run["stages"]
+        assert sum(stage["evaluations"] for stage in stages if "HiGHS" in stage["name"]) == price
+
+
+def test_the_convergence_plot_draws_only_what_was_measured():
+    """Scaled to the corners of the final front, (4, 0) alone has 0.11 of their 0.21."""
+    record = {"instance": "i", "method": "m", "seed": 1, "error": None, "time_limit": None, "evaluation_limit": 100}
+    record |= {"run": {"evaluations": 100}, "front": [(0, 10, 5), (4, 0, 5)], "trace": [[0.81, [(4, 0, 5)]]]}
+    figure = convergence_plot(analyse([record], []))
+    (ax,) = figure.axes
+    assert ax.lines[0].get_xydata() == pytest.approx(np.array([[0.81, 0.11 / 0.21], [1, 1]]))
+    figure.draw_without_rendering()
+    assert figure.bbox.fully_containsy(ax.yaxis.label.get_window_extent().y1)
+
+
+def test_the_reference_counts_for_quality():
+    assert indicators({"one": [(4, 0, 5)]}, reference=[(0, 10, 5), (4, 0, 5)])["one"]["quality"] == 0.5
 
 
 def test_a_failing_run_is_reported_and_spoils_no_other(tmp_path):

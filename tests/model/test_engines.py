@@ -146,6 +146,7 @@ def test_an_engine_that_cannot_says_which_can(shop, arguments, message):
     ],
 )
 def test_auto_picks_by_size_objective_and_what_is_installed(monkeypatch, parts, objective, with_extra, without):
+    monkeypatch.setattr(solvers, "breakage", lambda _: None)
     for found, engine in ((True, with_extra), (None, without)):
         monkeypatch.setattr(solvers.importlib.util, "find_spec", lambda _, found=found: found)
         assert chosen_engine(generate(parts, 8, 3), objective, "auto", None) == engine

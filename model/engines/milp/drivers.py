@@ -19,6 +19,10 @@ from cellsched.model.engines.solvers import Finding, Task
 Report = Callable[[Finding], None]
 Values = Iterable[tuple[Any, float]]
 
+TIME_TOLERANCE = 1e-7  # by which a solver may miss a constraint, in the model's unit of time
+HIGHS_TOLERANCE, OTHER_TOLERANCE = 1e-9, 1e-6  # of the objective. GLPK, for one, prunes within 1e-7 of it
+USUAL_GAP = 1e-4  # at which a solver stops, if we cannot tell it otherwise
+
 # These big-M models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
 _BRANCH_FAST = {
     "mip_heuristic_effort": 0.0,
@@ -86,12 +90,15 @@ class Highs:
         return bool(solved)
 
 
-def in_ticks(task: Task, bound: float | None) -> int:
-    """A solver's float bound, less its tolerance and rounded up: every plan's value is a whole number of ticks."""
+def in_ticks(model: Model, task: Task, bound: float | None) -> int:
+    """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks."""
     if bound is None or not math.isfinite(bound):
         return 0
-    ticks = bound * ticks_of(task.instance).scales[task.objective]
-    return max(0, math.ceil(ticks - 0.05 - 1e-10 * abs(ticks)))
+    ticks = ticks_of(model.shop)
+    cost_of_time = sum(ticks.earliness_cost) + sum(ticks.tardiness_cost) + 1
+    known = any(family in task.solver for family in _OTHER_SOLVERS)
+    relative = HIGHS_TOLERANCE if task.solver == "highs" else OTHER_TOLERANCE if known else USUAL_GAP
+    return max(0, math.ceil(bound - 0.05 - TIME_TOLERANCE * ticks.time_scale * cost_of_time - relative * abs(bound)))
 
 
 def solve_with_highs(model: Model, task: Task, start: Values, report: Report) -> None:
@@ -105,16 +112,17 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
         highs.solver.setSolution(*highs.columns(start))
     highs.solver.cbMipImprovingSolution.subscribe(on_solution)
     highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31, **_BRANCH_FAST)
-    highs.set(mip_abs_gap=0.5 / ticks_of(task.instance).scales[task.objective])
+    highs.set(mip_abs_gap=0.5)
     if task.nodes is not None:
         highs.set(mip_max_nodes=task.nodes)
     if highs.solver.run() == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS stopped with an error")
-    info = highs.solver.getInfo()
+    info, status = highs.solver.getInfo(), highs.solver.getModelStatus()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         highs.load(highs.solver.getSolution().col_value)
-        report(Finding(row_from(model), in_ticks(task, info.mip_dual_bound), max(1, info.mip_node_count)))
-    elif highs.solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        bound, finished = in_ticks(model, task, info.mip_dual_bound), status == highspy.HighsModelStatus.kOptimal
+        report(Finding(row_from(model), bound, max(1, info.mip_node_count), finished))
+    elif status == highspy.HighsModelStatus.kInfeasible:
         raise RuntimeError("HiGHS calls the model infeasible, though every shop has a plan")
 
 
@@ -134,8 +142,8 @@ def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) ->
         # Some plugins give the incumbent's value as both bounds, even when they ran out of time.
         low, high = results.problem.lower_bound, results.problem.upper_bound
         finished = results.solver.termination_condition == pyo.TerminationCondition.optimal
-        believable = finished or in_ticks(task, low) < in_ticks(task, high)
-        report(Finding(row_from(model), in_ticks(task, low) if believable else 0))
+        believable = finished or in_ticks(model, task, low) < in_ticks(model, task, high)
+        report(Finding(row_from(model), in_ticks(model, task, low) if believable else None, finished=finished))
 
 
 def check_available(name: str) -> None:

@@ -1,24 +1,38 @@
-"""What the MILP worker process can be asked to do."""
+"""What the MILP worker process can be asked to do. Its instances are scaled copies, in whole numbers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from cellsched.instances.instance import Instance, ticks_of
+import pyomo.environ as pyo
+
+from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.model.engines.milp.drivers import Highs, Report, check_available, solve_with_highs, solve_with_pyomo
 from cellsched.model.engines.milp.formulations import FORMULATIONS
-from cellsched.model.engines.solvers import Task
+from cellsched.model.engines.solvers import Task, TimingTask
 from cellsched.model.objectives import EARLINESS, MAKESPAN
-from cellsched.model.priority.plan import Row, to_plan
+from cellsched.model.priority.plan import to_plan
 from cellsched.model.priority.timing import point_of
+
+MODEL_HORIZON = 4096  # a solver's tolerances are absolute, and suit numbers of about this size
+
+
+def in_model_units(instance: Instance) -> tuple[Instance, int]:
+    """The shop with a longer unit of time, and the ticks in that unit. A power of two keeps the floats exact."""
+    ticks = ticks_of(instance)
+    unit = 1 << (ticks.horizon // MODEL_HORIZON).bit_length()
+    return with_ticks(instance, replace(ticks, time_scale=unit)), unit
 
 
 def optimise(task: Task, report: Report) -> None:
-    formulation, ticks = FORMULATIONS[task.engine], ticks_of(task.instance)
-    known = point_of(ticks, task.start)[task.objective] if task.start else None
+    formulation, (instance, unit) = FORMULATIONS[task.engine], in_model_units(task.instance)
+    known = point_of(ticks_of(instance), task.start)[task.objective] if task.start else None
     # Earliness rewards delay, so only there must both sides of each max be bound.
-    model = formulation.build(task.instance, task.objective, task.objective == EARLINESS, known)
+    model = formulation.build(instance, task.objective, task.objective == EARLINESS, known)
+    goal = next(model.component_data_objects(pyo.Objective, active=True))
+    goal.expr = unit * goal.expr  # in whole ticks, far above the solver's tolerances
     if task.objective == MAKESPAN:
-        model.makespan.setlb(task.bound / ticks.time_scale)
-    start = list(formulation.decisions(model, to_plan(task.instance, task.start))) if task.start else []
+        model.makespan.setlb(task.bound / unit)
+    start = list(formulation.decisions(model, to_plan(instance, task.start))) if task.start else []
     (solve_with_highs if task.solver == "highs" else solve_with_pyomo)(model, task, start, report)
 
 
@@ -26,19 +40,21 @@ def check_solver(name: str, _: Report) -> None:
     check_available(name)
 
 
-def time_plans(job: tuple[Instance, str, list[Row]], report: Callable[[list[list[float]] | None], None]) -> None:
+def time_plans(task: TimingTask, report: Callable[[list[list[float]] | None], None]) -> None:
     """Fixes the decisions to each plan and reports the step end times that HiGHS then computes, by part.
 
-    Each plan is solved for the earliest and for the latest times. Both must agree, or the model leaves room for
-    idle time.
+    With exact times, each plan is solved for the earliest and for the latest times. Both must agree, or the model
+    leaves room for idle time. Without, the model is a linear programme, and gives the earliest times.
     """
-    instance, engine, rows = job
-    formulation = FORMULATIONS[engine]
-    model = formulation.build(instance, MAKESPAN, True)
-    model.eq01_makespan.expr = sum(model.completion.values())
+    formulation = FORMULATIONS[task.engine]
+    instance, unit = in_model_units(task.instance) if task.exact_times else (task.instance, 1)
+    model = formulation.build(instance, MAKESPAN, task.exact_times)
+    model.eq01_makespan.expr = sum((model.completion if task.exact_times else model.start).values())
     highs = Highs(model)
-    for row in rows:
-        for latest in (False, True):
+    highs.set(mip_feasibility_tolerance=1e-8)
+    for row in task.rows:
+        for latest in task.senses:
             highs.maximise(latest)
             solved = highs.solve_fixed(formulation.decisions(model, to_plan(instance, row)))
-            report([formulation.step_ends(model, part) for part in model.parts] if solved else None)
+            ends = (formulation.step_ends(model, part) for part in model.parts)
+            report([[end * unit for end in own] for own in ends] if solved else None)

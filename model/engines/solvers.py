@@ -15,7 +15,7 @@ MILP_TASKS = "cellsched.model.engines.milp.tasks"
 TASK_MODULES = {"paper": MILP_TASKS, "compact": MILP_TASKS, "cpsat": "cellsched.model.engines.cpsat"}
 LARGEST_MODEL_ROWS = 1_500_000
 MILP_PRECISION = Precision(horizon=10**8, objective=10**10)
-CPSAT_PRECISION = Precision(horizon=10**12, objective=2**52)  # it counts in integers, but reports bounds as floats
+CPSAT_PRECISION = Precision(horizon=2**31, objective=2**52)  # it errs on wider domains, and its bounds are floats
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,9 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
     if task.start:
         highs.solver.setSolution(*highs.columns(start))
     highs.solver.cbMipImprovingSolution.subscribe(on_solution)
-    highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31, **_BRANCH_FAST)
+    highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31)
+    for name, value in _BRANCH_FAST.items():
+        highs.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
     highs.set(mip_abs_gap=0.5)
     if task.nodes is not None:
         highs.set(mip_max_nodes=task.nodes)

@@ -16,7 +16,7 @@ _HOMES = {
     "instances.formats.reading": ["read", "write"],
     "instances.instance": ["Instance"],
     "instances.members": ["Machine", "Part"],
-    "model.priority.schedule": ["Schedule"],
+    "model.schedule": ["Schedule"],
     "heuristics.gapso.parameters": ["GapsoParameters"],
     "heuristics.nsga2": ["Nsga2Parameters"],
     "modelling": ["build_model", "export_model", "plan_from_model"],
@@ -24,7 +24,8 @@ _HOMES = {
     "pipelines.exact": ["exact"],
     "pipelines.ideal": ["ideal_point"],
     "reports.folder": ["report"],
-    "reports.plots": ["plot_front", "plot_gantt"],
+    "reports.gantt": ["plot_gantt"],
+    "reports.plots": ["plot_front"],
     "results.result": ["Result", "evaluate"],
     "results.file_format": ["read_result"],
     "pipelines.solve": ["solve"],
@@ -48,14 +49,15 @@ if TYPE_CHECKING:
     from cellsched.instances.generator import generate, suite
     from cellsched.instances.instance import Instance
     from cellsched.instances.members import Machine, Part
-    from cellsched.model.priority.schedule import Schedule
+    from cellsched.model.schedule import Schedule
     from cellsched.modelling import build_model, export_model, plan_from_model
     from cellsched.pipelines.evaluator import Evaluator
     from cellsched.pipelines.exact import exact
     from cellsched.pipelines.ideal import ideal_point
     from cellsched.pipelines.solve import solve
     from cellsched.reports.folder import report
-    from cellsched.reports.plots import plot_front, plot_gantt
+    from cellsched.reports.gantt import plot_gantt
+    from cellsched.reports.plots import plot_front
     from cellsched.results.file_format import read_result
     from cellsched.results.result import Result, evaluate
     from cellsched.results.verification import verify

@@ -9,8 +9,10 @@ from cellsched.instances.formats.files import StrPath, replacing
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.model.engines import solvers
+from cellsched.model.engines.milp import disjunctive
 from cellsched.model.engines.milp.formulations import FORMULATIONS, row_from, write_model
 from cellsched.model.priority.plan import Plan, to_plan
+from cellsched.results.solution import FloorRule
 
 
 def build_model(
@@ -19,21 +21,27 @@ def build_model(
     """A Pyomo model, indexed by the shop's own names and in its units. docs/model.md lists the components.
 
     With `exact_times`, completion times are those of the timing rule whatever you add. Without, they are only
-    bounded from below, which is faster, and valid while nothing rewards delay.
+    bounded from below, which is faster, and valid while nothing rewards delay. Under floor timing a part may
+    wait by choice, so it makes no difference.
     """
     instance, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
     check_choice("formulation", formulation, FORMULATIONS)
     if reason := solvers.obstacle(formulation, instance):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
+    if instance.timing == "floor":
+        return disjunctive.build(instance, number)
     if objective == "earliness" and not exact_times:
         raise InputError("earliness rewards delay, so its model needs exact_times")
     return FORMULATIONS[formulation].build(instance, number, exact_times)
 
 
 def plan_from_model(model: Any) -> Plan:
-    """The plan that a solved model holds. Time it with `evaluate`."""
-    return to_plan(model.shop, row_from(model))
+    """The plan or timetable that a solved model holds. Time it with `evaluate`."""
+    solved = row_from(model)
+    if model.shop.timing == "floor":
+        return FloorRule(model.shop).solution(solved)[1].plan
+    return to_plan(model.shop, solved)
 
 
 def export_model(model: Any, path: StrPath) -> None:

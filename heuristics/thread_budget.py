@@ -10,6 +10,7 @@ class ThreadBudget:
     planned: float
     used: int = 0
     stop: int = 0  # where the current round ends
+    thread: int = 0
 
     @property
     def allowed(self) -> int:

@@ -1,4 +1,4 @@
-"""The link between an instance's numbers and dates. Time runs round the clock."""
+"""The link between an instance's numbers and dates. Every day has 24 hours: clock changes are ignored."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -30,11 +30,11 @@ class Calendar:
         return (moment - self.start).total_seconds() / UNIT_SECONDS[self.unit]
 
 
-def as_moment(value: object) -> datetime:
+def as_moment(value: object, what: str = "the start") -> datetime:
     try:
         moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value).strip())
     except ValueError:
-        raise InputError(f"the start {shown(value)} is not a date; write it as 2027-03-01 06:00") from None
+        raise InputError(f"{what} {shown(value)} is not a date; write it as 2027-03-01 06:00") from None
     if moment.tzinfo is not None:
-        raise InputError(f"the start '{moment}' has a time zone; give the shop's local time without one")
+        raise InputError(f"{what} '{moment}' has a time zone; give the shop's local time without one")
     return moment.replace(microsecond=0)

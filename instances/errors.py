@@ -14,8 +14,12 @@ class InputWarning(UserWarning):
     """Input that was used, though perhaps not as its author meant."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+class UnusedWarning(InputWarning):
+    """A sheet or a column was not used. The account of the reading says so too."""
+
+
+def warn(message: str, kind: type[InputWarning] = InputWarning) -> None:
+    warnings.warn(message, kind, stacklevel=2)
 
 
 @contextmanager

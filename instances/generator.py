@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from cellsched.instances import limits
 from cellsched.instances.errors import check_choice
+from cellsched.instances.floor_generator import FloorFeatures, with_floor_features
 from cellsched.instances.instance import TIMINGS, Instance
-from cellsched.instances.members import Machine, Operation, Part
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.operations import Operation
 from cellsched.instances.values import as_count, check_range
 
 SUITES = {
@@ -27,13 +29,20 @@ def generate(
     tardiness_factor: float = 0.4,
     due_range: float = 0.8,
     route_order: str = "machine",
-    timing: str = "routed",
+    timing: str | None = None,
     seed: int = 0,
+    options: float = 0,
+    families: int = 0,
+    shifts: int = 0,
+    fixed: float = 0,
 ) -> Instance:
     """A random shop in which about `outside` of the operations lie outside the part's home cell.
 
     Due dates are uniform on [P(1 - t - r/2), P(1 - t + r/2)], with t the tardiness factor, r the due range and
     P an estimate of a good plan's makespan under `timing`.
+
+    The last four arguments make a floor shop. They are the share of operations with a choice of machines, the number
+    of families with setups between them, the shifts of a working day (1 to 3), and the share of parts already begun.
     """
     as_count(parts, "parts", 1, limits.PARTS)
     as_count(machines, "machines", 1, limits.MACHINES)
@@ -42,7 +51,10 @@ def generate(
     check_range(tardiness_factor, "the tardiness factor", 0, 1)
     check_range(due_range, "the due range", 0, 2)
     check_choice("route order", route_order, ROUTE_ORDERS)
+    features = FloorFeatures(options, families, shifts, fixed)
+    timing = timing or ("floor" if any(features) else "routed")
     check_choice("timing", timing, TIMINGS)
+    features.check(timing)
     rng = random.Random(as_count(seed, "seed", 0))
     machine_list = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]
     undated = [_part(number, machine_list, cells, outside, route_order, rng) for number in range(parts)]
@@ -53,7 +65,8 @@ def generate(
     # One draw from each of n equal strata is still uniform, and never leaves a small shop all early or all late.
     dues = [round(low + (high - low) * (stratum + rng.random()) / parts) for stratum in range(parts)]
     rng.shuffle(dues)
-    return replace(instance, parts=[replace(part, due=due) for part, due in zip(undated, dues, strict=True)])
+    instance = replace(instance, parts=[replace(part, due=due) for part, due in zip(undated, dues, strict=True)])
+    return with_floor_features(instance, features, rng) if any(features) else instance
 
 
 def suite(name: str) -> list[Instance]:

@@ -3,18 +3,21 @@
 import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
-from cellsched.instances.members import Machine, Part, as_tuple, assign
+from cellsched.instances.errors import InputError, check_choice, located, shown, unknown, warn
+from cellsched.instances.floor_ticks import ShopHours, to_floor_ticks
+from cellsched.instances.members import Machine, Part, assign
+from cellsched.instances.operations import FloorOperation
+from cellsched.instances.shifts import Break, Shift, as_breaks, as_shifts
 from cellsched.instances.ticks import Ticks, to_ticks
-from cellsched.instances.values import as_name
+from cellsched.instances.values import Number, as_name, as_number, as_tuple
 
-TIMINGS = ("routed", "line")
+TIMINGS = ("routed", "line", "floor")
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,12 @@ class Instance:
     parts: Sequence[Part]
     _: KW_ONLY
     name: str = "shop"
-    timing: str = "routed"
+    timing: str = ""  # by default routed, or floor if the shop has what only floor timing knows
     calendar: Calendar | None = None
+    shifts: Sequence[Shift] = field(default=(), repr=False)
+    breaks: Sequence[Break] = field(default=(), repr=False)
+    now: Number = field(default=0, repr=False)
+    reading: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)  # how a sheet was read
     cells: tuple[str, ...] = field(init=False, repr=False, compare=False)
     _ticks: Ticks = field(init=False, repr=False, compare=False)
 
@@ -39,12 +46,19 @@ class Instance:
         assign(self, machines=_as_members(self.machines, Machine, limits.MACHINES))
         assign(self, parts=_as_members(self.parts, Part, limits.PARTS))
         assign(self, cells=tuple(dict.fromkeys(machine.cell for machine in self.machines)))
-        check_choice("timing", self.timing, TIMINGS)
+        assign(self, shifts=as_shifts(self.shifts), breaks=as_breaks(self.breaks), now=as_number(self.now, "now"))
+        if self.calendar is not None and not isinstance(self.calendar, Calendar):
+            raise InputError(f"calendar must be a Calendar, not {shown(self.calendar)}")
+        self._settle_timing()
         self._check_size()
         self._check_references()
         if self.timing == "line" and (fault := self.route_out_of_order()):
             raise InputError(f"{fault}, which line timing needs; reorder the machines or use routed timing")
-        assign(self, _ticks=to_ticks(self.machines, self.parts, self.timing))
+        if self.timing == "floor":
+            hours = ShopHours(self.calendar, self.shifts, self.breaks, self.now)
+            assign(self, _ticks=to_floor_ticks(self.machines, self.parts, hours))
+        else:
+            assign(self, _ticks=to_ticks(self.machines, self.parts, self.timing))
         self._check_calendar()
 
     @classmethod
@@ -84,17 +98,45 @@ class Instance:
                     )
         return None
 
+    def _settle_timing(self) -> None:
+        """The paper's timings can do without setups and calendars, but not without options or fixed work."""
+        droppable = {
+            "setups": any(machine.setups for machine in self.machines),
+            "shifts": self.shifts or any(machine.shifts for machine in self.machines),
+            "breaks": self.breaks or any(machine.breaks for machine in self.machines),
+            "'now'": self.now,
+        }
+        special = ((part, step) for part in self.parts for step in part.route if isinstance(step, FloorOperation))
+        part, step = next(special, (None, None))
+        has_families = any(machine.family for machine in self.machines) or any(part.family for part in self.parts)
+        if self.timing in ("", None):
+            assign(self, timing="floor" if part or has_families or any(droppable.values()) else "routed")
+        check_choice("timing", self.timing, TIMINGS)
+        if self.timing == "floor":
+            return
+        if part and step:
+            what = "a choice of machines" if step.fixed is None else "fixed work"
+            raise InputError(
+                f"part {part.name!r} has {what}, which {self.timing} timing cannot model; use floor timing"
+            )
+        if dropped := [name for name, used in droppable.items() if used]:
+            warn(f"{self.timing} timing drops the shop's {' and '.join(dropped)}; floor timing keeps them")
+        assign(self, machines=tuple(Machine(m.name, m.cell) for m in self.machines), shifts=(), breaks=(), now=0)
+        if has_families:
+            assign(self, parts=tuple(replace(part, family=None) for part in self.parts))
+
     def _check_size(self) -> None:
         operations = sum(len(self.machines) if self.timing == "line" else len(part.route) for part in self.parts)
         limits.check_limit("cells", len(self.cells), limits.CELLS)
         limits.check_limit("operations", operations, limits.OPERATIONS)
+        limits.check_limit("options", sum(len(step.options) for p in self.parts for step in p.route), limits.OPTIONS)
         limits.check_limit("operations times cells", operations * len(self.cells), limits.OPERATIONS_TIMES_CELLS)
 
     def _check_references(self) -> None:
         machines, cells = dict.fromkeys(machine.name for machine in self.machines), dict.fromkeys(self.cells)
         for part in self.parts:
             with located(f"part {part.name!r}"):
-                for operation in part.route:
+                for operation in (option for step in part.route for option in step.options):
                     if operation.machine not in machines:
                         raise unknown("machine", operation.machine, machines)
                 for cell in (part.cell, *(part.move_time if isinstance(part.move_time, Mapping) else ())):
@@ -104,9 +146,9 @@ class Instance:
     def _check_calendar(self) -> None:
         if self.calendar is None:
             return
-        if not isinstance(self.calendar, Calendar):
-            raise InputError(f"calendar must be a Calendar, not {shown(self.calendar)}")
-        for time in (self._ticks.horizon, min(self._ticks.due), max(self._ticks.due)):
+        # A floor shop's horizon allows a week for each operation, so the sum of its times is checked in its place.
+        work = sum(step.time for route in self._ticks.routes for step in route) + max(self._ticks.release)
+        for time in (work if self._ticks.floor else self._ticks.horizon, min(self._ticks.due), max(self._ticks.due)):
             self.calendar.moment(time / self._ticks.time_scale)
 
 

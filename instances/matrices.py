@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from cellsched.instances.errors import InputError, check_choice
-from cellsched.instances.members import Machine, Operation, Part
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.operations import Operation
 
 PART_KEYS = ("due", "earliness_cost", "tardiness_cost", "move_time", "release", "cell")
 

@@ -1,16 +1,15 @@
-"""The members of a shop: machines, parts and their operations."""
+"""The members of a shop: machines and parts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any
 
 from cellsched.instances.errors import InputError, located, shown
-from cellsched.instances.values import Number, as_name, as_number
-
-
-class Operation(NamedTuple):
-    machine: str
-    time: Number
+from cellsched.instances.operations import Operation, as_operation
+from cellsched.instances.setups import Setup, as_setups
+from cellsched.instances.shifts import Break, Shift, as_breaks, as_shifts
+from cellsched.instances.values import Number, as_name, as_number, as_tuple
 
 
 class MoveTimes(Mapping[str, Number]):
@@ -40,17 +39,33 @@ class MoveTimes(Mapping[str, Number]):
 
 @dataclass(frozen=True)
 class Machine:
+    """`family` is what it is set up for at the start. Its `shifts` replace the shop's, and its `breaks` join them."""
+
     name: str
     cell: str
+    _: KW_ONLY
+    setups: Sequence[Setup] = ()
+    family: str | None = None
+    shifts: Sequence[Shift] | None = None
+    breaks: Sequence[Break] = ()
 
     def __post_init__(self) -> None:
         assign(self, name=as_name(self.name, "a machine's name"))
         assign(self, cell=as_name(self.cell, f"the cell of machine {self.name!r}"))
+        with located(f"machine {self.name!r}"):
+            assign(self, setups=as_setups(self.setups), breaks=as_breaks(self.breaks))
+            assign(self, shifts=None if self.shifts is None else as_shifts(self.shifts))
+            assign(self, family=None if self.family is None else as_name(self.family, "the family"))
+
+    def __repr__(self) -> str:
+        floor = {key: getattr(self, key) for key in ("setups", "family", "shifts", "breaks")}
+        more = "".join(f", {key}={value!r}" for key, value in floor.items() if value != getattr(Machine, key))
+        return f"Machine(name={self.name!r}, cell={self.cell!r}{more})"
 
 
 @dataclass(frozen=True)
 class Part:
-    """A part and its route of (machine, time) pairs. `cell` pins it to one cell."""
+    """A part and its route of (machine, time) pairs. `cell` pins it to one cell. `family` decides its setups."""
 
     name: str
     route: Sequence[Operation]
@@ -61,13 +76,21 @@ class Part:
     move_time: Number | Mapping[str, Number] = 0
     release: Number = 0
     cell: str | None = None
+    family: str | None = None
 
     def __post_init__(self) -> None:
         assign(self, name=as_name(self.name, "a part's name"))
         me = f"part {self.name!r}"
-        assign(self, route=tuple(_as_operation(step, me) for step in as_tuple(self.route, f"{me}: the route")))
+        assign(self, route=tuple(as_operation(step, me) for step in as_tuple(self.route, f"{me}: the route")))
         if not self.route:
             raise InputError(f"{me}: the route is empty; give it at least one operation, or remove the part")
+        for number, (first, second) in enumerate(pairwise(self.route), 2):
+            if second.fixed is not None and first.fixed is None:
+                raise InputError(
+                    f"{me}: step {number} is fixed, but the step before it is not; fix that too, or neither"
+                )
+        if self.family is not None:
+            assign(self, family=as_name(self.family, f"{me}: the family"))
         for key in ("earliness_cost", "tardiness_cost", "release"):
             assign(self, **{key: as_number(getattr(self, key), f"{me}: {key}")})
         if self.due is not None:
@@ -88,16 +111,3 @@ class Part:
 def assign(target: object, **values: object) -> None:
     for key, value in values.items():
         object.__setattr__(target, key, value)
-
-
-def as_tuple(values: Any, what: str) -> tuple[Any, ...]:
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{what} must be a list, not {shown(values)}")
-    return tuple(values)
-
-
-def _as_operation(step: Any, owner: str) -> Operation:
-    if not isinstance(step, tuple | list) or len(step) != 2:
-        raise InputError(f"{owner}: an operation is a (machine, time) pair, not {shown(step)}")
-    machine = as_name(step[0], f"{owner}: a machine's name")
-    return Operation(machine, as_number(step[1], f"{owner}: the time on {machine!r}"))

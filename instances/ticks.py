@@ -1,12 +1,14 @@
 """The instance scaled once to integers ("ticks"), so that all later arithmetic is exact."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.values import Number, places_of, scaled
+from cellsched.instances.working_hours import WorkingHours
 
 LARGEST_TOTAL = 2**61  # sums of two or three totals still fit 64 bits
 
@@ -17,6 +19,24 @@ class Step(NamedTuple):
     machine: int
     time: int
     home: int | None
+
+
+@dataclass(frozen=True)
+class FloorTicks:
+    """What floor timing adds. Families are indices too."""
+
+    options: tuple[tuple[tuple[Step, ...], ...], ...]  # by part and step
+    fixed: tuple[tuple[int, ...], ...]  # by part: the starts of its first steps
+    family: tuple[int, ...]
+    setups: tuple[Mapping[tuple[int | None, int | None], int], ...]  # by machine
+    first_family: tuple[int | None, ...]
+    hours: tuple[WorkingHours | None, ...]
+    now: int
+    grain: int  # a start must be a multiple of this, to be written as a decimal. Above 1 only for shifts such as 1/3
+
+    @cached_property
+    def parts_with_options(self) -> list[int]:
+        return [part for part, route in enumerate(self.options) if any(len(own) > 1 for own in route)]
 
 
 @dataclass(frozen=True)
@@ -36,6 +56,7 @@ class Ticks:
     pin: tuple[int | None, ...]
     horizon: int  # no plan ends later
     largest_cost: int  # no plan's earliness or tardiness is larger
+    floor: FloorTicks | None = None  # with it, `routes` holds each step's first option
 
     @property
     def parts(self) -> range:
@@ -62,9 +83,9 @@ class Ticks:
         return sum(step.time + self.lag(part, cell, step) for step in self.routes[part])
 
 
-def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str) -> Ticks:
+def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, time_scale: int | None = None) -> Ticks:
     cells = list(dict.fromkeys(machine.cell for machine in machines))
-    time_scale = 10 ** max(map(places_of, {time for part in parts for time in _times_of(part)}))
+    time_scale = time_scale or decimal_scale(time for part in parts for time in times_of(part))
     cost_scale = 10 ** max(places_of(cost) for part in parts for cost in (part.earliness_cost, part.tardiness_cost))
     cell_index = {cell: index for index, cell in enumerate(cells)}
     machine_index = {machine.name: index for index, machine in enumerate(machines)}
@@ -73,7 +94,7 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str) ->
     def route_of(part: Part) -> tuple[Step, ...]:
         stops = [(machine_index[machine], scaled(time, time_scale)) for machine, time in part.route]
         steps = [Step(machine, time, homes[machine]) for machine, time in stops]
-        if timing == "routed":
+        if timing != "line":
             return tuple(steps)
         needed = {step.machine: step for step in steps}
         return tuple(needed.get(machine) or Step(machine, 0, None) for machine in range(len(homes)))
@@ -91,20 +112,28 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str) ->
     due = tuple(scaled(part.due or 0, time_scale) for part in parts)
     early, tardy = costs("earliness_cost"), costs("tardiness_cost")
     work = [sum(step.time for step in routes[i]) + max(move[i]) * len(part.route) for i, part in enumerate(parts)]
-    horizon = max(release) + sum(work)
-    exposure = [max(early[i], tardy[i]) * (horizon + abs(due[i])) for i in range(len(parts))]
+    pin = tuple(None if part.cell is None else cell_index[part.cell] for part in parts)
+    ticks = Ticks(time_scale, cost_scale, len(homes), len(cells), routes, move, release, due, early, tardy, pin, 0, 0)
+    return with_horizon(ticks, max(release), work, parts)
+
+
+def with_horizon(ticks: Ticks, start: int, work: list[int], parts: Sequence[Part]) -> Ticks:
+    """Sets the horizon to `start` plus all parts' `work`, and refuses totals that could overflow."""
+    horizon, due = start + sum(work), ticks.due
+    costs = map(max, ticks.earliness_cost, ticks.tardiness_cost)
+    exposure = [cost * (horizon + abs(own)) for cost, own in zip(costs, due, strict=True)]
     if horizon + max(map(abs, due)) > LARGEST_TOTAL:
-        raise _overflow(parts, [sum(numbers) for numbers in zip(work, release, map(abs, due), strict=True)])
+        raise _overflow(parts, [sum(numbers) for numbers in zip(work, ticks.release, map(abs, due), strict=True)])
     if sum(exposure) > LARGEST_TOTAL:
         raise _overflow(parts, exposure)
-    pin = tuple(None if part.cell is None else cell_index[part.cell] for part in parts)
-    return Ticks(
-        time_scale, cost_scale, len(homes), len(cell_index), routes, move, release, due, early, tardy, pin,
-        horizon, sum(exposure),
-    )  # fmt: skip
+    return replace(ticks, horizon=horizon, largest_cost=sum(exposure))
 
 
-def _times_of(part: Part) -> list[Number]:
+def decimal_scale(values: Iterable[Number]) -> int:
+    return 10 ** max(map(places_of, set(values)))
+
+
+def times_of(part: Part) -> list[Number]:
     moves = part.move_time.values() if isinstance(part.move_time, Mapping) else [part.move_time]
     return [*(operation.time for operation in part.route), *moves, part.release, part.due or 0]
 

@@ -2,10 +2,12 @@
 
 import numbers
 import re
+from collections.abc import Collection, Iterable, Mapping
 from decimal import ROUND_HALF_EVEN, Decimal
+from typing import Any
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, shown, warn
+from cellsched.instances.errors import InputError, shown, unknown, warn
 
 Number = int | float
 
@@ -77,4 +79,23 @@ def scaled(value: Number, scale: int) -> int:
 
 
 def unscaled(ticks: int, scale: int) -> Number:
-    return ticks // scale if ticks % scale == 0 else ticks / scale
+    return ticks // scale if ticks % scale == 0 else float(ticks / scale)
+
+
+def as_tuple(values: Any, what: str) -> tuple[Any, ...]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list, not {shown(values)}")
+    return tuple(values)
+
+
+def fields(record: Any, required: Collection[str], optional: Collection[str] = ()) -> Mapping[str, Any]:
+    """`record`, once it is known to be an object with all the required keys and no stray ones."""
+    if not isinstance(record, Mapping):
+        raise InputError(f"expected an object with {' and '.join(map(repr, required))}, not {shown(record)}")
+    for key in record:
+        if key not in required and key not in optional:
+            raise unknown("key", key, [*required, *optional])
+    for key in required:
+        if key not in record:
+            raise InputError(f"the key {key!r} is missing; add it")
+    return record

@@ -20,13 +20,14 @@ class Visit(NamedTuple):
 
 
 def lower_bounds(ticks: Ticks) -> Point:
+    """Under the paper's timings. That on earliness rests on there being no waiting by choice."""
     visits = machine_visits(ticks)
     earliest = earliest_completions(ticks)
-    makespan = max(*earliest, *(_preemptive_makespan(on_machine) for on_machine in visits.values()))
+    makespan = max(*earliest, *(preemptive_makespan(on_machine) for on_machine in visits.values()))
     earliness = sum(
         cost * max(0, due - ticks.horizon) for cost, due in zip(ticks.earliness_cost, ticks.due, strict=True)
     )
-    return makespan, earliness, _tardiness(ticks, visits, earliest)
+    return makespan, earliness, tardiness_bound(ticks, visits, earliest)
 
 
 def earliest_completions(ticks: Ticks) -> list[int]:
@@ -65,7 +66,7 @@ def _cells_worth_trying(ticks: Ticks, part: int) -> list[int]:
     return [cell for cell in cells if cell in homes] + foreign[:1]
 
 
-def _preemptive_makespan(visits: list[Visit]) -> int:
+def preemptive_makespan(visits: list[Visit]) -> int:
     """Jackson's preemptive schedule: always run the released visit with the longest tail."""
     waiting = sorted(visits, reverse=True)
     released: list[tuple[int, int]] = []
@@ -86,7 +87,7 @@ def _preemptive_makespan(visits: list[Visit]) -> int:
     return bound
 
 
-def _tardiness(ticks: Ticks, visits: dict[int, list[Visit]], earliest: list[int]) -> int:
+def tardiness_bound(ticks: Ticks, visits: dict[int, list[Visit]], earliest: list[int]) -> int:
     """Each part is charged once: to the busiest machine on its route, where it queues with the others."""
     alone = [ticks.tardiness_cost[part] * max(0, earliest[part] - ticks.due[part]) for part in ticks.parts]
     uncharged = {part for part in ticks.parts if ticks.tardiness_cost[part]}

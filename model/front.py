@@ -1,6 +1,8 @@
 """The non-dominated plans found so far. Dominance is decided on integers."""
 
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from copy import copy as shallow_copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -113,15 +115,30 @@ def spread_sample(points: Array, count: int) -> Array:
     return chosen
 
 
-class Front:
-    """A growing set of mutually non-dominated plans, one for each objective vector."""
+class BaseFront(ABC):
+    """A growing set of mutually non-dominated rows, one for each objective vector."""
 
-    def __init__(self, arrays: ShopArrays, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
-        self.arrays, self.objectives = arrays, objectives
+    def __init__(self, width: int, dtype: Any, objectives: tuple[int, ...]) -> None:
+        self.objectives = objectives
         focus = integers([objective in objectives for objective in ALL_OBJECTIVES])
-        rows = np.zeros((0, len(arrays.due)), np.int32)
         size, last_cover = isolated(integers([0])), isolated(integers([0]))
-        self.store = Store(np.zeros((3, 0), np.int64), rows, integers([]), size, focus, last_cover)
+        self.store = Store(
+            np.zeros((3, 0), np.int64), np.zeros((0, width), dtype), integers([]), size, focus, last_cover
+        )
+
+    @abstractmethod
+    def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
+        """Offers rows. Their points are found unless given."""
+
+    @abstractmethod
+    def points_of(self, rows: Array) -> Array:
+        """All three objectives, also those outside the focus."""
+
+    def emptied(self) -> Self:
+        """A new front of the same shop and objectives."""
+        twin = shallow_copy(self)
+        BaseFront.__init__(twin, self.rows.shape[1], self.rows.dtype, self.objectives)
+        return twin
 
     def __len__(self) -> int:
         return int(self.store.size[0])
@@ -141,13 +158,6 @@ class Front:
     def best_row(self, objective: int) -> Array:
         return self.rows[np.lexsort((*self.points.T, self.points[:, objective]))[0]].copy()
 
-    def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
-        """Offers plans. Their points are computed unless given."""
-        if len(rows):
-            rows = as_rows(rows)
-            self.make_room(len(rows))
-            _offer_rows(self.store, rows, integers(points_of(self.arrays, rows) if points is None else points), fresh)
-
     def replace(self, rows: Array, points: Array) -> None:
         self.store.size[0] = 0
         self.add(rows, points)
@@ -165,7 +175,24 @@ class Front:
 
     def _rebuild(self, slots: Array, capacity: int) -> None:
         old, size = self.store, len(slots)
-        points, rows = np.zeros((3, capacity), np.int64), np.zeros((capacity, old.rows.shape[1]), np.int32)
+        points, rows = np.zeros((3, capacity), np.int64), np.zeros((capacity, old.rows.shape[1]), old.rows.dtype)
         fresh = np.zeros(capacity, np.int64)
         points[:, :size], rows[:size], fresh[:size] = old.points[:, slots], old.rows[slots], old.fresh[slots]
         self.store = old._replace(points=points, rows=rows, fresh=fresh, size=isolated(integers([size])))
+
+
+class Front(BaseFront):
+    """A front of the paper's plans."""
+
+    def __init__(self, arrays: ShopArrays, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
+        super().__init__(len(arrays.due), np.int32, objectives)
+        self.arrays = arrays
+
+    def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
+        if len(rows):
+            rows = as_rows(rows)
+            self.make_room(len(rows))
+            _offer_rows(self.store, rows, integers(points_of(self.arrays, rows) if points is None else points), fresh)
+
+    def points_of(self, rows: Array) -> Array:
+        return points_of(self.arrays, rows)

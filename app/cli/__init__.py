@@ -14,7 +14,7 @@ import typer
 
 from cellsched.cli import files, research, solvers
 from cellsched.cli.shared import say
-from cellsched.instances.errors import InputError, InputWarning
+from cellsched.instances.errors import InputError, InputWarning, UnusedWarning
 from cellsched.version import __version__
 
 MOST_WARNINGS = 20
@@ -59,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     shown: list[str] = []
 
     def show(message: Any, *_: Any) -> None:
-        if str(message) not in shown and len(shown) <= MOST_WARNINGS:
+        if not isinstance(message, UnusedWarning) and str(message) not in shown and len(shown) <= MOST_WARNINGS:
             shown.append(str(message))
             say(f"Warning: {message if len(shown) <= MOST_WARNINGS else 'more follow, not shown'}")
 

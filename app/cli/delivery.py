@@ -22,11 +22,11 @@ def print_json(document: Any) -> None:
     sys.stdout.flush()
 
 
-def write_instance(instance: Instance, output: str, source: str | None = None) -> None:
+def write_instance(instance: Instance, output: str, *sources: str) -> None:
     if output == "-":
         print_json(instance_to_dict(instance))
     else:
-        check_writable(output, source)
+        check_writable(output, *sources)
         write(instance, output)
 
 

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from cellsched.cli.shared import Choosing, InstanceArgument, Json, Out, Reading, Seed, option, with_groups
+from cellsched.cli.shared import (
+    Choosing,
+    InstanceArgument,
+    InstanceFiles,
+    Json,
+    Out,
+    Reading,
+    Seed,
+    option,
+    with_groups,
+)
 from cellsched.instances.errors import located
 
 
@@ -16,17 +26,16 @@ def evaluate(
     reading: Reading,
     json: Json = False,
 ) -> None:
-    """Time one plan."""
+    """Time one plan, or check one timetable."""
     from cellsched.cli.delivery import print_json
     from cellsched.cli.terminal import show_schedule
     from cellsched.instances.formats.json_format import read_json
+    from cellsched.results.plans import plan_of
     from cellsched.results.result import evaluate
 
     shop = reading.read(instance)
     with located(str(plan)):
-        document = read_json(plan)
-        inside_solution = isinstance(document, dict) and "plan" in document and "plan" not in shop.cells
-        schedule = evaluate(shop, document["plan"] if inside_solution else document)
+        schedule = evaluate(shop, plan_of(read_json(plan)))
     if json:
         print_json(schedule.to_dict())
     else:
@@ -52,14 +61,14 @@ def verify(
 
 @with_groups
 def convert(
-    instance: InstanceArgument,
+    instance: InstanceFiles,
     output: Annotated[str, typer.Argument(help="A .json or .xlsx file, or - for JSON on standard output.")],
     reading: Reading,
 ) -> None:
     """Write an instance as JSON, or as a workbook to edit."""
     from cellsched.cli.delivery import write_instance
 
-    write_instance(reading.read(instance), output, instance)
+    write_instance(reading.read(instance), output, *instance)
 
 
 @with_groups

@@ -22,7 +22,8 @@ from cellsched.instances.errors import InputError
 
 _METHODS_HELP = (
     "A comma list: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function. "
-    "End a name in -seeded or -unseeded to give or deny it the ideal point's seeds."
+    "End a name in -seeded or -unseeded to give or deny it the ideal point's seeds. "
+    "The default is gapso,nsga2,pareto, and auto,pareto for floor shops."
 )
 
 
@@ -35,7 +36,13 @@ def generate(
     tardiness_factor: Annotated[float, option("t: higher is due sooner.", "X", "--tardiness-factor", "-t")] = 0.4,
     due_range: Annotated[float, option("r: the spread of due dates.", "X", "--due-range", "-r")] = 0.8,
     route_order: Annotated[str, choice("Whether routes follow machine order.", ("machine", "mixed"))] = "machine",
-    timing: Annotated[str, choice("The timing that due dates are made for.", ("routed", "line"))] = "routed",
+    timing: Annotated[
+        str | None, choice("Routed, unless a floor feature is asked for.", ("routed", "line", "floor"))
+    ] = None,
+    options: Annotated[float, option("Floor: share of operations with a choice of machines.", "X")] = 0,
+    families: Annotated[int, option("Floor: number of families, with setups between them.", "N")] = 0,
+    shifts: Annotated[int, option("Floor: shifts on each weekday, up to 3.", "N")] = 0,
+    fixed: Annotated[float, option("Floor: share of parts that have begun.", "X")] = 0,
     seed: Seed = 0,
     suite: Annotated[
         str | None, choice("Write a named suite, and ignore the options above.", ("small", "large"))
@@ -48,7 +55,8 @@ def generate(
     if suite is None:
         shop = generator.generate(
             parts, machines, cells, outside=outside, tardiness_factor=tardiness_factor, due_range=due_range,
-            route_order=route_order, timing=timing, seed=seed,
+            route_order=route_order, timing=timing, seed=seed, options=options, families=families, shifts=shifts,
+            fixed=fixed,
         )  # fmt: skip
         write_instance(shop, output)
         return
@@ -63,7 +71,7 @@ def compare(
     instances: Annotated[list[str], typer.Argument(help="Files, examples, or the suites 'small' and 'large'.")],
     out: Annotated[Path, option("The study's folder. Run the same command again to resume.", "DIR")],
     reading: Reading,
-    methods: Annotated[str, option(_METHODS_HELP, "LIST")] = "gapso,nsga2,pareto",
+    methods: Annotated[str | None, option(_METHODS_HELP, "LIST")] = None,
     seeds: Annotated[int, option("Runs of each method on each instance.", "N")] = 5,
     time_limit: Annotated[float | None, option("Seconds for each run.", "S")] = None,
     evaluations: Evaluations = None,
@@ -87,6 +95,8 @@ def compare(
         if sys.stderr.isatty() or done % max(total // 10, 1) == 0:
             say(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n")
 
+    on_floor = any(shop.timing == "floor" for shop in shops)
+    methods = methods or ("auto,pareto" if on_floor else "gapso,nsga2,pareto")
     allow_local_modules(methods)
     try:
         study = compare(

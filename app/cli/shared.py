@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cellsched.instances.errors import InputError, shown
+from cellsched.instances.formats.sheets.choices import COLUMN_ROLES
 
 if TYPE_CHECKING:
     from cellsched.instances.instance import Instance
@@ -33,8 +34,16 @@ def choice(text: str, choices: tuple[str, ...]) -> Any:
 
 
 InstanceArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A JSON, CSV, workbook or benchmark file, or an example's name.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE", help="A JSON, CSV, workbook or benchmark file, a folder of sheets, or an example's name."
+    ),
 ]
+InstanceFiles = Annotated[
+    list[str],
+    typer.Argument(metavar="INSTANCE", help="A file, an example's name, or a folder or several files of sheets."),
+]
+_COLUMN_HELP = f"A sheet's column and its role; may be repeated. The roles: {', '.join(COLUMN_ROLES)}."
 TimeLimit = Annotated[float | None, option("Seconds for the whole solve. The default grows with the shop.", "S")]
 Evaluations = Annotated[int | None, option("Stop after this many plans. Such runs repeat exactly.", "N")]
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
@@ -49,17 +58,22 @@ class Reading:
     """How to read an instance."""
 
     pick: Annotated[str | None, option("Which instance of a file of several: by name, or from 1.", "NAME|N")] = None
-    timing: Annotated[str | None, choice("Overrides the file's timing.", ("routed", "line"))] = None
+    timing: Annotated[str | None, choice("Overrides the file's timing.", ("routed", "line", "floor"))] = None
     start: Annotated[str | None, option("The date of time 0, as '2027-03-01 06:00'.", "DATETIME", "--from")] = None
     time_unit: Annotated[str | None, choice("The unit of times.", ("seconds", "minutes", "hours", "days"))] = None
     decimal: Annotated[str | None, choice("The decimal mark of a sheet.", ("point", "comma"))] = None
     date_order: Annotated[str | None, choice("How to read 03/04/2027.", ("dmy", "mdy"))] = None
     encoding: Annotated[str | None, option("The code page of a text file, as cp1256.", "NAME")] = None
+    columns: Annotated[list[str] | None, option(_COLUMN_HELP, "ROLE=HEADING", "--column")] = None
 
-    def read(self, source: str) -> "Instance":
+    def read(self, source: str | list[str]) -> "Instance":
+        """A sheet's reading is shown before anything is done with it."""
         from cellsched.instances.formats.reading import read
 
-        return read(source, **vars(self))
+        instance = read(source, **vars(self))
+        for line in instance.reading:
+            say(line)
+        return instance
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from cellsched.cli.shared import (
     Choosing,
     Evaluations,
     IdealSeeds,
-    InstanceArgument,
+    InstanceFiles,
     Json,
     Out,
     Reading,
@@ -26,7 +26,7 @@ _METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the 
 
 @with_groups
 def solve(
-    instance: InstanceArgument,
+    instance: InstanceFiles,
     reading: Reading,
     choosing: Choosing,
     method: Annotated[str, choice(_METHOD_HELP, (*options.METHODS, "module:function"))] = "auto",
@@ -41,6 +41,9 @@ def solve(
     earlier: Annotated[
         Path | None, option("Continue from an earlier result, or from plans.", "RESULT.json", "--start")
     ] = None,
+    keep: Annotated[Path | None, option("Plan again, and keep what has begun in this result.", "RESULT.json")] = None,
+    now: Annotated[str | None, option("Nothing new starts before this number or date.", "WHEN")] = None,
+    keep_solution: Annotated[int | None, option("The solution that was followed, from 1.", "N", min=1)] = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -50,7 +53,9 @@ def solve(
     from cellsched.cli.terminal import progress_bar
     from cellsched.pipelines.solve import solve
 
-    delivery = Delivery(out, choosing, json, instance, earlier)
+    delivery = Delivery(out, choosing, json, *instance, earlier, keep)
+    if (keep or now) and reading.timing not in (None, "floor"):
+        raise InputError(f"--keep and --now need floor timing; leave out --timing {reading.timing}")
     allow_local_modules(method)
     with progress_bar() as progress:
         result = solve(
@@ -65,6 +70,9 @@ def solve(
             threads=threads,
             max_solutions=max_solutions,
             start=earlier,
+            keep=keep,
+            keep_solution=keep_solution and keep_solution - 1,
+            now=now,
             save_to=delivery.result_path,
             progress=progress,
         )
@@ -73,7 +81,7 @@ def solve(
 
 @with_groups
 def exact(
-    instance: InstanceArgument,
+    instance: InstanceFiles,
     reading: Reading,
     choosing: Choosing,
     objective: Annotated[str, choice("ideal is each objective alone.", options.EXACT_OBJECTIVES)] = "ideal",
@@ -92,13 +100,13 @@ def exact(
     from cellsched.instances.formats.files import check_writable
     from cellsched.pipelines.exact import exact
 
-    delivery = Delivery(out, choosing, json, instance)
+    delivery = Delivery(out, choosing, json, *instance)
     if export:
         from cellsched.modelling import build_model, export_model
 
         if engine in ("tree", "cpsat") or objective == "front":
             raise InputError("--export writes a MILP of one objective; use --engine compact or paper, and no front")
-        check_writable(export, instance)
+        check_writable(export, *instance)
         goal, formulation = "makespan" if objective == "ideal" else objective, engine.replace("auto", "compact")
         export_model(
             build_model(shop, objective=goal, formulation=formulation, exact_times=goal == "earliness"), export

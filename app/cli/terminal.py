@@ -10,13 +10,15 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from cellsched.model.objectives import OBJECTIVES
-from cellsched.model.priority.schedule import Schedule
-from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, shop_text, verdict
+from cellsched.model.schedule import Schedule
+from cellsched.reports.floor_facts import moved_parts
+from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, remarks, shop_text
 from cellsched.results.result import Result
 
 FRONT_ROWS = 12
 LATE_ROWS = 10
 PARTS_PER_CELL = 40
+SHORT_TIMETABLE_OPERATIONS = 40
 SHORT_PLAN_PARTS = 12  # up to here, a second plan takes little room
 
 
@@ -57,7 +59,7 @@ def _table(first: str, *others: str, wrap_first: bool = True) -> Table:
 def show_result(result: Result, index: int) -> None:
     console, instance, count = _console(), result.instance, len(result.solutions)
     console.print(f"{instance.name}: {shop_text(instance)}", style="bold")
-    console.print("\n".join([verdict(result), *map(str, result.run.get("notes", []))]), end="\n\n", soft_wrap=True)
+    console.print("\n".join(remarks(result)), end="\n\n", soft_wrap=True)
     _show_stages(console, result)
     ideal, provers = _table("Ideal point", "Best", "Lower bound", "Gap"), result.run.get("proven_by", {})
     for name, best in result.ideal.items():
@@ -75,11 +77,28 @@ def show_result(result: Result, index: int) -> None:
             front.add_row(label, *map(number_text, objectives), str(moves), style=style)
         console.print(front)
         console.print(f"({len(rows)} of {count} solutions)\n" if len(rows) < count else "")
-    if index != 0 and len(instance.parts) <= SHORT_PLAN_PARTS:
+    if index != 0 and instance.timing != "floor" and len(instance.parts) <= SHORT_PLAN_PARTS:
         _show_plan(console, result.schedule(0), "Least makespan: solution 1")
         console.print()
     kind = "Recommended" if index == result.recommended else "Chosen"
-    show_schedule(result.schedule(index), f"{kind}: solution {index + 1}")
+    schedule = result.schedule(index)
+    show_schedule(schedule, f"{kind}: solution {index + 1}")
+    if "replanned" in result.run:
+        _show_moved_parts(console, result, schedule)
+
+
+def _show_moved_parts(console: Console, result: Result, schedule: Schedule) -> None:
+    moved, calendar = moved_parts(result, schedule), result.instance.calendar
+    table = _table("Moved part", "Promised", "Now done", "Change")
+    for part, promised in moved[:LATE_ROWS]:
+        times, change = (
+            (moment_text(calendar, time) for time in (promised, part.completion)),
+            part.completion - promised,
+        )
+        table.add_row(part.name, *times, "+" * (change > 0) + number_text(change))
+    console.print("", table if moved else "No promised completion has moved.")
+    if len(moved) > LATE_ROWS:
+        console.print(f"({LATE_ROWS} of {len(moved)} moved parts)")
 
 
 def _show_stages(console: Console, result: Result) -> None:
@@ -100,12 +119,23 @@ def _show_plan(console: Console, schedule: Schedule, title: str) -> None:
         console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")
     for place, (cell, parts) in enumerate(schedule.plan, 1):
         more = f" and {len(parts) - PARTS_PER_CELL} more" if len(parts) > PARTS_PER_CELL else ""
-        console.print(f"  {place}. {cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
+        number = "" if schedule.instance.timing == "floor" else f"{place}. "  # on the floor, cells have no order
+        console.print(f"  {number}{cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
+
+
+def _show_machine_orders(console: Console, schedule: Schedule) -> None:
+    console.print("Each machine's order, with start times:")
+    for machine in schedule.instance.machines:
+        queue = sorted((own for own in schedule.operations if own.machine == machine.name), key=lambda own: own.start)
+        starts = (f"{own.part} at {moment_text(schedule.instance.calendar, own.start)}" for own in queue)
+        console.print(f"  {machine.name}: {', '.join(starts) or 'idle'}")
 
 
 def show_schedule(schedule: Schedule, title: str) -> None:
     console, calendar = _console(), schedule.instance.calendar
     _show_plan(console, schedule, title)
+    if schedule.instance.timing == "floor" and len(schedule.operations) <= SHORT_TIMETABLE_OPERATIONS:
+        _show_machine_orders(console, schedule)
     late = sorted((part for part in schedule.parts if (part.lateness or 0) > 0), key=lambda part: -(part.lateness or 0))
     if not late:
         console.print("No part is late.")

@@ -6,7 +6,7 @@ from typing import Any
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.objectives import OBJECTIVES
-from cellsched.model.priority.plan import to_row
+from cellsched.pipelines.encodings import encoding_for
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.plans import label_of, result_or_plans
 from cellsched.results.result import Result
@@ -20,19 +20,25 @@ class Start:
         self.result = given if isinstance(given, Result) else None
         plans = [solution.plan for solution in given.solutions] if isinstance(given, Result) else given
         try:
-            self.rows = [to_row(instance, plan) for plan in plans]
+            self.plans = [encoding_for(instance).read(instance, plan) for plan in plans]
         except InputError as error:
             with located(label_of(start, "start")):
                 raise InputError(f"its plans do not fit this shop ({error})") from None
 
     def hand_to(self, tracker: Tracker) -> None:
-        if not self.rows:
+        if not self.plans:
             return
         tracker.is_continued = True
         with tracker.stage("start"):
-            tracker.front.add(self.rows)
+            tracker.encoding.add(self.plans)
+        self._rows = tracker.front.rows.copy()
         if self.result and _is_same_shop(self.result.instance, tracker.instance):
             self._keep_bounds(self.result, tracker)
+
+    def restore(self, tracker: Tracker) -> None:
+        """A method with an archive of its own, and any thinning, may have dropped some of the plans."""
+        if self.plans:
+            tracker.front.add(self._rows if tracker.ticks.floor else self.plans)
 
     @staticmethod
     def _keep_bounds(result: Result, tracker: Tracker) -> None:

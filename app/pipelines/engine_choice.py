@@ -14,6 +14,11 @@ NO_ENGINE = "pareto"
 
 def chosen_engine(instance: Instance, objective: str, engine: str, solver: str | None) -> str:
     check_choice("engine", engine, options.ENGINES)
+    if objective == "front" and instance.timing == "floor":
+        raise InputError(
+            "under floor timing a part can be held for any time, so no engine can list the whole front. "
+            "Use --objective ideal, or `solve` for the trade-offs"
+        )
     parts, preference = len(instance.parts), ["cpsat", "compact", "paper"]
     preference.insert(0 if parts <= TREE_BEATS_CPSAT[objective] else 1 if parts <= TREE_BEATS_COMPACT else 2, "tree")
     able = [name for name in preference if not _obstacle(name, instance, objective, solver)]
@@ -27,9 +32,7 @@ def chosen_engine(instance: Instance, objective: str, engine: str, solver: str |
     engine = "compact" if engine == "auto" else engine
     if engine not in able:
         reason = _obstacle(engine, instance, objective, solver) or broken
-        cure = (
-            f"Use --engine {' or '.join(able)}" if able else "No engine can as asked; `solve` gives plans with bounds"
-        )
+        cure = f"Use --engine {' or '.join(able)}" if able else _none_can(instance)
         raise InputError(f"the {engine} engine cannot do this: {reason}. {cure}")
     return engine
 
@@ -40,3 +43,10 @@ def _obstacle(engine: str, instance: Instance, objective: str, solver: str | Non
     if solver is not None and engine in ("tree", "cpsat"):
         return "it uses no MILP solver, so --solver does not apply"
     return tree.obstacle(ticks_of(instance)) if engine == "tree" else solvers.obstacle(engine, instance)
+
+
+def _none_can(instance: Instance) -> str:
+    missing = instance.timing == "floor" and "OR-Tools" in (solvers.obstacle("cpsat", instance) or "")
+    return (
+        "The cpsat engine can, with OR-Tools" if missing else "No engine can as asked; `solve` gives plans with bounds"
+    )

@@ -10,6 +10,7 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.engines.solvers import PAPER_PLANS_ONLY
 from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
 from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, Plan, to_plan, to_row
 from cellsched.model.runtime.buffers import Array
@@ -28,6 +29,8 @@ class Evaluator:
 
     def __init__(self, instance: Instance | StrPath) -> None:
         self._instance = as_instance(instance)
+        if self._instance.timing == "floor":
+            raise InputError(f"the Evaluator cannot do this: {PAPER_PLANS_ONLY}. Use evaluate, or routed timing")
         self._arrays = shop_arrays(ticks_of(self._instance))
 
     def __call__(self, orders: Any, cells: Any) -> Array:

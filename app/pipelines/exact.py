@@ -51,11 +51,14 @@ def exact(
         start_up.load_search(instance, asked, tree=engine == "tree")
 
     run = {"method": engine, "objective": objective, "seed": 0, "threads": threads}
+    run |= {"reading": list(instance.reading)} if instance.reading else {}
     tracker = Tracker(instance, asked, Budget(seconds), run)
     tracker.corners_only = objective != "front"
     with tracker.watching(save_to, progress):
         if engine == NO_ENGINE:
-            tracker.notes.append("The shop is too large for every exact engine, so it was searched, with cheap bounds.")
+            tracker.notes.append(
+                f"No engine can take this shop, so it was searched, with cheap bounds. {_why(instance)}"
+            )
             stages.search(tracker, tracker.budget, np.random.default_rng(0), threads)
         else:
             _prove(tracker, engine, named, solver or "highs", threads)
@@ -72,3 +75,10 @@ def _prove(tracker: Tracker, engine: str, named: bool, solver: str, threads: int
         stages.front_by_tree(tracker, budget)
     elif budget.progress < SECOND_ROUND_BEFORE:  # time that one objective has left over goes to those still open
         stages.optima(tracker, budget, engine, solver=solver, threads=threads)
+
+
+def _why(instance: Instance) -> str:
+    return " ".join(
+        f"As for {engine}, {solvers.obstacle(engine, instance) or 'it does not load'}."
+        for engine in ("compact", "cpsat")
+    )

@@ -1,6 +1,7 @@
 """`solve`: checks the arguments, and runs one method's pipeline."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.pipelines.advice import FloorAdvice
 from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.base import BasePipeline
+from cellsched.pipelines.replanning import Replanning, time_of
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.seeding import seeding_engine
 from cellsched.pipelines.start_up import solver_starting
@@ -40,6 +43,9 @@ def solve(
     threads: int | None = None,
     max_solutions: int = 1000,
     start: Any = None,
+    keep: Any = None,
+    keep_solution: int | None = None,
+    now: Any = None,
     save_to: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -50,13 +56,19 @@ def solve(
     solutions. `start` continues from a result, a plan or a list of plans. `save_to` is kept up to date as the run
     goes. Ctrl-C returns what has been found.
 
+    To plan again, give an earlier result as `keep`, and `now` as a number or a date. What had begun by then in its
+    recommended solution, or in `solutions[keep_solution]`, stays as it was. This uses floor timing.
+
     >>> solve("paint-shop").ideal["makespan"]
     Ideal(value=27, bound=27)
     """
     if save_to:
-        check_writable(save_to, instance, start)
+        check_writable(save_to, instance, start, keep)
     instance, asked = as_instance(instance), options.asked_objectives(objective, options.SEARCH_OBJECTIVES)
+    reading = {"reading": list(instance.reading)} if instance.reading else {}
+    instance, replanning = _as_of_now(instance, keep, keep_solution, now)
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
+    pipeline.check_timing(instance)
     seconds, max_solutions = options.checked_seconds(time_limit), as_count(max_solutions, "max_solutions")
     if engine != "auto":
         chosen_engine(instance, "ideal", engine, None)
@@ -74,18 +86,40 @@ def solve(
         ideal_seeds=is_seeded(pipeline, ideal_seeds, engine),
         has_default_limit=time_limit is None and evaluations is None and engine != "auto",
     )
-    earlier = Start(start, instance)
-    with announcing_compilation(), solver_starting(seeding_engine(request)):
+    earlier, advice = Start(start, instance), FloorAdvice(instance, seconds, evaluations)
+    with announcing_compilation(), solver_starting(seeding_engine(request)), advice.loading():
         pipeline.start_up(request)
 
-    run = {"method": pipeline.name, "objective": objective, "seed": seed, "threads": request.threads}
-    tracker = Tracker(instance, asked, Budget(seconds, evaluations), run | {"ideal_seeds": None})
+    run = {
+        "method": pipeline.name,
+        "objective": objective,
+        "seed": seed,
+        "threads": request.threads,
+        "ideal_seeds": None,
+    }
+    settings = {"old": replanning.old_choices()} if replanning else {}
+    tracker = Tracker(instance, asked, Budget(seconds, evaluations), run | reading, **settings)
     tracker.max_solutions = max_solutions
+    if replanning:
+        tracker.run["replanned"] = replanning.summary()
+        with tracker.stage("old timetable"):
+            tracker.encoding.add(replanning.timetables())  # type: ignore[arg-type]
     earlier.hand_to(tracker)
     with tracker.watching(save_to, progress):
+        advice.search(tracker)
         pipeline.run(tracker, request)
-        tracker.front.add(earlier.rows)  # a method with an archive of its own may have dropped some
+        earlier.restore(tracker)
+        advice.advise(tracker)
         return tracker.finish(save_to)
+
+
+def _as_of_now(instance: Instance, keep: Any, index: int | None, now: Any) -> tuple[Instance, Replanning | None]:
+    if keep is not None:
+        replanning = Replanning(instance, keep, index, now)
+        return replanning.instance, replanning
+    if index is not None:
+        raise InputError("--keep-solution chooses from the result that --keep names; give that too")
+    return instance if now is None else replace(instance, timing="floor", now=time_of(now, instance)), None
 
 
 def is_seeded(pipeline: BasePipeline, ideal_seeds: bool | None, engine: str = "auto") -> bool:

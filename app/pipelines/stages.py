@@ -4,29 +4,45 @@ import time
 
 import numpy as np
 
-from cellsched.heuristics.pareto.search import pareto
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
 from cellsched.model.objectives import EARLINESS, OBJECTIVES
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.worker import SolverError
+from cellsched.pipelines.encodings import PlanEncoding, TimetableEncoding, suits_one_order
 from cellsched.pipelines.tracker import Tracker
 
+ONE_ORDER_SHARES = 0.8, 0.3  # for one objective, and for a front
+PLAN_STEPS_HANDED_ON = 30_000
 WARM_START_SHARE = 0.15
 WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
 SOLVER_NODES, NAMED_SOLVER_NODES = 100, 20_000  # a node is slow, so few are allowed when evaluations are counted
 
 
 def search(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int, name: str = "search") -> None:
+    if suits_one_order(tracker.instance) and not budget.spent():
+        with tracker.stage(f"{name} in one order"):
+            _search_plans(tracker, budget.share(ONE_ORDER_SHARES[len(tracker.front.objectives) > 1]), rng, threads)
     if not budget.spent():
         with tracker.stage(name):
-            pareto(tracker.front, tracker.ticks, budget, rng, threads, tracker.room)
+            tracker.encoding.search(budget, rng, threads, tracker.room)
+
+
+def _search_plans(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int) -> None:
+    """The search of the paper's plans, for a floor shop. Each plan is a timetable too."""
+    plans, objective = PlanEncoding(tracker.instance, tracker.front.objectives), tracker.front.objectives[0]
+    if len(tracker.front.objectives) == 1:
+        budget.listen(lambda: budget.stop() if plans.front.points[0, objective] <= tracker.bound(objective) else None)
+    plans.search(budget, rng, threads, tracker.room)
+    plans.front.thin(max(3, PLAN_STEPS_HANDED_ON // tracker.ticks.step_count))
+    tracker.encoding.add([TimetableEncoding.in_order_of(tracker.instance, row) for row in plans.front.rows.tolist()])  # type: ignore[misc]
 
 
 def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> None:
     """A short search, for an exact engine to start from."""
-    most = WARM_START_EVALUATIONS * len(tracker.ticks.routes) ** 2 * len(tracker.front.objectives)
+    size = tracker.ticks.step_count / 3 if tracker.ticks.floor else len(tracker.ticks.routes)
+    most = int(WARM_START_EVALUATIONS * size**2) * len(tracker.front.objectives)
     share = tracker.budget.share(WARM_START_SHARE, most)
     share.listen(lambda: share.stop() if tracker.proven else None)
     search(tracker, share, rng, threads, "warm start")
@@ -75,13 +91,14 @@ def _optimum_by_solver(
     tracker: Tracker, budget: Budget, objective: int, engine: str, solver: str, threads: int, nodes: int | None
 ) -> None:
     task = solvers.Task(
-        tracker.instance, engine, objective, tracker.front.best_row(objective).tolist(), tracker.bound(objective),
+        tracker.instance, engine, objective, tracker.encoding.indexed(tracker.front.best_row(objective)),
+        tracker.bound(objective),
         deadline=time.time() + budget.seconds_left - min(0.03 * budget.seconds_left, 0.5),
         nodes=nodes and max(1, min(nodes, budget.evaluations_left)), solver=solver, threads=threads,
     )  # fmt: skip
     try:
         for finding in solvers.findings(task, budget):
-            tracker.front.add([finding.row] if finding.row else [])
+            tracker.encoding.add([finding.row] if finding.row else [])
             tracker.claim(objective, finding.bound, engine)
             budget.charge(min(finding.nodes, budget.evaluations_left))
             if finding.finished and not tracker.is_proven(objective):

@@ -1,14 +1,18 @@
 """Compiles or loads kernels, and starts solvers, before a run's clock starts."""
 
 import subprocess
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cache
 
 import numpy as np
 
 from cellsched import options
 from cellsched.heuristics.constructive import constructive_rows
+from cellsched.heuristics.floor.annealing import anneal
+from cellsched.heuristics.floor.graph import load, new_graph, random_row
+from cellsched.heuristics.floor.sequences import is_flow_like, load_sequence_search
+from cellsched.heuristics.floor.tabu import new_tabu, tabu_search
 from cellsched.heuristics.pareto.flow_shop import insert_last, iterate, line_for
 from cellsched.heuristics.pareto.search import pareto
 from cellsched.instances.generator import generate
@@ -16,13 +20,16 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Ticks
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.search import advance, close_front
+from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.front import Front, spread_sample
-from cellsched.model.objectives import MAKESPAN, varying
+from cellsched.model.objectives import MAKESPAN, TARDINESS, varying
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import is_missing_from_cache
 from cellsched.model.runtime.processes import python_process
+from cellsched.pipelines.encodings import TimetableEncoding, suits_one_order
 
 
 def tiny_search() -> tuple[Front, Ticks, np.random.Generator]:
@@ -46,27 +53,59 @@ def load_pareto() -> None:
     pareto(front, ticks, Budget(evaluations=5000), rng, 1, 100)
 
 
+@cache
+def load_floor_annealer() -> None:
+    encoding = TimetableEncoding(generate(6, 4, 2, timing="floor"), (TARDINESS,))
+    encoding.tidy(encoding.front.rows[0].copy())
+    spread_sample(encoding.front.points, 2)
+
+
+@cache
+def load_floor_tabu() -> None:
+    graph = new_graph(shop := FloorShop(ticks_of(generate(6, 4, 2, timing="floor"))))
+    load(graph, random_row(shop, rng := np.random.default_rng(0)))
+    tabu_search(graph, new_tabu(graph, rng), 0, 0)
+
+
 def load_search(instance: Instance, asked: tuple[int, ...], tree: bool = False) -> None:
     """The kernels with which `pareto` searches this shop, and perhaps the tree's."""
-    ticks, line = ticks_of(instance), None
-    if ticks.cell_count == 1 and varying(ticks, asked) == (MAKESPAN,):
-        line = line_for(shop_arrays(ticks), np.random.default_rng(0))
-    with _compiling_aside(load_tree.__name__) if tree and is_missing_from_cache(advance) else nullcontext():
-        tiny_search()
-        if line:  # a flow shop's kernels depend on the width of its lanes
-            insert_last(line, line.orders[0, :1])
-            iterate(line, 0.0, 1)
-        else:
-            load_pareto()
-    if tree:
-        load_tree()
+    if instance.timing == "floor":
+        _load_floor_search(instance, asked)
+        return
+    with loading_aside(load_tree, advance) if tree else nullcontext():
+        _load_plan_search(ticks_of(instance), asked)
 
 
-def _compiling_aside(loader: str) -> AbstractContextManager[object]:
-    """Another core fills the cache by calling a loader of this module. Leaving the context waits for it."""
-    if options.cores() == 1:
-        return nullcontext()
-    return python_process(f"from {__name__} import {loader}; {loader}()", stderr=subprocess.DEVNULL)
+def _load_plan_search(ticks: Ticks, asked: tuple[int, ...]) -> None:
+    tiny_search()
+    is_simple = ticks.cell_count == 1 and varying(ticks, asked) == (MAKESPAN,)
+    if is_simple and (line := line_for(shop_arrays(ticks), np.random.default_rng(0))):
+        insert_last(line, line.orders[0, :1])  # a flow shop's kernels depend on the width of its lanes
+        iterate(line, 0.0, 1)
+    else:
+        load_pareto()
+
+
+def _load_floor_search(instance: Instance, asked: tuple[int, ...]) -> None:
+    with loading_aside(load_floor_annealer, anneal):
+        if suits_one_order(instance):
+            _load_plan_search(ticks_of(instance), asked)
+        elif is_flow_like(ticks_of(instance)):
+            load_sequence_search(FloorShop(ticks_of(generate(6, 4, 2, timing="floor"))))
+        if MAKESPAN in asked and not any(floor_of(ticks_of(instance)).hours):
+            load_floor_tabu()
+
+
+@contextmanager
+def loading_aside(loader: Callable[[], None], main_kernel: Callable[..., object]) -> Iterator[None]:
+    """Calls a loader of this module after the block. On a first run, another core compiles its kernels meanwhile."""
+    if options.cores() > 1 and is_missing_from_cache(main_kernel):
+        name = loader.__name__
+        with python_process(f"from {__name__} import {name}; {name}()", stderr=subprocess.DEVNULL):
+            yield
+    else:
+        yield
+    loader()
 
 
 @contextmanager

@@ -11,24 +11,25 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.heuristics.constructive import constructive_rows
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
-from cellsched.model.bounds import lower_bounds
-from cellsched.model.front import Front, spread_sample
+from cellsched.model.front import spread_sample
 from cellsched.model.objectives import OBJECTIVES, Point, varying
-from cellsched.model.priority.arrays import points_of, shop_arrays
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
+from cellsched.pipelines.encodings import LEAST_TIMETABLES, Encoding, encoding_for
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.results.result import Result, Solution, Timer, closest_to_ideal, ideal_in_user_units
+from cellsched.results.result import Result, closest_to_ideal, ideal_in_user_units
+from cellsched.results.solution import Solution
 from cellsched.version import __version__
 
 SAVE_SECONDS = 6.0
 HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
+SURE_SECONDS = 0.05  # a shorter measurement is repeated
+CHECKING_SHARE = 0.09  # of the time limit: what the check of the final timetables may take
 PROGRESS_SECONDS, PROGRESS_STEP = 0.04, 0.05
-FRONT_ENTRIES = 20_000_000  # plans x parts that a search keeps at most
+FRONT_BYTES = 80_000_000  # that one thread of a search keeps at most
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,12 @@ class Progress:
 
 
 class Tracker:
-    def __init__(self, instance: Instance, asked: tuple[int, ...], budget: Budget, run: dict[str, Any]) -> None:
+    def __init__(
+        self, instance: Instance, asked: tuple[int, ...], budget: Budget, run: dict[str, Any], **settings: Any
+    ) -> None:
+        """`settings` are the encoding's."""
         self.instance, self.asked, self.budget, self.run = instance, asked, budget, run
         self.ticks = ticks_of(instance)
-        self.front = Front(shop_arrays(self.ticks), varying(self.ticks, asked))
         self.notes: list[str] = []
         self.phase = "starting"
         self.max_solutions = 1000
@@ -54,17 +57,25 @@ class Tracker:
         self.is_continued = False  # from plans that the user gave
         self._stops_when_proven = True
         self._stages: list[dict[str, Any]] = []
-        with self.stage("constructive plans"):
-            self.front.add(constructive_rows(self.front.arrays))
-            self._bounds = LowerBounds(lower_bounds(self.ticks))
         self._interrupted = False
-        self._timer = Timer(instance)
-        self._seconds_per_plan = min(self._time_one_plan() for _ in range(2))
+        with self.stage(encoding_for(instance).first_stage):
+            self.encoding: Encoding = encoding_for(instance)(instance, varying(self.ticks, asked), **settings)
+            self.front: Any = self.encoding.front
+            self._bounds = LowerBounds(self.encoding.rule.cheap_bounds())
+        self._seconds_per_solution = self._time_one_solution()
 
-    def _time_one_plan(self) -> float:
-        started = time.perf_counter()
-        self._timer(self.front.rows[0].tolist())
-        return time.perf_counter() - started
+    def _time_one_solution(self) -> float:
+        """What it takes to hand one out: the quicker of two trials, unless the first is long enough to be sure."""
+        row, trials = self.front.rows[0].copy(), list[float]()
+        while len(trials) < 2 and sum(trials) < SURE_SECONDS:
+            started = time.perf_counter()
+            self._solution(row)
+            self.encoding.tidy(row)
+            trials.append(time.perf_counter() - started)
+        return min(trials)
+
+    def _solution(self, row: Array) -> tuple[Point, Solution]:
+        return self.encoding.rule.solution(self.encoding.indexed(row))  # type: ignore[arg-type]
 
     def best(self, objective: int) -> int:
         return int(self.front.points[:, objective].min())
@@ -72,7 +83,7 @@ class Tracker:
     @property
     def room(self) -> int:
         """How many plans a search may keep."""
-        return max(min(3 * max(self.max_solutions, 500), FRONT_ENTRIES // self.front.rows.shape[1]), 50)
+        return max(min(3 * max(self.max_solutions, 500), FRONT_BYTES // self.front.rows[0].nbytes), 24)
 
     def bound(self, objective: int) -> int:
         return self._bounds.strongest(objective, self.best(objective)).value
@@ -151,7 +162,10 @@ class Tracker:
             nonlocal next_save, next_report, reported
             if self._stops_when_proven and self.proven:
                 self.budget.stop()
-            self.budget.reserve(1.1 * self._seconds_per_plan * self._count(self.max_solutions) + 1e-5 * len(self.front))
+            self.budget.reserve(
+                (1.1 if self.ticks.floor is None else 1.5) * self._seconds_per_solution * self._count()
+                + 1e-5 * len(self.front)
+            )
             if progress and (self.budget.elapsed >= next_report or self.budget.progress >= reported + PROGRESS_STEP):
                 next_report, reported = self.budget.elapsed + PROGRESS_SECONDS, self.budget.progress
                 progress(Progress(self.budget.progress, self.phase, self.front.points / self.ticks.scales))
@@ -175,8 +189,23 @@ class Tracker:
             if handles:
                 signal.signal(signal.SIGINT, previous)
 
-    def _count(self, most: int) -> int:
-        return 3 if self.corners_only else min(len(self.front), most)
+    def _count(self) -> int:
+        """How many solutions the result is to have. Timetables are large, and slow to check."""
+        most = min(self.max_solutions, self.encoding.most_solutions)
+        if self.ticks.floor and self.budget.evaluations is None:
+            most = min(most, max(LEAST_TIMETABLES, CHECKING_SHARE * self.budget.seconds / self._seconds_per_solution))
+        return 3 if self.corners_only else int(min(len(self.front), most))
+
+    def _tidy(self) -> None:
+        """Only timetables have anything to tidy."""
+        found, rows = len(self.front), self._chosen_rows().copy()
+        if len(rows) < min(found, self.max_solutions) and not self.corners_only:
+            self.notes.append(f"To stay small and quick, the result keeps about {len(rows):,} of {found:,} timetables.")
+        self.front.replace(rows, self.front.points_of(rows))
+        deadline = self.budget.elapsed + HURRIED_SECONDS if self._interrupted else math.inf
+        for row in rows:
+            if self.budget.elapsed < deadline:
+                self.encoding.tidy(row)
 
     def _chosen_rows(self) -> Array:
         """Those that matter most come first."""
@@ -187,7 +216,7 @@ class Tracker:
             return front.rows
         if self.max_solutions == 1:
             return front.rows[[closest_to_ideal(front.points.tolist())]]
-        return front.rows[spread_sample(front.points, self.max_solutions)]
+        return front.rows[spread_sample(front.points, self._count())]
 
     def _timed(self, rows: Array, hurried: bool) -> list[tuple[Point, Solution]]:
         """As many as there is time for, and always the best in each objective and all of a proven front."""
@@ -196,17 +225,17 @@ class Tracker:
         for row in rows:
             if len(timed) >= len(OBJECTIVES) and not self.front_is_whole and self.budget.elapsed > deadline:
                 break
-            timed.append(self._timer(row.tolist()))
+            timed.append(self._solution(row))
         return timed
 
     def result(self, stopped: str | None = None) -> Result:
         self.settle_claims()
         rows = self._chosen_rows()
-        expected = points_of(self.front.arrays, rows).tolist()
+        expected = self.front.points_of(rows).tolist()
         timed = self._timed(rows, hurried=self._interrupted or stopped is not None)
         if [list(point) for point, _ in timed] != expected[: len(timed)]:
             raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
-        solutions = tuple(solution for _, solution in sorted(timed))
+        solutions = tuple(solution for _, solution in sorted(timed, key=lambda pair: pair[0]))
         ideal = {}
         for objective in self.asked:
             value, scale = min(point[objective] for point, _ in timed), self.ticks.scales[objective]
@@ -231,6 +260,8 @@ class Tracker:
         )
 
     def finish(self, save_to: StrPath | None) -> Result:
+        if self.ticks.floor:
+            self._tidy()
         result = self.result()
         if save_to:
             result.save(save_to)

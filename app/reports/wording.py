@@ -1,12 +1,14 @@
 """Phrases and number formats that the terminal, the workbook and the page share."""
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import counted
+from cellsched.instances.errors import counted, listed
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
-from cellsched.model.priority.schedule import Schedule
+from cellsched.model.schedule import Schedule
 from cellsched.results.result import Ideal, Result
 
+_OPTIMAL_AMONG = " among plans in which all machines keep one order"
+_CHANGED_PARTS = {"new": "New parts", "gone": "Parts that are gone"}
 _STOPS = {
     "proven": "stopped early because the answer is proven",
     "time-limit": "stopped at the time limit",
@@ -17,7 +19,13 @@ _STOPS = {
 
 
 def number_text(value: Number) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.8f}".rstrip("0") if value < 1e7 else f"{value:,}"
+    return (
+        f"{value:,}"
+        if isinstance(value, int)
+        else f"{value:,.8f}".rstrip("0").rstrip(".")
+        if value < 1e7
+        else f"{value:,}"
+    )
 
 
 def moment_text(calendar: Calendar | None, time: Number) -> str:
@@ -52,4 +60,15 @@ def verdict(result: Result) -> str:
     found = counted(count, "solution") + ", the whole front" * whole
     how = f" {run['method']} ran {run['seconds']} s" if "method" in run and "seconds" in run else ""
     stop = f", {_STOPS.get(str(run.get('stopped')), 'finished')}." if how else ""
-    return f"Status {result.status}: {found}.{how}{stop}"
+    among = _OPTIMAL_AMONG if result.status == "optimal" and result.instance.timing != "floor" else ""
+    return f"Status {result.status}{among}: {found}.{how}{stop}"
+
+
+def remarks(result: Result) -> list[str]:
+    """The verdict, what planning again kept, and the run's notes."""
+    lines = [verdict(result)]
+    if replanned := result.run.get("replanned"):
+        now = moment_text(result.instance.calendar, result.instance.now)
+        lines.append(f"Planned again from {now}, keeping {counted(replanned['kept'], 'operation')} that had begun.")
+        lines += [f"{label}: {listed(replanned[key])}." for key, label in _CHANGED_PARTS.items() if replanned[key]]
+    return [*lines, *map(str, result.run.get("notes", []))]

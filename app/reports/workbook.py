@@ -7,8 +7,9 @@ from cellsched.instances.calendar import Calendar
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sheets.writing import new_book
 from cellsched.instances.values import Number
-from cellsched.model.priority.schedule import Schedule
-from cellsched.reports.wording import gap_text, verdict
+from cellsched.model.schedule import Schedule
+from cellsched.reports.floor_facts import machine_loads, promised_completions
+from cellsched.reports.wording import gap_text, remarks
 from cellsched.results.result import Result
 
 MOST_MACHINE_SHEETS = 200
@@ -18,8 +19,11 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
     schedule, calendar = result.schedule(index), result.instance.calendar
     dispatch_headings = ["Machine", "Machine cell", "Order", "Part", "Step", "Start", "End", "Part cell", "Move"]
     dispatch_headings += ["Start date", "End date"] * bool(calendar)
+    on_floor, promised = result.instance.timing == "floor", promised_completions(result)
+    dispatch_headings += (["Family", "Setup from", "Could start", "Fixed"] + ["Setup date"] * bool(calendar)) * on_floor
     part_headings = ["Order", "Part", "Cell", "Completion", "Due", "Lateness", "Status"]
     part_headings += ["Completion date", "Due date"] * bool(calendar)
+    part_headings += (["Promised", "Moved by"] + ["Promised date"] * bool(calendar)) * bool(promised)
     lists = _dispatch_lists(schedule)
     with new_book(path) as book:
         book.add_sheet(
@@ -27,9 +31,13 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
         )
         parts = (
             [order, *part, _status(part.lateness), *_dates(calendar, part.completion, part.due)]
+            + (_promise(calendar, promised.get(part.name), part.completion) if promised else [])
             for order, part in enumerate(schedule.parts, 1)
         )
         book.add_sheet("Parts", part_headings, parts)
+        if on_floor:
+            loads = ([*load, round(100 * load.share, 1)] for load in machine_loads(schedule))
+            book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %"], loads)
         book.add_sheet("Dispatch", dispatch_headings, (row for rows in lists.values() for row in rows))
         for machine, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
             book.add_sheet(machine, dispatch_headings, rows)
@@ -37,6 +45,10 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
 
 def _status(lateness: Number | None) -> str | None:
     return None if lateness is None else "late" if lateness > 0 else "early" if lateness < 0 else "on time"
+
+
+def _promise(calendar: Calendar | None, promised: Number | None, completion: Number) -> list[Any]:
+    return [promised, None if promised is None else round(completion - promised, 8), *_dates(calendar, promised)]
 
 
 def _dates(calendar: Calendar | None, *times: Number | None) -> list[Any]:
@@ -55,22 +67,44 @@ def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
     if calendar:
         rows += [["Start", calendar.start], ["End", calendar.moment(schedule.objectives.makespan)]]
         rows.append(["Time unit", calendar.unit])
-    rows += [[f"Cell {place}", block.cell] for place, block in enumerate(schedule.plan, 1)]
-    return rows + [["Note", str(note)] for note in [verdict(result), *result.run.get("notes", [])]]
+    if instance.timing != "floor":
+        rows += [[f"Cell {place}", block.cell] for place, block in enumerate(schedule.plan, 1)]
+    return (
+        rows
+        + [["Note", note] for note in remarks(result)]
+        + [["Reading", str(line)] for line in result.run.get("reading", [])]
+    )
 
 
 def _dispatch_lists(schedule: Schedule) -> dict[str, list[list[Any]]]:
     instance, queues = schedule.instance, defaultdict(list)
     cell_of = {part.name: part.cell for part in schedule.parts}
-    for operation in schedule.operations:
+    on_floor = instance.timing == "floor"
+    floor_columns = _floor_columns(schedule) if on_floor else {}
+    for operation in sorted(schedule.operations, key=lambda own: own.start) if on_floor else schedule.operations:
         queues[operation.machine].append(operation)
     return {
         machine.name: [
             [
                 machine.name, machine.cell, order, part, step, start, end, cell_of[part],
                 "inter-cell" if move else None, *_dates(instance.calendar, start, end),
+                *floor_columns.get((part, step), ()),
             ]
             for order, (part, step, _, start, end, move) in enumerate(queues[machine.name], 1)
         ]
         for machine in instance.machines
+    }  # fmt: skip
+
+
+def _floor_columns(schedule: Schedule) -> dict[tuple[str, int], list[Any]]:
+    """By part and step: its family, when its setup begins, when it could start if held back, and if it is fixed."""
+    setups, waits = ({own[:2]: own.start for own in stretches} for stretches in (schedule.setups, schedule.waits))
+    return {
+        key: [
+            part.family, setups.get(key), waits.get(key), None if step.fixed is None else "fixed",
+            *_dates(schedule.instance.calendar, setups.get(key)),
+        ]
+        for part in schedule.instance.parts
+        for number, step in enumerate(part.route, 1)
+        for key in [(part.name, number)]
     }  # fmt: skip

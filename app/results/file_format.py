@@ -6,12 +6,12 @@ from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, located, shown
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.json_format import check_format, fields, instance_from_dict, items, read_json
+from cellsched.instances.formats.json_format import check_format, instance_from_dict, items, read_json
 from cellsched.instances.instance import Instance
-from cellsched.instances.values import Number, as_count
+from cellsched.instances.values import Number, as_count, fields
 from cellsched.model.objectives import OBJECTIVES, Point
-from cellsched.model.priority.plan import to_row
-from cellsched.results.result import FORMAT, Ideal, Result, Solution, Timer, closest_to_ideal
+from cellsched.results.result import FLOOR_FORMAT, FORMAT, Ideal, Result, closest_to_ideal
+from cellsched.results.solution import Solution, rule_of
 
 _OPTIONAL_KEYS = ("format", "status", "ideal", "recommended", "run", "instance")
 
@@ -43,34 +43,46 @@ def result_from(content: Any) -> Result:
 
 def result_document(document: Any) -> Mapping[str, Any]:
     """`document`, once its shape is known to be that of a result."""
-    check_format(document, FORMAT)
+    check_format(document, FORMAT, FLOOR_FORMAT)
     record = fields(document, ("solutions",), _OPTIONAL_KEYS)
     if not items(record, "solutions"):
         raise InputError("the result holds no solution")
     check_choice("status", record.get("status", "feasible"), ("optimal", "feasible"))
     as_count(record.get("recommended", 0), "recommended", 0, len(record["solutions"]) - 1)
-    run = record.get("run", {})
-    if not isinstance(run, Mapping) or not isinstance(run.get("notes", []), list):
+    _check_run(record.get("run", {}))
+    return record
+
+
+def _check_run(run: Any) -> None:
+    if not isinstance(run, Mapping) or not all(isinstance(run.get(key, []), list) for key in ("notes", "reading")):
         raise InputError(f"'run' must be an object, with its notes in a list, not {shown(run)}")
     if not isinstance(run.get("proven_by", {}), Mapping):
         raise InputError(f"'proven_by' must be an object, not {shown(run['proven_by'])}")
+    with located("replanned"):
+        if "replanned" in run:
+            replanned = fields(run["replanned"], ("kept", "new", "gone", "promised"))
+            as_count(replanned["kept"], "kept", 0)
+            for key in ("new", "gone"):
+                items(replanned, key)
+            promised = replanned["promised"]
+            for value in fields(promised, (), promised if isinstance(promised, Mapping) else ()).values():
+                _number(value)
     for stage in items(run, "stages") if "stages" in run else ():
         with located("stages"):
             fields(stage, ("name", "seconds", "evaluations", "ideal"))
             for value in (stage["seconds"], stage["evaluations"], *fields(stage["ideal"], (), OBJECTIVES).values()):
                 _number(value)
-    return record
 
 
 def retimed(instance: Instance, document: Mapping[str, Any]) -> tuple[list[Solution], list[str]]:
     """The document's valid plans with their true values, and every way in which it says otherwise."""
-    timer, points, solutions, faults = Timer(instance), {}, [], []
+    rule, points, solutions, faults = rule_of(instance), {}, [], []
     for number, stored in enumerate(document["solutions"], 1):
         with located(f"solution {number}"):
-            record = fields(stored, ("objectives", "plan"), ("moves",))
+            record = fields(stored, ("objectives", "plan"), ("moves", "starts", "machines"))
             said = {name: _number(value) for name, value in fields(record["objectives"], OBJECTIVES).items()}
         try:
-            points[number], solution = timer(to_row(instance, record["plan"]))
+            points[number], solution = rule.solution(rule.indexed(record if "starts" in record else record["plan"]))
         except InputError as error:
             faults.append(f"solution {number}: {error}")
             continue

@@ -6,12 +6,11 @@ from typing import Any
 
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.json_format import read_json
-from cellsched.instances.instance import Instance, ticks_of
-from cellsched.model.bounds import lower_bounds
+from cellsched.instances.instance import Instance
 from cellsched.model.objectives import OBJECTIVES, Point, in_user_units
-from cellsched.model.priority.plan import to_row
 from cellsched.results.file_format import dominated, result_from
-from cellsched.results.result import Ideal, Result, Solution, Timer, closest_to_ideal
+from cellsched.results.result import Ideal, Result, closest_to_ideal
+from cellsched.results.solution import Solution, rule_of
 
 
 def label_of(source: Any, argument: str) -> str:
@@ -45,7 +44,8 @@ def plans_in(content: Any) -> list[Any]:
 
 def plan_of(item: Any) -> Any:
     if isinstance(item, Mapping) and isinstance(inner := item.get("plan"), list | tuple | Mapping):
-        return item if isinstance(inner, list | tuple) and inner and isinstance(inner[0], str) else inner
+        names_a_cell = isinstance(inner, list | tuple) and inner and isinstance(inner[0], str)
+        return item if names_a_cell or "starts" in item else inner
     return getattr(item, "plan", item)
 
 
@@ -68,17 +68,17 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
     given = result_or_plans(source)
     if isinstance(given, Result):
         return given
-    instance = instance or getattr(given[0], "instance", None)
+    instance = getattr(given[0], "instance", instance)
     if instance is None:
         raise InputError("these plans do not say which shop they are for; give the instance too")
-    timer, points, solutions = Timer(instance), dict[int, Point](), dict[int, Solution]()
+    rule, points, solutions = rule_of(instance), dict[int, Point](), dict[int, Solution]()
     for number, plan in enumerate(given, 1):
         with located(f"plan {number}"):
-            points[number], solutions[number] = timer(to_row(instance, plan))
+            points[number], solutions[number] = rule.solution(rule.indexed(plan))
     beaten = dict(dominated(points))
     kept = tuple(solutions[number] for number in sorted(points.keys() - beaten.keys(), key=points.__getitem__))
     values = [solution.objectives for solution in kept]
-    bounds = in_user_units(instance, lower_bounds(ticks_of(instance)))
+    bounds = in_user_units(instance, rule.cheap_bounds())
     notes = [f"{len(beaten)} of the {len(given)} plans are left out, as another is as good in every objective."]
     return Result(
         instance=instance,

@@ -9,20 +9,12 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath, write_text
 from cellsched.instances.formats.json_format import instance_to_dict, to_json
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_count, check_range, unscaled
-from cellsched.model.objectives import Objectives, Point, in_user_units
-from cellsched.model.priority.plan import Plan, Row, cell_of, part_of, plan_to_json, to_plan, to_row
-from cellsched.model.priority.schedule import Schedule, schedule_of
-from cellsched.model.priority.timing import point_of
+from cellsched.model.schedule import Schedule
+from cellsched.results.solution import Solution, rule_of
 
-FORMAT = "cellsched-result/1"
-
-
-class Solution(NamedTuple):
-    objectives: Objectives
-    moves: int
-    plan: Plan
+FORMAT, FLOOR_FORMAT = "cellsched-result/1", "cellsched-result/2"
 
 
 class Ideal(NamedTuple):
@@ -73,11 +65,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
+            "format": FLOOR_FORMAT if self.instance.timing == "floor" else FORMAT,
             "status": self.status,
             "ideal": {name: ideal._asdict() for name, ideal in self.ideal.items()},
             "solutions": [
-                {"objectives": objectives._asdict(), "moves": moves, "plan": plan_to_json(plan)}
+                {"objectives": objectives._asdict(), "moves": moves, **plan.to_dict()}
                 for objectives, moves, plan in self.solutions
             ],
             "recommended": self.recommended,
@@ -93,25 +85,13 @@ class Result:
 def evaluate(instance: Instance | StrPath, plan: Any) -> Schedule:
     """Times a plan: a dict from cell to parts, a list of (cell, parts) pairs, or a list as in a result file.
 
+    Under floor timing it checks a timetable: a solution's `plan`, or a dict with "plan", "starts" and "machines".
+
     >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
     27
     """
-    shop = as_instance(instance)
-    return schedule_of(shop, to_row(shop, plan))
-
-
-class Timer:
-    """Turns packed rows into solutions, by the readable timing rule."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.shop = instance, ticks_of(instance)
-        self._homes = [[step.home for step in route if step.home is not None] for route in self.shop.routes]
-        self._stops = sum(map(len, self._homes))
-
-    def __call__(self, row: Row) -> tuple[Point, Solution]:
-        point, homes = point_of(self.shop, row), self._homes
-        moves = self._stops - sum([homes[part_of(packed)].count(cell_of(packed)) for packed in row])
-        return point, Solution(in_user_units(self.instance, point), moves, to_plan(self.instance, row))
+    rule = rule_of(as_instance(instance))
+    return rule.schedule(rule.indexed(getattr(plan, "plan", plan)))
 
 
 def checked_weights(weights: Sequence[float]) -> list[float]:

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows, random_rows
-from cellsched.instances.errors import InputError, counted, located, shown
+from cellsched.instances.errors import InputError, counted, shown
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count
@@ -20,11 +19,12 @@ from cellsched.model.priority.plan import Plan, Row, to_plan, to_row
 from cellsched.model.priority.schedule import schedule_of
 from cellsched.model.priority.timing import point_of
 from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.model.schedule import Schedule
+from cellsched.results.checked_input import Checked, checked
 from cellsched.results.differences import Difference, first_difference
-from cellsched.results.file_format import result_document, retimed
+from cellsched.results.floor_check import compiled_timetables
 from cellsched.results.milp_check import check_with_milp
-from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
-from cellsched.results.result import Result
+from cellsched.results.result import evaluate
 
 UserEvaluator = Callable[[Instance, Plan], Mapping[str, Any]]
 
@@ -54,11 +54,13 @@ class Verification:
         if self.faults:
             more = [f"... and {len(self.faults) - 10} more"] * (len(self.faults) > 10)
             return "\n".join(["Verification failed:", *self.faults[:10], *more])
+        if self.complete and self.formulation is None:
+            return f"Verified: {counted(self.plans, 'timetable')} passed every rule of floor timing."
         agreement = f"every evaluator agrees on {counted(self.plans, 'plan')}"
         if not self.complete:
             return f"Incomplete: {agreement}, but the shop's numbers or routes are too large for the MILP to check."
-        milp = f"; so do {self.milp_times:,} times from HiGHS on the {self.formulation} formulation"
-        return f"Verified: {agreement}{milp if self.formulation else ''}."
+        milp = f"so do {self.milp_times:,} times from HiGHS on the {self.formulation} formulation"
+        return f"Verified: {agreement}; {milp}."
 
 
 def verify(
@@ -80,17 +82,18 @@ def verify(
     """
     instance, count = as_instance(instance), as_count(plans, "plans", 1, 100_000)
     rng = np.random.default_rng(as_count(seed, "seed", 0))
-    faults: list[str] = []
+    given = Checked(instance, [], []) if result is None else checked(instance, result)
+    if given.instance.timing == "floor":
+        return _verify_timetables(given, count if result is None else 0, rng, evaluator)
+    rows, faults = [to_row(instance, plan) for plan in given.plans], given.faults
     if result is None:
         arrays = shop_arrays(ticks_of(instance))
         rows = [*constructive_rows(arrays)[: count // 4].tolist(), *random_rows(arrays, count, rng).tolist()][:count]
-    else:
-        rows, faults = _checked_result(instance, result)
     sample = [rows[index] for index in sorted(rng.permutation(len(rows))[:count])]
     with announcing_compilation():
         differences = list(_compiled_differences(instance, rows, faults))
     if evaluator:
-        differences += [d for row in sample for d in _user_difference(instance, row, evaluator)]
+        differences += [d for row in sample for d in _user_difference(schedule_of(instance, row), evaluator)]
     milp = check_with_milp(instance, sample)
     differences += milp.differences
     return Verification(
@@ -103,31 +106,23 @@ def verify(
     )
 
 
-def _checked_result(instance: Instance, result: Any) -> tuple[list[Row], list[str]]:
-    with located(label_of(result, "result")):
-        content = result.to_dict() if isinstance(result, Result) else loaded(result)
-        if not is_result_document(content):
-            return _checked_plans(instance, plans_in(content))
-        document = result_document(content)
-        solutions, faults = retimed(instance, document)
-        own = instance_from_dict(document["instance"]) if "instance" in document else instance
-    if (set(own.machines), set(own.parts), own.timing) != (
-        set(instance.machines),
-        set(instance.parts),
-        instance.timing,
-    ):
-        faults.insert(0, "the result was made for another shop: its own instance differs from this one")
-    return [to_row(instance, solution.plan) for solution in solutions], faults
-
-
-def _checked_plans(instance: Instance, plans: list[Any]) -> tuple[list[Row], list[str]]:
-    rows, faults = [], []
-    for number, plan in enumerate(plans, 1):
-        try:
-            rows.append(to_row(instance, plan))
-        except InputError as error:
-            faults.append(f"plan {number}: {error}")
-    return rows, faults
+def _verify_timetables(
+    given: Checked, count: int, rng: np.random.Generator, evaluator: UserEvaluator | None
+) -> Verification:
+    """A timetable states its own times, so the rules' check is the whole test, and the MILP has nothing to compute."""
+    instance, plans, faults = given
+    with announcing_compilation():
+        plans += compiled_timetables(instance, count, rng, faults)
+    schedules = (evaluate(instance, plan) for plan in plans)
+    differences = [d for schedule in schedules for d in _user_difference(schedule, evaluator)] if evaluator else []
+    return Verification(
+        plans=len(plans),
+        formulation=None,
+        milp_times=0,
+        complete=True,
+        differences=tuple(differences),
+        faults=(*faults, *map(str, differences)),
+    )
 
 
 def _compiled_differences(instance: Instance, rows: list[Row], faults: list[str]) -> Iterator[Difference]:
@@ -142,8 +137,8 @@ def _compiled_differences(instance: Instance, rows: list[Row], faults: list[str]
             faults.append(f"the compiled evaluator gives other objectives for {shown(to_plan(instance, row))}")
 
 
-def _user_difference(instance: Instance, row: Row, evaluator: UserEvaluator) -> list[Difference]:
-    schedule = schedule_of(instance, row)
+def _user_difference(schedule: Schedule, evaluator: UserEvaluator) -> list[Difference]:
+    instance = schedule.instance
     answer, operations = evaluator(instance, schedule.plan), defaultdict(list)
     if not isinstance(answer, Mapping):
         raise InputError(f"the evaluator must return a dict from each part's name to its times, not {shown(answer)}")

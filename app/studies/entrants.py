@@ -8,6 +8,7 @@ from cellsched.heuristics.gapso.parameters import GapsoParameters
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.values import as_name
 from cellsched.pipelines.methods import Method, pipeline_for, plugin
+from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.solve import is_seeded
 from cellsched.studies.runs import EXACT
 from cellsched.studies.user_code import UserCode
@@ -24,6 +25,7 @@ class Entrant(NamedTuple):
     label: str
     method: Method | UserCode
     ideal_seeds: bool | None  # None where the method has its usual start
+    pipeline: BasePipeline
 
 
 def entrants(
@@ -52,5 +54,5 @@ def _entrant(label: str, method: Method, ideal_seeds: bool | None) -> Entrant:
     pipeline = pipeline_for(method)
     ideal_seeds = None if is_seeded(pipeline, ideal_seeds) == pipeline.seeded else ideal_seeds
     if isinstance(pipeline, plugin.Pipeline):
-        return Entrant(label, UserCode.of(pipeline.algorithm, pipeline.name), ideal_seeds)
-    return Entrant(label, method, ideal_seeds)
+        return Entrant(label, UserCode.of(pipeline.algorithm, pipeline.name), ideal_seeds, pipeline)
+    return Entrant(label, method, ideal_seeds, pipeline)

@@ -15,8 +15,9 @@ from cellsched.instances.formats.files import replacing, write_text
 from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
 from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
-from cellsched.model.priority.plan import plan_to_json
+from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
+from cellsched.pipelines.advice import without_advice
 from cellsched.pipelines.exact import exact
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.solve import solve
@@ -71,6 +72,7 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
 
 
+@without_advice()
 def perform(job: Job) -> Record:
     """Runs on one thread, wherever the job was sent. A failure is returned, not raised."""
     trace: list[tuple[float, Array]] = []
@@ -111,9 +113,14 @@ def _record(job: Job, result: Result, trace: dict[float, Array]) -> Record:
         "run": dict(result.run),
         "finished": time.strftime("%Y-%m-%dT%H:%M:%S"),
         "front": [solution.objectives for solution in result.solutions],
-        "plans": [plan_to_json(solution.plan) for solution in result.solutions],
+        "plans": [_stored_plan(solution.plan) for solution in result.solutions],
         "trace": [[round(at, 4), points[spread_sample(points, TRACE_POINTS)].tolist()] for at, points in trace.items()],
     }
+
+
+def _stored_plan(plan: Plan) -> Any:
+    keys = plan.to_dict()
+    return keys if "starts" in keys else keys["plan"]
 
 
 def store(job: Job, record: Record, folder: Path) -> Record:

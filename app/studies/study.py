@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cellsched import options
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
@@ -72,11 +72,16 @@ def compare(
         Job(shop, label, method, as_count(seed, "a seed", 0), *limits, seeded)
         for shop in shops
         for seed in numbers
-        for label, method, seeded in named
+        for label, method, seeded, _ in named
     ]
     if not jobs:
         raise InputError("a study needs at least one method, one instance and one seed")
-    proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in shops if len(shop.parts) <= EXACT_PARTS]
+    for shop in shops:
+        for entrant in named:
+            with located(f"shop {shop.name!r}"):
+                entrant.pipeline.check_timing(shop)
+    provable = [shop for shop in shops if len(shop.parts) <= EXACT_PARTS and shop.timing != "floor"]
+    proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in provable]
     check_writable(folder / "runs" / "probe")
     count = options.checked_threads(workers, "workers")
     records = _complete(proofs + jobs, folder, count, cluster, progress)
@@ -119,6 +124,6 @@ def _complete(
 
 def _start_up(jobs: list[Job]) -> None:
     with announcing_compilation():
-        for job in {job.label: job for job in reversed(jobs)}.values():
+        for job in {(job.label, job.instance.timing): job for job in reversed(jobs)}.values():
             request = Request(instance=job.instance, asked=(0, 1, 2), seconds=1, rng=np.random.default_rng(0))
             tiny_search() if isinstance(job.method, UserCode) else pipeline_for(job.method).start_up(request)

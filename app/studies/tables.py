@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 
 from cellsched.instances.formats.files import write_text
 from cellsched.instances.formats.json_format import to_json
+from cellsched.reports.figures import plain_text, save_figure
 from cellsched.reports.folder import inert
 from cellsched.reports.fonts import fit_fonts
-from cellsched.reports.plots import plain_text, save_figure
 from cellsched.studies.analysis import ALPHA, Findings, PairedTest, paired_tests
 from cellsched.studies.indicators import HIGHER_IS_BETTER
 

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, listed, shown, warn
+from cellsched.instances.errors import InputError, shown
+from cellsched.instances.formats.code_pages import decode_legacy
 
 StrPath = str | os.PathLike[str]
 
@@ -19,7 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp1254", "cp1253", "cp1255", "cp932", "gb18030", "cp949"]
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -45,7 +45,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding:
             raise InputError(f"the text is not valid {encoding}; save it as UTF-8 or check --encoding") from None
-        text = _decode_legacy(data)
+        text = decode_legacy(data)
     if "\0" in text:
         raise InputError("this is neither text nor a workbook; save it as CSV, xlsx or JSON")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -56,26 +56,6 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) * 8 < len(data[:400]):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _decode_legacy(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    # Digits and separators say nothing about a code page, so only the words beyond ASCII are judged.
-    fields = data[:1_000_000].translate(bytes.maketrans(b',;\t"\r', b"\n\n\n\n\n")).split(b"\n")
-    words = [field for field in dict.fromkeys(fields) if not field.isascii()][:200] or [data]
-    sample = b" ".join(words)
-    western = sum(byte > 127 for byte in sample) * 2 < sum(chr(byte).isalpha() or byte > 127 for byte in sample)
-    guesses = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5)]
-    for encoding in ["cp1252"] * western + guesses + ["cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        examples = listed((word.decode(encoding, "replace") for word in words), 3)
-        warn(f"the text is not UTF-8 and was read as {encoding}, giving {examples}; if wrong, set --encoding")
-        return text
-    raise InputError("the text's encoding is unknown; save it as UTF-8 or name it with --encoding")
 
 
 @contextmanager

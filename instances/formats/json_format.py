@@ -1,20 +1,34 @@
-"""The cellsched-instance/1 format, and the strict JSON parsing that every file of ours shares."""
+"""The cellsched-instance formats, and the strict JSON parsing that every file of ours shares."""
 
 import json
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, located, shown, unknown
+from cellsched.instances.errors import InputError, check_choice, located, shown, warn
 from cellsched.instances.formats.files import StrPath, decode, read_bytes
-from cellsched.instances.instance import Instance
-from cellsched.instances.members import Machine, Operation, Part
+from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.operations import Operation, operation_to_dict
+from cellsched.instances.setups import setup_to_dict
+from cellsched.instances.shifts import shift_to_dict
+from cellsched.instances.values import fields
 
-FORMAT = "cellsched-instance/1"
-PART_DEFAULTS = {"due": None, "earliness_cost": 1, "tardiness_cost": 1, "move_time": 0, "release": 0, "cell": None}
+FORMAT, FLOOR_FORMAT = "cellsched-instance/1", "cellsched-instance/2"
+PART_DEFAULTS = {
+    "due": None,
+    "earliness_cost": 1,
+    "tardiness_cost": 1,
+    "move_time": 0,
+    "release": 0,
+    "cell": None,
+    "family": None,
+}
+MACHINE_KEYS = ("setups", "family", "shifts", "breaks")
+HOURS_KEYS = ("shifts", "breaks", "now")
 
 
 def parse_json(text: str) -> Any:
@@ -56,45 +70,41 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def fields(record: Any, required: Collection[str], optional: Collection[str] = ()) -> Mapping[str, Any]:
-    """`record`, once it is known to be an object with all the required keys and no stray ones."""
-    if not isinstance(record, Mapping):
-        raise InputError(f"expected an object with {' and '.join(map(repr, required))}, not {shown(record)}")
-    for key in record:
-        if key not in required and key not in optional:
-            raise unknown("key", key, [*required, *optional])
-    for key in required:
-        if key not in record:
-            raise InputError(f"the key {key!r} is missing; add it")
-    return record
-
-
 def items(record: Mapping[str, Any], key: str) -> list[Any]:
     if not isinstance(record[key], list):
         raise InputError(f"{key!r} must be a list, not {shown(record[key])}")
     return list(record[key])
 
 
-def check_format(document: Any, expected: str) -> None:
-    found = document.get("format", expected) if isinstance(document, Mapping) else expected
-    if found != expected:
-        raise InputError(f"the format is {shown(found)}, not {expected!r}; check the file, or upgrade cellsched")
+def check_format(document: Any, *known: str) -> None:
+    found = document.get("format", known[0]) if isinstance(document, Mapping) else known[0]
+    if found not in known:
+        expected = " or ".join(map(repr, known))
+        raise InputError(f"the format is {shown(found)}, not {expected}; check the file, or upgrade cellsched")
 
 
-def instance_from_dict(document: Any, default_name: str = "shop", timing: str | None = None) -> Instance:
-    check_format(document, FORMAT)
-    record = fields(document, ("machines", "parts"), ("format", "name", "timing", "calendar"))
-    calendar = None
+def instance_from_dict(
+    document: Any, default_name: str = "shop", timing: str | None = None, calendar: Calendar | None = None
+) -> Instance:
+    """`timing` and `calendar` override the document's."""
+    check_format(document, FORMAT, FLOOR_FORMAT)
+    record = fields(document, ("machines", "parts"), ("format", "name", "timing", "calendar", *HOURS_KEYS))
     if record.get("calendar") is not None:
         with located("calendar"):
-            calendar = Calendar(**fields(record["calendar"], ("start", "unit")))
+            own = Calendar(**fields(record["calendar"], ("start", "unit")))
+        if calendar and calendar != own:
+            warn("--from and --time-unit replace the file's calendar, so its due dates move with them")
+        calendar = calendar or own
+    if "timing" in record:
+        check_choice("timing", timing or record["timing"], TIMINGS)
     limits.check_limit("parts", len(items(record, "parts")), limits.PARTS)
     return Instance(
         [_machine(entry, number) for number, entry in enumerate(items(record, "machines"), 1)],
         [_part(entry, number) for number, entry in enumerate(items(record, "parts"), 1)],
         name=record.get("name", default_name),
-        timing=timing or record.get("timing", "routed"),
+        timing=timing or record.get("timing", ""),
         calendar=calendar,
+        **{key: record[key] for key in HOURS_KEYS if record.get(key) is not None},
     )
 
 
@@ -105,28 +115,49 @@ def _label(kind: str, entry: Any, number: int) -> str:
 
 def _machine(entry: Any, number: int) -> Machine:
     with located(_label("machine", entry, number)):
-        record = fields(entry, ("name", "cell"))
-    return Machine(**record)
+        record = fields(entry, ("name", "cell"), MACHINE_KEYS)
+    return Machine(**{key: value for key, value in record.items() if value is not None or key not in MACHINE_KEYS})
 
 
 def _part(entry: Any, number: int) -> Part:
     with located(_label("part", entry, number)):
         record = fields(entry, ("name", "route"), PART_DEFAULTS)
-        route = [Operation(**fields(step, ("machine", "time"))) for step in items(record, "route")]
+        route = [_operation(step) for step in items(record, "route")]
     return Part(record["name"], route, **{key: record[key] for key in PART_DEFAULTS if key in record})
 
 
+def _operation(step: Any) -> Any:
+    if isinstance(step, Mapping) and ("options" in step or "fixed" in step):
+        return step
+    return Operation(**fields(step, ("machine", "time"), ("options", "fixed")))
+
+
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": FORMAT, "name": instance.name, "timing": instance.timing}
+    tag = FLOOR_FORMAT if instance.timing == "floor" else FORMAT
+    document: dict[str, Any] = {"format": tag, "name": instance.name, "timing": instance.timing}
     if instance.calendar:
         document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit}
-    document["machines"] = [{"name": machine.name, "cell": machine.cell} for machine in instance.machines]
+    hours = list(map(shift_to_dict, instance.shifts)), list(map(list, instance.breaks)), instance.now
+    document |= {key: value for key, value in zip(HOURS_KEYS, hours, strict=True) if value}
+    document["machines"] = [_machine_to_dict(machine) for machine in instance.machines]
     document["parts"] = [_part_to_dict(part) for part in instance.parts]
     return document
 
 
+def _machine_to_dict(machine: Machine) -> dict[str, Any]:
+    record = {
+        "name": machine.name,
+        "cell": machine.cell,
+        "setups": list(map(setup_to_dict, machine.setups)) or None,
+        "family": machine.family,
+        "shifts": None if machine.shifts is None else list(map(shift_to_dict, machine.shifts)),
+        "breaks": list(map(list, machine.breaks)) or None,
+    }
+    return {key: value for key, value in record.items() if value is not None}
+
+
 def _part_to_dict(part: Part) -> dict[str, Any]:
-    record: dict[str, Any] = {"name": part.name, "route": [operation._asdict() for operation in part.route]}
+    record: dict[str, Any] = {"name": part.name, "route": list(map(operation_to_dict, part.route))}
     for key, default in PART_DEFAULTS.items():
         if (value := getattr(part, key)) != default:
             record[key] = dict(value) if isinstance(value, Mapping) else value

@@ -2,17 +2,20 @@
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, listed, located, shown, unknown, warn
-from cellsched.instances.formats import benchmark_text
+from cellsched.instances.errors import InputError, check_choice, listed, located, shown, unknown
+from cellsched.instances.formats.benchmarks import layouts
 from cellsched.instances.formats.files import StrPath, decode, read_bytes, write_text
 from cellsched.instances.formats.json_format import instance_from_dict, instance_to_dict, parse_json, to_json
+from cellsched.instances.formats.sheets.choices import ColumnChoices
+from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.instance import TIMINGS, Instance
 
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.json"))}
@@ -20,7 +23,7 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read(
-    source: StrPath,
+    source: StrPath | Sequence[StrPath],
     *,
     pick: str | int | None = None,
     timing: str | None = None,
@@ -29,8 +32,11 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    columns: Any = None,
 ) -> Instance:
     """Reads a file, or a bundled example by name. The kind of file is told by its content.
+
+    A folder, or a list of files, is read as one workbook. `columns` maps a role to the heading that has it.
 
     `pick` chooses from a file of several instances, by name or from 1. `timing` overrides the file's.
     `start` and `time_unit` tie times to the calendar. `decimal` ("point" or "comma"), `date_order`
@@ -39,32 +45,67 @@ def read(
     >>> len(read("paint-shop").parts)
     4
     """
-    if not isinstance(source, str | os.PathLike):
+    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
+    if not sources or not all(isinstance(own, str | os.PathLike) for own in sources):
         raise InputError(f"expected an instance, a path or an example's name, not {shown(source)}")
     if timing is not None:
         check_choice("timing", timing, TIMINGS)
     if (start is None) != (time_unit is None):
         raise InputError("--from and --time-unit go together; give both")
     calendar = Calendar(start, time_unit) if start is not None and time_unit else None  # type: ignore[arg-type]
-    path = _locate(source)
+    paths, choices = list(map(_locate, sources)), ColumnChoices(columns)
+    path = paths[0].resolve() if paths[0].is_dir() else paths[0]
     stem = "".join(filter(str.isprintable, path.stem)).strip()[:200] or "shop"
-    with located(str(source)), _collector_paused():
-        data = read_bytes(path)
-        text = None if data.startswith(_WORKBOOK_MARKS) else decode(data, encoding)
-        if text is not None and _is_json(text, path):
-            _chosen([stem], pick)
-            instance = _from_json(text, stem, timing)
-        elif text is not None and benchmark_text.is_benchmark_text(text):
-            instance = _from_benchmark(text, stem, pick, timing)
-        else:
-            from cellsched.instances.formats.sheets.assembly import read_sheets
-            from cellsched.instances.formats.sheets.notation import Conventions
+    with located(", ".join(map(str, sources))), _collector_paused():
+        content = None if len(paths) > 1 or path.is_dir() else _content(path, encoding)
+        if isinstance(content, str) and (
+            _is_json(content, path) or (not choices and layouts.is_benchmark_text(content))
+        ):
+            if choices:
+                raise InputError("this is JSON, which has no columns; leave out --column")
+            if _is_json(content, path):
+                _chosen([stem], pick)
+                return _from_json(content, stem, timing, calendar)
+            return _from_benchmark(content, stem, pick, timing, calendar)
+        from cellsched.instances.formats.sheets.assembly import read_sheets
+        from cellsched.instances.formats.sheets.notation import Conventions
 
-            content, conventions = data if text is None else text, Conventions(calendar, decimal, date_order)
-            return read_sheets(content, stem, timing, conventions, lambda names: _chosen(names, pick))
-        if calendar and instance.calendar and calendar != instance.calendar:
-            warn(f"{source}: --from and --time-unit replace the file's calendar, so its due dates move with them")
-        return replace(instance, calendar=calendar) if calendar else instance
+        grids = _grids_of_files(paths, encoding) if content is None else _grids(content, None)
+        conventions = Conventions(calendar, decimal, date_order)
+        return read_sheets(grids, stem, timing, conventions, choices, lambda names: _chosen(names, pick))
+
+
+def _content(path: Path, encoding: str | None) -> bytes | str:
+    """A workbook's bytes, or else the text."""
+    data = read_bytes(path)
+    return data if data.startswith(_WORKBOOK_MARKS) else decode(data, encoding)
+
+
+def _grids(content: bytes | str, name: str | None) -> list[Grid]:
+    from cellsched.instances.formats.sheets.delimited import grid_from_text
+    from cellsched.instances.formats.sheets.workbook import grids_from_workbook
+
+    return [grid_from_text(content, name)] if isinstance(content, str) else grids_from_workbook(content)
+
+
+def _grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
+    """Several files, or those in a folder, are the sheets of one workbook."""
+    files = [
+        file for path in paths for file in (filter(_is_sheet_file, sorted(path.iterdir())) if path.is_dir() else [path])
+    ]
+    if not files:
+        raise InputError("the folder holds no CSV file or workbook; name a file")
+    grids = []
+    for file in files:
+        with located(file.name):
+            own = _grids(_content(file, encoding), file.stem)
+        grids += [replace(own[0], name=file.stem)] if len(own) == 1 else own
+    return grids
+
+
+def _is_sheet_file(path: Path) -> bool:
+    is_ours_or_hidden = path.name in ("front.csv", "schedule.xlsx") or path.name.startswith((".", "~$"))
+    return path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods") and not is_ours_or_hidden
 
 
 @contextmanager
@@ -110,18 +151,20 @@ def _is_json(text: str, path: Path) -> bool:
     return by_content or (path.suffix.lower() == ".json" and '"parts"' in text)
 
 
-def _from_json(text: str, stem: str, timing: str | None) -> Instance:
+def _from_json(text: str, stem: str, timing: str | None, calendar: Calendar | None) -> Instance:
     document = parse_json(text)
     if isinstance(document, dict) and str(document.get("format")).startswith("cellsched-result/"):
         document = document.get("instance")
-    return instance_from_dict(document, stem, timing)
+    return instance_from_dict(document, stem, timing, calendar)
 
 
-def _from_benchmark(text: str, stem: str, pick: str | int | None, timing: str | None) -> Instance:
-    entries = benchmark_text.entries_in(text)
+def _from_benchmark(
+    text: str, stem: str, pick: str | int | None, timing: str | None, calendar: Calendar | None
+) -> Instance:
+    entries = layouts.entries_in(text)
     names = [name or (f"{stem}-{k}" if len(entries) > 1 else stem) for k, (name, _) in enumerate(entries, 1)]
     index = _chosen(names, pick)
-    return benchmark_text.flow_shop(entries[index][1](), names[index], timing)
+    return entries[index][1]().instance(names[index], timing, calendar)
 
 
 def _chosen(names: list[str], pick: str | int | None) -> int:

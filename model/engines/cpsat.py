@@ -11,6 +11,8 @@ from ortools.sat.python import cp_model
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import Ticks
 from cellsched.model.bounds import part_visits
+from cellsched.model.engines.floor_cpsat import FloorFormulation
+from cellsched.model.engines.floor_problem import FloorProblem
 from cellsched.model.engines.solvers import Finding, Task
 from cellsched.model.objectives import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import Row, cell_of, entry, part_of
@@ -98,20 +100,6 @@ class Formulation:
                             model.add(start <= self.end(other, steps[-1])).only_enforce_if(reasons[-1])
                     model.add_bool_or(reasons)
 
-    def goal(self, objective: int) -> Any:
-        ticks, model = self.ticks, self.model
-        if objective == MAKESPAN:
-            makespan = model.new_int_var(0, self.latest, "")
-            model.add_max_equality(makespan, [self.end(part) for part in ticks.parts])
-            return makespan
-        sign, costs = (-1, ticks.earliness_cost) if objective == EARLINESS else (1, ticks.tardiness_cost)
-        terms = []
-        for part in ticks.parts:
-            excess = model.new_int_var(0, self.latest + abs(ticks.due[part]), "")
-            model.add_max_equality(excess, [0, sign * (self.end(part) - ticks.due[part])])
-            terms.append(costs[part] * excess)
-        return sum(terms)
-
     def hint(self, row: Row) -> None:
         ends, ranks = end_times(self.ticks, row), {part_of(packed): rank for rank, packed in enumerate(row)}
         for packed in row:
@@ -131,14 +119,37 @@ class Formulation:
         return [entry(part, cells[part]) for part in order]
 
 
-def optimise(task: Task, report: Callable[[Finding], None]) -> None:
+def _goal(formulation: Formulation | FloorFormulation, objective: int) -> Any:
+    ticks, model = formulation.ticks, formulation.model
+    if objective == MAKESPAN:
+        makespan = model.new_int_var(0, formulation.latest, "")
+        model.add_max_equality(makespan, [formulation.end(part) for part in ticks.parts])
+        return makespan
+    sign, costs = (-1, ticks.earliness_cost) if objective == EARLINESS else (1, ticks.tardiness_cost)
+    terms = []
+    for part in filter(costs.__getitem__, ticks.parts):
+        excess = model.new_int_var(0, formulation.latest + abs(ticks.due[part]), "")
+        model.add_max_equality(excess, [0, sign * (formulation.end(part) - ticks.due[part])])
+        terms.append(costs[part] * excess)
+    return sum(terms)
+
+
+def _formulation(task: Task) -> tuple[Any, int | None]:
+    """Also the value of the task's start."""
     ticks = ticks_of(task.instance)
+    if ticks.floor:
+        problem = FloorProblem(task.instance, task.objective, task.start)
+        return FloorFormulation(problem), problem.known
     known = point_of(ticks, task.start)[task.objective] if task.start else None
     latest = known if task.objective == MAKESPAN and known is not None else ticks.horizon
-    formulation = Formulation(ticks, task.objective == EARLINESS, latest)
-    goal = formulation.goal(task.objective)
+    return Formulation(ticks, task.objective == EARLINESS, latest), known
+
+
+def optimise(task: Task, report: Callable[[Finding], None]) -> None:
+    (formulation, known), ticks = _formulation(task), ticks_of(task.instance)
+    goal = _goal(formulation, task.objective)
     formulation.model.add_linear_constraint(
-        goal, task.bound, max(ticks.largest_cost, latest) if known is None else known
+        goal, task.bound, max(ticks.largest_cost, ticks.horizon) if known is None else known
     )
     formulation.model.minimize(goal)
     if task.start:

@@ -42,6 +42,8 @@ def divided(number: int, divisor: int, up: bool = False) -> int:
 
 def scaled_for(instance: Instance, objective: int, precision: Precision) -> Scaled:
     ticks, early = ticks_of(instance), objective == EARLINESS
+    if ticks.floor:  # rounding could take a setup or a shift's edge to the wrong side, so large ones are refused
+        return Scaled(instance, 1, 0, 1, 0, True)
     origin, horizon = min(ticks.release), _horizon(ticks)
     costs = [0] * len(ticks.due) if objective == MAKESPAN else ticks.earliness_cost if early else ticks.tardiness_cost
     # The part of a cost that lies outside all completion times is the same in every plan.

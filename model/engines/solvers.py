@@ -2,17 +2,22 @@
 
 import importlib.util
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.ticks import Ticks
 from cellsched.model.engines.scaling import Precision, scaled_for
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.priority.plan import Row
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 
 MILP_TASKS = "cellsched.model.engines.milp.tasks"
 TASK_MODULES = {"paper": MILP_TASKS, "compact": MILP_TASKS, "cpsat": "cellsched.model.engines.cpsat"}
+PAPER_PLANS_ONLY = "it knows only the paper's plans, and this shop has floor timing"
 LARGEST_MODEL_ROWS = 1_500_000
 MILP_PRECISION = Precision(horizon=10**8, objective=10**10)
 CPSAT_PRECISION = Precision(horizon=2**31, objective=2**52)  # it errs on wider domains, and its bounds are floats
@@ -23,7 +28,7 @@ class Task:
     instance: Instance
     engine: str
     objective: int
-    start: Row | None = None
+    start: Any = None  # a row, or under floor timing a timetable
     bound: int = 0
     deadline: float = float("inf")  # by time.time(), which two processes share
     nodes: int | None = None
@@ -55,7 +60,7 @@ class TimingTask:
 class Finding:
     """A plan, a claimed lower bound in ticks, or both. A task's last finding counts the nodes that it searched."""
 
-    row: Row | None = None
+    row: Any = None
     bound: int | None = None
     nodes: int = 0
     finished: bool = False  # the solver calls its plan optimal
@@ -68,10 +73,14 @@ def title(engine: str, solver: str = "highs") -> str:
 
 def findings(task: Task, budget: Budget) -> Iterator[Finding]:
     """The solver works on a scaled copy of the shop. Its bounds come back in the shop's own ticks."""
-    scaled = scaled_for(task.instance, task.objective, CPSAT_PRECISION if task.engine == "cpsat" else MILP_PRECISION)
+    scaled = scaled_for(task.instance, task.objective, _precision(task.engine))
     own_task = replace(task, instance=scaled.instance, bound=scaled.own_bound(task.bound))
     for finding in worker.run(TASK_MODULES[task.engine], "optimise", own_task, budget):
         yield finding if finding.bound is None else replace(finding, bound=scaled.true_value(finding.bound))
+
+
+def _precision(engine: str) -> Precision:
+    return CPSAT_PRECISION if engine == "cpsat" else MILP_PRECISION
 
 
 def breakage(engine: str) -> str | None:
@@ -84,6 +93,8 @@ def obstacle(engine: str, instance: Instance) -> str | None:
     """Why an outside engine cannot take this instance, if it cannot."""
     if engine == "cpsat" and importlib.util.find_spec("ortools") is None:
         return "it needs OR-Tools: run pip install ortools, or install cellsched with its [cpsat] extra"
+    if instance.timing == "floor" and (reason := _floor_obstacle(engine, instance)):
+        return reason
     if engine == "paper" and (fault := instance.route_out_of_order()):
         return fault
     if model_rows(engine, instance) > LARGEST_MODEL_ROWS:
@@ -91,9 +102,37 @@ def obstacle(engine: str, instance: Instance) -> str | None:
     return None
 
 
+def _floor_obstacle(engine: str, instance: Instance) -> str | None:
+    ticks = ticks_of(instance)
+    floor = floor_of(ticks)
+    if engine == "paper":
+        return PAPER_PLANS_ONLY
+    if engine != "cpsat" and (
+        machine := next((m for m, h in zip(instance.machines, floor.hours, strict=True) if h), None)
+    ):
+        return f"it cannot model shifts or breaks, which machine {machine.name!r} has"
+    if floor.grain > 1:
+        return "a shift begins or ends at a time that is no decimal in the shop's unit, which minutes would cure"
+    if ticks.horizon > _precision(engine).horizon or ticks.largest_cost > CPSAT_PRECISION.objective:
+        return "the shop's numbers have more digits than its arithmetic can tell apart"
+    return None
+
+
+def _floor_rows(engine: str, ticks: Ticks) -> int:
+    floor, rows = floor_of(ticks), 0
+    candidates = Counter(option.machine for route in floor.options for options in route for option in options)
+    for machine, count in candidates.items():
+        hours, pairs = floor.hours[machine], (engine != "cpsat") + 2 * bool(floor.setups[machine])
+        # A known timetable narrows the windows, so only the spans that are written out are counted.
+        rows += count * (3 + pairs * count + (8 * len(hours.begins) if hours else 0))
+    return rows
+
+
 def model_rows(engine: str, instance: Instance) -> int:
     """A rough count of the model's constraints."""
     ticks = ticks_of(instance)
+    if ticks.floor:
+        return _floor_rows(engine, ticks)
     parts, cells = len(ticks.routes), ticks.cell_count
     if engine == "paper":
         return parts * cells**2 * (8 * ticks.machine_count + 3 * parts) + parts**2 * cells**2 * ticks.machine_count // 4

@@ -5,9 +5,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, listed, shown, unknown
-from cellsched.instances.formats.json_format import fields
 from cellsched.instances.instance import Instance
-from cellsched.instances.values import as_name
+from cellsched.instances.values import as_name, fields
 
 CELL_BITS = 10  # room for limits.CELLS
 CELL_MASK = (1 << CELL_BITS) - 1
@@ -24,6 +23,10 @@ class Plan(tuple[Block, ...]):
     """The blocks in order. A plan that cellsched made knows its instance, so that it can be reported alone."""
 
     instance: Instance
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its keys in a result file."""
+        return {"plan": [{"cell": cell, "parts": list(parts)} for cell, parts in self]}
 
 
 Row = list[int]  # the priority order: one entry for each part, with the entries of a cell side by side
@@ -76,10 +79,6 @@ def to_row(instance: Instance, plan: Any) -> Row:
     if waiting:
         raise InputError(f"the plan leaves out {listed(waiting)}; list each part once")
     return row
-
-
-def plan_to_json(plan: Plan) -> list[dict[str, Any]]:
-    return [{"cell": cell, "parts": list(parts)} for cell, parts in plan]
 
 
 def _blocks(plan: Any) -> Iterable[tuple[str, list[str]]]:

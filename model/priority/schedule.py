@@ -1,59 +1,11 @@
-"""A timed plan, in the user's names and units."""
-
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+"""A plan's schedule, in the user's names and units."""
 
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.values import Number, unscaled
-from cellsched.model.objectives import Objectives, in_user_units, objectives_from
-from cellsched.model.priority.plan import Plan, Row, cell_of, part_of, plan_to_json, to_plan
+from cellsched.instances.values import unscaled
+from cellsched.model.objectives import in_user_units, objectives_from
+from cellsched.model.priority.plan import Row, cell_of, part_of, to_plan
 from cellsched.model.priority.timing import end_times
-
-
-class TimedOperation(NamedTuple):
-    """`step` counts from 1 along the part's route. `move` tells that the machine is outside the part's cell."""
-
-    part: str
-    step: int
-    machine: str
-    start: Number
-    end: Number
-    move: bool
-
-
-class TimedPart(NamedTuple):
-    """`lateness` is completion minus due date: negative when early, None without a due date."""
-
-    name: str
-    cell: str
-    completion: Number
-    due: Number | None
-    lateness: Number | None
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """A plan with all its times. Parts and operations stand in priority order."""
-
-    instance: Instance
-    plan: Plan
-    objectives: Objectives
-    moves: int
-    parts: tuple[TimedPart, ...]
-    operations: tuple[TimedOperation, ...]
-
-    def __repr__(self) -> str:
-        return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": "cellsched-schedule/1",
-            "objectives": self.objectives._asdict(),
-            "moves": self.moves,
-            "plan": plan_to_json(self.plan),
-            "parts": [part._asdict() for part in self.parts],
-            "operations": [operation._asdict() for operation in self.operations],
-        }
+from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
 
 
 def schedule_of(instance: Instance, row: Row) -> Schedule:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from cellsched.model.runtime.jit import helper
 
 Array = NDArray[Any]
+Records = Any  # an array of records, whose fields kernels read as attributes
+Index = Any  # an integer of any width. An unsigned one spares numba a check of its sign
 CACHE_LINES = 128  # bytes: processors fetch lines in pairs
 
 

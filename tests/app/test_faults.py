@@ -10,11 +10,12 @@ from dataclasses import replace
 
 import psutil
 import pytest
+from matplotlib.figure import Figure
 
 from cellsched import InputWarning, evaluate, plot_gantt, read
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
-from cellsched.reports import plots
+from cellsched.reports.figures import save_figure
 from tests.app.test_cli import python
 from tests.support import PAPER_PLAN, ROOT
 
@@ -138,14 +139,12 @@ def named(name):
 
 def test_a_letter_that_the_usual_font_lacks_is_drawn_in_another():
     """matplotlib's own STIX fonts have a few Japanese letters."""
-    ax = plot_gantt(named("の"), plots.Figure().subplots())
+    ax = plot_gantt(named("の"), Figure().subplots())
     with warnings.catch_warnings(action="error"):
         ax.figure.savefig(os.devnull, format="png")
 
 
 def test_letters_that_no_font_has_give_one_warning(tmp_path):
     with pytest.warns(InputWarning, match="no installed font") as caught:
-        plots.save_figure(
-            plot_gantt(named("\U00017000\U00017001"), plots.Figure().subplots()).figure, tmp_path / "a.png"
-        )
+        save_figure(plot_gantt(named("\U00017000\U00017001"), Figure().subplots()).figure, tmp_path / "a.png")
     assert len(caught) == 1

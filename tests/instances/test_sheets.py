@@ -143,7 +143,7 @@ def test_machines_take_an_order_that_routes_follow(load):
 def test_what_was_assumed_or_unused_is_said(cli, tmp_path):
     (tmp_path / "s.csv").write_text("Part,Machine,Time,Colour,Setup time\nx,a,1,red,2")
     err = cli("convert", tmp_path / "s.csv", "-").err
-    assert "one cell" in err and "not used: 'Colour', 'Setup time'" in err
+    assert "one cell" in err and "not used: 'Colour'" in err and "'Setup time' + 'Time'" in err
 
 
 @pytest.mark.parametrize(
@@ -211,7 +211,7 @@ def test_date_cells(tmp_path, ending):
         ("Part,Machine,Cell,Time\nx,a,A,1\ny,a,B,1", {}, ["machine 'a' has B here but A"]),
         ("Part,Machine,Cell,Time\nx,a,A,1\ny,b,,1", {}, ["machine 'b' has no cell"]),
         ("Part,Machine,Time\nx,a,-1\ny,a,abc\nz,a,", {}, ["3 problems", "row 2", "row 3", "row 4"]),
-        ("Part,Step,Machine,Time\nx,1,a,1\nx,1,b,1", {}, ["step 1 twice"]),
+        ("Part,Step,Machine,Time\nx,1,a,1\nx,1,a,2", {}, ["step twice on one machine"]),
         ("Part,Machine,Time,Duration\nx,a,1,2", {}, ["both give the time"]),
         ("Part,Machine,Time,Home cell\nx,a,1,Z", {}, ["no machine is in cell 'Z'"]),
         ('Part,Machine,Time,Note\nx,a,1,"5 inch\ny,a,1,\nz,a,1,', {}, ["quote"]),
@@ -220,7 +220,7 @@ def test_date_cells(tmp_path, ending):
         ("Part,M1,M2\nx,1,two", {}, ["column C", "not a number"]),
         ("Part,M1\nx,1\nx,2", {}, ["in row 2 too"]),
         ("Part,M1,M2\nx,1,2\ny,,0", {}, ["'y'", "route is empty"]),
-        ("Part,M1,Tardyness cost\nx,1,2", {}, ["would be read as a machine"]),
+        ("Part,M1,Tardyness cost\nx,1,2", {}, ["spelt much like the tardiness cost"]),
         ("Part,Machine,Tiem\nx,a,1", {}, ["'Tiem'", "Part, Machine and Time"]),
     ],
 )

@@ -14,18 +14,25 @@ from cellsched.pipelines.tracker import Tracker
 
 TREE_OPTIMA_PARTS, TREE_FRONT_PARTS = 19, 12.5  # what the tree proves in a second
 MILP_PARTS, MILP_SECONDS = 40, 20
+FLOOR_OPERATIONS = {"cpsat": 50, "compact": 30}  # what each proves in about a second
 
 
 class Pipeline(BasePipeline):
     name = "auto"
+    knows_floor_timing = True
+    floor_engine: str | None = None
 
     def start_up(self, request: Request) -> None:
-        with start_up.solver_starting("compact" if _milp_may_bound(request) else None):
+        self.floor_engine = _floor_engine(request)
+        with start_up.solver_starting("compact" if _milp_may_bound(request) else self.floor_engine):
             start_up.load_search(request.instance, request.asked, tree=_tree_may_prove(request, TREE_OPTIMA_PARTS))
 
     def run(self, tracker: Tracker, request: Request) -> None:
         budget = tracker.budget
         seed_with_ideal_point(tracker, request)
+        if self.floor_engine:
+            stages.warm_start(tracker, request.rng, request.threads)
+            stages.optima(tracker, budget.share(_floor_engine_share(tracker)), self.floor_engine)
         if _milp_may_bound(request):
             stages.warm_start(tracker, request.rng, request.threads)
             stages.optima(tracker, budget.share(0.15), "compact", asked=(MAKESPAN,))
@@ -47,4 +54,25 @@ def _milp_may_bound(request: Request) -> bool:
     """Just beyond the tree's sizes, a long run gains from the MILP's bound on the makespan."""
     instance = request.instance
     fits = len(instance.parts) <= MILP_PARTS and request.seconds >= MILP_SECONDS and MAKESPAN in request.asked
-    return fits and not _tree_may_prove(request, TREE_OPTIMA_PARTS) and not solvers.obstacle("compact", instance)
+    return (
+        fits
+        and instance.timing != "floor"
+        and not _tree_may_prove(request, TREE_OPTIMA_PARTS)
+        and not solvers.obstacle("compact", instance)
+    )
+
+
+def _floor_engine(request: Request) -> str | None:
+    """An engine that may prove a floor shop's optima within its share of the run."""
+    instance = request.instance
+    if instance.timing != "floor" or request.seconds < 1:
+        return None
+    for engine, in_a_second in FLOOR_OPERATIONS.items():
+        fits = ticks_of(instance).step_count <= in_a_second * request.seconds**0.25
+        if fits and not solvers.obstacle(engine, instance) and not solvers.breakage(engine):
+            return engine
+    return None
+
+
+def _floor_engine_share(tracker: Tracker) -> float:
+    return 0.5 if len(tracker.front.objectives) == 1 else 0.3

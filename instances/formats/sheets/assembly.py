@@ -1,133 +1,185 @@
-"""Tells the shape of each sheet by its content, and joins the sheets into one instance."""
+"""Tells the shape of each sheet by its headings and its contents, and joins the sheets into one instance."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field
 
-from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, listed, located, unknown, warn
-from cellsched.instances.formats.sheets import shapes
-from cellsched.instances.formats.sheets.delimited import grid_from_text
+from cellsched.instances.errors import InputError, check_choice, listed, located
+from cellsched.instances.formats.sheets import account, finishing, matrix, orders, reshaping, settings, shapes
+from cellsched.instances.formats.sheets.choices import ColumnChoices, flag
 from cellsched.instances.formats.sheets.draft import Draft
-from cellsched.instances.formats.sheets.grid import Grid, is_blank
+from cellsched.instances.formats.sheets.floor_sheets import FloorSheets, floor_kind
+from cellsched.instances.formats.sheets.grid import Grid
+from cellsched.instances.formats.sheets.matrix_columns import time_columns
 from cellsched.instances.formats.sheets.notation import Conventions
-from cellsched.instances.formats.sheets.table import Table, find_table, text_of
-from cellsched.instances.formats.sheets.vocabulary import folded, heading_key, role_of, unit_of
-from cellsched.instances.formats.sheets.workbook import grids_from_workbook
+from cellsched.instances.formats.sheets.roles import assign_roles
+from cellsched.instances.formats.sheets.table import Table, find_table
+from cellsched.instances.formats.sheets.text import folded, text_of
+from cellsched.instances.formats.sheets.vocabulary import role_of, time_basis
 from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.members import assign
 
-FORMAT = "cellsched-workbook/1"
-SETTINGS = ("format", "name", "timing", "start", "timeunit")
-_NAME_ROLES = ("part", "machine", "cell", "pin")
-_EXPECTED = "a routing table needs the headings Part, Machine and Time; a matrix needs Part, then one for each machine"
+_EXPECTED = "A routing table needs the headings Part, Machine and Time; a matrix needs Part, then one for each machine"
+Choose = Callable[[list[str]], int]
+
+
+@dataclass
+class Book:
+    """The tables of a workbook, by what they hold."""
+
+    times: Table
+    machines: list[Table]
+    parts: list[Table]
+    orders: list[Table]
+    floor: list[tuple[str, Table]]
+    joined: list[Table] = field(default_factory=list)  # those that `times` was made of
+
+    @property
+    def tables(self) -> list[Table]:
+        return [self.times, *self.machines, *self.parts, *self.orders, *(table for _, table in self.floor)]
 
 
 def read_sheets(
-    content: bytes | str, name: str, timing: str | None, conventions: Conventions, choose: Callable[[list[str]], int]
+    grids: list[Grid], name: str, timing: str | None, conventions: Conventions, choices: ColumnChoices, choose: Choose
 ) -> Instance:
     """`choose` picks among the names of several sheets that each hold times."""
-    grids = [grid_from_text(content)] if isinstance(content, str) else grids_from_workbook(content)
-    settings = _take_settings(grids)
-    verbatim = "format" in settings  # our own workbooks keep names to the letter
-    tables = {id(grid): _table(grid, verbatim) for grid in grids if grid.rows}
-    times, others = _sort_out([table for table in tables.values() if table], name, choose)
-    for grid in grids:
-        if grid.rows and not any(table.grid is grid for table in (times, *others)):
-            warn(f"the sheet {grid.name!r} was not used")
-    cell_row = None if _is_routing(times) else shapes.take_cell_row(times)
-    conventions = _conventions(conventions, settings, [times, *others])
-    draft = Draft(conventions, verbatim)
-    for table in others:
-        if "machine" in table.columns:
-            _warn_unused(table, shapes.read_machines(table, draft))
-        elif verbatim:
-            for number, row in table.lines:
-                draft.name(draft.parts, row[table.columns["part"]], (table, number, table.columns["part"]), True)
-    used = shapes.read_routing(times, draft) if _is_routing(times) else shapes.read_matrix(times, draft, cell_row)
-    _warn_unused(times, used)
-    for table in others:
-        if "machine" not in table.columns:
-            _warn_unused(table, shapes.read_parts(table, draft))
-    timing = timing or folded(text_of(settings.get("timing", "routed")))
-    check_choice("timing", timing, TIMINGS)
-    name = text_of(settings.get("name", name))
-    return Instance(*draft.members(timing), name=name, timing=timing, calendar=conventions.calendar)
+    given = settings.take_settings(grids)
+    verbatim = "format" in given  # our own workbooks keep names to the letter
+    book = _sorted_out(
+        [grid for grid in grids if grid.rows], verbatim, choices, lambda names: choose([own or name for own in names])
+    )
+    cell_row = None if "time" in book.times.columns else matrix.take_cell_row(book.times)
+    draft = Draft(settings.conventions_of(conventions, given, book.tables), verbatim)
+    draft.times_are_totals = _has_total_times(book.times)
+    lines = []
+    for table in book.machines:
+        lines += account.table_lines(table, shapes.read_machines(table, draft))
+    for table in book.parts if verbatim else ():
+        for number, row in table.lines:
+            draft.name(draft.parts, row[table.columns["part"]], (table, number, table.columns["part"]), True)
+    is_routing = "time" in book.times.columns
+    used = shapes.read_routing(book.times, draft) if is_routing else matrix.read_matrix(book.times, draft, cell_row)
+    lines[:0] = account.table_lines(book.times, used)
+    for table in book.parts:
+        lines += account.table_lines(table, shapes.read_parts(table, draft))
+    for table in book.orders:
+        lines += account.table_lines(table, orders.read_orders(table, draft))
+    draft.faults.raise_any()
+    floor = FloorSheets(draft)
+    for kind, table in book.floor:
+        lines += account.table_lines(table, floor.read(kind, table))
+    used_sheets = {table.grid.name for table in (*book.tables, *book.joined)}
+    lines += [
+        account.note_unused(f"the sheet {g.name!r} was not used") for g in grids if g.rows and g.name not in used_sheets
+    ]
+    if not verbatim:
+        settings.check_serial_dates(draft)
+    instance = _instance(draft, floor, given, name, timing)
+    assign(instance, reading=(*lines, *account.arithmetic_lines(book.times, draft), account.count_line(instance)))
+    return instance
 
 
-def _take_settings(grids: list[Grid]) -> dict[str, Any]:
-    for grid in grids:
-        pairs = [(number, [value for value in row if not is_blank(value)]) for number, row in grid.rows[:20]]
-        if grid.name and pairs and heading_key(text_of(pairs[0][1][0])) == "setting":
-            grids.remove(grid)
-            settings: dict[str, Any] = {}
-            for number, (key, *values) in pairs[1:]:
-                if heading_key(text_of(key)) not in SETTINGS:
-                    with located(grid.place(number)):
-                        raise unknown("setting", key, ("Format", "Name", "Timing", "Start", "Time unit"))
-                settings |= {heading_key(key): values[0]} if values else {}
-            if settings.get("format", FORMAT) != FORMAT:
-                raise InputError(f"the workbook's format is not {FORMAT!r}; upgrade cellsched")
-            return settings
-    return {}
+def _instance(draft: Draft, floor: FloorSheets, given: dict, name: str, timing: str | None) -> Instance:
+    timing = timing or folded(text_of(given.get("timing", "")))
+    if timing:
+        check_choice("timing", timing, TIMINGS)
+    named = {family for rules in floor.rules["setups"].values() for rule in rules for family in rule[:2]}
+    for part in draft.part.values():
+        if part.product is not None and part.product in named and part.stops:
+            part.values.setdefault("family", (part.product, part.stops[0].spot))
+    machines, parts = finishing.members(draft, timing, keeps_families=bool(named) or timing == "floor")
+    with located("the setting Now"):
+        now = draft.conventions.instant(given.get("now", 0))
+    return Instance(
+        list(map(floor.with_rules, machines)),
+        parts,
+        name=text_of(given.get("name", name)),
+        timing=timing,
+        calendar=draft.conventions.calendar,
+        shifts=floor.rules["shifts"][None],
+        breaks=floor.rules["breaks"][None],
+        now=now,  # type: ignore[arg-type]
+    )
 
 
-def _table(grid: Grid, verbatim: bool) -> Table | None:
-    """A table whose first column has no heading lists machines if it is all marks, and otherwise parts."""
-    table = find_table(grid, verbatim)
-    if table and not table.columns.keys() & {"part", "machine"}:
-        others = table.other_columns()
-        if others and not table.heading(others[0]):
-            only_marks = shapes.tick_columns(table) == others[1:] or role_of(grid.name) in ("machine", "cell")
-            table.columns["machine" if grid.name and only_marks else "part"] = others[0]
-    return table if table and table.columns.keys() & {"part", "machine"} else None
+def _has_total_times(table: Table) -> bool:
+    if (column := table.columns.get("time")) is None:
+        return False
+    settings.check_unit_columns(table)
+    if column in table.named:
+        return table.named[column] == "total_time"
+    if (basis := time_basis(table.heading(column))) == "other":
+        raise table.refusal(column, "these times are for several pieces; give them for one", ("if they are", "time"))
+    return basis == "total"
 
 
-def _is_routing(table: Table) -> bool:
-    return table.columns.keys() >= {"part", "machine", "time"}
-
-
-def _sort_out(tables: list[Table], name: str, choose: Callable[[list[str]], int]) -> tuple[Table, list[Table]]:
-    """The table that holds the times, and those that add machines' cells or parts' values."""
-    by_part = [table for table in tables if "part" in table.columns and "machine" not in table.columns]
-    holders = [table for table in tables if _is_routing(table)]
-    if not holders:
-        matrices = [table for table in by_part if shapes.time_columns(table) and "time" not in table.columns]
-        widest = max((len(shapes.time_columns(table)) for table in matrices), default=0)
-        holders = [table for table in matrices if role_of(table.grid.name) == "time"]
-        holders = holders or [table for table in matrices if len(shapes.time_columns(table)) == widest]
-    if not holders:
-        found = [table.heading(column) for table in tables for column in range(len(table.headings))]
-        seen = f" (found {listed(filter(None, found))})" if found else ""
-        raise InputError(f"no table of operation times was found{seen}; {_EXPECTED}")
-    times = holders[choose([table.grid.name or name for table in holders])]
-    machines = [table for table in tables if "machine" in table.columns and "part" not in table.columns]
-    valued = [table for table in by_part if table.columns.keys() & {*shapes.PART_ROLES, "cell"}]
-    return times, [table for table in machines + valued if not any(table is holder for holder in holders)]
-
-
-def _conventions(given: Conventions, settings: dict[str, Any], tables: list[Table]) -> Conventions:
-    calendar = given.calendar
-    if calendar is None and settings.keys() & {"start", "timeunit"}:
-        if not settings.keys() >= {"start", "timeunit"}:
-            raise InputError("the settings Start and Time unit go together; give both")
-        calendar = Calendar(settings["start"], unit_of(text_of(settings["timeunit"])) or settings["timeunit"])
-    units = {calendar.unit: "the time unit"} if calendar else {}
-    values: set[Any] = set()
+def _sorted_out(grids: list[Grid], verbatim: bool, choices: ColumnChoices, choose: Choose) -> Book:
+    found = [table for grid in grids if (table := _table(grid, verbatim, choices))]
+    kinds = [(floor_kind(table, choices), table) for table in found]
+    tables = [table for kind, table in kinds if kind is None]
+    keys = {id(table): assign_roles(table, choices) for table in tables}
+    choices.check_all_found([table.label(column) for table in found for column in range(len(table.headings))])
     for table in tables:
-        numeric = [column for role, column in table.columns.items() if role not in _NAME_ROLES]
-        matrix = table is tables[0] and not _is_routing(table)
-        for column in numeric + (shapes.time_columns(table) if matrix else []):
-            values.update(row[column] for _, row in table.lines)
-        for role in table.columns.keys() & {"time", "due", "release", "move_time"}:
-            if (unit := unit_of(table.heading(table.columns[role]))) and "format" not in settings:
-                units[unit] = repr(table.heading(table.columns[role]))
-    if len(units) > 1:
-        stated = " but ".join(f"{source} says {unit}" for unit, source in sorted(units.items()))
-        raise InputError(f"{stated}; give all times in one unit")
-    return replace(given, calendar=calendar, point_is_usual=tables[0].grid.delimiter != ";").learnt_from(values)
+        _name_corner(table)
+    holders, joined = _holders(tables)
+    if not holders:
+        headings = [table.heading(column) for table in tables for column in range(len(table.headings))]
+        seen = f" (found {listed(filter(None, headings))})" if any(headings) else ""
+        cure = " ".join(flag(role, "HEADING") for role in ("part", "machine", "time"))
+        raise InputError(f"no table of operation times was found{seen}. {_EXPECTED}. Name other headings with {cure}")
+    times = holders[choose([table.grid.name or "" for table in holders])]
+    if "time" in times.columns and "machine" not in times.columns:
+        reshaping.on_one_machine(times)
+    rest = [table for table in tables if not any(table is own for own in (*holders, *joined))]
+    by_part = [table for table in rest if "part" in table.columns and "machine" not in table.columns]
+    books = [table for table in by_part if orders.match_to_routings(table, keys[id(table)], times)]
+    if len(books) > 1:
+        raise InputError(
+            f"the sheets {listed(table.grid.name for table in books)} all list orders; keep one, or join them"
+        )
+    valued = [
+        t for t in by_part if t.columns.keys() & {*shapes.PART_ROLES, "cell"} and not any(t is own for own in books)
+    ]
+    machines = [table for table in rest if "machine" in table.columns and "part" not in table.columns]
+    return Book(times, machines, valued, books, [(kind, table) for kind, table in kinds if kind], joined)
 
 
-def _warn_unused(table: Table, used: set[int]) -> None:
-    if unused := sorted({*table.other_columns(), *table.columns.values()} - used):
-        sheet = f" of sheet {table.grid.name!r}" if table.grid.name else ""
-        warn(f"these columns{sheet} were not used: {listed(map(table.label, unused), 30)}")
+def _table(grid: Grid, verbatim: bool, choices: ColumnChoices) -> Table | None:
+    table = find_table(grid, verbatim, choices)
+    if table is None or verbatim:
+        return table
+    if (upright := reshaping.turned_upright(table)) and (turned := find_table(upright, False, choices)):
+        turned.remarks.append("the parts run along the top")
+        return turned
+    return reshaping.unpivoted(table) or table
+
+
+def _name_corner(table: Table) -> None:
+    """With no known heading for the parts or the machines, the first column names the one or the other."""
+    others = table.other_columns()
+    if (
+        table.columns.keys() & {"part", "machine"}
+        or not others
+        or others[0] > min(table.columns.values(), default=others[0])
+    ):
+        return
+    texts = [
+        column for column in others if not table.is_numeric(column) and len(table.distinct(column)) == len(table.lines)
+    ]
+    corner = texts[0] if texts and texts[0] == others[0] + 1 and table.is_numeric(others[0]) else others[0]
+    only_marks = shapes.tick_columns(table) == others[1:] or role_of(table.grid.name) in ("machine", "cell")
+    lists_machines = table.grid.name and only_marks and not reshaping.is_titled_as_routes(table)
+    table.columns["machine" if lists_machines else "part"] = corner
+
+
+def _holders(tables: list[Table]) -> tuple[list[Table], list[Table]]:
+    """The tables that could hold the times, and any that one of them was made of."""
+    if routings := [table for table in tables if table.columns.keys() >= {"part", "machine", "time"}]:
+        return routings, []
+    if pair := reshaping.routes_with_times(tables):
+        return [pair[0]], pair[1]
+    by_part = [table for table in tables if "part" in table.columns and "machine" not in table.columns]
+    matrices = [table for table in by_part if time_columns(table) and "time" not in table.columns]
+    widest = max((len(time_columns(table)) for table in matrices), default=0)
+    titled = [table for table in matrices if role_of(table.grid.name) == "time"]
+    lists = [table for table in by_part if "time" in table.columns]
+    return titled or (lists if widest < 2 else []) or [t for t in matrices if len(time_columns(t)) == widest], []

@@ -14,7 +14,7 @@ DELIMITERS = ",;\t|،؛"
 _DECLARATION = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 
 
-def grid_from_text(text: str) -> Grid:
+def grid_from_text(text: str, name: str | None = None) -> Grid:
     declared = _DECLARATION.match(text)
     if declared and declared[1] in DELIMITERS:
         delimiter, text = declared[1], "\n" + text[declared.end() :]
@@ -31,7 +31,7 @@ def grid_from_text(text: str) -> Grid:
         # An unclosed quote swallows the rows after it, as one value.
         if any(line.count(delimiter) >= max(len(rows[0][1]) - 1, 2) for v in row for line in v.split("\n")[1:]):
             raise InputError(f"row {number}: a quote opens here and swallows the rows below; close or remove it")
-    return Grid(None, rows, delimiter)
+    return Grid(name, rows, delimiter)
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:

@@ -15,8 +15,11 @@ class Grid:
     name: str | None  # None for a text file
     rows: list[tuple[int, list[Any]]]
     delimiter: str | None = None
+    is_turned: bool = False  # its rows are the sheet's columns
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
+        if self.is_turned:
+            return Grid(self.name, []).place() or "the table"
         words = [f"sheet {self.name!r}"] * (self.name is not None) + [f"row {row}"] * (row is not None)
         return ", ".join(words + ([] if column is None else [f"column {column_letters(column)}"]))
 

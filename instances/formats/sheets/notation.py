@@ -12,7 +12,7 @@ from dateutil import parser
 
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice, shown
-from cellsched.instances.formats.sheets.vocabulary import folded
+from cellsched.instances.formats.sheets.text import folded
 
 _NOTHING = {"", "-", "–", "—", "−"}
 _SIGNS = str.maketrans("−–", "--", "$€£¥₹٬")
@@ -24,6 +24,7 @@ _STYLES = {
 _DIGITS_ONLY = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{2}|\d{4})\b")
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}")
+_ERROR = re.compile(r"#(?:N/A|NV|N/D|N/B|Н/Д|¡?¿?[^\W\d][\w/]*[!?]|ERROR in [A-Z]+\d+|#{2,})|Err:\d{3}")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
 
 
@@ -45,6 +46,30 @@ def _readings(text: str) -> dict[str, Decimal]:
 
 def is_number(value: Any) -> bool:
     return bool(_readings(_plain(value))) if isinstance(value, str) else type(value) in (int, float)
+
+
+def rough_number(value: Any) -> float:
+    """Good enough to compare sizes by. What is no number counts as 0."""
+    if isinstance(value, str):
+        return float(min(_readings(_plain(value)).values(), default=0))
+    return float(value) if is_number(value) else 0.0
+
+
+def is_error(value: Any) -> bool:
+    """A formula's error, as a workbook stores it or as it is exported, in any language."""
+    return isinstance(value, str) and value[:1] in "#E" and bool(_ERROR.fullmatch(value.strip()))
+
+
+def is_amount(value: Any) -> bool:
+    """Whether it stands where a time or a count could."""
+    return is_number(value) or is_error(value) or isinstance(value, time | timedelta)
+
+
+def check_no_error(value: Any) -> None:
+    if is_error(value):
+        raise InputError(
+            f"{value} is a formula's error, or a formula with no stored value; correct it, recalculate and save"
+        )
 
 
 @dataclass(frozen=True)
@@ -78,6 +103,7 @@ class Conventions:
             return Decimal(repr(value))
         readings = _readings(_plain(value)) if isinstance(value, str) else {}
         if not readings:
+            check_no_error(value)
             if value == "":
                 raise InputError("this is empty; give a number")
             raise InputError(f"{shown(str(value))} is not a number; write digits only")
@@ -102,6 +128,7 @@ class Conventions:
 
     def instant(self, value: Any) -> Decimal:
         """A number, or a date counted from the calendar's start. A date with no time of day means 00:00."""
+        check_no_error(value)
         text = _plain(value) if isinstance(value, str) else ""
         if not (
             isinstance(value, date) or _YEAR_FIRST.match(text) or _YEAR_LAST.match(text) or _MONTH_NAME.search(text)

@@ -1,19 +1,19 @@
-"""One reader for each shape of table. Each adds to the draft, and returns the columns that it used."""
+"""Readers of tables of operations, parts and machines. Each adds to the draft, and returns the columns it used."""
 
-import difflib
-import re
-from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.errors import listed, warn
-from cellsched.instances.formats.sheets.draft import Draft, natural_order, place_of
+from cellsched.instances.formats.sheets.choices import flag
+from cellsched.instances.formats.sheets.draft import Draft, Stop
 from cellsched.instances.formats.sheets.grid import is_blank
-from cellsched.instances.formats.sheets.notation import is_nothing, is_number
+from cellsched.instances.formats.sheets.notation import is_amount, is_nothing, is_number
 from cellsched.instances.formats.sheets.table import Line, Table
-from cellsched.instances.formats.sheets.vocabulary import ROLES, cell_in_move_heading, folded, heading_key, role_of
+from cellsched.instances.formats.sheets.text import clean, folded, natural_key, pattern_of, text_of
+from cellsched.instances.formats.sheets.vocabulary import cell_in_move_heading, may_mean, role_of
 
-PART_ROLES = ("due", "release", "earliness_cost", "tardiness_cost", "move_time", "quantity", "pin")
+PART_ROLES = ("due", "release", "earliness_cost", "tardiness_cost", "move_time", "quantity", "pin", "family")
 _TICKS = {"1", "1.0", "x", "yes", "true", "✓"}
 _CROSSES = {"0", "0.0", "", "-", "no", "false"}
 
@@ -21,11 +21,23 @@ _CROSSES = {"0", "0.0", "", "-", "no", "false"}
 def read_machines(table: Table, draft: Draft) -> set[int]:
     """One row for each machine: its cell by name, or the paper's 0/1 table with a column for each cell."""
     key = table.columns["machine"]
+    counts = [
+        c
+        for c in (*table.other_columns(), table.columns.get("quantity"))
+        if c is not None and c not in table.named and may_mean(table.headings[c], "count")
+    ]
+    if counts and "count" not in table.columns and all(map(is_number, table.distinct(counts[0]))):
+        table.columns = {role: column for role, column in table.columns.items() if column != counts[0]} | {
+            "count": counts[0]
+        }
     marks = [] if "cell" in table.columns else tick_columns(table)
+    extras = [role for role in ("count", "family") if role in table.columns]
     draft.machines_are_listed = True
     for number, row in table.lines:
         if not (machine := draft.name(draft.machines, row[key], (table, number, key), declare=True)):
             continue
+        for role in extras:
+            _set_machine_value(table, draft, machine, role, (number, row))
         if "cell" in table.columns:
             draft.set_cell(machine, row[table.columns["cell"]], (table, number, table.columns["cell"]))
         elif marks:
@@ -34,7 +46,7 @@ def read_machines(table: Table, draft: Draft) -> set[int]:
                 draft.set_cell(machine, table.headings[ticked[0]], (table, number, ticked[0]))
             else:
                 draft.faults.add(table.place(number, key), f"machine {machine!r} has {len(ticked)} cells; mark one")
-    return {key, table.columns.get("cell", key), *marks}
+    return {key, table.columns.get("cell", key), *marks, *(table.columns[role] for role in extras)}
 
 
 def tick_columns(table: Table) -> list[int]:
@@ -47,28 +59,73 @@ def read_routing(table: Table, draft: Draft) -> set[int]:
     columns, part, continued = table.columns, None, []
     key, machine_column, time_column = columns["part"], columns["machine"], columns["time"]
     limits.check_limit("operations", len(table.lines), limits.OPERATIONS)
-    for number, row in table.lines:
+    steps, extras = _steps(table, draft), [role for role in ("setup_time", "fixed") if role in columns]
+    for (number, row), step in zip(table.lines, steps, strict=True):
         if is_blank(row[key]) and part and not is_blank(row[machine_column]):
             continued.append(number)
         else:
             part = draft.name(draft.parts, row[key], (table, number, key))
+            if part and "product" in columns and not is_blank(row[columns["product"]]):
+                draft.part[part].product = clean(text_of(row[columns["product"]]))
         machine = draft.name(draft.machines, row[machine_column], (table, number, machine_column))
         time = draft.number("time", row[time_column], (table, number, time_column))
-        step, spot = Decimal(number), (table, number, columns.get("step", key))
-        if "step" in columns:
-            step = draft.number("step", row[columns["step"]], spot)  # type: ignore[assignment]
         if machine and "cell" in columns:
             draft.set_cell(machine, row[columns["cell"]], (table, number, columns["cell"]))
+        if machine and "count" in columns:
+            _set_machine_value(table, draft, machine, "count", (number, row))
         if part and machine and time is not None and step is not None:
-            draft.part[part].stops.append((step, machine, time, spot))
+            stop = Stop(step, machine, time, (table, number, columns.get("step", key)))
+            for role in extras:
+                if (
+                    not is_nothing(value := row[columns[role]])
+                    and (amount := draft.number(role, value, (table, number, columns[role]))) is not None
+                ):
+                    stop = stop._replace(setup=amount) if role == "setup_time" else stop._replace(fixed=amount)
+            draft.part[part].stops.append(stop)
     if continued:
         warn(f"{table.grid.place(continued[0])}: rows with no part's name, from here on, continue the part above")
-    used = {columns[role] for role in ("part", "machine", "time", "cell", "step") if role in columns}
+    used = {
+        columns[role]
+        for role in ("part", "product", "machine", "time", "cell", "step", "count", *extras)
+        if role in columns
+    }
     return used | read_part_values(table, draft, cell_is_pin=False)
+
+
+def _steps(table: Table, draft: Draft) -> list[Any]:
+    """For each row, what it sorts by. Numbers and ids such as OP10 sort naturally, and names stay in their order."""
+    if (column := table.columns.get("step")) is None:
+        return [number for number, _ in table.lines]
+    values = table.distinct(column)
+    if any(map(is_amount, values)) or any(is_nothing(row[column]) for _, row in table.lines):
+        return [draft.number("step", row[column], (table, number, column)) for number, row in table.lines]
+    patterns = {pattern_of(text_of(value)) for value in values}
+    if all("0" in pattern for pattern in patterns) and (len(patterns) == 1 or all(p[0] == "0" for p in patterns)):
+        return [natural_key(text_of(row[column])) for _, row in table.lines]
+    runs = groupby(table.lines, lambda line: (line[1][table.columns["part"]], line[1][column]))
+    return [place for place, (_, lines) in enumerate(runs) for _ in lines]
+
+
+def _set_machine_value(table: Table, draft: Draft, machine: str, role: str, line: Line) -> None:
+    number, row = line
+    value, spot = row[table.columns[role]], (table, number, table.columns[role])
+    if not draft.is_empty(value):
+        value = (
+            draft.number(role, value, spot)
+            if role == "count"
+            else draft.name(draft.families, value, spot, draft.families.verbatim)
+        )
+        draft.agree(draft.machine_values[machine], role, value, spot, f"machine {machine!r}")
 
 
 def read_parts(table: Table, draft: Draft) -> set[int]:
     """One row for each part, with its own values."""
+    key, rows = table.columns["part"], dict[Any, int]()
+    for number, row in table.lines if "quantity" in table.columns else ():
+        if rows.setdefault(row[key], number) != number:
+            problem = f"{text_of(row[key])!r} is in row {rows[row[key]]} too"
+            cure = f"If these are two orders, add a column that numbers them, and give {flag('order', 'HEADING')}"
+            draft.faults.add(table.place(number, key), f"{problem}. {cure}")
     return {table.columns["part"]} | read_part_values(table, draft, cell_is_pin=True)
 
 
@@ -88,10 +145,12 @@ def read_part_values(table: Table, draft: Draft, cell_is_pin: bool) -> set[int]:
             continue
         for role, column in roles.items():
             spot = table, number, column
-            if is_nothing(row[column]) and not (role == "pin" and row[column] in draft.cells.first_spot):
+            if draft.is_empty(row[column]) if role in ("pin", "family") else is_nothing(row[column]):
                 continue
             if role == "pin":
                 value: Any = draft.name(draft.cells, row[column], spot)
+            elif role == "family":
+                value = draft.name(draft.families, row[column], spot, draft.families.verbatim)
             else:
                 value = draft.number(role if isinstance(role, str) else role[0], row[column], spot)
             draft.agree(draft.part[part].values, role, value, spot, f"part {part!r}")
@@ -106,75 +165,3 @@ def _move_cell(table: Table, draft: Draft, column: int) -> str | None:
         cure = f"use one of {listed(draft.cells.first_spot)}"
         draft.faults.add(table.place(table.heading_row, column), f"this move time names no known cell; {cure}")
     return cell
-
-
-def take_cell_row(table: Table) -> Line | None:
-    """Takes out the row of a matrix, above or below the headings, that gives each machine's cell."""
-    key = table.columns["part"]
-    for lines in (table.lines, table.above):
-        for line in lines:
-            if role_of(line[1][key]) == "cell":
-                lines.remove(line)
-                return line
-    return None
-
-
-def time_columns(table: Table) -> list[int]:
-    """The columns that could be machines: no known heading, and numbers or nothing below."""
-    return [
-        column
-        for column in table.other_columns()
-        if role_of(table.headings[column]) != "total"
-        and cell_in_move_heading(table.headings[column]) is None
-        and (not (values := set(table.values(column))) or any(map(is_number, values)))
-    ]
-
-
-def _pattern(name: str) -> str:
-    """What M1 and M12 have in common."""
-    return re.sub(r"\d+", "0", folded(name))
-
-
-def _machine_columns(table: Table, draft: Draft, cell_row: Line | None) -> list[int]:
-    """Where cells are given, a column of numbers with no cell is something else, unless it looks like a machine."""
-    candidates = time_columns(table)
-    celled = [c for c in candidates if cell_row and not is_nothing(cell_row[1][c])]
-    known = celled or [c for c in table.other_columns() if draft.machines.find(table.headings[c])]
-    known = known or candidates
-    patterns = {_pattern(table.heading(column)) for column in known}
-    alike = [c for c in table.other_columns() if _pattern(table.heading(c)) in patterns]
-    columns = sorted({*known, *alike, *(c for c in candidates if known[0] < c < known[-1])})
-    for column in set(columns) - set(celled):
-        close = difflib.get_close_matches(heading_key(table.heading(column)), ROLES, 1, 0.88)
-        if close and ROLES[close[0]] in PART_ROLES:
-            cure = f"if it is the {ROLES[close[0]].replace('_', ' ')}, correct its spelling; else rename it"
-            draft.faults.add(table.place(table.heading_row, column), f"this would be read as a machine; {cure}")
-    return columns
-
-
-def read_matrix(table: Table, draft: Draft, cell_row: Line | None) -> set[int]:
-    """One row for each part and one column for each machine. Blank, '-' or 0 skips the machine."""
-    key, machines = table.columns["part"], {}
-    rows: dict[str, int] = {}
-    for column in _machine_columns(table, draft, cell_row):
-        spot = table, table.heading_row, column
-        machine = draft.name(draft.machines, table.headings[column], spot, declare=not draft.machines_are_listed)
-        if machine in machines:
-            draft.faults.add(place_of(spot), f"machine {machine!r} has two columns; keep one, or use a routing table")
-        elif machine:
-            machines[machine] = column
-            if cell_row:
-                draft.set_cell(machine, cell_row[1][column], (table, cell_row[0], column))
-    if len(set(map(_pattern, machines))) == 1 and list(machines) != natural_order(machines):
-        warn(f"routes follow the columns from left to right: {listed(machines)}")
-    draft.machines_are_listed = True
-    for number, row in table.lines:
-        if not (part := draft.name(draft.parts, row[key], (table, number, key), declare=True)):
-            continue
-        if rows.setdefault(part, number) != number:
-            draft.faults.add(table.place(number, key), f"part {part!r} is in row {rows[part]} too; keep one row")
-        for machine, column in machines.items():
-            spot = table, number, column
-            if not is_nothing(row[column]) and (time := draft.number("time", row[column], spot)):
-                draft.part[part].stops.append((Decimal(column), machine, time, spot))
-    return {*machines.values(), *read_parts(table, draft)}

@@ -1,33 +1,125 @@
 """An instance as a workbook that reads back to the same instance, and so serves as a template."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import time
+from itertools import groupby
 from typing import Any
 
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.sheets.assembly import FORMAT
-from cellsched.instances.formats.sheets.writing import new_book
+from cellsched.instances.formats.sheets.floor_sheets import ALWAYS, NEVER
+from cellsched.instances.formats.sheets.settings import FLOOR_FORMAT, FORMAT
+from cellsched.instances.formats.sheets.writing import Book, new_book
 from cellsched.instances.instance import Instance
-from cellsched.instances.members import Part
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.shifts import Shift
+from cellsched.instances.values import Number
 
 _PART_HEADINGS = ["Part", "Due", "Release", "Earliness cost", "Tardiness cost", "Home cell", "Move time"]
 
 
 def write_workbook(instance: Instance, path: StrPath) -> None:
     by_cell = instance.cells if any(isinstance(part.move_time, Mapping) for part in instance.parts) else ()
-    calendar = instance.calendar
+    calendar, on_floor, groups = instance.calendar, instance.timing == "floor", _machine_groups(instance)
+    shown_as = {machine.name: name if k == 0 else None for name, own in groups.items() for k, machine in enumerate(own)}
 
     def part_row(part: Part) -> list[Any]:
         moves = part.move_time if isinstance(part.move_time, Mapping) else {}
-        own = [part.name, part.due, part.release, part.earliness_cost, part.tardiness_cost, part.cell]
-        return [*own, None if moves else part.move_time, *map(moves.get, by_cell)]
+        dates = _moment(instance, part.due), _moment(instance, part.release) if part.release else 0
+        own = [part.name, *dates, part.earliness_cost, part.tardiness_cost, part.cell]
+        return [*own, None if moves else part.move_time, *[part.family] * on_floor, *map(moves.get, by_cell)]
 
+    operations = (
+        (part.name, number, shown_as[machine], duration, *[_moment(instance, step.fixed)] * on_floor)
+        for part in instance.parts
+        for number, step in enumerate(part.route, 1)
+        for machine, duration in step.options
+        if shown_as[machine] is not None
+    )
+    machines = ((name, own[0].cell, *[len(own), own[0].family] * on_floor) for name, own in groups.items())
     with new_book(path) as book:
-        operations = (
-            (part.name, step, *operation) for part in instance.parts for step, operation in enumerate(part.route, 1)
+        book.add_sheet("Operations", ["Part", "Step", "Machine", "Time", *["Fixed start"] * on_floor], operations)
+        headings = [*_PART_HEADINGS, *["Family"] * on_floor, *(f"Move time in {cell}" for cell in by_cell)]
+        book.add_sheet("Parts", headings, map(part_row, instance.parts))
+        book.add_sheet("Machines", ["Machine", "Cell", *["Count", "Family"] * on_floor], machines)
+        if on_floor:
+            _add_floor_sheets(book, instance, groups)
+        settings: dict[str, Any] = {
+            "Format": FLOOR_FORMAT if on_floor else FORMAT,
+            "Name": instance.name,
+            "Timing": instance.timing,
+        }
+        settings |= {"Start": calendar and str(calendar.start), "Time unit": calendar and calendar.unit}
+        settings |= {"Now": _moment(instance, instance.now or None)} if on_floor else {}
+        book.add_sheet("Settings", ["Setting", "Value"], settings.items())
+
+
+def _moment(instance: Instance, number: Number | None) -> Any:
+    """In a floor shop with a calendar, a date if that reads back as the same number."""
+    calendar = instance.calendar
+    if number is None or calendar is None or instance.timing != "floor":
+        return number
+    moment = calendar.moment(number)
+    return moment if calendar.time(moment) == number and moment.second == 0 and moment.year > 1901 else number
+
+
+def _machine_groups(instance: Instance) -> dict[str, list[Machine]]:
+    """Lathe 1, Lathe 2 and Lathe 3 are written as Lathe with a count, if they differ only in their hours."""
+    groups, names = dict[str, list[Machine]](), {machine.name for machine in instance.machines}
+    choices = (
+        [dict(step.options) for part in instance.parts for step in part.route] if instance.timing == "floor" else []
+    )
+    for stem, members in groupby(instance.machines, lambda machine: machine.name.rpartition(" ")[0]):
+        own = list(members)
+        copies = [f"{stem} {k + 1}" for k in range(len(own))]
+        alike = len({replace(machine, name="any", shifts=None, breaks=()) for machine in own}) == 1
+        is_group = (
+            choices
+            and stem.strip()
+            and stem not in {*names, *groups}
+            and len(own) > 1
+            and alike
+            and copies == [m.name for m in own]
         )
-        book.add_sheet("Operations", ["Part", "Step", "Machine", "Time"], operations)
-        book.add_sheet("Parts", _PART_HEADINGS + [f"Move time in {c}" for c in by_cell], map(part_row, instance.parts))
-        book.add_sheet("Machines", ["Machine", "Cell"], ((machine.name, machine.cell) for machine in instance.machines))
-        settings = {"Format": FORMAT, "Name": instance.name, "Timing": instance.timing}
-        dates = {"Start": calendar and str(calendar.start), "Time unit": calendar and calendar.unit}
-        book.add_sheet("Settings", ["Setting", "Value"], (settings | dates).items())
+        if is_group and all(_are_offered_alike(times, copies) for times in choices):
+            groups[stem] = own
+        else:
+            groups |= {machine.name: [machine] for machine in own}
+    return groups
+
+
+def _are_offered_alike(times: dict[str, Number], copies: list[str]) -> bool:
+    offered = [name for name in times if name in copies]
+    first = list(times).index(offered[0]) if offered else 0
+    return not offered or (
+        list(times)[first : first + len(copies)] == copies and len({times[name] for name in copies}) == 1
+    )
+
+
+def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Machine]]) -> None:
+    def shift_rows(name: str | None, shifts: Sequence[Shift] | None) -> Iterator[tuple[Any, ...]]:
+        for own in shifts or ():
+            yield ", ".join(day.capitalize() for day in own.days) or NEVER, own.begin, own.end, name
+        if name is not None and shifts == ():
+            yield ALWAYS, None, None, name
+
+    def break_row(name: str | None, span: tuple[Number, Number]) -> tuple[Any, ...]:
+        moments = [_moment(instance, edge) for edge in span]
+        # Two dates at midnight would be read as whole days, so their times are spelt out.
+        at_midnight = all(hasattr(moment, "time") and moment.time() == time() for moment in moments)
+        return *(f"{moment:%Y-%m-%d %H:%M}" if at_midnight else moment for moment in moments), name
+
+    owners: list[tuple[str | None, Any]] = [
+        (None, instance),
+        *((machine.name, machine) for machine in instance.machines),
+    ]
+    setups = ((name, *setup) for name, own in groups.items() for setup in own[0].setups)
+    book.add_sheet("Setups", ["Machine", "From", "To", "Time"], setups)
+    book.add_sheet(
+        "Shifts",
+        ["Days", "From", "To", "Machine"],
+        (row for name, own in owners for row in shift_rows(name, own.shifts)),
+    )
+    book.add_sheet(
+        "Downtime", ["From", "To", "Machine"], (break_row(name, span) for name, own in owners for span in own.breaks)
+    )

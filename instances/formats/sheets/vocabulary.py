@@ -1,16 +1,10 @@
-"""The headings that people use, and what each means."""
+"""What a heading means. It is taken apart into words, so that "Std. run hrs/pc" needs no entry of its own."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from typing import Any
 
-_LETTER_FORMS = str.maketrans("يىكۀة٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "ییکهه01234567890123456789")
-_INVISIBLE = dict.fromkeys(
-    map(ord, "\ufeff\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-)
-_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
-_SUFFIXES = ("", " name", " id", " no", " nr", " number", " code")
+from cellsched.instances.formats.sheets.text import clean, folded
 
 _UNITS = {
     "seconds": "s sec secs second seconds ثانیه",
@@ -18,14 +12,21 @@ _UNITS = {
     "hours": "h hr hrs hour hours ساعت",
     "days": "d day days روز",
 }
+# Columns of names. A word such as "id" or "name" may follow.
 _NAMES = {
     "part": "part, parts, job, jobs, item, product, work order, workpiece, قطعه, نام قطعه, کد قطعه, شماره قطعه, کار, "
     "القطعة",
-    "machine": "machine, machines, work center, work centre, workstation, station, resource, wc, equipment, ماشین, "
-    "نام ماشین, کد ماشین, دستگاه, ایستگاه, مرکز کاری, الآلة",
+    "product": "article, material, sku, artikel, produkt, produit, producto, articolo",
+    "order": "order, orders, production order, prod order, shop order, manufacturing order, sales order, "
+    "customer order, wo, mo, po, lot, batch, auftrag, commande, pedido, ordine, سفارش",
+    "machine": "machine, machines, work center, work centre, workstation, station, resource, wc, equipment, work ctr, "
+    "mach, ماشین, نام ماشین, کد ماشین, دستگاه, ایستگاه, مرکز کاری, الآلة",
     "cell": "cell, cells, machine cell, work cell, سلول, سلول ماشین, الخلية",
     "pin": "home cell, pin, pinned cell, pinned to, part cell, fixed cell, سلول قطعه, سلول ثابت",
-    "step": "step, sequence, seq, op seq, operation sequence, route step, مرحله, گام, ترتیب",
+    "step": "step, sequence, seq, op seq, oper seq, opr seq, operation seq, operation sequence, operation order, "
+    "route step, routing step, مرحله, گام, ترتیب",
+    "family": "family, part family, product family, job family, setup family, setup group, setup class, "
+    "initial family, current family, set up for",
 }
 _VALUES = {
     "time": "time, times, processing time, process time, proc time, duration, run time, operation time, op time, "
@@ -43,56 +44,162 @@ _VALUES = {
     "زمان جابجایی, زمان جابه جایی, زمان حرکت, زمان انتقال",
     "quantity": "quantity, qty, order quantity, order qty, lot size, batch size, pieces, تعداد, مقدار",
     "total": "total, totals, sum, grand total, subtotal, total time, جمع, جمع کل, مجموع",
+    "fixed": "fixed, fixed start, started at",
+    "count": "machine count, number of machines, no of machines, parallel machines",
 }
 # These are taken only when nothing better is there, and the values fit.
 _WEAK = {
-    "part": "name, id, order, order no, order number, order id, part machine, job machine, parts machines",
-    "step": "operation, op, order, position, عملیات",
-    "time": "minutes, hours, seconds, days",
+    "part": "name, id, task, part machine, job machine, parts machines, jobs machines",
+    "step": "operation, op, oper, opr, task, activity, stage, phase, position, pos, عملیات",
+    "machine": "stage, phase, department, dept, process, line, processor, operation",
+    "time": "minutes, hours, seconds, days, min, mins, hrs, p, pj, pt, length",
+    "count": "count, number, units, quantity, qty, copies, machines, parallel",
+    "tardiness_cost": "weight, weights, job weight, priority weight, penalty, w, wj, wt",
+    "from": "from, start, begin, starts, begins, previous, prev, before, predecessor",
+    "to": "to, end, until, finish, ends, next, after, successor",
+    "days": "days, day, weekday, weekdays, day of week, working days",
+    "date": "date, day, holiday",
 }
-
-
-def clean(text: str) -> str:
-    """Without invisible marks, Excel's ="007" wrapper, and stray spaces."""
-    text = " ".join(text.translate(_INVISIBLE).split())
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
-
-
-@lru_cache(maxsize=4096)
-def folded(text: str) -> str:
-    """What two spellings of one name have in common."""
-    return unicodedata.normalize("NFKC", clean(text)).translate(_LETTER_FORMS).casefold()
+# A heading of nothing but these words and one of a role's own has that role.
+_FILLERS = "std standard planned plan est estimated estimate expected nominal avg average mean job order operation op "
+_FILLERS += "oper task part of the in for by on at required time times date dt value machine work customer production"
+_OWN_WORDS = {
+    "setup_time": "setup setups changeover prep preparation",
+    "due": "due deadline delivery promised promise ship need needed",
+    "release": "release released ready arrival earliest",
+    "quantity": "qty quantity qnty demand pcs",
+    "time": "run runtime running processing process proc cycle duration dur machining time times",
+}
+_PER_PIECE = "per each unit piece pc pce ea cycle"
+_TOTAL = "total lot batch overall sum"
+# A heading with one of these words is no machine, whatever else it says.
+_OTHER_DATA = (
+    "index idx row serial no nr num number id unnamed rank ranking priority prio importance urgency rating score class "
+    "level weight mass kg price cost costs value profit revenue margin penalty amount count size volume batch lot "
+    "quantity qty due deadline date release start end finish completion lateness tardiness slack week year month "
+    "status customer client description comment comments remark remarks note notes colour color average mean max "
+    "total sum setup sequence seq order reason "
+    "menge anzahl gewicht priorität prioritaet termin quantité poids priorité échéance cantidad peso prioridad "
+    "prioridade quantidade quantità priorità количество вес приоритет срок номер 数量 权重 优先级 序号 ردیف اولویت وزن"
+)
+_MACHINE_STEMS = (
+    "machine mach station stage line press saw drill lathe mill grind cut bend weld paint coat assembl pack inspect "
+    "polish sand turn cnc laser punch oven furnace wash dry heat test print bind fold mix mould mold cast forg stamp "
+    "bor deburr hon plat booth robot kiln sew finishing"
+)
+_WORK_WORDS = {"machine", "operation", "op", "work", "planned", "std"}
+_NO_PLAN_WORDS = {
+    "cost",
+    "rate",
+    "scrap",
+    "scrapped",
+    "done",
+    "completed",
+    "actual",
+    "crew",
+    "code",
+    "id",
+    "no",
+    "group",
+}
+_SUFFIXES = ("", "name", "id", "no", "nr", "num", "number", "code")
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 
 def _key(text: str) -> str:
     return "".join(filter(str.isalnum, folded(text).replace("ı", "i")))
 
 
-ROLES = {_key(word + suffix): r for r, words in _NAMES.items() for word in words.split(",") for suffix in _SUFFIXES}
+ROLES = {_key(word) + suffix: r for r, words in _NAMES.items() for word in words.split(",") for suffix in _SUFFIXES}
 ROLES |= {_key(word): role for role, words in _VALUES.items() for word in words.split(",")}
-_WEAK_ROLES = {role: set(map(_key, words.split(","))) for role, words in _WEAK.items()}
+NAME_ROLES = frozenset(_NAMES) - {"step"}
+_WEAK_KEYS = {
+    role: {_key(word) + end for word in words.split(",") for end in _SUFFIXES} for role, words in _WEAK.items()
+}
+_WEAK_KEYS["from"] |= {
+    key + end for key in _WEAK_KEYS["from"] for end in ("time", "date", "family", "job", "part", "product")
+}
+_WEAK_KEYS["to"] |= {
+    key + end for key in _WEAK_KEYS["to"] for end in ("time", "date", "family", "job", "part", "product")
+}
 _UNIT_WORDS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _UNIT_AT_END = re.compile(rf"(?:[\s_,/]+in)?[\s_,/]+({'|'.join(_UNIT_WORDS)})\.?$")
 _MOVE_IN_CELL = re.compile(r"\s*(?:move|transfer)[\s_]*time(?: in |[\s_:]+(?:in[\s_]+)?|(?=[(\[]))(.+)", re.I | re.S)
+_NEUTRAL = {*_FILLERS.split(), *_PER_PIECE.split(), *_TOTAL.split(), *_UNIT_WORDS}
+
+
+@lru_cache(4096)
+def words_of(heading: str) -> tuple[str, ...]:
+    """ "RunHrs/pc" has the words run, hrs, per and pc."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", clean(heading[:300])).replace("/", " per ")
+    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"\b(set|change)[\s_-](up|over)", r"\1\2", folded(spaced))))
 
 
 @lru_cache(4096)
 def heading_key(text: str) -> str:
-    return _key(_UNIT_AT_END.sub("", _BRACKETS.sub("", folded(text[:300])).strip()))
+    """Without brackets, and without a unit at the end, unless what is left would name a thing, as in "Job D"."""
+    bare = _BRACKETS.sub("", folded(text[:300])).strip()
+    key = _key(_UNIT_AT_END.sub("", bare))
+    return _key(bare) if ROLES.get(key) in (*NAME_ROLES, "step") or key in _WEAK_KEYS["machine"] else key
 
 
 def role_of(heading: Any) -> str | None:
-    return ROLES.get(heading_key(heading)) if isinstance(heading, str) else None
+    return _role_of(heading) if isinstance(heading, str) else None
+
+
+@lru_cache(4096)
+def _role_of(heading: str) -> str | None:
+    if role := ROLES.get(heading_key(heading)):
+        return role
+    words = {word for word in words_of(_BRACKETS.sub("", heading)) if len(word) > 1 or word not in _UNIT_WORDS}
+    if words & _WORK_WORDS and words & {"hours", "hrs", "minutes", "min", "mins"}:
+        words.add("time")
+    for role, own in _OWN_WORDS.items():
+        if words & set(own.split()) and words <= _NEUTRAL | set(own.split()):
+            return None if role == "time" and words & {"date", "dt"} else role
+    return None
+
+
+def hinted_role(heading: Any) -> str | None:
+    """For a table of operations, where no heading is a machine: a role that one word of the heading gives away."""
+    words = set(words_of(heading)) if isinstance(heading, str) else set()
+    if words & _NO_PLAN_WORDS:
+        return None
+    return next((role for role in ("setup_time", "quantity", "due") if words & set(_OWN_WORDS[role].split())), None)
 
 
 def may_mean(heading: Any, role: str) -> bool:
-    return isinstance(heading, str) and heading_key(heading) in _WEAK_ROLES[role]
+    return isinstance(heading, str) and heading_key(heading) in _WEAK_KEYS[role]
+
+
+def time_basis(heading: str) -> str | None:
+    """Whether a time is "per piece" or a "total", or is for some "other" amount, if its heading says."""
+    words = words_of(heading)
+    after_per = words[words.index("per") + 1 :] if "per" in words else ()
+    if after_per and (after_per[0].isdigit() or after_per[0] in ("hundred", "thousand")) and after_per[0] != "1":
+        return "other"
+    if set(words) & set(_TOTAL.split()) or after_per[:1] in (("order",), ("job",)):
+        return "total"
+    return "per piece" if set(words) & set(_PER_PIECE.split()) else None
+
+
+def names_other_data(heading: str) -> bool:
+    return heading.strip() in ("#", "№") or not set(_OTHER_DATA.split()).isdisjoint(words_of(heading))
+
+
+def names_a_machine(heading: str) -> bool:
+    """Whether the heading has a word for a machine or a process, or is like M1."""
+    stems, words = tuple(_MACHINE_STEMS.split()), words_of(heading)
+    return any(word.startswith(stems) for word in words) or bool(
+        re.fullmatch(r"(m|mc|wc|ws)[\s_-]?\d+", folded(heading))
+    )
 
 
 def unit_of(heading: str) -> str | None:
     """The time unit that a heading states, as in "Time (min)"."""
     text = folded(heading)
     words = [*map(_key, _BRACKETS.findall(text)), *_UNIT_AT_END.findall(text), text]
+    words += [word for word in words_of(heading) if len(word) > 1 and word != "day"]
     return next((_UNIT_WORDS[word] for word in words if word in _UNIT_WORDS), None)
 
 

@@ -1,4 +1,4 @@
-"""What both formulations share: the data in the user's names and units, the cells of the parts, the objectives."""
+"""What the formulations share: the data in the user's names and units, the cells of the parts, the objectives."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -89,9 +89,9 @@ def add_families(model: Model, *families: Callable[[Model], Rows]) -> None:
         add_constraint(model, family.__name__, family(model))
 
 
-def new_model(instance: Instance, objective: int, upper_bound: int | None) -> Model:
+def new_model(instance: Instance, objective: int, parts: dict[str, PartData]) -> Model:
     model = pyo.ConcreteModel("cellsched")
-    model.shop, model.part = instance, part_data(instance, objective, upper_bound)
+    model.shop, model.part = instance, parts
     model.parts = pyo.Set(initialize=list(model.part))
     model.cells = pyo.Set(initialize=instance.cells)
     model.machines = pyo.Set(initialize=[machine.name for machine in instance.machines])

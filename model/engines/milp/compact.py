@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
-from cellsched.model.engines.milp.base import Model, Rows, Stop, add_families, new_model
+from cellsched.model.engines.milp.base import Model, Rows, Stop, add_families, new_model, part_data
 from cellsched.model.priority.plan import Plan
 
 
@@ -23,7 +23,7 @@ class Stay(NamedTuple):
 
 
 def build(instance: Instance, objective: int, exact_times: bool, upper_bound: int | None = None) -> Model:
-    model = new_model(instance, objective, upper_bound)
+    model = new_model(instance, objective, part_data(instance, objective, upper_bound))
     model.stays = _stays(model)
     model.rivals = {frozenset(pair) for stays in model.stays.values() for pair in combinations(stays, 2)}
     steps = [(i, s) for i, part in model.part.items() for s in range(1, len(part.route) + 1)]

@@ -1,4 +1,4 @@
-"""Both formulations behind one door: build, read the plan back, export."""
+"""What is done with any formulation: read the solution back, and export the model."""
 
 import re
 import unicodedata
@@ -7,9 +7,9 @@ from typing import Any
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance
-from cellsched.model.engines.milp import compact, paper
+from cellsched.model.engines.milp import compact, disjunctive, paper
 from cellsched.model.engines.milp.base import Model, chosen_cell
-from cellsched.model.priority.plan import Row, entry
+from cellsched.model.priority.plan import entry
 
 FORMULATIONS = {"paper": paper, "compact": compact}
 
@@ -18,11 +18,13 @@ def formulation_of(model: Model) -> ModuleType:
     return paper if model.component("Z") is not None else compact
 
 
-def row_from(model: Model) -> Row:
-    """The plan that a solved model holds."""
+def row_from(model: Model) -> Any:
+    """The row, or under floor timing the timetable, that a solved model holds."""
     if all(variable.value is None for variable in model.X.values()):
         raise InputError("the model holds no solution; solve it first")
     instance: Instance = model.shop
+    if instance.timing == "floor":
+        return disjunctive.timetable_from(model)
     seats = []
     for index, part in enumerate(model.parts):
         cell = chosen_cell(model, part)

@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
-from cellsched.model.engines.milp.base import Model, Rows, add_constraint, add_families, new_model
+from cellsched.model.engines.milp.base import Model, Rows, add_constraint, add_families, new_model, part_data
 from cellsched.model.priority.plan import Plan
 
 Slot = tuple[int, str, int]
@@ -27,7 +27,7 @@ RECURRENCES = {  # by (first position?, first machine?, first cell?)
 
 
 def build(instance: Instance, objective: int, exact_times: bool, upper_bound: int | None = None) -> Model:
-    model = new_model(instance, objective, upper_bound)
+    model = new_model(instance, objective, part_data(instance, objective, upper_bound))
     model.exact_times = exact_times
     model.positions, model.places = pyo.RangeSet(len(model.parts)), pyo.RangeSet(len(model.cells))
     model.slots = model.positions * model.cells * model.places

@@ -1,11 +1,14 @@
-"""What the MILP worker process can be asked to do. Its instances are scaled copies, in whole numbers."""
+"""What the MILP worker process can be asked to do. It counts in ticks, whatever the instance's own units."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance, ticks_of, with_ticks
+from cellsched.model.engines.milp import disjunctive
+from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.drivers import Highs, Report, check_available, solve_with_highs, solve_with_pyomo
 from cellsched.model.engines.milp.formulations import FORMULATIONS
 from cellsched.model.engines.solvers import Task, TimingTask
@@ -20,19 +23,27 @@ def in_model_units(instance: Instance) -> tuple[Instance, int]:
     """The shop with a longer unit of time, and the ticks in that unit. A power of two keeps the floats exact."""
     ticks = ticks_of(instance)
     unit = 1 << (ticks.horizon // MODEL_HORIZON).bit_length()
-    return with_ticks(instance, replace(ticks, time_scale=unit)), unit
+    return with_ticks(instance, replace(ticks, time_scale=unit, cost_scale=1)), unit
 
 
-def optimise(task: Task, report: Report) -> None:
-    formulation, (instance, unit) = FORMULATIONS[task.engine], in_model_units(task.instance)
+def _model_and_start(task: Task, instance: Instance) -> tuple[Model, list[Any]]:
+    if instance.timing == "floor":
+        model = disjunctive.build(instance, task.objective, task.start)
+        return model, list(disjunctive.decisions(model, task.start)) if task.start else []
+    formulation = FORMULATIONS[task.engine]
     known = point_of(ticks_of(instance), task.start)[task.objective] if task.start else None
     # Earliness rewards delay, so only there must both sides of each max be bound.
     model = formulation.build(instance, task.objective, task.objective == EARLINESS, known)
+    return model, list(formulation.decisions(model, to_plan(instance, task.start))) if task.start else []
+
+
+def optimise(task: Task, report: Report) -> None:
+    instance, unit = in_model_units(task.instance)
+    model, start = _model_and_start(task, instance)
     goal = next(model.component_data_objects(pyo.Objective, active=True))
     goal.expr = unit * goal.expr  # in whole ticks, far above the solver's tolerances
     if task.objective == MAKESPAN:
         model.makespan.setlb(task.bound / unit)
-    start = list(formulation.decisions(model, to_plan(instance, task.start))) if task.start else []
     (solve_with_highs if task.solver == "highs" else solve_with_pyomo)(model, task, start, report)
 
 

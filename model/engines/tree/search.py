@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.instances.ticks import Ticks
+from cellsched.model.engines.solvers import PAPER_PLANS_ONLY
 from cellsched.model.engines.tree.memory import MOST_BYTES, Memory, new_memories, seen_better
 from cellsched.model.engines.tree.node import (
     EARLINESS,
@@ -127,6 +128,8 @@ def advance(tree: Tree, store: Store, allowed: int) -> int:
 
 
 def obstacle(ticks: Ticks) -> str | None:
+    if ticks.floor:
+        return PAPER_PLANS_ONLY
     if len(ticks.routes) > MOST_PARTS or ticks.cell_count > MOST_CELLS:
         return f"it takes at most {MOST_PARTS} parts and {MOST_CELLS} cells"
     return None

@@ -1,0 +1,86 @@
+"""A brief floor search beside a solve under the paper's timings, to say what floor timing would give."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
+from dataclasses import replace
+
+import numpy as np
+
+from cellsched.heuristics.floor.annealing import anneal
+from cellsched.heuristics.floor.search import floor_search
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import unscaled
+from cellsched.model.floor.front import TimetableFront
+from cellsched.model.objectives import EARLINESS, OBJECTIVES
+from cellsched.model.runtime.budget import Budget
+from cellsched.pipelines import start_up
+from cellsched.pipelines.encodings import TimetableEncoding
+from cellsched.pipelines.tracker import Tracker
+from cellsched.reports.wording import number_text
+
+LEAST_SECONDS = 1
+SHARE, MOST_SECONDS = 0.03, 0.3  # of the time limit, for the search
+PREPARING_SHARE, SECONDS_PER_STEP = 0.15, 25e-6  # making the floor shop and its first timetable
+EVALUATIONS_PER_PAIR = 50  # of operations: enough for a tiny shop
+CLEARLY_BETTER = 0.95
+_WANTED: ContextVar[bool] = ContextVar("advice", default=True)
+
+
+@contextmanager
+def without_advice() -> Iterator[None]:
+    token = _WANTED.set(False)
+    try:
+        yield
+    finally:
+        _WANTED.reset(token)
+
+
+class FloorAdvice:
+    """It has its own random numbers and counts no evaluations. A run that counts them is left alone."""
+
+    def __init__(self, instance: Instance, seconds: float | None, evaluations: int | None) -> None:
+        self.seconds, self.found = seconds or 0, dict[int, int]()
+        preparing = SECONDS_PER_STEP * sum(len(part.route) for part in instance.parts)
+        has_time = evaluations is None and self.seconds >= max(LEAST_SECONDS, preparing / PREPARING_SHARE)
+        self.is_on = has_time and instance.timing != "floor" and len(instance.parts) > 1 and _WANTED.get()
+
+    def loading(self) -> AbstractContextManager[None]:
+        return start_up.loading_aside(start_up.load_floor_annealer, anneal) if self.is_on else nullcontext()
+
+    def search(self, tracker: Tracker) -> None:
+        if not self.is_on:
+            return
+        try:
+            instance = replace(tracker.instance, timing="floor")
+        except InputError:  # its horizon is longer, and may overflow
+            return
+        wanted = [o for o in tracker.front.objectives if o != EARLINESS] or [EARLINESS]
+        encoding = TimetableEncoding(instance, tracker.front.objectives)
+        for objective in wanted:
+            front = TimetableFront(encoding.shop, (objective,))
+            front.add(encoding.front.rows)
+            seconds = min(SHARE * self.seconds, MOST_SECONDS) / len(wanted)
+            budget = Budget(seconds)
+            budget.listen(lambda budget=budget: self._stop_when_done(budget, tracker))  # type: ignore[misc]
+            floor_search(front, budget, np.random.default_rng(0), 1, 10, brief=True)
+            self.found[objective] = encoding.rule.solution(encoding.indexed(front.rows[0]))[0][objective]
+
+    @staticmethod
+    def _stop_when_done(budget: Budget, tracker: Tracker) -> None:
+        if budget.used > EVALUATIONS_PER_PAIR * tracker.ticks.step_count**2 or tracker.budget.stopped:
+            budget.stop()
+
+    def advise(self, tracker: Tracker) -> None:
+        scales = ticks_of(tracker.instance).scales
+        gains = [
+            f"{OBJECTIVES[o]} {number_text(unscaled(value, scales[o]))}"
+            f" against {number_text(unscaled(tracker.best(o), scales[o]))}"
+            for o, value in self.found.items()
+            if value < CLEARLY_BETTER * tracker.best(o)
+        ]
+        if gains:
+            tracker.notes.append(
+                f"With --timing floor each machine has its own order, and a brief search gives {', and '.join(gains)}."
+            )

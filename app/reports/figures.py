@@ -1,0 +1,31 @@
+"""What all pictures share."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from cellsched.instances.formats.files import replacing
+
+LATE, INK = "#c62828", "#263238"
+
+
+def given_or_new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def plain_text(name: str) -> str:
+    """matplotlib would read a name between dollar signs as a formula."""
+    return name.replace("$", r"\$")
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    with replacing(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "constrained_layout not applied")
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # fit_fonts has said so, once
+        figure.savefig(scratch, dpi=130)

@@ -1,0 +1,94 @@
+"""What the reports of a timetable show besides its operations: closed hours, loads, and what planning again moved."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import Number, scaled, unscaled
+from cellsched.instances.working_hours import WorkingHours
+from cellsched.model.schedule import Interval, Schedule, TimedOperation, TimedPart
+from cellsched.results.result import Result
+
+Span = tuple[Number, Number]
+MOST_CLOSED_SPANS = 3000  # for one machine. More could not be told apart in a picture
+
+
+class Load(NamedTuple):
+    """A machine's working time from 0 to the makespan, and how much of it goes to operations and to setups."""
+
+    machine: str
+    work: Number
+    setups: Number
+    open: Number
+
+    @property
+    def share(self) -> float:
+        return (self.work + self.setups) / self.open if self.open else 0.0
+
+
+class MachineHours:
+    """When each machine works, in the user's names and units."""
+
+    def __init__(self, instance: Instance) -> None:
+        ticks = ticks_of(instance)
+        hours = ticks.floor.hours if ticks.floor else [None] * len(instance.machines)
+        self._hours: dict[str, WorkingHours | None] = {
+            m.name: own for m, own in zip(instance.machines, hours, strict=True)
+        }
+        self._scale = ticks.time_scale
+
+    def pieces(self, machine: str, start: Number, end: Number) -> list[Span]:
+        """The stretches between two times in which the machine works."""
+        if (hours := self._hours[machine]) is None or start == end:
+            return [(start, end)]
+        spans = hours.spans(scaled(start, self._scale), scaled(end, self._scale))
+        return [(unscaled(begin, self._scale), unscaled(stop, self._scale)) for begin, stop in spans]
+
+    def closed(self, machine: str, until: Number) -> Iterator[Span]:
+        if hours := self._hours[machine]:
+            clock, last = 0, scaled(until, self._scale)
+            for count, (begin, end) in enumerate(hours.spans(0, last)):
+                if clock < begin:
+                    yield unscaled(clock, self._scale), unscaled(begin, self._scale)
+                clock = end if count < MOST_CLOSED_SPANS else last
+                if clock == last:
+                    return
+            yield unscaled(clock, self._scale), until
+
+    def worked(self, machine: str, start: Number, end: Number) -> int:
+        """In ticks."""
+        hours, first, last = self._hours[machine], scaled(start, self._scale), scaled(end, self._scale)
+        return hours.worked_by(last) - hours.worked_by(first) if hours else last - first
+
+
+def machine_loads(schedule: Schedule) -> list[Load]:
+    hours, scale = MachineHours(schedule.instance), ticks_of(schedule.instance).time_scale
+
+    def totals(stretches: tuple[TimedOperation, ...] | tuple[Interval, ...]) -> Counter[str]:
+        total = Counter[str]()
+        for own in stretches:
+            total[own.machine] += hours.worked(own.machine, own.start, own.end)
+        return total
+
+    work, setups, end = totals(schedule.operations), totals(schedule.setups), schedule.objectives.makespan
+    return [
+        Load(name, *(unscaled(time, scale) for time in (work[name], setups[name], hours.worked(name, 0, end))))
+        for name in (machine.name for machine in schedule.instance.machines)
+    ]
+
+
+def promised_completions(result: Result) -> dict[str, Number]:
+    """Those of the timetable that this result replaces, if it replaces one."""
+    return dict(result.run.get("replanned", {}).get("promised", {}))
+
+
+def moved_parts(result: Result, schedule: Schedule) -> list[tuple[TimedPart, Number]]:
+    """Each part whose completion is not the one promised, with that promise. The most delayed come first."""
+    promised = promised_completions(result)
+    moved = [
+        (part, promised[part.name])
+        for part in schedule.parts
+        if promised.get(part.name, part.completion) != part.completion
+    ]
+    return sorted(moved, key=lambda pair: pair[1] - pair[0].completion)

@@ -1,0 +1,140 @@
+"""The Gantt chart for matplotlib."""
+
+from collections.abc import Iterable
+from datetime import datetime, time
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.values import Number
+from cellsched.model.schedule import Schedule
+from cellsched.reports.colours import CELL_COLOURS
+from cellsched.reports.figures import INK, LATE, given_or_new_axes, plain_text
+from cellsched.reports.floor_facts import MachineHours, machine_loads
+from cellsched.reports.fonts import fit_fonts
+from cellsched.reports.wording import moment_text, objectives_text
+from cellsched.results.result import Result
+
+CLOSED, SETUP, WAIT = "#e4e8eb", "#546e7a", "#7e57c2"
+MOST_DUE_MARKS = 40
+BAR = 0.36  # half a bar's height, in rows
+TICK_HOURS = (0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168, 336, 672)
+Stretch = tuple[str, Number, Number]  # on a machine
+
+
+def gantt_size(schedule: Schedule) -> tuple[float, float]:
+    return 10 if len(schedule.parts) < 40 else 16, min(1.8 + 0.3 * len(schedule.instance.machines), 40)
+
+
+def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
+    """Draws a schedule, or a result's recommended one. Machines are grouped by cell; colour is the part's cell."""
+    schedule = schedule.schedule() if isinstance(schedule, Result) else schedule
+    chart = _Chart(schedule, given_or_new_axes(ax, gantt_size(schedule)))
+    chart.draw_operations()
+    chart.draw_due_dates()
+    if schedule.instance.timing == "floor":
+        chart.draw_floor()
+    chart.draw_frame()
+    fit_fonts(chart.ax)
+    return chart.ax
+
+
+class _Chart:
+    def __init__(self, schedule: Schedule, ax: Axes) -> None:
+        self.schedule, self.ax, self.instance = schedule, ax, schedule.instance
+        cells = self.instance.cells
+        self.machines = sorted(self.instance.machines, key=lambda machine: cells.index(machine.cell))
+        self.row_of = {machine.name: row for row, machine in enumerate(self.machines)}
+        self.colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(cells)}
+        self.parts, self.span = {part.name: part for part in schedule.parts}, schedule.objectives.makespan or 1
+        self.hours = MachineHours(self.instance)
+        self.keys: list[Any] = [
+            Patch(color=self.colour_of[c], label=plain_text(f"parts of {c}")) for c, _ in schedule.plan[:10]
+        ]
+
+    def _add_bars(self, stretches: Iterable[Stretch], height: float, **style: Any) -> None:
+        rows = ((self.row_of[machine], start, end) for machine, start, end in stretches)
+        corners = [[(a, y - height), (a, y + height), (b, y + height), (b, y - height)] for y, a, b in rows]
+        self.ax.add_collection(PolyCollection(corners, **style))
+
+    def _split(self, stretches: Iterable[Any]) -> list[Any]:
+        """One that pauses becomes one for each stretch of work."""
+        pieces = ((own, piece) for own in stretches for piece in self.hours.pieces(own.machine, own.start, own.end))
+        return [own._replace(start=start, end=end) for own, (start, end) in pieces]
+
+    def draw_operations(self) -> None:
+        bars = self._split(self.schedule.operations)
+        for move in (False, True):
+            own = [bar for bar in bars if bar.move == move]
+            colours, hatch = [self.colour_of[self.parts[bar.part].cell] for bar in own], "///" if move else None
+            self._add_bars(
+                (bar[2:5] for bar in own), BAR, facecolors=colours, hatch=hatch, edgecolors="white", linewidths=0.5
+            )
+        for bar in bars:
+            if (bar.end - bar.start) / self.span > 0.009 * (len(bar.part) + 0.5):
+                middle = (bar.start + bar.end) / 2, self.row_of[bar.machine]
+                self.ax.text(*middle, plain_text(bar.part), ha="center", va="center", fontsize=8, color=INK)
+        late = [bar for bar in bars if (self.parts[bar.part].lateness or 0) > 0]
+        rows = [self.row_of[bar.machine] + BAR for bar in late]
+        self.ax.hlines(rows, [bar.start for bar in late], [bar.end for bar in late], LATE, lw=2.5)
+        self.keys.append(Patch(facecolor="#b0bec5", edgecolor="white", hatch="///", label="inter-cell move"))
+        self.keys.append(Line2D([], [], color=LATE, lw=2.5, label="late part"))
+
+    def draw_due_dates(self) -> None:
+        if len(self.parts) > MOST_DUE_MARKS:
+            return
+        last_row = {operation.part: self.row_of[operation.machine] for operation in self.schedule.operations}
+        for part in self.schedule.parts:
+            if part.due is not None and 0 <= part.due <= 1.5 * self.span:
+                self.ax.plot(
+                    part.due, last_row[part.name] - 0.42, "v", ms=5, color=LATE if (part.lateness or 0) > 0 else INK
+                )
+        self.keys.append(Line2D([], [], color=INK, marker="v", ls="", label="due date"))
+
+    def draw_floor(self) -> None:
+        until = max(self.span, self.ax.dataLim.x1)
+        closed = [(name, *span) for name in self.row_of for span in self.hours.closed(name, until)]
+        waits, setups = ([own[2:] for own in kind] for kind in (self.schedule.waits, self._split(self.schedule.setups)))
+        layers = ("closed", closed, 0.5, CLOSED), ("held back", waits, 0.06, WAIT), ("setup", setups, 0.22, SETUP)
+        for name, stretches, height, colour in layers:
+            if stretches:
+                self._add_bars(stretches, height, facecolors=colour, linewidths=0, zorder=0.5, label=name)
+                self.keys.append(Patch(color=colour, label=name))
+        if self.instance.now:
+            self.keys.append(self.ax.axvline(self.instance.now, color=INK, ls="--", lw=1.4, label="now"))
+
+    def draw_frame(self) -> None:
+        ax, machines, schedule = self.ax, self.machines, self.schedule
+        for row in range(1, len(machines)):
+            if machines[row].cell != machines[row - 1].cell:
+                ax.axhline(row - 0.5, color="#90a4ae", lw=0.6)
+        loads = (
+            {own.machine: f" ({own.share:.0%})" for own in machine_loads(schedule)}
+            if self.instance.timing == "floor"
+            else {}
+        )
+        ax.set_yticks(
+            range(len(machines)), [plain_text(f"{m.cell} · {m.name}{loads.get(m.name, '')}") for m in machines]
+        )
+        ax.autoscale_view()
+        ax.set(
+            xlim=(0, None), ylim=(len(machines) - 0.4, -0.6), xlabel="time", ylabel="machine (load)" if loads else ""
+        )
+        if self.instance.calendar:
+            _date_axis(ax, self.instance.calendar)
+        ax.set_title(plain_text(f"{self.instance.name}: {objectives_text(schedule)}"), loc="left", fontsize=11)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.legend(handles=self.keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+
+
+def _date_axis(ax: Axes, calendar: Calendar) -> None:
+    """Ticks stand at round hours or days."""
+    hour = 3600 / UNIT_SECONDS[calendar.unit]
+    if step := next((hours * hour for hours in TICK_HOURS if 2 < ax.get_xlim()[1] / (hours * hour) < 7), None):
+        ax.xaxis.set_major_locator(MultipleLocator(step, calendar.time(datetime.combine(calendar.start, time()))))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda at, _: moment_text(calendar, at).replace(" ", "\n")))

@@ -1,0 +1,33 @@
+"""`verify` on a floor shop alone: what the compiled timing makes of random orders must pass the rules."""
+
+import numpy as np
+
+from cellsched.heuristics.floor.graph import hold_back, load, new_graph, random_row, record
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.floor.arrays import VALUES, FloorShop
+from cellsched.model.floor.front import TimetableFront
+from cellsched.model.floor.rules import BrokenRuleError
+from cellsched.model.priority.plan import Plan
+from cellsched.results.solution import FloorRule
+
+
+def compiled_timetables(instance: Instance, count: int, rng: np.random.Generator, faults: list[str]) -> list[Plan]:
+    """The valid ones. It adds to `faults` for the others."""
+    if count == 0:
+        return []
+    shop, rule, plans = FloorShop(ticks_of(instance)), FloorRule(instance), []
+    graph, store = new_graph(shop), TimetableFront(shop).store
+    for _ in range(count):
+        hold_back(graph, int(load(graph, random_row(shop, rng)) * rng.uniform(0.8, 1.5)))
+        record(graph, store)
+        try:
+            point, solution = rule.solution(shop.timetable(graph.row))
+        except BrokenRuleError as error:
+            faults.append(f"the compiled timing breaks a rule: {error}")
+            continue
+        plans.append(solution.plan)
+        if (stated := graph.row[-VALUES:].tolist()) != [*point, solution.moves]:
+            faults.append(
+                f"the compiled timing gives the objectives and moves {stated}, not {[*point, solution.moves]}"
+            )
+    return plans

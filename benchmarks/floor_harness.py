@@ -1,0 +1,56 @@
+"""What the floor benchmarks share: the outside check of every result, and PyJobShop as a peer."""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import cellsched
+from cellsched.instances.setups import setup_time
+
+PEER_CORES = 2
+
+
+def check_outside(data: Path, result: cellsched.Result) -> cellsched.Result:
+    """DATA/floor.py checks the timetables. It shares no code with cellsched."""
+    with tempfile.TemporaryDirectory() as folder:
+        shop, saved = Path(folder, "shop.json"), Path(folder, "result.json")
+        cellsched.write(result.instance, shop)
+        result.save(saved)
+        command = [sys.executable, data / "floor.py", "check", shop, saved]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return result
+
+
+def best_known(data: Path, folder: str) -> dict[str, int]:
+    with open(data / "data" / folder / "best_known.csv") as table:
+        return {row["file"]: int(row["best_known"]) for row in csv.DictReader(table)}
+
+
+def pyjobshop_makespan(shop: cellsched.Instance, seconds: float) -> float:
+    """Infinite if CP-SAT finds no timetable. Building the model is not timed."""
+    from pyjobshop import Model
+
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, range(PEER_CORES))
+    model, tasks_on = Model(), {machine.name: [] for machine in shop.machines}
+    machines = {name: model.add_machine() for name in tasks_on}
+    for part in shop.parts:
+        job, before = model.add_job(), None
+        for operation in part.route:
+            task = model.add_task(job)
+            for machine, time in getattr(operation, "options", None) or [operation]:
+                model.add_mode(task, machines[machine], time)
+                tasks_on[machine].append((part.name, task))
+            if before:
+                model.add_end_before_start(before, task)
+            before = task
+    for machine in shop.machines:
+        rules = {(rule.before, rule.after): rule.time for rule in machine.setups}
+        for first, first_task in tasks_on[machine.name] if rules else ():
+            for second, second_task in tasks_on[machine.name]:
+                if time := setup_time(rules, first, second):
+                    model.add_setup_time(machines[machine.name], first_task, second_task, time)
+    return model.solve(time_limit=seconds, num_workers=PEER_CORES, display=False).objective

@@ -1,0 +1,143 @@
+"""Dispatching rules: whenever a machine is free, it takes the waiting operation that a rule puts first."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from cellsched.instances.setups import setup_time
+from cellsched.instances.ticks import Ticks
+from cellsched.model.floor.bounds import cells_worth_trying
+from cellsched.model.floor.rules import after_fixed_work, earliest_start, finish
+from cellsched.model.floor.timetable import TickTimetable, floor_of
+
+UNDATED = float("inf")
+ARRIVAL, CHOICE = range(2)  # at one instant, all parts arrive before any machine chooses
+
+
+class Priority(NamedTuple):
+    """Operations go by `usual`, least first. From the time `urgent_from`, one goes before those, by `urgent`."""
+
+    usual: float
+    urgent_from: float = UNDATED
+    urgent: float = 0
+
+
+Rule = Callable[[int, int, int], Priority]  # of a part, its operation's time, and its work from that operation on
+
+
+def _due(ticks: Ticks, part: int) -> float:
+    return ticks.due[part] if ticks.earliness_cost[part] or ticks.tardiness_cost[part] else UNDATED
+
+
+def due_date_rule(ticks: Ticks) -> Rule:
+    return lambda part, time, work: Priority(_due(ticks, part))
+
+
+def most_work_rule(weight_of_time: float) -> Rule:
+    return lambda part, time, work: Priority(weight_of_time * time - work)
+
+
+def cost_rule(ticks: Ticks, allowance: float) -> Rule:
+    """By the operation's own due date, which allows for queueing. Once that has come, by cost over remaining work."""
+
+    def priority(part: int, time: int, work: int) -> Priority:
+        cost = ticks.tardiness_cost[part]
+        due = ticks.due[part] - allowance * work if cost else UNDATED
+        return Priority(due + (allowance - 1) * time, due, (time + work) / (cost or 1))
+
+    return priority
+
+
+def fastest_cells(ticks: Ticks) -> list[int]:
+    """Of equally fast cells, that with the fewest moves."""
+
+    def delay(part: int, cell: int) -> tuple[int, int]:
+        route, move = floor_of(ticks).options[part], ticks.move[part][cell]
+        best = [min([(step.time + move * (step.home != cell), step.home != cell) for step in own]) for own in route]
+        return sum([time for time, _ in best]), sum([is_move for _, is_move in best])
+
+    return [min(cells_worth_trying(ticks, part), key=lambda cell: delay(part, cell)) for part in ticks.parts]
+
+
+class Dispatcher:
+    """A simulation of the shop. A part with options queues at all of them, and goes to the first that takes it."""
+
+    def __init__(self, ticks: Ticks, cells: list[int], rule: Rule) -> None:
+        self.ticks, self.floor, self.rule = ticks, floor_of(ticks), rule
+        self.free, self.family, self.clock = after_fixed_work(ticks)
+        fixed = self.floor.fixed
+        steps = [list(route[: len(own)]) for route, own in zip(ticks.routes, fixed, strict=True)]
+        self.timetable = TickTimetable(cells, steps, [list(own) for own in fixed])
+        self.work = [
+            sum([step.time for step in route[len(own) :]]) for route, own in zip(ticks.routes, fixed, strict=True)
+        ]
+        self.events: list[tuple[int, int, int, int, int]] = []  # time, kind, machine or part, index, option
+        self.queues: list[tuple[list, list, list]] = [
+            ([], [], []) for _ in self.free
+        ]  # urgent, usual, and by urgent_from
+        self.choosing = [False] * len(self.free)
+
+    def run(self) -> TickTimetable:
+        for part in self.ticks.parts:
+            self._send(part)
+        while self.events:
+            time, kind, subject, index, option = heappop(self.events)
+            if kind == CHOICE:
+                self._choose(time, subject)
+            elif index == len(self.timetable.starts[subject]):
+                self._arrive(time, subject, index, option)
+        return self.timetable
+
+    def _send(self, part: int) -> None:
+        index, cell = len(self.timetable.starts[part]), self.timetable.cells[part]
+        for options in self.floor.options[part][index : index + 1]:
+            for option, step in enumerate(options):
+                arrival = self.clock[part] + (step.home != cell) * self.ticks.move[part][cell]
+                heappush(self.events, (max(arrival, self.floor.now), ARRIVAL, part, index, option))
+
+    def _arrive(self, time: int, part: int, index: int, option: int) -> None:
+        machine, duration, _ = self.floor.options[part][index][option]
+        if duration == 0:
+            self._start(part, index, option)
+            return
+        priority, (_, usual, timers) = self.rule(part, duration, self.work[part]), self.queues[machine]
+        heappush(usual, (priority.usual, part, index, option))
+        if priority.urgent_from < UNDATED:
+            heappush(timers, (priority.urgent_from, priority.urgent, part, index, option))
+        if not self.choosing[machine]:
+            self._await_choice(machine, max(time, self.free[machine]))
+
+    def _await_choice(self, machine: int, time: int) -> None:
+        hours, self.choosing[machine] = self.floor.hours[machine], True
+        heappush(self.events, (hours.next_working(time) if hours else time, CHOICE, machine, 0, 0))
+
+    def _choose(self, time: int, machine: int) -> None:
+        urgent, usual, timers = self.queues[machine]
+        while timers and timers[0][0] <= time:
+            heappush(urgent, heappop(timers)[1:])
+        self.choosing[machine] = False
+        while urgent or usual:
+            _, part, index, option = heappop(urgent or usual)
+            if index == len(self.timetable.starts[part]):  # else it has been done, here or elsewhere
+                self._start(part, index, option)
+                self._await_choice(machine, self.free[machine])
+                return
+
+    def _start(self, part: int, index: int, option: int) -> None:
+        ticks, floor = self.ticks, self.floor
+        machine, time, _ = step = floor.options[part][index][option]
+        arrival = self.clock[part] + ticks.lag(part, self.timetable.cells[part], step)
+        setup = setup_time(rules, self.family[machine], floor.family[part]) if (rules := floor.setups[machine]) else 0
+        start = earliest_start(ticks, machine, time, arrival, self.free[machine], setup)
+        self.clock[part] = finish(floor.hours[machine], start, time)
+        if time:
+            self.free[machine], self.family[machine] = self.clock[part], floor.family[part]
+        self.work[part] -= ticks.routes[part][index].time
+        self.timetable.steps[part].append(step)
+        self.timetable.starts[part].append(start)
+        self._send(part)
+
+
+def due_date_timetable(ticks: Ticks) -> TickTimetable:
+    """What a supervisor gets by always taking the part that is due first."""
+    return Dispatcher(ticks, fastest_cells(ticks), due_date_rule(ticks)).run()

@@ -1,0 +1,137 @@
+"""A floor shop in ticks: its options, setups, working hours and fixed work."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from cellsched.instances import limits
+from cellsched.instances.calendar import Calendar
+from cellsched.instances.errors import InputError, listed, located, warn
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.shifts import Break, Shift
+from cellsched.instances.ticks import FloorTicks, Step, Ticks, decimal_scale, times_of, to_ticks, with_horizon
+from cellsched.instances.values import PLACES, Number, scaled
+from cellsched.instances.working_hours import WorkingHours, shift_edges, working_hours
+
+
+class ShopHours(NamedTuple):
+    """What the shop as a whole says of time."""
+
+    calendar: Calendar | None
+    shifts: Sequence[Shift]
+    breaks: Sequence[Break]
+    now: Number
+
+    def shifts_of(self, machine: Machine) -> Sequence[Shift]:
+        return self.shifts if machine.shifts is None else machine.shifts
+
+
+def to_floor_ticks(machines: Sequence[Machine], parts: Sequence[Part], hours: ShopHours) -> Ticks:
+    _check_shifts(machines, hours)
+    scale, grain = _time_scale(machines, parts, hours)
+    ticks = to_ticks(machines, parts, "floor", scale)
+    cells = {cell: index for index, cell in enumerate(dict.fromkeys(machine.cell for machine in machines))}
+    places = {machine.name: (index, cells[machine.cell]) for index, machine in enumerate(machines)}
+    families = _families(machines, parts)
+
+    def options_of(part: Part, route: tuple[Step, ...]) -> Iterator[tuple[Step, ...]]:
+        for operation, first in zip(part.route, route, strict=True):
+            others = operation.options[1:]
+            yield first, *(Step(places[name][0], scaled(time, scale), places[name][1]) for name, time in others)
+
+    @cache
+    def hours_of(shifts: tuple[Shift, ...], own: tuple[Break, ...]) -> WorkingHours | None:
+        breaks = [(scaled(start, scale), scaled(end, scale)) for start, end in (*hours.breaks, *own)]
+        return working_hours(shifts, breaks, hours.calendar, scale)
+
+    by_machine, spans = [], 0
+    for machine in machines:
+        known = hours_of.cache_info().currsize
+        with located(f"machine {machine.name!r}"):
+            by_machine.append(own := hours_of(hours.shifts_of(machine), machine.breaks))
+        spans += len(own.begins) if own and hours_of.cache_info().currsize > known else 0
+        limits.check_limit("working spans in the machines' calendars", spans, limits.WORKING_SPANS)
+
+    floor = FloorTicks(
+        options=tuple(tuple(options_of(part, route)) for part, route in zip(parts, ticks.routes, strict=True)),
+        fixed=tuple(
+            tuple(scaled(step.fixed, scale) for step in part.route if step.fixed is not None) for part in parts
+        ),
+        family=tuple(families[part.family or part.name] for part in parts),
+        setups=tuple(
+            {(families.get(a), families.get(b)): scaled(time, scale) for a, b, time in machine.setups}
+            for machine in machines
+        ),
+        first_family=tuple(families.get(machine.family) for machine in machines),
+        hours=tuple(by_machine),
+        now=scaled(hours.now, scale),
+        grain=grain,
+    )
+    return _with_floor_horizon(replace(ticks, floor=floor), floor, parts)
+
+
+def _check_shifts(machines: Sequence[Machine], hours: ShopHours) -> None:
+    for machine in machines:
+        shifts = hours.shifts_of(machine)
+        if shifts and hours.calendar is None:
+            raise InputError(
+                f"machine {machine.name!r} has shifts, but the shop has no calendar; give the date of time 0 and the "
+                "time unit, with --from and --time-unit"
+            )
+        if shifts and not any(shift.days for shift in shifts):
+            raise InputError(f"machine {machine.name!r} never works, as its shifts have no days; give it a shift")
+
+
+def _time_scale(machines: Sequence[Machine], parts: Sequence[Part], hours: ShopHours) -> tuple[int, int]:
+    """The ticks in a time unit, fine enough for every shift's edge, and the ticks in the finest decimal start."""
+    times = [hours.now, *(time for part in parts for time in times_of(part))]
+    times += [option.time for part in parts for step in part.route for option in step.options[1:]]
+    times += [step.fixed for part in parts for step in part.route if step.fixed is not None]
+    times += [setup.time for machine in machines for setup in machine.setups]
+    times += [time for breaks in (hours.breaks, *(m.breaks for m in machines)) for pair in breaks for time in pair]
+    scale, shifts = decimal_scale(times), {shift for machine in machines for shift in hours.shifts_of(machine)}
+    if hours.calendar and shifts:
+        edges = math.lcm(*(edge.denominator for span in shift_edges(shifts, hours.calendar) for edge in span))
+        if 10**PLACES % edges:
+            return (finest := math.lcm(edges, 10**PLACES)), finest // 10**PLACES
+        while scale % edges:
+            scale *= 10
+    return scale, 1
+
+
+def _families(machines: Sequence[Machine], parts: Sequence[Part]) -> dict[str | None, int]:
+    known = dict.fromkeys([*(part.family or part.name for part in parts), *filter(None, (m.family for m in machines))])
+    pairs, unknown = 0, dict[str, str]()
+    for machine in machines:
+        named = dict.fromkeys(family for setup in machine.setups for family in setup[:2] if family is not None)
+        limits.check_limit(
+            f"families in the setups of machine {machine.name!r}", len(named), limits.FAMILIES_OF_MACHINE
+        )
+        pairs += (len(named) + 1) ** 2
+        unknown |= {family: machine.name for family in named if family not in known and family not in unknown}
+    limits.check_limit("pairs of families in the machines' setups", pairs, limits.SETUP_TABLE)
+    if unknown:
+        where = listed(dict.fromkeys(unknown.values()), 3)
+        warn(f"no part is of the family {listed(unknown, 5)}, which setups on {where} name; check the spelling")
+    return {family: index for index, family in enumerate([*known, *unknown])}
+
+
+def _with_floor_horizon(ticks: Ticks, floor: FloorTicks, parts: Sequence[Part]) -> Ticks:
+    """After the last date that the shop names, the operations run one at a time, each as slowly as it can."""
+    setups = [max(rules.values(), default=0) for rules in floor.setups]
+
+    def longest(step: Step) -> int:
+        work, hours = step.time + setups[step.machine] + floor.grain - 1, floor.hours[step.machine]
+        if hours is None or hours.work_in_period == hours.period:
+            return work
+        return -(-work // hours.work_in_period) * hours.period
+
+    last_breaks = (hours.until - hours.period for hours in floor.hours if hours)
+    start = max(floor.now, *ticks.release, *ticks.due, *last_breaks, *(max(own) for own in floor.fixed if own))
+    work = [
+        sum([max(map(longest, options)) for options in route]) + max(moves) * len(route)
+        for route, moves in zip(floor.options, ticks.move, strict=True)
+    ]
+    return with_horizon(ticks, start, work, parts)

@@ -1,0 +1,1 @@
+"""The text layouts in which public benchmarks circulate."""

@@ -1,0 +1,110 @@
+"""From the draft to machines and parts."""
+
+import heapq
+from collections import defaultdict
+from decimal import Decimal
+from itertools import groupby, pairwise
+from typing import Any
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, listed, warn
+from cellsched.instances.formats.sheets.draft import Draft, Stop, place_of
+from cellsched.instances.formats.sheets.text import natural_order
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.operations import Operation
+
+ONLY_CELL = "C1"
+
+
+def copies_of(draft: Draft) -> dict[str, list[str]]:
+    """A machine with a count of 3 stands for three: Lathe 1, Lathe 2 and Lathe 3."""
+    counts = {name: int(draft.machine_values[name].get("count", (1,))[0]) for name in draft.machines.first_spot}
+    limits.check_limit("machines", sum(counts.values()), limits.MACHINES)
+    return {name: [name] if count == 1 else [f"{name} {k + 1}" for k in range(count)] for name, count in counts.items()}
+
+
+def members(draft: Draft, timing: str, keeps_families: bool) -> tuple[list[Machine], list[Part]]:
+    limits.check_limit("parts", len(draft.parts.first_spot), limits.PARTS)
+    draft.faults.raise_any()
+    if not draft.cell_of:
+        warn(f"no cells are given, so the shop is one cell, {ONLY_CELL}, of {listed(draft.machines.first_spot)}")
+    for machine, spot in draft.machines.first_spot.items() if draft.cell_of else ():
+        if machine not in draft.cell_of:
+            draft.faults.add(place_of(spot), f"machine {machine!r} has no cell; give its cell, or check the name")
+    cells, copies = {cell for cell, _ in draft.cell_of.values()} or {ONLY_CELL}, copies_of(draft)
+    parts = [part for name in draft.parts.first_spot if (part := _part(draft, name, cells, copies, keeps_families))]
+    draft.faults.raise_any()
+    machines = {
+        copy: Machine(
+            copy,
+            draft.cell_of[name][0] if draft.cell_of else ONLY_CELL,
+            family=draft.machine_values[name].get("family", (None,))[0] if keeps_families else None,
+        )
+        for name, own in copies.items()
+        for copy in own
+    }
+    if len(machines) < sum(map(len, copies.values())):
+        raise InputError("a machine with a count gives its copies names that other machines have; rename those")
+    order = list(machines) if draft.machines_are_listed else machine_order(list(machines), parts)
+    if timing == "line" and not draft.machines_are_listed:
+        warn(f"line timing passes the machines in the order {listed(order, 50)}; a machines sheet can set it")
+    return [machines[name] for name in order], parts
+
+
+def _part(draft: Draft, name: str, cells: set[str], copies: dict[str, list[str]], keeps_families: bool) -> Part | None:
+    own = draft.part[name]
+    values = {key: value for key, (value, _) in own.values.items()}
+    if "pin" in values and values["pin"] not in cells:
+        cure = f"use one of {listed(sorted(cells))}"
+        draft.faults.add(place_of(own.values["pin"][1]), f"no machine is in cell {values.pop('pin')!r}; {cure}")
+    quantity, family = values.pop("quantity", 1), values.pop("family", None)
+    if by_cell := {key[1]: values.pop(key) for key in [*values] if type(key) is tuple}:
+        values["move_time"] = (
+            dict.fromkeys(sorted(cells) if "move_time" in values else (), values.get("move_time")) | by_cell
+        )
+    steps = groupby(sorted(own.stops, key=lambda stop: stop.step), lambda stop: stop.step)
+    route = [
+        _operation(draft, name, list(stops), 1 if draft.times_are_totals else quantity, copies) for _, stops in steps
+    ]
+    try:
+        return Part(name, route, cell=values.pop("pin", None), family=family if keeps_families else None, **values)
+    except InputError as error:
+        draft.faults.add(place_of(draft.parts.first_spot[name]), error)
+        return None
+
+
+def _operation(draft: Draft, part: str, stops: list[Stop], quantity: Any, copies: dict[str, list[str]]) -> Any:
+    options = [
+        Operation(copy, _plain(stop.setup + quantity * stop.time)) for stop in stops for copy in copies[stop.machine]
+    ]
+    if len(options) == 1:
+        return options[0] if stops[0].fixed is None else {**options[0]._asdict(), "fixed": stops[0].fixed}
+    if len({stop.machine for stop in stops}) < len(stops):
+        draft.faults.add(
+            place_of(stops[-1].spot), f"part {part!r} has this step twice on one machine; number them apart"
+        )
+    elif any(stop.fixed is not None for stop in stops):
+        draft.faults.add(place_of(stops[0].spot), f"part {part!r} has a fixed start on a choice of machines; name one")
+    return list(dict(options).items())
+
+
+def _plain(number: Decimal) -> Any:
+    return int(number) if number == number.to_integral_value() else number
+
+
+def machine_order(machines: list[str], parts: list[Part]) -> list[str]:
+    """An order that every route follows, if there is one. Ties, and the rest, go by name."""
+    by_name = natural_order(machines)
+    rank = {name: index for index, name in enumerate(by_name)}
+    later, waits = defaultdict(list), [0] * len(by_name)
+    for a, b in {(rank[a.machine], rank[b.machine]) for part in parts for a, b in pairwise(part.route)}:
+        later[a].append(b)
+        waits[b] += 1
+    ready, order = [index for index, count in enumerate(waits) if not count], []
+    while ready:
+        order.append(heapq.heappop(ready))
+        for follower in later[order[-1]]:
+            waits[follower] -= 1
+            if not waits[follower]:
+                heapq.heappush(ready, follower)
+    return [by_name[index] for index in order] if len(order) == len(by_name) else by_name

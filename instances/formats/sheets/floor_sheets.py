@@ -1,0 +1,266 @@
+"""The sheets that only floor timing uses: setups, shifts, and holidays and downtime."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from cellsched.instances.calendar import UNIT_SECONDS
+from cellsched.instances.errors import InputError, located, shown, unknown
+from cellsched.instances.formats.sheets.choices import ColumnChoices
+from cellsched.instances.formats.sheets.draft import Draft
+from cellsched.instances.formats.sheets.finishing import copies_of
+from cellsched.instances.formats.sheets.notation import is_nothing, is_number
+from cellsched.instances.formats.sheets.table import Table
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.formats.sheets.vocabulary import may_mean, role_of, words_of
+from cellsched.instances.members import Machine
+from cellsched.instances.shifts import DAY_NAMES, DAY_SECONDS, DAYS, as_breaks, as_shifts
+
+ALWAYS, NEVER = "always", "none"  # as a shift's days: the machine works round the clock, or this shift is not worked
+_TITLES = {
+    "setups": {"setup", "setups", "changeover", "changeovers"},
+    "shifts": {"shift", "shifts"},
+    "breaks": {
+        "break",
+        "breaks",
+        "holiday",
+        "holidays",
+        "downtime",
+        "downtimes",
+        "maintenance",
+        "closures",
+        "breakdowns",
+    },
+}
+_ANY = {"any", "*", "all", "other", "others", "default", "start", "initial", "none"}
+_DAY_GROUPS = {
+    "weekdays": DAYS[:5],
+    "weekend": DAYS[5:],
+    "weekends": DAYS[5:],
+    "daily": DAYS,
+    "all": DAYS,
+    "everyday": DAYS,
+    NEVER: (),
+}
+_CLOCK = re.compile(r"(\d{1,2})(?:[:.h](\d\d)(?::00)?)?\s*([ap]m)?")
+
+
+def floor_kind(table: Table, choices: ColumnChoices) -> str | None:
+    """ "setups", "shifts" or "breaks" if the table is one of those, and then its columns get their roles."""
+    roles: dict[str, int] = {}
+    for column, heading in enumerate(table.headings):
+        weak = (role for role in ("from", "to", "days", "date", "time") if may_mean(heading, role))
+        role = choices.role_of(table.label(column)) or next(weak, None) or role_of(heading)
+        roles.setdefault("time" if role == "setup_time" else role or "", column)
+    title = {kind for kind, words in _TITLES.items() if words & set(words_of(table.grid.name or ""))}
+    kind = _kind(table, roles, title)
+    if kind:
+        wanted = {"setups": ("from", "to", "time"), "shifts": ("days", "from", "to"), "breaks": ("from", "to", "date")}[
+            kind
+        ]
+        roles |= {"date": roles["days"]} if kind == "breaks" and "days" in roles and "from" not in roles else {}
+        table.columns = {role: roles[role] for role in (*wanted, "machine") if role in roles}
+        for column in range(len(table.headings)):
+            choices.take(table.label(column))
+    return kind
+
+
+def _kind(table: Table, roles: dict[str, int], title: set[str]) -> str | None:
+    if roles.keys() >= {"from", "to"} and not roles.keys() & {"part", "order", "product"}:
+        values = table.distinct(roles["from"]) | table.distinct(roles["to"])
+        are_clocks = all(
+            isinstance(v, time | timedelta) or re.fullmatch(r"\d?\d:\d\d.{0,6}", text_of(v).strip()) for v in values
+        )
+        if "time" in roles and (
+            "setups" in title
+            or not (title or are_clocks or any(isinstance(v, date) or text_of(v)[:4].isdecimal() for v in values))
+        ):
+            return "setups"
+        return (
+            "shifts"
+            if "date" not in roles and ("days" in roles or "shifts" in title or (values and are_clocks))
+            else "breaks"
+        )
+    if "breaks" in title and roles.keys() & {"date", "days"}:
+        return "breaks"
+    return "setups" if _is_setup_matrix(table, title) else None
+
+
+def _matrix_key(table: Table) -> int:
+    return next(
+        c
+        for c in range(len(table.headings))
+        if role_of(table.headings[c]) != "machine" and (table.heading(c) or table.distinct(c))
+    )
+
+
+def _is_setup_matrix(table: Table, title: set[str]) -> bool:
+    """Its rows and its columns name the same families."""
+    columns = [column for column in range(len(table.headings)) if role_of(table.headings[column]) != "machine"]
+    if (
+        table.grid.name is None
+        or len(columns) < 3
+        or len(table.lines) > 50 * len(columns)
+        or not any(map(table.heading, columns))
+    ):
+        return False
+    key = _matrix_key(table)
+    across, down = (
+        {folded(table.heading(c)) for c in columns[columns.index(key) + 1 :]} - {""},
+        {folded(text_of(v)) for v in table.distinct(key)},
+    )
+    says_so = "setups" in title or {"from", "to"} <= set(words_of(table.heading(key)))
+    return len(across & down) > 1 and (says_so or (across - _ANY == down - _ANY and not any(map(is_number, across))))
+
+
+class FloorSheets:
+    """Gathers those sheets' rules by machine. The key None stands for the whole shop."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.copies = draft, copies_of(draft)
+        self.rules: dict[str, dict[str | None, list[Any]]] = {kind: defaultdict(list) for kind in _TITLES}
+
+    def read(self, kind: str, table: Table) -> set[int]:
+        """Returns the columns that it used."""
+        is_matrix = kind == "setups" and not table.columns.keys() >= {"from", "to", "time"}
+        reader = (
+            self._setup_row
+            if is_matrix
+            else {"setups": self._setup, "shifts": self._shift, "breaks": self._break}[kind]
+        )
+        if is_matrix:
+            table.columns = {role: c for role, c in table.columns.items() if role == "machine"} | {
+                "from": _matrix_key(table)
+            }
+        for number, row in table.lines:
+            with located(table.grid.place(number)):
+                rules = reader(table, row)
+                for machine in self._machines(table, row, kind):
+                    self.rules[kind][machine] += rules
+        table.remarks.append(kind + " from row to column" * is_matrix)
+        return set(range(len(table.headings))) if is_matrix else set(table.columns.values())
+
+    def with_rules(self, machine: Machine) -> Machine:
+        setups, shifts, breaks = (self.rules[kind] for kind in _TITLES)
+        own = {rule[:2] for rule in setups.get(machine.name, ())}
+        rules = [rule for rule in setups.get(None, ()) if rule[:2] not in own] + setups.get(machine.name, [])
+        return replace(machine, setups=rules, shifts=shifts.get(machine.name), breaks=breaks.get(machine.name, ()))
+
+    def _machines(self, table: Table, row: list[Any], kind: str) -> list[Any]:
+        value = row[table.columns["machine"]] if "machine" in table.columns else ""
+        if "machine" not in table.columns and kind == "setups":  # a sheet may be named for its machine
+            value = " ".join(
+                word
+                for word in re.split(r"[\s_-]+", table.grid.name or "")
+                if folded(word) not in {*_TITLES[kind], "matrix", "times", "time", "for", "on"}
+            )
+            value = value if self._named(value) else ""
+        if self.draft.is_empty(value) or (not self._named(value) and folded(text_of(value)) in ("all", "any", "*")):
+            return [None]
+        if not (machines := self._named(value)):
+            raise unknown("machine", text_of(value), [copy for own in self.copies.values() for copy in own])
+        return machines
+
+    def _named(self, value: Any) -> list[str]:
+        if name := self.draft.machines.find(value):
+            return self.copies[name]
+        return [copy for own in self.copies.values() for copy in own if folded(copy) == folded(text_of(value))]
+
+    def _family(self, value: Any) -> str | None:
+        draft = self.draft
+        if draft.is_empty(value):
+            return None
+        if known := draft.families.find(value) or (not draft.families.verbatim and draft.parts.find(value)):
+            return known
+        return (
+            text_of(value)
+            if draft.families.verbatim
+            else None
+            if folded(text_of(value)) in _ANY
+            else clean(text_of(value))
+        )
+
+    def _setup(self, table: Table, row: list[Any]) -> list[Any]:
+        before, after, duration = (row[table.columns[role]] for role in ("from", "to", "time"))
+        return [(self._family(before), self._family(after), self.draft.conventions.duration(duration))]
+
+    def _setup_row(self, table: Table, row: list[Any]) -> list[Any]:
+        key, duration = table.columns["from"], self.draft.conventions.duration
+        filled = (c for c in table.other_columns() if c > key and table.heading(c) and not is_nothing(row[c]))
+        return [
+            (self._family(row[key]), self._family(table.headings[column]), duration(row[column])) for column in filled
+        ]
+
+    def _shift(self, table: Table, row: list[Any]) -> list[Any]:
+        days = row[table.columns["days"]] if "days" in table.columns else ""
+        if folded(text_of(days)) == ALWAYS:
+            return []
+        return list(as_shifts([(_days(days), *(_clock(row[table.columns[role]]) for role in ("from", "to")))]))
+
+    def _break(self, table: Table, row: list[Any]) -> list[Any]:
+        """Dates with no time of day are whole days, the last one included."""
+        read = self.draft.conventions
+        day, start, end = (row[table.columns[role]] if role in table.columns else "" for role in ("date", "from", "to"))
+        length = Decimal(DAY_SECONDS) / UNIT_SECONDS[read.calendar.unit] if read.calendar else Decimal(0)
+        if not is_nothing(day) and not is_nothing(start):
+            begin, finish = as_shifts([(None, _clock(start), _clock(end))])[0].seconds()
+            return list(
+                as_breaks([[read.instant(day) + length * seconds / DAY_SECONDS for seconds in (begin, finish)]])
+            )
+        start = day if is_nothing(start) else start
+        if is_nothing(end) and not _is_whole_day(start):
+            raise InputError("this break has no end; give one, or a date alone for a whole day")
+        end = start if is_nothing(end) else end
+        times = read.instant(start), read.instant(end)
+        if times[1] < times[0]:
+            raise InputError(f"the break from {start} to {end} ends before it starts; swap or correct its times")
+        return list(as_breaks([(times[0], times[1] + length * (_is_whole_day(start) and _is_whole_day(end)))]))
+
+
+def _is_whole_day(value: Any) -> bool:
+    if isinstance(value, date):
+        return not isinstance(value, datetime) or value.time() == time()
+    return (
+        isinstance(value, str)
+        and not is_number(value)
+        and ":" not in value
+        and not re.search(r"\d ?[ap]m", folded(value))
+    )
+
+
+def _days(value: Any) -> list[str]:
+    text, days = (
+        re.sub(r"\s*(?:-|–|—|\bto\b|\bthrough\b)\s*", "-", folded(text_of(value))).replace("every day", "daily"),
+        list[str](),
+    )
+    for item in re.split(r"(?:[\s,;/+&]|\band\b)+", text) if text.strip("-") else ["daily"]:
+        if item in _DAY_GROUPS:
+            days += _DAY_GROUPS[item]
+        elif item:
+            first, last = (_day(word) for word in (item.partition("-")[0], item.rpartition("-")[2]))
+            days += [DAYS[(first + k) % 7] for k in range((last - first) % 7 + 1)]
+    return days
+
+
+def _day(word: str) -> int:
+    matching = [index for index, name in enumerate(DAY_NAMES) if name.startswith(word.rstrip("."))]
+    if len(matching) != 1:
+        raise InputError(f"{shown(word)} is not a day; write days as Mon-Fri, or Mon, Wed")
+    return matching[0]
+
+
+def _clock(value: Any) -> str:
+    """From a time cell, a spreadsheet's fraction of a day, a whole hour, or text such as 6:30 pm."""
+    if isinstance(value, time | datetime):
+        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
+    elif type(value) in (int, float) and 0 <= value <= 24 and (value < 1 or value == int(value)):
+        value = timedelta(days=value) if value < 1 else timedelta(hours=value)
+    if isinstance(value, timedelta):
+        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    if not isinstance(value, str) or not (match := _CLOCK.fullmatch(folded(value))):
+        raise InputError(f"{shown(text_of(value))} is not a time of day; write it as 06:00")
+    hour = int(match[1]) % 12 + 12 * (match[3] == "pm") if match[3] else int(match[1])
+    return f"{hour:02}:{match[2] or '00'}"

@@ -1,0 +1,107 @@
+"""What holds for a whole workbook: its settings, its calendar, its unit of time and its way of writing numbers."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from cellsched.instances.calendar import Calendar
+from cellsched.instances.errors import InputError, located, unknown
+from cellsched.instances.formats.sheets.draft import Draft
+from cellsched.instances.formats.sheets.grid import Grid, is_blank
+from cellsched.instances.formats.sheets.matrix_columns import time_columns
+from cellsched.instances.formats.sheets.notation import Conventions, is_number
+from cellsched.instances.formats.sheets.table import Table
+from cellsched.instances.formats.sheets.text import text_of
+from cellsched.instances.formats.sheets.vocabulary import NAME_ROLES, heading_key, unit_of
+
+FORMAT, FLOOR_FORMAT = "cellsched-workbook/1", "cellsched-workbook/2"
+SETTINGS = ("format", "name", "timing", "start", "timeunit", "now")
+SERIAL_DAY_0 = date(1899, 12, 30)
+USUAL_SERIALS = 40_000, 60_000  # the years 2009 to 2064
+FAR_BEYOND = 10  # times the shop's whole work
+
+
+def take_settings(grids: list[Grid]) -> dict[str, Any]:
+    for grid in grids:
+        pairs = [(number, [value for value in row if not is_blank(value)]) for number, row in grid.rows[:20]]
+        if grid.name and pairs and heading_key(text_of(pairs[0][1][0])) == "setting":
+            grids.remove(grid)
+            settings: dict[str, Any] = {}
+            for number, (key, *values) in pairs[1:]:
+                if heading_key(text_of(key)) not in SETTINGS:
+                    with located(grid.place(number)):
+                        raise unknown("setting", key, ("Format", "Name", "Timing", "Start", "Time unit", "Now"))
+                settings |= {heading_key(key): values[0]} if values else {}
+            if settings.get("format", FORMAT) not in (FORMAT, FLOOR_FORMAT):
+                raise InputError(f"the workbook's format is not {FORMAT!r} or {FLOOR_FORMAT!r}; upgrade cellsched")
+            return settings
+    return {}
+
+
+def conventions_of(given: Conventions, settings: dict[str, Any], tables: list[Table]) -> Conventions:
+    calendar = given.calendar
+    if calendar is None and settings.keys() & {"start", "timeunit"}:
+        if not settings.keys() >= {"start", "timeunit"}:
+            raise InputError("the settings Start and Time unit go together; give both")
+        calendar = Calendar(settings["start"], unit_of(text_of(settings["timeunit"])) or settings["timeunit"])
+    units = {calendar.unit: "the time unit"} if calendar else {}
+    values: set[Any] = set()
+    for table in tables:
+        numeric = [
+            column
+            for role, column in table.columns.items()
+            if role
+            not in (
+                *NAME_ROLES,
+                "days",
+                *(("from", "to") if "time" in table.columns or "days" in table.columns else ()),
+            )
+        ]
+        matrix = table is tables[0] and "time" not in table.columns
+        for column in numeric + (time_columns(table) if matrix else []):
+            values.update(row[column] for _, row in table.lines)
+        for role in table.columns.keys() & {"time", "setup_time", "due", "release", "move_time"}:
+            if (unit := unit_of(table.heading(table.columns[role]))) and "format" not in settings:
+                units[unit] = repr(table.heading(table.columns[role]))
+    if len(units) > 1:
+        stated = " but ".join(f"{source} says {unit}" for unit, source in sorted(units.items()))
+        raise InputError(f"{stated}; give all times in one unit")
+    return replace(given, calendar=calendar, point_is_usual=tables[0].grid.delimiter != ";").learnt_from(values)
+
+
+def check_unit_columns(table: Table) -> None:
+    """A column that gives each row's unit is not read, so its rows must all have the same."""
+    for column in table.other_columns():
+        units = {isinstance(value, str) and len(value) < 9 and unit_of(value) for value in table.distinct(column)}
+        if all(units) and len(units) > 1:
+            raise table.refusal(
+                column, "the rows have different units of time; give all in one", ("if these are no units", "ignore")
+            )
+
+
+def check_serial_dates(draft: Draft) -> None:
+    """A date that has lost its format is a number of days since 1900, or reads 20270301."""
+    calendar = draft.conventions.calendar
+    today = (calendar.start.date() - SERIAL_DAY_0).days if calendar else 0
+    low, high = (today - 366, today + 1100) if calendar else USUAL_SERIALS
+    for role in ("due", "release"):
+        facts = [own.values[role] for own in draft.part.values() if role in own.values]
+        likely = [(value, spot) for value, spot in facts if low <= value <= high or _reads_as_date(value)]
+        if not likely or not (calendar or 2 * len(likely) >= len(facts)):
+            continue
+        work = sum(
+            stop.setup + stop.time * own.values.get("quantity", (1,))[0]
+            for own in draft.part.values()
+            for stop in own.stops
+        )
+        for value, (table, number, column) in likely:
+            if value > FAR_BEYOND * work and column not in table.named and is_number(dict(table.lines)[number][column]):
+                problem = (
+                    f"{value} in row {number} is far beyond all the work, and is likely a date that has lost its format"
+                )
+                raise table.refusal(column, f"{problem}; format the column as dates", ("if it is a plain number", role))
+
+
+def _reads_as_date(value: Decimal) -> bool:
+    return 20_000_101 <= value <= 20_991_231 and 1 <= value // 100 % 100 <= 12 and 1 <= value % 100 <= 31

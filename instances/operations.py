@@ -1,0 +1,104 @@
+"""An operation: a machine and a time. Under floor timing it may have options, or a fixed start."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, located, shown
+from cellsched.instances.values import Number, as_name, as_number, as_tuple, fields
+
+
+class Operation(NamedTuple):
+    machine: str
+    time: Number
+
+    @property
+    def options(self) -> tuple["Operation", ...]:
+        """The machines that can do it, each with its time."""
+        return (self,)
+
+    @property
+    def fixed(self) -> Number | None:
+        """Its start, if that is a fact."""
+        return None
+
+
+class FloorOperation(Operation):
+    """An operation with options or a fixed start. It is still a pair: that of its first option."""
+
+    _options: tuple[Operation, ...]
+    _fixed: Number | None
+
+    @classmethod
+    def of(cls, options: tuple[Operation, ...], fixed: Number | None = None) -> Operation:
+        if len(options) == 1 and fixed is None:
+            return options[0]
+        operation = cls(*options[0])
+        operation._options, operation._fixed = options, fixed
+        return operation
+
+    @property
+    def options(self) -> tuple[Operation, ...]:
+        return self._options
+
+    @property
+    def fixed(self) -> Number | None:
+        return self._fixed
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FloorOperation) and (self.options, self.fixed) == (other.options, other.fixed)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self.options, self.fixed))
+
+    def __repr__(self) -> str:
+        return repr(operation_to_dict(self))
+
+
+def as_operation(step: Any, owner: str) -> Operation:
+    """From a (machine, time) pair, a list of such pairs as options, or a dict as in the JSON format."""
+    if isinstance(step, FloorOperation):
+        return step
+    if isinstance(step, tuple | list) and step and isinstance(step[0], tuple | list | Mapping):
+        return _with_options(step, owner)
+    if not isinstance(step, Mapping):
+        return _as_pair(step, owner)
+    if "options" in step and step.keys() & {"machine", "time", "fixed"}:
+        cure = "a fixed operation needs its machine and time" if "fixed" in step else "put every machine in the options"
+        raise InputError(f"{owner}: an operation has options, and also a machine, time or fixed start; {cure}")
+    with located(owner):
+        fields(step, ("options",) if "options" in step else ("machine", "time"), ("options", "fixed"))
+    if "options" in step:
+        return _with_options(step["options"], owner)
+    pair, fixed = _as_pair((step["machine"], step["time"]), owner), step.get("fixed")
+    return pair if fixed is None else FloorOperation.of((pair,), as_number(fixed, f"{owner}: the fixed start"))
+
+
+def _as_pair(step: Any, owner: str) -> Operation:
+    if isinstance(step, Mapping):
+        with located(owner):
+            step = fields(step, ("machine", "time"))["machine"], step["time"]
+    if not isinstance(step, tuple | list) or len(step) != 2:
+        raise InputError(f"{owner}: an operation is a (machine, time) pair, not {shown(step)}")
+    machine = as_name(step[0], f"{owner}: a machine's name")
+    return Operation(machine, as_number(step[1], f"{owner}: the time on {machine!r}"))
+
+
+def _with_options(given: Any, owner: str) -> Operation:
+    options = tuple(_as_pair(option, owner) for option in as_tuple(given, f"{owner}: the options"))
+    if not options:
+        raise InputError(f"{owner}: an operation has no options; give it at least one machine")
+    limits.check_limit(f"options for one operation of {owner}", len(options), limits.OPTIONS_OF_OPERATION)
+    machines = [option.machine for option in options]
+    if len(set(machines)) < len(machines):
+        raise InputError(f"{owner}: machine {max(machines, key=machines.count)!r} is an option twice; keep one")
+    return FloorOperation.of(options)
+
+
+def operation_to_dict(operation: Operation) -> dict[str, Any]:
+    if len(operation.options) > 1:
+        return {"options": [option._asdict() for option in operation.options]}
+    return operation._asdict() | ({} if operation.fixed is None else {"fixed": operation.fixed})

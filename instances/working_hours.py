@@ -1,0 +1,133 @@
+"""When a machine works, in ticks. Its *working time* is a clock that runs only then."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+
+from cellsched.instances import limits
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.shifts import DAY_SECONDS, DAYS, Shift
+
+Span = tuple[int, int]
+WEEK_SECONDS = 7 * DAY_SECONDS
+
+
+@dataclass(frozen=True)
+class WorkingHours:
+    """The spans in which a machine works, from 0 to `until`. After that, the last `period` repeats for ever."""
+
+    begins: tuple[int, ...]
+    ends: tuple[int, ...]
+    worked: tuple[int, ...]  # the working time at each span's beginning, and last at `until`
+    until: int
+    period: int
+    work_in_period: int
+
+    def worked_by(self, time: int) -> int:
+        """The working time at an instant."""
+        if time >= self.until:
+            periods = (time - self.until) // self.period + 1
+            return self.worked_by(time - periods * self.period) + periods * self.work_in_period
+        span = bisect_right(self.begins, time) - 1
+        if span < 0 or time >= self.ends[span]:
+            return self.worked[span + 1]
+        return self.worked[span] + time - self.begins[span]
+
+    def start_at(self, worked: int) -> int:
+        """The instant at which the machine goes on from a working time."""
+        if worked >= self.worked[-1]:
+            periods = (worked - self.worked[-1]) // self.work_in_period + 1
+            return self.start_at(worked - periods * self.work_in_period) + periods * self.period
+        span = bisect_right(self.worked, worked) - 1
+        return self.begins[span] + worked - self.worked[span]
+
+    def end_at(self, worked: int) -> int:
+        """The first instant at which a working time above 0 is reached."""
+        if worked > self.worked[-1]:
+            periods = -((self.worked[-1] - worked) // self.work_in_period)
+            return self.end_at(worked - periods * self.work_in_period) + periods * self.period
+        span = bisect_left(self.worked, worked) - 1
+        return self.begins[span] + worked - self.worked[span]
+
+    def next_working(self, time: int) -> int:
+        return self.start_at(self.worked_by(time))
+
+    def finish(self, start: int, time: int) -> int:
+        """The first instant by which the machine has worked `time` since `start`."""
+        return self.end_at(self.worked_by(start) + time) if time else start
+
+    def spans(self, start: int, end: int) -> Iterator[Span]:
+        """The stretches between two instants in which the machine works."""
+        return iter(_merged(self._pieces(self.worked_by(start), self.worked_by(end))))
+
+    def _pieces(self, worked: int, last: int) -> Iterator[Span]:
+        while worked < last:
+            periods = max(0, (worked - self.worked[-1]) // self.work_in_period + 1)
+            shift = periods * self.work_in_period
+            stop = min(last, self.worked[bisect_right(self.worked, worked - shift)] + shift)
+            yield self.start_at(worked), self.end_at(stop)
+            worked = stop
+
+
+def shift_edges(shifts: Iterable[Shift], calendar: Calendar) -> list[tuple[Fraction, Fraction]]:
+    """The shifts of the week from time 0, in time units. The first may begin before it."""
+    start, unit = calendar.start, UNIT_SECONDS[calendar.unit]
+    past_midnight = start.hour * 3600 + start.minute * 60 + start.second
+    return [
+        (Fraction(midnight + shift.seconds()[0], unit), Fraction(midnight + shift.seconds()[1], unit))
+        for day in range(-1, 8)
+        for midnight in [day * DAY_SECONDS - past_midnight]
+        for shift in shifts
+        if DAYS[(start.weekday() + day) % 7] in shift.days
+    ]
+
+
+def working_hours(
+    shifts: Sequence[Shift], breaks: Sequence[Span], calendar: Calendar | None, scale: int
+) -> WorkingHours | None:
+    """None for a machine that never stops."""
+    breaks = _merged((max(start, 0), end) for start, end in breaks)
+    last = breaks[-1][1] if breaks else 0
+    if calendar and shifts:
+        period = WEEK_SECONDS * scale // UNIT_SECONDS[calendar.unit]
+        edges = shift_edges(shifts, calendar)
+        week = _merged((max(int(begin * scale), 0), min(int(end * scale), period)) for begin, end in edges)
+        weeks = -(-last // period)
+        limits.check_limit("weeks from the start to the end of the last break", weeks, limits.CALENDAR_WEEKS)
+        until = (weeks + 1) * period
+        spans = _merged((begin + at, end + at) for at in range(0, until, period) for begin, end in week)
+        work_in_period = sum(end - begin for begin, end in week)
+    else:
+        period = work_in_period = max(last, 2**40)
+        until = last + period
+        spans = [(0, until)]
+    spans = list(_without(spans, breaks))
+    if spans == [(0, until)]:
+        return None
+    begins, ends = zip(*spans, strict=True)
+    worked = tuple(accumulate((end - begin for begin, end in spans), initial=0))
+    return WorkingHours(begins, ends, worked, until, period, work_in_period)
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for begin, end in sorted(span for span in spans if span[0] < span[1]):
+        if merged and begin <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        else:
+            merged.append((begin, end))
+    return merged
+
+
+def _without(spans: list[Span], breaks: list[Span]) -> Iterator[Span]:
+    resumptions = [end for _, end in breaks]
+    for begin, end in spans:
+        index = bisect_right(resumptions, begin)
+        while index < len(breaks) and breaks[index][0] < end:
+            if begin < breaks[index][0]:
+                yield begin, breaks[index][0]
+            begin, index = breaks[index][1], index + 1
+        if begin < end:
+            yield begin, end

@@ -1,0 +1,117 @@
+"""Floor timing for CP-SAT. A machine with a calendar is modelled on its own clock, which runs only while it works."""
+
+from itertools import permutations
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from cellsched.instances.ticks import Step
+from cellsched.instances.working_hours import WorkingHours
+from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
+from cellsched.model.floor.timetable import TickTimetable
+
+
+class FloorFormulation:
+    def __init__(self, problem: FloorProblem) -> None:
+        self.problem, self.ticks, self.latest = problem, problem.ticks, max(problem.latest)
+        self.model = model = cp_model.CpModel()
+        ticks, operations = problem.ticks, problem.operations
+        self.in_cell = [{cell: model.new_bool_var("") for cell in ticks.cells_for(part)} for part in ticks.parts]
+        self.start = {own: model.new_int_var(own.head, own.latest_end, "") for own in operations}
+        self.ends = {own: model.new_int_var(own.head, own.latest_end, "") for own in operations}
+        self.on = {(own, option): model.new_bool_var("") for own in operations for option in own.options}
+        self.worked: dict[tuple[FreeOperation, Step], Any] = {}  # the start, on the machine's own clock
+        self.one_cell_and_one_option()
+        self.route_order()
+        self.durations()
+        self.one_operation_at_a_time()
+
+    def end(self, part: int) -> Any:
+        route = self.problem.routes[part]
+        return self.ends[route[-1]] if route else self.problem.state.ready[part]
+
+    def one_cell_and_one_option(self) -> None:
+        for choices in self.in_cell:
+            self.model.add_exactly_one(choices.values())
+        for operation in self.problem.operations:
+            self.model.add_exactly_one(self.on[operation, option] for option in operation.options)
+
+    def route_order(self) -> None:
+        """start >= the end of the step before, or the release, + lag"""
+        for part, route in enumerate(self.problem.routes):
+            clock: Any = self.problem.state.ready[part]
+            for operation in route:
+                for option in operation.options:
+                    lag = sum(
+                        self.ticks.lag(part, cell, option) * chosen for cell, chosen in self.in_cell[part].items()
+                    )
+                    self.model.add(self.start[operation] >= clock + lag).only_enforce_if(self.on[operation, option])
+                self.model.add(self.start[operation] >= clock)
+                clock = self.ends[operation]
+
+    def durations(self) -> None:
+        """end = start + time, on the machine's own clock"""
+        model = self.model
+        for (operation, option), chosen in self.on.items():
+            start, end, hours = self.start[operation], self.ends[operation], self.problem.floor.hours[option.machine]
+            if hours and option.time:
+                worked = self.worked[operation, option] = model.new_int_var(
+                    0, hours.worked_by(operation.latest_end), ""
+                )
+                self._same_instant(hours, operation, start, worked, chosen)
+                self._same_instant(hours, operation, end - 1, worked + option.time - 1, chosen)
+            else:
+                self.worked[operation, option] = start
+                model.add(end == start + option.time).only_enforce_if(chosen)
+        for operation in self.problem.operations:
+            model.add(self.ends[operation] >= self.start[operation] + min(option.time for option in operation.options))
+
+    def _same_instant(self, hours: WorkingHours, operation: FreeOperation, time: Any, worked: Any, chosen: Any) -> None:
+        """If chosen, `time` lies in a working span, and `worked` is what the machine's clock shows then."""
+        model, spans = self.model, []
+        for begin, end in hours.spans(operation.head, operation.latest_end):
+            spans.append(within := model.new_bool_var(""))
+            model.add_linear_constraint(time, begin, end - 1).only_enforce_if(within)
+            model.add(worked == time - begin + hours.worked_by(begin)).only_enforce_if(within)
+        model.add_exactly_one([*spans, ~chosen])
+
+    def one_operation_at_a_time(self) -> None:
+        model = self.model
+        for machine, candidates in self.problem.candidates.items():
+            hours, free = self.problem.floor.hours[machine], self.problem.state.free[machine]
+            free = hours.worked_by(free) if hours else free
+            for candidate in candidates:
+                model.add(self.worked[candidate] >= free).only_enforce_if(self.on[candidate])
+            spans = ((self.worked[own], own[1].time, self.on[own], "") for own in candidates)
+            model.add_no_overlap([model.new_optional_fixed_size_interval_var(*span) for span in spans])
+            if self.problem.floor.setups[machine]:
+                self.setups(machine, free)
+
+    def setups(self, machine: int, free: int) -> None:
+        """A circuit from the machine's start through its operations. Along each arc, start >= end + setup."""
+        model, problem = self.model, self.problem
+        nodes, arcs = list(enumerate(problem.candidates[machine], 1)), [(0, 0, model.new_bool_var(""))]
+        for node, own in nodes:
+            first = model.new_bool_var("")
+            arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.on[own])]
+            model.add(self.worked[own] >= free + problem.setup(machine, None, own[0])).only_enforce_if(first)
+            model.add_implication(arcs[0][2], ~self.on[own])
+        for (a, before), (b, after) in permutations(nodes, 2):
+            arcs.append((a, b, model.new_bool_var("")))
+            gap = before[1].time + problem.setup(machine, before[0], after[0])
+            model.add(self.worked[after] >= self.worked[before] + gap).only_enforce_if(arcs[-1][2])
+        model.add_circuit(arcs)
+
+    def hint(self, timetable: TickTimetable) -> None:
+        for choices, own in zip(self.in_cell, timetable.cells, strict=True):
+            for cell, chosen in choices.items():
+                self.model.add_hint(chosen, cell == own)
+        for operation, start in self.start.items():
+            self.model.add_hint(start, timetable.starts[operation.part][operation.step])
+        for (operation, option), chosen in self.on.items():
+            self.model.add_hint(chosen, option == timetable.steps[operation.part][operation.step])
+
+    def row(self, values: Any) -> TickTimetable:
+        cells = [next(cell for cell, chosen in choices.items() if values.value(chosen)) for choices in self.in_cell]
+        options = (option for (_, option), chosen in self.on.items() if values.value(chosen))
+        return self.problem.timetable(cells, list(zip(options, map(values.value, self.start.values()), strict=True)))

@@ -1,0 +1,60 @@
+"""What both floor formulations need to know: the operations that are not fixed, each with its window of time."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.setups import setup_time
+from cellsched.instances.ticks import Step
+from cellsched.model.floor.bounds import latest_completions, part_windows
+from cellsched.model.floor.rules import after_fixed_work, check
+from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.objectives import objectives_from
+
+
+class FreeOperation(NamedTuple):
+    part: int
+    step: int  # its index along the route
+    options: tuple[Step, ...]
+    head: int  # its earliest start
+    tail: int
+    latest_end: int
+
+
+class FloorProblem:
+    """With a known timetable, the windows are narrowed to where one as good can have its operations."""
+
+    def __init__(self, instance: Instance, objective: int, start: TickTimetable | None) -> None:
+        self.instance = instance
+        self.ticks = ticks = ticks_of(instance)
+        self.floor, self.state = floor_of(ticks), after_fixed_work(ticks)
+        self.known = objectives_from(ticks, check(instance, start).completions)[objective] if start else None
+        windows, self.earliest = map(list, zip(*(part_windows(ticks, self.state, p) for p in ticks.parts), strict=True))
+        self.latest = latest_completions(ticks, self.earliest, objective, self.known)
+        self.routes = [
+            [
+                FreeOperation(part, step, self.floor.options[part][step], head, tail, self.latest[part] - tail)
+                for step, (head, tail) in enumerate(own, len(self.floor.fixed[part]))
+            ]
+            for part, own in enumerate(windows)
+        ]
+        self.operations = [operation for route in self.routes for operation in route]
+        self.candidates: dict[int, list[tuple[FreeOperation, Step]]] = defaultdict(list)  # by machine
+        for operation in self.operations:
+            for option in operation.options:
+                if option.time:
+                    self.candidates[option.machine].append((operation, option))
+
+    def setup(self, machine: int, before: FreeOperation | None, after: FreeOperation) -> int:
+        """`before` is None for the machine's first operation that is not fixed."""
+        family = self.state.family[machine] if before is None else self.floor.family[before.part]
+        return setup_time(self.floor.setups[machine], family, self.floor.family[after.part])
+
+    def timetable(self, cells: list[int], choices: list[tuple[Step, int]]) -> TickTimetable:
+        """From the option and the start of each of `operations`."""
+        steps = [list(route[: len(fixed)]) for route, fixed in zip(self.ticks.routes, self.floor.fixed, strict=True)]
+        starts = [list(fixed) for fixed in self.floor.fixed]
+        for operation, (option, start) in zip(self.operations, choices, strict=True):
+            steps[operation.part].append(option)
+            starts[operation.part].append(start)
+        return TickTimetable(cells, steps, starts)

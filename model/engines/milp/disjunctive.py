@@ -1,0 +1,222 @@
+"""The compact formulation under floor timing: one precedence variable for each pair of operations that can meet.
+
+An operation is (i, s), step s of part i. Only those that are not fixed are in the model. It knows no calendars.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, permutations
+from typing import Any
+
+import pyomo.environ as pyo
+
+from cellsched.instances.instance import Instance
+from cellsched.instances.ticks import Step
+from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
+from cellsched.model.engines.milp.base import Model, PartData, Rows, add_families, chosen_cell, new_model
+from cellsched.model.floor.timetable import TickTimetable
+
+Candidate = tuple[FreeOperation, Step]
+
+
+def build(instance: Instance, objective: int, start: TickTimetable | None = None) -> Model:
+    problem = FloorProblem(instance, objective, start)
+    model = new_model(instance, objective, {part.name: _part_data(problem, k) for k, part in enumerate(instance.parts)})
+    model.problem, model.unit = problem, problem.ticks.time_scale
+    windows = {_key(model, own): (own.head / model.unit, own.latest_end / model.unit) for own in problem.operations}
+    model.start = pyo.Var(list(windows), bounds=windows)
+    choices = [(own, option) for own in problem.operations if len(own.options) > 1 for option in own.options]
+    model.on = pyo.Var([(*_key(model, own), _machine(model, option)) for own, option in choices], within=pyo.Binary)
+    pairs = ((*_key(model, a), *_key(model, b)) for (a, _), (b, _) in _pairs(model, combinations) if a.part != b.part)
+    model.before = pyo.Var(list(dict.fromkeys(pairs)), within=pyo.Binary, initialize=1)
+    with_setups = [own for machine, own in problem.candidates.items() if problem.floor.setups[machine]]
+    model.first = pyo.Var(
+        [(*_key(model, a), _machine(model, j)) for own in with_setups for a, j in own], within=pyo.Binary
+    )
+    model.follows = pyo.Var(
+        [_arc(model, *pair) for own in with_setups for pair in permutations(own, 2)], within=pyo.Binary
+    )
+    add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
+    add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
+    return model
+
+
+def _part_data(problem: FloorProblem, part: int) -> PartData:
+    ticks = problem.ticks
+    times = (ticks.release[part], ticks.due[part], problem.earliest[part], problem.latest[part])
+    release, due, earliest, latest = (time / ticks.time_scale for time in times)
+    costs = ticks.earliness_cost[part] / ticks.cost_scale, ticks.tardiness_cost[part] / ticks.cost_scale
+    cells = [problem.instance.cells[cell] for cell in ticks.cells_for(part)]
+    return PartData([], cells, release, due, *costs, earliest, latest)
+
+
+def _key(model: Model, operation: FreeOperation) -> tuple[str, int]:
+    return model.shop.parts[operation.part].name, operation.step + 1
+
+
+def _machine(model: Model, option: Step) -> str:
+    return model.shop.machines[option.machine].name
+
+
+def _arc(model: Model, a: Candidate, b: Candidate) -> tuple[Any, ...]:
+    return *_key(model, a[0]), *_key(model, b[0]), _machine(model, a[1])
+
+
+def _pairs(model: Model, pairing: Any) -> Iterator[tuple[Candidate, Candidate]]:
+    return (pair for candidates in model.problem.candidates.values() for pair in pairing(candidates, 2))
+
+
+def _on(model: Model, operation: FreeOperation, option: Step) -> Any:
+    return model.on[*_key(model, operation), _machine(model, option)] if len(operation.options) > 1 else 1
+
+
+def _start(model: Model, operation: FreeOperation) -> Any:
+    return model.start[_key(model, operation)]
+
+
+def _end(model: Model, operation: FreeOperation) -> Any:
+    return _start(model, operation) + sum(o.time / model.unit * _on(model, operation, o) for o in operation.options)
+
+
+def _before(model: Model, a: FreeOperation, b: FreeOperation) -> Any:
+    """1 if a comes before b, by a variable that is kept for only one of the two directions."""
+    if a.part == b.part:
+        return int(a.step < b.step)
+    return model.before[*_key(model, a), *_key(model, b)] if a.part < b.part else 1 - _before(model, b, a)
+
+
+def one_option(model: Model) -> Rows:
+    """sum over j of on[i,s,j] = 1"""
+    for own in model.problem.operations:
+        yield _key(model, own), sum(_on(model, own, option) for option in own.options) == 1
+
+
+def route_order(model: Model) -> Rows:
+    """start[i,s] >= the end of step s - 1, or the release, + lag - M (1 - on[i,s,j])"""
+    problem, ticks = model.problem, model.problem.ticks
+    for part, route in enumerate(problem.routes):
+        clock, cells = problem.state.ready[part] / model.unit, ticks.cells_for(part)
+        for own in route:
+            for option in own.options:
+                lags = {model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in cells}
+                lag = sum(time * model.X[_key(model, own)[0], cell] for cell, time in lags.items())
+                slack = max(lags.values()) * (1 - _on(model, own, option))
+                yield (*_key(model, own), _machine(model, option)), _start(model, own) >= clock + lag - slack
+            clock = _end(model, own)
+
+
+def completion_time(model: Model) -> Rows:
+    """completion[i] = the end of the last step"""
+    for i, route, ready in zip(model.parts, model.problem.routes, model.problem.state.ready, strict=True):
+        yield i, model.completion[i] == (_end(model, route[-1]) if route else ready / model.unit)
+
+
+def machine_is_free(model: Model) -> Rows:
+    """start[i,s] >= the end of the fixed work on j, if on[i,s,j]"""
+    for machine, candidates in model.problem.candidates.items():
+        for own, option in candidates:
+            if (free := model.problem.state.free[machine]) > own.head:
+                yield (
+                    (*_key(model, own), _machine(model, option)),
+                    _start(model, own) >= free / model.unit * _on(model, own, option),
+                )
+
+
+def one_operation_at_a_time(model: Model) -> Rows:
+    """start[b] >= end[a] - M (3 - before[a,b] - on[a,j] - on[b,j])"""
+    for (a, on_a), (b, on_b) in _pairs(model, permutations):
+        if a.part != b.part:
+            big_m = max(0, a.latest_end - b.head) / model.unit
+            slack = big_m * (3 - _before(model, a, b) - _on(model, a, on_a) - _on(model, b, on_b))
+            yield _arc(model, (a, on_a), (b, on_b)), _start(model, b) >= _end(model, a) - slack
+
+
+def _certain(model: Model) -> Iterator[tuple[FreeOperation, list[Candidate]]]:
+    """Each operation without options, with the others of its machine."""
+    for candidates in model.problem.candidates.values():
+        certain = [candidate for candidate in candidates if len(candidate[0].options) == 1]
+        yield from (
+            (own, [other for other in certain if other[0] is not own]) for own, _ in certain if len(certain) > 1
+        )
+
+
+def load_before(model: Model) -> Rows:
+    """Cut: start[b] >= the least head on its machine + the time of the operations before it"""
+    for b, rivals in _certain(model):
+        load = sum(option.time / model.unit * _before(model, a, b) for a, option in rivals)
+        yield _key(model, b), _start(model, b) >= min(b.head, *(a.head for a, _ in rivals)) / model.unit + load
+
+
+def load_after(model: Model) -> Rows:
+    """Cut: makespan >= end[a] + the time of the operations after it + the least tail on its machine"""
+    for a, rivals in _certain(model) if model.eq01_makespan.active else ():
+        load = sum(option.time / model.unit * _before(model, a, b) for b, option in rivals)
+        yield (
+            _key(model, a),
+            model.makespan >= _end(model, a) + load + min(a.tail, *(b.tail for b, _ in rivals)) / model.unit,
+        )
+
+
+def _with_setups(model: Model) -> Iterator[tuple[tuple[Any, ...], Candidate, list[Candidate]]]:
+    for machine, candidates in model.problem.candidates.items():
+        for own in candidates if model.problem.floor.setups[machine] else ():
+            yield (
+                (*_key(model, own[0]), _machine(model, own[1])),
+                own,
+                [other for other in candidates if other is not own],
+            )
+
+
+def one_predecessor(model: Model) -> Rows:
+    """first[b,j] + sum over a of follows[a,b,j] = on[b,j]"""
+    for index, b, others in _with_setups(model):
+        yield index, model.first[index] + sum(model.follows[_arc(model, a, b)] for a in others) == _on(model, *b)
+
+
+def one_successor(model: Model) -> Rows:
+    """sum over b of follows[a,b,j] <= on[a,j]"""
+    for index, a, others in _with_setups(model):
+        if others:
+            yield index, sum(model.follows[_arc(model, a, b)] for b in others) <= _on(model, *a)
+
+
+def one_first(model: Model) -> Rows:
+    """sum over b of first[b,j] <= 1"""
+    for j in dict.fromkeys(index[-1] for index in model.first):
+        yield j, sum(variable for index, variable in model.first.items() if index[-1] == j) <= 1
+
+
+def first_setup(model: Model) -> Rows:
+    """start[b] >= when j is free + its first setup, if first[b,j]"""
+    for index, (b, option), _ in _with_setups(model):
+        set_up = model.problem.state.free[option.machine] + model.problem.setup(option.machine, None, b)
+        yield index, _start(model, b) >= set_up / model.unit * model.first[index]
+
+
+def setup_between(model: Model) -> Rows:
+    """start[b] >= end[a] + setup - M (1 - follows[a,b,j])"""
+    for _, b, others in _with_setups(model):
+        for a in others:
+            setup, arc = model.problem.setup(b[1].machine, a[0], b[0]), _arc(model, a, b)
+            slack = max(0, a[0].latest_end + setup - b[0].head) / model.unit * (1 - model.follows[arc])
+            yield arc, _start(model, b[0]) >= _end(model, a[0]) + setup / model.unit - slack
+
+
+def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
+    """The values of X, on and before under a timetable."""
+    cells = {part.name: model.shop.cells[cell] for part, cell in zip(model.shop.parts, timetable.cells, strict=True)}
+    starts = {_key(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
+    machines = {
+        _key(model, own): _machine(model, timetable.steps[own.part][own.step]) for own in model.problem.operations
+    }
+    yield from ((variable, cells[i] == c) for (i, c), variable in model.X.items())
+    yield from ((variable, machines[i, s] == j) for (i, s, j), variable in model.on.items())
+    yield from ((variable, starts[i, s] <= starts[k, t]) for (i, s, k, t), variable in model.before.items())
+
+
+def timetable_from(model: Model) -> TickTimetable:
+    def choice(own: FreeOperation) -> tuple[Step, int]:
+        option = max(own.options, key=lambda option: pyo.value(_on(model, own, option)))
+        return option, round(_start(model, own).value * model.unit)
+
+    cells = [model.shop.cells.index(chosen_cell(model, part)) for part in model.parts]
+    return model.problem.timetable(cells, list(map(choice, model.problem.operations)))

@@ -1,0 +1,127 @@
+"""The rules of floor timing, in plain Python. Every timetable that reaches a user has passed `check`.
+
+1. A machine works inside its shifts and outside its breaks. An operation starts at a working instant, pauses when
+   the machine stops, and ends when the machine has worked its time.
+2. It starts no earlier than now, nor than the part has arrived.
+3. A machine does one operation at a time, with a setup's worth of working time between two.
+4. An operation of zero time does not use its machine.
+5. Fixed operations are facts. All other work on a machine comes after them.
+"""
+
+from typing import NamedTuple
+
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.setups import setup_time
+from cellsched.instances.ticks import Ticks
+from cellsched.instances.values import unscaled
+from cellsched.instances.working_hours import WorkingHours
+from cellsched.model.floor.timetable import TickTimetable, floor_of
+
+Booking = tuple[int, int, int, int]  # an operation on a machine: start, end, part, and index along the route
+
+
+class BrokenRuleError(InputError):
+    """A timetable that is not valid."""
+
+
+class AfterFixedWork(NamedTuple):
+    """Where the shop stands once its fixed operations are done."""
+
+    free: list[int]  # by machine
+    family: list[int | None]  # by machine
+    ready: list[int]  # by part
+
+
+class Times(NamedTuple):
+    completions: list[int]
+    queues: list[list[Booking]]  # by machine: its operations that are not fixed, in order
+    moves: int
+
+
+def finish(hours: WorkingHours | None, start: int, time: int) -> int:
+    return hours.finish(start, time) if hours else start + time
+
+
+def earliest_start(ticks: Ticks, machine: int, time: int, arrival: int, free: int, setup: int) -> int:
+    """The first start that the rules allow, and that can be written as a decimal."""
+    floor = floor_of(ticks)
+    hours, start = floor.hours[machine] if time else None, max(arrival, floor.now)
+    start = max(start, finish(hours, free, setup)) if time else start
+    while True:
+        start += -start % floor.grain
+        if hours is None or start == (start := hours.next_working(start)):
+            return start
+
+
+def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
+    floor = floor_of(ticks)
+    free, family = [floor.now] * ticks.machine_count, list(floor.first_family)
+    ready = [0 if fixed else release for release, fixed in zip(ticks.release, floor.fixed, strict=True)]
+    facts = [(start, part, index) for part, own in enumerate(floor.fixed) if own for index, start in enumerate(own)]
+    for start, part, index in sorted(facts):
+        machine, time, _ = ticks.routes[part][index]
+        end = finish(floor.hours[machine], start, time)
+        ready[part] = max(ready[part], end)
+        if time:
+            free[machine], family[machine] = max(free[machine], end), floor.family[part]
+    return AfterFixedWork(free, family, ready)
+
+
+def check(instance: Instance, timetable: TickTimetable) -> Times:
+    """Raises at the first rule that is broken."""
+    state = after_fixed_work(ticks_of(instance))
+    times = _check_routes(instance, timetable, state.ready)
+    for machine, queue in enumerate(times.queues):
+        queue.sort()
+        _check_machine(instance, machine, queue, state.free[machine], state.family[machine])
+    return times
+
+
+def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]) -> Times:
+    ticks = ticks_of(instance)
+    floor = floor_of(ticks)
+    queues: list[list[Booking]] = [[] for _ in instance.machines]
+    completions, moves, now, all_hours = [], 0, floor.now, floor.hours
+    for part, (cell, steps, starts) in enumerate(zip(*timetable, strict=True)):
+        clock, fixed, move = ready[part], floor.fixed[part], ticks.move[part][cell]
+        for index, (machine, time, home) in enumerate(steps):
+            start, hours = starts[index], all_hours[machine]
+            moves += home != cell
+            if fixed and index < len(fixed):
+                if start != fixed[index]:
+                    raise _broken(instance, part, machine, start, "but that step is fixed at {}", fixed[index])
+                continue
+            if home != cell:
+                clock += move
+            if start < clock:
+                raise _broken(instance, part, machine, start, "before it can be there at {}", clock)
+            if start < now:
+                raise _broken(instance, part, machine, start, "which is past: it is now {}", now)
+            if hours and time and (resumes := hours.next_working(start)) != start:
+                raise _broken(instance, part, machine, start, "but the machine stands still until {}", resumes)
+            clock = hours.finish(start, time) if hours else start + time
+            if time:
+                queues[machine].append((start, clock, part, index))
+        completions.append(clock)
+    return Times(completions, queues, moves)
+
+
+def _check_machine(instance: Instance, machine: int, queue: list[Booking], free: int, family: int | None) -> None:
+    floor = floor_of(ticks_of(instance))
+    setups, hours, last = floor.setups[machine], floor.hours[machine], None
+    for start, end, part, _ in queue:
+        if start < free:
+            other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
+            raise _broken(instance, part, machine, start, f"but the machine is busy with {other} until {{}}", free)
+        if setups:
+            if start < (set_up := finish(hours, free, setup_time(setups, family, floor.family[part]))):
+                raise _broken(instance, part, machine, start, "but the setup for it lasts until {}", set_up)
+            family = floor.family[part]
+        free, last = end, part
+
+
+def _broken(instance: Instance, part: int, machine: int, start: int, rule: str, limit: int) -> BrokenRuleError:
+    scale, (before, _, after) = ticks_of(instance).time_scale, rule.rpartition("{}")
+    what = f"part {instance.parts[part].name!r} starts on {instance.machines[machine].name!r}"
+    return BrokenRuleError(f"{what} at {unscaled(start, scale)}, {before}{unscaled(limit, scale)}{after}")

@@ -1,0 +1,73 @@
+"""A solution with all its times, in the user's names and units."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from cellsched.instances.instance import Instance
+from cellsched.instances.values import Number
+from cellsched.model.objectives import Objectives
+from cellsched.model.priority.plan import Plan
+
+
+class TimedOperation(NamedTuple):
+    """`step` counts from 1 along the part's route. `move` tells that the machine is outside the part's cell."""
+
+    part: str
+    step: int
+    machine: str
+    start: Number
+    end: Number
+    move: bool
+
+
+class TimedPart(NamedTuple):
+    """`lateness` is completion minus due date: negative when early, None without a due date."""
+
+    name: str
+    cell: str
+    completion: Number
+    due: Number | None
+    lateness: Number | None
+
+
+class Interval(NamedTuple):
+    """A setup or a wait, just before one step of a part."""
+
+    part: str
+    step: int
+    machine: str
+    start: Number
+    end: Number
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Parts and their operations stand in the plan's order.
+
+    Under floor timing there can be `setups`, and `waits`: stretches in which an operation could start but is held back.
+    """
+
+    instance: Instance
+    plan: Plan
+    objectives: Objectives
+    moves: int
+    parts: tuple[TimedPart, ...]
+    operations: tuple[TimedOperation, ...]
+    setups: tuple[Interval, ...] = ()
+    waits: tuple[Interval, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"
+
+    def to_dict(self) -> dict[str, Any]:
+        on_floor = self.instance.timing == "floor"
+        intervals = {"setups": self.setups, "waits": self.waits} if on_floor else {}
+        return {
+            "format": f"cellsched-schedule/{2 if on_floor else 1}",
+            "objectives": self.objectives._asdict(),
+            "moves": self.moves,
+            **self.plan.to_dict(),
+            "parts": [part._asdict() for part in self.parts],
+            "operations": [operation._asdict() for operation in self.operations],
+            **{key: [interval._asdict() for interval in own] for key, own in intervals.items()},
+        }

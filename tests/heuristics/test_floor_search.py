@@ -1,0 +1,142 @@
+"""The floor search: against enumeration, and each fast step against timing the whole shop again."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cellsched import InputError, Instance, Machine, Part, evaluate, exact, generate, read, solve
+from cellsched.heuristics.floor.annealer import Annealer, Goal
+from cellsched.heuristics.floor.dispatching import due_date_timetable
+from cellsched.heuristics.floor.graph import hold_back, load, new_graph, random_row
+from cellsched.heuristics.floor.sequences import SequenceSearch, value_from
+from cellsched.heuristics.floor.tabu import new_tabu, tabu_search
+from cellsched.heuristics.thread_budget import ThreadBudget
+from cellsched.instances.instance import ticks_of
+from cellsched.model.floor.arrays import NEVER, FloorShop
+from cellsched.model.floor.front import TimetableFront
+from cellsched.results.solution import FloorRule
+from tests.floor_support import FEATURES, assert_valid, floor_optima, floor_shop
+from tests.model.test_floor import OPTIMA
+from tests.support import CASES, covers, front_of, optima
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_search_reaches_enumeration(seed):
+    shop = floor_shop(seed, FEATURES if seed % 2 else ())
+    result = solve(shop, method="pareto", evaluations=60_000, threads=1 + seed % 2, max_solutions=30)
+    assert_valid(result)
+    assert optima(front_of(result)) == floor_optima(shop)
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_one_objective_of_the_small_cases(name, objective):
+    result = solve(CASES / f"floor/{name}.json", method="pareto", objective=objective, evaluations=50_000)
+    assert (len(result.solutions), result.ideal[objective].value) == (1, OPTIMA[name][objective])
+
+
+def row_of(graph, shop):
+    row = np.zeros(shop.width, np.int64)
+    nodes = graph.nodes[: shop.operation_count]
+    row[: shop.cell_columns.start] = np.concatenate([nodes["start"], nodes["option"]])[: shop.cell_columns.start]
+    row[shop.cell_columns] = 2 * graph.cells + (np.bincount(shop.owner, nodes["hold"], len(shop.spans)) > 0)
+    return row
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_annealing_keeps_the_times_that_a_full_pass_gives(seed):
+    shop, rng = FloorShop(ticks_of(floor_shop(seed, parts=14, steps=4))), np.random.default_rng(seed)
+    annealer, fresh, cap = Annealer(TimetableFront(shop), rng), new_graph(shop), 60 * shop.ticks.time_scale
+    for _ in annealer.run(random_row(shop, rng), Goal(1, 1, cap, 1), (2, 0.1), 4000, ThreadBudget(4000, stop=4000)):
+        load(fresh, row_of(annealer.graph, shop))
+        hold_back(fresh, cap)
+        nodes, state = fresh.nodes[: shop.operation_count], annealer.change.state[0]
+        assert all((annealer.nodes[key] == nodes[key]).all() for key in ("start", "end", "late", "early_by"))
+        assert state["overrun"] == np.maximum(nodes["end"] - cap, 0).sum()
+        load(fresh, row := row_of(annealer.graph, shop))
+        assert (
+            state["tardiness"]
+            == FloorRule.solution(FloorRule(floor_shop(seed, parts=14, steps=4)), shop.timetable(row))[0][2]
+        )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_tabu_search_makes_no_cycle_and_keeps_true_heads(seed):
+    shop = FloorShop(ticks_of(floor_shop(seed, ("options", "setups", "fixed"), parts=12, steps=5)))
+    graph, fresh, rng = new_graph(shop), new_graph(shop), np.random.default_rng(seed)
+    tabu = new_tabu(graph, rng)
+    tabu.best[:] = random_row(shop, rng)
+    tabu.best[shop.cell_columns] &= ~1
+    before, tabu.state["best"], tabu.tenure[:] = load(graph, tabu.best), NEVER, (3, 6)
+    assert not tabu_search(graph, tabu, 10**9, 300)
+    load(fresh, row_of(graph, shop))
+    assert (fresh.nodes["end"] == graph.nodes["end"]).all() and tabu.state["best"] <= load(fresh, tabu.best) <= before
+
+
+@pytest.mark.parametrize("options", [1, 2])
+def test_an_order_of_the_parts_is_valued_as_the_rules_value_it(options):
+    rng, names = np.random.default_rng(options), [f"p{k}" for k in range(9)]
+    machines = [
+        Machine(f"m{k}", "c", setups=[(a, b, int(rng.integers(9))) for a in names for b in names]) for k in range(6)
+    ]
+    routes = ([[(f"m{2 * s + k}", int(rng.integers(1, 20))) for k in range(options)] for s in range(3)] for _ in names)
+    instance = Instance(machines, [Part(name, route, due=40) for name, route in zip(names, routes, strict=True)])
+    shop = FloorShop(ticks_of(instance))
+    sequence = SequenceSearch(shop, rng).sequence
+    sequence.weights[:] = 1000, 1, 0
+    value = value_from(sequence, rng.permutation(9).astype(np.uint32), 0, np.inf, True)
+    makespan, _, tardiness = FloorRule(instance).solution(shop.timetable(sequence.row))[0]
+    assert (
+        value
+        == 1000 * makespan + tardiness
+        >= solve(instance, objective="makespan", evaluations=30_000).ideal["makespan"].value * 1000
+    )
+
+
+def test_the_due_date_rule_by_hand():
+    """At 0 only p is there. At 4, r is due before q."""
+    shop = Instance.from_matrix([[4], [2], [3]], due=[20, 9, 8], release=[0, 1, 2], timing="floor")
+    assert due_date_timetable(ticks_of(shop)).starts == [[0], [7], [4]]
+
+
+@pytest.mark.parametrize("name", ["paint-shop", "p008"])
+def test_the_front_is_no_worse_than_the_proven_routed_one(name):
+    floor = front_of(solve(read(name, timing="floor"), method="pareto", evaluations=600_000))
+    assert all(any(covers(own, point) for own in floor) for point in front_of(exact(name, objective="front")))
+
+
+def test_a_flow_shop_gets_the_search_of_the_papers_plans():
+    times = np.random.default_rng(0).integers(1, 99, (11, 6))
+    result = solve(Instance.from_matrix(times, timing="floor"), objective="makespan", evaluations=500_000)
+    assert (
+        result.ideal["makespan"].value
+        <= exact(Instance.from_matrix(times), objective="makespan").ideal["makespan"].value
+    )
+
+
+def test_nothing_waits_and_no_part_moves_without_a_gain():
+    shop = generate(20, 9, 3, timing="floor")
+    result = solve(shop, evaluations=200_000, max_solutions=12)
+    for index, solution in enumerate(result.solutions):
+        schedule = result.schedule(index)
+        parts, routes = {part.name: part for part in schedule.parts}, {part.name: part.route for part in shop.parts}
+        assert all(step == len(routes[name]) and parts[name].lateness <= 0 for name, step, *_ in schedule.waits)
+        for name, cell in ((name, cell) for name in parts for cell in shop.cells):
+            plan = {own: [p for p in parts if (cell if p == name else parts[p].cell) == own] for own in shop.cells}
+            try:
+                assert evaluate(shop, {"plan": plan, "starts": solution.starts}).moves >= solution.moves
+            except InputError as error:
+                assert "before it can be there" in str(error)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_evaluation_runs_repeat(threads):
+    shop = generate(15, 8, 2, options=0.3, families=3, fixed=0.2)
+    first, second, other = (solve(shop, evaluations=80_000, threads=threads, seed=seed) for seed in (1, 1, 2))
+    assert first.solutions == second.solutions != other.solutions and first.run["evaluations"] == 80_000
+
+
+def test_a_shop_with_only_fixed_work_has_its_one_timetable():
+    shop = Instance([Machine("m", "c")], [Part("p", [{"machine": "m", "time": 2, "fixed": 1}], due=5)])
+    assert front_of(solve(shop)) == front_of(exact(replace(shop, now=9))) == [(3, 2, 0)]

@@ -1,0 +1,182 @@
+"""Floor timing's rules, bounds and engines, against enumeration and hand arithmetic."""
+
+import copy
+import json
+import random
+from dataclasses import replace
+from datetime import datetime
+
+import pyomo.environ as pyo
+import pytest
+
+from cellsched import (
+    Calendar,
+    InputError,
+    Instance,
+    Machine,
+    Part,
+    build_model,
+    evaluate,
+    exact,
+    plan_from_model,
+    read,
+    solve,
+    verify,
+)
+from cellsched.heuristics.floor.dispatching import due_date_timetable
+from cellsched.instances.instance import ticks_of
+from cellsched.model.engines import solvers
+from cellsched.model.floor.bounds import floor_bounds
+from cellsched.model.runtime.budget import Budget
+from cellsched.results.solution import FloorRule
+from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
+from tests.model.test_engines import needs_ortools
+from tests.support import CASES, random_plan, random_shop
+
+OPTIMA = json.loads((CASES / "floor/optima.json").read_text())
+ENGINES = ["compact", pytest.param("cpsat", marks=needs_ortools)]
+WITH_HOURS = ("shifts", "setups-shifts", "everything")
+FRIDAY_NOON = Calendar(datetime(2027, 3, 5, 12), "hours")
+LATHE = Machine("lathe", "a", setups=[(None, None, 1), ("red", "blue", 3)], family="red")
+SMALL = Instance(
+    [LATHE, Machine("mill", "b", shifts=[])],
+    [
+        Part("p", [{"machine": "lathe", "time": 1, "fixed": 0}, ("mill", 2)], family="red", move_time=1, due=20),
+        Part("q", [[("lathe", 3), ("mill", 9)]], family="blue", due=60),
+    ],
+    calendar=FRIDAY_NOON,
+    shifts=[{"days": ["mon", "fri"], "from": "08:00", "to": "17:00"}],
+    now=1,
+)
+TIMETABLE = {"plan": {"a": ["p", "q"]}, "starts": {"p": [0, 5], "q": [4]}, "machines": {"q": ["lathe"]}}
+
+
+def test_a_timetable_by_hand():
+    """q is set up from 1 to 4, works until Friday's 17:00, which is 5, and has 2 hours left on Monday from 68."""
+    schedule = evaluate(SMALL, TIMETABLE)
+    assert (schedule.objectives, schedule.moves) == ((70, 13, 10), 1)
+    assert schedule.setups == (("q", 1, "lathe", 1, 4),) and schedule.waits == (("p", 2, "mill", 2, 5),)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"starts": {"p": [1, 5], "q": [4]}}, "'p' starts on 'lathe' at 1, but that step is fixed at 0"),
+        ({"starts": {"p": [0, 1.5], "q": [4]}}, "'p' starts on 'mill' at 1.5, before it can be there at 2"),
+        ({"starts": {"p": [0, 5], "q": [3]}}, "'q' starts on 'lathe' at 3, but the setup for it lasts until 4"),
+        ({"starts": {"p": [0, 5], "q": [5]}}, "the machine stands still until 68"),
+        ({"starts": {"p": [0, 5], "q": [0]}}, "which is past: it is now 1"),
+        ({"machines": {"q": ["mill"]}}, "'p' starts on 'mill' at 5, but the machine is busy with part 'q' until 13"),
+        ({"machines": {"q": ["saw"]}}, "cannot be done on 'saw'; use 'lathe' or 'mill'"),
+        ({"machines": {}}, "part 'q': 'machines' needs a list of 1"),
+        ({"starts": {"p": [0], "q": [4]}}, "part 'p': 'starts' needs a list of 2"),
+        ({"starts": {"p": [0, float("nan")], "q": [4]}}, "must be a finite number"),
+        ({"starts": {"p": [0, 5], "q": [4], "r": []}}, "unknown part 'r'"),
+    ],
+)
+def test_the_first_broken_rule_is_named(change, message):
+    with pytest.raises(InputError, match=message):
+        evaluate(SMALL, TIMETABLE | change)
+    assert message in verify(SMALL, TIMETABLE | change).faults[0]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_rules_accept_and_refuse_what_the_reference_does(seed):
+    shop, rng = floor_shop(seed, parts=4, steps=3), random.Random(seed)
+    valid, reference = FloorRule(shop).solution(due_date_timetable(ticks_of(shop)))[1].plan, Reference(shop)
+    for shift in (0, *(rng.choice([-3, -1, -0.5, 0.5, 1, 9]) for _ in range(12))):
+        timetable, name = copy.copy(valid), rng.choice(shop.parts).name
+        step, own = rng.randrange(len(valid.starts[name])), valid.starts[name]
+        timetable.starts = valid.starts | {name: (*own[:step], own[step] + shift, *own[step + 1 :])}
+        try:
+            found = evaluate(shop, timetable).objectives
+        except InputError:
+            found = None
+        assert found == reference.check(timetable) and (shift or found)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_routed_plan_at_its_own_times_is_a_timetable(seed):
+    shop = replace(random_shop(seed, parts=6), timing="routed")
+    routed = evaluate(shop, random_plan(shop, seed))
+    starts = {part.name: [own.start for own in routed.operations if own.part == part.name] for part in shop.parts}
+    assert (
+        evaluate(replace(shop, timing="floor"), {"plan": routed.plan, "starts": starts}).objectives == routed.objectives
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_compiled_timing_passes_the_rules_with_all_features(seed):
+    check = verify(floor_shop(seed, parts=1 + seed % 12, steps=4), plans=10, seed=seed)
+    assert check.ok and check.plans == 10, check
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_cheap_bounds_are_never_above_enumeration(seed):
+    shop = floor_shop(seed, FEATURES if seed % 2 else ())
+    ticks = ticks_of(shop)
+    assert all(
+        b <= best * scale
+        for b, best, scale in zip(floor_bounds(ticks), floor_optima(shop).values(), ticks.scales, strict=True)
+    )
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("seed", range(24))
+def test_an_engine_alone_matches_enumeration(engine, seed):
+    shop = floor_shop(seed, [name for name in FEATURES if seed % 4 and (name != "hours" or engine == "cpsat")])
+    ticks = ticks_of(shop)
+    for objective, best in enumerate(floor_optima(shop).values()):
+        start = due_date_timetable(ticks) if seed % 3 else None
+        findings = list(solvers.findings(solvers.Task(shop, engine, objective, start), Budget(60)))
+        assert max(finding.bound or 0 for finding in findings) == best * ticks.scales[objective]
+        assert FloorRule(shop).solution([f.row for f in findings if f.row][-1])[1].objectives[objective] == best
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_small_cases_are_proven_or_refused_by_name(engine, name):
+    if engine == "compact" and name in WITH_HOURS:
+        with pytest.raises(InputError, match="cannot model shifts or breaks, which machine 'M1' has"):
+            exact(CASES / f"floor/{name}.json", engine=engine)
+        return
+    result = exact(CASES / f"floor/{name}.json", engine=engine)
+    assert result.status == "optimal" and {key: result.ideal[key].value for key in OPTIMA[name]} == OPTIMA[name]
+
+
+def test_without_ortools_a_shop_with_shifts_is_searched_and_never_called_optimal(monkeypatch):
+    monkeypatch.setattr(solvers.importlib.util, "find_spec", lambda _: None)
+    result = exact(CASES / "floor/setups-shifts.json", time_limit=0.5)
+    assert result.status == "feasible" and "cannot model shifts" in result.run["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"engine": "tree"}, "only the paper's plans.*compact"),
+        ({"engine": "paper"}, "only the paper's plans"),
+        ({"objective": "front"}, "no engine can list"),
+    ],
+)
+def test_what_knows_only_the_papers_plans_says_so(arguments, message):
+    with pytest.raises(InputError, match=message):
+        exact(CASES / "floor/plain.json", **arguments)
+
+
+def test_a_users_constraint_on_the_floor_model():
+    shop = read(CASES / "floor/options-setups.json")
+    model = build_model(shop)
+    model.not_too_soon = pyo.Constraint(expr=model.start["P1", 1] >= 300)
+    pyo.SolverFactory("appsi_highs").solve(model)
+    schedule = evaluate(shop, plan_from_model(model))
+    assert schedule.plan.starts["P1"][0] == 300 and schedule.objectives.makespan == pytest.approx(model.makespan.value)
+
+
+def test_a_shift_that_is_no_decimal_of_the_unit_still_gives_decimal_starts():
+    """The shift is from 1/3 to 2/3 of each hour 0. A start at 0.3334 leaves 0.5 - (2/3 - 0.3334) for the next day."""
+    shop = Instance.from_matrix([[0.5]], timing="floor")
+    shop = replace(shop, calendar=FRIDAY_NOON, shifts=[{"from": "12:20", "to": "12:40"}])
+    (solution,) = solve(shop, evaluations=100).solutions
+    assert solution.starts == {"P1": (0.3334,)} and solution.objectives.makespan == pytest.approx(
+        24.5 - 1 / 3 + 0.3334, abs=1e-12
+    )

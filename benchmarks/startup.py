@@ -8,7 +8,14 @@ import time
 
 from harness import print_table
 
-COMMANDS = ("--help", "solve paint-shop", "solve paint-shop --method gapso --evaluations 1000")
+COMMANDS = (
+    "--help",
+    "solve paint-shop",
+    "solve paint-shop --method gapso --evaluations 1000",
+    "solve p030 --time-limit 1",
+    "solve p030 --timing floor --time-limit 1",
+    "solve workshop --time-limit 1",
+)
 
 
 def seconds(arguments: list[str], cache: str) -> str:

@@ -1,9 +1,12 @@
 import json
 import os
+import shutil
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
+from cellsched import report, solve
 from cellsched.cli import main
 from tests.support import PUBLIC_DATA
 
@@ -12,10 +15,10 @@ collect_ignore = [] if PUBLIC_DATA.is_dir() else ["test_public_data.py"]
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    report = yield
-    if report.skipped and os.environ.get("CELLSCHED_NO_SKIPS"):
-        report.outcome, report.longrepr = "failed", f"skipped, which CI does not allow: {report.longrepr}"
-    return report
+    outcome = yield
+    if outcome.skipped and os.environ.get("CELLSCHED_NO_SKIPS"):
+        outcome.outcome, outcome.longrepr = "failed", f"skipped, which CI does not allow: {outcome.longrepr}"
+    return outcome
 
 
 class Outcome(NamedTuple):
@@ -37,3 +40,28 @@ def cli(capsys):
         return Outcome(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def open_report(tmp_path):
+    """Opens a report in headless Chromium with no network. Any console error or request fails the test."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("needs Chromium")
+    problems = []
+    with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
+        page = browser.new_context(offline=True, viewport={"width": 1400, "height": 1000}).new_page()
+        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on("pageerror", problems.append)
+        page.on("dialog", problems.append)
+        page.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
+
+        def opened(source):
+            """From a shop, or a folder that holds a report."""
+            if not isinstance(source, Path):
+                report(solve(source), tmp_path, index=0)
+            page.goto(((source if isinstance(source, Path) else tmp_path) / "report.html").as_uri())
+            page.get_by_text("Schedule of solution").wait_for()
+            return page
+
+        yield opened
+    assert problems == []

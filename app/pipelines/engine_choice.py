@@ -6,8 +6,8 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree import search as tree
 
-# The most parts at which the tree proves an optimum sooner than each solver. Earliness has its weakest bound.
-TREE_BEATS_CPSAT = {"ideal": 12, "earliness": 12, "makespan": 16, "tardiness": 16, "front": tree.MOST_PARTS}
+# The most parts at which the tree proves an optimum sooner than each solver.
+TREE_BEATS_CPSAT = {"ideal": 15, "earliness": 15, "makespan": 16, "tardiness": 16, "front": tree.MOST_PARTS}
 TREE_BEATS_COMPACT = 32
 NO_ENGINE = "pareto"
 

@@ -45,20 +45,21 @@ def exact(
     seconds = options.checked_seconds(time_limit) or options.exact_seconds(len(instance.parts))
     threads, named = options.checked_threads(threads), engine != "auto" or solver is not None
     engine = chosen_engine(instance, objective, engine, solver)
-    with announcing_compilation(), start_up.solver_starting(engine):
+    with_prices = len(instance.parts) > stages.PARTS_WITHOUT_PRICES or engine == NO_ENGINE
+    with announcing_compilation(), start_up.solver_starting(engine, instance):
         if solver is not None:
             list(worker.run(solvers.MILP_TASKS, "check_solver", solver, Budget(60)))
-        start_up.load_search(instance, asked, tree=engine == "tree")
+        start_up.load_search(instance, asked, tree=engine == "tree", prices=with_prices)
 
     run = {"method": engine, "objective": objective, "seed": 0, "threads": threads}
     run |= {"reading": list(instance.reading)} if instance.reading else {}
     tracker = Tracker(instance, asked, Budget(seconds), run)
     tracker.corners_only = objective != "front"
     with tracker.watching(save_to, progress):
+        if with_prices:
+            stages.bound_tardiness(tracker, tracker.budget)
         if engine == NO_ENGINE:
-            tracker.notes.append(
-                f"No engine can take this shop, so it was searched, with cheap bounds. {_why(instance)}"
-            )
+            tracker.notes.append(f"No engine can take this shop, so it was searched. {_why(instance)}")
             stages.search(tracker, tracker.budget, np.random.default_rng(0), threads)
         else:
             _prove(tracker, engine, named, solver or "highs", threads)
@@ -72,7 +73,7 @@ def _prove(tracker: Tracker, engine: str, named: bool, solver: str, threads: int
         share = budget if tracker.corners_only else budget.share(0.15)
         stages.optima(tracker, share, engine, named=named, solver=solver, threads=threads)
     if not tracker.corners_only:
-        stages.front_by_tree(tracker, budget)
+        stages.front_by_tree(tracker, budget, threads)
     elif budget.progress < SECOND_ROUND_BEFORE:  # time that one objective has left over goes to those still open
         stages.optima(tracker, budget, engine, solver=solver, threads=threads)
 

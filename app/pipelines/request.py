@@ -14,6 +14,7 @@ class Request:
     seconds: float  # the run's length, or an estimate of it when evaluations are counted
     rng: np.random.Generator
     threads: int = 1
+    is_timed: bool = False  # only a clock limits it
     engine: str = "auto"  # of the ideal point
     ideal_seeds: bool = False  # whether the ideal point's plans seed the search
     has_default_limit: bool = False

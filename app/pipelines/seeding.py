@@ -19,11 +19,18 @@ def seeding_engine(request: Request) -> str | None:
     return "compact" if helps and not solvers.obstacle("compact", request.instance) else None
 
 
+def seeds_with_prices(request: Request) -> bool:
+    """Whether the ideal point gets the Lagrangian bound. Counted evaluations all go to the search."""
+    return request.ideal_seeds and request.is_timed and len(request.instance.parts) > stages.PARTS_WITHOUT_PRICES
+
+
 def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
     if not request.ideal_seeds:
         return
     engine, named = seeding_engine(request), request.engine != "auto"
     before = [tracker.best(objective) for objective in tracker.asked]
+    if seeds_with_prices(request):
+        stages.bound_tardiness(tracker, tracker.budget)
     if engine:
         tracker.run["ideal_seeds"] = engine
         stages.optima(tracker, tracker.budget.share(NAMED_SHARE if named else DEFAULT_SHARE), engine, named=named)

@@ -21,8 +21,8 @@ from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.replanning import Replanning, time_of
 from cellsched.pipelines.request import Request
-from cellsched.pipelines.seeding import seeding_engine
-from cellsched.pipelines.start_up import solver_starting
+from cellsched.pipelines.seeding import seeding_engine, seeds_with_prices
+from cellsched.pipelines.start_up import load_prices, solver_starting
 from cellsched.pipelines.tracker import Progress, Tracker
 from cellsched.results.result import Result
 
@@ -83,12 +83,15 @@ def solve(
         rng=np.random.default_rng(seed),
         threads=options.checked_threads(threads),
         engine=engine,
+        is_timed=evaluations is None,
         ideal_seeds=is_seeded(pipeline, ideal_seeds, engine),
         has_default_limit=time_limit is None and evaluations is None and engine != "auto",
     )
     earlier, advice = Start(start, instance), FloorAdvice(instance, seconds, evaluations)
-    with announcing_compilation(), solver_starting(seeding_engine(request)), advice.loading():
+    with announcing_compilation(), solver_starting(seeding_engine(request), instance), advice.loading():
         pipeline.start_up(request)
+        if seeds_with_prices(request):
+            load_prices()
 
     run = {
         "method": pipeline.name,

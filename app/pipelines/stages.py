@@ -7,16 +7,20 @@ import numpy as np
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
-from cellsched.model.objectives import EARLINESS, OBJECTIVES
+from cellsched.model.lagrangian.prices import relaxation_for
+from cellsched.model.objectives import EARLINESS, MAKESPAN, OBJECTIVES, TARDINESS
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.worker import SolverError
 from cellsched.pipelines.encodings import PlanEncoding, TimetableEncoding, suits_one_order
 from cellsched.pipelines.tracker import Tracker
 
+BOUND_SHARES = 0.1, 0.03  # for tardiness alone, and for a front
+PARTS_WITHOUT_PRICES = 12  # up to here the engines prove the least tardiness at once
 ONE_ORDER_SHARES = 0.8, 0.3  # for one objective, and for a front
 PLAN_STEPS_HANDED_ON = 30_000
 WARM_START_SHARE = 0.15
 WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
+PARTS_OF_QUICK_FRONT, FRONT_START_EVALUATIONS, FRONT_START_GROWTH = 11, 700_000, 2.1  # for each part beyond
 SOLVER_NODES, NAMED_SOLVER_NODES = 100, 20_000  # a node is slow, so few are allowed when evaluations are counted
 
 
@@ -37,6 +41,19 @@ def _search_plans(tracker: Tracker, budget: Budget, rng: np.random.Generator, th
     plans.search(budget, rng, threads, tracker.room)
     plans.front.thin(max(3, PLAN_STEPS_HANDED_ON // tracker.ticks.step_count))
     tracker.encoding.add([TimetableEncoding.in_order_of(tracker.instance, row) for row in plans.front.rows.tolist()])  # type: ignore[misc]
+
+
+def bound_tardiness(tracker: Tracker, budget: Budget) -> None:
+    """By Lagrangian relaxation. It takes a small share of the budget, and less once its prices settle."""
+    if TARDINESS not in tracker.front.objectives or tracker.is_proven(TARDINESS) or budget.spent():
+        return
+    share, best = budget.share(BOUND_SHARES[len(tracker.front.objectives) > 1]), tracker.front.best_row(TARDINESS)
+    if relaxation := relaxation_for(tracker.ticks, int(tracker.front.points_of(best[None])[0, MAKESPAN]), share):
+        with tracker.stage("tardiness bound"):
+            for _ in relaxation.run(share):
+                tracker.prove(TARDINESS, relaxation.bound, "lagrangian")
+                if tracker.is_proven(TARDINESS):
+                    break
 
 
 def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> None:
@@ -71,17 +88,17 @@ def optima(
             share = budget.share(1 / (len(waiting) - done))
             with tracker.stage(f"{solvers.title(engine, solver)}: {OBJECTIVES[objective]}"):
                 if engine == "tree":
-                    _optimum_by_tree(tracker, share, objective)
+                    _optimum_by_tree(tracker, share, objective, threads)
                 else:
                     nodes = None if share.evaluations is None else NAMED_SOLVER_NODES if named else SOLVER_NODES
                     _optimum_by_solver(tracker, share, objective, engine, solver, threads, nodes)
 
 
-def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: int) -> None:
+def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: int, threads: int) -> None:
     alone = Front(tracker.front.arrays, (objective,))
     alone.add([tracker.front.best_row(objective)])
     budget.listen(lambda: tracker.front.add(alone.rows))
-    closed = close_front(alone, tracker.ticks, budget, tracker.own_bounds)
+    closed = close_front(alone, tracker.ticks, budget, tracker.own_bounds, threads)
     tracker.front.add(alone.rows)
     if closed:
         tracker.prove(objective, int(alone.points[0, objective]), "tree")
@@ -107,8 +124,12 @@ def _optimum_by_solver(
         tracker.notes.append(f"Solver fault on {OBJECTIVES[objective]}: {error}.")
 
 
-def front_by_tree(tracker: Tracker, budget: Budget) -> None:
+def front_by_tree(tracker: Tracker, budget: Budget, threads: int) -> None:
+    """The better the known front, the smaller the tree. One thread finds it, so that the plans repeat on any number."""
+    if not tracker.proven and (beyond := len(tracker.ticks.routes) - PARTS_OF_QUICK_FRONT) > 0:
+        most = int(FRONT_START_EVALUATIONS * FRONT_START_GROWTH ** min(beyond, 20))
+        search(tracker, budget.share(WARM_START_SHARE, most), np.random.default_rng(0), 1, "longer warm start")
     if not tracker.proven and not budget.spent():
         with tracker.stage("tree: whole front"):
-            if close_front(tracker.front, tracker.ticks, budget, tracker.own_bounds):
+            if close_front(tracker.front, tracker.ticks, budget, tracker.own_bounds, threads):
                 tracker.prove_front("tree")

@@ -3,6 +3,7 @@
 import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,10 +20,13 @@ from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Ticks
 from cellsched.model.engines import solvers
-from cellsched.model.engines.tree.search import advance, close_front
+from cellsched.model.engines.tree.expansion import expand
+from cellsched.model.engines.tree.layers import node_type
+from cellsched.model.engines.tree.search import close_front
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.front import Front, spread_sample
+from cellsched.model.lagrangian.prices import relaxation_for
 from cellsched.model.objectives import MAKESPAN, TARDINESS, varying
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.runtime import worker
@@ -42,9 +46,9 @@ def tiny_search() -> tuple[Front, Ticks, np.random.Generator]:
 
 
 @cache
-def load_tree() -> None:
+def load_tree(is_wide: bool = False) -> None:
     front, ticks, _ = tiny_search()
-    close_front(front, ticks, Budget(evaluations=50))
+    close_front(front, replace(ticks, largest_cost=2**40) if is_wide else ticks, Budget(evaluations=50))
 
 
 @cache
@@ -67,13 +71,25 @@ def load_floor_tabu() -> None:
     tabu_search(graph, new_tabu(graph, rng), 0, 0)
 
 
-def load_search(instance: Instance, asked: tuple[int, ...], tree: bool = False) -> None:
-    """The kernels with which `pareto` searches this shop, and perhaps the tree's."""
-    if instance.timing == "floor":
-        _load_floor_search(instance, asked)
-        return
-    with loading_aside(load_tree, advance) if tree else nullcontext():
-        _load_plan_search(ticks_of(instance), asked)
+@cache
+def load_prices() -> None:
+    if relaxation := relaxation_for(ticks_of(generate(6, 4, 2)), 500, Budget(1)):
+        next(relaxation.run(Budget()))
+
+
+def load_search(instance: Instance, asked: tuple[int, ...], tree: bool = False, prices: bool = False) -> None:
+    """The kernels with which `pareto` searches this shop, and perhaps the tree's and the tardiness bound's."""
+    is_floor = instance.timing == "floor"
+    aside = (load_floor_annealer, anneal) if is_floor else (load_tree, expand) if tree else None
+    with loading_aside(*aside) if aside else nullcontext():
+        if is_floor:
+            _load_floor_helpers(instance, asked)
+        else:
+            _load_plan_search(ticks_of(instance), asked)
+        if prices and TARDINESS in varying(ticks_of(instance), asked):
+            load_prices()
+    if tree and node_type(ticks_of(instance)) is np.int64:
+        load_tree(is_wide=True)
 
 
 def _load_plan_search(ticks: Ticks, asked: tuple[int, ...]) -> None:
@@ -86,14 +102,13 @@ def _load_plan_search(ticks: Ticks, asked: tuple[int, ...]) -> None:
         load_pareto()
 
 
-def _load_floor_search(instance: Instance, asked: tuple[int, ...]) -> None:
-    with loading_aside(load_floor_annealer, anneal):
-        if suits_one_order(instance):
-            _load_plan_search(ticks_of(instance), asked)
-        elif is_flow_like(ticks_of(instance)):
-            load_sequence_search(FloorShop(ticks_of(generate(6, 4, 2, timing="floor"))))
-        if MAKESPAN in asked and not any(floor_of(ticks_of(instance)).hours):
-            load_floor_tabu()
+def _load_floor_helpers(instance: Instance, asked: tuple[int, ...]) -> None:
+    if suits_one_order(instance):
+        _load_plan_search(ticks_of(instance), asked)
+    elif is_flow_like(ticks_of(instance)):
+        load_sequence_search(FloorShop(ticks_of(generate(6, 4, 2, timing="floor"))))
+    if MAKESPAN in asked and not any(floor_of(ticks_of(instance)).hours):
+        load_floor_tabu()
 
 
 @contextmanager
@@ -109,7 +124,7 @@ def loading_aside(loader: Callable[[], None], main_kernel: Callable[..., object]
 
 
 @contextmanager
-def solver_starting(engine: str | None) -> Iterator[None]:
+def solver_starting(engine: str | None, instance: Instance) -> Iterator[None]:
     """Makes an engine ready while the block runs. An outside solver's process starts meanwhile."""
     if module := solvers.TASK_MODULES.get(engine or ""):
         worker.start(module, wait=False)
@@ -117,4 +132,4 @@ def solver_starting(engine: str | None) -> Iterator[None]:
     if module:
         worker.start(module, wait=True)
     elif engine == "tree":
-        load_tree()
+        load_tree(is_wide=node_type(ticks_of(instance)) is np.int64)

@@ -11,7 +11,7 @@ from cellsched.heuristics.floor.changes import (
     time_forward,
 )
 from cellsched.heuristics.floor.graph import Graph, hold_back, record
-from cellsched.heuristics.floor.moves import Mover, draw_shift, next_tidying_shift, shift
+from cellsched.heuristics.floor.moves import Mover, draw_shift, next_tidying_shift, partner_shift, shift
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.front import Store, is_covered
 from cellsched.model.runtime.jit import helper, kernel
@@ -56,13 +56,16 @@ def anneal(graph: Graph, change: Change, mover: Mover, store: Store, moves: int,
     """Tries so many moves, and returns how many it kept. When tidying, it keeps only those that harm no objective."""
     state, settings, kept, tidying = change.state[0], mover.settings[0], 0, temperature == TIDYING
     for _ in range(moves):
-        state.relocations, settings.part, settings.gain = 0, -1, 0
+        state.relocations, settings.part, settings.partner, settings.gain = 0, -1, -1, 0
         settings.credit = min(settings.credit + 1, 4 * len(graph.order))
         operation, option, time, way, deep = (
             next_tidying_shift(graph, change, mover) if tidying else draw_shift(graph, change, mover)
         )
-        if way:
+        while way:
             shift(graph, change, mover, operation, option, time, way, deep)
+            if settings.partner < 0:
+                break
+            operation, option, time, way, deep = partner_shift(graph, mover)
         if state.relocations == 0:
             continue
         allowed = 0.0 if tidying else temperature * (CELL_BONUS * settings.gain - np.log(uniform(mover.random_state)))

@@ -4,14 +4,12 @@ Operations stand in *slots*, in an order that all links follow, with empty slots
 operations new slots and options. Each machine keeps the order of the slots, so no change can make a cycle.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from cellsched.heuristics.floor.graph import Graph, earliest, latest, link, machine_node, unlink
+from cellsched.model.runtime.bits import leading_zeros, lowest_bit
 from cellsched.model.runtime.buffers import Array, Index, isolated
 from cellsched.model.runtime.jit import helper
 
@@ -52,16 +50,6 @@ def spread(graph: Graph, change: Change) -> None:
     slots = MARGIN + SPACING * np.arange(len(graph.order))
     change.slots[:] = EMPTY
     change.slots[slots], graph.nodes["slot"][graph.order] = graph.order, slots
-
-
-def _bit_counter(name: str) -> Any:
-    def typer(_: Any, word: Any) -> Any:
-        return types.uint64(word), lambda _, builder, __, given: getattr(builder, name)(given[0], ir.IntType(1)(1))
-
-    return intrinsic(typer)
-
-
-_trailing_zeros, _leading_zeros = _bit_counter("cttz"), _bit_counter("ctlz")
 
 
 @helper
@@ -125,7 +113,7 @@ def time_forward(graph: Graph, change: Change, allowed: float) -> bool:
             word += 1
             continue
         marks[np.uint64(word)] = bits & (bits - np.uint64(1))
-        slot = word * 64 + np.int64(_trailing_zeros(bits))
+        slot = word * 64 + np.int64(lowest_bit(bits))
         operation = change.slots[np.uint64(slot)]
         node, log = nodes[operation], change.forward[np.uint64(logged)]
         log.operation, log.first, log.second = operation, node.start, node.end
@@ -165,7 +153,7 @@ def time_backward(graph: Graph, change: Change) -> None:
         if bits == 0:
             word -= 1
             continue
-        bit = np.uint64(63) - _leading_zeros(bits)
+        bit = np.uint64(63) - leading_zeros(bits)
         marks[np.uint64(word)] = bits ^ (np.uint64(1) << bit)
         operation = change.slots[np.uint64(word * 64 + np.int64(bit))]
         node, log = nodes[operation], change.backward[np.uint64(logged)]

@@ -12,15 +12,16 @@ from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import helper
 
 # Shares of the moves. The rest shift one operation, on its machine or to another.
-CELL_SHARE, HOLD_SHARE, WHOLE_PART_SHARE = 0.04, 0.06, 0.2
+CELL_SHARE, HOLD_SHARE, WHOLE_PART_SHARE, TRADE_SHARE = 0.04, 0.06, 0.2, 0.15
 CRITICAL_SHARE = 0.35  # that start from an operation which delays a late part
 OPTION_SHARE = 0.4  # of the shifts of an operation that has options
-FURTHEST_SHIFT = 12.0  # of a whole part, in mean times
+FURTHEST_SHIFT = 40.0  # of a whole part, in mean times
 TRIES_FOR_A_LATE_PART = 12
+FURTHEST_PARTNER = 24.0  # in places on the machine
 LONGEST_WALK = 24  # along a critical path
 SETTINGS = np.dtype(
     [(name, "f8") for name in ("lateness", "mean_time", "cell_share", "hold_share")]
-    + [(name, "i8") for name in ("part", "old_cell", "old_hold", "gain", "credit", "cursor")]
+    + [(name, "i8") for name in ("part", "old_cell", "old_hold", "gain", "credit", "cursor", "partner", "distance")]
 )
 
 ShiftArguments = tuple[Index, Index, Index, int, bool]
@@ -65,7 +66,7 @@ def shift(
         slot: Index = np.int64(node.slot)
         if way * (limit - slot) >= 0:
             slot = limit + way
-            while change.slots[np.uint64(slot)] != EMPTY:
+            while _is_taken(change, slot):
                 slot += way
             if not MARGIN // 2 < slot < len(change.slots) - 2:
                 change.state[0].relocations = 0
@@ -152,6 +153,35 @@ def _toggle_hold(graph: Graph, change: Change, mover: Mover, operation: Index) -
 
 
 @helper
+def _draw_partner(graph: Graph, mover: Mover, operation: Index) -> int:
+    """For a trade of places: notes a later operation on the same machine, and its distance. 0 if there is none."""
+    nodes, settings, other = graph.nodes, mover.settings[0], operation
+    for _ in range(np.int64(np.exp(np.log(FURTHEST_PARTNER) * uniform(mover.random_state)))):
+        other = nodes[other].next if nodes[other].next < len(graph.order) else other
+    if nodes[other].part == nodes[operation].part:
+        return 0
+    settings.partner, settings.distance = other, _when(mover, nodes[other]) - _when(mover, nodes[operation])
+    return 1
+
+
+@helper
+def partner_shift(graph: Graph, mover: Mover) -> ShiftArguments:
+    """The second half of a trade: the partner's whole part comes as much earlier as the other part went later."""
+    settings = mover.settings[0]
+    last = np.uint32(graph.shop.parts[graph.nodes[settings.partner].part].stop - 1)
+    settings.partner = -1
+    return last, graph.nodes[last].option, _when(mover, graph.nodes[last]) - settings.distance, -1, True
+
+
+@helper
+def _is_taken(change: Change, slot: Index) -> bool:
+    taken = change.slots[np.uint64(slot)] != EMPTY
+    for index in range(np.uint64(change.state[0].relocations)):
+        taken |= change.relocations[index].slot == slot
+    return taken
+
+
+@helper
 def draw_shift(graph: Graph, change: Change, mover: Mover) -> ShiftArguments:
     """The arguments of a random `shift`, with a `way` of 0 where the move is of another kind and is already written."""
     nodes, shop, settings, random_state = graph.nodes, graph.shop, mover.settings[0], mover.random_state
@@ -172,6 +202,9 @@ def draw_shift(graph: Graph, change: Change, mover: Mover) -> ShiftArguments:
         operation = np.uint32(own.first if way > 0 else own.stop - 1)
         distance = np.int64(settings.mean_time * np.exp(np.log(FURTHEST_SHIFT) * uniform(random_state)))
         option, time, deep = nodes[operation].option, _when(mover, nodes[operation]) + way * distance, True
+    elif kind > 1 - TRADE_SHARE:
+        way = _draw_partner(graph, mover, operation)
+        time, deep = time + settings.distance, True
     else:
         choices = np.int64(shop.first_option[operation + 1]) - shop.first_option[operation]
         if choices > 1 and uniform(random_state) < OPTION_SHARE:

@@ -24,7 +24,8 @@ MAKESPAN_UNTIL = 0.08
 MAKESPAN_UNTIL_WITH_CALENDARS = 0.2  # there is no tabu search, and annealing is slower
 TARDINESS_UNTIL = 0.25
 SEQUENCE_SHARE = 0.9  # of the time for one objective, in a shop whose parts all take the same way
-RUNS_FOR_MAKESPAN, RUNS_FOR_TARDINESS, RUNS_FOR_FRONT = 8, 3, 300  # a small shop gets more, and shorter ones
+RUNS_FOR_MAKESPAN, RUNS_FOR_TARDINESS, RUNS_FOR_FRONT = 8, 4, 300  # a small shop gets more, and shorter ones
+SHORT_RUN, LONG_RUN = 120, 3000  # in moves for each operation
 # Heats, as `Annealer.run` takes them. A range is drawn from for each run.
 MAKESPAN_HEATS, TARDINESS_HEAT, FRONT_HEATS, LAST_HEAT = (0.3, 3), 1.4, (0.25, 1.5), 0.025
 SEQUENCE_HEATS = {MAKESPAN: (0.1, 0.02), TARDINESS: (1, 0.02)}
@@ -134,14 +135,20 @@ class FloorSearch:
     def _tardiness(self, until: float) -> Iterator[None]:
         if TARDINESS not in self.front.objectives:
             return
-        begun, reheating, goal = self.budget.progress, 1.0, Goal(0, 1, self.shop.ticks.horizon, 0)
+        begun, goal, annealer = self.budget.progress, Goal(0, 1, self.shop.ticks.horizon, 0), self.annealer
         yield from self._by_sequence(TARDINESS, begun + SEQUENCE_SHARE * (until - begun))
+        reheating, short = 1.0, SHORT_RUN * self.count
         while self._left(until) > 0 or until == 1:
             moves = min((until - begun) * self.budget.planned / RUNS_FOR_TARDINESS, 200 * self.count**2)
             moves = min(moves, max(self._left(until), moves / 10))
-            heats = self._cooled(reheating * TARDINESS_HEAT, moves, 3000)
-            yield from self.annealer.run(self._unheld(TARDINESS), goal, heats, moves, self.budget)
+            heats = self._cooled(reheating * TARDINESS_HEAT, moves, LONG_RUN)
+            yield from annealer.run(self._unheld(TARDINESS), goal, heats, moves, self.budget)
             reheating = self._draw(0.3, 1)
+            # Where there is time, a chain of short runs tries many more valleys than a long one does.
+            for _ in range(int(min(1.5 * moves, self._left(until)) / short) * (moves > LONG_RUN * self.count / 2)):
+                row = annealer.graph.row.copy() if self.rng.random() < 0.7 else self._unheld(TARDINESS)
+                heats = self._draw(0.35, 1) * TARDINESS_HEAT, 2 * LAST_HEAT
+                yield from annealer.run(row, goal, heats, short, self.budget)
 
     def _cooled(self, heat: float, moves: float, enough: int) -> tuple[float, float]:
         """A run with fewer than `enough` moves for each operation starts cooler, as it could not mend the damage."""

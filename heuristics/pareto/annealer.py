@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows, random_rows
-from cellsched.heuristics.pareto.lanes import LANES
 from cellsched.heuristics.pareto.packing import packed_rows
 from cellsched.heuristics.pareto.script import FREE_TIMES
 from cellsched.heuristics.pareto.walk import new_walk, sweep
@@ -20,6 +19,7 @@ from cellsched.model.front import Front
 from cellsched.model.priority.arrays import points_of
 from cellsched.model.priority.plan import CELL_MASK
 from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.lanes import LANES
 
 FIRST_HEAT, LAST_HEAT = 0.5, 0.015
 REHEATS = 0.05, 0.35  # a later run starts between these

@@ -8,7 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.pareto.lanes import (
+from cellsched.heuristics.random_numbers import below, new_state, uniform
+from cellsched.model.priority.arrays import ShopArrays
+from cellsched.model.runtime.buffers import Array, copy, fill, isolated
+from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.lanes import (
     EVERY_LANE,
     LANES,
     larger,
@@ -20,10 +24,6 @@ from cellsched.heuristics.pareto.lanes import (
     save,
     smaller,
 )
-from cellsched.heuristics.random_numbers import below, new_state, uniform
-from cellsched.model.priority.arrays import ShopArrays
-from cellsched.model.runtime.buffers import Array, copy, fill, isolated
-from cellsched.model.runtime.jit import helper, kernel
 
 LARGEST_TABLE = 500_000  # parts x machines
 CURRENT, BEST, LEFT = range(3)

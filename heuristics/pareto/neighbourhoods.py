@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.pareto.lanes import EVERY_LANE, LANES
 from cellsched.heuristics.pareto.script import COUNT, HEAD, LENGTH, TAIL, Script, new_lane, write
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.priority.arrays import FREE_CELL, ShopArrays, may_join
 from cellsched.model.priority.plan import cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.lanes import EVERY_LANE, LANES
 
 NO_CELL = -1
 LONGEST_RUN = 6

@@ -8,7 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.pareto.lanes import (
+from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
+from cellsched.model.priority.plan import cell_of, part_of
+from cellsched.model.runtime.buffers import Array, fill, isolated
+from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.lanes import (
     EVERY_LANE,
     LANES,
     larger,
@@ -21,10 +25,6 @@ from cellsched.heuristics.pareto.lanes import (
     save,
     times,
 )
-from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
-from cellsched.model.priority.plan import cell_of, part_of
-from cellsched.model.runtime.buffers import Array, fill, isolated
-from cellsched.model.runtime.jit import helper
 
 HEAD, TAIL, LENGTH, COUNT, EARLY, TARDY = range(6)
 FREE_TIMES = 3  # the row of `values` after the objectives: the sum of the times at which machines fall free

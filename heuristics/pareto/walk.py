@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.pareto.lanes import LANES
 from cellsched.heuristics.pareto.neighbourhoods import CurrentPlan, machine_bits, write_cell_moves, write_part_moves
 from cellsched.heuristics.pareto.script import (
     COUNT,
@@ -22,6 +21,7 @@ from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.priority.plan import cell_of
 from cellsched.model.runtime.buffers import Array, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.lanes import LANES
 
 NOISE = 4096
 STAY = -1

@@ -1,5 +1,4 @@
 import csv
-import shutil
 from dataclasses import replace
 from datetime import datetime
 
@@ -7,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
-from cellsched import Calendar, Machine, evaluate, plot_front, plot_gantt, report, solve, write
+from cellsched import Calendar, Machine, evaluate, plot_front, plot_gantt, solve, write
 from tests.support import PAPER_PLAN, case
 
 PAINT, FRONT = case("paint-shop")
@@ -84,29 +83,6 @@ def test_pictures_from_the_command_line(cli, tmp_path, ending, mark):
     paths = tmp_path / f"gantt.{ending}", tmp_path / f"front.{ending}"
     cli("solve", "paint-shop", "--gantt", paths[0], "--front-plot", paths[1])
     assert all(path.read_bytes().startswith(mark) for path in paths)
-
-
-@pytest.fixture
-def open_report(tmp_path):
-    """Opens a shop's report in headless Chromium with no network. Any console error or request fails the test."""
-    playwright = pytest.importorskip("playwright.sync_api")
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("needs Chromium")
-    problems = []
-    with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
-        page = browser.new_context(offline=True, viewport={"width": 1400, "height": 1000}).new_page()
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("pageerror", problems.append)
-        page.on("dialog", problems.append)
-        page.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
-
-        def opened(shop):
-            report(solve(shop), tmp_path, index=0)
-            page.goto((tmp_path / "report.html").as_uri())
-            page.get_by_text("Schedule of solution 1").wait_for()
-            return page
-
-        yield opened
-    assert problems == []
 
 
 def gantt_end(page):

@@ -9,10 +9,10 @@ from cellsched.model.objectives import MAKESPAN
 from cellsched.pipelines import stages, start_up
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
-from cellsched.pipelines.seeding import seed_with_ideal_point
+from cellsched.pipelines.seeding import seed_with_ideal_point, seeds_with_prices
 from cellsched.pipelines.tracker import Tracker
 
-TREE_OPTIMA_PARTS, TREE_FRONT_PARTS = 19, 12.5  # what the tree proves in a second
+TREE_OPTIMA_PARTS, TREE_FRONT_PARTS = 19, 13  # what the tree proves in a second
 MILP_PARTS, MILP_SECONDS = 40, 20
 FLOOR_OPERATIONS = {"cpsat": 50, "compact": 30}  # what each proves in about a second
 
@@ -24,12 +24,15 @@ class Pipeline(BasePipeline):
 
     def start_up(self, request: Request) -> None:
         self.floor_engine = _floor_engine(request)
-        with start_up.solver_starting("compact" if _milp_may_bound(request) else self.floor_engine):
-            start_up.load_search(request.instance, request.asked, tree=_tree_may_prove(request, TREE_OPTIMA_PARTS))
+        with start_up.solver_starting("compact" if _milp_may_bound(request) else self.floor_engine, request.instance):
+            with_tree, with_prices = _tree_may_prove(request, TREE_OPTIMA_PARTS), _needs_prices(request)
+            start_up.load_search(request.instance, request.asked, with_tree, with_prices)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         budget = tracker.budget
         seed_with_ideal_point(tracker, request)
+        if _needs_prices(request):
+            stages.bound_tardiness(tracker, budget)
         if self.floor_engine:
             stages.warm_start(tracker, request.rng, request.threads)
             stages.optima(tracker, budget.share(_floor_engine_share(tracker)), self.floor_engine)
@@ -37,17 +40,27 @@ class Pipeline(BasePipeline):
             stages.warm_start(tracker, request.rng, request.threads)
             stages.optima(tracker, budget.share(0.15), "compact", asked=(MAKESPAN,))
         if _tree_may_prove(request, TREE_OPTIMA_PARTS):
-            stages.warm_start(tracker, request.rng, request.threads)
-            stages.optima(tracker, budget.share(0.5 if len(tracker.front.objectives) == 1 else 0.15), "tree")
+            stages.warm_start(tracker, request.rng)
+            stages.optima(
+                tracker,
+                budget.share(0.5 if len(tracker.front.objectives) == 1 else 0.15),
+                "tree",
+                threads=request.threads,
+            )
         if len(request.asked) > 1 and _tree_may_prove(request, TREE_FRONT_PARTS):
-            stages.front_by_tree(tracker, budget.share(0.8))
+            stages.front_by_tree(tracker, budget.share(0.8), request.threads)
         stages.search(tracker, budget, request.rng, request.threads)
 
 
 def _tree_may_prove(request: Request, parts_in_a_second: float) -> bool:
-    """One part more takes about four times as long."""
-    most_parts = parts_in_a_second + math.log(max(request.seconds, 0.01), 4)
+    """One part more takes about three times as long."""
+    most_parts = parts_in_a_second + math.log(max(request.seconds, 0.01), 3.5)
     return len(request.instance.parts) <= most_parts and not tree.obstacle(ticks_of(request.instance))
+
+
+def _needs_prices(request: Request) -> bool:
+    """Where the tree may prove the whole front, it proves the least tardiness at once."""
+    return not _tree_may_prove(request, TREE_FRONT_PARTS) and not seeds_with_prices(request)
 
 
 def _milp_may_bound(request: Request) -> bool:

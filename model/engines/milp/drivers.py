@@ -21,6 +21,8 @@ Values = Iterable[tuple[Any, float]]
 
 TIME_TOLERANCE = 1e-7  # by which a solver may miss a constraint, in the model's unit of time
 HIGHS_TOLERANCE, OTHER_TOLERANCE = 1e-9, 1e-6  # of the objective. GLPK, for one, prunes within 1e-7 of it
+BOUND_STEP = 1.001
+START_NODES = 500
 USUAL_GAP = 1e-4  # at which a solver stops, if we cannot tell it otherwise
 
 # These big-M models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
@@ -89,6 +91,21 @@ class Highs:
             self.load(self.solver.getSolution().col_value)
         return bool(solved)
 
+    def start_from(self, values: Values) -> None:
+        """Completes a plan's decisions. HiGHS would do that in a solve whose bounds are not the model's."""
+        lp, (count, columns, numbers) = self.solver.getLp(), self.columns(values)
+        lower, upper = np.array(lp.col_lower_)[columns], np.array(lp.col_upper_)[columns]
+        self.solver.changeColsBounds(count, columns, numbers, numbers)
+        self.solver.run()
+        is_found = self.solver.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        solution = np.array(self.solver.getSolution().col_value)
+        self.solver.clearSolver()
+        self.solver.changeColsBounds(count, columns, lower, upper)
+        if is_found:
+            whole = [k for k, kind in enumerate(lp.integrality_) if kind != highspy.HighsVarType.kContinuous]
+            solution[whole] = solution[whole].round()
+            self.solver.setSolution(len(solution), np.arange(len(solution), dtype=np.int32), solution)
+
 
 def in_ticks(model: Model, task: Task, bound: float | None) -> int:
     """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks."""
@@ -102,21 +119,30 @@ def in_ticks(model: Model, task: Task, bound: float | None) -> int:
 
 
 def solve_with_highs(model: Model, task: Task, start: Values, report: Report) -> None:
-    highs = Highs(model)
+    highs, reported = Highs(model), 0.0
 
     def on_solution(event: Any) -> None:
         highs.load(event.data_out.mip_solution)
         report(Finding(row_from(model)))
 
-    if task.start:
-        highs.solver.setSolution(*highs.columns(start))
-    highs.solver.cbMipImprovingSolution.subscribe(on_solution)
-    highs.set(time_limit=task.seconds_left, random_seed=task.seed % 2**31)
+    def on_progress(event: Any) -> None:
+        """The bound goes out as it rises, since an interrupted solver's process is killed."""
+        nonlocal reported
+        if event.data_out.mip_dual_bound > reported * BOUND_STEP:
+            reported = event.data_out.mip_dual_bound
+            report(Finding(bound=in_ticks(model, task, reported)))
+
     for name, value in _BRANCH_FAST.items():
         highs.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
-    highs.set(mip_abs_gap=0.5)
-    if task.nodes is not None:
-        highs.set(mip_max_nodes=task.nodes)
+    if task.engine == "paper":
+        highs.set(presolve="off")  # probing its many binaries takes longer than the proof that its cuts allow
+    highs.set(mip_abs_gap=0.5, random_seed=task.seed % 2**31)
+    if task.start:
+        highs.set(time_limit=task.seconds_left, mip_max_nodes=START_NODES)
+        highs.start_from(start)
+    highs.solver.cbMipImprovingSolution.subscribe(on_solution)
+    highs.solver.cbMipInterrupt.subscribe(on_progress)
+    highs.set(time_limit=task.seconds_left, mip_max_nodes=task.nodes or 2**31 - 1)
     if highs.solver.run() == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS stopped with an error")
     info, status = highs.solver.getInfo(), highs.solver.getModelStatus()
@@ -126,6 +152,8 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
         report(Finding(row_from(model), bound, max(1, info.mip_node_count), finished))
     elif status == highspy.HighsModelStatus.kInfeasible:
         raise RuntimeError("HiGHS calls the model infeasible, though every shop has a plan")
+    else:
+        report(Finding(bound=in_ticks(model, task, info.mip_dual_bound), nodes=max(1, info.mip_node_count)))
 
 
 def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) -> None:

@@ -1,6 +1,7 @@
 """Equations (1)-(19) of the paper, as reconstructed in docs/model.md: one named component for each.
 
 A slot (k, c, b) is position k of cell c when that cell is placed b-th. Slots that hold no part pass every clock on.
+What only tightens the equations is in paper_cuts.py.
 """
 
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
 from cellsched.model.engines.milp.base import Model, Rows, add_constraint, add_families, new_model, part_data
+from cellsched.model.engines.milp.paper_cuts import add_cuts, break_symmetry
 from cellsched.model.priority.plan import Plan
 
 Slot = tuple[int, str, int]
@@ -34,12 +36,13 @@ def build(instance: Instance, objective: int, exact_times: bool, upper_bound: in
     model.stop = {(i, stop.machine): stop for i, part in model.part.items() for stop in part.route}
     _add_variables(model)
     add_families(model, eq05_one_cell_per_place, eq06_one_place_per_cell, eq07_one_position_per_part)
-    add_families(model, eq08_one_part_per_position, filled_positions_first, slot_of_position, slot_needs_place)
-    add_families(model, handover, part_clock, eq16_completion, machines_done_by_makespan)
+    add_families(model, eq08_one_part_per_position, slot_of_position, slot_needs_place)
+    add_families(model, handover, part_clock, eq16_completion)
     for name, cases in RECURRENCES.items():
         add_constraint(model, name, recurrence(model, cases))
-    if exact_times:
-        add_families(model, no_idle_time)
+    add_cuts(model)
+    if upper_bound is not None:
+        break_symmetry(model)
     return model
 
 
@@ -78,12 +81,6 @@ def eq08_one_part_per_position(model: Model) -> Rows:
     """sum over i of Z[i,k,c] <= 1"""
     for k, c in product(model.positions, model.cells):
         yield (k, c), sum(model.Z[i, k, c] for i in model.parts) <= 1
-
-
-def filled_positions_first(model: Model) -> Rows:
-    """Position k is filled only if k - 1 is."""
-    for k, c in product(list(model.positions)[1:], model.cells):
-        yield (k, c), sum(model.Z[i, k, c] - model.Z[i, k - 1, c] for i in model.parts) <= 0
 
 
 def slot_of_position(model: Model) -> Rows:
@@ -149,21 +146,6 @@ def eq16_completion(model: Model) -> Rows:
         yield (i, k, c, "from"), model.completion[i] >= clock - (model.makespan.ub - part.earliest) * elsewhere
         if model.exact_times:
             yield (i, k, c, "to"), model.completion[i] <= clock + part.latest * elsewhere
-
-
-def machines_done_by_makespan(model: Model) -> Rows:
-    """Cut: makespan >= last[j,b] at the last place."""
-    for j in model.machines:
-        yield j, model.makespan >= model.last[j, model.places.last()]
-
-
-def no_idle_time(model: Model) -> Rows:
-    """Cut: a part is done no later than if all earlier work ran one operation at a time."""
-    release = max(part.release for part in model.part.values())
-    for k, c, b in model.slots:
-        earlier = [slot for slot in model.slots if slot[2] < b or (slot[1:] == (c, b) and slot[0] <= k)]
-        work = sum(_own_work(model, slot, j) for slot in earlier for j in model.machines)
-        yield (k, c, b), model.clock[k, model.machines.last(), c, b] <= release + work
 
 
 def _of_occupant(model: Model, slot: Slot, j: str, value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""A vector of LANES integers for kernels: one lane for each candidate plan.
+"""A vector of LANES integers for kernels: one lane for each candidate plan, or for each node of the tree.
 
 LLVM maps the vector onto whatever SIMD the processor has, and keeps it in registers. A table is an array whose
 last axis has LANES entries; its type sets the lanes' width. Where an operation takes two values, the second may
@@ -102,6 +102,17 @@ def only(_: Any, lanes: Any, vector: Any) -> Any:
         return builder.and_(arguments[1], builder.sext(mask, vector.llvm))
 
     return vector(lanes, vector), build
+
+
+@intrinsic
+def at_most(_: Any, vector: Any, limit: Any) -> Any:
+    """The set of lanes that hold no more than `limit`."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        mask = builder.icmp_signed("<=", arguments[0], _as_vector(context, builder, arguments[1], limit, vector))
+        return builder.zext(builder.bitcast(mask, ir.IntType(vector.llvm.count)), ir.IntType(64))
+
+    return types.int64(vector, limit), build
 
 
 def _lanewise(operation: Callable[[Any, Any, Any, bool], Any]) -> Any:

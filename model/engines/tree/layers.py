@@ -1,0 +1,129 @@
+"""The search layer by layer, on all cores. A *layer* holds the nodes that have placed the same number of parts.
+
+All nodes with the same waiting parts are made together, so each meets all its rivals before it is expanded. The work is
+cut into the same tasks for any number of threads, and their results are joined in one order.
+"""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cellsched.instances.ticks import Ticks
+from cellsched.model.engines.tree import expansion
+from cellsched.model.engines.tree.dominance import point_table
+from cellsched.model.engines.tree.expansion import ENTRY, FIRST, LEAST_EARLINESS, LEAST_TARDINESS, PARENT, STOP
+from cellsched.model.engines.tree.node import MAKESPAN, WAITING, new_bound_data, root_node
+from cellsched.model.front import Front
+from cellsched.model.objectives import Point
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array, integers
+
+CHILDREN_PER_TASK = 2**15
+TASKS_PER_ROUND = 64
+ROWS_PER_OFFER = 1024
+
+
+class Layer(NamedTuple):
+    nodes: Array  # sorted by their waiting parts
+    trail: tuple[Array, ...]  # for this layer and all before it, last first: each node's entry and parent
+
+
+def node_type(ticks: Ticks) -> Any:
+    """32 bits where every time, cost and set fits."""
+    largest = max(
+        ticks.horizon + max(map(abs, ticks.due)), ticks.largest_cost, 1 << len(ticks.routes), 1 << ticks.cell_count
+    )
+    return np.int32 if largest < 2**30 else np.int64
+
+
+class LayerSearch:
+    def __init__(self, front: Front, ticks: Ticks, budget: Budget, floor: Point, threads: int, most_bytes: int) -> None:
+        self.front, self.ticks, self.budget, self.threads, self.most_bytes = front, ticks, budget, threads, most_bytes
+        self.floor, self.dtype, self.is_stopped = floor, node_type(ticks), False
+        self._bound_data = new_bound_data(ticks)
+        self._beam_width: int | None = None
+        self._idle: SimpleQueue[expansion.Expander] = SimpleQueue()
+
+    def run(self, beam_width: int | None = None) -> bool:
+        """True unless it was stopped. A layer that is too large is searched piece by piece, each to the end.
+
+        With a `beam_width`, a layer keeps only so many nodes, with the least bounds on the front's first objective.
+        """
+        self._beam_width = beam_width
+        root = np.array([[*root_node(self.front.arrays, self.ticks), *[0] * expansion.EXTRA_FIELDS]], self.dtype)
+        root[0, [MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS]] = self.floor
+        with ThreadPoolExecutor(self.threads) as pool:
+            stack = [(self._pieces_after(Layer(root, ()), self.most_bytes, pool), 0)]
+            while stack and not self.is_stopped:
+                layer, is_last = next(stack[-1][0])
+                if is_last:
+                    stack.pop()
+                if len(layer.trail) == len(self.ticks.routes):
+                    self._offer(layer)
+                elif len(layer.nodes):
+                    room = self.most_bytes - sum(size for _, size in stack)
+                    stack.append((self._pieces_after(layer, max(room, self.most_bytes // 8), pool), layer.nodes.nbytes))
+        return not self.is_stopped
+
+    def _pieces_after(self, layer: Layer, room: int, pool: ThreadPoolExecutor) -> Iterator[tuple[Layer, bool]]:
+        """The next layer in pieces, each with whether it is the last."""
+        tasks, made = self._tasks(layer.nodes, min(CHILDREN_PER_TASK, room // layer.nodes[0].nbytes)), [layer.nodes[:0]]
+        for first in range(0, len(tasks), TASKS_PER_ROUND):
+            made += self._round(layer.nodes, tasks[first : first + TASKS_PER_ROUND], pool)
+            is_last = self.is_stopped or first + TASKS_PER_ROUND >= len(tasks)
+            if is_last or sum(own.nbytes for own in made) > room / 3:
+                nodes, made = np.concatenate(made), [layer.nodes[:0]]
+                if self._beam_width:
+                    bounds = nodes[:, (MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS)[self.front.objectives[0]]]
+                    nodes = nodes[np.sort(bounds.argsort(kind="stable")[: self._beam_width])]
+                yield Layer(nodes, (nodes[:, [ENTRY, PARENT]], *layer.trail)), is_last
+
+    def _tasks(self, nodes: Array, size: int) -> list[Array]:
+        """Lists of branchings. Those that leave the same parts waiting are in one task."""
+        waiting = nodes[:, WAITING].astype(np.int64)
+        edges = np.flatnonzero(np.diff(waiting, prepend=-1, append=-1))
+        group, part = np.nonzero(waiting[edges[:-1], None] >> np.arange(len(self.ticks.routes)) & 1)
+        left = waiting[edges[group]] ^ 1 << part
+        branchings = integers(np.column_stack([part, edges[group], edges[group + 1]])[left.argsort(kind="stable")])
+        starts = np.flatnonzero(np.diff(np.sort(left), prepend=-1))
+        before = np.cumsum([0, *self._most_children(branchings)])[starts]
+        return np.split(branchings, starts[np.flatnonzero(np.diff(before // max(size, 1))) + 1])
+
+    def _most_children(self, branchings: Array) -> Array:
+        return (branchings[:, STOP] - branchings[:, FIRST]) * self.ticks.cell_count
+
+    def _round(self, nodes: Array, tasks: list[Array], pool: ThreadPoolExecutor) -> list[Array]:
+        """A task is charged one evaluation for each node and part that it joins."""
+        points = point_table(self.front.points, self.dtype)
+        futures, made = [pool.submit(self._expand, points, nodes, task) for task in tasks], []
+        for task, future in zip(tasks, futures, strict=True):
+            cost = int((task[:, STOP] - task[:, FIRST]).sum())
+            self.is_stopped = self.is_stopped or self.budget.spent() or cost > self.budget.evaluations_left
+            if self.is_stopped:
+                future.cancel()
+            else:
+                made.append(future.result())
+                self.budget.charge(cost)
+        return made
+
+    def _expand(self, points: Array, nodes: Array, branchings: Array) -> Array:
+        try:
+            expander = self._idle.get_nowait()
+        except Empty:
+            expander = expansion.new_expander(self.front.arrays, self._bound_data, self.front.store.focus, self.dtype)
+        most = int(self._most_children(branchings).sum()) + 1
+        scratch, layer = np.empty((2, most, nodes.shape[1]), self.dtype)
+        count = expansion.expand(expander, points, nodes, branchings, layer, scratch, np.empty(most, np.int64))
+        self._idle.put(expander)
+        return layer[:count].copy()
+
+    def _offer(self, layer: Layer) -> None:
+        for first in range(0, len(layer.nodes), ROWS_PER_OFFER):
+            places, entries = np.arange(first, min(first + ROWS_PER_OFFER, len(layer.nodes))), []
+            for steps in layer.trail:
+                own, places = steps[places].T
+                entries.append(own)
+            self.front.add(np.column_stack(entries[::-1]))

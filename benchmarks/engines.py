@@ -10,16 +10,16 @@ SIZES = (4, 6, 8, 10, 12, 14, 16, 20)
 COLUMNS = (("paper", "ideal"), ("compact", "ideal"), ("cpsat", "ideal"), ("tree", "ideal"), ("tree", "front"))
 
 
-def proof(_: Path, parts: int, engine: str, objective: str, limit: int, seed: int = 1) -> str:
+def proof(_: Path, parts: int, engine: str, objective: str, limit: int) -> str:
     """Seconds, or the objectives that were proven when time ran out."""
-    shop = cellsched.generate(parts, 8, 3, seed=seed)
-    result = cellsched.exact(shop, engine=engine, objective=objective, time_limit=limit)
+    shop = cellsched.generate(parts, 8, 3, seed=1)
+    result = cellsched.exact(shop, engine=engine, objective=objective, time_limit=limit, threads=1)
     proven = "".join(name[0].upper() for name, ideal in result.ideal.items() if ideal.proven)
     return f"{result.run['seconds']:.1f}" if result.status == "optimal" else f"open ({proven or 'none'})"
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, limit=30, largest="")
+    options = arguments(__doc__, limit=30)
     rows, columns = [], list(COLUMNS)
     for parts in SIZES:
         results = measure("engines", proof, [(parts, *column, options.limit) for column in columns], options)
@@ -27,8 +27,3 @@ if __name__ == "__main__":
         hopeless = [c for c in columns if all(str(row[1 + COLUMNS.index(c)]).startswith("open") for row in rows[-2:])]
         columns = [column for column in columns if column not in hopeless]
     print_table(["parts", *(", ".join(column) for column in COLUMNS)], rows)
-    if options.largest:
-        sizes, seeds = list(map(int, options.largest.split(","))), range(1, options.seeds + 1)
-        fronts = measure("engines", proof, [(n, "tree", "front", 600, seed) for n in sizes for seed in seeds], options)
-        rows = [[n, *(fronts[n, "tree", "front", 600, seed] for seed in seeds)] for n in sizes]
-        print_table(["parts", *(f"shop {seed}" for seed in seeds)], rows)

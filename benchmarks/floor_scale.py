@@ -21,7 +21,7 @@ SHOPS = [(2000, {}), (5000, {}), (10_000, {}), (20_000, {}), (2000, EVERY_FEATUR
 def row(data: Path, parts: int, features: dict[str, float]) -> list[object]:
     with tempfile.TemporaryDirectory() as folder:
         path, saved = Path(folder, "shop.json"), Path(folder, "result.json")
-        cellsched.write(cellsched.generate(parts, 200, 40, timing="floor", **features), path)
+        cellsched.write(cellsched.generate(parts, 200, 40, timing="floor", tardiness_factor=0.6, **features), path)
         command = [sys.executable, "-m", "cellsched", "solve", str(path), "--time-limit", "20", "--json"]
         started = time.perf_counter()
         with saved.open("w") as output:

@@ -1,19 +1,23 @@
 """A brief floor search beside a solve under the paper's timings, to say what floor timing would give."""
 
+import random
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from cellsched.heuristics.floor.annealing import anneal
+from cellsched.heuristics.floor.dispatching import sampled_timetables
 from cellsched.heuristics.floor.search import floor_search
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
 from cellsched.model.floor.front import TimetableFront
-from cellsched.model.objectives import EARLINESS, OBJECTIVES
+from cellsched.model.floor.rules import check
+from cellsched.model.objectives import EARLINESS, OBJECTIVES, objectives_from
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import start_up
 from cellsched.pipelines.encodings import TimetableEncoding
@@ -23,7 +27,8 @@ from cellsched.reports.wording import number_text
 LEAST_SECONDS = 1
 SHARE, MOST_SECONDS = 0.03, 0.3  # of the time limit, for the search
 PREPARING_SHARE, SECONDS_PER_STEP = 0.15, 25e-6  # making the floor shop and its first timetable
-EVALUATIONS_PER_PAIR = 50  # of operations: enough for a tiny shop
+SAMPLED_PARTS = 20  # up to here dispatching rules do, and a first run need not compile the annealer beside the tree
+SAMPLES_PER_OPERATION = 10
 CLEARLY_BETTER = 0.95
 _WANTED: ContextVar[bool] = ContextVar("advice", default=True)
 
@@ -44,10 +49,15 @@ class FloorAdvice:
         self.seconds, self.found = seconds or 0, dict[int, int]()
         preparing = SECONDS_PER_STEP * sum(len(part.route) for part in instance.parts)
         has_time = evaluations is None and self.seconds >= max(LEAST_SECONDS, preparing / PREPARING_SHARE)
+        self.anneals = len(instance.parts) > SAMPLED_PARTS
         self.is_on = has_time and instance.timing != "floor" and len(instance.parts) > 1 and _WANTED.get()
 
     def loading(self) -> AbstractContextManager[None]:
-        return start_up.loading_aside(start_up.load_floor_annealer, anneal) if self.is_on else nullcontext()
+        return (
+            start_up.loading_aside(start_up.load_floor_annealer, anneal)
+            if self.is_on and self.anneals
+            else nullcontext()
+        )
 
     def search(self, tracker: Tracker) -> None:
         if not self.is_on:
@@ -56,6 +66,21 @@ class FloorAdvice:
             instance = replace(tracker.instance, timing="floor")
         except InputError:  # its horizon is longer, and may overflow
             return
+        if self.anneals:
+            self._anneal(instance, tracker)
+        else:
+            self._sample(instance, tracker)
+
+    def _sample(self, instance: Instance, tracker: Tracker) -> None:
+        ticks, budget = ticks_of(instance), Budget(min(SHARE * self.seconds, MOST_SECONDS))
+        for timetable in islice(sampled_timetables(ticks, random.Random(0)), SAMPLES_PER_OPERATION * ticks.step_count):
+            point = objectives_from(ticks, check(instance, timetable).completions)
+            for objective in sorted(set(tracker.front.objectives) - {EARLINESS}):
+                self.found[objective] = min(self.found.get(objective, point[objective]), point[objective])
+            if budget.spent() or tracker.budget.stopped:
+                return
+
+    def _anneal(self, instance: Instance, tracker: Tracker) -> None:
         wanted = [o for o in tracker.front.objectives if o != EARLINESS] or [EARLINESS]
         encoding = TimetableEncoding(instance, tracker.front.objectives)
         for objective in wanted:
@@ -63,14 +88,9 @@ class FloorAdvice:
             front.add(encoding.front.rows)
             seconds = min(SHARE * self.seconds, MOST_SECONDS) / len(wanted)
             budget = Budget(seconds)
-            budget.listen(lambda budget=budget: self._stop_when_done(budget, tracker))  # type: ignore[misc]
+            budget.listen(lambda budget=budget: budget.stop() if tracker.budget.stopped else None)  # type: ignore[misc]
             floor_search(front, budget, np.random.default_rng(0), 1, 10, brief=True)
             self.found[objective] = encoding.rule.solution(encoding.indexed(front.rows[0]))[0][objective]
-
-    @staticmethod
-    def _stop_when_done(budget: Budget, tracker: Tracker) -> None:
-        if budget.used > EVALUATIONS_PER_PAIR * tracker.ticks.step_count**2 or tracker.budget.stopped:
-            budget.stop()
 
     def advise(self, tracker: Tracker) -> None:
         scales = ticks_of(tracker.instance).scales

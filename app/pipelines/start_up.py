@@ -103,11 +103,13 @@ def _load_plan_search(ticks: Ticks, asked: tuple[int, ...]) -> None:
 
 
 def _load_floor_helpers(instance: Instance, asked: tuple[int, ...]) -> None:
+    with_tabu = MAKESPAN in asked and not any(floor_of(ticks_of(instance)).hours)
     if suits_one_order(instance):
-        _load_plan_search(ticks_of(instance), asked)
+        with loading_aside(load_floor_tabu, tabu_search) if with_tabu else nullcontext():
+            _load_plan_search(ticks_of(instance), asked)
     elif is_flow_like(ticks_of(instance)):
         load_sequence_search(FloorShop(ticks_of(generate(6, 4, 2, timing="floor"))))
-    if MAKESPAN in asked and not any(floor_of(ticks_of(instance)).hours):
+    if with_tabu:
         load_floor_tabu()
 
 

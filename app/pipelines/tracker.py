@@ -20,7 +20,7 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.encodings import LEAST_TIMETABLES, Encoding, encoding_for
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.results.result import Result, closest_to_ideal, ideal_in_user_units
+from cellsched.results.result import Result, closest_to_ideal, ideal_in_user_units, recommendation
 from cellsched.results.solution import Solution
 from cellsched.version import __version__
 
@@ -255,7 +255,7 @@ class Tracker:
             status="optimal" if self.proven else "feasible",
             ideal=ideal,
             solutions=solutions,
-            recommended=closest_to_ideal([solution.objectives for solution in solutions]),
+            recommended=recommendation(self.instance, solutions),
             run=run,
         )
 

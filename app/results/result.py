@@ -15,6 +15,7 @@ from cellsched.model.schedule import Schedule
 from cellsched.results.solution import Solution, rule_of
 
 FORMAT, FLOOR_FORMAT = "cellsched-result/1", "cellsched-result/2"
+NEARLY_AS_CHEAP = 1.02  # within this, fewer inter-cell moves decide
 
 
 class Ideal(NamedTuple):
@@ -103,6 +104,20 @@ def checked_weights(weights: Sequence[float]) -> list[float]:
             f"weights are three numbers, not all 0, for makespan, earliness and tardiness: {shown(weights)}"
         )
     return values
+
+
+def recommendation(instance: Instance, solutions: Sequence[Solution]) -> int:
+    """The solution closest to the ideal point. Under floor timing, a cheaper one that ends as soon goes before it.
+
+    A floor front's extremes stretch one cost's range, so that the closest can be far dearer than its neighbours.
+    """
+    closest = closest_to_ideal([solution.objectives for solution in solutions])
+    if instance.timing != "floor":
+        return closest
+    makespan = solutions[closest].objectives.makespan
+    costs = {k: sum(own.objectives[1:]) for k, own in enumerate(solutions) if own.objectives.makespan <= makespan}
+    cheap = [k for k, cost in costs.items() if cost <= NEARLY_AS_CHEAP * min(costs.values())]
+    return min(cheap, key=lambda k: (solutions[k].moves, costs[k]))
 
 
 def closest_to_ideal(points: Sequence[Sequence[Number]], weights: Sequence[float] = (1, 1, 1)) -> int:

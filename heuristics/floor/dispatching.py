@@ -1,7 +1,9 @@
 """Dispatching rules: whenever a machine is free, it takes the waiting operation that a rule puts first."""
 
-from collections.abc import Callable
+import random
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
+from itertools import cycle
 from typing import NamedTuple
 
 from cellsched.instances.setups import setup_time
@@ -141,3 +143,17 @@ class Dispatcher:
 def due_date_timetable(ticks: Ticks) -> TickTimetable:
     """What a supervisor gets by always taking the part that is due first."""
     return Dispatcher(ticks, fastest_cells(ticks), due_date_rule(ticks)).run()
+
+
+def sampled_timetables(ticks: Ticks, rng: random.Random) -> Iterator[TickTimetable]:
+    """Without end: the rules' timetables, with ever new noise on their priorities. It needs no kernel."""
+    cells, rules = fastest_cells(ticks), [due_date_rule(ticks), most_work_rule(1), cost_rule(ticks, 2)]
+    yield due_date_timetable(ticks)
+    for rule in cycle(rules):
+        noise = rng.random() * ticks.horizon / len(ticks.routes)
+
+        def noisy(part: int, time: int, work: int, rule: Rule = rule, noise: float = noise) -> Priority:
+            own = rule(part, time, work)
+            return Priority(own.usual + rng.gauss(0, noise), own.urgent_from, own.urgent * rng.uniform(0.5, 2))
+
+        yield Dispatcher(ticks, cells, noisy).run()

@@ -39,10 +39,30 @@ class MakespanSearch:
                     row[: self.count]
                     + bool(elite) * 0.5 * row[-VALUES] * rng.random(len(self.shop.spans))[self.shop.owner]
                 )
+                if len(elite) < 2 and self.shop.arrays.move.any():
+                    self._frame_bottleneck(row, keys)
             else:
                 row, keys = self._between(*(elite[k] for k in rng.choice(len(elite), 2, replace=False)))
             yield from self._improve(row, keys)
             self._admit(self.tabu.best.copy(), size)
+
+    def _frame_bottleneck(self, row: Array, keys: Array) -> None:
+        """Puts first the part that can reach the busiest machine soonest, and last that which is done soonest after it.
+
+        Each goes to the cell that is best for that, which no move of the tabu search would find.
+        """
+        arrays, options = self.shop.arrays, self.shop.arrays.options[self.shop.options_in(row)]
+        busiest, heads, tails = np.bincount(options["machine"], options["time"]).argmax(), [], []
+        for operation in np.flatnonzero(options["machine"] == busiest).tolist():
+            part = self.shop.owner[operation]
+            own, at = options[slice(*self.shop.spans[part])], operation - self.shop.spans[part][0]
+            for cell in sorted(set(own["home"].tolist())) if (pin := arrays.parts["pin"][part]) < 0 else [pin]:
+                lengths = own["time"] + arrays.move[part, cell] * (own["home"] != cell)
+                heads.append((arrays.parts["ready"][part] + lengths[: at + 1].sum() - own["time"][at], part, cell))
+                tails.append((lengths[at + 1 :].sum(), part, cell))
+        for (_, part, cell), way in ((min(tails), 1), (min(heads), -1)):
+            row[self.shop.cell_columns.start + part] = 2 * cell
+            keys[slice(*self.shop.spans[part])] += 4.0 * way * row[-VALUES]
 
     def _between(self, first: Array, second: Array) -> tuple[Array, Array]:
         """Each part's starts are a blend of those in two timetables. Its machines and cell are those of one."""

@@ -139,7 +139,7 @@ def test_an_engine_that_cannot_says_which_can(shop, arguments, message):
     ("parts", "objective", "with_extra", "without"),
     [
         (12, "ideal", "tree", "tree"),
-        (14, "ideal", "cpsat", "tree"),
+        (16, "ideal", "cpsat", "tree"),
         (14, "makespan", "tree", "tree"),
         (40, "makespan", "cpsat", "compact"),
         (40, "front", "tree", "tree"),

@@ -2,7 +2,6 @@
 
 import json
 import statistics
-from dataclasses import replace
 from pathlib import Path
 
 from floor_harness import check_outside
@@ -22,27 +21,19 @@ def front(data: Path, case: str, seed: int) -> tuple[float, int]:
     return hypervolume_ratio(front_of(result), baseline), result.solutions[result.recommended].moves
 
 
-def pinned_front(data: Path, case: str, seed: int) -> float:
-    """With each part pinned to a cell of fewest moves, which shows what the further moves gain."""
-    path = data / f"cases/floor/large/{case}.json"
-    shop = cellsched.read(path)
-    parts = [replace(part, cell=fewest_moves(shop, part)[1]) for part in shop.parts]
-    result = check_outside(data, cellsched.solve(replace(shop, parts=parts), time_limit=5, threads=1, seed=seed))
-    return hypervolume_ratio(front_of(result), json.loads(path.with_suffix(".baseline.json").read_text()))
-
-
 def tardiness(data: Path, case: str, seed: int) -> float:
     path = data / f"cases/floor/large/{case}.json"
     result = cellsched.solve(path, objective="tardiness", time_limit=10, threads=1, seed=seed)
     return check_outside(data, result).ideal["tardiness"].value
 
 
-def fewest_moves(shop: cellsched.Instance, part: cellsched.Part) -> tuple[int, str]:
+def fewest_moves(shop: cellsched.Instance) -> int:
     home = {machine.name: machine.cell for machine in shop.machines}
-    return min(
-        (sum(all(home[machine] != cell for machine, _ in step.options) for step in part.route), cell)
-        for cell in ([part.cell] if part.cell else shop.cells)
-    )
+
+    def moves(part: cellsched.Part, cell: str) -> int:
+        return sum(all(home[machine] != cell for machine, _ in step.options) for step in part.route)
+
+    return sum(min(moves(part, cell) for cell in shop.cells if part.cell in (None, cell)) for part in shop.parts)
 
 
 def small(data: Path, case: str) -> list[str]:
@@ -75,20 +66,15 @@ if __name__ == "__main__":
     fronts = measure("floor-fronts", front, [(case, seed) for seed in seeds for case in names], options)
     plain = [case for case in names if case.startswith("p")]
     least = measure("floor-tardiness", tardiness, [(case, seed) for seed in seeds for case in plain], options)
-    pinned = measure("floor-pinned", pinned_front, [(case, seed) for seed in seeds for case in plain], options)
     rows = []
     for case in names:
         shop = cellsched.read(options.data / f"cases/floor/large/{case}.json")
         ratio, moves = map(statistics.median, zip(*(fronts[case, seed] for seed in seeds), strict=True))
         by_rule = objectives_from(ticks_of(shop), check(shop, due_date_timetable(ticks_of(shop))).completions)[2]
-        alone = (
-            (f"{median(pinned, case):.3f}", f"{median(least, case):,.0f}", f"{by_rule:,}")
-            if case in plain
-            else [""] * 3
-        )
-        rows.append([case, f"{ratio:.3f}", moves, sum(fewest_moves(shop, part)[0] for part in shop.parts), *alone])
+        alone = (f"{median(least, case):,.0f}", f"{by_rule:,}") if case in plain else ("", "")
+        rows.append([case, f"{ratio:.3f}", moves, fewest_moves(shop), *alone])
     print_table(
-        ["case", "5 s / baseline", "moves", "fewest moves", "pinned / baseline", "tardiness, 10 s", "due-date rule"],
+        ["case", "5 s / baseline", "moves", "fewest moves", "tardiness, 10 s", "due-date rule"],
         rows,
     )
     keys = [(case,) for case in cases(options.data, "floor/small") if case != "optima"]

@@ -1,6 +1,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +13,16 @@ from cellsched.cli import main
 from tests.support import PUBLIC_DATA
 
 collect_ignore = [] if PUBLIC_DATA.is_dir() else ["test_public_data.py"]
+
+
+def pytest_configure(config):
+    if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
+        script = Path(__file__).with_name("kernels.py")
+        halves = [
+            subprocess.Popen([sys.executable, script, half], stderr=subprocess.DEVNULL) for half in ("floor", "paper")
+        ]
+        for half in halves:
+            half.wait()
 
 
 @pytest.hookimpl(wrapper=True)

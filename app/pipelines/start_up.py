@@ -12,6 +12,7 @@ from cellsched import options
 from cellsched.heuristics.constructive import constructive_rows
 from cellsched.heuristics.floor.annealing import anneal
 from cellsched.heuristics.floor.graph import load, new_graph, random_row
+from cellsched.heuristics.floor.one_machine import OneMachineSearch, anneal_queue, is_one_machine
 from cellsched.heuristics.floor.sequences import is_flow_like, load_sequence_search
 from cellsched.heuristics.floor.tabu import new_tabu, tabu_search
 from cellsched.heuristics.pareto.flow_shop import insert_last, iterate, line_for
@@ -107,6 +108,8 @@ def _load_floor_helpers(instance: Instance, asked: tuple[int, ...]) -> None:
     if suits_one_order(instance):
         with loading_aside(load_floor_tabu, tabu_search) if with_tabu else nullcontext():
             _load_plan_search(ticks_of(instance), asked)
+    elif is_flow_like(ticks_of(instance)) and is_one_machine(ticks_of(instance)):
+        anneal_queue(OneMachineSearch(FloorShop(ticks_of(instance)), np.random.default_rng(0)).queue, 0, 0.0, 0.0)
     elif is_flow_like(ticks_of(instance)):
         load_sequence_search(FloorShop(ticks_of(generate(6, 4, 2, timing="floor"))))
     if with_tabu:

@@ -7,11 +7,12 @@ import numpy as np
 from cellsched.heuristics.floor.annealer import Annealer, Goal
 from cellsched.heuristics.floor.dispatching import Dispatcher, cost_rule, most_work_rule
 from cellsched.heuristics.floor.makespan import MakespanSearch
+from cellsched.heuristics.floor.one_machine import OneMachineSearch, is_one_machine
 from cellsched.heuristics.floor.sequences import SequenceSearch, is_flow_like
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
 from cellsched.heuristics.weightings import ranges
-from cellsched.model.floor.arrays import VALUES
+from cellsched.model.floor.arrays import VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.budget import Budget
@@ -28,7 +29,6 @@ RUNS_FOR_MAKESPAN, RUNS_FOR_TARDINESS, RUNS_FOR_FRONT = 8, 4, 300  # a small sho
 SHORT_RUN, LONG_RUN = 120, 3000  # in moves for each operation
 # Heats, as `Annealer.run` takes them. A range is drawn from for each run.
 MAKESPAN_HEATS, TARDINESS_HEAT, FRONT_HEATS, LAST_HEAT = (0.3, 3), 1.4, (0.25, 1.5), 0.025
-SEQUENCE_HEATS = {MAKESPAN: (0.1, 0.02), TARDINESS: (1, 0.02)}
 OVERRUN_PRICES = 8, 60  # of work after the cap on the makespan, in mean costs of a part
 
 
@@ -48,11 +48,17 @@ def floor_search(
         )
 
 
+def sequence_search(shop: FloorShop, rng: np.random.Generator) -> OneMachineSearch | SequenceSearch | None:
+    if not is_flow_like(shop.ticks):
+        return None
+    return OneMachineSearch(shop, rng) if is_one_machine(shop.ticks) else SequenceSearch(shop, rng)
+
+
 class FloorSearch:
     def __init__(self, front: TimetableFront, budget: ThreadBudget, rng: np.random.Generator, brief: bool) -> None:
         self.front, self.budget, self.rng, self.shop = front, budget, rng, front.shop
         self.annealer, self.count = Annealer(front, rng), front.shop.operation_count
-        self.sequences = SequenceSearch(self.shop, rng) if is_flow_like(self.shop.ticks) else None
+        self.sequences = sequence_search(self.shop, rng)
         self.has_calendars = bool((self.shop.arrays.options["calendar"] >= 0).any())
         self.tabu = (
             None
@@ -95,11 +101,11 @@ class FloorSearch:
         return until * self.budget.planned - self.budget.used
 
     def _by_sequence(self, objective: int, until: float) -> Iterator[None]:
-        weights, heats = (float(objective == MAKESPAN), float(objective == TARDINESS)), SEQUENCE_HEATS[objective]
+        weights = float(objective == MAKESPAN), float(objective == TARDINESS)
         while self.sequences and self._left(until) > 0:
-            longest = 10 * len(self.shop.spans) ** 3 * self.sequences.cost
+            longest = self.sequences.longest_run
             run = self.sequences.run(
-                self.front.best_row(objective), weights, heats, self._run_until(until, longest), self.budget
+                self.front.best_row(objective), weights, self._run_until(until, longest), self.budget
             )
             for row in run:
                 if row is not None:

@@ -20,6 +20,7 @@ from cellsched.model.runtime.jit import helper, kernel
 
 LARGEST_TABLE = 2_000_000  # parts x machines
 LONGEST_RUN = 12
+MAKESPAN_HEATS, TARDINESS_HEATS = (0.1, 0.02), (1, 0.02)
 OPTIONS_PER_CALL = 3_000_000
 
 
@@ -163,12 +164,12 @@ class SequenceSearch:
         others = np.zeros(shop.width, np.int64), np.zeros(3), np.zeros(2)
         self.shop, self.sequence = shop, Sequence(arrays, *map(isolated, (*tables, *others)), new_state(rng))  # type: ignore[call-arg]
         self.cost = 1 + len(shop.steps) // 200  # of timing one order, in evaluations
+        self.longest_run = 10 * size**3 * self.cost
 
     def run(
         self,
         row: Array,
         weights: tuple[float, float],
-        heats: tuple[float, float],
         progress: Callable[[], float],
         budget: ThreadBudget,
     ) -> Iterator[Array | None]:
@@ -182,7 +183,7 @@ class SequenceSearch:
         unit = arrays.options["time"][: len(self.shop.steps)].mean() * (
             weights[0] + weights[1] * arrays.parts["tardiness_cost"].mean()
         )
-        best, done, moves = np.inf, 0.0, 8
+        best, done, moves, heats = np.inf, 0.0, 8, MAKESPAN_HEATS if weights[0] else TARDINESS_HEATS
         while done < 1:
             _anneal(sequence, moves, unit * heats[0] * (heats[1] / heats[0]) ** done)
             budget.used += max(1, min(moves * self.cost, budget.allowed))

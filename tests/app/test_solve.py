@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from cellsched import GapsoParameters, InputError, exact, read_result, solve
+from cellsched import GapsoParameters, InputError, exact, read, read_result, solve
 from cellsched.options import METHODS
 from tests.support import (
     CASES,
@@ -121,6 +121,8 @@ def test_a_result_survives_its_file(tmp_path):
 def test_released_files_still_open():
     result = read_result(CASES / "released/result-1.json")
     assert front_of(result) == case("paint-shop")[1] and result.instance.calendar.unit == "hours"
+    floor = read_result(CASES / "released/result-2.json")
+    assert floor.instance == read(CASES / "released/workbook-2.xlsx") and floor.solutions[0].machines
 
 
 @pytest.mark.parametrize(

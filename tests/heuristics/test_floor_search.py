@@ -1,6 +1,8 @@
 """The floor search: against enumeration, and each fast step against timing the whole shop again."""
 
+import random
 from dataclasses import replace
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -140,3 +142,26 @@ def test_evaluation_runs_repeat(threads):
 def test_a_shop_with_only_fixed_work_has_its_one_timetable():
     shop = Instance([Machine("m", "c")], [Part("p", [{"machine": "m", "time": 2, "fixed": 1}], due=5)])
     assert front_of(solve(shop)) == front_of(exact(replace(shop, now=9))) == [(3, 2, 0)]
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_one_machine_with_setups_reaches_enumeration(objective):
+    for seed in range(8):
+        rng, names = random.Random(seed), list("abcdef")
+        setups = {(a, b): rng.randint(0, 30) for a in [None, *names] for b in names if a != b}
+        facts = {
+            name: (rng.randint(1, 20), rng.randint(0, 90), rng.randint(1, 9), rng.choice([0, 25])) for name in names
+        }
+
+        def value(order, setups=setups, facts=facts):
+            clock = tardiness = 0
+            for before, name in pairwise([None, *order]):
+                time, due, cost, release = facts[name]
+                clock = max(release, clock + setups[before, name]) + time
+                tardiness += cost * max(0, clock - due)
+            return clock if objective == "makespan" else tardiness
+
+        parts = [Part(n, [("M", t)], due=d, tardiness_cost=w, release=r) for n, (t, d, w, r) in facts.items()]
+        shop = Instance([Machine("M", "C", setups=[(*pair, time) for pair, time in setups.items()])], parts)
+        found = solve(shop, method="pareto", objective=objective, evaluations=3000, threads=1).ideal[objective].value
+        assert found == min(map(value, permutations(names)))

@@ -8,11 +8,23 @@ from cellsched import Instance, Machine, Part, exact, generate, solve
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp import windows
 from cellsched.model.engines.milp.base import part_data
+from cellsched.model.engines.milp.tasks import optimise
+from cellsched.model.engines.solvers import Task
 from cellsched.model.lagrangian.periods import in_periods
 from cellsched.model.lagrangian.prices import Relaxation
+from cellsched.model.priority.plan import to_row
 from cellsched.model.runtime.budget import Budget
 from tests.floor_support import FEATURES, floor_optima, floor_shop
-from tests.support import enumerated_front, random_plan, random_shop, reference_point, reference_times, wide_shop
+from tests.support import (
+    case,
+    enumerated_front,
+    optima,
+    random_plan,
+    random_shop,
+    reference_point,
+    reference_times,
+    wide_shop,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
@@ -81,6 +93,15 @@ def test_the_papers_equations_bound_earliness_when_they_are_stopped():
     least = exact(shop, objective="earliness", engine="tree").ideal["earliness"].value
     found = solve(shop, method="tabu", objective="earliness", engine="paper", evaluations=3)
     assert least / 2 < found.ideal["earliness"].bound <= least
+
+
+def test_a_solver_reports_its_bound_before_it_ends():
+    """An interrupted solver is killed, so a bound that came only at the end would be lost."""
+    (shop, front), findings = case("p06-line"), []
+    start = to_row(shop, {shop.cells[0]: [part.name for part in shop.parts]})
+    optimise(Task(shop, "compact", 2, start), findings.append)
+    bounds = [finding.bound for finding in findings[:-1] if finding.bound]
+    assert bounds and max(bounds) <= optima(front)["tardiness"] == findings[-1].bound
 
 
 def test_a_proven_front_is_the_same_on_any_number_of_threads():

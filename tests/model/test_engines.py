@@ -11,6 +11,7 @@ import pytest
 from cellsched import InputError, build_model, evaluate, exact, generate, plan_from_model, read
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
+from cellsched.model.engines.tree import layers
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
 from cellsched.model.priority.arrays import shop_arrays
@@ -76,7 +77,10 @@ def test_the_tree_reproduces_every_front(name):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_tree_matches_enumeration_from_an_empty_front(seed):
+def test_the_tree_matches_enumeration_from_an_empty_front(monkeypatch, seed):
+    if seed % 4 == 0:  # small enough for every way of cutting up a layer
+        monkeypatch.setattr(layers, "MOST_BRANCHINGS", 20)
+        monkeypatch.setattr(layers, "TASKS_PER_ROUND", 2)
     shop = random_shop(seed, parts=6 if seed < 6 else None, cells=2 if seed < 6 else None)
     ticks, truth = ticks_of(shop), enumerated_front(shop)
     for objectives in [(0, 1, 2), (0,), (1,), (2,)]:

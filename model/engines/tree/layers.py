@@ -16,18 +16,22 @@ from cellsched.model.engines.tree import expansion
 from cellsched.model.engines.tree.dominance import point_table
 from cellsched.model.engines.tree.expansion import ENTRY, FIRST, LEAST_EARLINESS, LEAST_TARDINESS, PARENT, STOP
 from cellsched.model.engines.tree.node import MAKESPAN, WAITING, new_bound_data, root_node
+from cellsched.model.engines.tree.subsets import MOST_WAITING
 from cellsched.model.front import Front
 from cellsched.model.objectives import Point
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, integers
+from cellsched.model.runtime.lanes import LANES
 
 CHILDREN_PER_TASK = 2**15
+STEPS_PER_CHILD = 64  # of a subset programme, that take as long as making one child
 TASKS_PER_ROUND = 64
+MOST_BRANCHINGS = 2**22
 ROWS_PER_OFFER = 1024
 
 
 class Layer(NamedTuple):
-    nodes: Array  # sorted by their waiting parts
+    nodes: Array  # those with the same waiting parts stand together
     trail: tuple[Array, ...]  # for this layer and all before it, last first: each node's entry and parent
 
 
@@ -70,27 +74,38 @@ class LayerSearch:
 
     def _pieces_after(self, layer: Layer, room: int, pool: ThreadPoolExecutor) -> Iterator[tuple[Layer, bool]]:
         """The next layer in pieces, each with whether it is the last."""
-        tasks, made = self._tasks(layer.nodes, min(CHILDREN_PER_TASK, room // layer.nodes[0].nbytes)), [layer.nodes[:0]]
-        for first in range(0, len(tasks), TASKS_PER_ROUND):
-            made += self._round(layer.nodes, tasks[first : first + TASKS_PER_ROUND], pool)
-            is_last = self.is_stopped or first + TASKS_PER_ROUND >= len(tasks)
-            if is_last or sum(own.nbytes for own in made) > room / 3:
-                nodes, made = np.concatenate(made), [layer.nodes[:0]]
+        made, size = [layer.nodes[:0]], max(1, min(CHILDREN_PER_TASK, room // layer.nodes[0].nbytes))
+        for tasks, is_last in self._rounds(layer.nodes, size):
+            made += self._round(layer.nodes, tasks, pool)
+            if is_last or self.is_stopped or sum(own.nbytes for own in made) > room / 3:
+                nodes, made = np.concatenate(made[: 1 if self.is_stopped else None]), [layer.nodes[:0]]
                 if self._beam_width:
                     bounds = nodes[:, (MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS)[self.front.objectives[0]]]
                     nodes = nodes[np.sort(bounds.argsort(kind="stable")[: self._beam_width])]
                 yield Layer(nodes, (nodes[:, [ENTRY, PARENT]], *layer.trail)), is_last
 
-    def _tasks(self, nodes: Array, size: int) -> list[Array]:
-        """Lists of branchings. Those that leave the same parts waiting are in one task."""
-        waiting = nodes[:, WAITING].astype(np.int64)
-        edges = np.flatnonzero(np.diff(waiting, prepend=-1, append=-1))
-        group, part = np.nonzero(waiting[edges[:-1], None] >> np.arange(len(self.ticks.routes)) & 1)
-        left = waiting[edges[group]] ^ 1 << part
-        branchings = integers(np.column_stack([part, edges[group], edges[group + 1]])[left.argsort(kind="stable")])
-        starts = np.flatnonzero(np.diff(np.sort(left), prepend=-1))
-        before = np.cumsum([0, *self._most_children(branchings)])[starts]
-        return np.split(branchings, starts[np.flatnonzero(np.diff(before // max(size, 1))) + 1])
+    def _rounds(self, nodes: Array, size: int) -> Iterator[tuple[list[Array], bool]]:
+        """Each with whether it is the last. A layer with very many sets of waiting parts goes in stretches."""
+        edges = np.flatnonzero(np.diff(nodes[:, WAITING], prepend=-1, append=-1))
+        stretch = MOST_BRANCHINGS // len(self.ticks.routes)
+        for group in range(0, len(edges) - 1, stretch):
+            tasks = self._tasks(nodes, edges[group : group + stretch + 1], size)
+            for first in range(0, len(tasks), TASKS_PER_ROUND):
+                is_last = group + stretch >= len(edges) - 1 and first + TASKS_PER_ROUND >= len(tasks)
+                yield tasks[first : first + TASKS_PER_ROUND], is_last
+
+    def _tasks(self, nodes: Array, edges: Array, size: int) -> list[Array]:
+        """Lists of branchings, each about as much work as `size` children. Those that leave one set are in one task."""
+        waiting = nodes[edges[:-1], WAITING].astype(np.int64)
+        group, part = np.nonzero(waiting[:, None] >> np.arange(len(self.ticks.routes)) & 1)
+        left = waiting[group] ^ 1 << part
+        order = left.argsort(kind="stable")
+        branchings = integers(np.column_stack([part, edges[group], edges[group + 1]])[order])
+        starts, count = np.flatnonzero(np.diff(left[order], prepend=-1)), int(left[0]).bit_count()
+        children = np.add.reduceat(self._most_children(branchings), starts)
+        programme = (count << count) // STEPS_PER_CHILD * (count <= MOST_WAITING)
+        work = np.cumsum(children + programme * (1 + children // (2 * LANES)))
+        return np.split(branchings, starts[1:][np.diff(np.r_[0, work[:-1]] // size) > 0])
 
     def _most_children(self, branchings: Array) -> Array:
         return (branchings[:, STOP] - branchings[:, FIRST]) * self.ticks.cell_count

@@ -27,12 +27,24 @@ _COMMON_HANGUL += "조성주동보화선반계구품차작업용접절단연마�
 
 def decode_legacy(data: bytes) -> str:
     """The guess is always announced."""
+    _check_not_damaged(data)
     fields = data[:1_000_000].translate(bytes.maketrans(b',;\t"\r', b"\n\n\n\n\n")).split(b"\n")
     words = [field for field in dict.fromkeys(fields) if not field.isascii()][:MOST_WORDS] or [data]
     encoding = _code_page(data, words)
     examples = listed((word.decode(encoding, "replace") for word in words), 3)
     warn(f"the text is not UTF-8 and was read as {encoding}, giving {examples}; if wrong, set --encoding")
     return data.decode(encoding)
+
+
+def _check_not_damaged(data: bytes) -> None:
+    """UTF-8 with a few stray bytes would turn to nonsense in any code page."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 4 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"line {line} has a letter that is not UTF-8, though the rest is; type it again, and save as UTF-8"
+        )
 
 
 def _code_page(data: bytes, words: list[bytes]) -> str:

@@ -29,6 +29,7 @@ ONE_TABLE = {
         ("Job,Saw,Drill,Weight (kg);A,4,2,12;B,3,5,30", TWO),
         ("Job,w_j,d,Saw,Drill;A,2,60,4,2;B,1,70,3,5;C,1,80,3,3", None),
         ("Job,Penalty,M1,M2,Deadline;A,3,4,2,9", "A: M1 4, M2 2 [due 9, tardiness_cost 3]"),
+        ("Job,Saw,Drill,Weight;A,4,2,1;B,3,5,1;Total,7,7,2", TWO),
         ("Job,M1,M2,Zeitwert;A,4,2,7;B,3,5,1", None),
     ],
     "no times": [
@@ -38,6 +39,7 @@ ONE_TABLE = {
         ("Tilaus,Tuote,Kpl;A1,Pultti,40;A2,Mutteri,70", None),
     ],
     "an order is a part": [
+        ("Order,Product,Machine,Time;71,Cog,Saw,4;72,COG,Saw,3", "71: Saw 4; 72: Saw 3"),
         ("Item No.,Prod. Order No.,Work Center No.,Run Time;Cog,71,Saw,4;Cog,72,Saw,3", "71: Saw 4; 72: Saw 3"),
         (
             "wo_id,item_id,seq_no,resource,minutes;W1,Cog,2,Mill,5;W1,Cog,1,Saw,4;W2,Cog,1,Saw,3",
@@ -98,6 +100,7 @@ ONE_TABLE = {
 }
 ORDERS = "7: Saw 7, Drill 3; 8: Saw 6; 9: Saw 3, Drill 1"
 SEVERAL_TABLES = [
+    ({"Route": "O2,O1,Job,Note;1,2,A,ok", "Times": "Job,O1,O2;A,40,20"}, "A: M2 40, M1 20"),
     (
         {"Route": "Job,Op 1,Op 2;A,2,1;B,1,2", "Times": "Job,Op 1,Op 2;A,40,20;B,30,50"},
         "A: M2 40, M1 20; B: M1 30, M2 50",
@@ -247,3 +250,19 @@ def test_a_legacy_code_page_is_told_rightly_or_asked_for(tmp_path, encoding, nam
         assert "--encoding" in str(error) and encoding not in ("cp1251", "gbk", "cp1252")
         shop = read(path, encoding=encoding)
     assert in_words(shop) == f"{first}: {saw} 4; {second}: {mill} 3"
+
+
+@pytest.mark.parametrize(
+    ("route", "message"),
+    [("A,n/a,2", "row 2, column B.*'n/a'"), ("A,#REF!,2", "row 2, column B.*error"), ("B,1,2", "same parts")],
+)
+def test_a_faulty_sheet_of_routes_is_refused(tmp_path, route, message):
+    sheets = {"Route": rows_of(f"Job,O1,O2;{route};C,2,1"), "Times": rows_of("Job,O1,O2;A,40,20;C,7,9")}
+    with pytest.raises(InputError, match=message):
+        read(save(tmp_path / "shop.xlsx", sheets))
+
+
+def test_a_stray_byte_in_utf_8_is_refused_by_its_line(tmp_path):
+    (tmp_path / "shop.csv").write_bytes("Part,Machine,Time\nBüchse,Säge,4\nGehäuse,Fräse,2\n".encode() + b"A,S\xe4ge,1")
+    with pytest.raises(InputError, match="line 4"):
+        read(tmp_path / "shop.csv")

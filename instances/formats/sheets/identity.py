@@ -5,7 +5,7 @@ from typing import Any
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import is_number
 from cellsched.instances.formats.sheets.table import Table
-from cellsched.instances.formats.sheets.text import clean, text_of
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import heading_key, role_of
 
 KEY_ROLES = ("part", "order", "product")
@@ -23,8 +23,8 @@ def settle_identity(table: Table, keys: list[int]) -> list[int]:
         table.columns |= {"part": keys[0]} if keys else {}
         return keys
     names = _filled_down(table, keys)
-    count = len(set(names))
-    telling = [k for k in range(len(keys)) if len({name[k] for name in names}) == count]
+    distinct = {tuple(map(folded, name)) for name in set(names)}  # two spellings of a product are one product
+    telling = [k for k in range(len(keys)) if len({name[k] for name in distinct}) == len(distinct)]
     telling.sort(
         key=lambda k: (table.named.get(keys[k]) not in ("part", "order"), role_of(table.headings[keys[k]]) != "part")
     )
@@ -61,7 +61,7 @@ def _takes_as_step(table: Table, column: int, keys: list[int]) -> bool:
     values = [row[column] for _, row in table.lines]
     if not all(map(is_number, set(values))):
         return False
-    parts = _filled_down(table, [key for key in keys if key != column])
+    parts = [tuple(map(folded, name)) for name in _filled_down(table, [key for key in keys if key != column])]
     if len(set(zip(parts, values, strict=True))) < len(values):
         return False
     if len(set(values)) == len(values) and len(set(parts)) < len(parts):

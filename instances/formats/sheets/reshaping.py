@@ -3,14 +3,15 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.sheets.choices import flag
 from cellsched.instances.formats.sheets.grid import Grid
-from cellsched.instances.formats.sheets.notation import is_nothing
+from cellsched.instances.formats.sheets.notation import check_no_error, is_nothing, is_number
 from cellsched.instances.formats.sheets.table import Table
-from cellsched.instances.formats.sheets.text import folded, pattern_of, text_of
+from cellsched.instances.formats.sheets.text import folded, natural_key, pattern_of, text_of
 from cellsched.instances.formats.sheets.vocabulary import names_a_machine, names_other_data, role_of, words_of
 
 ONLY_MACHINE = "M1"
@@ -88,9 +89,13 @@ def on_one_machine(table: Table) -> None:
 
 
 def _step_columns(table: Table) -> list[int]:
-    return [
+    """Where headings form a series, such as O1 and O2, only those count, in its order."""
+    columns = [
         c for c in table.other_columns() if table.heading(c) and not role_of(table.headings[c]) and table.distinct(c)
     ]
+    patterns = [pattern_of(table.heading(column)) for column in columns]
+    series = [c for c, pattern in zip(columns, patterns, strict=True) if patterns.count(pattern) > 1]
+    return sorted(series, key=lambda column: natural_key(table.heading(column))) or columns
 
 
 def is_titled_as_routes(table: Table) -> bool:
@@ -123,6 +128,13 @@ def routes_with_times(tables: list[Table]) -> tuple[Table, list[Table]] | None:
             )
             if fits and _names(times).keys() == _names(routes).keys() and _is_one_series(routes):
                 return _joined(routes, times, numeric), [routes, times]
+    for routes in matrices if len(matrices) > 1 else ():
+        is_series = len(_step_columns(routes)) > 1 and _is_one_series(routes)
+        if is_series and is_titled_as_routes(routes) and _holds_routes(routes) > 1:
+            raise InputError(
+                f"sheet {routes.grid.name!r} seems to hold the machines of each step, but no sheet of times has the "
+                "same parts and steps; make the two agree, or remove that sheet"
+            )
     return None
 
 
@@ -142,6 +154,11 @@ def _joined(routes: Table, times: Table, columns: list[int]) -> Table:
             "or a place in the route; head them Step 1, Step 2 and so on"
         )
     is_numbered = any(map(routes.is_numeric, steps))
+    for (number, row), step in product(routes.lines, steps):
+        with located(routes.place(number, step)):
+            check_no_error(row[step])
+            if is_numbered and not (is_nothing(row[step]) or is_number(row[step])):
+                raise InputError(f"{shown(text_of(row[step]))} is no machine's number, as the others are; correct it")
     named = {value: f"M{text_of(value)}" if is_numbered else value for step in steps for value in routes.distinct(step)}
     by_machine = _columns_by_machine(times, columns, named)
     lines = []

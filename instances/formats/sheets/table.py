@@ -180,7 +180,7 @@ def _sums_up(row: list[Any], above: list[Line]) -> bool:
     if not columns:
         return True
     # A subtotal covers only the last few rows.
-    sums = (accumulate(rough_number(line[column]) for _, line in reversed(above)) for column in columns)
+    sums = [accumulate([rough_number(line[column]) for _, line in reversed(above)]) for column in columns]
     matches = (
         sum(isclose(total, rough_number(row[c])) for total, c in zip(own, columns, strict=True))
         for own in zip(*sums, strict=True)

@@ -64,7 +64,7 @@ def test_evaluation_runs_repeat_whatever_the_clock_does(method, threads):
         "evaluations": 2_000_000 if "o" in method[-1] and threads > 1 else 30_000,
     }
     first = solve(shop, seed=1, **settings)
-    assert solve(shop, seed=1, progress=lambda _: time.sleep(0.05), **settings).solutions == first.solutions
+    assert solve(shop, seed=1, progress=lambda _: time.sleep(0.02), **settings).solutions == first.solutions
     assert solve(shop, seed=2, **settings).solutions != first.solutions
 
 

@@ -1,5 +1,6 @@
 """Seconds to a proof on all cores: the paper's equations on small shops, and the tree's whole fronts."""
 
+import sys
 from itertools import count, islice
 
 from harness import arguments, print_table
@@ -9,6 +10,7 @@ import cellsched
 
 def seconds(shop: cellsched.Instance, **settings: object) -> str:
     result = cellsched.exact(shop, **settings)
+    print(shop.name, result.status, result.run["seconds"], file=sys.stderr)
     return f"{result.run['seconds']:.1f}" if result.status == "optimal" else "open"
 
 
@@ -20,7 +22,7 @@ def shops(parts: int, with_earliness: bool = False) -> list[cellsched.Instance]:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, fronts="12,14,16", paper="yes")
+    options = arguments(__doc__, fronts="12,14,16", paper="yes", limit=600)
     rows = []
     if options.paper == "yes":
         pinned = [cellsched.read(options.data / "cases/exact/p06-pinned-released.json")]
@@ -33,7 +35,7 @@ if __name__ == "__main__":
         rows.append(
             [
                 f"tree, front: {parts} parts",
-                *(seconds(shop, objective="front", time_limit=600) for shop in shops(parts)),
+                *(seconds(shop, objective="front", time_limit=options.limit) for shop in shops(parts)),
             ]
         )
     print_table(["proof", *(f"shop {number}" for number in range(1, 6))], [row + [""] * (6 - len(row)) for row in rows])

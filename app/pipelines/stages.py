@@ -15,6 +15,7 @@ from cellsched.pipelines.encodings import PlanEncoding, TimetableEncoding, suits
 from cellsched.pipelines.tracker import Tracker
 
 BOUND_SHARES = 0.1, 0.03  # for tardiness alone, and for a front
+FLOOR_MAKESPAN_STRETCH = 1.4  # over its cheap bound, at most, in the usual shop
 PARTS_WITHOUT_PRICES = 12  # up to here the engines prove the least tardiness at once
 ONE_ORDER_SHARES = 0.8, 0.3  # for one objective, and for a front
 PLAN_STEPS_HANDED_ON = 30_000
@@ -48,7 +49,10 @@ def bound_tardiness(tracker: Tracker, budget: Budget) -> None:
     if TARDINESS not in tracker.front.objectives or tracker.is_proven(TARDINESS) or budget.spent():
         return
     share, best = budget.share(BOUND_SHARES[len(tracker.front.objectives) > 1]), tracker.front.best_row(TARDINESS)
-    if relaxation := relaxation_for(tracker.ticks, int(tracker.front.points_of(best[None])[0, MAKESPAN]), share):
+    makespan = int(tracker.front.points_of(best[None])[0, MAKESPAN])
+    if tracker.ticks.floor is None:  # the relaxed shop has floor timing, and can end far sooner than a plan
+        makespan = min(makespan, int(FLOOR_MAKESPAN_STRETCH * tracker.own_bounds[MAKESPAN]))
+    if relaxation := relaxation_for(tracker.ticks, makespan, share):
         with tracker.stage("tardiness bound"):
             for _ in relaxation.run(share):
                 tracker.prove(TARDINESS, relaxation.bound, "lagrangian")

@@ -22,6 +22,9 @@ Place = tuple[int, int]  # a row and a column, from 0
 # Built-in formats of ECMA-376 part 1, 18.8.30, that are dates or times in Chinese, Japanese, Korean or Thai.
 LOCAL_DATE_FORMATS = {*range(27, 37), *range(50, 59), *range(71, 82)}
 _LOCAL_DATE_LETTERS = re.compile("[วดปДМГ]|JJ|TT|[jJ]{2}|[aA]{2}")
+_MAY_HIDE_FACTS = b'"e"', b"'", b"&#", b"<!", b"\0", b"r =", b"r= ", b"<c>"  # and spellings that only a parser can read
+_FORMULA_TAG = re.compile(rb"[<:]f[\s/>]")
+_REFERENCE_PARTS = re.compile(rb'r="([A-Za-z]{1,9})\d'), re.compile(rb'r="[A-Za-z]*(\d+)"')
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -124,13 +127,24 @@ def xlsx_facts(archive: zipfile.ZipFile) -> dict[str, CellFacts]:
     facts, styles = {}, _date_styles(archive)
     for sheet in book.iterfind(".//{*}sheet"):
         reader = _XlsxSheet(styles, epoch, is_set("calcPr", "fullCalcOnLoad"))
-        _parse(archive, next(paths[value] for key, value in sheet.attrib.items() if key.endswith("}id")), reader)
+        path = next(paths[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
+        if styles or not _is_plain(archive.read(path)):
+            _parse(archive, path, reader)
         width = max((_place(f"{letters}1")[1] + 1 for letters in reader.columns), default=0)
         limits.check_limit(
             f"cells in the used range of sheet {sheet.attrib['name']!r}", width * reader.height, limits.SHEET_CELLS
         )
         facts[sheet.attrib["name"]] = reader.facts
     return facts
+
+
+def _is_plain(xml: bytes) -> bool:
+    """True only if a sheet is small, and cannot hold a formula or an error. That spares most large ones the parse."""
+    if any(mark in xml for mark in _MAY_HIDE_FACTS) or _FORMULA_TAG.search(xml):
+        return False
+    columns, rows = ({*pattern.findall(xml)} for pattern in _REFERENCE_PARTS)
+    width = max((_place(f"{letters.decode()}1")[1] + 1 for letters in columns), default=0)
+    return 0 < width * max((int(row[:18]) for row in rows), default=0) <= limits.SHEET_CELLS
 
 
 def _date_styles(archive: zipfile.ZipFile) -> set[str]:

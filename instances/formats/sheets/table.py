@@ -136,7 +136,7 @@ def _drop_remarks(table: Table, verbatim: bool) -> None:
         if machine is None:
             is_total = _says_total(first) and (_sums_up(row, lines) or _is_lone_total(row, lines))
         else:
-            is_total = _says_total(first) and is_blank(row[machine])
+            is_total = is_blank(row[machine]) and _says_total(first)
             is_total |= not verbatim and _says_total(row[machine]) and _is_subtotal(row, lines, roles)
         is_comment = isinstance(first, str) and first.startswith("#") and not any(map(is_amount, row))
         if is_comment or is_total:

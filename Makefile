@@ -12,14 +12,14 @@ demo: $(INSTALLED)
 	$(BIN)/cellsched verify paint-shop demo/result.json
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	$(PYTHON) .ci/oldest.py > .venv-oldest/constraints.txt
 	rm -rf build/lib
 	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check --constraint .venv-oldest/constraints.txt ".[browser,cpsat,dask,test]"
-	.venv-oldest/bin/pytest --numprocesses 2
+	.venv-oldest/bin/pytest --numprocesses 2 --dist worksteal
 
 lint:
 	$(MAKE) install EXTRAS=dev

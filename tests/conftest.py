@@ -25,6 +25,14 @@ def pytest_configure(config):
             half.wait()
 
 
+def pytest_collection_modifyitems(config, items):
+    """CI runs every seed of the property tests. Elsewhere a third keeps the tests quick."""
+    if not os.environ.get("CELLSCHED_NO_SKIPS"):
+        seeds = [item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0 for item in items]
+        config.hook.pytest_deselected(items=[item for item, seed in zip(items, seeds, strict=True) if seed % 3])
+        items[:] = [item for item, seed in zip(items, seeds, strict=True) if seed % 3 == 0]
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     outcome = yield

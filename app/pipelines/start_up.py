@@ -89,8 +89,15 @@ def load_search(instance: Instance, asked: tuple[int, ...], tree: bool = False, 
             _load_plan_search(ticks_of(instance), asked)
         if prices and TARDINESS in varying(ticks_of(instance), asked):
             load_prices()
-    if tree and node_type(ticks_of(instance)) is np.int64:
+    if tree:
+        _load_tree_for(instance)
+
+
+def _load_tree_for(instance: Instance) -> None:
+    if node_type(ticks_of(instance)) is np.int64:
         load_tree(is_wide=True)
+    else:
+        load_tree()
 
 
 def _load_plan_search(ticks: Ticks, asked: tuple[int, ...]) -> None:
@@ -137,4 +144,4 @@ def solver_starting(engine: str | None, instance: Instance) -> Iterator[None]:
     if module:
         worker.start(module, wait=True)
     elif engine == "tree":
-        load_tree(is_wide=node_type(ticks_of(instance)) is np.int64)
+        _load_tree_for(instance)

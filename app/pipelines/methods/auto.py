@@ -53,7 +53,7 @@ class Pipeline(BasePipeline):
 
 
 def _tree_may_prove(request: Request, parts_in_a_second: float) -> bool:
-    """One part more takes about three times as long."""
+    """One part more takes about 3.5 times as long."""
     most_parts = parts_in_a_second + math.log(max(request.seconds, 0.01), 3.5)
     return len(request.instance.parts) <= most_parts and not tree.obstacle(ticks_of(request.instance))
 

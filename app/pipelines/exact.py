@@ -9,12 +9,13 @@ from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.model.engines import solvers
+from cellsched.model.floor.facts import as_of
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines import stages, start_up
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
-from cellsched.pipelines.replanning.facts import as_of, warn_of_doubts
+from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.tracker import Progress, Tracker
 from cellsched.results.result import Result
 

@@ -11,6 +11,7 @@ from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
+from cellsched.model.floor.facts import as_of
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.advice import FloorAdvice
@@ -18,7 +19,7 @@ from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.base import BasePipeline
-from cellsched.pipelines.replanning.facts import as_of, warn_of_doubts
+from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.replanning.times import time_of
 from cellsched.pipelines.replanning.tracker import ReplanningTracker

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.json_format import instance_from_dict
-from cellsched.instances.instance import Instance, statuses_of
+from cellsched.instances.instance import Instance
 from cellsched.instances.members import Part
+from cellsched.model.floor.facts import as_of
 from cellsched.model.priority.plan import Plan
 from cellsched.results.file_format import result_document, retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
@@ -29,7 +30,9 @@ def checked(instance: Instance, given: Any) -> Checked:
         document = result_document(content)
         with warnings.catch_warnings(action="ignore"):  # reading the instance has given them
             own = instance_from_dict(document["instance"]) if "instance" in document else instance
-        if ("replanned" in document.get("run", {}) or statuses_of(instance)) and _is_replanned_from(instance, own):
+            if instance.timing == own.timing:
+                instance = as_of(instance, own.now if own.now > instance.now else None)
+        if "replanned" in document.get("run", {}) and _is_replanned_from(instance, own):
             instance = own
         solutions, faults = retimed(instance, document)
     if _essence(own) != _essence(instance):

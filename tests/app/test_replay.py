@@ -171,6 +171,17 @@ def test_a_sheets_status_holds_at_now(tmp_path, report, expected):
     assert operation_to_dict(result.instance.parts[1].route[0]) == {"machine": "mill", "time": 2} | expected
 
 
+@pytest.mark.parametrize(
+    ("edit", "passes"), [(("", ""), True), (("done,2", "done,1"), False), (("waiting,", "done,4"), False)]
+)
+def test_a_result_is_verified_against_the_reports_that_it_was_made_from(tmp_path, edit, passes):
+    sheet = "Part,Machine,Time,Status,Actual start\na,mill,2,waiting,\nb,mill,9,done,2"
+    (tmp_path / "shop.csv").write_text(sheet)
+    result = solve(tmp_path / "shop.csv", now=7, evaluations=99)
+    (tmp_path / "shop.csv").write_text(sheet.replace(*edit))
+    assert verify(tmp_path / "shop.csv", result).ok == passes
+
+
 def test_the_terminal_says_what_was_assumed_and_how_to_correct_it(cli, tmp_path):
     folder, settings = CASES / "replanning/cancelled", ("--objective", "tardiness", "--evaluations", 999)
     cli("solve", folder / "before", *settings, "--out", tmp_path / "old")

@@ -8,8 +8,9 @@ from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, statuses_of, ticks_of, with_ticks
 from cellsched.instances.ticks import LARGEST_TOTAL
 from cellsched.instances.values import as_count, as_number, on_grid
+from cellsched.model.floor.facts import as_of
 from cellsched.pipelines.replanning.baseline import Baseline
-from cellsched.pipelines.replanning.facts import as_of, warn_of_doubts
+from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.replanning.freezing import frozen_ticks
 from cellsched.pipelines.replanning.old_reports import with_old_reports
 from cellsched.pipelines.replanning.replay import Replay

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cellsched.instances.setups import setup_time
 from cellsched.instances.working_hours import WorkingHours, finish
-from cellsched.pipelines.replanning.facts import Fact, Key
+from cellsched.model.floor.facts import Fact, Key
 
 Rules = dict[tuple[str | None, str | None], int]
 

@@ -6,9 +6,9 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.operations import WAITING, FloorOperation, Operation
 from cellsched.instances.values import Number, on_grid
 from cellsched.instances.working_hours import WorkingHours, finish
+from cellsched.model.floor.facts import Key, as_decimal, with_operations
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule
-from cellsched.pipelines.replanning.facts import Key, as_decimal, with_operations
 
 SAME_END = 0.001  # time units. Work left is rounded each time that it is brought up to date
 

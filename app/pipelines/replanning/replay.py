@@ -15,10 +15,10 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import WAITING, FloorOperation, Operation
 from cellsched.instances.values import Number, on_grid, unscaled
+from cellsched.model.floor.facts import Key, facts_of
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.pipelines.replanning.facts import Key, facts_of
 from cellsched.pipelines.replanning.machine import MachineReplay, Rules, Slot, Visit
 
 

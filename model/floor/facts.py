@@ -1,0 +1,82 @@
+"""A shop's fixed work as of now."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from cellsched.instances.errors import listed, warn
+from cellsched.instances.instance import Instance, statuses_of, ticks_of
+from cellsched.instances.operations import DONE, RUNNING, FloorOperation, Operation
+from cellsched.instances.values import Number, as_number, rounded_down, unscaled
+from cellsched.model.floor.rules import fixed_end
+from cellsched.model.floor.timetable import floor_of
+
+Key = tuple[str, int]  # a part's name, and an index along its route
+
+
+class Fact(NamedTuple):
+    """A fixed operation, in ticks. Facts sort as the rules take them."""
+
+    start: int
+    number: int  # of its part
+    position: int  # on the route
+    end: int
+    part: str
+    operation: Operation
+
+    @property
+    def key(self) -> Key:
+        return self.part, self.position
+
+
+def facts_of(instance: Instance) -> list[Fact]:
+    ticks = ticks_of(instance)
+    return sorted(
+        Fact(start, number, index, fixed_end(ticks, number, index), part.name, part.route[index])
+        for number, part in enumerate(instance.parts if ticks.floor else ())
+        for index, start in enumerate(floor_of(ticks).fixed[number])
+    )
+
+
+def with_operations(instance: Instance, operations: Mapping[Key, Operation]) -> Instance:
+    if not operations:
+        return instance
+    names = {name for name, _ in operations}
+    parts = [
+        replace(part, route=[operations.get((part.name, index), step) for index, step in enumerate(part.route)])
+        if part.name in names
+        else part
+        for part in instance.parts
+    ]
+    return replace(instance, parts=parts)
+
+
+def as_decimal(ticks: int, instance: Instance) -> Number:
+    """An end or the work left must be a decimal. Rounded down, it is never in the way of what follows."""
+    return as_number(rounded_down(Decimal(str(unscaled(ticks, ticks_of(instance).time_scale)))), "a time", signed=True)
+
+
+def as_of(orders: Instance, now: Number | None = None) -> Instance:
+    """The shop at `now`, or at its own. By then, what a sheet calls done has ended, and running work has not."""
+    shop = orders
+    if now is not None and (now, "floor") != (orders.now, orders.timing):
+        shop = replace(orders, timing="floor", now=now)
+    statuses = statuses_of(orders)
+    settled, overdue = {}, []
+    for fact in facts_of(shop) if statuses else ():
+        step = fact.operation
+        is_over = fact.end <= floor_of(ticks_of(shop)).now
+        if step.end is not None or step.left is not None or step.fixed is None or step.fixed > shop.now:
+            continue
+        if statuses.get(fact.key) == DONE and not is_over:
+            settled[fact.key] = FloorOperation.of(step.options, step.fixed, end=shop.now)
+        if statuses.get(fact.key) == RUNNING and is_over and step.time:
+            settled[fact.key] = FloorOperation.of(step.options, step.fixed, left=0)
+            overdue.append(f"{fact.part} step {fact.position + 1}")
+    if overdue:
+        warn(
+            f"these steps are running though they have had their time, and are taken to end now: {listed(overdue, 5)}; "
+            "give each its Time left or Quantity left"
+        )
+    return with_operations(shop, settled)

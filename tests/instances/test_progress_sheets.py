@@ -117,6 +117,8 @@ def test_what_is_not_taken_as_progress_is_listed_as_unused(load, routing, option
             {"Routing": f"{HEADINGS};A,1,Saw,5,2,10,waiting,3,,;B,1,Saw,0,1,1,done,,,"},
             "waiting, but has an actual start",
         ),
+        ({"Routing": f"{HEADINGS};A,1,Saw,5,2,10,done,46448.25,,"}, "Actual start.*likely a date that has lost"),
+        ({"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Actual end;A,1,46448"}, "likely a date"),
         ({"Routing": f"{HEADINGS};A,1,Saw,5,2,10,done,9,3,"}, "ends at 3, before its start at 9"),
         ({"Routing": f"{HEADINGS};A,1,Saw,5,2,10,done,,,;B,1,Saw,0,1,1,scrap,,,"}, "'scrap' is no known status"),
         ({"Routing": f"{HEADINGS};A,1,Saw,5,2,10,waiting,,,;A,2,Mill,0,1,10,done,1,2,"}, "step before it is not"),

@@ -14,7 +14,7 @@ from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.values import as_name, as_number, rounded_down
 
-_FACT_ROLES = ("fixed", "actual_start", "actual_end")
+FACT_ROLES = ("fixed", "actual_start", "actual_end")
 Spot = tuple[Table, int, int]  # a row number and a column
 
 
@@ -136,7 +136,7 @@ class Draft:
     def _parse(self, role: str, value: Any) -> Decimal:
         read = self.conventions
         readers = dict.fromkeys(("time", "move_time", "setup_time", "time_left"), read.duration)
-        readers |= dict.fromkeys(("due", "release", "break", *_FACT_ROLES), read.instant)
+        readers |= dict.fromkeys(("due", "release", "break", *FACT_ROLES), read.instant)
         number = readers.get(role, read.number)(value)
         as_number(number.to_integral_value(), "the number", signed=True)
         if role == "release" and number < 0 and not is_number(value):
@@ -150,7 +150,7 @@ class Draft:
             number = -rounded_down(-number) if role == "due" else rounded_down(number)
         if role in ("actual_start", "actual_end"):
             self.last_instant = max(self.last_instant, number)
-        if number < 0 and role not in ("due", "break", *_FACT_ROLES):
+        if number < 0 and role not in ("due", "break", *FACT_ROLES):
             raise InputError(f"the {role.replace('_', ' ')} is {number}; it must be 0 or more")
         return number
 

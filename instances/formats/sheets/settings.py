@@ -7,7 +7,7 @@ from typing import Any
 
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, listed, located, unknown
-from cellsched.instances.formats.sheets.draft import Draft
+from cellsched.instances.formats.sheets.draft import FACT_ROLES, Draft, Spot
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
 from cellsched.instances.formats.sheets.matrix_columns import time_columns
 from cellsched.instances.formats.sheets.notation import Conventions, is_number
@@ -88,8 +88,7 @@ def check_serial_dates(draft: Draft) -> None:
     calendar = draft.conventions.calendar
     today = (calendar.start.date() - SERIAL_DAY_0).days if calendar else 0
     low, high = (today - 366, today + 1100) if calendar else USUAL_SERIALS
-    for role in ("due", "release"):
-        facts = [own.values[role] for own in draft.part.values() if role in own.values]
+    for role, facts in _instants_by_role(draft).items():
         likely = [(value, spot) for value, spot in facts if low <= value <= high or _reads_as_date(value)]
         if not likely or not (calendar or 2 * len(likely) >= len(facts)):
             continue
@@ -104,6 +103,16 @@ def check_serial_dates(draft: Draft) -> None:
                     f"{value} in row {number} is far beyond all the work, and is likely a date that has lost its format"
                 )
                 raise table.refusal(column, f"{problem}; format the column as dates", ("if it is a plain number", role))
+
+
+def _instants_by_role(draft: Draft) -> dict[str, list[tuple[Decimal, Spot]]]:
+    parts = draft.part.values()
+    instants = {role: [own.values[role] for own in parts if role in own.values] for role in ("due", "release")}
+    reports = [stop.report for own in parts for stop in own.stops if stop.report]
+    for role in FACT_ROLES:
+        spots = ((getattr(report, role), *report.spot[:2]) for report in reports)
+        instants[role] = [(value, (table, row, table.columns[role])) for value, table, row in spots if value is not None]
+    return instants
 
 
 def drop_due_dates_of_never(draft: Draft) -> None:

@@ -16,6 +16,7 @@ from cellsched.instances.operations import FloorOperation
 from cellsched.instances.shifts import Break, Shift, as_breaks, as_shifts
 from cellsched.instances.ticks import Ticks, to_ticks
 from cellsched.instances.values import Number, as_name, as_number, as_tuple
+from cellsched.instances.working_hours import WorkingHours
 
 TIMINGS = ("routed", "line", "floor")
 
@@ -160,6 +161,12 @@ def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_hou
 def ticks_of(instance: Instance) -> Ticks:
     """The instance in whole numbers and indices, as the algorithms see it."""
     return instance._ticks
+
+
+def hours_by_machine(instance: Instance) -> dict[str, WorkingHours | None]:
+    """In ticks. None is round the clock."""
+    floor = instance._ticks.floor
+    return {own.name: floor.hours[index] if floor else None for index, own in enumerate(instance.machines)}
 
 
 def statuses_of(instance: Instance) -> Mapping[tuple[str, int], str]:

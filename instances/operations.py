@@ -35,6 +35,11 @@ class Operation(NamedTuple):
         """The work that it has left at the shop's `now`, if it is fixed and known to be under way."""
         return None
 
+    @property
+    def is_reported(self) -> bool:
+        """Whether it has what only the shop floor says, and no replay does: an end, work left or a start before 0."""
+        return self.end is not None or self.left is not None or (self.fixed or 0) < 0
+
 
 class FloorOperation(Operation):
     """An operation with options or a fixed start. It is still a pair: that of its first option."""

@@ -61,6 +61,11 @@ def on_grid(start: object) -> int | Fraction:
     return start if type(start) is int else Fraction(round(Fraction(str(start)) * START_GRID), START_GRID)
 
 
+def exactly_scaled(time: Number, scale: int) -> int:
+    """In ticks. It is a fraction if the time comes from a shop with finer ones."""
+    return on_grid(time) * scale  # type: ignore[return-value]
+
+
 def rounded_down(number: Decimal) -> Decimal:
     """To the decimal places that are kept."""
     nearest = round(number, PLACES)

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
 from cellsched.instances.values import Number, scaled, unscaled
-from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.schedule import Interval, Schedule, TimedOperation, TimedPart
 from cellsched.results.result import Result
 
@@ -31,12 +30,8 @@ class MachineHours:
     """When each machine works, in the user's names and units."""
 
     def __init__(self, instance: Instance) -> None:
-        ticks = ticks_of(instance)
-        hours = ticks.floor.hours if ticks.floor else [None] * len(instance.machines)
-        self._hours: dict[str, WorkingHours | None] = {
-            m.name: own for m, own in zip(instance.machines, hours, strict=True)
-        }
-        self._scale = ticks.time_scale
+        self._hours = hours_by_machine(instance)
+        self._scale = ticks_of(instance).time_scale
 
     def pieces(self, machine: str, start: Number, end: Number) -> list[Span]:
         """The stretches between two times in which the machine works. Work reported outside its hours stays whole."""

@@ -112,13 +112,9 @@ def recommendation(instance: Instance, solutions: Sequence[Solution]) -> int:
         return closest_to_ideal([solution.objectives for solution in solutions])
     scale = ticks_of(instance).scales[TARDINESS]
     costs = [scaled(own.objectives.earliness, scale) + scaled(own.objectives.tardiness, scale) for own in solutions]
-    return cheapest(instance, solutions, costs)
-
-
-def cheapest(instance: Instance, solutions: Sequence[Solution], costs: Sequence[Any]) -> int:
-    """Of equally cheap solutions, that with the fewest late parts, then the least makespan and the fewest moves."""
 
     def rank(index: int) -> tuple[Number, ...]:
+        """Of equally cheap ones: the fewest late parts, then the least makespan and the fewest moves."""
         objectives, moves, plan = solutions[index]
         late_parts = sum((part.lateness or 0) > 0 for part in evaluate(instance, plan).parts)
         return late_parts, objectives.makespan, moves

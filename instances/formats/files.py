@@ -14,6 +14,7 @@ from cellsched.instances.formats.code_pages import decode_legacy
 StrPath = str | os.PathLike[str]
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+NOT_TEXT = "this is neither text nor a workbook; save it as CSV, xlsx or JSON"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,9 +47,11 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding:
             raise InputError(f"the text is not valid {encoding}; save it as UTF-8 or check --encoding") from None
-        text = "\0" if b"\0" in data else decode_legacy(data)
+        if b"\0" in data:
+            raise InputError(NOT_TEXT) from None
+        text = decode_legacy(data)
     if "\0" in text:
-        raise InputError("this is neither text nor a workbook; save it as CSV, xlsx or JSON")
+        raise InputError(NOT_TEXT)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -143,8 +143,7 @@ def format_version(instance: Instance) -> int:
     """The oldest that can hold the shop."""
     if instance.timing != "floor":
         return 1
-    facts = (step for part in instance.parts for step in part.route if step.fixed is not None)
-    has_progress = any(step.end is not None or step.left is not None or (step.fixed or 0) < 0 for step in facts)
+    has_progress = any(step.is_reported for part in instance.parts for step in part.route)
     return 3 if has_progress or any(machine.last_family for machine in instance.machines) else 2
 
 

@@ -57,11 +57,6 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def subroutine(function: Function) -> Function:
-    """A helper that is called, not inlined. It is for long and rare paths, which would slow the compiler down."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
-
-
 def is_missing_from_cache(function: Callable[..., Any]) -> bool:
     """False also where there is no cache to fill."""
     folder = _cache_folder()

@@ -7,7 +7,7 @@ from itertools import pairwise
 from cellsched.heuristics.floor.dispatching import fastest_cells
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Place, Step
-from cellsched.instances.values import on_grid
+from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.old_timetable import OldOperation, OldTimetable
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -49,7 +49,7 @@ class Baseline:
             wanted.steps.append(steps)
             wanted.starts.append([*floor.fixed[part], *[floor.now] * (len(route) - len(floor.fixed[part]))])
         for (part, index), old in self.waiting.items():
-            wanted.starts[part][index] = math.ceil(on_grid(old.start) * ticks.time_scale)
+            wanted.starts[part][index] = math.ceil(exactly_scaled(old.start, ticks.time_scale))
         return wanted
 
     def _with_new_work_at(self, key: float) -> TickTimetable:

@@ -3,26 +3,28 @@
 The result's own shop is not changed, as frozen work has not happened.
 """
 
-from collections import defaultdict
 from collections.abc import Container
 from dataclasses import replace
 from itertools import pairwise
 
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Place, Ticks
+from cellsched.model.floor.rules import check
 from cellsched.model.floor.schedule import ends_of, setups_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
 
-def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], until: int) -> Ticks:
+def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place], until: int) -> Ticks:
+    ticks = ticks_of(instance)
     floor = floor_of(ticks)
     ends = ends_of(ticks, replay)
-    queues = _queues(ticks, replay)
+    queues = [[(part, index) for _, _, part, index in queue] for queue in check(instance, replay).queues]
     frozen = _frozen(ticks, replay, ends, queues, old, until)
     counts = [len(fixed) for fixed in floor.fixed]
     for part, _ in frozen:
         counts[part] += 1
     last_family = list(floor.last_family)
-    for machine, queue in queues.items():
+    for machine, queue in enumerate(queues):
         for part, _ in filter(frozen.__contains__, queue):
             last_family[machine] = floor.family[part]
     frozen_floor = replace(
@@ -45,32 +47,18 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
     )
 
 
-def _queues(ticks: Ticks, replay: TickTimetable) -> dict[int, list[Place]]:
-    """By machine, the operations that are not fixed."""
-    queues = defaultdict(list)
-    bookings = (
-        (replay.starts[part][index], step.machine, part, index)
-        for part, fixed in enumerate(map(len, floor_of(ticks).fixed))
-        for index, step in enumerate(replay.steps[part][fixed:], fixed)
-        if step.time
-    )
-    for _, machine, part, index in sorted(bookings):
-        queues[machine].append((part, index))
-    return queues
-
-
 def _frozen(
     ticks: Ticks,
     replay: TickTimetable,
     ends: list[list[int]],
-    queues: dict[int, list[Place]],
+    queues: list[list[Place]],
     old: Container[Place],
     until: int,
 ) -> set[Place]:
     """The old operations whose setup or work begins before `until`, with all that must precede them."""
     floor = floor_of(ticks)
     setups = setups_of(ticks, replay, ends)
-    previous = {second: first for queue in queues.values() for first, second in pairwise(queue)}
+    previous = {second: first for queue in queues for first, second in pairwise(queue)}
     begins = (
         ((part, index), setups.get((part, index), (start,))[0])
         for part, starts in enumerate(replay.starts)

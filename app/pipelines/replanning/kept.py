@@ -7,8 +7,9 @@ from typing import Any
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, statuses_of, ticks_of, with_ticks
 from cellsched.instances.ticks import LARGEST_TOTAL
-from cellsched.instances.values import as_count, as_number, on_grid
+from cellsched.instances.values import as_count, as_number, exactly_scaled
 from cellsched.model.floor.facts import as_of
+from cellsched.model.floor.timetable import floor_of
 from cellsched.pipelines.replanning.baseline import Baseline
 from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.replanning.freezing import frozen_ticks
@@ -50,8 +51,8 @@ class Replanning:
 
     def _frozen(self) -> Instance:
         ticks = ticks_of(self.instance)
-        until = math.ceil((on_grid(self.instance.now) + on_grid(self.freeze)) * ticks.time_scale)
-        frozen = frozen_ticks(ticks, self.baseline.timetable, self.baseline.waiting, until)
+        until = math.ceil(floor_of(ticks).now + exactly_scaled(self.freeze, ticks.time_scale))
+        frozen = frozen_ticks(self.instance, self.baseline.timetable, self.baseline.waiting, until)
         if (ticks.largest_cost + ticks.horizon) * frozen.horizon > LARGEST_TOTAL * max(ticks.horizon, 1):
             raise InputError(f"--freeze {self.freeze} is too long for exact arithmetic; give a shorter one")
         return with_ticks(self.instance, frozen)

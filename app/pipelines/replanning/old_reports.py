@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
 from cellsched.instances.operations import WAITING, FloorOperation, Operation
-from cellsched.instances.values import Number, on_grid
+from cellsched.instances.values import Number, exactly_scaled
 from cellsched.instances.working_hours import WorkingHours, finish
 from cellsched.model.floor.facts import Key, as_decimal, with_operations
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule
 
 SAME_END = 0.001  # time units. Work left is rounded each time that it is brought up to date
@@ -17,39 +16,23 @@ def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: M
     """`shop` is as of the new now, and `own_now` is the now that its file gives."""
     old_parts = {part.name: part for part in old.instance.parts}
     old_ends = {(own.part, own.step - 1): own.end for own in old.operations}
-    hours, old_hours = _hours_by_machine(shop), _hours_by_machine(old.instance)
+    hours, old_hours = hours_by_machine(shop), hours_by_machine(old.instance)
     operations: dict[Key, Operation] = {}
     for part in (part for part in shop.parts if part.name in old_parts):
         old_route = old_parts[part.name].route
-        last_report = max((index for index, step in enumerate(old_route) if _is_report(step)), default=-1)
+        last_report = max((index for index, step in enumerate(old_route) if step.is_reported), default=-1)
         for index, (step, old_step) in enumerate(zip(part.route[: last_report + 1], old_route, strict=False)):
             key = part.name, index
             if step.fixed is None:
                 if old_step.options[0] not in step.options or statuses.get(key) == WAITING:
                     break
                 operations[key] = _gone_on(old_step, old.instance.now, shop, hours[old_step.machine])
-            elif step.left is not None and step.machine == old_step.machine and _is_report(old_step):
+            elif step.left is not None and step.machine == old_step.machine and old_step.is_reported:
                 scale = ticks_of(old.instance).time_scale
-                end = finish(old_hours[step.machine], _exactly(own_now, scale), _exactly(step.left, scale))
+                end = finish(old_hours[step.machine], exactly_scaled(own_now, scale), exactly_scaled(step.left, scale))
                 if abs(end / scale - old_ends[key]) < SAME_END:
                     operations[key] = _gone_on(step, own_now, shop, hours[step.machine])
     return with_operations(shop, operations)
-
-
-def _is_report(step: Operation) -> bool:
-    """A replay gives no end, no work left and no start before 0. So these came from the shop floor."""
-    return step.end is not None or step.left is not None or (step.fixed or 0) < 0
-
-
-def _hours_by_machine(instance: Instance) -> dict[str, WorkingHours | None]:
-    ticks = ticks_of(instance)
-    hours = floor_of(ticks).hours if ticks.floor else [None] * ticks.machine_count
-    return {machine.name: own for machine, own in zip(instance.machines, hours, strict=True)}
-
-
-def _exactly(time: Number, scale: int) -> int:
-    """In ticks. It is a fraction if the time comes from a shop with finer ones."""
-    return on_grid(time) * scale  # type: ignore[return-value]
 
 
 def _gone_on(step: Operation, since: Number, shop: Instance, hours: WorkingHours | None) -> Operation:
@@ -57,8 +40,8 @@ def _gone_on(step: Operation, since: Number, shop: Instance, hours: WorkingHours
     if step.left is None or step.fixed is None or since >= shop.now:
         return step
     scale = ticks_of(shop).time_scale
-    now = _exactly(shop.now, scale)
-    end = finish(hours, _exactly(since, scale), _exactly(step.left, scale))
+    now = exactly_scaled(shop.now, scale)
+    end = finish(hours, exactly_scaled(since, scale), exactly_scaled(step.left, scale))
     if end <= now and as_decimal(end, shop) >= step.fixed:
         return FloorOperation.of(step.options, step.fixed, end=as_decimal(end, shop))
     left = hours.worked_by(end) - hours.worked_by(now) if hours else end - now

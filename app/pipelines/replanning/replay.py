@@ -14,7 +14,7 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import WAITING, FloorOperation, Operation
-from cellsched.instances.values import Number, on_grid, unscaled
+from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.model.floor.facts import Key, facts_of
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
@@ -53,8 +53,7 @@ class Replay:
         self.begun = self._begun()
 
     def _exactly(self, time: Number) -> int:
-        """In ticks. It is a fraction if the old shop had finer ones."""
-        return on_grid(time) * self.ticks.time_scale  # type: ignore[return-value]
+        return exactly_scaled(time, self.ticks.time_scale)
 
     def _machines(self) -> dict[str, MachineReplay]:
         rules: dict[int, Rules] = {}  # machines may share them

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from cellsched.instances.values import on_grid
+from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import TimedOperation
 from cellsched.pipelines.replanning.replay import Replay
@@ -21,7 +21,7 @@ def summary_of(replay: Replay) -> dict[str, Any]:
             "done": sum(own.slot.end <= replay.now for own in begun),
             "running": _named(own.old for own in begun if own.slot.start < replay.now < own.slot.end),
             "setting_up": _named(own.old for own in begun if own.slot.setup_start < replay.now <= own.slot.start),
-            "delayed": sum(own.slot.start > on_grid(own.old.start) * scale for own in begun),
+            "delayed": sum(own.slot.start > exactly_scaled(own.old.start, scale) for own in begun),
             "broken_off": _named(replay.broken_off),
         },
         "families_before": list(map(list, replay.families_before())),

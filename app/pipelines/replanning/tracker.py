@@ -35,7 +35,7 @@ class ReplanningTracker(Tracker):
             by_rule = self.front.rows.copy()
             self._set_prices(self.front.store.focus * float(self.ticks.largest_cost + self.ticks.horizon + 1))
             self.encoding.add(timetables)  # type: ignore[arg-type]
-            self.unchanged = self.front.rows[self._cheapest(self.front)].copy()
+            self.unchanged = self._cheapest_row().copy()
             old = np.multiply(replanning.old_objectives, self.ticks.scales, dtype=float)
             self._set_prices(change_prices(self.shop, self.front.objectives, old, replanning.change_cost))
             self.front.add(by_rule)
@@ -58,15 +58,15 @@ class ReplanningTracker(Tracker):
     def _cost(self, rows: Array) -> Array:
         return rows[..., VALUES][..., self.costs].sum(axis=-1)
 
-    def _cheapest(self, front: TimetableFront) -> int:
+    def _cheapest_row(self) -> Array:
         """With the price of its changes."""
-        rows = front.rows
+        rows = self.front.rows
         ranks = rows[:, MOVES], rows[:, VALUES][:, MAKESPAN], rows[:, LATE_PARTS], rows[:, CHANGES]
-        return int(np.lexsort((*ranks, front.points[:, self.costs].sum(axis=1)))[0])
+        return rows[np.lexsort((*ranks, self.front.points[:, self.costs].sum(axis=1)))[0]]
 
     def _best_row(self) -> Array:
         rows = self.front.rows
-        best = rows[self._cheapest(self.front)]
+        best = self._cheapest_row()
         if not self.needs_clear_gain or best[CHANGES] <= self.unchanged[CHANGES]:
             return best
         unchanged = min([*rows[rows[:, CHANGES] <= self.unchanged[CHANGES]], self.unchanged], key=self._cost)

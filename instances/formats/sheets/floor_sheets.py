@@ -158,7 +158,7 @@ class FloorSheets:
         for machine, group in self._groups.items():
             owners = {machine, group}
             families[machine] = len(set().union(*(named.get(owner, ()) for owner in (None, *owners))))
-            limits.check_setup_size({machine: families[machine]})
+            limits.check_setup_size({machine: families[machine]})  # at once, as each union of so many is slow
             hours += sum(len(rules.get(owner, ())) for rules in (shifts, breaks) for owner in owners)
         limits.check_setup_size(families)
         limits.check_limit("shifts and breaks of single machines", hours, limits.WORKING_SPANS)

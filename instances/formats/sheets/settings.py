@@ -111,7 +111,9 @@ def _instants_by_role(draft: Draft) -> dict[str, list[tuple[Decimal, Spot]]]:
     reports = [stop.report for own in parts for stop in own.stops if stop.report]
     for role in FACT_ROLES:
         spots = ((getattr(report, role), *report.spot[:2]) for report in reports)
-        instants[role] = [(value, (table, row, table.columns[role])) for value, table, row in spots if value is not None]
+        instants[role] = [
+            (value, (table, row, table.columns[role])) for value, table, row in spots if value is not None
+        ]
     return instants
 
 

@@ -53,6 +53,13 @@ def test_a_machines_true_family_outlasts_the_part_that_gave_it(nows, tmp_path):
         assert times_of(result) == {"C": (60, 62)}
 
 
+def test_a_result_of_format_2_tells_the_family_that_a_gone_part_left():
+    """At 3 the lathe was set up for brass. Z had run at 0, and B, which is steel, needs a setup of 2."""
+    kept = CASES / "released/result-2-replanned.json"
+    result = solve(CASES / "replanning/cancelled/after", keep=kept, now=4, evaluations=99)
+    assert times_of(result) == {"Z": (0, 1), "B": (5, 7), "C": (0, 20)}
+
+
 def disturbed(orders, schedule, now, kind, rng):
     parts, machines = list(orders.parts), list(orders.machines)
     number, machine = rng.randrange(len(parts)), rng.randrange(len(machines))

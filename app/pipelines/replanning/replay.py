@@ -42,7 +42,7 @@ class Replay:
         self.parts = {part.name: part for part in shop.parts}
         self.old_parts = {part.name: part for part in old.instance.parts}
         self.old_cells = {part.name: part.cell for part in old.parts}
-        self.old_last_families = {own.name: own.last_family for own in old.instance.machines if own.last_family}
+        self.old_last_families = self._old_last_families()
         self.homes = {machine.name: machine.cell for machine in shop.machines}
         self.machines = self._machines()
         self.clocks = dict(zip(self.parts, after_fixed_work(self.ticks).ready, strict=True))
@@ -55,6 +55,14 @@ class Replay:
     def _exactly(self, time: Number) -> int:
         return exactly_scaled(time, self.ticks.time_scale)
 
+    def _old_last_families(self) -> dict[str, str]:
+        """A result of format 2 that was planned again has a gone part's family in place of the machine's first one."""
+        machines = self.old.instance.machines
+        if not self.memory or "families_before" in self.memory:
+            return {own.name: own.last_family for own in machines if own.last_family}
+        given = {own.name: own.family for own in self.shop.machines}
+        return {own.name: own.family for own in machines if own.family and own.family != given.get(own.name)}
+
     def _machines(self) -> dict[str, MachineReplay]:
         rules: dict[int, Rules] = {}  # machines may share them
         machines = {own.name: MachineReplay(None, {}, None) for own in self.old.instance.machines}
@@ -62,8 +70,6 @@ class Replay:
             if id(machine.setups) not in rules:
                 rules[id(machine.setups)] = {rule[:2]: self._exactly(rule.time) for rule in machine.setups}
             machines[machine.name] = MachineReplay(hours, rules[id(machine.setups)], machine.family)
-        for own in self.old.instance.machines if self.memory and "families_before" not in self.memory else ():
-            machines[own.name].first_family = own.family  # a result of format 2 may keep a gone part's family there
         for fact in facts_of(self.shop):
             if fact.operation.time:
                 machines[fact.operation.machine].facts.append((fact, self.parts[fact.part].family or fact.part))

@@ -123,6 +123,8 @@ def test_released_files_still_open():
     assert front_of(result) == case("paint-shop")[1] and result.instance.calendar.unit == "hours"
     floor = read_result(CASES / "released/result-2.json")
     assert floor.instance == read(CASES / "released/workbook-2.xlsx") and floor.solutions[0].machines
+    progress = read_result(CASES / "released/result-3.json")
+    assert progress.instance.parts[0] == read(CASES / "released/workbook-3.xlsx").parts[0]
 
 
 @pytest.mark.parametrize(

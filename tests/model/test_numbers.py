@@ -53,6 +53,12 @@ def test_troublesome_shops_get_the_true_values(engine, path):
         assert (result.ideal[name], result.run["notes"]) == ((truth[name], truth[name]), [])
 
 
+@pytest.mark.parametrize("number", [1475, 1491])
+def test_a_proof_on_a_long_horizon_is_confirmed(number):
+    """Without its presolve, HiGHS 1.16 calls these shops' starting plans optimal in earliness."""
+    assert "false bound" not in outcomes(long_shop(number, "routed"), "paper", number)
+
+
 def test_small_costs_give_gapso_no_false_proof():
     result = solve(CASES / "numbers/small-costs.json", method="gapso", objective="tardiness", time_limit=60)
     assert (result.status, result.ideal["tardiness"]) == ("optimal", (0.0059998, 0.0059998))

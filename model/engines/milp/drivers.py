@@ -4,7 +4,7 @@ import math
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -23,6 +23,7 @@ TIME_TOLERANCE = 1e-7  # by which a solver may miss a constraint, in the model's
 HIGHS_TOLERANCE, OTHER_TOLERANCE = 1e-9, 1e-6  # of the objective. GLPK, for one, prunes within 1e-7 of it
 WHOLE_TOLERANCES = 1e-9, 1e-6  # by which HiGHS may miss a whole number: the least that we ask for, and its default
 OTHER_WHOLE_TOLERANCE = 1e-5
+LONG_HORIZON = 10**5  # ticks
 WANTED_SLIP = 0.1  # ticks
 BOUND_STEP = 1.001
 START_NODES = 500
@@ -49,6 +50,12 @@ _OTHER_SOLVERS = {  # the options for the time limit and the relative gap
     "scip": ("limits/time", "limits/gap"),
     "xpress": ("maxtime", "miprelstop"),
 }
+
+
+class Outcome(NamedTuple):
+    bound: float
+    nodes: int
+    finished: bool
 
 
 class Highs:
@@ -105,19 +112,27 @@ class Highs:
         self.solver.clearSolver()
         self.solver.changeColsBounds(count, columns, lower, upper)
         if is_found:
-            whole = [k for k, kind in enumerate(lp.integrality_) if kind != highspy.HighsVarType.kContinuous]
-            solution[whole] = solution[whole].round()
-            self.solver.setSolution(len(solution), np.arange(len(solution), dtype=np.int32), solution)
+            self._propose(solution)
+
+    def restart(self) -> None:
+        """Forgets all but the best solution."""
+        solution = np.array(self.solver.getSolution().col_value)
+        self.solver.clearSolver()
+        self._propose(solution)
+
+    def _propose(self, solution: Any) -> None:
+        kinds = self.solver.getLp().integrality_
+        whole = [k for k, kind in enumerate(kinds) if kind != highspy.HighsVarType.kContinuous]
+        solution[whole] = solution[whole].round()
+        self.solver.setSolution(len(solution), np.arange(len(solution), dtype=np.int32), solution)
 
 
 def whole_tolerance(task: Task) -> float:
     """A binary that is off by this much lets a time slip by as much of big M, which is at most the horizon."""
-    if task.solver != "highs":
-        return OTHER_WHOLE_TOLERANCE
     return float(np.clip(WANTED_SLIP / max(ticks_of(task.instance).horizon, 1), *WHOLE_TOLERANCES))
 
 
-def in_ticks(model: Model, task: Task, bound: float | None) -> int:
+def in_ticks(model: Model, task: Task, bound: float | None, tolerance: float = OTHER_WHOLE_TOLERANCE) -> int:
     """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks."""
     if bound is None or not math.isfinite(bound):
         return 0
@@ -125,14 +140,42 @@ def in_ticks(model: Model, task: Task, bound: float | None) -> int:
     cost_of_time = sum(ticks.earliness_cost) + sum(ticks.tardiness_cost) + 1
     known = any(family in task.solver for family in _OTHER_SOLVERS)
     relative = HIGHS_TOLERANCE if task.solver == "highs" else OTHER_TOLERANCE if known else USUAL_GAP
-    slip = whole_tolerance(task) * ticks.horizon
+    slip = tolerance * ticks.horizon
     slip = math.ceil(slip) if slip > 0.5 else 0  # less than half a tick is lost in the rounding
     error = 0.05 + (TIME_TOLERANCE * ticks.time_scale + slip) * cost_of_time + relative * abs(bound)
     return max(0, math.ceil(bound - error))
 
 
 def solve_with_highs(model: Model, task: Task, start: Values, report: Report) -> None:
-    highs, reported = Highs(model), 0.0
+    """On a long horizon, HiGHS now and then cuts off a better plan. So there a second solve must confirm a proof."""
+    highs = Highs(model)
+    is_long = ticks_of(task.instance).horizon > LONG_HORIZON
+    tolerance = OTHER_WHOLE_TOLERANCE if is_long else whole_tolerance(task)  # of a bound that is not confirmed
+    presolves = task.engine != "paper"  # probing its many binaries takes longer than the proof that its cuts allow
+    for name, value in _BRANCH_FAST.items():
+        highs.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
+    highs.set(mip_abs_gap=0.5, random_seed=task.seed % 2**31, mip_feasibility_tolerance=whole_tolerance(task))
+    highs.set(presolve="choose" if presolves else "off")
+    if task.start:
+        highs.set(time_limit=task.seconds_left, mip_max_nodes=START_NODES)
+        highs.start_from(start)
+    _report_progress(highs, model, task, tolerance, report)
+    if (outcome := _run(highs, task)) is None:
+        return
+    plan = row_from(model)
+    if is_long and outcome.finished:
+        report(Finding(plan, in_ticks(model, task, outcome.bound, tolerance)))
+        highs.restart()
+        highs.set(presolve="off" if presolves else "choose")
+        second = _run(highs, task) or Outcome(-math.inf, 1, False)
+        outcome = Outcome(min(outcome.bound, second.bound), outcome.nodes + second.nodes, second.finished)
+        plan = row_from(model)
+        tolerance = whole_tolerance(task)
+    report(Finding(plan, in_ticks(model, task, outcome.bound, tolerance), outcome.nodes, outcome.finished))
+
+
+def _report_progress(highs: Highs, model: Model, task: Task, tolerance: float, report: Report) -> None:
+    reported = 0.0
 
     def on_solution(event: Any) -> None:
         highs.load(event.data_out.mip_solution)
@@ -143,30 +186,24 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
         nonlocal reported
         if event.data_out.mip_dual_bound > reported * BOUND_STEP:
             reported = event.data_out.mip_dual_bound
-            report(Finding(bound=in_ticks(model, task, reported)))
+            report(Finding(bound=in_ticks(model, task, reported, tolerance)))
 
-    for name, value in _BRANCH_FAST.items():
-        highs.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
-    if task.engine == "paper":
-        highs.set(presolve="off")  # probing its many binaries takes longer than the proof that its cuts allow
-    highs.set(mip_abs_gap=0.5, random_seed=task.seed % 2**31, mip_feasibility_tolerance=whole_tolerance(task))
-    if task.start:
-        highs.set(time_limit=task.seconds_left, mip_max_nodes=START_NODES)
-        highs.start_from(start)
     highs.solver.cbMipImprovingSolution.subscribe(on_solution)
     highs.solver.cbMipInterrupt.subscribe(on_progress)
+
+
+def _run(highs: Highs, task: Task) -> Outcome | None:
+    """Loads the best solution. None if there is none yet."""
     highs.set(time_limit=task.seconds_left, mip_max_nodes=task.nodes or 2**31 - 1)
     if highs.solver.run() == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS stopped with an error")
     info, status = highs.solver.getInfo(), highs.solver.getModelStatus()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         highs.load(highs.solver.getSolution().col_value)
-        bound, finished = in_ticks(model, task, info.mip_dual_bound), status == highspy.HighsModelStatus.kOptimal
-        report(Finding(row_from(model), bound, max(1, info.mip_node_count), finished))
-    elif status == highspy.HighsModelStatus.kInfeasible:
+        return Outcome(info.mip_dual_bound, max(1, info.mip_node_count), status == highspy.HighsModelStatus.kOptimal)
+    if status == highspy.HighsModelStatus.kInfeasible:
         raise RuntimeError("HiGHS calls the model infeasible, though every shop has a plan")
-    else:
-        report(Finding(bound=in_ticks(model, task, info.mip_dual_bound), nodes=max(1, info.mip_node_count)))
+    return None
 
 
 def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) -> None:

@@ -7,12 +7,13 @@ from itertools import permutations
 from typing import NamedTuple
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import FloorOperation, Operation
 from cellsched.instances.setups import Setup
 from cellsched.instances.shifts import DAYS, Shift
+from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES
 from cellsched.instances.values import as_count, check_range
 from cellsched.instances.working_hours import working_hours
 
@@ -27,14 +28,24 @@ class FloorFeatures(NamedTuple):
     families: int
     shifts: int
     fixed: float
+    sequence: str
+
+    @property
+    def are_asked(self) -> bool:
+        return self != (0, 0, 0, 0, FREE)
 
     def check(self, timing: str) -> None:
         check_range(self.options, "options", 0, 1)
         as_count(self.families, "families", 0, 100)
         as_count(self.shifts, "shifts", 0, len(SHIFTS))
         check_range(self.fixed, "fixed", 0, 1)
-        if any(self) and timing != "floor":
-            raise InputError("options, families, shifts and fixed work need floor timing; leave out --timing")
+        check_choice("sequence", self.sequence, SEQUENCES)
+        if self.sequence == GROUPS and not self.families:
+            raise InputError("the sequence groups keeps families together; give their number, with --families")
+        if self.are_asked and timing != "floor":
+            raise InputError(
+                "options, families, shifts, fixed work and a sequence need floor timing; leave out --timing"
+            )
 
 
 def with_floor_features(instance: Instance, features: FloorFeatures, rng: random.Random) -> Instance:
@@ -60,7 +71,9 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
     if unused := set(families) - {own.family for own in parts}:
         raise InputError(f"{len(families)} families need as many parts; give {len(families) - len(unused)} at most")
     calendar, now = CALENDAR if shifts else None, NOW if features.fixed else 0
-    return replace(instance, machines=machines, parts=parts, calendar=calendar, shifts=shifts, now=now)
+    return replace(
+        instance, machines=machines, parts=parts, calendar=calendar, shifts=shifts, now=now, sequence=features.sequence
+    )
 
 
 def _with_options(step: Operation, instance: Instance, rng: random.Random) -> Operation:

@@ -29,7 +29,7 @@ class ShopHours(NamedTuple):
         return self.shifts if machine.shifts is None else machine.shifts
 
 
-def to_floor_ticks(machines: Sequence[Machine], parts: Sequence[Part], hours: ShopHours) -> Ticks:
+def to_floor_ticks(machines: Sequence[Machine], parts: Sequence[Part], hours: ShopHours, sequence: str) -> Ticks:
     _check_shifts(machines, hours)
     limits.check_setup_size({machine.name: len(as_setups(machine.setups).families) for machine in machines})
     scale = _time_scale(machines, parts, hours)
@@ -75,6 +75,7 @@ def to_floor_ticks(machines: Sequence[Machine], parts: Sequence[Part], hours: Sh
         last_family=tuple(families.get(machine.last_family) for machine in machines),
         hours=tuple(by_machine),
         now=scaled(hours.now, scale),
+        sequence=sequence,
     )
     return _with_floor_horizon(replace(ticks, floor=floor), floor, parts, since)
 

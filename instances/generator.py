@@ -10,6 +10,7 @@ from cellsched.instances.floor_generator import FloorFeatures, with_floor_featur
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import Operation
+from cellsched.instances.ticks import FREE
 from cellsched.instances.values import as_count, check_range
 
 SUITES = {
@@ -35,14 +36,16 @@ def generate(
     families: int = 0,
     shifts: int = 0,
     fixed: float = 0,
+    sequence: str = FREE,
 ) -> Instance:
     """A random shop in which about `outside` of the operations lie outside the part's home cell.
 
     Due dates are uniform on [P(1 - t - r/2), P(1 - t + r/2)], with t the tardiness factor, r the due range and
     P an estimate of a good plan's makespan under `timing`.
 
-    The last four arguments make a floor shop. They are the share of operations with a choice of machines, the number
-    of families with setups between them, the shifts of a working day (1 to 3), and the share of parts already begun.
+    The last five arguments make a floor shop. They are the share of operations with a choice of machines, the number
+    of families with setups between them, the shifts of a working day (1 to 3), the share of parts already begun, and
+    the sequence: "one_order", or "groups" of families.
     """
     as_count(parts, "parts", 1, limits.PARTS)
     as_count(machines, "machines", 1, limits.MACHINES)
@@ -51,8 +54,8 @@ def generate(
     check_range(tardiness_factor, "the tardiness factor", 0, 1)
     check_range(due_range, "the due range", 0, 2)
     check_choice("route order", route_order, ROUTE_ORDERS)
-    features = FloorFeatures(options, families, shifts, fixed)
-    timing = timing or ("floor" if any(features) else "routed")
+    features = FloorFeatures(options, families, shifts, fixed, sequence)
+    timing = timing or ("floor" if features.are_asked else "routed")
     check_choice("timing", timing, TIMINGS)
     features.check(timing)
     rng = random.Random(as_count(seed, "seed", 0))
@@ -66,7 +69,7 @@ def generate(
     dues = [round(low + (high - low) * (stratum + rng.random()) / parts) for stratum in range(parts)]
     rng.shuffle(dues)
     instance = replace(instance, parts=[replace(part, due=due) for part, due in zip(undated, dues, strict=True)])
-    return with_floor_features(instance, features, rng) if any(features) else instance
+    return with_floor_features(instance, features, rng) if features.are_asked else instance
 
 
 def suite(name: str) -> list[Instance]:

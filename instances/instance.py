@@ -14,7 +14,7 @@ from cellsched.instances.floor_ticks import ShopHours, to_floor_ticks
 from cellsched.instances.members import Machine, Part, assign
 from cellsched.instances.operations import FloorOperation
 from cellsched.instances.shifts import Break, Shift, as_breaks, as_shifts
-from cellsched.instances.ticks import Ticks, to_ticks
+from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, Ticks, to_ticks
 from cellsched.instances.values import Number, as_name, as_number, as_tuple
 from cellsched.instances.working_hours import WorkingHours
 
@@ -38,6 +38,7 @@ class Instance:
     shifts: Sequence[Shift] = field(default=(), repr=False)
     breaks: Sequence[Break] = field(default=(), repr=False)
     now: Number = field(default=0, repr=False)
+    sequence: str = field(default=FREE, repr=False)
     reading: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)  # how a sheet was read
     # What a sheet says of some operations, by the part's name and the index along its route. It holds whenever now is.
     _statuses: Mapping[tuple[str, int], str] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -52,6 +53,7 @@ class Instance:
         assign(self, shifts=as_shifts(self.shifts), breaks=as_breaks(self.breaks), now=as_number(self.now, "now"))
         if self.calendar is not None and not isinstance(self.calendar, Calendar):
             raise InputError(f"calendar must be a Calendar, not {shown(self.calendar)}")
+        check_choice("sequence", self.sequence, SEQUENCES)
         self._settle_timing()
         self._check_size()
         self._check_references()
@@ -59,7 +61,7 @@ class Instance:
             raise InputError(f"{fault}, which line timing needs; reorder the machines or use routed timing")
         if self.timing == "floor":
             hours = ShopHours(self.calendar, self.shifts, self.breaks, self.now)
-            assign(self, _ticks=to_floor_ticks(self.machines, self.parts, hours))
+            assign(self, _ticks=to_floor_ticks(self.machines, self.parts, hours, self.sequence))
         else:
             assign(self, _ticks=to_ticks(self.machines, self.parts, self.timing))
         self._check_calendar()
@@ -108,9 +110,11 @@ class Instance:
             "shifts": self.shifts or any(machine.shifts for machine in self.machines),
             "breaks": self.breaks or any(machine.breaks for machine in self.machines),
             "'now'": self.now,
+            "groups": self.sequence == GROUPS,  # they have one order anyway
         }
         if self.timing in ("", None):
-            assign(self, timing=implied_timing(self.machines, self.parts, self.shifts, self.breaks, self.now))
+            shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE
+            assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
         check_choice("timing", self.timing, TIMINGS)
         if self.timing == "floor":
             return
@@ -123,6 +127,7 @@ class Instance:
         if dropped := [name for name, used in droppable.items() if used]:
             warn(f"{self.timing} timing drops the shop's {' and '.join(dropped)}; floor timing keeps them")
         assign(self, machines=tuple(Machine(m.name, m.cell) for m in self.machines), shifts=(), breaks=(), now=0)
+        assign(self, sequence=FREE)
         if any(part.family for part in self.parts):
             assign(self, parts=tuple(replace(part, family=None) for part in self.parts))
 
@@ -151,11 +156,11 @@ class Instance:
             self.calendar.moment(time / self._ticks.time_scale)
 
 
-def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_hours: object) -> str:
+def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_keys: object) -> str:
     """Floor timing for a shop that has anything which only it knows."""
     by_machines = any(own.setups or own.shifts or own.breaks or own.family or own.last_family for own in machines)
     by_parts = any(part.family or any(isinstance(step, FloorOperation) for step in part.route) for part in parts)
-    return "floor" if any(shop_hours) or by_machines or by_parts else "routed"
+    return "floor" if any(shop_keys) or by_machines or by_parts else "routed"
 
 
 def ticks_of(instance: Instance) -> Ticks:

@@ -11,6 +11,7 @@ from cellsched.instances.values import Number, places_of, scaled
 from cellsched.instances.working_hours import WorkingHours
 
 LARGEST_TOTAL = 2**61  # sums of two or three totals still fit 64 bits
+SEQUENCES = FREE, ONE_ORDER, GROUPS = "free", "one_order", "groups"  # what the machines' orders must have in common
 Place = tuple[int, int]  # of an operation: its part, and its index along the route
 
 
@@ -36,6 +37,7 @@ class FloorTicks:
     last_family: tuple[int | None, ...]  # where it is given
     hours: tuple[WorkingHours | None, ...]
     now: int
+    sequence: str = FREE
 
     @cached_property
     def parts_with_options(self) -> list[int]:

@@ -12,6 +12,7 @@ from cellsched import Calendar, Instance, Machine, Part
 from tests.support import exactly, front_of, non_dominated
 
 FEATURES = ("options", "setups", "hours", "fixed", "progress")
+SEQUENCES = ("one_order", "groups")
 HALF = Fraction(1, 2)
 WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
@@ -61,7 +62,7 @@ def floor_shop(seed, features=FEATURES, parts=3, steps=2):
             move_time=rng.choice([amount(4), {cell: amount(4) for cell in cells}]),
             release=rng.choice([0, amount(9)]),
             cell=rng.choice([None, None, None, cells[0]]),
-            family=families[number % len(families)] if "setups" in features else None,
+            family=families[number % len(families)] if {"setups", "groups"} & set(features) else None,
         )
 
     calendar = Calendar(datetime(2027, 3, rng.randint(1, 7), rng.randint(0, 23)), "hours")
@@ -69,7 +70,8 @@ def floor_shop(seed, features=FEATURES, parts=3, steps=2):
         {"calendar": calendar, "shifts": rng.choice([[], shifts()]), "breaks": breaks()} if "hours" in features else {}
     )
     now = amount(7) if "fixed" in features else 0
-    shop = Instance(machines, list(map(part, range(parts))), timing="floor", now=now, **hours)
+    sequence = next((name for name in SEQUENCES if name in features), "free")
+    shop = Instance(machines, list(map(part, range(parts))), timing="floor", now=now, sequence=sequence, **hours)
     return with_progress(shop, rng, amount, families) if "progress" in features else shop
 
 
@@ -181,6 +183,7 @@ class Reference:
             for n, start in enumerate(timetable.starts[part.name])
         ]
         steps_done = [count for count, _ in progress]
+        queues = {name: [] for name in machines}
         for start, k, n in sorted(starts):
             part, step = parts[k], parts[k].route[n]
             if step.fixed is not None:
@@ -200,17 +203,48 @@ class Reference:
             clocks[k], steps_done[k] = self.after(name, start, time), n + 1
             if time:
                 machines[name] = clocks[k], part.family or part.name
-        return self.point(clocks)
+                queues[name].append(part)
+        keys = [lambda part: part.name, lambda part: part.family or part.name]
+        keys = keys[: ("free", *SEQUENCES).index(self.shop.sequence)]
+        is_kept = all(have_one_order([list(map(key, queue)) for queue in queues.values()]) for key in keys)
+        return self.point(clocks) if is_kept else None
+
+    def next_parts(self, progress):
+        """Under a sequence, a part that has begun is placed whole. Under groups, so is its family."""
+        parts = self.shop.parts
+        waiting = [k for k, (step, _) in enumerate(progress) if step < len(parts[k].route)]
+        begun = [k for k, (step, _) in enumerate(progress) if step and parts[k].route[step - 1].fixed is None]
+        families = {parts[k].family for k in begun if self.shop.sequence == "groups"}
+        if self.shop.sequence == "free":
+            return waiting
+        return [k for k in waiting if k in begun] or [k for k in waiting if parts[k].family in families] or waiting
 
     def completions(self, cells, progress, machines):
         """Of every order and choice of machines, with no waiting."""
         if all(step == len(part.route) for (step, _), part in zip(progress, self.shop.parts, strict=True)):
             yield [clock for _, clock in progress]
-        for k, ((step, clock), part) in enumerate(zip(progress, self.shop.parts, strict=True)):
-            for name, time in part.route[step].options if step < len(part.route) else ():
+        for k in self.next_parts(progress):
+            (step, clock), part = progress[k], self.shop.parts[k]
+            for name, time in part.route[step].options:
                 end = self.after(name, self.earliest(part, cells[k], name, time, clock, machines[name]), exactly(time))
                 later = machines | {name: (end, part.family or part.name)} if time else machines
                 yield from self.completions(cells, [*progress[:k], (step + 1, end), *progress[k + 1 :]], later)
+
+
+def have_one_order(queues):
+    """Takes away, again and again, a name that no other stands before in any queue."""
+    while names := {name for queue in queues for name in queue}:
+        firsts = [name for name in names if all(set(queue[: queue.count(name)]) <= {name} for queue in queues)]
+        if not firsts:
+            return False
+        queues = [[name for name in queue if name not in firsts] for queue in queues]
+    return True
+
+
+def mixed_features(seed):
+    """Each feature alone, then all together; and these in turn with no sequence and with each."""
+    sets = [FEATURES, (), *((name,) for name in FEATURES[:-1]), ("fixed", "progress")]
+    return (*sets[seed % len(sets)], ("free", *SEQUENCES)[seed % 3])
 
 
 @cache

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from cellsched.cli.shared import (
+    SEQUENCES,
     Evaluations,
     IdealSeeds,
     Reading,
@@ -43,6 +44,7 @@ def generate(
     families: Annotated[int, option("Floor: number of families, with setups between them.", "N")] = 0,
     shifts: Annotated[int, option("Floor: shifts on each weekday, up to 3.", "N")] = 0,
     fixed: Annotated[float, option("Floor: share of parts that have begun.", "X")] = 0,
+    sequence: Annotated[str, choice("Floor: what the machines' orders must have in common.", SEQUENCES)] = "free",
     seed: Seed = 0,
     suite: Annotated[
         str | None, choice("Write a named suite, and ignore the options above.", ("small", "large"))
@@ -56,7 +58,7 @@ def generate(
         shop = generator.generate(
             parts, machines, cells, outside=outside, tardiness_factor=tardiness_factor, due_range=due_range,
             route_order=route_order, timing=timing, seed=seed, options=options, families=families, shifts=shifts,
-            fixed=fixed,
+            fixed=fixed, sequence=sequence,
         )  # fmt: skip
         write_instance(shop, output)
         return

@@ -45,6 +45,8 @@ InstanceFiles = Annotated[
 ]
 _COLUMN_HELP = f"A sheet's column and its role; may be repeated. The roles: {', '.join(COLUMN_ROLES)}."
 _EARLINESS_HELP = "Of the parts that are given none. By default 1, or 0 for a sheet under floor timing."
+_SEQUENCE_HELP = "Overrides the file's: whether all machines keep one order of the parts, with each family unbroken."
+SEQUENCES = ("free", "one_order", "groups")
 TimeLimit = Annotated[float | None, option("Seconds for the whole solve. The default grows with the shop.", "S")]
 Evaluations = Annotated[int | None, option("Stop after this many plans. Such runs repeat exactly.", "N")]
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
@@ -60,6 +62,7 @@ class Reading:
 
     pick: Annotated[str | None, option("Which instance of a file of several: by name, or from 1.", "NAME|N")] = None
     timing: Annotated[str | None, choice("Overrides the file's timing.", ("routed", "line", "floor"))] = None
+    sequence: Annotated[str | None, choice(_SEQUENCE_HELP, SEQUENCES)] = None
     start: Annotated[str | None, option("The date of time 0, as '2027-03-01 06:00'.", "DATETIME", "--from")] = None
     time_unit: Annotated[str | None, choice("The unit of times.", ("seconds", "minutes", "hours", "days"))] = None
     decimal: Annotated[str | None, choice("The decimal mark of a sheet.", ("point", "comma"))] = None

@@ -36,7 +36,12 @@ def checked(instance: Instance, given: Any) -> Checked:
             instance = own
         solutions, faults = retimed(instance, document)
     if _essence(own) != _essence(instance):
-        cure = f"; give --timing {own.timing}" if own.timing != instance.timing else ""
+        flags = [
+            f"--{key} {getattr(own, key)}"
+            for key in ("timing", "sequence")
+            if getattr(own, key) != getattr(instance, key)
+        ]
+        cure = f"; give {' '.join(flags)}" if flags else ""
         faults.insert(0, f"the result was made for another shop: its own instance differs from this one{cure}")
     return Checked(instance, [solution.plan for solution in solutions], faults)
 
@@ -53,7 +58,7 @@ def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:
 
 def _essence(instance: Instance) -> tuple[Any, ...]:
     hours = instance.shifts, instance.breaks, instance.now, instance.calendar if instance.shifts else None
-    return set(instance.machines), set(instance.parts), instance.timing, hours
+    return set(instance.machines), set(instance.parts), instance.timing, instance.sequence, hours
 
 
 def _is_replanned_from(orders: Instance, replanned: Instance) -> bool:
@@ -67,6 +72,6 @@ def _is_replanned_from(orders: Instance, replanned: Instance) -> bool:
 
     def frame(instance: Instance) -> tuple[Any, ...]:
         machines = [replace(machine, family=None, last_family=None) for machine in instance.machines]
-        return machines, instance.shifts, instance.breaks, len(instance.parts)
+        return machines, instance.shifts, instance.breaks, instance.sequence, len(instance.parts)
 
     return frame(orders) == frame(replanned) and all(map(is_same, orders.parts, replanned.parts))

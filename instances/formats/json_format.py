@@ -15,6 +15,7 @@ from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import FACT_KEYS, Operation, operation_to_dict
 from cellsched.instances.setups import setup_to_dict
 from cellsched.instances.shifts import shift_to_dict
+from cellsched.instances.ticks import FREE
 from cellsched.instances.values import fields
 
 FORMATS = {version: f"cellsched-instance/{version}" for version in (1, 2, 3)}
@@ -91,11 +92,14 @@ def check_format(document: Any, *known: str) -> None:
 
 
 def instance_from_dict(
-    document: Any, default_name: str = "shop", timing: str | None = None, calendar: Calendar | None = None
+    document: Any,
+    default_name: str = "shop",
+    timing: str | None = None,
+    calendar: Calendar | None = None,
 ) -> Instance:
     """`timing` and `calendar` override the document's."""
     check_format(document, *FORMATS.values())
-    record = fields(document, ("machines", "parts"), ("format", "name", "timing", "calendar", *HOURS_KEYS))
+    record = fields(document, ("machines", "parts"), ("format", "name", "timing", "calendar", "sequence", *HOURS_KEYS))
     if record.get("calendar") is not None:
         with located("calendar"):
             own = Calendar(**fields(record["calendar"], ("start", "unit")))
@@ -111,7 +115,7 @@ def instance_from_dict(
         name=record.get("name", default_name),
         timing=timing or record.get("timing", ""),
         calendar=calendar,
-        **{key: record[key] for key in HOURS_KEYS if record.get(key) is not None},
+        **{key: record[key] for key in (*HOURS_KEYS, "sequence") if record.get(key) is not None},
     )
 
 
@@ -144,12 +148,15 @@ def format_version(instance: Instance) -> int:
     if instance.timing != "floor":
         return 1
     has_progress = any(step.is_reported for part in instance.parts for step in part.route)
-    return 3 if has_progress or any(machine.last_family for machine in instance.machines) else 2
+    has_last_family = any(machine.last_family for machine in instance.machines)
+    return 3 if has_progress or has_last_family or instance.sequence != FREE else 2
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     tag = FORMATS[format_version(instance)]
     document: dict[str, Any] = {"format": tag, "name": instance.name, "timing": instance.timing}
+    if instance.sequence != FREE:
+        document["sequence"] = instance.sequence
     if instance.calendar:
         document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit}
     hours = list(map(shift_to_dict, instance.shifts)), list(map(list, instance.breaks)), instance.now

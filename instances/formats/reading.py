@@ -17,6 +17,7 @@ from cellsched.instances.formats.json_format import instance_from_dict, instance
 from cellsched.instances.formats.sheets.choices import ColumnChoices
 from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
 
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.json"))}
@@ -34,12 +35,13 @@ def read(
     encoding: str | None = None,
     columns: Any = None,
     earliness_cost: float | None = None,
+    sequence: str | None = None,
 ) -> Instance:
     """Reads a file, or a bundled example by name. The kind of file is told by its content.
 
     A folder, or a list of files, is read as one workbook. `columns` maps a role to the heading that has it.
 
-    `pick` chooses from a file of several instances, by name or from 1. `timing` overrides the file's.
+    `pick` chooses from a file of several instances, by name or from 1. `timing` and `sequence` override the file's.
     `start` and `time_unit` tie times to the calendar. `decimal` ("point" or "comma"), `date_order`
     ("dmy" or "mdy") and `encoding` settle what a sheet leaves ambiguous.
 
@@ -54,6 +56,9 @@ def read(
         raise InputError(f"expected an instance, a path or an example's name, not {shown(source)}")
     if timing is not None:
         check_choice("timing", timing, TIMINGS)
+    if sequence is not None:
+        check_choice("sequence", sequence, SEQUENCES)
+        timing = timing or (None if sequence == FREE else "floor")
     if (start is None) != (time_unit is None):
         raise InputError("--from and --time-unit go together; give both")
     if earliness_cost is not None:
@@ -71,16 +76,17 @@ def read(
                 raise InputError("this is JSON, which has no columns; leave out --column")
             if _is_json(content, path):
                 _chosen([stem], pick)
-                return _from_json(content, stem, timing, calendar, earliness_cost)
+                return _from_json(content, stem, timing, calendar, earliness_cost, sequence)
             if earliness_cost is not None:
                 raise InputError("a benchmark file's layout decides its costs; leave out --earliness-cost")
-            return _from_benchmark(content, stem, pick, timing, calendar)
+            instance = _from_benchmark(content, stem, pick, timing, calendar)
+            return replace(instance, sequence=sequence) if sequence else instance
         from cellsched.instances.formats.sheets.assembly import Overrides, read_sheets
         from cellsched.instances.formats.sheets.notation import Conventions
 
         grids = _grids_of_files(paths, encoding) if content is None else _grids(content, None)
         conventions = Conventions(calendar, decimal, date_order)
-        overrides = Overrides(timing, earliness_cost)
+        overrides = Overrides(timing, earliness_cost, sequence)
         return read_sheets(grids, stem, overrides, conventions, choices, lambda names: _chosen(names, pick))
 
 
@@ -162,7 +168,12 @@ def _is_json(text: str, path: Path) -> bool:
 
 
 def _from_json(
-    text: str, stem: str, timing: str | None, calendar: Calendar | None, earliness_cost: Number | None
+    text: str,
+    stem: str,
+    timing: str | None,
+    calendar: Calendar | None,
+    earliness_cost: Number | None,
+    sequence: str | None,
 ) -> Instance:
     document = parse_json(text)
     if isinstance(document, dict) and str(document.get("format")).startswith("cellsched-result/"):
@@ -171,6 +182,8 @@ def _from_json(
         for part in parts:
             if isinstance(part, dict):
                 part.setdefault("earliness_cost", earliness_cost)
+    if sequence and isinstance(document, dict):
+        document["sequence"] = sequence
     return instance_from_dict(document, stem, timing, calendar)
 
 

@@ -1,11 +1,12 @@
 """Floor timing for CP-SAT. A machine with a calendar is modelled on its own clock, which runs only while it works."""
 
+from functools import cache
 from itertools import permutations
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from cellsched.instances.ticks import Step
+from cellsched.instances.ticks import FREE, Step
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.floor.timetable import TickTimetable
@@ -25,6 +26,8 @@ class FloorFormulation:
         self.route_order()
         self.durations()
         self.one_operation_at_a_time()
+        if problem.floor.sequence != FREE:
+            self.one_order()
 
     def end(self, part: int) -> Any:
         route = self.problem.routes[part]
@@ -101,6 +104,23 @@ class FloorFormulation:
             gap = before[1].time + problem.setup(machine, before[0], after[0])
             model.add(self.worked[after] >= self.worked[before] + gap).only_enforce_if(arcs[-1][2])
         model.add_circuit(arcs)
+
+    def one_order(self) -> None:
+        """ahead[x,y] implies rank[x] < rank[y], and end[a] <= start[b] on each machine. x and y: parts or families"""
+        model, problem = self.model, self.problem
+        rank = cache(lambda kind, member: model.new_int_var(0, len(self.ticks.routes) - 1, ""))
+
+        @cache
+        def ahead(kind: str, x: int, y: int) -> Any:
+            is_ahead = model.new_bool_var("") if x < y else ~ahead(kind, y, x)
+            model.add(rank(kind, x) < rank(kind, y)).only_enforce_if(is_ahead)
+            return is_ahead
+
+        for candidates in problem.candidates.values():
+            for a, b in permutations(candidates, 2):
+                if a[0].part != b[0].part:
+                    conditions = [ahead(*problem.ranked_by(a[0], b[0])), self.on[a], self.on[b]]
+                    model.add(self.worked[a] + a[1].time <= self.worked[b]).only_enforce_if(conditions)
 
     def hint(self, timetable: TickTimetable) -> None:
         for choices, own in zip(self.in_cell, timetable.cells, strict=True):

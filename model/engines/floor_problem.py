@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import Step
+from cellsched.instances.ticks import GROUPS, Step
 from cellsched.model.floor.bounds import latest_completions
 from cellsched.model.floor.rules import after_fixed_work, check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.floor.windows import PartsAlone
 from cellsched.model.objectives import objectives_from
+
+PART, FAMILY = "part", "family"
 
 
 class FreeOperation(NamedTuple):
@@ -51,6 +53,13 @@ class FloorProblem:
         """`before` is None for the machine's first operation that is not fixed."""
         family = self.state.family[machine] if before is None else self.floor.family[before.part]
         return setup_time(self.floor.setups[machine], family, self.floor.family[after.part])
+
+    def ranked_by(self, first: FreeOperation, second: FreeOperation) -> tuple[str, int, int]:
+        """Under a sequence, what orders two parts' operations on a machine: those parts, or their families."""
+        families = self.floor.family[first.part], self.floor.family[second.part]
+        if self.floor.sequence == GROUPS and families[0] != families[1]:
+            return FAMILY, *families
+        return PART, first.part, second.part
 
     def timetable(self, cells: list[int], choices: list[tuple[Step, int]]) -> TickTimetable:
         """From the option and the start of each of `operations`."""

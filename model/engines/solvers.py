@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.engines.scaling import Precision, scaled_for
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.priority.plan import Row
@@ -120,7 +120,8 @@ def _floor_rows(engine: str, ticks: Ticks) -> int:
     floor, rows = floor_of(ticks), 0
     candidates = Counter(option.machine for route in floor.options for options in route for option in options)
     for machine, count in candidates.items():
-        hours, pairs = floor.hours[machine], (engine != "cpsat") + 2 * bool(floor.setups[machine])
+        hours = floor.hours[machine]
+        pairs = (engine != "cpsat") + 2 * bool(floor.setups[machine]) + 2 * (floor.sequence != FREE)
         # A known timetable narrows the windows, so only the spans that are written out are counted.
         rows += count * (3 + pairs * count + (8 * len(hours.begins) if hours else 0))
     return rows

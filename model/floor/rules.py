@@ -6,18 +6,23 @@
 3. A machine does one operation at a time, with a setup's worth of working time between two.
 4. An operation of zero time does not use its machine.
 5. Fixed operations are facts, and so is a given end or work left. All other work on a machine comes after them.
+6. Under a sequence, all machines follow one order of the parts, fixed work aside. Under groups, of the families too.
 """
 
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, GROUPS, Ticks
 from cellsched.instances.values import unscaled
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
+LINKS_SHOWN = 5
 Booking = tuple[int, int, int, int]  # an operation on a machine: start, end, part, and index along the route
 
 
@@ -84,6 +89,10 @@ def check(instance: Instance, timetable: TickTimetable) -> Times:
     for machine, queue in enumerate(times.queues):
         queue.sort()
         _check_machine(instance, machine, queue, state.free[machine], state.family[machine])
+    if instance.sequence != FREE:
+        _check_one_order(instance, times.queues, "part", [part.name for part in instance.parts])
+    if instance.sequence == GROUPS:
+        _check_one_order(instance, times.queues, "family", [part.family or part.name for part in instance.parts])
     return times
 
 
@@ -128,6 +137,25 @@ def _check_machine(instance: Instance, machine: int, queue: list[Booking], free:
                 raise _broken(instance, part, machine, start, "but the setup for it lasts until {}", set_up)
             family = floor.family[part]
         free, last = end, part
+
+
+def _check_one_order(instance: Instance, queues: list[list[Booking]], kind: str, names: Sequence[str]) -> None:
+    """`names` has each part's own name, or its family's. One order exists unless the queues make a circle of them."""
+    machine_of = {
+        (first, second): machine.name
+        for machine, queue in zip(instance.machines, queues, strict=True)
+        for first, second in pairwise(names[part] for _, _, part, _ in queue)
+        if first != second
+    }
+    order = TopologicalSorter[str]()
+    for first, second in machine_of:
+        order.add(second, first)
+    try:
+        order.prepare()
+    except CycleError as error:
+        links = [f"{a!r} comes before {b!r} on {machine_of[a, b]!r}" for a, b in pairwise(error.args[1])]
+        shown = links if len(links) <= LINKS_SHOWN else [*links[: LINKS_SHOWN - 1], "so on", links[-1]]
+        raise BrokenRuleError(f"the sequence is {instance.sequence}, but {kind} {', and '.join(shown)}") from None
 
 
 def _broken(instance: Instance, part: int, machine: int, start: int, rule: str, limit: int) -> BrokenRuleError:

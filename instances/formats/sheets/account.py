@@ -6,6 +6,7 @@ from cellsched.instances.formats.sheets.draft import Draft
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.vocabulary import time_basis
 from cellsched.instances.instance import Instance
+from cellsched.instances.ticks import FREE
 
 
 def table_lines(table: Table, used: set[int]) -> list[str]:
@@ -58,4 +59,5 @@ def count_line(instance: Instance) -> str:
     flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
     choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
     counts = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
-    return f"Read {counts}, under {instance.timing} timing.{choice}"
+    sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
+    return f"Read {counts}, under {instance.timing} timing{sequence}.{choice}"

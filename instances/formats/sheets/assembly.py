@@ -19,6 +19,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import role_of, time_basis
 from cellsched.instances.instance import TIMINGS, Instance, implied_timing
 from cellsched.instances.members import assign
+from cellsched.instances.ticks import FREE
 from cellsched.instances.values import Number, rounded_down
 
 _EXPECTED = "A routing table needs the headings Part, Machine and Time; a matrix needs Part, then one for each machine"
@@ -30,6 +31,7 @@ class Overrides(NamedTuple):
 
     timing: str | None
     earliness_cost: Number | None  # of the parts for which the sheets give none
+    sequence: str | None
 
 
 @dataclass
@@ -62,6 +64,9 @@ def read_sheets(
     cell_row = None if "time" in book.times.columns else matrix.take_cell_row(book.times)
     if timing := overrides.timing or folded(text_of(given.get("timing", ""))):
         check_choice("timing", timing, TIMINGS)
+    given["sequence"] = overrides.sequence or settings.sequence_of(given)
+    if given["sequence"] != FREE:
+        timing = timing or "floor"
     draft = Draft(settings.conventions_of(conventions, given, book.tables), verbatim, timing)
     draft.times_are_totals = _has_total_times(book.times)
     lines = []
@@ -128,6 +133,7 @@ def _instance(draft: Draft, floor: FloorSheets, given: dict, name: str, earlines
         shifts=shifts,
         breaks=breaks,
         now=now,  # type: ignore[arg-type]
+        sequence=given["sequence"],
     )
 
 

@@ -6,18 +6,19 @@ from decimal import Decimal
 from typing import Any
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, listed, located, unknown
+from cellsched.instances.errors import InputError, check_choice, listed, located, unknown
 from cellsched.instances.formats.sheets.draft import FACT_ROLES, Draft, Spot
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
 from cellsched.instances.formats.sheets.matrix_columns import time_columns
 from cellsched.instances.formats.sheets.notation import Conventions, is_number
 from cellsched.instances.formats.sheets.table import Table
-from cellsched.instances.formats.sheets.text import text_of
+from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import NAME_ROLES, heading_key, unit_of
+from cellsched.instances.ticks import FREE, SEQUENCES
 
 FORMAT, FIRST_FLOOR_FORMAT, FLOOR_FORMAT = (f"cellsched-workbook/{version}" for version in (1, 2, 3))
 FORMATS_WITH_EARLINESS = FORMAT, FIRST_FLOOR_FORMAT  # in these, a blank earliness cost is 1 under any timing
-SETTINGS = ("format", "name", "timing", "start", "timeunit", "now")
+SETTINGS = ("format", "name", "timing", "start", "timeunit", "now", "sequence")
 SERIAL_DAY_0 = date(1899, 12, 30)
 USUAL_SERIALS = 40_000, 60_000  # the years 2009 to 2064
 FAR_BEYOND = 10  # times the shop's whole work
@@ -32,12 +33,20 @@ def take_settings(grids: list[Grid]) -> dict[str, Any]:
             for number, (key, *values) in pairs[1:]:
                 if heading_key(text_of(key)) not in SETTINGS:
                     with located(grid.place(number)):
-                        raise unknown("setting", key, ("Format", "Name", "Timing", "Start", "Time unit", "Now"))
+                        raise unknown(
+                            "setting", key, ("Format", "Name", "Timing", "Start", "Time unit", "Now", "Sequence")
+                        )
                 settings |= {heading_key(key): values[0]} if values else {}
             if settings.get("format", FORMAT) not in (FORMAT, FIRST_FLOOR_FORMAT, FLOOR_FORMAT):
                 raise InputError(f"the workbook's format is none of {FORMAT!r} to {FLOOR_FORMAT!r}; upgrade cellsched")
             return settings
     return {}
+
+
+def sequence_of(settings: dict[str, Any]) -> str:
+    sequence = "_".join(folded(text_of(settings.get("sequence", FREE))).replace("-", " ").split())
+    check_choice("sequence", sequence, SEQUENCES)
+    return sequence
 
 
 def conventions_of(given: Conventions, settings: dict[str, Any], tables: list[Table]) -> Conventions:

@@ -57,7 +57,7 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
             "Timing": instance.timing,
         }
         settings |= {"Start": calendar and str(calendar.start), "Time unit": calendar and calendar.unit}
-        settings |= {"Now": _moment(instance, instance.now or None)} if on_floor else {}
+        settings |= {"Now": _moment(instance, instance.now or None), "Sequence": instance.sequence} if on_floor else {}
         book.add_sheet("Settings", ["Setting", "Value"], settings.items())
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
-from cellsched.instances.ticks import Step
+from cellsched.instances.ticks import FREE, Step
 from cellsched.instances.values import on_grid
-from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
+from cellsched.model.engines.floor_problem import FAMILY, FloorProblem, FreeOperation
 from cellsched.model.engines.milp.base import Model, PartData, Rows, add_families, chosen_cell, new_model
 from cellsched.model.floor.pushing import pushed_on
+from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable
 
 Candidate = tuple[FreeOperation, Step]
@@ -40,7 +41,18 @@ def build(instance: Instance, objective: int, start: TickTimetable | None = None
     )
     add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
     add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
+    if instance.sequence != FREE:
+        _add_one_order(model)
     return model
+
+
+def _add_one_order(model: Model) -> None:
+    """x and y are two parts, or two families. `kind` says which."""
+    pairs = list(dict.fromkeys(index for index, _, _ in _ranked_pairs(model)))
+    members = dict.fromkeys((kind, member) for kind, *both in pairs for member in both)
+    model.ahead = pyo.Var(pairs, within=pyo.Binary)
+    model.rank = pyo.Var(list(members), bounds=(0, len(model.parts) - 1))
+    add_families(model, one_order, rank_follows_order)
 
 
 def _part_data(problem: FloorProblem, part: int) -> PartData:
@@ -204,10 +216,37 @@ def setup_between(model: Model) -> Rows:
             yield arc, _start(model, b[0]) >= _end(model, a[0]) + setup / model.unit - slack
 
 
+def _ranked_pairs(model: Model) -> Iterator[tuple[tuple[str, ...], FreeOperation, FreeOperation]]:
+    """Each pair of operations that can meet, with its index in `ahead`, whose x is that of the first operation."""
+    parts = model.shop.parts
+    for (a, _), (b, _) in _pairs(model, combinations):
+        if a.part != b.part:
+            kind, x, y = model.problem.ranked_by(a, b)
+            first, second = (a, b) if x < y else (b, a)
+            names = ((kind == FAMILY and parts[own.part].family) or parts[own.part].name for own in (first, second))
+            yield (kind, *names), first, second
+
+
+def one_order(model: Model) -> Rows:
+    """before[a,b] = ahead[kind,x,y]"""
+    for index, a, b in _ranked_pairs(model):
+        yield (*_key(model, a), *_key(model, b)), _before(model, a, b) == model.ahead[index]
+
+
+def rank_follows_order(model: Model) -> Rows:
+    """rank[kind,y] >= rank[kind,x] + 1 - n (1 - ahead[kind,x,y]), and the reverse"""
+    for (kind, x, y), ahead in model.ahead.items():
+        yield (kind, x, y), model.rank[kind, y] >= model.rank[kind, x] + 1 - len(model.parts) * (1 - ahead)
+        yield (kind, y, x), model.rank[kind, x] >= model.rank[kind, y] + 1 - len(model.parts) * ahead
+
+
 def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
     """The values of X, on and before under a timetable."""
     cells = {part.name: model.shop.cells[cell] for part, cell in zip(model.shop.parts, timetable.cells, strict=True)}
     starts = {_key(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
+    if model.shop.sequence != FREE:  # it also decides between operations on different machines
+        places = {part: place for place, part in enumerate(order_in(model.problem.ticks, timetable))}
+        starts = {_key(model, own): places[own.part] for own in model.problem.operations}
     machines = {
         _key(model, own): _machine(model, timetable.steps[own.part][own.step]) for own in model.problem.operations
     }

@@ -11,16 +11,18 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 import cellsched
-from cellsched.heuristics import moves
+from cellsched.heuristics import move_set
 from cellsched.heuristics.constructive import constructive_rows, random_rows
+from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.instances.instance import ticks_of
+from cellsched.model.front import Front
 from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
 
 
 def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str, float]) -> tuple[list[Any], int]:
     """The front, and the evaluations that it took."""
     arrays, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
-    workspace = moves.new_workspace(arrays, rng)
+    workspace = PlanMoves(Front(arrays)).new_workspace(rng)
 
     class Shop(Problem):
         def _evaluate(self, rows: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
@@ -31,15 +33,15 @@ def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str,
             mothers, fathers = map(as_rows, parents)
             children = np.empty((2, *mothers.shape), np.int32)
             for index, (mother, father) in enumerate(zip(mothers, fathers, strict=True)):
-                moves.order_crossover(workspace, mother, father, children[0, index])
-                moves.order_crossover(workspace, father, mother, children[1, index])
+                move_set.order_crossover(workspace, mother, father, children[0, index])
+                move_set.order_crossover(workspace, father, mother, children[1, index])
             return children
 
     class Move(Mutation):
         def _do(self, _: Any, rows: Any, *__: Any, **___: Any) -> Any:
             mutants = as_rows(rows)
             for source, target in zip(as_rows(rows), mutants, strict=True):
-                moves.mutate(workspace, source, target)
+                move_set.mutate(workspace, source, target)
             return mutants
 
     class SameRow(DuplicateElimination):

@@ -5,13 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from cellsched.heuristics.constructive import random_rows
-from cellsched.heuristics.moves import Workspace, mutate, new_workspace, order_crossover
+from cellsched.heuristics.move_set import MoveSet, Workspace, mutate, order_crossover
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.heuristics.ranking import best_first
 from cellsched.instances.values import as_count, check_range
-from cellsched.model.front import Front
-from cellsched.model.priority.arrays import points_of
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, copy
 from cellsched.model.runtime.jit import kernel
@@ -49,16 +46,18 @@ def breed(
             copy(children[index], spare)
 
 
-def nsga2(front: Front, budget: Budget, rng: np.random.Generator, parameters: Nsga2Parameters) -> None:
-    """Evolves the plans of `front`, and leaves the best of the last population in it."""
-    arrays, size = front.arrays, parameters.population
-    workspace, spare = new_workspace(arrays, rng), front.rows[0].copy()
+def nsga2(moves: MoveSet, budget: Budget, rng: np.random.Generator, parameters: Nsga2Parameters) -> None:
+    """Evolves the rows of the move set's front, and leaves the best of the last population in it."""
+    front = moves.front
+    size = parameters.population
+    workspace = moves.new_workspace(rng)
+    spare = front.rows[0].copy()
     rows, points = front.rows.copy(), front.points.copy()
-    children = random_rows(arrays, min(max(size - len(rows), 0), budget.evaluations_left), rng)
+    children = moves.random_rows(min(max(size - len(rows), 0), budget.evaluations_left), rng)
     while True:
         budget.charge(len(children))
         rows = np.concatenate([rows, children])
-        points = np.concatenate([points, points_of(arrays, children) * front.store.focus])
+        points = np.concatenate([points, front.points_of(children) * front.store.focus])
         survivors = best_first(points)[:size]
         rows, points = rows[survivors], points[survivors]
         front.replace(rows, points)

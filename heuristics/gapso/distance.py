@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.moves import Workspace
+from cellsched.heuristics.move_set import Workspace, objectives
 from cellsched.model.front import Store, offer
-from cellsched.model.priority.arrays import evaluate
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -18,7 +17,6 @@ class Scorer(NamedTuple):
     weights: Array  # one particle's, already divided by the objectives' ranges
     left: Array  # one element: the evaluations still allowed
     point: Array  # of the plan scored last
-    free: Array
     spare: Array  # three rows of scratch space
 
 
@@ -38,7 +36,7 @@ def score(scorer: Scorer, row: Array) -> float:
     if scorer.left[0] <= 0:
         return np.inf
     scorer.left[0] -= 1
-    makespan, earliness, tardiness = evaluate(scorer.workspace.arrays, scorer.free, row)
+    makespan, earliness, tardiness = objectives(scorer.workspace, row)
     offer(scorer.store, row, makespan, earliness, tardiness)
     focus = scorer.store.focus
     scorer.point[0], scorer.point[1], scorer.point[2] = makespan * focus[0], earliness * focus[1], tardiness * focus[2]

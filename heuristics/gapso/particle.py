@@ -1,8 +1,8 @@
 """Steps 4 to 6: what one particle does in an iteration."""
 
 from cellsched.heuristics.gapso.distance import Scorer, score
-from cellsched.heuristics.gapso.guidance import Guidance, disturb
-from cellsched.heuristics.moves import SWAPS, neighbour, order_crossover
+from cellsched.heuristics.guidance import Guidance
+from cellsched.heuristics.move_set import SWAPS, disturb, neighbour, order_crossover
 from cellsched.model.runtime.buffers import Array, copy
 from cellsched.model.runtime.jit import helper, kernel
 

@@ -5,18 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.heuristics.constructive import random_rows
 from cellsched.heuristics.gapso import archive
 from cellsched.heuristics.gapso.distance import Scorer
-from cellsched.heuristics.gapso.guidance import guidance_from
 from cellsched.heuristics.gapso.parameters import GapsoParameters, fitted
 from cellsched.heuristics.gapso.particle import neighbourhood_search, update_personal_best, update_position
 from cellsched.heuristics.gapso.tabu import tabu_search
-from cellsched.heuristics.moves import new_workspace
+from cellsched.heuristics.move_set import MoveSet
 from cellsched.heuristics.ranking import best_first
 from cellsched.heuristics.weightings import random_weighting, ranges
-from cellsched.model.front import Front
-from cellsched.model.priority.arrays import machine_clocks, points_of
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, integers
 
@@ -38,12 +34,14 @@ def gapso(swarm: "Swarm") -> None:
         swarm.update_archive()
 
 
-def tabu_front(front: Front, budget: Budget, rng: np.random.Generator, room: int) -> None:
+def tabu_front(moves: MoveSet, budget: Budget, rng: np.random.Generator, room: int) -> None:
     """Step 2 alone: rounds of the tabu search until the budget is spent. It keeps about `room` plans.
 
     After a round that gains nothing, the next starts from random plans.
     """
-    swarm, stalled = Swarm(front, budget, rng, GapsoParameters()), False
+    front = moves.front
+    swarm = Swarm(moves, budget, rng, GapsoParameters())
+    stalled = False
     while not budget.spent():
         front.fresh[:] = False
         swarm.start_by_tabu_search(from_random=stalled)
@@ -56,17 +54,25 @@ def tabu_front(front: Front, budget: Budget, rng: np.random.Generator, room: int
 class Swarm:
     """Each particle looks in its own direction: a weighting of the objectives in equation (20)."""
 
-    def __init__(self, front: Front, budget: Budget, rng: np.random.Generator, parameters: GapsoParameters) -> None:
-        self.front, self.budget, self.rng = front, budget, rng
-        arrays, evaluations = front.arrays, float(budget.evaluations_left)
+    def __init__(self, moves: MoveSet, budget: Budget, rng: np.random.Generator, parameters: GapsoParameters) -> None:
+        self.moves = moves
+        self.front = front = moves.front
+        self.budget = budget
+        self.rng = rng
+        evaluations = float(budget.evaluations_left)
         if budget.evaluations is None:
-            evaluations = min(evaluations, max(budget.seconds_left, 0) * STEPS_PER_SECOND / (len(arrays.time) + 20))
+            evaluations = min(evaluations, max(budget.seconds_left, 0) * STEPS_PER_SECOND / (moves.effort + 20))
         self.parameters = fitted(parameters, evaluations, TABU_SHARE)
-        self.evaluations_per_call = max(20, min(STEPS_PER_CALL // len(arrays.time), int(CALL_SHARE * evaluations)))
+        self.evaluations_per_call = max(20, min(STEPS_PER_CALL // moves.effort, int(CALL_SHARE * evaluations)))
         self.scorer = Scorer(
-            new_workspace(arrays, rng), front.store, np.zeros(3), np.zeros(3), integers([0]), integers([0, 0, 0]),
-            machine_clocks(arrays), np.zeros((3, len(arrays.due)), np.int32),
-        )  # fmt: skip
+            workspace=moves.new_workspace(rng),
+            store=front.store,
+            ideal=np.zeros(3),
+            weights=np.zeros(3),
+            left=integers([0]),
+            point=integers([0, 0, 0]),
+            spare=np.zeros((3, front.rows.shape[1]), np.int32),
+        )
         self.positions = self.personal_bests = self.archive = front.rows.copy()
         self.archive_points = front.points.copy()
         self.weightings = np.zeros((0, 3))
@@ -83,7 +89,7 @@ class Swarm:
             if parameters.tabu_steps and not from_random:
                 plans.append(self.front.rows[(self.front.points @ self.scorer.weights).argmin()].copy())
             else:
-                plans.extend(random_rows(self.front.arrays, 1, self.rng))
+                plans.extend(self.moves.random_rows(1, self.rng))
             if parameters.tabu_steps:
                 self._run(tabu_search, plans[-1], recent, accepted)
         chosen = best_first(self._points(np.array(plans)))[: parameters.swarm]
@@ -117,7 +123,7 @@ class Swarm:
         kept = archive.select(points, self.parameters.archive)
         self.archive, self.archive_points = rows[kept], points[kept]
         self.front.replace(self.archive, self.archive_points)
-        self.guidance = guidance_from(self.archive, len(self.front.arrays.lag))
+        self.guidance = self.moves.guidance_from(self.archive)
         self.update_ideal_point()
 
     def update_ideal_point(self) -> None:
@@ -125,7 +131,7 @@ class Swarm:
 
     def _points(self, rows: Array) -> Array:
         """These plans have been scored, and charged for, already."""
-        return points_of(self.front.arrays, rows) * self.front.store.focus
+        return self.front.points_of(rows) * self.front.store.focus
 
     def _run(self, step: Callable[..., None], *arguments: Any) -> None:
         self.front.make_room(self.parameters.archive)

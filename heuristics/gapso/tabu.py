@@ -1,7 +1,7 @@
 """Step 2: the elite tabu search that makes the first swarm."""
 
 from cellsched.heuristics.gapso.distance import Scorer, score
-from cellsched.heuristics.moves import reassign, shift
+from cellsched.heuristics.move_set import positions, reassign, shift
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.runtime.buffers import Array, copy, fill
 from cellsched.model.runtime.jit import helper, kernel
@@ -30,7 +30,10 @@ def tabu_search(scorer: Scorer, best: Array, recent: Array, accepted: Array) -> 
 
     `recent` holds a move for each step of the tenure, and `accepted` a point for the start and for each step.
     """
-    current, new, random_state, size = scorer.spare[0], scorer.spare[1], scorer.workspace.random_state, len(best)
+    current = scorer.spare[0]
+    new = scorer.spare[1]
+    random_state = scorer.workspace.random_state
+    size = positions(scorer.workspace)
     copy(current, best)
     fill(recent, -1)
     best_zeta = current_zeta = score(scorer, current)

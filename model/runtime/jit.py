@@ -6,13 +6,13 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, singledispatch
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,6 +55,25 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Inlines a function into the kernels that call it: a real call would copy every array of its tuples."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def generic(declaration: Callable[..., Any]) -> Any:
+    """A function for kernels, with one implementation for each named tuple that `register` names as its first argument.
+
+    The choice is made when a kernel is compiled, so it costs nothing, and one implementation never loads another.
+    """
+    function = singledispatch(declaration)
+
+    @overload(function, jit_options={"forceinline": True, **_OPTIONS})
+    def choose(*arguments: Any) -> Callable[..., Any]:
+        implementation = function.dispatch(arguments[0].instance_class)
+
+        def call(*arguments: Any) -> Any:
+            return implementation(*arguments)
+
+        return call
+
+    return function
 
 
 def is_missing_from_cache(function: Callable[..., Any]) -> bool:

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from cellsched import GapsoParameters, InputError, Instance, Nsga2Parameters
-from cellsched.heuristics import moves
+from cellsched.heuristics import move_set
+from cellsched.heuristics import plan_moves as moves
 from cellsched.heuristics.constructive import random_rows
 from cellsched.heuristics.gapso import archive
 from cellsched.heuristics.gapso.distance import score
-from cellsched.heuristics.gapso.guidance import disturb, guidance_from
 from cellsched.heuristics.gapso.swarm import Swarm
 from cellsched.heuristics.gapso.tabu import accepts
+from cellsched.heuristics.guidance import count_features
 from cellsched.heuristics.ranking import best_first
 from cellsched.instances.instance import ticks_of
 from cellsched.model.front import Front, spread_sample
@@ -22,7 +23,7 @@ from tests.support import case, non_dominated, random_shop
 
 
 def workspace_for(shop, seed=0):
-    return moves.new_workspace(shop_arrays(ticks_of(shop)), np.random.default_rng(seed))
+    return moves.PlanMoves(Front(shop_arrays(ticks_of(shop)))).new_workspace(np.random.default_rng(seed))
 
 
 def row_of(parts, cells=0):
@@ -34,8 +35,8 @@ def test_every_move_gives_a_valid_plan(seed):
     shop = random_shop(seed, parts=1 + seed, cells=1 + seed % 4)
     workspace = workspace_for(shop, seed)
     rows = random_rows(workspace.arrays, 40, np.random.default_rng(seed))
-    guidance, target = guidance_from(rows, len(shop.cells)), rows[0].copy()
-    steps = [(moves.mutate,), (moves.reassign,)] + [
+    guidance, target = moves.PlanMoves(Front(workspace.arrays)).guidance_from(rows), rows[0].copy()
+    steps = [(move_set.mutate,), (moves.reassign,)] + [
         (m, k) for m in (moves.reorder_parts, moves.reorder_cells) for k in (1, 2, 3, 4)
     ]
     for source in rows:
@@ -45,7 +46,7 @@ def test_every_move_gives_a_valid_plan(seed):
             made.append(target.tolist())
         moves.order_crossover(workspace, source, rows[0], target)
         made.append(target.tolist())
-        disturb(workspace, guidance, source, target)
+        moves.disturb(workspace, guidance, source, target)
         assert all(to_row(shop, to_plan(shop, row)) == row for row in [*made, target.tolist()])
 
 
@@ -107,9 +108,9 @@ def test_rank_then_crowding_by_hand():
 
 def test_the_disturbance_follows_the_best_plans():
     workspace, target = workspace_for(Instance.from_matrix([[1]] * 5)), row_of([0] * 5)
-    guidance, row = guidance_from(row_of([[4, 3, 2, 1, 0]]), 1), row_of(range(5))
+    guidance, row = count_features(np.array([[4, 3, 2, 1, 0]]), 0, 5, 1), row_of(range(5))
     for _ in range(200):
-        disturb(workspace, guidance, row, target)
+        moves.disturb(workspace, guidance, row, target)
         row = target.copy()
     assert (row >> 10).tolist() == [4, 3, 2, 1, 0]
 
@@ -119,7 +120,7 @@ def swarm():
     ticks, rng = ticks_of(case("p12-plain")[0]), np.random.default_rng(0)
     front = Front(shop_arrays(ticks))
     front.add(random_rows(front.arrays, 3, rng))
-    swarm = Swarm(front, Budget(), rng, GapsoParameters(tabu_steps=0))
+    swarm = Swarm(moves.PlanMoves(front), Budget(), rng, GapsoParameters(tabu_steps=0))
     swarm.start_by_tabu_search()
     swarm.update_archive()
     swarm.zeta = lambda row: (np.array(point_of(ticks, row.tolist())) - swarm.scorer.ideal) @ swarm.scorer.weights

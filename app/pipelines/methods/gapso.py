@@ -4,6 +4,7 @@ from cellsched.heuristics.gapso.archive import truncate
 from cellsched.heuristics.gapso.parameters import GapsoParameters
 from cellsched.heuristics.gapso.swarm import Swarm, gapso
 from cellsched.heuristics.pareto.search import tiny_search
+from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
@@ -20,7 +21,7 @@ class Pipeline(BasePipeline):
 
     def start_up(self, request: Request) -> None:
         front, _, rng = tiny_search()
-        swarm = Swarm(front, Budget(evaluations=200), rng, GapsoParameters())
+        swarm = Swarm(PlanMoves(front), Budget(evaluations=200), rng, GapsoParameters())
         swarm.start_by_tabu_search()
         gapso(swarm)
         truncate(rng.integers(99, size=(9, 3)), 8)
@@ -29,7 +30,7 @@ class Pipeline(BasePipeline):
         seed_with_ideal_point(tracker, request)
         if tracker.budget.spent():
             return
-        swarm = Swarm(tracker.front, tracker.budget, request.rng, self.parameters)
+        swarm = Swarm(PlanMoves(tracker.front), tracker.budget, request.rng, self.parameters)
         with tracker.stage("elite tabu search" if self.parameters.tabu_steps else "random swarm"):
             swarm.start_by_tabu_search()
         with tracker.stage("swarm"):

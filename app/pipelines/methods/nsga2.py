@@ -2,6 +2,7 @@
 
 from cellsched.heuristics.nsga2 import Nsga2Parameters, nsga2
 from cellsched.heuristics.pareto.search import tiny_search
+from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
@@ -17,9 +18,9 @@ class Pipeline(BasePipeline):
 
     def start_up(self, request: Request) -> None:
         front, _, rng = tiny_search()
-        nsga2(front, Budget(evaluations=20), rng, Nsga2Parameters(population=4))
+        nsga2(PlanMoves(front), Budget(evaluations=20), rng, Nsga2Parameters(population=4))
 
     def run(self, tracker: Tracker, request: Request) -> None:
         seed_with_ideal_point(tracker, request)
         with tracker.stage("NSGA-II"):
-            nsga2(tracker.front, tracker.budget, request.rng, self.parameters)
+            nsga2(PlanMoves(tracker.front), tracker.budget, request.rng, self.parameters)

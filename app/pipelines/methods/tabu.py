@@ -2,6 +2,7 @@
 
 from cellsched.heuristics.gapso.swarm import tabu_front
 from cellsched.heuristics.pareto.search import tiny_search
+from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
@@ -15,9 +16,9 @@ class Pipeline(BasePipeline):
 
     def start_up(self, request: Request) -> None:
         front, _, rng = tiny_search()
-        tabu_front(front, Budget(evaluations=20), rng, 100)
+        tabu_front(PlanMoves(front), Budget(evaluations=20), rng, 100)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         seed_with_ideal_point(tracker, request)
         with tracker.stage("elite tabu search"):
-            tabu_front(tracker.front, tracker.budget, request.rng, tracker.room)
+            tabu_front(PlanMoves(tracker.front), tracker.budget, request.rng, tracker.room)

@@ -13,7 +13,7 @@ from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import makespan_goal, tardiness_goal, usual_cost
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_sequence, value_of
-from cellsched.heuristics.moves import rotate
+from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.arrays import FloorShop, has_setups

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.moves import rotate
+from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NEVER, FloorArrays, has_setups, setup_between, uses_machine
 from cellsched.model.runtime.buffers import Array, Index, Records, copy

@@ -1,16 +1,20 @@
-"""Random moves and the crossover that `gapso` and `nsga2` share. Each reads a valid plan and writes a valid one."""
+"""The move set of the paper's plans."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics import move_set
+from cellsched.heuristics.constructive import random_rows
+from cellsched.heuristics.guidance import Guidance, count_features, draw, draw_position
+from cellsched.heuristics.move_set import SWAPS
+from cellsched.heuristics.orders import move_run, rotate
 from cellsched.heuristics.random_numbers import below, new_state
-from cellsched.model.priority.arrays import FREE_CELL, ShopArrays
-from cellsched.model.priority.plan import cell_of, entry, part_of
+from cellsched.model.front import Front
+from cellsched.model.priority.arrays import FREE_CELL, ShopArrays, evaluate, machine_clocks
+from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array, copy, fill
 from cellsched.model.runtime.jit import helper, kernel
-
-SWAPS = 4  # the neighbourhood after insertions of 1, 2 and 3 elements
 
 
 class Workspace(NamedTuple):
@@ -21,13 +25,43 @@ class Workspace(NamedTuple):
     draft: Array  # a plan whose cells may be scattered
     by_cell: Array
     by_part: Array
+    free: Array  # by machine
 
 
-def new_workspace(arrays: ShopArrays, rng: np.random.Generator) -> Workspace:
-    parts, cells = len(arrays.due), len(arrays.lag)
-    return Workspace(
-        arrays, new_state(rng), np.zeros(parts, np.int32), np.zeros(cells + 1, np.int64), np.zeros(parts, bool)
-    )
+class PlanMoves:
+    def __init__(self, front: Front) -> None:
+        self.front = front
+        self.arrays = front.arrays
+        self.effort = len(self.arrays.time)
+
+    def new_workspace(self, rng: np.random.Generator) -> Workspace:
+        parts = len(self.arrays.due)
+        return Workspace(
+            arrays=self.arrays,
+            random_state=new_state(rng),
+            draft=np.zeros(parts, np.int32),
+            by_cell=np.zeros(len(self.arrays.lag) + 1, np.int64),
+            by_part=np.zeros(parts, bool),
+            free=machine_clocks(self.arrays),
+        )
+
+    def random_rows(self, count: int, rng: np.random.Generator) -> Array:
+        return random_rows(self.arrays, count, rng)
+
+    def guidance_from(self, rows: Array) -> Guidance:
+        return count_features(rows >> CELL_BITS, rows & CELL_MASK, len(self.arrays.due), len(self.arrays.lag))
+
+
+@move_set.objectives.register(Workspace)
+@helper
+def objectives(workspace: Workspace, row: Array) -> tuple[int, int, int]:
+    return evaluate(workspace.arrays, workspace.free, row)
+
+
+@move_set.positions.register(Workspace)
+@helper
+def positions(workspace: Workspace) -> int:
+    return len(workspace.draft)
 
 
 @helper
@@ -48,20 +82,12 @@ def regroup(workspace: Workspace, like: Array, target: Array) -> None:
 
 
 @helper
-def rotate(row: Array, first: int, middle: int, stop: int) -> None:
-    """Exchanges row[first:middle] and row[middle:stop]."""
-    for low, high in ((first, middle - 1), (middle, stop - 1), (first, stop - 1)):
-        while low < high:
-            row[low], row[high] = row[high], row[low]
-            low, high = low + 1, high - 1
-
-
-@helper
 def in_cell(arrays: ShopArrays, packed: int, cell: int) -> int:
     """The same part in `cell`, unless it is pinned."""
     return entry(part_of(packed), cell) if arrays.pin[part_of(packed)] == FREE_CELL else np.int64(packed)  # type: ignore[return-value]
 
 
+@move_set.shift.register(Workspace)
 @kernel
 def shift(workspace: Workspace, source: Array, target: Array, origin: int, length: int, goal: int) -> None:
     """Moves `length` parts from `origin` so that they begin at `goal`, where they join the cell that they find.
@@ -69,10 +95,7 @@ def shift(workspace: Workspace, source: Array, target: Array, origin: int, lengt
     With length 1 and goal < origin this is the circular right shift of the positions from goal to origin.
     """
     copy(workspace.draft, source)
-    if goal < origin:
-        rotate(workspace.draft, goal, origin, origin + length)
-    else:
-        rotate(workspace.draft, origin, origin + length, goal + length)
+    move_run(workspace.draft, origin, length, goal)
     cell = cell_of(source[goal if goal < origin else goal + length - 1])
     for position in range(goal, goal + length):
         workspace.draft[position] = in_cell(workspace.arrays, workspace.draft[position], cell)
@@ -136,6 +159,7 @@ def reorder_cells(workspace: Workspace, source: Array, target: Array, neighbourh
         rotate(target, starts[low], starts[middle], starts[high + length])
 
 
+@move_set.reassign.register(Workspace)
 @kernel
 def reassign(workspace: Workspace, source: Array, target: Array) -> None:
     """Puts one part in a random cell; or, one time in four, lets two cells trade all their parts."""
@@ -155,6 +179,7 @@ def reassign(workspace: Workspace, source: Array, target: Array) -> None:
     regroup(workspace, workspace.draft, target)
 
 
+@move_set.neighbour.register(Workspace)
 @kernel
 def neighbour(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
     """One random move on the part order (mostly), the cell order or the parts' cells."""
@@ -167,12 +192,7 @@ def neighbour(workspace: Workspace, source: Array, target: Array, neighbourhood:
         reorder_parts(workspace, source, target, neighbourhood)
 
 
-@kernel
-def mutate(workspace: Workspace, source: Array, target: Array) -> None:
-    """A move from a random neighbourhood, with single insertions the likeliest."""
-    neighbour(workspace, source, target, max(1, below(workspace.random_state, SWAPS + 3) - 2))
-
-
+@move_set.order_crossover.register(Workspace)
 @kernel
 def order_crossover(workspace: Workspace, mother: Array, father: Array, child: Array) -> None:
     """OX: a stretch of the mother stays in place, and the other parts follow in the father's order and cells."""
@@ -189,3 +209,16 @@ def order_crossover(workspace: Workspace, mother: Array, father: Array, child: A
             workspace.draft[position] = packed
             position += 1
     regroup(workspace, mother, child)
+
+
+@move_set.disturb.register(Workspace)
+@kernel
+def disturb(workspace: Workspace, guidance: Guidance, source: Array, target: Array) -> None:
+    origin = below(workspace.random_state, len(source))
+    part = part_of(source[origin])
+    goal = draw_position(workspace.random_state, guidance, part, len(source))
+    cell = draw(workspace.random_state, guidance.cells[part])
+    copy(workspace.draft, source)
+    workspace.draft[origin] = in_cell(workspace.arrays, source[origin], cell)
+    move_run(workspace.draft, origin, 1, goal)
+    regroup(workspace, source, target)

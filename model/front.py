@@ -82,6 +82,12 @@ def _offer_rows(store: Store, rows: Array, points: Array, fresh: bool) -> None:
 
 
 @kernel
+def _mark_new(store: Store, points: Array, is_new: Array) -> None:
+    for index in range(len(points)):
+        is_new[index] = not is_covered(store, points[index, 0], points[index, 1], points[index, 2])
+
+
+@kernel
 def _farthest_first(scaled: Array, distance: Array, chosen: Array, fixed: int) -> None:
     """After the `fixed` first of `chosen`, always picks the point farthest from those picked."""
     for count in range(len(chosen) - 1):
@@ -155,10 +161,16 @@ class BaseFront(ABC):
     def fresh(self) -> Array:
         return self.store.fresh[: len(self)]
 
+    def may_take(self, points: Array) -> Array:
+        """For each point, whether no row is as good in every objective."""
+        is_new = np.empty(len(points), bool)
+        _mark_new(self.store, integers(points), is_new)
+        return is_new
+
     def best_row(self, objective: int) -> Array:
         return self.rows[np.lexsort((*self.points.T, self.points[:, objective]))[0]].copy()
 
-    def replace(self, rows: Array, points: Array) -> None:
+    def replace(self, rows: Array, points: Array | None) -> None:
         self.store.size[0] = 0
         self.add(rows, points)
 
@@ -181,18 +193,22 @@ class BaseFront(ABC):
         self.store = old._replace(points=points, rows=rows, fresh=fresh, size=isolated(integers([size])))
 
 
-class Front(BaseFront):
-    """A front of the paper's plans."""
-
-    def __init__(self, arrays: ShopArrays, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
-        super().__init__(len(arrays.due), np.int32, objectives)
-        self.arrays = arrays
+class EvaluatedFront(BaseFront):
+    """A front of rows that do not hold their own objectives."""
 
     def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
         if len(rows):
             rows = as_rows(rows)
             self.make_room(len(rows))
-            _offer_rows(self.store, rows, integers(points_of(self.arrays, rows) if points is None else points), fresh)
+            _offer_rows(self.store, rows, integers(self.points_of(rows) if points is None else points), fresh)
+
+
+class Front(EvaluatedFront):
+    """A front of the paper's plans."""
+
+    def __init__(self, arrays: ShopArrays, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
+        super().__init__(len(arrays.due), np.int32, objectives)
+        self.arrays = arrays
 
     def points_of(self, rows: Array) -> Array:
         return points_of(self.arrays, rows)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cellsched.heuristics.floor.rows import Timer, load, random_row
+from cellsched.heuristics.floor.sequencing import places_in_sequence
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import MOVES, VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
@@ -18,7 +19,8 @@ def compiled_timetables(instance: Instance, count: int, rng: np.random.Generator
     shop, rule, plans = FloorShop(ticks_of(instance)), FloorRule(instance), []
     timer = Timer(TimetableFront(shop))
     for _ in range(count):
-        makespan = load(shop, timer.graph, random_row(shop, rng))
+        row = random_row(shop, rng)
+        makespan = load(shop, timer.graph, row, places_in_sequence(shop, row) if shop.has_sequence else None)
         row = timer.offer(int(makespan * rng.uniform(0.8, 1.5)))
         try:
             point, solution = rule.solution(shop.timetable(row))

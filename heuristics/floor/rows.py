@@ -14,6 +14,7 @@ from cellsched.heuristics.floor.graph import (
     new_graph,
 )
 from cellsched.heuristics.floor.old_order import count_changes
+from cellsched.heuristics.floor.sequencing import places_in_sequence
 from cellsched.model.floor.arrays import (
     CHANGES,
     FIRST_VALUE,
@@ -193,12 +194,16 @@ class Timer:
         write_and_offer(self.graph, self.record, self.front.store)
         return self.record.row.copy()
 
-    def retime(self, row: Array, held: bool | None = False) -> None:
-        """Offers a row's orders, machines and cells with our own times. All parts are `held`, none, or the row's."""
+    def retime(self, row: Array, held: bool | None = False, is_in_sequence: bool = False) -> None:
+        """Offers a row's orders, machines and cells with our own times. All parts are `held`, none, or the row's.
+
+        Its orders are changed as far as the shop's sequence asks, unless they are known to keep it.
+        """
         own_cap = int(row[FIRST_VALUE + MAKESPAN]) if held is None else 0
         if held is not None:
             row = row.copy()
             row[self.shop.hold_columns] = held
-        makespan = load(self.shop, self.graph, row)
+        keys = places_in_sequence(self.shop, row) if self.shop.has_sequence and not is_in_sequence else None
+        makespan = load(self.shop, self.graph, row, keys)
         for cap in {max(makespan, own_cap), max(makespan, self.old_makespan)}:
             self.offer(cap)

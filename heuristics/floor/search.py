@@ -11,6 +11,7 @@ from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, 
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
+from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.trade_offs import TradeOffs
@@ -30,6 +31,7 @@ class Search(Protocol):
     """A search for one objective. To add one, write its file and list it in `SEARCHES`."""
 
     leads: bool  # it has one turn, before the others
+    sequences: tuple[str, ...]  # those that it can keep
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:
@@ -52,8 +54,9 @@ SEARCHES: tuple[type[Search], ...] = (
     TabuSearch,
     ReinsertionSearch,
     Annealer,
+    ListAnnealer,
 )
-PRICING_SEARCHES = ReinsertionSearch, Annealer  # only these count the changes to an old timetable
+PRICING_SEARCHES = ReinsertionSearch, Annealer, ListAnnealer  # only these count the changes to an old timetable
 UNPRICED_TABU_SHARE = 0.3  # it can still find a leap that pays, as from Monday back to Friday
 Shares = dict[int, dict[type[Search], float]]  # by objective
 
@@ -74,6 +77,8 @@ def shares_for(ticks: Ticks, objectives: tuple[int, ...], prices_changes: bool =
     """The searches that apply, in the order of their turns. Earliness needs none, as any part can be held."""
 
     def share_of(search: type[Search], objective: int) -> float:
+        if floor_of(ticks).sequence not in search.sequences:
+            return 0
         if not prices_changes:
             return search.share(ticks, objective)
         if search in PRICING_SEARCHES:  # they take the lead for the makespan as they do for tardiness

@@ -8,6 +8,7 @@ import numpy as np
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context, Range
 from cellsched.heuristics.floor.goal import Goal, cost_goal, weighted_goal
+from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.weightings import ranges
 from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
@@ -41,7 +42,7 @@ class TradeOffs:
         if context.shop.prices_changes:
             self.parameters = PRICED_PARAMETERS
         self.reinsertion = reinsertion
-        self.annealer = Annealer(context)
+        self.annealer = ListAnnealer(context) if context.shop.has_sequence else Annealer(context)
 
     def run(self) -> Iterator[None]:
         if self.reinsertion and EARLINESS not in self.context.front.objectives:

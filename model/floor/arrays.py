@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.instances.ticks import Place, Step, Ticks
+from cellsched.instances.ticks import FREE, Place, Step, Ticks
 from cellsched.model.floor.calendars import Calendars, calendar_arrays, stretches
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import AfterFixedWork, Times, after_fixed_work
@@ -35,7 +35,9 @@ OPERATION = np.dtype(
         ("old_start", "i8"),  # in the timetable that is being replaced
         ("old_option", "i4"),
         ("old_previous", "i4"),  # the old operation directly before it on its machine
-    ]
+        ("part", "u4"),
+    ],
+    align=True,
 )
 OPTION = np.dtype(
     [
@@ -153,7 +155,7 @@ class FloorShop:
         calendars, calendar_of = calendar_arrays(floor)
         options, setups = _option_arrays(ticks, self.steps, families, state.family, calendar_of)
         self.arrays = FloorArrays(
-            operations=_operation_array(option_counts),
+            operations=_operation_array(option_counts, self.owner),
             options=options,
             parts=_part_array(ticks, state, self.spans),
             move=integers(ticks.move),
@@ -198,6 +200,10 @@ class FloorShop:
     @property
     def has_options(self) -> bool:
         return len(self.steps) > self.operation_count
+
+    @property
+    def has_sequence(self) -> bool:
+        return floor_of(self.ticks).sequence != FREE
 
     @property
     def first_states(self) -> Array:
@@ -268,8 +274,9 @@ class FloorShop:
         return int(((old_cells != NONE) & (old_cells != row[self.cell_columns])).sum())
 
 
-def _operation_array(option_counts: Array) -> Array:
+def _operation_array(option_counts: Array, owner: Array) -> Array:
     operations = np.zeros(len(option_counts), OPERATION)
+    operations["part"] = owner
     operations["stop_option"] = np.cumsum(option_counts)
     operations["first_option"] = operations["stop_option"] - option_counts
     operations["old_start"] = operations["old_option"] = operations["old_previous"] = NONE

@@ -3,12 +3,13 @@
 The result's own shop is not changed, as frozen work has not happened.
 """
 
+from collections import defaultdict
 from collections.abc import Container
 from dataclasses import replace
 from itertools import pairwise
 
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Place, Ticks
+from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Ticks
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.schedule import ends_of, setups_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -55,7 +56,11 @@ def _frozen(
     old: Container[Place],
     until: int,
 ) -> set[Place]:
-    """The old operations whose setup or work begins before `until`, with all that must precede them."""
+    """The old operations whose setup or work begins before `until`, with all that must precede them.
+
+    Under a sequence, later work could break the order that frozen work has begun. So a part is frozen whole, and under
+    groups a family.
+    """
     floor = floor_of(ticks)
     setups = setups_of(ticks, replay, ends)
     previous = {second: first for queue in queues for first, second in pairwise(queue)}
@@ -65,10 +70,24 @@ def _frozen(
         for index, start in enumerate(starts)
     )
     waiting = [place for place, begin in begins if place in old and begin < until]
+    companions = _companions(ticks)
     frozen: set[Place] = set()
     while waiting:
         part, index = place = waiting.pop()
         if place not in frozen and index >= len(floor.fixed[part]):
             frozen.add(place)
-            waiting += [(part, index - 1), previous.get(place, place)]
+            waiting += [(part, index - 1), previous.get(place, place), *companions.pop(_group(floor, part), ())]
     return frozen
+
+
+def _group(floor: FloorTicks, part: int) -> int:
+    return floor.family[part] if floor.sequence == GROUPS else part
+
+
+def _companions(ticks: Ticks) -> dict[int, list[Place]]:
+    """Under a sequence: the last operations of the parts that are frozen together."""
+    floor = floor_of(ticks)
+    companions = defaultdict(list)
+    for part, route in enumerate(ticks.routes if floor.sequence != FREE else ()):
+        companions[_group(floor, part)].append((part, len(route) - 1))
+    return companions

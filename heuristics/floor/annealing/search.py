@@ -15,7 +15,7 @@ from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal,
 from cellsched.heuristics.floor.graph import hold_back
 from cellsched.heuristics.floor.rows import Timer, load, random_row
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.objectives import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
 
@@ -27,6 +27,7 @@ ROOM_PER_CALL = 32  # in the front
 class Annealer:
     parameters = AnnealingParameters()
     leads = False
+    sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:

@@ -75,10 +75,10 @@ def _is_harmless(graph: Graph, change: Change, effect: Effect, goal: Goal) -> bo
 
 
 @kernel
-def _tidy_once(graph: Graph, change: Change, effect: Effect, goal: Goal) -> int:
+def _tidy_once(graph: Graph, change: Change, effect: Effect, goal: Goal, may_shift: bool) -> int:
     """Goes through all operations, and then all cells of all parts. Returns how many changes it has kept."""
     kept = 0
-    for turn in range(len(graph.order) + graph.shop.move.size):
+    for turn in range(0 if may_shift else len(graph.order), len(graph.order) + graph.shop.move.size):
         clear(change)
         if turn < len(graph.order):
             _propose_shift(graph, change, np.uint32(turn))
@@ -114,10 +114,11 @@ class Tidier:
         makespan, earliness, tardiness = map(float, self.front.store.focus)
         cap = max(int(row[FIRST_VALUE + MAKESPAN]), 0 if makespan else self.timer.old_makespan)
         goal = Goal(earliness=earliness, tardiness=tardiness, overrun=makespan, cap=cap)
+        may_shift = not self.shop.has_sequence  # one operation's shift could break it
         annealer.begin(row, goal)
         for _ in range(MOST_ROUNDS):
             annealer.sort_slots(AT_EARLIEST_STARTS)
-            if not _tidy_once(annealer.graph, annealer.annealing.change, annealer.annealing.effect, goal):
+            if not _tidy_once(annealer.graph, annealer.annealing.change, annealer.annealing.effect, goal, may_shift):
                 break
         row = self.timer.offer(max(cap, annealer.makespan))
         if self._take_best_cells(row):

@@ -12,7 +12,7 @@ from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal, usual_cost
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.random_numbers import below, new_state, uniform
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, ONE_ORDER, Ticks
 from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.calendars import Calendars, end_at
 from cellsched.model.floor.timetable import floor_of
@@ -159,6 +159,7 @@ def anneal_machine(
 class OneMachineSearch:
     parameters = OneMachineParameters()
     leads = True
+    sequences: tuple[str, ...] = FREE, ONE_ORDER
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:

@@ -29,7 +29,7 @@ LEAST_HANDED_ON = 3
 class OneOrderSearch:
     @staticmethod
     def applies(ticks: Ticks) -> bool:
-        return not shapes.has_choices(ticks) and (bool(shapes.stages_of(ticks)) or shapes.is_nearly_a_line(ticks))
+        return shapes.suits_plans(ticks) and (bool(shapes.stages_of(ticks)) or shapes.is_nearly_a_line(ticks))
 
     @staticmethod
     def warm_up(ticks: Ticks, objectives: tuple[int, ...]) -> None:

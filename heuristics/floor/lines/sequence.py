@@ -1,6 +1,6 @@
-"""Annealing on one order of the parts, for a line.
+"""Annealing on one order of the parts, for a line, or for a shop with a sequence.
 
-There, good timetables keep nearly one order on all machines, and gains come from moving whole parts or runs of them.
+A line's good timetables keep nearly one order on all machines, and gains come from moving whole parts or runs of them.
 """
 
 from collections.abc import Iterator
@@ -13,9 +13,11 @@ from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import makespan_goal, tardiness_goal, usual_cost
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_sequence, value_of
+from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
+from cellsched.heuristics.floor.sequencing import part_order_in
 from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import below, new_state, uniform
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, Ticks
 from cellsched.model.floor.arrays import FloorShop, has_setups
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives import MAKESPAN
@@ -37,6 +39,7 @@ class SequenceParameters(NamedTuple):
     swap_share: float = 0.25
     one_part_share: float = 0.5  # of the moves shift one part. The rest shift a run of parts
     one_part_share_with_setups: float = 0.25
+    family_share: float = 0.15  # under groups: of the moves reorder whole families. The others stay inside one
     longest_run: int = 12  # of parts. Half of the moves reach no further than that
     most_moves: int = 10  # in one annealing run, times the cube of the number of parts
 
@@ -46,14 +49,14 @@ class Orders(NamedTuple):
     trial: Array  # between two moves, it equals the current one
     best: Array
     values: Records  # one record
+    groups: Groups
     random_state: Array
 
 
 @helper
-def _propose(orders: Orders, parameters: SequenceParameters, with_setups: bool) -> tuple[int, int]:
-    """Changes the trial. Returns the first position that differs, and the one after the last."""
-    random_state = orders.random_state
-    trial = orders.trial
+def _reorder_parts(
+    trial: Array, random_state: Array, parameters: SequenceParameters, with_setups: bool
+) -> tuple[int, int]:
     first = below(random_state, len(trial) - 1)
     reach = len(trial) - first - 1
     if below(random_state, 2):
@@ -68,6 +71,21 @@ def _propose(orders: Orders, parameters: SequenceParameters, with_setups: bool) 
         length += below(random_state, min(parameters.longest_run, stop - first - 1))
     rotate(trial, first, first + length if below(random_state, 2) else stop - length, stop)
     return first, stop
+
+
+@helper
+def _propose(orders: Orders, parameters: SequenceParameters, with_setups: bool) -> tuple[int, int]:
+    """Changes the trial. Returns the first position that differs, and the one after the last."""
+    random_state = orders.random_state
+    begin, end = 0, len(orders.trial)
+    if orders.groups.are_kept:
+        begin, end = group_at(orders.groups, orders.trial, below(random_state, len(orders.trial)))
+        if end - begin == 1 or uniform(random_state) < parameters.family_share:
+            return reorder_groups(
+                orders.groups, orders.trial, random_state, uniform(random_state) < parameters.swap_share
+            )
+    first, stop = _reorder_parts(orders.trial[begin:end], random_state, parameters, with_setups)
+    return begin + first, begin + stop
 
 
 @helper
@@ -99,18 +117,28 @@ def anneal_order(
 class SequenceSearch:
     parameters = SequenceParameters()
     leads = True
+    sequences: tuple[str, ...] = SEQUENCES
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:
         """A line that is the paper's own problem, perhaps on another clock, is left to the search of its plans."""
         floor = floor_of(ticks)
         is_on_one_clock = has_one_clock(ticks) if objective == MAKESPAN else not any(floor.hours)
-        if is_on_one_clock and not shapes.has_choices(ticks) and not any(floor.fixed):
+        is_line = bool(shapes.stages_of(ticks))
+        is_plain = is_on_one_clock and shapes.suits_plans(ticks) and not any(floor.fixed)
+        if is_plain and (is_line or shapes.is_nearly_a_line(ticks)):
             return 0
-        if len(ticks.routes) * ticks.machine_count > LARGEST_TABLE or shapes.is_one_machine(ticks):
+        if (
+            len(ticks.routes) * ticks.machine_count > LARGEST_TABLE
+            or len(shapes.open_parts(ticks)) < shapes.LEAST_PARTS
+        ):
             return 0
-        if shapes.stages_of(ticks):
+        if shapes.is_one_machine(ticks) and floor.sequence != GROUPS:
+            return 0
+        if is_line:
             return 9 if objective == MAKESPAN else 3
+        if floor.sequence != FREE:
+            return 1
         return 0.5 if shapes.is_nearly_a_line(ticks) else 0
 
     @classmethod
@@ -120,12 +148,14 @@ class SequenceSearch:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.parts = np.array(shapes.open_parts(context.shop.ticks), np.uint32)
-        self.by_stage = context.shop.has_options and bool(shapes.stages_of(context.shop.ticks))
+        shop = context.shop
+        self.by_stage = shop.has_options and not shop.has_sequence and bool(shapes.stages_of(shop.ticks))
         self.orders = Orders(
             current=isolated(self.parts),
             trial=isolated(self.parts),
             best=isolated(self.parts),
             values=isolated(np.zeros(1, VALUES)),
+            groups=groups_of(shop.ticks),
             random_state=new_state(context.rng),
         )
 
@@ -165,5 +195,6 @@ class SequenceSearch:
     def begin(self, shop: FloorShop, sequence: Sequence) -> None:
         orders = self.orders
         starts = sequence.row[shop.arrays.parts["first"][self.parts]]
-        orders.current[:] = orders.trial[:] = orders.best[:] = self.parts[starts.argsort(kind="stable")]
+        order = part_order_in(shop, sequence.row) if shop.has_sequence else self.parts[starts.argsort(kind="stable")]
+        orders.current[:] = orders.trial[:] = orders.best[:] = order
         orders.values["current"] = orders.values["best"] = value_of(sequence, orders.current, 0, np.inf, True)

@@ -1,6 +1,6 @@
 """Which shops are lines."""
 
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import GROUPS, Ticks
 from cellsched.model.floor.timetable import floor_of
 
 LEAST_PARTS = 3  # with work left
@@ -44,10 +44,10 @@ def is_nearly_a_line(ticks: Ticks) -> bool:
     return len(open_parts(ticks)) > SMALL_PARTS and is_dense and all(own == sorted(set(own)) for own in machines)
 
 
-def has_choices(ticks: Ticks) -> bool:
-    """Whether the shop has what the paper's plans cannot state at all: options or setups."""
+def suits_plans(ticks: Ticks) -> bool:
+    """Whether the shop has nothing that the paper's plans cannot state at all: options, setups or groups."""
     floor = floor_of(ticks)
-    return bool(floor.parts_with_options) or any(floor.setups)
+    return not (floor.parts_with_options or any(floor.setups) or floor.sequence == GROUPS)
 
 
 def is_one_machine(ticks: Ticks) -> bool:

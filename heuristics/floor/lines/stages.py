@@ -24,7 +24,7 @@ from cellsched.heuristics.floor.lines.stage_order import (
 )
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import FloorArrays, FloorShop, has_options, move_lag
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.objectives import MAKESPAN
@@ -161,6 +161,7 @@ def sweep(line: Line, parameters: StageParameters, target: int, temperature: flo
 class StageSearch:
     parameters = StageParameters()
     leads = True
+    sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:

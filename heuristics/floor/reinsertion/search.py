@@ -18,7 +18,7 @@ from cellsched.heuristics.floor.reinsertion.slack import new_slack
 from cellsched.heuristics.floor.reinsertion.thermostat import Thermostat
 from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.objectives import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
 
@@ -42,6 +42,7 @@ class Member:
 class ReinsertionSearch:
     parameters = ReinsertionParameters()
     leads = False
+    sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:

@@ -13,7 +13,7 @@ from cellsched.heuristics.floor.tabu.loop import tabu_search
 from cellsched.heuristics.floor.tabu.moves import MOVE, STATE, TABLE_SIZE, Tabu
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.objectives import MAKESPAN
 from cellsched.model.runtime.buffers import Array, isolated
@@ -34,6 +34,7 @@ class Member(NamedTuple):
 class TabuSearch:
     parameters = TabuParameters()
     leads = False
+    sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
     def share(ticks: Ticks, objective: int) -> float:

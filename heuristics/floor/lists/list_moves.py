@@ -1,0 +1,110 @@
+"""The move set of a floor shop, and the way between its lists and the rows of timetables."""
+
+from typing import Any
+
+import numpy as np
+
+from cellsched.heuristics.floor.clock import has_move_lags
+from cellsched.heuristics.floor.lines.shapes import open_parts
+from cellsched.heuristics.floor.lists import moves as moves  # importing it registers them
+from cellsched.heuristics.floor.lists.decoding import SOONEST, new_decoder, untimed_row
+from cellsched.heuristics.floor.lists.groups import groups_of
+from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode, evaluate_lists
+from cellsched.heuristics.floor.rows import Timer
+from cellsched.heuristics.floor.sequencing import in_sequence, part_order_in
+from cellsched.heuristics.guidance import Guidance, count_features
+from cellsched.heuristics.random_numbers import new_state
+from cellsched.model.floor.arrays import FIRST_VALUE, Columns, FloorShop
+from cellsched.model.front import EvaluatedFront
+from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.runtime.buffers import Array, isolated
+
+EFFORT_OF_OPTION = 4  # in steps of the paper's timing rule
+
+
+class ListFront(EvaluatedFront):
+    def __init__(self, workspace: ListWorkspace, objectives: tuple[int, ...]) -> None:
+        super().__init__(workspace.columns.holds + len(workspace.decoder.parts), np.int32, objectives)
+        self.workspace = workspace
+
+    def points_of(self, rows: Array) -> Array:
+        points = np.empty((len(rows), 3), np.int64)
+        evaluate_lists(self.workspace, np.ascontiguousarray(rows), points)
+        return points
+
+
+class ListMoves:
+    """The shop must have an operation that is not fixed."""
+
+    def __init__(self, shop: FloorShop, objectives: tuple[int, ...]) -> None:
+        self.shop = shop
+        self.holds_back = EARLINESS in objectives
+        self.effort = EFFORT_OF_OPTION * (len(shop.steps) + self.holds_back * shop.operation_count)
+        self.mentions = np.array(open_parts(shop.ticks)) if shop.has_sequence else shop.owner
+        cells_from = len(self.mentions) + shop.has_options * shop.operation_count
+        self.columns = Columns(options=len(self.mentions), cells=cells_from, holds=cells_from + len(shop.spans))
+        self.workspace = self.new_workspace(np.random.default_rng(0))  # for decoding alone
+        self.front = ListFront(self.workspace, objectives)
+
+    def new_workspace(self, rng: np.random.Generator) -> ListWorkspace:
+        shop = self.shop
+        return ListWorkspace(
+            decoder=new_decoder(shop),
+            groups=groups_of(shop.ticks),
+            columns=self.columns,
+            by_part=shop.has_sequence,
+            holds_back=self.holds_back,
+            cells_matter=has_move_lags(shop.ticks),
+            random_state=new_state(rng),
+            draft=isolated(np.zeros(len(self.mentions), np.int32)),
+            counts=isolated(np.zeros((2, len(shop.spans)), np.int64)),
+        )
+
+    def random_rows(self, count: int, rng: np.random.Generator) -> Array:
+        """Random orders and cells. Each operation takes the option that ends it first, and no part is held."""
+        ticks = self.shop.ticks
+        orders = rng.permuted(np.tile(self.mentions, (count, 1)), axis=1)
+        cells = rng.integers(ticks.cell_count, size=(count, len(ticks.routes)))
+        return self._lists(in_sequence(ticks, orders) if self.shop.has_sequence else orders, SOONEST, cells, False)
+
+    def guidance_from(self, rows: Array) -> Guidance:
+        orders = rows[:, : self.columns.options]
+        cells = np.take_along_axis(rows, self.columns.cells + orders, axis=1)
+        return count_features(orders, cells, len(self.shop.spans), self.shop.ticks.cell_count)
+
+    def _lists(self, orders: Array, options: Any, cells: Array, holds: Any) -> Array:
+        columns = self.columns
+        rows = np.zeros((len(orders), columns.holds + len(self.shop.spans)), np.int32)
+        rows[:, : columns.options] = orders
+        rows[:, columns.options : columns.cells] = options
+        rows[:, columns.cells : columns.holds] = cells
+        rows[:, columns.holds :] = holds
+        return rows
+
+    def list_of(self, row: Array) -> Array:
+        """A timetable's orders, options, cells and holds. If each option ends first, it says just that."""
+        shop = self.shop
+        starts = row[shop.start_columns]
+        order = np.array(part_order_in(shop, row)) if shop.has_sequence else shop.owner[starts.argsort(kind="stable")]
+        own = self._lists(order[None], SOONEST, row[shop.cell_columns], row[shop.hold_columns])[0]
+        if shop.has_options:
+            decode(self.workspace, own, 0)
+            if (self.workspace.decoder.chosen != shop.options_in(row)).any():
+                options = shop.options_in(row) - shop.arrays.operations["first_option"]
+                own[self.columns.options : self.columns.cells] = options
+        return own
+
+    def offer(self, own: Array, cap: int, timer: Timer) -> None:
+        """Offers a list's timetable to the timer's front, held back as `decode` does with that cap."""
+        values = decode(self.workspace, own, cap)
+        row = untimed_row(self.shop, self.workspace.decoder)
+        row[FIRST_VALUE + MAKESPAN] = values.makespan
+        timer.retime(row, held=None, is_in_sequence=True)
+
+    def hand_on(self, timer: Timer, is_capped: bool = False) -> None:
+        """Offers the new lists of the front. If they were `decode`d with a cap, that is their makespan."""
+        front = self.front
+        fresh = np.flatnonzero(front.fresh)
+        front.fresh[:] = False
+        for slot in fresh[timer.front.may_take(front.points[fresh])]:
+            self.offer(front.rows[slot], int(front.points[slot, MAKESPAN]) * is_capped, timer)

@@ -1,0 +1,194 @@
+"""The moves of lists. Under groups, each moves whole families, or parts inside one."""
+
+import numpy as np
+
+from cellsched.heuristics import move_set
+from cellsched.heuristics.floor.lists.decoding import SOONEST
+from cellsched.heuristics.floor.lists.groups import group_at, move_group, regroup, reorder_groups
+from cellsched.heuristics.floor.lists.workspace import ListWorkspace
+from cellsched.heuristics.guidance import Guidance, draw, draw_position
+from cellsched.heuristics.move_set import SWAPS
+from cellsched.heuristics.orders import move_run
+from cellsched.heuristics.random_numbers import below, uniform
+from cellsched.model.floor.arrays import has_options
+from cellsched.model.runtime.buffers import Array, Index, copy, fill
+from cellsched.model.runtime.jit import helper, kernel
+
+REASSIGNING_SHARE = 0.2  # of the moves, in a shop that has cells, options or holds to choose
+WHOLE_SHARE = 0.3  # of the others move a whole family, or in an order of operations a whole part
+CELL, OPTION, HOLD = range(3)
+
+
+@helper
+def _has_choice(workspace: ListWorkspace, kind: int) -> bool:
+    return (workspace.cells_matter, has_options(workspace.decoder.shop), workspace.holds_back)[kind]
+
+
+@helper
+def _has_choices(workspace: ListWorkspace) -> bool:
+    return _has_choice(workspace, CELL) or _has_choice(workspace, OPTION) or _has_choice(workspace, HOLD)
+
+
+@kernel
+def _reassign_part(workspace: ListWorkspace, row: Array, part: int) -> None:
+    """Draws its cell, mostly one that it visits, or one operation's option; or begins or ends its hold."""
+    shop = workspace.decoder.shop
+    random_state = workspace.random_state
+    kind = below(random_state, 3)
+    while not _has_choice(workspace, kind):
+        kind = below(random_state, 3)
+    operation = shop.parts[part].first + below(random_state, shop.parts[part].stop - shop.parts[part].first)
+    facts = shop.operations[operation]
+    option_count: Index = np.int64(facts.stop_option) - np.int64(facts.first_option)
+    if kind == CELL:
+        home = shop.options[facts.first_option + below(random_state, option_count)].home
+        row[workspace.columns.cells + part] = (
+            home if below(random_state, 4) else below(random_state, shop.move.shape[1])
+        )
+    elif kind == OPTION:
+        row[workspace.columns.options + operation] = below(random_state, option_count + 1) + SOONEST
+    else:
+        row[workspace.columns.holds + part] ^= 1
+
+
+@helper
+def _may_free_options(workspace: ListWorkspace, row: Array, part: int) -> None:
+    """At another place, other machines may suit the part better."""
+    shop = workspace.decoder.shop
+    if has_options(shop) and below(workspace.random_state, 2):
+        options = row[workspace.columns.options :]
+        fill(options[shop.parts[part].first : shop.parts[part].stop], SOONEST)
+
+
+@kernel
+def _move_mentions(order: Array, part: int, distance: int) -> None:
+    """Each mention of a part goes so far, or to the order's end."""
+    last = len(order) - 1
+    for turn in range(len(order)):
+        position = last - turn if distance > 0 else turn
+        if order[position] == part:
+            move_run(order, position, 1, min(max(position + distance, 0), last))
+
+
+@helper
+def _nearby(random_state: Array, origin: int, first: int, stop: int) -> int:
+    """Another position, if there is one. Its distance is uniform on a logarithmic scale."""
+    goes_back = below(random_state, stop - first - 1) < origin - first
+    room = origin - first if goes_back else stop - 1 - origin
+    distance = min(int((room + 1) ** uniform(random_state)), room)
+    return origin - distance if goes_back else origin + distance
+
+
+@move_set.shift.register(ListWorkspace)
+@kernel
+def shift(workspace: ListWorkspace, source: Array, target: Array, origin: int, length: int, goal: int) -> None:
+    """If the goal is in another family, a family's first part takes all of it there, and any other stays inside."""
+    copy(target, source)
+    order = target[: workspace.columns.options]
+    part = order[origin]
+    first, stop = group_at(workspace.groups, order, origin)
+    length = min(length, stop - origin)
+    if origin == first and not first <= goal < stop:
+        move_group(workspace.groups, order, origin, goal)
+    else:
+        move_run(order, origin, length, first + (goal - first) % (stop - first - length + 1))
+    _may_free_options(workspace, target, part)
+    if _has_choices(workspace) and uniform(workspace.random_state) < REASSIGNING_SHARE:
+        _reassign_part(workspace, target, part)
+
+
+@move_set.reassign.register(ListWorkspace)
+@kernel
+def reassign(workspace: ListWorkspace, source: Array, target: Array) -> None:
+    copy(target, source)
+    if _has_choices(workspace):
+        _reassign_part(workspace, target, source[below(workspace.random_state, workspace.columns.options)])
+
+
+@move_set.neighbour.register(ListWorkspace)
+@kernel
+def neighbour(workspace: ListWorkspace, source: Array, target: Array, neighbourhood: int) -> None:
+    random_state = workspace.random_state
+    if _has_choices(workspace) and uniform(random_state) < REASSIGNING_SHARE:
+        reassign(workspace, source, target)
+        return
+    copy(target, source)
+    order = target[: workspace.columns.options]
+    origin = below(random_state, len(order))
+    part = order[origin]
+    first, stop = group_at(workspace.groups, order, origin)
+    goal = _nearby(random_state, origin, first, stop)
+    is_whole = stop - first == 1 or uniform(random_state) < WHOLE_SHARE
+    if is_whole and workspace.groups.are_kept:
+        reorder_groups(workspace.groups, order, random_state, neighbourhood == SWAPS)
+    elif is_whole and not workspace.by_part:
+        _move_mentions(order, part, goal - origin)
+    elif neighbourhood == SWAPS:
+        order[origin], order[goal] = order[goal], order[origin]
+    else:
+        move_run(order, origin, min(neighbourhood, stop - max(origin, goal)), goal)
+    _may_free_options(workspace, target, part)
+
+
+@helper
+def _inherit(workspace: ListWorkspace, parent: Array, child: Array, part: int) -> None:
+    """A part's cell, hold and options."""
+    columns = workspace.columns
+    shop = workspace.decoder.shop
+    child[columns.cells + part] = parent[columns.cells + part]
+    child[columns.holds + part] = parent[columns.holds + part]
+    for operation in range(shop.parts[part].first, shop.parts[part].stop if has_options(shop) else 0):
+        child[columns.options + operation] = parent[columns.options + operation]
+
+
+@helper
+def _write_draft(workspace: ListWorkspace, like: Array, target: Array) -> None:
+    if workspace.groups.are_kept:
+        regroup(workspace.groups, like, workspace.draft, target)
+    else:
+        copy(target, workspace.draft)
+
+
+@move_set.order_crossover.register(ListWorkspace)
+@kernel
+def order_crossover(workspace: ListWorkspace, mother: Array, father: Array, child: Array) -> None:
+    """The father's mentions of the steps in the mother's stretch are left out. Its parts take her other choices."""
+    draft = workspace.draft
+    a, b = below(workspace.random_state, len(draft)), below(workspace.random_state, len(draft))
+    first, stop = min(a, b), max(a, b) + 1
+    before = workspace.counts[0]  # each part's mentions before the stretch
+    within = workspace.counts[1]
+    fill(before, 0)
+    fill(within, 0)
+    copy(child, father)
+    for position in range(first):
+        before[mother[position]] += 1
+    for position in range(first, stop):
+        part = draft[position] = mother[position]
+        if not within[part]:
+            _inherit(workspace, mother, child, part)
+        within[part] += 1
+    position = 0
+    for part in father[: workspace.columns.options]:
+        if within[part] and not before[part]:
+            within[part] -= 1
+            continue
+        before[part] -= 1
+        position = stop if position == first else position
+        draft[position] = part
+        position += 1
+    _write_draft(workspace, draft, child)
+
+
+@move_set.disturb.register(ListWorkspace)
+@kernel
+def disturb(workspace: ListWorkspace, guidance: Guidance, source: Array, target: Array) -> None:
+    draft = workspace.draft
+    origin = below(workspace.random_state, len(draft))
+    part = source[origin]
+    copy(target, source)
+    copy(draft, source[: workspace.columns.options])
+    _move_mentions(draft, part, draw_position(workspace.random_state, guidance, part, len(draft)) - origin)
+    _write_draft(workspace, source[: workspace.columns.options], target)
+    target[workspace.columns.cells + part] = draw(workspace.random_state, guidance.cells[part])
+    _may_free_options(workspace, target, part)

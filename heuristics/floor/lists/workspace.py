@@ -1,0 +1,104 @@
+"""A *list* is a timetable as a row that any change of its order leaves valid.
+
+It holds an order of mentions, then each free operation's option if the shop has any, then each part's cell, and
+whether the part is held until it is due. Under a sequence, the order mentions each part that has work left just once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cellsched.heuristics import move_set
+from cellsched.heuristics.floor.lists.decoding import (
+    Decoder,
+    begin,
+    count_changes,
+    earliness_saved,
+    makespan_and_costs,
+    mention_whole_parts,
+    place_all,
+)
+from cellsched.heuristics.floor.lists.groups import Groups
+from cellsched.model.floor.arrays import Columns
+from cellsched.model.floor.front import surcharge
+from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.jit import helper, kernel
+
+
+class ListWorkspace(NamedTuple):
+    decoder: Decoder
+    groups: Groups
+    columns: Columns  # the order begins at 0
+    by_part: bool  # the order is one of whole parts
+    holds_back: bool  # earliness counts
+    cells_matter: bool
+    random_state: Array
+    draft: Array  # an order whose families may be scattered
+    counts: Array  # scratch: two numbers for each part
+
+
+class Values(NamedTuple):
+    makespan: int
+    earliness: int
+    tardiness: int
+    changes: int
+
+
+@helper
+def _hold_parts(workspace: ListWorkspace, row: Array) -> bool:
+    """True if any part is held."""
+    decoder = workspace.decoder
+    has_holds = False
+    for part in range(len(decoder.parts) if workspace.holds_back else 0):
+        if row[workspace.columns.holds + part] and decoder.shop.parts[part].earliness_cost:
+            decoder.parts[part].hold = max(decoder.shop.parts[part].due, 0)
+            has_holds = True
+    return has_holds
+
+
+@kernel
+def decode(workspace: ListWorkspace, row: Array, cap: int) -> Values:
+    """Where earliness counts, parts are held back up to the makespan, or up to `cap`, which then counts as that."""
+    decoder = workspace.decoder
+    columns = workspace.columns
+    mentions = row[: workspace.columns.options]
+    if workspace.by_part:
+        mention_whole_parts(decoder, mentions)
+        mentions = decoder.mentions
+    begin(decoder, row[columns.cells : columns.holds])
+    place_all(decoder, mentions, row[columns.options : columns.cells], _hold_parts(workspace, row))
+    makespan, earliness, tardiness = makespan_and_costs(decoder)
+    if workspace.holds_back and earliness:
+        makespan = max(makespan, cap)
+        earliness -= earliness_saved(decoder, makespan)
+    return Values(makespan, earliness, tardiness, count_changes(decoder) if decoder.shop.has_old_timetable else 0)
+
+
+@helper
+def with_prices(workspace: ListWorkspace, values: Values) -> tuple[int, int, int]:
+    """As a front compares it."""
+    prices = workspace.decoder.shop.change_prices
+    return (
+        values.makespan + surcharge(prices[MAKESPAN], values.changes),
+        values.earliness + surcharge(prices[EARLINESS], values.changes),
+        values.tardiness + surcharge(prices[TARDINESS], values.changes),
+    )
+
+
+@move_set.objectives.register(ListWorkspace)
+@helper
+def objectives(workspace: ListWorkspace, row: Array) -> tuple[int, int, int]:
+    return with_prices(workspace, decode(workspace, row, np.int64(0)))  # type: ignore[arg-type]
+
+
+@move_set.positions.register(ListWorkspace)
+@helper
+def positions(workspace: ListWorkspace) -> int:
+    return workspace.columns.options
+
+
+@kernel
+def evaluate_lists(workspace: ListWorkspace, rows: Array, points: Array) -> None:
+    for index in range(len(rows)):
+        points[index, 0], points[index, 1], points[index, 2] = objectives(workspace, rows[index])

@@ -1,0 +1,54 @@
+"""The search under a sequence, and planning again there."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from cellsched import Part, generate, solve
+from tests.floor_support import FEATURES, SEQUENCES, assert_valid, floor_optima, floor_shop
+from tests.support import CASES, front_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_the_search_alone_reaches_enumerations_optima(seed):
+    rng = random.Random(seed)
+    shop = floor_shop(seed, [SEQUENCES[seed % 2], *(name for name in FEATURES if rng.random() < 0.6)], parts=4)
+    for objective in ("makespan", "tardiness", "all"):
+        result = solve(shop, method="pareto", objective=objective, evaluations=30_000, threads=1, seed=seed)
+        assert_valid(result)
+        assert all(ideal.bound <= floor_optima(shop)[name] == ideal.value for name, ideal in result.ideal.items())
+
+
+@pytest.mark.parametrize(
+    ("name", "front"), [("one-order", {(161, 1453), (166, 629)}), ("groups", {(176, 2426), (180, 2256)})]
+)
+def test_the_small_cases_reach_their_enumerated_fronts(name, front):
+    result = solve(CASES / f"floor/{name}.json", method="pareto", evaluations=50_000, threads=1)
+    assert {(makespan, tardiness) for makespan, _, tardiness in front_of(result)} >= front
+
+
+@pytest.mark.parametrize("sequence", SEQUENCES)
+@pytest.mark.parametrize("features", [{}, {"options": 0.4, "shifts": 2, "fixed": 0.3}, {"outside": 0, "cells": 1}])
+def test_a_larger_shop_gets_valid_timetables_that_beat_the_due_date_rule(sequence, features):
+    shop = generate(**{"parts": 14, "machines": 5, "cells": 2, "families": 3, "sequence": sequence} | features)
+    result = solve(shop, evaluations=20_000, max_solutions=8, threads=2)
+    if "shifts" not in features:  # the reference counts in hours
+        assert_valid(result)
+    first = result.run["stages"][0]["ideal"]
+    assert all(result.ideal[name].value < first[name] for name in ("makespan", "tardiness"))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_planning_again_keeps_the_sequence(seed):
+    shop = floor_shop(seed, ("options", "setups", "hours", SEQUENCES[seed % 2]), parts=7, steps=3)
+    first = solve(shop, objective="tardiness", evaluations=5000)
+    old = first.schedule()
+    now = sorted(own.start for own in old.operations)[2] + 0.5
+    same = solve(shop, objective="tardiness", keep=first, now=now, change_cost=10**6, evaluations=2000)
+    assert set(same.schedule().operations) == set(old.operations)
+    rush = Part("rush", [("m0", 2), ("m1", 1)], due=now, tardiness_cost=50, family="abc"[seed % 3])
+    again = solve(replace(shop, parts=[*shop.parts, rush]), keep=first, now=now, freeze=seed % 4, evaluations=5000)
+    assert_valid(again)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.instances.working_hours import finish
-from cellsched.model.floor.pushing import pushed_on
+from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import after_fixed_work, earliest_start
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.floor.windows import cells_worth_trying
@@ -177,15 +177,11 @@ class Dispatcher:
 def due_date_timetable(ticks: Ticks) -> TickTimetable:
     """What a supervisor gets by always taking the part that is due first."""
     timetable = Dispatcher(ticks, fastest_cells(ticks), due_date_rule(ticks)).run()
-    floor = floor_of(ticks)
-    if floor.sequence == FREE:
+    if floor_of(ticks).sequence == FREE:
         return timetable
     places = {part: place for place, part in enumerate(sorted(ticks.parts, key=lambda part: _due(ticks, part)))}
     keys = [[places[part]] * len(route) for part, route in enumerate(ticks.routes)]
-    starts = [
-        [*fixed, *[floor.now] * (len(route) - len(fixed))] for fixed, route in zip(floor.fixed, keys, strict=True)
-    ]
-    return pushed_on(ticks, timetable._replace(starts=starts), keys)
+    return without_waits(ticks, timetable, keys)
 
 
 def sampled_timetables(ticks: Ticks, rng: random.Random) -> Iterator[TickTimetable]:

@@ -13,7 +13,7 @@ from cellsched.instances.ticks import Ticks
 from cellsched.model.bounds import part_visits
 from cellsched.model.engines.floor_cpsat import FloorFormulation
 from cellsched.model.engines.floor_problem import FloorProblem
-from cellsched.model.engines.solvers import Finding, Task
+from cellsched.model.engines.solvers import Finding, Task, TimetableTask
 from cellsched.model.objectives import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import Row, cell_of, entry, part_of
 from cellsched.model.priority.timing import end_times, point_of
@@ -176,3 +176,20 @@ def optimise(task: Task, report: Callable[[Finding], None]) -> None:
     if status != cp_model.UNKNOWN:
         report_bound(solver.best_objective_bound)
     report(Finding(nodes=max(1, solver.num_conflicts), finished=status == cp_model.OPTIMAL))
+
+
+def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
+    """With the orders fixed, the least sum of the ends gives each its earliest."""
+    problem = FloorProblem(task.instance, MAKESPAN, None)
+    for timetable in task.timetables:
+        formulation = FloorFormulation(problem)
+        formulation.fix_orders(timetable)
+        formulation.model.minimize(sum(formulation.ends.values()))
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        ends = None
+        if solver.solve(formulation.model) == cp_model.OPTIMAL:
+            ends = problem.by_part({own: solver.value(end) for own, end in formulation.ends.items()}.__getitem__)
+        for own, start in formulation.start.items():
+            formulation.model.add(start == timetable.starts[own.part][own.step])
+        report((ends, solver.solve(formulation.model) == cp_model.OPTIMAL))

@@ -1,7 +1,7 @@
 """Floor timing for CP-SAT. A machine with a calendar is modelled on its own clock, which runs only while it works."""
 
 from functools import cache
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -22,6 +22,7 @@ class FloorFormulation:
         self.ends = {own: model.new_int_var(own.head, own.latest_end, "") for own in operations}
         self.on = {(own, option): model.new_bool_var("") for own in operations for option in own.options}
         self.worked: dict[tuple[FreeOperation, Step], Any] = {}  # the start, on the machine's own clock
+        self.follows: dict[Any, Any] = {}  # by two candidates of a machine with setups. None stands for its start
         self.one_cell_and_one_option()
         self.route_order()
         self.durations()
@@ -95,12 +96,13 @@ class FloorFormulation:
         model, problem = self.model, self.problem
         nodes, arcs = list(enumerate(problem.candidates[machine], 1)), [(0, 0, model.new_bool_var(""))]
         for node, own in nodes:
-            first = model.new_bool_var("")
+            first = self.follows[None, own] = model.new_bool_var("")
             arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.on[own])]
             model.add(self.worked[own] >= free + problem.setup(machine, None, own[0])).only_enforce_if(first)
             model.add_implication(arcs[0][2], ~self.on[own])
         for (a, before), (b, after) in permutations(nodes, 2):
-            arcs.append((a, b, model.new_bool_var("")))
+            self.follows[before, after] = model.new_bool_var("")
+            arcs.append((a, b, self.follows[before, after]))
             gap = before[1].time + problem.setup(machine, before[0], after[0])
             model.add(self.worked[after] >= self.worked[before] + gap).only_enforce_if(arcs[-1][2])
         model.add_circuit(arcs)
@@ -121,6 +123,16 @@ class FloorFormulation:
                 if a[0].part != b[0].part:
                     conditions = [ahead(*problem.ranked_by(a[0], b[0])), self.on[a], self.on[b]]
                     model.add(self.worked[a] + a[1].time <= self.worked[b]).only_enforce_if(conditions)
+
+    def fix_orders(self, timetable: TickTimetable) -> None:
+        """With its cells and its machines."""
+        model = self.model
+        model.add_bool_and(choices[cell] for choices, cell in zip(self.in_cell, timetable.cells, strict=True))
+        model.add_bool_and(self.on[own, timetable.steps[own.part][own.step]] for own in self.problem.operations)
+        for queue in self.problem.queues(timetable).values():
+            for a, b in pairwise(queue):
+                model.add(self.worked[a] < self.worked[b])
+            model.add_bool_and(self.follows[pair] for pair in pairwise([None, *queue]) if pair in self.follows)
 
     def hint(self, timetable: TickTimetable) -> None:
         for choices, own in zip(self.in_cell, timetable.cells, strict=True):

@@ -1,6 +1,7 @@
 """What both floor formulations need to know: the operations that are not fixed, each with its window of time."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of
@@ -60,6 +61,21 @@ class FloorProblem:
         if self.floor.sequence == GROUPS and families[0] != families[1]:
             return FAMILY, *families
         return PART, first.part, second.part
+
+    def queues(self, timetable: TickTimetable) -> dict[int, list[tuple[FreeOperation, Step]]]:
+        """By machine, the candidates that a timetable has there, in its order."""
+        return {
+            machine: sorted(
+                ((own, option) for own, option in candidates if timetable.steps[own.part][own.step] == option),
+                key=lambda candidate: timetable.starts[candidate[0].part][candidate[0].step],
+            )
+            for machine, candidates in self.candidates.items()
+        }
+
+    def by_part(self, end_of: Callable[[FreeOperation], float]) -> list[list[float | None]]:
+        """With None for each fixed step."""
+        routes = zip(self.floor.fixed, self.routes, strict=True)
+        return [[*[None] * len(fixed), *map(end_of, route)] for fixed, route in routes]
 
     def timetable(self, cells: list[int], choices: list[tuple[Step, int]]) -> TickTimetable:
         """From the option and the start of each of `operations`."""

@@ -10,7 +10,7 @@ from typing import Any
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.engines.scaling import Precision, scaled_for
-from cellsched.model.floor.timetable import floor_of
+from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.priority.plan import Row
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
@@ -57,6 +57,18 @@ class TimingTask:
 
 
 @dataclass(frozen=True)
+class TimetableTask:
+    """Timetables for a solver to time. It answers each with two things.
+
+    The first is the earliest ends for its machines and orders, by part and with None for a fixed step; or None if the
+    model allows no times. The second is whether the model allows the timetable's own starts.
+    """
+
+    instance: Instance
+    timetables: list[TickTimetable]
+
+
+@dataclass(frozen=True)
 class Finding:
     """A plan, a claimed lower bound in ticks, or both. A task's last finding counts the nodes that it searched."""
 
@@ -89,7 +101,7 @@ def breakage(engine: str) -> str | None:
     return error and f"its solver does not load ({error}); install it again, or upgrade it"
 
 
-def obstacle(engine: str, instance: Instance) -> str | None:
+def obstacle(engine: str, instance: Instance, any_size: bool = False) -> str | None:
     """Why an outside engine cannot take this instance, if it cannot."""
     if engine == "cpsat" and importlib.util.find_spec("ortools") is None:
         return "it needs OR-Tools: run pip install ortools, or install cellsched with its [cpsat] extra"
@@ -97,7 +109,7 @@ def obstacle(engine: str, instance: Instance) -> str | None:
         return reason
     if engine == "paper" and (fault := instance.route_out_of_order()):
         return fault
-    if model_rows(engine, instance) > LARGEST_MODEL_ROWS:
+    if not any_size and model_rows(engine, instance) > LARGEST_MODEL_ROWS:
         return f"its model would have more than {LARGEST_MODEL_ROWS:,} constraints"
     return None
 

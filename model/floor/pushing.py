@@ -34,6 +34,14 @@ def pushed_on(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]
     return wanted._replace(starts=starts)
 
 
+def without_waits(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]] | None = None) -> TickTimetable:
+    """Likewise, but each operation starts at the very first instant that the rules allow."""
+    floor = floor_of(ticks)
+    routes = zip(floor.fixed, ticks.routes, strict=True)
+    starts = [[*fixed, *[floor.now] * (len(route) - len(fixed))] for fixed, route in routes]
+    return pushed_on(ticks, wanted._replace(starts=starts), keys or wanted.starts)
+
+
 def _in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]) -> list[Place]:
     """The operations that are not fixed. None comes before the one that it follows on its route."""
     floor = floor_of(ticks)

@@ -4,7 +4,7 @@ An operation is (i, s), step s of part i. Only those that are not fixed are in t
 """
 
 from collections.abc import Iterator
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 from typing import Any
 
 import pyomo.environ as pyo
@@ -241,18 +241,33 @@ def rank_follows_order(model: Model) -> Rows:
 
 
 def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
-    """The values of X, on and before under a timetable."""
+    """The values of X, on, before, first and follows under a timetable."""
     cells = {part.name: model.shop.cells[cell] for part, cell in zip(model.shop.parts, timetable.cells, strict=True)}
-    starts = {_key(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
+    keys = {_key(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
     if model.shop.sequence != FREE:  # it also decides between operations on different machines
         places = {part: place for place, part in enumerate(order_in(model.problem.ticks, timetable))}
-        starts = {_key(model, own): places[own.part] for own in model.problem.operations}
+        keys = {_key(model, own): places[own.part] for own in model.problem.operations}
     machines = {
         _key(model, own): _machine(model, timetable.steps[own.part][own.step]) for own in model.problem.operations
     }
     yield from ((variable, cells[i] == c) for (i, c), variable in model.X.items())
     yield from ((variable, machines[i, s] == j) for (i, s, j), variable in model.on.items())
-    yield from ((variable, starts[i, s] <= starts[k, t]) for (i, s, k, t), variable in model.before.items())
+    yield from ((variable, keys[i, s] <= keys[k, t]) for (i, s, k, t), variable in model.before.items())
+    queues = [queue for queue in model.problem.queues(timetable).values() if queue]
+    firsts = {(*_key(model, own), _machine(model, option)) for (own, option), *_ in queues}
+    arcs = {_arc(model, a, b) for queue in queues for a, b in pairwise(queue)}
+    yield from ((variable, index in firsts) for index, variable in model.first.items())
+    yield from ((variable, index in arcs) for index, variable in model.follows.items())
+
+
+def starts(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, float]]:
+    """The values of start under a timetable."""
+    return ((_start(model, own), timetable.starts[own.part][own.step] / model.unit) for own in model.problem.operations)
+
+
+def ends(model: Model) -> list[list[float | None]]:
+    """In a solved model, in ticks."""
+    return model.problem.by_part(lambda own: pyo.value(_end(model, own)) * model.unit)
 
 
 def timetable_from(model: Model) -> TickTimetable:

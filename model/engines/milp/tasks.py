@@ -11,7 +11,7 @@ from cellsched.model.engines.milp import disjunctive
 from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.drivers import Highs, Report, check_available, solve_with_highs, solve_with_pyomo
 from cellsched.model.engines.milp.formulations import FORMULATIONS
-from cellsched.model.engines.solvers import Task, TimingTask
+from cellsched.model.engines.solvers import Task, TimetableTask, TimingTask
 from cellsched.model.objectives import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import to_plan
 from cellsched.model.priority.timing import point_of
@@ -69,3 +69,16 @@ def time_plans(task: TimingTask, report: Callable[[list[list[float]] | None], No
             solved = highs.solve_fixed(formulation.decisions(model, to_plan(instance, row)))
             ends = (formulation.step_ends(model, part) for part in model.parts)
             report([[end * unit for end in own] for own in ends] if solved else None)
+
+
+def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
+    """With every binary variable fixed, the least sum of the starts gives each its earliest."""
+    instance, _ = in_model_units(task.instance)
+    model = disjunctive.build(instance, MAKESPAN)
+    model.eq01_makespan.expr = sum(model.start.values())
+    highs = Highs(model)
+    highs.set(mip_feasibility_tolerance=1e-8)
+    decisions = [list(disjunctive.decisions(model, timetable)) for timetable in task.timetables]
+    earliest = [disjunctive.ends(model) if highs.solve_fixed(own) else None for own in decisions]
+    for timetable, own, ends in zip(task.timetables, decisions, earliest, strict=True):
+        report((ends, highs.solve_fixed([*own, *disjunctive.starts(model, timetable)])))

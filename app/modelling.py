@@ -4,15 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from cellsched import options
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.formats.files import StrPath, replacing
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.model.engines import solvers
-from cellsched.model.engines.milp import disjunctive
-from cellsched.model.engines.milp.formulations import FORMULATIONS, row_from, write_model
-from cellsched.model.priority.plan import Plan, to_plan
-from cellsched.results.solution import FloorRule
+from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
+from cellsched.model.priority.plan import Plan
 
 
 def build_model(
@@ -29,19 +28,12 @@ def build_model(
     if reason := solvers.obstacle(formulation, instance):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
-    if instance.timing == "floor":
-        return disjunctive.build(instance, number)
-    if objective == "earliness" and not exact_times:
-        raise InputError("earliness rewards delay, so its model needs exact_times")
-    return FORMULATIONS[formulation].build(instance, number, exact_times)
+    return model_of(instance, formulation, number, exact_times)
 
 
 def plan_from_model(model: Any) -> Plan:
     """The plan or timetable that a solved model holds. Time it with `evaluate`."""
-    solved = row_from(model)
-    if model.shop.timing == "floor":
-        return FloorRule(model.shop).solution(solved)[1].plan
-    return to_plan(model.shop, solved)
+    return encoding_of(model.shop).solution(row_from(model))[1].plan
 
 
 def export_model(model: Any, path: StrPath) -> None:

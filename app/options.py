@@ -25,6 +25,17 @@ def asked_objectives(objective: str, choices: tuple[str, ...]) -> tuple[int, ...
     return (SINGLE_OBJECTIVES.index(objective),) if objective in SINGLE_OBJECTIVES else (0, 1, 2)
 
 
+def listed_objectives(objective: str) -> tuple[int, ...]:
+    """From "all", or from names with commas between."""
+    if not isinstance(objective, str):
+        raise InputError(f"the objective must be text, such as 'makespan,tardiness', not {shown(objective)}")
+    names = [name.strip() for name in objective.split(",")]
+    listed = [own for name in names for own in asked_objectives(name, SEARCH_OBJECTIVES)]
+    if len(set(listed)) < len(listed):
+        raise InputError(f"the objective {shown(objective)} names one twice; name each once")
+    return tuple(listed)
+
+
 def search_seconds(parts: int) -> float:
     return min(5 + parts / 10, 120)
 

@@ -1,4 +1,6 @@
-"""Changes to an order, in place."""
+"""What is done with any order."""
+
+import numpy as np
 
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper
@@ -20,3 +22,11 @@ def move_run(row: Array, origin: int, length: int, goal: int) -> None:
         rotate(row, goal, origin, origin + length)
     else:
         rotate(row, origin, origin + length, goal + length)
+
+
+def first_positions(rows: Array, value_count: int) -> Array:
+    """[row, value]: where the value first appears in the row."""
+    count, length = rows.shape
+    first = np.full(count * value_count, length)
+    np.minimum.at(first, (np.arange(count)[:, None] * value_count + rows).ravel(), np.tile(np.arange(length), count))
+    return first.reshape(count, value_count)

@@ -4,12 +4,13 @@ import sys
 
 import cellsched
 from cellsched.heuristics.floor.search import SEARCHES
+from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.heuristics.pareto.search import warm_up_annealer
 from cellsched.pipelines import start_up
 
 if __name__ == "__main__":
     if sys.argv[1] == "floor":
-        start_up.load_floor_annealer()
+        load_annealer()
         for search in SEARCHES:
             search.warm_up()
     else:

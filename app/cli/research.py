@@ -82,6 +82,7 @@ def compare(
     cluster: Annotated[str | None, option("Run on the Dask scheduler at this address.", "ADDRESS")] = None,
 ) -> None:
     """Compare methods, with indicators and significance tests."""
+    from cellsched.encodings import encoding_of
     from cellsched.instances.formats.files import check_writable
     from cellsched.instances.generator import SUITES, suite
     from cellsched.studies.study import compare
@@ -97,8 +98,7 @@ def compare(
         if sys.stderr.isatty() or done % max(total // 10, 1) == 0:
             say(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n")
 
-    on_floor = any(shop.timing == "floor" for shop in shops)
-    methods = methods or ("auto,pareto" if on_floor else "gapso,nsga2,pareto")
+    methods = methods or min((encoding_of(shop).study_methods for shop in shops), key=len)
     allow_local_modules(methods)
     try:
         study = compare(

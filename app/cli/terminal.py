@@ -9,9 +9,10 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from cellsched.encodings import encoding_of
 from cellsched.model.objectives import OBJECTIVES
 from cellsched.model.schedule import Schedule
-from cellsched.reports.floor_facts import moved_parts
+from cellsched.reports.promises import moved_parts
 from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, remarks, shop_text
 from cellsched.results.result import Result
 
@@ -19,7 +20,6 @@ FRONT_ROWS = 12
 LATE_ROWS = 10
 PARTS_PER_CELL = 40
 SHORT_TIMETABLE_OPERATIONS = 40
-SHORT_PLAN_PARTS = 12  # up to here, a second plan takes little room
 
 
 def _console(stderr: bool = False) -> Console:
@@ -77,7 +77,7 @@ def show_result(result: Result, index: int) -> None:
             front.add_row(label, *map(number_text, objectives), str(moves), style=style)
         console.print(front)
         console.print(f"({len(rows)} of {count} solutions)\n" if len(rows) < count else "")
-    if index != 0 and instance.timing != "floor" and len(instance.parts) <= SHORT_PLAN_PARTS:
+    if index != 0 and len(instance.parts) <= encoding_of(instance).view().second_plan_parts:
         _show_plan(console, result.schedule(0), "Least makespan: solution 1")
         console.print()
     kind = "Recommended" if index == result.recommended else "Chosen"
@@ -117,24 +117,26 @@ def _show_plan(console: Console, schedule: Schedule, title: str) -> None:
     console.print(f"{title}: {values}, inter-cell moves {schedule.moves}", style="bold", soft_wrap=True)
     if calendar:
         console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")
-    for place, (cell, parts) in enumerate(schedule.plan, 1):
+    cell_order = encoding_of(schedule.instance).view().cell_order(schedule.plan)
+    numbers = {cell: f"{place}. " for place, cell in enumerate(cell_order, 1)}
+    for cell, parts in schedule.plan:
         more = f" and {len(parts) - PARTS_PER_CELL} more" if len(parts) > PARTS_PER_CELL else ""
-        number = "" if schedule.instance.timing == "floor" else f"{place}. "  # on the floor, cells have no order
-        console.print(f"  {number}{cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
+        console.print(f"  {numbers.get(cell, '')}{cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
 
 
 def _show_machine_orders(console: Console, schedule: Schedule) -> None:
-    console.print("Each machine's order, with start times:")
-    for machine in schedule.instance.machines:
-        queue = sorted((own for own in schedule.operations if own.machine == machine.name), key=lambda own: own.start)
+    queues = encoding_of(schedule.instance).view().timed_queues(schedule)
+    if queues:
+        console.print("Each machine's order, with start times:")
+    for machine, queue in queues.items():
         starts = (f"{own.part} at {moment_text(schedule.instance.calendar, own.start)}" for own in queue)
-        console.print(f"  {machine.name}: {', '.join(starts) or 'idle'}")
+        console.print(f"  {machine}: {', '.join(starts) or 'idle'}")
 
 
 def show_schedule(schedule: Schedule, title: str) -> None:
     console, calendar = _console(), schedule.instance.calendar
     _show_plan(console, schedule, title)
-    if schedule.instance.timing == "floor" and len(schedule.operations) <= SHORT_TIMETABLE_OPERATIONS:
+    if len(schedule.operations) <= SHORT_TIMETABLE_OPERATIONS:
         _show_machine_orders(console, schedule)
     late = sorted((part for part in schedule.parts if (part.lateness or 0) > 0), key=lambda part: -(part.lateness or 0))
     if not late:

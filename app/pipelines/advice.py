@@ -2,16 +2,20 @@
 
 import random
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
+from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import Loader
+from cellsched.encodings.timetables.space import TimetableSpace
 from cellsched.heuristics.floor.annealing.loop import anneal
 from cellsched.heuristics.floor.dispatching import sampled_timetables
 from cellsched.heuristics.floor.search import floor_search
+from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
@@ -20,7 +24,6 @@ from cellsched.model.floor.rules import check
 from cellsched.model.objectives import EARLINESS, OBJECTIVES, objectives_from
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import start_up
-from cellsched.pipelines.encodings import TimetableEncoding
 from cellsched.pipelines.tracker import Tracker
 from cellsched.reports.wording import number_text
 
@@ -53,11 +56,7 @@ class FloorAdvice:
         self.is_on = has_time and instance.timing != "floor" and len(instance.parts) > 1 and _WANTED.get()
 
     def loading(self) -> AbstractContextManager[None]:
-        return (
-            start_up.loading_aside(start_up.load_floor_annealer, anneal)
-            if self.is_on and self.anneals
-            else nullcontext()
-        )
+        return start_up.loading_aside(Loader(load_annealer, anneal) if self.is_on and self.anneals else None)
 
     def search(self, tracker: Tracker) -> None:
         if not self.is_on:
@@ -82,15 +81,15 @@ class FloorAdvice:
 
     def _anneal(self, instance: Instance, tracker: Tracker) -> None:
         wanted = [o for o in tracker.front.objectives if o != EARLINESS] or [EARLINESS]
-        encoding = TimetableEncoding(instance, tracker.front.objectives)
+        space = TimetableSpace(instance, tracker.front.objectives)
         for objective in wanted:
-            front = TimetableFront(encoding.shop, (objective,))
-            front.add(encoding.front.rows)
+            front = TimetableFront(space.shop, (objective,))
+            front.add(space.front.rows)
             seconds = min(SHARE * self.seconds, MOST_SECONDS) / len(wanted)
             budget = Budget(seconds)
             budget.listen(lambda budget=budget: budget.stop() if tracker.budget.stopped else None)  # type: ignore[misc]
             floor_search(front, budget, np.random.default_rng(0), 1, 10, brief=True)
-            self.found[objective] = encoding.rule.solution(encoding.indexed(front.rows[0]))[0][objective]
+            self.found[objective] = encoding_of(instance).solution(space.form(front.rows[0]))[0][objective]
 
     def advise(self, tracker: Tracker) -> None:
         scales = ticks_of(tracker.instance).scales

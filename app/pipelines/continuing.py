@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Any
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.objectives import OBJECTIVES
-from cellsched.pipelines.encodings import encoding_for
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.plans import label_of, result_or_plans
 from cellsched.results.result import Result
@@ -21,25 +21,24 @@ class Start:
         self.result = given if isinstance(given, Result) else None
         plans = [solution.plan for solution in given.solutions] if isinstance(given, Result) else given
         try:
-            self.plans = [encoding_for(instance).read(instance, plan) for plan in plans]
+            self.forms = list(map(encoding_of(instance).start_form, plans))
         except InputError as error:
             with located(label_of(start, "start")):
                 raise InputError(f"its plans do not fit this shop ({error})") from None
 
     def hand_to(self, tracker: Tracker) -> None:
-        if not self.plans:
+        if not self.forms:
             return
         tracker.is_continued = True
         with tracker.stage("start"):
-            tracker.encoding.add(self.plans)
-        self._rows = tracker.front.rows.copy()
+            self._rows = tracker.space.add(self.forms)
         if self.result and _is_same_shop(self.result.instance, tracker.instance):
             self._keep_bounds(self.result, tracker)
 
     def restore(self, tracker: Tracker) -> None:
         """A method with an archive of its own, and any thinning, may have dropped some of the plans."""
-        if self.plans:
-            tracker.front.add(self._rows if tracker.ticks.floor else self.plans)
+        if self.forms:
+            tracker.front.add(self._rows)
 
     @staticmethod
     def _keep_bounds(result: Result, tracker: Tracker) -> None:

@@ -1,6 +1,7 @@
 """Which exact engine runs, and why one cannot."""
 
 from cellsched import options
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice, warn
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
@@ -14,11 +15,8 @@ NO_ENGINE = "pareto"
 
 def chosen_engine(instance: Instance, objective: str, engine: str, solver: str | None) -> str:
     check_choice("engine", engine, options.ENGINES)
-    if objective == "front" and instance.timing == "floor":
-        raise InputError(
-            "under floor timing a part can be held for any time, so no engine can list the whole front. "
-            "Use --objective ideal, or `solve` for the trade-offs"
-        )
+    if objective == "front" and (reason := encoding_of(instance).no_whole_front):
+        raise InputError(reason)
     parts, preference = len(instance.parts), ["cpsat", "compact", "paper"]
     preference.insert(0 if parts <= TREE_BEATS_CPSAT[objective] else 1 if parts <= TREE_BEATS_COMPACT else 2, "tree")
     able = [name for name in preference if not _obstacle(name, instance, objective, solver)]
@@ -46,7 +44,9 @@ def _obstacle(engine: str, instance: Instance, objective: str, solver: str | Non
 
 
 def _none_can(instance: Instance) -> str:
-    missing = instance.timing == "floor" and "OR-Tools" in (solvers.obstacle("cpsat", instance) or "")
+    missing = "cpsat" in encoding_of(instance).seeding_engines and "OR-Tools" in (
+        solvers.obstacle("cpsat", instance) or ""
+    )
     return (
         "The cpsat engine can, with OR-Tools" if missing else "No engine can as asked; `solve` gives plans with bounds"
     )

@@ -5,63 +5,96 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.heuristics.constructive import pinned_or
+from cellsched import options as choices
+from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import Batch, Orders
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.model.engines.solvers import PAPER_PLANS_ONLY
-from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
-from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, Plan, to_plan, to_row
+from cellsched.model.objectives import varying
+from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
 
 
 class Evaluator:
-    """Times many plans at once, in compiled code.
+    """Times many solutions at once, in compiled code.
 
-    A plan is two arrays of indices: `order`, a permutation of the parts, and `cells`, the cell of each part.
-    Cells run in the order in which they first appear along `order`, and a pin overrules `cells`, so that any
-    such pair is a valid plan.
+    A solution is a row of each of these arrays of indices. Any such rows stand for a valid solution.
+
+    orders
+        A permutation of the parts. Under the paper's timings, cells run in the order in which they first appear along
+        it. Under floor timing every machine follows it. There it may also hold each part once for each operation of
+        its route, so that the k-th mention stands for the k-th step.
+    cells
+        The cell of each part. A pin overrules it.
+    options
+        Under floor timing: the option of each operation, part by part. Without it, an operation takes the option that
+        ends it first.
+
+    Under floor timing, operations are placed in that order, each at its earliest start behind those placed before it.
+    Fixed ones are skipped, and a sequence is kept by first appearance. If earliness is among the objectives,
+    operations are then held back, as far as that makes neither the makespan nor any part's tardiness greater.
+
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    objective
+        "all", or any of "makespan", "earliness" and "tardiness" with commas between. Each gets a column.
 
     >>> Evaluator("paint-shop")([2, 3, 0, 1], [0, 0, 1, 1]).tolist()
     [[27.0, 55.0, 20.0]]
     """
 
-    def __init__(self, instance: Instance | StrPath) -> None:
+    def __init__(self, instance: Instance | StrPath, objective: str = "all") -> None:
         self._instance = as_instance(instance)
-        if self._instance.timing == "floor":
-            raise InputError(f"the Evaluator cannot do this: {PAPER_PLANS_ONLY}. Use evaluate, or routed timing")
-        self._arrays = shop_arrays(ticks_of(self._instance))
+        self._columns = list(choices.listed_objectives(objective))
+        self._scales = np.array(ticks_of(self._instance).scales)[self._columns]
+        self._batch = self._new_batch()
 
-    def __call__(self, orders: Any, cells: Any) -> Array:
-        """A row of makespan, earliness and tardiness for each row of `orders` and `cells`."""
-        return self._points(self._rows(orders, cells)) / ticks_of(self._instance).scales
+    def _new_batch(self) -> Batch:
+        return encoding_of(self._instance).new_batch(varying(ticks_of(self._instance), tuple(self._columns)))
 
-    def _points(self, rows: Array) -> Array:
-        return points_of(self._arrays, rows)
+    def __call__(self, orders: Any, cells: Any, options: Any = None) -> Array:
+        """A row of objectives for each solution."""
+        return self._points(self._checked(orders, cells, options))[:, self._columns] / self._scales
 
-    def plan(self, order: Any, cells: Any) -> Plan:
-        """One pair of arrays as a plan in the shop's names."""
-        return to_plan(self._instance, self._rows(order, cells)[0].tolist())
+    def _points(self, given: Orders) -> Array:
+        return self._batch.points(given)
 
-    def arrays(self, plans: Iterable[Any]) -> tuple[Array, Array]:
-        """The `orders` and `cells` of some plans."""
-        rows = as_rows([to_row(self._instance, plan) for plan in plans]).astype(np.int64)
-        orders = rows >> CELL_BITS
-        return orders, np.take_along_axis(rows & CELL_MASK, orders.argsort(axis=1), axis=1)
+    def plan(self, order: Any, cells: Any, options: Any = None) -> Plan:
+        """One solution as a plan in the shop's names. Under floor timing, that is a timetable."""
+        return self._batch.plan(self._checked(order, cells, options))
 
-    def _rows(self, orders: Any, cells: Any) -> Array:
-        parts, cell_count = len(self._arrays.due), len(self._arrays.lag)
-        orders, cells = np.atleast_2d(orders), np.atleast_2d(cells)
-        whole = orders.dtype.kind in "iu" and cells.dtype.kind in "iu"
-        if not whole or orders.shape != cells.shape or orders.shape[1:] != (parts,):
-            raise InputError(f"orders and cells must be integer arrays of one shape, with {parts} columns")
-        if (np.sort(orders, axis=1) != np.arange(parts)).any():
-            raise InputError(f"each order must be a permutation of 0 to {parts - 1}")
-        if ((cells < 0) | (cells >= cell_count)).any():
+    def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
+        """The `orders` and `cells` of some plans, and under floor timing also their `options`.
+
+        The rows have a timetable's machines and orders, but not its own waits.
+        """
+        return self._batch.arrays(plans)
+
+    def _checked(self, orders: Any, cells: Any, options: Any) -> Orders:
+        parts = len(self._instance.parts)
+        cell_count = len(self._instance.cells)
+        given = Orders(_table(orders), _table(cells), None if options is None else _table(options))
+        if given.cells.shape != (len(given.orders), parts):
+            raise InputError(
+                f"orders and cells must be integer arrays with as many rows, and cells with {parts} columns"
+            )
+        if given.options is not None and len(given.options) != len(given.orders):
+            raise InputError("options must have a row for each order")
+        if given.cells.size and not 0 <= given.cells.min() <= given.cells.max() < cell_count:
             raise InputError(f"each cell must be an index from 0 to {cell_count - 1}")
-        orders, plans = orders.astype(np.int64), np.arange(len(orders))[:, None]
-        along = pinned_or(self._arrays, cells.astype(np.int64))[plans, orders]
-        groups, first_seen = plans * cell_count + along, np.full(len(orders) * cell_count, parts)
-        np.minimum.at(first_seen, groups.ravel(), np.tile(np.arange(parts), len(orders)))
-        return as_rows((orders << CELL_BITS | along)[plans, first_seen[groups].argsort(axis=1, kind="stable")])
+        return given
+
+
+def _table(values: Any) -> Array:
+    """Always of one type, so that no kernel is compiled twice."""
+    try:
+        table = np.atleast_2d(values)
+    except ValueError:
+        raise InputError("the rows of orders, of cells and of options must each have one length") from None
+    if table.dtype.kind not in "iu" or table.ndim > 2:
+        raise InputError("orders, cells and options must be integer arrays, with a row for each solution")
+    return np.require(table, np.int64, ["C", "W", "A"])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.instance import Instance
 
 
@@ -19,3 +20,7 @@ class Request:
     ideal_seeds: bool = False  # whether the ideal point's plans seed the search
     has_default_limit: bool = False
     prices_changes: bool = False  # to an old timetable
+
+    @property
+    def has_free_work(self) -> bool:
+        return encoding_of(self.instance).size() > 0

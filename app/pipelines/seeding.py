@@ -1,6 +1,7 @@
 """The first stage of a seeded search: an exact engine finds the ideal point, and its plans join the front."""
 
 from cellsched import options
+from cellsched.encodings import encoding_of
 from cellsched.model.engines import solvers
 from cellsched.pipelines import stages
 from cellsched.pipelines.request import Request
@@ -11,12 +12,11 @@ MILP_SECONDS = {12: 0, 20: 3, 40: 20}  # for up to so many parts, the shortest r
 
 
 def seeding_engine(request: Request) -> str | None:
-    """The engine that was named, or else the compact MILP where it can help."""
+    """The engine that was named, or else, where one can help, the first that can state the shop."""
     if not request.ideal_seeds or request.engine != "auto":
         return request.engine if request.ideal_seeds else None
-    parts = len(request.instance.parts)
-    helps = any(parts <= most and request.seconds >= seconds for most, seconds in MILP_SECONDS.items())
-    return "compact" if helps and not solvers.obstacle("compact", request.instance) else None
+    engines = encoding_of(request.instance).seeding_engines if _is_small(request) else ()
+    return next((engine for engine in engines if not solvers.obstacle(engine, request.instance)), None)
 
 
 def seeds_with_prices(request: Request) -> bool:
@@ -40,6 +40,16 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
     if not (bettered or tracker.proven or tracker.blurred or engine in tracker.provers().values()):
         unused = f"The {engine} engine found nothing better in its share of the budget"
         seeds = "the plans given as the start and constructive plans" if tracker.is_continued else "constructive plans"
-        tracker.notes.append(
-            f"{unused if engine else 'The MILP is too large to help here'}, so {seeds} seed the search."
-        )
+        tracker.notes.append(f"{unused if engine else _why_no_engine(request)}, so {seeds} seed the search.")
+
+
+def _why_no_engine(request: Request) -> str:
+    reason = solvers.obstacle("compact", request.instance, any_size=True)
+    if reason and _is_small(request):
+        return f"The MILP cannot help here, as {reason}"
+    return "The MILP is too large to help here"
+
+
+def _is_small(request: Request) -> bool:
+    parts = len(request.instance.parts)
+    return any(parts <= most and request.seconds >= seconds for most, seconds in MILP_SECONDS.items())

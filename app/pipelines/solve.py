@@ -76,7 +76,6 @@ def solve(
     reading = {"reading": list(instance.reading)} if instance.reading else {}
     instance, replanning = _as_of_now(instance, keep, keep_solution, now, change_cost, freeze)
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
-    pipeline.check_timing(instance)
     seconds, max_solutions = options.checked_seconds(time_limit), as_count(max_solutions, "max_solutions")
     if engine != "auto":
         chosen_engine(instance, "ideal", engine, None)

@@ -1,12 +1,9 @@
 """The stages that the pipelines are made of. Each spends a budget to improve a tracker's front or bounds."""
 
-import math
 import time
 
 import numpy as np
 
-from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
-from cellsched.heuristics.pareto.search import pareto
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
@@ -17,9 +14,7 @@ from cellsched.model.runtime.worker import SolverError
 from cellsched.pipelines.tracker import Tracker
 
 BOUND_SHARES = 0.1, 0.03  # for tardiness alone, and for a front
-FLOOR_MAKESPAN_STRETCH = 1.4  # over its cheap bound, at most, in the usual shop
 PARTS_WITHOUT_PRICES = 12  # up to here the engines prove the least tardiness at once
-ONE_ORDER_SHARES = 0.8, 0.3  # for one objective, and for a front
 WARM_START_SHARE = 0.15
 WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
 PARTS_OF_QUICK_FRONT, FRONT_START_EVALUATIONS, FRONT_START_GROWTH = 11, 700_000, 2.1  # for each part beyond
@@ -27,38 +22,10 @@ SOLVER_NODES, NAMED_SOLVER_NODES = 100, 20_000  # a node is slow, so few are all
 
 
 def search(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int, name: str = "search") -> None:
-    shop = tracker.front.shop if tracker.ticks.floor else None
-    if shop and not shop.prices_changes and OneOrderSearch.applies(shop.ticks) and not budget.spent():
-        with tracker.stage(f"{name} in one order"):
-            _search_plans(tracker, budget.share(ONE_ORDER_SHARES[len(tracker.front.objectives) > 1]), rng, threads)
-    if not budget.spent():
-        with tracker.stage(name):
-            tracker.encoding.search(budget, rng, threads, tracker.room)
-
-
-def _search_plans(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int) -> None:
-    """The search of the paper's plans, for a floor shop. Each plan is a timetable too."""
-    search = OneOrderSearch(tracker.front.shop, tracker.front.objectives)
-    start = tracker.front.rows[0].copy()
-    handed_on = math.inf
-
-    def hand_on() -> None:
-        for row in search.rows(start):
-            tracker.encoding.retime(row)  # type: ignore[union-attr]
-
-    def hand_on_if_better() -> None:
-        """So a plan that meets the bound ends the run."""
-        nonlocal handed_on
-        if (best := search.plans.points.max()) < handed_on:
-            handed_on = best
-            hand_on()
-        if tracker.proven:
-            budget.stop()
-
-    if len(tracker.front.objectives) == 1:
-        budget.listen(hand_on_if_better)
-    pareto(search.plans, search.ticks, budget, rng, threads, tracker.room)
-    hand_on()
+    for turn in tracker.space.turns():
+        if not budget.spent():
+            with tracker.stage(name + turn.suffix):
+                turn.search(budget.share(turn.share) if turn.share < 1 else budget, rng, threads, tracker.room)
 
 
 def bound_tardiness(tracker: Tracker, budget: Budget) -> None:
@@ -67,8 +34,7 @@ def bound_tardiness(tracker: Tracker, budget: Budget) -> None:
         return
     share, best = budget.share(BOUND_SHARES[len(tracker.front.objectives) > 1]), tracker.front.best_row(TARDINESS)
     makespan = int(tracker.front.points_of(best[None])[0, MAKESPAN])
-    if tracker.ticks.floor is None:  # the relaxed shop has floor timing, and can end far sooner than a plan
-        makespan = min(makespan, int(FLOOR_MAKESPAN_STRETCH * tracker.own_bounds[MAKESPAN]))
+    makespan = tracker.encoding.floor_makespan(makespan, tracker.own_bounds[MAKESPAN])
     if relaxation := relaxation_for(tracker.ticks, makespan, share):
         with tracker.stage("tardiness bound"):
             for _ in relaxation.run(share):
@@ -79,8 +45,7 @@ def bound_tardiness(tracker: Tracker, budget: Budget) -> None:
 
 def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> None:
     """A short search, for an exact engine to start from."""
-    size = tracker.ticks.step_count / 3 if tracker.ticks.floor else len(tracker.ticks.routes)
-    most = int(WARM_START_EVALUATIONS * size**2) * len(tracker.front.objectives)
+    most = int(WARM_START_EVALUATIONS * tracker.encoding.size() ** 2) * len(tracker.front.objectives)
     share = tracker.budget.share(WARM_START_SHARE, most)
     share.listen(lambda: share.stop() if tracker.proven else None)
     search(tracker, share, rng, threads, "warm start")
@@ -100,7 +65,7 @@ def optima(
 
     An engine that the user has `named` runs on every objective. Otherwise those that a bound settles are skipped.
     """
-    if tracker.ticks.floor and not tracker.front.shop.operation_count:
+    if not tracker.encoding.size():
         return  # all work is fixed, so the cheap bounds are the optima
     waiting = [o for o in asked or tracker.asked if named or not (tracker.is_proven(o) or o in tracker.blurred)]
     waiting.sort(key=lambda objective: objective == EARLINESS)  # the hardest inherits what the others leave
@@ -131,14 +96,15 @@ def _optimum_by_solver(
     tracker: Tracker, budget: Budget, objective: int, engine: str, solver: str, threads: int, nodes: int | None
 ) -> None:
     task = solvers.Task(
-        tracker.instance, engine, objective, tracker.encoding.indexed(tracker.front.best_row(objective)),
+        tracker.instance, engine, objective, tracker.space.form(tracker.front.best_row(objective)),
         tracker.bound(objective),
         deadline=time.time() + budget.seconds_left - min(0.03 * budget.seconds_left, 0.5),
         nodes=nodes and max(1, min(nodes, budget.evaluations_left)), solver=solver, threads=threads,
     )  # fmt: skip
     try:
         for finding in solvers.findings(task, budget):
-            tracker.encoding.add([finding.row] if finding.row else [])
+            if finding.row:
+                tracker.space.add([finding.row])
             tracker.claim(objective, finding.bound, engine)
             budget.charge(min(finding.nodes, budget.evaluations_left))
             if finding.finished and tracker.takes_any_plan and not tracker.is_proven(objective):

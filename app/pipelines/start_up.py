@@ -1,23 +1,20 @@
 """Compiles or loads kernels, and starts solvers, before a run's clock starts."""
 
 import subprocess
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from cellsched import options
-from cellsched.heuristics.floor.annealing.loop import anneal
-from cellsched.heuristics.floor.annealing.search import Annealer
-from cellsched.heuristics.floor.annealing.tidying import Tidier
-from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
-from cellsched.heuristics.floor.search import shares_for
+from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import Loader, Space
 from cellsched.heuristics.pareto import search as plan_search
 from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Ticks
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.expansion import expand
 from cellsched.model.engines.tree.layers import node_type
@@ -37,13 +34,6 @@ def load_tree(is_wide: bool = False) -> None:
 
 
 @cache
-def load_floor_annealer() -> None:
-    """With the tidying, which every floor run ends with."""
-    Annealer.warm_up()
-    Tidier.warm_up()
-
-
-@cache
 def load_prices() -> None:
     if relaxation := relaxation_for(ticks_of(generate(6, 4, 2)), 500, Budget(1)):
         next(relaxation.run(Budget()))
@@ -53,14 +43,10 @@ def load_search(
     instance: Instance, asked: tuple[int, ...], tree: bool = False, prices: bool = False, prices_changes: bool = False
 ) -> None:
     """The kernels with which `pareto` searches this shop, and perhaps the tree's and the tardiness bound's."""
-    ticks = ticks_of(instance)
-    objectives = varying(ticks, asked)
-    aside = (load_floor_annealer, anneal) if ticks.floor else (load_tree, expand) if tree else None
-    with loading_aside(*aside) if aside else nullcontext():
-        if ticks.floor:
-            _load_other_floor_searches(ticks, objectives, prices_changes)
-        else:
-            plan_search.warm_up(ticks, objectives)
+    encoding = encoding_of(instance)
+    objectives = varying(ticks_of(instance), asked)
+    with loading_aside(Loader(load_tree, expand) if tree else encoding.slow_loader()):
+        encoding.load_search(objectives, prices_changes)
         if prices and TARDINESS in objectives:
             load_prices()
     if tree:
@@ -74,24 +60,27 @@ def _load_tree_for(instance: Instance) -> None:
         load_tree()
 
 
-def _load_other_floor_searches(ticks: Ticks, objectives: tuple[int, ...], prices_changes: bool) -> None:
-    if not prices_changes and OneOrderSearch.applies(ticks):
-        OneOrderSearch.warm_up(ticks, objectives)
-    shares = shares_for(ticks, objectives, prices_changes)
-    for search in {search for own in shares.values() for search in own} - {Annealer}:
-        search.warm_up()
+@contextmanager
+def tiny_space(instance: Instance) -> Iterator[Space[Any]]:
+    """For a search to run in for a moment, which loads its kernels for this shop. Those of every run are loaded too."""
+    encoding = encoding_of(instance)
+    with loading_aside(encoding.slow_loader()):
+        space = encoding.tiny_space()
+        yield space
+        space.catch_up(is_final=True)
 
 
 @contextmanager
-def loading_aside(loader: Callable[[], None], main_kernel: Callable[..., object]) -> Iterator[None]:
-    """Calls a loader of this module after the block. On a first run, another core compiles its kernels meanwhile."""
-    if options.cores() > 1 and is_missing_from_cache(main_kernel):
-        name = loader.__name__
-        with python_process(f"from {__name__} import {name}; {name}()", stderr=subprocess.DEVNULL):
+def loading_aside(loader: Loader | None) -> Iterator[None]:
+    """Calls a loader after the block. On a first run, another core compiles its kernels meanwhile."""
+    if loader and options.cores() > 1 and is_missing_from_cache(loader.main_kernel):
+        name = loader.load.__name__
+        with python_process(f"from {loader.load.__module__} import {name}; {name}()", stderr=subprocess.DEVNULL):
             yield
     else:
         yield
-    loader()
+    if loader:
+        loader.load()
 
 
 @contextmanager

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import Space
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
@@ -18,9 +20,8 @@ from cellsched.model.front import spread_sample
 from cellsched.model.objectives import OBJECTIVES, Point, varying
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
-from cellsched.pipelines.encodings import LEAST_TIMETABLES, Encoding, encoding_for
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.results.result import Result, ideal_in_user_units, recommendation
+from cellsched.results.result import Result, ideal_in_user_units
 from cellsched.results.solution import Solution
 from cellsched.version import __version__
 
@@ -44,10 +45,7 @@ class Progress:
 class Tracker:
     takes_any_plan = True  # so an engine's optimum is the run's too
 
-    def __init__(
-        self, instance: Instance, asked: tuple[int, ...], budget: Budget, run: dict[str, Any], **settings: Any
-    ) -> None:
-        """`settings` are the encoding's."""
+    def __init__(self, instance: Instance, asked: tuple[int, ...], budget: Budget, run: dict[str, Any]) -> None:
         self.instance, self.asked, self.budget, self.run = instance, asked, budget, run
         self.ticks = ticks_of(instance)
         self.notes: list[str] = []
@@ -57,27 +55,33 @@ class Tracker:
         self.front_is_whole = False
         self.blurred: set[int] = set()  # objectives that a solver has done all it can for
         self.is_continued = False  # from plans that the user gave
+        self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self._stops_when_proven = True
         self._stages: list[dict[str, Any]] = []
         self._interrupted = False
-        with self.stage(encoding_for(instance).first_stage):
-            self.encoding: Encoding = encoding_for(instance)(instance, varying(self.ticks, asked), **settings)
-            self.front: Any = self.encoding.front
-            self._bounds = LowerBounds(self.encoding.rule.cheap_bounds())
+        self.encoding = encoding_of(instance)
+        with self.stage(self.encoding.first_stage):
+            self.space = self._new_space(varying(self.ticks, asked))
+            self.front: Any = self.space.front
+            self._bounds = LowerBounds(self.encoding.cheap_bounds())
+        self.tidies = self.space.is_tidied
         self._seconds_per_solution = self._time_one_solution()
+
+    def _new_space(self, objectives: tuple[int, ...]) -> Space[Any]:
+        return self.encoding.new_space(objectives)
 
     def _time_one_solution(self) -> float:
         """What it takes to hand one out: the quicker of two trials, unless the first is long enough to be sure."""
         row, trials = self.front.rows[0].copy(), list[float]()
         while len(trials) < 2 and sum(trials) < SURE_SECONDS:
             started = time.perf_counter()
-            self._solution(row)
-            self.encoding.tidy(row)
+            self.solution(row)
+            self.space.tidy(row)
             trials.append(time.perf_counter() - started)
         return min(trials)
 
-    def _solution(self, row: Array) -> tuple[Point, Solution]:
-        return self.encoding.rule.solution(self.encoding.indexed(row))  # type: ignore[arg-type]
+    def solution(self, row: Array) -> tuple[Point, Solution]:
+        return self.encoding.solution(self.space.form(row))
 
     def best(self, objective: int) -> int:
         return int(self.front.points[:, objective].min())
@@ -147,6 +151,7 @@ class Tracker:
         """Names the block in the progress reports, and records what it cost and where it left the ideal point."""
         self.phase, started, used = name, self.budget.elapsed, self.budget.used
         yield
+        self.space.catch_up(is_final=True)
         best = self.points.min(axis=0).tolist()
         ideal = {OBJECTIVES[o]: unscaled(best[o], self.ticks.scales[o]) for o in self.asked}
         seconds, evaluations = round(self.budget.elapsed - started, 3), self.budget.used - used
@@ -168,11 +173,12 @@ class Tracker:
 
         def on_poll() -> None:
             nonlocal next_save, next_report, reported
+            self.space.catch_up(is_final=False)
             if self._stops_when_proven and self.proven:
                 self.budget.stop()
+            checks = self._count() + self.further_checks
             self.budget.reserve(
-                (1.1 if self.ticks.floor is None else 1.5) * self._seconds_per_solution * self._count()
-                + 1e-5 * len(self.front)
+                self.space.checking_slack * self._seconds_per_solution * checks + 1e-5 * len(self.front)
             )
             if progress and (self.budget.elapsed >= next_report or self.budget.progress >= reported + PROGRESS_STEP):
                 next_report, reported = self.budget.elapsed + PROGRESS_SECONDS, self.budget.progress
@@ -198,14 +204,12 @@ class Tracker:
                 signal.signal(signal.SIGINT, previous)
 
     def _count(self) -> int:
-        """How many solutions the result is to have. Timetables are large, and slow to check."""
-        most = min(self.max_solutions, self.encoding.most_solutions)
-        if self.ticks.floor and self.budget.evaluations is None:
-            most = min(most, max(LEAST_TIMETABLES, CHECKING_SHARE * self.budget.seconds / self._seconds_per_solution))
+        """How many solutions the result is to have."""
+        seconds = self.budget.seconds if self.budget.evaluations is None else math.inf
+        most = min(self.max_solutions, self.space.most_solutions(CHECKING_SHARE * seconds / self._seconds_per_solution))
         return 3 if self.corners_only else int(min(len(self.front), most))
 
     def _tidy(self) -> None:
-        """Only timetables have anything to tidy."""
         found, rows = len(self.front), self._chosen_rows().copy()
         if len(rows) < min(found, self.max_solutions) and not self.corners_only:
             self.notes.append(f"To stay small and quick, the result keeps about {len(rows):,} of {found:,} timetables.")
@@ -213,7 +217,7 @@ class Tracker:
         deadline = self.budget.elapsed + HURRIED_SECONDS if self._interrupted else math.inf
         for row in rows:
             if self.budget.elapsed < deadline:
-                self.encoding.tidy(row)
+                self.space.tidy(row)
 
     def _chosen_rows(self) -> Array:
         """Those that matter most come first."""
@@ -227,21 +231,21 @@ class Tracker:
     def _sample(self, points: Array, count: int) -> list[int]:
         """Each objective's best, then the one that is to be recommended, and then an even spread."""
         if self.max_solutions == 1:
-            return [self.encoding.favourite(points)]
+            return [self.space.favourite(points)]
         chosen = spread_sample(points, count).tolist()
-        if self.ticks.floor:
-            chosen.insert(len(OBJECTIVES), self.encoding.favourite(points))
+        if self.space.keeps_favourite:
+            chosen.insert(len(OBJECTIVES), self.space.favourite(points))
         return list(dict.fromkeys(chosen))[:count]
 
     def _timed(self, rows: Array, hurried: bool) -> list[tuple[Point, Solution]]:
         """As many as there is time for, and always the first few and all of a proven front."""
         deadline = max(self.budget.elapsed + HURRIED_SECONDS, 0 if hurried else self.budget.seconds)
         timed: list[tuple[Point, Solution]] = []
-        surely_kept = len(OBJECTIVES) + bool(self.ticks.floor)  # as `_sample` puts them first
+        surely_kept = len(OBJECTIVES) + self.space.keeps_favourite  # as `_sample` puts them first
         for row in rows:
             if len(timed) >= surely_kept and not self.front_is_whole and self.budget.elapsed > deadline:
                 break
-            timed.append(self._solution(row))
+            timed.append(self.solution(row))
         return timed
 
     def result(self, stopped: str | None = None) -> Result:
@@ -271,12 +275,12 @@ class Tracker:
             status="optimal" if self.proven else "feasible",
             ideal=ideal,
             solutions=solutions,
-            recommended=recommendation(self.instance, solutions),
+            recommended=self.encoding.recommended(solutions),
             run=run,
         )
 
     def finish(self, save_to: StrPath | None) -> Result:
-        if self.ticks.floor:
+        if self.tidies:
             self._tidy()
         result = self.result()
         if save_to:

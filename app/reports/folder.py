@@ -12,7 +12,7 @@ from cellsched.instances.formats.files import StrPath, check_writable, write_tex
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count
-from cellsched.model.floor.rules import after_fixed_work
+from cellsched.model.floor.facts import facts_of
 from cellsched.model.objectives import OBJECTIVES
 from cellsched.results.plans import as_result
 from cellsched.results.result import Result
@@ -60,15 +60,14 @@ def write_views(result: Result, folder: Path, index: int) -> None:
 
 def check_dates(instance: Instance) -> None:
     """Refuses a shop whose work could not be given dates, as it begins off the calendar."""
-    ticks = ticks_of(instance)
-    if instance.calendar is None or ticks.floor is None:
+    if instance.calendar is None:
         return
     with located("now"):
         instance.calendar.moment(instance.now)
-    for part, starts, ready in zip(instance.parts, ticks.floor.fixed, after_fixed_work(ticks).ready, strict=True):
-        for time in (min(starts), ready) if starts else ():
-            with located(f"the fixed work of part {part.name!r}"):
-                instance.calendar.moment(time / ticks.time_scale)
+    for fact in facts_of(instance):
+        for time in (fact.start, fact.end):
+            with located(f"the fixed work of part {fact.part!r}"):
+                instance.calendar.moment(time / ticks_of(instance).time_scale)
 
 
 def check_picture_path(path: Path) -> None:

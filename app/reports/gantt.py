@@ -10,13 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import UNIT_SECONDS, Calendar
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.figures import INK, LATE, given_or_new_axes, plain_text
-from cellsched.reports.floor_facts import MachineHours, machine_loads
 from cellsched.reports.fonts import fit_fonts
+from cellsched.reports.machine_hours import MachineHours
 from cellsched.reports.wording import moment_text, objectives_text
 from cellsched.results.result import Result
 
@@ -37,8 +38,7 @@ def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
     chart = _Chart(schedule, given_or_new_axes(ax, gantt_size(schedule)))
     chart.draw_operations()
     chart.draw_due_dates()
-    if schedule.instance.timing == "floor":
-        chart.draw_floor()
+    chart.draw_floor()
     chart.draw_frame()
     fit_fonts(chart.ax)
     return chart.ax
@@ -113,11 +113,7 @@ class _Chart:
         for row in range(1, len(machines)):
             if machines[row].cell != machines[row - 1].cell:
                 ax.axhline(row - 0.5, color="#90a4ae", lw=0.6)
-        loads = (
-            {own.machine: f" ({own.share:.0%})" for own in machine_loads(schedule)}
-            if self.instance.timing == "floor"
-            else {}
-        )
+        loads = {own.machine: f" ({own.share:.0%})" for own in encoding_of(self.instance).view().loads(schedule)}
         ax.set_yticks(
             range(len(machines)), [plain_text(f"{m.cell} · {m.name}{loads.get(m.name, '')}") for m in machines]
         )

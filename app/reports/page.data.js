@@ -64,18 +64,18 @@ async function unpack(solution) {
   const count = planes.length / 8;
   const numbers = new Float64Array(planes.map((_, at) => planes[(at % 8) * count + (at >> 3)]).buffer);
   const parts = data.parts.map((part) => ({ ...part }));
-  (data.floor ? timetableOperations : planOperations)(numbers, parts);
+  timing.readOperations(numbers, parts);
   const order = Array.from(numbers.subarray(0, parts.length), (entry) => {
     const part = parts[entry >> CELL_BITS];
     return Object.assign(part, { cell: entry % (1 << CELL_BITS), lateness: part.due === null ? null : part.completion - part.due });
   });
   const operations = order.flatMap((part) => part.operations.map((operation, step) =>
     Object.assign(operation, { part, step, move: data.machines[operation.machine].cell !== part.cell })));
-  if (data.floor) operations.sort((a, b) => a.start - b.start);
+  timing.sortOperations(operations);
   return { order, operations, late: order.filter((part) => part.lateness > 0) };
 }
 
-const closedSpans = (machine) => (data.floor ? data.floor.closed[data.floor.calendars[machine]] : []);
+const closedSpans = (machine) => data.closed[data.calendars[machine]];
 
 // The stretches between two times in which a machine works.
 function pieces(machine, start, end) {

@@ -57,7 +57,7 @@ function drawGantt() {
       },
     });
   }));
-  if (data.floor) traces.unshift(...floorTraces(operations.filter(({ part }) => !faded(part))));
+  traces.unshift(...timing.traces(operations.filter(({ part }) => !faded(part))));
   const late = stretches.filter(({ part }) => part.lateness > 0 && !faded(part));
   traces.push(bars(late, { name: "late part", width: 0.13, offset: 0.27, hoverinfo: "skip", marker: { color: LATE } }));
   const dated = order.filter((part) => part.due !== null && !faded(part));
@@ -74,7 +74,7 @@ function drawGantt() {
   const last = dated.reduce((latest, part) => Math.max(latest, Math.min(part.due, 1.35 * makespan)), makespan);
   const borders = machineRows.flatMap((machine, row) =>
     (row && data.machines[machine].cell !== data.machines[machineRows[row - 1]].cell ? [row - 0.5] : []));
-  const now = data.floor?.now ? [axisPoint(data.floor.now)] : [];
+  const now = data.now ? [axisPoint(data.now)] : [];
   byId("gantt").style.height = `${110 + machineRows.length * (machineRows.length > 15 ? 21 : 38)}px`;
   Plotly.react("gantt", traces, {
     font: FONT, barmode: "overlay", hovermode: "closest", margin: { l: 10, r: 10, t: 35, b: 40 },

@@ -39,7 +39,7 @@ function drawTables() {
   const versus = (own, other) => [number(own), number(other),
     other ? `${own > other ? "+" : ""}${Math.round((100 * (own - other)) / other)}%` : "–"];
   const ideal = (name) => (data.ideal[name.toLowerCase()] ?? ["", "", ""]).map((v) => (typeof v === "number" ? number(v) : v));
-  fillTable("comparison", ["", "This one", data.floor ? "Due-date rule" : "Due-date plan", "Change", "Ideal", "Bound", "Gap"], [
+  fillTable("comparison", ["", "This one", timing.baseline, "Change", "Ideal", "Bound", "Gap"], [
     ...OBJECTIVES.map((name, k) => [name, ...versus(solution.objectives[k], data.baseline.objectives[k]), ...ideal(name)]),
     ["Late parts", ...versus(schedule.late.length, state.baseline.late.length), "", "", ""],
     ["Moves", ...versus(solution.moves, data.baseline.moves), "", "", ""],
@@ -91,26 +91,39 @@ async function choose(solutionNumber) {
   Object.assign(state, { solution, schedule });
   drawChoices();
   drawTables();
-  if (data.floor) drawFloorTables();
+  timing.drawTables();
   drawGantt();
   byId("gantt-title").textContent = `Schedule of solution ${solution.number}`;
 }
 
+const text = (name) => `"${(/^\s*[=+\-@]/.test(name) ? "'" : "") + name.replaceAll('"', '""')}"`;
+const floorColumns = ({ part, step, start, setup, wait }) => [
+  part.family === null ? "" : text(part.family), setup ? setup[0] / data.scale : "", wait ? (start - wait) / data.scale : "",
+  step < part.fixed ? "fixed" : "", ...(data.calendar ? [setup ? date(setup[0]) : ""] : []),
+];
+
+// All that depends on the kind of timing.
+const timing = {
+  priority: {
+    baseline: "Due-date plan", readOperations: planOperations, sortOperations() {}, traces: () => [], drawTables() {},
+    headings: "", columns: () => [],
+  },
+  floor: {
+    baseline: "Due-date rule", readOperations: timetableOperations, traces: floorTraces, drawTables: drawFloorTables,
+    sortOperations: (operations) => operations.sort((a, b) => a.start - b.start),
+    headings: `,Family,Setup from,Could start,Fixed${data.calendar ? ",Setup date" : ""}`, columns: floorColumns,
+  },
+}[data.kind];
+
 function download() {
-  const text = (name) => `"${(/^\s*[=+\-@]/.test(name) ? "'" : "") + name.replaceAll('"', '""')}"`;
-  const floorColumns = ({ part, step, start, setup, wait }) => [
-    part.family === null ? "" : text(part.family), setup ? setup[0] / data.scale : "", wait ? (start - wait) / data.scale : "",
-    step < part.fixed ? "fixed" : "", ...(data.calendar ? [setup ? date(setup[0]) : ""] : []),
-  ];
-  const floorHeadings = data.floor ? `,Family,Setup from,Could start,Fixed${data.calendar ? ",Setup date" : ""}` : "";
   const served = data.machines.map(() => 0);
   const rows = [...state.schedule.operations].sort((a, b) => rowOf[a.machine] - rowOf[b.machine]).map((bar) => [
     text(data.machines[bar.machine].name), text(data.cells[data.machines[bar.machine].cell]), ++served[bar.machine],
     text(bar.part.name), bar.step + 1, bar.start / data.scale, bar.end / data.scale, text(data.cells[bar.part.cell]),
     bar.move ? "inter-cell" : "", ...(data.calendar ? [date(bar.start), date(bar.end)] : []),
-    ...(data.floor ? floorColumns(bar) : []),
+    ...timing.columns(bar),
   ].join(","));
-  const headings = `Machine,Machine cell,Order,Part,Step,Start,End,Part cell,Move${data.calendar ? ",Start date,End date" : ""}${floorHeadings}`;
+  const headings = `Machine,Machine cell,Order,Part,Step,Start,End,Part cell,Move${data.calendar ? ",Start date,End date" : ""}${timing.headings}`;
   const href = URL.createObjectURL(new Blob(["\ufeff", [headings, ...rows, ""].join("\r\n")], { type: "text/csv" }));
   element("a", { href, download: `dispatch-${state.solution.number}.csv` }).click();
 }
@@ -131,7 +144,7 @@ function addCap(name, k) {
 
 async function start() {
   byId("notes").textContent = data.notes.join(" ");
-  document.body.className = data.floor ? `floor${data.floor.replanned ? " replanned" : ""}` : "priority";
+  document.body.className = data.kind + (data.replanned ? " replanned" : "");
   byId("machine").append(...machineRows.map((value) => element("option", { value }, data.machines[value].name)));
   byId("machine").onchange = drawFloorTables;
   byId("reading").append(...data.reading.map((line) => element("li", {}, line)));

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import counted, listed
 from cellsched.instances.instance import Instance
@@ -10,7 +11,6 @@ from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.results.result import Ideal, Result
 
-_OPTIMAL_AMONG = " among plans in which all machines keep one order"
 _CHANGED_PARTS = {"new": "New parts", "gone": "Parts that are gone"}
 _ASSUMED = {"running": "Running", "setting_up": "Being set up", "broken_off": "Broken off, as the part is gone"}
 _CORRECTION = (
@@ -68,7 +68,7 @@ def verdict(result: Result) -> str:
     found = counted(count, "solution") + ", the whole front" * whole
     how = f" {run['method']} ran {run['seconds']} s" if "method" in run and "seconds" in run else ""
     stop = f", {_STOPS.get(str(run.get('stopped')), 'finished')}." if how else ""
-    among = _OPTIMAL_AMONG if result.status == "optimal" and result.instance.timing != "floor" else ""
+    among = encoding_of(result.instance).view().optimal_among if result.status == "optimal" else ""
     return f"Status {result.status}{among}: {found}.{how}{stop}"
 
 

@@ -3,12 +3,15 @@
 from collections import defaultdict
 from typing import Any
 
+from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import View
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sheets.writing import new_book
+from cellsched.instances.ticks import FREE
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
-from cellsched.reports.floor_facts import machine_loads, promised_completions
+from cellsched.reports.promises import promised_completions
 from cellsched.reports.wording import gap_text, remarks
 from cellsched.results.result import Result
 
@@ -19,12 +22,14 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
     schedule, calendar = result.schedule(index), result.instance.calendar
     dispatch_headings = ["Machine", "Machine cell", "Order", "Part", "Step", "Start", "End", "Part cell", "Move"]
     dispatch_headings += ["Start date", "End date"] * bool(calendar)
-    on_floor, promised = result.instance.timing == "floor", promised_completions(result)
-    dispatch_headings += (["Family", "Setup from", "Could start", "Fixed"] + ["Setup date"] * bool(calendar)) * on_floor
+    view = encoding_of(result.instance).view()
+    further_headings, further_columns = view.dispatch_columns(schedule)
+    dispatch_headings += further_headings
+    promised = promised_completions(result)
     part_headings = ["Order", "Part", "Cell", "Completion", "Due", "Lateness", "Status"]
     part_headings += ["Completion date", "Due date"] * bool(calendar)
     part_headings += (["Promised", "Moved by"] + ["Promised date"] * bool(calendar)) * bool(promised)
-    lists = _dispatch_lists(schedule)
+    lists = _dispatch_lists(schedule, view, further_columns)
     with new_book(path) as book:
         book.add_sheet(
             "Summary", ["Item", "Value", "Best found", "Lower bound", "Gap"], _summary(result, index, schedule)
@@ -35,8 +40,7 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
             for order, part in enumerate(schedule.parts, 1)
         )
         book.add_sheet("Parts", part_headings, parts)
-        if on_floor:
-            loads = ([*load, round(100 * load.share, 1)] for load in machine_loads(schedule))
+        if loads := [[*load, round(100 * load.share, 1)] for load in view.loads(schedule)]:
             book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %"], loads)
         book.add_sheet("Dispatch", dispatch_headings, (row for rows in lists.values() for row in rows))
         for machine, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
@@ -58,6 +62,7 @@ def _dates(calendar: Calendar | None, *times: Number | None) -> list[Any]:
 def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
     instance, calendar = result.instance, result.instance.calendar
     rows: list[list[Any]] = [["Shop", instance.name], ["Timing", instance.timing]]
+    rows += [["Sequence", instance.sequence]] * (instance.sequence != FREE)
     rows.append(["Solution", f"{index + 1} of {len(result.solutions)}"])
     for name, value in schedule.objectives._asdict().items():
         ideal = result.ideal.get(name)
@@ -67,8 +72,8 @@ def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
     if calendar:
         rows += [["Start", calendar.start], ["End", calendar.moment_if_any(schedule.objectives.makespan)]]
         rows.append(["Time unit", calendar.unit])
-    if instance.timing != "floor":
-        rows += [[f"Cell {place}", block.cell] for place, block in enumerate(schedule.plan, 1)]
+    cell_order = encoding_of(instance).view().cell_order(schedule.plan)
+    rows += [[f"Cell {place}", cell] for place, cell in enumerate(cell_order, 1)]
     return (
         rows
         + [["Note", note] for note in remarks(result)]
@@ -76,35 +81,22 @@ def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
     )
 
 
-def _dispatch_lists(schedule: Schedule) -> dict[str, list[list[Any]]]:
-    instance, queues = schedule.instance, defaultdict(list)
+def _dispatch_lists(
+    schedule: Schedule, view: View, further_columns: dict[tuple[str, int], list[Any]]
+) -> dict[str, list[list[Any]]]:
+    instance = schedule.instance
     cell_of = {part.name: part.cell for part in schedule.parts}
-    on_floor = instance.timing == "floor"
-    floor_columns = _floor_columns(schedule) if on_floor else {}
-    for operation in sorted(schedule.operations, key=lambda own: own.start) if on_floor else schedule.operations:
+    queues = defaultdict(list, view.timed_queues(schedule))
+    for operation in () if queues else schedule.operations:
         queues[operation.machine].append(operation)
     return {
         machine.name: [
             [
                 machine.name, machine.cell, order, part, step, start, end, cell_of[part],
                 "inter-cell" if move else None, *_dates(instance.calendar, start, end),
-                *floor_columns.get((part, step), ()),
+                *further_columns.get((part, step), ()),
             ]
             for order, (part, step, _, start, end, move) in enumerate(queues[machine.name], 1)
         ]
         for machine in instance.machines
-    }  # fmt: skip
-
-
-def _floor_columns(schedule: Schedule) -> dict[tuple[str, int], list[Any]]:
-    """By part and step: its family, when its setup begins, when it could start if held back, and if it is fixed."""
-    setups, waits = ({own[:2]: own.start for own in stretches} for stretches in (schedule.setups, schedule.waits))
-    return {
-        key: [
-            part.family, setups.get(key), waits.get(key), None if step.fixed is None else "fixed",
-            *_dates(schedule.instance.calendar, setups.get(key)),
-        ]
-        for part in schedule.instance.parts
-        for number, step in enumerate(part.route, 1)
-        for key in [(part.name, number)]
     }  # fmt: skip

@@ -4,6 +4,7 @@ import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.instances.instance import Instance
@@ -13,7 +14,6 @@ from cellsched.model.priority.plan import Plan
 from cellsched.results.file_format import result_document, retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
 from cellsched.results.result import Result
-from cellsched.results.solution import rule_of
 
 
 class Checked(NamedTuple):
@@ -47,10 +47,10 @@ def checked(instance: Instance, given: Any) -> Checked:
 
 
 def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:
-    rule, outcome = rule_of(instance), Checked(instance, [], [])
+    encoding, outcome = encoding_of(instance), Checked(instance, [], [])
     for number, plan in enumerate(plans, 1):
         try:
-            outcome.plans.append(rule.solution(rule.indexed(plan))[1].plan)
+            outcome.plans.append(encoding.solution(encoding.form(plan))[1].plan)
         except InputError as error:
             outcome.faults.append(f"plan {number}: {error}")
     return outcome

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice, located, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import check_format, instance_from_dict, items, read_json
@@ -11,8 +12,8 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_count, fields, stored_number
 from cellsched.model.objectives import OBJECTIVES, Point
 from cellsched.results.replanned import check_replanned
-from cellsched.results.result import FORMATS, Ideal, Result, recommendation
-from cellsched.results.solution import Solution, rule_of
+from cellsched.results.result import FORMATS, Ideal, Result
+from cellsched.results.solution import Solution
 
 _OPTIONAL_KEYS = ("format", "status", "ideal", "recommended", "run", "instance")
 
@@ -37,7 +38,9 @@ def result_from(content: Any) -> Result:
         status=document.get("status", "feasible"),
         ideal=_ideal(document),
         solutions=tuple(solutions),
-        recommended=document["recommended"] if "recommended" in document else recommendation(instance, solutions),
+        recommended=document["recommended"]
+        if "recommended" in document
+        else encoding_of(instance).recommended(solutions),
         run=document.get("run", {}),
     )
 
@@ -71,13 +74,15 @@ def _check_run(run: Any) -> None:
 
 def retimed(instance: Instance, document: Mapping[str, Any]) -> tuple[list[Solution], list[str]]:
     """The document's valid plans with their true values, and every way in which it says otherwise."""
-    rule, points, solutions, faults = rule_of(instance), {}, [], []
+    encoding, points, solutions, faults = encoding_of(instance), {}, [], []
     for number, stored in enumerate(document["solutions"], 1):
         with located(f"solution {number}"):
             record = fields(stored, ("objectives", "plan"), ("moves", "starts", "machines"))
             said = {name: stored_number(value) for name, value in fields(record["objectives"], OBJECTIVES).items()}
         try:
-            points[number], solution = rule.solution(rule.indexed(record if "starts" in record else record["plan"]))
+            points[number], solution = encoding.solution(
+                encoding.form(record if "starts" in record else record["plan"])
+            )
         except InputError as error:
             faults.append(f"solution {number}: {error}")
             continue

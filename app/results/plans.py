@@ -4,13 +4,14 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.json_format import read_json
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives import OBJECTIVES, Point, in_user_units
 from cellsched.results.file_format import dominated, result_from
-from cellsched.results.result import Ideal, Result, recommendation
-from cellsched.results.solution import Solution, rule_of
+from cellsched.results.result import Ideal, Result
+from cellsched.results.solution import Solution
 
 
 def label_of(source: Any, argument: str) -> str:
@@ -71,20 +72,20 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
     instance = getattr(given[0], "instance", instance)
     if instance is None:
         raise InputError("these plans do not say which shop they are for; give the instance too")
-    rule, points, solutions = rule_of(instance), dict[int, Point](), dict[int, Solution]()
+    encoding, points, solutions = encoding_of(instance), dict[int, Point](), dict[int, Solution]()
     for number, plan in enumerate(given, 1):
         with located(f"plan {number}"):
-            points[number], solutions[number] = rule.solution(rule.indexed(plan))
+            points[number], solutions[number] = encoding.solution(encoding.form(plan))
     beaten = dict(dominated(points))
     kept = tuple(solutions[number] for number in sorted(points.keys() - beaten.keys(), key=points.__getitem__))
     values = [solution.objectives for solution in kept]
-    bounds = in_user_units(instance, rule.cheap_bounds())
+    bounds = in_user_units(instance, encoding.cheap_bounds())
     notes = [f"{len(beaten)} of the {len(given)} plans are left out, as another is as good in every objective."]
     return Result(
         instance=instance,
         status="feasible",
         ideal={name: Ideal(min(own[k] for own in values), bounds[k]) for k, name in enumerate(OBJECTIVES)},
         solutions=kept,
-        recommended=recommendation(instance, kept),
+        recommended=encoding.recommended(kept),
         run={"notes": notes if beaten else []},
     )

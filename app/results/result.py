@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath, write_text
 from cellsched.instances.formats.json_format import format_version, instance_to_dict, to_json
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.values import Number, as_count, check_range, scaled, unscaled
-from cellsched.model.objectives import TARDINESS
+from cellsched.instances.instance import Instance
+from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.schedule import Schedule
-from cellsched.results.solution import Solution, rule_of
+from cellsched.results.solution import Solution, closest_to_ideal
 
 FORMATS = {version: f"cellsched-result/{version}" for version in (1, 2, 3)}
 
@@ -91,8 +91,8 @@ def evaluate(instance: Instance | StrPath, plan: Any) -> Schedule:
     >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
     27
     """
-    rule = rule_of(as_instance(instance))
-    return rule.schedule(rule.indexed(getattr(plan, "plan", plan)))
+    encoding = encoding_of(as_instance(instance))
+    return encoding.schedule(encoding.form(getattr(plan, "plan", plan)))
 
 
 def checked_weights(weights: Sequence[float]) -> list[float]:
@@ -104,33 +104,3 @@ def checked_weights(weights: Sequence[float]) -> list[float]:
             f"weights are three numbers, not all 0, for makespan, earliness and tardiness: {shown(weights)}"
         )
     return values
-
-
-def recommendation(instance: Instance, solutions: Sequence[Solution]) -> int:
-    """The solution closest to the ideal point. Under floor timing, the cheapest in earliness plus tardiness."""
-    if instance.timing != "floor":
-        return closest_to_ideal([solution.objectives for solution in solutions])
-    scale = ticks_of(instance).scales[TARDINESS]
-    costs = [scaled(own.objectives.earliness, scale) + scaled(own.objectives.tardiness, scale) for own in solutions]
-
-    def rank(index: int) -> tuple[Number, ...]:
-        """Of equally cheap ones: the fewest late parts, then the least makespan and the fewest moves."""
-        objectives, moves, plan = solutions[index]
-        late_parts = sum((part.lateness or 0) > 0 for part in evaluate(instance, plan).parts)
-        return late_parts, objectives.makespan, moves
-
-    least = min(costs)
-    tied = [index for index, cost in enumerate(costs) if cost == least]
-    return tied[0] if len(tied) == 1 else min(tied, key=rank)
-
-
-def closest_to_ideal(points: Sequence[Sequence[Number]], weights: Sequence[float] = (1, 1, 1)) -> int:
-    """By Euclidean distance, with each objective scaled to its range over `points` and then weighted."""
-    columns = list(zip(*points, strict=True))
-    lows, spans = [min(column) for column in columns], [max(column) - min(column) or 1 for column in columns]
-
-    def distances(index: int) -> tuple[float, float]:
-        shares = [(value - low) / span for value, low, span in zip(points[index], lows, spans, strict=True)]
-        return math.hypot(*(weight * value for weight, value in zip(weights, shares, strict=True))), sum(shares)
-
-    return min(range(len(points)), key=distances)

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from cellsched import options
-from cellsched.heuristics.pareto.search import tiny_search
-from cellsched.instances.errors import InputError, located
+from cellsched.encodings import encoding_of
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.methods import Method, pipeline_for
+from cellsched.pipelines.methods.plugin import load_evaluator
 from cellsched.pipelines.request import Request
 from cellsched.studies import analysis, runs, tables, workers
 from cellsched.studies.entrants import entrants
@@ -76,11 +77,7 @@ def compare(
     ]
     if not jobs:
         raise InputError("a study needs at least one method, one instance and one seed")
-    for shop in shops:
-        for entrant in named:
-            with located(f"shop {shop.name!r}"):
-                entrant.pipeline.check_timing(shop)
-    provable = [shop for shop in shops if len(shop.parts) <= EXACT_PARTS and shop.timing != "floor"]
+    provable = [shop for shop in shops if len(shop.parts) <= EXACT_PARTS and not encoding_of(shop).no_whole_front]
     proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in provable]
     check_writable(folder / "runs" / "probe")
     count = options.checked_threads(workers, "workers")
@@ -124,6 +121,9 @@ def _complete(
 
 def _start_up(jobs: list[Job]) -> None:
     with announcing_compilation():
-        for job in {(job.label, job.instance.timing): job for job in reversed(jobs)}.values():
+        for job in {(job.label, job.instance.timing, job.instance.sequence): job for job in reversed(jobs)}.values():
             request = Request(instance=job.instance, asked=(0, 1, 2), seconds=1, rng=np.random.default_rng(0))
-            tiny_search() if isinstance(job.method, UserCode) else pipeline_for(job.method).start_up(request)
+            if isinstance(job.method, UserCode):
+                load_evaluator(job.instance)
+            else:
+                pipeline_for(job.method).start_up(request)

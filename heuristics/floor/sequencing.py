@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cellsched.heuristics.orders import first_positions
 from cellsched.instances.ticks import GROUPS, Ticks
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.floor.sequence import part_order
@@ -34,16 +35,8 @@ def in_sequence(ticks: Ticks, orders: Array) -> Array:
     """Each row's parts as they first appear, and under groups its families too. All rows mention the same parts."""
     floor = floor_of(ticks)
     parts = np.unique(orders[:1])
-    keys = [_first_positions(orders, len(ticks.routes))[:, parts]]
+    keys = [first_positions(orders, len(ticks.routes))[:, parts]]
     if floor.sequence == GROUPS:
         family = integers(floor.family)
-        keys.append(_first_positions(family[orders], family.max() + 1)[:, family[parts]])
+        keys.append(first_positions(family[orders], family.max() + 1)[:, family[parts]])
     return parts[np.lexsort(keys)] if len(orders) else orders
-
-
-def _first_positions(rows: Array, value_count: int) -> Array:
-    """[row, value]"""
-    count, length = rows.shape
-    first = np.full(count * value_count, length)
-    np.minimum.at(first, (np.arange(count)[:, None] * value_count + rows).ravel(), np.tile(np.arange(length), count))
-    return first.reshape(count, value_count)

@@ -6,7 +6,6 @@ import signal
 import pytest
 
 from cellsched import (
-    Evaluator,
     InputError,
     InputWarning,
     Instance,
@@ -20,7 +19,6 @@ from cellsched import (
     verify,
     write,
 )
-from tests import algorithms
 from tests.app.test_solve import started
 from tests.support import CASES, covers, front_of
 
@@ -58,7 +56,7 @@ def test_a_run_continues_from_timetables_or_from_the_papers_plans():
 
 
 def test_a_result_is_capped_by_its_size_and_says_so(monkeypatch):
-    monkeypatch.setattr("cellsched.pipelines.encodings.MOST_STARTS", 1200)
+    monkeypatch.setattr("cellsched.encodings.timetables.space.MOST_STARTS", 1200)
     result = solve(read("p030", timing="floor"), evaluations=100_000)
     assert len(result.solutions) <= 1200 // sum(len(part.route) for part in result.instance.parts)
     assert "the result keeps" in result.run["notes"][0]
@@ -83,18 +81,6 @@ def test_a_routed_solve_says_what_floor_timing_gives(cli, tmp_path):
     assert solve(CROSSING, evaluations=100).run["notes"] == [] == solve(Instance.from_matrix([[2], [3]])).run["notes"]
     study = compare(["auto"], [CROSSING], tmp_path, seeds=1, time_limit=9)
     assert all(json.loads(path.read_text())["run"]["notes"] == [] for path in (study.folder / "runs").iterdir())
-
-
-@pytest.mark.parametrize("method", ["gapso", "tabu", "nsga2", algorithms.idle])
-def test_a_method_of_the_papers_plans_names_those_that_can(method, tmp_path):
-    for run in (
-        lambda: solve(EVERYTHING, method=method),
-        lambda: compare([method], [EVERYTHING], tmp_path, evaluations=9),
-    ):
-        with pytest.raises(InputError, match=r"only the paper's plans.*Use auto or pareto"):
-            run()
-    with pytest.raises(InputError, match="only the paper's plans"):
-        Evaluator(EVERYTHING)
 
 
 def test_generate_and_compare_take_floor_shops(cli, tmp_path):

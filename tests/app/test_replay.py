@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from cellsched import InputError, InputWarning, Instance, Machine, Part, evaluate, read_result, solve, verify
+from cellsched.encodings import encoding_of
 from cellsched.instances.operations import operation_to_dict
 from cellsched.pipelines.replanning.kept import Replanning
-from cellsched.results.solution import FloorRule
 from tests.app.test_floor_runs import CROSSING
 from tests.floor_support import Reference, assert_valid, floor_shop
 from tests.support import CASES
@@ -106,7 +106,7 @@ def assert_fixed_work_could_have_happened(result):
 
 def replay_of(orders, result, now):
     replanning = Replanning(orders, result, None, now)
-    return FloorRule(replanning.instance).schedule(replanning.baseline.timetable)
+    return encoding_of(replanning.instance).schedule(replanning.baseline.timetable)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from cellsched import Part
+from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context
@@ -32,7 +33,6 @@ from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
 from cellsched.model.runtime.jit import kernel
 from cellsched.pipelines.replanning.baseline import Baseline
-from cellsched.results.solution import FloorRule
 from tests import known_shops
 from tests.floor_support import floor_shop
 
@@ -51,7 +51,7 @@ def unheld_row(context):
 def by_the_rules(instance, context, row):
     """The objectives of a row's orders, with every operation as early as it can be."""
     load(context.shop, context.timer.graph, row)
-    return FloorRule(instance).solution(context.shop.timetable(context.timer.offer(0)))[0]
+    return encoding_of(instance).solution(context.shop.timetable(context.timer.offer(0)))[0]
 
 
 def with_work_in_progress(shop, seed):
@@ -82,7 +82,7 @@ def test_an_annealing_move_changes_the_costs_as_a_full_pass_does(seed):
             assert annealer.annealing.effect.state["overrun"] == added
         timetables.add(tuple(nodes["end"]))
     load(shop, context.timer.graph, row)
-    point = FloorRule(instance).solution(shop.timetable(context.timer.offer(goal.cap)))[0]
+    point = encoding_of(instance).solution(shop.timetable(context.timer.offer(goal.cap)))[0]
     assert (totals["earliness"], totals["tardiness"]) == point[1:] and len(timetables) > 1
 
 
@@ -247,7 +247,7 @@ def with_old_timetable(instance, seed):
     """The context of a shop that had a random timetable for all parts but the last."""
     context = context_for(old := replace(instance, parts=instance.parts[:-1]), seed)
     load(context.shop, context.timer.graph, random_row(context.shop, context.rng))
-    schedule = FloorRule(old).schedule(context.shop.timetable(context.timer.offer(0)))
+    schedule = encoding_of(old).schedule(context.shop.timetable(context.timer.offer(0)))
     shop = FloorShop(ticks_of(instance))
     shop.set_old_timetable(Baseline(instance, schedule).old_timetable())
     return Context(TimetableFront(shop), context.budget, context.rng)

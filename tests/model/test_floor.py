@@ -26,11 +26,11 @@ from cellsched import (
     verify,
     write,
 )
+from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.dispatching import due_date_timetable
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.runtime.budget import Budget
-from cellsched.results.solution import FloorRule
 from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
 from tests.model.test_engines import needs_ortools
 from tests.support import CASES, random_plan, random_shop
@@ -85,7 +85,7 @@ def test_the_first_broken_rule_is_named(change, message):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_rules_accept_and_refuse_what_the_reference_does(seed):
     shop, rng = floor_shop(seed, parts=4, steps=3), random.Random(seed)
-    valid, reference = FloorRule(shop).solution(due_date_timetable(ticks_of(shop)))[1].plan, Reference(shop)
+    valid, reference = encoding_of(shop).solution(due_date_timetable(ticks_of(shop)))[1].plan, Reference(shop)
     for shift in (0, *(rng.choice([-3, -1, -0.5, 0.5, 1, 9]) for _ in range(12))):
         timetable, name = copy.copy(valid), rng.choice(shop.parts).name
         step, own = rng.randrange(len(valid.starts[name])), valid.starts[name]
@@ -122,7 +122,7 @@ def test_an_engine_alone_matches_enumeration(engine, seed):
         start = due_date_timetable(ticks) if seed % 3 else None
         findings = list(solvers.findings(solvers.Task(shop, engine, objective, start), Budget(60)))
         assert max(finding.bound or 0 for finding in findings) == best * ticks.scales[objective]
-        assert FloorRule(shop).solution([f.row for f in findings if f.row][-1])[1].objectives[objective] == best
+        assert encoding_of(shop).solution([f.row for f in findings if f.row][-1])[1].objectives[objective] == best
 
 
 @pytest.mark.parametrize("engine", ENGINES)

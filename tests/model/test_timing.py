@@ -86,7 +86,7 @@ def test_verify_catches_a_compiled_evaluator_that_is_off_by_one(monkeypatch):
         shop.time[0] += 1
         return shop
 
-    monkeypatch.setattr("cellsched.results.verification.shop_arrays", slow_first_step)
+    monkeypatch.setattr("cellsched.encodings.plans.checks.shop_arrays", slow_first_step)
     assert verify("paint-shop", plans=2).differences[0].source == "the compiled evaluator"
 
 

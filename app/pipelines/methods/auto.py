@@ -2,10 +2,11 @@
 
 import math
 
+from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import EngineTurn
 from cellsched.instances.instance import ticks_of
-from cellsched.model.engines import solvers
 from cellsched.model.engines.tree import search as tree
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives import varying
 from cellsched.pipelines import stages, start_up
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
@@ -13,32 +14,29 @@ from cellsched.pipelines.seeding import seed_with_ideal_point, seeds_with_prices
 from cellsched.pipelines.tracker import Tracker
 
 TREE_OPTIMA_PARTS, TREE_FRONT_PARTS = 19, 13  # what the tree proves in a second
-MILP_PARTS, MILP_SECONDS = 40, 20
-FLOOR_OPERATIONS = {"cpsat": 50, "compact": 30}  # what each proves in about a second
 
 
 class Pipeline(BasePipeline):
     name = "auto"
-    knows_floor_timing = True
-    floor_engine: str | None = None
+    engine_turn: EngineTurn | None = None
 
     def start_up(self, request: Request) -> None:
-        self.floor_engine = _floor_engine(request)
-        with start_up.solver_starting("compact" if _milp_may_bound(request) else self.floor_engine, request.instance):
-            with_tree, with_prices = _tree_may_prove(request, TREE_OPTIMA_PARTS), _needs_prices(request)
-            start_up.load_search(request.instance, request.asked, with_tree, with_prices, request.prices_changes)
+        instance = request.instance
+        with_tree = _tree_may_prove(request, TREE_OPTIMA_PARTS)
+        objective_count = len(varying(ticks_of(instance), request.asked))
+        turn = None if with_tree else encoding_of(instance).engine_turn(request.seconds, request.asked, objective_count)
+        self.engine_turn = turn
+        with start_up.solver_starting(turn.engine if turn else None, instance):
+            start_up.load_search(instance, request.asked, with_tree, _needs_prices(request), request.prices_changes)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         budget = tracker.budget
         seed_with_ideal_point(tracker, request)
         if _needs_prices(request):
             stages.bound_tardiness(tracker, budget)
-        if self.floor_engine:
+        if turn := self.engine_turn:
             stages.warm_start(tracker, request.rng, request.threads)
-            stages.optima(tracker, budget.share(_floor_engine_share(tracker)), self.floor_engine)
-        if _milp_may_bound(request):
-            stages.warm_start(tracker, request.rng, request.threads)
-            stages.optima(tracker, budget.share(0.15), "compact", asked=(MAKESPAN,))
+            stages.optima(tracker, budget.share(turn.share), turn.engine, asked=turn.objectives)
         if _tree_may_prove(request, TREE_OPTIMA_PARTS):
             stages.warm_start(tracker, request.rng)
             stages.optima(
@@ -61,31 +59,3 @@ def _tree_may_prove(request: Request, parts_in_a_second: float) -> bool:
 def _needs_prices(request: Request) -> bool:
     """Where the tree may prove the whole front, it proves the least tardiness at once."""
     return not _tree_may_prove(request, TREE_FRONT_PARTS) and not seeds_with_prices(request)
-
-
-def _milp_may_bound(request: Request) -> bool:
-    """Just beyond the tree's sizes, a long run gains from the MILP's bound on the makespan."""
-    instance = request.instance
-    fits = len(instance.parts) <= MILP_PARTS and request.seconds >= MILP_SECONDS and MAKESPAN in request.asked
-    return (
-        fits
-        and instance.timing != "floor"
-        and not _tree_may_prove(request, TREE_OPTIMA_PARTS)
-        and not solvers.obstacle("compact", instance)
-    )
-
-
-def _floor_engine(request: Request) -> str | None:
-    """An engine that may prove a floor shop's optima within its share of the run."""
-    instance = request.instance
-    if instance.timing != "floor" or request.seconds < 1:
-        return None
-    for engine, in_a_second in FLOOR_OPERATIONS.items():
-        fits = ticks_of(instance).step_count <= in_a_second * request.seconds**0.25
-        if fits and not solvers.obstacle(engine, instance) and not solvers.breakage(engine):
-            return engine
-    return None
-
-
-def _floor_engine_share(tracker: Tracker) -> float:
-    return 0.5 if len(tracker.front.objectives) == 1 else 0.3

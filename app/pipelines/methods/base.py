@@ -3,9 +3,6 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from cellsched.instances.errors import InputError
-from cellsched.instances.instance import Instance
-from cellsched.model.engines.solvers import PAPER_PLANS_ONLY
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.tracker import Tracker
 
@@ -14,13 +11,6 @@ class BasePipeline(ABC):
     name: str
     parameters: Any = None  # a dataclass, if the method has settings
     seeded = False  # by the ideal point's plans, unless the user says otherwise
-    knows_floor_timing = False
-
-    def check_timing(self, instance: Instance) -> None:
-        if instance.timing == "floor" and not self.knows_floor_timing:
-            raise InputError(
-                f"the method {self.name!r} cannot do this: {PAPER_PLANS_ONLY}. Use auto or pareto, or --timing routed"
-            )
 
     @abstractmethod
     def start_up(self, request: Request) -> None:

@@ -1,12 +1,13 @@
 """`nsga2`: the paper's peer."""
 
+import numpy as np
+
 from cellsched.heuristics.nsga2 import Nsga2Parameters, nsga2
-from cellsched.heuristics.pareto.search import tiny_search
-from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.seeding import seed_with_ideal_point
+from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
 
 
@@ -17,10 +18,12 @@ class Pipeline(BasePipeline):
         self.parameters = parameters or Nsga2Parameters()
 
     def start_up(self, request: Request) -> None:
-        front, _, rng = tiny_search()
-        nsga2(PlanMoves(front), Budget(evaluations=20), rng, Nsga2Parameters(population=4))
+        with tiny_space(request.instance) as space:
+            nsga2(space.move_set(), Budget(evaluations=20), np.random.default_rng(0), Nsga2Parameters(population=4))
 
     def run(self, tracker: Tracker, request: Request) -> None:
         seed_with_ideal_point(tracker, request)
+        if not request.has_free_work:
+            return
         with tracker.stage("NSGA-II"):
-            nsga2(PlanMoves(tracker.front), tracker.budget, request.rng, self.parameters)
+            nsga2(tracker.space.move_set(), tracker.budget, request.rng, self.parameters)

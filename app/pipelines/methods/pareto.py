@@ -9,7 +9,6 @@ from cellsched.pipelines.tracker import Tracker
 
 class Pipeline(BasePipeline):
     name = "pareto"
-    knows_floor_timing = True
 
     def start_up(self, request: Request) -> None:
         start_up.load_search(request.instance, request.asked, prices_changes=request.prices_changes)

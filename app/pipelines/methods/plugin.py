@@ -1,17 +1,17 @@
 """A user's own algorithm: what it is given, and how what it returns is taken in."""
 
 import importlib
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from cellsched.heuristics.pareto.search import tiny_search
+from cellsched.encodings.protocol import Batch, Orders
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives import in_user_units
-from cellsched.model.priority.arrays import as_rows, points_of
-from cellsched.model.priority.plan import to_plan, to_row
+from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.evaluator import Evaluator
@@ -19,9 +19,11 @@ from cellsched.pipelines.ideal import IdealPoint
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.seeding import seed_with_ideal_point
+from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
 
 MOST_WATCHED_PLANS = 3000
+TINY_PARTS = 6  # of a tiny space
 
 
 class Allowance:
@@ -54,20 +56,30 @@ class Pipeline(BasePipeline):
         self.algorithm, self.name = algorithm, getattr(algorithm, "__name__", type(algorithm).__name__)
 
     def start_up(self, request: Request) -> None:
-        tiny_search()
+        load_evaluator(request.instance)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         """Only the plans that the algorithm returns count, and each is checked and timed again."""
-        instance, front = tracker.instance, tracker.front
         seed_with_ideal_point(tracker, request)
+        tracker.tidies = False
         with tracker.stage(self.name):
             given = _ChargedEvaluator(tracker), _known_ideal_point(tracker), Allowance(tracker.budget), request.rng
-            returned = self.algorithm(instance, *given)
+            returned = self.algorithm(tracker.instance, *given)
             with located(f"what {self.name} returned"):
-                if not isinstance(returned, Iterable) or not (rows := [to_row(instance, plan) for plan in returned]):
+                if not isinstance(returned, Iterable) or not (forms := list(map(tracker.encoding.form, returned))):
                     raise InputError(f"expected a list of plans, not {shown(returned)}")
-            tracker.settle_claims()
-            front.replace(as_rows(rows), points_of(front.arrays, as_rows(rows)))
+                tracker.settle_claims()
+                tracker.space.replace(forms)
+
+
+def load_evaluator(instance: Instance) -> None:
+    """Compiles or loads the kernels that an algorithm's evaluator needs for this shop."""
+    with tiny_space(instance) as space:
+        batch = space.batch()
+        given = Orders(np.arange(TINY_PARTS)[None], np.zeros((1, TINY_PARTS), np.int64), None)
+        points = batch.points(given)
+        space.front.may_take(points)
+        batch.plan(given)
 
 
 def imported(name: str) -> Algorithm:
@@ -84,10 +96,10 @@ def imported(name: str) -> Algorithm:
 
 def _known_ideal_point(tracker: Tracker) -> IdealPoint:
     instance, front = tracker.instance, tracker.front
-    makespan, earliness, tardiness = points_of(front.arrays, as_rows(front.rows)).min(axis=0).tolist()
+    makespan, earliness, tardiness = front.points_of(front.rows).min(axis=0).tolist()
     return IdealPoint(
         in_user_units(instance, (makespan, earliness, tardiness)),
-        tuple(to_plan(instance, front.best_row(objective).tolist()) for objective in tracker.asked),
+        tuple(tracker.solution(front.best_row(objective))[1].plan for objective in tracker.asked),
         in_user_units(instance, (tracker.bound(0), tracker.bound(1), tracker.bound(2))),
     )
 
@@ -96,13 +108,24 @@ class _ChargedEvaluator(Evaluator):
     """Charges each plan to the budget, and keeps the best for the progress reports and for Ctrl-C."""
 
     def __init__(self, tracker: Tracker) -> None:
-        super().__init__(tracker.instance)
         self._tracker = tracker
+        super().__init__(tracker.instance)
 
-    def _points(self, rows: Array) -> Array:
-        points, front = super()._points(rows), self._tracker.front
-        self._tracker.budget.charge(len(rows))
-        front.add(rows, points)
-        if len(front) > MOST_WATCHED_PLANS:
-            front.thin(MOST_WATCHED_PLANS // 2)
+    def _new_batch(self) -> Batch:
+        return self._tracker.space.batch()
+
+    def _points(self, given: Orders) -> Array:
+        front = self._tracker.front
+        points = super()._points(given)
+        self._tracker.budget.charge(len(points))
+        if (is_new := front.may_take(points)).any():
+            self._batch.offer(given.chosen(is_new), points[is_new], front)
+        most = int(min(MOST_WATCHED_PLANS, self._tracker.space.most_solutions(math.inf)))
+        if len(front) > most:
+            front.thin(most // 2)
         return points
+
+    def plan(self, order: Any, cells: Any, options: Any = None) -> Plan:
+        """It may well be returned, so time is kept for checking it."""
+        self._tracker.further_checks += 1
+        return super().plan(order, cells, options)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cellsched.encodings.timetables.space import TimetableSpace
 from cellsched.model.floor.arrays import CHANGES, LATE_PARTS, MOVES, VALUES
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
@@ -21,20 +22,19 @@ from cellsched.results.result import Result
 class ReplanningTracker(Tracker):
     def __init__(self, replanning: Replanning, asked: tuple[int, ...], budget: Budget, run: dict[str, Any]) -> None:
         baseline = replanning.baseline
-        super().__init__(
-            replanning.instance, asked, budget, run, old=baseline.old_timetable(), searched=replanning.searched
-        )
+        self._replanning = replanning
+        super().__init__(replanning.instance, asked, budget, run)
         self.shop = self.front.shop
         self.costs = judged(self.front.objectives)
         self.needs_clear_gain = replanning.change_cost is None
         self.takes_any_plan = replanning.change_cost == 0 and not replanning.freeze
         with self.stage("replay"):
             timetables = baseline.timetables()
-            points = [self.encoding.rule.solution(own)[0] for own in timetables]  # type: ignore[arg-type]
+            points = [self.encoding.solution(own)[0] for own in timetables]
             replay = min(points, key=lambda point: integers(point)[self.costs].sum())
             by_rule = self.front.rows.copy()
             self._set_prices(self.front.store.focus * float(self.ticks.largest_cost + self.ticks.horizon + 1))
-            self.encoding.add(timetables)  # type: ignore[arg-type]
+            self.space.add(timetables)
             self.unchanged = self._cheapest_row().copy()
             old = np.multiply(replanning.old_objectives, self.ticks.scales, dtype=float)
             self._set_prices(change_prices(self.shop, self.front.objectives, old, replanning.change_cost))
@@ -46,6 +46,10 @@ class ReplanningTracker(Tracker):
             "change_cost": self.shop.arrays.change_prices[self.costs[-1]].item() / self.ticks.scales[self.costs[-1]],
             "replay": in_user_units(self.instance, replay)._asdict(),
         }
+
+    def _new_space(self, objectives: tuple[int, ...]) -> TimetableSpace:
+        replanning = self._replanning
+        return TimetableSpace(self.instance, objectives, replanning.baseline.old_timetable(), replanning.searched)
 
     def _set_prices(self, prices: Array) -> None:
         self.shop.arrays.change_prices[:] = prices

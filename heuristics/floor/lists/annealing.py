@@ -128,7 +128,8 @@ class ListAnnealer:
             front.make_room(ROOM_PER_CALL)
             anneal_list(workspace, walk, goal, front.store, moves, unit * cooled(temperatures, done))
             context.spend(moves * self.cost_of_move)
-            self.lists.hand_on(self.timer, is_capped=walk.cap > 0)
+            self.lists.hand_on(np.flatnonzero(front.fresh), self.timer, is_capped=walk.cap > 0)
+            front.fresh[:] = False
             front.thin(MOST_LISTS)
             yield
         self.lists.offer(walk.current, walk.cap, self.timer)

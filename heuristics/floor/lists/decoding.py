@@ -58,6 +58,8 @@ class Decoder(NamedTuple):
 
 
 def new_decoder(shop: FloorShop, mentions_fixed_work: bool = False) -> Decoder:
+    """A user's orders mention fixed work, and have 64 bits. Lists do not, and have 32."""
+    mention_type = np.int64 if mentions_fixed_work else np.int32
     ticks = shop.ticks
     facts = shop.arrays.parts
     parts = np.zeros(len(facts), PART_STATE)
@@ -76,7 +78,7 @@ def new_decoder(shop: FloorShop, mentions_fixed_work: bool = False) -> Decoder:
         shop=shop.arrays,
         parts=isolated(parts),
         machines=isolated(machines),
-        mentions=isolated(np.zeros(ticks.step_count if mentions_fixed_work else shop.operation_count, np.int32)),
+        mentions=isolated(np.zeros(ticks.step_count if mentions_fixed_work else shop.operation_count, mention_type)),
         placed=isolated(np.zeros(shop.operation_count, np.uint32)),
         chosen=isolated(np.arange(shop.operation_count, dtype=np.uint32)),
         is_plain=is_plain,

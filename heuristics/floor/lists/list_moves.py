@@ -101,10 +101,8 @@ class ListMoves:
         row[FIRST_VALUE + MAKESPAN] = values.makespan
         timer.retime(row, held=None, is_in_sequence=True)
 
-    def hand_on(self, timer: Timer, is_capped: bool = False) -> None:
-        """Offers the new lists of the front. If they were `decode`d with a cap, that is their makespan."""
+    def hand_on(self, slots: Array, timer: Timer, is_capped: bool = False) -> None:
+        """Offers some lists of the front. If they were decoded with a cap, that is their makespan."""
         front = self.front
-        fresh = np.flatnonzero(front.fresh)
-        front.fresh[:] = False
-        for slot in fresh[timer.front.may_take(front.points[fresh])]:
+        for slot in slots[timer.front.may_take(front.points[slots])]:
             self.offer(front.rows[slot], int(front.points[slot, MAKESPAN]) * is_capped, timer)

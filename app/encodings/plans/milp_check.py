@@ -1,16 +1,18 @@
 """The MILP's part of `verify`: with a plan's decisions fixed, HiGHS must compute the timing rule's times."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import unscaled
 from cellsched.model.engines import solvers
 from cellsched.model.engines.scaling import Precision, Scaled, scaled_for
 from cellsched.model.objectives import MAKESPAN
-from cellsched.model.priority.plan import Row, cell_of, entry, part_of
+from cellsched.model.priority.plan import Row, cell_of, entry, part_of, to_plan
+from cellsched.model.priority.timing import end_times
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
-from cellsched.results.differences import Difference, first_difference
+from cellsched.results.differences import Difference, SolverCheck
 
 MOST_PARTS = 30  # of a longer plan the MILP times the beginning, which the rest cannot change
 MOST_MODELS = 4
@@ -20,18 +22,9 @@ MILP_PRECISION = Precision(horizon=10**7, objective=1)  # a binary's tolerance, 
 LP_PRECISION = Precision(horizon=10**14, objective=1)  # with no binary variable left, whole numbers stay exact
 
 
-@dataclass
-class MilpCheck:
-    formulation: str | None = None
-    times: int = 0  # how many of the shop's true times were compared
-    complete: bool = True
-    differences: list[Difference] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-
-
-def check_with_milp(instance: Instance, rows: list[Row]) -> MilpCheck:
+def check_with_milp(instance: Instance, rows: list[Row]) -> SolverCheck:
     """Where the MILP needs rounded times, it checks the rounded shop, and its linear form checks the true one."""
-    check = MilpCheck()
+    check = SolverCheck()
     for beginning, own_rows in _beginnings(instance, rows):
         small = not solvers.obstacle("paper", beginning) and solvers.model_rows("paper", beginning) <= PAPER_ROWS
         engine = "paper" if small else "compact"
@@ -46,7 +39,7 @@ def check_with_milp(instance: Instance, rows: list[Row]) -> MilpCheck:
     return check
 
 
-def _compare(check: MilpCheck, instance: Instance, scaled: Scaled, task: solvers.TimingTask) -> None:
+def _compare(check: SolverCheck, instance: Instance, scaled: Scaled, task: solvers.TimingTask) -> None:
     try:
         answers = list(worker.run(solvers.MILP_TASKS, "time_plans", task, Budget(SECONDS)))
     except worker.SolverError as error:
@@ -73,3 +66,16 @@ def _beginnings(instance: Instance, rows: list[Row]) -> Iterator[tuple[Instance,
     for row in rows[-MOST_MODELS:]:
         beginning = replace(instance, parts=[instance.parts[part_of(packed)] for packed in row[:MOST_PARTS]])
         yield beginning, [[entry(part, cell_of(packed)) for part, packed in enumerate(row[:MOST_PARTS])]]
+
+
+def first_difference(source: str, instance: Instance, row: Row, found: Sequence[Sequence[float]]) -> list[Difference]:
+    """`found` holds step end times in ticks, by part."""
+    ticks = ticks_of(instance)
+    expected = end_times(ticks, row)
+    for part in map(part_of, row):
+        for step, true, time in zip(ticks.routes[part], expected[part], found[part], strict=True):
+            if not abs(time - true) < 0.25:
+                names = instance.parts[part].name, instance.machines[step.machine].name
+                times = unscaled(true, ticks.time_scale), time / ticks.time_scale
+                return [Difference(source, to_plan(instance, row), *names, *times)]
+    return []

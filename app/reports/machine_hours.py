@@ -1,4 +1,4 @@
-"""What the reports of a timetable show besides its operations: closed hours, loads, and what planning again moved."""
+"""When machines work, and how much of that time a schedule uses."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
 from cellsched.instances.values import Number, scaled, unscaled
-from cellsched.model.schedule import Interval, Schedule, TimedOperation, TimedPart
-from cellsched.results.result import Result
+from cellsched.model.schedule import Interval, Schedule, TimedOperation
 
 Span = tuple[Number, Number]
 MOST_CLOSED_SPANS = 3000  # for one machine. More could not be told apart in a picture
@@ -72,19 +71,3 @@ def machine_loads(schedule: Schedule) -> list[Load]:
         Load(name, *(unscaled(time, scale) for time in (work[name], setups[name], hours.worked(name, 0, end))))
         for name in (machine.name for machine in schedule.instance.machines)
     ]
-
-
-def promised_completions(result: Result) -> dict[str, Number]:
-    """Those of the timetable that this result replaces, if it replaces one."""
-    return dict(result.run.get("replanned", {}).get("promised", {}))
-
-
-def moved_parts(result: Result, schedule: Schedule) -> list[tuple[TimedPart, Number]]:
-    """Each part whose completion is not the one promised, with that promise. The most delayed come first."""
-    promised = promised_completions(result)
-    moved = [
-        (part, promised[part.name])
-        for part in schedule.parts
-        if promised.get(part.name, part.completion) != part.completion
-    ]
-    return sorted(moved, key=lambda pair: pair[1] - pair[0].completion)

@@ -1,0 +1,59 @@
+"""The plans of one run."""
+
+import math
+from functools import partial
+
+from cellsched.encodings.plans.batch import PlanBatch
+from cellsched.encodings.protocol import SearchTurn
+from cellsched.heuristics.constructive import constructive_rows
+from cellsched.heuristics.pareto.search import pareto
+from cellsched.heuristics.plan_moves import PlanMoves
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.front import Front
+from cellsched.model.priority.arrays import as_rows, shop_arrays
+from cellsched.model.priority.plan import Row
+from cellsched.model.runtime.buffers import Array
+from cellsched.results.solution import closest_to_ideal
+
+
+class PlanSpace:
+    is_tidied = False
+    keeps_favourite = False
+    checking_slack = 1.1
+
+    def __init__(self, instance: Instance, objectives: tuple[int, ...]) -> None:
+        self.instance = instance
+        self.front = Front(shop_arrays(ticks_of(instance)), objectives)
+        self.front.add(constructive_rows(self.front.arrays))
+
+    def form(self, row: Array) -> Row:
+        return row.tolist()
+
+    def add(self, forms: list[Row]) -> Array:
+        self.front.add(forms)
+        return as_rows(forms)
+
+    def replace(self, forms: list[Row]) -> None:
+        self.front.replace(as_rows(forms), None)
+
+    def turns(self) -> list[SearchTurn]:
+        return [SearchTurn("", 1, partial(pareto, self.front, ticks_of(self.instance)))]
+
+    def move_set(self) -> PlanMoves:
+        return PlanMoves(self.front)
+
+    def catch_up(self, is_final: bool) -> None:
+        """The move set works on this very front."""
+
+    def batch(self) -> PlanBatch:
+        return PlanBatch(self.instance, self.front.arrays)
+
+    def most_solutions(self, checkable: float) -> float:
+        """Plans are small, and quick to check."""
+        return math.inf
+
+    def favourite(self, points: Array) -> int:
+        return closest_to_ideal(points.tolist())
+
+    def tidy(self, row: Array) -> None:
+        """A plan has no choices beyond those that decide its objectives."""

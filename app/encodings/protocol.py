@@ -1,0 +1,207 @@
+"""All that depends on the kind of timing.
+
+A solution has three shapes. A *plan* is in the user's names. A *form* is the same in indices and ticks, as the
+readable rule and the engines take it. A *row* is an array of integers, as fronts and kernels hold it.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from cellsched.heuristics.move_set import MoveSet
+from cellsched.instances.instance import Instance
+from cellsched.instances.values import Number
+from cellsched.model.front import BaseFront
+from cellsched.model.objectives import Point
+from cellsched.model.priority.plan import Plan
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
+from cellsched.model.schedule import Schedule, TimedOperation
+from cellsched.reports.machine_hours import Load
+from cellsched.results.differences import Difference, SolverCheck
+from cellsched.results.solution import Solution
+
+Form = TypeVar("Form")
+
+
+class Orders(NamedTuple):
+    """What an `Evaluator` is called with: integer arrays with a row for each solution."""
+
+    orders: Array
+    cells: Array
+    options: Array | None
+
+    def chosen(self, rows: Any) -> "Orders":
+        return Orders(self.orders[rows], self.cells[rows], None if self.options is None else self.options[rows])
+
+
+class SearchTurn(NamedTuple):
+    suffix: str  # of the stage's name
+    share: float  # of what is left of the budget
+    search: Callable[[Budget, np.random.Generator, int, int], None]  # also takes the threads, and the front's room
+
+
+class EngineTurn(NamedTuple):
+    engine: str
+    share: float
+    objectives: tuple[int, ...]
+
+
+class Loader(NamedTuple):
+    """A function of a module that compiles or loads kernels, and the largest of those."""
+
+    load: Callable[[], None]
+    main_kernel: Callable[..., object]
+
+
+class Batch(Protocol):
+    """The compiled evaluator of many solutions."""
+
+    def points(self, given: Orders) -> Array:
+        """Three objectives for each solution, in ticks. It refuses arrays that stand for no solution."""
+
+    def plan(self, given: Orders) -> Plan:
+        """Of the first solution."""
+
+    def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
+        """The reverse of `plan`."""
+
+    def offer(self, given: Orders, points: Array, front: Any) -> None:
+        """Offers solutions to the front of the space that this batch is from."""
+
+
+class Space(Protocol[Form]):
+    """The solutions of one run, as rows in a front, and the searches among them."""
+
+    is_tidied: bool  # solutions with equal objectives differ in more, and the run ends by improving that
+    keeps_favourite: bool  # when the front is thinned
+    checking_slack: float  # the time that is kept for handing a solution out, over the time that it took in a trial
+
+    @property
+    def front(self) -> BaseFront: ...
+
+    def form(self, row: Array) -> Form: ...
+
+    def add(self, forms: list[Form]) -> Array:
+        """Offers them, or others with the same orders. Returns rows that are as good."""
+
+    def replace(self, forms: list[Form]) -> None:
+        """Leaves only these valid solutions in the front."""
+
+    def turns(self) -> list[SearchTurn]:
+        """Of the `pareto` search."""
+
+    def move_set(self) -> MoveSet:
+        """For the paper's algorithm and NSGA-II, seeded from the front. From now on, the front follows its own."""
+
+    def catch_up(self, is_final: bool) -> None:
+        """Brings the front up to date with that of the move set. Unless it is final, only if that costs little."""
+
+    def batch(self) -> Batch: ...
+
+    def most_solutions(self, checkable: float) -> float:
+        """In a result, if there is time to check so many."""
+
+    def favourite(self, points: Array) -> int:
+        """The point that is likely to be recommended."""
+
+    def tidy(self, row: Array) -> None: ...
+
+
+class Checks(Protocol[Form]):
+    """What `verify` compares with the readable rule."""
+
+    def samples(self, count: int, rng: np.random.Generator, faults: list[str]) -> list[Form]:
+        """Valid solutions, mostly random ones."""
+
+    def compiled_differences(self, form: Form, faults: list[str]) -> list[Difference]: ...
+
+    def solver_check(self, forms: list[Form]) -> SolverCheck: ...
+
+    def schedules(self, form: Form) -> list[Schedule]:
+        """A user's evaluator is right if it gives the times of one of these."""
+
+    def first(self, differences: list[Difference]) -> Difference:
+        """Of those of one solution, in the order of its plan, the one that no other can have caused."""
+
+    def account(self, count: int, check: SolverCheck) -> str:
+        """What was checked by what, if nothing was wrong."""
+
+
+class View(Protocol):
+    """What reports show."""
+
+    optimal_among: str  # it follows the word "optimal"
+    second_plan_parts: int  # up to so many, the terminal also shows the plan of least makespan
+
+    def cell_order(self, plan: Plan) -> list[str]:
+        """Empty where cells have no order."""
+
+    def timed_queues(self, schedule: Schedule) -> dict[str, list[TimedOperation]]:
+        """By machine. Empty where the plan alone tells every machine's order."""
+
+    def dispatch_columns(self, schedule: Schedule) -> tuple[list[str], dict[tuple[str, int], list[Any]]]:
+        """Further headings of a dispatch list, and their values by part and step."""
+
+    def loads(self, schedule: Schedule) -> list[Load]: ...
+
+    def most_page_solutions(self) -> int: ...
+
+    def packed(self, plan: Plan) -> str:
+        """Its times, for the page."""
+
+    def page_data(self, until: Number) -> dict[str, Any]:
+        """What else the page needs, to draw the shop up to that time."""
+
+
+class Encoding(Protocol[Form]):
+    instance: Instance
+    first_stage: str  # the name of what fills a new space
+    no_whole_front: str | None  # why no engine can list one
+    seeding_engines: tuple[str, ...]  # of the ideal point, by preference
+    study_methods: str  # of a study that names none
+
+    def form(self, plan: Any) -> Form:
+        """From a user's plan. It checks the names, but no rule."""
+
+    def start_form(self, plan: Any) -> Form:
+        """Likewise for the start of a search, which may be a plan of another timing."""
+
+    def solution(self, form: Form) -> tuple[Point, Solution]:
+        """By the readable rule, which every solution passes before a user gets it."""
+
+    def schedule(self, form: Form) -> Schedule: ...
+
+    def due_date_form(self) -> Form:
+        """What a supervisor gets by always taking the part that is due first."""
+
+    def cheap_bounds(self) -> Point: ...
+
+    def recommended(self, solutions: Sequence[Solution]) -> int: ...
+
+    def size(self) -> float:
+        """Of the search, in parts of the paper's problem. 0 if nothing is left to decide."""
+
+    def floor_makespan(self, makespan: int, bound: int) -> int:
+        """A guess at that of a good timetable, from a good solution's and the cheap bound."""
+
+    def engine_turn(self, seconds: float, asked: tuple[int, ...], objective_count: int) -> EngineTurn | None:
+        """What an outside engine can add to a search of that length, in a shop that the tree cannot prove."""
+
+    def new_space(self, objectives: tuple[int, ...]) -> Space[Form]: ...
+
+    def new_batch(self, objectives: tuple[int, ...]) -> Batch: ...
+
+    def slow_loader(self) -> Loader | None:
+        """Of kernels that every run needs, and that another core may compile."""
+
+    def load_search(self, objectives: tuple[int, ...], prices_changes: bool) -> None:
+        """Compiles or loads the other kernels of the `pareto` search."""
+
+    def tiny_space(self) -> Space[Form]:
+        """Of another shop. A search that runs there for a moment loads its kernels for this one."""
+
+    def checks(self) -> Checks[Form]: ...
+
+    def view(self) -> View: ...

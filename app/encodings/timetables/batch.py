@@ -1,0 +1,136 @@
+"""The `Evaluator` of floor timing."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from cellsched.encodings.protocol import Orders
+from cellsched.heuristics.floor.lists.batches import Batch, evaluate_batch
+from cellsched.heuristics.floor.lists.decoding import new_decoder, untimed_row
+from cellsched.heuristics.floor.rows import Timer, load
+from cellsched.heuristics.floor.sequencing import in_sequence
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.front import TimetableFront
+from cellsched.model.floor.rules import check
+from cellsched.model.floor.sequence import order_in
+from cellsched.model.floor.timetable import TickTimetable, Timetable, floor_of, in_names, in_ticks
+from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.runtime.buffers import Array, integers
+
+NO_OPTIONS = np.zeros((1, 0), np.int64)
+
+
+class TimetableBatch:
+    def __init__(self, instance: Instance, shop: FloorShop, objectives: tuple[int, ...]) -> None:
+        """`shop` may have more of its work fixed than `instance`."""
+        self.instance = instance
+        self.shop = shop
+        self.routes = floor_of(ticks_of(instance)).options
+        self.holds_back = EARLINESS in objectives
+        self.decoder = new_decoder(shop, mentions_fixed_work=True)
+        self.lengths = integers(list(map(len, self.routes)))
+        self.owner = np.repeat(np.arange(len(self.routes)), self.lengths)  # of every operation, fixed ones too
+        self.option_counts = integers([len(options) for route in self.routes for options in route])
+        fixed = floor_of(shop.ticks).fixed
+        self.is_free = np.array(
+            [k >= len(own) for own, route in zip(fixed, self.routes, strict=True) for k in range(len(route))]
+        )
+
+    def points(self, given: Orders) -> Array:
+        orders = given.orders
+        if orders.shape[1] not in (len(self.routes), len(self.owner)):
+            raise InputError(
+                f"an order has {len(self.routes):,} columns, one for each part, or {len(self.owner):,}, one for each "
+                f"operation; not {orders.shape[1]:,}"
+            )
+        by_part = orders.shape[1] < len(self.owner) or self.shop.has_sequence
+        if by_part:
+            self._check_mentions(orders)
+        batch = Batch(
+            orders=integers(in_sequence(self.shop.ticks, orders)) if self.shop.has_sequence else orders,
+            cells=given.cells,
+            options=self._free_options(given.options),
+            by_part=by_part,
+            holds_back=self.holds_back,
+        )
+        points = np.empty((len(orders), 3), np.int64)
+        if not evaluate_batch(self.decoder, batch, points):
+            self._check_mentions(orders)
+        return points
+
+    def _check_mentions(self, orders: Array) -> None:
+        parts = np.arange(len(self.routes))
+        wanted = parts if orders.shape[1] == len(parts) else self.owner
+        is_wrong = (np.sort(orders, axis=1) != wanted).any(axis=1)
+        if not is_wrong.any():
+            return
+        if wanted is parts:
+            raise InputError(f"each order must be a permutation of 0 to {len(parts) - 1}")
+        number = is_wrong.argmax()
+        order = orders[number]
+        counts = np.bincount(order[(order >= 0) & (order < len(parts))], minlength=len(parts))
+        part = (counts != self.lengths).argmax()
+        raise InputError(
+            f"order {number} holds part {part} ({self.instance.parts[part].name!r}) {counts[part]} times; it must hold "
+            f"it once for each of its {self.lengths[part]} operations"
+        )
+
+    def _free_options(self, options: Array | None) -> Array:
+        if options is None:
+            return NO_OPTIONS
+        if options.shape[1] != len(self.owner):
+            raise InputError(f"options must have {len(self.owner):,} columns, one for each operation, part by part")
+        is_wrong = ((options < 0) | (options >= self.option_counts)).any(axis=0)
+        if is_wrong.any():
+            column = is_wrong.argmax()
+            part = self.owner[column]
+            step = column - self.lengths[:part].sum() + 1
+            raise InputError(
+                f"column {column} of the options is step {step} of part {self.instance.parts[part].name!r}; "
+                f"give an index from 0 to {self.option_counts[column] - 1}"
+            )
+        return options if self.is_free.all() else integers(options[:, self.is_free])
+
+    @cached_property
+    def _timer(self) -> Timer:
+        return Timer(TimetableFront(self.shop, (MAKESPAN,)))
+
+    def _row(self, given: Orders) -> Array:
+        """Of the first solution, timed by the graph."""
+        makespan = self.points(given.chosen(slice(1)))[0, MAKESPAN]
+        load(self.shop, self._timer.graph, untimed_row(self.shop, self.decoder))
+        return self._timer.offer(int(makespan) if self.holds_back else 0)
+
+    def timetable(self, given: Orders) -> TickTimetable:
+        return self.shop.timetable(self._row(given))
+
+    def plan(self, given: Orders) -> Timetable:
+        timetable = self.timetable(given)
+        check(self.instance, timetable)
+        return in_names(self.instance, timetable)
+
+    def offer(self, given: Orders, points: Array, front: TimetableFront) -> None:
+        for index in np.argsort(points.sum(axis=1), kind="stable"):  # a good one may spare us the others
+            if front.may_take(points[index : index + 1])[0]:
+                front.add([self._row(given.chosen([index]))])
+
+    def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
+        rows = [self.orders_of(in_ticks(self.instance, plan)) for plan in plans]
+        widths = len(self.owner), len(self.routes), len(self.owner)
+        return tuple(integers([own[k] for own in rows]).reshape(-1, width) for k, width in enumerate(widths))
+
+    def orders_of(self, timetable: TickTimetable) -> Orders:
+        """The operations by their starts; or under a sequence, part by part."""
+        keys = [start for starts in timetable.starts for start in accumulate(starts, max)]
+        if self.shop.has_sequence:
+            places = {part: place for place, part in enumerate(order_in(self.shop.ticks, timetable))}
+            keys = [places.get(part, len(places)) for part in self.owner.tolist()]
+        order = self.owner[sorted(range(len(keys)), key=keys.__getitem__)]
+        routes = zip(self.routes, timetable.steps, strict=True)
+        options = [index for route, steps in routes for index in map(tuple.index, route, steps)]
+        return Orders(order[None], integers([timetable.cells]), integers([options]))

@@ -1,0 +1,85 @@
+"""`verify` under floor timing.
+
+A timetable's *earliest* times are those of its own machines and orders, with no wait by choice. The readable rule, the
+compiled evaluator and a solver must agree on them.
+"""
+
+import numpy as np
+
+from cellsched.encodings.timetables.batch import TimetableBatch
+from cellsched.encodings.timetables.solver_check import check_with_solver, first_difference
+from cellsched.heuristics.floor.rows import Timer, load, random_row
+from cellsched.heuristics.floor.sequencing import places_in_sequence
+from cellsched.instances.errors import counted
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.floor.arrays import MOVES, VALUES, FloorShop
+from cellsched.model.floor.front import TimetableFront
+from cellsched.model.floor.pushing import without_waits
+from cellsched.model.floor.rules import BrokenRuleError, check
+from cellsched.model.floor.schedule import ends_of, floor_schedule
+from cellsched.model.floor.timetable import TickTimetable
+from cellsched.model.objectives import MAKESPAN, objectives_from
+from cellsched.model.schedule import Schedule
+from cellsched.results.differences import Difference, SolverCheck
+
+_SOLVERS = {"compact": "HiGHS on the Pyomo model", "cpsat": "CP-SAT"}
+
+
+class TimetableChecks:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.ticks = ticks_of(instance)
+        self.shop = FloorShop(self.ticks)
+        self.batch = TimetableBatch(instance, self.shop, (MAKESPAN,))
+
+    def samples(self, count: int, rng: np.random.Generator, faults: list[str]) -> list[TickTimetable]:
+        """What the search's own timing makes of random orders, with some parts held back. That must pass the rules."""
+        shop = self.shop
+        timer = Timer(TimetableFront(shop))
+        timetables = []
+        for _ in range(count):
+            row = random_row(shop, rng)
+            makespan = load(shop, timer.graph, row, places_in_sequence(shop, row) if shop.has_sequence else None)
+            row = timer.offer(int(makespan * rng.uniform(0.8, 1.5)))
+            try:
+                times = check(self.instance, shop.timetable(row))
+            except BrokenRuleError as error:
+                faults.append(f"the compiled timing breaks a rule: {error}")
+                continue
+            timetables.append(shop.timetable(row))
+            true = [*objectives_from(self.ticks, times.completions), times.moves]
+            if (stated := [*row[VALUES].tolist(), int(row[MOVES])]) != true:
+                faults.append(f"the compiled timing gives the objectives and moves {stated}, not {true}")
+        return timetables
+
+    def compiled_differences(self, form: TickTimetable, faults: list[str]) -> list[Difference]:
+        given = self.batch.orders_of(form)
+        stated = self.batch.points(given)[0].tolist()
+        ends = ends_of(self.ticks, self.batch.timetable(given))
+        earliest = without_waits(self.ticks, form)
+        true = list(objectives_from(self.ticks, check(self.instance, earliest).completions))
+        if stated != true:
+            faults.append(f"the compiled evaluator gives a timetable's orders the objectives {stated}, not {true}")
+        return first_difference("the compiled evaluator", self.instance, form, earliest, dict(enumerate(ends)))
+
+    def solver_check(self, forms: list[TickTimetable]) -> SolverCheck:
+        return check_with_solver(self.instance, forms)
+
+    def schedules(self, form: TickTimetable) -> list[Schedule]:
+        """A user's evaluator may go by the timetable's orders, or by its starts."""
+        return [floor_schedule(self.instance, own) for own in (without_waits(self.ticks, form), form)]
+
+    def first(self, differences: list[Difference]) -> Difference:
+        return min(differences, key=lambda own: own.expected)
+
+    def account(self, count: int, check: SolverCheck) -> str:
+        lines = [
+            f"Verified: {counted(count, 'timetable')} passed every rule of floor timing.",
+            "With their machines and orders, the compiled evaluator gives the earliest times that the rules allow.",
+        ]
+        if check.formulation:
+            solver = _SOLVERS[check.formulation]
+            lines.append(
+                f"So does {solver}, for {counted(check.times, 'time')}, and it finds their own starts feasible."
+            )
+        return "\n".join(filter(None, [*lines, check.remark]))

@@ -1,0 +1,124 @@
+"""Floor timing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cellsched.encodings.protocol import EngineTurn, Loader
+from cellsched.encodings.timetables.batch import TimetableBatch
+from cellsched.encodings.timetables.checks import TimetableChecks
+from cellsched.encodings.timetables.space import TimetableSpace
+from cellsched.encodings.timetables.view import TimetableView
+from cellsched.heuristics.floor import warm_up
+from cellsched.heuristics.floor.annealing.loop import anneal
+from cellsched.heuristics.floor.dispatching import due_date_timetable
+from cellsched.instances.generator import generate
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import Number, scaled
+from cellsched.model.engines import solvers
+from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.bounds import floor_bounds
+from cellsched.model.floor.rules import check
+from cellsched.model.floor.schedule import floor_schedule
+from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
+from cellsched.model.front import ALL_OBJECTIVES
+from cellsched.model.objectives import TARDINESS, Point, in_user_units, objectives_from
+from cellsched.model.priority.plan import cell_of, part_of, to_row
+from cellsched.model.schedule import Schedule
+from cellsched.results.solution import Solution
+
+OPERATIONS_IN_A_SECOND = {"cpsat": 50, "compact": 30}  # what each engine proves
+ENGINE_SHARES = 0.5, 0.3  # for one objective, and for a front
+OPERATIONS_PER_PART = 3
+
+
+class TimetableEncoding:
+    first_stage = "due-date rule"
+    no_whole_front: str | None = (
+        "under floor timing a part can be held for any time, so no engine can list the whole front. "
+        "Use --objective ideal, or `solve` for the trade-offs"
+    )
+    seeding_engines: tuple[str, ...] = ("compact", "cpsat")
+    study_methods = "auto,pareto"
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.ticks = ticks_of(instance)
+
+    def form(self, plan: Any) -> TickTimetable:
+        return in_ticks(self.instance, plan)
+
+    def start_form(self, plan: Any) -> TickTimetable:
+        """One of the paper's plans stands for its order on every machine. Its starts give only that order."""
+        if hasattr(plan, "starts") or (isinstance(plan, dict) and "starts" in plan):
+            return self.form(plan)
+        row = to_row(self.instance, plan)
+        routes = self.ticks.routes
+        places = np.argsort([part_of(packed) for packed in row]).tolist()
+        starts = [[place - len(row)] * len(route) for place, route in zip(places, routes, strict=True)]
+        return TickTimetable([cell_of(row[place]) for place in places], list(map(list, routes)), starts)
+
+    def solution(self, form: TickTimetable) -> tuple[Point, Solution]:
+        times = check(self.instance, form)
+        point = objectives_from(self.ticks, times.completions)
+        return point, Solution(in_user_units(self.instance, point), times.moves, in_names(self.instance, form))
+
+    def schedule(self, form: TickTimetable) -> Schedule:
+        return floor_schedule(self.instance, form)
+
+    def due_date_form(self) -> TickTimetable:
+        return due_date_timetable(self.ticks)
+
+    def cheap_bounds(self) -> Point:
+        return floor_bounds(self.ticks)
+
+    def recommended(self, solutions: Sequence[Solution]) -> int:
+        """The cheapest in earliness plus tardiness; then by late parts, by makespan and by moves."""
+
+        def rank(index: int) -> tuple[Number, ...]:
+            objectives, moves, plan = solutions[index]
+            late_parts = sum((part.lateness or 0) > 0 for part in self.schedule(self.form(plan)).parts)
+            return late_parts, objectives.makespan, moves
+
+        scale = self.ticks.scales[TARDINESS]
+        costs = [scaled(own.objectives.earliness, scale) + scaled(own.objectives.tardiness, scale) for own in solutions]
+        least = min(costs)
+        tied = [index for index, cost in enumerate(costs) if cost == least]
+        return tied[0] if len(tied) == 1 else min(tied, key=rank)
+
+    def size(self) -> float:
+        is_all_fixed = self.ticks.step_count == sum(map(len, floor_of(self.ticks).fixed))
+        return 0 if is_all_fixed else self.ticks.step_count / OPERATIONS_PER_PART
+
+    def floor_makespan(self, makespan: int, bound: int) -> int:
+        return makespan
+
+    def engine_turn(self, seconds: float, asked: tuple[int, ...], objective_count: int) -> EngineTurn | None:
+        """An engine that may prove the optima within its share."""
+        for engine, in_a_second in OPERATIONS_IN_A_SECOND.items() if seconds >= 1 else ():
+            fits = self.ticks.step_count <= in_a_second * seconds**0.25
+            if fits and not solvers.obstacle(engine, self.instance) and not solvers.breakage(engine):
+                return EngineTurn(engine, ENGINE_SHARES[objective_count > 1], asked)
+        return None
+
+    def new_space(self, objectives: tuple[int, ...]) -> TimetableSpace:
+        return TimetableSpace(self.instance, objectives)
+
+    def new_batch(self, objectives: tuple[int, ...]) -> TimetableBatch:
+        return TimetableBatch(self.instance, FloorShop(self.ticks), objectives)
+
+    def slow_loader(self) -> Loader | None:
+        return Loader(warm_up.load_annealer, anneal)
+
+    def load_search(self, objectives: tuple[int, ...], prices_changes: bool) -> None:
+        warm_up.load_other_searches(self.ticks, objectives, prices_changes)
+
+    def tiny_space(self) -> TimetableSpace:
+        return TimetableSpace(generate(6, 4, 2, timing="floor"), ALL_OBJECTIVES)
+
+    def checks(self) -> TimetableChecks:
+        return TimetableChecks(self.instance)
+
+    def view(self) -> TimetableView:
+        return TimetableView(self.instance)

@@ -1,0 +1,176 @@
+"""The timetables of one run."""
+
+import math
+import time
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from cellsched.encodings.protocol import SearchTurn
+from cellsched.encodings.timetables.batch import TimetableBatch
+from cellsched.heuristics.floor.annealing.tidying import Tidier
+from cellsched.heuristics.floor.dispatching import due_date_timetable
+from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
+from cellsched.heuristics.floor.lists.list_moves import ListMoves
+from cellsched.heuristics.floor.rows import Timer
+from cellsched.heuristics.floor.search import floor_search
+from cellsched.heuristics.pareto.search import pareto
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.ticks import Step
+from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.front import TimetableFront
+from cellsched.model.floor.old_timetable import OldTimetable
+from cellsched.model.floor.rules import BrokenRuleError, Times, check
+from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.front import ALL_OBJECTIVES, spread_sample
+from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS, varying
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
+
+MOST_STARTS = 400_000  # in one result
+LEAST_TIMETABLES = 6
+ONE_ORDER_SHARES = 0.8, 0.3  # for one objective, and for a front
+CATCHING_UP_SHARE = 0.03  # of the time
+MOST_SEEDS = 200
+
+
+class TimetableSpace:
+    is_tidied = True
+    keeps_favourite = True
+    checking_slack = 1.5
+
+    def __init__(
+        self,
+        instance: Instance,
+        objectives: tuple[int, ...],
+        old: OldTimetable | None = None,
+        searched: Instance | None = None,
+    ) -> None:
+        """`searched` is the shop with more of its work fixed. Each of its timetables is one of the shop's."""
+        self.instance = instance
+        self.searched = searched or instance
+        self.ticks = ticks_of(self.searched)
+        self.shop = FloorShop(self.ticks)
+        if old is not None:
+            self.shop.set_old_timetable(old)
+        self.front = TimetableFront(self.shop, objectives)
+        self._timer = Timer(self.front)
+        self._tidier = Tidier(self.front) if self.shop.operation_count else None
+        self._lists: ListMoves | None = None
+        self._unlisted = self.front.rows.copy()  # seeds that are better than their lists
+        self._next_catching_up = 0.0
+        self.add([due_date_timetable(self.ticks)])
+
+    def form(self, row: Array) -> TickTimetable:
+        return self.shop.timetable(row)
+
+    def add(self, forms: list[TickTimetable]) -> Array:
+        """Each is timed afresh in its own orders. So it need not be valid, and loses any wait that gains nothing."""
+        for cells, steps, starts in forms:
+            timetable = self._with_fixed_work(cells, steps, [list(map(math.ceil, own)) for own in starts])
+            times = self._times_if_valid(timetable)
+            row = self.shop.row(timetable, times)
+            self._retime(row)
+            if times:  # it comes last, as our own times win a tie
+                self.front.add([row])
+        return self.front.rows.copy()
+
+    def replace(self, forms: list[TickTimetable]) -> None:
+        """Each keeps its own times if a row can hold them. An old timetable stays, as changes must pay."""
+        if not self.shop.arrays.has_old_timetable:
+            self.front.replace(self.front.rows[:0], None)
+        for timetable in forms:
+            are_whole = type(sum(map(sum, timetable.starts))) is int
+            if are_whole and self.searched is self.instance and (times := self._times_if_valid(timetable)):
+                self.front.add([self.shop.row(timetable, times)])
+            else:
+                check(self.instance, timetable)
+                self.add([timetable])
+
+    def _with_fixed_work(self, cells: list[int], steps: list[list[Step]], starts: list[list[int]]) -> TickTimetable:
+        ticks = self.ticks
+        fixed = floor_of(ticks).fixed
+        return TickTimetable(
+            [cell if pin is None else pin for cell, pin in zip(cells, ticks.pin, strict=True)],
+            [[*ticks.routes[part][: len(own)], *steps[part][len(own) :]] for part, own in enumerate(fixed)],
+            [[*own, *starts[part][len(own) :]] for part, own in enumerate(fixed)],
+        )
+
+    def _times_if_valid(self, timetable: TickTimetable) -> Times | None:
+        with suppress(BrokenRuleError):
+            times = check(self.searched, timetable)
+            return times if max(times.completions) <= self.ticks.horizon else None
+        return None
+
+    def _retime(self, row: Array) -> None:
+        """Offers a row's orders with our own times. Where earliness counts, also with all parts held, and with none."""
+        if self.shop.operation_count:
+            for held in (None, False, True) if EARLINESS in self.front.objectives else (None,):
+                self._timer.retime(row, held)
+
+    def turns(self) -> list[SearchTurn]:
+        turns = [SearchTurn("", 1, partial(floor_search, self.front))]
+        if not self.shop.prices_changes and OneOrderSearch.applies(self.ticks):
+            share = ONE_ORDER_SHARES[len(self.front.objectives) > 1]
+            turns.insert(0, SearchTurn(" in one order", share, self._search_plans))
+        return turns
+
+    def _search_plans(self, budget: Budget, rng: np.random.Generator, threads: int, room: int) -> None:
+        """The search of the paper's plans. Each plan is a timetable too."""
+        search = OneOrderSearch(self.shop, self.front.objectives)
+        start = self.front.rows[0].copy()
+        handed_on = math.inf
+
+        def hand_on() -> None:
+            for row in search.rows(start):
+                self._retime(row)
+
+        def hand_on_if_better() -> None:
+            """So a plan that meets the bound ends the run."""
+            nonlocal handed_on
+            if (best := search.plans.points.max()) < handed_on:
+                handed_on = best
+                hand_on()
+
+        if len(self.front.objectives) == 1:
+            budget.listen(hand_on_if_better)
+        pareto(search.plans, search.ticks, budget, rng, threads, room)
+        hand_on()
+
+    def move_set(self) -> ListMoves:
+        """A list has no waits of its own, so a seed may be better than its list. Then it stays in the front."""
+        lists = self._lists = ListMoves(self.shop, self.front.objectives)
+        seeds = spread_sample(self.front.points, min(MOST_SEEDS, self._most_timetables()))
+        lists.front.add([lists.list_of(row) for row in self.front.rows[seeds]])
+        self._unlisted = self.front.rows[lists.front.may_take(self.front.points) | self.shop.arrays.has_old_timetable]
+        return lists
+
+    def catch_up(self, is_final: bool) -> None:
+        """What is final never depends on the clock. A front of one list goes on at once, as it may meet the bounds."""
+        lists = self._lists
+        started = time.perf_counter()
+        if lists is None or not (is_final or len(lists.front) == 1 or started >= self._next_catching_up):
+            return
+        if is_final:
+            self.front.replace(self._unlisted, None)
+        self.front.thin(self._most_timetables())
+        lists.hand_on(spread_sample(lists.front.points, self._most_timetables()), self._timer)
+        self._next_catching_up = started + (time.perf_counter() - started) / CATCHING_UP_SHARE
+
+    def batch(self) -> TimetableBatch:
+        return TimetableBatch(self.instance, self.shop, varying(self.ticks, ALL_OBJECTIVES))
+
+    def _most_timetables(self) -> int:
+        return max(LEAST_TIMETABLES, MOST_STARTS // self.ticks.step_count)
+
+    def most_solutions(self, checkable: float) -> float:
+        """Timetables are large, and slow to check."""
+        return min(self._most_timetables(), max(LEAST_TIMETABLES, checkable))
+
+    def favourite(self, points: Array) -> int:
+        return int(np.lexsort((points[:, MAKESPAN], points[:, EARLINESS] + points[:, TARDINESS]))[0])
+
+    def tidy(self, row: Array) -> None:
+        if self._tidier:
+            self._tidier.tidy(row)

@@ -1,0 +1,28 @@
+"""Compiles or loads the kernels of the floor search, before a run's clock starts."""
+
+from functools import cache
+
+from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.tidying import Tidier
+from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
+from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.search import shares_for
+from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.timetable import floor_of
+
+
+@cache
+def load_annealer() -> None:
+    """With the tidying, which every floor run ends with."""
+    Annealer.warm_up()
+    Tidier.warm_up()
+
+
+def load_other_searches(ticks: Ticks, objectives: tuple[int, ...], prices_changes: bool) -> None:
+    if not prices_changes and OneOrderSearch.applies(ticks):
+        OneOrderSearch.warm_up(ticks, objectives)
+    searches = {search for own in shares_for(ticks, objectives, prices_changes).values() for search in own}
+    if floor_of(ticks).sequence != FREE:
+        searches.add(ListAnnealer)  # it also searches the trade-offs
+    for search in searches - {Annealer}:
+        search.warm_up()

@@ -57,14 +57,11 @@ class Instance:
         self._settle_timing()
         self._check_size()
         self._check_references()
-        if self.timing == "line" and (fault := self.route_out_of_order()):
-            raise InputError(f"{fault}, which line timing needs; reorder the machines or use routed timing")
         if self.timing == "floor":
-            hours = ShopHours(self.calendar, self.shifts, self.breaks, self.now)
-            assign(self, _ticks=to_floor_ticks(self.machines, self.parts, hours, self.sequence))
+            self._count_floor_ticks()
         else:
-            assign(self, _ticks=to_ticks(self.machines, self.parts, self.timing))
-        self._check_calendar()
+            self._drop_floor_keys()
+            self._count_priority_ticks()
 
     @classmethod
     def from_matrix(
@@ -104,6 +101,25 @@ class Instance:
         return None
 
     def _settle_timing(self) -> None:
+        if self.timing in ("", None):
+            shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE
+            assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
+        check_choice("timing", self.timing, TIMINGS)
+
+    def _count_floor_ticks(self) -> None:
+        hours = ShopHours(self.calendar, self.shifts, self.breaks, self.now)
+        ticks = to_floor_ticks(self.machines, self.parts, hours, self.sequence)
+        assign(self, _ticks=ticks)
+        # Its horizon allows a week for each operation, so the sum of its times is checked in its place.
+        self._check_calendar(sum(step.time for route in ticks.routes for step in route) + max(ticks.release))
+
+    def _count_priority_ticks(self) -> None:
+        if self.timing == "line" and (fault := self.route_out_of_order()):
+            raise InputError(f"{fault}, which line timing needs; reorder the machines or use routed timing")
+        assign(self, _ticks=to_ticks(self.machines, self.parts, self.timing))
+        self._check_calendar(self._ticks.horizon)
+
+    def _drop_floor_keys(self) -> None:
         """The paper's timings can do without setups and calendars, but not without options or fixed work."""
         droppable = {
             "setups": any(machine.setups for machine in self.machines),
@@ -112,12 +128,6 @@ class Instance:
             "'now'": self.now,
             "groups": self.sequence == GROUPS,  # they have one order anyway
         }
-        if self.timing in ("", None):
-            shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE
-            assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
-        check_choice("timing", self.timing, TIMINGS)
-        if self.timing == "floor":
-            return
         special = ((part, step) for part in self.parts for step in part.route if isinstance(step, FloorOperation))
         for part, step in special:
             what = "a choice of machines" if step.fixed is None else "fixed work"
@@ -147,13 +157,10 @@ class Instance:
                     if cell is not None and cell not in cells:
                         raise unknown("cell", cell, cells)
 
-    def _check_calendar(self) -> None:
-        if self.calendar is None:
-            return
-        # A floor shop's horizon allows a week for each operation, so the sum of its times is checked in its place.
-        work = sum(step.time for route in self._ticks.routes for step in route) + max(self._ticks.release)
-        for time in (work if self._ticks.floor else self._ticks.horizon, min(self._ticks.due), max(self._ticks.due)):
-            self.calendar.moment(time / self._ticks.time_scale)
+    def _check_calendar(self, horizon: int) -> None:
+        if self.calendar:
+            for time in (horizon, min(self._ticks.due), max(self._ticks.due)):
+                self.calendar.moment(time / self._ticks.time_scale)
 
 
 def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_keys: object) -> str:

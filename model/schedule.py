@@ -60,13 +60,13 @@ class Schedule:
         return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"
 
     def to_dict(self) -> dict[str, Any]:
-        on_floor = self.instance.timing == "floor"
-        intervals = {"setups": self.setups, "waits": self.waits} if on_floor else {}
+        plan = self.plan.to_dict()
+        intervals = {"setups": self.setups, "waits": self.waits} if "starts" in plan else {}
         return {
-            "format": f"cellsched-schedule/{2 if on_floor else 1}",
+            "format": f"cellsched-schedule/{2 if intervals else 1}",
             "objectives": self.objectives._asdict(),
             "moves": self.moves,
-            **self.plan.to_dict(),
+            **plan,
             "parts": [part._asdict() for part in self.parts],
             "operations": [operation._asdict() for operation in self.operations],
             **{key: [interval._asdict() for interval in own] for key, own in intervals.items()},

@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 import tomllib
 
 import pytest
@@ -61,6 +62,8 @@ def test_no_modules_import_each_other_in_a_circle():
         ("cellsched.model.runtime", "cellsched.model.priority"),
         ("cellsched.model.priority", "cellsched.model.engines"),
         ("cellsched.results", "cellsched.pipelines"),
+        ("cellsched.heuristics.gapso", "cellsched.heuristics.floor"),
+        ("cellsched.heuristics.pareto", "cellsched.heuristics.floor"),
     ],
 )
 def test_a_package_never_reaches(package, forbidden):
@@ -71,3 +74,12 @@ def test_a_package_never_reaches(package, forbidden):
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert {module for module, path in FILES.items() if path.name == "__init__.py"} <= set(listed)
+
+
+def test_few_lines_ask_for_floor_timing_outside_the_formats_the_encodings_and_the_engines():
+    question = re.compile(r"""(==|!=|in) \(?[\w, ]*"floor"|"floor"\) !=|ticks\.floor\)?( if| else| is|:)|= \S*ticks\.floor$""")
+    own = ("cellsched.instances.formats", "cellsched.encodings", "cellsched.model.engines")
+    lines = [
+        line for module, path in FILES.items() if not module.startswith(own) for line in path.read_text().splitlines()
+    ]
+    assert 0 < len(list(filter(question.search, lines))) < 10

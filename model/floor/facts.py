@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from itertools import takewhile
 from typing import NamedTuple
 
 from cellsched.instances.errors import listed, warn
@@ -33,9 +34,9 @@ class Fact(NamedTuple):
 def facts_of(instance: Instance) -> list[Fact]:
     ticks = ticks_of(instance)
     return sorted(
-        Fact(start, number, index, fixed_end(ticks, number, index), part.name, part.route[index])
-        for number, part in enumerate(instance.parts if ticks.floor else ())
-        for index, start in enumerate(floor_of(ticks).fixed[number])
+        Fact(floor_of(ticks).fixed[number][index], number, index, fixed_end(ticks, number, index), part.name, step)
+        for number, part in enumerate(instance.parts)
+        for index, step in enumerate(takewhile(lambda step: step.fixed is not None, part.route))
     )
 
 

@@ -4,7 +4,9 @@ Every timetable stays valid with its starts rounded down to periods, and no part
 calendar counts its periods on its own working time.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from math import ceil, floor, gcd
 from typing import NamedTuple
 
@@ -12,7 +14,7 @@ import numpy as np
 
 from cellsched.instances.ticks import Step, Ticks
 from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.floor.least_setups import NO_SETUP, least_setups
+from cellsched.model.floor.least_setups import NO_SETUP, LeastSetup, least_setups
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.runtime.buffers import Array, Records, integers
 
@@ -52,7 +54,7 @@ def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
 
     None if no part could be late, or the periods would be too long to tell anything.
     """
-    routes, ready, free, hours = _open_work(ticks)
+    routes, ready, free, hours, setup_before = _open_work(ticks)
     costs, dues = ticks.tardiness_cost, ticks.due
     parts = [part for part in ticks.parts if costs[part] and routes[part] and dues[part] < until]
     times = [step.time for part in parts for options in routes[part] for step in options]
@@ -68,13 +70,11 @@ def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
     scale = Fraction(USUAL_SLOPE * len(parts), period * sum(costs[part] for part in parts))
     calendar_of, last_start, first_end = _calendars(hours, period, until // period + 1)
 
-    setups = least_setups(ticks, after_fixed_work(ticks)) if ticks.floor else {}
-
     def option(part: int, step: Step) -> tuple[int, ...]:
         machine, time, home = step
         if time < period:
             return ticks.machine_count, 0, 0, home or 0, ROUND_THE_CLOCK, 0
-        setup = setups.get((machine, ticks.floor.family[part]), NO_SETUP) if ticks.floor else NO_SETUP
+        setup = setup_before(machine, part)
         own_hours = hours[machine] if calendar_of[machine] else None
         first_start = (own_hours.worked_by(free[machine]) if own_hours else free[machine]) + setup.first
         return machine, time // period, setup.each // period, home or 0, calendar_of[machine], first_start // period
@@ -101,15 +101,30 @@ def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
     return PeriodShop(arrays, scale, sure_cost, ticks.machine_count)
 
 
-def _open_work(ticks: Ticks) -> tuple[list[list[tuple[Step, ...]]], list[int], list[int], list[WorkingHours | None]]:
-    """The steps that are not fixed, when parts are ready and machines free, and the machines' calendars."""
-    if ticks.floor is None:
+class OpenWork(NamedTuple):
+    routes: list[list[tuple[Step, ...]]]  # the options of each step that is not fixed
+    ready: list[int]  # by part
+    free: list[int]  # by machine
+    hours: list[WorkingHours | None]
+    setup: Callable[[int, int], LeastSetup]  # of a machine, before a part
+
+
+def _open_work(ticks: Ticks) -> OpenWork:
+    if (shop := ticks.floor) is None:
         routes: list[list[tuple[Step, ...]]] = [
             [(step,) for step in route if step.home is not None] for route in ticks.routes
         ]
-        return routes, list(ticks.release), [0] * ticks.machine_count, [None] * ticks.machine_count
-    state, own = after_fixed_work(ticks), zip(ticks.floor.options, ticks.floor.fixed, strict=True)
-    return [list(route[len(fixed) :]) for route, fixed in own], state.ready, state.free, list(ticks.floor.hours)
+        machines = ticks.machine_count
+        return OpenWork(routes, list(ticks.release), [0] * machines, [None] * machines, lambda *_: NO_SETUP)
+    state = after_fixed_work(ticks)
+    setups = cache(lambda: least_setups(ticks, state))  # not for a shop that gets no relaxation
+    return OpenWork(
+        routes=[list(route[len(fixed) :]) for route, fixed in zip(shop.options, shop.fixed, strict=True)],
+        ready=state.ready,
+        free=state.free,
+        hours=list(shop.hours),
+        setup=lambda machine, part: setups().get((machine, shop.family[part]), NO_SETUP),
+    )
 
 
 def _cells_that_differ(ticks: Ticks, part: int, route: list[tuple[Step, ...]]) -> list[int]:

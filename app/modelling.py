@@ -19,9 +19,19 @@ def build_model(
 ) -> Any:
     """A Pyomo model, indexed by the shop's own names and in its units. docs/model.md lists the components.
 
-    With `exact_times`, completion times are those of the timing rule whatever you add. Without, they are only
-    bounded from below, which is faster, and valid while nothing rewards delay. Under floor timing a part may
-    wait by choice, so it makes no difference.
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    objective
+        "makespan", "earliness" or "tardiness".
+    formulation
+        "compact", or "paper" for the paper's own equations.
+    exact_times
+        If true, completion times are those of the timing rule, whatever you add. If false, they are only bounded from
+        below, which is faster. The solver may then insert idle time, which the paper's timings forbid. So keep it true
+        if anything rewards delay: earliness, or a lower limit on a time. Under floor timing a part may wait by choice,
+        and it makes no difference.
     """
     instance, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
     check_choice("formulation", formulation, FORMULATIONS)

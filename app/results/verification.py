@@ -61,11 +61,22 @@ def verify(
     plans: int = 20,
     seed: int = 0,
 ) -> Verification:
-    """Compares the end time of every operation, over a sample of plans: random ones, or those of `result`.
+    """Holds the compiled evaluator, a solver's model and your own evaluator to the readable timing rule.
 
-    That is a result, a plan or a list of plans. A result's plans are also re-timed against their stated values.
-    `evaluator(instance, plan)` returns, for
-    each part's name, the end times of its operations in route order, or only its completion time.
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    result
+        A result, a plan or a list of plans. A result is also held to its stated values. By default, random plans.
+    evaluator
+        `evaluator(instance, plan)` returns, for each part's name, the end times of its operations in route order, or
+        only its completion. Under floor timing these may be the earliest times for the plan's machines and orders, or
+        the times of its own starts.
+    plans
+        How many plans the solver and your evaluator get.
+    seed
+        Of the random choice of those.
 
     >>> verify("paint-shop", plans=3).ok
     True

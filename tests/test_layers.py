@@ -77,7 +77,9 @@ def test_every_package_is_installed():
 
 
 def test_few_lines_ask_for_floor_timing_outside_the_formats_the_encodings_and_the_engines():
-    question = re.compile(r"""(==|!=|in) \(?[\w, ]*"floor"|"floor"\) !=|ticks\.floor\)?( if| else| is|:)|= \S*ticks\.floor$""")
+    question = re.compile(
+        r"""(==|!=|in) \(?[\w, ]*"floor"|"floor"\) !=|ticks\.floor\)?( if| else| is|:)|= \S*ticks\.floor$"""
+    )
     own = ("cellsched.instances.formats", "cellsched.encodings", "cellsched.model.engines")
     lines = [
         line for module, path in FILES.items() if not module.startswith(own) for line in path.read_text().splitlines()

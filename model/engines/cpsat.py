@@ -126,12 +126,15 @@ def _goal(formulation: Formulation | FloorFormulation, objective: int) -> Any:
         model.add_max_equality(makespan, [formulation.end(part) for part in ticks.parts])
         return makespan
     sign, costs = (-1, ticks.earliness_cost) if objective == EARLINESS else (1, ticks.tardiness_cost)
-    terms = []
+    excesses = {}
     for part in filter(costs.__getitem__, ticks.parts):
         excess = model.new_int_var(0, formulation.latest + abs(ticks.due[part]), "")
         model.add_max_equality(excess, [0, sign * (formulation.end(part) - ticks.due[part])])
-        terms.append(costs[part] * excess)
-    return sum(terms)
+        excesses[part] = excess
+    if objective == EARLINESS and isinstance(formulation, FloorFormulation):
+        # Left alone, the solver starts all as early as it can, and then delays it by one tick for each solution.
+        model.add_decision_strategy(list(excesses.values()), cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
+    return sum(costs[part] * excess for part, excess in excesses.items())
 
 
 def _formulation(task: Task) -> tuple[Any, int | None]:
@@ -168,6 +171,8 @@ def optimise(task: Task, report: Callable[[Finding], None]) -> None:
     solver.parameters.num_workers = task.threads
     if task.nodes is not None:
         solver.parameters.max_number_of_conflicts = task.nodes
+    if len(formulation.model.proto.search_strategy):
+        solver.parameters.search_branching = cp_model.FIXED_SEARCH
     solver.parameters.random_seed = task.seed % 2**31
     solver.best_bound_callback = report_bound
     status = solver.solve(formulation.model, Reporter())

@@ -1,6 +1,7 @@
 """Numbers that trouble a solver's floating point: tiny costs, large totals and long horizons."""
 
 import shutil
+from itertools import islice
 
 import pytest
 
@@ -17,7 +18,7 @@ from cellsched.model.runtime.worker import SolverError
 from cellsched.reports.wording import gap_text
 from cellsched.results.result import Ideal, ideal_in_user_units
 from tests.floor_support import floor_optima
-from tests.model.test_engines import ENGINES
+from tests.model.test_engines import ENGINES, needs_ortools
 from tests.support import CASES, enumerated_front, long_shop, optima, random_plan, shop_in_thirds, wide_shop
 
 NUMBERS = sorted((CASES / "numbers").glob("*.json"))
@@ -57,6 +58,15 @@ def test_troublesome_shops_get_the_true_values(engine, path):
 def test_a_proof_on_a_long_horizon_is_confirmed(number):
     """Without its presolve, HiGHS 1.16 calls these shops' starting plans optimal in earliness."""
     assert "false bound" not in outcomes(long_shop(number, "routed"), "paper", number)
+
+
+@needs_ortools
+@pytest.mark.parametrize("number", [211, 654])
+def test_cp_sat_does_not_hold_a_part_back_tick_by_tick(number):
+    shop = long_shop(number, "floor")
+    task = solvers.Task(shop, "cpsat", 1, due_date_timetable(ticks_of(shop)))
+    findings = list(islice(solvers.findings(task, Budget(60)), 50))
+    assert findings[-1].finished
 
 
 def test_small_costs_give_gapso_no_false_proof():

@@ -58,7 +58,7 @@ class Evaluator:
 
     def __call__(self, orders: Any, cells: Any, options: Any = None) -> Array:
         """A row of objectives for each solution."""
-        return self._points(self._checked(orders, cells, options))[:, self._columns] / self._scales
+        return self._points(self._checked(orders, cells, options)).take(self._columns, axis=1) / self._scales
 
     def _points(self, given: Orders) -> Array:
         return self._batch.points(given)

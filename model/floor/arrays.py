@@ -35,9 +35,7 @@ OPERATION = np.dtype(
         ("old_start", "i8"),  # in the timetable that is being replaced
         ("old_option", "i4"),
         ("old_previous", "i4"),  # the old operation directly before it on its machine
-        ("part", "u4"),
-    ],
-    align=True,
+    ]
 )
 OPTION = np.dtype(
     [
@@ -155,7 +153,7 @@ class FloorShop:
         calendars, calendar_of = calendar_arrays(floor)
         options, setups = _option_arrays(ticks, self.steps, families, state.family, calendar_of)
         self.arrays = FloorArrays(
-            operations=_operation_array(option_counts, self.owner),
+            operations=_operation_array(option_counts),
             options=options,
             parts=_part_array(ticks, state, self.spans),
             move=integers(ticks.move),
@@ -274,9 +272,8 @@ class FloorShop:
         return int(((old_cells != NONE) & (old_cells != row[self.cell_columns])).sum())
 
 
-def _operation_array(option_counts: Array, owner: Array) -> Array:
+def _operation_array(option_counts: Array) -> Array:
     operations = np.zeros(len(option_counts), OPERATION)
-    operations["part"] = owner
     operations["stop_option"] = np.cumsum(option_counts)
     operations["first_option"] = operations["stop_option"] - option_counts
     operations["old_start"] = operations["old_option"] = operations["old_previous"] = NONE

@@ -1,9 +1,10 @@
-"""Sets as the bits of one integer, for kernels."""
+"""Work on the bits of one integer, for kernels: sets, and a maximum with no branch."""
 
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from numba import int64
 from numba.extending import intrinsic
 
 from cellsched.model.runtime.jit import helper
@@ -21,6 +22,20 @@ def _zero_counter(name: str) -> Any:
 
 
 lowest_bit, leading_zeros = _zero_counter("cttz"), _zero_counter("ctlz")
+
+
+def _later_typer(_: Any, first: Any, second: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, given: Any) -> Any:
+        # An empty instruction hides that this is a maximum, which the compiler would rewrite without our mark.
+        same = builder.asm(ir.FunctionType(given[0].type, [given[0].type]), "", "=r,0", given[:1], side_effect=False)
+        choice = builder.select(builder.icmp_signed(">", *given), same, given[1])
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return int64(int64, int64), generate
+
+
+later = intrinsic(_later_typer)  # `max` of two times with no branch, for where no processor can guess which it is
 
 
 @helper

@@ -57,6 +57,11 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def subroutine(function: Function) -> Function:
+    """A helper that is called, not inlined. Its loop then has all registers to itself."""
+    return cast(Function, register_jitable(forceinline=False, **_OPTIONS)(function))
+
+
 def generic(declaration: Callable[..., Any]) -> Any:
     """A function for kernels, with one implementation for each named tuple that `register` names as its first argument.
 

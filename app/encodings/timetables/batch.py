@@ -48,7 +48,7 @@ class TimetableBatch:
                 f"an order has {len(self.routes):,} columns, one for each part, or {len(self.owner):,}, one for each "
                 f"operation; not {orders.shape[1]:,}"
             )
-        by_part = orders.shape[1] < len(self.owner) or self.shop.has_sequence
+        by_part = self._is_by_part(orders)
         if by_part:
             self._check_mentions(orders)
         batch = Batch(
@@ -62,6 +62,9 @@ class TimetableBatch:
         if not evaluate_batch(self.decoder, batch, points):
             self._check_mentions(orders)
         return points
+
+    def _is_by_part(self, orders: Array) -> bool:
+        return orders.shape[1] < len(self.owner) or self.shop.has_sequence
 
     def _check_mentions(self, orders: Array) -> None:
         parts = np.arange(len(self.routes))
@@ -103,7 +106,8 @@ class TimetableBatch:
     def _row(self, given: Orders) -> Array:
         """Of the first solution, timed by the graph."""
         makespan = self.points(given.chosen(slice(1)))[0, MAKESPAN]
-        load(self.shop, self._timer.graph, untimed_row(self.shop, self.decoder))
+        mentions = self.decoder.mentions if self._is_by_part(given.orders) else given.orders[0]
+        load(self.shop, self._timer.graph, untimed_row(self.shop, self.decoder, mentions))
         return self._timer.offer(int(makespan) if self.holds_back else 0)
 
     def timetable(self, given: Orders) -> TickTimetable:

@@ -6,13 +6,14 @@ from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
     earliness_saved,
+    is_all_placed,
     makespan_and_costs,
     mention_whole_parts,
     place_all,
 )
 from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.jit import helper, kernel
 
 
 class Batch(NamedTuple):
@@ -23,20 +24,32 @@ class Batch(NamedTuple):
     holds_back: bool
 
 
+@helper
+def _are_parts(mentions: Array, part_count: int) -> bool:
+    """With no early exit, so that it vectorises."""
+    signs = 0
+    for position in range(len(mentions)):
+        signs |= mentions[position] | (part_count - 1 - mentions[position])
+    return signs >= 0
+
+
 @kernel
 def evaluate_batch(decoder: Decoder, batch: Batch, points: Array) -> bool:
-    """False as soon as an order mentions a part too often."""
+    """False as soon as an order stands for no timetable."""
     for index in range(len(points)):
         mentions = batch.orders[index]
+        if not _are_parts(mentions, len(decoder.parts)):
+            return False
         if batch.by_part:
             mention_whole_parts(decoder, mentions)
             mentions = decoder.mentions
         begin(decoder, batch.cells[index])
-        if not place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False):
+        place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
+        if not is_all_placed(decoder):
             return False
         makespan, earliness, tardiness = makespan_and_costs(decoder)
         if batch.holds_back and earliness:
-            earliness -= earliness_saved(decoder, makespan)
+            earliness -= earliness_saved(decoder, mentions, makespan)
         points[index, MAKESPAN] = makespan
         points[index, EARLINESS] = earliness
         points[index, TARDINESS] = tardiness

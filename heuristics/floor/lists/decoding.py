@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.clock import calendars_in_use, has_move_lags
+from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.model.floor.arrays import (
     NEVER,
     NONE,
@@ -18,22 +18,24 @@ from cellsched.model.floor.arrays import (
     setup_between,
     uses_machine,
 )
-from cellsched.model.floor.calendars import end_at, start_at, worked_by
+from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
+from cellsched.model.runtime.bits import later
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.jit import helper, subroutine
 
 SOONEST = -1  # in place of an option's index: the one that ends the operation first
-
+PLAIN_STEP = np.dtype([("time", "i8"), ("machine", "u8")])
 PART_STATE = np.dtype(
     [
         ("clock", "i8"),  # the end of its last placed operation
-        ("next", "i4"),  # the operation that its next mention stands for
-        ("stop", "i4"),
-        ("first_mentioned", "i4"),  # below its first free operation, if fixed ones are mentioned too
-        ("cell", "i4"),
+        ("latest_end", "i8"),  # of the operation that is held back next
         ("move", "i8"),
         ("hold", "i8"),  # its last operation may not end before this
-        ("latest_end", "i8"),  # of the operation that is held back next
+        ("next", "i8"),  # the operation that its next mention stands for
+        ("first", "i4"),  # its free operations are first up to stop
+        ("stop", "i4"),
+        ("first_mentioned", "i8"),  # below `first`, if fixed operations are mentioned too
+        ("cell", "i8"),
     ]
 )
 MACHINE_STATE = np.dtype(
@@ -52,9 +54,10 @@ class Decoder(NamedTuple):
     parts: Records
     machines: Records
     mentions: Array  # scratch, for an order of whole parts
-    placed: Array  # the operations, in the order of their placing
     chosen: Array  # by operation: its option
-    is_plain: bool  # the shop has no options, setups, calendars, move lags, fixed work or times of zero
+    plain_steps: Records
+    is_one_way: bool  # the shop has no options, and all of it runs on one clock
+    shared_calendar: int  # that clock
 
 
 def new_decoder(shop: FloorShop, mentions_fixed_work: bool = False) -> Decoder:
@@ -63,26 +66,31 @@ def new_decoder(shop: FloorShop, mentions_fixed_work: bool = False) -> Decoder:
     ticks = shop.ticks
     facts = shop.arrays.parts
     parts = np.zeros(len(facts), PART_STATE)
+    parts["first"] = facts["first"]
     parts["stop"] = facts["stop"]
     parts["first_mentioned"] = facts["stop"] - list(map(len, ticks.routes)) if mentions_fixed_work else facts["first"]
     machines = np.zeros(len(shop.free), MACHINE_STATE)
     machines["first_worked_free"] = shop.worked_free
-    is_plain = (
-        len(shop.steps) == shop.operation_count == ticks.step_count
-        and len(shop.arrays.setups) == 1
-        and all(step.time for step in shop.steps)
-        and not any(calendars_in_use(ticks))
-        and not has_move_lags(ticks)
-    )
+    calendars = set(shop.arrays.options["calendar"][: len(shop.steps)].tolist())  # a time of zero has none
     return Decoder(
         shop=shop.arrays,
         parts=isolated(parts),
         machines=isolated(machines),
         mentions=isolated(np.zeros(ticks.step_count if mentions_fixed_work else shop.operation_count, mention_type)),
-        placed=isolated(np.zeros(shop.operation_count, np.uint32)),
         chosen=isolated(np.arange(shop.operation_count, dtype=np.uint32)),
-        is_plain=is_plain,
+        plain_steps=_plain_steps(shop),
+        is_one_way=not shop.has_options and has_one_clock(ticks) and len(calendars) <= 1,
+        shared_calendar=calendars.pop() if calendars else NO_CALENDAR,
     )
+
+
+def _plain_steps(shop: FloorShop) -> Array:
+    """Those of a job shop that has nothing else, and none of any other. They leave room for mentions too many."""
+    ticks = shop.ticks
+    is_all_queued = len(shop.steps) == shop.operation_count == ticks.step_count and all(own.time for own in shop.steps)
+    if not is_all_queued or len(shop.arrays.setups) > 1 or has_move_lags(ticks):
+        return np.zeros(0, PLAIN_STEP)
+    return np.array([(step.time, step.machine) for step in shop.steps] * 2, PLAIN_STEP)
 
 
 @helper
@@ -116,7 +124,7 @@ def mention_whole_parts(decoder: Decoder, order: Array) -> None:
 
 
 @helper
-def _earliest_end(decoder: Decoder, state: Records, index: Index, hold: int) -> tuple[int, int]:
+def _earliest_end(decoder: Decoder, state: Records, index: Index, calendar: int) -> tuple[int, int]:
     """Of a part's next operation on one of its options, in working time and in real time."""
     shop = decoder.shop
     option = shop.options[index]
@@ -125,71 +133,106 @@ def _earliest_end(decoder: Decoder, state: Records, index: Index, hold: int) -> 
     if has_setups(shop):
         set_up += setup_between(shop, machine.option, index)
     arrives = state.clock + state.move * (option.home != state.cell)
-    worked_end = max(worked_by(shop.calendars, option.calendar, arrives), set_up) + option.time
-    if hold > arrives:
-        worked_end = max(worked_end, worked_by(shop.calendars, option.calendar, hold - 1) + 1)
-    return worked_end, end_at(shop.calendars, option.calendar, worked_end)
+    worked_end = later(worked_by(shop.calendars, calendar, arrives), set_up) + option.time
+    if state.hold > 0 and state.next == state.stop:
+        worked_end = max(worked_end, worked_by(shop.calendars, calendar, state.hold - 1) + 1)
+    return worked_end, end_at(shop.calendars, calendar, worked_end)
 
 
 @helper
-def _place(decoder: Decoder, state: Records, operation: Index, wanted: int) -> None:
-    facts = decoder.shop.operations[operation]
+def _occupy(decoder: Decoder, state: Records, index: Index, worked_end: int, end: int) -> None:
+    option = decoder.shop.options[index]
+    if uses_machine(option):
+        machine = decoder.machines[option.machine]
+        machine.worked_free = worked_end
+        machine.option = index
+    state.clock = end
+
+
+@helper
+def _place_on_any(decoder: Decoder, state: Records, operation: Index, wanted: int) -> None:
+    shop = decoder.shop
+    facts = shop.operations[operation]
     chosen = index = np.uint32(facts.first_option + max(wanted, 0))
     stop = facts.stop_option if wanted == SOONEST else np.uint32(index + 1)
-    hold = state.hold if state.next == state.stop else 0
     end = worked_end = NEVER
     while index < stop:
-        own_worked_end, own_end = _earliest_end(decoder, state, index, hold)
+        own_worked_end, own_end = _earliest_end(decoder, state, index, shop.options[index].calendar)
         is_sooner = own_end < end
         chosen = index if is_sooner else chosen
         worked_end = own_worked_end if is_sooner else worked_end
         end = min(end, own_end)
         index = np.uint32(index + 1)
-    option = decoder.shop.options[chosen]
-    if uses_machine(option):
-        machine = decoder.machines[option.machine]
-        machine.worked_free = worked_end
-        machine.option = chosen
-    state.clock = end
     decoder.chosen[operation] = chosen
+    _occupy(decoder, state, chosen, worked_end, end)
 
 
 @helper
-def _place_plainly(decoder: Decoder, state: Records, operation: Index) -> None:
-    option = decoder.shop.options[operation]
-    machine = decoder.machines[option.machine]
-    state.clock = machine.worked_free = max(state.clock, machine.worked_free) + option.time
-
-
-@helper
-def _place_each(decoder: Decoder, mentions: Array, options: Array, is_plain: bool) -> bool:
-    count = np.uint32(0)
+def _place_each(decoder: Decoder, mentions: Array, options: Array, is_one_way: bool) -> None:
+    """A mention too many is counted, but not placed."""
     for position in range(len(mentions)):
-        part = np.uint64(mentions[position])
-        if part >= np.uint64(len(decoder.parts)):
-            return False
-        state = decoder.parts[part]
+        state = decoder.parts[np.uint32(mentions[position])]
         operation = state.next
-        if operation >= state.stop:
-            return False
         state.next = operation + 1
-        if is_plain:
-            _place_plainly(decoder, state, np.uint32(operation))
-        elif operation < decoder.shop.parts[part].first:
+        if not state.first <= operation < state.stop:
             continue
+        index = np.uint32(operation)
+        if is_one_way:
+            worked_end, end = _earliest_end(decoder, state, index, NO_CALENDAR)
+            _occupy(decoder, state, index, worked_end, end)
         else:
-            _place(decoder, state, np.uint32(operation), options[np.uint32(operation)] if len(options) else SOONEST)
-        decoder.placed[count] = operation
-        count = np.uint32(count + 1)
-    return True
+            _place_on_any(decoder, state, index, options[index] if len(options) else SOONEST)
 
 
 @helper
-def place_all(decoder: Decoder, mentions: Array, options: Array, has_holds: bool) -> bool:
-    """`options` has an index for each free operation, or is empty. False if a mention stands for no operation."""
-    if decoder.is_plain and not has_holds:  # a constant flag compiles the other rules away
-        return _place_each(decoder, mentions, options, True)
-    return _place_each(decoder, mentions, options, False)
+def _place_plainly(state: Records, machines: Records, steps: Records) -> None:
+    operation = state.next
+    state.next = operation + 1
+    step = steps[np.uint64(operation)]
+    machine = machines[step.machine]
+    state.clock = machine.worked_free = later(state.clock, machine.worked_free) + step.time
+
+
+@subroutine
+def _place_each_plainly(parts: Records, machines: Records, steps: Records, mentions: Array) -> None:
+    """Four at a time, which is twice as quick in a shop of few parts."""
+    rest = len(mentions) % 4
+    for position in range(rest):
+        _place_plainly(parts[mentions[position]], machines, steps)
+    for position in range(np.uint64(rest), np.uint64(len(mentions)), np.uint64(4)):
+        _place_plainly(parts[np.uint32(mentions[position])], machines, steps)
+        _place_plainly(parts[np.uint32(mentions[position + np.uint64(1)])], machines, steps)
+        _place_plainly(parts[np.uint32(mentions[position + np.uint64(2)])], machines, steps)
+        _place_plainly(parts[np.uint32(mentions[position + np.uint64(3)])], machines, steps)
+
+
+@helper
+def place_all(decoder: Decoder, mentions: Array, options: Array, has_holds: bool) -> None:
+    """`options` has an index for each free operation, or is empty. A constant flag compiles other rules away."""
+    hours = decoder.shop.calendars
+    calendar = decoder.shared_calendar
+    if not decoder.is_one_way or (has_holds and calendar != NO_CALENDAR):
+        _place_each(decoder, mentions, options, False)
+        return
+    for index in range(len(decoder.parts) if calendar != NO_CALENDAR else 0):
+        state = decoder.parts[index]
+        state.clock = worked_by(hours, calendar, state.clock) if state.stop > state.first else state.clock
+    if len(decoder.plain_steps) and not has_holds:
+        _place_each_plainly(decoder.parts, decoder.machines, decoder.plain_steps, mentions)
+    else:
+        _place_each(decoder, mentions, options, True)
+    for index in range(len(decoder.parts) if calendar != NO_CALENDAR else 0):
+        state = decoder.parts[index]
+        state.clock = end_at(hours, calendar, state.clock) if state.stop > state.first else state.clock
+
+
+@helper
+def is_all_placed(decoder: Decoder) -> bool:
+    """Whether each part was mentioned once for each operation."""
+    misses = 0
+    for index in range(len(decoder.parts)):
+        misses += decoder.parts[index].next != decoder.parts[index].stop
+    return misses == 0
 
 
 @helper
@@ -215,7 +258,7 @@ def _hold_operation_back(decoder: Decoder, state: Records, index: Index) -> int:
     if uses_machine(option):
         machine = decoder.machines[option.machine]
         setup = setup_between(shop, index, machine.option) if has_setups(shop) else 0
-        worked_end = min(worked_end, machine.worked_latest - setup)
+        worked_end = -later(-worked_end, setup - machine.worked_latest)
         machine.worked_latest = worked_end - option.time
         machine.option = index
     start = start_at(shop.calendars, option.calendar, worked_end - option.time)
@@ -224,7 +267,7 @@ def _hold_operation_back(decoder: Decoder, state: Records, index: Index) -> int:
 
 
 @helper
-def earliness_saved(decoder: Decoder, cap: int) -> int:
+def earliness_saved(decoder: Decoder, mentions: Array, cap: int) -> int:
     """By holding all back, so that no part ends after its earliest end, or else after its due date and `cap`."""
     shop = decoder.shop
     for machine in range(len(decoder.machines)):
@@ -233,43 +276,51 @@ def earliness_saved(decoder: Decoder, cap: int) -> int:
         state = decoder.parts[index]
         state.latest_end = max(state.clock, min(cap, shop.parts[index].on_time_until))
     saved = 0
-    for slot in range(len(decoder.placed) - 1, -1, -1):
-        operation = decoder.placed[np.uint32(slot)]
-        owner = shop.operations[operation].part
-        part = shop.parts[owner]
+    for position in range(len(mentions) - 1, -1, -1):
+        owner = np.uint32(mentions[np.uint64(position)])
         state = decoder.parts[owner]
-        worked_end = _hold_operation_back(decoder, state, decoder.chosen[operation])
-        if operation == part.stop - 1 and state.clock < part.due:
-            latest_end = end_at(shop.calendars, shop.options[decoder.chosen[operation]].calendar, worked_end)
-            saved += part.earliness_cost * (min(latest_end, part.due) - state.clock)
+        state.next -= 1
+        if state.next < state.first:
+            continue
+        chosen = decoder.chosen[np.uint64(state.next)]
+        worked_end = _hold_operation_back(decoder, state, chosen)
+        if state.next == state.stop - 1:
+            part = shop.parts[owner]
+            latest_end = end_at(shop.calendars, shop.options[chosen].calendar, worked_end)
+            saved += part.earliness_cost * max(0, min(latest_end, part.due) - state.clock)
     return saved
 
 
 @helper
-def count_changes(decoder: Decoder) -> int:
-    """Against the old timetable, those of cells included."""
+def count_changes(decoder: Decoder, mentions: Array) -> int:
+    """Against the old timetable, those of cells included. No fixed operation may be mentioned."""
     shop = decoder.shop
     for index in range(len(decoder.machines)):
         decoder.machines[index].last_old = NONE
     changes = 0
-    for operation in decoder.placed:
+    for index in range(len(decoder.parts)):
+        state = decoder.parts[index]
+        state.next = state.first
+        changes += shop.parts[index].old_cell != NONE and shop.parts[index].old_cell != state.cell
+    for part in mentions:
+        operation = decoder.parts[part].next
+        decoder.parts[part].next += 1
         facts = shop.operations[operation]
         if facts.old_start != NONE:
             option = shop.options[decoder.chosen[operation]]
             machine = decoder.machines[option.machine]
             changes += decoder.chosen[operation] != facts.old_option or machine.last_old != facts.old_previous
             machine.last_old = operation if uses_machine(option) else NONE
-    for index in range(len(decoder.parts)):
-        old_cell = shop.parts[index].old_cell
-        changes += old_cell != NONE and old_cell != decoder.parts[index].cell
     return changes
 
 
-def untimed_row(shop: FloorShop, decoder: Decoder) -> Array:
-    """The timetable that was placed last. Its starts give only the orders."""
+def untimed_row(shop: FloorShop, decoder: Decoder, mentions: Array) -> Array:
+    """The timetable that was placed last, from these mentions. Its starts give only the orders."""
+    parts = decoder.parts
+    skipped = np.cumsum(parts["first"] - parts["first_mentioned"])
     row = np.zeros(shop.width, np.int64)
-    row[decoder.placed] = np.arange(len(decoder.placed))
+    row[shop.start_columns] = mentions.argsort(kind="stable")[np.arange(shop.operation_count) + skipped[shop.owner]]
     shop.put_options(row, decoder.chosen)
-    row[shop.cell_columns] = decoder.parts["cell"]
-    row[shop.hold_columns] = decoder.parts["hold"] > 0
+    row[shop.cell_columns] = parts["cell"]
+    row[shop.hold_columns] = parts["hold"] > 0
     return row

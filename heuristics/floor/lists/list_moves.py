@@ -97,7 +97,10 @@ class ListMoves:
     def offer(self, own: Array, cap: int, timer: Timer) -> None:
         """Offers a list's timetable to the timer's front, held back as `decode` does with that cap."""
         values = decode(self.workspace, own, cap)
-        row = untimed_row(self.shop, self.workspace.decoder)
+        decoder = self.workspace.decoder
+        row = untimed_row(
+            self.shop, decoder, decoder.mentions if self.shop.has_sequence else own[: self.columns.options]
+        )
         row[FIRST_VALUE + MAKESPAN] = values.makespan
         timer.retime(row, held=None, is_in_sequence=True)
 

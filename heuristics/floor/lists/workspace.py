@@ -71,8 +71,10 @@ def decode(workspace: ListWorkspace, row: Array, cap: int) -> Values:
     makespan, earliness, tardiness = makespan_and_costs(decoder)
     if workspace.holds_back and earliness:
         makespan = max(makespan, cap)
-        earliness -= earliness_saved(decoder, makespan)
-    return Values(makespan, earliness, tardiness, count_changes(decoder) if decoder.shop.has_old_timetable else 0)
+        earliness -= earliness_saved(decoder, mentions, makespan)
+    return Values(
+        makespan, earliness, tardiness, count_changes(decoder, mentions) if decoder.shop.has_old_timetable else 0
+    )
 
 
 @helper

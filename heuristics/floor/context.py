@@ -8,7 +8,7 @@ import numpy as np
 from cellsched.heuristics.floor.rows import Timer, random_row
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.generator import generate
-from cellsched.instances.instance import ticks_of
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import FIRST_VALUE, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
@@ -69,9 +69,9 @@ def _tiny_shop() -> FloorShop:
     return FloorShop(ticks_of(generate(6, 4, 2, timing="floor")))
 
 
-def tiny_context() -> Context:
+def tiny_context(instance: Instance | None = None) -> Context:
     """For a warm-up, which compiles or loads a search's kernels. Making it does so for those that all searches use."""
-    shop = _tiny_shop()
+    shop = FloorShop(ticks_of(instance)) if instance else _tiny_shop()
     context = Context(TimetableFront(shop), ThreadBudget(planned=1, stop=1), np.random.default_rng(0))
     context.timer.retime(random_row(shop, context.rng))
     context.front.add(context.front.rows.copy())

@@ -8,6 +8,7 @@ import numpy as np
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule
+from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
@@ -49,6 +50,7 @@ class Search(Protocol):
 
 SEARCHES: tuple[type[Search], ...] = (
     OneMachineSearch,
+    FlowLineSearch,
     SequenceSearch,
     StageSearch,
     TabuSearch,

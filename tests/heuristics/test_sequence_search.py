@@ -3,9 +3,15 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from cellsched import Part, generate, solve
+from cellsched import Evaluator, Part, generate, solve
+from cellsched.heuristics.floor import search
+from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
+from cellsched.heuristics.floor.lines.flow_line_timing import new_flow_line, put_back, take_out
+from cellsched.instances.instance import ticks_of
+from cellsched.model.floor.arrays import FloorShop
 from tests.floor_support import FEATURES, SEQUENCES, assert_valid, floor_optima, floor_shop
 from tests.support import CASES, front_of
 
@@ -39,6 +45,38 @@ def test_a_larger_shop_gets_valid_timetables_that_beat_the_due_date_rule(sequenc
         assert_valid(result)
     first = result.run["stages"][0]["ideal"]
     assert all(result.ideal[name].value < first[name] for name in ("makespan", "tardiness"))
+
+
+def flow_line(seed):
+    """Five parts on three machines, with all else that such a line may have."""
+    shop = floor_shop(seed, ("setups", "hours", SEQUENCES[seed % 2]), parts=5)
+    rng = random.Random(seed)
+    machines = [replace(own, shifts=None, breaks=()) for own in shop.machines]
+    parts = [
+        replace(part, route=[(own.name, rng.randint(1, 9)) for own in machines], move_time=0) for part in shop.parts
+    ]
+    return replace(shop, machines=machines, parts=[replace(part, cell=shop.cells[0]) for part in parts])
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_search_of_a_flow_line_alone_reaches_enumerations_makespan(seed, monkeypatch):
+    monkeypatch.setattr(search, "SEARCHES", (FlowLineSearch,))
+    shop = flow_line(seed)
+    assert FlowLineSearch.share(ticks_of(shop), 0)
+    result = solve(shop, method="pareto", objective="makespan", evaluations=5000, threads=1)
+    assert_valid(result)
+    assert result.ideal["makespan"].value == floor_optima(shop)["makespan"]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_heads_and_tails_give_the_makespan_of_a_run_that_is_put_back(seed):
+    shop, rng = replace(flow_line(seed), sequence="one_order", shifts=(), breaks=()), np.random.default_rng(seed)
+    line, evaluator = new_flow_line(FloorShop(ticks_of(shop)), rng), Evaluator(shop, "makespan")
+    for _ in range(30):
+        first, stop = sorted(rng.choice(6, 2, replace=False).tolist())
+        take_out(line._replace(state=line.state.view(np.recarray)), first, stop)
+        makespan = put_back(line, stop - first, 0, 5 - stop + first, False, 99.0)
+        assert makespan == evaluator(line.order, [0] * 5)[0, 0] * ticks_of(shop).time_scale
 
 
 @pytest.mark.parametrize("seed", range(24))

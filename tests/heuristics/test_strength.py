@@ -14,6 +14,7 @@ import pytest
 from cellsched import solve
 from cellsched.heuristics.floor import search
 from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
 from tests import known_shops
@@ -54,6 +55,12 @@ def test_the_tabu_search_on_a_flexible_job_shop(excess_makespan):
 
 
 def test_one_order_on_a_line_with_setups(excess_makespan):
+    assert excess_makespan(*known_shops.planted_line(2, 60, 5), 300_000) <= 0.025
+
+
+def test_the_annealing_of_one_order_on_such_a_line(excess_makespan, monkeypatch):
+    """It is for the lines that have options, missing operations or differing hours, where no optimum is known."""
+    monkeypatch.setattr(FlowLineSearch, "share", lambda *_: 0)
     assert excess_makespan(*known_shops.planted_line(1, 40, 4), 300_000) <= 0.02
 
 

@@ -12,6 +12,7 @@ from cellsched.heuristics.floor.clock import clock_for_makespan, has_one_clock
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import makespan_goal, tardiness_goal, usual_cost
 from cellsched.heuristics.floor.lines import shapes
+from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_sequence, value_of
 from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
 from cellsched.heuristics.floor.sequencing import part_order_in
@@ -134,6 +135,8 @@ class SequenceSearch:
         ):
             return 0
         if shapes.is_one_machine(ticks) and floor.sequence != GROUPS:
+            return 0
+        if FlowLineSearch.share(ticks, objective):
             return 0
         if is_line:
             return 9 if objective == MAKESPAN else 3

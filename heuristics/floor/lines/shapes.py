@@ -1,10 +1,14 @@
 """Which shops are lines."""
 
+from collections import Counter
+
+from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.instances.ticks import GROUPS, Ticks
 from cellsched.model.floor.timetable import floor_of
 
 LEAST_PARTS = 3  # with work left
 SMALL_PARTS = 8  # up to here, only a shop in which all parts take one way counts as a line
+LARGEST_LINE = 6_000_000
 MOST_ON_ONE_MACHINE = 2000  # parts: their setups are kept in a full table
 
 
@@ -48,6 +52,24 @@ def suits_plans(ticks: Ticks) -> bool:
     """Whether the shop has nothing that the paper's plans cannot state at all: options, setups or groups."""
     floor = floor_of(ticks)
     return not (floor.parts_with_options or any(floor.setups) or floor.sequence == GROUPS)
+
+
+def is_flow_line(ticks: Ticks) -> bool:
+    """All work that is not fixed takes one route, with no machine twice and no time of zero, on one clock with no lags.
+
+    It is small enough for a full table of setups. Under groups, one round of steps in every family is quick.
+    """
+    floor = floor_of(ticks)
+    stages = stages_of(ticks)
+    if stages is None or floor.parts_with_options or len(set(stages)) < len(stages):
+        return False
+    parts = open_parts(ticks)
+    routes = (ticks.routes[part][len(floor.fixed[part]) :] for part in parts)
+    is_whole = all(len(route) == len(stages) and all(step.time for step in route) for route in routes)
+    sizes = Counter(floor.family[part] for part in parts).values()
+    round_of_steps = sum(size**2 for size in sizes) if floor.sequence == GROUPS else 0
+    fits = max(len(sizes) ** 2, round_of_steps) * len(stages) <= LARGEST_LINE
+    return is_whole and fits and has_one_clock(ticks) and not has_move_lags(ticks)
 
 
 def is_one_machine(ticks: Ticks) -> bool:

@@ -1,12 +1,14 @@
 """`Evaluator` on floor shops."""
 
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
 import pytest
 
-from cellsched import Evaluator, InputError, Instance, Machine, Part, evaluate, solve
+from cellsched import Evaluator, InputError, Instance, Machine, Part, evaluate, generate, solve
 from tests.floor_support import Reference, floor_optima, floor_shop, mixed_features
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -84,6 +86,17 @@ def test_a_sequence_is_kept_by_first_appearance():
         for sequence in ("free", "one_order", "groups")
     }
     assert firsts == {"free": [2, 1, 0], "one_order": [4, 2, 0], "groups": [2, 4, 0]}
+
+
+def test_threads_and_processes_can_share_an_evaluator():
+    shop = generate(40, 8, 2, options=0.3, families=3)
+    evaluator, rng = Evaluator(shop), np.random.default_rng(0)
+    batches = [rng.permuted(np.tile(mentions_of(shop), (200, 1)), axis=1) for _ in range(16)]
+    cells = np.zeros((200, 40), int)
+    evaluator.plan(batches[0][0], cells[0])
+    alone = [pickle.loads(pickle.dumps(evaluator))(orders, cells).tolist() for orders in batches]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda orders: evaluator(orders, cells).tolist(), batches)) == alone
 
 
 def test_a_results_timetables_become_rows_that_are_as_good():

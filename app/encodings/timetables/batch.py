@@ -1,5 +1,6 @@
 """The `Evaluator` of floor timing."""
 
+import threading
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import accumulate
@@ -9,7 +10,7 @@ import numpy as np
 
 from cellsched.encodings.protocol import Orders
 from cellsched.heuristics.floor.lists.batches import Batch, evaluate_batch
-from cellsched.heuristics.floor.lists.decoding import new_decoder, untimed_row
+from cellsched.heuristics.floor.lists.decoding import Decoder, new_decoder, untimed_row, with_own_scratch
 from cellsched.heuristics.floor.rows import Timer, load
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
@@ -23,6 +24,7 @@ from cellsched.model.objectives import EARLINESS, MAKESPAN
 from cellsched.model.runtime.buffers import Array, integers
 
 NO_OPTIONS = np.zeros((1, 0), np.int64)
+_TIMER_LOCK = threading.Lock()  # a user's threads may share an evaluator
 
 
 class TimetableBatch:
@@ -42,6 +44,9 @@ class TimetableBatch:
         )
 
     def points(self, given: Orders) -> Array:
+        return self._points(given, with_own_scratch(self.decoder))
+
+    def _points(self, given: Orders, decoder: Decoder) -> Array:
         orders = given.orders
         if orders.shape[1] not in (len(self.routes), len(self.owner)):
             raise InputError(
@@ -59,7 +64,7 @@ class TimetableBatch:
             holds_back=self.holds_back,
         )
         points = np.empty((len(orders), 3), np.int64)
-        if not evaluate_batch(self.decoder, batch, points):
+        if not evaluate_batch(decoder, batch, points):
             self._check_mentions(orders)
         return points
 
@@ -105,10 +110,12 @@ class TimetableBatch:
 
     def _row(self, given: Orders) -> Array:
         """Of the first solution, timed by the graph."""
-        makespan = self.points(given.chosen(slice(1)))[0, MAKESPAN]
-        mentions = self.decoder.mentions if self._is_by_part(given.orders) else given.orders[0]
-        load(self.shop, self._timer.graph, untimed_row(self.shop, self.decoder, mentions))
-        return self._timer.offer(int(makespan) if self.holds_back else 0)
+        decoder = with_own_scratch(self.decoder)
+        makespan = self._points(given.chosen(slice(1)), decoder)[0, MAKESPAN]
+        mentions = decoder.mentions if self._is_by_part(given.orders) else given.orders[0]
+        with _TIMER_LOCK:
+            load(self.shop, self._timer.graph, untimed_row(self.shop, decoder, mentions))
+            return self._timer.offer(int(makespan) if self.holds_back else 0)
 
     def timetable(self, given: Orders) -> TickTimetable:
         return self.shop.timetable(self._row(given))

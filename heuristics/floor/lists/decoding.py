@@ -84,8 +84,18 @@ def new_decoder(shop: FloorShop, mentions_fixed_work: bool = False) -> Decoder:
     )
 
 
+def with_own_scratch(decoder: Decoder) -> Decoder:
+    """For one call, so that several threads can decode at once."""
+    return decoder._replace(
+        parts=decoder.parts.copy(),
+        machines=decoder.machines.copy(),
+        mentions=np.empty_like(decoder.mentions),
+        chosen=decoder.chosen.copy(),
+    )
+
+
 def _plain_steps(shop: FloorShop) -> Array:
-    """Those of a job shop that has nothing else, and none of any other. They leave room for mentions too many."""
+    """Those of a job shop that has at most calendars, and none of any other. They leave room for mentions too many."""
     ticks = shop.ticks
     is_all_queued = len(shop.steps) == shop.operation_count == ticks.step_count and all(own.time for own in shop.steps)
     if not is_all_queued or len(shop.arrays.setups) > 1 or has_move_lags(ticks):

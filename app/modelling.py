@@ -11,6 +11,7 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.model.engines import solvers
 from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
+from cellsched.model.floor.facts import as_of
 from cellsched.model.priority.plan import Plan
 
 
@@ -33,7 +34,8 @@ def build_model(
         if anything rewards delay: earliness, or a lower limit on a time. Under floor timing a part may wait by choice,
         and it makes no difference.
     """
-    instance, (number,) = as_instance(instance), options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
+    instance = as_of(as_instance(instance))
+    (number,) = options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
     check_choice("formulation", formulation, FORMULATIONS)
     if reason := solvers.obstacle(formulation, instance):
         other = "; use the compact formulation" if formulation == "paper" else ""

@@ -12,6 +12,7 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives import varying
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
@@ -48,7 +49,7 @@ class Evaluator:
     """
 
     def __init__(self, instance: Instance | StrPath, objective: str = "all") -> None:
-        self._instance = as_instance(instance)
+        self._instance = as_of(as_instance(instance))
         self._columns = list(choices.listed_objectives(objective))
         self._scales = np.array(ticks_of(self._instance).scales)[self._columns]
         self._batch = self._new_batch()

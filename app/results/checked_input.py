@@ -26,7 +26,7 @@ def checked(instance: Instance, given: Any) -> Checked:
     with located(label_of(given, "result")):
         content = given.to_dict() if isinstance(given, Result) else loaded(given)
         if not is_result_document(content):
-            return _checked_plans(instance, plans_in(content))
+            return _checked_plans(as_of(instance), plans_in(content))
         document = result_document(content)
         with warnings.catch_warnings(action="ignore"):  # reading the instance has given them
             own = instance_from_dict(document["instance"]) if "instance" in document else instance

@@ -12,6 +12,7 @@ from cellsched.instances.formats.json_format import format_version, instance_to_
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_count, check_range, unscaled
+from cellsched.model.floor.facts import as_of
 from cellsched.model.schedule import Schedule
 from cellsched.results.solution import Solution, closest_to_ideal
 
@@ -91,7 +92,7 @@ def evaluate(instance: Instance | StrPath, plan: Any) -> Schedule:
     >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
     27
     """
-    encoding = encoding_of(as_instance(instance))
+    encoding = encoding_of(as_of(as_instance(instance)))
     return encoding.schedule(encoding.form(getattr(plan, "plan", plan)))
 
 

@@ -15,6 +15,7 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
+from cellsched.model.floor.facts import as_of
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.model.schedule import Schedule
@@ -83,7 +84,7 @@ def verify(
     """
     instance, count = as_instance(instance), as_count(plans, "plans", 1, 100_000)
     rng = np.random.default_rng(as_count(seed, "seed", 0))
-    given = Checked(instance, [], []) if result is None else checked(instance, result)
+    given = Checked(as_of(instance), [], []) if result is None else checked(instance, result)
     encoding = encoding_of(given.instance)
     faults = given.faults
     with announcing_compilation():

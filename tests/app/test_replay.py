@@ -5,7 +5,19 @@ from dataclasses import replace
 
 import pytest
 
-from cellsched import InputError, InputWarning, Instance, Machine, Part, evaluate, read_result, solve, verify
+from cellsched import (
+    Evaluator,
+    InputError,
+    InputWarning,
+    Instance,
+    Machine,
+    Part,
+    build_model,
+    evaluate,
+    read_result,
+    solve,
+    verify,
+)
 from cellsched.encodings import encoding_of
 from cellsched.instances.operations import operation_to_dict
 from cellsched.pipelines.replanning.kept import Replanning
@@ -187,6 +199,15 @@ def test_a_result_is_verified_against_the_reports_that_it_was_made_from(tmp_path
     result = solve(tmp_path / "shop.csv", now=7, evaluations=99)
     (tmp_path / "shop.csv").write_text(sheet.replace(*edit))
     assert verify(tmp_path / "shop.csv", result).ok == passes
+
+
+def test_every_evaluator_takes_a_step_that_is_done_as_over_by_now(tmp_path):
+    """By its time, a would last until 9. It is done, so b can run from 3 to 5."""
+    (tmp_path / "steps.csv").write_text("Part,Machine,Time,Status,Actual start\na,mill,9,done,0\nb,mill,2,,")
+    (tmp_path / "settings.csv").write_text("Setting,Value\nNow,3")
+    plan = Evaluator(tmp_path).plan([0, 1], [0, 0])
+    assert evaluate(tmp_path, plan).objectives.makespan == build_model(tmp_path).completion["b"].lb == 5
+    assert verify(tmp_path, plan).ok
 
 
 def test_the_terminal_says_what_was_assumed_and_how_to_correct_it(cli, tmp_path):

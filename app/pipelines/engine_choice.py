@@ -30,7 +30,9 @@ def chosen_engine(instance: Instance, objective: str, engine: str, solver: str |
     engine = "compact" if engine == "auto" else engine
     if engine not in able:
         reason = _obstacle(engine, instance, objective, solver) or broken
-        cure = f"Use --engine {' or '.join(able)}" if able else _none_can(instance)
+        cure = (
+            f"Use --engine {' or '.join(able)}" if able else _none_can(_obstacle("cpsat", instance, objective, solver))
+        )
         raise InputError(f"the {engine} engine cannot do this: {reason}. {cure}")
     return engine
 
@@ -43,10 +45,7 @@ def _obstacle(engine: str, instance: Instance, objective: str, solver: str | Non
     return tree.obstacle(ticks_of(instance)) if engine == "tree" else solvers.obstacle(engine, instance)
 
 
-def _none_can(instance: Instance) -> str:
-    missing = "cpsat" in encoding_of(instance).seeding_engines and "OR-Tools" in (
-        solvers.obstacle("cpsat", instance) or ""
-    )
-    return (
-        "The cpsat engine can, with OR-Tools" if missing else "No engine can as asked; `solve` gives plans with bounds"
-    )
+def _none_can(cpsat_obstacle: str | None) -> str:
+    if "OR-Tools" in (cpsat_obstacle or ""):
+        return "The cpsat engine can, with OR-Tools"
+    return "No engine can as asked; `solve` gives plans with bounds"

@@ -103,14 +103,14 @@ def breakage(engine: str) -> str | None:
 
 def obstacle(engine: str, instance: Instance, any_size: bool = False) -> str | None:
     """Why an outside engine cannot take this instance, if it cannot."""
-    if engine == "cpsat" and importlib.util.find_spec("ortools") is None:
-        return "it needs OR-Tools: run pip install ortools, or install cellsched with its [cpsat] extra"
     if instance.timing == "floor" and (reason := _floor_obstacle(engine, instance)):
         return reason
     if engine == "paper" and (fault := instance.route_out_of_order()):
         return fault
     if not any_size and model_rows(engine, instance) > LARGEST_MODEL_ROWS:
         return f"its model would have more than {LARGEST_MODEL_ROWS:,} constraints"
+    if engine == "cpsat" and importlib.util.find_spec("ortools") is None:
+        return "it needs OR-Tools: run pip install ortools, or install cellsched with its [cpsat] extra"
     return None
 
 

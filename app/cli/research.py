@@ -98,7 +98,7 @@ def compare(
         if sys.stderr.isatty() or done % max(total // 10, 1) == 0:
             say(f"{done} of {total} runs", end="\r" if sys.stderr.isatty() else "\n")
 
-    methods = methods or min((encoding_of(shop).study_methods for shop in shops), key=len)
+    methods = methods or min((encoding_of(shop).study_methods for shop in shops), key=len)  # mixed shops get the fewer
     allow_local_modules(methods)
     try:
         study = compare(

@@ -25,15 +25,15 @@ from cellsched.results.solution import Solution
 Form = TypeVar("Form")
 
 
-class Orders(NamedTuple):
+class Choices(NamedTuple):
     """What an `Evaluator` is called with: integer arrays with a row for each solution."""
 
     orders: Array
     cells: Array
     options: Array | None
 
-    def chosen(self, rows: Any) -> "Orders":
-        return Orders(self.orders[rows], self.cells[rows], None if self.options is None else self.options[rows])
+    def chosen(self, rows: Any) -> "Choices":
+        return Choices(self.orders[rows], self.cells[rows], None if self.options is None else self.options[rows])
 
 
 class SearchTurn(NamedTuple):
@@ -58,16 +58,16 @@ class Loader(NamedTuple):
 class Batch(Protocol):
     """The compiled evaluator of many solutions."""
 
-    def points(self, given: Orders) -> Array:
+    def points(self, given: Choices) -> Array:
         """Three objectives for each solution, in ticks. It refuses arrays that stand for no solution."""
 
-    def plan(self, given: Orders) -> Plan:
+    def plan(self, given: Choices) -> Plan:
         """Of the first solution."""
 
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
         """The reverse of `plan`."""
 
-    def offer(self, given: Orders, points: Array, front: Any) -> None:
+    def offer(self, given: Choices, points: Array, front: Any) -> None:
         """Offers solutions to the front of the space that this batch is from."""
 
 
@@ -158,6 +158,7 @@ class View(Protocol):
 class Encoding(Protocol[Form]):
     instance: Instance
     first_stage: str  # the name of what fills a new space
+    first_solutions: str  # what a note calls those
     no_whole_front: str | None  # why no engine can list one
     seeding_engines: tuple[str, ...]  # of the ideal point, by preference
     study_methods: str  # of a study that names none

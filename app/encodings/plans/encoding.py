@@ -29,7 +29,7 @@ MILP_PARTS, MILP_SECONDS, MILP_SHARE = 40, 20, 0.15
 
 
 class PlanEncoding:
-    first_stage = "constructive plans"
+    first_stage = first_solutions = "constructive plans"
     no_whole_front: str | None = None
     seeding_engines: tuple[str, ...] = ("compact",)
     study_methods = "gapso,nsga2,pareto"

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings.protocol import Orders
-from cellsched.heuristics.floor.lists.batches import Batch, evaluate_batch
+from cellsched.encodings.protocol import Choices
+from cellsched.heuristics.floor.lists.batches import BatchArrays, evaluate_batch
 from cellsched.heuristics.floor.lists.decoding import Decoder, new_decoder, untimed_row, with_own_scratch
 from cellsched.heuristics.floor.rows import Timer, load
 from cellsched.heuristics.floor.sequencing import in_sequence
@@ -43,10 +43,10 @@ class TimetableBatch:
             [k >= len(own) for own, route in zip(fixed, self.routes, strict=True) for k in range(len(route))]
         )
 
-    def points(self, given: Orders) -> Array:
+    def points(self, given: Choices) -> Array:
         return self._points(given, with_own_scratch(self.decoder))
 
-    def _points(self, given: Orders, decoder: Decoder) -> Array:
+    def _points(self, given: Choices, decoder: Decoder) -> Array:
         orders = given.orders
         if orders.shape[1] not in (len(self.routes), len(self.owner)):
             raise InputError(
@@ -56,7 +56,7 @@ class TimetableBatch:
         by_part = self._is_by_part(orders)
         if by_part:
             self._check_mentions(orders)
-        batch = Batch(
+        batch = BatchArrays(
             orders=integers(in_sequence(self.shop.ticks, orders)) if self.shop.has_sequence else orders,
             cells=given.cells,
             options=self._free_options(given.options),
@@ -108,7 +108,7 @@ class TimetableBatch:
     def _timer(self) -> Timer:
         return Timer(TimetableFront(self.shop, (MAKESPAN,)))
 
-    def _row(self, given: Orders) -> Array:
+    def _row(self, given: Choices) -> Array:
         """Of the first solution, timed by the graph."""
         decoder = with_own_scratch(self.decoder)
         makespan = self._points(given.chosen(slice(1)), decoder)[0, MAKESPAN]
@@ -117,15 +117,15 @@ class TimetableBatch:
             load(self.shop, self._timer.graph, untimed_row(self.shop, decoder, mentions))
             return self._timer.offer(int(makespan) if self.holds_back else 0)
 
-    def timetable(self, given: Orders) -> TickTimetable:
+    def timetable(self, given: Choices) -> TickTimetable:
         return self.shop.timetable(self._row(given))
 
-    def plan(self, given: Orders) -> Timetable:
+    def plan(self, given: Choices) -> Timetable:
         timetable = self.timetable(given)
         check(self.instance, timetable)
         return in_names(self.instance, timetable)
 
-    def offer(self, given: Orders, points: Array, front: TimetableFront) -> None:
+    def offer(self, given: Choices, points: Array, front: TimetableFront) -> None:
         for index in np.argsort(points.sum(axis=1), kind="stable"):  # a good one may spare us the others
             if front.may_take(points[index : index + 1])[0]:
                 front.add([self._row(given.chosen([index]))])
@@ -135,7 +135,7 @@ class TimetableBatch:
         widths = len(self.owner), len(self.routes), len(self.owner)
         return tuple(integers([own[k] for own in rows]).reshape(-1, width) for k, width in enumerate(widths))
 
-    def orders_of(self, timetable: TickTimetable) -> Orders:
+    def orders_of(self, timetable: TickTimetable) -> Choices:
         """The operations by their starts; or under a sequence, part by part."""
         keys = [start for starts in timetable.starts for start in accumulate(starts, max)]
         if self.shop.has_sequence:
@@ -144,4 +144,4 @@ class TimetableBatch:
         order = self.owner[sorted(range(len(keys)), key=keys.__getitem__)]
         routes = zip(self.routes, timetable.steps, strict=True)
         options = [index for route, steps in routes for index in map(tuple.index, route, steps)]
-        return Orders(order[None], integers([timetable.cells]), integers([options]))
+        return Choices(order[None], integers([timetable.cells]), integers([options]))

@@ -35,6 +35,7 @@ OPERATIONS_PER_PART = 3
 
 class TimetableEncoding:
     first_stage = "due-date rule"
+    first_solutions = "the due-date rule's timetables"
     no_whole_front: str | None = (
         "under floor timing a part can be held for any time, so no engine can list the whole front. "
         "Use --objective ideal, or `solve` for the trade-offs"

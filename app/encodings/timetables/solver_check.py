@@ -28,19 +28,22 @@ def check_with_solver(instance: Instance, timetables: list[TickTimetable]) -> So
     """Of a large shop it takes the beginnings of a few timetables, which the rest cannot change."""
     check = SolverCheck()
     ticks = ticks_of(instance)
-    total = count = ticks.step_count - sum(map(len, floor_of(ticks).fixed))
+    total = ticks.step_count - sum(map(len, floor_of(ticks).fixed))
     if not timetables or not total:
         return check
-    count = min(count, MOST_OPERATIONS)
+    count = min(total, MOST_OPERATIONS)
     while True:
         chosen = [timetables] if count == total else [[own] for own in timetables[-MOST_MODELS:]]
         beginnings = [beginning_of(instance, own, count) for own in chosen]
         engine, check.remark = _engine([own.instance for own in beginnings])
         if engine is None:
             return check
-        if count == 1 or all(_rows(engine, own.instance) <= MOST_ROWS for own in beginnings):
+        if all(_rows(engine, own.instance) <= MOST_ROWS for own in beginnings):
             break
-        count = max(1, count * 2 // 3)
+        if count == 1:
+            check.remark = f"{check.remark} {_TITLES[engine]} was not used, as the calendar is too long for it.".strip()
+            return check
+        count = count * 2 // 3
     check.formulation = engine
     for beginning, own in zip(beginnings, chosen, strict=True):
         _compare(check, engine, instance, beginning, own)

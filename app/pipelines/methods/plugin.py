@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings.protocol import Batch, Orders
+from cellsched.encodings.protocol import Batch, Choices
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives import in_user_units
@@ -76,7 +76,7 @@ def load_evaluator(instance: Instance) -> None:
     """Compiles or loads the kernels that an algorithm's evaluator needs for this shop."""
     with tiny_space(instance) as space:
         batch = space.batch()
-        given = Orders(np.arange(TINY_PARTS)[None], np.zeros((1, TINY_PARTS), np.int64), None)
+        given = Choices(np.arange(TINY_PARTS)[None], np.zeros((1, TINY_PARTS), np.int64), None)
         points = batch.points(given)
         space.front.may_take(points)
         batch.plan(given)
@@ -114,7 +114,7 @@ class _ChargedEvaluator(Evaluator):
     def _new_batch(self) -> Batch:
         return self._tracker.space.batch()
 
-    def _points(self, given: Orders) -> Array:
+    def _points(self, given: Choices) -> Array:
         front = self._tracker.front
         points = super()._points(given)
         self._tracker.budget.charge(len(points))

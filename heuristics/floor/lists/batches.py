@@ -16,7 +16,7 @@ from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, kernel
 
 
-class Batch(NamedTuple):
+class BatchArrays(NamedTuple):
     orders: Array
     cells: Array
     options: Array  # of the free operations. With no columns, each takes the one that ends it first
@@ -34,7 +34,7 @@ def _are_parts(mentions: Array, part_count: int) -> bool:
 
 
 @kernel
-def evaluate_batch(decoder: Decoder, batch: Batch, points: Array) -> bool:
+def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
     """False as soon as an order stands for no timetable."""
     for index in range(len(points)):
         mentions = batch.orders[index]

@@ -7,15 +7,19 @@ from cellsched.heuristics.floor.search import SEARCHES
 from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.heuristics.pareto.search import warm_up_annealer
 from cellsched.pipelines import start_up
+from cellsched.pipelines.methods.plugin import load_evaluator
 
 if __name__ == "__main__":
     if sys.argv[1] == "floor":
         load_annealer()
         for search in SEARCHES:
             search.warm_up()
+        load_evaluator(cellsched.read("workshop"))
     else:
         warm_up_annealer()
         start_up.load_tree()
         start_up.load_tree(is_wide=True)
         start_up.load_prices()
-        cellsched.solve("paint-shop", method="gapso", ideal_seeds=False, evaluations=9)
+        for shop in ("paint-shop", "workshop"):
+            for method in ("gapso", "nsga2"):
+                cellsched.solve(shop, method=method, ideal_seeds=False, evaluations=9)

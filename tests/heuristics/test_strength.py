@@ -58,6 +58,7 @@ def test_one_order_on_a_line_with_setups(excess_makespan):
     assert excess_makespan(*known_shops.planted_line(2, 60, 5), 300_000) <= 0.025
 
 
+@pytest.mark.slow
 def test_the_annealing_of_one_order_on_such_a_line(excess_makespan, monkeypatch):
     """It is for the lines that have options, missing operations or differing hours, where no optimum is known."""
     monkeypatch.setattr(FlowLineSearch, "share", lambda *_: 0)

@@ -11,7 +11,6 @@ CASES = {  # the search that does most of the work: the file, the objective and 
     "tabu, flexible job shop": ("data/flexible-job-shop/mk10.txt", "makespan", 2_000_000),
     "annealing": ("cases/floor/large/p300.json", "all", 1_500_000),
     "annealing, with calendars": ("cases/floor/large/w120.json", "all", 1_000_000),
-    "one order, with setups": ("data/flow-shop-setups/*", "makespan", 1_500_000),
     "one machine": ("data/one-machine-setups/*", "tardiness", 3_000_000),
 }
 

@@ -11,6 +11,7 @@ from cellsched.model.runtime.buffers import Array, copy, integers, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
 ALL_OBJECTIVES = (0, 1, 2)
+_NO_ROWS = np.zeros(0, np.int8)
 
 
 class Store(NamedTuple):
@@ -164,7 +165,8 @@ class BaseFront(ABC):
     def may_take(self, points: Array) -> Array:
         """For each point, whether no row is as good in every objective."""
         is_new = np.empty(len(points), bool)
-        _mark_new(self.store, integers(points), is_new)
+        # With no rows, the kernel has one signature. numba 0.60 confuses stores that differ only in their rows' type.
+        _mark_new(self.store._replace(rows=_NO_ROWS), integers(points), is_new)
         return is_new
 
     def best_row(self, objective: int) -> Array:

@@ -25,7 +25,9 @@ class _ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            compiled = super().load_overload(signature, context)
+            # Two processes that save different signatures at once can take the same file name.
+            return compiled if compiled and compiled.signature.args == tuple(signature) else None
         except Exception:  # a damaged pickle can raise nearly anything
             with suppress(OSError):
                 self.flush()

@@ -26,7 +26,7 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(config, items):
-    """CI runs the slow tests, and every seed of the property tests. Elsewhere the first few keep the tests quick."""
+    """Only CI runs the slow tests, those in a browser, and the later seeds of the property tests."""
     if not os.environ.get("CELLSCHED_NO_SKIPS"):
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)
@@ -34,7 +34,7 @@ def pytest_collection_modifyitems(config, items):
 
 def is_quick(item):
     seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
-    return seed < QUICK_SEEDS and not item.get_closest_marker("slow")
+    return seed < QUICK_SEEDS and not item.get_closest_marker("slow") and "open_report" not in item.fixturenames
 
 
 @pytest.hookimpl(wrapper=True)

@@ -57,6 +57,7 @@ def test_a_study_needs_no_pgrep(tmp_path):
     assert '"psutil' in (ROOT / "pyproject.toml").read_text()  # without it, loky falls back on pgrep
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_loses_no_report(tmp_path):
     arguments = ["solve", "paint-shop", "--out", tmp_path, "--gantt", tmp_path / "gantt.svg"]
     with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
@@ -119,6 +120,7 @@ def test_a_studys_worker_ends_though_its_parent_id_never_changes():
 
 
 @pytest.mark.parametrize("source", ["raise OSError('no such library')", "__version__ = '9.4.1'"])
+@pytest.mark.slow
 def test_auto_passes_over_a_broken_or_old_ortools(tmp_path, source):
     (tmp_path / "ortools/sat/python").mkdir(parents=True)
     (tmp_path / "ortools/__init__.py").write_text(source)

@@ -62,6 +62,7 @@ def test_a_result_is_capped_by_its_size_and_says_so(monkeypatch):
     assert "the result keeps" in result.run["notes"][0]
 
 
+@pytest.mark.slow
 def test_ctrl_c_returns_the_timetables_so_far(tmp_path):
     process = started(tmp_path, "solve", "p100", "--timing", "floor")
     process.send_signal(signal.SIGINT)
@@ -74,6 +75,7 @@ def test_auto_stops_once_it_has_a_proof():
     assert (result.status, result.run["stopped"], result.ideal["tardiness"]) == ("optimal", "proven", (348, 348))
 
 
+@pytest.mark.slow
 def test_a_routed_solve_says_what_floor_timing_gives(cli, tmp_path):
     write(CROSSING, tmp_path / "shop.json")
     out = cli("solve", tmp_path / "shop.json").out

@@ -79,6 +79,7 @@ def test_plots_draw_on_the_given_axes():
 
 
 @pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+@pytest.mark.slow
 def test_pictures_from_the_command_line(cli, tmp_path, ending, mark):
     paths = tmp_path / f"gantt.{ending}", tmp_path / f"front.{ending}"
     cli("solve", "paint-shop", "--gantt", paths[0], "--front-plot", paths[1])

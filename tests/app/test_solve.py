@@ -31,6 +31,7 @@ def test_every_method_finds_the_paint_shops_front(name, method):
 
 
 @pytest.mark.parametrize("name", EXACT_CASES)
+@pytest.mark.slow
 def test_searches_find_nearly_all_of_each_exact_front(name):
     shop, front = case(name)
     found = front_of(solve(shop, method="pareto", evaluations=100_000 + 1000 * len(shop.parts) ** 4, threads=1))
@@ -56,6 +57,7 @@ def test_results_are_sound_within_their_evaluations(method, seed):
 
 
 @pytest.mark.parametrize(("method", "threads"), [("auto", 2), ("pareto", 1), ("pareto", 3), ("gapso", 1), ("nsga2", 1)])
+@pytest.mark.slow
 def test_evaluation_runs_repeat_whatever_the_clock_does(method, threads):
     shop = "p008" if method == "gapso" else "p030"
     settings = {
@@ -162,6 +164,7 @@ def started(folder, *arguments):
         ("exact", "p030", "--objective", "tardiness", "--engine", "compact"),
     ],
 )
+@pytest.mark.slow
 def test_ctrl_c_returns_the_best_so_far(tmp_path, arguments):
     process = started(tmp_path, *arguments)
     process.send_signal(signal.SIGINT)
@@ -169,6 +172,7 @@ def test_ctrl_c_returns_the_best_so_far(tmp_path, arguments):
     assert (process.returncode, document["status"], document["run"]["stopped"]) == (0, "feasible", "interrupted")
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_a_whole_result(tmp_path):
     with started(tmp_path, "solve", "p100") as process:
         process.kill()

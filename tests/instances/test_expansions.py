@@ -9,6 +9,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
 
 @pytest.mark.parametrize("name", EXPANSIONS)
+@pytest.mark.slow
 def test_no_member_is_built_before_the_refusal(name, tmp_path, monkeypatch):
     sheets, message = EXPANSIONS[name]
     for member in (Machine, Part):

@@ -69,6 +69,7 @@ def outcome(seed, folder):
     return "read"
 
 
+@pytest.mark.slow
 def test_no_table_is_misread_and_most_are_read(tmp_path):
     outcomes = [outcome(seed, tmp_path) for seed in range(1000)]
     assert outcomes.count("read") > 600  # a quarter have a machine named Setup or Total

@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from cellsched import options
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.formats.files import StrPath, replacing
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
 from cellsched.model.floor.facts import as_of
+from cellsched.model.objectives.aim import Aim
+from cellsched.model.objectives.criteria import criteria_for
 from cellsched.model.priority.plan import Plan
 
 
@@ -25,7 +26,7 @@ def build_model(
     instance
         A shop, a path or an example's name.
     objective
-        "makespan", "earliness" or "tardiness".
+        One name or sum, as `solve` takes them.
     formulation
         "compact", or "paper" for the paper's own equations.
     exact_times
@@ -35,12 +36,14 @@ def build_model(
         and it makes no difference.
     """
     instance = as_of(as_instance(instance))
-    (number,) = options.asked_objectives(objective, options.SINGLE_OBJECTIVES)
+    asked = criteria_for(ticks_of(instance), objective).asked
+    if len(asked) > 1:
+        raise InputError(f"a model has one objective, and {objective!r} stands for {len(asked)}; name one, or a sum")
     check_choice("formulation", formulation, FORMULATIONS)
-    if reason := solvers.obstacle(formulation, instance):
+    if reason := solvers.obstacle(formulation, instance, together=asked):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
-    return model_of(instance, formulation, number, exact_times)
+    return model_of(instance, formulation, Aim(asked[0]), exact_times)
 
 
 def plan_from_model(model: Any) -> Plan:

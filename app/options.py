@@ -2,7 +2,7 @@
 
 import os
 
-from cellsched.instances.errors import InputError, check_choice, shown
+from cellsched.instances.errors import InputError, shown
 from cellsched.instances.values import as_count
 
 # Each method is the file of its name in pipelines/methods.
@@ -14,26 +14,12 @@ METHODS = (
     "pareto",
 )
 ENGINES = ("auto", "paper", "compact", "tree", "cpsat")
-SINGLE_OBJECTIVES = ("makespan", "earliness", "tardiness")
-SEARCH_OBJECTIVES = ("all", *SINGLE_OBJECTIVES)
-EXACT_OBJECTIVES = ("ideal", *SINGLE_OBJECTIVES, "front")
 MOST_THREADS = 256
 
 
-def asked_objectives(objective: str, choices: tuple[str, ...]) -> tuple[int, ...]:
-    check_choice("objective", objective, choices)
-    return (SINGLE_OBJECTIVES.index(objective),) if objective in SINGLE_OBJECTIVES else (0, 1, 2)
-
-
-def listed_objectives(objective: str) -> tuple[int, ...]:
-    """From "all", or from names with commas between."""
-    if not isinstance(objective, str):
-        raise InputError(f"the objective must be text, such as 'makespan,tardiness', not {shown(objective)}")
-    names = [name.strip() for name in objective.split(",")]
-    listed = [own for name in names for own in asked_objectives(name, SEARCH_OBJECTIVES)]
-    if len(set(listed)) < len(listed):
-        raise InputError(f"the objective {shown(objective)} names one twice; name each once")
-    return tuple(listed)
+def refuse_exact_words(objective: str) -> None:
+    if isinstance(objective, str) and objective.strip() in ("ideal", "front"):
+        raise InputError(f"the objective {shown(objective)} is for `exact`; use 'all', or name the objectives")
 
 
 def search_seconds(parts: int) -> float:

@@ -11,7 +11,7 @@ import cellsched
 from cellsched.heuristics.floor.dispatching import due_date_timetable
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.rules import check
-from cellsched.model.objectives import objectives_from
+from cellsched.model.objectives.table import MEASURES, TARDINESS
 
 
 def front(data: Path, case: str, seed: int) -> tuple[float, int]:
@@ -70,7 +70,7 @@ if __name__ == "__main__":
     for case in names:
         shop = cellsched.read(options.data / f"cases/floor/large/{case}.json")
         ratio, moves = map(statistics.median, zip(*(fronts[case, seed] for seed in seeds), strict=True))
-        by_rule = objectives_from(ticks_of(shop), check(shop, due_date_timetable(ticks_of(shop))).completions)[2]
+        by_rule = MEASURES[TARDINESS].value(ticks_of(shop), check(shop, due_date_timetable(ticks_of(shop))).outcome)
         alone = (f"{median(least, case):,.0f}", f"{by_rule:,}") if case in plain else ("", "")
         rows.append([case, f"{ratio:.3f}", moves, fewest_moves(shop), *alone])
     print_table(

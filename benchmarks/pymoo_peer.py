@@ -16,17 +16,19 @@ from cellsched.heuristics.constructive import constructive_rows, random_rows
 from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.instances.instance import ticks_of
 from cellsched.model.front import Front
+from cellsched.model.objectives.criteria import criteria_for
 from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
 
 
 def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str, float]) -> tuple[list[Any], int]:
     """The front, and the evaluations that it took."""
     arrays, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
+    scales = [objective.scale for objective in criteria_for(ticks_of(instance)).axes]
     workspace = PlanMoves(Front(arrays)).new_workspace(rng)
 
     class Shop(Problem):
         def _evaluate(self, rows: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"] = points_of(arrays, as_rows(rows)) / ticks_of(instance).scales
+            out["F"] = points_of(arrays, as_rows(rows)) / scales
 
     class OrderCrossover(Crossover):
         def _do(self, _: Any, parents: Any, *__: Any, **___: Any) -> Any:

@@ -10,9 +10,10 @@ from cellsched.heuristics.constructive import constructive_rows
 from cellsched.instances.instance import ticks_of
 from cellsched.model.bounds import lower_bounds
 from cellsched.model.engines import solvers
-from cellsched.model.objectives import OBJECTIVES
+from cellsched.model.objectives.criteria import criteria_for
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.priority.arrays import shop_arrays
-from cellsched.model.priority.timing import point_of
+from cellsched.model.priority.timing import outcome_of
 from cellsched.model.runtime.budget import Budget
 
 CPSAT_WORKERS = 8  # fewer would leave its neighbourhood searches out
@@ -25,20 +26,25 @@ def ours(data: Path, case: str, objective: str, seed: int) -> float:
 
 def cpsat(data: Path, case: str, objective: str, seed: int) -> float:
     """CP-SAT starts from the best constructive plan, as the search does."""
-    shop, number = cellsched.read(data / f"cases/large/{case}.json"), OBJECTIVES.index(objective)
+    shop = cellsched.read(data / f"cases/large/{case}.json")
     ticks = ticks_of(shop)
-    start = min(constructive_rows(shop_arrays(ticks)).tolist(), key=lambda row: point_of(ticks, row)[number])
-    bound, deadline = lower_bounds(ticks)[number], time.time() + 60
-    task = solvers.Task(shop, "cpsat", number, start, bound, deadline, threads=CPSAT_WORKERS, seed=seed)
+    (goal,) = criteria_for(ticks, objective).asked
+
+    def value(row: list[int]) -> int:
+        return goal.value(ticks, outcome_of(ticks, row))
+
+    start = min(constructive_rows(shop_arrays(ticks)).tolist(), key=value)
+    bound, deadline = lower_bounds(ticks)[goal.axis], time.time() + 60
+    task = solvers.Task(shop, "cpsat", goal, start, bound, deadline, threads=CPSAT_WORKERS, seed=seed)
     rows = [start, *(finding.row for finding in solvers.findings(task, Budget(60)) if finding.row)]
-    return min(point_of(ticks, row)[number] for row in rows) / ticks.scales[number]
+    return goal.in_user_units(min(map(value, rows)))
 
 
 if __name__ == "__main__":
     options = arguments(__doc__)
     folder = options.data / "cases/large"
     names = [name for name in cases(options.data, "large") if len(cellsched.read(folder / f"{name}.json").parts) >= 60]
-    pairs = [(case, objective) for case in names for objective in OBJECTIVES]
+    pairs = [(case, objective) for case in names for objective in PAPERS_NAMES]
     keys = [(*pair, seed) for seed in range(1, options.seeds + 1) for pair in pairs]
     results = measure("cpsat", cpsat, keys, options), measure("single", ours, keys, options)
     rows = [[*pair, *(f"{median(each, *pair):,.0f}" for each in results)] for pair in pairs]

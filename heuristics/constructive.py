@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from cellsched.model.objectives.compiled import is_counted
+from cellsched.model.objectives.table import MOVES
 from cellsched.model.priority.arrays import FREE_CELL, ShopArrays, as_rows
 from cellsched.model.priority.plan import entry
 from cellsched.model.runtime.buffers import Array
@@ -25,21 +27,32 @@ def grouped(order: Array, cells: Array) -> Array:
 
 
 def due_date_order(arrays: ShopArrays) -> Array:
-    undated = (arrays.earliness_cost == 0) & (arrays.tardiness_cost == 0)
-    return np.lexsort((arrays.release, arrays.due, undated))
+    undated = (arrays.terms["earliness_cost"] == 0) & (arrays.terms["tardiness_cost"] == 0)
+    return np.lexsort((arrays.terms["release"], arrays.terms["due"], undated))
 
 
 def constructive_rows(arrays: ShopArrays) -> Array:
-    """Dispatching rules, each once with parts in their fastest cells and once with all parts in one cell."""
+    """Dispatching rules, each once with parts in their fastest cells and once with all parts in one cell.
+
+    If moves count, each comes once more, with each part where it moves least.
+    """
     work = work_by_cell(arrays)
     least = work.min(axis=0) + 1.0
-    rules = (arrays.due - least, -arrays.tardiness_cost / least, arrays.earliness_cost / least, arrays.release + least)
+    rules = (
+        arrays.terms["due"] - least,
+        -arrays.terms["tardiness_cost"] / least,
+        arrays.terms["earliness_cost"] / least,
+        arrays.terms["release"] + least,
+    )
     orders = [due_date_order(arrays), *(np.argsort(rule, kind="stable") for rule in rules)]
     assignments = pinned_or(arrays, work.argmin(axis=0)), pinned_or(arrays, int(work.sum(axis=1).argmin()))
-    return as_rows([grouped(order, cells) for order in orders for cells in assignments])
+    rows = [grouped(order, cells) for order in orders for cells in assignments]
+    if is_counted(arrays.axes, MOVES):
+        rows += [grouped(order, pinned_or(arrays, arrays.moves.argmin(axis=1))) for order in orders]
+    return as_rows(rows)
 
 
 def random_rows(arrays: ShopArrays, count: int, rng: np.random.Generator) -> Array:
-    cells, parts = len(arrays.lag), len(arrays.due)
+    cells, parts = len(arrays.lag), len(arrays.terms)
     rows = [grouped(rng.permutation(parts), pinned_or(arrays, rng.integers(cells, size=parts))) for _ in range(count)]
     return as_rows(rows).reshape(count, parts)

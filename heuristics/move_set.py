@@ -36,7 +36,7 @@ class MoveSet(Protocol):
 
 @generic
 def objectives(workspace: Workspace, row: Array) -> Any:
-    """Makespan, earliness and tardiness."""
+    """Its point: a value for each axis of the front."""
 
 
 @generic

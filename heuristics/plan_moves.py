@@ -35,7 +35,7 @@ class PlanMoves:
         self.effort = len(self.arrays.time)
 
     def new_workspace(self, rng: np.random.Generator) -> Workspace:
-        parts = len(self.arrays.due)
+        parts = len(self.arrays.terms)
         return Workspace(
             arrays=self.arrays,
             random_state=new_state(rng),
@@ -49,7 +49,7 @@ class PlanMoves:
         return random_rows(self.arrays, count, rng)
 
     def guidance_from(self, rows: Array) -> Guidance:
-        return count_features(rows >> CELL_BITS, rows & CELL_MASK, len(self.arrays.due), len(self.arrays.lag))
+        return count_features(rows >> CELL_BITS, rows & CELL_MASK, len(self.arrays.terms), len(self.arrays.lag))
 
 
 @move_set.objectives.register(Workspace)

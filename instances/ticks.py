@@ -23,6 +23,16 @@ class Step(NamedTuple):
     home: int | None
 
 
+class PartTerms(NamedTuple):
+    """What the objectives need to know of a part."""
+
+    release: int
+    due: int
+    is_dated: bool
+    earliness_cost: int
+    tardiness_cost: int
+
+
 @dataclass(frozen=True)
 class FloorTicks:
     """What floor timing adds. Families are indices too."""
@@ -56,6 +66,7 @@ class Ticks:
     move: tuple[tuple[int, ...], ...]
     release: tuple[int, ...]
     due: tuple[int, ...]
+    is_dated: tuple[bool, ...]
     earliness_cost: tuple[int, ...]
     tardiness_cost: tuple[int, ...]
     pin: tuple[int | None, ...]
@@ -72,9 +83,33 @@ class Ticks:
         return sum(map(len, self.routes))
 
     @property
-    def scales(self) -> tuple[int, int, int]:
-        """Ticks in one user's unit of makespan, earliness and tardiness."""
-        return self.time_scale, self.time_scale * self.cost_scale, self.time_scale * self.cost_scale
+    def fixed(self) -> Sequence[tuple[int, ...]]:
+        """By part: the starts of its fixed operations."""
+        return getattr(self.floor, "fixed", [()] * len(self.routes))
+
+    @property
+    def has_setups(self) -> bool:
+        return any(getattr(self.floor, "setups", ()))
+
+    @cached_property
+    def terms(self) -> tuple[PartTerms, ...]:
+        return tuple(map(PartTerms, self.release, self.due, self.is_dated, self.earliness_cost, self.tardiness_cost))
+
+    @cached_property
+    def mean_costs(self) -> tuple[float, float]:
+        """Of earliness and of tardiness."""
+        return sum(self.earliness_cost) / len(self.routes), sum(self.tardiness_cost) / len(self.routes)
+
+    @cached_property
+    def moves_in(self) -> list[list[int]]:
+        """By part and cell: the inter-cell moves of its route."""
+        table = []
+        for route in self.routes:
+            homes = [step.home for step in route if step.home is not None]
+            table.append([len(homes)] * self.cell_count)
+            for home in homes:
+                table[-1][home] -= 1
+        return table
 
     def cells_for(self, part: int) -> range:
         pin = self.pin[part]
@@ -114,11 +149,23 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, ti
 
     routes, move = tuple(map(route_of, parts)), tuple(map(moves_of, parts))
     release = tuple(scaled(part.release, time_scale) for part in parts)
-    due = tuple(scaled(part.due or 0, time_scale) for part in parts)
-    early, tardy = costs("earliness_cost"), costs("tardiness_cost")
     work = [sum(step.time for step in routes[i]) + max(move[i]) * len(part.route) for i, part in enumerate(parts)]
-    pin = tuple(None if part.cell is None else cell_index[part.cell] for part in parts)
-    ticks = Ticks(time_scale, cost_scale, len(homes), len(cells), routes, move, release, due, early, tardy, pin, 0, 0)
+    ticks = Ticks(
+        time_scale=time_scale,
+        cost_scale=cost_scale,
+        machine_count=len(homes),
+        cell_count=len(cells),
+        routes=routes,
+        move=move,
+        release=release,
+        due=tuple(scaled(part.due or 0, time_scale) for part in parts),
+        is_dated=tuple(part.due is not None for part in parts),
+        earliness_cost=costs("earliness_cost"),
+        tardiness_cost=costs("tardiness_cost"),
+        pin=tuple(None if part.cell is None else cell_index[part.cell] for part in parts),
+        horizon=0,
+        largest_cost=0,
+    )
     return with_horizon(ticks, max(release), work, parts)
 
 

@@ -1,12 +1,13 @@
-"""Cheap lower bounds on the three objectives, valid at any size."""
+"""Cheap lower bounds on the measures, valid at any size."""
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Ticks
-from cellsched.model.objectives import Point
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MEASURES, TARDINESS, Outcome
 
 DUE_DATE_CUTS = 12
 
@@ -20,15 +21,84 @@ class Visit(NamedTuple):
     part: int
 
 
-def lower_bounds(ticks: Ticks) -> Point:
-    """Under the paper's timings. That on earliness rests on there being no waiting by choice."""
-    visits = machine_visits(ticks)
-    earliest = earliest_completions(ticks)
-    makespan = max(*earliest, *(preemptive_makespan(on_machine) for on_machine in visits.values()))
-    earliness = sum(
-        cost * max(0, due - ticks.horizon) for cost, due in zip(ticks.earliness_cost, ticks.due, strict=True)
-    )
-    return makespan, earliness, tardiness_bound(ticks, visits, earliest)
+class OnTime(NamedTuple):
+    """A visit that leaves its part on time, on its machine's own clock."""
+
+    deadline: int
+    time: int
+    head: int
+
+
+class CheapBounds:
+    """Under the paper's timings. A method has its measure's name. A measure without one gets each part's best alone."""
+
+    def __init__(self, ticks: Ticks) -> None:
+        self.ticks = ticks
+        self.earliest = earliest_completions(ticks)
+        self.visits = machine_visits(ticks)
+
+    def on(self, measures: Iterable[int]) -> tuple[int, ...]:
+        return tuple(getattr(self, MEASURES[own].name, lambda own=own: self.alone(own))() for own in measures)
+
+    def alone(self, measure: int) -> int:
+        return MEASURES[measure].value(self.ticks, Outcome(self.earliest, moves=0, setup_time=0))
+
+    def makespan(self) -> int:
+        return max(*self.earliest, *map(preemptive_makespan, self.visits.values()))
+
+    def earliness(self) -> int:
+        """It rests on there being no waiting by choice."""
+        return sum(part.earliness_cost * max(0, part.due - self.ticks.horizon) for part in self.ticks.terms)
+
+    def tardiness(self) -> int:
+        return tardiness_bound(self.ticks, self.visits, self.earliest)
+
+    def flow_time(self) -> int:
+        twin, offset = flow_time_as_tardiness(self.ticks)
+        return offset + tardiness_bound(twin, self.visits, self.earliest)
+
+    def late_parts(self) -> int:
+        """Those that are late alone; and of the others, those that one machine must give up."""
+        dated = [part for part in self.ticks.parts if self.ticks.is_dated[part]]
+        hopeful = {part for part in dated if self.earliest[part] <= self.ticks.due[part]}
+        given_up = (
+            least_given_up(
+                {visit.part: self.on_time(machine, visit) for visit in queue if visit.part in hopeful}.values()
+            )
+            for machine, queue in self.visits.items()
+        )
+        return len(dated) - len(hopeful) + max(given_up, default=0)
+
+    def on_time(self, machine: int, visit: Visit) -> OnTime:
+        return OnTime(self.ticks.due[visit.part] - visit.tail, visit.time, visit.head)
+
+    def moves(self) -> int:
+        return sum(
+            min(self.ticks.moves_in[part][cell] for cell in self.ticks.cells_for(part)) for part in self.ticks.parts
+        )
+
+
+def lower_bounds(ticks: Ticks, measures: Iterable[int] = (MAKESPAN, EARLINESS, TARDINESS)) -> tuple[int, ...]:
+    return CheapBounds(ticks).on(measures)
+
+
+def flow_time_as_tardiness(ticks: Ticks) -> tuple[Ticks, int]:
+    """A shop whose tardiness, plus the number that comes with it, is this shop's flow time."""
+    due = tuple(min((release, *starts)) for release, starts in zip(ticks.release, ticks.fixed, strict=True))
+    return replace(ticks, due=due, tardiness_cost=(1,) * len(due)), sum(due) - sum(ticks.release)
+
+
+def least_given_up(visits: Iterable[OnTime]) -> int:
+    """The fewest visits that must miss their deadlines, if all could begin with the first (Moore 1968)."""
+    by_deadline = sorted(visits)
+    clock = min((visit.head for visit in by_deadline), default=0)
+    kept: list[int] = []  # minus their times
+    for deadline, time, _ in by_deadline:
+        heapq.heappush(kept, -time)
+        clock += time
+        if clock > deadline:
+            clock += heapq.heappop(kept)
+    return len(by_deadline) - len(kept)
 
 
 def earliest_completions(ticks: Ticks) -> list[int]:
@@ -102,7 +172,7 @@ def tardiness_bound(ticks: Ticks, visits: dict[int, list[Visit]], earliest: list
         queue.sort(key=lambda visit: ticks.due[visit.part] - visit.tail)
         cuts = {len(queue) * cut // DUE_DATE_CUTS for cut in range(DUE_DATE_CUTS + 1)}
         total += max(_lateness(ticks, queue[:cut]) + sum(alone[visit.part] for visit in queue[cut:]) for cut in cuts)
-    return total
+    return total + sum(alone[part] for part in uncharged)
 
 
 def _lateness(ticks: Ticks, queue: list[Visit]) -> int:

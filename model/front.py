@@ -6,41 +6,41 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from cellsched.model.objectives.objective import AXES, PAPERS, Objective
 from cellsched.model.priority.arrays import ShopArrays, as_rows, points_of
 from cellsched.model.runtime.buffers import Array, copy, integers, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
-ALL_OBJECTIVES = (0, 1, 2)
 _NO_ROWS = np.zeros(0, np.int8)
 
 
 class Store(NamedTuple):
-    """What kernels see of a front. Objectives outside the focus are stored as 0, so they never keep a plan."""
+    """What kernels see of a front. Axes outside the focus are stored as 0, so they never keep a plan."""
 
-    points: Array  # [objective, slot]
+    points: Array  # [axis, slot]
     rows: Array
     fresh: Array  # 1 for a plan that no other front has been told of
     size: Array  # one element
-    focus: Array  # 1 for each objective that counts
+    focus: Array  # 1 for each axis that counts
     last_cover: Array  # one element: neighbours tend to be dominated by the same plan
 
 
 @helper
-def _covers(store: Store, slot: int, makespan: int, earliness: int, tardiness: int) -> bool:
+def _covers(store: Store, slot: int, first: int, second: int, third: int) -> bool:
     points = store.points
-    return (points[0, slot] <= makespan) & (points[1, slot] <= earliness) & (points[2, slot] <= tardiness)
+    return (points[0, slot] <= first) & (points[1, slot] <= second) & (points[2, slot] <= third)
 
 
 @helper
-def is_covered(store: Store, makespan: int, earliness: int, tardiness: int) -> bool:
+def is_covered(store: Store, first: int, second: int, third: int) -> bool:
     """Whether a stored plan is at least as good in every objective."""
     size = store.size[0]
-    if store.last_cover[0] < size and _covers(store, store.last_cover[0], makespan, earliness, tardiness):
+    if store.last_cover[0] < size and _covers(store, store.last_cover[0], first, second, third):
         return True
-    for first in range(0, size, 64):  # a block has no early exit, so that it vectorises
+    for begin in range(0, size, 64):  # a block has no early exit, so that it vectorises
         found: Any = 0
-        for slot in range(np.uint64(first), np.uint64(min(first + 64, size))):
-            found = max(found, (np.int64(slot) + 1) * _covers(store, slot, makespan, earliness, tardiness))
+        for slot in range(np.uint64(begin), np.uint64(min(begin + 64, size))):
+            found = max(found, (np.int64(slot) + 1) * _covers(store, slot, first, second, third))
         if found:
             store.last_cover[0] = found - 1
             return True
@@ -48,13 +48,13 @@ def is_covered(store: Store, makespan: int, earliness: int, tardiness: int) -> b
 
 
 @helper
-def insert(store: Store, row: Array, makespan: int, earliness: int, tardiness: int) -> bool:
+def insert(store: Store, row: Array, first: int, second: int, third: int) -> bool:
     """Stores a plan that is not covered, and drops those it dominates. A full store refuses what needs room."""
     points, size = store.points, store.size[0]
-    makespan, earliness, tardiness = makespan * store.focus[0], earliness * store.focus[1], tardiness * store.focus[2]
+    first, second, third = first * store.focus[0], second * store.focus[1], third * store.focus[2]
     slot = 0
     while slot < size:
-        if (makespan <= points[0, slot]) & (earliness <= points[1, slot]) & (tardiness <= points[2, slot]):
+        if (first <= points[0, slot]) & (second <= points[1, slot]) & (third <= points[2, slot]):
             size -= 1
             points[0, slot], points[1, slot], points[2, slot] = points[0, size], points[1, size], points[2, size]
             store.fresh[slot] = store.fresh[size]
@@ -63,7 +63,7 @@ def insert(store: Store, row: Array, makespan: int, earliness: int, tardiness: i
             slot += 1
     if size == len(store.rows):
         return False
-    points[0, size], points[1, size], points[2, size] = makespan, earliness, tardiness
+    points[0, size], points[1, size], points[2, size] = first, second, third
     store.fresh[size] = True
     copy(store.rows[size], row)
     store.size[0] = size + 1
@@ -71,8 +71,8 @@ def insert(store: Store, row: Array, makespan: int, earliness: int, tardiness: i
 
 
 @helper
-def offer(store: Store, row: Array, makespan: int, earliness: int, tardiness: int) -> bool:
-    return not is_covered(store, makespan, earliness, tardiness) and insert(store, row, makespan, earliness, tardiness)
+def offer(store: Store, row: Array, first: int, second: int, third: int) -> bool:
+    return not is_covered(store, first, second, third) and insert(store, row, first, second, third)
 
 
 @kernel
@@ -118,16 +118,19 @@ def spread_sample(points: Array, count: int) -> Array:
         return integers([])
     extremes = list(dict.fromkeys([*points.argmin(axis=0), *points.argmax(axis=0)]))[:count]
     chosen = integers(extremes + [0] * (count - len(extremes)))
-    _farthest_first(np.ascontiguousarray(unit_scaled(points).T), np.full(len(points), np.inf), chosen, len(extremes))
+    columns = np.zeros((AXES, len(points)))
+    columns[: points.shape[1]] = unit_scaled(points).T
+    _farthest_first(columns, np.full(len(points), np.inf), chosen, len(extremes))
     return chosen
 
 
 class BaseFront(ABC):
     """A growing set of mutually non-dominated rows, one for each objective vector."""
 
-    def __init__(self, width: int, dtype: Any, objectives: tuple[int, ...]) -> None:
+    def __init__(self, width: int, dtype: Any, objectives: tuple[Objective, ...]) -> None:
         self.objectives = objectives
-        focus = integers([objective in objectives for objective in ALL_OBJECTIVES])
+        focus = np.zeros(AXES, np.int64)
+        focus[[objective.axis for objective in objectives]] = 1
         size, last_cover = isolated(integers([0])), isolated(integers([0]))
         self.store = Store(
             np.zeros((3, 0), np.int64), np.zeros((0, width), dtype), integers([]), size, focus, last_cover
@@ -139,7 +142,7 @@ class BaseFront(ABC):
 
     @abstractmethod
     def points_of(self, rows: Array) -> Array:
-        """All three objectives, also those outside the focus."""
+        """On all three axes, also those outside the focus."""
 
     def emptied(self) -> Self:
         """A new front of the same shop and objectives."""
@@ -169,8 +172,11 @@ class BaseFront(ABC):
         _mark_new(self.store._replace(rows=_NO_ROWS), integers(points), is_new)
         return is_new
 
-    def best_row(self, objective: int) -> Array:
-        return self.rows[np.lexsort((*self.points.T, self.points[:, objective]))[0]].copy()
+    def best_row(self, objective: Objective) -> Array:
+        return self.rows[np.lexsort((*self.points.T, self.points[:, objective.axis]))[0]].copy()
+
+    def best(self, objective: Objective) -> int:
+        return int(self.points[:, objective.axis].min())
 
     def replace(self, rows: Array, points: Array | None) -> None:
         self.store.size[0] = 0
@@ -208,8 +214,8 @@ class EvaluatedFront(BaseFront):
 class Front(EvaluatedFront):
     """A front of the paper's plans."""
 
-    def __init__(self, arrays: ShopArrays, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
-        super().__init__(len(arrays.due), np.int32, objectives)
+    def __init__(self, arrays: ShopArrays, objectives: tuple[Objective, ...] = PAPERS) -> None:
+        super().__init__(len(arrays.terms), np.int32, objectives)
         self.arrays = arrays
 
     def points_of(self, rows: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
-from cellsched.model.objectives import Objectives
+from cellsched.model.objectives.values import Objectives
 from cellsched.model.priority.plan import Plan
 
 

@@ -3,18 +3,19 @@
 import sys
 
 import cellsched
+from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.search import SEARCHES
-from cellsched.heuristics.floor.warm_up import load_annealer
+from cellsched.heuristics.floor.warm_up import load_blocks
 from cellsched.heuristics.pareto.search import warm_up_annealer
 from cellsched.pipelines import start_up
 from cellsched.pipelines.methods.plugin import load_evaluator
 
 if __name__ == "__main__":
     if sys.argv[1] == "floor":
-        load_annealer()
+        load_blocks()
         for search in SEARCHES:
             search.warm_up()
-        load_evaluator(cellsched.read("workshop"))
+        load_evaluator(encoding_of(cellsched.read("workshop")))
     else:
         warm_up_annealer()
         start_up.load_tree()

@@ -42,11 +42,15 @@ def ta01():
     return shop_of(routes)
 
 
+def flow_shop(seed, parts, machines):
+    draw = taillard_numbers(seed)
+    by_machine = [[draw(1, 99) for _ in range(parts)] for _ in range(machines)]
+    return Instance.from_matrix(list(zip(*by_machine, strict=True)))
+
+
 def ta011():
     """A flow shop whose least makespan, in one order, is 1582."""
-    draw = taillard_numbers(587595453)
-    by_machine = [[draw(1, 99) for _ in range(20)] for _ in range(10)]
-    return Instance.from_matrix(list(zip(*by_machine, strict=True)))
+    return flow_shop(587595453, 20, 10)
 
 
 def job_shop(seed, parts, machines, options=1):

@@ -21,6 +21,7 @@ def test_ritt_and_rossits_flow_times(engine, path):
 
 
 @pytest.mark.parametrize("number", range(8))
+@pytest.mark.slow
 def test_carliers_makespans(number):
     known = list(csv.DictReader((DATA / "orlib-flowshop/best_known.csv").read_text().splitlines()))[number]
     result = exact(read(DATA / "orlib-flowshop/flowshop1.txt", pick=known["instance"]), objective="makespan")
@@ -39,6 +40,7 @@ def test_all_layouts_hold_taillards_instances():
     ("file", "objective", "best"),
     [("taillard/tai20_5.txt", "makespan", 1278), ("orlib-tardiness/wt40.txt", "tardiness", 913)],
 )
+@pytest.mark.slow
 def test_the_search_reaches_published_optima(file, objective, best):
     result = solve(read(DATA / file, pick=1), method="pareto", objective=objective, evaluations=20_000_000)
     assert result.ideal[objective].value == best
@@ -50,3 +52,11 @@ def test_the_outside_checker_accepts_results(tmp_path, name, method):
     shop, saved = PUBLIC_DATA / f"cases/{name}.json", tmp_path / "result.json"
     solve(shop, method=method, time_limit=0.3, save_to=saved)
     assert subprocess.run([sys.executable, PUBLIC_DATA / "oracle.py", "check", shop, saved]).returncode == 0
+
+
+@pytest.mark.parametrize(("checker", "name"), [("oracle.py", "exact/p05-decimals"), ("floor.py", "floor/large/w120")])
+@pytest.mark.parametrize("objective", ["moves", "flow_time,100*late_parts,setup_time+earliness+tardiness"])
+def test_the_outside_checkers_accept_chosen_objectives(tmp_path, checker, name, objective):
+    shop, saved = PUBLIC_DATA / f"cases/{name}.json", tmp_path / "result.json"
+    solve(shop, objective=objective, time_limit=0.5, max_solutions=5, save_to=saved)
+    assert subprocess.run([sys.executable, PUBLIC_DATA / checker, "check", shop, saved]).returncode == 0

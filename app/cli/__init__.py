@@ -20,7 +20,7 @@ from cellsched.version import __version__
 MOST_WARNINGS = 20
 
 app = typer.Typer(
-    help="Schedules a cellular factory: makespan, earliness and tardiness. Try: cellsched solve paint-shop",
+    help="Schedules a cellular factory, for the objectives of your choice. Try: cellsched solve paint-shop",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -1,6 +1,7 @@
 """Where a result goes: the terminal or JSON, a folder, and pictures. All are checked before the work starts."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +33,16 @@ def write_instance(instance: Instance, output: str, *sources: str) -> None:
 
 class Delivery:
     def __init__(
-        self, out: Path | None, choosing: Choosing, json: bool, *inputs: StrPath | None, result_is_there: bool = False
+        self,
+        out: Path | None,
+        choosing: Choosing,
+        json: bool,
+        *inputs: StrPath | None,
+        objectives: Sequence[str],
+        result_is_there: bool = False,
     ) -> None:
         self.out, self.choosing, self.json = out, choosing, json
-        self.weights = choosing.parsed_weights()
+        self.weights = choosing.parsed_weights(objectives)
         self.result_path = out / RESULT_FILE if out and not result_is_there else None
         for picture in filter(None, (choosing.gantt, choosing.front_plot)):
             check_picture_path(picture)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cellsched.cli.shared import (
+    OBJECTIVES_HELP,
     Choosing,
     InstanceArgument,
     InstanceFiles,
@@ -17,6 +18,7 @@ from cellsched.cli.shared import (
     with_groups,
 )
 from cellsched.instances.errors import located
+from cellsched.model.objectives.criteria import names_in
 
 
 @with_groups
@@ -24,6 +26,7 @@ def evaluate(
     instance: InstanceArgument,
     plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help='A list like [{"cell": "C1", "parts": ["P1"]}].')],
     reading: Reading,
+    objective: Annotated[str, option(f"What else to give the value of. {OBJECTIVES_HELP}", "LIST")] = "all",
     json: Json = False,
 ) -> None:
     """Time one plan, or check one timetable."""
@@ -34,8 +37,9 @@ def evaluate(
     from cellsched.results.result import evaluate
 
     shop = reading.read(instance)
+    names_in(objective)  # a fault in it is not the file's
     with located(str(plan)):
-        schedule = evaluate(shop, plan_of(read_json(plan)))
+        schedule = evaluate(shop, plan_of(read_json(plan)), objective=objective)
     if json:
         print_json(schedule.to_dict())
     else:
@@ -47,6 +51,9 @@ def verify(
     instance: InstanceArgument,
     reading: Reading,
     result: Annotated[Path | None, typer.Argument(metavar="[RESULT.json]", help="A saved result, or plans.")] = None,
+    objective: Annotated[
+        str | None, option(f"To check too; by default a result's own. {OBJECTIVES_HELP}", "LIST")
+    ] = None,
     plans: Annotated[int, option("How many plans the MILP times.", "N")] = 20,
     seed: Seed = 0,
 ) -> None:
@@ -54,7 +61,7 @@ def verify(
     shop = reading.read(instance)
     from cellsched.results.verification import verify
 
-    verification = verify(shop, result, plans=plans, seed=seed)
+    verification = verify(shop, result, objective=objective, plans=plans, seed=seed)
     print(verification)
     raise typer.Exit(1 if not verification.ok else 0 if verification.complete else 3)
 
@@ -84,7 +91,7 @@ def report(
 
     stored, folder = read_result(result), out or result.parent
     in_place = out is None or (folder / RESULT_FILE).resolve() == result.resolve()
-    delivery = Delivery(folder, choosing, False, result, result_is_there=in_place)
+    delivery = Delivery(folder, choosing, False, result, objectives=stored.objectives, result_is_there=in_place)
     delivery.check(stored.instance)
     delivery.index_in(stored)
     if delivery.result_path:

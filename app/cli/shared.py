@@ -4,7 +4,7 @@ import functools
 import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,7 @@ import typer
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.sheets.choices import COLUMN_ROLES
+from cellsched.model.objectives.table import NAMES
 
 if TYPE_CHECKING:
     from cellsched.instances.instance import Instance
@@ -49,6 +50,9 @@ _SEQUENCE_HELP = "Overrides the file's: whether all machines keep one order of t
 SEQUENCES = ("free", "one_order", "groups")
 TimeLimit = Annotated[float | None, option("Seconds for the whole solve. The default grows with the shop.", "S")]
 Evaluations = Annotated[int | None, option("Stop after this many plans. Such runs repeat exactly.", "N")]
+OBJECTIVES_HELP = (
+    f"One to three of {', '.join(NAMES)}, with commas between; or sums of them, as 100*late_parts+makespan."
+)
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
 _SEEDS_HELP = "Seed the search with the ideal point's plans. By default gapso, tabu and your own algorithms are."
 IdealSeeds = Annotated[bool | None, option(_SEEDS_HELP, None, "--ideal-seeds/--no-ideal-seeds")]
@@ -86,11 +90,11 @@ class Choosing:
     """Which schedule to show and write, and as which pictures."""
 
     choose: Annotated[int | None, option("Show solution N, from 1, not the recommended one.", "N", min=1)] = None
-    weights: Annotated[str | None, option("Choose by weights on makespan, earliness, tardiness.", "1,1,3")] = None
+    weights: Annotated[str | None, option("Choose by a weight for each objective.", "1,1,3")] = None
     gantt: Annotated[Path | None, option("Draw the schedule as .png, .svg or .pdf.", "FILE")] = None
     front_plot: Annotated[Path | None, option("Draw the front as .png, .svg or .pdf.", "FILE")] = None
 
-    def parsed_weights(self) -> list[float] | None:
+    def parsed_weights(self, objectives: Sequence[str]) -> list[float] | None:
         from cellsched.results.result import checked_weights
 
         if self.weights is None:
@@ -98,11 +102,11 @@ class Choosing:
         if self.choose is not None:
             raise InputError("--choose and --weights both pick the schedule; give one")
         try:
-            return checked_weights([float(word) for word in self.weights.split(",")])
+            return checked_weights([float(word) for word in self.weights.split(",")], objectives)
         except ValueError:
-            raise InputError(
-                f"--weights takes three numbers like 1,1,3, not all 0; not {shown(self.weights)}"
-            ) from None
+            count = ("one number", "two numbers", "three numbers")[len(objectives) - 1]
+            example = ",".join("113"[-len(objectives) :])
+            raise InputError(f"--weights takes {count} like {example}, not all 0; not {shown(self.weights)}") from None
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cellsched import options
 from cellsched.cli.shared import (
+    OBJECTIVES_HELP,
     Choosing,
     Evaluations,
     IdealSeeds,
@@ -21,6 +22,7 @@ from cellsched.cli.shared import (
     with_groups,
 )
 from cellsched.instances.errors import InputError
+from cellsched.model.objectives.criteria import compared_names, names_in
 
 _METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the paper's algorithm."
 _CHANGE_COST_HELP = "What a change to the kept timetable must gain. The default is scaled to the shop; 0 plans freely."
@@ -34,7 +36,7 @@ def solve(
     method: Annotated[str, choice(_METHOD_HELP, (*options.METHODS, "module:function"))] = "auto",
     engine: Annotated[str, choice("What finds the ideal point that seeds the search.", options.ENGINES)] = "auto",
     ideal_seeds: IdealSeeds = None,
-    objective: Annotated[str, choice("The trade-offs, or one objective alone.", options.SEARCH_OBJECTIVES)] = "all",
+    objective: Annotated[str, option(f"all is the paper's three. {OBJECTIVES_HELP}", "LIST")] = "all",
     time_limit: TimeLimit = None,
     evaluations: Evaluations = None,
     seed: Seed = 0,
@@ -59,7 +61,7 @@ def solve(
     from cellsched.cli.terminal import progress_bar
     from cellsched.pipelines.solve import solve
 
-    delivery = Delivery(out, choosing, json, *instance, earlier, keep)
+    delivery = Delivery(out, choosing, json, *instance, earlier, keep, objectives=compared_names(objective))
     delivery.check(shop)
     allow_local_modules(method)
     with progress_bar() as progress:
@@ -91,12 +93,15 @@ def exact(
     instance: InstanceFiles,
     reading: Reading,
     choosing: Choosing,
-    objective: Annotated[str, choice("ideal is each objective alone.", options.EXACT_OBJECTIVES)] = "ideal",
+    objective: Annotated[
+        str, option(f"ideal is the paper's three, and front their front. {OBJECTIVES_HELP}", "LIST")
+    ] = "ideal",
+    front: Annotated[bool, option("Prove the whole front, and not each objective alone.", None, "--front")] = False,
     engine: Annotated[str, choice("auto picks by size, objective and what is installed.", options.ENGINES)] = "auto",
     time_limit: TimeLimit = None,
     threads: Annotated[int | None, option("The default is every core.", "N")] = None,
     solver: Annotated[str | None, option("Any MILP solver that Pyomo drives, in place of HiGHS.", "NAME")] = None,
-    export: Annotated[Path | None, option("Also write the MILP (of makespan, for ideal).", "FILE.lp|.mps")] = None,
+    export: Annotated[Path | None, option("Also write the MILP of the first objective.", "FILE.lp|.mps")] = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -107,22 +112,23 @@ def exact(
     from cellsched.instances.formats.files import check_writable
     from cellsched.pipelines.exact import exact
 
-    delivery = Delivery(out, choosing, json, *instance)
+    delivery = Delivery(out, choosing, json, *instance, objectives=compared_names(objective))
     delivery.check(shop)
     if export:
         from cellsched.modelling import build_model, export_model
 
-        if engine in ("tree", "cpsat") or objective == "front":
+        if engine in ("tree", "cpsat") or front or objective == "front":
             raise InputError("--export writes a MILP of one objective; use --engine compact or paper, and no front")
         check_writable(export, *instance)
-        goal, formulation = "makespan" if objective == "ideal" else objective, engine.replace("auto", "compact")
+        goal, formulation = names_in(objective)[0], engine.replace("auto", "compact")
         export_model(
-            build_model(shop, objective=goal, formulation=formulation, exact_times=goal == "earliness"), export
+            build_model(shop, objective=goal, formulation=formulation, exact_times="earliness" in goal), export
         )
     with progress_bar() as progress:
         result = exact(
             shop,
             objective=objective,
+            front=front,
             engine=engine,
             time_limit=time_limit,
             threads=threads,

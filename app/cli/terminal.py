@@ -10,11 +10,12 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from cellsched.encodings import encoding_of
-from cellsched.model.objectives import OBJECTIVES
+from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.promises import moved_parts
 from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, remarks, shop_text
 from cellsched.results.result import Result
+from cellsched.results.solution import values_of
 
 FRONT_ROWS = 12
 LATE_ROWS = 10
@@ -67,24 +68,32 @@ def show_result(result: Result, index: int) -> None:
         ideal.add_row(name, number_text(best.value), number_text(best.bound), gap)
     console.print(ideal, "")
     if count > 1:
-        corners = [min(range(count), key=lambda k: result.solutions[k].objectives[o]) for o in range(3)]
-        spaced = {k * (count - 1) // (FRONT_ROWS - 5) for k in range(FRONT_ROWS - 4)}
-        rows = range(count) if count <= FRONT_ROWS else sorted({*corners, *spaced, index})
-        front = _table("Solution", *map(str.capitalize, OBJECTIVES), "Moves")
-        for k in rows:
-            objectives, moves, _ = result.solutions[k]
-            label, style = (f"{k + 1} *", "bold") if k == index else (str(k + 1), None)
-            front.add_row(label, *map(number_text, objectives), str(moves), style=style)
-        console.print(front)
-        console.print(f"({len(rows)} of {count} solutions)\n" if len(rows) < count else "")
+        _show_front(console, result, index)
     if index != 0 and len(instance.parts) <= encoding_of(instance).view().second_plan_parts:
-        _show_plan(console, result.schedule(0), "Least makespan: solution 1")
+        _show_plan(console, result.schedule(0), f"Least {result.objectives[0]}: solution 1")
         console.print()
     kind = "Recommended" if index == result.recommended else "Chosen"
     schedule = result.schedule(index)
     show_schedule(schedule, f"{kind}: solution {index + 1}")
     if "replanned" in result.run:
         _show_moved_parts(console, result, schedule)
+
+
+def _show_front(console: Console, result: Result, index: int) -> None:
+    count, names = len(result.solutions), result.objectives
+    values = values_of(result.solutions, names)
+    corners = [column.index(min(column)) for column in zip(*values, strict=True)]
+    spaced = {k * (count - 1) // (FRONT_ROWS - 5) for k in range(FRONT_ROWS - 4)}
+    rows = range(count) if count <= FRONT_ROWS else sorted({*corners, *spaced, index})
+    columns = {label_of(name): [number_text(values[k][column]) for k in rows] for column, name in enumerate(names)}
+    columns.setdefault("Moves", [str(result.solutions[k].moves) for k in rows])
+    if proven := result.run.get("proven_solutions"):
+        columns["Proven"] = ["yes" * (k in proven) for k in rows]
+    front = _table("Solution", *columns)
+    for k, *cells in zip(rows, *columns.values(), strict=True):
+        front.add_row(f"{k + 1}{' *' * (k == index)}", *cells, style="bold" if k == index else None)
+    console.print(front)
+    console.print(f"({len(rows)} of {count} solutions)\n" if len(rows) < count else "")
 
 
 def _show_moved_parts(console: Console, result: Result, schedule: Schedule) -> None:
@@ -105,7 +114,7 @@ def _show_stages(console: Console, result: Result) -> None:
     """Where each stage left the best value of each objective."""
     if stages := result.run.get("stages"):
         names = list(stages[0]["ideal"])
-        table = _table("Stage", "Seconds", "Evaluations", *map(str.capitalize, names), wrap_first=False)
+        table = _table("Stage", "Seconds", "Evaluations", *map(label_of, names), wrap_first=False)
         for stage in stages:
             best = (number_text(stage["ideal"].get(name, 0)) for name in names)
             table.add_row(str(stage["name"]), f"{stage['seconds']:.2f}", number_text(stage["evaluations"]), *best)
@@ -114,7 +123,8 @@ def _show_stages(console: Console, result: Result) -> None:
 
 def _show_plan(console: Console, schedule: Schedule, title: str) -> None:
     calendar, values = schedule.instance.calendar, objectives_text(schedule)
-    console.print(f"{title}: {values}, inter-cell moves {schedule.moves}", style="bold", soft_wrap=True)
+    moves = f", inter-cell moves {schedule.moves}" * ("moves" not in schedule.objectives._asdict())
+    console.print(f"{title}: {values}{moves}", style="bold", soft_wrap=True)
     if calendar:
         console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")
     cell_order = encoding_of(schedule.instance).view().cell_order(schedule.plan)

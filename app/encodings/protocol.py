@@ -13,7 +13,8 @@ from cellsched.heuristics.move_set import MoveSet
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
 from cellsched.model.front import BaseFront
-from cellsched.model.objectives import Point
+from cellsched.model.objectives.criteria import Criteria, Point
+from cellsched.model.objectives.objective import Objective
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -45,7 +46,8 @@ class SearchTurn(NamedTuple):
 class EngineTurn(NamedTuple):
     engine: str
     share: float
-    objectives: tuple[int, ...]
+    objectives: tuple[Objective, ...]
+    proves_front: bool = False
 
 
 class Loader(NamedTuple):
@@ -59,7 +61,7 @@ class Batch(Protocol):
     """The compiled evaluator of many solutions."""
 
     def points(self, given: Choices) -> Array:
-        """Three objectives for each solution, in ticks. It refuses arrays that stand for no solution."""
+        """Each solution's point. It refuses arrays that stand for no solution."""
 
     def plan(self, given: Choices) -> Plan:
         """Of the first solution."""
@@ -102,6 +104,8 @@ class Space(Protocol[Form]):
 
     def most_solutions(self, checkable: float) -> float:
         """In a result, if there is time to check so many."""
+
+    def makespan_of(self, row: Array) -> int: ...
 
     def favourite(self, points: Array) -> int:
         """The point that is likely to be recommended."""
@@ -157,9 +161,9 @@ class View(Protocol):
 
 class Encoding(Protocol[Form]):
     instance: Instance
+    criteria: Criteria
     first_stage: str  # the name of what fills a new space
     first_solutions: str  # what a note calls those
-    no_whole_front: str | None  # why no engine can list one
     seeding_engines: tuple[str, ...]  # of the ideal point, by preference
     study_methods: str  # of a study that names none
 
@@ -177,7 +181,14 @@ class Encoding(Protocol[Form]):
     def due_date_form(self) -> Form:
         """What a supervisor gets by always taking the part that is due first."""
 
-    def cheap_bounds(self) -> Point: ...
+    def cheap_bounds(self) -> dict[int, int]:
+        """By measure, for those of the criteria."""
+
+    def no_whole_front(self) -> str | None:
+        """Why no engine can list one."""
+
+    def is_within_exact_reach(self) -> bool:
+        """Whether `exact` is likely to prove the whole front in a minute or two."""
 
     def recommended(self, solutions: Sequence[Solution]) -> int: ...
 
@@ -187,17 +198,17 @@ class Encoding(Protocol[Form]):
     def floor_makespan(self, makespan: int, bound: int) -> int:
         """A guess at that of a good timetable, from a good solution's and the cheap bound."""
 
-    def engine_turn(self, seconds: float, asked: tuple[int, ...], objective_count: int) -> EngineTurn | None:
+    def engine_turn(self, seconds: float) -> EngineTurn | None:
         """What an outside engine can add to a search of that length, in a shop that the tree cannot prove."""
 
-    def new_space(self, objectives: tuple[int, ...]) -> Space[Form]: ...
+    def new_space(self) -> Space[Form]: ...
 
-    def new_batch(self, objectives: tuple[int, ...]) -> Batch: ...
+    def new_batch(self) -> Batch: ...
 
     def slow_loader(self) -> Loader | None:
         """Of kernels that every run needs, and that another core may compile."""
 
-    def load_search(self, objectives: tuple[int, ...], prices_changes: bool) -> None:
+    def load_search(self, prices_changes: bool) -> None:
         """Compiles or loads the other kernels of the `pareto` search."""
 
     def tiny_space(self) -> Space[Form]:

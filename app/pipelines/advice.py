@@ -9,19 +9,20 @@ from itertools import islice
 
 import numpy as np
 
-from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Loader
 from cellsched.encodings.timetables.space import TimetableSpace
 from cellsched.heuristics.floor.annealing.loop import anneal
+from cellsched.heuristics.floor.blocks.shifting import shift_blocks
 from cellsched.heuristics.floor.dispatching import sampled_timetables
 from cellsched.heuristics.floor.search import floor_search
-from cellsched.heuristics.floor.warm_up import load_annealer
+from cellsched.heuristics.floor.warm_up import load_annealer, load_blocks
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.values import unscaled
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
-from cellsched.model.objectives import EARLINESS, OBJECTIVES, objectives_from
+from cellsched.model.objectives.criteria import Criteria, criteria_like
+from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.table import EARLINESS
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import start_up
 from cellsched.pipelines.tracker import Tracker
@@ -48,40 +49,44 @@ def without_advice() -> Iterator[None]:
 class FloorAdvice:
     """It has its own random numbers and counts no evaluations. A run that counts them is left alone."""
 
-    def __init__(self, instance: Instance, seconds: float | None, evaluations: int | None) -> None:
-        self.seconds, self.found = seconds or 0, dict[int, int]()
+    def __init__(self, instance: Instance, criteria: Criteria, seconds: float | None, evaluations: int | None) -> None:
+        self.seconds, self.found = seconds or 0, dict[Objective, int]()
+        self.shifts_blocks = not criteria.has_papers_axes and counts(criteria.asked, EARLINESS)
         preparing = SECONDS_PER_STEP * sum(len(part.route) for part in instance.parts)
         has_time = evaluations is None and self.seconds >= max(LEAST_SECONDS, preparing / PREPARING_SHARE)
         self.anneals = len(instance.parts) > SAMPLED_PARTS
         self.is_on = has_time and instance.timing != "floor" and len(instance.parts) > 1 and _WANTED.get()
 
     def loading(self) -> AbstractContextManager[None]:
-        return start_up.loading_aside(Loader(load_annealer, anneal) if self.is_on and self.anneals else None)
+        loader = Loader(load_blocks, shift_blocks) if self.shifts_blocks else Loader(load_annealer, anneal)
+        return start_up.loading_aside(loader if self.is_on and self.anneals else None)
 
     def search(self, tracker: Tracker) -> None:
         if not self.is_on:
             return
         try:
             instance = replace(tracker.instance, timing="floor")
+            criteria = criteria_like(tracker.criteria, ticks_of(instance))
         except InputError:  # its horizon is longer, and may overflow
             return
         if self.anneals:
-            self._anneal(instance, tracker)
+            self._anneal(instance, criteria, tracker)
         else:
-            self._sample(instance, tracker)
+            self._sample(instance, criteria, tracker)
 
-    def _sample(self, instance: Instance, tracker: Tracker) -> None:
+    def _sample(self, instance: Instance, criteria: Criteria, tracker: Tracker) -> None:
         ticks, budget = ticks_of(instance), Budget(min(SHARE * self.seconds, MOST_SECONDS))
         for timetable in islice(sampled_timetables(ticks, random.Random(0)), SAMPLES_PER_OPERATION * ticks.step_count):
-            point = objectives_from(ticks, check(instance, timetable).completions)
-            for objective in sorted(set(tracker.front.objectives) - {EARLINESS}):
-                self.found[objective] = min(self.found.get(objective, point[objective]), point[objective])
+            outcome = check(instance, timetable).outcome
+            for objective in (own for own in criteria.varying if not own.is_only(EARLINESS)):
+                value = objective.value(ticks, outcome)
+                self.found[objective] = min(self.found.get(objective, value), value)
             if budget.spent() or tracker.budget.stopped:
                 return
 
-    def _anneal(self, instance: Instance, tracker: Tracker) -> None:
-        wanted = [o for o in tracker.front.objectives if o != EARLINESS] or [EARLINESS]
-        space = TimetableSpace(instance, tracker.front.objectives)
+    def _anneal(self, instance: Instance, criteria: Criteria, tracker: Tracker) -> None:
+        wanted = [own for own in criteria.varying if not own.is_only(EARLINESS)] or criteria.varying
+        space = TimetableSpace(instance, criteria)
         for objective in wanted:
             front = TimetableFront(space.shop, (objective,))
             front.add(space.front.rows)
@@ -89,15 +94,14 @@ class FloorAdvice:
             budget = Budget(seconds)
             budget.listen(lambda budget=budget: budget.stop() if tracker.budget.stopped else None)  # type: ignore[misc]
             floor_search(front, budget, np.random.default_rng(0), 1, 10, brief=True)
-            self.found[objective] = encoding_of(instance).solution(space.form(front.rows[0]))[0][objective]
+            self.found[objective] = objective.value(criteria.ticks, check(instance, space.form(front.rows[0])).outcome)
 
     def advise(self, tracker: Tracker) -> None:
-        scales = ticks_of(tracker.instance).scales
         gains = [
-            f"{OBJECTIVES[o]} {number_text(unscaled(value, scales[o]))}"
-            f" against {number_text(unscaled(tracker.best(o), scales[o]))}"
-            for o, value in self.found.items()
-            if value < CLEARLY_BETTER * tracker.best(o)
+            f"{own.name} {number_text(own.in_user_units(value))}"
+            f" against {number_text(own.in_user_units(tracker.best(own)))}"
+            for own, value in self.found.items()
+            if value < CLEARLY_BETTER * tracker.best(own)
         ]
         if gains:
             tracker.notes.append(

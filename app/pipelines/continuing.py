@@ -6,7 +6,6 @@ from typing import Any
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.model.objectives import OBJECTIVES
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.plans import label_of, result_or_plans
 from cellsched.results.result import Result
@@ -43,9 +42,9 @@ class Start:
     @staticmethod
     def _keep_bounds(result: Result, tracker: Tracker) -> None:
         provers = result.run.get("proven_by")
-        for name, ideal in result.ideal.items():
-            objective = OBJECTIVES.index(name)
-            scale = tracker.ticks.scales[objective]
+        for objective in (own for own in tracker.criteria.axes if own.name in result.ideal):
+            name, scale = objective.name, objective.scale
+            ideal = result.ideal[name]
             # A result without `proven_by` was solved on unscaled decimals, where a solver's bound can be false.
             if (provers is not None or scale == 1) and (bound := Fraction(str(ideal.bound)) * scale) < EXACT_FLOATS:
                 tracker.claim(objective, int(bound), (provers or {}).get(name, "earlier result"))

@@ -13,7 +13,8 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives import varying
+from cellsched.model.objectives.criteria import criteria_for
+from cellsched.model.objectives.objective import Objective
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
 
@@ -35,27 +36,31 @@ class Evaluator:
 
     Under floor timing, operations are placed in that order, each at its earliest start behind those placed before it.
     Fixed ones are skipped, and a sequence is kept by first appearance. If earliness is among the objectives,
-    operations are then held back, as far as that makes neither the makespan nor any part's tardiness greater.
+    operations are then held back, as far as that makes neither the makespan nor any part's tardiness greater. If an
+    objective sums earliness with other times, as "earliness+tardiness" does, they get the best times for that sum.
 
     Parameters
     ----------
     instance
         A shop, a path or an example's name.
     objective
-        "all", or any of "makespan", "earliness" and "tardiness" with commas between. Each gets a column.
+        "all" for the paper's three, or one to three objectives as `solve` takes them. Each gets a column.
 
     >>> Evaluator("paint-shop")([2, 3, 0, 1], [0, 0, 1, 1]).tolist()
     [[27.0, 55.0, 20.0]]
     """
 
     def __init__(self, instance: Instance | StrPath, objective: str = "all") -> None:
-        self._instance = as_of(as_instance(instance))
-        self._columns = list(choices.listed_objectives(objective))
-        self._scales = np.array(ticks_of(self._instance).scales)[self._columns]
-        self._batch = self._new_batch()
+        instance = as_of(as_instance(instance))
+        choices.refuse_exact_words(objective)
+        criteria = criteria_for(ticks_of(instance), objective)
+        self._set_up(instance, criteria.asked, encoding_of(instance, criteria).new_batch())
 
-    def _new_batch(self) -> Batch:
-        return encoding_of(self._instance).new_batch(varying(ticks_of(self._instance), tuple(self._columns)))
+    def _set_up(self, instance: Instance, objectives: tuple[Objective, ...], batch: Batch) -> None:
+        self._instance = instance
+        self._columns = [objective.axis for objective in objectives]
+        self._scales = np.array([objective.scale for objective in objectives], float)
+        self._batch = batch
 
     def __call__(self, orders: Any, cells: Any, options: Any = None) -> Array:
         """A row of objectives for each solution."""

@@ -5,27 +5,32 @@ from collections.abc import Callable
 import numpy as np
 
 from cellsched import options
+from cellsched.encodings import encoding_of
+from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.floor.facts import as_of
+from cellsched.model.objectives.criteria import Criteria, criteria_for
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
-from cellsched.pipelines import stages, start_up
+from cellsched.pipelines import fronts, stages, start_up
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
 from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.tracker import Progress, Tracker
 from cellsched.results.result import Result
 
 SECOND_ROUND_BEFORE = 0.7  # of the budget
+OPTIMA_SHARE = 0.15
 
 
 def exact(
     instance: Instance | StrPath,
     *,
     objective: str = "ideal",
+    front: bool = False,
     engine: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
@@ -33,57 +38,91 @@ def exact(
     save_to: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Proves each objective's optimum ("ideal"), one objective's, or the whole "front".
+    """Proves the optimum of each objective alone, or their whole front.
 
-    Out of time, or on Ctrl-C, it returns the best so far as "feasible", with true bounds. `solver` names any MILP
-    solver that Pyomo drives, in place of HiGHS. An engine or solver that is named runs on every objective.
+    Out of time, or on Ctrl-C, it returns the best so far as "feasible", with true bounds. For a front,
+    `run["proven_solutions"]` then has the indices of the solutions that nothing can dominate.
+
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    objective
+        One to three objectives, as `solve` takes them. "ideal" is the paper's three, and "front" their front.
+    front
+        Whether to prove the whole front.
+    engine
+        "tree", "compact", "paper" or "cpsat". One that is named runs on every objective.
+    time_limit
+        In seconds. The default grows with the shop.
+    threads
+        By default, every core.
+    solver
+        Any MILP solver that Pyomo drives, in place of HiGHS.
+    save_to
+        A result file, which is kept up to date as the run goes.
+    progress
+        It is called with the run's `fraction`, `phase` and `points`.
 
     >>> len(exact("paint-shop", objective="front").solutions)
     11
     """
     if save_to:
         check_writable(save_to, instance)
-    instance, asked = as_instance(instance), options.asked_objectives(objective, options.EXACT_OBJECTIVES)
+    instance = as_instance(instance)
     reading = {"reading": list(instance.reading)} if instance.reading else {}
     instance = as_of(instance)
+    criteria = criteria_for(ticks_of(instance), objective)
+    if not isinstance(front, bool):
+        raise InputError(f"front must be True or False, not {shown(front)}")
+    front = (front or objective.strip() == "front") and len(criteria.asked) > 1
     warn_of_doubts(instance)
     seconds = options.checked_seconds(time_limit) or options.exact_seconds(len(instance.parts))
     threads, named = options.checked_threads(threads), engine != "auto" or solver is not None
-    engine = chosen_engine(instance, objective, engine, solver)
+    engine = chosen_engine(instance, criteria, engine, solver, front)
     with_prices = len(instance.parts) > stages.PARTS_WITHOUT_PRICES or engine == NO_ENGINE
-    with announcing_compilation(), start_up.solver_starting(engine, instance):
+    with announcing_compilation(), start_up.solver_starting(engine, criteria):
         if solver is not None:
             list(worker.run(solvers.MILP_TASKS, "check_solver", solver, Budget(60)))
-        start_up.load_search(instance, asked, tree=engine == "tree", prices=with_prices)
+        start_up.load_search(encoding_of(instance, criteria), tree=engine == "tree", prices=with_prices)
 
-    run = {"method": engine, "objective": objective, "seed": 0, "threads": threads}
-    tracker = Tracker(instance, asked, Budget(seconds), run | reading)
-    tracker.corners_only = objective != "front"
+    run = {"method": engine, "objective": _stated(criteria, front), "seed": 0, "threads": threads}
+    tracker = Tracker(instance, criteria, Budget(seconds), run | ({"front": True} if front else {}) | reading)
+    tracker.corners_only = not front
+    tracker.lists_proven_points = front
     with tracker.watching(save_to, progress):
         if with_prices:
-            stages.bound_tardiness(tracker, tracker.budget)
+            stages.bound_by_prices(tracker, tracker.budget)
         if engine == NO_ENGINE:
-            tracker.notes.append(f"No engine can take this shop, so it was searched. {_why(instance)}")
+            tracker.notes.append(f"No engine can take this shop, so it was searched. {_why(instance, criteria)}")
             stages.search(tracker, tracker.budget, np.random.default_rng(0), threads)
         else:
-            _prove(tracker, engine, named, solver or "highs", threads)
+            _prove(tracker, stages.Engine(engine, named, solver or "highs", threads))
         return tracker.finish(save_to)
 
 
-def _prove(tracker: Tracker, engine: str, named: bool, solver: str, threads: int) -> None:
+def _stated(criteria: Criteria, front: bool) -> str:
+    if criteria.is_chosen or len(criteria.asked) == 1:
+        return ",".join(objective.name for objective in criteria.asked)
+    return "front" if front else "ideal"
+
+
+def _prove(tracker: Tracker, engine: stages.Engine) -> None:
     budget = tracker.budget
     with tracker.going_on_when_proven():
         stages.warm_start(tracker, np.random.default_rng(0))
-        share = budget if tracker.corners_only else budget.share(0.15)
-        stages.optima(tracker, share, engine, named=named, solver=solver, threads=threads)
-    if not tracker.corners_only:
-        stages.front_by_tree(tracker, budget, threads)
+        is_tree_to_follow = engine.name == "tree" and not tracker.corners_only
+        stages.optima(tracker, budget.share(OPTIMA_SHARE) if is_tree_to_follow else budget, engine)
+    if is_tree_to_follow:
+        fronts.front_by_tree(tracker, budget, engine.threads)
+    elif not tracker.corners_only:
+        fronts.front_by_solver(tracker, budget, engine)
     elif budget.progress < SECOND_ROUND_BEFORE:  # time that one objective has left over goes to those still open
-        stages.optima(tracker, budget, engine, solver=solver, threads=threads)
+        stages.optima(tracker, budget, engine._replace(is_named=False))
 
 
-def _why(instance: Instance) -> str:
+def _why(instance: Instance, criteria: Criteria) -> str:
     return " ".join(
-        f"As for {engine}, {solvers.obstacle(engine, instance) or 'it does not load'}."
+        f"As for {engine}, {solvers.obstacle(engine, instance, together=criteria.asked) or 'it does not load'}."
         for engine in ("compact", "cpsat")
     )

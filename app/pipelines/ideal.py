@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from cellsched import options
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance
-from cellsched.model.objectives import OBJECTIVES, Objectives
+from cellsched.model.objectives.values import ChosenValues, Objectives, values_by_name
 from cellsched.model.priority.plan import Plan
 from cellsched.pipelines.exact import exact
 
@@ -13,21 +14,25 @@ from cellsched.pipelines.exact import exact
 class IdealPoint:
     """Each objective's best known value, a plan that reaches it, and a proven lower bound on it."""
 
-    values: Objectives
+    values: Objectives | ChosenValues
     plans: tuple[Plan, ...]
-    bounds: Objectives
+    bounds: Objectives | ChosenValues
 
 
-def ideal_point(instance: Instance | StrPath, *, engine: str = "auto", time_limit: float | None = None) -> IdealPoint:
+def ideal_point(
+    instance: Instance | StrPath, *, objective: str = "all", engine: str = "auto", time_limit: float | None = None
+) -> IdealPoint:
     """Solves each objective alone. A value is proven where it equals its bound.
+
+    `objective` is "all" for the paper's three, or one to three as `solve` takes them. All three tuples keep that order.
 
     >>> ideal_point("paint-shop").values
     Objectives(makespan=27, earliness=0, tardiness=4)
     """
-    result = exact(instance, engine=engine, time_limit=time_limit)
-    best = [min(result.solutions, key=lambda solution: solution.objectives[k]) for k in range(len(OBJECTIVES))]
+    options.refuse_exact_words(objective)
+    result = exact(instance, objective=objective, engine=engine, time_limit=time_limit)
     return IdealPoint(
-        Objectives(*(result.ideal[name].value for name in OBJECTIVES)),
-        tuple(solution.plan for solution in best),
-        Objectives(*(result.ideal[name].bound for name in OBJECTIVES)),
+        values_by_name({name: ideal.value for name, ideal in result.ideal.items()}),
+        tuple(min(result.solutions, key=lambda solution: solution.objectives[name]).plan for name in result.ideal),
+        values_by_name({name: ideal.bound for name, ideal in result.ideal.items()}),
     )

@@ -1,8 +1,11 @@
 """The lower bounds of one solve, each with its source."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cellsched.model.objectives import Point
+from cellsched.model.objectives.criteria import Point
+from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.table import MEASURES
 
 CHEAP = "bound"  # the source of the bounds that every run computes first
 
@@ -14,27 +17,39 @@ class Bound(NamedTuple):
 
 
 class LowerBounds:
-    def __init__(self, cheap: Point) -> None:
-        self._bounds = [[Bound(value, CHEAP, True)] for value in cheap]
+    def __init__(self, axes: Sequence[Objective], cheap: Mapping[int, int]) -> None:
+        """`cheap` is by measure."""
+        self._axes = axes
+        self._by_measure = [cheap.get(measure, 0) for measure in range(len(MEASURES))]
+        self._bounds = [[Bound(objective.weighed(self._by_measure), CHEAP, True)] for objective in axes]
 
-    def add(self, objective: int, value: int, source: str, trusted: bool) -> None:
-        known = self._bounds[objective]
+    def on_measure(self, measure: int) -> int:
+        return self._by_measure[measure]
+
+    def add_on_measure(self, measure: int, value: int, source: str) -> None:
+        """From our own exact arithmetic. It raises the bound of each objective that counts the measure."""
+        self._by_measure[measure] = max(self._by_measure[measure], value)
+        for objective in self._axes:
+            if objective.weights[measure] and value == self._by_measure[measure]:
+                self.add(objective, objective.weighed(self._by_measure), source, trusted=True)
+
+    def add(self, objective: Objective, value: int, source: str, trusted: bool) -> None:
+        known = self._bounds[objective.axis]
         if not any(bound.value >= value and (bound.source, bound.trusted) == (source, trusted) for bound in known):
             known[:] = [bound for bound in known if (bound.source, bound.trusted) != (source, trusted)]
             known.append(Bound(value, source, trusted))
 
-    def strongest(self, objective: int, best: int) -> Bound:
+    def strongest(self, objective: Objective, best: int) -> Bound:
         """The highest that the best plan does not contradict. Of equals, an engine goes before the cheap bound."""
-        standing = (bound for bound in reversed(self._bounds[objective]) if bound.trusted or bound.value <= best)
+        standing = (bound for bound in reversed(self._bounds[objective.axis]) if bound.trusted or bound.value <= best)
         return max(standing, key=lambda bound: (bound.value, bound.source != CHEAP))
 
     @property
     def own(self) -> Point:
-        makespan, earliness, tardiness = (max(b.value for b in known if b.trusted) for known in self._bounds)
-        return makespan, earliness, tardiness
+        return tuple(max(bound.value for bound in known if bound.trusted) for known in self._bounds)
 
-    def drop_false_claims(self, objective: int, best: int) -> bool:
+    def drop_false_claims(self, objective: Objective, best: int) -> bool:
         """True if there were any."""
-        known = self._bounds[objective]
-        self._bounds[objective] = [bound for bound in known if bound.trusted or bound.value <= best]
-        return len(self._bounds[objective]) < len(known)
+        known = self._bounds[objective.axis]
+        self._bounds[objective.axis] = [bound for bound in known if bound.trusted or bound.value <= best]
+        return len(self._bounds[objective.axis]) < len(known)

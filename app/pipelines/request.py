@@ -1,17 +1,20 @@
 """What a method is asked to do."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import Encoding
 from cellsched.instances.instance import Instance
+from cellsched.model.objectives.criteria import Criteria
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
     instance: Instance
-    asked: tuple[int, ...]  # the objectives
+    criteria: Criteria
     seconds: float  # the run's length, or an estimate of it when evaluations are counted
     rng: np.random.Generator
     threads: int = 1
@@ -22,5 +25,9 @@ class Request:
     prices_changes: bool = False  # to an old timetable
 
     @property
+    def encoding(self) -> Encoding[Any]:
+        return encoding_of(self.instance, self.criteria)
+
+    @property
     def has_free_work(self) -> bool:
-        return encoding_of(self.instance).size() > 0
+        return self.encoding.size() > 0

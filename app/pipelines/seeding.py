@@ -1,7 +1,6 @@
 """The first stage of a seeded search: an exact engine finds the ideal point, and its plans join the front."""
 
 from cellsched import options
-from cellsched.encodings import encoding_of
 from cellsched.model.engines import solvers
 from cellsched.pipelines import stages
 from cellsched.pipelines.request import Request
@@ -15,8 +14,9 @@ def seeding_engine(request: Request) -> str | None:
     """The engine that was named, or else, where one can help, the first that can state the shop."""
     if not request.ideal_seeds or request.engine != "auto":
         return request.engine if request.ideal_seeds else None
-    engines = encoding_of(request.instance).seeding_engines if _is_small(request) else ()
-    return next((engine for engine in engines if not solvers.obstacle(engine, request.instance)), None)
+    engines = request.encoding.seeding_engines if _is_small(request) else ()
+    asked = request.criteria.asked
+    return next((own for own in engines if not solvers.obstacle_to_each(own, request.instance, asked)), None)
 
 
 def seeds_with_prices(request: Request) -> bool:
@@ -30,10 +30,11 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
     engine, named = seeding_engine(request), request.engine != "auto"
     before = [tracker.best(objective) for objective in tracker.asked]
     if seeds_with_prices(request):
-        stages.bound_tardiness(tracker, tracker.budget)
+        stages.bound_by_prices(tracker, tracker.budget)
     if engine:
         tracker.run["ideal_seeds"] = engine
-        stages.optima(tracker, tracker.budget.share(NAMED_SHARE if named else DEFAULT_SHARE), engine, named=named)
+        share = tracker.budget.share(NAMED_SHARE if named else DEFAULT_SHARE)
+        stages.optima(tracker, share, stages.Engine(engine, is_named=named))
     if request.has_default_limit:  # it was lengthened for a named engine, and the search has only its usual time
         tracker.budget.shorten_to(options.search_seconds(len(request.instance.parts)))
     bettered = before != [tracker.best(objective) for objective in tracker.asked]
@@ -44,7 +45,7 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
 
 
 def _why_no_engine(request: Request) -> str:
-    reason = solvers.obstacle("compact", request.instance, any_size=True)
+    reason = solvers.obstacle_to_each("compact", request.instance, request.criteria.asked, any_size=True)
     if reason and _is_small(request):
         return f"The MILP cannot help here, as {reason}"
     return "The MILP is too large to help here"

@@ -9,9 +9,10 @@ from cellsched import options
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
+from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.advice import FloorAdvice
@@ -54,7 +55,11 @@ def solve(
     save_to: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Searches for the front of all three objectives, or for the best plan in one.
+    """Searches for the front of up to three objectives, or for the best plan in one.
+
+    `objective` is "all" for makespan, earliness and tardiness, or one to three objectives with commas between. Each is
+    a name, or a sum of names with whole weights, as in "flow_time,100*late_parts+makespan". docs/objectives.md has
+    the names.
 
     `method` is a name, the parameters of `gapso` or `nsga2`, or your own algorithm. `ideal_seeds` says whether the
     ideal point's plans seed it, and `engine` what finds them. The same seed, evaluations and threads give the same
@@ -72,20 +77,22 @@ def solve(
     if save_to:
         check_writable(save_to, instance, start, keep)
     instance = as_instance(instance, timing=None if keep is None and now is None else "floor")
-    asked = options.asked_objectives(objective, options.SEARCH_OBJECTIVES)
+    options.refuse_exact_words(objective)
+    names = names_in(objective)
     reading = {"reading": list(instance.reading)} if instance.reading else {}
     instance, replanning = _as_of_now(instance, keep, keep_solution, now, change_cost, freeze)
+    criteria = criteria_for(ticks_of(instance), objective)
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
     seconds, max_solutions = options.checked_seconds(time_limit), as_count(max_solutions, "max_solutions")
     if engine != "auto":
-        chosen_engine(instance, "ideal", engine, None)
+        chosen_engine(instance, criteria, engine)
     if evaluations is not None:
         evaluations = as_count(evaluations, "evaluations")
     elif seconds is None:
         seconds = options.search_seconds(len(instance.parts)) * (1 if engine == "auto" else NAMED_ENGINE_STRETCH)
     request = Request(
         instance=replanning.searched if replanning else instance,
-        asked=asked,
+        criteria=criteria,
         seconds=evaluations / EVALUATIONS_PER_SECOND if evaluations else seconds or 0,
         rng=np.random.default_rng(seed),
         threads=options.checked_threads(threads),
@@ -95,25 +102,26 @@ def solve(
         has_default_limit=time_limit is None and evaluations is None and engine != "auto",
         prices_changes=replanning is not None and replanning.change_cost != 0,
     )
-    earlier, advice = Start(start, instance), FloorAdvice(instance, seconds, evaluations)
-    with announcing_compilation(), solver_starting(seeding_engine(request), instance), advice.loading():
+    earlier, advice = Start(start, instance), FloorAdvice(instance, criteria, seconds, evaluations)
+    with announcing_compilation(), solver_starting(seeding_engine(request), criteria), advice.loading():
         pipeline.start_up(request)
         if seeds_with_prices(request):
             load_prices()
 
     run = {
         "method": pipeline.name,
-        "objective": objective,
+        "objective": ",".join(names) if criteria.is_chosen else objective.strip(),
         "seed": seed,
         "threads": request.threads,
         "ideal_seeds": None,
+        **({"front": True} if criteria.is_chosen and len(names) > 1 else {}),
     }
     if replanning:
         tracker: Tracker = ReplanningTracker(
-            replanning, asked, Budget(seconds, evaluations, replanning.seconds), run | reading
+            replanning, criteria, Budget(seconds, evaluations, replanning.seconds), run | reading
         )
     else:
-        tracker = Tracker(instance, asked, Budget(seconds, evaluations), run | reading)
+        tracker = Tracker(instance, criteria, Budget(seconds, evaluations), run | reading)
     tracker.max_solutions = max_solutions
     earlier.hand_to(tracker)
     with tracker.watching(save_to, progress):

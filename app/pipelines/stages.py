@@ -1,24 +1,41 @@
 """The stages that the pipelines are made of. Each spends a budget to improve a tracker's front or bounds."""
 
 import time
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.instances.ticks import Ticks
+from cellsched.model.bounds import flow_time_as_tardiness
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
 from cellsched.model.lagrangian.prices import relaxation_for
-from cellsched.model.objectives import EARLINESS, MAKESPAN, OBJECTIVES, TARDINESS
+from cellsched.model.objectives.aim import Limit
+from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.table import FLOW_TIME, MEASURES, TARDINESS
 from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.worker import SolverError
 from cellsched.pipelines.tracker import Tracker
 
-BOUND_SHARES = 0.1, 0.03  # for tardiness alone, and for a front
+BOUND_SHARES = 0.1, 0.03  # for one objective, and for a front
 PARTS_WITHOUT_PRICES = 12  # up to here the engines prove the least tardiness at once
 WARM_START_SHARE = 0.15
 WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
-PARTS_OF_QUICK_FRONT, FRONT_START_EVALUATIONS, FRONT_START_GROWTH = 11, 700_000, 2.1  # for each part beyond
 SOLVER_NODES, NAMED_SOLVER_NODES = 100, 20_000  # a node is slow, so few are allowed when evaluations are counted
+
+
+class Engine(NamedTuple):
+    name: str
+    is_named: bool = False  # by the user
+    solver: str = "highs"  # of a MILP
+    threads: int = 1
+
+    @property
+    def title(self) -> str:
+        return solvers.title(self.name, self.solver)
 
 
 def search(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int, name: str = "search") -> None:
@@ -28,18 +45,27 @@ def search(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: 
                 turn.search(budget.share(turn.share) if turn.share < 1 else budget, rng, threads, tracker.room)
 
 
-def bound_tardiness(tracker: Tracker, budget: Budget) -> None:
-    """By Lagrangian relaxation. It takes a small share of the budget, and less once its prices settle."""
-    if TARDINESS not in tracker.front.objectives or tracker.is_proven(TARDINESS) or budget.spent():
+def bound_by_prices(tracker: Tracker, budget: Budget) -> None:
+    """Bounds tardiness and flow time by Lagrangian relaxation."""
+    if counts(tracker.front.objectives, TARDINESS):
+        _relax(tracker, budget, TARDINESS, tracker.ticks, 0)
+    if counts(tracker.front.objectives, FLOW_TIME):
+        _relax(tracker, budget, FLOW_TIME, *flow_time_as_tardiness(tracker.ticks))
+
+
+def _relax(tracker: Tracker, budget: Budget, measure: int, ticks: Ticks, offset: int) -> None:
+    """The measure is the tardiness of `ticks`, plus `offset`. It takes a small share, and less once prices settle."""
+    objectives = [objective for objective in tracker.front.objectives if objective.weights[measure]]
+    if all(map(tracker.is_proven, objectives)) or budget.spent():
         return
-    share, best = budget.share(BOUND_SHARES[len(tracker.front.objectives) > 1]), tracker.front.best_row(TARDINESS)
-    makespan = int(tracker.front.points_of(best[None])[0, MAKESPAN])
-    makespan = tracker.encoding.floor_makespan(makespan, tracker.own_bounds[MAKESPAN])
-    if relaxation := relaxation_for(tracker.ticks, makespan, share):
-        with tracker.stage("tardiness bound"):
+    share = budget.share(BOUND_SHARES[len(tracker.front.objectives) > 1])
+    makespan = tracker.space.makespan_of(tracker.front.best_row(objectives[0]))
+    makespan = tracker.encoding.floor_makespan(makespan, tracker.least_makespan)
+    if relaxation := relaxation_for(ticks, makespan, share):
+        with tracker.stage(f"{MEASURES[measure].label.lower()} bound"):
             for _ in relaxation.run(share):
-                tracker.prove(TARDINESS, relaxation.bound, "lagrangian")
-                if tracker.is_proven(TARDINESS):
+                tracker.prove_measure(measure, offset + relaxation.bound, "lagrangian")
+                if all(map(tracker.is_proven, objectives)):
                     break
 
 
@@ -51,74 +77,76 @@ def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> 
     search(tracker, share, rng, threads, "warm start")
 
 
-def optima(
-    tracker: Tracker,
-    budget: Budget,
-    engine: str,
-    *,
-    named: bool = False,
-    asked: tuple[int, ...] = (),
-    solver: str = "highs",
-    threads: int = 1,
-) -> None:
+def optima(tracker: Tracker, budget: Budget, engine: Engine, asked: tuple[Objective, ...] = ()) -> None:
     """Solves each objective alone, from the best known plan, with an equal share of what is left.
 
-    An engine that the user has `named` runs on every objective. Otherwise those that a bound settles are skipped.
+    An engine that the user has named runs on every objective. Otherwise those that a bound settles are skipped.
     """
     if not tracker.encoding.size():
         return  # all work is fixed, so the cheap bounds are the optima
-    waiting = [o for o in asked or tracker.asked if named or not (tracker.is_proven(o) or o in tracker.blurred)]
-    waiting.sort(key=lambda objective: objective == EARLINESS)  # the hardest inherits what the others leave
+    waiting = [
+        objective
+        for objective in asked or tracker.asked
+        if objective.measures
+        and (engine.is_named or not (tracker.is_proven(objective) or objective in tracker.blurred))
+    ]
+    waiting.sort(key=lambda objective: objective.gains_from_waiting)  # the hardest inherits what the others leave
     with tracker.going_on_when_proven():
         for done, objective in enumerate(waiting):
             if budget.spent():
                 return
             share = budget.share(1 / (len(waiting) - done))
-            with tracker.stage(f"{solvers.title(engine, solver)}: {OBJECTIVES[objective]}"):
-                if engine == "tree":
-                    _optimum_by_tree(tracker, share, objective, threads)
+            with tracker.stage(f"{engine.title}: {objective.name}"):
+                if engine.name == "tree":
+                    _optimum_by_tree(tracker, share, objective, engine.threads)
                 else:
-                    nodes = None if share.evaluations is None else NAMED_SOLVER_NODES if named else SOLVER_NODES
-                    _optimum_by_solver(tracker, share, objective, engine, solver, threads, nodes)
+                    _optimum_by_solver(tracker, share, objective, engine)
 
 
-def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: int, threads: int) -> None:
+def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: Objective, threads: int) -> None:
     alone = Front(tracker.front.arrays, (objective,))
     alone.add([tracker.front.best_row(objective)])
     budget.listen(lambda: tracker.front.add(alone.rows))
-    closed = close_front(alone, tracker.ticks, budget, tracker.own_bounds, threads)
+    proof = close_front(alone, tracker.ticks, budget, tracker.own_bounds, threads)
     tracker.front.add(alone.rows)
-    if closed:
-        tracker.prove(objective, int(alone.points[0, objective]), "tree")
+    if proof.is_whole:
+        tracker.prove(objective, alone.best(objective), "tree")
 
 
-def _optimum_by_solver(
-    tracker: Tracker, budget: Budget, objective: int, engine: str, solver: str, threads: int, nodes: int | None
-) -> None:
+def _optimum_by_solver(tracker: Tracker, budget: Budget, objective: Objective, engine: Engine) -> None:
+    for finding in findings(tracker, budget, engine, objective, tracker.front.best_row(objective)):
+        tracker.claim(objective, finding.bound, engine.name)
+        if finding.finished and tracker.takes_any_plan and not tracker.is_proven(objective):
+            tracker.note_of_tolerance(objective, engine.title)
+
+
+def findings(
+    tracker: Tracker,
+    budget: Budget,
+    engine: Engine,
+    objective: Objective,
+    start: Array | None,
+    limits: tuple[Limit, ...] = (),
+) -> Iterator[solvers.Finding]:
+    """Those of an outside solver. Its plans have joined the front, and a fault ends them with a note."""
+    nodes = NAMED_SOLVER_NODES if engine.is_named else SOLVER_NODES
     task = solvers.Task(
-        tracker.instance, engine, objective, tracker.space.form(tracker.front.best_row(objective)),
-        tracker.bound(objective),
+        instance=tracker.instance,
+        engine=engine.name,
+        objective=objective,
+        start=None if start is None else tracker.space.form(start),
+        bound=tracker.bound(objective),
         deadline=time.time() + budget.seconds_left - min(0.03 * budget.seconds_left, 0.5),
-        nodes=nodes and max(1, min(nodes, budget.evaluations_left)), solver=solver, threads=threads,
-    )  # fmt: skip
+        nodes=None if budget.evaluations is None else max(1, min(nodes, budget.evaluations_left)),
+        solver=engine.solver,
+        threads=engine.threads,
+        limits=limits,
+    )
     try:
         for finding in solvers.findings(task, budget):
             if finding.row:
                 tracker.space.add([finding.row])
-            tracker.claim(objective, finding.bound, engine)
             budget.charge(min(finding.nodes, budget.evaluations_left))
-            if finding.finished and tracker.takes_any_plan and not tracker.is_proven(objective):
-                tracker.note_of_tolerance(objective, solvers.title(engine, solver))
+            yield finding
     except SolverError as error:
-        tracker.notes.append(f"Solver fault on {OBJECTIVES[objective]}: {error}.")
-
-
-def front_by_tree(tracker: Tracker, budget: Budget, threads: int) -> None:
-    """The better the known front, the smaller the tree. One thread finds it, so that the plans repeat on any number."""
-    if not tracker.proven and (beyond := len(tracker.ticks.routes) - PARTS_OF_QUICK_FRONT) > 0:
-        most = int(FRONT_START_EVALUATIONS * FRONT_START_GROWTH ** min(beyond, 20))
-        search(tracker, budget.share(WARM_START_SHARE, most), np.random.default_rng(0), 1, "longer warm start")
-    if not tracker.proven and not budget.spent():
-        with tracker.stage("tree: whole front"):
-            if close_front(tracker.front, tracker.ticks, budget, tracker.own_bounds, threads):
-                tracker.prove_front("tree")
+        tracker.notes.append(f"Solver fault on {objective.name}: {error}.")

@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 
 from cellsched import options
-from cellsched.encodings import encoding_of
-from cellsched.encodings.protocol import Loader, Space
+from cellsched.encodings.protocol import Encoding, Loader, Space
 from cellsched.heuristics.pareto import search as plan_search
 from cellsched.instances.generator import generate
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree.expansion import expand
 from cellsched.model.engines.tree.layers import node_type
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.lagrangian.prices import relaxation_for
-from cellsched.model.objectives import TARDINESS, varying
+from cellsched.model.objectives.criteria import Criteria
+from cellsched.model.objectives.objective import counts
+from cellsched.model.objectives.table import FLOW_TIME, TARDINESS
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import is_missing_from_cache
@@ -40,30 +41,30 @@ def load_prices() -> None:
 
 
 def load_search(
-    instance: Instance, asked: tuple[int, ...], tree: bool = False, prices: bool = False, prices_changes: bool = False
+    encoding: Encoding[Any], tree: bool = False, prices: bool = False, prices_changes: bool = False
 ) -> None:
-    """The kernels with which `pareto` searches this shop, and perhaps the tree's and the tardiness bound's."""
-    encoding = encoding_of(instance)
-    objectives = varying(ticks_of(instance), asked)
+    """The kernels with which `pareto` searches this shop, and perhaps the tree's and the Lagrangian bound's."""
+    objectives = encoding.criteria.varying
     with loading_aside(Loader(load_tree, expand) if tree else encoding.slow_loader()):
-        encoding.load_search(objectives, prices_changes)
-        if prices and TARDINESS in objectives:
+        encoding.load_search(prices_changes)
+        if prices and (counts(objectives, TARDINESS) or counts(objectives, FLOW_TIME)):
             load_prices()
     if tree:
-        _load_tree_for(instance)
+        _load_tree_for(encoding.criteria)
 
 
-def _load_tree_for(instance: Instance) -> None:
-    if node_type(ticks_of(instance)) is np.int64:
-        load_tree(is_wide=True)
-    else:
-        load_tree()
+def _load_tree_for(criteria: Criteria) -> None:
+    """One objective alone may fit narrower nodes than the front."""
+    for objectives in (criteria.asked, *zip(criteria.asked)):
+        if node_type(criteria.ticks, objectives) is np.int64:
+            load_tree(is_wide=True)
+        else:
+            load_tree()
 
 
 @contextmanager
-def tiny_space(instance: Instance) -> Iterator[Space[Any]]:
+def tiny_space(encoding: Encoding[Any]) -> Iterator[Space[Any]]:
     """For a search to run in for a moment, which loads its kernels for this shop. Those of every run are loaded too."""
-    encoding = encoding_of(instance)
     with loading_aside(encoding.slow_loader()):
         space = encoding.tiny_space()
         yield space
@@ -84,7 +85,7 @@ def loading_aside(loader: Loader | None) -> Iterator[None]:
 
 
 @contextmanager
-def solver_starting(engine: str | None, instance: Instance) -> Iterator[None]:
+def solver_starting(engine: str | None, criteria: Criteria) -> Iterator[None]:
     """Makes an engine ready while the block runs. An outside solver's process starts meanwhile."""
     if module := solvers.TASK_MODULES.get(engine or ""):
         worker.start(module, wait=False)
@@ -92,4 +93,4 @@ def solver_starting(engine: str | None, instance: Instance) -> Iterator[None]:
     if module:
         worker.start(module, wait=True)
     elif engine == "tree":
-        _load_tree_for(instance)
+        _load_tree_for(criteria)

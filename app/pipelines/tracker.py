@@ -14,10 +14,11 @@ import numpy as np
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Space
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.values import unscaled
+from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
 from cellsched.model.front import spread_sample
-from cellsched.model.objectives import OBJECTIVES, Point, varying
+from cellsched.model.objectives.criteria import Criteria, Point
+from cellsched.model.objectives.objective import AXES, Objective
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.lower_bounds import LowerBounds
@@ -35,7 +36,7 @@ FRONT_BYTES = 80_000_000  # that one thread of a search keeps at most
 
 @dataclass(frozen=True)
 class Progress:
-    """What a `progress` callback is told. `points` has a row of makespan, earliness and tardiness for each plan."""
+    """What a `progress` callback is told. `points` has a row of objectives for each plan, as a result has."""
 
     fraction: float
     phase: str
@@ -45,30 +46,33 @@ class Progress:
 class Tracker:
     takes_any_plan = True  # so an engine's optimum is the run's too
 
-    def __init__(self, instance: Instance, asked: tuple[int, ...], budget: Budget, run: dict[str, Any]) -> None:
-        self.instance, self.asked, self.budget, self.run = instance, asked, budget, run
+    def __init__(self, instance: Instance, criteria: Criteria, budget: Budget, run: dict[str, Any]) -> None:
+        self.instance, self.criteria, self.budget, self.run = instance, criteria, budget, run
+        self.asked = criteria.asked
         self.ticks = ticks_of(instance)
         self.notes: list[str] = []
         self.phase = "starting"
         self.max_solutions = 1000
         self.corners_only = False  # the ideal point was asked for, not the front
         self.front_is_whole = False
-        self.blurred: set[int] = set()  # objectives that a solver has done all it can for
+        self.proven_points: set[Point] = set()  # that are known to lie on the whole front
+        self.lists_proven_points = False  # even if there are none
+        self.blurred: set[Objective] = set()  # those that a solver has done all it can for
         self.is_continued = False  # from plans that the user gave
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self._stops_when_proven = True
         self._stages: list[dict[str, Any]] = []
         self._interrupted = False
-        self.encoding = encoding_of(instance)
+        self.encoding = encoding_of(instance, criteria)
         with self.stage(self.encoding.first_stage):
-            self.space = self._new_space(varying(self.ticks, asked))
+            self.space = self._new_space()
             self.front: Any = self.space.front
-            self._bounds = LowerBounds(self.encoding.cheap_bounds())
+            self._bounds = LowerBounds(criteria.axes, self.encoding.cheap_bounds())
         self.tidies = self.space.is_tidied
         self._seconds_per_solution = self._time_one_solution()
 
-    def _new_space(self, objectives: tuple[int, ...]) -> Space[Any]:
-        return self.encoding.new_space(objectives)
+    def _new_space(self) -> Space[Any]:
+        return self.encoding.new_space()
 
     def _time_one_solution(self) -> float:
         """What it takes to hand one out: the quicker of two trials, unless the first is long enough to be sure."""
@@ -83,8 +87,8 @@ class Tracker:
     def solution(self, row: Array) -> tuple[Point, Solution]:
         return self.encoding.solution(self.space.form(row))
 
-    def best(self, objective: int) -> int:
-        return int(self.front.points[:, objective].min())
+    def best(self, objective: Objective) -> int:
+        return self.front.best(objective)
 
     @property
     def points(self) -> Array:
@@ -96,7 +100,7 @@ class Tracker:
         """How many plans a search may keep."""
         return max(min(3 * max(self.max_solutions, 500), FRONT_BYTES // self.front.rows[0].nbytes), 24)
 
-    def bound(self, objective: int) -> int:
+    def bound(self, objective: Objective) -> int:
         return self._bounds.strongest(objective, self.best(objective)).value
 
     @property
@@ -104,16 +108,23 @@ class Tracker:
         """The bounds that rest on no outside solver."""
         return self._bounds.own
 
-    def prove(self, objective: int, bound: int, source: str) -> None:
+    @property
+    def least_makespan(self) -> int:
+        return self._bounds.on_measure(MAKESPAN)
+
+    def prove(self, objective: Objective, bound: int, source: str) -> None:
         """Records a bound from our own exact arithmetic."""
         self._bounds.add(objective, bound, source, trusted=True)
+
+    def prove_measure(self, measure: int, bound: int, source: str) -> None:
+        self._bounds.add_on_measure(measure, bound, source)
 
     def prove_front(self, source: str) -> None:
         self.front_is_whole = True
         for objective in self.asked:
             self.prove(objective, self.best(objective), source)
 
-    def claim(self, objective: int, bound: int | None, source: str) -> None:
+    def claim(self, objective: Objective, bound: int | None, source: str) -> None:
         """Records a bound from an outside solver or a file. It holds until a plan contradicts it."""
         if bound is not None:
             self._bounds.add(objective, bound, source, trusted=False)
@@ -121,22 +132,27 @@ class Tracker:
     def settle_claims(self) -> None:
         for objective in self.asked:
             if self._bounds.drop_false_claims(objective, self.best(objective)):
-                self.notes.append(f"Solver fault: a bound on {OBJECTIVES[objective]} was above a plan, and is ignored.")
+                self.notes.append(f"Solver fault: a bound on {objective.name} was above a plan, and is ignored.")
 
-    def note_of_tolerance(self, objective: int, engine: str) -> None:
+    def note_of_tolerance(self, objective: Objective, engine: str) -> None:
         """Says why a solver that has finished leaves a gap."""
         self.blurred.add(objective)
-        self.notes.append(
-            f"{engine} finished on {OBJECTIVES[objective]}, but this shop's numbers have more digits than it can tell "
-            "apart, so its bound is weakened by that much. For a proof, use fewer digits or another engine."
+        reason = (
+            "this shop's numbers have more digits than it can tell apart, so its bound is weakened by that much. "
+            "For a proof, use fewer digits or another engine."
         )
+        if objective.gains_from_waiting and any(hours_by_machine(self.instance).values()):
+            reason = (
+                "a part could end an instant after a stop. The bound allows for that, but our times are whole ticks."
+            )
+        self.notes.append(f"{engine} finished on {objective.name}, but {reason}")
 
     def provers(self) -> dict[str, str]:
         """For each proven objective, the engine or bound that proved it."""
         proven = filter(self.is_proven, self.asked)
-        return {OBJECTIVES[o]: self._bounds.strongest(o, self.best(o)).source for o in proven}
+        return {o.name: self._bounds.strongest(o, self.best(o)).source for o in proven}
 
-    def is_proven(self, objective: int) -> bool:
+    def is_proven(self, objective: Objective) -> bool:
         return self.bound(objective) == self.best(objective)
 
     @property
@@ -153,7 +169,7 @@ class Tracker:
         yield
         self.space.catch_up(is_final=True)
         best = self.points.min(axis=0).tolist()
-        ideal = {OBJECTIVES[o]: unscaled(best[o], self.ticks.scales[o]) for o in self.asked}
+        ideal = {own.name: own.in_user_units(best[own.axis]) for own in self.asked}
         seconds, evaluations = round(self.budget.elapsed - started, 3), self.budget.used - used
         self._stages.append({"name": name, "seconds": seconds, "evaluations": evaluations, "ideal": ideal})
 
@@ -182,7 +198,7 @@ class Tracker:
             )
             if progress and (self.budget.elapsed >= next_report or self.budget.progress >= reported + PROGRESS_STEP):
                 next_report, reported = self.budget.elapsed + PROGRESS_SECONDS, self.budget.progress
-                progress(Progress(self.budget.progress, self.phase, self.points / self.ticks.scales))
+                progress(Progress(self.budget.progress, self.phase, self._shown_points()))
             if save_to and self.budget.elapsed >= next_save and self.budget.seconds_left > 3 * HURRIED_SECONDS:
                 next_save = self.budget.elapsed + SAVE_SECONDS
                 self.result("running").save(save_to)
@@ -203,11 +219,15 @@ class Tracker:
             if handles:
                 signal.signal(signal.SIGINT, previous)
 
+    def _shown_points(self) -> Array:
+        compared = self.criteria.compared
+        return self.points[:, [own.axis for own in compared]] / np.array([own.scale for own in compared], float)
+
     def _count(self) -> int:
         """How many solutions the result is to have."""
         seconds = self.budget.seconds if self.budget.evaluations is None else math.inf
         most = min(self.max_solutions, self.space.most_solutions(CHECKING_SHARE * seconds / self._seconds_per_solution))
-        return 3 if self.corners_only else int(min(len(self.front), most))
+        return AXES if self.corners_only else int(min(len(self.front), most))
 
     def _tidy(self) -> None:
         found, rows = len(self.front), self._chosen_rows().copy()
@@ -234,14 +254,14 @@ class Tracker:
             return [self.space.favourite(points)]
         chosen = spread_sample(points, count).tolist()
         if self.space.keeps_favourite:
-            chosen.insert(len(OBJECTIVES), self.space.favourite(points))
+            chosen.insert(AXES, self.space.favourite(points))
         return list(dict.fromkeys(chosen))[:count]
 
     def _timed(self, rows: Array, hurried: bool) -> list[tuple[Point, Solution]]:
         """As many as there is time for, and always the first few and all of a proven front."""
         deadline = max(self.budget.elapsed + HURRIED_SECONDS, 0 if hurried else self.budget.seconds)
         timed: list[tuple[Point, Solution]] = []
-        surely_kept = len(OBJECTIVES) + self.space.keeps_favourite  # as `_sample` puts them first
+        surely_kept = AXES + self.space.keeps_favourite  # as `_sample` puts them first
         for row in rows:
             if len(timed) >= surely_kept and not self.front_is_whole and self.budget.elapsed > deadline:
                 break
@@ -255,11 +275,12 @@ class Tracker:
         timed = self._timed(rows, hurried=self._interrupted or stopped is not None)
         if [list(point) for point, _ in timed] != expected[: len(timed)]:
             raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
-        solutions = tuple(solution for _, solution in sorted(timed, key=lambda pair: pair[0]))
+        timed.sort(key=lambda pair: self.criteria.compared_in(pair[0]))
+        solutions = tuple(solution for _, solution in timed)
         ideal = {}
         for objective in self.asked:
-            value, scale = min(point[objective] for point, _ in timed), self.ticks.scales[objective]
-            ideal[OBJECTIVES[objective]] = ideal_in_user_units(value, self.bound(objective), scale)
+            value = min(point[objective.axis] for point, _ in timed)
+            ideal[objective.name] = ideal_in_user_units(value, self.bound(objective), objective.scale)
         run = {
             **self.run,
             "seconds": round(self.budget.elapsed, 3),
@@ -270,6 +291,9 @@ class Tracker:
             "proven_by": self.provers(),
             "stages": list(self._stages),
         }
+        if not self.proven and (self.proven_points or self.lists_proven_points):
+            points = (tuple(np.multiply(point, self.front.store.focus).tolist()) for point, _ in timed)
+            run["proven_solutions"] = [index for index, point in enumerate(points) if point in self.proven_points]
         return Result(
             instance=self.instance,
             status="optimal" if self.proven else "feasible",
@@ -277,6 +301,7 @@ class Tracker:
             solutions=solutions,
             recommended=self.encoding.recommended(solutions),
             run=run,
+            chosen=self.criteria.chosen_names,
         )
 
     def finish(self, save_to: StrPath | None) -> Result:

@@ -4,11 +4,13 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from cellsched.instances.formats.files import replacing
 
 LATE, INK = "#c62828", "#263238"
+TRUE_TYPE = 42  # publishers refuse the default, Type 3
 
 
 def given_or_new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
@@ -25,7 +27,7 @@ def plain_text(name: str) -> str:
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    with replacing(path) as scratch, warnings.catch_warnings():
+    with replacing(path) as scratch, warnings.catch_warnings(), rc_context({"pdf.fonttype": TRUE_TYPE}):
         warnings.filterwarnings("ignore", "constrained_layout not applied")
         warnings.filterwarnings("ignore", "Glyph .* missing")  # fit_fonts has said so, once
         figure.savefig(scratch, dpi=130)

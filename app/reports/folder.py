@@ -13,7 +13,6 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import facts_of
-from cellsched.model.objectives import OBJECTIVES
 from cellsched.results.plans import as_result
 from cellsched.results.result import Result
 
@@ -83,9 +82,13 @@ def inert(text: str) -> str:
 def _front_csv(result: Result, index: int) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["solution", *OBJECTIVES, "moves", "chosen", "plan"])
+    names = list(result.solutions[0].objectives._asdict() | {"moves": 0})
+    proven = result.run.get("proven_solutions")
+    writer.writerow(["solution", *names, "chosen", "plan", *["proven"] * (proven is not None)])
     for number, (objectives, moves, plan) in enumerate(result.solutions):
         words = " | ".join(f"{cell}: {', '.join(parts)}" for cell, parts in plan)
-        writer.writerow([number + 1, *objectives, moves, "yes" if number == index else "", inert(words)])
+        values = (objectives._asdict() | {"moves": moves}).values()
+        is_proven = [] if proven is None else ["yes" * (number in proven)]
+        writer.writerow([number + 1, *values, "yes" * (number == index), inert(words), *is_proven])
     # Excel needs the byte-order mark to read names beyond ASCII.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()

@@ -2,14 +2,14 @@
 // The stored data, and how its names, numbers and dates are shown.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const OBJECTIVES = ["Makespan", "Earliness", "Tardiness"];
+const OBJECTIVES = data.objectives.map(({ label }) => label);
 const LATE = "#c62828", INK = "#263238", CELL_BITS = 10, MOST_DUE_MARKS = 40;
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
 const STRIPES = { shape: "/", fillmode: "overlay", fgcolor: "white", fgopacity: 0.65, size: 6, solidity: 0.25 };
 const FONT = { family: "system-ui, sans-serif", color: INK };
 const machineRows = data.machines.map((_, index) => index).sort((a, b) => data.machines[a].cell - data.machines[b].cell);
 const rowOf = Object.fromEntries(machineRows.map((machine, row) => [machine, row]));
-const state = { caps: [Infinity, Infinity, Infinity], solution: null, schedule: null, baseline: null, followed: null };
+const state = { caps: OBJECTIVES.map(() => Infinity), solution: null, schedule: null, baseline: null, followed: null };
 
 const byId = (id) => document.getElementById(id);
 const number = (value) => value.toLocaleString("en-US", { maximumFractionDigits: 8 });

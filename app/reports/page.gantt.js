@@ -41,7 +41,7 @@ function drawGantt() {
   const faded = (part) => followed !== null && part.name !== followed;
   const stretches = operations.flatMap((operation) => split(operation));
   const roomy = ({ part, start, end }) =>
-    part.name === followed || (end - start) / data.scale > 0.006 * (part.name.length + 1) * state.solution.objectives[0];
+    part.name === followed || (end - start) / data.scale > 0.006 * (part.name.length + 1) * state.solution.values.makespan;
   // Moves are a trace of their own, because a pattern that is set bar by bar makes a large chart slow.
   const traces = [...new Set(order.map((part) => part.cell))].flatMap((cell) => [false, true].map((move) => {
     const own = stretches.filter((bar) => bar.part.cell === cell && bar.move === move);
@@ -70,7 +70,7 @@ function drawGantt() {
       color: dated.map((part) => (part.lateness > 0 ? LATE : INK)),
     },
   });
-  const makespan = state.solution.objectives[0] * data.scale || 1;
+  const makespan = state.solution.values.makespan * data.scale || 1;
   const last = dated.reduce((latest, part) => Math.max(latest, Math.min(part.due, 1.35 * makespan)), makespan);
   const borders = machineRows.flatMap((machine, row) =>
     (row && data.machines[machine].cell !== data.machines[machineRows[row - 1]].cell ? [row - 0.5] : []));

@@ -3,11 +3,18 @@
 const withinCaps = () => data.solutions.filter(({ objectives }) => objectives.every((value, k) => value <= state.caps[k]));
 const column = (k) => data.solutions.map(({ objectives }) => objectives[k]);
 
+// The last two objectives are the axes. Of three, the first is the colour.
+const X = OBJECTIVES.length - 2, Y = OBJECTIVES.length - 1;
+const colours = (solutions) => (X === 0 ? { color: "#1f5f9e" } : {
+  color: solutions.map(({ objectives }) => objectives[0]), colorscale: "Viridis",
+  cmin: Math.min(...column(0)), cmax: Math.max(...column(0)), colorbar: { title: { text: data.objectives[0].axis }, thickness: 12 },
+});
+
 function drawFront() {
   const shown = withinCaps().reverse(), kept = new Set(shown);
   const dots = (solutions, settings) => ({
     mode: "markers", hoverinfo: "skip", showlegend: false,
-    x: solutions.map(({ objectives }) => objectives[1]), y: solutions.map(({ objectives }) => objectives[2]), ...settings,
+    x: solutions.map(({ objectives }) => objectives[X]), y: solutions.map(({ objectives }) => objectives[Y]), ...settings,
   });
   const size = data.solutions.length > 100 ? 7 : 13;
   Plotly.react("front", [
@@ -16,21 +23,18 @@ function drawFront() {
       customdata: shown.map((solution) => solution.number), hoverinfo: "text",
       text: shown.map((solution) => [`Solution ${solution.number}`,
         ...OBJECTIVES.map((name, k) => `${name} ${number(solution.objectives[k])}`)].join("<br>")),
-      marker: {
-        size, color: shown.map(({ objectives }) => objectives[0]), colorscale: "Viridis",
-        cmin: Math.min(...column(0)), cmax: Math.max(...column(0)), colorbar: { title: { text: "Makespan" }, thickness: 12 },
-      },
+      marker: { size, ...colours(shown) },
     }),
     dots([state.solution], {
       name: "chosen", showlegend: true, marker: { size: size + 10, symbol: "circle-open", color: LATE, line: { width: 3 } },
     }),
-    dots([{ objectives: [0, 1, 2].map((k) => Math.min(...column(k))) }], {
+    dots([{ objectives: OBJECTIVES.map((_, k) => Math.min(...column(k))) }], {
       name: "ideal point", showlegend: true, marker: { size: 13, symbol: "star", color: INK },
     }),
   ], {
     font: FONT, margin: { l: 65, r: 10, t: 25, b: 45 }, hovermode: "closest", uirevision: "front",
     legend: { orientation: "h", x: 0, y: 1.08, itemclick: false, itemdoubleclick: false },
-    xaxis: { title: { text: "Earliness cost" }, zeroline: false }, yaxis: { title: { text: "Tardiness cost" }, zeroline: false },
+    xaxis: { title: { text: data.objectives[X].axis }, zeroline: false }, yaxis: { title: { text: data.objectives[Y].axis }, zeroline: false },
   }, CONFIG);
 }
 
@@ -38,11 +42,11 @@ function drawTables() {
   const { solution, schedule } = state;
   const versus = (own, other) => [number(own), number(other),
     other ? `${own > other ? "+" : ""}${Math.round((100 * (own - other)) / other)}%` : "–"];
-  const ideal = (name) => (data.ideal[name.toLowerCase()] ?? ["", "", ""]).map((v) => (typeof v === "number" ? number(v) : v));
+  const ideal = (name) => (data.ideal[name] ?? ["", "", ""]).map((v) => (typeof v === "number" ? number(v) : v));
   fillTable("comparison", ["", "This one", timing.baseline, "Change", "Ideal", "Bound", "Gap"], [
-    ...OBJECTIVES.map((name, k) => [name, ...versus(solution.objectives[k], data.baseline.objectives[k]), ...ideal(name)]),
-    ["Late parts", ...versus(schedule.late.length, state.baseline.late.length), "", "", ""],
-    ["Moves", ...versus(solution.moves, data.baseline.moves), "", "", ""],
+    ...Object.entries(data.labels).map(([name, label]) => [label, ...versus(solution.values[name], data.baseline.values[name]), ...ideal(name)]),
+    ...(data.labels.late_parts ? [] : [["Late parts", ...versus(schedule.late.length, state.baseline.late.length), "", "", ""]]),
+    ...(data.labels.moves ? [] : [["Moves", ...versus(solution.moves, data.baseline.moves), "", "", ""]]),
   ]);
   const late = [...schedule.late].sort((a, b) => b.lateness - a.lateness);
   fillTable("late", late.length ? ["Part", "Cell", "Due", "Done", "Late by"] : ["No part is late."], late.map((part) =>
@@ -60,7 +64,7 @@ function drawFloorTables() {
     totals[machine].setups += setup ? workedTime(machine, ...setup) : 0;
   }
   fillTable("load", ["Machine", "Work", "Setups", "Open", "Load"], machineRows.map((machine) => {
-    const { work, setups } = totals[machine], open = workedTime(machine, 0, state.solution.objectives[0] * data.scale);
+    const { work, setups } = totals[machine], open = workedTime(machine, 0, state.solution.values.makespan * data.scale);
     return [data.machines[machine].name, units(work), units(setups), units(open), `${Math.round((100 * (work + setups)) / (open || 1))}%`];
   }));
   const queue = operations.filter(({ machine }) => machine === Number(byId("machine").value));
@@ -80,7 +84,7 @@ function drawChoices() {
   byId("solution").value = state.solution.number;
   const outside = shown.includes(state.solution) ? "" : " The one shown is not.";
   byId("count").textContent = `${shown.length} of ${data.solutions.length} solutions are within the limits.${outside}`;
-  drawFront();
+  if (X >= 0) drawFront();
 }
 
 let wanted;
@@ -131,7 +135,7 @@ function download() {
 function addCap(name, k) {
   const min = Math.min(...column(k)), max = Math.max(...column(k));
   const slider = element("input", { type: "range", min, max, step: "any", ariaLabel: `${name} at most` });
-  const box = element("input", { type: "number", id: `cap-${name.toLowerCase()}`, step: "any", value: max });
+  const box = element("input", { type: "number", id: `cap-${data.objectives[k].name}`, step: "any", value: max });
   slider.value = max;
   const cap = (value) => {
     state.caps[k] = value;
@@ -149,10 +153,11 @@ async function start() {
   byId("machine").onchange = drawFloorTables;
   byId("reading").append(...data.reading.map((line) => element("li", {}, line)));
   byId("read").hidden = !data.reading.length;
+  byId("trade-offs").hidden = byId("limits").hidden = X < 0;
   OBJECTIVES.forEach(addCap);
   state.baseline = await unpack(data.baseline);
   await choose(data.chosen);
-  byId("front").on("plotly_click", ({ points }) => choose(points[0].customdata));
+  if (X >= 0) byId("front").on("plotly_click", ({ points }) => choose(points[0].customdata));
   byId("gantt").on("plotly_click", ({ points }) => {
     state.followed = state.followed === points[0].customdata ? null : points[0].customdata ?? null;
     drawGantt();

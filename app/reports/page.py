@@ -15,11 +15,13 @@ from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.instance import ticks_of
 from cellsched.model.front import spread_sample
+from cellsched.model.objectives.objective import label_of
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.wording import gap_text, remarks, shop_text
-from cellsched.results.result import Result
-from cellsched.results.solution import Solution
+from cellsched.results.result import Result, criteria_of
+from cellsched.results.solution import Solution, values_of
 
 DRAWN_SHARE = 1.4  # of the latest makespan, up to which closed hours are stored
 SCRIPTS = ("data", "gantt", "main")
@@ -39,14 +41,14 @@ def page_html(result: Result, index: int) -> str:
 
 
 def _shown_indices(result: Result, index: int, most: int) -> list[int]:
-    points = np.array([solution.objectives for solution in result.solutions], float)
+    points = np.array(values_of(result.solutions, result.objectives), float)
     return sorted({*spread_sample(points, most).tolist(), index, result.recommended})
 
 
 def _data(result: Result, index: int) -> dict[str, Any]:
     instance = result.instance
     ticks = ticks_of(instance)
-    encoding = encoding_of(instance)
+    encoding = encoding_of(instance, criteria_of(instance, result.chosen))
     view = encoding.view()
     shown = _shown_indices(result, index, view.most_page_solutions())
     notes = [f"{shop_text(instance)}.", *remarks(result)]
@@ -57,13 +59,18 @@ def _data(result: Result, index: int) -> dict[str, Any]:
 
     def described(solution: Solution) -> dict[str, Any]:
         return {
-            "objectives": solution.objectives,
+            "objectives": [solution.objectives[name] for name in result.objectives],
+            "values": solution.objectives._asdict(),
             "moves": solution.moves,
             "packed": view.packed(solution.plan),
         }
 
     return {
         "notes": notes,
+        "objectives": [
+            {"name": name, "label": label_of(name), "axis": label_of(name, True)} for name in result.objectives
+        ],
+        "labels": {name: label_of(name) for name in (*result.objectives, *PAPERS_NAMES)},
         "reading": list(map(str, result.run.get("reading", []))),
         "scale": ticks.time_scale,
         "calendar": calendar and {"start": calendar.start.isoformat(), "seconds": UNIT_SECONDS[calendar.unit]},

@@ -64,7 +64,7 @@ def objectives_text(schedule: Schedule) -> str:
 
 def verdict(result: Result) -> str:
     run, count = result.run, len(result.solutions)
-    whole = result.status == "optimal" and run.get("objective") in ("all", "front")
+    whole = result.status == "optimal" and bool(run.get("objective") in ("all", "front") or run.get("front"))
     found = counted(count, "solution") + ", the whole front" * whole
     how = f" {run['method']} ran {run['seconds']} s" if "method" in run and "seconds" in run else ""
     stop = f", {_STOPS.get(str(run.get('stopped')), 'finished')}." if how else ""
@@ -75,6 +75,11 @@ def verdict(result: Result) -> str:
 def remarks(result: Result) -> list[str]:
     """The verdict, what planning again kept, and the run's notes."""
     lines = [verdict(result)]
+    if (proven := result.run.get("proven_solutions")) is not None:
+        numbers = listed([index + 1 for index in proven])
+        lines.append(
+            f"The front may lack points. Proven to lie on it: {f'solutions {numbers}' if proven else 'none yet'}."
+        )
     if replanned := result.run.get("replanned"):
         now = moment_text(result.instance.calendar, result.instance.now)
         lines.append(f"Planned again from {now}, keeping {counted(replanned['kept'], 'operation')} that had begun.")

@@ -10,6 +10,7 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sheets.writing import new_book
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import Number
+from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.wording import gap_text, remarks
@@ -64,11 +65,11 @@ def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
     rows: list[list[Any]] = [["Shop", instance.name], ["Timing", instance.timing]]
     rows += [["Sequence", instance.sequence]] * (instance.sequence != FREE)
     rows.append(["Solution", f"{index + 1} of {len(result.solutions)}"])
-    for name, value in schedule.objectives._asdict().items():
+    late_parts = sum(_status(part.lateness) == "late" for part in schedule.parts)
+    for name, value in (schedule.objectives._asdict() | {"moves": schedule.moves, "late_parts": late_parts}).items():
         ideal = result.ideal.get(name)
-        rows.append([name.capitalize(), value, *([*ideal, gap_text(ideal)] if ideal else [])])
-    rows.append(["Inter-cell moves", schedule.moves])
-    rows.append(["Late parts", sum(_status(part.lateness) == "late" for part in schedule.parts)])
+        label = "Inter-cell moves" if name == "moves" else label_of(name)
+        rows.append([label, value, *([*ideal, gap_text(ideal)] if ideal else [])])
     if calendar:
         rows += [["Start", calendar.start], ["End", calendar.moment_if_any(schedule.objectives.makespan)]]
         rows.append(["Time unit", calendar.unit])

@@ -11,7 +11,7 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.members import Part
 from cellsched.model.floor.facts import as_of
 from cellsched.model.priority.plan import Plan
-from cellsched.results.file_format import result_document, retimed
+from cellsched.results.file_format import chosen_in, result_document, retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
 from cellsched.results.result import Result
 
@@ -20,6 +20,7 @@ class Checked(NamedTuple):
     instance: Instance
     plans: list[Plan]  # the valid ones
     faults: list[str]
+    chosen: tuple[str, ...] = ()  # the result's objectives
 
 
 def checked(instance: Instance, given: Any) -> Checked:
@@ -43,7 +44,7 @@ def checked(instance: Instance, given: Any) -> Checked:
         ]
         cure = f"; give {' '.join(flags)}" if flags else ""
         faults.insert(0, f"the result was made for another shop: its own instance differs from this one{cure}")
-    return Checked(instance, [solution.plan for solution in solutions], faults)
+    return Checked(instance, [solution.plan for solution in solutions], faults, chosen_in(document, instance))
 
 
 def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:

@@ -1,8 +1,10 @@
 """Where another evaluator departs from the timing rule."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from cellsched.instances.errors import counted
 from cellsched.instances.values import Number
 from cellsched.model.priority.plan import Plan
 
@@ -25,7 +27,15 @@ class Difference(NamedTuple):
 class SolverCheck:
     formulation: str | None = None
     times: int = 0  # how many of the shop's true times were compared
+    values: int = 0  # and how many values of chosen objectives
     complete: bool = True
     remark: str = ""  # on what the solver left out
     differences: list[Difference] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+
+    def remark_on_values(self, names: Sequence[str]) -> str:
+        if not names or not self.formulation:
+            return ""
+        if not self.values:
+            return "\nThe solver could not check the objectives, as the shop's numbers are too large for it."
+        return f"\nThe solver's own terms agree on {counted(self.values, 'value')} of {', '.join(names)}."

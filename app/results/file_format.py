@@ -1,18 +1,20 @@
 """Reading a stored result. Nothing in it is believed until its plans have been timed again."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice, located, shown
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.json_format import check_format, instance_from_dict, items, read_json
+from cellsched.instances.formats.json_format import check_format, format_version, instance_from_dict, items, read_json
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_count, fields, stored_number
-from cellsched.model.objectives import OBJECTIVES, Point
+from cellsched.model.objectives.criteria import Point, is_chosen, names_in
+from cellsched.model.objectives.objective import AXES
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.results.replanned import check_replanned
-from cellsched.results.result import FORMATS, Ideal, Result
+from cellsched.results.result import FORMATS, Ideal, Result, criteria_of
 from cellsched.results.solution import Solution
 
 _OPTIONAL_KEYS = ("format", "status", "ideal", "recommended", "run", "instance")
@@ -30,19 +32,35 @@ def result_from(content: Any) -> Result:
         raise InputError("the result holds no instance; give a file that solve or exact wrote")
     with located("instance"):
         instance = instance_from_dict(document["instance"])
+    chosen = chosen_in(document, instance)
+    ideal = _ideal(document)
     solutions, faults = retimed(instance, document)
     if faults:
         raise InputError(f"{faults[0]}; the file was changed, so solve again")
     return Result(
         instance=instance,
         status=document.get("status", "feasible"),
-        ideal=_ideal(document),
+        ideal={name: ideal[name] for name in chosen or ideal},
         solutions=tuple(solutions),
         recommended=document["recommended"]
         if "recommended" in document
-        else encoding_of(instance).recommended(solutions),
+        else encoding_of(instance, criteria_of(instance, chosen)).recommended(solutions),
         run=document.get("run", {}),
+        chosen=chosen,
     )
+
+
+def chosen_in(document: Mapping[str, Any], instance: Instance) -> tuple[str, ...]:
+    """The names under `ideal`, unless one of the paper's words asked for them. Only format 3 can have others."""
+    names = tuple(_ideal(document))
+    if document.get("format", FORMATS[3]) != FORMATS[3] or not names:
+        return ()
+    stated = str(document.get("run", {}).get("objective", "all"))
+    if set(order := stated.split(",") if is_chosen(stated) else PAPERS_NAMES) == set(names):
+        names = tuple(order)  # a tool may have sorted the file's keys
+    if "format" in document and format_version(instance) < 3:
+        return names
+    return names if is_chosen(stated) or is_chosen("all" if names == PAPERS_NAMES else ",".join(names)) else ()
 
 
 def result_document(document: Any) -> Mapping[str, Any]:
@@ -53,44 +71,50 @@ def result_document(document: Any) -> Mapping[str, Any]:
         raise InputError("the result holds no solution")
     check_choice("status", record.get("status", "feasible"), ("optimal", "feasible"))
     as_count(record.get("recommended", 0), "recommended", 0, len(record["solutions"]) - 1)
-    _check_run(record.get("run", {}))
+    _check_run(record.get("run", {}), {*PAPERS_NAMES, *_ideal(record)}, len(record["solutions"]))
     return record
 
 
-def _check_run(run: Any) -> None:
+def _check_run(run: Any, names: Collection[str], solution_count: int) -> None:
     if not isinstance(run, Mapping) or not all(isinstance(run.get(key, []), list) for key in ("notes", "reading")):
         raise InputError(f"'run' must be an object, with its notes in a list, not {shown(run)}")
     if not isinstance(run.get("proven_by", {}), Mapping):
         raise InputError(f"'proven_by' must be an object, not {shown(run['proven_by'])}")
     if "replanned" in run:
         with located("replanned"):
-            check_replanned(run["replanned"])
+            check_replanned(run["replanned"], names)
+    for index in items(run, "proven_solutions") if "proven_solutions" in run else ():
+        as_count(index, "a proven solution", 0, solution_count - 1)
     for stage in items(run, "stages") if "stages" in run else ():
         with located("stages"):
             fields(stage, ("name", "seconds", "evaluations", "ideal"))
-            for value in (stage["seconds"], stage["evaluations"], *fields(stage["ideal"], (), OBJECTIVES).values()):
+            for value in (stage["seconds"], stage["evaluations"], *fields(stage["ideal"], (), names).values()):
                 stored_number(value)
 
 
 def retimed(instance: Instance, document: Mapping[str, Any]) -> tuple[list[Solution], list[str]]:
     """The document's valid plans with their true values, and every way in which it says otherwise."""
-    encoding, points, solutions, faults = encoding_of(instance), {}, [], []
+    criteria = criteria_of(instance, chosen_in(document, instance))
+    names = dict.fromkeys([*PAPERS_NAMES, *criteria.chosen_names])
+    encoding, points, solutions, faults = encoding_of(instance, criteria), {}, [], []
     for number, stored in enumerate(document["solutions"], 1):
         with located(f"solution {number}"):
             record = fields(stored, ("objectives", "plan"), ("moves", "starts", "machines"))
-            said = {name: stored_number(value) for name, value in fields(record["objectives"], OBJECTIVES).items()}
+            said = {name: stored_number(value) for name, value in fields(record["objectives"], names).items()}
         try:
-            points[number], solution = encoding.solution(
-                encoding.form(record if "starts" in record else record["plan"])
-            )
+            point, solution = encoding.solution(encoding.form(record if "starts" in record else record["plan"]))
         except InputError as error:
             faults.append(f"solution {number}: {error}")
             continue
         solutions.append(solution)
-        said["moves"] = stored_number(record.get("moves", solution.moves))
-        for name, true in (*solution.objectives._asdict().items(), ("moves", solution.moves)):
-            if not _same(said[name], true):
-                faults.append(f"solution {number} says {name} {said[name]}, but its plan gives {true}")
+        points[number] = criteria.compared_in(point)
+        claims = [(name, value, solution.objectives[name]) for name, value in said.items()]
+        for name, value, true in (
+            *claims,
+            ("moves", stored_number(record.get("moves", solution.moves)), solution.moves),
+        ):
+            if not _same(value, true):
+                faults.append(f"solution {number} says {name} {value}, but its plan gives {true}")
     faults += [f"solution {k} is repeated or dominated by solution {better}" for k, better in dominated(points)]
     return solutions, [*faults, *_false_claims(document, solutions)]
 
@@ -101,25 +125,28 @@ def _same(said: Number, true: Number) -> bool:
 
 def _ideal(document: Mapping[str, Any]) -> dict[str, Ideal]:
     with located("ideal"):
-        stored = fields(document.get("ideal", {}), (), OBJECTIVES)
+        stored = document.get("ideal", {})
+        may_be_chosen = document.get("format", FORMATS[3]) == FORMATS[3] and isinstance(stored, Mapping) and stored
+        fields(stored, (), names_in(",".join(map(str, stored))) if may_be_chosen else PAPERS_NAMES)
         pairs = {name: fields(pair, Ideal._fields) for name, pair in stored.items()}
         return {name: Ideal(stored_number(pair["value"]), stored_number(pair["bound"])) for name, pair in pairs.items()}
 
 
 def dominated(points: dict[int, Point]) -> Iterator[tuple[int, int]]:
     """The number of each point that is repeated or dominated, with that of a point that is as good."""
-    staircase: list[int] = []  # the solutions so far that are non-dominated in earliness and tardiness
+    staircase: list[int] = []  # the solutions so far that are non-dominated in the last two objectives
+    points = {number: (*point, 0, 0)[:AXES] for number, point in points.items()}
     for number in sorted(points, key=points.__getitem__):
-        _, early, tardy = points[number]
-        if better := next((k for k in staircase if points[k][1] <= early and points[k][2] <= tardy), None):
+        _, second, third = points[number]
+        if better := next((k for k in staircase if points[k][1] <= second and points[k][2] <= third), None):
             yield number, better
         else:
-            staircase = [*(k for k in staircase if points[k][1] < early or points[k][2] < tardy), number]
+            staircase = [*(k for k in staircase if points[k][1] < second or points[k][2] < third), number]
 
 
 def _false_claims(document: Mapping[str, Any], solutions: list[Solution]) -> Iterator[str]:
     for name, ideal in _ideal(document).items() if solutions else ():
-        best = min(getattr(solution.objectives, name) for solution in solutions)
+        best = min(solution.objectives[name] for solution in solutions)
         if ideal.bound > min(best, ideal.value) and not _same(ideal.bound, min(best, ideal.value)):
             yield f"the bound on {name}, {ideal.bound}, is above the value {min(best, ideal.value)}"
         if not _same(ideal.value, best):

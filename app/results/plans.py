@@ -8,7 +8,7 @@ from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.json_format import read_json
 from cellsched.instances.instance import Instance
-from cellsched.model.objectives import OBJECTIVES, Point, in_user_units
+from cellsched.model.objectives.criteria import Point
 from cellsched.results.file_format import dominated, result_from
 from cellsched.results.result import Ideal, Result
 from cellsched.results.solution import Solution
@@ -79,12 +79,13 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
     beaten = dict(dominated(points))
     kept = tuple(solutions[number] for number in sorted(points.keys() - beaten.keys(), key=points.__getitem__))
     values = [solution.objectives for solution in kept]
-    bounds = in_user_units(instance, encoding.cheap_bounds())
+    cheap = encoding.cheap_bounds()
+    bounds = {own.name: own.in_user_units(cheap[own.axis]) for own in encoding.criteria.axes}
     notes = [f"{len(beaten)} of the {len(given)} plans are left out, as another is as good in every objective."]
     return Result(
         instance=instance,
         status="feasible",
-        ideal={name: Ideal(min(own[k] for own in values), bounds[k]) for k, name in enumerate(OBJECTIVES)},
+        ideal={name: Ideal(min(own[name] for own in values), bound) for name, bound in bounds.items()},
         solutions=kept,
         recommended=encoding.recommended(kept),
         run={"notes": notes if beaten else []},

@@ -1,19 +1,18 @@
 """The shape of `run.replanned` in a stored result. Only its first four keys are in every release's."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.json_format import items
 from cellsched.instances.values import as_count, as_name, fields, stored_number
-from cellsched.model.objectives import OBJECTIVES
 
 _COUNTS = ("waiting", "frozen", "changes", "changed_cells")
 _LATER_KEYS = ("assumed", "families_before", "last_families", "change_cost", "replay", *_COUNTS)
 _LISTS_OF_ASSUMED = ("running", "setting_up", "broken_off")
 
 
-def check_replanned(stored: Any) -> None:
+def check_replanned(stored: Any, objectives: Collection[str]) -> None:
     record = fields(stored, ("kept", "new", "gone", "promised"), _LATER_KEYS)
     as_count(record["kept"], "kept", 0)
     for key in ("new", "gone"):
@@ -29,7 +28,7 @@ def check_replanned(stored: Any) -> None:
         fields(record, (*_COUNTS, "change_cost", "replay"), record)
         for key in _COUNTS:
             as_count(record[key], key, 0)
-        for value in (record["change_cost"], *fields(record["replay"], OBJECTIVES).values()):
+        for value in (record["change_cost"], *fields(record["replay"], objectives).values()):
             stored_number(value)
     if "assumed" in record:
         assumed = fields(record["assumed"], ("done", "delayed", *_LISTS_OF_ASSUMED))

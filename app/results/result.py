@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.errors import InputError, shown
+from cellsched.instances.errors import InputError, joined, shown
 from cellsched.instances.formats.files import StrPath, write_text
 from cellsched.instances.formats.json_format import format_version, instance_to_dict, to_json
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.floor.facts import as_of
+from cellsched.model.objectives.criteria import Criteria, criteria_for, named_criteria
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.schedule import Schedule
-from cellsched.results.solution import Solution, closest_to_ideal
+from cellsched.results.solution import Solution, closest_to_ideal, values_of
 
 FORMATS = {version: f"cellsched-result/{version}" for version in (1, 2, 3)}
 
@@ -32,7 +34,7 @@ class Ideal(NamedTuple):
     @property
     def gap(self) -> float:
         """The share of the value that is not yet proven necessary."""
-        return (self.value - self.bound) / self.value if self.value else 0.0
+        return (self.value - self.bound) / abs(self.value) if self.value else 0.0
 
 
 def ideal_in_user_units(value: int, bound: int, scale: int) -> Ideal:
@@ -44,7 +46,7 @@ def ideal_in_user_units(value: int, bound: int, scale: int) -> Ideal:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Mutually non-dominated solutions, by rising makespan. The status is "optimal" only if all asked is proven."""
+    """Mutually non-dominated solutions, by their first objective. The status is "optimal" only if all is proven."""
 
     instance: Instance
     status: str
@@ -52,6 +54,12 @@ class Result:
     solutions: Sequence[Solution]
     recommended: int
     run: Mapping[str, Any]
+    chosen: tuple[str, ...] = ()  # the objectives, unless one of the paper's words asked for them
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of those in which the solutions are compared."""
+        return self.chosen or PAPERS_NAMES
 
     def __repr__(self) -> str:
         return f"Result({self.instance.name!r}, {self.status}, {len(self.solutions)} solutions, ideal={self.ideal})"
@@ -59,15 +67,16 @@ class Result:
     def schedule(self, index: int | None = None) -> Schedule:
         """All the times of `solutions[index]`, by default the recommended one."""
         index = self.recommended if index is None else as_count(index, "index", 0, len(self.solutions) - 1)
-        return evaluate(self.instance, self.solutions[index].plan)
+        encoding = encoding_of(self.instance, criteria_of(self.instance, self.chosen))
+        return encoding.schedule(encoding.form(self.solutions[index].plan))
 
     def closest(self, weights: Sequence[float]) -> int:
-        """The index of the solution nearest the ideal point, given weights for makespan, earliness and tardiness."""
-        return closest_to_ideal([solution.objectives for solution in self.solutions], checked_weights(weights))
+        """The index of the solution nearest the ideal point, given a weight for each of `objectives`."""
+        return closest_to_ideal(values_of(self.solutions, self.objectives), checked_weights(weights, self.objectives))
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": FORMATS[format_version(self.instance)],
+            "format": FORMATS[3 if self.chosen else format_version(self.instance)],
             "status": self.status,
             "ideal": {name: ideal._asdict() for name, ideal in self.ideal.items()},
             "solutions": [
@@ -84,24 +93,30 @@ class Result:
         write_text(path, to_json(self.to_dict()) + "\n")
 
 
-def evaluate(instance: Instance | StrPath, plan: Any) -> Schedule:
+def criteria_of(instance: Instance, chosen: Sequence[str]) -> Criteria:
+    """Those in which a result's solutions are compared."""
+    return named_criteria(ticks_of(instance), chosen or PAPERS_NAMES, is_chosen=bool(chosen))
+
+
+def evaluate(instance: Instance | StrPath, plan: Any, *, objective: str = "all") -> Schedule:
     """Times a plan: a dict from cell to parts, a list of (cell, parts) pairs, or a list as in a result file.
 
     Under floor timing it checks a timetable: a solution's `plan`, or a dict with "plan", "starts" and "machines".
+    The schedule's `objectives` has the paper's three, and any that `objective` names.
 
     >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
     27
     """
-    encoding = encoding_of(as_of(as_instance(instance)))
+    instance = as_of(as_instance(instance))
+    encoding = encoding_of(instance, criteria_for(ticks_of(instance), objective))
     return encoding.schedule(encoding.form(getattr(plan, "plan", plan)))
 
 
-def checked_weights(weights: Sequence[float]) -> list[float]:
+def checked_weights(weights: Sequence[float], names: Sequence[str]) -> list[float]:
     values = list(weights)
     for weight in values:
         check_range(weight, "a weight", 0, 1e12)
-    if len(values) != 3 or not any(values):
-        raise InputError(
-            f"weights are three numbers, not all 0, for makespan, earliness and tardiness: {shown(weights)}"
-        )
+    if len(values) != len(names) or not any(values):
+        count = ("one number", "two numbers", "three numbers")[len(names) - 1]
+        raise InputError(f"weights are {count}, not all 0, for {joined(names)}: {shown(weights)}")
     return values

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cellsched.instances.values import Number
-from cellsched.model.objectives import Objectives
+from cellsched.model.objectives.values import Objectives
 from cellsched.model.priority.plan import Plan
 
 
@@ -25,13 +25,19 @@ class Solution(NamedTuple):
         return getattr(self.plan, "machines", None)
 
 
-def closest_to_ideal(points: Sequence[Sequence[Number]], weights: Sequence[float] = (1, 1, 1)) -> int:
+def values_of(solutions: Sequence[Solution], names: Sequence[str]) -> list[tuple[Number, ...]]:
+    """A row for each solution, and a column for each named objective."""
+    return [tuple(map(solution.objectives._asdict().__getitem__, names)) for solution in solutions]
+
+
+def closest_to_ideal(points: Sequence[Sequence[Number]], weights: Sequence[float] | None = None) -> int:
     """By Euclidean distance, with each objective scaled to its range over `points` and then weighted."""
     columns = list(zip(*points, strict=True))
+    factors = weights or [1] * len(columns)
     lows, spans = [min(column) for column in columns], [max(column) - min(column) or 1 for column in columns]
 
     def distances(index: int) -> tuple[float, float]:
         shares = [(value - low) / span for value, low, span in zip(points[index], lows, spans, strict=True)]
-        return math.hypot(*(weight * value for weight, value in zip(weights, shares, strict=True))), sum(shares)
+        return math.hypot(*(weight * value for weight, value in zip(factors, shares, strict=True))), sum(shares)
 
     return min(range(len(points)), key=distances)

@@ -16,11 +16,13 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
+from cellsched.model.objectives.criteria import names_in
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.model.schedule import Schedule
 from cellsched.results.checked_input import Checked, checked
 from cellsched.results.differences import Difference
+from cellsched.results.result import criteria_of
 
 UserEvaluator = Callable[[Instance, Plan], Mapping[str, Any]]
 
@@ -58,6 +60,7 @@ def verify(
     instance: Instance | StrPath,
     result: Any = None,
     *,
+    objective: str | None = None,
     evaluator: UserEvaluator | None = None,
     plans: int = 20,
     seed: int = 0,
@@ -70,6 +73,8 @@ def verify(
         A shop, a path or an example's name.
     result
         A result, a plan or a list of plans. A result is also held to its stated values. By default, random plans.
+    objective
+        Objectives as `solve` takes them, whose values the solver's model must give too. By default a result's own.
     evaluator
         `evaluator(instance, plan)` returns, for each part's name, the end times of its operations in route order, or
         only its completion. Under floor timing these may be the earliest times for the plan's machines and orders, or
@@ -85,7 +90,9 @@ def verify(
     instance, count = as_instance(instance), as_count(plans, "plans", 1, 100_000)
     rng = np.random.default_rng(as_count(seed, "seed", 0))
     given = Checked(as_of(instance), [], []) if result is None else checked(instance, result)
-    encoding = encoding_of(given.instance)
+    encoding = encoding_of(
+        given.instance, criteria_of(given.instance, given.chosen if objective is None else names_in(objective))
+    )
     faults = given.faults
     with announcing_compilation():
         checks = encoding.checks()

@@ -77,7 +77,8 @@ def compare(
     ]
     if not jobs:
         raise InputError("a study needs at least one method, one instance and one seed")
-    provable = [shop for shop in shops if len(shop.parts) <= EXACT_PARTS and not encoding_of(shop).no_whole_front]
+    small = [shop for shop in shops if len(shop.parts) <= EXACT_PARTS]
+    provable = [shop for shop in small if not encoding_of(shop).no_whole_front()]
     proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in provable]
     check_writable(folder / "runs" / "probe")
     count = options.checked_threads(workers, "workers")
@@ -122,8 +123,9 @@ def _complete(
 def _start_up(jobs: list[Job]) -> None:
     with announcing_compilation():
         for job in {(job.label, job.instance.timing, job.instance.sequence): job for job in reversed(jobs)}.values():
-            request = Request(instance=job.instance, asked=(0, 1, 2), seconds=1, rng=np.random.default_rng(0))
+            criteria = encoding_of(job.instance).criteria
+            request = Request(instance=job.instance, criteria=criteria, seconds=1, rng=np.random.default_rng(0))
             if isinstance(job.method, UserCode):
-                load_evaluator(job.instance)
+                load_evaluator(request.encoding)
             else:
                 pipeline_for(job.method).start_up(request)

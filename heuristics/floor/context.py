@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.rows import Timer, random_row
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.generator import generate
@@ -12,10 +13,16 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import FIRST_VALUE, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
+from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array
 
 Range = tuple[float, float]
 Progress = Callable[[], float]  # how far a run has come, from 0 to 1
+
+CAP_DISTANCE = 0.1, 3.0  # in mean times
+LOOSE_CAP_SHARE = 0.2
+OVERRUN_PRICE = 0.3, 1.0  # as a share of the measure's weight, since several parts may pay it
 
 
 class Context:
@@ -26,15 +33,24 @@ class Context:
         self.rng = rng
         self.timer = Timer(front)
 
-    def best(self, objective: int) -> int:
-        """That of the best timetable, without the price of its changes."""
-        return int(self.front.rows[self.front.points[:, objective].argmin(), FIRST_VALUE + objective])
+    def measure_of_best(self, objective: Objective, measure: int) -> int:
+        return int(self.front.rows[self.front.points[:, objective.axis].argmin(), FIRST_VALUE + measure])
 
-    def best_row(self, objective: int) -> Array:
-        """With no part held until its due date."""
+    def best_row(self, objective: Objective) -> Array:
+        """With no part held, unless the objective gains from that."""
         row = self.front.best_row(objective)
-        row[self.shop.hold_columns] = False
+        row[self.shop.hold_columns] *= objective.gains_from_waiting
         return row
+
+    def capped(self, goal: Goal, row: Array) -> Goal:
+        """For a search that prices only what a move changes. Each greatest value gets a cap near the row's."""
+        if goal.makespan:
+            goal = goal._replace(cap=self._near(row, MAKESPAN), overrun=goal.makespan * self.draw(OVERRUN_PRICE))
+        return goal
+
+    def _near(self, row: Array, measure: int) -> int:
+        distance = self.draw(CAP_DISTANCE) * self.shop.mean_time + 1
+        return int(row[FIRST_VALUE + measure] + (distance if self.rng.random() < LOOSE_CAP_SHARE else -distance))
 
     def draw(self, limits: Range) -> float:
         """Uniform on a logarithmic scale."""

@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import cycle
 from typing import NamedTuple
@@ -13,18 +14,22 @@ from cellsched.instances.working_hours import finish
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import after_fixed_work, earliest_start
 from cellsched.model.floor.timetable import TickTimetable, floor_of
-from cellsched.model.floor.windows import cells_worth_trying
+from cellsched.model.floor.windows import cells_worth_trying, fewest_moves
 
 UNDATED = float("inf")
 ARRIVAL, CHOICE = range(2)  # at one instant, all parts arrive before any machine chooses
 
 
 class Priority(NamedTuple):
-    """Operations go by `usual`, least first. From the time `urgent_from`, one goes before those, by `urgent`."""
+    """Operations go by `usual`, least first. From the time `urgent_from`, one goes before those, by `urgent`.
+
+    After the time `hopeless_from`, one that is not urgent goes behind all others.
+    """
 
     usual: float
     urgent_from: float = UNDATED
     urgent: float = 0
+    hopeless_from: float = UNDATED
 
 
 Waiting = tuple[int, int, int]  # a part, a step of its route, and an option
@@ -54,6 +59,18 @@ def cost_rule(ticks: Ticks, allowance: float) -> Rule:
     return priority
 
 
+def on_time_rule(ticks: Ticks, allowance: float, weight_of_work: float) -> Rule:
+    """By due date, or with a great weight by least work. A part that can hardly be on time any more is given up."""
+
+    def priority(part: int, time: int, work: int) -> Priority:
+        if not ticks.is_dated[part]:
+            return Priority(UNDATED)
+        due = ticks.due[part]
+        return Priority(due + weight_of_work * work, hopeless_from=due - allowance * work)
+
+    return priority
+
+
 def fastest_cells(ticks: Ticks) -> list[int]:
     """Of equally fast cells, that with the fewest moves."""
 
@@ -70,21 +87,24 @@ class Queue:
     """Operations that wait at a machine. Those that have been done meanwhile are dropped when their turn comes."""
 
     def __init__(self) -> None:
-        self.usual: list[tuple[float, Waiting]] = []
-        self.urgent: list[tuple[float, Waiting]] = []
+        self.usual: list[tuple[float, Waiting, float]] = []  # with `hopeless_from`
+        self.urgent: list[tuple[float, Waiting, float]] = []
         self.by_urgent_from: list[tuple[float, float, Waiting]] = []
 
     def add(self, priority: Priority, waiting: Waiting) -> None:
-        heappush(self.usual, (priority.usual, waiting))
+        heappush(self.usual, (priority.usual, waiting, priority.hopeless_from))
         if priority.urgent_from < UNDATED:
             heappush(self.by_urgent_from, (priority.urgent_from, priority.urgent, waiting))
 
     def take(self, time: int, starts: list[list[int]]) -> Waiting | None:
         while self.by_urgent_from and self.by_urgent_from[0][0] <= time:
-            heappush(self.urgent, heappop(self.by_urgent_from)[1:])
+            heappush(self.urgent, (*heappop(self.by_urgent_from)[1:], UNDATED))
         while self.urgent or self.usual:
-            part, index, _ = waiting = heappop(self.urgent or self.usual)[1]
-            if index == len(starts[part]):
+            _, waiting, hopeless_from = heappop(self.urgent or self.usual)
+            part, index, _ = waiting
+            if time > hopeless_from:
+                heappush(self.usual, (UNDATED, waiting, UNDATED))
+            elif index == len(starts[part]):
                 return waiting
         return None
 
@@ -182,6 +202,17 @@ def due_date_timetable(ticks: Ticks) -> TickTimetable:
     places = {part: place for place, part in enumerate(sorted(ticks.parts, key=lambda part: _due(ticks, part)))}
     keys = [[places[part]] * len(route) for part, route in enumerate(ticks.routes)]
     return without_waits(ticks, timetable, keys)
+
+
+def with_fewest_moves(ticks: Ticks) -> Ticks:
+    """The shop with each part pinned where it moves least, and kept to the machines there wherever it has a choice."""
+    cells = tuple(cell for _, cell in fewest_moves(ticks))
+    options = tuple(
+        tuple(tuple(step for step in own if step.home == cell) or own for own in route)
+        for route, cell in zip(floor_of(ticks).options, cells, strict=True)
+    )
+    routes = tuple(tuple(own[0] for own in route) for route in options)
+    return replace(ticks, routes=routes, pin=cells, floor=replace(floor_of(ticks), options=options))
 
 
 def sampled_timetables(ticks: Ticks, rng: random.Random) -> Iterator[TickTimetable]:

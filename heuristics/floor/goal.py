@@ -1,53 +1,102 @@
 """What one run of a search minimises."""
 
+from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
+from cellsched.heuristics.weightings import usual_changes
 from cellsched.model.floor.arrays import FloorShop
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
-from cellsched.model.runtime.buffers import Records
+from cellsched.model.objectives.compiled import Measures
+from cellsched.model.objectives.objective import AXES, Objective
+from cellsched.model.objectives.table import MAKESPAN, NAMES, flow_time_of, is_late, tardiness_of
+from cellsched.model.runtime.buffers import Array, Records
 from cellsched.model.runtime.jit import helper
 
 STRETCH_POWER = 0.7  # below 1, as many delays meet no stop. Chosen on generated shops
 
 
 class Goal(NamedTuple):
-    """Weights of the two costs. The makespan is held to `cap`, by the weight `overrun` on what ends later."""
+    """A weight for each measure. The makespan is held to `cap`, by the weight `overrun` on what ends later."""
 
-    earliness: float
-    tardiness: float
-    overrun: float
-    cap: int
+    makespan: float = 0.0  # in the objective itself
+    earliness: float = 0.0
+    tardiness: float = 0.0
+    flow_time: float = 0.0
+    late_parts: float = 0.0
+    moves: float = 0.0
+    setup_time: float = 0.0
+    overrun: float = 0.0
+    cap: int = 0
     change: float = 0.0  # the price of each change to an old timetable
 
 
-def weighted_goal(shop: FloorShop, earliness: float, tardiness: float, overrun: float, cap: int) -> Goal:
-    """A change costs what it adds to the two costs."""
-    prices = shop.arrays.change_prices
-    change = earliness * prices[EARLINESS] + tardiness * prices[TARDINESS]
-    return Goal(float(earliness), float(tardiness), float(overrun), cap, float(change))
+def weighted_goal(shop: FloorShop, weighting: Array) -> Goal:
+    """From a weight for each axis. With a cap of 0, the last end's overrun is the makespan."""
+    weights = (weighting @ shop.arrays.axes.weights).astype(float).tolist()
+    return Goal(
+        **dict(zip(NAMES, weights, strict=True)),
+        overrun=weights[MAKESPAN],
+        cap=0 if weights[MAKESPAN] else shop.ticks.horizon,
+        change=float(weighting @ shop.arrays.change_prices),
+    )
 
 
-def tardiness_goal(shop: FloorShop) -> Goal:
-    return weighted_goal(shop, earliness=0, tardiness=1, overrun=0, cap=shop.ticks.horizon)
+def goal_of(shop: FloorShop, objective: Objective) -> Goal:
+    return weighted_goal(shop, np.eye(AXES)[objective.axis])
 
 
-def cost_goal(shop: FloorShop) -> Goal:
-    return weighted_goal(shop, earliness=1, tardiness=1, overrun=0, cap=shop.ticks.horizon)
+def usual_delay(shop: FloorShop, stretch_power: float = STRETCH_POWER) -> float:
+    """Of a part by one operation."""
+    return shop.mean_time * shop.stretch**stretch_power
 
 
-def makespan_goal(shop: FloorShop, cap: int) -> Goal:
-    return Goal(earliness=0.0, tardiness=0.0, overrun=1.0, cap=cap, change=float(shop.arrays.change_prices[MAKESPAN]))
+def usual_cost(shop: FloorShop, goal: Goal, stretch_power: float = STRETCH_POWER, done: float = 0) -> float:
+    """Of delaying one part by one operation. Temperatures are given in this unit, so they suit any shop.
+
+    In a chosen sum, one term may be far finer than the others. So the unit falls to that term's as a run is `done`.
+    """
+    delay = usual_delay(shop, stretch_power)
+    changes = usual_changes(shop.ticks.mean_costs, delay, shop.mean_setup).tolist()
+    terms = list(filter(None, map(mul, goal, changes)))
+    if not terms:
+        return goal.overrun * delay or 1.0
+    return sum(terms) if shop.arrays.axes.are_papers else sum(terms) ** (1 - done) * min(terms) ** done
 
 
-def usual_cost(shop: FloorShop, goal: Goal, stretch_power: float = STRETCH_POWER) -> float:
-    """Of delaying one part by one operation. Temperatures are given in this unit, so they suit any shop."""
-    parts = shop.arrays.parts
-    cost = goal.earliness * parts["earliness_cost"].mean() + goal.tardiness * parts["tardiness_cost"].mean()
-    return float(cost or goal.overrun) * shop.mean_time * shop.stretch**stretch_power
+@helper
+def has_further_costs(goal: Goal) -> bool:
+    """Of a part's completion, beyond the paper's."""
+    return goal.flow_time + goal.late_parts > 0
+
+
+@helper
+def has_link_costs(goal: Goal) -> bool:
+    """Of options, cells and setups."""
+    return goal.moves + goal.setup_time > 0
+
+
+@helper
+def further_cost(goal: Goal, part: Records, completion: int) -> float:
+    return goal.flow_time * flow_time_of(part, completion) + goal.late_parts * is_late(part, completion)
+
+
+@helper
+def lateness_cost(goal: Goal, part: Records, completion: int) -> float:
+    """What a part costs by being complete so late, the makespan aside. It never falls as the completion rises."""
+    cost = goal.tardiness * tardiness_of(part, completion)
+    return cost + further_cost(goal, part, completion) if has_further_costs(goal) else cost
 
 
 @helper
 def completion_cost(goal: Goal, part: Records, completion: int) -> float:
-    """What a part costs by being complete so late. It never falls as the completion rises."""
-    tardiness = part.tardiness_cost * max(0, completion - part.due)
-    return goal.tardiness * tardiness + goal.overrun * max(0, completion - goal.cap)
+    return lateness_cost(goal, part, completion) + goal.overrun * max(0, completion - goal.cap)
+
+
+@helper
+def true_cost(goal: Goal, measures: Measures) -> float:
+    """A cap counts only if the makespan has no weight of its own."""
+    cost = goal.makespan * measures.makespan if goal.makespan else goal.overrun * max(0, measures.makespan - goal.cap)
+    cost += goal.earliness * measures.earliness + goal.tardiness * measures.tardiness
+    cost += goal.flow_time * measures.flow_time + goal.late_parts * measures.late_parts
+    return cost + goal.moves * measures.moves + goal.setup_time * measures.setup_time

@@ -156,6 +156,23 @@ def departure(graph: Graph, node: Node) -> int:
 
 
 @helper
+def machine_gap(graph: Graph, node: Node) -> int:
+    """By how much working time it can be delayed before that delays the next on its machine."""
+    following = graph.nodes[node.next]
+    return following.worked_end - following.time - following.setup - node.worked_end
+
+
+@helper
+def route_gap(graph: Graph, node: Node) -> int:
+    """Likewise for the next on its route, which must be an operation."""
+    after = graph.nodes[node.after]
+    if node.calendar == after.calendar and after.lag == 0:
+        return after.worked_end - after.time - node.worked_end
+    start = start_at(graph.shop.calendars, after.calendar, after.worked_end - after.time)
+    return worked_by(graph.shop.calendars, node.calendar, start - after.lag) - node.worked_end
+
+
+@helper
 def earliest_end(graph: Graph, node: Node, arrives: int, worked_free: int, hold: int) -> tuple[int, int]:
     """In working time and in real time. The machine is free from the working time `worked_free`."""
     if node.calendar == NO_CALENDAR:
@@ -192,7 +209,7 @@ def time_backward(graph: Graph, node: Node, limit: int) -> None:
 @helper
 def hold_node_back(graph: Graph, node: Node, cap: int) -> None:
     """No part may end after its earliest end, or else after its due date and `cap`."""
-    time_backward(graph, node, max(node.end, min(cap, node.late_after)))
+    time_backward(graph, node, max(node.end, min(cap, graph.shop.latest_cap, node.late_after)))
     if node.early_before > 0:
         latest_end = end_at(graph.shop.calendars, node.calendar, node.worked_latest + node.time)
         node.early_by = max(0, node.early_before - latest_end)

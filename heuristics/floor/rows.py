@@ -1,9 +1,12 @@
 """The way from a timetable's row to a graph, and from a graph to a row of the front."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.floor.blocks.shifting import Blocks, new_blocks, shift_blocks
+from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import (
     Graph,
     earliest_end,
@@ -15,21 +18,12 @@ from cellsched.heuristics.floor.graph import (
 )
 from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.heuristics.floor.sequencing import places_in_sequence
-from cellsched.model.floor.arrays import (
-    CHANGES,
-    FIRST_VALUE,
-    LATE_PARTS,
-    MOVES,
-    NEVER,
-    NONE,
-    SHIFTED,
-    FloorShop,
-    has_options,
-)
+from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, NONE, SHIFTED, FloorShop, has_options
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.floor.front import TimetableFront, offer_timetable
 from cellsched.model.front import Store
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.model.objectives.compiled import before_any_part, with_part
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Index, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -60,7 +54,7 @@ def random_row(shop: FloorShop, rng: np.random.Generator) -> Array:
     row[shop.start_columns] = rng.permutation(shop.owner).argsort(kind="stable")
     shop.put_options(row, rng.integers(operations["first_option"], operations["stop_option"]))
     row[shop.cell_columns] = np.where(pins == NONE, rng.integers(shop.ticks.cell_count, size=len(pins)), pins)
-    row[shop.hold_columns] = rng.random(len(pins)) < RANDOMLY_HELD
+    row[shop.hold_columns] = shop.until_due(rng.random(len(pins)) < RANDOMLY_HELD)
     return row
 
 
@@ -71,7 +65,7 @@ def load(shop: FloorShop, graph: Graph, row: Array, keys: Array | None = None) -
     """
     nodes = graph.nodes[: shop.operation_count]
     nodes["option"] = shop.options_in(row)
-    nodes["hold"] = nodes["early_before"] * row[shop.hold_columns][shop.owner]
+    nodes["hold"] = np.where(nodes["after"] < len(nodes), 0, row[shop.hold_columns][shop.owner])
     graph.cells[:] = row[shop.cell_columns]
     graph.order[:] = np.argsort(row[shop.start_columns] if keys is None else keys, kind="stable")
     return link_and_time(graph)
@@ -84,16 +78,18 @@ def untimed_row(shop: FloorShop, graph: Graph) -> Array:
     row[shop.start_columns] = nodes["end"] - nodes["time"]
     shop.put_options(row, nodes["option"])
     row[shop.cell_columns] = graph.cells
-    row[shop.hold_columns][shop.owner[nodes["hold"] > 0]] = True
+    is_held = nodes["hold"] > 0
+    row[shop.hold_columns][shop.owner[is_held]] = nodes["hold"][is_held]
     return row
 
 
 @helper
-def _write_operations(graph: Graph, record: Record) -> None:
+def _write_operations(graph: Graph, record: Record) -> tuple[int, int]:
+    """Returns their moves and their setup time."""
     shop = graph.shop
     for machine in range(len(graph.order), len(graph.nodes)):
         record.worked_ends[machine] = graph.nodes[machine].worked_end
-    moves = shifted = 0
+    moves = setup_time = shifted = 0
     for index in graph.order:
         node = graph.nodes[index]
         operation = shop.operations[index]
@@ -109,10 +105,11 @@ def _write_operations(graph: Graph, record: Record) -> None:
         if has_options(shop):
             record.row[shop.columns.options + index] = node.option
         moves += shop.options[node.option].home != graph.cells[node.part]
+        setup_time += node.setup
         if operation.old_start != NONE and (operation.old_start != start or operation.old_option != node.option):
             shifted += 1
     record.row[SHIFTED] = shifted
-    record.row[MOVES] = moves
+    return moves, setup_time
 
 
 @helper
@@ -144,35 +141,32 @@ def _close_up_held_parts(graph: Graph, record: Record) -> None:
         record.row[index] = start_at(hours, node.calendar, worked_end - node.time)
 
 
-@kernel
-def write_and_offer(graph: Graph, record: Record, store: Store) -> bool:
-    """Offers the timetable in which an operation waits only to cut earliness, or to keep its old start."""
+@helper
+def write(graph: Graph, record: Record) -> None:
+    """The timetable in which an operation waits only for its hold, to cut earliness, or to keep its old start."""
     shop = graph.shop
     row = record.row
-    _write_operations(graph, record)
+    moves, setup_time = _write_operations(graph, record)
     _close_up_held_parts(graph, record)
-    makespan = -NEVER  # all work may be over before 0
-    earliness = tardiness = late_parts = 0
+    for index in range(len(shop.parts)):
+        moves += shop.fixed_moves[index, graph.cells[index]]
+    measures = before_any_part(moves, setup_time)
     for index in range(len(shop.parts)):
         part = shop.parts[index]
-        completion = part.ready
-        is_held = False
-        if part.stop > part.first:
-            completion = record.ends[last_operation(graph, index)]
-            is_held = graph.nodes[last_operation(graph, index)].hold > 0
+        is_open = part.stop > part.first
         row[shop.columns.cells + index] = graph.cells[index]
-        row[shop.columns.holds + index] = is_held
-        makespan = max(makespan, completion)
-        earliness += part.earliness_cost * max(0, part.due - completion)
-        tardiness += part.tardiness_cost * max(0, completion - part.due)
-        late_parts += completion > part.on_time_until
-        row[MOVES] += shop.fixed_moves[index, graph.cells[index]]
-    row[FIRST_VALUE + MAKESPAN] = makespan
-    row[FIRST_VALUE + EARLINESS] = earliness
-    row[FIRST_VALUE + TARDINESS] = tardiness
-    row[LATE_PARTS] = late_parts
+        row[shop.columns.holds + index] = graph.nodes[last_operation(graph, index)].hold if is_open else 0
+        completion: Index = record.ends[last_operation(graph, index)] if is_open else part.ready
+        measures = with_part(measures, part, completion)
+    for measure in range(len(measures)):
+        row[FIRST_VALUE + measure] = measures[measure]
     row[CHANGES] = count_changes(graph, graph.order) if shop.has_old_timetable else 0
-    return offer_timetable(store, row, shop.change_prices)
+
+
+@kernel
+def write_and_offer(graph: Graph, record: Record, store: Store) -> bool:
+    write(graph, record)
+    return offer_timetable(graph.shop, store, record.row)
 
 
 class Timer:
@@ -186,6 +180,7 @@ class Timer:
         operations = self.shop.arrays.operations
         old = operations[operations["old_option"] != NONE]
         self.old_makespan = int((old["old_start"] + self.shop.arrays.options["time"][old["old_option"]]).max(initial=0))
+        self.two_sided_goals = [goal_of(self.shop, own) for own in front.objectives if own.is_two_sided]
 
     def offer(self, cap: int) -> Array:
         """Offers the graph's timetable, with parts held back up to `cap`, and returns its row."""
@@ -193,6 +188,14 @@ class Timer:
         hold_back(self.graph, cap)
         write_and_offer(self.graph, self.record, self.front.store)
         return self.record.row.copy()
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        return new_blocks(self.graph)
+
+    def offer_shifted(self, goal: Goal) -> Array:
+        """Likewise with the holds that are cheapest for a goal."""
+        return self.offer(shift_blocks(self.graph, self.blocks, goal))
 
     def retime(self, row: Array, held: bool | None = False, is_in_sequence: bool = False) -> None:
         """Offers a row's orders, machines and cells with our own times. All parts are `held`, none, or the row's.
@@ -202,8 +205,10 @@ class Timer:
         own_cap = int(row[FIRST_VALUE + MAKESPAN]) if held is None else 0
         if held is not None:
             row = row.copy()
-            row[self.shop.hold_columns] = held
+            row[self.shop.hold_columns] = self.shop.until_due(held)
         keys = places_in_sequence(self.shop, row) if self.shop.has_sequence and not is_in_sequence else None
         makespan = load(self.shop, self.graph, row, keys)
         for cap in {max(makespan, own_cap), max(makespan, self.old_makespan)}:
             self.offer(cap)
+        for goal in self.two_sided_goals:
+            self.offer_shifted(goal)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context
-from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule
+from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
@@ -19,9 +19,18 @@ from cellsched.heuristics.floor.trade_offs import TradeOffs
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
 from cellsched.instances.ticks import Ticks
+from cellsched.model.bounds import flow_time_as_tardiness
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.model.objectives.objective import PAPERS, Objective, counts
+from cellsched.model.objectives.table import (
+    EARLINESS,
+    FLOW_TIME,
+    LATE_PARTS,
+    MAKESPAN,
+    SETUP_TIME,
+    TARDINESS,
+)
 from cellsched.model.runtime.budget import Budget
 
 EVALUATIONS_PER_SECOND = 2e6
@@ -35,7 +44,7 @@ class Search(Protocol):
     sequences: tuple[str, ...]  # those that it can keep
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         """Its time for this shop, in proportion to that of the others. 0 where it does not apply."""
 
     @classmethod
@@ -44,7 +53,7 @@ class Search(Protocol):
 
     def __init__(self, context: Context) -> None: ...
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """Works up to a share of the budget, or less in a small shop. It yields every few milliseconds."""
 
 
@@ -60,37 +69,38 @@ SEARCHES: tuple[type[Search], ...] = (
 )
 PRICING_SEARCHES = ReinsertionSearch, Annealer, ListAnnealer  # only these count the changes to an old timetable
 UNPRICED_TABU_SHARE = 0.3  # it can still find a leap that pays, as from Monday back to Friday
-Shares = dict[int, dict[type[Search], float]]  # by objective
+Shares = dict[Objective, dict[type[Search], float]]
 
 
 class FloorParameters(NamedTuple):
-    """A search for a front works on the makespan, then on tardiness, and then on the trade-offs."""
+    """A search for a front works on each objective alone, and then on the trade-offs."""
 
     dispatching_until: float = 0.1  # of the budget
     tardiness_batch: int = 2  # of the first rule for tardiness, in a shop with setups
+    on_time_rules: tuple[tuple[float, float], ...] = ((2, 1), (4, 0), (1, 0))  # as `on_time_rule` takes them
     makespan_batch: int = 1000
     makespan_share: float = 0.08  # of what is left
-    tardiness_share: float = 0.2
-    lone_tardiness_share: float = 0.6  # where no part pays for earliness, and so there is little to trade
-    makespan_rounds: int = 4  # of turns, so that each search goes on from what the others have found
+    cost_share: float = 0.2  # of all other objectives together
+    lone_cost_share: float = 0.6  # where no part pays for earliness, and so there is little to trade
+    rounds: int = 4  # of turns for the makespan or late parts, so that each search goes on from the others' best
 
 
-def shares_for(ticks: Ticks, objectives: tuple[int, ...], prices_changes: bool = False) -> Shares:
+def shares_for(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool = False) -> Shares:
     """The searches that apply, in the order of their turns. Earliness needs none, as any part can be held."""
 
-    def share_of(search: type[Search], objective: int) -> float:
+    def share_of(search: type[Search], objective: Objective) -> float:
         if floor_of(ticks).sequence not in search.sequences:
             return 0
         if not prices_changes:
             return search.share(ticks, objective)
         if search in PRICING_SEARCHES:  # they take the lead for the makespan as they do for tardiness
-            return search.share(ticks, TARDINESS)
+            return search.share(ticks, PAPERS[TARDINESS] if objective.is_only(MAKESPAN) else objective)
         return UNPRICED_TABU_SHARE * search.share(ticks, objective) if search is TabuSearch else 0
 
     return {
         objective: {search: share for search in SEARCHES if (share := share_of(search, objective))}
         for objective in objectives
-        if objective != EARLINESS
+        if not objective.is_only(EARLINESS)
     }
 
 
@@ -100,7 +110,7 @@ def floor_search(
     """Improves `front` until the budget is spent, and keeps about `room` timetables. A `brief` search only anneals."""
     if not front.shop.operation_count:
         return
-    shares: Shares = {objective: {Annealer: 1} for objective in front.objectives if objective != EARLINESS}
+    shares: Shares = {objective: {Annealer: 1} for objective in front.objectives if not objective.is_only(EARLINESS)}
     if not brief:
         shares = shares_for(front.shop.ticks, front.objectives, front.shop.prices_changes)
 
@@ -123,18 +133,20 @@ class FloorSearch:
         context = self.context
         objectives = context.front.objectives
         yield from self._dispatch()
-        context.timer.retime(context.front.best_row(TARDINESS), held=True if EARLINESS in objectives else None)
-        if objectives in ((MAKESPAN,), (TARDINESS,)):
-            while True:
-                yield from self._improve(objectives[0], 1)
-                context.spend(1)  # a timed run can outlast its plan
-                yield
+        can_wait = counts(objectives, EARLINESS)
+        context.timer.retime(context.front.best_row(objectives[-1]), held=True if can_wait else None)
+        while len(objectives) == 1 and self.shares:
+            yield from self._improve(objectives[0], 1)
+            context.spend(1)  # a timed run can outlast its plan
+            yield
         parameters = self.parameters
-        tardiness_share = parameters.tardiness_share if EARLINESS in objectives else parameters.lone_tardiness_share
-        for objective, share in ((MAKESPAN, parameters.makespan_share), (TARDINESS, tardiness_share)):
+        costs = [objective for objective in self.shares if not objective.is_only(MAKESPAN)]
+        cost_share = (parameters.cost_share if can_wait else parameters.lone_cost_share) / max(len(costs), 1)
+        for objective in self.shares:
             progress = context.budget.progress
+            share = cost_share if objective in costs else parameters.makespan_share
             yield from self._improve(objective, progress + share * (1 - progress))
-        reinserts = ReinsertionSearch in self.shares.get(TARDINESS, {})
+        reinserts = any(ReinsertionSearch in self.shares[objective] for objective in costs)
         trade_offs = TradeOffs(context, ReinsertionSearch(context) if reinserts else None)
         while True:
             yield from trade_offs.run()
@@ -158,22 +170,30 @@ class FloorSearch:
         has_setups = any(floor_of(ticks).setups)
         for_tardiness: list[tuple[Rule, int]] = []
         for_makespan: list[tuple[Rule, int]] = []
-        if TARDINESS in self.shares:
+        objectives = list(self.shares)
+        if any(counts(objectives, measure) for measure in (TARDINESS, LATE_PARTS)):
             for_tardiness = [(cost_rule(ticks, allowance), 1) for allowance in (2, 4, 8)]
             if has_setups:
                 for_tardiness.insert(0, (cost_rule(ticks, 2), self.parameters.tardiness_batch))
-        if MAKESPAN in self.shares:
+        if counts(objectives, FLOW_TIME):
+            least_work_rule = cost_rule(flow_time_as_tardiness(ticks)[0], 1)
+            for_tardiness[:0] = [(least_work_rule, batch) for batch in {1, 1 + has_setups}]
+        if counts(objectives, LATE_PARTS):
+            batch = self.parameters.tardiness_batch if has_setups else 1
+            for_tardiness[:0] = [(on_time_rule(ticks, *own), batch) for own in self.parameters.on_time_rules]
+        if counts(objectives, MAKESPAN):
             for_makespan = [(most_work_rule(weight), 1) for weight in (1, 3)]
-            if has_setups:
-                for_makespan.insert(0, (most_work_rule(1), self.parameters.makespan_batch))
+        if has_setups and (counts(objectives, MAKESPAN) or counts(objectives, SETUP_TIME)):
+            for_makespan.insert(0, (most_work_rule(1), self.parameters.makespan_batch))
         return for_tardiness[:1] + for_makespan + for_tardiness[1:]
 
-    def _improve(self, objective: int, until: float) -> Iterator[None]:
+    def _improve(self, objective: Objective, until: float) -> Iterator[None]:
         """The searches take turns, up to a share of the budget. What one leaves over goes round again."""
         context = self.context
         shares = self.shares.get(objective, {})
+        has_rounds = objective.is_only(MAKESPAN) or objective.is_only(LATE_PARTS)
         while shares and context.left(until) > 0:
-            turns = _turns(shares, self.parameters.makespan_rounds if objective == MAKESPAN else 1)
+            turns = _turns(shares, self.parameters.rounds if has_rounds else 1)
             for index, (search, share) in enumerate(turns):
                 progress = context.budget.progress
                 end = progress + (until - progress) * share / sum(own for _, own in turns[index:])

@@ -7,12 +7,16 @@ import numpy as np
 
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context, Range
-from cellsched.heuristics.floor.goal import Goal, cost_goal, weighted_goal
+from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weighted_goal
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
-from cellsched.heuristics.weightings import ranges
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.heuristics.weightings import random_weighting, ranges
+from cellsched.model.floor.arrays import FIRST_VALUE
+from cellsched.model.objectives.objective import counts
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array
+
+LEAST_WEIGHT = 1e-3
 
 
 class TradeOffParameters(NamedTuple):
@@ -42,57 +46,64 @@ class TradeOffs:
         if context.shop.prices_changes:
             self.parameters = PRICED_PARAMETERS
         self.reinsertion = reinsertion
+        objectives = context.front.objectives
+        self.span = next((objective for objective in objectives if objective.is_only(MAKESPAN)), None)
+        self.costs = tuple(objective for objective in objectives if objective is not self.span)
         self.annealer = ListAnnealer(context) if context.shop.has_sequence else Annealer(context)
 
     def run(self) -> Iterator[None]:
-        if self.reinsertion and EARLINESS not in self.context.front.objectives:
+        if self.reinsertion and not counts(self.costs, EARLINESS):
             return self._reinsert(self.reinsertion)
         return self._anneal()
 
     def _reinsert(self, search: ReinsertionSearch) -> Iterator[None]:
         parameters = self.parameters
-        goal = self._draw_goal(parameters.reinsertion_overrun_price)
+        goal, row = self._draw_start(self._draw_weighting(), parameters.reinsertion_overrun_price)
         evaluations = min(self.context.budget.planned / parameters.reinsertion_runs, search.most_evaluations)
-        yield from search.run(self._best_row_for(goal), goal, parameters.reinsertion_temperatures, np.inf, evaluations)
+        yield from search.run(row, lambda: goal, parameters.reinsertion_temperatures, np.inf, evaluations)
 
     def _anneal(self) -> Iterator[None]:
         context = self.context
         parameters = self.parameters
         annealer = self.annealer
-        goal = self._draw_goal(parameters.overrun_price)
-        if goal.tardiness and context.rng.random() < parameters.cheapest_share:
-            goal = cost_goal(context.shop)
+        is_papers = context.shop.arrays.axes.are_papers and counts(self.costs, TARDINESS)
+        if is_papers and context.rng.random() < parameters.cheapest_share:
+            goal, row = self._draw_start(np.array([0.0, 1.0, 1.0]), None)
+        else:
+            goal, row = self._draw_start(self._draw_weighting(), parameters.overrun_price)
         moves = min(context.budget.planned / parameters.runs, parameters.most_moves * context.shop.operation_count**2)
         temperature = annealer.bearable(context.draw(parameters.temperature), moves, parameters.moves_to_mend)
-        yield from annealer.run(self._best_row_for(goal), goal, temperature, moves)
+        yield from annealer.run(row, goal, temperature, moves)
         latest = max(self._latest_useful_cap(), annealer.makespan)
         for cap in context.rng.uniform(annealer.makespan, latest, parameters.other_caps):
             annealer.timer.offer(int(cap))
 
     def _latest_useful_cap(self) -> int:
-        return max(self.context.front.points[:, MAKESPAN].max(), self.context.shop.arrays.parts["due"].max())
+        return max(
+            self.context.front.rows[:, FIRST_VALUE + MAKESPAN].max(), self.context.shop.arrays.parts["due"].max()
+        )
 
-    def _draw_goal(self, overrun_price: Range) -> Goal:
-        """Each cost is scaled by its range over the front. Tight caps come up more often than loose ones."""
+    def _draw_weighting(self) -> Array:
+        """Each cost is scaled by its range over the front."""
+        weighting = random_weighting(self.costs, self.context.rng, self.parameters.evenness)
+        weighting[[objective.axis for objective in self.costs]] += LEAST_WEIGHT
+        return weighting / ranges(self.context.front.points)
+
+    def _draw_start(self, weighting: Array, overrun_price: Range | None) -> tuple[Goal, Array]:
+        """A goal, and the best row for it. A makespan beyond the cap is priced as three operations that end so late."""
         context = self.context
         front = context.front
-        parts = context.shop.arrays.parts
-        share = context.rng.beta(self.parameters.evenness, self.parameters.evenness)
-        scales = front.store.focus / ranges(front.points)
-        earliness = (share + 1e-3) * scales[EARLINESS]
-        tardiness = (1 - share + 1e-3) * scales[TARDINESS]
-        mean_cost = earliness * parts["earliness_cost"].mean() + tardiness * parts["tardiness_cost"].mean()
-        overrun = context.draw(overrun_price) * mean_cost
-        least = context.best(MAKESPAN)
-        looseness = max(0, 1.1 * context.rng.random() - 0.1) ** 2
-        cap = int(least + (self._latest_useful_cap() - least) * looseness)
-        if MAKESPAN not in front.objectives:
-            cap = context.shop.ticks.horizon
-        return weighted_goal(context.shop, earliness, tardiness, overrun, cap)
-
-    def _best_row_for(self, goal: Goal) -> Array:
-        """A makespan beyond the cap is priced as three operations that end so late."""
-        points = self.context.front.points
-        costs = goal.earliness * points[:, EARLINESS] + goal.tardiness * points[:, TARDINESS]
-        costs += 3 * goal.overrun * np.maximum(points[:, MAKESPAN] - goal.cap, 0)
-        return self.context.front.rows[np.argmin(costs)].copy()
+        goal = weighted_goal(context.shop, weighting)
+        costs = front.points @ weighting
+        if self.span is None or overrun_price is None:
+            row = front.rows[costs.argmin()].copy()
+            return context.capped(goal, row), row
+        least = context.measure_of_best(self.span, MAKESPAN)
+        looseness = max(0, 1.1 * context.rng.random() - 0.1) ** 2  # tight caps come up more often than loose ones
+        goal = goal._replace(
+            overrun=context.draw(overrun_price) * usual_cost(context.shop, goal) / usual_delay(context.shop),
+            cap=int(least + (self._latest_useful_cap() - least) * looseness),
+        )
+        makespans = front.points[:, self.span.axis] / self.span.weights[MAKESPAN]
+        row = front.rows[np.argmin(costs + 3 * goal.overrun * np.maximum(makespans - goal.cap, 0))].copy()
+        return context.capped(goal._replace(makespan=0.0), row), row

@@ -4,11 +4,14 @@ from functools import cache
 
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.annealing.tidying import Tidier
+from cellsched.heuristics.floor.context import tiny_context
+from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.search import shares_for
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.timetable import floor_of
+from cellsched.model.objectives.objective import Objective
 
 
 @cache
@@ -18,7 +21,14 @@ def load_annealer() -> None:
     Tidier.warm_up()
 
 
-def load_other_searches(ticks: Ticks, objectives: tuple[int, ...], prices_changes: bool) -> None:
+@cache
+def load_blocks() -> None:
+    """With the annealer, which uses it."""
+    load_annealer()
+    tiny_context().timer.offer_shifted(Goal())
+
+
+def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool) -> None:
     if not prices_changes and OneOrderSearch.applies(ticks):
         OneOrderSearch.warm_up(ticks, objectives)
     searches = {search for own in shares_for(ticks, objectives, prices_changes).values() for search in own}

@@ -36,8 +36,8 @@ def score(scorer: Scorer, row: Array) -> float:
     if scorer.left[0] <= 0:
         return np.inf
     scorer.left[0] -= 1
-    makespan, earliness, tardiness = objectives(scorer.workspace, row)
-    offer(scorer.store, row, makespan, earliness, tardiness)
-    focus = scorer.store.focus
-    scorer.point[0], scorer.point[1], scorer.point[2] = makespan * focus[0], earliness * focus[1], tardiness * focus[2]
+    point = objectives(scorer.workspace, row)
+    offer(scorer.store, row, *point)
+    for axis in range(3):
+        scorer.point[axis] = point[axis] * scorer.store.focus[axis]
     return zeta(scorer, scorer.point)

@@ -13,9 +13,10 @@ from cellsched.heuristics.pareto.packing import packed_rows
 from cellsched.heuristics.pareto.script import FREE_TIMES
 from cellsched.heuristics.pareto.walk import new_walk, sweep
 from cellsched.heuristics.thread_budget import ThreadBudget
-from cellsched.heuristics.weightings import random_weighting, ranges
+from cellsched.heuristics.weightings import random_weighting, ranges, usual_changes
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Front
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.arrays import points_of
 from cellsched.model.priority.plan import CELL_MASK
 from cellsched.model.runtime.buffers import Array
@@ -56,9 +57,7 @@ class Annealer:
         self.size, self.single = len(ticks.routes), len(front.objectives) == 1
         self.evaluations_per_call = max(4 * LANES, STEPS_PER_CALL // (ticks.step_count + 200))
         arrays = front.arrays
-        self.typical_change = arrays.time.mean() * np.array(
-            [1, arrays.earliness_cost.mean(), arrays.tardiness_cost.mean()]
-        )
+        self.typical_change = arrays.axes.weights @ usual_changes(ticks.mean_costs, arrays.time.mean(), mean_setup=0)
 
     def steps(self) -> Iterator[None]:
         """Works for ever, and yields every few milliseconds.
@@ -86,7 +85,7 @@ class Annealer:
                 yield
         yield from self._anneal(np.ones(3), FIRST_HEAT, SINGLE_FIRST_SHARE if single else FIRST_SHARE)
         for objective in () if single else self.front.objectives:
-            yield from self._anneal(np.eye(3)[objective] + 0.01, REHEATS[1], CORNER_SHARE)
+            yield from self._anneal(np.eye(3)[objective.axis] + 0.01, REHEATS[1], CORNER_SHARE)
 
     def _improve(self, evaluations: float) -> Iterator[None]:
         objectives, budget, stop = self.front.objectives, self.budget, self.budget.used + evaluations
@@ -94,9 +93,9 @@ class Annealer:
             before, heat = budget.used, self._draw(SINGLE_REHEATS if self.single else REHEATS)
             weighting = random_weighting(objectives, self.rng, EVENNESS)
             if self.single:
-                best = self.front.points[0, objectives[0]]
+                best = self.front.best(objectives[0])
                 yield from self._anneal(weighting, heat, SINGLE_RUN_SHARE)
-                if self.front.points[0, objectives[0]] == best:
+                if self.front.best(objectives[0]) == best:
                     yield from self._kick(weighting)
             else:
                 yield from self._anneal(weighting, heat, RUN_SHARE)
@@ -111,18 +110,19 @@ class Annealer:
 
         Once the parts have settled around an order of the cells, heat alone seldom changes that order.
         """
-        front, last, objective = self.front, self.walk.plan.row, self.front.objectives[0]
+        front, last, axis = self.front, self.walk.plan.row, self.front.objectives[0].axis
         if len(front.arrays.lag) == 1 or self.budget.planned < KICKS_FROM * self.size**2:
             return
         for _ in range(KICKS):
-            is_near = points_of(front.arrays, last[None])[0, objective] <= NEARLY_BEST * front.points[0, objective]
+            is_near = points_of(front.arrays, last[None])[0, axis] <= NEARLY_BEST * front.points[0, axis]
             start = with_cell_moved(last if is_near else front.rows[0], self.rng)
             yield from self._anneal(weighting, self._draw(KICK_REHEATS), KICK_SHARE, start)
 
     def _anneal(self, weighting: Array, heat: float, share: float, row: Array | None = None) -> Iterator[None]:
         walk, front, budget = self.walk, self.front, self.budget
         walk.weights[:3] = weighting * front.store.focus / ranges(front.points)
-        walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * walk.weights[0] / len(walk.plan.script.head_free)
+        makespan_weight = walk.weights[:3] @ front.arrays.axes.weights[:, MAKESPAN]
+        walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * makespan_weight / len(walk.plan.script.head_free)
         walk.plan.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()] if row is None else row
         temperature = 0.1 * float(walk.weights[:3] @ self.typical_change) + 1e-12
         longest = (LONGEST_SINGLE_RUN if self.single else LONGEST_RUN) * self.size**3

@@ -12,18 +12,7 @@ from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.buffers import Array, copy, fill, isolated
 from cellsched.model.runtime.jit import helper, kernel
-from cellsched.model.runtime.lanes import (
-    EVERY_LANE,
-    LANES,
-    larger,
-    like,
-    load,
-    new_table,
-    only,
-    plus,
-    save,
-    smaller,
-)
+from cellsched.model.runtime.lanes import EVERY_LANE, LANES, larger, like, load, new_table, only, plus, save, smaller
 
 LARGEST_TABLE = 500_000  # parts x machines
 CURRENT, BEST, LEFT = range(3)
@@ -44,19 +33,19 @@ class Line(NamedTuple):
     state: Array  # the makespans of CURRENT and BEST, and the evaluations LEFT
 
 
-def _times(arrays: ShopArrays) -> Array | None:
+def plain_times(arrays: ShopArrays) -> Array | None:
     """The matrix of times, if all parts have one route without repeats, and no release, lag or pin matters."""
     lengths = np.diff(arrays.first_step)
     if (lengths != lengths[0]).any() or len(arrays.time) > LARGEST_TABLE or len(lengths) < 3:
         return None
     routes = arrays.machine.reshape(len(lengths), -1)
-    plain = len(arrays.lag) == 1 and not arrays.release.any() and len(set(routes[0])) == routes.shape[1]
+    plain = len(arrays.lag) == 1 and not arrays.terms["release"].any() and len(set(routes[0])) == routes.shape[1]
     return arrays.time.reshape(routes.shape) if plain and (routes == routes[0]).all() else None
 
 
 def line_for(arrays: ShopArrays, rng: np.random.Generator) -> Line | None:
     """None unless the shop is a plain flow shop whose makespans fit 32 bits."""
-    if (time := _times(arrays)) is None:
+    if (time := plain_times(arrays)) is None:
         return None
     parts, machines = time.shape
     longest = min(int(time.sum()), int(time.max(axis=1).sum() + time.max(axis=0).sum()))

@@ -15,7 +15,8 @@ from cellsched.instances.generator import generate
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Front, spread_sample
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.objective import Objective, are_only
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.runtime.budget import Budget
 
@@ -26,7 +27,7 @@ def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator,
     """Improves `front` until the budget is spent. It keeps about `room` plans."""
 
     def strategy(own: Front, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
-        if own.objectives == (MAKESPAN,) and (line := line_for(own.arrays, own_rng)):
+        if are_only(own.objectives, MAKESPAN) and (line := line_for(own.arrays, own_rng)):
             return iterated_greedy(own, line, own_budget)
         return Annealer(own, ticks, own_budget, own_rng).steps()
 
@@ -48,10 +49,10 @@ def warm_up_annealer() -> None:
     pareto(front, ticks, Budget(evaluations=5000), rng, 1, 100)
 
 
-def warm_up(ticks: Ticks, objectives: tuple[int, ...]) -> None:
+def warm_up(ticks: Ticks, objectives: tuple[Objective, ...]) -> None:
     """Compiles or loads the kernels with which `pareto` searches this shop."""
     _, _, rng = tiny_search()
-    if ticks.cell_count == 1 and objectives == (MAKESPAN,) and (line := line_for(shop_arrays(ticks), rng)):
+    if ticks.cell_count == 1 and are_only(objectives, MAKESPAN) and (line := line_for(shop_arrays(ticks), rng)):
         insert_last(line, line.orders[0, :1])  # a flow shop's kernels depend on the width of its lanes
         iterate(line, 0.0, 1)
     else:

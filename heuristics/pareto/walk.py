@@ -5,15 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.pareto.neighbourhoods import CurrentPlan, machine_bits, write_cell_moves, write_part_moves
-from cellsched.heuristics.pareto.script import (
-    COUNT,
-    FREE_TIMES,
-    HEAD,
-    apply_lane,
-    evaluate_script,
-    new_script,
-    seek,
-)
+from cellsched.heuristics.pareto.script import COUNT, FREE_TIMES, HEAD, apply_lane, evaluate_script, new_script, seek
 from cellsched.heuristics.random_numbers import below, new_state
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Store, insert, is_covered
@@ -32,14 +24,14 @@ STEERING = 0.04  # how much one scan may change the temperature
 
 class Walk(NamedTuple):
     plan: CurrentPlan
-    weights: Array  # of the three objectives and FREE_TIMES
-    slack: Array  # for each objective, in ticks
+    weights: Array  # of the axes and FREE_TIMES
+    slack: Array  # for each axis, in ticks
     noise: Array  # Gumbel draws: the least of value - temperature x noise is a draw from Boltzmann's distribution
     spare: Array
 
 
 def new_walk(arrays: ShopArrays, ticks: Ticks, rng: np.random.Generator) -> Walk:
-    row = isolated(np.zeros(len(arrays.due), np.int32))
+    row = isolated(np.zeros(len(arrays.terms), np.int32))
     plan = CurrentPlan(
         arrays, new_script(arrays, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(arrays)
     )

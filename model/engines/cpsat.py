@@ -8,15 +8,18 @@ from typing import Any
 import ortools
 from ortools.sat.python import cp_model
 
-from cellsched.instances.instance import ticks_of
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Ticks
-from cellsched.model.bounds import part_visits
+from cellsched.model.bounds import earliest_completions, part_visits
+from cellsched.model.engines.cpsat_terms import Terms
 from cellsched.model.engines.floor_cpsat import FloorFormulation
 from cellsched.model.engines.floor_problem import FloorProblem
-from cellsched.model.engines.solvers import Finding, Task, TimetableTask
-from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.engines.solvers import NO_SOLUTION, Finding, Task, TimetableTask, ValueTask
+from cellsched.model.objectives.aim import Aim
+from cellsched.model.objectives.objective import PAPERS
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import Row, cell_of, entry, part_of
-from cellsched.model.priority.timing import end_times, point_of
+from cellsched.model.priority.timing import end_times
 
 OLDEST_ORTOOLS = (9, 11)
 
@@ -36,6 +39,7 @@ class Formulation:
             [model.new_int_var(visit.head, latest - visit.tail - visit.time, "") for visit in part_visits(ticks, part)]
             for part in ticks.parts
         ]
+        self.setup_times: list[tuple[int, Any]] = []
         self.before: dict[tuple[int, int], Any] = {}
         self.steps_on: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for part, route in enumerate(ticks.routes):
@@ -47,6 +51,10 @@ class Formulation:
 
     def end(self, part: int, index: int = -1) -> Any:
         return self.start[part][index] + self.ticks.routes[part][index].time
+
+    def moves(self) -> Any:
+        cells = zip(self.ticks.moves_in, self.in_cell, strict=True)
+        return sum(moves[cell] * chosen for moves, choices in cells for cell, chosen in choices.items())
 
     def cells_keep_together(self) -> None:
         """first[c] <= rank[i] < stop[c] for the cell c of part i, and these stretches do not overlap."""
@@ -119,42 +127,26 @@ class Formulation:
         return [entry(part, cells[part]) for part in order]
 
 
-def _goal(formulation: Formulation | FloorFormulation, objective: int) -> Any:
-    ticks, model = formulation.ticks, formulation.model
-    if objective == MAKESPAN:
-        makespan = model.new_int_var(0, formulation.latest, "")
-        model.add_max_equality(makespan, [formulation.end(part) for part in ticks.parts])
-        return makespan
-    sign, costs = (-1, ticks.earliness_cost) if objective == EARLINESS else (1, ticks.tardiness_cost)
-    excesses = {}
-    for part in filter(costs.__getitem__, ticks.parts):
-        excess = model.new_int_var(0, formulation.latest + abs(ticks.due[part]), "")
-        model.add_max_equality(excess, [0, sign * (formulation.end(part) - ticks.due[part])])
-        excesses[part] = excess
-    if objective == EARLINESS and isinstance(formulation, FloorFormulation):
-        # Left alone, the solver starts all as early as it can, and then delays it by one tick for each solution.
-        model.add_decision_strategy(list(excesses.values()), cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
-    return sum(costs[part] * excess for part, excess in excesses.items())
-
-
-def _formulation(task: Task) -> tuple[Any, int | None]:
-    """Also the value of the task's start."""
-    ticks = ticks_of(task.instance)
+def _formulation(instance: Instance, aim: Aim) -> Any:
+    ticks = ticks_of(instance)
     if ticks.floor:
-        problem = FloorProblem(task.instance, task.objective, task.start)
-        return FloorFormulation(problem), problem.known
-    known = point_of(ticks, task.start)[task.objective] if task.start else None
-    latest = known if task.objective == MAKESPAN and known is not None else ticks.horizon
-    return Formulation(ticks, task.objective == EARLINESS, latest), known
+        return FloorFormulation(FloorProblem(instance, aim))
+    return Formulation(ticks, aim.counts(EARLINESS), max(aim.latest_completions(ticks, earliest_completions(ticks))))
 
 
 def optimise(task: Task, report: Callable[[Finding], None]) -> None:
-    (formulation, known), ticks = _formulation(task), ticks_of(task.instance)
-    goal = _goal(formulation, task.objective)
-    formulation.model.add_linear_constraint(
-        goal, task.bound, max(ticks.largest_cost, ticks.horizon) if known is None else known
-    )
-    formulation.model.minimize(goal)
+    aim = task.aim
+    formulation = _formulation(task.instance, aim)
+    model = formulation.model
+    terms = Terms(formulation)
+    model.minimize(goal := terms.of(task.objective))
+    for objective, most in aim.ceilings:
+        model.add(terms.of(objective) <= most)
+    if task.bound is not None:
+        model.add(goal >= task.bound)
+    if terms.early_by and isinstance(formulation, FloorFormulation) and not task.objective.is_two_sided:
+        # Left alone, the solver starts all as early as it can, and then delays it by one tick for each solution.
+        model.add_decision_strategy(terms.early_by, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
     if task.start:
         formulation.hint(task.start)
 
@@ -176,16 +168,19 @@ def optimise(task: Task, report: Callable[[Finding], None]) -> None:
     solver.parameters.random_seed = task.seed % 2**31
     solver.best_bound_callback = report_bound
     status = solver.solve(formulation.model, Reporter())
-    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
-        raise RuntimeError(f"CP-SAT ended as {solver.status_name(status)}, though every shop has a plan")
-    if status != cp_model.UNKNOWN:
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError("CP-SAT refused the model")
+    if status == cp_model.INFEASIBLE:
+        task.check_may_be_infeasible("CP-SAT")
+        report(Finding(bound=NO_SOLUTION))
+    elif status != cp_model.UNKNOWN:
         report_bound(solver.best_objective_bound)
-    report(Finding(nodes=max(1, solver.num_conflicts), finished=status == cp_model.OPTIMAL))
+    report(Finding(nodes=max(1, solver.num_conflicts), finished=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)))
 
 
 def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
     """With the orders fixed, the least sum of the ends gives each its earliest."""
-    problem = FloorProblem(task.instance, MAKESPAN, None)
+    problem = FloorProblem(task.instance, Aim(PAPERS[MAKESPAN]))
     for timetable in task.timetables:
         formulation = FloorFormulation(problem)
         formulation.fix_orders(timetable)
@@ -195,6 +190,18 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
         ends = None
         if solver.solve(formulation.model) == cp_model.OPTIMAL:
             ends = problem.by_part({own: solver.value(end) for own, end in formulation.ends.items()}.__getitem__)
-        for own, start in formulation.start.items():
-            formulation.model.add(start == timetable.starts[own.part][own.step])
+        formulation.fix_starts(timetable)
         report((ends, solver.solve(formulation.model) == cp_model.OPTIMAL))
+
+
+def value_solutions(task: ValueTask, report: Callable[[list[int] | None], None]) -> None:
+    """Of timetables."""
+    problem = FloorProblem(task.instance, Aim(PAPERS[MAKESPAN]))
+    for timetable in task.forms:
+        formulation = FloorFormulation(problem)
+        formulation.fix_orders(timetable)
+        formulation.fix_starts(timetable)
+        values = list(map(Terms(formulation).of, task.objectives))
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        report(list(map(solver.value, values)) if solver.solve(formulation.model) == cp_model.OPTIMAL else None)

@@ -10,6 +10,7 @@ from cellsched.instances.ticks import FREE, Step
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.floor.timetable import TickTimetable
+from cellsched.model.objectives.table import EARLINESS
 
 
 class FloorFormulation:
@@ -23,6 +24,7 @@ class FloorFormulation:
         self.on = {(own, option): model.new_bool_var("") for own in operations for option in own.options}
         self.worked: dict[tuple[FreeOperation, Step], Any] = {}  # the start, on the machine's own clock
         self.follows: dict[Any, Any] = {}  # by two candidates of a machine with setups. None stands for its start
+        self.setup_times: list[tuple[int, Any]] = []  # each that can occur, with the literal that says it does
         self.one_cell_and_one_option()
         self.route_order()
         self.durations()
@@ -33,6 +35,22 @@ class FloorFormulation:
     def end(self, part: int) -> Any:
         route = self.problem.routes[part]
         return self.ends[route[-1]] if route else self.problem.state.ready[part]
+
+    def moves(self) -> Any:
+        """All steps, less those whose machine is in their part's cell."""
+        ticks, at_home = self.ticks, list[Any]()
+        for part, fixed in enumerate(self.problem.floor.fixed):
+            at_home += [
+                chosen
+                for step in ticks.routes[part][: len(fixed)]
+                for cell, chosen in self.in_cell[part].items()
+                if cell == step.home
+            ]
+        for (operation, option), chosen in self.on.items():
+            if option.home in self.in_cell[operation.part]:
+                at_home.append(both := self.model.new_bool_var(""))
+                self.model.add_min_equality(both, [chosen, self.in_cell[operation.part][option.home]])
+        return ticks.step_count - sum(at_home)
 
     def one_cell_and_one_option(self) -> None:
         for choices in self.in_cell:
@@ -54,28 +72,36 @@ class FloorFormulation:
                 clock = self.ends[operation]
 
     def durations(self) -> None:
-        """end = start + time, on the machine's own clock"""
+        """end = start + time, on the machine's own clock
+
+        Starts may lie between ticks, so an operation can end an instant after a stop. Where that may pay, the model
+        lets it end with the stop, or its bound would hold for whole ticks only.
+        """
         model = self.model
+        aim = self.problem.aim
+        lead = int(aim.objective.is_two_sided or (aim.counts(EARLINESS) and bool(aim.limits)))
         for (operation, option), chosen in self.on.items():
             start, end, hours = self.start[operation], self.ends[operation], self.problem.floor.hours[option.machine]
             if hours and option.time:
                 worked = self.worked[operation, option] = model.new_int_var(
                     0, hours.worked_by(operation.latest_end), ""
                 )
-                self._same_instant(hours, operation, start, worked, chosen)
-                self._same_instant(hours, operation, end - 1, worked + option.time - 1, chosen)
+                self._same_instant(hours, operation, start, worked, chosen, lead=0)
+                self._same_instant(hours, operation, end - 1, worked + option.time - 1, chosen, lead)
             else:
                 self.worked[operation, option] = start
                 model.add(end == start + option.time).only_enforce_if(chosen)
         for operation in self.problem.operations:
             model.add(self.ends[operation] >= self.start[operation] + min(option.time for option in operation.options))
 
-    def _same_instant(self, hours: WorkingHours, operation: FreeOperation, time: Any, worked: Any, chosen: Any) -> None:
-        """If chosen, `time` lies in a working span, and `worked` is what the machine's clock shows then."""
+    def _same_instant(
+        self, hours: WorkingHours, operation: FreeOperation, time: Any, worked: Any, chosen: Any, lead: int
+    ) -> None:
+        """If chosen, `time` lies in a working span or `lead` before one, and the machine's clock shows `worked`."""
         model, spans = self.model, []
-        for begin, end in hours.spans(operation.head, operation.latest_end):
+        for begin, end in hours.spans(operation.head, operation.latest_end + lead):
             spans.append(within := model.new_bool_var(""))
-            model.add_linear_constraint(time, begin, end - 1).only_enforce_if(within)
+            model.add_linear_constraint(time, begin - lead, end - 1).only_enforce_if(within)
             model.add(worked == time - begin + hours.worked_by(begin)).only_enforce_if(within)
         model.add_exactly_one([*spans, ~chosen])
 
@@ -98,13 +124,16 @@ class FloorFormulation:
         for node, own in nodes:
             first = self.follows[None, own] = model.new_bool_var("")
             arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.on[own])]
-            model.add(self.worked[own] >= free + problem.setup(machine, None, own[0])).only_enforce_if(first)
+            setup = problem.setup(machine, None, own[0])
+            self.setup_times.append((setup, first))
+            model.add(self.worked[own] >= free + setup).only_enforce_if(first)
             model.add_implication(arcs[0][2], ~self.on[own])
         for (a, before), (b, after) in permutations(nodes, 2):
             self.follows[before, after] = model.new_bool_var("")
             arcs.append((a, b, self.follows[before, after]))
-            gap = before[1].time + problem.setup(machine, before[0], after[0])
-            model.add(self.worked[after] >= self.worked[before] + gap).only_enforce_if(arcs[-1][2])
+            setup = problem.setup(machine, before[0], after[0])
+            self.setup_times.append((setup, arcs[-1][2]))
+            model.add(self.worked[after] >= self.worked[before] + before[1].time + setup).only_enforce_if(arcs[-1][2])
         model.add_circuit(arcs)
 
     def one_order(self) -> None:
@@ -133,6 +162,10 @@ class FloorFormulation:
             for a, b in pairwise(queue):
                 model.add(self.worked[a] < self.worked[b])
             model.add_bool_and(self.follows[pair] for pair in pairwise([None, *queue]) if pair in self.follows)
+
+    def fix_starts(self, timetable: TickTimetable) -> None:
+        for operation, start in self.start.items():
+            self.model.add(start == timetable.starts[operation.part][operation.step])
 
     def hint(self, timetable: TickTimetable) -> None:
         for choices, own in zip(self.in_cell, timetable.cells, strict=True):

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import GROUPS, Step
-from cellsched.model.floor.bounds import latest_completions
-from cellsched.model.floor.rules import after_fixed_work, check
+from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.floor.windows import PartsAlone
-from cellsched.model.objectives import objectives_from
+from cellsched.model.objectives.aim import Aim
 
 PART, FAMILY = "part", "family"
 
@@ -26,16 +25,16 @@ class FreeOperation(NamedTuple):
 
 
 class FloorProblem:
-    """With a known timetable, the windows are narrowed to where one as good can have its operations."""
+    """The windows are narrowed to where an optimal timetable can have its operations."""
 
-    def __init__(self, instance: Instance, objective: int, start: TickTimetable | None) -> None:
+    def __init__(self, instance: Instance, aim: Aim) -> None:
         self.instance = instance
         self.ticks = ticks = ticks_of(instance)
         self.floor, self.state = floor_of(ticks), after_fixed_work(ticks)
-        self.known = objectives_from(ticks, check(instance, start).completions)[objective] if start else None
+        self.aim = aim
         alone = PartsAlone(ticks, self.state)
         self.earliest = alone.completions
-        self.latest = latest_completions(ticks, self.earliest, objective, self.known)
+        self.latest = aim.latest_completions(ticks, self.earliest)
         self.routes = [
             [
                 FreeOperation(part, step, self.floor.options[part][step], head, tail, self.latest[part] - tail)

@@ -5,12 +5,14 @@ they are rounded, always to the side that lowers the objective. A bound on the c
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.instances.ticks import Ticks
-from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN
 
 
 class Precision(NamedTuple):
@@ -31,21 +33,29 @@ class Scaled(NamedTuple):
     def true_value(self, value: int) -> int:
         return self.offset + self.factor * value
 
-    def own_bound(self, bound: int) -> int:
+    def own_bound(self, bound: int | None) -> int | None:
         """A bound on the shop as a bound on the copy."""
-        return max(0, divided(bound - self.offset, self.factor, up=True)) if self.lossless else 0
+        return divided(bound - self.offset, self.factor, up=True) if self.lossless and bound is not None else None
 
 
 def divided(number: int, divisor: int, up: bool = False) -> int:
     return -(-number // divisor) if up else number // divisor
 
 
-def scaled_for(instance: Instance, objective: int, precision: Precision) -> Scaled:
-    ticks, early = ticks_of(instance), objective == EARLINESS
-    if ticks.floor:  # rounding could take a setup or a shift's edge to the wrong side, so large ones are refused
-        return Scaled(instance, 1, 0, 1, 0, True)
+def can_be_scaled(instance: Instance, objectives: Sequence[Objective]) -> bool:
+    """Rounding has one safe side only for one of the paper's objectives, and none for a setup or a shift's edge."""
+    is_papers = len(objectives) == 1 and objectives[0].weights in [own.weights for own in PAPERS]
+    return is_papers and instance.timing != "floor"
+
+
+def as_it_is(instance: Instance) -> Scaled:
+    return Scaled(instance, time_factor=1, origin=0, factor=1, offset=0, lossless=True)
+
+
+def scaled_for(instance: Instance, measure: int, precision: Precision) -> Scaled:
+    ticks, early = ticks_of(instance), measure == EARLINESS
     origin, horizon = min(ticks.release), _horizon(ticks)
-    costs = [0] * len(ticks.due) if objective == MAKESPAN else ticks.earliness_cost if early else ticks.tardiness_cost
+    costs = [0] * len(ticks.due) if measure == MAKESPAN else ticks.earliness_cost if early else ticks.tardiness_cost
     # The part of a cost that lies outside all completion times is the same in every plan.
     dues = [min(max(due, origin), horizon) if cost else origin for due, cost in zip(ticks.due, costs, strict=True)]
     outside = [max(0, old - new if early else new - old) for old, new in zip(ticks.due, dues, strict=True)]
@@ -75,7 +85,7 @@ def scaled_for(instance: Instance, objective: int, precision: Precision) -> Scal
     )
     copy = replace(copy, horizon=_horizon(copy), largest_cost=sum(own_costs) * max(_horizon(copy), *copy.due))
     lossless = time_factor == common_time and cost_factor == common_cost
-    factor, offset = (time_factor, origin) if objective == MAKESPAN else (time_factor * cost_factor, offset)
+    factor, offset = (time_factor, origin) if measure == MAKESPAN else (time_factor * cost_factor, offset)
     return Scaled(with_ticks(instance, copy), time_factor, origin, factor, offset, lossless)
 
 

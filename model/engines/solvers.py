@@ -3,21 +3,26 @@
 import importlib.util
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import FREE, Ticks
-from cellsched.model.engines.scaling import Precision, scaled_for
+from cellsched.model.engines.scaling import Precision, as_it_is, can_be_scaled, scaled_for
+from cellsched.model.floor.rules import check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.objectives.aim import Aim, Limit
+from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.priority.plan import Row
+from cellsched.model.priority.timing import outcome_of
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 
 MILP_TASKS = "cellsched.model.engines.milp.tasks"
 TASK_MODULES = {"paper": MILP_TASKS, "compact": MILP_TASKS, "cpsat": "cellsched.model.engines.cpsat"}
 PAPER_PLANS_ONLY = "it knows only the paper's plans, and this shop has floor timing"
+NO_SOLUTION = 2**62  # as a bound: nothing keeps the limits
 LARGEST_MODEL_ROWS = 1_500_000
 MILP_PRECISION = Precision(horizon=10**8, objective=10**10)
 CPSAT_PRECISION = Precision(horizon=2**31, objective=2**52)  # it errs on wider domains, and its bounds are floats
@@ -27,14 +32,27 @@ CPSAT_PRECISION = Precision(horizon=2**31, objective=2**52)  # it errs on wider 
 class Task:
     instance: Instance
     engine: str
-    objective: int
-    start: Any = None  # a row, or under floor timing a timetable
-    bound: int = 0
+    objective: Objective
+    start: Any = None  # a row, or under floor timing a timetable. It keeps the limits
+    bound: int | None = None
     deadline: float = float("inf")  # by time.time(), which two processes share
     nodes: int | None = None
     solver: str = "highs"
     threads: int = 1
     seed: int = 0
+    limits: tuple[Limit, ...] = ()  # on other objectives
+
+    @property
+    def aim(self) -> Aim:
+        ticks = ticks_of(self.instance)
+        if not self.start:
+            return Aim(self.objective, self.limits)
+        outcome = check(self.instance, self.start).outcome if ticks.floor else outcome_of(ticks, self.start)
+        return Aim(self.objective, self.limits, known=self.objective.value(ticks, outcome))
+
+    def check_may_be_infeasible(self, solver: str) -> None:
+        if self.start or not self.limits:
+            raise RuntimeError(f"{solver} calls the model infeasible, though it has a solution")
 
     @property
     def seconds_left(self) -> float:
@@ -69,6 +87,22 @@ class TimetableTask:
 
 
 @dataclass(frozen=True)
+class ValueTask:
+    """Rows or timetables for a solver to value. It answers each with its objectives in ticks, or with None."""
+
+    instance: Instance
+    engine: str
+    objectives: tuple[Objective, ...]
+    forms: list[Any]
+
+    @property
+    def aim(self) -> Aim:
+        """It has all the objectives, and cuts nothing off."""
+        first, *others = self.objectives
+        return Aim(first, further=tuple(others))
+
+
+@dataclass(frozen=True)
 class Finding:
     """A plan, a claimed lower bound in ticks, or both. A task's last finding counts the nodes that it searched."""
 
@@ -85,7 +119,9 @@ def title(engine: str, solver: str = "highs") -> str:
 
 def findings(task: Task, budget: Budget) -> Iterator[Finding]:
     """The solver works on a scaled copy of the shop. Its bounds come back in the shop's own ticks."""
-    scaled = scaled_for(task.instance, task.objective, _precision(task.engine))
+    scaled = as_it_is(task.instance)
+    if can_be_scaled(task.instance, [task.objective, *(limit.objective for limit in task.limits)]):
+        scaled = scaled_for(task.instance, task.objective.measures[0], _precision(task.engine))
     own_task = replace(task, instance=scaled.instance, bound=scaled.own_bound(task.bound))
     for finding in worker.run(TASK_MODULES[task.engine], "optimise", own_task, budget):
         yield finding if finding.bound is None else replace(finding, bound=scaled.true_value(finding.bound))
@@ -101,10 +137,14 @@ def breakage(engine: str) -> str | None:
     return error and f"its solver does not load ({error}); install it again, or upgrade it"
 
 
-def obstacle(engine: str, instance: Instance, any_size: bool = False) -> str | None:
-    """Why an outside engine cannot take this instance, if it cannot."""
+def obstacle(
+    engine: str, instance: Instance, any_size: bool = False, together: Sequence[Objective] = PAPERS[:1]
+) -> str | None:
+    """Why an outside engine cannot take this instance with those objectives in one model, if it cannot."""
     if instance.timing == "floor" and (reason := _floor_obstacle(engine, instance)):
         return reason
+    if not can_be_scaled(instance, together) and _has_too_many_digits(engine, ticks_of(instance), together):
+        return "the shop's numbers have more digits than its arithmetic can tell apart"
     if engine == "paper" and (fault := instance.route_out_of_order()):
         return fault
     if not any_size and model_rows(engine, instance) > LARGEST_MODEL_ROWS:
@@ -112,6 +152,13 @@ def obstacle(engine: str, instance: Instance, any_size: bool = False) -> str | N
     if engine == "cpsat" and importlib.util.find_spec("ortools") is None:
         return "it needs OR-Tools: run pip install ortools, or install cellsched with its [cpsat] extra"
     return None
+
+
+def obstacle_to_each(
+    engine: str, instance: Instance, objectives: Sequence[Objective], any_size: bool = False
+) -> str | None:
+    """Likewise if it takes them one at a time."""
+    return next(filter(None, (obstacle(engine, instance, any_size, [objective]) for objective in objectives)), None)
 
 
 def _floor_obstacle(engine: str, instance: Instance) -> str | None:
@@ -123,9 +170,12 @@ def _floor_obstacle(engine: str, instance: Instance) -> str | None:
         machine := next((m for m, h in zip(instance.machines, floor.hours, strict=True) if h), None)
     ):
         return f"it cannot model shifts or breaks, which machine {machine.name!r} has"
-    if ticks.horizon > _precision(engine).horizon or ticks.largest_cost > CPSAT_PRECISION.objective:
-        return "the shop's numbers have more digits than its arithmetic can tell apart"
     return None
+
+
+def _has_too_many_digits(engine: str, ticks: Ticks, objectives: Sequence[Objective]) -> bool:
+    largest = max(ticks.largest_cost, *(objective.largest(ticks) for objective in objectives))
+    return ticks.horizon > _precision(engine).horizon or largest > CPSAT_PRECISION.objective
 
 
 def _floor_rows(engine: str, ticks: Ticks) -> int:

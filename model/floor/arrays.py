@@ -1,32 +1,33 @@
 """The work that is not fixed, as arrays for kernels; and a timetable as one row of integers.
 
-A row holds each free operation's start, then its option if the shop has any, then each part's cell, and whether the
-part is held until it is due. It ends with the three objectives, and with the counts that settle a tie in those.
+A row holds each free operation's start, then its option if the shop has any, then each part's cell, and its *hold*: the
+time before which it may not end, or 0. It ends with all measures, and with two counts against an old timetable.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from operator import countOf
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.instances.ticks import FREE, Place, Step, Ticks
+from cellsched.instances.ticks import FREE, PartTerms, Place, Step, Ticks
 from cellsched.model.floor.calendars import Calendars, calendar_arrays, stretches
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import AfterFixedWork, Times, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
-from cellsched.model.objectives import OBJECTIVES, objectives_from
+from cellsched.model.objectives.compiled import TERMS, Axes, axes_of, terms_of
+from cellsched.model.objectives.objective import AXES, PAPERS, Objective, counts
+from cellsched.model.objectives.table import FLOW_TIME, LATE_PARTS, MEASURES, measures_of
 from cellsched.model.runtime.buffers import Array, Index, Records, integers
 from cellsched.model.runtime.jit import helper
 
 NEVER = 2**62
 NONE = -1  # for a pin, a family, or what an old timetable does not have
-FIRST_VALUE = -7  # in a row: add an objective to it for that objective's column
-VALUES = slice(FIRST_VALUE, FIRST_VALUE + len(OBJECTIVES))
-CHANGES = -4  # against the old timetable, those of cells included
-SHIFTED = -3  # the operations that have left their old start or option
-LATE_PARTS = -2
-MOVES = -1
+CHANGES = -2  # in a row: against the old timetable, those of cells included
+SHIFTED = -1  # the operations that have left their old start or option
+FIRST_VALUE = CHANGES - len(MEASURES)  # add a measure to it for that measure's column
+VALUES = slice(FIRST_VALUE, CHANGES)
 
 OPERATION = np.dtype(
     [
@@ -51,11 +52,9 @@ OPTION = np.dtype(
 )
 PART = np.dtype(
     [
+        *TERMS.descr,
         ("ready", "i8"),
-        ("due", "i8"),
         ("on_time_until", "i8"),  # the due date, or NEVER if being late costs nothing
-        ("earliness_cost", "i8"),
-        ("tardiness_cost", "i8"),
         ("first", "i4"),  # its free operations are first up to stop
         ("stop", "i4"),
         ("pin", "i4"),
@@ -83,7 +82,9 @@ class FloorArrays(NamedTuple):
     calendars: Calendars
     columns: Columns
     has_old_timetable: bool
-    change_prices: Array  # by objective: what one change adds to it when timetables are compared
+    change_prices: Array  # by axis: what one change adds to it when timetables are compared
+    axes: Axes
+    latest_cap: int  # up to which parts are held back. It is 0 where any delay costs something
 
 
 @helper
@@ -123,7 +124,7 @@ class FloorShop:
     It has one machine more than the shop. That one has no queue, and takes the operations of zero time.
     """
 
-    def __init__(self, ticks: Ticks) -> None:
+    def __init__(self, ticks: Ticks, axes: Sequence[Objective] = PAPERS) -> None:
         floor = floor_of(ticks)
         state = after_fixed_work(ticks)
         routes = [route[len(fixed) :] for route, fixed in zip(floor.options, floor.fixed, strict=True)]
@@ -155,18 +156,21 @@ class FloorShop:
         self.arrays = FloorArrays(
             operations=_operation_array(option_counts),
             options=options,
-            parts=_part_array(ticks, state, self.spans),
+            parts=_part_array(ticks, state, self.spans, axes),
             move=integers(ticks.move),
             fixed_moves=_fixed_moves(ticks),
             setups=setups,
             calendars=calendars,
             columns=columns,
             has_old_timetable=False,
-            change_prices=np.zeros(len(OBJECTIVES)),
+            change_prices=np.zeros(AXES),
+            axes=axes_of(axes),
+            latest_cap=0 if counts(axes, FLOW_TIME) else NEVER,
         )
         own_options = options[: len(self.steps)]
         weights = np.repeat(1 / option_counts, option_counts) / max(count, 1)  # so each operation counts once
         self.mean_time = max(float(weights @ own_options["time"]), 1.0)
+        self.mean_setup = _mean_setup(ticks)
         self.stretch = max(float(weights @ stretches(calendars, own_options["calendar"])), 1.0)
 
     def set_old_timetable(self, old: OldTimetable) -> None:
@@ -211,6 +215,15 @@ class FloorShop:
     def options_in(self, row: Array) -> Array:
         return row[self.option_columns] if self.has_options else np.arange(self.operation_count)
 
+    def points_of(self, rows: Array) -> Array:
+        """Without the price of their changes."""
+        return rows[..., VALUES] @ self.arrays.axes.weights.T
+
+    def until_due(self, are_held: Any) -> Array:
+        """The holds of a row in which those parts wait until they are due."""
+        parts = self.arrays.parts
+        return np.where(parts["earliness_cost"] > 0, np.maximum(parts["due"], 0), 0) * are_held
+
     def put_options(self, row: Array, options: Array) -> None:
         if self.has_options:
             row[self.option_columns] = options
@@ -244,14 +257,17 @@ class FloorShop:
         row[self.option_columns] = integers(choices) + operations["first_option"][: len(choices)]
         row[self.cell_columns] = timetable.cells
         if times:
-            row[VALUES] = objectives_from(self.ticks, times.completions)
-            row[LATE_PARTS] = np.count_nonzero(self.arrays.parts["on_time_until"] < times.completions)
-            row[MOVES] = times.moves
+            row[VALUES] = [max(-NEVER, min(value, NEVER)) for value in measures_of(self.ticks, times.outcome)]
             row[CHANGES] = self.changes(row)
         is_moved = operations["old_start"] != row[self.start_columns]
         is_elsewhere = operations["old_option"] != self.options_in(row)
         row[SHIFTED] = np.count_nonzero((is_moved | is_elsewhere) & (operations["old_start"] != NONE))
         return row
+
+    def moves(self, row: Array) -> int:
+        cells = row[self.cell_columns]
+        homes = self.arrays.options["home"][self.options_in(row)]
+        return int((homes != cells[self.owner]).sum() + self.arrays.fixed_moves[np.arange(len(cells)), cells].sum())
 
     def changes(self, row: Array) -> int:
         return self.changed_operations(row) + self.changed_cells(row) if self.arrays.has_old_timetable else 0
@@ -272,6 +288,13 @@ class FloorShop:
         return int(((old_cells != NONE) & (old_cells != row[self.cell_columns])).sum())
 
 
+def _mean_setup(ticks: Ticks) -> float:
+    """Over the rules that give any. Machines that share their rules count once."""
+    distinct = {id(rules): rules for rules in floor_of(ticks).setups}.values()
+    count = sum(len(rules) - countOf(rules.values(), 0) for rules in distinct)
+    return sum(sum(rules.values()) for rules in distinct) / max(count, 1)
+
+
 def _operation_array(option_counts: Array) -> Array:
     operations = np.zeros(len(option_counts), OPERATION)
     operations["stop_option"] = np.cumsum(option_counts)
@@ -280,13 +303,12 @@ def _operation_array(option_counts: Array) -> Array:
     return operations
 
 
-def _part_array(ticks: Ticks, state: AfterFixedWork, spans: list[tuple[int, int]]) -> Array:
+def _part_array(ticks: Ticks, state: AfterFixedWork, spans: list[tuple[int, int]], axes: Sequence[Objective]) -> Array:
     parts = np.zeros(len(spans), PART)
+    parts[list(PartTerms._fields)] = terms_of(ticks)
     parts["ready"] = state.ready
-    parts["due"] = ticks.due
-    parts["on_time_until"] = np.where(ticks.tardiness_cost, ticks.due, NEVER)
-    parts["earliness_cost"] = ticks.earliness_cost
-    parts["tardiness_cost"] = ticks.tardiness_cost
+    pays_if_late = ticks.is_dated if counts(axes, LATE_PARTS) else ticks.tardiness_cost
+    parts["on_time_until"] = np.where(pays_if_late, ticks.due, NEVER)
     parts["first"], parts["stop"] = integers(spans).T
     parts["pin"] = [NONE if pin is None else pin for pin in ticks.pin]
     parts["old_cell"] = NONE

@@ -12,9 +12,11 @@ from cellsched.model.floor.facts import Fact, facts_of
 from cellsched.model.floor.schedule import ends_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
+FURTHEST_DUE_DATE = 10**7  # in ticks. One beyond is drawn in, so that a solver's numbers stay small
+
 
 class Beginning(NamedTuple):
-    instance: Instance  # a stand-in with no costs, whose horizon is the timetables' last end
+    instance: Instance  # a stand-in, whose horizon is the timetables' last end
     timetables: list[TickTimetable]  # with their starts rounded down to whole ticks, which keeps them valid
     parts: list[int]  # each part's index in the whole shop
 
@@ -32,7 +34,9 @@ def beginning_of(instance: Instance, timetables: list[TickTimetable], count: int
         for cells, steps, starts in timetables
     ]
     horizon = max(0, *(max(ends) for own in shortened for ends in ends_of(ticks, own)))
-    stand_in = with_ticks(instance, replace(ticks, horizon=horizon))
+    furthest = max(horizon, FURTHEST_DUE_DATE)
+    dues = tuple(min(max(due, -furthest), furthest) for due in ticks.due)
+    stand_in = with_ticks(instance, replace(ticks, horizon=horizon, due=dues, largest_cost=0))
     assign(stand_in, parts=tuple(instance.parts[part] for part in lengths))
     return Beginning(stand_in, shortened, list(lengths))
 
@@ -59,7 +63,6 @@ def _lengths(instance: Instance, timetable: TickTimetable, count: int) -> dict[i
 def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
     floor = floor_of(ticks)
     numbers = {part: number for number, part in enumerate(lengths)}
-    nothing = (0,) * len(lengths)
 
     def of_parts(values: tuple) -> tuple:
         return tuple(values[part] for part in lengths)
@@ -81,9 +84,9 @@ def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
         move=of_parts(ticks.move),
         release=of_parts(ticks.release),
         pin=of_parts(ticks.pin),
-        due=nothing,
-        earliness_cost=nothing,
-        tardiness_cost=nothing,
-        largest_cost=0,
+        due=of_parts(ticks.due),
+        is_dated=of_parts(ticks.is_dated),
+        earliness_cost=of_parts(ticks.earliness_cost),
+        tardiness_cost=of_parts(ticks.tardiness_cost),
         floor=own_floor,
     )

@@ -1,31 +1,56 @@
 """Cheap lower bounds under floor timing. They leave out what they cannot model, which only makes the shop easier."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from cellsched.instances.ticks import Ticks
 from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.bounds import Visit, preemptive_ends, tardiness_bound
+from cellsched.model.bounds import CheapBounds, OnTime, Visit, preemptive_ends
+from cellsched.model.floor.least_setups import least_setup_time
 from cellsched.model.floor.loads import Loads
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.floor.windows import PartsAlone
-from cellsched.model.objectives import EARLINESS, MAKESPAN, Point
+from cellsched.model.floor.windows import PartsAlone, fewest_moves
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS, earliness_of
 
 MOST_STEPS_ON_TWO_CLOCKS = 10_000  # in a larger shop, the tails are too short to be worth a second look
 
 
-def floor_bounds(ticks: Ticks) -> Point:
-    """Any part that still has work can be held until it is due, so only finished parts must be early."""
-    alone = PartsAlone(ticks)
-    visits = _visits(alone)
-    makespan = _makespan_bound(alone, visits)
-    if (hours := _shared_hours(ticks)) and ticks.step_count <= MOST_STEPS_ON_TWO_CLOCKS:
-        twin = _in_working_time(alone, hours)
-        worked = _makespan_bound(twin, _visits(twin))
-        makespan = max(makespan, hours.end_at(worked)) if worked > 0 else makespan
-    finished = (part for part in ticks.parts if not alone.route(part))
-    earliness = sum(ticks.earliness_cost[part] * max(0, ticks.due[part] - alone.completions[part]) for part in finished)
-    return makespan, earliness, _tardiness_bound(alone, visits)
+class FloorBounds(CheapBounds):
+    def __init__(self, ticks: Ticks) -> None:
+        self.ticks = ticks
+        self.parts = PartsAlone(ticks)
+        self.earliest = self.parts.completions
+        self.worked_visits = _visits(self.parts)
+        self.visits = {machine: _in_real_time(self.parts, machine, own) for machine, own in self.worked_visits.items()}
+
+    def makespan(self) -> int:
+        makespan = _makespan_bound(self.parts, self.worked_visits)
+        if (hours := _shared_hours(self.ticks)) and self.ticks.step_count <= MOST_STEPS_ON_TWO_CLOCKS:
+            twin = _in_working_time(self.parts, hours)
+            worked = _makespan_bound(twin, _visits(twin))
+            makespan = max(makespan, hours.end_at(worked)) if worked > 0 else makespan
+        return makespan
+
+    def earliness(self) -> int:
+        """Any part that still has work can be held until it is due, so only finished parts must be early."""
+        finished = (part for part in self.ticks.parts if not self.parts.route(part))
+        return sum(earliness_of(self.ticks.terms[part], self.earliest[part]) for part in finished)
+
+    def on_time(self, machine: int, visit: Visit) -> OnTime:
+        deadline, time, head = super().on_time(machine, visit)
+        hours = self.parts.floor.hours[machine]
+        return OnTime(hours.worked_by(deadline), time, hours.worked_by(head)) if hours else OnTime(deadline, time, head)
+
+    def moves(self) -> int:
+        return sum(moves for moves, _ in fewest_moves(self.ticks))
+
+    def setup_time(self) -> int:
+        return least_setup_time(self.ticks, self.parts.setups)
+
+
+def floor_bounds(ticks: Ticks, measures: Iterable[int] = (MAKESPAN, EARLINESS, TARDINESS)) -> tuple[int, ...]:
+    return FloorBounds(ticks).on(measures)
 
 
 def _visits(alone: PartsAlone) -> dict[int, list[Visit]]:
@@ -49,14 +74,6 @@ def _makespan_bound(alone: PartsAlone, visits: dict[int, list[Visit]]) -> int:
     return Loads(alone).bound(bound)
 
 
-def _tardiness_bound(alone: PartsAlone, visits: dict[int, list[Visit]]) -> int:
-    ticks = alone.ticks
-    unqueued = set(ticks.parts) - {visit.part for queue in visits.values() for visit in queue}
-    own = sum(ticks.tardiness_cost[part] * max(0, alone.completions[part] - ticks.due[part]) for part in unqueued)
-    queues = {machine: _in_real_time(alone, machine, queue) for machine, queue in visits.items()}
-    return own + tardiness_bound(ticks, queues, alone.completions)
-
-
 def _in_real_time(alone: PartsAlone, machine: int, queue: list[Visit]) -> list[Visit]:
     hours = alone.floor.hours[machine]
     return [visit._replace(head=hours.start_at(visit.head)) for visit in queue] if hours else queue
@@ -75,17 +92,3 @@ def _in_working_time(alone: PartsAlone, hours: WorkingHours) -> PartsAlone:
         free=list(map(hours.worked_by, alone.state.free)), ready=list(map(hours.worked_by, alone.state.ready))
     )
     return PartsAlone(replace(ticks, move=((0,) * ticks.cell_count,) * len(ticks.routes), floor=floor), state)
-
-
-def latest_completions(ticks: Ticks, earliest: list[int], objective: int, known: int | None) -> list[int]:
-    """When each part must be done, in a timetable that is as good as a known one."""
-    if known is None or objective == EARLINESS:
-        return [ticks.horizon] * len(earliest)
-    if objective == MAKESPAN:
-        return [known] * len(earliest)
-    costs, dues = ticks.tardiness_cost, ticks.due
-    spare = known - sum(cost * max(0, end - due) for cost, end, due in zip(costs, earliest, dues, strict=True))
-    return [
-        min(ticks.horizon, max(end, due) + spare // cost) if cost else ticks.horizon
-        for cost, end, due in zip(costs, earliest, dues, strict=True)
-    ]

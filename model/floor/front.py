@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from cellsched.instances.ticks import LARGEST_TOTAL
-from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, LATE_PARTS, MOVES, SHIFTED, VALUES, FloorShop
-from cellsched.model.front import ALL_OBJECTIVES, BaseFront, Store, insert, is_covered
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, SHIFTED, FloorArrays, FloorShop
+from cellsched.model.front import BaseFront, Store, insert, is_covered
+from cellsched.model.objectives.compiled import point_from
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MOVES, TARDINESS
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, kernel
 
 
 @helper
-def _preference(store: Store, row: Array) -> tuple[int, ...]:
+def _preference(shop: FloorArrays, store: Store, row: Array) -> tuple[int, ...]:
     """Less is better. The objectives that were not asked for come last."""
-    late_parts = row[LATE_PARTS] * store.focus[TARDINESS]
-    cost = row[FIRST_VALUE + EARLINESS] + row[FIRST_VALUE + TARDINESS]
-    return row[CHANGES], row[SHIFTED], late_parts, row[MOVES], cost, row[FIRST_VALUE + MAKESPAN]
+    values = row[FIRST_VALUE:]
+    late_parts = values[LATE_PARTS] * (store.focus[TARDINESS] if shop.axes.are_papers else 0)
+    cost = values[EARLINESS] + values[TARDINESS]
+    return row[CHANGES], row[SHIFTED], late_parts, values[MOVES], cost, values[MAKESPAN]
 
 
 @helper
@@ -30,36 +33,46 @@ def surcharge(price: float, changes: int) -> int:
 
 
 @helper
-def offer_timetable(store: Store, row: Array, prices: Array) -> bool:
-    makespan = row[FIRST_VALUE + MAKESPAN] + surcharge(prices[MAKESPAN], row[CHANGES])
-    earliness = row[FIRST_VALUE + EARLINESS] + surcharge(prices[EARLINESS], row[CHANGES])
-    tardiness = row[FIRST_VALUE + TARDINESS] + surcharge(prices[TARDINESS], row[CHANGES])
-    if is_covered(store, makespan, earliness, tardiness):
+def priced_point(shop: FloorArrays, measures: Any, changes: int) -> tuple[int, int, int]:
+    """As a front compares it."""
+    first, second, third = point_from(shop.axes, measures)
+    prices = shop.change_prices
+    return (
+        first + surcharge(prices[0], changes),
+        second + surcharge(prices[1], changes),
+        third + surcharge(prices[2], changes),
+    )
+
+
+@helper
+def offer_timetable(shop: FloorArrays, store: Store, row: Array) -> bool:
+    point = priced_point(shop, row[FIRST_VALUE:CHANGES], row[CHANGES])
+    if is_covered(store, *point):
         rival = store.last_cover[0]
-        for objective, value in enumerate((makespan, earliness, tardiness)):
-            if store.focus[objective] and store.points[objective, rival] != value:
+        for axis, value in enumerate(point):
+            if store.focus[axis] and store.points[axis, rival] != value:
                 return False
-        if _preference(store, row) >= _preference(store, store.rows[rival]):
+        if _preference(shop, store, row) >= _preference(shop, store, store.rows[rival]):
             return False
-    return insert(store, row, makespan, earliness, tardiness)
+    return insert(store, row, *point)
 
 
 @kernel
-def _offer_rows(store: Store, rows: Array, prices: Array, fresh: bool) -> None:
+def _offer_rows(shop: FloorArrays, store: Store, rows: Array, fresh: bool) -> None:
     for index in range(len(rows)):
-        if offer_timetable(store, rows[index], prices):
+        if offer_timetable(shop, store, rows[index]):
             store.fresh[store.size[0] - 1] = fresh
 
 
 class TimetableFront(BaseFront):
-    def __init__(self, shop: FloorShop, objectives: tuple[int, ...] = ALL_OBJECTIVES) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[Objective, ...] = PAPERS) -> None:
         super().__init__(shop.width, np.int64, objectives)
         self.shop = shop
 
     def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
         if len(rows):
             self.make_room(len(rows))
-            _offer_rows(self.store, np.array(rows, np.int64, order="C", ndmin=2), self.shop.arrays.change_prices, fresh)
+            _offer_rows(self.shop.arrays, self.store, np.array(rows, np.int64, order="C", ndmin=2), fresh)
 
     def points_of(self, rows: Array) -> Array:
-        return rows[:, VALUES]
+        return self.shop.points_of(rows)

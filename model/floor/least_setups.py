@@ -17,6 +17,7 @@ class LeastSetup(NamedTuple):
 
     first: int = 0  # before its first operation there
     each: int = 0  # before any of them
+    change: int = 0  # before its first, if that is not the machine's first
 
 
 NO_SETUP = LeastSetup()
@@ -38,8 +39,32 @@ def least_setups(ticks: Ticks, state: AfterFixedWork) -> LeastSetups:
             first = setup_time(rules, state.family[machine], family)
             first = first if change is None else min(first, change)
             each = min(first, setup_time(rules, family, family)) if counts[family] > 1 else first
-            least[machine, family] = LeastSetup(first, each)
+            least[machine, family] = LeastSetup(first, each, first if change is None else change)
     return least
+
+
+def least_setup_time(ticks: Ticks, least: LeastSetups) -> int:
+    """Each family needs a change on each machine that it must visit, but for one family, which may come first."""
+    floor = floor_of(ticks)
+    certain = Counter[tuple[int, int]]()  # visits, by machine and family
+    choices = []
+    for part, family in enumerate(floor.family):
+        for options in floor.options[part][len(floor.fixed[part]) :]:
+            if all(step.time for step in options):
+                choices.append([(step.machine, family) for step in options])
+                certain[choices[-1][0]] += len(options) == 1
+    total = 0
+    saved_by_first: dict[int, int] = defaultdict(int)  # by machine
+    for (machine, family), count in (+certain).items():
+        setup = least.get((machine, family), NO_SETUP)
+        total += setup.change + (count - 1) * setup.each
+        saved_by_first[machine] = max(saved_by_first[machine], setup.change - setup.first)
+    elsewhere: dict[int, int] = defaultdict(int)  # by family: on a machine that it need not visit
+    for visits in choices:
+        if not any(certain[visit] for visit in visits):
+            family = visits[0][1]
+            elsewhere[family] = max(elsewhere[family], min(least.get(visit, NO_SETUP).first for visit in visits))
+    return total - sum(saved_by_first.values()) + sum(elsewhere.values())
 
 
 def _least_changes(rules: Rules, families: list[int]) -> dict[int, int | None]:

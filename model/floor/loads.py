@@ -37,7 +37,7 @@ class Loads:
         self.alone = alone
         self.ticks = alone.ticks
         routes = [(part, options) for part in self.ticks.parts for options in alone.route(part)]
-        options = [(step.machine, step.time, *alone.setup(part, step)) for part, own in routes for step in own]
+        options = [(step.machine, step.time, *alone.setup(part, step)[:2]) for part, own in routes for step in own]
         self.machines, times, self.first_setups, self.each_setups = integers(options).reshape(-1, 4).T
         self.times = times + self.each_setups
         self.counts = integers([len(own) for _, own in routes])

@@ -21,6 +21,7 @@ from cellsched.instances.ticks import FREE, GROUPS, Ticks
 from cellsched.instances.values import unscaled
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.objectives.table import Outcome
 
 LINKS_SHOWN = 5
 Booking = tuple[int, int, int, int]  # an operation on a machine: start, end, part, and index along the route
@@ -42,6 +43,11 @@ class Times(NamedTuple):
     completions: list[int]
     queues: list[list[Booking]]  # by machine: its operations that are not fixed, in order
     moves: int
+    setup_time: int
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self.completions, self.moves, self.setup_time)
 
 
 def fixed_end(ticks: Ticks, part: int, index: int) -> int:
@@ -86,14 +92,15 @@ def check(instance: Instance, timetable: TickTimetable) -> Times:
     """Raises at the first rule that is broken."""
     state = after_fixed_work(ticks_of(instance))
     times = _check_routes(instance, timetable, state.ready)
+    setups = 0
     for machine, queue in enumerate(times.queues):
         queue.sort()
-        _check_machine(instance, machine, queue, state.free[machine], state.family[machine])
+        setups += _check_machine(instance, machine, queue, state.free[machine], state.family[machine])
     if instance.sequence != FREE:
         _check_one_order(instance, times.queues, "part", [part.name for part in instance.parts])
     if instance.sequence == GROUPS:
         _check_one_order(instance, times.queues, "family", [part.family or part.name for part in instance.parts])
-    return times
+    return times._replace(setup_time=setups)
 
 
 def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]) -> Times:
@@ -122,21 +129,26 @@ def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]
             if time:
                 queues[machine].append((start, clock, part, index))
         completions.append(clock)
-    return Times(completions, queues, moves)
+    return Times(completions, queues, moves, setup_time=0)
 
 
-def _check_machine(instance: Instance, machine: int, queue: list[Booking], free: int, family: int | None) -> None:
+def _check_machine(instance: Instance, machine: int, queue: list[Booking], free: int, family: int | None) -> int:
+    """Returns the time of its setups."""
     floor = floor_of(ticks_of(instance))
     setups, hours, last = floor.setups[machine], floor.hours[machine], None
+    total = 0
     for start, end, part, _ in queue:
         if start < free:
             other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
             raise _broken(instance, part, machine, start, f"but the machine is busy with {other} until {{}}", free)
         if setups:
-            if start < (set_up := finish(hours, free, setup_time(setups, family, floor.family[part]))):
+            setup = setup_time(setups, family, floor.family[part])
+            if start < (set_up := finish(hours, free, setup)):
                 raise _broken(instance, part, machine, start, "but the setup for it lasts until {}", set_up)
             family = floor.family[part]
+            total += setup
         free, last = end, part
+    return total
 
 
 def _check_one_order(instance: Instance, queues: list[list[Booking]], kind: str, names: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ from cellsched.instances.values import unscaled
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.rules import Times, after_fixed_work, check, earliest_start, fixed_end
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names
-from cellsched.model.objectives import in_user_units, objectives_from
+from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.schedule import Interval, Schedule, TimedOperation, TimedPart
 
 Stretches = dict[Place, tuple[int, int]]  # from when, until when
@@ -71,7 +71,7 @@ def waits_of(ticks: Ticks, timetable: TickTimetable, times: Times, ends: list[li
     return waits
 
 
-def floor_schedule(instance: Instance, timetable: TickTimetable) -> Schedule:
+def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Criteria) -> Schedule:
     ticks, times, plan = ticks_of(instance), check(instance, timetable), in_names(instance, timetable)
     scale, ends = ticks.time_scale, ends_of(ticks, timetable)
     index_of = {part.name: index for index, part in enumerate(instance.parts)}
@@ -96,7 +96,7 @@ def floor_schedule(instance: Instance, timetable: TickTimetable) -> Schedule:
     return Schedule(
         instance,
         plan,
-        in_user_units(instance, objectives_from(ticks, times.completions)),
+        criteria.valued(times.outcome)[1],
         times.moves,
         tuple(parts),
         tuple(operations),

@@ -1,5 +1,6 @@
 """When each operation can be done at best, with its part alone in the shop."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Step, Ticks
@@ -78,3 +79,15 @@ def cells_worth_trying(ticks: Ticks, part: int) -> list[int]:
     own = [cell for cell in cells if cell in homes]
     nearest = min((cell for cell in cells if cell not in homes), key=move.__getitem__, default=None)
     return own if nearest is None or any(move[cell] <= move[nearest] for cell in own) else [*own, nearest]
+
+
+def fewest_moves(ticks: Ticks) -> list[tuple[int, int]]:
+    """For each part, the fewest inter-cell moves that it can have, and a cell in which it has them."""
+
+    def in_best_cell(part: int) -> tuple[int, int]:
+        route = floor_of(ticks).options[part]
+        at_home = Counter(home for options in route for home in {step.home for step in options})
+        cell = max(ticks.cells_for(part), key=at_home.__getitem__)
+        return len(route) - at_home[cell], cell
+
+    return list(map(in_best_cell, ticks.parts))

@@ -1,12 +1,15 @@
 """The shop as arrays, and the compiled form of the timing rule."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cellsched.instances.ticks import Ticks
+from cellsched.model.objectives.compiled import Axes, axes_of, before_any_part, point_from, terms_of, with_part
+from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.priority.plan import cell_of, entry, part_of
-from cellsched.model.runtime.buffers import Array, fill, integers
+from cellsched.model.runtime.buffers import Array, Records, fill, integers
 from cellsched.model.runtime.jit import helper, kernel
 
 FREE_CELL = -1
@@ -23,29 +26,28 @@ class ShopArrays(NamedTuple):
     machine: Array
     time: Array
     lag: Array  # [cell, step]
-    release: Array
-    due: Array
-    earliness_cost: Array
-    tardiness_cost: Array
     pin: Array
+    terms: Records  # by part
+    moves: Array  # [part, cell]
+    axes: Axes
 
 
-def shop_arrays(ticks: Ticks) -> ShopArrays:
+def shop_arrays(ticks: Ticks, axes: Sequence[Objective] = PAPERS) -> ShopArrays:
     steps = [step for route in ticks.routes for step in route]
     lengths = [len(route) for route in ticks.routes]
     homes = np.array([FREE_CELL if step.home is None else step.home for step in steps])
     outside = (homes != FREE_CELL) & (homes != np.arange(ticks.cell_count)[:, None])
+    first_step = np.cumsum([0, *lengths], dtype=np.uint32)
     return ShopArrays(
-        np.cumsum([0, *lengths], dtype=np.uint32),
-        np.array([left > 1 for length in lengths for left in range(length, 0, -1)]),
-        np.array([step.machine for step in steps], np.uint32),
-        integers([step.time for step in steps]),
-        integers(np.repeat(integers(ticks.move), lengths, axis=0).T * outside),
-        integers(ticks.release),
-        integers(ticks.due),
-        integers(ticks.earliness_cost),
-        integers(ticks.tardiness_cost),
-        integers([FREE_CELL if pin is None else pin for pin in ticks.pin]),
+        first_step=first_step,
+        goes_on=np.array([left > 1 for length in lengths for left in range(length, 0, -1)]),
+        machine=np.array([step.machine for step in steps], np.uint32),
+        time=integers([step.time for step in steps]),
+        lag=integers(np.repeat(integers(ticks.move), lengths, axis=0).T * outside),
+        pin=integers([FREE_CELL if pin is None else pin for pin in ticks.pin]),
+        terms=terms_of(ticks),
+        moves=integers(np.add.reduceat(outside, first_step[:-1].astype(np.intp), axis=1, dtype=np.int64).T),
+        axes=axes_of(axes),
     )
 
 
@@ -64,7 +66,7 @@ def run_step(arrays: ShopArrays, free: Array, cell: Any, step: Any, clock: int) 
 def place(arrays: ShopArrays, free: Array, packed: int) -> int:
     """Runs one part through its route, updates when the machines are free, and returns its completion."""
     part, cell = np.uint32(part_of(packed)), np.uint32(cell_of(packed))
-    clock = arrays.release[part]
+    clock = arrays.terms[part].release
     step, more = arrays.first_step[part], True
     while more:
         clock = run_step(arrays, free, cell, step, clock)
@@ -75,8 +77,8 @@ def place(arrays: ShopArrays, free: Array, packed: int) -> int:
 @helper
 def costs(arrays: ShopArrays, part: int, completion: int) -> tuple[int, int]:
     """The part's earliness and tardiness costs."""
-    lateness = completion - arrays.due[part]
-    return arrays.earliness_cost[part] * max(-lateness, 0), arrays.tardiness_cost[part] * max(lateness, 0)
+    lateness = completion - arrays.terms[part].due
+    return arrays.terms[part].earliness_cost * max(-lateness, 0), arrays.terms[part].tardiness_cost * max(lateness, 0)
 
 
 @helper
@@ -84,10 +86,23 @@ def may_join(arrays: ShopArrays, part: int, cell: int) -> bool:
     return arrays.pin[part] == FREE_CELL or arrays.pin[part] == cell
 
 
+@helper
+def _weighed(arrays: ShopArrays, free: Array, row: Array) -> tuple[int, int, int]:
+    moves = 0
+    for packed in row:
+        moves += arrays.moves[np.uint32(part_of(packed)), np.uint32(cell_of(packed))]
+    measures = before_any_part(moves, 0)
+    for packed in row:
+        measures = with_part(measures, arrays.terms[np.uint32(part_of(packed))], place(arrays, free, packed))
+    return point_from(arrays.axes, measures)
+
+
 @kernel
 def evaluate(arrays: ShopArrays, free: Array, row: Array) -> tuple[int, int, int]:
-    """Makespan, earliness and tardiness of one plan. `free` is scratch space, one slot a machine."""
+    """The point of one plan. `free` is scratch space, one slot a machine."""
     fill(free, 0)
+    if not arrays.axes.are_papers:
+        return _weighed(arrays, free, row)
     makespan = earliness = tardiness = 0
     for packed in row:
         completion = place(arrays, free, packed)
@@ -108,7 +123,7 @@ def trace(arrays: ShopArrays, free: Array, row: Array, ends: Array) -> None:
     fill(free, 0)
     for packed in row:
         part = part_of(packed)
-        clock = arrays.release[part]
+        clock = arrays.terms[part].release
         for step in range(arrays.first_step[part], arrays.first_step[part + 1]):
             clock = ends[step] = run_step(arrays, free, cell_of(packed), step, clock)
 

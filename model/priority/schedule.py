@@ -2,13 +2,14 @@
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
-from cellsched.model.objectives import in_user_units, objectives_from
+from cellsched.model.objectives.criteria import Criteria
+from cellsched.model.objectives.table import Outcome
 from cellsched.model.priority.plan import Row, cell_of, part_of, to_plan
 from cellsched.model.priority.timing import end_times
 from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
 
 
-def schedule_of(instance: Instance, row: Row) -> Schedule:
+def schedule_of(instance: Instance, row: Row, criteria: Criteria) -> Schedule:
     ticks = ticks_of(instance)
     ends, scale = end_times(ticks, row), ticks.time_scale
     parts, operations = [], []
@@ -22,6 +23,6 @@ def schedule_of(instance: Instance, row: Row) -> Schedule:
             times = unscaled(end - step.time, scale), unscaled(end, scale)
             machine = instance.machines[step.machine].name
             operations.append(TimedOperation(part.name, number, machine, *times, step.home != cell))
-    objectives = in_user_units(instance, objectives_from(ticks, [own[-1] for own in ends]))
     moves = sum(operation.move for operation in operations)
+    _, objectives = criteria.valued(Outcome([own[-1] for own in ends], moves, setup_time=0))
     return Schedule(instance, to_plan(instance, row), objectives, moves, tuple(parts), tuple(operations))

@@ -1,7 +1,7 @@
 """The timing rule, in plain Python. Every plan that reaches a user is timed here."""
 
 from cellsched.instances.ticks import Ticks
-from cellsched.model.objectives import Point, objectives_from
+from cellsched.model.objectives.table import Outcome
 from cellsched.model.priority.plan import Row, cell_of, part_of
 
 
@@ -26,6 +26,6 @@ def end_times(ticks: Ticks, row: Row) -> list[list[int]]:
     return ends
 
 
-def point_of(ticks: Ticks, row: Row) -> Point:
-    """Makespan, earliness and tardiness, in ticks."""
-    return objectives_from(ticks, [ends[-1] for ends in end_times(ticks, row)])
+def outcome_of(ticks: Ticks, row: Row) -> Outcome:
+    moves = sum([ticks.moves_in[part_of(packed)][cell_of(packed)] for packed in row])
+    return Outcome([ends[-1] for ends in end_times(ticks, row)], moves, setup_time=0)

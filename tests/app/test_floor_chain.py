@@ -27,6 +27,7 @@ from cellsched.heuristics import move_set
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.objectives.objective import PAPERS
 from tests.algorithms import random_search
 from tests.floor_support import Reference, assert_valid, floor_optima, floor_shop, mixed_features
 from tests.model.test_engines import needs_ortools
@@ -69,7 +70,7 @@ def test_each_method_alone_gives_valid_timetables_and_the_swarm_the_optima(seed)
 @pytest.mark.parametrize("seed", range(21))
 def test_every_move_keeps_the_mentions_and_the_groups(seed):
     shop = floor_shop(seed, [name for name in mixed_features(seed) if name != "progress"], parts=7, steps=3)
-    lists, rng = ListMoves(FloorShop(ticks_of(shop)), (0, 1, 2)), np.random.default_rng(seed)
+    lists, rng = ListMoves(FloorShop(ticks_of(shop)), PAPERS), np.random.default_rng(seed)
     workspace, (row, other) = lists.new_workspace(rng), lists.random_rows(2, rng)
     guidance, size = lists.guidance_from(other[None]), lists.columns.options
     for turn in range(300):

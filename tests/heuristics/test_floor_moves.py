@@ -12,7 +12,7 @@ from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context
-from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal
+from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import hold_back, new_graph
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch, anneal_machine
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_order
@@ -31,6 +31,7 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import CHANGES, NEVER, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.runtime.jit import kernel
 from cellsched.pipelines.replanning.baseline import Baseline
 from tests import known_shops
@@ -149,7 +150,7 @@ def test_an_order_of_the_parts_is_valued_as_the_rules_value_it(seed):
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
     context = context_for(instance, seed)
     search = SequenceSearch(context)
-    sequence = new_sequence(context.shop, unheld_row(context), tardiness_goal(context.shop), search.by_stage)
+    sequence = new_sequence(context.shop, unheld_row(context), goal_of(context.shop, PAPERS[2]), search.by_stage)
     search.begin(context.shop, sequence)
     twin = new_sequence(context.shop, sequence.row, sequence.goal, search.by_stage)
     for _ in range(40):
@@ -164,7 +165,7 @@ def test_one_machines_order_is_valued_as_the_rules_value_it(seed):
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
     context = context_for(instance, seed)
     search, row, hours = OneMachineSearch(context), unheld_row(context), context.shop.ticks.floor.hours[0]
-    goal = makespan_goal(context.shop, 0) if seed % 2 else tardiness_goal(context.shop)
+    goal = goal_of(context.shop, PAPERS[0]) if seed % 2 else goal_of(context.shop, PAPERS[2])
     search.begin(row)
     for _ in range(60):
         anneal_machine(search.machine, search.orders, goal, 12, 50.0, 1, 500.0)
@@ -182,7 +183,7 @@ def test_a_reinsertion_leaves_the_times_and_the_cost_that_a_full_pass_gives(seed
     goal = Goal(earliness=0.0, tardiness=1.0, overrun=2.0, cap=20 * shop.ticks.time_scale)
     search.begin(unheld_row(context), goal)
     for _ in range(60):
-        reinsert(search.graph, search.search, goal, 1, 200.0)
+        reinsert(search.graph, search.search, goal, context.front.store, 1, 200.0)
         load(shop, fresh, row := untimed_row(shop, search.graph))
         keys = "end", "worked_end", "previous", "next", "setup", "lag"
         assert all((search.graph.nodes[key] == fresh.nodes[key]).all() for key in keys)
@@ -196,6 +197,7 @@ def test_a_reinsertion_leaves_the_times_and_the_cost_that_a_full_pass_gives(seed
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_insertion_of_one_operation_is_the_cheapest_of_all_places(seed):
     """With one step, on one clock and without setups, the slack is exact, and so is the price of each place."""
     instance, rng = known_shops.job_shop(seed, 19, 4), random.Random(seed)
@@ -210,7 +212,7 @@ def test_the_insertion_of_one_operation_is_the_cheapest_of_all_places(seed):
     for option, place in product(range(len(shop.steps) - 4, len(shop.steps)), range(-1, 2 * shop.operation_count, 2)):
         row[shop.operation_count - 1], row[shop.option_columns][-1] = place, option
         costs.append(by_the_rules(instance, context, row)[2])
-    search.begin(row, goal := tardiness_goal(shop))
+    search.begin(row, goal := goal_of(shop, PAPERS[2]))
     search.graph.is_out[19] = True
     assert put_one_back(search.graph, search.search, goal, 19) == min(costs) < max(costs)
 
@@ -262,7 +264,7 @@ def test_the_searches_count_changes_as_a_full_pass_does(seed):
     search.begin(unheld_row(context), goal)
     for _ in range(60):
         annealer.try_moves(goal, 3, 1.0)
-        reinsert(search.graph, search.search, goal, 1, 1.0)
+        reinsert(search.graph, search.search, goal, context.front.store, 1, 1.0)
         row = annealer.timer.offer(0)
         assert annealer.annealing.totals["changes"] == shop.changes(row) == row[CHANGES]
         assert search.state["cost"] == shop.changes(untimed_row(shop, search.graph))

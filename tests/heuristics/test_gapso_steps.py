@@ -17,8 +17,8 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.front import Front, spread_sample
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import to_plan, to_row
-from cellsched.model.priority.timing import point_of
 from cellsched.model.runtime.budget import Budget
+from tests.internals import point_of
 from tests.support import case, non_dominated, random_shop
 
 

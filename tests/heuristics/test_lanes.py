@@ -17,8 +17,8 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.front import Front
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import entry, to_plan, to_row
-from cellsched.model.priority.timing import point_of
 from cellsched.model.runtime.jit import kernel
+from tests.internals import point_of
 from tests.support import enumerated_front, random_shop
 
 

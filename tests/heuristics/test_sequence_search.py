@@ -12,6 +12,7 @@ from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.flow_line_timing import new_flow_line, put_back, take_out
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.objectives.objective import PAPERS
 from tests.floor_support import FEATURES, SEQUENCES, assert_valid, floor_optima, floor_shop
 from tests.support import CASES, front_of
 
@@ -38,6 +39,7 @@ def test_the_small_cases_reach_their_enumerated_fronts(name, front):
 
 @pytest.mark.parametrize("sequence", SEQUENCES)
 @pytest.mark.parametrize("features", [{}, {"options": 0.4, "shifts": 2, "fixed": 0.3}, {"outside": 0, "cells": 1}])
+@pytest.mark.slow
 def test_a_larger_shop_gets_valid_timetables_that_beat_the_due_date_rule(sequence, features):
     shop = generate(**{"parts": 14, "machines": 5, "cells": 2, "families": 3, "sequence": sequence} | features)
     result = solve(shop, evaluations=20_000, max_solutions=8, threads=2)
@@ -62,7 +64,7 @@ def flow_line(seed):
 def test_the_search_of_a_flow_line_alone_reaches_enumerations_makespan(seed, monkeypatch):
     monkeypatch.setattr(search, "SEARCHES", (FlowLineSearch,))
     shop = flow_line(seed)
-    assert FlowLineSearch.share(ticks_of(shop), 0)
+    assert FlowLineSearch.share(ticks_of(shop), PAPERS[0])
     result = solve(shop, method="pareto", objective="makespan", evaluations=5000, threads=1)
     assert_valid(result)
     assert result.ideal["makespan"].value == floor_optima(shop)["makespan"]

@@ -12,9 +12,12 @@ from cellsched.model.engines.milp.tasks import optimise
 from cellsched.model.engines.solvers import Task
 from cellsched.model.lagrangian.periods import in_periods
 from cellsched.model.lagrangian.prices import Relaxation
+from cellsched.model.objectives.aim import Aim
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.priority.plan import to_row
 from cellsched.model.runtime.budget import Budget
 from tests.floor_support import FEATURES, floor_optima, floor_shop
+from tests.internals import scales_of
 from tests.support import (
     case,
     enumerated_front,
@@ -35,7 +38,7 @@ def price_bounds(shop, until):
     for share, periods in ((1.2, 500), (1.2, 40), (2, 25), (0.5, 500)):
         if own := in_periods(ticks, int(share * until * ticks.time_scale) + 1, periods * ticks.step_count):
             list((relaxation := Relaxation(own)).run(Budget(evaluations=300 * (1 + relaxation.work // 500))))
-            bounds.append(relaxation.bound / ticks.scales[2])
+            bounds.append(relaxation.bound / scales_of(ticks)[2])
     return bounds
 
 
@@ -55,6 +58,7 @@ def test_prices_under_the_papers_timings(draw):
 
 
 @pytest.mark.parametrize("features", [(), *((feature,) for feature in FEATURES), FEATURES], ids=str)
+@pytest.mark.slow
 def test_prices_under_floor_timing(features):
     reached = 0
     for shop in (hurried(floor_shop(seed, features)) for seed in range(25)):
@@ -78,7 +82,7 @@ def test_every_plan_keeps_to_its_windows(monkeypatch, most_links):
     monkeypatch.setattr(windows, "MOST_LINKS", most_links)
     for seed in range(60):
         shop = random_shop(seed, parts=4, in_order=True)
-        parts, machines = part_data(shop, 0, None), [machine.name for machine in shop.machines]
+        parts, machines = part_data(shop, Aim(PAPERS[0])), [machine.name for machine in shop.machines]
         links = list((windows.links_by_state if most_links else windows.links_by_rank)(parts, machines))
         for plan in (random_plan(shop, seed + k) for k in range(10)):
             times, makespan, state = reference_times(shop, plan), reference_point(shop, plan)[0], 0
@@ -99,7 +103,7 @@ def test_a_solver_reports_its_bound_before_it_ends():
     """An interrupted solver is killed, so a bound that came only at the end would be lost."""
     (shop, front), findings = case("p06-line"), []
     start = to_row(shop, {shop.cells[0]: [part.name for part in shop.parts]})
-    optimise(Task(shop, "compact", 2, start), findings.append)
+    optimise(Task(shop, "compact", PAPERS[2], start), findings.append)
     bounds = [finding.bound for finding in findings[:-1] if finding.bound]
     assert bounds and max(bounds) <= optima(front)["tardiness"] == findings[-1].bound
 

@@ -14,11 +14,14 @@ from cellsched.model.engines import solvers
 from cellsched.model.engines.tree import layers
 from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
+from cellsched.model.objectives.criteria import criteria_for
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import to_plan
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.engine_choice import chosen_engine
+from tests.internals import scales_of
 from tests.support import (
     EXACT_CASES,
     OBJECTIVES,
@@ -49,7 +52,7 @@ def test_the_ideal_point_is_proven(engine, name):
 @pytest.mark.parametrize("timing", ["routed", "line"])
 def test_a_solver_alone_proves_the_papers_plan(engine, timing):
     shop = read("paint-shop", timing=timing)
-    findings = list(solvers.findings(solvers.Task(shop, engine, 0), Budget(60)))
+    findings = list(solvers.findings(solvers.Task(shop, engine, PAPERS[0]), Budget(60)))
     schedule = evaluate(shop, to_plan(shop, [finding.row for finding in findings if finding.row][-1]))
     assert (schedule.objectives.makespan, max(f.bound or 0 for f in findings), schedule.moves) == (27, 27, 1)
     assert [(cell, sorted(parts)) for cell, parts in schedule.plan] == [("C2", ["P3", "P4"]), ("C1", ["P1", "P2"])]
@@ -63,10 +66,12 @@ def test_a_solver_matches_enumeration_without_a_good_start(engine, seed):
     ticks = ticks_of(shop)
     poor = sorted((part << 10 | ticks.cells_for(part)[0] for part in ticks.parts), key=lambda packed: packed & 1023)
     for objective, best in enumerate(optima(enumerated_front(shop)).values()):
-        findings = list(solvers.findings(solvers.Task(shop, engine, objective, poor if seed % 2 else None), Budget(60)))
+        findings = list(
+            solvers.findings(solvers.Task(shop, engine, PAPERS[objective], poor if seed % 2 else None), Budget(60))
+        )
         plan = to_plan(shop, [finding.row for finding in findings if finding.row][-1])
         assert reference_point(shop, plan)[objective] == best
-        assert max(finding.bound or 0 for finding in findings) == round(best * ticks.scales[objective])
+        assert max(finding.bound or 0 for finding in findings) == round(best * scales_of(ticks)[objective])
 
 
 @pytest.mark.parametrize("name", EXACT_CASES)
@@ -84,8 +89,8 @@ def test_the_tree_matches_enumeration_from_an_empty_front(monkeypatch, seed):
     shop = random_shop(seed, parts=6 if seed < 6 else None, cells=2 if seed < 6 else None)
     ticks, truth = ticks_of(shop), enumerated_front(shop)
     for objectives in [(0, 1, 2), (0,), (1,), (2,)]:
-        front = Front(shop_arrays(ticks), objectives)
-        assert close_front(front, ticks, Budget(), most_bytes=2000 if seed % 3 == 0 else 10**6)
+        front = Front(shop_arrays(ticks), tuple(PAPERS[axis] for axis in objectives))
+        assert close_front(front, ticks, Budget(), most_bytes=2000 if seed % 3 == 0 else 10**6).is_whole
         found = sorted(reference_point(shop, to_plan(shop, row)) for row in front.rows.tolist())
         if len(objectives) == 3:
             assert found == truth
@@ -95,6 +100,7 @@ def test_the_tree_matches_enumeration_from_an_empty_front(monkeypatch, seed):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", ["p08-plain", "p12-plain"])
+@pytest.mark.slow
 def test_out_of_time_nothing_contradicts_the_truth(engine, name):
     shop, front = case(name)
     result = exact(shop, engine=engine, time_limit=0.7)
@@ -116,7 +122,7 @@ def test_a_bound_above_a_known_plan_is_a_solver_fault(monkeypatch):
 
 
 def test_a_solver_that_overruns_is_killed():
-    task = solvers.Task(generate(25, 8, 3), "compact", 1)  # it is given no deadline of its own
+    task = solvers.Task(generate(25, 8, 3), "compact", PAPERS[1])  # it is given no deadline of its own
     worker.start(solvers.MILP_TASKS, wait=True)
     process = worker._IDLE[solvers.MILP_TASKS][-1]
     list(solvers.findings(task, Budget(0.3)))
@@ -126,7 +132,7 @@ def test_a_solver_that_overruns_is_killed():
 @pytest.mark.parametrize(
     ("shop", "arguments", "message"),
     [
-        ("paint-shop", {"engine": "compact", "objective": "front"}, "Use --engine tree"),
+        ("workshop", {"objective": "front"}, "no engine can list the whole front of makespan and earliness"),
         (case("p07-mixed-routes")[0], {"engine": "paper"}, "does not follow machine order. Use --engine tree"),
         ("p100", {"engine": "tree"}, "at most 62 parts.*compact"),
         ("paint-shop", {"engine": "tree", "solver": "cbc"}, "Use --engine compact or paper"),
@@ -153,7 +159,10 @@ def test_auto_picks_by_size_objective_and_what_is_installed(monkeypatch, parts, 
     monkeypatch.setattr(solvers, "breakage", lambda _: None)
     for found, engine in ((True, with_extra), (None, without)):
         monkeypatch.setattr(solvers.importlib.util, "find_spec", lambda _, found=found: found)
-        assert chosen_engine(generate(parts, 8, 3), objective, "auto", None) == engine
+        shop = generate(parts, 8, 3)
+        assert (
+            chosen_engine(shop, criteria_for(ticks_of(shop), objective), "auto", front=objective == "front") == engine
+        )
 
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
@@ -199,3 +208,9 @@ def test_an_exported_model_solves_to_the_optimum_whatever_the_names(cli, tmp_pat
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(optima(front)[objective], abs=1e-4)
     assert "X(a_b,C1)" in path.read_text("ascii")
+
+
+def test_a_solver_that_stops_without_a_plan_still_counts_its_nodes():
+    findings = list(solvers.findings(solvers.Task(generate(16, 8, 3), "compact", PAPERS[1], nodes=1), Budget(60)))
+    assert not any(finding.row for finding in findings)
+    assert findings and (findings[-1].nodes, findings[-1].finished) == (1, False)

@@ -30,8 +30,10 @@ from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.dispatching import due_date_timetable
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.runtime.budget import Budget
 from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
+from tests.internals import scales_of
 from tests.model.test_engines import needs_ortools
 from tests.support import CASES, random_plan, random_shop
 
@@ -120,13 +122,14 @@ def test_an_engine_alone_matches_enumeration(engine, seed):
     ticks = ticks_of(shop)
     for objective, best in enumerate(floor_optima(shop).values()):
         start = due_date_timetable(ticks) if seed % 3 else None
-        findings = list(solvers.findings(solvers.Task(shop, engine, objective, start), Budget(60)))
-        assert max(finding.bound or 0 for finding in findings) == best * ticks.scales[objective]
+        findings = list(solvers.findings(solvers.Task(shop, engine, PAPERS[objective], start), Budget(60)))
+        assert max(finding.bound or 0 for finding in findings) == best * scales_of(ticks)[objective]
         assert encoding_of(shop).solution([f.row for f in findings if f.row][-1])[1].objectives[objective] == best
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.slow
 def test_the_small_cases_are_proven_or_refused_by_name(engine, name):
     if engine == "compact" and name in WITH_HOURS:
         with pytest.raises(InputError, match="cannot model shifts or breaks, which machine 'M1' has"):

@@ -14,6 +14,7 @@ from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.windows import PartsAlone
 from tests import known_shops
 from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
+from tests.internals import scales_of
 from tests.model.test_bounds import price_bounds
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -36,7 +37,7 @@ def test_no_bound_is_above_enumeration(features, seed):
     shop = floor_shop(seed, features, parts=4, steps=1) if seed % 4 == 0 else floor_shop(seed, features)
     shop = shop if seed % 5 == 0 else crowded(shop, seed)
     ticks = ticks_of(shop)
-    for bound, best, scale in zip(floor_bounds(ticks), floor_optima(shop).values(), ticks.scales, strict=True):
+    for bound, best, scale in zip(floor_bounds(ticks), floor_optima(shop).values(), scales_of(ticks), strict=True):
         assert bound <= best * scale
 
 
@@ -55,7 +56,7 @@ def test_the_least_setups_are_the_least_of_all_orders(seed):
         for part in queue:
             index = shop.parts.index(part)
             least = [min(own[part.family]) * alone.ticks.time_scale for own in (firsts, every)]
-            assert list(alone.setup(index, alone.route(index)[0][0])) == least
+            assert list(alone.setup(index, alone.route(index)[0][0]))[:2] == least
 
 
 @pytest.mark.parametrize("seed", range(12))

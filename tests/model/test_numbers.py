@@ -11,13 +11,14 @@ from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import unscaled
 from cellsched.model.engines import solvers
 from cellsched.model.engines.scaling import Precision, scaled_for
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.priority.plan import to_row
-from cellsched.model.priority.timing import point_of
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.worker import SolverError
 from cellsched.reports.wording import gap_text
 from cellsched.results.result import Ideal, ideal_in_user_units
 from tests.floor_support import floor_optima
+from tests.internals import point_of, scales_of
 from tests.model.test_engines import ENGINES, needs_ortools
 from tests.support import CASES, enumerated_front, long_shop, optima, random_plan, shop_in_thirds, wide_shop
 
@@ -26,7 +27,7 @@ NUMBERS = sorted((CASES / "numbers").glob("*.json"))
 
 def outcomes(shop, engine, seed):
     """For each objective, how the engine's own bound stands to enumeration. A solver starts from a random plan."""
-    scales = ticks_of(shop).scales
+    scales = scales_of(ticks_of(shop))
     if shop.timing == "floor":
         truth, start = floor_optima(shop), due_date_timetable(ticks_of(shop))
     else:
@@ -37,7 +38,7 @@ def outcomes(shop, engine, seed):
             if engine == "tree":
                 bound = exact(shop, objective=name, engine=engine).ideal[name].bound
             else:
-                findings = solvers.findings(solvers.Task(shop, engine, objective, start), Budget(60))
+                findings = solvers.findings(solvers.Task(shop, engine, PAPERS[objective], start), Budget(60))
                 bound = unscaled(max(finding.bound or 0 for finding in findings), scales[objective])
             yield "false bound" if bound > best else "proven" if bound == best else "weakened"
         except SolverError:
@@ -64,7 +65,7 @@ def test_a_proof_on_a_long_horizon_is_confirmed(number):
 @pytest.mark.parametrize("number", [211, 654])
 def test_cp_sat_does_not_hold_a_part_back_tick_by_tick(number):
     shop = long_shop(number, "floor")
-    task = solvers.Task(shop, "cpsat", 1, due_date_timetable(ticks_of(shop)))
+    task = solvers.Task(shop, "cpsat", PAPERS[1], due_date_timetable(ticks_of(shop)))
     findings = list(islice(solvers.findings(task, Budget(60)), 50))
     assert findings[-1].finished
 
@@ -76,6 +77,7 @@ def test_small_costs_give_gapso_no_false_proof():
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_no_bound_is_false_whatever_the_sizes(engine, seed):
     shop = wide_shop(seed, parts=3 if engine == "paper" else None)
     assert set(outcomes(shop, engine, seed)) <= {"proven", "weakened"}

@@ -12,8 +12,10 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import in_names
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.runtime.budget import Budget
 from tests.floor_support import FEATURES, SEQUENCES, Reference, floor_optima, floor_shop
+from tests.internals import scales_of
 from tests.model.test_floor import ENGINES
 from tests.support import CASES
 
@@ -69,9 +71,9 @@ def test_an_engine_alone_matches_enumeration(engine, seed):
     ticks = ticks_of(shop)
     for objective, name in ((0, "makespan"), (2, "tardiness")):
         start = due_date_timetable(ticks) if seed % 4 else None
-        findings = list(solvers.findings(solvers.Task(shop, engine, objective, start), Budget(60)))
+        findings = list(solvers.findings(solvers.Task(shop, engine, PAPERS[objective], start), Budget(60)))
         best = floor_optima(shop)[name]
-        assert max(finding.bound or 0 for finding in findings) == best * ticks.scales[objective]
+        assert max(finding.bound or 0 for finding in findings) == best * scales_of(ticks)[objective]
         last = [finding.row for finding in findings if finding.row][-1]
         assert Reference(shop).check(in_names(shop, last))[objective] == best
 

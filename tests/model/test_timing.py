@@ -7,6 +7,7 @@ from cellsched import InputError, Instance, Machine, Part, evaluate, read, solve
 from cellsched.instances.instance import ticks_of
 from cellsched.model.bounds import lower_bounds
 from cellsched.model.priority import arrays
+from tests.internals import scales_of
 from tests.support import (
     PAPER_PLAN,
     enumerated_front,
@@ -81,8 +82,8 @@ def test_verify_takes_completion_times_alone():
 
 
 def test_verify_catches_a_compiled_evaluator_that_is_off_by_one(monkeypatch):
-    def slow_first_step(ticks):
-        shop = arrays.shop_arrays(ticks)
+    def slow_first_step(ticks, axes):
+        shop = arrays.shop_arrays(ticks, axes)
         shop.time[0] += 1
         return shop
 
@@ -142,7 +143,7 @@ def test_cheap_bounds_are_never_above_the_truth(seed):
     shop = random_shop(seed)
     ticks = ticks_of(shop)
     truth = optima(enumerated_front(shop)).values()
-    assert all(b / scale <= best for b, scale, best in zip(lower_bounds(ticks), ticks.scales, truth, strict=True))
+    assert all(b / scale <= best for b, scale, best in zip(lower_bounds(ticks), scales_of(ticks), truth, strict=True))
 
 
 def test_cheap_bounds_by_hand():

@@ -38,7 +38,7 @@ class PlanBatch:
     def _rows(self, given: Choices) -> Array:
         """Cells run in the order in which they first appear."""
         orders, cells, options = given
-        parts = len(self.shop.due)
+        parts = len(self.shop.terms)
         if orders.shape != cells.shape:
             raise InputError(
                 f"orders and cells must be integer arrays of one shape, with {parts} columns; only floor timing "

@@ -6,19 +6,21 @@ from cellsched.encodings.plans.milp_check import check_with_milp, first_differen
 from cellsched.heuristics.constructive import constructive_rows, random_rows
 from cellsched.instances.errors import counted, shown
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.priority.arrays import as_rows, machine_clocks, points_of, shop_arrays, trace
 from cellsched.model.priority.plan import Row, to_plan
 from cellsched.model.priority.schedule import schedule_of
-from cellsched.model.priority.timing import point_of
+from cellsched.model.priority.timing import outcome_of
 from cellsched.model.schedule import Schedule
 from cellsched.results.differences import Difference, SolverCheck
 
 
 class PlanChecks:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, criteria: Criteria) -> None:
+        self.criteria = criteria
         self.instance = instance
         self.ticks = ticks_of(instance)
-        self.arrays = shop_arrays(self.ticks)
+        self.arrays = shop_arrays(self.ticks, criteria.axes)
 
     def samples(self, count: int, rng: np.random.Generator, faults: list[str]) -> list[Row]:
         by_rule = constructive_rows(self.arrays)[: count // 4].tolist()
@@ -31,15 +33,15 @@ class PlanChecks:
         flat = ends.tolist()
         firsts = arrays.first_step.tolist()
         by_part = [flat[firsts[part] : firsts[part + 1]] for part in self.ticks.parts]
-        if tuple(points_of(arrays, as_rows(form))[0].tolist()) != point_of(self.ticks, form):
+        if tuple(points_of(arrays, as_rows(form))[0].tolist()) != self.criteria.point(outcome_of(self.ticks, form)):
             faults.append(f"the compiled evaluator gives other objectives for {shown(to_plan(self.instance, form))}")
         return first_difference("the compiled evaluator", self.instance, form, by_part)
 
     def solver_check(self, forms: list[Row]) -> SolverCheck:
-        return check_with_milp(self.instance, forms)
+        return check_with_milp(self.instance, forms, self.criteria.chosen_names)
 
     def schedules(self, form: Row) -> list[Schedule]:
-        return [schedule_of(self.instance, form)]
+        return [schedule_of(self.instance, form, self.criteria)]
 
     def first(self, differences: list[Difference]) -> Difference:
         return differences[0]
@@ -49,4 +51,4 @@ class PlanChecks:
         if not check.complete:
             return f"Incomplete: {agreement}, but the shop's numbers or routes are too large for the MILP to check."
         milp = f"so do {check.times:,} times from HiGHS on the {check.formulation} formulation"
-        return f"Verified: {agreement}; {milp}."
+        return f"Verified: {agreement}; {milp}.{check.remark_on_values(self.criteria.chosen_names)}"

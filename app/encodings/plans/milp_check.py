@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from cellsched.encodings.values_check import check_values
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
 from cellsched.model.engines import solvers
 from cellsched.model.engines.scaling import Precision, Scaled, scaled_for
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.plan import Row, cell_of, entry, part_of, to_plan
-from cellsched.model.priority.timing import end_times
+from cellsched.model.priority.timing import end_times, outcome_of
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.results.differences import Difference, SolverCheck
@@ -22,7 +23,7 @@ MILP_PRECISION = Precision(horizon=10**7, objective=1)  # a binary's tolerance, 
 LP_PRECISION = Precision(horizon=10**14, objective=1)  # with no binary variable left, whole numbers stay exact
 
 
-def check_with_milp(instance: Instance, rows: list[Row]) -> SolverCheck:
+def check_with_milp(instance: Instance, rows: list[Row], chosen: Sequence[str]) -> SolverCheck:
     """Where the MILP needs rounded times, it checks the rounded shop, and its linear form checks the true one."""
     check = SolverCheck()
     for beginning, own_rows in _beginnings(instance, rows):
@@ -36,6 +37,9 @@ def check_with_milp(instance: Instance, rows: list[Row]) -> SolverCheck:
         if not scaled.lossless and (scaled := scaled_for(beginning, MAKESPAN, LP_PRECISION)).lossless:
             _compare(check, beginning, scaled, solvers.TimingTask(scaled.instance, "compact", own_rows, False))
         check.complete &= scaled.lossless
+        check_values(
+            check, engine, beginning, chosen, [(row, outcome_of(ticks_of(beginning), row)) for row in own_rows]
+        )
     return check
 
 

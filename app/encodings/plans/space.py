@@ -10,7 +10,11 @@ from cellsched.heuristics.pareto.search import pareto
 from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.front import Front
-from cellsched.model.priority.arrays import as_rows, shop_arrays
+from cellsched.model.objectives.compiled import axes_of
+from cellsched.model.objectives.criteria import Criteria
+from cellsched.model.objectives.objective import PAPERS
+from cellsched.model.objectives.table import MAKESPAN
+from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
 from cellsched.model.priority.plan import Row
 from cellsched.model.runtime.buffers import Array
 from cellsched.results.solution import closest_to_ideal
@@ -21,9 +25,9 @@ class PlanSpace:
     keeps_favourite = False
     checking_slack = 1.1
 
-    def __init__(self, instance: Instance, objectives: tuple[int, ...]) -> None:
+    def __init__(self, instance: Instance, criteria: Criteria) -> None:
         self.instance = instance
-        self.front = Front(shop_arrays(ticks_of(instance)), objectives)
+        self.front = Front(shop_arrays(ticks_of(instance), criteria.axes), criteria.varying)
         self.front.add(constructive_rows(self.front.arrays))
 
     def form(self, row: Array) -> Row:
@@ -51,6 +55,9 @@ class PlanSpace:
     def most_solutions(self, checkable: float) -> float:
         """Plans are small, and quick to check."""
         return math.inf
+
+    def makespan_of(self, row: Array) -> int:
+        return int(points_of(self.front.arrays._replace(axes=axes_of(PAPERS)), as_rows(row))[0, MAKESPAN])
 
     def favourite(self, points: Array) -> int:
         return closest_to_ideal(points.tolist())

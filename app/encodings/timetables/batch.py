@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Iterable
+from contextlib import nullcontext
+from copy import copy
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -9,31 +11,49 @@ from typing import Any
 import numpy as np
 
 from cellsched.encodings.protocol import Choices
-from cellsched.heuristics.floor.lists.batches import BatchArrays, evaluate_batch
+from cellsched.heuristics.floor.goal import Goal, goal_of
+from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
 from cellsched.heuristics.floor.lists.decoding import Decoder, new_decoder, untimed_row, with_own_scratch
 from cellsched.heuristics.floor.rows import Timer, load
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable, Timetable, floor_of, in_names, in_ticks
-from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.objectives.objective import PAPERS, Objective, counts
+from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, MAKESPAN
 from cellsched.model.runtime.buffers import Array, integers
 
 NO_OPTIONS = np.zeros((1, 0), np.int64)
 _TIMER_LOCK = threading.Lock()  # a user's threads may share an evaluator
 
 
+def _two_sided_goal(shop: FloorShop, objectives: tuple[Objective, ...]) -> Goal | None:
+    """That of the first such objective. If another counts the makespan, that may not grow."""
+    objective = next((own for own in objectives if own.is_two_sided), None)
+    if objective is None:
+        return None
+    goal = goal_of(shop, objective)
+    is_capped = counts([own for own in objectives if own is not objective], MAKESPAN)
+    return goal._replace(makespan=0.0, overrun=1.0, cap=0) if is_capped else goal
+
+
 class TimetableBatch:
-    def __init__(self, instance: Instance, shop: FloorShop, objectives: tuple[int, ...]) -> None:
-        """`shop` may have more of its work fixed than `instance`."""
+    def __init__(self, instance: Instance, shop: FloorShop, objectives: tuple[Objective, ...]) -> None:
+        """`shop` may have more of its work fixed than `instance`. The `objectives` decide how parts wait."""
         self.instance = instance
-        self.shop = shop
+        self.goal = _two_sided_goal(shop, objectives)
+        self.shop = shop = copy(shop)
+        if self.goal is None:  # parts are then held back whatever else that costs
+            shop.arrays = shop.arrays._replace(latest_cap=NEVER)
         self.routes = floor_of(ticks_of(instance)).options
-        self.holds_back = EARLINESS in objectives
+        self.holds_back = counts(objectives, EARLINESS)
+        self.needs_graph = bool(
+            shop.operation_count and (self.goal or (self.holds_back and counts(objectives, FLOW_TIME)))
+        )
         self.decoder = new_decoder(shop, mentions_fixed_work=True)
         self.lengths = integers(list(map(len, self.routes)))
         self.owner = np.repeat(np.arange(len(self.routes)), self.lengths)  # of every operation, fixed ones too
@@ -44,7 +64,8 @@ class TimetableBatch:
         )
 
     def points(self, given: Choices) -> Array:
-        return self._points(given, with_own_scratch(self.decoder))
+        with _TIMER_LOCK if self.needs_graph else nullcontext():
+            return self._points(given, with_own_scratch(self.decoder))
 
     def _points(self, given: Choices, decoder: Decoder) -> Array:
         orders = given.orders
@@ -64,7 +85,13 @@ class TimetableBatch:
             holds_back=self.holds_back,
         )
         points = np.empty((len(orders), 3), np.int64)
-        if not evaluate_batch(decoder, batch, points):
+        if self.needs_graph:
+            timer = self._timer
+            timing = GraphTiming(timer.graph, timer.record, timer.blocks, self.goal or Goal(), self.goal is not None)
+            is_valid = evaluate_on_graph(decoder, batch, timing, points)
+        else:
+            is_valid = evaluate_batch(decoder, batch, points)
+        if not is_valid:
             self._check_mentions(orders)
         return points
 
@@ -106,16 +133,18 @@ class TimetableBatch:
 
     @cached_property
     def _timer(self) -> Timer:
-        return Timer(TimetableFront(self.shop, (MAKESPAN,)))
+        return Timer(TimetableFront(self.shop, PAPERS[:1]))
 
     def _row(self, given: Choices) -> Array:
         """Of the first solution, timed by the graph."""
         decoder = with_own_scratch(self.decoder)
-        makespan = self._points(given.chosen(slice(1)), decoder)[0, MAKESPAN]
-        mentions = decoder.mentions if self._is_by_part(given.orders) else given.orders[0]
         with _TIMER_LOCK:
+            self._points(given.chosen(slice(1)), decoder)
+            if self.needs_graph:
+                return self._timer.record.row.copy()
+            mentions = decoder.mentions if self._is_by_part(given.orders) else given.orders[0]
             load(self.shop, self._timer.graph, untimed_row(self.shop, decoder, mentions))
-            return self._timer.offer(int(makespan) if self.holds_back else 0)
+            return self._timer.offer(int(decoder.parts["clock"].max()) if self.holds_back else 0)
 
     def timetable(self, given: Choices) -> TickTimetable:
         return self.shop.timetable(self._row(given))

@@ -12,13 +12,14 @@ from cellsched.heuristics.floor.rows import Timer, load, random_row
 from cellsched.heuristics.floor.sequencing import places_in_sequence
 from cellsched.instances.errors import counted
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.model.floor.arrays import MOVES, VALUES, FloorShop
+from cellsched.model.floor.arrays import VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import BrokenRuleError, check
 from cellsched.model.floor.schedule import ends_of, floor_schedule
 from cellsched.model.floor.timetable import TickTimetable
-from cellsched.model.objectives import MAKESPAN, objectives_from
+from cellsched.model.objectives.criteria import Criteria
+from cellsched.model.objectives.table import MOVES
 from cellsched.model.schedule import Schedule
 from cellsched.results.differences import Difference, SolverCheck
 
@@ -26,11 +27,12 @@ _SOLVERS = {"compact": "HiGHS on the Pyomo model", "cpsat": "CP-SAT"}
 
 
 class TimetableChecks:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, criteria: Criteria) -> None:
+        self.criteria = criteria
         self.instance = instance
         self.ticks = ticks_of(instance)
-        self.shop = FloorShop(self.ticks)
-        self.batch = TimetableBatch(instance, self.shop, (MAKESPAN,))
+        self.shop = FloorShop(self.ticks, criteria.axes)
+        self.batch = TimetableBatch(instance, self.shop, ())
 
     def samples(self, count: int, rng: np.random.Generator, faults: list[str]) -> list[TickTimetable]:
         """What the search's own timing makes of random orders, with some parts held back. That must pass the rules."""
@@ -47,8 +49,8 @@ class TimetableChecks:
                 faults.append(f"the compiled timing breaks a rule: {error}")
                 continue
             timetables.append(shop.timetable(row))
-            true = [*objectives_from(self.ticks, times.completions), times.moves]
-            if (stated := [*row[VALUES].tolist(), int(row[MOVES])]) != true:
+            true = self.criteria.point(times.outcome), times.moves
+            if (stated := (tuple(shop.points_of(row).tolist()), int(row[VALUES][MOVES]))) != true:
                 faults.append(f"the compiled timing gives the objectives and moves {stated}, not {true}")
         return timetables
 
@@ -57,17 +59,17 @@ class TimetableChecks:
         stated = self.batch.points(given)[0].tolist()
         ends = ends_of(self.ticks, self.batch.timetable(given))
         earliest = without_waits(self.ticks, form)
-        true = list(objectives_from(self.ticks, check(self.instance, earliest).completions))
+        true = list(self.criteria.point(check(self.instance, earliest).outcome))
         if stated != true:
             faults.append(f"the compiled evaluator gives a timetable's orders the objectives {stated}, not {true}")
         return first_difference("the compiled evaluator", self.instance, form, earliest, dict(enumerate(ends)))
 
     def solver_check(self, forms: list[TickTimetable]) -> SolverCheck:
-        return check_with_solver(self.instance, forms)
+        return check_with_solver(self.instance, forms, self.criteria.chosen_names)
 
     def schedules(self, form: TickTimetable) -> list[Schedule]:
         """A user's evaluator may go by the timetable's orders, or by its starts."""
-        return [floor_schedule(self.instance, own) for own in (without_waits(self.ticks, form), form)]
+        return [floor_schedule(self.instance, own, self.criteria) for own in (without_waits(self.ticks, form), form)]
 
     def first(self, differences: list[Difference]) -> Difference:
         return min(differences, key=lambda own: own.expected)
@@ -82,4 +84,4 @@ class TimetableChecks:
             lines.append(
                 f"So does {solver}, for {counted(check.times, 'time')}, and it finds their own starts feasible."
             )
-        return "\n".join(filter(None, [*lines, check.remark]))
+        return "\n".join(filter(None, [*lines, check.remark])) + check.remark_on_values(self.criteria.chosen_names)

@@ -22,13 +22,16 @@ from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.schedule import floor_schedule
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
-from cellsched.model.front import ALL_OBJECTIVES
-from cellsched.model.objectives import TARDINESS, Point, in_user_units, objectives_from
+from cellsched.model.objectives.criteria import Criteria, Point, criteria_like
+from cellsched.model.objectives.objective import counts
+from cellsched.model.objectives.table import EARLINESS, MEASURES, TARDINESS
 from cellsched.model.priority.plan import cell_of, part_of, to_row
 from cellsched.model.schedule import Schedule
-from cellsched.results.solution import Solution
+from cellsched.results.solution import Solution, closest_to_ideal, values_of
 
 OPERATIONS_IN_A_SECOND = {"cpsat": 50, "compact": 30}  # what each engine proves
+FRONT_OPERATIONS = 8  # likewise for a whole front
+EXACT_OPERATIONS = 24, 14  # what they prove in a minute: one objective, and a front
 ENGINE_SHARES = 0.5, 0.3  # for one objective, and for a front
 OPERATIONS_PER_PART = 3
 
@@ -36,15 +39,12 @@ OPERATIONS_PER_PART = 3
 class TimetableEncoding:
     first_stage = "due-date rule"
     first_solutions = "the due-date rule's timetables"
-    no_whole_front: str | None = (
-        "under floor timing a part can be held for any time, so no engine can list the whole front. "
-        "Use --objective ideal, or `solve` for the trade-offs"
-    )
     seeding_engines: tuple[str, ...] = ("compact", "cpsat")
     study_methods = "auto,pareto"
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, criteria: Criteria) -> None:
         self.instance = instance
+        self.criteria = criteria
         self.ticks = ticks_of(instance)
 
     def form(self, plan: Any) -> TickTimetable:
@@ -62,27 +62,50 @@ class TimetableEncoding:
 
     def solution(self, form: TickTimetable) -> tuple[Point, Solution]:
         times = check(self.instance, form)
-        point = objectives_from(self.ticks, times.completions)
-        return point, Solution(in_user_units(self.instance, point), times.moves, in_names(self.instance, form))
+        point, objectives = self.criteria.valued(times.outcome)
+        return point, Solution(objectives, times.moves, in_names(self.instance, form))
 
     def schedule(self, form: TickTimetable) -> Schedule:
-        return floor_schedule(self.instance, form)
+        return floor_schedule(self.instance, form, self.criteria)
 
     def due_date_form(self) -> TickTimetable:
         return due_date_timetable(self.ticks)
 
-    def cheap_bounds(self) -> Point:
-        return floor_bounds(self.ticks)
+    def cheap_bounds(self) -> dict[int, int]:
+        measures = self.criteria.measures
+        return dict(zip(measures, floor_bounds(self.ticks, measures), strict=True))
+
+    def no_whole_front(self) -> str | None:
+        """Holding a part for any length of time trades its earliness against any other time, but against no count."""
+        objectives = self.criteria.varying
+        timed = [own for own in objectives if any(MEASURES[measure].is_continuous for measure in own.measures)]
+        if len(timed) < 2 or not counts(objectives, EARLINESS):
+            return None
+        return (
+            "under floor timing a part can be held for any time, so no engine can list the whole front of "
+            f"{' and '.join(own.name for own in timed)}. Leave earliness out, or join them in one sum; or use "
+            "--objective ideal, or `solve` for the trade-offs"
+        )
+
+    def is_within_exact_reach(self) -> bool:
+        is_front = len(self.criteria.varying) > 1
+        is_small = self.ticks.step_count <= EXACT_OPERATIONS[is_front]
+        return is_small and not self.no_whole_front() and self.engine_turn(seconds=1) is not None
 
     def recommended(self, solutions: Sequence[Solution]) -> int:
-        """The cheapest in earliness plus tardiness; then by late parts, by makespan and by moves."""
+        """The cheapest in earliness plus tardiness; then by late parts, by makespan and by moves.
+
+        Among chosen objectives, which need not be costs, it is the closest to the ideal point.
+        """
+        if self.criteria.is_chosen:
+            return closest_to_ideal(values_of(solutions, self.criteria.chosen_names))
 
         def rank(index: int) -> tuple[Number, ...]:
             objectives, moves, plan = solutions[index]
             late_parts = sum((part.lateness or 0) > 0 for part in self.schedule(self.form(plan)).parts)
             return late_parts, objectives.makespan, moves
 
-        scale = self.ticks.scales[TARDINESS]
+        scale = MEASURES[TARDINESS].scale(self.ticks)
         costs = [scaled(own.objectives.earliness, scale) + scaled(own.objectives.tardiness, scale) for own in solutions]
         least = min(costs)
         tied = [index for index, cost in enumerate(costs) if cost == least]
@@ -95,31 +118,42 @@ class TimetableEncoding:
     def floor_makespan(self, makespan: int, bound: int) -> int:
         return makespan
 
-    def engine_turn(self, seconds: float, asked: tuple[int, ...], objective_count: int) -> EngineTurn | None:
-        """An engine that may prove the optima within its share."""
+    def engine_turn(self, seconds: float) -> EngineTurn | None:
+        """An engine that may prove the optima within its share, and in a smaller shop the whole front."""
+        asked = self.criteria.asked
+        is_front = len(self.criteria.varying) > 1
         for engine, in_a_second in OPERATIONS_IN_A_SECOND.items() if seconds >= 1 else ():
             fits = self.ticks.step_count <= in_a_second * seconds**0.25
-            if fits and not solvers.obstacle(engine, self.instance) and not solvers.breakage(engine):
-                return EngineTurn(engine, ENGINE_SHARES[objective_count > 1], asked)
+            if fits and not solvers.obstacle(engine, self.instance, together=asked) and not solvers.breakage(engine):
+                is_small = self.ticks.step_count <= FRONT_OPERATIONS * seconds**0.25
+                proves_front = is_front and is_small and not self.no_whole_front()
+                return EngineTurn(engine, ENGINE_SHARES[is_front], asked, proves_front)
         return None
 
-    def new_space(self, objectives: tuple[int, ...]) -> TimetableSpace:
-        return TimetableSpace(self.instance, objectives)
+    def new_space(self) -> TimetableSpace:
+        return TimetableSpace(self.instance, self.criteria)
 
-    def new_batch(self, objectives: tuple[int, ...]) -> TimetableBatch:
-        return TimetableBatch(self.instance, FloorShop(self.ticks), objectives)
+    def new_batch(self) -> TimetableBatch:
+        return TimetableBatch(self.instance, FloorShop(self.ticks, self.criteria.axes), self.criteria.varying)
 
     def slow_loader(self) -> Loader | None:
         return Loader(warm_up.load_annealer, anneal)
 
-    def load_search(self, objectives: tuple[int, ...], prices_changes: bool) -> None:
-        warm_up.load_other_searches(self.ticks, objectives, prices_changes)
+    def load_search(self, prices_changes: bool) -> None:
+        warm_up.load_other_searches(self.ticks, self.criteria.varying, prices_changes)
+        self._load_blocks()
+
+    def _load_blocks(self) -> None:
+        if not self.criteria.has_papers_axes and counts(self.criteria.asked, EARLINESS):
+            warm_up.load_blocks()
 
     def tiny_space(self) -> TimetableSpace:
-        return TimetableSpace(generate(6, 4, 2, timing="floor"), ALL_OBJECTIVES)
+        self._load_blocks()
+        shop = generate(6, 4, 2, timing="floor")
+        return TimetableSpace(shop, criteria_like(self.criteria, ticks_of(shop)))
 
     def checks(self) -> TimetableChecks:
-        return TimetableChecks(self.instance)
+        return TimetableChecks(self.instance, self.criteria)
 
     def view(self) -> TimetableView:
         return TimetableView(self.instance)

@@ -4,10 +4,12 @@ readable rule gives, and must find the timetable's own starts feasible.
 
 from collections.abc import Mapping, Sequence
 
+from cellsched.encodings.values_check import check_values
 from cellsched.instances.errors import counted
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
 from cellsched.model.engines import solvers
+from cellsched.model.floor import rules
 from cellsched.model.floor.beginning import Beginning, beginning_of
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.schedule import ends_of
@@ -24,8 +26,11 @@ SECONDS = 300
 _TITLES = {"compact": "HiGHS", "cpsat": "CP-SAT"}
 
 
-def check_with_solver(instance: Instance, timetables: list[TickTimetable]) -> SolverCheck:
-    """Of a large shop it takes the beginnings of a few timetables, which the rest cannot change."""
+def check_with_solver(instance: Instance, timetables: list[TickTimetable], names: Sequence[str]) -> SolverCheck:
+    """Of a large shop it takes the beginnings of a few timetables, which the rest cannot change.
+
+    `names` are those of the chosen objectives.
+    """
     check = SolverCheck()
     ticks = ticks_of(instance)
     total = ticks.step_count - sum(map(len, floor_of(ticks).fixed))
@@ -47,6 +52,8 @@ def check_with_solver(instance: Instance, timetables: list[TickTimetable]) -> So
     check.formulation = engine
     for beginning, own in zip(beginnings, chosen, strict=True):
         _compare(check, engine, instance, beginning, own)
+        solutions = [(form, rules.check(beginning.instance, form).outcome) for form in beginning.timetables if names]
+        check_values(check, engine, beginning.instance, names, solutions)
     if count < total:
         taken = f"the first {count:,} of the {total:,} operations, in {counted(len(chosen), 'timetable')}"
         check.remark = f"{check.remark} To keep its model small, {_TITLES[engine]} took {taken}.".strip()

@@ -10,7 +10,7 @@ import numpy as np
 from cellsched.encodings.protocol import SearchTurn
 from cellsched.encodings.timetables.batch import TimetableBatch
 from cellsched.heuristics.floor.annealing.tidying import Tidier
-from cellsched.heuristics.floor.dispatching import due_date_timetable
+from cellsched.heuristics.floor.dispatching import due_date_timetable, with_fewest_moves
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
 from cellsched.heuristics.floor.rows import Timer
@@ -18,19 +18,22 @@ from cellsched.heuristics.floor.search import floor_search
 from cellsched.heuristics.pareto.search import pareto
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Step
-from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.arrays import VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import BrokenRuleError, Times, check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
-from cellsched.model.front import ALL_OBJECTIVES, spread_sample
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS, varying
+from cellsched.model.front import spread_sample
+from cellsched.model.objectives.criteria import Criteria
+from cellsched.model.objectives.objective import counts
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MOVES, TARDINESS
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
+from cellsched.results.solution import closest_to_ideal
 
 MOST_STARTS = 400_000  # in one result
 LEAST_TIMETABLES = 6
-ONE_ORDER_SHARES = 0.8, 0.3  # for one objective, and for a front
+ONE_ORDER_SHARES = 0.8, 0.3  # for one objective; and for a front, or where parts must wait
 CATCHING_UP_SHARE = 0.03  # of the time
 MOST_SEEDS = 200
 
@@ -43,24 +46,27 @@ class TimetableSpace:
     def __init__(
         self,
         instance: Instance,
-        objectives: tuple[int, ...],
+        criteria: Criteria,
         old: OldTimetable | None = None,
         searched: Instance | None = None,
     ) -> None:
         """`searched` is the shop with more of its work fixed. Each of its timetables is one of the shop's."""
         self.instance = instance
+        self.criteria = criteria
         self.searched = searched or instance
         self.ticks = ticks_of(self.searched)
-        self.shop = FloorShop(self.ticks)
+        self.shop = FloorShop(self.ticks, criteria.axes)
         if old is not None:
             self.shop.set_old_timetable(old)
-        self.front = TimetableFront(self.shop, objectives)
+        self.front = TimetableFront(self.shop, criteria.varying)
         self._timer = Timer(self.front)
         self._tidier = Tidier(self.front) if self.shop.operation_count else None
         self._lists: ListMoves | None = None
         self._unlisted = self.front.rows.copy()  # seeds that are better than their lists
         self._next_catching_up = 0.0
         self.add([due_date_timetable(self.ticks)])
+        if counts(criteria.varying, MOVES):
+            self.add([due_date_timetable(with_fewest_moves(self.ticks))])
 
     def form(self, row: Array) -> TickTimetable:
         return self.shop.timetable(row)
@@ -106,13 +112,13 @@ class TimetableSpace:
     def _retime(self, row: Array) -> None:
         """Offers a row's orders with our own times. Where earliness counts, also with all parts held, and with none."""
         if self.shop.operation_count:
-            for held in (None, False, True) if EARLINESS in self.front.objectives else (None,):
+            for held in (None, False, True) if counts(self.front.objectives, EARLINESS) else (None,):
                 self._timer.retime(row, held)
 
     def turns(self) -> list[SearchTurn]:
         turns = [SearchTurn("", 1, partial(floor_search, self.front))]
         if not self.shop.prices_changes and OneOrderSearch.applies(self.ticks):
-            share = ONE_ORDER_SHARES[len(self.front.objectives) > 1]
+            share = ONE_ORDER_SHARES[len(self.front.objectives) > 1 or counts(self.front.objectives, EARLINESS)]
             turns.insert(0, SearchTurn(" in one order", share, self._search_plans))
         return turns
 
@@ -159,7 +165,9 @@ class TimetableSpace:
         self._next_catching_up = started + (time.perf_counter() - started) / CATCHING_UP_SHARE
 
     def batch(self) -> TimetableBatch:
-        return TimetableBatch(self.instance, self.shop, varying(self.ticks, ALL_OBJECTIVES))
+        return TimetableBatch(
+            self.instance, self.shop, tuple(own for own in self.criteria.compared if own.can_vary(self.ticks))
+        )
 
     def _most_timetables(self) -> int:
         return max(LEAST_TIMETABLES, MOST_STARTS // self.ticks.step_count)
@@ -168,7 +176,12 @@ class TimetableSpace:
         """Timetables are large, and slow to check."""
         return min(self._most_timetables(), max(LEAST_TIMETABLES, checkable))
 
+    def makespan_of(self, row: Array) -> int:
+        return int(row[VALUES][MAKESPAN])
+
     def favourite(self, points: Array) -> int:
+        if self.criteria.is_chosen:
+            return closest_to_ideal(points.tolist())
         return int(np.lexsort((points[:, MAKESPAN], points[:, EARLINESS] + points[:, TARDINESS]))[0])
 
     def tidy(self, row: Array) -> None:

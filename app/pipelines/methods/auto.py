@@ -2,18 +2,17 @@
 
 import math
 
-from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import EngineTurn
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.tree import search as tree
-from cellsched.model.objectives import varying
-from cellsched.pipelines import stages, start_up
+from cellsched.pipelines import fronts, stages, start_up
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.seeding import seed_with_ideal_point, seeds_with_prices
 from cellsched.pipelines.tracker import Tracker
 
 TREE_OPTIMA_PARTS, TREE_FRONT_PARTS = 19, 13  # what the tree proves in a second
+SOLVER_FRONT_SHARE = 0.6
 
 
 class Pipeline(BasePipeline):
@@ -21,32 +20,27 @@ class Pipeline(BasePipeline):
     engine_turn: EngineTurn | None = None
 
     def start_up(self, request: Request) -> None:
-        instance = request.instance
         with_tree = _tree_may_prove(request, TREE_OPTIMA_PARTS)
-        objective_count = len(varying(ticks_of(instance), request.asked))
-        turn = None if with_tree else encoding_of(instance).engine_turn(request.seconds, request.asked, objective_count)
-        self.engine_turn = turn
-        with start_up.solver_starting(turn.engine if turn else None, instance):
-            start_up.load_search(instance, request.asked, with_tree, _needs_prices(request), request.prices_changes)
+        turn = self.engine_turn = None if with_tree else request.encoding.engine_turn(request.seconds)
+        with start_up.solver_starting(turn.engine if turn else None, request.criteria):
+            start_up.load_search(request.encoding, with_tree, _needs_prices(request), request.prices_changes)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         budget = tracker.budget
         seed_with_ideal_point(tracker, request)
         if _needs_prices(request):
-            stages.bound_tardiness(tracker, budget)
+            stages.bound_by_prices(tracker, budget)
         if turn := self.engine_turn:
             stages.warm_start(tracker, request.rng, request.threads)
-            stages.optima(tracker, budget.share(turn.share), turn.engine, asked=turn.objectives)
+            stages.optima(tracker, budget.share(turn.share), stages.Engine(turn.engine), turn.objectives)
+            if turn.proves_front and request.is_timed and tracker.takes_any_plan:
+                fronts.front_by_solver(tracker, budget.share(SOLVER_FRONT_SHARE), stages.Engine(turn.engine))
         if _tree_may_prove(request, TREE_OPTIMA_PARTS):
             stages.warm_start(tracker, request.rng)
-            stages.optima(
-                tracker,
-                budget.share(0.5 if len(tracker.front.objectives) == 1 else 0.15),
-                "tree",
-                threads=request.threads,
-            )
-        if len(request.asked) > 1 and _tree_may_prove(request, TREE_FRONT_PARTS):
-            stages.front_by_tree(tracker, budget.share(0.8), request.threads)
+            share = budget.share(0.5 if len(tracker.front.objectives) == 1 else 0.15)
+            stages.optima(tracker, share, stages.Engine("tree", threads=request.threads))
+        if len(tracker.asked) > 1 and _tree_may_prove(request, TREE_FRONT_PARTS):
+            fronts.front_by_tree(tracker, budget.share(0.8), request.threads)
         stages.search(tracker, budget, request.rng, request.threads)
 
 

@@ -22,7 +22,7 @@ class Pipeline(BasePipeline):
 
     def start_up(self, request: Request) -> None:
         rng = np.random.default_rng(0)
-        with tiny_space(request.instance) as space:
+        with tiny_space(request.encoding) as space:
             swarm = Swarm(space.move_set(), Budget(evaluations=200), rng, GapsoParameters())
             swarm.start_by_tabu_search()
             gapso(swarm)

@@ -18,7 +18,7 @@ class Pipeline(BasePipeline):
         self.parameters = parameters or Nsga2Parameters()
 
     def start_up(self, request: Request) -> None:
-        with tiny_space(request.instance) as space:
+        with tiny_space(request.encoding) as space:
             nsga2(space.move_set(), Budget(evaluations=20), np.random.default_rng(0), Nsga2Parameters(population=4))
 
     def run(self, tracker: Tracker, request: Request) -> None:

@@ -11,7 +11,7 @@ class Pipeline(BasePipeline):
     name = "pareto"
 
     def start_up(self, request: Request) -> None:
-        start_up.load_search(request.instance, request.asked, prices_changes=request.prices_changes)
+        start_up.load_search(request.encoding, prices_changes=request.prices_changes)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         seed_with_ideal_point(tracker, request)

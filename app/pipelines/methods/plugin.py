@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings.protocol import Batch, Choices
+from cellsched.encodings.protocol import Choices, Encoding
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
-from cellsched.model.objectives import in_user_units
+from cellsched.model.objectives.values import values_by_name
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -56,7 +56,7 @@ class Pipeline(BasePipeline):
         self.algorithm, self.name = algorithm, getattr(algorithm, "__name__", type(algorithm).__name__)
 
     def start_up(self, request: Request) -> None:
-        load_evaluator(request.instance)
+        load_evaluator(request.encoding)
 
     def run(self, tracker: Tracker, request: Request) -> None:
         """Only the plans that the algorithm returns count, and each is checked and timed again."""
@@ -72,9 +72,9 @@ class Pipeline(BasePipeline):
                 tracker.space.replace(forms)
 
 
-def load_evaluator(instance: Instance) -> None:
+def load_evaluator(encoding: Encoding[Any]) -> None:
     """Compiles or loads the kernels that an algorithm's evaluator needs for this shop."""
-    with tiny_space(instance) as space:
+    with tiny_space(encoding) as space:
         batch = space.batch()
         given = Choices(np.arange(TINY_PARTS)[None], np.zeros((1, TINY_PARTS), np.int64), None)
         points = batch.points(given)
@@ -95,12 +95,12 @@ def imported(name: str) -> Algorithm:
 
 
 def _known_ideal_point(tracker: Tracker) -> IdealPoint:
-    instance, front = tracker.instance, tracker.front
-    makespan, earliness, tardiness = front.points_of(front.rows).min(axis=0).tolist()
+    front, compared = tracker.front, tracker.criteria.compared
+    best = front.points_of(front.rows).min(axis=0).tolist()
     return IdealPoint(
-        in_user_units(instance, (makespan, earliness, tardiness)),
+        values_by_name({own.name: own.in_user_units(best[own.axis]) for own in compared}),
         tuple(tracker.solution(front.best_row(objective))[1].plan for objective in tracker.asked),
-        in_user_units(instance, (tracker.bound(0), tracker.bound(1), tracker.bound(2))),
+        values_by_name({own.name: own.in_user_units(tracker.bound(own)) for own in compared}),
     )
 
 
@@ -109,10 +109,7 @@ class _ChargedEvaluator(Evaluator):
 
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
-        super().__init__(tracker.instance)
-
-    def _new_batch(self) -> Batch:
-        return self._tracker.space.batch()
+        self._set_up(tracker.instance, tracker.criteria.compared, tracker.space.batch())
 
     def _points(self, given: Choices) -> Array:
         front = self._tracker.front

@@ -16,7 +16,7 @@ class Pipeline(BasePipeline):
     seeded = True
 
     def start_up(self, request: Request) -> None:
-        with tiny_space(request.instance) as space:
+        with tiny_space(request.encoding) as space:
             tabu_front(space.move_set(), Budget(evaluations=20), np.random.default_rng(0), 100)
 
     def run(self, tracker: Tracker, request: Request) -> None:

@@ -2,37 +2,46 @@
 
 import numpy as np
 
-from cellsched.heuristics.floor.goal import Goal, usual_cost
+from cellsched.heuristics.floor.goal import usual_cost, usual_delay, weighted_goal
 from cellsched.instances.values import Number
 from cellsched.model.floor.arrays import FloorShop
-from cellsched.model.objectives import EARLINESS, MAKESPAN, OBJECTIVES, TARDINESS
+from cellsched.model.objectives.criteria import Criteria
+from cellsched.model.objectives.objective import AXES, Objective
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array
 
 CLEAR_GAIN = 0.05  # of the cost. With the default price, nothing is changed for less
 SHARE_OF_COST = 0.4  # to change all waiting operations costs so much of the old timetable's cost
 HIGHEST_PRICE = 0.6  # in units of `usual_cost`
-LOWEST_PRICES = {MAKESPAN: 0.01, EARLINESS: 0.3, TARDINESS: 0.3}  # the old timetable may have cost nothing
+LOWEST_PRICE, LOWEST_MAKESPAN_PRICE = 0.3, 0.01  # the old timetable may have cost nothing
 
 
-def judged(objectives: tuple[int, ...]) -> list[int]:
-    """The objectives whose sum is a timetable's cost. The last of them bears the price of the changes."""
-    return [objective for objective in objectives if objective != MAKESPAN] or [MAKESPAN]
+def judged(criteria: Criteria) -> list[Objective]:
+    """The objectives whose sum is a timetable's cost: the paper's two costs, or else the first objective."""
+    varying = [objective for objective in criteria.asked if objective in criteria.varying]
+    costs = [objective for objective in varying if not objective.is_only(MAKESPAN)]
+    return varying[:1] if criteria.is_chosen or not costs else costs
 
 
-def change_prices(shop: FloorShop, objectives: tuple[int, ...], old: Array, given: Number | None) -> Array:
-    """`old` has the old timetable's objectives. A front's makespan always gets the default, as it has other units."""
-    prices = np.zeros(len(OBJECTIVES))
+def change_prices(shop: FloorShop, criteria: Criteria, old: Array, given: Number | None) -> Array:
+    """By axis, from the old timetable's point.
+
+    The last of the judged objectives bears the price. One that is not judged has other units, so it gets its default.
+    """
+    prices = np.zeros(AXES)
     if given != 0:
-        costs = judged(objectives)
-        if MAKESPAN in objectives:
-            prices[MAKESPAN] = _default_price(shop, [MAKESPAN], old[MAKESPAN] - shop.free[-1])
-        default = _default_price(shop, costs, old[costs].sum()) if costs != [MAKESPAN] else prices[MAKESPAN]
-        prices[costs[-1]] = default if given is None else given * shop.ticks.scales[costs[-1]]
+        costs = judged(criteria)
+        for objective in criteria.varying:
+            prices[objective.axis] = 0 if objective in costs else _default_price(shop, [objective], old)
+        prices[costs[-1].axis] = _default_price(shop, costs, old) if given is None else given * costs[-1].scale
     return prices
 
 
-def _default_price(shop: FloorShop, objectives: list[int], cost: float) -> float:
-    goal = Goal(earliness=EARLINESS in objectives, tardiness=TARDINESS in objectives, overrun=1, cap=0)
+def _default_price(shop: FloorShop, objectives: list[Objective], old: Array) -> float:
+    weighting = np.isin(range(AXES), [objective.axis for objective in objectives]).astype(float)
+    goal = weighted_goal(shop, weighting)
     usual = usual_cost(shop, goal)
-    price = SHARE_OF_COST * cost / max(shop.operation_count, 1)
-    return float(f"{np.clip(price, LOWEST_PRICES[objectives[-1]] * usual, HIGHEST_PRICE * usual):.2g}")
+    of_makespan = goal.makespan * usual_delay(shop)
+    lowest = LOWEST_MAKESPAN_PRICE * of_makespan + LOWEST_PRICE * (usual - of_makespan)
+    price = SHARE_OF_COST * (weighting @ old - goal.makespan * shop.free[-1]) / max(shop.operation_count, 1)
+    return float(f"{np.clip(price, lowest, HIGHEST_PRICE * usual):.2g}")

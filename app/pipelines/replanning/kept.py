@@ -43,7 +43,7 @@ class Replanning:
             _check_calendars(orders, old.instance)
             replay = Replay(shop, old, result.run.get("replanned", {}), statuses)
             self.instance = replay.instance()
-        self.old_objectives = old.objectives
+        self.old = old
         self.summary = summary_of(replay)
         self.baseline = Baseline(self.instance, old)
         self.searched = self._frozen() if self.freeze else self.instance

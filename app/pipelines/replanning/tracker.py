@@ -6,50 +6,62 @@ from typing import Any
 
 import numpy as np
 
+from cellsched.encodings import encoding_of
 from cellsched.encodings.timetables.space import TimetableSpace
-from cellsched.model.floor.arrays import CHANGES, LATE_PARTS, MOVES, VALUES
+from cellsched.instances.instance import ticks_of
+from cellsched.instances.values import Number
+from cellsched.model.floor.arrays import CHANGES, VALUES
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives import MAKESPAN, in_user_units
+from cellsched.model.objectives.criteria import Criteria, criteria_like
+from cellsched.model.objectives.table import LATE_PARTS, MAKESPAN, MOVES
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, integers
 from cellsched.pipelines.replanning.change_cost import CLEAR_GAIN, change_prices, judged
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
+from cellsched.results.solution import values_of
 
 
 class ReplanningTracker(Tracker):
-    def __init__(self, replanning: Replanning, asked: tuple[int, ...], budget: Budget, run: dict[str, Any]) -> None:
+    def __init__(self, replanning: Replanning, criteria: Criteria, budget: Budget, run: dict[str, Any]) -> None:
         baseline = replanning.baseline
         self._replanning = replanning
-        super().__init__(replanning.instance, asked, budget, run)
+        super().__init__(replanning.instance, criteria, budget, run)
         self.shop = self.front.shop
-        self.costs = judged(self.front.objectives)
+        self.costs = [objective.axis for objective in judged(criteria)]
         self.needs_clear_gain = replanning.change_cost is None
         self.takes_any_plan = replanning.change_cost == 0 and not replanning.freeze
         with self.stage("replay"):
             timetables = baseline.timetables()
-            points = [self.encoding.solution(own)[0] for own in timetables]
-            replay = min(points, key=lambda point: integers(point)[self.costs].sum())
+            _, replay = min(map(self.encoding.solution, timetables), key=lambda own: integers(own[0])[self.costs].sum())
             by_rule = self.front.rows.copy()
-            self._set_prices(self.front.store.focus * float(self.ticks.largest_cost + self.ticks.horizon + 1))
+            self._set_prices(self.front.store.focus * [own.largest(self.ticks) + 1.0 for own in criteria.axes])
             self.space.add(timetables)
             self.unchanged = self._cheapest_row().copy()
-            old = np.multiply(replanning.old_objectives, self.ticks.scales, dtype=float)
-            self._set_prices(change_prices(self.shop, self.front.objectives, old, replanning.change_cost))
+            self._set_prices(change_prices(self.shop, criteria, self._old_point(), replanning.change_cost))
             self.front.add(by_rule)
         free_operations = self.ticks.step_count - sum(map(len, floor_of(self.ticks).fixed))
         self.run["replanned"] = replanning.summary | {
             "waiting": len(baseline.waiting),
             "frozen": free_operations - self.shop.operation_count,
-            "change_cost": self.shop.arrays.change_prices[self.costs[-1]].item() / self.ticks.scales[self.costs[-1]],
-            "replay": in_user_units(self.instance, replay)._asdict(),
+            "change_cost": self.shop.arrays.change_prices[self.costs[-1]].item() / criteria.axes[self.costs[-1]].scale,
+            "replay": replay.objectives._asdict(),
         }
 
-    def _new_space(self, objectives: tuple[int, ...]) -> TimetableSpace:
+    def _old_point(self) -> Array:
+        """The old timetable's, on its own shop, in this shop's ticks."""
+        old = self._replanning.old
+        values = old.objectives
+        if not self.criteria.has_papers_axes:
+            encoding = encoding_of(old.instance, criteria_like(self.criteria, ticks_of(old.instance)))
+            values = encoding.solution(encoding.form(old.plan))[1].objectives
+        return np.array([values._asdict().get(own.name, 0) * own.scale for own in self.criteria.axes], float)
+
+    def _new_space(self) -> TimetableSpace:
         replanning = self._replanning
-        return TimetableSpace(self.instance, objectives, replanning.baseline.old_timetable(), replanning.searched)
+        return TimetableSpace(self.instance, self.criteria, replanning.baseline.old_timetable(), replanning.searched)
 
     def _set_prices(self, prices: Array) -> None:
         self.shop.arrays.change_prices[:] = prices
@@ -57,15 +69,16 @@ class ReplanningTracker(Tracker):
 
     @property
     def points(self) -> Array:
-        return self.front.rows[:, VALUES] * self.front.store.focus
+        return self.front.points_of(self.front.rows) * self.front.store.focus
 
     def _cost(self, rows: Array) -> Array:
-        return rows[..., VALUES][..., self.costs].sum(axis=-1)
+        return self.shop.points_of(rows)[..., self.costs].sum(axis=-1)
 
     def _cheapest_row(self) -> Array:
         """With the price of its changes."""
         rows = self.front.rows
-        ranks = rows[:, MOVES], rows[:, VALUES][:, MAKESPAN], rows[:, LATE_PARTS], rows[:, CHANGES]
+        values = rows[:, VALUES]
+        ranks = values[:, MOVES], values[:, MAKESPAN], values[:, LATE_PARTS], rows[:, CHANGES]
         return rows[np.lexsort((*ranks, self.front.points[:, self.costs].sum(axis=1)))[0]]
 
     def _best_row(self) -> Array:
@@ -88,6 +101,10 @@ class ReplanningTracker(Tracker):
         front.add(self.front.rows[self._cost(self.front.rows) > self._cost(best)])
         return front
 
+    def _shown_values(self, row: Array) -> tuple[Number, ...]:
+        point = self.shop.points_of(row).tolist()
+        return tuple(own.in_user_units(point[own.axis]) for own in self.criteria.compared)
+
     def result(self, stopped: str | None = None) -> Result:
         searched, self.front = self.front, self._paying_front()
         try:
@@ -95,7 +112,12 @@ class ReplanningTracker(Tracker):
             rows = self.front.rows
         finally:
             self.front = searched
-        objectives = result.solutions[result.recommended].objectives
-        row = next(row for row in rows if in_user_units(self.instance, row[VALUES].tolist()) == objectives)
+        values = values_of(result.solutions, result.objectives)
+        if self.criteria.is_chosen and self.shop.prices_changes:  # the one whose changes are known to pay
+            name = judged(self.criteria)[0].name
+            result = replace(
+                result, recommended=min(range(len(values)), key=lambda k: result.solutions[k].objectives[name])
+            )
+        row = next(row for row in rows if self._shown_values(row) == values[result.recommended])
         changes = {"changes": self.shop.changed_operations(row), "changed_cells": self.shop.changed_cells(row)}
         return replace(result, run={**result.run, "replanned": self.run["replanned"] | changes})

@@ -8,9 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation, link, machine_node, unlink
+from cellsched.heuristics.floor.measuring import moves_of, setup_added_by
 from cellsched.heuristics.floor.old_order import cell_changes, changes_between
 from cellsched.model.floor.arrays import NONE, uses_machine
+from cellsched.model.objectives.compiled import is_counted
+from cellsched.model.objectives.table import SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.jit import helper
 
@@ -34,6 +38,8 @@ STATE = np.dtype(
         ("old_cell", "i8"),
         ("old_hold", "i8"),
         ("added_changes", "i8"),  # against an old timetable, once it is applied
+        ("added_moves", "i8"),  # these two only under chosen objectives
+        ("added_setups", "i8"),
     ]
 )
 
@@ -141,27 +147,38 @@ def _exchange(graph: Graph, change: Change, relocation: Records) -> None:
 
 
 @helper
-def _changes_by(graph: Graph, operation: Index) -> int:
-    if not graph.shop.has_old_timetable:
-        return 0
+def _count_links(graph: Graph, state: Records, operation: Index, sign: int) -> None:
+    """Adds what an operation is charged where it stands, or takes that off."""
+    shop = graph.shop
     node = graph.nodes[operation]
-    return changes_between(graph, operation, node.option, node.previous, node.next)
+    if shop.has_old_timetable:
+        state.added_changes += sign * changes_between(graph, operation, node.option, node.previous, node.next)
+    if not shop.axes.are_papers:
+        state.added_moves += sign * (shop.options[node.option].home != graph.cells[node.part])
+        state.added_setups += sign * setup_added_by(graph, operation) if is_counted(shop.axes, SETUP_TIME) else 0
 
 
 @helper
 def apply(graph: Graph, change: Change) -> None:
     state = change.state[0]
-    added = 0
+    state.added_changes = state.added_moves = state.added_setups = 0
     if state.part != NONE:
-        added = cell_changes(graph, state.part, graph.cells[state.part]) - cell_changes(
-            graph, state.part, state.old_cell
-        )
+        cell = graph.cells[state.part]
+        state.added_changes = cell_changes(graph, state.part, cell) - cell_changes(graph, state.part, state.old_cell)
+        if not graph.shop.axes.are_papers:
+            state.added_moves = moves_of(graph, state.part, cell) - moves_of(graph, state.part, state.old_cell)
     for index in range(np.uint64(state.size)):
         relocation = change.relocations[index]
-        added -= _changes_by(graph, relocation.operation)
+        _count_links(graph, state, relocation.operation, -1)
         _exchange(graph, change, relocation)
-        added += _changes_by(graph, relocation.operation)
-    state.added_changes = added
+        _count_links(graph, state, relocation.operation, 1)
+
+
+@helper
+def link_cost(change: Change, goal: Goal) -> float:
+    """What an applied change adds, its times aside."""
+    state = change.state[0]
+    return goal.change * state.added_changes + goal.moves * state.added_moves + goal.setup_time * state.added_setups
 
 
 @helper

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.annealing.changes import Change
-from cellsched.heuristics.floor.goal import Goal
-from cellsched.heuristics.floor.graph import Graph, hold_node_back, time_forward
+from cellsched.heuristics.floor.goal import Goal, further_cost, has_further_costs
+from cellsched.heuristics.floor.graph import Graph, hold_node_back, is_operation, time_forward
 from cellsched.model.runtime.bits import WORD, bit_of, leading_zeros, lowest_bit, word_of
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.jit import helper
@@ -20,6 +20,7 @@ STATE = np.dtype(
         ("overrun", "i8"),  # what the change adds. Overrun sums, over the operations, how long after the cap each ends
         ("earliness", "i8"),
         ("tardiness", "i8"),
+        ("further_cost", "f8"),
         ("changed_ends", "i8"),
         ("changed_latests", "i8"),
         ("lowest_mark", "i8"),
@@ -47,7 +48,8 @@ def new_effect(graph: Graph, change: Change) -> Effect:
 @helper
 def added_cost(effect: Effect, goal: Goal) -> float:
     state = effect.state[0]
-    return goal.overrun * state.overrun + goal.tardiness * state.tardiness + goal.earliness * state.earliness
+    papers = goal.overrun * state.overrun + goal.tardiness * state.tardiness + goal.earliness * state.earliness
+    return papers + state.further_cost
 
 
 @helper
@@ -90,6 +92,8 @@ def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowe
     word: Index = word_of(state.lowest_mark)
     highest_mark = gains_until = state.highest_mark
     overrun = tardiness = changed = 0
+    further = 0.0
+    has_further = has_further_costs(goal)
     is_complete = True
     while word <= word_of(highest_mark):
         bits = marks[word]
@@ -110,6 +114,9 @@ def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowe
         end = node.end
         overrun += max(end, goal.cap) - max(old_end, goal.cap)
         tardiness += node.tardiness_cost * (max(end, node.late_after) - max(old_end, node.late_after))
+        if has_further and not is_operation(graph, node.after):
+            part = graph.shop.parts[node.part]
+            further += further_cost(goal, part, end) - further_cost(goal, part, old_end)
         has_moved = (end != old_end) | (node.worked_end != old_worked_end)
         changed += has_moved
 
@@ -121,7 +128,7 @@ def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowe
         highest_mark = max(highest_mark, reach)
         gains_until = max(gains_until, reach * (end < old_end))
 
-        is_too_dear = goal.overrun * overrun + goal.tardiness * tardiness > allowed
+        is_too_dear = goal.overrun * overrun + goal.tardiness * tardiness + further > allowed
         if (is_too_dear & (slot >= gains_until)) | (changed > MOST_RETIMED):
             for rest in range(word, word_of(highest_mark) + 1):
                 marks[np.uint64(rest)] = 0
@@ -129,6 +136,7 @@ def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowe
             break
     state.overrun = overrun
     state.tardiness = tardiness
+    state.further_cost = further
     state.changed_ends = changed
     state.earliness = state.changed_latests = 0
     return is_complete
@@ -143,7 +151,7 @@ def retime_latest_starts(graph: Graph, change: Change, effect: Effect, cap: int)
     _mark_relocated(graph, change, effect, False)
     for old in effect.old_ends[: state.changed_ends]:
         node = nodes[np.uint64(old.operation)]
-        if max(node.end, old.end) > min(cap, node.late_after):
+        if max(node.end, old.end) > min(cap, graph.shop.latest_cap, node.late_after):
             _mark_node(graph, effect, np.uint32(old.operation))
     word: Index = word_of(state.highest_mark)
     lowest_mark = state.lowest_mark

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.changes import Change, apply, gather_order, undo
+from cellsched.heuristics.floor.annealing.changes import Change, apply, gather_order, link_cost, undo
 from cellsched.heuristics.floor.annealing.effects import (
     Effect,
     added_cost,
@@ -15,12 +15,13 @@ from cellsched.heuristics.floor.annealing.effects import (
 from cellsched.heuristics.floor.annealing.moves import Mover, cell_gain, propose
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, hold_back, last_operation
+from cellsched.heuristics.floor.measuring import measures_in
 from cellsched.heuristics.floor.rows import Record, write_and_offer
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.floor.arrays import NONE
-from cellsched.model.floor.front import surcharge
+from cellsched.model.floor.front import priced_point, surcharge
 from cellsched.model.front import Store, is_covered
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Records
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -29,11 +30,14 @@ TOTALS = np.dtype(
         ("earliness", "i8"),
         ("tardiness", "i8"),
         ("changes", "i8"),  # against an old timetable
+        ("moves", "i8"),  # these two only under chosen objectives
+        ("setup_time", "i8"),
         ("makespan", "i8"),  # when the front was last asked
         ("allowance", "i8"),  # of work on the front, in moves. Each move earns one
     ]
 )
 PARTS_PER_MOVE = 8  # finding the makespan of so many takes as long as a move
+MEASURED_PARTS_PER_MOVE = 4  # likewise for finding all measures
 OPERATIONS_PER_MOVE = 4  # likewise for writing a row
 
 
@@ -68,7 +72,7 @@ def _is_accepted(graph: Graph, annealing: Annealing, mover: Mover, goal: Goal, a
     effect = annealing.effect
     saving = goal.earliness * _earliness_at_stake(graph, annealing, mover) if goal.earliness else 0.0
     apply(graph, change)
-    allowed -= goal.change * change.state[0].added_changes
+    allowed -= link_cost(change, goal)
     if not retime_ends(graph, change, effect, goal, allowed + saving):
         return False
     if goal.earliness and added_cost(effect, goal) <= allowed + saving:
@@ -94,6 +98,11 @@ def _is_worth_offering(graph: Graph, totals: Records, goal: Goal, store: Store) 
     """Whether the timetable may join the front. To tell takes a pass over the shop, and so is rationed."""
     if totals.allowance < 0:
         return False
+    if not graph.shop.axes.are_papers:
+        measures = measures_in(graph, totals.moves, totals.setup_time, goal.earliness > 0)
+        totals.makespan = measures.makespan
+        totals.allowance -= len(graph.shop.parts) // MEASURED_PARTS_PER_MOVE
+        return not is_covered(store, *priced_point(graph.shop, measures, totals.changes))
     prices = graph.shop.change_prices
     earliness = totals.earliness + surcharge(prices[EARLINESS], totals.changes)
     tardiness = totals.tardiness + surcharge(prices[TARDINESS], totals.changes)
@@ -115,6 +124,7 @@ def anneal(
     change = annealing.change
     effect = annealing.effect
     totals = annealing.totals[0]
+    offers_rises = store.focus[EARLINESS] or not graph.shop.axes.are_papers  # the goal is then not all that counts
     for _ in range(moves):
         totals.allowance = min(totals.allowance + 1, OPERATIONS_PER_MOVE * len(graph.order))
         propose(graph, change, mover, goal)
@@ -127,8 +137,10 @@ def anneal(
         totals.earliness += effect.state[0].earliness
         totals.tardiness += effect.state[0].tardiness
         totals.changes += change.state[0].added_changes
-        cost = added_cost(effect, goal) + goal.change * change.state[0].added_changes
-        if (cost < 0 or (cost > 0 and store.focus[EARLINESS])) and _is_worth_offering(graph, totals, goal, store):
+        totals.moves += change.state[0].added_moves
+        totals.setup_time += change.state[0].added_setups
+        cost = added_cost(effect, goal) + link_cost(change, goal)
+        if (cost < 0 or (cost > 0 and offers_rises)) and _is_worth_offering(graph, totals, goal, store):
             gather_order(graph, change)
             if not goal.earliness:
                 hold_back(graph, totals.makespan)

@@ -9,6 +9,7 @@ from cellsched.heuristics.floor.annealing.parameters import MoveParameters
 from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, Shift, add_shift, neighbour, stands_at
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, arrival, is_operation, last_operation
+from cellsched.heuristics.floor.measuring import moves_of
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE, uses_machine
 from cellsched.model.runtime.buffers import Array, Index
@@ -37,7 +38,8 @@ def _draw_operation(graph: Graph, mover: Mover, goal: Goal) -> tuple[Index, bool
         return operation, False
     for _ in range(mover.parameters.tries_for_a_late_part):
         walker = last_operation(graph, nodes[operation].part)
-        if nodes[walker].end > goal.cap or (nodes[walker].end > nodes[walker].late_after and goal.tardiness > 0):
+        is_late = nodes[walker].end > nodes[walker].late_after and goal.tardiness + goal.late_parts > 0
+        if nodes[walker].end > goal.cap or is_late or goal.flow_time > 0:
             break
         operation = np.uint32(below(mover.random_state, len(graph.order)))
     else:
@@ -60,16 +62,10 @@ def _draw_operation(graph: Graph, mover: Mover, goal: Goal) -> tuple[Index, bool
 @helper
 def cell_gain(graph: Graph, part: Index, old: Index, new: Index) -> int:
     """1 if the new cell gives the part fewer moves than the old, or as many and shorter ones; -1 for the reverse."""
-    shop = graph.shop
-    old_moves = np.int64(shop.fixed_moves[part, old])
-    new_moves = np.int64(shop.fixed_moves[part, new])
-    for operation in range(shop.parts[part].first, shop.parts[part].stop):
-        home = shop.options[graph.nodes[operation].option].home
-        old_moves += home != old
-        new_moves += home != new
-    saved = old_moves - new_moves
+    old_moves = moves_of(graph, part, old)
+    saved = old_moves - moves_of(graph, part, new)
     if saved == 0:
-        saved = old_moves * (shop.move[part, old] - shop.move[part, new])
+        saved = old_moves * (graph.shop.move[part, old] - graph.shop.move[part, new])
     return int(saved > 0) - int(saved < 0)
 
 
@@ -85,12 +81,18 @@ def _change_cell(graph: Graph, change: Change, mover: Mover, operation: Index) -
 
 
 @helper
-def _toggle_hold(graph: Graph, change: Change, operation: Index) -> None:
+def _change_hold(graph: Graph, change: Change, mover: Mover, operation: Index) -> None:
+    """It begins to wait until it is due, or ceases to wait. Under chosen objectives, it may wait until any time."""
     part = graph.nodes[operation].part
     last = graph.nodes[last_operation(graph, part)]
-    if last.hold or last.early_by:
+    if not graph.shop.axes.are_papers and below(mover.random_state, 2):
+        distance = np.int64(_log_uniform(mover, mover.parameters.furthest_hold * mover.mean_time + 1))
         touch_part(graph, change, part)
-        last.hold = last.early_before - last.hold
+        end = max(last.end, last.early_before - last.early_by)
+        last.hold = max(0, end - distance) if last.hold and below(mover.random_state, 2) else end + distance
+    elif last.hold or last.early_by:
+        touch_part(graph, change, part)
+        last.hold = 0 if last.hold else last.early_before
 
 
 @helper
@@ -151,7 +153,7 @@ def propose(graph: Graph, change: Change, mover: Mover, goal: Goal) -> None:
     if kind < parameters.cell_share:
         _change_cell(graph, change, mover, operation)
     elif kind < parameters.cell_share + parameters.hold_share:
-        _toggle_hold(graph, change, operation)
+        _change_hold(graph, change, mover, operation)
     elif kind < parameters.cell_share + parameters.hold_share + parameters.whole_part_share:
         distance = np.int64(mover.mean_time * _log_uniform(mover, parameters.furthest_shift))
         first = _part_shift(graph, mover, graph.nodes[operation].part, direction, distance)

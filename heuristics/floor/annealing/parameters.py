@@ -13,6 +13,7 @@ class MoveParameters(NamedTuple):
     critical_share: float = 0.35  # of the moves start from an operation that delays a late part
     option_share: float = 0.4  # of the shifts of an operation that has options
     furthest_shift: float = 40.0  # of a whole part, in mean times
+    furthest_hold: float = 2.0  # by which a move changes one, in mean times
     furthest_partner: float = 24.0  # of a trade, in places on the machine
     tries_for_a_late_part: int = 12
     longest_walk: int = 24  # along a critical path

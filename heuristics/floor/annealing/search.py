@@ -11,17 +11,19 @@ from cellsched.heuristics.floor.annealing.moves import Mover
 from cellsched.heuristics.floor.annealing.parameters import AnnealingParameters
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
-from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal, usual_cost
+from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost
 from cellsched.heuristics.floor.graph import hold_back
 from cellsched.heuristics.floor.rows import Timer, load, random_row
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import FREE, Ticks
-from cellsched.model.objectives import MAKESPAN, TARDINESS
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
 
 SMALL_SHOP = 60  # operations
 LEAST_CALLS = 8  # in a run, so that the temperature falls in small steps
 ROOM_PER_CALL = 32  # in the front
+WORK_PER_MOVE, WORK_PER_OPERATION = 8, 4  # of the timing of blocks, in nodes searched
 
 
 class Annealer:
@@ -30,17 +32,19 @@ class Annealer:
     sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         """It does what the others cannot: reach every timetable of a small shop, and be quick in a very large one."""
         if ticks.step_count <= SMALL_SHOP:
             return 0.5
-        if objective == TARDINESS:
+        if objective.gains_from_waiting:
+            return 1
+        if not objective.is_only(MAKESPAN):
             return 0.01
         return 0.2 if has_move_lags(ticks) or not has_one_clock(ticks) else 0
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(TARDINESS, 1))
+        next(cls(tiny_context()).improve(PAPERS[TARDINESS], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -61,7 +65,7 @@ class Annealer:
     def makespan(self) -> int:
         return int(self.nodes["end"].max())
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """A few runs from the best timetable. In a small shop they are shorter, and half begin at random."""
         context = self.context
         parameters = self.parameters
@@ -71,18 +75,19 @@ class Annealer:
             if len(self.nodes) <= SMALL_SHOP and context.rng.random() < parameters.restart_share:
                 row = random_row(self.shop, context.rng)
                 row[self.shop.hold_columns] = False
-            if objective == MAKESPAN:
-                yield from self._cut_makespan(row, moves)
+            if objective.is_only(MAKESPAN):
+                yield from self._cut_makespan(objective, row, moves)
             else:
                 temperature = context.draw(parameters.tardiness_temperature)
                 temperature = self.bearable(temperature, moves, parameters.moves_to_mend)
-                yield from self.run(row, tardiness_goal(self.shop), temperature, moves)
+                goal = context.capped(goal_of(self.shop, objective), context.best_row(objective))
+                yield from self.run(row, goal, temperature, moves)
 
-    def _cut_makespan(self, row: Array, moves: float) -> Iterator[None]:
+    def _cut_makespan(self, objective: Objective, row: Array, moves: float) -> Iterator[None]:
         """A cap just under the best makespan polishes a good timetable. A much lower one packs a loose one."""
         context = self.context
         parameters = self.parameters
-        best = context.best(MAKESPAN)
+        best = context.measure_of_best(objective, MAKESPAN)
         if moves >= parameters.moves_to_polish * len(self.nodes) or len(self.nodes) <= SMALL_SHOP:
             cut = context.draw(parameters.polishing_cut) * self.shop.mean_time
             temperature = context.draw(parameters.polishing_temperature)
@@ -90,7 +95,7 @@ class Annealer:
             least_cut = parameters.least_packing_cut * self.shop.mean_time
             cut = context.draw((least_cut, parameters.most_packing_cut * best + 1))
             temperature = context.draw(parameters.packing_temperature)
-        yield from self.run(row, makespan_goal(self.shop, int(best - cut - 1)), temperature, moves)
+        yield from self.run(row, goal_of(self.shop, objective)._replace(cap=int(best - cut - 1)), temperature, moves)
 
     def bearable(self, temperature: float, moves: float, moves_to_mend: int) -> float:
         """A run with fewer moves for each operation than it needs to mend the damage starts cooler."""
@@ -100,16 +105,28 @@ class Annealer:
         """Cools from that temperature, and offers the timetable at which it ends."""
         context = self.context
         temperatures: Range = temperature, min(temperature, self.parameters.last_temperature)
-        unit = usual_cost(self.shop, goal)
         per_call = min(int(np.clip(2 * len(self.nodes), *self.parameters.moves_per_call)), int(moves / LEAST_CALLS) + 1)
         progress = context.run_until(np.inf, moves)
+        shifts_blocks = goal.earliness > 0 and not self.shop.arrays.axes.are_papers
+        unshifted = 0
         self.begin(row, goal)
         while (done := progress()) < 1:
             count = min(per_call, context.budget.allowed)
-            self.try_moves(goal, count, unit * cooled(temperatures, done))
+            self.try_moves(goal, count, usual_cost(self.shop, goal, done=done) * cooled(temperatures, done))
             context.spend(count)
+            if shifts_blocks and (unshifted := unshifted - count) <= 0:
+                unshifted = self._shift_blocks(goal)
             yield
         self.timer.offer(max(goal.cap if goal.earliness else 0, self.makespan))
+        if shifts_blocks:
+            self.timer.offer_shifted(goal)
+
+    def _shift_blocks(self, goal: Goal) -> int:
+        """Goes on with the best holds. Returns the moves to make before that is worth its time again."""
+        self.begin(self.timer.offer_shifted(goal), goal)
+        work = int(self.timer.blocks.network.state["work"][0]) + WORK_PER_OPERATION * len(self.nodes)
+        self.context.spend(work / WORK_PER_MOVE)
+        return work
 
     def begin(self, row: Array, goal: Goal) -> None:
         load(self.shop, self.graph, row)
@@ -122,6 +139,8 @@ class Annealer:
         self.annealing.totals["earliness"] = parts["earliness_cost"] @ early_by
         self.annealing.totals["tardiness"] = parts["tardiness_cost"] @ late_by
         self.annealing.totals["changes"] = self.shop.changes(row)
+        self.annealing.totals["moves"] = self.shop.moves(row)
+        self.annealing.totals["setup_time"] = self.nodes["setup"].sum()
 
     def try_moves(self, goal: Goal, count: int, temperature: float) -> None:
         blend = self.context.rng.random() if goal.earliness else 0.0

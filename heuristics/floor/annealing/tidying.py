@@ -5,19 +5,19 @@ It tries a better cell, a machine in the part's cell, and the machine and the or
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.changes import Change, apply, clear, gather_order, touch_part, undo
+from cellsched.heuristics.floor.annealing.changes import Change, apply, clear, gather_order, link_cost, touch_part, undo
 from cellsched.heuristics.floor.annealing.effects import Effect, restore_times, retime_ends, retime_latest_starts
 from cellsched.heuristics.floor.annealing.moves import cell_gain
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, Shift, add_shift, stands_at
 from cellsched.heuristics.floor.context import Context, tiny_context
-from cellsched.heuristics.floor.goal import Goal
+from cellsched.heuristics.floor.goal import Goal, weighted_goal
 from cellsched.heuristics.floor.graph import Graph, is_operation
 from cellsched.heuristics.floor.rows import load, write_and_offer
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE
 from cellsched.model.floor.front import TimetableFront
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -67,7 +67,10 @@ def _is_harmless(graph: Graph, change: Change, effect: Effect, goal: Goal) -> bo
     apply(graph, change)
     if not retime_ends(graph, change, effect, goal, 0.0) or change.state[0].added_changes > 0:
         return False
-    if goal.overrun * added.overrun > 0 or goal.tardiness * added.tardiness > 0:
+    if (
+        max(goal.overrun * added.overrun, goal.tardiness * added.tardiness, added.further_cost, link_cost(change, goal))
+        > 0
+    ):
         return False
     if goal.earliness:
         retime_latest_starts(graph, change, effect, goal.cap)
@@ -111,9 +114,9 @@ class Tidier:
     def tidy(self, row: Array) -> None:
         """Offers the row with fewer inter-cell moves, and nearer to an old timetable."""
         annealer = self.annealer
-        makespan, earliness, tardiness = map(float, self.front.store.focus)
-        cap = max(int(row[FIRST_VALUE + MAKESPAN]), 0 if makespan else self.timer.old_makespan)
-        goal = Goal(earliness=earliness, tardiness=tardiness, overrun=makespan, cap=cap)
+        goal = weighted_goal(self.shop, self.front.store.focus)
+        cap = max(int(row[FIRST_VALUE + MAKESPAN]), 0 if goal.makespan else self.timer.old_makespan)
+        goal = goal._replace(cap=cap, change=0.0)
         may_shift = not self.shop.has_sequence  # one operation's shift could break it
         annealer.begin(row, goal)
         for _ in range(MOST_ROUNDS):

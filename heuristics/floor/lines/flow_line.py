@@ -8,13 +8,7 @@ import numpy as np
 from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
 from cellsched.heuristics.floor.lines import shapes
-from cellsched.heuristics.floor.lines.flow_line_timing import (
-    FlowLine,
-    mark_changed,
-    new_flow_line,
-    put_back,
-    take_out,
-)
+from cellsched.heuristics.floor.lines.flow_line_timing import FlowLine, mark_changed, new_flow_line, put_back, take_out
 from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
 from cellsched.heuristics.floor.sequencing import part_order_in
 from cellsched.heuristics.random_numbers import below, uniform
@@ -22,7 +16,8 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import FREE, SEQUENCES, Ticks
 from cellsched.model.floor.arrays import NEVER
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, integers, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -137,9 +132,9 @@ class FlowLineSearch:
     sequences: tuple[str, ...] = SEQUENCES
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         """With no sequence it leaves time for orders that differ, and a line without setups to the search of plans."""
-        if objective != MAKESPAN or not shapes.is_flow_line(ticks):
+        if not objective.is_only(MAKESPAN) or not shapes.is_flow_line(ticks):
             return 0
         if floor_of(ticks).sequence != FREE:
             return 30
@@ -148,7 +143,7 @@ class FlowLineSearch:
     @classmethod
     def warm_up(cls) -> None:
         line = Instance.from_matrix([[1, 2], [3, 1], [2, 2]], timing="floor")
-        next(cls(tiny_context(line)).improve(MAKESPAN, 1))
+        next(cls(tiny_context(line)).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -164,17 +159,17 @@ class FlowLineSearch:
             lengths=isolated(np.zeros(self.parameters.most_families_out, np.int64)),
         )
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         while self.context.left(until) > 0:
-            yield from self._run(until)
+            yield from self._run(objective, until)
 
-    def _run(self, until: float) -> Iterator[None]:
+    def _run(self, objective: Objective, until: float) -> Iterator[None]:
         """From the order of the best timetable."""
         context = self.context
         parameters = self.parameters
         line = self.line
         walk = self.walk
-        row = context.best_row(MAKESPAN)
+        row = context.best_row(objective)
         line.order[:] = walk.current[:] = self.parts.searchsorted(part_order_in(context.shop, row))
         line.state["heads"] = line.state["tails"] = 0
         walk.makespans["current"] = walk.makespans["best"] = offered = NEVER

@@ -1,6 +1,6 @@
 """Annealing on the order of one machine. Most moves are turned down by their setups alone, untimed.
 
-The order is timed in the machine's working time. Only a part's tardiness is in real time.
+The order is timed in the machine's working time. Only a part's completion is in real time.
 """
 
 from collections.abc import Iterator
@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
-from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal, usual_cost
+from cellsched.heuristics.floor.goal import Goal, further_cost, goal_of, has_further_costs, has_link_costs, usual_cost
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.random_numbers import below, new_state, uniform
-from cellsched.instances.ticks import FREE, ONE_ORDER, Ticks
+from cellsched.instances.ticks import FREE, ONE_ORDER, PartTerms, Ticks
 from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.calendars import Calendars, end_at
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.compiled import TERMS
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN, tardiness_of
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -24,7 +26,8 @@ MOVES_PER_EVALUATION = 10
 EVALUATIONS_PER_CALL = 10_000
 MOVES_PER_SETUP_LIMIT = 8  # drawing it takes a logarithm, which costs more than turning a move down
 
-JOB = np.dtype([(name, "i8") for name in ("ready", "time", "due", "cost")])
+JOB = np.dtype([*TERMS.descr, ("ready", "i8"), ("worked_ready", "i8"), ("time", "i8")])
+TOTALS = np.dtype([("end", "i8"), ("tardiness", "i8"), ("further_cost", "f8")])
 VALUES = np.dtype([("current", "f8"), ("best", "f8")])
 
 
@@ -53,8 +56,7 @@ class Orders(NamedTuple):
     current: Array
     trial: Array  # between two moves, it equals the current one
     best: Array
-    ends: Array  # by position of the current order
-    tardiness: Array  # likewise, up to and with that position
+    totals: Records  # by position of the current order, up to and with that position
     values: Records  # one record
     random_state: Array
 
@@ -69,25 +71,33 @@ class Exchange(NamedTuple):
 
 
 @helper
-def _value(machine: Machine, orders: Orders, goal: Goal, first: int, stop: int, allowed: float, keep: bool) -> float:
+def _value(
+    machine: Machine, orders: Orders, goal: Goal, first: int, stop: int, allowed: float, keep: bool, has_further: bool
+) -> float:
     """Of the trial, which is the current order outside first..stop. Infinite once it is sure to be too high."""
     order = orders.trial
     last = len(order) - 2
-    end = orders.ends[first - 1]
-    tardiness = orders.tardiness[first - 1]
+    end = orders.totals[first - 1].end
+    tardiness = orders.totals[first - 1].tardiness
+    further = orders.totals[first - 1].further_cost
     for position in range(np.uint64(first), np.uint64(last + 1)):
         job = machine.jobs[order[position]]
-        end = max(job.ready, end + machine.setups[order[position - np.uint64(1)], order[position]]) + job.time
+        setup = machine.setups[order[position - np.uint64(1)], order[position]]
+        end = max(job.worked_ready, end + setup) + job.time
         completion = end if end <= machine.first_stop else end_at(machine.hours, machine.calendar, end)
-        tardiness += job.cost * max(0, completion - job.due)
+        tardiness += tardiness_of(job, completion)
+        if has_further:
+            further += further_cost(goal, job, completion) + goal.setup_time * setup
+        here = orders.totals[position]
         if keep:
-            orders.ends[position] = end
-            orders.tardiness[position] = tardiness
-        elif position == stop and end >= orders.ends[position]:  # the rest can only end as late, or later
-            rest = orders.tardiness[last] - orders.tardiness[position]
-            if goal.overrun * orders.ends[last] + goal.tardiness * (tardiness + rest) > allowed:
+            here.end = end
+            here.tardiness = tardiness
+            here.further_cost = further
+        elif position == stop and end >= here.end:  # the rest can only end as late, or later
+            added = goal.tardiness * (tardiness - here.tardiness) + further - here.further_cost
+            if orders.values[0].current + added > allowed:
                 return np.inf
-    return goal.overrun * end + goal.tardiness * tardiness
+    return goal.overrun * end + goal.tardiness * tardiness + further
 
 
 @helper
@@ -130,7 +140,7 @@ def _apply(orders: Orders, move: Exchange) -> None:
 def _accept(machine: Machine, orders: Orders, goal: Goal, first: int, stop: int) -> None:
     values = orders.values[0]
     copy(orders.current[first:], orders.trial[first:stop])
-    values.current = _value(machine, orders, goal, first, stop, np.inf, True)
+    values.current = _value(machine, orders, goal, first, stop, np.inf, True, True)
     if values.current < values.best:
         values.best = values.current
         copy(orders.best, orders.current)
@@ -150,7 +160,11 @@ def anneal_machine(
             continue
         _apply(orders, move)
         allowed = orders.values[0].current - temperature * np.log(uniform(orders.random_state))
-        if _value(machine, orders, goal, move.first, move.stop, allowed, False) <= allowed:
+        if has_further_costs(goal) or has_link_costs(goal):  # a constant flag compiles those away
+            value = _value(machine, orders, goal, move.first, move.stop, allowed, False, True)
+        else:
+            value = _value(machine, orders, goal, move.first, move.stop, allowed, False, False)
+        if value <= allowed:
             _accept(machine, orders, goal, move.first, move.stop)
         else:
             copy(orders.trial[move.first :], orders.current[move.first : move.stop])
@@ -162,7 +176,7 @@ class OneMachineSearch:
     sequences: tuple[str, ...] = FREE, ONE_ORDER
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         """Without setups, calendars and fixed work it is the paper's own problem, and left to the search of plans."""
         floor = floor_of(ticks)
         is_plain = not (any(floor.setups) or any(floor.hours) or any(floor.fixed))
@@ -170,7 +184,7 @@ class OneMachineSearch:
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(MAKESPAN, 1))
+        next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -194,24 +208,23 @@ class OneMachineSearch:
             current=isolated(order),
             trial=isolated(order),
             best=isolated(order),
-            ends=isolated(np.zeros(size + 2, np.int64)),
-            tardiness=isolated(np.zeros(size + 2, np.int64)),
+            totals=isolated(np.zeros(size + 2, TOTALS)),
             values=isolated(np.zeros(1, VALUES)),
             random_state=new_state(context.rng),
         )
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         while self.context.left(until) > 0:
             yield from self._run(objective, until)
 
-    def _run(self, objective: int, until: float) -> Iterator[None]:
+    def _run(self, objective: Objective, until: float) -> Iterator[None]:
         """From the order of the best timetable."""
         context = self.context
         parameters = self.parameters
         size = self.shop.operation_count
-        goal = makespan_goal(self.shop, 0) if objective == MAKESPAN else tardiness_goal(self.shop)
-        temperatures = parameters.makespan_temperatures if objective == MAKESPAN else parameters.tardiness_temperatures
-        unit = usual_cost(self.shop, goal, parameters.stretch_power)
+        goal = goal_of(self.shop, objective)
+        counts_parts = goal.tardiness or has_further_costs(goal)
+        temperatures = parameters.tardiness_temperatures if counts_parts else parameters.makespan_temperatures
         added_setup = parameters.added_setup * self.shop.mean_time
         row = context.best_row(objective)
         self.begin(row)
@@ -220,7 +233,7 @@ class OneMachineSearch:
         while (done := progress()) < 1:
             evaluations = max(1, min(EVALUATIONS_PER_CALL, size**2 // 4, context.budget.allowed))
             moves = MOVES_PER_EVALUATION * evaluations
-            temperature = unit * cooled(temperatures, done)
+            temperature = usual_cost(self.shop, goal, parameters.stretch_power, done) * cooled(temperatures, done)
             anneal_machine(self.machine, self.orders, goal, parameters.longest_run, added_setup, moves, temperature)
             context.spend(evaluations)
             if self.orders.values["best"][0] < offered:
@@ -237,13 +250,13 @@ class OneMachineSearch:
         ready = parts["ready"] + shop.arrays.move[shop.owner, cells] * (cells != shop.arrays.options["home"][0])
         worked_by = self.hours.worked_by if self.hours else int
         jobs = self.machine.jobs
-        jobs["ready"] = list(map(worked_by, ready.tolist()))
+        for name in (*PartTerms._fields, "ready"):
+            jobs[name] = parts[name]
+        jobs["worked_ready"] = list(map(worked_by, ready.tolist()))
         jobs["time"] = shop.arrays.options["time"][:size]
-        jobs["due"] = parts["due"]
-        jobs["cost"] = parts["tardiness_cost"]
         orders = self.orders
         orders.current[:] = orders.trial[:] = [size, *row[shop.start_columns].argsort(kind="stable"), size + 1]
-        orders.ends[0] = worked_by(int(shop.free[self.number]))
+        orders.totals["end"][0] = worked_by(int(shop.free[self.number]))
         orders.values["best"] = np.inf
 
 

@@ -18,6 +18,7 @@ from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.front import Front
+from cellsched.model.objectives.objective import Objective
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array
@@ -32,14 +33,14 @@ class OneOrderSearch:
         return shapes.suits_plans(ticks) and (bool(shapes.stages_of(ticks)) or shapes.is_nearly_a_line(ticks))
 
     @staticmethod
-    def warm_up(ticks: Ticks, objectives: tuple[int, ...]) -> None:
+    def warm_up(ticks: Ticks, objectives: tuple[Objective, ...]) -> None:
         plan_search.warm_up(stand_in(ticks), objectives)
 
-    def __init__(self, shop: FloorShop, objectives: tuple[int, ...]) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[Objective, ...]) -> None:
         self.shop = shop
         self.parts = np.array(shapes.open_parts(shop.ticks))
         self.ticks = stand_in(shop.ticks)
-        self.plans = Front(shop_arrays(self.ticks), objectives)
+        self.plans = Front(shop_arrays(self.ticks)._replace(axes=shop.arrays.axes), objectives)
         self.plans.add(constructive_rows(self.plans.arrays))
 
     def rows(self, start: Array) -> Iterator[Array]:
@@ -82,6 +83,7 @@ def stand_in(ticks: Ticks) -> Ticks:
         move=of_open_parts(ticks.move),
         release=tuple(release - origin for release in releases),
         due=tuple(worked_by(ticks.due[part]) - origin for part in parts),
+        is_dated=of_open_parts(ticks.is_dated),
         earliness_cost=of_open_parts(ticks.earliness_cost),
         tardiness_cost=of_open_parts(ticks.tardiness_cost),
         pin=of_open_parts(ticks.pin),

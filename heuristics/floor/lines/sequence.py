@@ -10,7 +10,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.clock import clock_for_makespan, has_one_clock
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
-from cellsched.heuristics.floor.goal import makespan_goal, tardiness_goal, usual_cost
+from cellsched.heuristics.floor.goal import goal_of, usual_cost
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_sequence, value_of
@@ -21,7 +21,8 @@ from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, Ticks
 from cellsched.model.floor.arrays import FloorShop, has_setups
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -121,10 +122,10 @@ class SequenceSearch:
     sequences: tuple[str, ...] = SEQUENCES
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         """A line that is the paper's own problem, perhaps on another clock, is left to the search of its plans."""
         floor = floor_of(ticks)
-        is_on_one_clock = has_one_clock(ticks) if objective == MAKESPAN else not any(floor.hours)
+        is_on_one_clock = has_one_clock(ticks) if objective.is_only(MAKESPAN) else not any(floor.hours)
         is_line = bool(shapes.stages_of(ticks))
         is_plain = is_on_one_clock and shapes.suits_plans(ticks) and not any(floor.fixed)
         if is_plain and (is_line or shapes.is_nearly_a_line(ticks)):
@@ -139,14 +140,14 @@ class SequenceSearch:
         if FlowLineSearch.share(ticks, objective):
             return 0
         if is_line:
-            return 9 if objective == MAKESPAN else 3
+            return 9 if objective.is_only(MAKESPAN) else 3
         if floor.sequence != FREE:
             return 1
         return 0.5 if shapes.is_nearly_a_line(ticks) else 0
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(MAKESPAN, 1))
+        next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -162,25 +163,23 @@ class SequenceSearch:
             random_state=new_state(context.rng),
         )
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         while self.context.left(until) > 0:
             yield from self._run(objective, until)
 
-    def _run(self, objective: int, until: float) -> Iterator[None]:
+    def _run(self, objective: Objective, until: float) -> Iterator[None]:
         """From the order in which the parts of the best timetable begin."""
         context = self.context
         parameters = self.parameters
-        if objective == MAKESPAN:
+        if objective.is_only(MAKESPAN):
             shop = clock_for_makespan(context.shop).shop
-            goal = makespan_goal(context.shop, 0)
             temperatures = parameters.makespan_temperatures
         else:
             shop = context.shop
-            goal = tardiness_goal(shop)
             temperatures = parameters.tardiness_temperatures
+        goal = goal_of(context.shop, objective)
         sequence = new_sequence(shop, context.best_row(objective), goal, self.by_stage)
         self.begin(shop, sequence)
-        unit = usual_cost(shop, goal)
         cost = 1 + len(shop.steps) // OPTIONS_PER_EVALUATION  # of a move
         most = parameters.most_moves * len(self.parts) ** 3 * cost
         progress = context.run_until(until, most)
@@ -188,7 +187,8 @@ class SequenceSearch:
         while (done := progress()) < 1:
             evaluations = min(min(most, context.left(until) / (1 - done)) / LEAST_CALLS, context.budget.allowed)
             moves = 1 + int(min(evaluations / cost, OPTIONS_PER_CALL / (len(shop.steps) + 50)))
-            anneal_order(sequence, self.orders, parameters, moves, unit * cooled(temperatures, done))
+            temperature = usual_cost(shop, goal, done=done) * cooled(temperatures, done)
+            anneal_order(sequence, self.orders, parameters, moves, temperature)
             context.spend(moves * cost)
             if self.orders.values["best"][0] < offered:
                 offered = value_of(sequence, self.orders.best, 0, np.inf, False)
@@ -196,8 +196,11 @@ class SequenceSearch:
             yield
 
     def begin(self, shop: FloorShop, sequence: Sequence) -> None:
-        orders = self.orders
         starts = sequence.row[shop.arrays.parts["first"][self.parts]]
         order = part_order_in(shop, sequence.row) if shop.has_sequence else self.parts[starts.argsort(kind="stable")]
+        self._go_on_from(sequence, np.asarray(order))
+
+    def _go_on_from(self, sequence: Sequence, order: Array) -> None:
+        orders = self.orders
         orders.current[:] = orders.trial[:] = orders.best[:] = order
         orders.values["current"] = orders.values["best"] = value_of(sequence, orders.current, 0, np.inf, True)

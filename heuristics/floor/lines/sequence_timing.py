@@ -4,11 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.goal import Goal
+from cellsched.heuristics.floor.goal import Goal, has_link_costs, lateness_cost
 from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, has_options, has_setups, setup_between
 from cellsched.model.floor.calendars import end_at, worked_by
+from cellsched.model.objectives.table import MEASURES
 from cellsched.model.runtime.buffers import Array, Index, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
+
+MEAN_END_IN_A_SUM = 0.1
 
 
 class Sequence(NamedTuple):
@@ -20,7 +23,8 @@ class Sequence(NamedTuple):
     row: Array  # it gives the cells, and gets the orders and options of the order that was last timed
     free: Array  # [position, machine], in working time
     last_option: Array  # [position, machine]
-    tardiness: Array  # by position
+    costs: Array  # by position, but for the makespan
+    mean_end_weight: float  # it tells apart the many orders of one makespan
     queue: Array  # scratch: the parts, as they come to a stage
     arrivals: Array  # scratch: when they do
 
@@ -34,15 +38,18 @@ def new_sequence(shop: FloorShop, row: Array, goal: Goal, by_stage: bool) -> Seq
         row=isolated(row),
         free=isolated(np.tile(shop.worked_free, (size + 1, 1))),
         last_option=isolated(np.tile(shop.first_states, (size + 1, 1))),
-        tardiness=isolated(np.zeros(size, np.int64)),
+        costs=isolated(np.zeros(size)),
+        mean_end_weight=goal.overrun * (1 if np.count_nonzero(goal[: len(MEASURES)]) == 1 else MEAN_END_IN_A_SUM),
         queue=isolated(np.zeros(size, np.uint32)),
         arrivals=isolated(np.zeros(size, np.int64)),
     )
 
 
 @helper
-def _place(sequence: Sequence, free: Array, last_option: Array, part: Index, operation: Index, ready: int) -> int:
-    """Returns its end."""
+def _place(
+    sequence: Sequence, free: Array, last_option: Array, part: Index, operation: Index, ready: int
+) -> tuple[int, float]:
+    """Returns its end, and the cost of its move and its setup."""
     shop = sequence.shop
     cell = np.uint32(sequence.row[np.uint64(shop.columns.cells + part)])
     move = shop.move[part, cell]
@@ -63,39 +70,39 @@ def _place(sequence: Sequence, free: Array, last_option: Array, part: Index, ope
         end = min(end, own_end)
         index = np.uint32(index + 1)
     option = shop.options[chosen]
+    cost = 0.0
+    if has_link_costs(sequence.goal):
+        setup = setup_between(shop, last_option[option.machine], chosen)
+        cost = sequence.goal.moves * (option.home != cell) + sequence.goal.setup_time * setup
     if option.time:
         free[option.machine] = worked_end
         last_option[option.machine] = chosen
     sequence.row[operation] = end - option.time
     if has_options(shop):
         sequence.row[np.uint64(shop.columns.options + operation)] = chosen
-    return end
+    return end, cost
 
 
 @helper
-def _tardiness_of(shop: FloorArrays, part: Index, completion: int) -> int:
-    return shop.parts[part].tardiness_cost * max(0, completion - shop.parts[part].due)
-
-
-@helper
-def _part_by_part(sequence: Sequence, order: Array, first: int, allowed: float, keep: bool) -> int:
-    """Every machine keeps the order. Returns the tardiness, or NEVER once that is too high."""
+def _part_by_part(sequence: Sequence, order: Array, first: int, allowed: float, keep: bool) -> float:
+    """Every machine keeps the order. Returns the cost, or infinity once that is too high."""
     free = sequence.free[-1]
     last_option = sequence.last_option[-1]
-    tardiness = sequence.tardiness[first]
+    cost = sequence.costs[first]
     for position in range(np.uint64(first), np.uint64(len(order))):
         if keep:
             copy(sequence.free[position], free)
             copy(sequence.last_option[position], last_option)
-            sequence.tardiness[position] = tardiness
+            sequence.costs[position] = cost
         part = sequence.shop.parts[order[position]]
         clock = part.ready
         for operation in range(part.first, part.stop):
-            clock = _place(sequence, free, last_option, order[position], np.uint32(operation), clock)
-        tardiness += _tardiness_of(sequence.shop, order[position], clock)
-        if sequence.goal.tardiness * tardiness > allowed:
-            return NEVER
-    return tardiness
+            clock, added = _place(sequence, free, last_option, order[position], np.uint32(operation), clock)
+            cost += added
+        cost += lateness_cost(sequence.goal, part, clock)
+        if cost > allowed:
+            return np.inf
+    return cost
 
 
 @helper
@@ -111,10 +118,11 @@ def _enqueue(sequence: Sequence, size: int, part: Index, arrives: int) -> None:
 
 
 @helper
-def _stage_by_stage(sequence: Sequence, order: Array) -> int:
-    """Returns the tardiness."""
+def _stage_by_stage(sequence: Sequence, order: Array) -> float:
+    """Returns the cost."""
     parts = sequence.shop.parts
     stages = 0
+    cost = 0.0
     for position in range(len(order)):
         part = parts[order[position]]
         sequence.queue[position] = order[position]
@@ -126,34 +134,31 @@ def _stage_by_stage(sequence: Sequence, order: Array) -> int:
             operation = parts[index].stop - stages_left
             clock = sequence.arrivals[position]
             if operation >= parts[index].first:
-                clock = _place(
+                clock, added = _place(
                     sequence, sequence.free[-1], sequence.last_option[-1], index, np.uint32(operation), clock
                 )
+                cost += added
             _enqueue(sequence, position, index, clock)
-    tardiness = 0
     for position in range(len(order)):
-        tardiness += _tardiness_of(sequence.shop, sequence.queue[position], sequence.arrivals[position])
-    return tardiness
+        cost += lateness_cost(sequence.goal, parts[sequence.queue[position]], sequence.arrivals[position])
+    return cost
 
 
 @kernel
 def value_of(sequence: Sequence, order: Array, first: int, allowed: float, keep: Any) -> float:
-    """Times an order that equals the current one before `first`. If `keep`, the tables become this order's.
-
-    The makespan gets the mean of the machines' last ends added, which tells apart the many orders of one makespan.
-    """
+    """Times an order that equals the current one before `first`. If `keep`, the tables become this order's."""
     shop = sequence.shop
     free = sequence.free[-1]
     last_option = sequence.last_option[-1]
     copy(free, sequence.free[0 if sequence.by_stage else first])
     copy(last_option, sequence.last_option[0 if sequence.by_stage else first])
     if sequence.by_stage:
-        tardiness = _stage_by_stage(sequence, order)
+        cost = _stage_by_stage(sequence, order)
     else:
-        tardiness = _part_by_part(sequence, order, first, allowed, keep)
+        cost = _part_by_part(sequence, order, first, allowed, keep)
     makespan = total = 0
     for machine in range(len(free)):
         end = end_at(shop.calendars, shop.options[last_option[machine]].calendar, free[machine])
         makespan = max(makespan, end)
         total += end
-    return sequence.goal.tardiness * tardiness + sequence.goal.overrun * (makespan + total / len(free))
+    return cost + sequence.goal.overrun * makespan + sequence.mean_end_weight * total / len(free)

@@ -27,7 +27,8 @@ from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import FloorArrays, FloorShop, has_options, move_lag
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
-from cellsched.model.objectives import MAKESPAN
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -164,13 +165,13 @@ class StageSearch:
     sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
-        fits = objective == MAKESPAN and len(ticks.routes) * ticks.machine_count <= LARGEST_TABLE
+    def share(ticks: Ticks, objective: Objective) -> float:
+        fits = objective.is_only(MAKESPAN) and len(ticks.routes) * ticks.machine_count <= LARGEST_TABLE
         return 14 if fits and shapes.has_parallel_stages(ticks) else 0
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(MAKESPAN, 1))
+        next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -179,7 +180,7 @@ class StageSearch:
         self.graph = new_graph(self.shop)
         self.line = new_line(self.shop, context.rng)
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """One run from the best timetable. It ends at a share of the budget, or sooner in a small shop."""
         context = self.context
         parameters = self.parameters
@@ -187,9 +188,9 @@ class StageSearch:
         most = parameters.most_sweeps * len(self.shop.spans) ** 2 * cost
         progress = context.run_until(until, most)
         cut = 1 + int(parameters.cut * self.shop.mean_time)
-        self.begin(context.best_row(MAKESPAN))
+        self.begin(context.best_row(objective))
         while (done := progress()) < 1:
-            best = self.clock.reading(context.best(MAKESPAN))
+            best = self.clock.reading(context.measure_of_best(objective, MAKESPAN))
             temperature = cut**2 * cooled(parameters.temperatures, done)
             pairs = 1 + int(min(EVALUATIONS_PER_CALL, most / 100, context.budget.allowed)) // cost
             for _ in range(pairs):

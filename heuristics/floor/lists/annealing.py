@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
-from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal, usual_cost
+from cellsched.heuristics.floor.goal import Goal, goal_of, true_cost, usual_cost
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
-from cellsched.heuristics.floor.lists.workspace import ListWorkspace, Values, decode, with_prices
+from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode
 from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.move_set import mutate
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.instances.ticks import GROUPS, ONE_ORDER, Ticks
+from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, offer
-from cellsched.model.objectives import MAKESPAN, TARDINESS
+from cellsched.model.objectives.compiled import Measures
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -45,22 +48,21 @@ class Walk(NamedTuple):
 
 
 @helper
-def _cost(goal: Goal, values: Values) -> float:
-    costs = goal.earliness * values.earliness + goal.tardiness * values.tardiness
-    return costs + goal.overrun * max(0, values.makespan - goal.cap) + goal.change * values.changes
+def _cost(goal: Goal, measures: Measures, changes: int) -> float:
+    return true_cost(goal, measures) + goal.change * changes
 
 
 @kernel
 def anneal_list(workspace: ListWorkspace, walk: Walk, goal: Goal, store: Store, moves: int, temperature: float) -> None:
     """Tries so many moves, and offers each to the front."""
-    cost = _cost(goal, decode(workspace, walk.current, walk.cap))
+    cost = _cost(goal, *decode(workspace, walk.current, walk.cap))
     for _ in range(moves):
         mutate(workspace, walk.current, walk.trial)
-        values = decode(workspace, walk.trial, walk.cap)
-        makespan, earliness, tardiness = with_prices(workspace, values)
-        offer(store, walk.trial, makespan, earliness, tardiness)
-        if _cost(goal, values) <= cost - temperature * np.log(uniform(workspace.random_state)):
-            cost = _cost(goal, values)
+        measures, changes = decode(workspace, walk.trial, walk.cap)
+        offer(store, walk.trial, *priced_point(workspace.decoder.shop, measures, changes))
+        new_cost = _cost(goal, measures, changes)
+        if new_cost <= cost - temperature * np.log(uniform(workspace.random_state)):
+            cost = new_cost
             copy(walk.current, walk.trial)
 
 
@@ -70,12 +72,12 @@ class ListAnnealer:
     sequences: tuple[str, ...] = ONE_ORDER, GROUPS
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         return 1
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(TARDINESS, 1))
+        next(cls(tiny_context()).improve(PAPERS[TARDINESS], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -90,12 +92,14 @@ class ListAnnealer:
         """Of the timetable at which the last run ended."""
         return int(self.timer.graph.nodes["end"][: self.shop.operation_count].max())
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         context = self.context
         parameters = self.parameters
         size = self.shop.operation_count
-        goal = makespan_goal(self.shop, 0) if objective == MAKESPAN else tardiness_goal(self.shop)
-        temperatures = parameters.makespan_temperature if objective == MAKESPAN else parameters.tardiness_temperature
+        goal = goal_of(self.shop, objective)
+        temperatures = (
+            parameters.makespan_temperature if objective.is_only(MAKESPAN) else parameters.tardiness_temperature
+        )
         for runs_left in range(parameters.runs, 0, -1):
             evaluations = min(context.left(until) / runs_left, parameters.most_moves * size**2)
             start = self.lists.list_of(context.best_row(objective))
@@ -120,16 +124,18 @@ class ListAnnealer:
         walk = Walk(isolated(start), isolated(start), cap=min(goal.cap, last_due) if goal.earliness else 0)
         workspace = self.workspace._replace(holds_back=bool(goal.earliness))
         temperatures = temperature, min(temperature, self.parameters.last_temperature)
-        unit = usual_cost(self.shop, goal)
         per_call = min(EFFORT_PER_CALL / (self.lists.effort + 200), evaluations / self.cost_of_move / LEAST_CALLS)
         progress = context.run_until(np.inf, evaluations)
         while (done := progress()) < 1:
             moves = 1 + int(min(per_call, context.budget.allowed / self.cost_of_move))
             front.make_room(ROOM_PER_CALL)
-            anneal_list(workspace, walk, goal, front.store, moves, unit * cooled(temperatures, done))
+            temperature = usual_cost(self.shop, goal, done=done) * cooled(temperatures, done)
+            anneal_list(workspace, walk, goal, front.store, moves, temperature)
             context.spend(moves * self.cost_of_move)
-            self.lists.hand_on(np.flatnonzero(front.fresh), self.timer, is_capped=walk.cap > 0)
+            self.lists.hand_on(np.flatnonzero(front.fresh), self.timer, walk.cap)
             front.fresh[:] = False
             front.thin(MOST_LISTS)
             yield
         self.lists.offer(walk.current, walk.cap, self.timer)
+        if goal.earliness and not self.shop.arrays.axes.are_papers:
+            self.timer.offer_shifted(goal)

@@ -2,16 +2,22 @@
 
 from typing import NamedTuple
 
+from cellsched.heuristics.floor.blocks.shifting import Blocks, shift_blocks
+from cellsched.heuristics.floor.goal import Goal
+from cellsched.heuristics.floor.graph import Graph, hold_back, link_and_time
 from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
     earliness_saved,
     is_all_placed,
-    makespan_and_costs,
+    measures_placed,
     mention_whole_parts,
     place_all,
 )
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.heuristics.floor.measuring import measures_in
+from cellsched.heuristics.floor.rows import Record, write
+from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
+from cellsched.model.objectives.compiled import held_back, point_from
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -24,6 +30,14 @@ class BatchArrays(NamedTuple):
     holds_back: bool
 
 
+class GraphTiming(NamedTuple):
+    graph: Graph
+    record: Record
+    blocks: Blocks
+    goal: Goal
+    shifts_blocks: bool  # for that goal. If not, parts are only held back
+
+
 @helper
 def _are_parts(mentions: Array, part_count: int) -> bool:
     """With no early exit, so that it vectorises."""
@@ -33,24 +47,65 @@ def _are_parts(mentions: Array, part_count: int) -> bool:
     return signs >= 0
 
 
+@helper
+def _is_placed(decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
+    """False if the order stands for no timetable. An order of whole parts is first written out as `mentions`."""
+    if not _are_parts(batch.orders[index], len(decoder.parts)):
+        return False
+    if batch.by_part:
+        mention_whole_parts(decoder, batch.orders[index])
+    begin(decoder, batch.cells[index])
+    place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
+    return is_all_placed(decoder)
+
+
 @kernel
 def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
     """False as soon as an order stands for no timetable."""
     for index in range(len(points)):
-        mentions = batch.orders[index]
-        if not _are_parts(mentions, len(decoder.parts)):
+        mentions = decoder.mentions if batch.by_part else batch.orders[index]
+        if not _is_placed(decoder, batch, index, mentions):
             return False
-        if batch.by_part:
-            mention_whole_parts(decoder, mentions)
-            mentions = decoder.mentions
-        begin(decoder, batch.cells[index])
-        place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
-        if not is_all_placed(decoder):
+        measures = measures_placed(decoder, mentions)
+        if batch.holds_back and measures.earliness:
+            saved = earliness_saved(decoder, mentions, measures.makespan)
+            measures = held_back(measures, measures.makespan, measures.earliness - saved)
+        points[index, 0], points[index, 1], points[index, 2] = point_from(decoder.shop.axes, measures)
+    return True
+
+
+@helper
+def _load(graph: Graph, decoder: Decoder, mentions: Array) -> None:
+    """What the decoder has placed."""
+    for part in range(len(decoder.parts)):
+        decoder.parts[part].next = decoder.parts[part].first_mentioned
+        graph.cells[part] = decoder.parts[part].cell
+    slot = 0
+    for part in mentions:
+        operation = decoder.parts[part].next
+        decoder.parts[part].next += 1
+        if operation >= decoder.parts[part].first:
+            graph.nodes[operation].option = decoder.chosen[operation]
+            graph.nodes[operation].hold = 0
+            graph.order[slot] = operation
+            slot += 1
+    link_and_time(graph)
+
+
+@kernel
+def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming, points: Array) -> bool:
+    """Likewise, for objectives that need the times of all operations. The record keeps the last timetable."""
+    graph = timing.graph
+    for index in range(len(points)):
+        mentions = decoder.mentions if batch.by_part else batch.orders[index]
+        if not _is_placed(decoder, batch, index, mentions):
             return False
-        makespan, earliness, tardiness = makespan_and_costs(decoder)
-        if batch.holds_back and earliness:
-            earliness -= earliness_saved(decoder, mentions, makespan)
-        points[index, MAKESPAN] = makespan
-        points[index, EARLINESS] = earliness
-        points[index, TARDINESS] = tardiness
+        _load(graph, decoder, mentions)
+        cap = measures_in(graph, 0, 0, False).makespan
+        if timing.shifts_blocks:
+            cap = max(cap, shift_blocks(graph, timing.blocks, timing.goal))
+        hold_back(graph, cap)
+        write(graph, timing.record)
+        values = timing.record.row[FIRST_VALUE:CHANGES]
+        points[index, 0], points[index, 1], points[index, 2] = point_from(graph.shop.axes, values)
     return True

@@ -9,16 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
-from cellsched.model.floor.arrays import (
-    NEVER,
-    NONE,
-    FloorArrays,
-    FloorShop,
-    has_setups,
-    setup_between,
-    uses_machine,
-)
+from cellsched.model.floor.arrays import NEVER, NONE, FloorArrays, FloorShop, has_setups, setup_between, uses_machine
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
+from cellsched.model.objectives.compiled import Measures, before_any_part, is_counted, papers_measures, with_part
+from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.bits import later
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.jit import helper, subroutine
@@ -246,17 +240,60 @@ def is_all_placed(decoder: Decoder) -> bool:
 
 
 @helper
-def makespan_and_costs(decoder: Decoder) -> tuple[int, int, int]:
-    """Once all is placed, and with nothing held back."""
-    makespan = -NEVER  # all work may be over before 0
-    earliness = tardiness = 0
+def _moves(decoder: Decoder) -> int:
+    shop = decoder.shop
+    moves = 0
     for index in range(len(decoder.parts)):
-        part = decoder.shop.parts[index]
-        completion = decoder.parts[index].clock
-        makespan = max(makespan, completion)
-        earliness += part.earliness_cost * max(0, part.due - completion)
-        tardiness += part.tardiness_cost * max(0, completion - part.due)
-    return makespan, earliness, tardiness
+        state = decoder.parts[index]
+        moves += shop.fixed_moves[index, state.cell]
+        for operation in range(state.first, state.stop):
+            moves += shop.options[decoder.chosen[operation]].home != state.cell
+    return moves
+
+
+@helper
+def _setup_time(decoder: Decoder, mentions: Array) -> int:
+    """It goes through the mentions once more, and leaves the decoder as it was."""
+    shop = decoder.shop
+    for index in range(len(decoder.parts)):
+        decoder.parts[index].next = decoder.parts[index].first_mentioned
+    for index in range(len(decoder.machines)):
+        decoder.machines[index].option = len(shop.options) - len(decoder.machines) + index
+    total = 0
+    for part in mentions:
+        state = decoder.parts[part]
+        state.next += 1
+        if state.next <= state.first:
+            continue
+        chosen = decoder.chosen[state.next - 1]
+        if uses_machine(shop.options[chosen]):
+            machine = decoder.machines[shop.options[chosen].machine]
+            total += setup_between(shop, machine.option, chosen)
+            machine.option = chosen
+    return total
+
+
+@helper
+def _with_parts(decoder: Decoder, measures: Measures) -> Measures:
+    for index in range(len(decoder.parts)):
+        measures = with_part(measures, decoder.shop.parts[index], decoder.parts[index].clock)
+    return measures
+
+
+@subroutine
+def _counted_measures(decoder: Decoder, mentions: Array) -> Measures:
+    moves = _moves(decoder) if is_counted(decoder.shop.axes, MOVES) else 0
+    setup_time = _setup_time(decoder, mentions) if is_counted(decoder.shop.axes, SETUP_TIME) else 0
+    return _with_parts(decoder, before_any_part(moves, setup_time))
+
+
+@helper
+def measures_placed(decoder: Decoder, mentions: Array) -> Measures:
+    """Once all is placed, and with nothing held back. Only those that the axes count are right."""
+    if not decoder.shop.axes.are_papers:
+        return _counted_measures(decoder, mentions)
+    papers = _with_parts(decoder, before_any_part(0, 0))  # the compiler drops the others
+    return papers_measures(papers.makespan, papers.earliness, papers.tardiness)
 
 
 @helper
@@ -284,7 +321,7 @@ def earliness_saved(decoder: Decoder, mentions: Array, cap: int) -> int:
         decoder.machines[machine].worked_latest = NEVER
     for index in range(len(decoder.parts)):
         state = decoder.parts[index]
-        state.latest_end = max(state.clock, min(cap, shop.parts[index].on_time_until))
+        state.latest_end = max(state.clock, min(cap, shop.latest_cap, shop.parts[index].on_time_until))
     saved = 0
     for position in range(len(mentions) - 1, -1, -1):
         owner = np.uint32(mentions[np.uint64(position)])
@@ -332,5 +369,5 @@ def untimed_row(shop: FloorShop, decoder: Decoder, mentions: Array) -> Array:
     row[shop.start_columns] = mentions.argsort(kind="stable")[np.arange(shop.operation_count) + skipped[shop.owner]]
     shop.put_options(row, decoder.chosen)
     row[shop.cell_columns] = parts["cell"]
-    row[shop.hold_columns] = parts["hold"] > 0
+    row[shop.hold_columns] = parts["hold"]
     return row

@@ -16,14 +16,15 @@ from cellsched.heuristics.guidance import Guidance, count_features
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.model.floor.arrays import FIRST_VALUE, Columns, FloorShop
 from cellsched.model.front import EvaluatedFront
-from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MOVES
 from cellsched.model.runtime.buffers import Array, isolated
 
 EFFORT_OF_OPTION = 4  # in steps of the paper's timing rule
 
 
 class ListFront(EvaluatedFront):
-    def __init__(self, workspace: ListWorkspace, objectives: tuple[int, ...]) -> None:
+    def __init__(self, workspace: ListWorkspace, objectives: tuple[Objective, ...]) -> None:
         super().__init__(workspace.columns.holds + len(workspace.decoder.parts), np.int32, objectives)
         self.workspace = workspace
 
@@ -36,9 +37,10 @@ class ListFront(EvaluatedFront):
 class ListMoves:
     """The shop must have an operation that is not fixed."""
 
-    def __init__(self, shop: FloorShop, objectives: tuple[int, ...]) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[Objective, ...]) -> None:
         self.shop = shop
-        self.holds_back = EARLINESS in objectives
+        self.holds_back = counts(objectives, EARLINESS)
+        self.cells_matter = has_move_lags(shop.ticks) or counts(objectives, MOVES)
         self.effort = EFFORT_OF_OPTION * (len(shop.steps) + self.holds_back * shop.operation_count)
         self.mentions = np.array(open_parts(shop.ticks)) if shop.has_sequence else shop.owner
         cells_from = len(self.mentions) + shop.has_options * shop.operation_count
@@ -54,7 +56,7 @@ class ListMoves:
             columns=self.columns,
             by_part=shop.has_sequence,
             holds_back=self.holds_back,
-            cells_matter=has_move_lags(shop.ticks),
+            cells_matter=self.cells_matter,
             random_state=new_state(rng),
             draft=isolated(np.zeros(len(self.mentions), np.int32)),
             counts=isolated(np.zeros((2, len(shop.spans)), np.int64)),
@@ -86,7 +88,7 @@ class ListMoves:
         shop = self.shop
         starts = row[shop.start_columns]
         order = np.array(part_order_in(shop, row)) if shop.has_sequence else shop.owner[starts.argsort(kind="stable")]
-        own = self._lists(order[None], SOONEST, row[shop.cell_columns], row[shop.hold_columns])[0]
+        own = self._lists(order[None], SOONEST, row[shop.cell_columns], row[shop.hold_columns] > 0)[0]
         if shop.has_options:
             decode(self.workspace, own, 0)
             if (self.workspace.decoder.chosen != shop.options_in(row)).any():
@@ -96,16 +98,16 @@ class ListMoves:
 
     def offer(self, own: Array, cap: int, timer: Timer) -> None:
         """Offers a list's timetable to the timer's front, held back as `decode` does with that cap."""
-        values = decode(self.workspace, own, cap)
+        measures, _ = decode(self.workspace, own, cap)
         decoder = self.workspace.decoder
         row = untimed_row(
             self.shop, decoder, decoder.mentions if self.shop.has_sequence else own[: self.columns.options]
         )
-        row[FIRST_VALUE + MAKESPAN] = values.makespan
+        row[FIRST_VALUE + MAKESPAN] = measures.makespan
         timer.retime(row, held=None, is_in_sequence=True)
 
-    def hand_on(self, slots: Array, timer: Timer, is_capped: bool = False) -> None:
-        """Offers some lists of the front. If they were decoded with a cap, that is their makespan."""
+    def hand_on(self, slots: Array, timer: Timer, cap: int = 0) -> None:
+        """Offers some lists of the front, which were decoded with that cap. The timing of blocks may better them."""
         front = self.front
-        for slot in slots[timer.front.may_take(front.points[slots])]:
-            self.offer(front.rows[slot], int(front.points[slot, MAKESPAN]) * is_capped, timer)
+        for slot in slots if timer.two_sided_goals else slots[timer.front.may_take(front.points[slots])]:
+            self.offer(front.rows[slot], cap, timer)

@@ -14,14 +14,14 @@ from cellsched.heuristics.floor.lists.decoding import (
     begin,
     count_changes,
     earliness_saved,
-    makespan_and_costs,
+    measures_placed,
     mention_whole_parts,
     place_all,
 )
 from cellsched.heuristics.floor.lists.groups import Groups
 from cellsched.model.floor.arrays import Columns
-from cellsched.model.floor.front import surcharge
-from cellsched.model.objectives import EARLINESS, MAKESPAN, TARDINESS
+from cellsched.model.floor.front import priced_point
+from cellsched.model.objectives.compiled import Measures, held_back
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -38,13 +38,6 @@ class ListWorkspace(NamedTuple):
     counts: Array  # scratch: two numbers for each part
 
 
-class Values(NamedTuple):
-    makespan: int
-    earliness: int
-    tardiness: int
-    changes: int
-
-
 @helper
 def _hold_parts(workspace: ListWorkspace, row: Array) -> bool:
     """True if any part is held."""
@@ -58,8 +51,11 @@ def _hold_parts(workspace: ListWorkspace, row: Array) -> bool:
 
 
 @kernel
-def decode(workspace: ListWorkspace, row: Array, cap: int) -> Values:
-    """Where earliness counts, parts are held back up to the makespan, or up to `cap`, which then counts as that."""
+def decode(workspace: ListWorkspace, row: Array, cap: int) -> tuple[Measures, int]:
+    """Also the changes to an old timetable.
+
+    Where earliness counts, parts are held back up to the makespan, or up to `cap`, which then counts as that.
+    """
     decoder = workspace.decoder
     columns = workspace.columns
     mentions = row[: workspace.columns.options]
@@ -68,30 +64,17 @@ def decode(workspace: ListWorkspace, row: Array, cap: int) -> Values:
         mentions = decoder.mentions
     begin(decoder, row[columns.cells : columns.holds])
     place_all(decoder, mentions, row[columns.options : columns.cells], _hold_parts(workspace, row))
-    makespan, earliness, tardiness = makespan_and_costs(decoder)
-    if workspace.holds_back and earliness:
-        makespan = max(makespan, cap)
-        earliness -= earliness_saved(decoder, mentions, makespan)
-    return Values(
-        makespan, earliness, tardiness, count_changes(decoder, mentions) if decoder.shop.has_old_timetable else 0
-    )
-
-
-@helper
-def with_prices(workspace: ListWorkspace, values: Values) -> tuple[int, int, int]:
-    """As a front compares it."""
-    prices = workspace.decoder.shop.change_prices
-    return (
-        values.makespan + surcharge(prices[MAKESPAN], values.changes),
-        values.earliness + surcharge(prices[EARLINESS], values.changes),
-        values.tardiness + surcharge(prices[TARDINESS], values.changes),
-    )
+    measures = measures_placed(decoder, mentions)
+    if workspace.holds_back and measures.earliness:
+        makespan = max(measures.makespan, min(cap, decoder.shop.latest_cap))
+        measures = held_back(measures, makespan, measures.earliness - earliness_saved(decoder, mentions, makespan))
+    return measures, count_changes(decoder, mentions) if decoder.shop.has_old_timetable else 0
 
 
 @move_set.objectives.register(ListWorkspace)
 @helper
 def objectives(workspace: ListWorkspace, row: Array) -> tuple[int, int, int]:
-    return with_prices(workspace, decode(workspace, row, np.int64(0)))  # type: ignore[arg-type]
+    return priced_point(workspace.decoder.shop, *decode(workspace, row, np.int64(0)))  # type: ignore[arg-type]
 
 
 @move_set.positions.register(ListWorkspace)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.goal import Goal, completion_cost
+from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import Graph, is_operation, lag_before, machine_node
 from cellsched.heuristics.floor.old_order import changes_between
 from cellsched.heuristics.floor.reinsertion.slack import Slack, first_row, most_blocks, stretched
@@ -28,7 +28,7 @@ LABEL = np.dtype(
     [
         ("end", "i8"),
         ("follows", "i8"),  # it comes after all operations that end by this time
-        ("cost", "f8"),  # with the price of the machines' time, and of changes to their old orders
+        ("cost", "f8"),  # with the price of the machines' time, of moves and setups, and of changes
         ("machine_cost", "f8"),  # those prices alone
         ("parent", "u4"),  # among the labels of the step before
         ("option", "u4"),
@@ -95,7 +95,10 @@ def _delay_cost(
         passed = lanes.minus(lanes.like(slack.table, delay), lanes.load(slack.table, delayed_row + block))
         passed = lanes.larger(passed, lanes.load(labelling.passed, parent_row + block))
         lanes.save(labelling.passed, row + block, passed)
-        cost = lanes.plus(cost, lanes.times(passed, lanes.load(slack.weights, block)))
+        costs = lanes.times(passed, lanes.load(slack.weights, block))
+        if slack.state[0].has_ceilings:
+            costs = lanes.smaller(costs, lanes.load(slack.ceilings, block))
+        cost = lanes.plus(cost, costs)
     return lanes.total(cost)
 
 
@@ -149,6 +152,9 @@ def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, ex
         cost_to_beat = labels[kept[np.uint32(place)]].cost
         place += 1
     machine_cost = prices.machine_time * (setup + option.time + next_setup - following.setup)
+    if has_link_costs(prices.goal):
+        is_move = option.home != graph.cells[graph.nodes[extension.operation].part]
+        machine_cost += prices.goal.moves * is_move + prices.goal.setup_time * (setup + next_setup - following.setup)
     if prices.goal.change:
         changes = changes_between(graph, extension.operation, extension.option, extension.previous, previous.next)
         machine_cost += prices.goal.change * changes

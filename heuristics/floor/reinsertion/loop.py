@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.goal import Goal, completion_cost
+from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation, link, time_forward, unlink
+from cellsched.heuristics.floor.measuring import measures_in, total_moves, total_setups
 from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.heuristics.floor.reinsertion.insertion import Labelling, Prices, cheapest_insertion
 from cellsched.heuristics.floor.reinsertion.parameters import StepParameters
 from cellsched.heuristics.floor.reinsertion.slack import Slack, fill_table, find_deadlines, set_stretches
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
+from cellsched.model.floor.front import priced_point
+from cellsched.model.front import Store, is_covered
+from cellsched.model.objectives.table import is_late
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -82,10 +86,21 @@ def _cost(graph: Graph, search: Reinsertion, goal: Goal) -> float:
     for part in range(len(graph.cells)):
         if graph.shop.parts[part].stop > graph.shop.parts[part].first and not graph.is_out[part]:
             cost += _cost_of_part(graph, goal, np.uint32(part))
+    if has_link_costs(goal):
+        setups = total_setups(graph, graph.order[: search.state[0].placed])
+        cost += goal.moves * total_moves(graph) + goal.setup_time * setups
+        search.state[0].work += search.state[0].placed // 2
     if goal.change:
         cost += goal.change * count_changes(graph, graph.order[: search.state[0].placed])
         search.state[0].work += search.state[0].placed // 2
     return cost
+
+
+@helper
+def _is_costly(graph: Graph, goal: Goal, part: Index) -> bool:
+    if goal.late_parts:
+        return is_late(graph.shop.parts[part], graph.nodes[last_operation(graph, part)].end) > 0
+    return _cost_of_part(graph, goal, part) > 0
 
 
 @helper
@@ -123,7 +138,7 @@ def _choose_parts(graph: Graph, search: Reinsertion, goal: Goal) -> int:
             part = _related_part(graph, search, search.taken[below(random_state, count)])
         else:
             part = graph.nodes[np.uint32(below(random_state, len(graph.order)))].part
-        if graph.is_out[part] or (must_cost and attempt < len(graph.cells) and _cost_of_part(graph, goal, part) == 0):
+        if graph.is_out[part] or (must_cost and attempt < len(graph.cells) and not _is_costly(graph, goal, part)):
             continue
         must_cost = False
         place = below(random_state, count + 1)
@@ -240,8 +255,24 @@ def _undo(graph: Graph, kept: Kept) -> None:
     copy(graph.cells, kept.cells)
 
 
+@helper
+def _may_join(graph: Graph, store: Store) -> bool:
+    """Under chosen objectives the goal only guides, and any timetable may be one that the front lacks."""
+    if graph.shop.axes.are_papers:
+        return False
+    measures = measures_in(graph, total_moves(graph), total_setups(graph, graph.order), False)
+    changes = count_changes(graph, graph.order) if graph.shop.has_old_timetable else 0
+    return not is_covered(store, *priced_point(graph.shop, measures, changes))
+
+
 @kernel
-def reinsert(graph: Graph, search: Reinsertion, goal: Goal, work: int, temperature: float) -> bool:
+def cost_of(graph: Graph, search: Reinsertion, goal: Goal) -> float:
+    search.state[0].placed = len(graph.order)
+    return _cost(graph, search, goal)
+
+
+@kernel
+def reinsert(graph: Graph, search: Reinsertion, goal: Goal, store: Store, work: int, temperature: float) -> bool:
     """Takes steps until it has done so much work. It stops sooner, and returns True, when it sets a record.
 
     The graph's `order` must be by the ends, and the state's cost must be the graph's.
@@ -260,6 +291,10 @@ def reinsert(graph: Graph, search: Reinsertion, goal: Goal, work: int, temperatu
         _accept(graph, search.kept)
         state.rises += cost > state.cost
         state.cost = cost
-        if cost < state.least_cost or graph.nodes[graph.order[-1]].end < state.least_makespan:
+        if (
+            cost < state.least_cost
+            or graph.nodes[graph.order[-1]].end < state.least_makespan
+            or _may_join(graph, store)
+        ):
             return True
     return False

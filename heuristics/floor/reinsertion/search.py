@@ -1,7 +1,7 @@
 """Runs of the reinsertion search. A long one anneals several timetables side by side, and drops the worst in turn."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,17 +9,18 @@ import numpy as np
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context
-from cellsched.heuristics.floor.goal import Goal, makespan_goal, tardiness_goal, usual_cost
+from cellsched.heuristics.floor.goal import Goal, goal_of, has_further_costs, usual_cost
 from cellsched.heuristics.floor.graph import new_graph
 from cellsched.heuristics.floor.reinsertion.insertion import new_labelling
-from cellsched.heuristics.floor.reinsertion.loop import STATE, Kept, Reinsertion, reinsert
+from cellsched.heuristics.floor.reinsertion.loop import STATE, Kept, Reinsertion, cost_of, reinsert
 from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS, ReinsertionParameters
 from cellsched.heuristics.floor.reinsertion.slack import new_slack
 from cellsched.heuristics.floor.reinsertion.thermostat import Thermostat
 from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import FREE, Ticks
-from cellsched.model.objectives import MAKESPAN, TARDINESS
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
 
 LARGEST_TABLE = 5_000_000  # operations x parts
@@ -45,16 +46,16 @@ class ReinsertionSearch:
     sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
+    def share(ticks: Ticks, objective: Objective) -> float:
         if ticks.step_count * len(ticks.routes) > LARGEST_TABLE:
             return 0
-        if objective == TARDINESS:
+        if not objective.is_only(MAKESPAN):
             return 1
         return 0 if has_one_clock(ticks) and not has_move_lags(ticks) else 0.5
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(TARDINESS, 1))
+        next(cls(tiny_context()).improve(PAPERS[TARDINESS], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -83,20 +84,33 @@ class ReinsertionSearch:
         self.evaluations_per_step = WORK_PER_STEP * shop.operation_count / WORK_PER_EVALUATION
         self.most_evaluations = parameters.most_steps * len(shop.spans) ** 2 * self.evaluations_per_step
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """One run from the best timetable. It ends at a share of the budget, or sooner in a small shop."""
         context = self.context
         most = self.most_evaluations
-        if objective == MAKESPAN:
-            yield from self._cut_makespan(context.run_until(until, most))
+        if objective.is_only(MAKESPAN):
+            yield from self._cut_makespan(objective, context.run_until(until, most))
         else:
             temperatures = self.parameters.tardiness_temperatures
-            yield from self.run(context.best_row(TARDINESS), tardiness_goal(self.shop), temperatures, until, most)
+            goal = goal_of(self.shop, objective)
 
-    def run(self, row: Array, goal: Goal, temperatures: Range, until: float, most: float) -> Iterator[None]:
-        """Up to a share of the budget, or for `most` evaluations. The goal must leave earliness out."""
+            def near_the_best() -> Goal:
+                return context.capped(goal, context.best_row(objective))
+
+            yield from self.run(context.best_row(objective), near_the_best, temperatures, until, most)
+
+    def run(
+        self, row: Array, goals: Callable[[], Goal], temperatures: Range, until: float, most: float
+    ) -> Iterator[None]:
+        """Up to a share of the budget, or for `most` evaluations. It leaves earliness and holds out.
+
+        It asks for the goal again as it goes, so that a cap can follow the best timetable.
+        """
         context = self.context
         parameters = self.parameters
+        goal = goals()._replace(earliness=0.0)
+        row = row.copy()
+        row[self.shop.hold_columns] = 0
         progress = context.run_until(until, most)
         self.begin(row, goal)
         self.state["least_cost"] = self.state["cost"]
@@ -109,7 +123,11 @@ class ReinsertionSearch:
             bearable = min(1, steps / parameters.steps_to_mend) ** 0.5  # the share of the first temperature
             temperature = cooled(temperatures, done) * bearable ** (1 - done / 2)
             per_call = min(EVALUATIONS_PER_CALL, evaluations / LEAST_CALLS)
-            self._advance(members[0], goal, per_call, temperature, anneals=self.has_setups or bearable < 1)
+            if goal != (new_goal := goals()._replace(earliness=0.0)):
+                goal = new_goal
+                self.state["least_cost"] = 0  # costs under other caps cannot be compared
+            unit = usual_cost(self.shop, goal, done=done)
+            self._advance(members[0], goal, per_call, temperature, unit, anneals=self.has_setups or bearable < 1)
             members.rotate()
             yield
 
@@ -121,7 +139,9 @@ class ReinsertionSearch:
         elif len(members) > wanted:
             members.remove(max(members, key=lambda member: member.mean_cost))
 
-    def _advance(self, member: Member, goal: Goal, evaluations: float, planned: float, anneals: bool) -> None:
+    def _advance(
+        self, member: Member, goal: Goal, evaluations: float, planned: float, unit: float, anneals: bool
+    ) -> None:
         """Steps of whole parts, and then perhaps the annealer's moves.
 
         Those are better at forming runs of one family, and get further in a run that has few steps for each part.
@@ -131,29 +151,31 @@ class ReinsertionSearch:
         self.begin(member.row, goal)
         temperature = planned * self.thermostat.factor
         self.state["steps"] = self.state["rises"] = 0
-        self._take_steps(goal, evaluations, temperature)
+        self._take_steps(goal, evaluations, temperature, unit)
         self.thermostat.observe(planned, self.state["steps"], self.state["rises"])
         member.mean_cost += NEWS * (self.state["cost"] - member.mean_cost)
         member.row = untimed_row(self.shop, self.graph)
         moves = int(min(parameters.annealing_moves * evaluations, context.budget.allowed))
         if moves and anneals:
-            temperature *= parameters.annealing_temperature * usual_cost(self.shop, goal)
+            temperature *= parameters.annealing_temperature * unit
             self.annealer.begin(member.row, goal)
             self.annealer.try_moves(goal, moves, temperature)
             context.spend(moves)
             member.row = untimed_row(self.shop, self.annealer.graph)
 
-    def _cut_makespan(self, progress: Progress) -> Iterator[None]:
+    def _cut_makespan(self, objective: Objective, progress: Progress) -> Iterator[None]:
         context = self.context
         parameters = self.parameters
-        row = context.best_row(MAKESPAN)
+        row = context.best_row(objective)
         while (done := progress()) < 1:
-            best = context.best(MAKESPAN)
-            goal = makespan_goal(self.shop, int(best - 1 - context.draw(parameters.makespan_cut) * self.shop.mean_time))
+            best = context.measure_of_best(objective, MAKESPAN)
+            cap = int(best - 1 - context.draw(parameters.makespan_cut) * self.shop.mean_time)
+            goal = goal_of(self.shop, objective)._replace(cap=cap)
             self.begin(row, goal)
             self.state["least_cost"] = self.state["cost"] if goal.change else 0
             self.state["least_makespan"] = best
-            self._take_steps(goal, EVALUATIONS_PER_CALL, cooled(parameters.makespan_temperatures, done))
+            temperature = cooled(parameters.makespan_temperatures, done)
+            self._take_steps(goal, EVALUATIONS_PER_CALL, temperature, usual_cost(self.shop, goal))
             row = untimed_row(self.shop, self.graph)
             yield
 
@@ -161,25 +183,20 @@ class ReinsertionSearch:
         order = self.graph.order
         load(self.shop, self.graph, row)
         order[:] = order[self.nodes["end"][order].argsort(kind="stable")]
-        last = self.nodes[self.nodes["after"] >= len(self.nodes)]
-        tardiness = last["tardiness_cost"] @ np.maximum(last["end"] - last["late_after"], 0)
-        self.state["cost"] = goal.tardiness * tardiness + goal.overrun * np.maximum(last["end"] - goal.cap, 0).sum()
-        if goal.change:
-            self.state["cost"] += goal.change * self.shop.changes(row)
+        self.state["cost"] = cost_of(self.graph, self.search, goal)
 
-    def _take_steps(self, goal: Goal, evaluations: float, temperature: float) -> None:
+    def _take_steps(self, goal: Goal, evaluations: float, temperature: float, unit: float) -> None:
         """Offers each record that they set."""
         context = self.context
         state = self.state
-        unit = usual_cost(self.shop, goal)
         steps = self.parameters.steps
-        if not goal.tardiness:
+        if goal.overrun and not (goal.tardiness or has_further_costs(goal)):
             steps = steps._replace(late_share=self.parameters.makespan_late_share)
         search = self.search._replace(parameters=steps, unit_price=unit / self.shop.mean_time)
         allowed = WORK_PER_EVALUATION * max(1, int(min(evaluations, context.budget.allowed)))
         work = 0
         while work < allowed:
-            if reinsert(self.graph, search, goal, allowed - work, unit * temperature):
+            if reinsert(self.graph, search, goal, context.front.store, allowed - work, unit * temperature):
                 state["least_cost"] = min(state["least_cost"], state["cost"])
                 state["least_makespan"] = min(state["least_makespan"], self.nodes["end"].max())
                 context.timer.retime(untimed_row(self.shop, self.graph))

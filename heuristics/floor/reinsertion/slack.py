@@ -11,19 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.goal import Goal
-from cellsched.heuristics.floor.graph import Graph, Node, is_operation
-from cellsched.model.floor.calendars import NO_CALENDAR, start_at, worked_by
+from cellsched.heuristics.floor.goal import Goal, has_further_costs
+from cellsched.heuristics.floor.graph import Graph, is_operation, machine_gap, route_gap
+from cellsched.model.floor.calendars import NO_CALENDAR, worked_by
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.buffers import Array, Index, Records, fill, isolated
 from cellsched.model.runtime.jit import helper
 from cellsched.model.runtime.lanes import LANES, new_table
 
 ENDLESS = 1e30
-DEADLINES_PER_PART = 2
+DEADLINES_PER_PART, FURTHER_DEADLINES = 2, 3
 
 DEADLINE = np.dtype([("operation", "u4"), ("slack", "f4")])
-STATE = np.dtype([("deadlines", "i8"), ("blocks", "i8")])
+STATE = np.dtype([("deadlines", "i8"), ("blocks", "i8"), ("has_ceilings", "i8")])
 
 
 class Slack(NamedTuple):
@@ -32,12 +32,14 @@ class Slack(NamedTuple):
     state: Records  # one record
     deadlines: Records  # the last to end comes first
     weights: Array  # by block: the cost of each unit of time by which a deadline is passed
+    ceilings: Array  # by block: the most that passing one can cost. Only late parts have such
     table: Array  # [node x block]
     stretches: Array  # by calendar, from NO_CALENDAR on
 
 
 def most_blocks(graph: Graph) -> int:
-    return DEADLINES_PER_PART * len(graph.cells) // LANES + 1
+    deadlines = DEADLINES_PER_PART + FURTHER_DEADLINES * (not graph.shop.axes.are_papers)
+    return deadlines * len(graph.cells) // LANES + 1
 
 
 def new_slack(graph: Graph) -> Slack:
@@ -46,6 +48,7 @@ def new_slack(graph: Graph) -> Slack:
         state=isolated(np.zeros(1, STATE)),
         deadlines=isolated(np.zeros(blocks * LANES, DEADLINE)),
         weights=new_table(blocks, np.float32),
+        ceilings=new_table(blocks, np.float32),
         table=new_table((len(graph.order) + 1) * blocks, np.float32),
         stretches=isolated(np.ones(len(graph.shop.calendars.calendars) + 1, np.float32)),
     )
@@ -71,7 +74,9 @@ def stretched(slack: Slack, calendar: int, worked: int) -> float:
 
 
 @helper
-def _add_deadline(graph: Graph, slack: Slack, operation: Index, time: int, weight: float, reach: int) -> None:
+def _add_deadline(
+    graph: Graph, slack: Slack, operation: Index, time: int, weight: float, ceiling: float, reach: int
+) -> None:
     node = graph.nodes[operation]
     spare = max(0, worked_by(graph.shop.calendars, node.calendar, time) - node.worked_end)
     if weight > 0 and spare < reach:
@@ -80,6 +85,17 @@ def _add_deadline(graph: Graph, slack: Slack, operation: Index, time: int, weigh
         slack.deadlines[lane].operation = operation
         slack.deadlines[lane].slack = stretched(slack, node.calendar, spare)
         slack.weights[lane // LANES, lane % LANES] = weight
+        slack.ceilings[lane // LANES, lane % LANES] = ceiling
+
+
+@helper
+def _add_further_deadlines(graph: Graph, slack: Slack, goal: Goal, operation: Index, reach: int) -> None:
+    """As `further_cost` has them: a cost that rises from its end on, and a step at its due date."""
+    node = graph.nodes[operation]
+    part = graph.shop.parts[node.part]
+    step = goal.late_parts * part.is_dated * (node.end <= part.due)
+    _add_deadline(graph, slack, operation, node.end, goal.flow_time, ENDLESS, reach)
+    _add_deadline(graph, slack, operation, part.due, step, step, reach)
 
 
 @helper
@@ -87,24 +103,18 @@ def find_deadlines(graph: Graph, slack: Slack, goal: Goal, order: Array, reach: 
     """Those of the parts that end in `order`, unless a delay of `reach` could not touch them."""
     state = slack.state[0]
     state.deadlines = 0
+    state.has_ceilings = goal.late_parts > 0
     for slot in range(len(order) - 1, -1, -1):
         operation = order[np.uint64(slot)]
         node = graph.nodes[operation]
         if not is_operation(graph, node.after):
             for time, weight in ((node.late_after, goal.tardiness * node.tardiness_cost), (goal.cap, goal.overrun)):
-                _add_deadline(graph, slack, operation, time, weight, reach)
+                _add_deadline(graph, slack, operation, time, weight, ENDLESS, reach)
+            if has_further_costs(goal):
+                _add_further_deadlines(graph, slack, goal, operation, reach)
     state.blocks = (state.deadlines + LANES - 1) // LANES
     if state.deadlines % LANES:
         fill(slack.weights[state.blocks - 1, state.deadlines % LANES :], 0)
-
-
-@helper
-def _route_gap(graph: Graph, node: Node) -> int:
-    after = graph.nodes[node.after]
-    if node.calendar == after.calendar and after.lag == 0:
-        return after.worked_end - after.time - node.worked_end
-    start = start_at(graph.shop.calendars, after.calendar, after.worked_end - after.time)
-    return worked_by(graph.shop.calendars, node.calendar, start - after.lag) - node.worked_end
 
 
 @helper
@@ -119,11 +129,8 @@ def fill_table(graph: Graph, slack: Slack, order: Array) -> None:
     for slot in range(len(order) - 1, -1, -1):
         operation = order[np.uint64(slot)]
         node = graph.nodes[operation]
-        following = graph.nodes[node.next]
-        machine_gap = following.worked_end - following.time - following.setup - node.worked_end
-        route_gap = _route_gap(graph, node) if is_operation(graph, node.after) else 0
-        machine_slack = stretched(slack, node.calendar, machine_gap)
-        route_slack = stretched(slack, node.calendar, route_gap)
+        machine_slack = stretched(slack, node.calendar, machine_gap(graph, node))
+        route_slack = stretched(slack, node.calendar, route_gap(graph, node) if is_operation(graph, node.after) else 0)
         row = operation * blocks
         next_row = first_row(graph, slack, node.next)
         after_row = first_row(graph, slack, node.after)

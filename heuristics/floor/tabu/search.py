@@ -1,4 +1,4 @@
-"""Tabu searches for the makespan, each started between two good timetables (Peng, Lü and Cheng 2015)."""
+"""Tabu searches for the makespan. Each starts between two good timetables (Peng, Lü and Cheng 2015)."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,18 +9,15 @@ from cellsched.heuristics.floor.clock import clock_for_makespan, has_move_lags
 from cellsched.heuristics.floor.context import Context, Progress, tiny_context
 from cellsched.heuristics.floor.graph import new_graph
 from cellsched.heuristics.floor.rows import load
-from cellsched.heuristics.floor.tabu.loop import tabu_search
-from cellsched.heuristics.floor.tabu.moves import MOVE, STATE, TABLE_SIZE, Tabu
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
-from cellsched.heuristics.random_numbers import new_state
+from cellsched.heuristics.floor.tabu.running import advance, begin, new_tabu
 from cellsched.instances.ticks import FREE, Ticks
-from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.objectives import MAKESPAN
-from cellsched.model.runtime.buffers import Array, isolated
+from cellsched.model.floor.arrays import NONE
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import MAKESPAN
+from cellsched.model.runtime.buffers import Array
 
 PRICES_PER_CALL = 100_000
-PRICES_PER_EVALUATION = 8
-EVALUATIONS_PER_START = 200  # its work in Python, which is all that a search does if it has no move
 FURTHEST_COUNTED = 8  # places, in the distance of two timetables
 
 
@@ -37,31 +34,22 @@ class TabuSearch:
     sequences: tuple[str, ...] = (FREE,)
 
     @staticmethod
-    def share(ticks: Ticks, objective: int) -> float:
-        return 1 if objective == MAKESPAN else 0
+    def share(ticks: Ticks, objective: Objective) -> float:
+        return objective.is_only(MAKESPAN)
 
     @classmethod
     def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(MAKESPAN, 1))
+        next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
+        self.tabu = new_tabu(context, self.parameters)
         self.clock = clock_for_makespan(context.shop)
         self.shop = self.clock.shop
         self.graph = new_graph(self.shop)
-        self.tabu = Tabu(
-            parameters=self.parameters,
-            state=isolated(np.zeros(1, STATE)),
-            move=isolated(np.zeros(1, MOVE)),
-            forbidden=isolated(np.zeros(TABLE_SIZE, np.int32)),
-            path=isolated(self.graph.order),
-            marks=isolated(np.zeros(len(self.graph.nodes), bool)),
-            best=isolated(np.zeros(self.shop.width, np.int64)),
-            random_state=new_state(context.rng),
-        )
         self.elite: list[Member] = []
 
-    def improve(self, objective: int, until: float) -> Iterator[None]:
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """The elite is kept from one turn to the next. What other searches have found joins it."""
         context = self.context
         parameters = self.parameters
@@ -79,16 +67,10 @@ class TabuSearch:
         tabu = self.tabu
         state = tabu.state[0]
         load(self.shop, self.graph, row, keys)
-        tabu.best[:] = row
-        tabu.forbidden[:] = 0
-        state["iteration"] = 0
-        state["target"] = NEVER
-        context.spend(EVALUATIONS_PER_START)
+        begin(context, tabu, row)
         while True:
             old_target = state["target"]
-            allowed = min(PRICES_PER_CALL, PRICES_PER_EVALUATION * context.budget.allowed)
-            goes_on = tabu_search(self.graph, tabu, allowed)
-            context.spend(1 + state["priced"] // PRICES_PER_EVALUATION)
+            goes_on = advance(context, self.graph, tabu, PRICES_PER_CALL)
             if state["target"] < min(old_target, self._best_of_all()):
                 context.timer.retime(tabu.best)
             yield
@@ -96,7 +78,7 @@ class TabuSearch:
                 return
 
     def _best_of_all(self) -> int:
-        return self.clock.reading(self.context.best(MAKESPAN))
+        return self.clock.reading(self.context.measure_of_best(PAPERS[MAKESPAN], MAKESPAN))
 
     def _start(self, size: int) -> tuple[Array, Array]:
         """A row, and keys that give its orders."""
@@ -105,7 +87,7 @@ class TabuSearch:
         if len(self.elite) >= size and not is_outdone:
             first, second = rng.choice(len(self.elite), 2, replace=False)
             return self._between(self.elite[first].row, self.elite[second].row)
-        row = self.context.best_row(MAKESPAN)
+        row = self.context.best_row(PAPERS[MAKESPAN])
         load(self.shop, self.graph, row)
         nodes = self.graph.nodes[: self.shop.operation_count]
         keys = (nodes["end"] - nodes["time"]).astype(float)

@@ -4,14 +4,7 @@ from itertools import accumulate, islice
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError
-from cellsched.instances.formats.benchmarks.numbers import (
-    Content,
-    Line,
-    flat,
-    number_rows,
-    numbered_part,
-    size_of,
-)
+from cellsched.instances.formats.benchmarks.numbers import Content, Line, flat, number_rows, numbered_part, size_of
 from cellsched.instances.members import Part
 
 

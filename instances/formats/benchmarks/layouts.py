@@ -5,14 +5,7 @@ from functools import partial
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.benchmarks import floor_layouts, plain_layouts
-from cellsched.instances.formats.benchmarks.numbers import (
-    ONLY_NUMBERS,
-    Content,
-    Entry,
-    Line,
-    flat,
-    number_rows,
-)
+from cellsched.instances.formats.benchmarks.numbers import ONLY_NUMBERS, Content, Entry, Line, flat, number_rows
 
 _TAILLARD_HEADER = re.compile(r"^\W*number\s+of\s+jobs\W+number\s+of\s+machines", re.IGNORECASE | re.MULTILINE)
 _JOB_SHOP_HEADER = re.compile(r"^\W*nb\.?\s+of\s+jobs\W+nb\.?\s+of\s+machines", re.IGNORECASE | re.MULTILINE)

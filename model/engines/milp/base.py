@@ -1,4 +1,4 @@
-"""What the formulations share: the data in the user's names and units, the cells of the parts, the objectives."""
+"""What the formulations share: the data in the user's names and units, the cells, the completions."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.bounds import part_visits
-from cellsched.model.objectives import EARLINESS, MAKESPAN, OBJECTIVES, TARDINESS
+from cellsched.model.objectives.aim import Aim
+from cellsched.model.objectives.table import MAKESPAN
 
 Model = Any  # Pyomo makes a model's attributes at run time
 Rows = Iterable[tuple[Any, Any]]  # (index, relation) pairs
@@ -28,28 +29,21 @@ class PartData(NamedTuple):
     cells: list[str]
     release: float
     due: float
+    is_dated: bool
     earliness_cost: float
     tardiness_cost: float
     earliest: float  # completion
     latest: float
 
 
-def part_data(instance: Instance, objective: int, upper_bound: int | None) -> dict[str, PartData]:
-    """With a known plan's value as `upper_bound`, completions are confined to where a plan as good can have them."""
+def part_data(instance: Instance, aim: Aim) -> dict[str, PartData]:
+    """Completions are confined to where an optimal plan can have them."""
     ticks = ticks_of(instance)
     unit, money = ticks.time_scale, ticks.cost_scale
     visits = [part_visits(ticks, part) for part in ticks.parts]
     earliest = [own[-1].head + own[-1].time for own in visits]
-    latest = [ticks.horizon for _ in ticks.parts]
-    if upper_bound is not None:
-        tardy = [ticks.tardiness_cost[part] * max(0, earliest[part] - ticks.due[part]) for part in ticks.parts]
-        for part in ticks.parts:
-            if objective == MAKESPAN:
-                latest[part] = upper_bound
-            elif objective == TARDINESS and (cost := ticks.tardiness_cost[part]):
-                latest[part] = min(ticks.horizon, ticks.due[part] + (upper_bound - sum(tardy) + tardy[part]) // cost)
-            elif objective == EARLINESS and (cost := ticks.earliness_cost[part]):
-                earliest[part] = max(earliest[part], ticks.due[part] - upper_bound // cost)
+    latest = aim.latest_completions(ticks, earliest)
+    earliest = list(map(min, aim.soonest_completions(ticks, earliest), latest))
 
     def data(part: int) -> PartData:
         cells = ticks.cells_for(part)
@@ -68,6 +62,7 @@ def part_data(instance: Instance, objective: int, upper_bound: int | None) -> di
             [instance.cells[cell] for cell in cells],
             ticks.release[part] / unit,
             ticks.due[part] / unit,
+            ticks.is_dated[part],
             ticks.earliness_cost[part] / money,
             ticks.tardiness_cost[part] / money,
             earliest[part] / unit,
@@ -89,9 +84,11 @@ def add_families(model: Model, *families: Callable[[Model], Rows]) -> None:
         add_constraint(model, family.__name__, family(model))
 
 
-def new_model(instance: Instance, objective: int, parts: dict[str, PartData]) -> Model:
+def new_model(instance: Instance, aim: Aim, parts: dict[str, PartData]) -> Model:
     model = pyo.ConcreteModel("cellsched")
     model.shop, model.part = instance, parts
+    model.counts_makespan = aim.counts(MAKESPAN)
+    model.setups = []  # each setup that can occur: its time, and the variable that says whether it does
     model.parts = pyo.Set(initialize=list(model.part))
     model.cells = pyo.Set(initialize=instance.cells)
     model.machines = pyo.Set(initialize=[machine.name for machine in instance.machines])
@@ -104,11 +101,6 @@ def new_model(instance: Instance, objective: int, parts: dict[str, PartData]) ->
     model.tardy = pyo.Var(model.parts, within=pyo.NonNegativeReals)
     model.earliness = pyo.Expression(expr=sum(part[i].earliness_cost * model.early[i] for i in part))
     model.tardiness = pyo.Expression(expr=sum(part[i].tardiness_cost * model.tardy[i] for i in part))
-    for number, name in enumerate(OBJECTIVES):
-        goal = pyo.Objective(expr=model.component(name))
-        model.add_component(f"eq{number + 1:02}_{name}", goal)
-        if number != objective:
-            goal.deactivate()
     add_families(model, eq04_one_cell_per_part, eq17_makespan, time_early, time_tardy)
     return model
 

@@ -9,6 +9,8 @@ import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
 from cellsched.model.engines.milp.base import Model, Rows, Stop, add_families, new_model, part_data
+from cellsched.model.engines.milp.terms import add_objective
+from cellsched.model.objectives.aim import Aim
 from cellsched.model.priority.plan import Plan
 
 
@@ -22,8 +24,8 @@ class Stay(NamedTuple):
     tail: float
 
 
-def build(instance: Instance, objective: int, exact_times: bool, upper_bound: int | None = None) -> Model:
-    model = new_model(instance, objective, part_data(instance, objective, upper_bound))
+def build(instance: Instance, aim: Aim, exact_times: bool) -> Model:
+    model = new_model(instance, aim, part_data(instance, aim))
     model.stays = _stays(model)
     model.rivals = {frozenset(pair) for stays in model.stays.values() for pair in combinations(stays, 2)}
     steps = [(i, s) for i, part in model.part.items() for s in range(1, len(part.route) + 1)]
@@ -43,6 +45,7 @@ def build(instance: Instance, objective: int, exact_times: bool, upper_bound: in
         model.waits_for = pyo.Var(pairs, within=pyo.Binary)
         add_families(model, waits_only_for_earlier, starts_on_arrival, starts_when_free)
         add_families(model, waits_in_a_queue, no_idle_time)
+    add_objective(model, aim)
     return model
 
 
@@ -146,7 +149,7 @@ def load_before(model: Model) -> Rows:
 def load_after(model: Model) -> Rows:
     """Cut: makespan >= end[i on j] + q + the time on j of later parts that need q or more after it"""
     for j, stays in model.stays.items():
-        for i, own in stays.items() if model.eq01_makespan.active else ():
+        for i, own in stays.items() if model.counts_makespan else ():
             for n, tail in enumerate(_thresholds([stay.tail for stay in stays.values()], own.tail)):
                 rivals = ((k, stay) for k, stay in stays.items() if k != i and stay.tail >= tail)
                 load = sum(stay.time * _first(model.before, i, k) for k, stay in rivals)

@@ -14,17 +14,19 @@ from cellsched.instances.ticks import FREE, Step
 from cellsched.instances.values import on_grid
 from cellsched.model.engines.floor_problem import FAMILY, FloorProblem, FreeOperation
 from cellsched.model.engines.milp.base import Model, PartData, Rows, add_families, chosen_cell, new_model
+from cellsched.model.engines.milp.terms import add_objective
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable
+from cellsched.model.objectives.aim import Aim
 
 Candidate = tuple[FreeOperation, Step]
 START_TOLERANCE = 2e-6  # of a solver, in the model's unit of time
 
 
-def build(instance: Instance, objective: int, start: TickTimetable | None = None) -> Model:
-    problem = FloorProblem(instance, objective, start)
-    model = new_model(instance, objective, {part.name: _part_data(problem, k) for k, part in enumerate(instance.parts)})
+def build(instance: Instance, aim: Aim) -> Model:
+    problem = FloorProblem(instance, aim)
+    model = new_model(instance, aim, {part.name: _part_data(problem, k) for k, part in enumerate(instance.parts)})
     model.problem, model.unit = problem, problem.ticks.time_scale
     windows = {_key(model, own): (own.head / model.unit, own.latest_end / model.unit) for own in problem.operations}
     model.start = pyo.Var(list(windows), bounds=windows)
@@ -43,6 +45,8 @@ def build(instance: Instance, objective: int, start: TickTimetable | None = None
     add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
     if instance.sequence != FREE:
         _add_one_order(model)
+    model.setups = list(_setups(model))
+    add_objective(model, aim)
     return model
 
 
@@ -61,7 +65,7 @@ def _part_data(problem: FloorProblem, part: int) -> PartData:
     release, due, earliest, latest = (time / ticks.time_scale for time in times)
     costs = ticks.earliness_cost[part] / ticks.cost_scale, ticks.tardiness_cost[part] / ticks.cost_scale
     cells = [problem.instance.cells[cell] for cell in ticks.cells_for(part)]
-    return PartData([], cells, release, due, *costs, earliest, latest)
+    return PartData([], cells, release, due, ticks.is_dated[part], *costs, earliest, latest)
 
 
 def _key(model: Model, operation: FreeOperation) -> tuple[str, int]:
@@ -163,7 +167,7 @@ def load_before(model: Model) -> Rows:
 
 def load_after(model: Model) -> Rows:
     """Cut: makespan >= end[a] + the time of the operations after it + the least tail on its machine"""
-    for a, rivals in _certain(model) if model.eq01_makespan.active else ():
+    for a, rivals in _certain(model) if model.counts_makespan else ():
         load = sum(option.time / model.unit * _before(model, a, b) for b, option in rivals)
         yield (
             _key(model, a),
@@ -179,6 +183,13 @@ def _with_setups(model: Model) -> Iterator[tuple[tuple[Any, ...], Candidate, lis
                 own,
                 [other for other in candidates if other is not own],
             )
+
+
+def _setups(model: Model) -> Iterator[tuple[float, Any]]:
+    for index, (b, option), others in _with_setups(model):
+        yield model.problem.setup(option.machine, None, b) / model.unit, model.first[index]
+        for a in others:
+            yield model.problem.setup(option.machine, a[0], b) / model.unit, model.follows[_arc(model, a, (b, option))]
 
 
 def one_predecessor(model: Model) -> Rows:

@@ -14,7 +14,8 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.formulations import row_from, write_model
-from cellsched.model.engines.solvers import Finding, Task
+from cellsched.model.engines.solvers import NO_SOLUTION, Finding, Task
+from cellsched.model.objectives.objective import Objective
 
 Report = Callable[[Finding], None]
 Values = Iterable[tuple[Any, float]]
@@ -56,6 +57,7 @@ class Outcome(NamedTuple):
     bound: float
     nodes: int
     finished: bool
+    has_plan: bool
 
 
 class Highs:
@@ -114,11 +116,12 @@ class Highs:
         if is_found:
             self._propose(solution)
 
-    def restart(self) -> None:
-        """Forgets all but the best solution."""
+    def restart(self, keeps_solution: bool) -> None:
+        """Forgets all else."""
         solution = np.array(self.solver.getSolution().col_value)
         self.solver.clearSolver()
-        self._propose(solution)
+        if keeps_solution:
+            self._propose(solution)
 
     def _propose(self, solution: Any) -> None:
         kinds = self.solver.getLp().integrality_
@@ -128,22 +131,31 @@ class Highs:
 
 
 def whole_tolerance(task: Task) -> float:
-    """A binary that is off by this much lets a time slip by as much of big M, which is at most the horizon."""
-    return float(np.clip(WANTED_SLIP / max(ticks_of(task.instance).horizon, 1), *WHOLE_TOLERANCES))
+    """A binary that is off by this much lets a time slip by as much of big M, which is at most the horizon.
+
+    A limit on an objective must tell one of its own ticks from the next, which can take a far smaller slip.
+    """
+    ticks = ticks_of(task.instance)
+    steepness = max([1, *(limit.objective.steepness(ticks) for limit in task.limits)])
+    return float(np.clip(WANTED_SLIP / max(ticks.horizon, 1) / steepness, *WHOLE_TOLERANCES))
 
 
-def in_ticks(model: Model, task: Task, bound: float | None, tolerance: float = OTHER_WHOLE_TOLERANCE) -> int:
-    """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks."""
-    if bound is None or not math.isfinite(bound):
-        return 0
+def error_of(model: Model, task: Task, objective: Objective, value: float, tolerance: float) -> float:
+    """By how many ticks a solver can be wrong about an objective, if a binary may be off by `tolerance`."""
     ticks = ticks_of(model.shop)
-    cost_of_time = sum(ticks.earliness_cost) + sum(ticks.tardiness_cost) + 1
     known = any(family in task.solver for family in _OTHER_SOLVERS)
     relative = HIGHS_TOLERANCE if task.solver == "highs" else OTHER_TOLERANCE if known else USUAL_GAP
     slip = tolerance * ticks.horizon
     slip = math.ceil(slip) if slip > 0.5 else 0  # less than half a tick is lost in the rounding
-    error = 0.05 + (TIME_TOLERANCE * ticks.time_scale + slip) * cost_of_time + relative * abs(bound)
-    return max(0, math.ceil(bound - error))
+    of_times = (TIME_TOLERANCE * ticks.time_scale + slip) * (objective.steepness(ticks) + 1)
+    return 0.05 + of_times + relative * abs(value)
+
+
+def sure_bound(model: Model, task: Task, bound: float | None, tolerance: float = OTHER_WHOLE_TOLERANCE) -> int | None:
+    """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks."""
+    if bound is None or not math.isfinite(bound):
+        return None
+    return math.ceil(bound - error_of(model, task, task.objective, bound, tolerance))
 
 
 def solve_with_highs(model: Model, task: Task, start: Values, report: Report) -> None:
@@ -160,18 +172,18 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
         highs.set(time_limit=task.seconds_left, mip_max_nodes=START_NODES)
         highs.start_from(start)
     _report_progress(highs, model, task, tolerance, report)
-    if (outcome := _run(highs, task)) is None:
-        return
-    plan = row_from(model)
+    outcome = _run(highs, task)
+    plan = row_from(model) if outcome.has_plan else None
     if is_long and outcome.finished:
-        report(Finding(plan, in_ticks(model, task, outcome.bound, tolerance)))
-        highs.restart()
+        report(Finding(plan, sure_bound(model, task, outcome.bound, tolerance)))
+        highs.restart(keeps_solution=outcome.has_plan)
         highs.set(presolve="off" if presolves else "choose")
-        second = _run(highs, task) or Outcome(-math.inf, 1, False)
-        outcome = Outcome(min(outcome.bound, second.bound), outcome.nodes + second.nodes, second.finished)
-        plan = row_from(model)
+        second = _run(highs, task)
+        outcome = second._replace(bound=min(outcome.bound, second.bound), nodes=outcome.nodes + second.nodes)
+        plan = row_from(model) if second.has_plan else plan
         tolerance = whole_tolerance(task)
-    report(Finding(plan, in_ticks(model, task, outcome.bound, tolerance), outcome.nodes, outcome.finished))
+    bound = NO_SOLUTION if outcome.finished and not plan else sure_bound(model, task, outcome.bound, tolerance)
+    report(Finding(plan, bound, outcome.nodes, outcome.finished))
 
 
 def _report_progress(highs: Highs, model: Model, task: Task, tolerance: float, report: Report) -> None:
@@ -186,24 +198,28 @@ def _report_progress(highs: Highs, model: Model, task: Task, tolerance: float, r
         nonlocal reported
         if event.data_out.mip_dual_bound > reported * BOUND_STEP:
             reported = event.data_out.mip_dual_bound
-            report(Finding(bound=in_ticks(model, task, reported, tolerance)))
+            report(Finding(bound=sure_bound(model, task, reported, tolerance)))
 
     highs.solver.cbMipImprovingSolution.subscribe(on_solution)
     highs.solver.cbMipInterrupt.subscribe(on_progress)
 
 
-def _run(highs: Highs, task: Task) -> Outcome | None:
-    """Loads the best solution. None if there is none yet."""
+def _run(highs: Highs, task: Task) -> Outcome:
+    """Loads the best solution, if there is one."""
     highs.set(time_limit=task.seconds_left, mip_max_nodes=task.nodes or 2**31 - 1)
     if highs.solver.run() == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS stopped with an error")
     info, status = highs.solver.getInfo(), highs.solver.getModelStatus()
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+    has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    if has_plan:
         highs.load(highs.solver.getSolution().col_value)
-        return Outcome(info.mip_dual_bound, max(1, info.mip_node_count), status == highspy.HighsModelStatus.kOptimal)
+    nodes = max(1, info.mip_node_count)
     if status == highspy.HighsModelStatus.kInfeasible:
-        raise RuntimeError("HiGHS calls the model infeasible, though every shop has a plan")
-    return None
+        task.check_may_be_infeasible("HiGHS")
+        return Outcome(math.inf, nodes, finished=True, has_plan=False)
+    finished = status == highspy.HighsModelStatus.kOptimal
+    is_linear = finished and info.mip_node_count < 0  # with no binary variable, it keeps no dual bound
+    return Outcome(info.objective_function_value if is_linear else info.mip_dual_bound, nodes, finished, has_plan)
 
 
 def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) -> None:
@@ -222,8 +238,11 @@ def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) ->
         # Some plugins give the incumbent's value as both bounds, even when they ran out of time.
         low, high = results.problem.lower_bound, results.problem.upper_bound
         finished = results.solver.termination_condition == pyo.TerminationCondition.optimal
-        believable = finished or in_ticks(model, task, low) < in_ticks(model, task, high)
-        report(Finding(row_from(model), in_ticks(model, task, low) if believable else None, finished=finished))
+        believable = finished or (sure_bound(model, task, low) or 0) < (sure_bound(model, task, high) or 0)
+        report(Finding(row_from(model), sure_bound(model, task, low) if believable else None, finished=finished))
+    elif results.solver.termination_condition == pyo.TerminationCondition.infeasible:
+        task.check_may_be_infeasible(task.solver)
+        report(Finding(bound=NO_SOLUTION, finished=True))
 
 
 def check_available(name: str) -> None:

@@ -9,18 +9,19 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance
 from cellsched.model.engines.milp import compact, disjunctive, paper
 from cellsched.model.engines.milp.base import Model, chosen_cell
-from cellsched.model.objectives import EARLINESS
+from cellsched.model.objectives.aim import Aim
+from cellsched.model.objectives.table import EARLINESS
 from cellsched.model.priority.plan import entry
 
 FORMULATIONS = {"paper": paper, "compact": compact}
 
 
-def model_of(instance: Instance, formulation: str, objective: int, exact_times: bool) -> Model:
+def model_of(instance: Instance, formulation: str, aim: Aim, exact_times: bool) -> Model:
     if instance.timing == "floor":
-        return disjunctive.build(instance, objective)
-    if objective == EARLINESS and not exact_times:
+        return disjunctive.build(instance, aim)
+    if aim.counts(EARLINESS) and not exact_times:
         raise InputError("earliness rewards delay, so its model needs exact_times")
-    return FORMULATIONS[formulation].build(instance, objective, exact_times)
+    return FORMULATIONS[formulation].build(instance, aim, exact_times)
 
 
 def formulation_of(model: Model) -> ModuleType:

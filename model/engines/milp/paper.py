@@ -13,6 +13,8 @@ import pyomo.environ as pyo
 from cellsched.instances.instance import Instance
 from cellsched.model.engines.milp.base import Model, Rows, add_constraint, add_families, new_model, part_data
 from cellsched.model.engines.milp.paper_cuts import add_cuts, break_symmetry
+from cellsched.model.engines.milp.terms import add_objective
+from cellsched.model.objectives.aim import Aim
 from cellsched.model.priority.plan import Plan
 
 Slot = tuple[int, str, int]
@@ -28,8 +30,8 @@ RECURRENCES = {  # by (first position?, first machine?, first cell?)
 }
 
 
-def build(instance: Instance, objective: int, exact_times: bool, upper_bound: int | None = None) -> Model:
-    model = new_model(instance, objective, part_data(instance, objective, upper_bound))
+def build(instance: Instance, aim: Aim, exact_times: bool) -> Model:
+    model = new_model(instance, aim, part_data(instance, aim))
     model.exact_times = exact_times
     model.positions, model.places = pyo.RangeSet(len(model.parts)), pyo.RangeSet(len(model.cells))
     model.slots = model.positions * model.cells * model.places
@@ -41,8 +43,9 @@ def build(instance: Instance, objective: int, exact_times: bool, upper_bound: in
     for name, cases in RECURRENCES.items():
         add_constraint(model, name, recurrence(model, cases))
     add_cuts(model)
-    if upper_bound is not None:
+    if aim.ceilings:
         break_symmetry(model)
+    add_objective(model, aim)
     return model
 
 

@@ -9,12 +9,22 @@ import pyomo.environ as pyo
 from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.model.engines.milp import disjunctive
 from cellsched.model.engines.milp.base import Model
-from cellsched.model.engines.milp.drivers import Highs, Report, check_available, solve_with_highs, solve_with_pyomo
-from cellsched.model.engines.milp.formulations import FORMULATIONS
-from cellsched.model.engines.solvers import Task, TimetableTask, TimingTask
-from cellsched.model.objectives import EARLINESS, MAKESPAN
+from cellsched.model.engines.milp.drivers import (
+    Highs,
+    Report,
+    check_available,
+    error_of,
+    solve_with_highs,
+    solve_with_pyomo,
+    whole_tolerance,
+)
+from cellsched.model.engines.milp.formulations import FORMULATIONS, formulation_of, model_of
+from cellsched.model.engines.milp.terms import in_ticks
+from cellsched.model.engines.solvers import Task, TimetableTask, TimingTask, ValueTask
+from cellsched.model.objectives.aim import Aim
+from cellsched.model.objectives.objective import PAPERS
+from cellsched.model.objectives.table import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import to_plan
-from cellsched.model.priority.timing import point_of
 
 MODEL_HORIZON = 4096  # a solver's tolerances are absolute, and suit numbers of about this size
 
@@ -26,24 +36,33 @@ def in_model_units(instance: Instance) -> tuple[Instance, int]:
     return with_ticks(instance, replace(ticks, time_scale=unit, cost_scale=1)), unit
 
 
-def _model_and_start(task: Task, instance: Instance) -> tuple[Model, list[Any]]:
-    if instance.timing == "floor":
-        model = disjunctive.build(instance, task.objective, task.start)
-        return model, list(disjunctive.decisions(model, task.start)) if task.start else []
-    formulation = FORMULATIONS[task.engine]
-    known = point_of(ticks_of(instance), task.start)[task.objective] if task.start else None
-    # Earliness rewards delay, so only there must both sides of each max be bound.
-    model = formulation.build(instance, task.objective, task.objective == EARLINESS, known)
-    return model, list(formulation.decisions(model, to_plan(instance, task.start))) if task.start else []
+def _model_for(instance: Instance, engine: str, aim: Aim) -> Model:
+    """Earliness rewards delay, so only there must both sides of each max be bound."""
+    return model_of(instance, engine, aim, exact_times=aim.counts(EARLINESS))
+
+
+def _decisions(model: Model, form: Any) -> list[Any]:
+    if model.shop.timing == "floor":
+        return list(disjunctive.decisions(model, form))
+    return list(formulation_of(model).decisions(model, to_plan(model.shop, form)))
+
+
+def _set_objective(model: Model, expression: Any) -> None:
+    next(model.component_data_objects(pyo.Objective, active=True)).expr = expression
 
 
 def optimise(task: Task, report: Report) -> None:
+    """Objectives are in whole ticks, far above the solver's tolerances."""
     instance, unit = in_model_units(task.instance)
-    model, start = _model_and_start(task, instance)
-    goal = next(model.component_data_objects(pyo.Objective, active=True))
-    goal.expr = unit * goal.expr  # in whole ticks, far above the solver's tolerances
-    if task.objective == MAKESPAN:
-        model.makespan.setlb(task.bound / unit)
+    model = _model_for(instance, task.engine, task.aim)
+    _set_objective(model, in_ticks(model, task.objective))
+    for number, (objective, most) in enumerate(task.limits):
+        slack = max(0.5, error_of(model, task, objective, most, whole_tolerance(task)))
+        model.add_component(f"limit{number}", pyo.Constraint(expr=in_ticks(model, objective) <= most + slack))
+    if task.objective.is_only(MAKESPAN) and task.bound is not None:
+        least = task.bound / task.objective.weights[MAKESPAN] / unit
+        model.makespan.setlb(min(least, model.makespan.ub))
+    start = _decisions(model, task.start) if task.start else []
     (solve_with_highs if task.solver == "highs" else solve_with_pyomo)(model, task, start, report)
 
 
@@ -59,8 +78,8 @@ def time_plans(task: TimingTask, report: Callable[[list[list[float]] | None], No
     """
     formulation = FORMULATIONS[task.engine]
     instance, unit = in_model_units(task.instance) if task.exact_times else (task.instance, 1)
-    model = formulation.build(instance, MAKESPAN, task.exact_times)
-    model.eq01_makespan.expr = sum((model.completion if task.exact_times else model.start).values())
+    model = formulation.build(instance, Aim(PAPERS[MAKESPAN]), task.exact_times)
+    _set_objective(model, sum((model.completion if task.exact_times else model.start).values()))
     highs = Highs(model)
     highs.set(mip_feasibility_tolerance=1e-8)
     for row in task.rows:
@@ -74,11 +93,24 @@ def time_plans(task: TimingTask, report: Callable[[list[list[float]] | None], No
 def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
     """With every binary variable fixed, the least sum of the starts gives each its earliest."""
     instance, _ = in_model_units(task.instance)
-    model = disjunctive.build(instance, MAKESPAN)
-    model.eq01_makespan.expr = sum(model.start.values())
+    model = disjunctive.build(instance, Aim(PAPERS[MAKESPAN]))
+    _set_objective(model, sum(model.start.values()))
     highs = Highs(model)
     highs.set(mip_feasibility_tolerance=1e-8)
     decisions = [list(disjunctive.decisions(model, timetable)) for timetable in task.timetables]
     earliest = [disjunctive.ends(model) if highs.solve_fixed(own) else None for own in decisions]
     for timetable, own, ends in zip(task.timetables, decisions, earliest, strict=True):
         report((ends, highs.solve_fixed([*own, *disjunctive.starts(model, timetable)])))
+
+
+def value_solutions(task: ValueTask, report: Callable[[list[float] | None], None]) -> None:
+    """No objective gains at another's cost once the decisions are fixed, so their least sum gives each its least."""
+    instance, _ = in_model_units(task.instance)
+    model = _model_for(instance, task.engine, task.aim)
+    values = [in_ticks(model, objective) for objective in task.objectives]
+    _set_objective(model, sum(values))
+    highs = Highs(model)
+    highs.set(mip_feasibility_tolerance=1e-8)
+    for form in task.forms:
+        starts = disjunctive.starts(model, form) if instance.timing == "floor" else ()
+        report(list(map(pyo.value, values)) if highs.solve_fixed([*_decisions(model, form), *starts]) else None)

@@ -30,16 +30,17 @@ class Batch(NamedTuple):
     least_lag: Array  # [step, lane]: over the cells that the node has left to the part
     most_lag: Array
     arrival: Array  # [machine, lane]
+    completion: Array  # [part, lane]: the soonest of a waiting one
     work: Array  # by machine: that of the waiting parts
     tail: Array  # by machine: the least after that work
     huge: int  # above any time or cost
 
 
 def new_batch(arrays: ShopArrays, machines: int, dtype: Any) -> Batch:
-    sizes = FREE + machines, len(arrays.lag), len(arrays.time), len(arrays.time), machines
-    fields, closed, least_lag, most_lag, arrival = (new_table(rows, dtype) for rows in sizes)
+    sizes = FREE + machines, len(arrays.lag), len(arrays.time), len(arrays.time), machines, len(arrays.terms)
+    fields, closed, least_lag, most_lag, arrival, completion = (new_table(rows, dtype) for rows in sizes)
     work, tail = (isolated(np.zeros(machines, np.int64)) for _ in range(2))
-    return Batch(fields, closed, least_lag, most_lag, arrival, work, tail, int(np.iinfo(dtype).max) // 2)
+    return Batch(fields, closed, least_lag, most_lag, arrival, completion, work, tail, int(np.iinfo(dtype).max) // 2)
 
 
 @helper
@@ -79,7 +80,7 @@ def bound_batch(arrays: ShopArrays, data: BoundData, batch: Batch, waiting: Inde
         batch.tail[machine] = batch.huge
     while waiting:
         part, waiting = lowest_bit(waiting), waiting & (waiting - 1)
-        clock = completion = like(fields, arrays.release[part])
+        clock = completion = like(fields, arrays.terms[part].release)
         for step in range(arrays.first_step[part], arrays.first_step[part + 1]):
             own = arrays.machine[step]
             clock = larger(plus(clock, load(batch.least_lag, step)), load(fields, FREE + np.int64(own)))
@@ -90,9 +91,10 @@ def bound_batch(arrays: ShopArrays, data: BoundData, batch: Batch, waiting: Inde
             )
             clock = plus(clock, arrays.time[step])
             completion = larger(completion, plus(clock, data.tail[step]))
-        makespan, lateness = larger(makespan, completion), minus(completion, arrays.due[part])
-        tardiness = plus(tardiness, times(larger(lateness, 0), arrays.tardiness_cost[part]))
-        may_be_early = plus(may_be_early, only(at_most(lateness, -1), like(fields, arrays.earliness_cost[part])))
+        save(batch.completion, part, completion)
+        makespan, lateness = larger(makespan, completion), minus(completion, arrays.terms[part].due)
+        tardiness = plus(tardiness, times(larger(lateness, 0), arrays.terms[part].tardiness_cost))
+        may_be_early = plus(may_be_early, only(at_most(lateness, -1), like(fields, arrays.terms[part].earliness_cost)))
     for machine in range(len(batch.work)):
         is_used = batch.tail[machine] < batch.huge
         free = load(batch.arrival, machine) if is_used else zero

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cellsched.model.engines.tree.further import FIRST, Further
 from cellsched.model.engines.tree.node import (
     EARLINESS,
     FREE,
@@ -18,32 +19,35 @@ from cellsched.model.runtime.jit import helper
 from cellsched.model.runtime.lanes import LANES, at_most, larger, like, load, minus, new_table, plus, times
 
 MOST_RIVALS = 2**15  # that a node is compared with
+SOONER = -1  # in a *focus*, after a flag for each measure: whether any of those gains from sooner machines
 UNUSED, OPEN, FIRST_BLOCK, COUNT = range(4)  # a *run* is a stretch of rivals with the same cells left
 
 
 class Rivals(NamedTuple):
     table: Array  # a row for each field of each block, and a lane for each rival
     runs: Array
-    width: int  # of a node
+    width: int  # of the fields that are compared
+    clocks_stop: int  # the field after the machines' times
 
 
-def new_rivals(parts: int, width: int, dtype: Any) -> Rivals:
+def new_rivals(parts: int, machines: int, further: Further, dtype: Any) -> Rivals:
+    width = FREE + machines + further.size
     blocks = max(1, min(MOST_RIVALS, LANES * 4**parts, 2**20 // width) // LANES)
-    return Rivals(new_table(blocks * width, dtype), isolated(np.zeros((blocks, 4), np.int64)), width)
+    return Rivals(new_table(blocks * width, dtype), isolated(np.zeros((blocks, 4), np.int64)), width, FREE + machines)
 
 
 def point_table(points: Array, dtype: Any) -> Array:
-    """Blocks of three rows, by rising earliness. Spare lanes hold a point that beats nothing."""
+    """Blocks of three rows, rising on the second axis. Spare lanes hold a point that beats nothing."""
     padded = np.full((len(points) // LANES * LANES + LANES, 3), np.iinfo(dtype).max, dtype)
     padded[: len(points)] = points[points[:, 1].argsort(kind="stable")]
     return isolated(padded.reshape(-1, LANES, 3).transpose(0, 2, 1).reshape(-1, LANES))
 
 
 @helper
-def is_beaten(points: Array, makespan: int, earliness: int, tardiness: int) -> bool:
+def is_beaten(points: Array, first: int, second: int, third: int) -> bool:
     for row in range(0, len(points), 3):
-        lanes = at_most(load(points, row + 1), earliness)
-        if lanes & at_most(load(points, row), makespan) & at_most(load(points, row + 2), tardiness):
+        lanes = at_most(load(points, row + 1), second)
+        if lanes & at_most(load(points, row), first) & at_most(load(points, row + 2), third):
             return True
         if not lanes:
             break
@@ -77,12 +81,14 @@ def _dominating_lanes(rivals: Rivals, first: int, lanes: int, node: Array, focus
     table = rivals.table
     for field in (MAKESPAN, EARLINESS, TARDINESS):
         lanes &= at_most(load(table, first + field), node[field]) | (focus[field - MAKESPAN] - 1)
+    for field in range(rivals.clocks_stop, rivals.width):
+        lanes &= at_most(load(table, first + field), node[field]) | (focus[FIRST + field - rivals.clocks_stop] - 1)
     if lanes:
         sooner = like(table, 0)
-        for field in range(np.uint64(FREE), np.uint64(rivals.width)):
+        for field in range(np.uint64(FREE), np.uint64(rivals.clocks_stop)):
             theirs = load(table, first + np.int64(field))
             sooner = larger(sooner, minus(like(table, node[field]), theirs))
-            lanes &= at_most(theirs, node[field]) | ((focus[0] | focus[2]) - 1)
+            lanes &= at_most(theirs, node[field]) | (focus[SOONER] - 1)
         at_stake = times(sooner, load(table, first + MAY_BE_EARLY))
         lanes &= at_most(plus(load(table, first + EARLINESS), at_stake), node[EARLINESS]) | (focus[1] - 1)
     return lanes

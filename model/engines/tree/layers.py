@@ -4,8 +4,9 @@ All nodes with the same waiting parts are made together, so each meets all its r
 cut into the same tasks for any number of threads, and their results are joined in one order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
@@ -18,7 +19,8 @@ from cellsched.model.engines.tree.expansion import ENTRY, FIRST, LEAST_EARLINESS
 from cellsched.model.engines.tree.node import MAKESPAN, WAITING, new_bound_data, root_node
 from cellsched.model.engines.tree.subsets import MOST_WAITING
 from cellsched.model.front import Front
-from cellsched.model.objectives import Point
+from cellsched.model.objectives.criteria import Point
+from cellsched.model.objectives.objective import Objective
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, integers
 from cellsched.model.runtime.lanes import LANES
@@ -28,6 +30,7 @@ STEPS_PER_CHILD = 64  # of a subset programme, that take as long as making one c
 TASKS_PER_ROUND = 64
 MOST_BRANCHINGS = 2**22
 ROWS_PER_OFFER = 1024
+NODES_PER_COMPARISON, MOST_COMPARISONS = 4096, 10**8  # to tell which points are proven
 
 
 class Layer(NamedTuple):
@@ -35,21 +38,29 @@ class Layer(NamedTuple):
     trail: tuple[Array, ...]  # for this layer and all before it, last first: each node's entry and parent
 
 
-def node_type(ticks: Ticks) -> Any:
+def node_type(ticks: Ticks, objectives: Sequence[Objective]) -> Any:
     """32 bits where every time, cost and set fits."""
-    largest = max(
-        ticks.horizon + max(map(abs, ticks.due)), ticks.largest_cost, 1 << len(ticks.routes), 1 << ticks.cell_count
-    )
+    values = ticks.largest_cost, *(objective.largest(ticks) for objective in objectives)
+    largest = max(ticks.horizon + max(map(abs, ticks.due)), *values, 1 << len(ticks.routes), 1 << ticks.cell_count)
     return np.int32 if largest < 2**30 else np.int64
 
 
 class LayerSearch:
     def __init__(self, front: Front, ticks: Ticks, budget: Budget, floor: Point, threads: int, most_bytes: int) -> None:
         self.front, self.ticks, self.budget, self.threads, self.most_bytes = front, ticks, budget, threads, most_bytes
-        self.floor, self.dtype, self.is_stopped = floor, node_type(ticks), False
-        self._bound_data = new_bound_data(ticks)
+        self.floor = integers(floor) * front.store.focus
+        self.dtype = node_type(ticks, front.objectives)
+        self.is_stopped = False
+        self._bound_data = new_bound_data(front.arrays, ticks)
+        self._open: list[Layer] = []  # every plan that has not been ruled out begins with a node of these
         self._beam_width: int | None = None
         self._idle: SimpleQueue[expansion.Expander] = SimpleQueue()
+        self._idle.put(expander := self._new_expander())
+        self._least_points = partial(expansion.least_points, expander)
+
+    def _new_expander(self) -> expansion.Expander:
+        front = self.front
+        return expansion.new_expander(front.arrays, self._bound_data, front.objectives, self.floor, self.dtype)
 
     def run(self, beam_width: int | None = None) -> bool:
         """True unless it was stopped. A layer that is too large is searched piece by piece, each to the end.
@@ -57,20 +68,38 @@ class LayerSearch:
         With a `beam_width`, a layer keeps only so many nodes, with the least bounds on the front's first objective.
         """
         self._beam_width = beam_width
-        root = np.array([[*root_node(self.front.arrays, self.ticks), *[0] * expansion.EXTRA_FIELDS]], self.dtype)
-        root[0, [MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS]] = self.floor
+        root = root_node(self.front.arrays, self._bound_data, self.ticks)
+        root = np.array([[*root, *[0] * expansion.EXTRA_FIELDS]], self.dtype)
+        if self.front.arrays.axes.are_papers:
+            root[0, [MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS]] = self.floor
+        self._open = [Layer(root, ())]
         with ThreadPoolExecutor(self.threads) as pool:
-            stack = [(self._pieces_after(Layer(root, ()), self.most_bytes, pool), 0)]
+            stack = [self._pieces_after(self._open[0], self.most_bytes, pool)]
             while stack and not self.is_stopped:
-                layer, is_last = next(stack[-1][0])
-                if is_last:
+                layer, is_last = next(stack[-1])
+                if is_last and not self.is_stopped:
                     stack.pop()
+                    self._open.pop()
                 if len(layer.trail) == len(self.ticks.routes):
                     self._offer(layer)
                 elif len(layer.nodes):
-                    room = self.most_bytes - sum(size for _, size in stack)
-                    stack.append((self._pieces_after(layer, max(room, self.most_bytes // 8), pool), layer.nodes.nbytes))
+                    room = self.most_bytes - sum(own.nodes.nbytes for own in self._open)
+                    stack.append(self._pieces_after(layer, max(room, self.most_bytes // 8), pool))
+                    self._open.append(layer)
         return not self.is_stopped
+
+    def proven_points(self) -> Array:
+        """After a run without a beam: the front's points that no open node can lead beyond."""
+        points = self.front.points
+        comparisons = 0
+        for nodes in (layer.nodes for layer in self._open):
+            for first in range(0, len(nodes), NODES_PER_COMPARISON):
+                comparisons += NODES_PER_COMPARISON * (len(points) + 10)
+                if comparisons > MOST_COMPARISONS or not len(points):
+                    return points[:0]
+                gaps: Array = points[:, None] - self._least_points(nodes[first : first + NODES_PER_COMPARISON])
+                points = points[~np.any((gaps >= 0).all(axis=2) & gaps.any(axis=2), axis=1)]
+        return points
 
     def _pieces_after(self, layer: Layer, room: int, pool: ThreadPoolExecutor) -> Iterator[tuple[Layer, bool]]:
         """The next layer in pieces, each with whether it is the last."""
@@ -80,7 +109,7 @@ class LayerSearch:
             if is_last or self.is_stopped or sum(own.nbytes for own in made) > room / 3:
                 nodes, made = np.concatenate(made[: 1 if self.is_stopped else None]), [layer.nodes[:0]]
                 if self._beam_width:
-                    bounds = nodes[:, (MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS)[self.front.objectives[0]]]
+                    bounds = self._least_points(nodes)[:, self.front.objectives[0].axis]
                     nodes = nodes[np.sort(bounds.argsort(kind="stable")[: self._beam_width])]
                 yield Layer(nodes, (nodes[:, [ENTRY, PARENT]], *layer.trail)), is_last
 
@@ -128,7 +157,7 @@ class LayerSearch:
         try:
             expander = self._idle.get_nowait()
         except Empty:
-            expander = expansion.new_expander(self.front.arrays, self._bound_data, self.front.store.focus, self.dtype)
+            expander = self._new_expander()
         most = int(self._most_children(branchings).sum()) + 1
         scratch, layer = np.empty((2, most, nodes.shape[1]), self.dtype)
         count = expansion.expand(expander, points, nodes, branchings, layer, scratch, np.empty(most, np.int64))

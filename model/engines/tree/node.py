@@ -6,6 +6,7 @@ import numpy as np
 
 from cellsched.instances.ticks import Ticks
 from cellsched.model.bounds import part_visits
+from cellsched.model.engines.tree.further import Further, add_placed_part
 from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array, integers
@@ -19,17 +20,19 @@ WAITING, UNUSED_CELLS, OPEN_CELLS, MAKESPAN, EARLINESS, TARDINESS, MAY_BE_EARLY,
 class BoundData(NamedTuple):
     cells_for: Array  # for each part
     tail: Array  # for each step: the least time from its end to the part's completion
+    further: Further
 
 
-def new_bound_data(ticks: Ticks) -> BoundData:
+def new_bound_data(arrays: ShopArrays, ticks: Ticks) -> BoundData:
     return BoundData(
         integers([sum(1 << cell for cell in ticks.cells_for(part)) for part in ticks.parts]),
         integers([visit.tail for part in ticks.parts for visit in part_visits(ticks, part)]),
+        Further.after(FREE + len(machine_clocks(arrays)), arrays.axes),
     )
 
 
-def root_node(arrays: ShopArrays, ticks: Ticks) -> Array:
-    node = np.zeros(FREE + len(machine_clocks(arrays)), np.int64)
+def root_node(arrays: ShopArrays, bound_data: BoundData, ticks: Ticks) -> Array:
+    node = np.zeros(FREE + len(machine_clocks(arrays)) + 2 * bound_data.further.size, np.int64)
     node[WAITING] = (1 << len(ticks.routes)) - 1
     node[UNUSED_CELLS] = node[OPEN_CELLS] = (1 << ticks.cell_count) - 1
     return node
@@ -43,7 +46,7 @@ def add_part(arrays: ShopArrays, bound_data: BoundData, node: Array, packed: int
     node[UNUSED_CELLS] &= ~(1 << cell)
     node[OPEN_CELLS] = node[UNUSED_CELLS] | 1 << cell
     if node[OPEN_CELLS] != were_open:
-        for other in range(len(arrays.due)):
+        for other in range(len(arrays.terms)):
             if node[WAITING] >> other & 1 and not bound_data.cells_for[other] & node[OPEN_CELLS]:
                 return False
     completion = place(arrays, node[FREE:], packed)
@@ -51,4 +54,6 @@ def add_part(arrays: ShopArrays, bound_data: BoundData, node: Array, packed: int
     node[MAKESPAN] = max(node[MAKESPAN], completion)
     node[EARLINESS] += early
     node[TARDINESS] += tardy
+    if bound_data.further.size:
+        add_placed_part(arrays, bound_data.further, node, part, cell, completion)
     return True

@@ -1,15 +1,23 @@
 """The tree engine: a branch and bound over the beginnings of plans."""
 
+from typing import NamedTuple
+
 from cellsched.instances.ticks import Ticks
 from cellsched.model.engines.solvers import PAPER_PLANS_ONLY
 from cellsched.model.engines.tree.layers import LayerSearch
 from cellsched.model.front import Front
-from cellsched.model.objectives import Point
+from cellsched.model.objectives.criteria import Point
 from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
 
 MOST_PARTS = MOST_CELLS = 62  # sets are bits of one integer
 BEAM_WIDTH = 200
 MOST_BYTES = 1_200_000_000
+
+
+class Proof(NamedTuple):
+    is_whole: bool
+    points: Array  # of the front, those that no plan dominates
 
 
 def obstacle(ticks: Ticks) -> str | None:
@@ -22,12 +30,12 @@ def obstacle(ticks: Ticks) -> str | None:
 
 def close_front(
     front: Front, ticks: Ticks, budget: Budget, floor: Point = (0, 0, 0), threads: int = 1, most_bytes: int = MOST_BYTES
-) -> bool:
-    """Adds plans to `front` until it is the whole front of its objectives. True if that was proven in time.
+) -> Proof:
+    """Adds plans to `front` until it is the whole front of its objectives, or the budget is spent.
 
-    `floor` holds lower bounds on the three objectives.
+    `floor` holds a lower bound for each axis.
     """
     search = LayerSearch(front, ticks, budget, floor, threads, most_bytes)
     if len(front.objectives) == 1:  # a good plan first: the whole search would find none until its last layer
         search.run(BEAM_WIDTH)
-    return search.run()
+    return Proof(search.run(), search.proven_points())

@@ -30,7 +30,7 @@ class Subsets(NamedTuple):
 
 
 def new_subsets(arrays: ShopArrays, machines: int, dtype: Any) -> Subsets:
-    most = max(0, min(MOST_WAITING, len(arrays.due), (MOST_ROWS // machines).bit_length() - 1))
+    most = max(0, min(MOST_WAITING, len(arrays.terms), (MOST_ROWS // machines).bit_length() - 1))
     members, visitors = (isolated(np.zeros(size, np.int64)) for size in (most, machines))
     return Subsets(new_table(machines << most, dtype), new_table(1 << most, dtype), members, visitors)
 
@@ -40,7 +40,7 @@ def set_members(arrays: ShopArrays, subsets: Subsets, waiting: Index) -> int:
     """Returns how many parts wait, or 0 if they are too many."""
     count = 0
     fill(subsets.visitors, 0)
-    for part in range(len(arrays.due)):
+    for part in range(len(arrays.terms)):
         if waiting >> part & 1:
             if count == len(subsets.members):
                 return 0
@@ -69,24 +69,25 @@ def bound_earliness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: i
             save(free, subset * machines + own, load(free, own))
         while left:
             part, rest = np.uint64(subsets.members[lowest_bit(left)]), subset ^ (left & -left)
-            clock, step, more = like(cost, arrays.release[part]), arrays.first_step[part], True
+            clock, step, more = like(cost, arrays.terms[part].release), arrays.first_step[part], True
             while more:
                 machine: Index = np.int64(arrays.machine[step])
                 start = larger(plus(clock, load(batch.most_lag, step)), load(free, rest * machines + machine))
                 clock, at = plus(start, arrays.time[step]), subset * machines + machine
                 save(free, at, larger(load(free, at), clock))
                 step, more = np.uint32(step + 1), arrays.goes_on[step]
-            early_by = larger(minus(like(cost, arrays.due[part]), clock), 0)
-            least = smaller(least, plus(load(cost, rest), times(early_by, arrays.earliness_cost[part])))
+            early_by = larger(minus(like(cost, arrays.terms[part].due), clock), 0)
+            least = smaller(least, plus(load(cost, rest), times(early_by, arrays.terms[part].earliness_cost)))
             left &= left - 1
         save(cost, subset, least)
 
 
 @helper
-def bound_tardiness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: int) -> None:
+def bound_tardiness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: int, of_flow_time: bool) -> None:
     """Leaves the least tardiness in the whole set's `cost`, and each machine's soonest end in its visitors' `free`.
 
     A machine is free soonest if its visitors come first, so only subsets of those need a time for it.
+    Flow time is the tardiness of parts that are due at their releases.
     """
     free, cost, machines = subsets.free, subsets.cost, len(subsets.visitors)
     for subset in range(1, 1 << count):
@@ -95,14 +96,15 @@ def bound_tardiness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: i
             save(free, subset * machines + own, least)
         while left:
             part, rest = np.uint64(subsets.members[lowest_bit(left)]), subset ^ (left & -left)
-            clock, step, more = like(cost, arrays.release[part]), arrays.first_step[part], True
+            clock, step, more = like(cost, arrays.terms[part].release), arrays.first_step[part], True
             while more:
                 machine: Index = np.int64(arrays.machine[step])
                 soonest = load(free, (rest & subsets.visitors[np.uint64(machine)]) * machines + machine)
                 clock = plus(larger(plus(clock, load(batch.least_lag, step)), soonest), arrays.time[step])
                 save(free, subset * machines + machine, smaller(load(free, subset * machines + machine), clock))
                 step, more = np.uint32(step + 1), arrays.goes_on[step]
-            late_by = larger(minus(clock, arrays.due[part]), 0)
-            least = smaller(least, plus(load(cost, rest), times(late_by, arrays.tardiness_cost[part])))
+            terms = arrays.terms[part]
+            late_by = larger(minus(clock, terms.release if of_flow_time else terms.due), 0)
+            least = smaller(least, plus(load(cost, rest), times(late_by, 1 if of_flow_time else terms.tardiness_cost)))
             left &= left - 1
         save(cost, subset, least)

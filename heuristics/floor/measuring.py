@@ -1,0 +1,59 @@
+"""The measures of a graph as it stands, without writing its row."""
+
+import numpy as np
+
+from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation
+from cellsched.model.floor.arrays import setup_between, uses_machine
+from cellsched.model.objectives.compiled import Measures, before_any_part, with_part
+from cellsched.model.runtime.buffers import Array, Index
+from cellsched.model.runtime.jit import helper
+
+
+@helper
+def moves_of(graph: Graph, part: Index, cell: Index) -> int:
+    shop = graph.shop
+    moves: Index = np.int64(shop.fixed_moves[part, cell])
+    for operation in range(shop.parts[part].first, shop.parts[part].stop):
+        moves += shop.options[graph.nodes[operation].option].home != cell
+    return moves
+
+
+@helper
+def total_moves(graph: Graph) -> int:
+    """Of the parts that are in."""
+    moves = 0
+    for part in range(len(graph.cells)):
+        moves += 0 if graph.is_out[part] else moves_of(graph, part, graph.cells[part])
+    return moves
+
+
+@helper
+def total_setups(graph: Graph, operations: Array) -> int:
+    total = 0
+    for operation in operations:
+        total += graph.nodes[operation].setup
+    return total
+
+
+@helper
+def setup_added_by(graph: Graph, operation: Index) -> int:
+    """Over what its machine would need without it."""
+    node = graph.nodes[operation]
+    if not uses_machine(node) or not is_operation(graph, node.next):
+        return node.setup
+    following = graph.nodes[node.next]
+    return node.setup + following.setup - setup_between(graph.shop, graph.nodes[node.previous].option, following.option)
+
+
+@helper
+def measures_in(graph: Graph, moves: int, setup_time: int, is_held_back: bool) -> Measures:
+    """If it is held back, each part that pays for earliness is complete as late as its latest start allows."""
+    measures = before_any_part(moves, setup_time)
+    for index in range(len(graph.shop.parts)):
+        part = graph.shop.parts[index]
+        completion = part.ready
+        if part.stop > part.first:
+            last = graph.nodes[last_operation(graph, index)]
+            completion = max(last.end, last.early_before - last.early_by) if is_held_back else last.end
+        measures = with_part(measures, part, completion)
+    return measures

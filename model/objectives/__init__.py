@@ -1,0 +1,1 @@
+"""What is minimised: the table of measures, and the objectives that a user makes of them."""

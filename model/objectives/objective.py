@@ -1,0 +1,116 @@
+"""An objective of one shop: a sum of measures with whole weights."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cellsched.instances.errors import InputError, check_choice, shown
+from cellsched.instances.ticks import LARGEST_TOTAL, Ticks
+from cellsched.instances.values import Number, unscaled
+from cellsched.model.objectives.table import COST, EARLINESS, MEASURES, NAMES, PAPERS_NAMES, Outcome
+
+AXES = 3  # of a front, and so the most objectives of one run
+LARGEST_WEIGHT = 10**12
+
+
+class Objective(NamedTuple):
+    """Its value is a whole number of its own ticks, of which `scale` make one of the user's units."""
+
+    name: str
+    axis: int  # its column among a front's points
+    weights: tuple[int, ...]  # by measure: its ticks for each tick of that
+    scale: int = 1
+
+    @property
+    def measures(self) -> tuple[int, ...]:
+        return tuple(measure for measure, weight in enumerate(self.weights) if weight)
+
+    def is_only(self, measure: int) -> bool:
+        return self.measures == (measure,)
+
+    @property
+    def gains_from_waiting(self) -> bool:
+        return EARLINESS in self.measures
+
+    @property
+    def is_two_sided(self) -> bool:
+        """Whether it counts both being early and being later, so that the best times need the timing of blocks."""
+        return self.gains_from_waiting and sum(MEASURES[own].of_part is not None for own in self.measures) > 1
+
+    def weighed(self, measures: Sequence[int]) -> int:
+        return sum(self.weights[own] * measures[own] for own in self.measures)
+
+    def value(self, ticks: Ticks, outcome: Outcome) -> int:
+        return sum(self.weights[own] * MEASURES[own].value(ticks, outcome) for own in self.measures)
+
+    def largest(self, ticks: Ticks) -> int:
+        return sum(self.weights[own] * MEASURES[own].largest(ticks) for own in self.measures)
+
+    def steepness(self, ticks: Ticks) -> int:
+        return sum(self.weights[own] * MEASURES[own].steepness(ticks) for own in self.measures)
+
+    def can_vary(self, ticks: Ticks) -> bool:
+        return any(MEASURES[own].can_occur(ticks) for own in self.measures)
+
+    def in_user_units(self, value: int) -> Number:
+        return unscaled(value, self.scale)
+
+
+def _alone(measure: int) -> tuple[int, ...]:
+    return tuple(int(own == measure) for own in range(len(MEASURES)))
+
+
+PAPERS = tuple(Objective(name, axis, _alone(axis)) for axis, name in enumerate(PAPERS_NAMES))  # in ticks of any shop
+
+
+def counts(objectives: Sequence[Objective], measure: int) -> bool:
+    return any(objective.weights[measure] for objective in objectives)
+
+
+def are_only(objectives: Sequence[Objective], measure: int) -> bool:
+    return len(objectives) == 1 and objectives[0].is_only(measure)
+
+
+def label_of(name: str, with_unit: bool = False) -> str:
+    """As a heading. A sum stays as it was typed."""
+    if name not in NAMES:
+        return name
+    measure = MEASURES[NAMES.index(name)]
+    return measure.label + " cost" * (with_unit and measure.unit == COST)
+
+
+def typed_weights(name: str) -> tuple[int, ...]:
+    """By measure, in the user's units.
+
+    >>> typed_weights("100*tardiness+makespan")[:3]
+    (1, 0, 100)
+    """
+    weights = [0] * len(MEASURES)
+    for term in name.split("+"):
+        weight, times, measure = term.rpartition("*")
+        is_whole = re.fullmatch(r"[0-9]{1,13}", weight) and 0 < int(weight) <= LARGEST_WEIGHT
+        if not measure or (times and not is_whole):
+            raise InputError(
+                f"the objective {shown(name)} cannot be read; write a name, or a sum of names with whole weights "
+                f"from 1 to {LARGEST_WEIGHT:,} before them, such as 100*late_parts+makespan"
+            )
+        check_choice("objective", measure, NAMES)
+        weights[NAMES.index(measure)] += int(weight or 1)
+    return tuple(weights)
+
+
+def objective_named(ticks: Ticks, name: str, axis: int) -> Objective:
+    """A measure that is always 0 in this shop gets no weight, so that the best search for the rest is taken."""
+    terms = [
+        (weight * (weight > 0 and measure.can_occur(ticks)), measure.scale(ticks))
+        for weight, measure in zip(typed_weights(name), MEASURES, strict=True)
+    ]
+    scale = math.lcm(*(own for weight, own in terms if weight))
+    objective = Objective(name, axis, tuple(weight * scale // own for weight, own in terms), scale)
+    if max(objective.largest(ticks), *objective.weights) > LARGEST_TOTAL:
+        raise InputError(
+            f"the objective {shown(name)} could be too large for exact arithmetic in this shop; "
+            "use smaller weights, a larger time or money unit, or fewer decimal places"
+        )
+    return objective

@@ -8,6 +8,7 @@ from cellsched.model.objectives.table import (
     FLOW_TIME,
     LATE_PARTS,
     MAKESPAN,
+    MAX_TARDINESS,
     MEASURES,
     MOVES,
     SETUP_TIME,
@@ -35,7 +36,7 @@ def ranges(points: Array) -> Array:
 def usual_changes(mean_costs: tuple[float, float], delay: float, mean_setup: float) -> Array:
     """By measure: how much a usual move changes it, if that delays one part so long. It scales the temperatures."""
     changes = np.zeros(len(MEASURES))
-    changes[MAKESPAN] = changes[FLOW_TIME] = delay
+    changes[MAKESPAN] = changes[FLOW_TIME] = changes[MAX_TARDINESS] = delay
     changes[EARLINESS] = delay * mean_costs[0]
     changes[TARDINESS] = delay * mean_costs[1]
     changes[LATE_PARTS] = USUAL_LATE_PARTS

@@ -8,7 +8,7 @@ from itertools import count, groupby, islice, permutations, product
 from tests.floor_support import HALF, Reference, floor_shop, mixed_features
 from tests.support import exactly, non_dominated, random_shop, reference_times
 
-NAMES = ("makespan", "earliness", "tardiness", "flow_time", "late_parts", "moves", "setup_time")
+NAMES = ("makespan", "earliness", "tardiness", "flow_time", "late_parts", "max_tardiness", "moves", "setup_time")
 
 
 def drawn_objectives(seed):
@@ -63,6 +63,7 @@ def measures(shop, done, moves, setup_time):
         "tardiness": sum(exactly(part.tardiness_cost) * max(0, late) for part, late in dated),
         "flow_time": sum(done) - sum(exactly(part.release) for part in shop.parts),
         "late_parts": sum(late > 0 for _, late in dated),
+        "max_tardiness": max([0, *(late for _, late in dated)]),
         "moves": moves,
         "setup_time": setup_time,
     }

@@ -55,7 +55,9 @@ def test_the_outside_checker_accepts_results(tmp_path, name, method):
 
 
 @pytest.mark.parametrize(("checker", "name"), [("oracle.py", "exact/p05-decimals"), ("floor.py", "floor/large/w120")])
-@pytest.mark.parametrize("objective", ["moves", "flow_time,100*late_parts,setup_time+earliness+tardiness"])
+@pytest.mark.parametrize(
+    "objective", ["moves", "flow_time,100*late_parts+max_tardiness,setup_time+earliness+tardiness"]
+)
 def test_the_outside_checkers_accept_chosen_objectives(tmp_path, checker, name, objective):
     shop, saved = PUBLIC_DATA / f"cases/{name}.json", tmp_path / "result.json"
     solve(shop, objective=objective, time_limit=0.5, max_solutions=5, save_to=saved)

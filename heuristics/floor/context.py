@@ -14,7 +14,7 @@ from cellsched.model.floor.arrays import FIRST_VALUE, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.objective import Objective
-from cellsched.model.objectives.table import MAKESPAN
+from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
 
 Range = tuple[float, float]
@@ -46,6 +46,9 @@ class Context:
         """For a search that prices only what a move changes. Each greatest value gets a cap near the row's."""
         if goal.makespan:
             goal = goal._replace(cap=self._near(row, MAKESPAN), overrun=goal.makespan * self.draw(OVERRUN_PRICE))
+        if goal.max_tardiness:
+            excess = goal.max_tardiness * self.draw(OVERRUN_PRICE)
+            goal = goal._replace(tardiness_cap=max(0, self._near(row, MAX_TARDINESS)), excess=excess)
         return goal
 
     def _near(self, row: Array, measure: int) -> int:

@@ -9,7 +9,7 @@ from cellsched.heuristics.weightings import usual_changes
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.compiled import Measures
 from cellsched.model.objectives.objective import AXES, Objective
-from cellsched.model.objectives.table import MAKESPAN, NAMES, flow_time_of, is_late, tardiness_of
+from cellsched.model.objectives.table import MAKESPAN, NAMES, flow_time_of, is_late, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records
 from cellsched.model.runtime.jit import helper
 
@@ -24,10 +24,13 @@ class Goal(NamedTuple):
     tardiness: float = 0.0
     flow_time: float = 0.0
     late_parts: float = 0.0
+    max_tardiness: float = 0.0
     moves: float = 0.0
     setup_time: float = 0.0
     overrun: float = 0.0
     cap: int = 0
+    excess: float = 0.0  # likewise the weight on each part's tardiness beyond `tardiness_cap`
+    tardiness_cap: int = 0
     change: float = 0.0  # the price of each change to an old timetable
 
 
@@ -67,7 +70,7 @@ def usual_cost(shop: FloorShop, goal: Goal, stretch_power: float = STRETCH_POWER
 @helper
 def has_further_costs(goal: Goal) -> bool:
     """Of a part's completion, beyond the paper's."""
-    return goal.flow_time + goal.late_parts > 0
+    return goal.flow_time + goal.late_parts + goal.max_tardiness > 0
 
 
 @helper
@@ -78,7 +81,9 @@ def has_link_costs(goal: Goal) -> bool:
 
 @helper
 def further_cost(goal: Goal, part: Records, completion: int) -> float:
-    return goal.flow_time * flow_time_of(part, completion) + goal.late_parts * is_late(part, completion)
+    cost = goal.flow_time * flow_time_of(part, completion) + goal.late_parts * is_late(part, completion)
+    late_by = time_late(part, completion)
+    return cost + goal.excess * max(0, late_by - goal.tardiness_cap)
 
 
 @helper
@@ -99,4 +104,5 @@ def true_cost(goal: Goal, measures: Measures) -> float:
     cost = goal.makespan * measures.makespan if goal.makespan else goal.overrun * max(0, measures.makespan - goal.cap)
     cost += goal.earliness * measures.earliness + goal.tardiness * measures.tardiness
     cost += goal.flow_time * measures.flow_time + goal.late_parts * measures.late_parts
+    cost += goal.max_tardiness * measures.max_tardiness
     return cost + goal.moves * measures.moves + goal.setup_time * measures.setup_time

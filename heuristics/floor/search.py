@@ -28,6 +28,7 @@ from cellsched.model.objectives.table import (
     FLOW_TIME,
     LATE_PARTS,
     MAKESPAN,
+    MAX_TARDINESS,
     SETUP_TIME,
     TARDINESS,
 )
@@ -171,7 +172,7 @@ class FloorSearch:
         for_tardiness: list[tuple[Rule, int]] = []
         for_makespan: list[tuple[Rule, int]] = []
         objectives = list(self.shares)
-        if any(counts(objectives, measure) for measure in (TARDINESS, LATE_PARTS)):
+        if any(counts(objectives, measure) for measure in (TARDINESS, LATE_PARTS, MAX_TARDINESS)):
             for_tardiness = [(cost_rule(ticks, allowance), 1) for allowance in (2, 4, 8)]
             if has_setups:
                 for_tardiness.insert(0, (cost_rule(ticks, 2), self.parameters.tardiness_batch))

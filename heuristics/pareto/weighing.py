@@ -6,7 +6,7 @@ import numpy as np
 
 from cellsched.model.objectives.compiled import Axes, before_any_part, is_counted, joined, with_part
 from cellsched.model.objectives.objective import AXES
-from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, LATE_PARTS, MEASURES, MOVES, TARDINESS
+from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, LATE_PARTS, MAX_TARDINESS, MEASURES, MOVES, TARDINESS
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array
@@ -50,6 +50,8 @@ def add_part(arrays: ShopArrays, sums: Array, packed: int, lanes: int, completio
         _add(sums, FLOW_TIME, only(lanes, minus(completion, part.release)))
     if is_counted(axes, LATE_PARTS) and part.is_dated:
         _add(sums, LATE_PARTS, smaller(late_by, 1))
+    if is_counted(axes, MAX_TARDINESS) and part.is_dated:
+        save(sums, MAX_TARDINESS, larger(load(sums, MAX_TARDINESS), late_by))
     if is_counted(axes, MOVES):
         _add(sums, MOVES, only(lanes, like(sums, arrays.moves[index, np.uint32(cell_of(packed))])))
 

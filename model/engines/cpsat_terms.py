@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from cellsched.model.objectives.objective import Objective
-from cellsched.model.objectives.table import MEASURES
+from cellsched.model.objectives.table import MAX_TARDINESS, MEASURES
 
 
 class Terms:
@@ -52,6 +52,12 @@ class Terms:
             self.model.add(self._lateness(part) > 0).only_enforce_if(is_late)
             self.model.add(self._lateness(part) <= 0).only_enforce_if(~is_late)
         return sum(flags)
+
+    def max_tardiness(self) -> Any:
+        dated = filter(self.ticks.is_dated.__getitem__, self.ticks.parts)
+        longest = self.model.new_int_var(0, MEASURES[MAX_TARDINESS].largest(self.ticks), "")
+        self.model.add_max_equality(longest, [0, *map(self._lateness, dated)])
+        return longest
 
     def moves(self) -> Any:
         return self.formulation.moves()

@@ -18,7 +18,7 @@ from cellsched.model.floor.rules import AfterFixedWork, Times, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.compiled import TERMS, Axes, axes_of, terms_of
 from cellsched.model.objectives.objective import AXES, PAPERS, Objective, counts
-from cellsched.model.objectives.table import FLOW_TIME, LATE_PARTS, MEASURES, measures_of
+from cellsched.model.objectives.table import FLOW_TIME, LATE_PARTS, MAX_TARDINESS, MEASURES, measures_of
 from cellsched.model.runtime.buffers import Array, Index, Records, integers
 from cellsched.model.runtime.jit import helper
 
@@ -307,7 +307,7 @@ def _part_array(ticks: Ticks, state: AfterFixedWork, spans: list[tuple[int, int]
     parts = np.zeros(len(spans), PART)
     parts[list(PartTerms._fields)] = terms_of(ticks)
     parts["ready"] = state.ready
-    pays_if_late = ticks.is_dated if counts(axes, LATE_PARTS) else ticks.tardiness_cost
+    pays_if_late = ticks.is_dated if counts(axes, LATE_PARTS) or counts(axes, MAX_TARDINESS) else ticks.tardiness_cost
     parts["on_time_until"] = np.where(pays_if_late, ticks.due, NEVER)
     parts["first"], parts["stop"] = integers(spans).T
     parts["pin"] = [NONE if pin is None else pin for pin in ticks.pin]

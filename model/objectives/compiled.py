@@ -7,7 +7,7 @@ import numpy as np
 
 from cellsched.instances.ticks import PartTerms, Ticks
 from cellsched.model.objectives.objective import PAPERS, Objective
-from cellsched.model.objectives.table import MEASURES, earliness_of, flow_time_of, is_late, tardiness_of
+from cellsched.model.objectives.table import MEASURES, earliness_of, flow_time_of, is_late, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records, integers
 from cellsched.model.runtime.jit import helper
 
@@ -28,6 +28,7 @@ class Measures(NamedTuple):
     tardiness: int
     flow_time: int
     late_parts: int
+    max_tardiness: int
     moves: int
     setup_time: int
 
@@ -61,7 +62,9 @@ def is_counted(axes: Axes, measure: int) -> bool:
 @helper
 def before_any_part(moves: Any, setup_time: Any) -> Measures:
     nothing: Any = np.int64(0)
-    return Measures(nothing + BEFORE_ALL, nothing, nothing, nothing, nothing, nothing + moves, nothing + setup_time)
+    return Measures(
+        nothing + BEFORE_ALL, nothing, nothing, nothing, nothing, nothing, nothing + moves, nothing + setup_time
+    )
 
 
 @helper
@@ -83,6 +86,7 @@ def with_part(measures: Measures, part: Records, completion: int) -> Measures:
         tardiness=measures.tardiness + tardiness_of(part, completion),
         flow_time=measures.flow_time + flow_time_of(part, completion),
         late_parts=measures.late_parts + is_late(part, completion),
+        max_tardiness=max(measures.max_tardiness, time_late(part, completion)),
         moves=measures.moves,
         setup_time=measures.setup_time,
     )

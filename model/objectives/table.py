@@ -77,6 +77,10 @@ def is_late(part: PartTerms, completion: int) -> int:
     return part.is_dated * (completion > part.due)
 
 
+def time_late(part: PartTerms, completion: int) -> int:
+    return part.is_dated * max(0, completion - part.due)
+
+
 def _always(ticks: Ticks) -> bool:
     return True
 
@@ -126,6 +130,15 @@ MEASURES = (
         _has_due_dates,
         is_late,
     ),
+    Measure(
+        "max_tardiness",
+        "Greatest tardiness",
+        TIME,
+        "the longest time by which a part is late, whatever its cost",
+        _has_due_dates,
+        time_late,
+        max,
+    ),
     Measure("moves", "Moves", COUNT, "the number of inter-cell moves", lambda ticks: ticks.cell_count > 1),
     Measure(
         "setup_time",
@@ -135,7 +148,7 @@ MEASURES = (
         lambda ticks: ticks.has_setups,
     ),
 )
-MAKESPAN, EARLINESS, TARDINESS, FLOW_TIME, LATE_PARTS, MOVES, SETUP_TIME = range(len(MEASURES))
+MAKESPAN, EARLINESS, TARDINESS, FLOW_TIME, LATE_PARTS, MAX_TARDINESS, MOVES, SETUP_TIME = range(len(MEASURES))
 NAMES = tuple(measure.name for measure in MEASURES)
 PAPERS_NAMES = NAMES[:3]
 

@@ -36,7 +36,7 @@ from tests.heuristics.test_lanes import scan
 from tests.internals import point_of
 from tests.support import random_shop
 
-EVERY_MEASURE = "makespan+3*late_parts,earliness+setup_time,tardiness+flow_time+7*moves"
+EVERY_MEASURE = "makespan+3*late_parts,max_tardiness+earliness+setup_time,tardiness+flow_time+7*moves"
 WEIGHTS = {"tardiness": 1.0, "flow_time": 2.0, "late_parts": 300.0, "moves": 50.0, "setup_time": 3.0}
 
 
@@ -105,7 +105,7 @@ def test_an_order_of_the_parts_has_the_cost_of_every_measure(seed):
     shop = known_shops.planted_line(seed, 9, 1 if seed % 2 else 3)[0]
     instance = replace(shop, parts=[replace(own, due=own.due // 2) for own in shop.parts])
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
-    context, weights = context_for(instance, seed), WEIGHTS
+    context, weights = context_for(instance, seed), WEIGHTS | {"max_tardiness": 5.0}
     goal, row = Goal(**weights), unheld_row(context)
     if seed % 2:
         search = OneMachineSearch(context)

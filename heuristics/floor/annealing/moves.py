@@ -38,7 +38,7 @@ def _draw_operation(graph: Graph, mover: Mover, goal: Goal) -> tuple[Index, bool
         return operation, False
     for _ in range(mover.parameters.tries_for_a_late_part):
         walker = last_operation(graph, nodes[operation].part)
-        is_late = nodes[walker].end > nodes[walker].late_after and goal.tardiness + goal.late_parts > 0
+        is_late = nodes[walker].end > nodes[walker].late_after and goal.tardiness + goal.late_parts + goal.excess > 0
         if nodes[walker].end > goal.cap or is_late or goal.flow_time > 0:
             break
         operation = np.uint32(below(mover.random_state, len(graph.order)))

@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.rows import load, write_and_offer
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE
 from cellsched.model.floor.front import TimetableFront
-from cellsched.model.objectives.table import MAKESPAN
+from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -117,6 +117,7 @@ class Tidier:
         goal = weighted_goal(self.shop, self.front.store.focus)
         cap = max(int(row[FIRST_VALUE + MAKESPAN]), 0 if goal.makespan else self.timer.old_makespan)
         goal = goal._replace(cap=cap, change=0.0)
+        goal = goal._replace(tardiness_cap=int(row[FIRST_VALUE + MAX_TARDINESS]), excess=goal.max_tardiness)
         may_shift = not self.shop.has_sequence  # one operation's shift could break it
         annealer.begin(row, goal)
         for _ in range(MOST_ROUNDS):

@@ -17,7 +17,7 @@ from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
-LAST_END, FIRST_OPERATION = range(SINK + 1, SINK + 3)
+LAST_END, LONGEST_LATE, FIRST_OPERATION = range(SINK + 1, SINK + 4)  # the first two nodes stand for greatest values
 ARCS_PER_OPERATION, ARCS_PER_PART = 2, 4
 MOST_WORK = 5_000_000  # in nodes searched. Parts that have not had their turn by then are only held back
 
@@ -41,7 +41,7 @@ def _time_until(graph: Graph, node: Node, time: int) -> int:
 
 
 @helper
-def _add_costs(graph: Graph, blocks: Blocks, goal: Goal, operation: Index, makespan: int) -> None:
+def _add_costs(graph: Graph, blocks: Blocks, goal: Goal, operation: Index, makespan: int, max_tardiness: int) -> None:
     """Of the part that this operation completes."""
     network = blocks.network
     node = graph.nodes[operation]
@@ -55,6 +55,8 @@ def _add_costs(graph: Graph, blocks: Blocks, goal: Goal, operation: Index, makes
     add_arc(network, own, SINK, _time_until(graph, node, part.due), past_due)
     if goal.overrun:
         add_arc(network, own, LAST_END, _time_until(graph, node, makespan), np.inf)
+    if goal.max_tardiness and part.is_dated:
+        add_arc(network, own, LONGEST_LATE, _time_until(graph, node, part.due + max_tardiness), np.inf)
 
 
 @helper
@@ -65,6 +67,7 @@ def _fill_network(graph: Graph, blocks: Blocks, goal: Goal) -> None:
     makespan = max(earliest.makespan, 0 if goal.makespan else goal.cap)
     clear(network)
     add_arc(network, LAST_END, SINK, 0, goal.makespan if goal.makespan else np.inf)
+    add_arc(network, LONGEST_LATE, SINK, 0, goal.max_tardiness)
     for operation in graph.order:
         node = graph.nodes[operation]
         own = FIRST_OPERATION + np.int64(operation)
@@ -73,7 +76,7 @@ def _fill_network(graph: Graph, blocks: Blocks, goal: Goal) -> None:
         if is_operation(graph, node.after):
             add_arc(network, own, FIRST_OPERATION + np.int64(node.after), route_gap(graph, node), np.inf)
         else:
-            _add_costs(graph, blocks, goal, operation, makespan)
+            _add_costs(graph, blocks, goal, operation, makespan, earliest.max_tardiness)
 
 
 @helper

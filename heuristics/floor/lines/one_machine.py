@@ -18,7 +18,7 @@ from cellsched.model.floor.calendars import Calendars, end_at
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.compiled import TERMS
 from cellsched.model.objectives.objective import PAPERS, Objective
-from cellsched.model.objectives.table import MAKESPAN, tardiness_of
+from cellsched.model.objectives.table import MAKESPAN, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -27,7 +27,7 @@ EVALUATIONS_PER_CALL = 10_000
 MOVES_PER_SETUP_LIMIT = 8  # drawing it takes a logarithm, which costs more than turning a move down
 
 JOB = np.dtype([*TERMS.descr, ("ready", "i8"), ("worked_ready", "i8"), ("time", "i8")])
-TOTALS = np.dtype([("end", "i8"), ("tardiness", "i8"), ("further_cost", "f8")])
+TOTALS = np.dtype([("end", "i8"), ("tardiness", "i8"), ("max_tardiness", "i8"), ("further_cost", "f8")])
 VALUES = np.dtype([("current", "f8"), ("best", "f8")])
 
 
@@ -79,6 +79,7 @@ def _value(
     last = len(order) - 2
     end = orders.totals[first - 1].end
     tardiness = orders.totals[first - 1].tardiness
+    longest = orders.totals[first - 1].max_tardiness
     further = orders.totals[first - 1].further_cost
     for position in range(np.uint64(first), np.uint64(last + 1)):
         job = machine.jobs[order[position]]
@@ -88,16 +89,19 @@ def _value(
         tardiness += tardiness_of(job, completion)
         if has_further:
             further += further_cost(goal, job, completion) + goal.setup_time * setup
+            longest = max(longest, time_late(job, completion))
         here = orders.totals[position]
         if keep:
             here.end = end
             here.tardiness = tardiness
+            here.max_tardiness = longest
             here.further_cost = further
         elif position == stop and end >= here.end:  # the rest can only end as late, or later
             added = goal.tardiness * (tardiness - here.tardiness) + further - here.further_cost
+            added += goal.max_tardiness * min(0, longest - here.max_tardiness)
             if orders.values[0].current + added > allowed:
                 return np.inf
-    return goal.overrun * end + goal.tardiness * tardiness + further
+    return goal.overrun * end + goal.tardiness * tardiness + goal.max_tardiness * longest + further
 
 
 @helper

@@ -7,7 +7,7 @@ import numpy as np
 from cellsched.heuristics.floor.goal import Goal, has_link_costs, lateness_cost
 from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, has_options, has_setups, setup_between
 from cellsched.model.floor.calendars import end_at, worked_by
-from cellsched.model.objectives.table import MEASURES
+from cellsched.model.objectives.table import MEASURES, time_late
 from cellsched.model.runtime.buffers import Array, Index, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -23,7 +23,8 @@ class Sequence(NamedTuple):
     row: Array  # it gives the cells, and gets the orders and options of the order that was last timed
     free: Array  # [position, machine], in working time
     last_option: Array  # [position, machine]
-    costs: Array  # by position, but for the makespan
+    costs: Array  # by position, but for the two greatest values
+    max_tardiness: Array  # by position
     mean_end_weight: float  # it tells apart the many orders of one makespan
     queue: Array  # scratch: the parts, as they come to a stage
     arrivals: Array  # scratch: when they do
@@ -39,6 +40,7 @@ def new_sequence(shop: FloorShop, row: Array, goal: Goal, by_stage: bool) -> Seq
         free=isolated(np.tile(shop.worked_free, (size + 1, 1))),
         last_option=isolated(np.tile(shop.first_states, (size + 1, 1))),
         costs=isolated(np.zeros(size)),
+        max_tardiness=isolated(np.zeros(size, np.int64)),
         mean_end_weight=goal.overrun * (1 if np.count_nonzero(goal[: len(MEASURES)]) == 1 else MEAN_END_IN_A_SUM),
         queue=isolated(np.zeros(size, np.uint32)),
         arrivals=isolated(np.zeros(size, np.int64)),
@@ -89,20 +91,23 @@ def _part_by_part(sequence: Sequence, order: Array, first: int, allowed: float, 
     free = sequence.free[-1]
     last_option = sequence.last_option[-1]
     cost = sequence.costs[first]
+    longest = sequence.max_tardiness[first]
     for position in range(np.uint64(first), np.uint64(len(order))):
         if keep:
             copy(sequence.free[position], free)
             copy(sequence.last_option[position], last_option)
             sequence.costs[position] = cost
+            sequence.max_tardiness[position] = longest
         part = sequence.shop.parts[order[position]]
         clock = part.ready
         for operation in range(part.first, part.stop):
             clock, added = _place(sequence, free, last_option, order[position], np.uint32(operation), clock)
             cost += added
         cost += lateness_cost(sequence.goal, part, clock)
+        longest = max(longest, time_late(part, clock))
         if cost > allowed:
             return np.inf
-    return cost
+    return cost + sequence.goal.max_tardiness * longest
 
 
 @helper
@@ -139,9 +144,11 @@ def _stage_by_stage(sequence: Sequence, order: Array) -> float:
                 )
                 cost += added
             _enqueue(sequence, position, index, clock)
+    longest = 0
     for position in range(len(order)):
         cost += lateness_cost(sequence.goal, parts[sequence.queue[position]], sequence.arrivals[position])
-    return cost
+        longest = max(longest, time_late(parts[sequence.queue[position]], sequence.arrivals[position]))
+    return cost + sequence.goal.max_tardiness * longest
 
 
 @kernel

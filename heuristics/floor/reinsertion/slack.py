@@ -90,12 +90,13 @@ def _add_deadline(
 
 @helper
 def _add_further_deadlines(graph: Graph, slack: Slack, goal: Goal, operation: Index, reach: int) -> None:
-    """As `further_cost` has them: a cost that rises from its end on, and a step at its due date."""
+    """As `further_cost` has them: a cost that rises from its end on, a step at its due date, and the excess."""
     node = graph.nodes[operation]
     part = graph.shop.parts[node.part]
     step = goal.late_parts * part.is_dated * (node.end <= part.due)
     _add_deadline(graph, slack, operation, node.end, goal.flow_time, ENDLESS, reach)
     _add_deadline(graph, slack, operation, part.due, step, step, reach)
+    _add_deadline(graph, slack, operation, part.due + goal.tardiness_cap, goal.excess * part.is_dated, ENDLESS, reach)
 
 
 @helper

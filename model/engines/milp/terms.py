@@ -53,6 +53,19 @@ def late_after_due(model: Model) -> Rows:
         yield i, model.completion[i] <= on_time_until + max(0, part.latest - on_time_until) * late
 
 
+def _max_tardiness(model: Model) -> Any:
+    model.longest_tardy = pyo.Var(within=pyo.NonNegativeReals)
+    add_families(model, longest_time_tardy)
+    return model.longest_tardy
+
+
+def longest_time_tardy(model: Model) -> Rows:
+    """longest_tardy >= tardy[i]"""
+    for i, part in model.part.items():
+        if part.is_dated:
+            yield i, model.longest_tardy >= model.tardy[i]
+
+
 def _moves(model: Model) -> Any:
     """An operation with options has a variable. For any other, the part's cell says all."""
     ticks, cells = ticks_of(model.shop), model.shop.cells
@@ -85,6 +98,7 @@ def _setup_time(model: Model) -> Any:
 _TERMS = {
     "flow_time": _flow_time,
     "late_parts": _late_parts,
+    "max_tardiness": _max_tardiness,
     "moves": _moves,
     "setup_time": _setup_time,
 }

@@ -28,6 +28,7 @@ SINGLE_REHEATS = 0.15, 0.7  # hotter, as there are no other weightings to bring 
 AMPLE = 2000  # evaluations for each pair of parts. With fewer, runs are cooler, or they could not settle again
 FIRST_SHARE, CORNER_SHARE, RUN_SHARE = 0.03, 0.015, 0.006  # of the budget
 SINGLE_FIRST_SHARE, SINGLE_RUN_SHARE = 0.3, 0.1
+POLISHING_HEATS, POLISHING_SHARE = (0.03, 0.25), 0.02
 KICKS, KICK_REHEATS, KICK_SHARE = 15, (0.04, 0.2), 0.02
 KICKS_FROM = 1000  # evaluations for each pair of parts. With fewer, a short run cannot repair a kicked plan
 NEARLY_BEST = 1.03
@@ -75,6 +76,11 @@ class Annealer:
                 yield from self._improve(epoch)
                 home.add(self.front.rows, self.front.points)
                 self.front = home
+
+    def polish(self) -> Iterator[None]:
+        """Cool runs for ever, from a plan of another search that a hot run would not find again."""
+        while True:
+            yield from self._anneal(np.ones(3), self._draw(POLISHING_HEATS), POLISHING_SHARE)
 
     def _begin(self) -> Iterator[None]:
         single, arrays = self.single, self.front.arrays

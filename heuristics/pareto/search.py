@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows
 from cellsched.heuristics.pareto.annealer import Annealer
-from cellsched.heuristics.pareto.flow_shop import insert_last, iterate, line_for
+from cellsched.heuristics.pareto.beam import BeamSearch
+from cellsched.heuristics.pareto.flow_shop import insert_last, iterate, line_for, plain_times
 from cellsched.heuristics.pareto.greedy import iterated_greedy
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
@@ -16,11 +18,18 @@ from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Front, spread_sample
 from cellsched.model.objectives.objective import Objective, are_only
-from cellsched.model.objectives.table import MAKESPAN
-from cellsched.model.priority.arrays import shop_arrays
+from cellsched.model.objectives.table import FLOW_TIME, MAKESPAN
+from cellsched.model.priority.arrays import ShopArrays, shop_arrays
 from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.buffers import Array
 
 STEPS_PER_SECOND = 3e9  # evaluations x steps of all routes
+BEAM_SHARE, LEADING_BEAM_SHARE = 0.1, 0.8
+LEADING_BEAM_PARTS = 65  # in a smaller shop, annealing does better
+
+
+def _times_for_beam(arrays: ShopArrays, objectives: tuple[Objective, ...]) -> Array | None:
+    return plain_times(arrays) if any(objective.is_only(FLOW_TIME) for objective in objectives) else None
 
 
 def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator, threads: int, room: int) -> None:
@@ -29,7 +38,13 @@ def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator,
     def strategy(own: Front, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
         if are_only(own.objectives, MAKESPAN) and (line := line_for(own.arrays, own_rng)):
             return iterated_greedy(own, line, own_budget)
-        return Annealer(own, ticks, own_budget, own_rng).steps()
+        annealer = Annealer(own, ticks, own_budget, own_rng)
+        if (times := _times_for_beam(own.arrays, own.objectives)) is None:
+            return annealer.steps()
+        beam = BeamSearch(times, own_budget, own_rng)
+        if len(own.objectives) == 1 and len(times) >= LEADING_BEAM_PARTS:
+            return chain(beam.improve(own, LEADING_BEAM_SHARE), annealer.polish())
+        return chain(beam.improve(own, BEAM_SHARE), annealer.steps())
 
     search_on_threads(strategy, front, budget, rng, threads, room, STEPS_PER_SECOND / (ticks.step_count + 200))
 
@@ -57,3 +72,5 @@ def warm_up(ticks: Ticks, objectives: tuple[Objective, ...]) -> None:
         iterate(line, 0.0, 1)
     else:
         warm_up_annealer()
+    if ticks.cell_count == 1 and _times_for_beam(shop_arrays(ticks), objectives) is not None:
+        list(BeamSearch(np.ones((3, 2)), ThreadBudget(planned=1), rng).search(1))

@@ -8,6 +8,7 @@ import numpy as np
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
+from cellsched.heuristics.floor.lines.common_due_date import CommonDueDateSearch
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
@@ -59,6 +60,7 @@ class Search(Protocol):
 
 
 SEARCHES: tuple[type[Search], ...] = (
+    CommonDueDateSearch,
     OneMachineSearch,
     FlowLineSearch,
     SequenceSearch,

@@ -3,8 +3,14 @@
 As for the paper's objectives, a limit lies between what is reached with the search or guide, and without it.
 """
 
+import random
+from itertools import accumulate, product
+
+import pytest
+
+from cellsched import Instance
 from tests import known_shops
-from tests.heuristics.test_strength import mean_found
+from tests.heuristics.test_strength import found, mean_found
 
 
 def test_the_beam_search_on_a_flow_shop():
@@ -15,3 +21,30 @@ def test_the_beam_search_on_a_flow_shop():
 def test_the_setups_of_one_machine():
     """The hidden order has none."""
     assert mean_found(known_shops.planted_line(1, 30, 1)[0], "setup_time", 300_000) <= 10
+
+
+def least_cost_around(due, jobs):
+    """Over every choice of the early parts and of one that may span the due date. Smith's ratios order the rest."""
+    costs = []
+    for sides in product((True, False), repeat=len(jobs)):
+        early = sorted((job for job, side in zip(jobs, sides, strict=True) if side), key=lambda job: job[1] / job[0])
+        late = sorted((job for job, side in zip(jobs, sides, strict=True) if not side), key=lambda job: job[0] / job[2])
+        if (slack := due - sum(time for time, *_ in early)) >= 0:
+            orders = [(slack, late), *((0, [job, *late[:k], *late[k + 1 :]]) for k, job in enumerate(late))]
+            for start, rest in orders:
+                ends = accumulate(time for time, *_ in early + rest)
+                gaps = ((start + end - due, job) for end, job in zip(ends, early + rest, strict=True))
+                costs.append(sum(max(-gap * job[1], gap * job[2]) for gap, job in gaps))
+    return min(costs)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_common_due_date(seed):
+    rng = random.Random(seed)
+    jobs = [(rng.randint(1, 20), rng.randint(1, 10), rng.randint(1, 15)) for _ in range(11)]
+    times, early, late = zip(*jobs, strict=True)
+    due = sum(times) * (1 + seed) // 5
+    shop = Instance.from_matrix(
+        [[t] for t in times], due=due, earliness_cost=early, tardiness_cost=late, timing="floor"
+    )
+    assert set(found(shop, "earliness+tardiness", 20_000)) == {least_cost_around(due, jobs)}

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows, random_rows
+from cellsched.heuristics.pareto.guides import Guides
 from cellsched.heuristics.pareto.packing import packed_rows
-from cellsched.heuristics.pareto.script import FREE_TIMES
 from cellsched.heuristics.pareto.walk import new_walk, sweep
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.weightings import random_weighting, ranges, usual_changes
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Front
-from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.arrays import points_of
 from cellsched.model.priority.plan import CELL_MASK
 from cellsched.model.runtime.buffers import Array
@@ -35,7 +34,6 @@ NEARLY_BEST = 1.03
 LONGEST_RUN, LONGEST_SINGLE_RUN = 3, 15  # evaluations, times the cube of the number of parts
 EPOCH = 6  # evaluations between fresh starts, times the fourth power of the number of parts
 EVENNESS = 0.4
-FREE_TIMES_WEIGHT = 0.1  # of makespan's: most moves leave the makespan alone, and this breaks their ties
 EXPLORING = 13  # at this many parts the local search gets as much work as annealing; larger shops give it less
 SLACKS = 0.3, 10  # of each objective's range, over the square of the number of parts
 PACKING_WINDOWS = 50, 300
@@ -56,6 +54,7 @@ class Annealer:
         self.front, self.budget, self.rng = front, budget, rng
         self.walk = new_walk(front.arrays, ticks, rng)
         self.size, self.single = len(ticks.routes), len(front.objectives) == 1
+        self.horizon = ticks.horizon
         self.evaluations_per_call = max(4 * LANES, STEPS_PER_CALL // (ticks.step_count + 200))
         arrays = front.arrays
         self.typical_change = arrays.axes.weights @ usual_changes(ticks.mean_costs, arrays.time.mean(), mean_setup=0)
@@ -127,8 +126,7 @@ class Annealer:
     def _anneal(self, weighting: Array, heat: float, share: float, row: Array | None = None) -> Iterator[None]:
         walk, front, budget = self.walk, self.front, self.budget
         walk.weights[:3] = weighting * front.store.focus / ranges(front.points)
-        makespan_weight = walk.weights[:3] @ front.arrays.axes.weights[:, MAKESPAN]
-        walk.weights[FREE_TIMES] = FREE_TIMES_WEIGHT * makespan_weight / len(walk.plan.script.head_free)
+        guides = Guides(front.arrays, walk.weights, walk.plan.script.bands, self.horizon)
         walk.plan.row[:] = front.rows[(front.points @ walk.weights[:3]).argmin()] if row is None else row
         temperature = 0.1 * float(walk.weights[:3] @ self.typical_change) + 1e-12
         longest = (LONGEST_SINGLE_RUN if self.single else LONGEST_RUN) * self.size**3
@@ -138,6 +136,7 @@ class Annealer:
             front.make_room(256)
             allowed = min(self.evaluations_per_call, int(length / STAGES) + 1, budget.allowed)
             done = (budget.used - start) / length, (budget.used + allowed - start) / length
+            guides.follow(walk.plan.row, done[1])
             first, last = (float(coolness * heat * (LAST_HEAT / heat) ** min(part, 1)) for part in done)
             head, used, temperature = sweep(walk, front.store, head, allowed, temperature, (first, last))
             budget.used += used

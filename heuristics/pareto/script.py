@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.pareto.guides import BANDS, FREE_TIMES, VALUES
 from cellsched.heuristics.pareto.weighing import SUMS, add_part, add_to_head, begin_sums, write_points
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
 from cellsched.model.priority.plan import cell_of, part_of
-from cellsched.model.runtime.buffers import Array, fill, isolated
+from cellsched.model.runtime.buffers import Array, Records, fill, isolated
 from cellsched.model.runtime.jit import helper
 from cellsched.model.runtime.lanes import (
     EVERY_LANE,
@@ -29,7 +30,6 @@ from cellsched.model.runtime.lanes import (
 )
 
 HEAD, TAIL, LENGTH, COUNT, EARLY, TARDY = range(6)
-FREE_TIMES = 3  # the row of `values` after the objectives: the sum of the times at which machines fall free
 
 
 class Script(NamedTuple):
@@ -37,12 +37,13 @@ class Script(NamedTuple):
     lanes: Array  # a bit for each lane
     state: Array  # HEAD, TAIL, LENGTH of the script, COUNT of candidates, and the EARLY and TARDY costs before head
     head_free: Array  # when machines are free at `head`: the unchanged beginning is never timed twice
-    values: Array  # [axis, lane]
+    values: Array  # [axis or guide, lane]
     free32: Array  # [machine, lane]; empty where times need 64 bits
     free64: Array
     sums32: Array  # [measure, lane]; empty where costs need 64 bits
     sums64: Array
     head_sums: Array  # by measure: of the parts before the head, unless the axes are the paper's
+    bands: Records  # one record, for the guides
 
 
 def new_script(arrays: ShopArrays, horizon: int, largest_cost: int) -> Script:
@@ -56,12 +57,13 @@ def new_script(arrays: ShopArrays, horizon: int, largest_cost: int) -> Script:
         lanes=isolated(np.zeros(room, np.int64)),
         state=isolated(np.zeros(TARDY + 1, np.int64)),
         head_free=isolated(head_free),
-        values=new_table(4, np.int64),
+        values=new_table(VALUES, np.int64),
         free32=new_table(machines * narrow_times, np.int32),
         free64=new_table(machines, np.int64),
         sums32=new_table(SUMS * narrow_sums, np.int32),
         sums64=new_table(SUMS, np.int64),
         head_sums=isolated(np.zeros(SUMS, np.int64)),
+        bands=isolated(np.zeros(1, BANDS)),
     )
 
 
@@ -80,7 +82,7 @@ def seek(arrays: ShopArrays, script: Script, row: Array, head: int) -> None:
             state[EARLY] += early
             state[TARDY] += tardy
         else:
-            add_to_head(arrays, script.head_sums, row[position], completion)
+            add_to_head(arrays, script.bands[0], script.head_sums, row[position], completion)
     state[HEAD] = state[TAIL] = head
     state[LENGTH] = state[COUNT] = 0
 
@@ -158,13 +160,14 @@ def _weigh(arrays: ShopArrays, script: Script, row: Array, free: Array, sums: Ar
     """For any objectives. The sums stay in memory, as they are too many for the registers."""
     for machine in range(len(free)):
         save(free, machine, script.head_free[machine])
+    bands = script.bands[0]
     begin_sums(sums, script.head_sums)
     for at in range(np.uint64(script.state[LENGTH])):
         packed, lanes = script.entries[at], script.lanes[at]
-        add_part(arrays, sums, packed, lanes, _completion(arrays, free, packed, lanes, True))
+        add_part(arrays, bands, sums, packed, lanes, _completion(arrays, free, packed, lanes, True))
     for position in range(np.uint64(script.state[TAIL]), np.uint64(len(row))):
         packed = row[position]
-        add_part(arrays, sums, packed, EVERY_LANE, _completion(arrays, free, packed, EVERY_LANE, False))
+        add_part(arrays, bands, sums, packed, EVERY_LANE, _completion(arrays, free, packed, EVERY_LANE, False))
     makespan, total = like(free, 0), like(sums, 0)
     for machine in range(len(free)):
         makespan, total = larger(makespan, load(free, machine)), plus(total, load(free, machine))

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.pareto.guides import EXCESS, FREE_TIMES, RAMP, VALUES
 from cellsched.heuristics.pareto.neighbourhoods import CurrentPlan, machine_bits, write_cell_moves, write_part_moves
-from cellsched.heuristics.pareto.script import COUNT, FREE_TIMES, HEAD, apply_lane, evaluate_script, new_script, seek
+from cellsched.heuristics.pareto.script import COUNT, HEAD, apply_lane, evaluate_script, new_script, seek
 from cellsched.heuristics.random_numbers import below, new_state
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Store, insert, is_covered
@@ -24,7 +25,7 @@ STEERING = 0.04  # how much one scan may change the temperature
 
 class Walk(NamedTuple):
     plan: CurrentPlan
-    weights: Array  # of the axes and FREE_TIMES
+    weights: Array  # of the axes and the guides
     slack: Array  # for each axis, in ticks
     noise: Array  # Gumbel draws: the least of value - temperature x noise is a draw from Boltzmann's distribution
     spare: Array
@@ -35,13 +36,15 @@ def new_walk(arrays: ShopArrays, ticks: Ticks, rng: np.random.Generator) -> Walk
     plan = CurrentPlan(
         arrays, new_script(arrays, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(arrays)
     )
-    return Walk(plan, np.zeros(4), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
+    return Walk(plan, np.zeros(VALUES), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
 
 
 @helper
 def _value(walk: Walk, lane: int) -> float:
     values, weights = walk.plan.script.values, walk.weights
     value = weights[0] * values[0, lane] + weights[1] * values[1, lane] + weights[2] * values[2, lane]
+    if not walk.plan.arrays.axes.are_papers:
+        value += weights[RAMP] * values[RAMP, lane] + weights[EXCESS] * values[EXCESS, lane]
     return value + weights[FREE_TIMES] * values[FREE_TIMES, lane]
 
 

@@ -19,6 +19,7 @@ from cellsched.heuristics.floor.lines.sequence_timing import new_sequence, value
 from cellsched.heuristics.floor.reinsertion.loop import reinsert
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load, untimed_row
+from cellsched.heuristics.pareto.guides import EXCESS, RAMP
 from cellsched.heuristics.pareto.script import COUNT, apply_lane
 from cellsched.heuristics.pareto.walk import new_walk
 from cellsched.heuristics.thread_budget import ThreadBudget
@@ -29,6 +30,7 @@ from cellsched.model.floor.rules import check
 from cellsched.model.objectives.criteria import criteria_for
 from cellsched.model.objectives.table import NAMES, measures_of
 from cellsched.model.priority.arrays import shop_arrays
+from cellsched.model.priority.timing import outcome_of
 from tests import known_shops
 from tests.floor_support import floor_shop
 from tests.heuristics.test_floor_moves import unheld_row
@@ -42,17 +44,21 @@ WEIGHTS = {"tardiness": 1.0, "flow_time": 2.0, "late_parts": 300.0, "moves": 50.
 
 @pytest.mark.parametrize("magnify", [1, 10**6])
 @pytest.mark.parametrize("seed", range(8))
-def test_every_lane_has_its_true_objectives(seed, magnify):
+def test_every_lane_has_its_true_objectives_and_guides(seed, magnify):
     ticks = ticks_of(random_shop(seed, parts=20, magnify=magnify, cells=1 + seed % 4))
     arrays, rng = shop_arrays(ticks, criteria_for(ticks, EVERY_MEASURE).axes), np.random.default_rng(seed)
     plan = new_walk(arrays, ticks, rng).plan
+    width, threshold = plan.script.bands[0] = ticks.horizon // 20, ticks.horizon // 30
     for _ in range(20):
         plan.row[:] = random_rows(arrays, 1, rng)[0]
         scan(plan, int(rng.integers(20)), False)
         for lane in range(plan.script.state[COUNT]):
             apply_lane(plan.script, lane, row := plan.row.copy())
-            expected = tuple(point_of(ticks, row.tolist(), EVERY_MEASURE))
-            assert tuple(plan.script.values[:3, lane]) == expected
+            ends = outcome_of(ticks, row.tolist()).completions
+            late_by = np.maximum(np.subtract(ends, ticks.due), 0) * ticks.is_dated
+            guides = np.minimum(late_by, width).sum(), np.maximum(late_by - threshold, 0).sum()
+            expected = *point_of(ticks, row.tolist(), EVERY_MEASURE), *guides
+            assert tuple(plan.script.values[[0, 1, 2, RAMP, EXCESS], lane]) == expected
 
 
 def context_for(instance, seed):

@@ -4,13 +4,37 @@ As for the paper's objectives, a limit lies between what is reached with the sea
 """
 
 import random
+from dataclasses import replace
 from itertools import accumulate, product
 
 import pytest
 
-from cellsched import Instance
+from cellsched import Instance, generate, solve
 from tests import known_shops
 from tests.heuristics.test_strength import found, mean_found
+
+
+def due_when_planned(shop):
+    """Each part is due when a short search for the makespan completes it, so none need be late."""
+    undated = replace(shop, parts=[replace(part, due=None) for part in shop.parts])
+    schedule = solve(undated, method="pareto", evaluations=30_000, threads=1, seed=7).schedule()
+    ends = {part.name: part.completion for part in schedule.parts}
+    return replace(shop, parts=[replace(part, due=ends[part.name]) for part in shop.parts])
+
+
+SHOPS = {
+    "plans": lambda: generate(120, 12, 1, seed=1),
+}
+
+
+@pytest.mark.parametrize(("kind", "most"), [("plans", 9)])
+def test_late_parts_where_none_need_be(kind, most):
+    assert mean_found(due_when_planned(SHOPS[kind]()), "late_parts", 300_000) <= most
+
+
+@pytest.mark.parametrize(("kind", "most"), [("plans", 220)])
+def test_the_greatest_tardiness_where_none_need_be_late(kind, most):
+    assert mean_found(due_when_planned(SHOPS[kind]()), "max_tardiness", 300_000) <= most
 
 
 def test_the_beam_search_on_a_flow_shop():

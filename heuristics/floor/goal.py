@@ -31,6 +31,8 @@ class Goal(NamedTuple):
     cap: int = 0
     excess: float = 0.0  # likewise the weight on each part's tardiness beyond `tardiness_cap`
     tardiness_cap: int = 0
+    ramp: float = 0.0  # the weight on each part's tardiness up to `ramp_width`
+    ramp_width: int = 0
     change: float = 0.0  # the price of each change to an old timetable
 
 
@@ -83,7 +85,7 @@ def has_link_costs(goal: Goal) -> bool:
 def further_cost(goal: Goal, part: Records, completion: int) -> float:
     cost = goal.flow_time * flow_time_of(part, completion) + goal.late_parts * is_late(part, completion)
     late_by = time_late(part, completion)
-    return cost + goal.excess * max(0, late_by - goal.tardiness_cap)
+    return cost + goal.excess * max(0, late_by - goal.tardiness_cap) + goal.ramp * min(late_by, goal.ramp_width)
 
 
 @helper

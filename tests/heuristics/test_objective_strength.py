@@ -24,6 +24,8 @@ def due_when_planned(shop):
 
 SHOPS = {
     "plans": lambda: generate(120, 12, 1, seed=1),
+    "floor": lambda: generate(120, 12, 3, options=0.3, families=6, route_order="mixed", seed=1),
+    "sequence": lambda: generate(50, 8, 1, families=6, sequence="one_order", seed=1),
 }
 
 
@@ -32,9 +34,22 @@ def test_late_parts_where_none_need_be(kind, most):
     assert mean_found(due_when_planned(SHOPS[kind]()), "late_parts", 300_000) <= most
 
 
-@pytest.mark.parametrize(("kind", "most"), [("plans", 220)])
+@pytest.mark.parametrize(("kind", "most"), [("plans", 220), ("sequence", 15)])
 def test_the_greatest_tardiness_where_none_need_be_late(kind, most):
     assert mean_found(due_when_planned(SHOPS[kind]()), "max_tardiness", 300_000) <= most
+
+
+@pytest.mark.parametrize("timing", ["routed", "floor"])
+def test_late_parts_on_one_machine_are_as_few_as_by_moores_rule(timing):
+    rng = random.Random(1)
+    jobs = sorted((rng.randint(200, 1800), rng.randint(1, 99)) for _ in range(60))
+    on_time = []
+    for due, time in jobs:
+        on_time.append(time)
+        if sum(on_time) > due:
+            on_time.remove(max(on_time))
+    shop = Instance.from_matrix([[time] for _, time in jobs], due=[due for due, _ in jobs], timing=timing)
+    assert mean_found(shop, "late_parts", 300_000) <= 60 - len(on_time) + 0.5
 
 
 def test_the_beam_search_on_a_flow_shop():

@@ -11,6 +11,7 @@ import numpy as np
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import Goal, further_cost, goal_of, has_further_costs, has_link_costs, usual_cost
 from cellsched.heuristics.floor.lines import shapes
+from cellsched.heuristics.floor.lines.guides import guided
 from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.instances.ticks import FREE, ONE_ORDER, PartTerms, Ticks
 from cellsched.model.floor.arrays import NEVER, FloorShop
@@ -238,6 +239,9 @@ class OneMachineSearch:
             evaluations = max(1, min(EVALUATIONS_PER_CALL, size**2 // 4, context.budget.allowed))
             moves = MOVES_PER_EVALUATION * evaluations
             temperature = usual_cost(self.shop, goal, parameters.stretch_power, done) * cooled(temperatures, done)
+            if goal != (new_goal := guided(context, objective, goal, done)):
+                goal = new_goal
+                offered = self.orders.values["best"] = np.inf
             anneal_machine(self.machine, self.orders, goal, parameters.longest_run, added_setup, moves, temperature)
             context.spend(evaluations)
             if self.orders.values["best"][0] < offered:

@@ -13,6 +13,7 @@ from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import goal_of, usual_cost
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
+from cellsched.heuristics.floor.lines.guides import guided
 from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_sequence, value_of
 from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
 from cellsched.heuristics.floor.sequencing import part_order_in
@@ -188,6 +189,10 @@ class SequenceSearch:
             evaluations = min(min(most, context.left(until) / (1 - done)) / LEAST_CALLS, context.budget.allowed)
             moves = 1 + int(min(evaluations / cost, OPTIONS_PER_CALL / (len(shop.steps) + 50)))
             temperature = usual_cost(shop, goal, done=done) * cooled(temperatures, done)
+            if sequence.goal != (new_goal := guided(context, objective, goal, done)):
+                sequence = sequence._replace(goal=new_goal)
+                self._go_on_from(sequence, self.orders.current)
+                offered = np.inf
             anneal_order(sequence, self.orders, parameters, moves, temperature)
             context.spend(moves * cost)
             if self.orders.values["best"][0] < offered:

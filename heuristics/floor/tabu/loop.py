@@ -2,18 +2,10 @@
 
 import numpy as np
 
-from cellsched.heuristics.floor.graph import (
-    Graph,
-    arrival,
-    is_operation,
-    link,
-    time_backward,
-    time_forward,
-    unlink,
-)
-from cellsched.heuristics.floor.tabu.moves import Tabu, choose_move, option_key, pair_key
+from cellsched.heuristics.floor.graph import Graph, arrival, is_operation, link, time_backward, time_forward, unlink
+from cellsched.heuristics.floor.tabu.moves import Tabu, choose_move, delivery, option_key, pair_key
 from cellsched.heuristics.random_numbers import below
-from cellsched.model.floor.arrays import has_options
+from cellsched.model.floor.arrays import NEVER, has_options
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.jit import helper, kernel
@@ -22,14 +14,21 @@ OPERATIONS_PER_PRICE = 32  # timing so many counts as much as pricing a move
 
 
 @helper
+def _delivered(graph: Graph, tabu: Tabu, operation: Index) -> int:
+    return graph.nodes[operation].end + delivery(tabu, graph.nodes[operation])
+
+
+@helper
 def _last_to_end(graph: Graph, tabu: Tabu) -> Index:
     """Of equals, a random one."""
     last = np.uint32(0)
-    makespan = -1
+    makespan = -NEVER
     ties = 0
     for part in graph.shop.parts:
-        if part.stop > part.first and graph.nodes[np.uint32(part.stop - 1)].end >= makespan:
-            end = graph.nodes[np.uint32(part.stop - 1)].end
+        if part.stop == part.first:
+            continue
+        end = _delivered(graph, tabu, np.uint32(part.stop - 1))
+        if end >= makespan:
             ties = ties + 1 if end == makespan else 1
             makespan = end
             if ties == 1 or below(tabu.random_state, ties) == 0:
@@ -138,12 +137,13 @@ def tabu_search(graph: Graph, tabu: Tabu, allowed: int) -> bool:
         for slot in range(np.uint64(first_changed), np.uint64(count)):
             time_forward(graph, graph.nodes[graph.order[slot]])
         last = _last_to_end(graph, tabu)
-        if graph.nodes[last].end <= state.target:
-            _keep_as_best(graph, tabu, graph.nodes[last].end)
+        if _delivered(graph, tabu, last) <= state.target:
+            _keep_as_best(graph, tabu, _delivered(graph, tabu, last))
             last_changed = count - 1
         target = state.target
         for slot in range(last_changed, -1, -1):
-            time_backward(graph, graph.nodes[graph.order[np.uint64(slot)]], target)
+            node = graph.nodes[graph.order[np.uint64(slot)]]
+            time_backward(graph, node, target - delivery(tabu, node))
         state.iteration += 1
         state.priced += 1 + count // OPERATIONS_PER_PRICE
         if state.iteration - state.improved_at > tabu.parameters.patience * count:

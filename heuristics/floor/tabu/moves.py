@@ -6,6 +6,8 @@ Zhang et al. 2007), or to another of its machines (Mastrolilli and Gambardella 2
 
 The nodes' latest starts are those that meet a *target* makespan. A move's *price* is the working time by which the
 operations that it touches would miss them. Without calendars, that is the longest path through them, less the target.
+
+The greatest tardiness is searched as a makespan too, in which each part has a *delivery* time after its completion.
 """
 
 from typing import NamedTuple
@@ -48,6 +50,7 @@ class Tabu(NamedTuple):
     state: Records  # one record
     move: Records  # one record: the cheapest so far
     forbidden: Array  # by `pair_key` of (a, b): the iteration until which a may not be put before b
+    deliveries: Array  # by part: minus its due date. It is empty for the makespan
     path: Array  # a critical path, from its end to its start
     marks: Array  # scratch, by node
     best: Array  # the best row since the start. Only its orders and options are kept up to date
@@ -70,9 +73,16 @@ def _on_path(tabu: Tabu, place: Index) -> Index:
 
 
 @helper
+def delivery(tabu: Tabu, node: Node) -> int:
+    return tabu.deliveries[node.part] if len(tabu.deliveries) else 0
+
+
+@helper
 def _worked_limit(graph: Graph, tabu: Tabu, node: Node, calendar: int) -> int:
     """By when the operation must end, for its route and for the target."""
-    return worked_by(graph.shop.calendars, calendar, min(departure(graph, node), tabu.state[0].target))
+    return worked_by(
+        graph.shop.calendars, calendar, min(departure(graph, node), tabu.state[0].target - delivery(tabu, node))
+    )
 
 
 @helper
@@ -177,7 +187,7 @@ def _consider_block(graph: Graph, tabu: Tabu, first: int, last: int, starts_path
     span = first - last
     head = graph.nodes[_on_path(tabu, first)]
     front_matters = with_setups or not starts_path or head.worked_end > head.time
-    back_matters = with_setups or last > 0
+    back_matters = with_setups or last > 0 or len(tabu.deliveries) > 0
     for edge, inwards, reach in ((first, -1, span * front_matters), (last, 1, (span - front_matters) * back_matters)):
         _consider_edge(graph, tabu, edge, inwards, reach)
     if with_setups:

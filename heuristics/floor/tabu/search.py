@@ -1,20 +1,23 @@
-"""Tabu searches for the makespan. Each starts between two good timetables (Peng, Lü and Cheng 2015)."""
+"""Tabu searches for the makespan or the greatest tardiness.
+
+Each starts between two good timetables (Peng, Lü and Cheng 2015).
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.clock import clock_for_makespan, has_move_lags
+from cellsched.heuristics.floor.clock import Clock, clock_for_makespan, has_move_lags
 from cellsched.heuristics.floor.context import Context, Progress, tiny_context
 from cellsched.heuristics.floor.graph import new_graph
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
-from cellsched.heuristics.floor.tabu.running import advance, begin, new_tabu
+from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.objectives.objective import PAPERS, Objective
-from cellsched.model.objectives.table import MAKESPAN
+from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
 
 PRICES_PER_CALL = 100_000
@@ -35,7 +38,7 @@ class TabuSearch:
 
     @staticmethod
     def share(ticks: Ticks, objective: Objective) -> float:
-        return objective.is_only(MAKESPAN)
+        return 1 if objective.is_only(MAKESPAN) else 3 * objective.is_only(MAX_TARDINESS)
 
     @classmethod
     def warm_up(cls) -> None:
@@ -44,15 +47,26 @@ class TabuSearch:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.tabu = new_tabu(context, self.parameters)
-        self.clock = clock_for_makespan(context.shop)
+        self._aim_at(context.front.objectives[0])
+
+    def _aim_at(self, objective: Objective) -> None:
+        """Due dates are in real time, so only the makespan can be searched on another clock."""
+        shop = self.context.shop
+        self.objective = objective
+        self.measure = MAX_TARDINESS if objective.is_only(MAX_TARDINESS) else MAKESPAN
+        self.clock = clock_for_makespan(shop) if self.measure == MAKESPAN else Clock(shop, None)
         self.shop = self.clock.shop
         self.graph = new_graph(self.shop)
+        deliveries = deliveries_for(shop, shop.arrays.parts["is_dated"])
+        self.tabu = self.tabu._replace(deliveries=deliveries[: 0 if self.measure == MAKESPAN else None])
         self.elite: list[Member] = []
 
     def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """The elite is kept from one turn to the next. What other searches have found joins it."""
         context = self.context
         parameters = self.parameters
+        if objective != self.objective:
+            self._aim_at(objective)
         count = self.shop.operation_count
         most = parameters.longest_turn * count**2
         progress = context.run_until(until, most)
@@ -78,7 +92,7 @@ class TabuSearch:
                 return
 
     def _best_of_all(self) -> int:
-        return self.clock.reading(self.context.measure_of_best(PAPERS[MAKESPAN], MAKESPAN))
+        return self.clock.reading(self.context.measure_of_best(self.objective, self.measure))
 
     def _start(self, size: int) -> tuple[Array, Array]:
         """A row, and keys that give its orders."""
@@ -87,13 +101,13 @@ class TabuSearch:
         if len(self.elite) >= size and not is_outdone:
             first, second = rng.choice(len(self.elite), 2, replace=False)
             return self._between(self.elite[first].row, self.elite[second].row)
-        row = self.context.best_row(PAPERS[MAKESPAN])
+        row = self.context.best_row(self.objective)
         load(self.shop, self.graph, row)
         nodes = self.graph.nodes[: self.shop.operation_count]
         keys = (nodes["end"] - nodes["time"]).astype(float)
         if not is_outdone:
             keys += 0.5 * keys.max() * rng.random(len(self.shop.spans))[self.shop.owner]
-        if len(self.elite) < 2 and has_move_lags(self.shop.ticks):
+        if len(self.elite) < 2 and self.measure == MAKESPAN and has_move_lags(self.shop.ticks):
             self._frame_bottleneck(row, keys)
         return row, keys
 

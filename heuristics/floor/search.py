@@ -15,6 +15,7 @@ from cellsched.heuristics.floor.lines.sequence import SequenceSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
+from cellsched.heuristics.floor.tabu.rescue import RescueSearch
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.trade_offs import TradeOffs
 from cellsched.heuristics.thread_budget import ThreadBudget
@@ -66,6 +67,7 @@ SEARCHES: tuple[type[Search], ...] = (
     SequenceSearch,
     StageSearch,
     TabuSearch,
+    RescueSearch,
     ReinsertionSearch,
     Annealer,
     ListAnnealer,

@@ -29,7 +29,7 @@ SHOPS = {
 }
 
 
-@pytest.mark.parametrize(("kind", "most"), [("plans", 9)])
+@pytest.mark.parametrize(("kind", "most"), [("plans", 9), ("floor", 4)])
 def test_late_parts_where_none_need_be(kind, most):
     assert mean_found(due_when_planned(SHOPS[kind]()), "late_parts", 300_000) <= most
 

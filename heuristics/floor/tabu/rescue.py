@@ -1,0 +1,134 @@
+"""Fewer late parts, by Moore's idea (1968): give up a few parts, so that all others can be on time.
+
+A tabu search cuts the greatest lateness of the parts that are not *given up*. If they all get on time, some of the
+others are *rescued*: they count again. If not, a part of the critical path is given up.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cellsched.heuristics.floor.context import Context, Progress
+from cellsched.heuristics.floor.graph import new_graph
+from cellsched.heuristics.floor.rows import load
+from cellsched.heuristics.floor.tabu.parameters import TabuParameters
+from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
+from cellsched.heuristics.floor.tabu.search import TabuSearch
+from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.arrays import NEVER
+from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.table import LATE_PARTS
+from cellsched.model.runtime.buffers import Array
+
+PRICES_PER_CALL = 10_000  # few, as the search is done once the parts are on time
+SHARE_IN_A_SUM = 0.5
+
+
+class RescueParameters(NamedTuple):
+    """Chosen on generated shops."""
+
+    tabu: TabuParameters = TabuParameters(patience=1)
+    allowance: float = 2.5  # a rescued part starts so many times its work before it is due
+    most_setback: int = 2  # parts given up beyond the fewest, before it starts again from the best timetable
+    noise: float = 0.5  # in the choice of parts, on a logarithmic scale
+    longest_turn: int = 100  # in evaluations, times the square of the number of operations
+
+
+class RescueSearch:
+    parameters = RescueParameters()
+    leads = False
+    sequences: tuple[str, ...] = (FREE,)
+
+    @staticmethod
+    def share(ticks: Ticks, objective: Objective) -> float:
+        return 1 if objective.is_only(LATE_PARTS) else SHARE_IN_A_SUM * (LATE_PARTS in objective.measures)
+
+    @classmethod
+    def warm_up(cls) -> None:
+        TabuSearch.warm_up()
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.shop = context.shop
+        self.graph = new_graph(self.shop)
+        self.nodes = self.graph.nodes[: self.shop.operation_count]
+        self.parts = self.shop.arrays.parts
+        self.is_at_stake = (self.parts["is_dated"] > 0) & (self.parts["stop"] > self.parts["first"])
+        self.tabu = new_tabu(context, self.parameters.tabu)
+
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
+        progress = self.context.run_until(until, self.parameters.longest_turn * len(self.nodes) ** 2)
+        while progress() < 1:
+            yield from self._walk(self.context.best_row(objective), progress)
+
+    def _walk(self, row: Array, progress: Progress) -> Iterator[None]:
+        """Each success doubles the number of parts that are rescued at once."""
+        load(self.shop, self.graph, row)
+        given_up = self._lateness() > 0
+        fewest = given_up.sum()
+        batch = 1
+        are_on_time = True
+        while progress() < 1 and given_up.sum() <= fewest + self.parameters.most_setback:
+            if are_on_time:
+                given_up = self._lateness() > 0
+                fewest = min(fewest, given_up.sum())
+                rescued = self._least_work(given_up, batch)
+                given_up[rescued] = False
+                self._bring_forward(row, rescued)
+                batch *= 2
+            else:
+                given_up[self._most_in_the_way(given_up)] = True
+                batch = 1
+            are_on_time = yield from self._cut_lateness(row, given_up, progress)
+            row = self.tabu.best.copy()
+            self.context.timer.retime(row)
+            load(self.shop, self.graph, row)
+
+    def _lateness(self) -> Array:
+        return np.where(self.is_at_stake, self.nodes["end"][self.parts["stop"] - 1] - self.parts["due"], -NEVER)
+
+    def _noisy(self, values: Array) -> Array:
+        return values * self.context.rng.lognormal(0, self.parameters.noise, len(values))
+
+    def _least_work(self, among: Array, count: int) -> Array:
+        parts = np.flatnonzero(among)
+        work = np.bincount(self.shop.owner, self.nodes["time"], len(self.parts))
+        return parts[self._noisy(work[parts]).argsort()[:count]]
+
+    def _bring_forward(self, row: Array, parts: Array) -> None:
+        """They have drifted to the end, from where single moves would take long."""
+        starts = (self.nodes["end"] - self.nodes["time"]).astype(float)
+        allowance = self.parameters.allowance * self.shop.stretch
+        for part in parts.tolist():
+            route = slice(*self.shop.spans[part])
+            work_left = self.nodes["time"][route][::-1].cumsum()[::-1]
+            starts[route] = np.minimum(starts[route], self.parts["due"][part] - allowance * work_left)
+        load(self.shop, self.graph, row, starts)
+
+    def _most_in_the_way(self, given_up: Array) -> int:
+        """The part with the most work on the critical path of the latest part that counts."""
+        path = self._critical_path(int(np.where(given_up, -NEVER, self._lateness()).argmax()))
+        work = np.bincount(self.shop.owner[path], self.nodes["time"][path] + 1, len(self.parts))
+        return int(self._noisy(work * (self.is_at_stake & ~given_up)).argmax())
+
+    def _critical_path(self, part: int) -> list[int]:
+        nodes = self.nodes
+        machine_free = self.graph.nodes["worked_end"][nodes["previous"]] + nodes["setup"]
+        is_queued = (nodes["previous"] < len(nodes)) & (machine_free == nodes["worked_end"] - nodes["time"])
+        waits_for = np.where(is_queued, nodes["previous"], nodes["before"]).tolist()
+        path = [int(self.parts["stop"][part]) - 1]
+        while waits_for[path[-1]] < len(nodes):
+            path.append(waits_for[path[-1]])
+        return path
+
+    def _cut_lateness(self, row: Array, given_up: Array, progress: Progress) -> Generator[None, None, bool]:
+        """Returns whether all parts that count are on time."""
+        tabu = self.tabu._replace(deliveries=deliveries_for(self.shop, self.is_at_stake & ~given_up))
+        begin(self.context, tabu, row)
+        while True:
+            goes_on = advance(self.context, self.graph, tabu, PRICES_PER_CALL)
+            are_on_time = bool(tabu.state["target"][0] < 0)
+            yield
+            if are_on_time or not goes_on or progress() >= 1:
+                return are_on_time

@@ -3,11 +3,12 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from cellsched.cli.shared import (
+    OBJECTIVES_HELP,
     SEQUENCES,
     Evaluations,
     IdealSeeds,
@@ -19,7 +20,7 @@ from cellsched.cli.shared import (
     say,
     with_groups,
 )
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, located
 
 _METHODS_HELP = (
     "A comma list: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function. "
@@ -68,12 +69,26 @@ def generate(
         write_instance(shop, str(Path(output, f"{shop.name}.json")))
 
 
+def _read_best_known(path: Path) -> Any:
+    from cellsched.instances.formats.files import decode, read_bytes
+    from cellsched.instances.formats.json_format import parse_json
+
+    with located(str(path)):
+        if not (text := decode(read_bytes(path))).lstrip().startswith("{"):
+            raise InputError('write best known values as JSON, such as {"shop-1": 1278, "shop-2": 1359}')
+        return parse_json(text)
+
+
 @with_groups
 def compare(
     instances: Annotated[list[str], typer.Argument(help="Files, examples, or the suites 'small' and 'large'.")],
     out: Annotated[Path, option("The study's folder. Run the same command again to resume.", "DIR")],
     reading: Reading,
     methods: Annotated[str | None, option(_METHODS_HELP, "LIST")] = None,
+    objective: Annotated[str, option(f"all is the paper's three. {OBJECTIVES_HELP}", "LIST")] = "all",
+    best_known: Annotated[
+        Path | None, option("For one objective: a JSON file of each instance's name and best known value.", "FILE")
+    ] = None,
     seeds: Annotated[int, option("Runs of each method on each instance.", "N")] = 5,
     time_limit: Annotated[float | None, option("Seconds for each run.", "S")] = None,
     evaluations: Evaluations = None,
@@ -85,12 +100,12 @@ def compare(
     from cellsched.encodings import encoding_of
     from cellsched.instances.formats.files import check_writable
     from cellsched.instances.generator import SUITES, suite
+    from cellsched.studies.folder import FILES
     from cellsched.studies.study import compare
-    from cellsched.studies.tables import FILES
     from cellsched.studies.workers import ClusterLostError
 
     for name in FILES:
-        check_writable(out / name, *instances)
+        check_writable(out / name, *instances, best_known)
     is_suite = {source: source in SUITES and not os.path.isfile(source) for source in instances}
     shops = [shop for source in instances for shop in (suite(source) if is_suite[source] else [reading.read(source)])]
 
@@ -102,9 +117,19 @@ def compare(
     allow_local_modules(methods)
     try:
         study = compare(
-            {name.strip(): name.strip() for name in methods.split(",")}, shops, out, seeds=seeds, time_limit=time_limit,
-            evaluations=evaluations, ideal_seeds=ideal_seeds, workers=workers, cluster=cluster, progress=show,
-        )  # fmt: skip
+            {name.strip(): name.strip() for name in methods.split(",")},
+            shops,
+            out,
+            objective=objective,
+            best_known=None if best_known is None else _read_best_known(best_known),
+            seeds=seeds,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            ideal_seeds=ideal_seeds,
+            workers=workers,
+            cluster=cluster,
+            progress=show,
+        )
     except ClusterLostError as error:
         say(f"Error: {error}")
         raise typer.Exit(1) from None

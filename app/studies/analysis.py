@@ -1,82 +1,161 @@
-"""From stored runs to indicators and significance tests."""
+"""From stored runs to their indicators."""
 
 from bisect import bisect
 from collections import defaultdict
-from dataclasses import dataclass
-from itertools import combinations
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy import stats
 
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.runtime.buffers import Array
-from cellsched.studies.indicators import HIGHER_IS_BETTER, REFERENCE_POINT, ReferenceFront, quality
+from cellsched.studies.indicators import (
+    DEVIATION,
+    DEVIATION_INDEX,
+    HYPERVOLUME,
+    OF_FRONTS,
+    OF_VALUES,
+    Indicator,
+    ReferenceFront,
+    ValueRange,
+    quality,
+)
 from cellsched.studies.runs import MARKS, Record
 
-ALPHA = 0.05
 OVERRUN = 1.1  # of the budget, beyond which a run is flagged
 
-
-class PairedTest(NamedTuple):
-    indicator: str
-    first: str
-    second: str
-    pairs: int
-    mean_difference: float
-    p: float
-    p_holm: float
-    better: str
+Row = dict[str, Any]
 
 
 @dataclass
 class Findings:
-    rows: list[dict[str, Any]]
-    scalings: dict[str, Any]
-    curves: dict[str, list[Array]]  # for each method, each run's measured hypervolumes
+    rows: list[Row]
+    objectives: tuple[str, ...] = PAPERS_NAMES
+    scalings: dict[str, Any] = field(default_factory=dict)  # by instance
+    curves: dict[str, list[Array]] = field(default_factory=dict)  # for each method, each run's `traced` indicator
+    traced: Indicator = HYPERVOLUME
 
     @property
+    def indicators(self) -> tuple[Indicator, ...]:
+        return _indicators_for(self.objectives)
+
+    @property
+    def relative_indicators(self) -> list[Indicator]:
+        """Those that can be averaged over instances, and that some run has."""
+        measured = [own for own in self.indicators if any(row[own.name] is not None for row in self.rows)]
+        return [own for own in measured or self.indicators if own.is_relative]
+
+    @cached_property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(row["method"] for row in self.rows))
 
-    def values(self, indicator: str, method: str, instance: str | None = None) -> list[float]:
-        rows = (row for row in self.rows if row["method"] == method and instance in (None, row["instance"]))
-        return [row[indicator] for row in rows if not row["error"]]
+    @cached_property
+    def instances(self) -> list[str]:
+        return list(dict.fromkeys(row["instance"] for row in self.rows))
+
+    @cached_property
+    def _finished(self) -> dict[tuple[str, str | None], list[Row]]:
+        rows = defaultdict(list)
+        for row in self.rows:
+            for instance in () if row["error"] else (None, row["instance"]):
+                rows[row["method"], instance].append(row)
+        return rows
+
+    def values(self, column: str, method: str, instance: str | None = None) -> list[Any]:
+        return [row[column] for row in self._finished[method, instance] if row[column] is not None]
 
 
-def analyse(records: list[Record], proofs: list[Record]) -> Findings:
-    exact = {proof["instance"]: proof["front"] for proof in proofs if proof.get("status") == "optimal"}
-    findings, by_instance = Findings([], {}, defaultdict(list)), defaultdict(list)
+def _indicators_for(objectives: Sequence[str]) -> tuple[Indicator, ...]:
+    return OF_FRONTS if len(objectives) > 1 else OF_VALUES
+
+
+def analyse(
+    records: list[Record],
+    proofs: list[Record],
+    objectives: tuple[str, ...] = PAPERS_NAMES,
+    best_known: Mapping[str, float] | None = None,
+) -> Findings:
+    by_instance = defaultdict(list)
     for record in records:
         by_instance[record["instance"]].append(record)
+    proof_of = {proof["instance"]: proof for proof in proofs if not proof["error"]}
+    references: dict[str, ReferenceFront | ValueRange] = {}
+    findings = Findings([], objectives)
     for name, own in by_instance.items():
-        fronts = {(r["seed"], r["method"]): np.array(r["front"], float) for r in own if not r["error"]}
-        if not fronts:
-            findings.rows += [_row(record, {}) for record in own]
-            continue
-        reference_front = ReferenceFront.of(
-            np.array(exact[name], float) if name in exact else np.vstack(list(fronts.values()))
-        )
-        findings.scalings[name] = {
-            "reference_front": "exact" if name in exact else "joint",
-            "reference_front_size": len(reference_front.front),
-            "low": reference_front.low.tolist(),
-            "span": reference_front.span.tolist(),
-            "reference_point": [REFERENCE_POINT] * 3,
-        }
-        shares = {
-            seed: quality({method: front for (other, method), front in fronts.items() if other == seed})
-            for seed in {seed for seed, _ in fronts}
-        }
-        for record in own:
-            seed, method, measures = record["seed"], record["method"], {}
-            if not record["error"]:
-                measures = {"quality": shares[seed][method], **reference_front.measure(fronts[seed, method])}
-                findings.curves[method].append(_curve(record, reference_front, measures["hypervolume"]))
-            findings.rows.append(_row(record, measures))
+        fronts = [_front(record) for record in own if not record["error"]]
+        if fronts and len(objectives) > 1:
+            references[name], findings.scalings[name] = _reference_front(fronts, proof_of.get(name))
+        elif fronts:
+            given = (best_known or {}).get(name)
+            references[name], findings.scalings[name] = _value_range(fronts, proof_of.get(name), given)
+    if len(objectives) == 1:
+        has_zero = any(scaling["best_known"] == 0 for scaling in findings.scalings.values())
+        findings.traced = DEVIATION_INDEX if has_zero else DEVIATION
+    for name, own in by_instance.items():
+        _add_runs(findings, own, references.get(name))
     return findings
 
 
-def _row(record: Record, measures: dict[str, float]) -> dict[str, Any]:
+def _front(record: Record) -> Array:
+    return np.array(record["front"], float)
+
+
+def _is_proven(proof: Record | None) -> bool:
+    return proof is not None and proof["status"] == "optimal"
+
+
+def _reference_front(fronts: list[Array], proof: Record | None) -> tuple[ReferenceFront, dict[str, Any]]:
+    reference = ReferenceFront.of(_front(proof) if proof and _is_proven(proof) else np.vstack(fronts))
+    return reference, {
+        "reference_front": "exact" if _is_proven(proof) else "joint",
+        "reference_front_size": len(reference.front),
+        "low": reference.low.tolist(),
+        "span": reference.span.tolist(),
+        "reference_point": reference.reference_point,
+    }
+
+
+def _value_range(fronts: list[Array], proof: Record | None, given: float | None) -> tuple[ValueRange, dict[str, Any]]:
+    """A proven optimum is the best known value, whatever was given."""
+    known = [_front(proof)] if proof else []
+    if given is not None and not _is_proven(proof):
+        known.append(np.array([given]))
+    values = ValueRange.of(fronts, *known)
+    source = "exact" if _is_proven(proof) else "given" if values.best == given else "joint"
+    return values, {"best_known": values.best, "source": source, "worst": values.worst}
+
+
+def _add_runs(findings: Findings, records: list[Record], reference: ReferenceFront | ValueRange | None) -> None:
+    """Those of one instance."""
+    shares = _quality_by_seed(records) if isinstance(reference, ReferenceFront) else {}
+    for record in records:
+        measures: dict[str, float] = {}
+        if reference is not None and not record["error"]:
+            measures = reference.measure(_front(record))
+            if shares:
+                measures["quality"] = shares[record["seed"]][record["method"]]
+            curve = _curve(record, _measurer(reference, findings.traced), measures[findings.traced.name])
+            findings.curves.setdefault(record["method"], []).append(curve)
+        findings.rows.append(_row(record, {own.name: measures.get(own.name) for own in findings.indicators}))
+
+
+def _quality_by_seed(records: list[Record]) -> dict[int, dict[str, float]]:
+    fronts: dict[int, dict[str, Array]] = defaultdict(dict)
+    for record in records:
+        if not record["error"]:
+            fronts[record["seed"]][record["method"]] = _front(record)
+    return {seed: quality(by_method) for seed, by_method in fronts.items()}
+
+
+def _measurer(reference: ReferenceFront | ValueRange, indicator: Indicator) -> Callable[[Array], float]:
+    if isinstance(reference, ReferenceFront):
+        return reference.hypervolume
+    return lambda points: reference.measure(points)[indicator.name]
+
+
+def _row(record: Record, measures: dict[str, float | None]) -> Row:
     run = record.get("run", {})
     over_time = run.get("seconds", 0) > OVERRUN * (record["time_limit"] or np.inf) + 0.2
     over_count = run.get("evaluations", 0) > OVERRUN * (record["evaluation_limit"] or np.inf)
@@ -84,15 +163,15 @@ def _row(record: Record, measures: dict[str, float]) -> dict[str, Any]:
         **{key: record[key] for key in ("instance", "method", "seed")},
         **{key: run.get(key) for key in ("seconds", "evaluations")},
         "solutions": len(record.get("front", [])),
-        **{indicator: measures.get(indicator) for indicator in HIGHER_IS_BETTER},
+        **measures,
         "overran": bool(over_time or over_count),
         "error": record["error"] or "",
         "ideal_seeds": run.get("ideal_seeds", "not recorded" if run else "") or "",
     }
 
 
-def _curve(record: Record, reference_front: ReferenceFront, final: float) -> Array:
-    """For each stretch of the budget, the first (share of the budget, hypervolume) measured in it, or else NaN.
+def _curve(record: Record, measure: Callable[[Array], float], final: float) -> Array:
+    """For each stretch of the budget, the first (share of the budget, indicator) measured in it, or else NaN.
 
     A run that ended early stands at its last value from then on.
     """
@@ -100,38 +179,5 @@ def _curve(record: Record, reference_front: ReferenceFront, final: float) -> Arr
     end = min(run["evaluations"] / limit if limit else run["seconds"] / record["time_limit"], 1)
     curve = np.array([(mark, final) if mark >= end else (np.nan, np.nan) for mark in (*MARKS, 1)])
     for at, points in reversed(record["trace"]):
-        curve[max(bisect(MARKS, at) - 1, 0)] = at, reference_front.hypervolume(np.array(points, float))
+        curve[max(bisect(MARKS, at) - 1, 0)] = at, measure(np.array(points, float))
     return curve
-
-
-def holm(p_values: list[float]) -> list[float]:
-    """Holm's step-down correction.
-
-    >>> holm([0.125, 0.5, 0.0625])
-    [0.25, 0.5, 0.1875]
-    """
-    corrected, highest = [1.0] * len(p_values), 0.0
-    for rank, index in enumerate(np.argsort(p_values)):
-        corrected[index] = highest = min(1.0, max(highest, (len(p_values) - rank) * p_values[index]))
-    return corrected
-
-
-def paired_tests(findings: Findings) -> list[PairedTest]:
-    """Wilcoxon's signed-rank test on runs paired by instance and seed, with Holm's correction over all the tests."""
-    done = {(row["method"], row["instance"], row["seed"]): row for row in findings.rows if not row["error"]}
-    tests = []
-    for indicator, higher in HIGHER_IS_BETTER.items():
-        for first, second in combinations(findings.methods, 2):
-            pairs = [
-                (row, done[second, *key[1:]])
-                for key, row in done.items()
-                if key[0] == first and (second, *key[1:]) in done
-            ]
-            if pairs:
-                gaps = np.round([a[indicator] - b[indicator] for a, b in pairs], 12)
-                p = float(stats.wilcoxon(gaps[gaps != 0]).pvalue) if gaps.any() else 1.0
-                first_is_higher = np.sign(gaps[gaps != 0]) @ stats.rankdata(abs(gaps[gaps != 0])) > 0
-                leader = first if first_is_higher == higher else second
-                tests.append(PairedTest(indicator, first, second, len(pairs), float(gaps.mean()), p, p, leader))
-    corrected = holm([test.p for test in tests])
-    return [t._replace(p_holm=p, better=t.better if p < ALPHA else "") for t, p in zip(tests, corrected, strict=True)]

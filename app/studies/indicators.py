@@ -1,19 +1,46 @@
-"""Quality indicators of fronts, under one scaling for each instance."""
+"""Quality indicators: of fronts, under one scaling for each instance, and of one objective's values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import moocore
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, joined, located, shown
+from cellsched.model.objectives.criteria import names_in
 from cellsched.model.runtime.buffers import Array
 from cellsched.results.result import Result
 
 REFERENCE_POINT = 1.1
-HIGHER_IS_BETTER = {"quality": True, "diversity": True, "hypervolume": True, "igd_plus": False, "epsilon": False}
+
+
+class Indicator(NamedTuple):
+    name: str
+    title: str
+    is_higher_better: bool
+    places: int = 3
+    is_relative: bool = True  # so that it can be averaged over instances
+
+    @property
+    def direction(self) -> str:
+        return f"{'higher' if self.is_higher_better else 'lower'} is better"
+
+
+QUALITY = Indicator("quality", "quality", is_higher_better=True)
+HYPERVOLUME = Indicator("hypervolume", "hypervolume", is_higher_better=True)
+OF_FRONTS = (
+    QUALITY,
+    Indicator("diversity", "diversity", is_higher_better=True, places=2),
+    HYPERVOLUME,
+    Indicator("igd_plus", "IGD+", is_higher_better=False, places=4),
+    Indicator("epsilon", "additive epsilon", is_higher_better=False),
+)
+VALUE = Indicator("value", "value", is_higher_better=False, places=1, is_relative=False)
+DEVIATION = Indicator("deviation", "relative deviation in %", is_higher_better=False, places=2)
+DEVIATION_INDEX = Indicator("deviation_index", "deviation index", is_higher_better=False)
+OF_VALUES = (VALUE, DEVIATION, DEVIATION_INDEX)
 
 
 @dataclass(frozen=True)
@@ -30,13 +57,17 @@ class ReferenceFront:
         span = np.ptp(front, axis=0)
         return cls(front, front.min(axis=0), np.where(span > 0, span, np.maximum(front.max(axis=0), 1)))
 
+    @property
+    def reference_point(self) -> list[float]:
+        return [REFERENCE_POINT] * len(self.low)
+
     def scaled(self, points: Array) -> Array:
         return (points - self.low) / self.span
 
     def hypervolume(self, points: Array) -> float:
         """As a share of the reference front's."""
-        own, best = (moocore.hypervolume(self.scaled(p), ref=[REFERENCE_POINT] * 3) for p in (points, self.front))
-        return float(own / best)
+        volume = moocore.Hypervolume(ref=self.reference_point)
+        return float(volume(self.scaled(points)) / volume(self.scaled(self.front)))
 
     def measure(self, points: Array) -> dict[str, float]:
         own, reference = self.scaled(points), self.scaled(self.front)
@@ -46,6 +77,28 @@ class ReferenceFront:
             "igd_plus": float(moocore.igd_plus(own, reference)),
             "epsilon": float(moocore.epsilon_additive(own, reference)),
         }
+
+
+class ValueRange(NamedTuple):
+    """Of one objective on one instance: the best known value, and the worst that a run ended with."""
+
+    best: float
+    worst: float
+
+    @classmethod
+    def of(cls, fronts: Sequence[Array], *references: Array) -> "ValueRange":
+        best = min(float(points.min()) for points in (*fronts, *references))
+        return cls(best, max(float(points.min()) for points in fronts))
+
+    def measure(self, points: Array) -> dict[str, float]:
+        """Nothing is relative to 0, so there the deviation is left out.
+
+        >>> ValueRange(best=200, worst=220).measure(np.array([[205]]))
+        {'value': 205.0, 'deviation': 2.5, 'deviation_index': 0.25}
+        """
+        value = float(points.min())
+        deviation = {"deviation": 100 * (value - self.best) / abs(self.best)} if self.best else {}
+        return {"value": value, **deviation, "deviation_index": (value - self.best) / (self.worst - self.best or 1)}
 
 
 def diversity(points: Array) -> float:
@@ -67,26 +120,66 @@ def quality(fronts: Mapping[str, Array], *others: Array) -> dict[str, float]:
     return {name: len(joint & set(map(tuple, points))) / len(joint) for name, points in fronts.items()}
 
 
-def as_points(front: Any) -> Array:
-    try:
-        points = np.array([each.objectives for each in front.solutions] if isinstance(front, Result) else front, float)
-    except (TypeError, ValueError):
-        points = np.zeros(0)
-    if points.ndim != 2 or points.shape[1] != 3 or not len(points) or not np.isfinite(points).all():
-        raise InputError("a front is a result, or rows of makespan, earliness and tardiness")
-    return points
+def indicators(
+    fronts: Mapping[str, Any], *, reference: Any = None, objective: str | None = None
+) -> dict[str, dict[str, float]]:
+    """Measures each named front against the best known.
 
+    With two or more objectives, it gives `quality`, `diversity`, `hypervolume`, `igd_plus` and `epsilon`. With one,
+    it gives the `value`, its relative `deviation` in per cent, and its `deviation_index`.
 
-def indicators(fronts: Mapping[str, Any], *, reference: Any = None) -> dict[str, dict[str, float]]:
-    """Quality, diversity, hypervolume, IGD+ and additive epsilon of each named front.
+    Parameters
+    ----------
+    fronts
+        Each is a result, rows with a number for each objective, or one objective's value.
+    reference
+        Likewise: the exact front, or the best known value. By default it is the best of all the fronts.
+        For quality, it joins the joint front.
+    objective
+        What to read from a result, as `solve` takes it. By default, its `objectives`.
 
-    A front is a result, or rows of objectives. They are measured against `reference`, such as the exact front,
-    or else against the best of them all. For quality, the reference joins the joint front.
+    >>> indicators({"mine": 1300}, reference=1250)["mine"]["deviation"]
+    4.0
     """
     if not fronts:
         raise InputError("give at least one front")
-    points = {name: as_points(front) for name, front in fronts.items()}
-    own = np.vstack(list(points.values()))
-    reference_front = ReferenceFront.of(own if reference is None else as_points(reference))
+    names = _common_names([*fronts.values(), reference]) if objective is None else names_in(objective)
+    points = {name: _as_points(front, names, f"the front {shown(name)}") for name, front in fronts.items()}
+    references = [] if reference is None else [_as_points(reference, names, "the reference")]
+    if len(widths := {own.shape[1] for own in (*points.values(), *references)}) > 1:
+        raise InputError(f"the fronts have {joined(sorted(map(str, widths)))} objectives; give each the same ones")
+    if widths == {1}:
+        values = ValueRange.of(list(points.values()), *references)
+        return {name: values.measure(own) for name, own in points.items()}
+    reference_front = ReferenceFront.of(np.vstack(references or list(points.values())))
     shares = quality(points, reference_front.front)
     return {name: {"quality": share, **reference_front.measure(points[name])} for name, share in shares.items()}
+
+
+def _common_names(fronts: list[Any]) -> tuple[str, ...]:
+    names = list(dict.fromkeys(front.objectives for front in fronts if isinstance(front, Result)))
+    if len(set(map(frozenset, names))) > 1:
+        choices = joined([repr(",".join(own)) for own in names])
+        raise InputError(f"the results are of different objectives, {choices}; name those to compare as `objective`")
+    return names[0] if names else ()
+
+
+def _as_points(front: Any, names: Sequence[str], what: str) -> Array:
+    with located(what):
+        if isinstance(front, Result):
+            return _points_of_result(front, names)
+        try:
+            points = np.array(front, float)
+        except (TypeError, ValueError):
+            points = np.zeros(0)
+        if points.ndim not in (0, 2) or not points.size or not np.isfinite(points).all():
+            raise InputError("a front is a result, rows with a number for each objective, or one objective's value")
+        return np.atleast_2d(points)
+
+
+def _points_of_result(result: Result, names: Sequence[str]) -> Array:
+    values = [solution.objectives._asdict() for solution in result.solutions]
+    if missing := [name for name in names if name not in values[0]]:
+        raise InputError(f"the result has no {joined(missing)}; it has {joined(list(values[0]))}")
+    points = np.array([[own[name] for name in names] for own in values], float)
+    return moocore.filter_dominated(points) if len(names) > 1 else points

@@ -15,6 +15,8 @@ from cellsched.instances.formats.files import replacing, write_text
 from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
 from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
+from cellsched.model.objectives.criteria import compared_names
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.advice import without_advice
@@ -25,7 +27,7 @@ from cellsched.pipelines.tracker import Progress
 from cellsched.results.result import Result
 from cellsched.studies.user_code import UserCode
 
-FORMAT = "cellsched-run/1"
+PAPERS_FORMAT, CHOSEN_FORMAT = "cellsched-run/1", "cellsched-run/2"
 EXACT = "(exact front)"
 MARKS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget at which the front is noted
 TRACE_POINTS = 300
@@ -42,6 +44,20 @@ class Job:
     time_limit: float | None
     evaluations: int | None
     ideal_seeds: bool | None = None  # None where the method has its usual start
+    objectives: tuple[str, ...] = PAPERS_NAMES
+
+    @property
+    def is_chosen(self) -> bool:
+        return self.objectives != PAPERS_NAMES
+
+    @property
+    def objective(self) -> str:
+        """As `solve` takes it."""
+        return ",".join(self.objectives) if self.is_chosen else "all"
+
+    @property
+    def format(self) -> str:
+        return CHOSEN_FORMAT if self.is_chosen else PAPERS_FORMAT
 
     def identity(self) -> Record:
         """All that decides the run, but for a user's code, whose digest is in the file's name."""
@@ -57,6 +73,7 @@ class Job:
             "evaluation_limit": self.evaluations,
             "instance_digest": _digest(instance_to_dict(self.instance)),
             **({} if self.ideal_seeds is None else {"ideal_seeds": self.ideal_seeds}),
+            **({"objectives": self.objectives} if self.is_chosen else {}),
         }
 
     def path(self, folder: Path) -> Path:
@@ -65,7 +82,7 @@ class Job:
         return folder / "runs" / f"{words}-{_digest(self.identity())}{code}.json"
 
     def failed(self, error: str) -> Record:
-        return {"format": FORMAT, **self.identity(), "error": error}
+        return {"format": self.format, **self.identity(), "error": error}
 
 
 def _digest(value: Any) -> str:
@@ -76,20 +93,21 @@ def _digest(value: Any) -> str:
 def perform(job: Job) -> Record:
     """Runs on one thread, wherever the job was sent. A failure is returned, not raised."""
     trace: list[tuple[float, Array]] = []
+    columns = [compared_names(job.objective).index(name) for name in job.objectives]
 
     def note(progress: Progress) -> None:
-        if len(trace) < sum(progress.fraction >= mark for mark in MARKS) and progress.fraction < 1:
-            trace.extend(
-                [(progress.fraction, progress.points)] * (sum(progress.fraction >= m for m in MARKS) - len(trace))
-            )
+        marks_passed = sum(progress.fraction >= mark for mark in MARKS)
+        if len(trace) < marks_passed and progress.fraction < 1:
+            trace.extend([(progress.fraction, progress.points[:, columns])] * (marks_passed - len(trace)))
 
     try:
         if job.label == EXACT:
-            result = exact(job.instance, objective="front", time_limit=job.time_limit, threads=1)
+            result = exact(job.instance, objective=job.objective, front=True, time_limit=job.time_limit, threads=1)
         else:
             result = solve(
                 job.instance,
                 method=job.method.load() if isinstance(job.method, UserCode) else job.method,
+                objective=job.objective,
                 ideal_seeds=job.ideal_seeds,
                 time_limit=job.time_limit,
                 evaluations=job.evaluations,
@@ -106,13 +124,13 @@ def perform(job: Job) -> Record:
 
 def _record(job: Job, result: Result, trace: dict[float, Array]) -> Record:
     return {
-        "format": FORMAT,
+        "format": job.format,
         **job.identity(),
         "error": None,
         "status": result.status,
         "run": dict(result.run),
         "finished": time.strftime("%Y-%m-%dT%H:%M:%S"),
-        "front": [solution.objectives for solution in result.solutions],
+        "front": [[solution.objectives[name] for name in job.objectives] for solution in result.solutions],
         "plans": [_stored_plan(solution.plan) for solution in result.solutions],
         "trace": [[round(at, 4), points[spread_sample(points, TRACE_POINTS)].tolist()] for at, points in trace.items()],
     }
@@ -139,7 +157,7 @@ def stored(job: Job, folder: Path) -> Record | None:
     except InputError:
         return None
     with located(str(path)):
-        check_format(record, FORMAT)
+        check_format(record, job.format)
     if not isinstance(record, dict) or record.get("error", "missing") or not record.keys() >= {"front", "run", "trace"}:
         return None
     record.pop("plans", None)

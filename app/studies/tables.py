@@ -1,88 +1,83 @@
-"""A study's files: CSV, Markdown, LaTeX and plots."""
+"""What a study's tables say."""
 
-import csv
-import io
-import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from string import ascii_lowercase
 
-import matplotlib
 import numpy as np
-from matplotlib.figure import Figure
 
-from cellsched.instances.formats.files import write_text
-from cellsched.instances.formats.json_format import to_json
-from cellsched.reports.figures import plain_text, save_figure
-from cellsched.reports.folder import inert
-from cellsched.reports.fonts import fit_fonts
-from cellsched.studies.analysis import ALPHA, Findings, PairedTest, paired_tests
-from cellsched.studies.indicators import HIGHER_IS_BETTER
+from cellsched.instances.errors import counted, joined
+from cellsched.instances.values import PLACES
+from cellsched.studies.analysis import Findings
+from cellsched.studies.indicators import DEVIATION, VALUE, Indicator
+from cellsched.studies.significance import ALPHA, InstanceTest, PairedTest, least_p, ranking
+from cellsched.studies.typesetting import Entry, Table
 
-FILES = ("runs.csv", "tests.csv", "scaling.json", "summary.md", "summary.tex", "boxes.png", "convergence.png")
-_SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+MINUS = "−"
+NO_VALUE = "n/a"
+SOURCES = {"exact": "optimal", "given": "given", "joint": "best run"}
 
 
-class Table(NamedTuple):
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-
-def write_all(findings: Findings, folder: Path) -> str:
-    """Returns the Markdown."""
-    tests = paired_tests(findings)
-    tables = _tables(findings, tests)
-    summary = "\n".join(map(markdown, tables))
-    write_text(folder / "runs.csv", _csv(findings.rows[0], (row.values() for row in findings.rows)))
-    write_text(folder / "tests.csv", _csv(PairedTest._fields, tests))
-    write_text(
-        folder / "scaling.json", to_json({"format": "cellsched-scaling/1", "instances": findings.scalings}) + "\n"
-    )
-    write_text(folder / "summary.md", summary)
-    write_text(folder / "summary.tex", "\n".join(map(latex, tables)))
-    for name, figure in (("boxes.png", _box_plots(findings)), ("convergence.png", convergence_plot(findings))):
-        fit_fonts(figure)
-        save_figure(figure, folder / name)
-    return summary
-
-
-def _csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows([inert(v) if isinstance(v, str) else v for v in row] for row in (headings, *rows))
-    return text.getvalue()
-
-
-def _tables(findings: Findings, tests: list[PairedTest]) -> list[Table]:
-    def mean(*key: Any) -> str:
-        return f"{np.mean(values):.3f}" if (values := findings.values(*key)) else "failed"
-
-    methods, instances = findings.methods, dict.fromkeys(row["instance"] for row in findings.rows)
-    overall = [
-        [method, *(mean(indicator, method) for indicator in HIGHER_IS_BETTER), _seeds(findings, method)]
-        for method in methods
+def tables_of(findings: Findings, paired: list[PairedTest], by_instance: list[InstanceTest]) -> list[Table]:
+    shown = [own for own in findings.indicators if own is VALUE or own in findings.relative_indicators]
+    tables = [
+        _overall_table(findings),
+        _rank_table(findings),
+        *(_instance_table(findings, indicator, by_instance) for indicator in shown),
+        _paired_table(findings, paired),
+        _trouble_table(findings),
     ]
-    tables = [Table("Means over all runs", ["method", *HIGHER_IS_BETTER, "ideal point's seeds"], overall)]
-    for indicator, higher in HIGHER_IS_BETTER.items():
-        rows = [[name, *(mean(indicator, method, name) for method in methods)] for name in instances]
-        tables.append(
-            Table(f"Mean {indicator} ({'higher' if higher else 'lower'} is better)", ["instance", *methods], rows)
-        )
-    rows = [
-        [*test[:3], str(test.pairs), f"{test.mean_difference:+.3f}", f"{test.p_holm:.2g}", test.better]
-        for test in tests
-    ]
-    headings = ["indicator", "first", "second", "pairs", "mean difference", "p (Holm)", f"better at {ALPHA}"]
-    tables.append(Table("Wilcoxon signed-rank tests, paired by instance and seed", headings, rows))
-    troubled = [
-        [row["instance"], row["method"], str(row["seed"]), " ".join(row["error"].split())[:200] or "overran its budget"]
-        for row in findings.rows
-        if row["error"] or row["overran"]
-    ]
-    tables.append(Table("Runs that failed or overran", ["instance", "method", "seed", "problem"], troubled))
     return [table for table in tables if table.rows]
+
+
+def _number(value: float, places: int, sign: str = "") -> str:
+    return f"{value:{sign}z,.{places}f}".replace("-", MINUS)
+
+
+def _p(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _with_best_in_bold(
+    values: Sequence[float | None], places: int, is_higher_better: bool, missing: str = NO_VALUE
+) -> list[Entry]:
+    """Those that read the same as the best are bold too."""
+    known = [value for value in values if value is not None]
+    best = _number((max if is_higher_better else min)(known), places) if known else None
+    texts = [missing if value is None else _number(value, places) for value in values]
+    return [Entry(text, is_bold=text == best and len(values) > 1) for text in texts]
+
+
+def _means(findings: Findings, indicator: Indicator, instance: str | None = None) -> list[Entry]:
+    samples = [findings.values(indicator.name, method, instance) for method in findings.methods]
+    means = [float(np.mean(sample)) if sample else None for sample in samples]
+    entries = _with_best_in_bold(means, _places(findings, indicator), indicator.is_higher_better)
+    has_run = [findings.values("seed", method, instance) for method in findings.methods]
+    return [entry if ran else Entry("failed") for entry, ran in zip(entries, has_run, strict=True)]
+
+
+def _places(findings: Findings, indicator: Indicator) -> int:
+    """An objective's values may be small fractions of the user's unit."""
+    if indicator is not VALUE:
+        return indicator.places
+    least = min((abs(own["best_known"]) for own in findings.scalings.values() if own["best_known"] % 1), default=100)
+    return indicator.places if least >= 100 else 2 if least >= 10 else PLACES
+
+
+def _overall_table(findings: Findings) -> Table:
+    indicators = findings.relative_indicators
+    columns = [_means(findings, indicator) for indicator in indicators]
+    rows = [
+        [method, *means, _seeds(findings, method)] for method, *means in zip(findings.methods, *columns, strict=True)
+    ]
+    return Table(
+        label="means",
+        title="Means over all runs",
+        headings=["method", *(indicator.title for indicator in indicators), "ideal point's seeds"],
+        rows=rows,
+        note=f"The methods minimise {joined(findings.objectives)}. The best is in bold.",
+        text_columns=(0, len(indicators) + 1),
+    )
 
 
 def _seeds(findings: Findings, method: str) -> str:
@@ -91,41 +86,107 @@ def _seeds(findings: Findings, method: str) -> str:
     return ", ".join(f"{engine} ({count} of {len(engines)} runs)" for engine, count in counts.items()) or "none"
 
 
-def markdown(table: Table) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return "| " + " | ".join(re.sub(r"([\\|<>*`\[\]]|\b_|_\b)", r"\\\1", cell) for cell in cells) + " |\n"
-
-    return f"### {table.title}\n\n" + "".join(map(line, [table.headings, ["---"] * len(table.headings), *table.rows]))
-
-
-def latex(table: Table) -> str:
-    def escaped(text: str) -> str:
-        return re.sub(r"[\\~^&%$#_{}]", lambda match: _LATEX.get(match[0], "\\" + match[0]), text)
-
-    lines = ["{}" + " & ".join(map(escaped, cells)) + r" \\" for cells in (table.headings, *table.rows)]
-    return "\n".join([
-        r"\begin{table}", r"\centering", rf"\caption{{{escaped(table.title)}}}",
-        rf"\begin{{tabular}}{{l{'r' * (len(table.headings) - 1)}}}", r"\hline", lines[0], r"\hline", *lines[1:],
-        r"\hline", r"\end{tabular}", r"\end{table}", "",
-    ])  # fmt: skip
+def _rank_table(findings: Findings) -> Table:
+    rows: list[list[str | Entry]] = []
+    for indicator in findings.relative_indicators:
+        if ranks := ranking(findings, indicator):
+            mean_ranks = _with_best_in_bold(ranks.mean_ranks, 2, is_higher_better=False)
+            test = [f"{ranks.statistic:.2f}", _p(ranks.p), f"{ranks.critical_difference:.2f}"]
+            rows.append([indicator.title, *mean_ranks, str(ranks.instances), *test])
+    return Table(
+        label="ranks",
+        title="Mean ranks over the instances, and Friedman's test",
+        headings=["indicator", *findings.methods, "instances", "χ²", "p", "CD"],
+        rows=rows,
+        note=f"Rank 1 is the best. Ranks that are more than CD apart differ by Nemenyi's test at {ALPHA}.",
+    )
 
 
-def _box_plots(findings: Findings) -> Figure:
-    figure, methods = Figure((13, 1.4 + 0.4 * len(findings.methods)), layout="constrained"), findings.methods
-    for ax, (indicator, higher) in zip(figure.subplots(1, 5, sharey=True), HIGHER_IS_BETTER.items(), strict=True):
-        samples = [findings.values(indicator, method) for method in methods]
-        ax.boxplot(samples, **_SIDEWAYS, widths=0.6, flierprops={"markersize": 3}, manage_ticks=False)
-        ax.set_title(f"{indicator} ({'higher' if higher else 'lower'} is better)", fontsize=10)
-        ax.set_yticks(range(1, len(methods) + 1), map(plain_text, methods))
-        ax.set_ylim(len(methods) + 0.6, 0.4)
-    return figure
+def _letter(index: int) -> str:
+    rounds, place = divmod(index, len(ascii_lowercase))
+    return ascii_lowercase[place] + "'" * rounds
 
 
-def convergence_plot(findings: Findings) -> Figure:
-    figure = Figure((7, 4), layout="constrained")
-    ax = figure.subplots()
-    means = [np.mean(curves, axis=0) for curves in findings.curves.values()]  # NaN unless every run was measured
-    lines = [ax.plot(*mean[~np.isnan(mean[:, 0])].T, marker="o", linestyle=":")[0] for mean in means]
-    ax.set(xlabel="share of the budget", ylabel="mean relative hypervolume", xlim=(0, 1.02))
-    ax.legend(lines, list(map(plain_text, findings.curves)), frameon=False)
-    return figure
+def _instance_table(findings: Findings, indicator: Indicator, tests: list[InstanceTest]) -> Table:
+    letters = {method: _letter(index) for index, method in enumerate(findings.methods)}
+    beaten = defaultdict(list)
+    for test in tests:
+        if test.indicator == indicator.name and test.better:
+            beaten[test.instance, test.better].append(letters[test.second if test.better == test.first else test.first])
+    places = _places(findings, indicator)
+    rows: list[list[str | Entry]] = []
+    for instance in findings.instances:
+        rows.append([instance, *(_best_known(findings, instance) if indicator is VALUE else [])])
+        for method, mean in zip(findings.methods, _means(findings, indicator, instance), strict=True):
+            sample = findings.values(indicator.name, method, instance)
+            spread = f" ± {_number(float(np.std(sample, ddof=1)), places)}" if len(sample) > 1 else ""
+            rows[-1].append(Entry(mean.text + spread, mean.is_bold, "".join(sorted(beaten[instance, method]))))
+    subject = findings.objectives[0] if indicator is VALUE else indicator.title
+    return Table(
+        label=indicator.name.replace("_", "-"),
+        title=f"Mean and standard deviation of {subject} ({indicator.direction})",
+        headings=[
+            "instance",
+            *(["best known", "source"] if indicator is VALUE else []),
+            *(f"{method} ({letter})" for method, letter in letters.items()),
+        ],
+        rows=rows,
+        note=_legend(findings, indicator),
+        text_columns=(0, 2) if indicator is VALUE else (0,),
+    )
+
+
+def _best_known(findings: Findings, instance: str) -> list[str]:
+    if not (scaling := findings.scalings.get(instance)):
+        return [NO_VALUE, ""]
+    return [_number(scaling["best_known"], PLACES).rstrip("0").rstrip("."), SOURCES[scaling["source"]]]
+
+
+def _legend(findings: Findings, indicator: Indicator) -> str:
+    seeds = len({row["seed"] for row in findings.rows})
+    sentences = [f"Each method has {counted(seeds, 'run')} on each instance. The best mean is in bold."]
+    if len(findings.methods) > 1 and least_p(seeds, len(findings.methods)) < ALPHA:
+        sentences.append(
+            f"Letters name the methods that it beats, by the rank-sum test at {ALPHA} with Holm's correction."
+        )
+    elif len(findings.methods) > 1:
+        sentences.append("These runs are too few for a significant difference on one instance.")
+    if indicator is DEVIATION and findings.traced is not DEVIATION:
+        sentences.append("There is no relative deviation from a best known value of 0.")
+    return " ".join(sentences)
+
+
+def _paired_table(findings: Findings, tests: list[PairedTest]) -> Table:
+    indicators = {indicator.name: indicator for indicator in findings.indicators}
+    rows = [
+        [
+            indicators[test.indicator].title,
+            test.first,
+            test.second,
+            str(test.pairs),
+            _number(test.mean_difference, indicators[test.indicator].places, "+"),
+            f"{test.a12:.2f}",
+            _p(test.p_holm),
+            test.better,
+        ]
+        for test in tests
+    ]
+    return Table(
+        label="pairs",
+        title="Wilcoxon signed-rank tests, paired by instance and seed",
+        headings=["indicator", "first", "second", "pairs", "mean difference", "A12", "p (Holm)", f"better at {ALPHA}"],
+        rows=rows,
+        note="A12 is Vargha and Delaney's effect size: the chance that a run of the first beats a run of the second "
+        "on the same instance.",
+        text_columns=(0, 1, 2, 7),
+    )
+
+
+def _trouble_table(findings: Findings) -> Table:
+    rows = [
+        [row["instance"], row["method"], str(row["seed"]), " ".join(row["error"].split())[:200] or "overran its budget"]
+        for row in findings.rows
+        if row["error"] or row["overran"]
+    ]
+    headings = ["instance", "method", "seed", "problem"]
+    return Table("trouble", "Runs that failed or overran", headings, rows, text_columns=(0, 1, 3))

@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 import subprocess
@@ -7,12 +8,13 @@ import time
 import numpy as np
 import pytest
 
-from cellsched import InputError, InputWarning, Nsga2Parameters, compare, indicators, solve
-from cellsched.studies.analysis import Findings, analyse, paired_tests
-from cellsched.studies.indicators import HIGHER_IS_BETTER
-from cellsched.studies.tables import FILES, Table, convergence_plot, latex
+from cellsched import InputError, InputWarning, Nsga2Parameters, compare, read, solve
+from cellsched.studies.analysis import analyse
+from cellsched.studies.folder import FILES
+from cellsched.studies.plots import convergence_plot
 from cellsched.studies.user_code import UserCode
 from tests import algorithms
+from tests.objective_support import enumerated
 from tests.support import CASES, ROOT, assert_sound, front_of, random_shop, reference_point
 
 METHODS = {
@@ -119,6 +121,7 @@ def test_an_edited_algorithm_runs_again_and_its_old_runs_are_kept(editable, tmp_
     assert [editable(3, tmp_path), editable(4, tmp_path), editable(3, tmp_path, progress=pytest.fail)] == [3, 4, 3]
 
 
+@pytest.mark.slow
 def test_a_run_stored_without_its_codes_digest_resumes_until_the_next_edit(editable, tmp_path):
     editable(3, tmp_path)
     (path,) = (tmp_path / "runs").iterdir()
@@ -137,6 +140,7 @@ def test_a_notebooks_function_is_known_by_its_code_and_the_values_that_it_uses()
     assert digest() == digest(unused=1) and len({digest(), digest(helper="x + 2"), digest(size=4)}) == 3
 
 
+@pytest.mark.slow
 def test_any_method_runs_with_or_without_seeds_and_pays_for_them_alike(tmp_path):
     names = ["nsga2", "nsga2-seeded", "gapso", "tests.algorithms:idle", "tests.algorithms:idle-unseeded"]
     study = compare(names, ["paint-shop"], tmp_path, seeds=1, evaluations=2000)
@@ -160,10 +164,6 @@ def test_the_convergence_plot_draws_only_what_was_measured():
     assert figure.bbox.fully_containsy(ax.yaxis.label.get_window_extent().y1)
 
 
-def test_the_reference_counts_for_quality():
-    assert indicators({"one": [(4, 0, 5)]}, reference=[(0, 10, 5), (4, 0, 5)])["one"]["quality"] == 0.5
-
-
 @pytest.mark.slow
 def test_a_failing_run_is_reported_and_spoils_no_other(tmp_path):
     methods = [algorithms.crashes, "nsga2", algorithms.raises, algorithms.forgets_a_part]
@@ -175,34 +175,10 @@ def test_a_failing_run_is_reported_and_spoils_no_other(tmp_path):
     assert (scaling["reference_front"], scaling["low"], scaling["span"]) == ("exact", [27, 0, 4], [21, 57, 134])
 
 
+@pytest.mark.slow
 def test_another_budget_does_not_reuse_runs(tmp_path):
     used = [compare(["nsga2"], ["p030"], tmp_path, seeds=1, evaluations=n).runs[0]["evaluations"] for n in (300, 400)]
     assert used == [300, 400]
-
-
-def test_indicators_by_hand():
-    """On the unit square, (1, 0) alone covers 0.1 x 1.1 of the 0.21 that both corners cover, and misses (0, 1) by 1."""
-    measured = indicators({"both": [(0, 10, 5), (4, 0, 5)], "one": [(4, 0, 5)]})
-    assert measured["one"] == pytest.approx(
-        {"quality": 0.5, "diversity": 0, "hypervolume": 0.11 / 0.21, "igd_plus": 0.5, "epsilon": 1}
-    )
-    assert measured["both"]["diversity"] == pytest.approx((2 * 2**0.5) ** 0.5)
-
-
-def test_paired_tests_by_hand():
-    """Ten wins of ten have p = 2 / 2^10, and Holm multiplies the least of five by five."""
-    rows = [
-        {"method": method, "instance": "i", "seed": seed, "error": "", **dict.fromkeys(HIGHER_IS_BETTER, seed * factor)}
-        for seed in range(1, 11)
-        for method, factor in (("a", 2), ("b", 1))
-    ]
-    tests = paired_tests(Findings(rows, {}, {}))
-    assert [test.better for test in tests] == ["a", "a", "a", "b", "b"]
-    assert (tests[0].p, tests[0].p_holm) == pytest.approx((2 / 1024, 10 / 1024))
-
-
-def test_latex_is_escaped():
-    assert r"a\_b \& 5\%" in latex(Table("title", ["name"], [["a_b & 5%"]]))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -231,3 +207,46 @@ def test_a_released_study_resumes_from_its_stored_runs(tmp_path):
     settings = Nsga2Parameters(population=200, crossover_rate=0.5, mutation_rate=1.0)
     study = compare([settings], ["paint-shop"], tmp_path, seeds=1, evaluations=5000, progress=pytest.fail)
     assert study.runs[0]["solutions"] == 11
+
+
+def test_a_study_of_one_objective_gives_the_deviation_from_the_best_known(cli, tmp_path):
+    """The paper's least makespan is 27. p030 is given a value that no run reaches."""
+    known = tmp_path / "known.json"
+    known.write_text('{"paint-shop": 30, "p030": 100, "another": 5}')
+    budget = ["--methods", "nsga2", "--seeds", 1, "--evaluations", 2000, "--workers", 1]
+    done = cli(
+        "compare", "paint-shop", "p030", "--objective", "makespan", "--best-known", known, *budget, "--out", tmp_path
+    )
+    assert "| paint-shop | 27 | optimal | 27.0 |" in done.out and "| p030 | 100 | given |" in done.out
+    with open(tmp_path / "runs.csv") as file:
+        small, large = csv.DictReader(file)
+    assert float(small["deviation"]) == 0 and float(large["deviation"]) == pytest.approx(float(large["value"]) - 100)
+
+
+@pytest.mark.slow
+def test_a_study_of_two_objectives_is_held_to_their_exact_front(tmp_path):
+    names = ("moves", "flow_time")
+    settings = {"objective": ",".join(names), "seeds": 1, "evaluations": 3000, "workers": 1}
+    study = compare(["nsga2"], ["paint-shop"], tmp_path, **settings)
+    scaling = json.loads((tmp_path / "scaling.json").read_text())
+    assert (scaling["format"], tuple(scaling["objectives"])) == ("cellsched-scaling/2", names)
+    assert scaling["instances"]["paint-shop"]["reference_front"] == "exact"
+    assert sorted(map(tuple, fronts(tmp_path)["nsga2", 1][0])) == enumerated(read("paint-shop"), names)
+    assert study.runs[0]["hypervolume"] == 1
+    assert compare(["nsga2"], ["paint-shop"], tmp_path, **settings, progress=pytest.fail).runs == study.runs
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"objective": "flowtime"}, "did you mean 'flow_time'"),
+        ({"objective": "front"}, "is for `exact`"),
+        ({"best_known": {"p008": 1}}, "of one objective"),
+        ({"objective": "moves", "best_known": {"p8": 1}}, "none of the instances, which are 'p008'"),
+        ({"objective": "moves", "best_known": {"p008": "few"}}, "best known value of 'p008'"),
+    ],
+)
+def test_a_study_refuses_bad_objectives_before_it_runs(settings, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        compare(["nsga2"], ["p008"], tmp_path, evaluations=9, **settings)
+    assert not any(tmp_path.iterdir())

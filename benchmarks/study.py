@@ -11,8 +11,12 @@ from typing import Any
 from harness import RUNS, print_table
 
 import cellsched
+from cellsched.studies.analysis import Findings
+from cellsched.studies.indicators import HYPERVOLUME
+from cellsched.studies.significance import ranking
 
 SECONDS = {"small": 1, "large": 2}
+EVALUATIONS = {"small": 50_000, "large": 200_000}
 MAIN = ("gapso", "nsga2", "pareto")
 ABLATED = ("gapso-no-milp", "gapso-no-tabu", "gapso-no-vns")
 MILP_SECONDS, MILP_PARTS = 20, 30  # the least time in which `gapso` calls the MILP on the large suite's smallest shops
@@ -50,17 +54,43 @@ def against_gapso(study: Any, methods: tuple[str, ...]) -> list[str]:
     return [volume + notes.get(method, "") for method, volume in zip(methods, volumes, strict=True)]
 
 
+def runs_with_milp(study: Any) -> str:
+    runs = [run for run in study.runs if run["method"] == "gapso"]
+    return f"{sum(bool(run['ideal_seeds']) for run in runs)} of {len(runs)}"
+
+
+def ranks(study: Any) -> list[str]:
+    found = ranking(Findings(study.runs), HYPERVOLUME)
+    return [*(f"{rank:.2f}" for rank in found.mean_ranks), f"{found.p:.1g}", f"{found.critical_difference:.2f}"]
+
+
+def speeds(study: Any, methods: tuple[str, ...]) -> list[str]:
+    """Thousands of evaluations in a second."""
+    by_method = ([run for run in study.runs if run["method"] == method] for method in methods)
+    return [f"{mean(run['evaluations'] / run['seconds'] for run in runs) / 1000:,.0f}" for runs in by_method]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
-    seeds, rows, everything = parser.parse_args().seeds, [], ("gapso", *ABLATED, *MAIN[1:])
+    seeds = parser.parse_args().seeds
+    everything = ("gapso", *ABLATED, *MAIN[1:])
+    volume_rows, rank_rows, speed_rows = [], [], []
     for name, seconds in SECONDS.items():
         # Runs are stored, so each further selection of methods only analyses them again.
         study = partial(cellsched.compare, instances=cellsched.suite(name), out=RUNS / name, seeds=seeds)
         print(f"{name} suite, {seconds} s a run\n")
         print_papers_table(study(MAIN[:2], time_limit=seconds), study(MAIN, time_limit=seconds))
-        rows.append([f"{name}, {seconds} s", *against_gapso(study(everything, time_limit=seconds), everything)])
+        speed_rows.append([name, *speeds(study(MAIN, time_limit=seconds), MAIN)])
+        count = EVALUATIONS[name]
+        for label, budget in {f"{seconds} s": {"time_limit": seconds}, f"{count:,}": {"evaluations": count}}.items():
+            rank_rows.append([name, label, *ranks(study(MAIN, **budget))])
+            whole = study(everything, **budget)
+            volume_rows.append([name, label, runs_with_milp(whole), *against_gapso(whole, everything)])
     shops = [shop for shop in cellsched.suite("large") if len(shop.parts) == MILP_PARTS]
     longer = cellsched.compare(everything[:2], shops, RUNS / "milp", seeds=seeds, time_limit=MILP_SECONDS)
-    rows.append([f"{MILP_PARTS} parts, {MILP_SECONDS} s", *against_gapso(longer, everything[:2]), *[""] * 4])
-    print_table(["shops", *everything], rows)
+    volumes = [*against_gapso(longer, everything[:2]), *[""] * 4]
+    volume_rows.append([f"{MILP_PARTS} parts", f"{MILP_SECONDS} s", runs_with_milp(longer), *volumes])
+    print_table(["suite", "budget", *MAIN, "p", "critical difference"], rank_rows)
+    print_table(["suite", *MAIN], speed_rows)
+    print_table(["shops", "budget", "runs with the MILP", *everything], volume_rows)

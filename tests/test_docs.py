@@ -25,8 +25,21 @@ def test_docstrings(name):
     assert outcome.attempted and not outcome.failed
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_run_and_its_links_hold(page, cli, tmp_path, monkeypatch):
+def test_a_pages_links_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists() and (not anchor or anchor in anchors_of(target)), f"{file}#{anchor}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run(page, cli, tmp_path, monkeypatch):
     """A block with a file name becomes that file; `sh` lines that call cellsched, and `pycon` blocks, are run."""
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(), {}
@@ -41,7 +54,6 @@ def test_a_pages_examples_run_and_its_links_hold(page, cli, tmp_path, monkeypatc
             example = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
             names = example.globs
-    assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)#:]+)[#)]", text))
 
 
 def test_the_notebooks_heuristic_is_short_and_uses_only_the_public_api():

@@ -84,7 +84,9 @@ def lower_bounds(ticks: Ticks, measures: Iterable[int] = (MAKESPAN, EARLINESS, T
 
 def flow_time_as_tardiness(ticks: Ticks) -> tuple[Ticks, int]:
     """A shop whose tardiness, plus the number that comes with it, is this shop's flow time."""
-    due = tuple(min((release, *starts)) for release, starts in zip(ticks.release, ticks.fixed, strict=True))
+    due = tuple(  # work that is left goes on from now, even if its start is later
+        min(own, *starts, ticks.now) if starts else own for own, starts in zip(ticks.release, ticks.fixed, strict=True)
+    )
     return replace(ticks, due=due, tardiness_cost=(1,) * len(due)), sum(due) - sum(ticks.release)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from cellsched import Instance, Machine, Part, generate, read
+from cellsched import Instance, Machine, Part, generate, read, solve
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.windows import PartsAlone
@@ -114,3 +114,10 @@ def test_the_tardiness_bound_counts_setups(method):
         assert floor_bounds(ticks_of(shop))[2] == 600
     else:
         assert 570 <= max(price_bounds(shop, 75)) <= 600
+
+
+def test_the_flow_time_of_work_that_is_left_before_its_own_start():
+    """It is over at now, which is 0. That is 6 before the part's release."""
+    part = Part("p", [{"machine": "m", "time": 6, "fixed": 3, "left": 0}], release=6)
+    shop = Instance([Machine("m", "c")], [part, Part("q", [("m", 2)])])
+    assert tuple(solve(shop, objective="flow_time", evaluations=100).ideal["flow_time"]) == (-4, -4)

@@ -15,7 +15,7 @@ _HOMES = {
     "instances.generator": ["generate", "suite"],
     "instances.formats.reading": ["read", "write"],
     "instances.instance": ["Instance"],
-    "instances.members": ["Machine", "Part"],
+    "instances.members": ["Machine", "Part", "Resource"],
     "model.schedule": ["Schedule"],
     "heuristics.gapso.parameters": ["GapsoParameters"],
     "heuristics.nsga2": ["Nsga2Parameters"],
@@ -35,7 +35,7 @@ _HOMES = {
 }
 __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
-    "Part", "Result", "Schedule", "build_model", "compare", "evaluate", "exact", "export_model", "generate",
+    "Part", "Resource", "Result", "Schedule", "build_model", "compare", "evaluate", "exact", "export_model", "generate",
     "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", "read", "read_result", "report",
     "solve", "suite", "verify", "write",
 ]  # fmt: skip
@@ -48,7 +48,7 @@ if TYPE_CHECKING:
     from cellsched.instances.formats.reading import read, write
     from cellsched.instances.generator import generate, suite
     from cellsched.instances.instance import Instance
-    from cellsched.instances.members import Machine, Part
+    from cellsched.instances.members import Machine, Part, Resource
     from cellsched.model.schedule import Schedule
     from cellsched.modelling import build_model, export_model, plan_from_model
     from cellsched.pipelines.evaluator import Evaluator

@@ -1,83 +1,110 @@
-"""A floor shop in ticks: its options, setups, working hours and fixed work."""
+"""A floor shop in ticks: its options, setups, working hours, needs, waits and fixed work."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
 
 from cellsched.instances import limits
-from cellsched.instances.calendar import Calendar
+from cellsched.instances.assemblies import components_of
+from cellsched.instances.crews import Staffing
 from cellsched.instances.errors import InputError, listed, located, warn
-from cellsched.instances.members import Machine, Part
+from cellsched.instances.members import Machine, Part, Resource
+from cellsched.instances.operations import FloorOperation, Operation
 from cellsched.instances.setups import Setups, as_setups
-from cellsched.instances.shifts import Break, Shift
+from cellsched.instances.shifts import WEEK_MINUTES
+from cellsched.instances.shop_hours import ShopHours, Worker
 from cellsched.instances.ticks import FloorTicks, Place, Step, Ticks, decimal_scale, times_of, to_ticks, with_horizon
-from cellsched.instances.values import Number, on_grid, scaled
-from cellsched.instances.working_hours import WorkingHours, finish, shift_edges, working_hours
+from cellsched.instances.values import on_grid, scaled
+from cellsched.instances.work import fixed_work
+from cellsched.instances.working_hours import shift_edges
+
+Detailed = Sequence[tuple[Place, Operation]]  # the operations that are more than a machine and a time
 
 
-class ShopHours(NamedTuple):
-    """What the shop as a whole says of time."""
-
-    calendar: Calendar | None
-    shifts: Sequence[Shift]
-    breaks: Sequence[Break]
-    now: Number
-
-    def shifts_of(self, machine: Machine) -> Sequence[Shift]:
-        return self.shifts if machine.shifts is None else machine.shifts
-
-
-def to_floor_ticks(machines: Sequence[Machine], parts: Sequence[Part], hours: ShopHours, sequence: str) -> Ticks:
-    _check_shifts(machines, hours)
+def to_floor_ticks(
+    machines: Sequence[Machine], resources: Sequence[Resource], parts: Sequence[Part], hours: ShopHours, sequence: str
+) -> Ticks:
+    workers: list[Worker] = [*machines, *resources]
+    hours.check_shifts(workers)
     limits.check_setup_size({machine.name: len(as_setups(machine.setups).families) for machine in machines})
-    scale = _time_scale(machines, parts, hours)
+    detailed = [
+        ((number, index), step)
+        for number, part in enumerate(parts)
+        for index, step in enumerate(part.route)
+        if isinstance(step, FloorOperation)
+    ]
+    scale = _time_scale(machines, workers, parts, detailed, hours)
     ticks = to_ticks(machines, parts, "floor", scale)
-    cells = {cell: index for index, cell in enumerate(dict.fromkeys(machine.cell for machine in machines))}
-    places = {machine.name: (index, cells[machine.cell]) for index, machine in enumerate(machines)}
     families = _families(machines, parts)
     fixed = tuple(
         tuple(int(on_grid(step.fixed) * scale) for step in part.route if step.fixed is not None) for part in parts
     )
     since = min([0, *(min(starts) for starts in fixed if starts)])
-
-    def options_of(part: Part, route: tuple[Step, ...]) -> Iterator[tuple[Step, ...]]:
-        for operation, first in zip(part.route, route, strict=True):
-            others = operation.options[1:]
-            yield first, *(Step(places[name][0], scaled(time, scale), places[name][1]) for name, time in others)
-
-    @cache
-    def hours_of(shifts: tuple[Shift, ...], own: tuple[Break, ...]) -> WorkingHours | None:
-        breaks = [(scaled(start, scale), scaled(end, scale)) for start, end in (*hours.breaks, *own)]
-        return working_hours(shifts, breaks, hours.calendar, scale, since)
-
-    by_machine, spans = [], 0
-    for machine in machines:
-        known = hours_of.cache_info().currsize
-        with located(f"machine {machine.name!r}"):
-            by_machine.append(own := hours_of(hours.shifts_of(machine), machine.breaks))
-        spans += len(own.begins) if own and hours_of.cache_info().currsize > known else 0
-        limits.check_limit("working spans in the machines' calendars", spans, limits.WORKING_SPANS)
-
+    all_hours = hours.in_ticks(workers, scale, since)
     rules = {
         id(setups): {(families.get(before), families.get(after)): scaled(time, scale) for before, after, time in setups}
         for setups, _ in _distinct_setups(machines)
     }
+    for machine in (machine for machine in machines if machine.unlimited and machine.setups):
+        warn(f"machine {machine.name!r} is unlimited, so its setups are not used; remove them")
+    waiting = [(place, step) for place, step in detailed if step.fixed is None]
     floor = FloorTicks(
-        options=tuple(tuple(options_of(part, route)) for part, route in zip(parts, ticks.routes, strict=True)),
+        options=_options(machines, ticks, detailed),
         fixed=fixed,
-        ends=_reported(parts, "end", scale),
-        left=_reported(parts, "left", scale),
+        ends={place: scaled(step.end, scale) for place, step in detailed if step.end is not None},
+        left={place: scaled(step.left, scale) for place, step in detailed if step.left is not None},
         family=tuple(families[part.family or part.name] for part in parts),
-        setups=tuple(rules[id(machine.setups)] for machine in machines),
+        setups=tuple({} if machine.unlimited else rules[id(machine.setups)] for machine in machines),
         first_family=tuple(families.get(machine.family) for machine in machines),
         last_family=tuple(families.get(machine.last_family) for machine in machines),
-        hours=tuple(by_machine),
+        hours=tuple(all_hours[: len(machines)]),
         now=scaled(hours.now, scale),
         sequence=sequence,
+        unlimited=frozenset(number for number, machine in enumerate(machines) if machine.unlimited),
+        resource_hours=tuple(all_hours[len(machines) :]),
+        after=components_of(parts, [(place, step) for place, step in detailed if step.after]),
+        lags={place: scaled(step.lag, scale) for place, step in waiting if step.lag},
+        releases={place: scaled(step.release, scale) for place, step in waiting if step.release},
     )
-    return _with_floor_horizon(replace(ticks, floor=floor), floor, parts, since)
+    staffing = Staffing(resources, hours.weeks_of(resources), hours.weeks_of(machines), scale)
+    if staffed := [(place, step) for place, step in detailed if step.has_needs]:
+        floor = _with_needs(floor, staffing, parts, staffed)
+        ticks = replace(ticks, routes=tuple(tuple(options[0] for options in route) for route in floor.options))
+    return _with_floor_horizon(replace(ticks, floor=floor), floor, staffing, parts, since)
+
+
+def _options(machines: Sequence[Machine], ticks: Ticks, detailed: Detailed) -> tuple[tuple[tuple[Step, ...], ...], ...]:
+    cells = {cell: index for index, cell in enumerate(dict.fromkeys(machine.cell for machine in machines))}
+    places = {machine.name: (index, cells[machine.cell]) for index, machine in enumerate(machines)}
+    routes: list[list[tuple[Step, ...]]] = [list(zip(route)) for route in ticks.routes]
+    for (part, index), step in detailed:
+        routes[part][index] += tuple(
+            Step(places[name][0], scaled(time, ticks.time_scale), places[name][1]) for name, time in step.options[1:]
+        )
+    return tuple(map(tuple, routes))
+
+
+def _with_needs(floor: FloorTicks, staffing: Staffing, parts: Sequence[Part], staffed: Detailed) -> FloorTicks:
+    needs = sum(len(step.needs) + len(option.needs) for _, step in staffed for option in step.options)
+    limits.check_limit("needs of all options", needs, limits.NEEDS)
+    routes = list(map(list, floor.options))
+    given_options = {}
+    for (part, index), step in staffed:
+        with located(f"part {parts[part].name!r}, step {index + 1}"):
+            if step.fixed is not None:
+                routes[part][index] = (staffing.fixed_step(step, routes[part][index][0]),)
+                continue
+            numbers, routes[part][index] = zip(*staffing.options(step, routes[part][index]), strict=True)
+        if numbers != tuple(range(len(step.options))):
+            given_options[part, index] = numbers
+    limits.check_limit("options", sum(len(options) for route in routes for options in route), limits.OPTIONS)
+    return replace(
+        floor,
+        options=tuple(map(tuple, routes)),
+        pools=tuple(staffing.pools),
+        parts_with_needs=tuple(dict.fromkeys(part for (part, _), _ in staffed)),
+        given_options=given_options,
+    )
 
 
 def _distinct_setups(machines: Sequence[Machine]) -> list[tuple[Setups, str]]:
@@ -88,38 +115,20 @@ def _distinct_setups(machines: Sequence[Machine]) -> list[tuple[Setups, str]]:
     return list(distinct.values())
 
 
-def _reported(parts: Sequence[Part], key: str, scale: int) -> dict[Place, int]:
-    return {
-        (number, index): scaled(value, scale)
-        for number, part in enumerate(parts)
-        if part.route[0].fixed is not None
-        for index, step in enumerate(part.route)
-        if (value := getattr(step, key)) is not None
-    }
-
-
-def _check_shifts(machines: Sequence[Machine], hours: ShopHours) -> None:
-    for machine in machines:
-        shifts = hours.shifts_of(machine)
-        if shifts and hours.calendar is None:
-            raise InputError(
-                f"machine {machine.name!r} has shifts, but the shop has no calendar; give the date of time 0 and the "
-                "time unit, with --from and --time-unit"
-            )
-        if shifts and not any(shift.days for shift in shifts):
-            raise InputError(f"machine {machine.name!r} never works, as its shifts have no days; give it a shift")
-
-
-def _time_scale(machines: Sequence[Machine], parts: Sequence[Part], hours: ShopHours) -> int:
+def _time_scale(
+    machines: Sequence[Machine], workers: Sequence[Worker], parts: Sequence[Part], detailed: Detailed, hours: ShopHours
+) -> int:
     """The ticks in a time unit. They are fine enough for every decimal, every fixed start and every shift's edge."""
     times = [hours.now, *(time for part in parts for time in times_of(part))]
-    times += [option.time for part in parts for step in part.route for option in step.options[1:]]
-    facts = [step for part in parts for step in part.route if step.fixed is not None]
-    times += [step.end or step.left or 0 for step in facts]
+    instants = []
+    for _, step in detailed:
+        times += [step.end or step.left or 0, step.lag, step.release, *(option.time for option in step.options)]
+        times += [need.time or 0 for own in (step, *step.options) for need in own.needs]
+        instants += [] if step.fixed is None else [on_grid(step.fixed)]
     times += [setup.time for setups, _ in _distinct_setups(machines) for setup in setups]
-    times += [time for breaks in (hours.breaks, *(m.breaks for m in machines)) for pair in breaks for time in pair]
-    instants = [on_grid(step.fixed) for step in facts]
-    shifts = {shift for machine in machines for shift in hours.shifts_of(machine)}
+    owners: list[ShopHours | Worker] = [hours, *workers]
+    times += [time for owner in owners for pair in (*owner.breaks, *owner.overtime) for time in pair]
+    shifts = {shift for worker in workers for shift in hours.shifts_of(worker)}
     if hours.calendar and shifts:
         instants += [edge for span in shift_edges(shifts, hours.calendar) for edge in span]
     return math.lcm(decimal_scale(times), *{instant.denominator for instant in instants})
@@ -137,26 +146,43 @@ def _families(machines: Sequence[Machine], parts: Sequence[Part]) -> dict[str | 
     return {family: index for index, family in enumerate([*known, *unknown])}
 
 
-def _with_floor_horizon(ticks: Ticks, floor: FloorTicks, parts: Sequence[Part], since: int) -> Ticks:
+def _with_floor_horizon(
+    ticks: Ticks, floor: FloorTicks, staffing: Staffing, parts: Sequence[Part], since: int
+) -> Ticks:
     """After the last date that the shop names, the operations run one at a time, each as slowly as it can.
 
     The time from the first fixed work to 0 is added, so that no two instants are further apart than the horizon.
     """
     setups = [max(rules.values(), default=0) for rules in floor.setups]
+    calendars = [hours for hours in (*floor.hours, *floor.resource_hours) if hours]
+    week = next((hours.period for hours in calendars if hours.work_in_period < hours.period), 0)
 
     def longest(step: Step) -> int:
         work, hours = step.time + setups[step.machine], floor.hours[step.machine]
+        if step.needs and (minutes := staffing.least_minutes(step)) < WEEK_MINUTES:
+            return -(-work * WEEK_MINUTES // (minutes * week)) * week
         if hours is None or hours.work_in_period == hours.period:
             return work
         return -(-work // hours.work_in_period) * hours.period
 
-    last_breaks = (hours.until - hours.period for hours in floor.hours if hours)
-    facts = [max(own) for own in floor.fixed if own] + list(floor.ends.values())
-    for (part, index), left in floor.left.items():
-        facts.append(finish(floor.hours[ticks.routes[part][index].machine], floor.now, left))
-    start = max(floor.now, *ticks.release, *ticks.due, *last_breaks, *facts) - since
+    last_breaks = (hours.until - hours.period for hours in calendars)
+    facts = [max(own) for own in floor.fixed if own] + list(_ends_of_facts(floor, parts))
+    start = max(floor.now, *ticks.release, *floor.releases.values(), *ticks.due, *last_breaks, *facts) - since
     work = [
         sum([max(map(longest, options)) for options in route]) + max(moves) * len(route)
         for route, moves in zip(floor.options, ticks.move, strict=True)
     ]
+    for (part, _), lag in floor.lags.items():
+        work[part] += lag
     return with_horizon(ticks, start, work, parts)
+
+
+def _ends_of_facts(floor: FloorTicks, parts: Sequence[Part]) -> Iterator[int]:
+    """Of those that may end later than their time and their machine tell."""
+    for part, index in (*floor.ends, *floor.left, *floor.fixed_crews):
+        if (work := fixed_work(floor, part, index)) is None:
+            raise InputError(
+                f"part {parts[part].name!r}, step {index + 1}: it is fixed, but never ends, as the hours of its "
+                "machine and of its resources never meet again; give its end, or let their shifts overlap"
+            )
+        yield work.end

@@ -10,11 +10,12 @@ from typing import Any
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice, located, shown, unknown, warn
-from cellsched.instances.floor_ticks import ShopHours, to_floor_ticks
-from cellsched.instances.members import Machine, Part, assign
-from cellsched.instances.operations import FloorOperation
-from cellsched.instances.shifts import Break, Shift, as_breaks, as_shifts
-from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, Ticks, to_ticks
+from cellsched.instances.floor_ticks import to_floor_ticks
+from cellsched.instances.members import MACHINE_KEYS, Machine, Part, Resource, assign
+from cellsched.instances.operations import FloorOperation, Operation
+from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_shifts
+from cellsched.instances.shop_hours import ShopHours
+from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, FloorTicks, Ticks, to_ticks
 from cellsched.instances.values import Number, as_name, as_number, as_tuple
 from cellsched.instances.working_hours import WorkingHours
 
@@ -39,6 +40,8 @@ class Instance:
     breaks: Sequence[Break] = field(default=(), repr=False)
     now: Number = field(default=0, repr=False)
     sequence: str = field(default=FREE, repr=False)
+    resources: Sequence[Resource] = field(default=(), repr=False)
+    overtime: Sequence[Break] = field(default=(), repr=False)
     reading: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)  # how a sheet was read
     # What a sheet says of some operations, by the part's name and the index along its route. It holds whenever now is.
     _statuses: Mapping[tuple[str, int], str] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -49,6 +52,9 @@ class Instance:
         assign(self, name=as_name(self.name, "the shop's name"))
         assign(self, machines=_as_members(self.machines, Machine, limits.MACHINES))
         assign(self, parts=_as_members(self.parts, Part, limits.PARTS))
+        resources = as_tuple(self.resources, "resources")
+        assign(self, resources=resources and _as_members(resources, Resource, limits.RESOURCES))
+        assign(self, overtime=as_overtime(self.overtime))
         assign(self, cells=tuple(dict.fromkeys(machine.cell for machine in self.machines)))
         assign(self, shifts=as_shifts(self.shifts), breaks=as_breaks(self.breaks), now=as_number(self.now, "now"))
         if self.calendar is not None and not isinstance(self.calendar, Calendar):
@@ -102,16 +108,29 @@ class Instance:
 
     def _settle_timing(self) -> None:
         if self.timing in ("", None):
-            shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE
+            shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE, self.resources, self.overtime
             assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
         check_choice("timing", self.timing, TIMINGS)
 
     def _count_floor_ticks(self) -> None:
-        hours = ShopHours(self.calendar, self.shifts, self.breaks, self.now)
-        ticks = to_floor_ticks(self.machines, self.parts, hours, self.sequence)
+        hours = ShopHours(self.calendar, self.shifts, self.breaks, self.overtime, self.now)
+        ticks = to_floor_ticks(self.machines, self.resources, self.parts, hours, self.sequence)
         assign(self, _ticks=ticks)
+        floor = ticks.floor
+        assert floor is not None
+        self._check_sequence(floor)
         # Its horizon allows a week for each operation, so the sum of its times is checked in its place.
-        self._check_calendar(sum(step.time for route in ticks.routes for step in route) + max(ticks.release))
+        times = sum(step.time for route in ticks.routes for step in route) + sum(floor.lags.values())
+        self._check_calendar(times + max([*ticks.release, *floor.releases.values()]))
+
+    def _check_sequence(self, floor: FloorTicks) -> None:
+        for part in self.parts if self.sequence != FREE and not floor.is_plain else ():
+            for step in part.route:
+                if step.has_needs or step.after:
+                    raise InputError(
+                        f"part {part.name!r} has {_floor_key(step)}, which cannot be kept together with the sequence "
+                        f"{self.sequence}; use the sequence free"
+                    )
 
     def _count_priority_ticks(self) -> None:
         if self.timing == "line" and (fault := self.route_out_of_order()):
@@ -120,24 +139,26 @@ class Instance:
         self._check_calendar(self._ticks.horizon)
 
     def _drop_floor_keys(self) -> None:
-        """The paper's timings can do without setups and calendars, but not without options or fixed work."""
+        """The paper's timings can do without setups and calendars, but not without options, needs or waits."""
         droppable = {
             "setups": any(machine.setups for machine in self.machines),
             "shifts": self.shifts or any(machine.shifts for machine in self.machines),
             "breaks": self.breaks or any(machine.breaks for machine in self.machines),
+            "overtime": self.overtime or any(machine.overtime for machine in self.machines),
+            "resources": self.resources,  # which no operation needs
             "'now'": self.now,
             "groups": self.sequence == GROUPS,  # they have one order anyway
         }
         special = ((part, step) for part in self.parts for step in part.route if isinstance(step, FloorOperation))
+        cure = f"which {self.timing} timing cannot model; use floor timing"
         for part, step in special:
-            what = "a choice of machines" if step.fixed is None else "fixed work"
-            raise InputError(
-                f"part {part.name!r} has {what}, which {self.timing} timing cannot model; use floor timing"
-            )
+            raise InputError(f"part {part.name!r} has {_floor_key(step)}, {cure}")
+        for machine in (machine for machine in self.machines if machine.unlimited):
+            raise InputError(f"machine {machine.name!r} is unlimited, {cure}")
         if dropped := [name for name, used in droppable.items() if used]:
             warn(f"{self.timing} timing drops the shop's {' and '.join(dropped)}; floor timing keeps them")
         assign(self, machines=tuple(Machine(m.name, m.cell) for m in self.machines), shifts=(), breaks=(), now=0)
-        assign(self, sequence=FREE)
+        assign(self, sequence=FREE, resources=(), overtime=())
         if any(part.family for part in self.parts):
             assign(self, parts=tuple(replace(part, family=None) for part in self.parts))
 
@@ -145,6 +166,7 @@ class Instance:
         operations = sum(len(self.machines) if self.timing == "line" else len(part.route) for part in self.parts)
         options = sum(len(step.options) for part in self.parts for step in part.route)
         limits.check_shop_size(len(self.cells), operations, options)
+        limits.check_limit("skills of all resources", sum(len(own.skills) for own in self.resources), limits.SKILLS)
 
     def _check_references(self) -> None:
         machines, cells = dict.fromkeys(machine.name for machine in self.machines), dict.fromkeys(self.cells)
@@ -163,9 +185,21 @@ class Instance:
                 self.calendar.moment(time / self._ticks.time_scale)
 
 
+def _floor_key(step: Operation) -> str:
+    """Something that the step has, and that only floor timing knows."""
+    keys = {
+        "needs": step.has_needs,
+        "'after'": step.after,
+        "a lag": step.lag,
+        "an operation with its own release": step.release,
+        "fixed work": step.fixed is not None,
+    }
+    return next((name for name, is_used in keys.items() if is_used), "a choice of machines")
+
+
 def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_keys: object) -> str:
     """Floor timing for a shop that has anything which only it knows."""
-    by_machines = any(own.setups or own.shifts or own.breaks or own.family or own.last_family for own in machines)
+    by_machines = any(getattr(machine, key) for machine in machines for key in MACHINE_KEYS)
     by_parts = any(part.family or any(isinstance(step, FloorOperation) for step in part.route) for part in parts)
     return "floor" if any(shop_keys) or by_machines or by_parts else "routed"
 
@@ -177,8 +211,16 @@ def ticks_of(instance: Instance) -> Ticks:
 
 def hours_by_machine(instance: Instance) -> dict[str, WorkingHours | None]:
     """In ticks. None is round the clock."""
-    floor = instance._ticks.floor
-    return {own.name: floor.hours[index] if floor else None for index, own in enumerate(instance.machines)}
+    return {own.name: hours for own, hours in zip(instance.machines, instance._ticks.hours, strict=True)}
+
+
+def hours_by_resource(instance: Instance) -> dict[str, WorkingHours | None]:
+    """Likewise."""
+    return {own.name: hours for own, hours in zip(instance.resources, instance._ticks.resource_hours, strict=True)}
+
+
+def has_calendars(instance: Instance) -> bool:
+    return any(hours_by_machine(instance).values()) or any(hours_by_resource(instance).values())
 
 
 def statuses_of(instance: Instance) -> Mapping[tuple[str, int], str]:
@@ -192,7 +234,7 @@ def with_ticks(instance: Instance, ticks: Ticks) -> Instance:
     return stand_in
 
 
-def _as_members(values: Any, kind: type[Machine] | type[Part], limit: int) -> tuple[Any, ...]:
+def _as_members(values: Any, kind: type[Machine | Resource | Part], limit: int) -> tuple[Any, ...]:
     word = kind.__name__.lower()
     members = as_tuple(values, f"{word}s")
     if not members:

@@ -1,4 +1,4 @@
-"""The members of a shop: machines and parts."""
+"""The members of a shop: machines, resources and parts."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -8,8 +8,10 @@ from typing import Any
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.operations import Operation, as_operation
 from cellsched.instances.setups import Setup, as_setups
-from cellsched.instances.shifts import Break, Shift, as_breaks, as_shifts
+from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_shifts
 from cellsched.instances.values import Number, as_name, as_number, as_tuple
+
+MACHINE_KEYS = ("setups", "family", "shifts", "breaks", "last_family", "overtime", "unlimited")  # of floor timing
 
 
 class MoveTimes(Mapping[str, Number]):
@@ -39,9 +41,10 @@ class MoveTimes(Mapping[str, Number]):
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine in its cell. Its `shifts` replace the shop's, and its `breaks` join them.
+    """A machine in its cell. Its `shifts` replace the shop's, and its `breaks` and `overtime` join the shop's.
 
     `family` is what it is set up for at the start, and `last_family` what it is set up for once its fixed work is done.
+    An `unlimited` machine does any number of operations at once, as a subcontractor does.
     """
 
     name: str
@@ -52,22 +55,51 @@ class Machine:
     shifts: Sequence[Shift] | None = None
     breaks: Sequence[Break] = ()
     last_family: str | None = None
+    overtime: Sequence[Break] = ()
+    unlimited: bool = False
 
     def __post_init__(self) -> None:
         assign(self, name=as_name(self.name, "a machine's name"))
         assign(self, cell=as_name(self.cell, f"the cell of machine {self.name!r}"))
         with located(f"machine {self.name!r}"):
-            assign(self, setups=as_setups(self.setups), breaks=as_breaks(self.breaks))
-            assign(self, shifts=None if self.shifts is None else as_shifts(self.shifts))
+            assign(self, setups=as_setups(self.setups))
+            _settle_hours(self)
+            if self.unlimited not in (True, False):
+                raise InputError(f"unlimited must be true or false, not {shown(self.unlimited)}")
+            assign(self, unlimited=bool(self.unlimited))
             if self.family is not None:
                 assign(self, family=as_name(self.family, "the family"))
             if self.last_family is not None:
                 assign(self, last_family=as_name(self.last_family, "the last family"))
 
     def __repr__(self) -> str:
-        floor = {key: getattr(self, key) for key in ("setups", "family", "shifts", "breaks", "last_family")}
+        floor = {key: getattr(self, key) for key in MACHINE_KEYS}
         more = "".join(f", {key}={value!r}" for key, value in floor.items() if value != getattr(Machine, key))
         return f"Machine(name={self.name!r}, cell={self.cell!r}{more})"
+
+
+@dataclass(frozen=True)
+class Resource:
+    """A person or a tool. Its own name counts as one of its `skills`. Its hours are made as a machine's are."""
+
+    name: str
+    skills: Sequence[str] = ()
+    _: KW_ONLY
+    shifts: Sequence[Shift] | None = None
+    breaks: Sequence[Break] = ()
+    overtime: Sequence[Break] = ()
+
+    def __post_init__(self) -> None:
+        assign(self, name=as_name(self.name, "a resource's name"))
+        with located(f"resource {self.name!r}"):
+            skills = (as_name(skill, "a skill") for skill in as_tuple(self.skills, "the skills"))
+            assign(self, skills=tuple(dict.fromkeys(skills)))
+            _settle_hours(self)
+
+
+def _settle_hours(member: Machine | Resource) -> None:
+    assign(member, breaks=as_breaks(member.breaks), overtime=as_overtime(member.overtime))
+    assign(member, shifts=None if member.shifts is None else as_shifts(member.shifts))
 
 
 @dataclass(frozen=True)

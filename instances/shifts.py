@@ -1,7 +1,7 @@
-"""Shifts and breaks, as the user gives them."""
+"""Shifts, breaks and overtime, as the user gives them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, shown, unknown
@@ -10,6 +10,8 @@ from cellsched.instances.values import Number, as_number, as_tuple, fields
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_SECONDS = 86_400
+WEEK_MINUTES = 10_080
+WHOLE_WEEK = (1 << WEEK_MINUTES) - 1
 Break = tuple[Number, Number]
 
 
@@ -56,13 +58,28 @@ def shift_to_dict(shift: Shift) -> dict[str, Any]:
     return ({} if shift.days == DAYS else {"days": list(shift.days)}) | {"from": shift.begin, "to": shift.end}
 
 
-def as_breaks(given: Any) -> tuple[Break, ...]:
+def as_breaks(given: Any, kind: str = "break") -> tuple[Break, ...]:
     breaks = []
-    for pair in as_tuple(given, "the breaks"):
+    for pair in as_tuple(given, f"the {kind}s"):
         if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise InputError(f"a break is a (start, end) pair, not {shown(pair)}")
-        start, end = (as_number(time, "a break's time", signed=True) for time in pair)
+            raise InputError(f"a {kind} is a (start, end) pair, not {shown(pair)}")
+        start, end = (as_number(time, f"a {kind}'s time", signed=True) for time in pair)
         if end < start:
-            raise InputError(f"the break from {start} to {end} ends before it starts; swap or correct its times")
+            raise InputError(f"the {kind} from {start} to {end} ends before it starts; swap or correct its times")
         breaks.append((start, end))
     return tuple(breaks)
+
+
+def as_overtime(given: Any) -> tuple[Break, ...]:
+    return as_breaks(as_tuple(given, "the overtime"), "span of overtime")
+
+
+def week_mask(shifts: Sequence[Shift]) -> int:
+    """A bit for each minute of the week that is worked, from Monday 00:00. No shifts are round the clock."""
+    mask = 0 if shifts else WHOLE_WEEK
+    for shift in shifts:
+        begin, end = (seconds // 60 for seconds in shift.seconds())
+        for day in shift.days:
+            midnight = DAYS.index(day) * DAY_SECONDS // 60
+            mask |= (1 << (midnight + end)) - (1 << (midnight + begin))
+    return (mask | mask >> WEEK_MINUTES) & WHOLE_WEEK

@@ -1,8 +1,10 @@
 """The instance scaled once to integers ("ticks"), so that all later arithmetic is exact."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
@@ -13,6 +15,13 @@ from cellsched.instances.working_hours import WorkingHours
 LARGEST_TOTAL = 2**61  # sums of two or three totals still fit 64 bits
 SEQUENCES = FREE, ONE_ORDER, GROUPS = "free", "one_order", "groups"  # what the machines' orders must have in common
 Place = tuple[int, int]  # of an operation: its part, and its index along the route
+Crew = tuple[int, ...]  # a different resource for each need of a step
+
+
+class TickNeed(NamedTuple):
+    pool: int  # the resources that can meet it, as an index into `FloorTicks.pools`
+    time: int  # at most the operation's
+    fallback: int  # its resource in a crew to fall back on, which works in every week, if any crew of the step does
 
 
 class Step(NamedTuple):
@@ -21,6 +30,7 @@ class Step(NamedTuple):
     machine: int
     time: int
     home: int | None
+    needs: tuple[TickNeed, ...] = ()
 
 
 class PartTerms(NamedTuple):
@@ -48,6 +58,66 @@ class FloorTicks:
     hours: tuple[WorkingHours | None, ...]
     now: int
     sequence: str = FREE
+    unlimited: frozenset[int] = frozenset()  # machines
+    resource_hours: tuple[WorkingHours | None, ...] = ()
+    pools: tuple[tuple[int, ...], ...] = ()  # of resources. A fixed operation's have one each
+    parts_with_needs: tuple[int, ...] = ()
+    # Options that no crew can take are left out, and those that an earlier one overlaps are split. Where that is so,
+    # this has the index that the shop gives each option.
+    given_options: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
+    freed: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)  # when frozen work lets go of each resource
+    # These three are of operations that are not fixed, and only of those that have any.
+    after: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
+    lags: Mapping[Place, int] = field(default_factory=dict)
+    releases: Mapping[Place, int] = field(default_factory=dict)
+
+    @property
+    def has_waits(self) -> bool:
+        return bool(self.after or self.lags or self.releases)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether an operation waits only for its own part and for its machine's queue."""
+        return not (self.has_waits or self.parts_with_needs or self.unlimited)
+
+    def is_queued(self, step: Step) -> bool:
+        """Whether the step has its machine to itself."""
+        return step.time > 0 and step.machine not in self.unlimited
+
+    def can_take(self, step: Step, crew: Crew) -> bool:
+        is_whole = len(step.needs) == len(crew) == len(set(crew))
+        return is_whole and all(own in self.pools[need.pool] for need, own in zip(step.needs, crew, strict=True))
+
+    def given_option(self, place: Place, step: Step) -> int:
+        """Its index among the options that the shop gives."""
+        index = self.options[place[0]][place[1]].index(step)
+        return self.given_options[place][index] if place in self.given_options else index
+
+    @cached_property
+    def fixed_crews(self) -> dict[Place, Crew]:
+        return {
+            (part, index): tuple(need.fallback for need in options[0].needs)
+            for part in self.parts_with_needs
+            for index, options in enumerate(self.options[part][: len(self.fixed[part])])
+            if options[0].needs
+        }
+
+    @cached_property
+    def awaited_by(self) -> dict[int, list[Place]]:
+        """By component: the operations that wait for it."""
+        awaiting = defaultdict(list)
+        for place, components in self.after.items():
+            for component in components:
+                awaiting[component].append(place)
+        return dict(awaiting)
+
+    @cached_property
+    def assembly_order(self) -> list[int]:
+        """All parts, each after its components."""
+        order = TopologicalSorter[int]()
+        for (part, _), components in self.after.items():
+            order.add(part, *components)
+        return list(dict.fromkeys([*order.static_order(), *range(len(self.options))]))
 
     @cached_property
     def parts_with_options(self) -> list[int]:
@@ -86,6 +156,19 @@ class Ticks:
     def fixed(self) -> Sequence[tuple[int, ...]]:
         """By part: the starts of its fixed operations."""
         return getattr(self.floor, "fixed", [()] * len(self.routes))
+
+    @property
+    def now(self) -> int:
+        return getattr(self.floor, "now", 0)
+
+    @property
+    def hours(self) -> Sequence[WorkingHours | None]:
+        """By machine. None is round the clock."""
+        return getattr(self.floor, "hours", [None] * self.machine_count)
+
+    @property
+    def resource_hours(self) -> Sequence[WorkingHours | None]:
+        return getattr(self.floor, "resource_hours", ())
 
     @property
     def has_setups(self) -> bool:

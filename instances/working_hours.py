@@ -1,4 +1,4 @@
-"""When a machine works, in ticks. Its *working time* is a clock that runs only then."""
+"""When a machine or a resource works, in ticks. Its *working time* is a clock that runs only then."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -57,6 +57,14 @@ class WorkingHours:
     def next_working(self, time: int) -> int:
         return self.start_at(self.worked_by(time))
 
+    def span_from(self, time: int) -> Span:
+        """The first stretch of work from an instant on. The next one may begin just as it ends."""
+        shift = max(0, (time - self.until) // self.period + 1) * self.period
+        span = bisect_right(self.ends, time - shift)
+        if span == len(self.ends):
+            return self.span_from(self.until + shift)
+        return max(time, self.begins[span] + shift), self.ends[span] + shift
+
     def finish(self, start: int, time: int) -> int:
         """The first instant by which the machine has worked `time` since `start`."""
         return self.end_at(self.worked_by(start) + time) if time else start
@@ -98,7 +106,12 @@ def shift_edges(shifts: Iterable[Shift], calendar: Calendar) -> list[tuple[Fract
 
 
 def working_hours(
-    shifts: Sequence[Shift], breaks: Sequence[Span], calendar: Calendar | None, scale: int, since: int = 0
+    shifts: Sequence[Shift],
+    breaks: Sequence[Span],
+    calendar: Calendar | None,
+    scale: int,
+    since: int = 0,
+    overtime: Sequence[Span] = (),
 ) -> WorkingHours | None:
     """From the tick `since` on, which is 0 or less. None for a machine that never stops."""
     breaks = _merged((max(start, since), end) for start, end in breaks)
@@ -107,13 +120,15 @@ def working_hours(
         period = WEEK_SECONDS * scale // UNIT_SECONDS[calendar.unit]
         edges = shift_edges(shifts, calendar)
         week = _merged((max(int(begin * scale), 0), min(int(end * scale), period)) for begin, end in edges)
-        weeks = -(-last // period)
+        overtime = _merged((max(start, since), end) for start, end in overtime)
+        weeks = -(-max([last, *(end for _, end in overtime)]) // period)
         past_weeks = -(since // period)
-        what = "weeks from the start, or the first fixed work, to the end of the last break"
+        what = "weeks from the start, or the first fixed work, to the end of the last break or overtime"
         limits.check_limit(what, past_weeks + weeks, limits.CALENDAR_WEEKS)
         since = -past_weeks * period
         until = (weeks + 1) * period
-        spans = _merged((begin + at, end + at) for at in range(since, until, period) for begin, end in week)
+        in_shifts = [(begin + at, end + at) for at in range(since, until, period) for begin, end in week]
+        spans = _merged([*in_shifts, *overtime])
         work_in_period = sum(end - begin for begin, end in week)
     else:
         period = work_in_period = max(last, 2**40)

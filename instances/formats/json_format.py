@@ -11,8 +11,8 @@ from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice, located, shown, warn
 from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes
 from cellsched.instances.instance import TIMINGS, Instance
-from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import FACT_KEYS, Operation, operation_to_dict
+from cellsched.instances.members import MACHINE_KEYS, Machine, Part, Resource
+from cellsched.instances.operations import FLOOR_KEYS, FloorOperation, Operation, operation_to_dict
 from cellsched.instances.setups import setup_to_dict
 from cellsched.instances.shifts import shift_to_dict
 from cellsched.instances.ticks import FREE
@@ -28,8 +28,9 @@ PART_DEFAULTS = {
     "cell": None,
     "family": None,
 }
-MACHINE_KEYS = ("setups", "family", "shifts", "breaks", "last_family")
-HOURS_KEYS = ("shifts", "breaks", "now")
+RESOURCE_KEYS = ("skills", "shifts", "breaks", "overtime")
+HOURS_KEYS = ("shifts", "breaks", "overtime", "now")
+SHOP_KEYS = ("format", "name", "timing", "calendar", "sequence", "resources", *HOURS_KEYS)
 
 
 def parse_json(text: str) -> Any:
@@ -99,7 +100,7 @@ def instance_from_dict(
 ) -> Instance:
     """`timing` and `calendar` override the document's."""
     check_format(document, *FORMATS.values())
-    record = fields(document, ("machines", "parts"), ("format", "name", "timing", "calendar", "sequence", *HOURS_KEYS))
+    record = fields(document, ("machines", "parts"), SHOP_KEYS)
     if record.get("calendar") is not None:
         with located("calendar"):
             own = Calendar(**fields(record["calendar"], ("start", "unit")))
@@ -109,12 +110,15 @@ def instance_from_dict(
     if "timing" in record:
         check_choice("timing", timing or record["timing"], TIMINGS)
     limits.check_limit("parts", len(items(record, "parts")), limits.PARTS)
+    resources = [] if record.get("resources") is None else items(record, "resources")
+    limits.check_limit("resources", len(resources), limits.RESOURCES)
     return Instance(
         [_machine(entry, number) for number, entry in enumerate(items(record, "machines"), 1)],
         [_part(entry, number) for number, entry in enumerate(items(record, "parts"), 1)],
         name=record.get("name", default_name),
         timing=timing or record.get("timing", ""),
         calendar=calendar,
+        resources=[_resource(entry, number) for number, entry in enumerate(resources, 1)],
         **{key: record[key] for key in (*HOURS_KEYS, "sequence") if record.get(key) is not None},
     )
 
@@ -130,6 +134,12 @@ def _machine(entry: Any, number: int) -> Machine:
     return Machine(**{key: value for key, value in record.items() if value is not None or key not in MACHINE_KEYS})
 
 
+def _resource(entry: Any, number: int) -> Resource:
+    with located(_label("resource", entry, number)):
+        record = fields(entry, ("name",), RESOURCE_KEYS)
+    return Resource(**{key: value for key, value in record.items() if value is not None or key not in RESOURCE_KEYS})
+
+
 def _part(entry: Any, number: int) -> Part:
     with located(_label("part", entry, number)):
         record = fields(entry, ("name", "route"), PART_DEFAULTS)
@@ -138,18 +148,19 @@ def _part(entry: Any, number: int) -> Part:
 
 
 def _operation(step: Any) -> Any:
-    if isinstance(step, Mapping) and ("options" in step or not step.keys().isdisjoint(FACT_KEYS)):
+    if isinstance(step, Mapping) and not step.keys().isdisjoint(FLOOR_KEYS):
         return step
-    return Operation(**fields(step, ("machine", "time"), ("options", *FACT_KEYS)))
+    return Operation(**fields(step, ("machine", "time"), FLOOR_KEYS))
 
 
 def format_version(instance: Instance) -> int:
     """The oldest that can hold the shop."""
     if instance.timing != "floor":
         return 1
-    has_progress = any(step.is_reported for part in instance.parts for step in part.route)
-    has_last_family = any(machine.last_family for machine in instance.machines)
-    return 3 if has_progress or has_last_family or instance.sequence != FREE else 2
+    steps = (step for part in instance.parts for step in part.route if isinstance(step, FloorOperation))
+    by_steps = any(step.is_reported or step.has_waits for step in steps)
+    by_machines = any(machine.last_family or machine.overtime or machine.unlimited for machine in instance.machines)
+    return 3 if by_steps or by_machines or instance.resources or instance.overtime or instance.sequence != FREE else 2
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
@@ -159,8 +170,9 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
         document["sequence"] = instance.sequence
     if instance.calendar:
         document["calendar"] = {"start": instance.calendar.start.isoformat(), "unit": instance.calendar.unit}
-    hours = list(map(shift_to_dict, instance.shifts)), list(map(list, instance.breaks)), instance.now
-    document |= {key: value for key, value in zip(HOURS_KEYS, hours, strict=True) if value}
+    document |= {key: value for key, value in (_hours_to_dict(instance) | {"now": instance.now}).items() if value}
+    if instance.resources:
+        document["resources"] = list(map(_resource_to_dict, instance.resources))
     document["machines"] = [_machine_to_dict(machine) for machine in instance.machines]
     document["parts"] = [_part_to_dict(part) for part in instance.parts]
     return document
@@ -173,10 +185,23 @@ def _machine_to_dict(machine: Machine) -> dict[str, Any]:
         "setups": list(map(setup_to_dict, machine.setups)) or None,
         "family": machine.family,
         "last_family": machine.last_family,
-        "shifts": None if machine.shifts is None else list(map(shift_to_dict, machine.shifts)),
-        "breaks": list(map(list, machine.breaks)) or None,
+        **_hours_to_dict(machine),
+        "unlimited": machine.unlimited or None,
     }
     return {key: value for key, value in record.items() if value is not None}
+
+
+def _resource_to_dict(resource: Resource) -> dict[str, Any]:
+    record = {"name": resource.name, "skills": list(resource.skills) or None, **_hours_to_dict(resource)}
+    return {key: value for key, value in record.items() if value is not None}
+
+
+def _hours_to_dict(owner: Instance | Machine | Resource) -> dict[str, Any]:
+    return {
+        "shifts": None if owner.shifts is None else list(map(shift_to_dict, owner.shifts)),
+        "breaks": list(map(list, owner.breaks)) or None,
+        "overtime": list(map(list, owner.overtime)) or None,
+    }
 
 
 def _part_to_dict(part: Part) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cellsched.instances.errors import InputError, check_choice, listed, located
 from cellsched.instances.formats.sheets import account, finishing, matrix, orders, progress, reshaping, settings, shapes
 from cellsched.instances.formats.sheets.choices import ColumnChoices, flag
+from cellsched.instances.formats.sheets.crew_sheets import CrewSheets, take_crew_sheets
 from cellsched.instances.formats.sheets.draft import Draft
 from cellsched.instances.formats.sheets.floor_sheets import FloorSheets, floor_kind
 from cellsched.instances.formats.sheets.grid import Grid
@@ -58,6 +59,7 @@ def read_sheets(
     """`choose` picks among the names of several sheets that each hold times."""
     given = settings.take_settings(grids)
     verbatim = "format" in given  # our own workbooks keep names to the letter
+    crew_sheets = take_crew_sheets(grids)
     book = _sorted_out(
         [grid for grid in grids if grid.rows], verbatim, choices, lambda names: choose([own or name for own in names])
     )
@@ -90,6 +92,8 @@ def read_sheets(
     for kind, table in book.floor:
         lines += account.table_lines(table, floor.read(kind, table))
     floor.check_size()
+    crews = CrewSheets(draft, floor, book.times) if crew_sheets else None
+    lines += [line for sheet in crew_sheets if crews for line in crews.read(sheet)]
     used_sheets = {table.grid.name for table in (*book.tables, *book.joined)}
     lines += [
         account.note_unused(f"the sheet {g.name!r} was not used") for g in grids if g.rows and g.name not in used_sheets
@@ -97,13 +101,15 @@ def read_sheets(
     if not verbatim:
         settings.check_serial_dates(draft)
         settings.drop_due_dates_of_never(draft)
-    instance = _instance(draft, floor, given, name, overrides.earliness_cost)
+    instance = _instance(draft, floor, crews, given, name, overrides.earliness_cost)
     lines += [*account.arithmetic_lines(book.times, draft), *account.assumption_lines(draft), *draft.remarks]
     assign(instance, reading=(*lines, account.count_line(instance)), _statuses=draft.statuses)
     return instance
 
 
-def _instance(draft: Draft, floor: FloorSheets, given: dict, name: str, earliness_cost: Number | None) -> Instance:
+def _instance(
+    draft: Draft, floor: FloorSheets, crews: CrewSheets | None, given: dict, name: str, earliness_cost: Number | None
+) -> Instance:
     with located("the setting Now"):
         now = rounded_down(draft.conventions.instant(given.get("now", 0)))
     draft.last_instant = max(draft.last_instant, now)
@@ -112,9 +118,10 @@ def _instance(draft: Draft, floor: FloorSheets, given: dict, name: str, earlines
         if own.product is not None and own.product in named and own.stops:
             own.values.setdefault("family", (own.product, own.stops[0].spot))
     machines, parts = finishing.members(draft, keeps_families=bool(named) or draft.timing == "floor")
-    machines = list(map(floor.with_rules, machines))
+    overtime, resources = (crews.overtime, crews.resources()) if crews else ({}, [])
+    machines = [floor.with_rules(machine, overtime) for machine in machines]
     shifts, breaks = floor.rules["shifts"][None], floor.rules["breaks"][None]
-    timing = draft.timing or implied_timing(machines, parts, shifts, breaks, now)
+    timing = draft.timing or implied_timing(machines, parts, shifts, breaks, now, resources, overtime)
     unpriced = [part for part in parts if "earliness_cost" not in draft.part[part.name].values]
     if earliness_cost is None and timing == "floor" and given.get("format") not in settings.FORMATS_WITH_EARLINESS:
         earliness_cost = 0
@@ -134,6 +141,8 @@ def _instance(draft: Draft, floor: FloorSheets, given: dict, name: str, earlines
         breaks=breaks,
         now=now,  # type: ignore[arg-type]
         sequence=given["sequence"],
+        resources=resources,
+        overtime=overtime.get(None, ()),
     )
 
 

@@ -12,9 +12,11 @@ from cellsched.instances.formats.sheets.grid import Faults
 from cellsched.instances.formats.sheets.notation import Conventions, check_no_error, is_nothing, is_number
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.needs import Need
 from cellsched.instances.values import as_name, as_number, rounded_down
 
 FACT_ROLES = ("fixed", "actual_start", "actual_end")
+UNLIMITED = "unlimited"  # as a machine's count. It is kept as 0
 Spot = tuple[Table, int, int]  # a row number and a column
 
 
@@ -86,11 +88,27 @@ class Stop(NamedTuple):
     report: Report | None = None
 
 
+class NeedRow(NamedTuple):
+    need: Need
+    option: int | None  # the row of the step that it is for, from 1; or None for all
+    resource: str | None  # who met it, in a step that has begun
+    place: str
+
+
+@dataclass
+class StepDraft:
+    """What the sheets of needs, components and waits say of one step."""
+
+    needs: list[NeedRow] = field(default_factory=list)
+    waits: dict[str, Any] = field(default_factory=dict)  # by the keys of an operation
+
+
 @dataclass
 class PartDraft:
     stops: list[Stop] = field(default_factory=list)
     values: dict[Any, tuple[Any, Spot]] = field(default_factory=dict)  # by role, or by ("move_time", cell)
     product: str | None = None
+    further: dict[Any, StepDraft] = field(default_factory=dict)  # by its stops' step
 
     def steps(self) -> list[list[Stop]]:
         """In route order, each with its options."""
@@ -109,6 +127,7 @@ class Draft:
         self.machines_are_listed = False
         self.machine_values: dict[str, dict[str, tuple[Any, Spot]]] = defaultdict(dict)  # count and family
         self.times_are_totals = False  # if so, no quantity multiplies them
+        self.resources: dict[str, dict[str, Any]] = {}  # the keys of each
         self.remarks: list[str] = []
         self.statuses: dict[tuple[str, int], str] = {}  # by part, and index along its route
         self.assumptions: dict[str, list[str]] = defaultdict(list)  # the steps of which each was made
@@ -134,6 +153,8 @@ class Draft:
         return self._parsed.get(key)
 
     def _parse(self, role: str, value: Any) -> Decimal:
+        if role == "count" and folded(text_of(value)) == UNLIMITED:
+            return Decimal(0)
         read = self.conventions
         readers = dict.fromkeys(("time", "move_time", "setup_time", "time_left"), read.duration)
         readers |= dict.fromkeys(("due", "release", "break", *FACT_ROLES), read.instant)

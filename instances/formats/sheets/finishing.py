@@ -8,18 +8,19 @@ from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, listed, warn
-from cellsched.instances.formats.sheets.draft import Draft, Stop, place_of
+from cellsched.instances.formats.sheets.draft import Draft, NeedRow, Stop, place_of
 from cellsched.instances.formats.sheets.facts import ReportedRoute
 from cellsched.instances.formats.sheets.text import natural_order
 from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import Operation
+from cellsched.instances.needs import Need
+from cellsched.instances.operations import DONE, Operation
 
 ONLY_CELL = "C1"
 
 
 def copies_of(draft: Draft) -> dict[str, list[str]]:
     """A machine with a count of 3 stands for three: Lathe 1, Lathe 2 and Lathe 3."""
-    counts = {name: int(draft.machine_values[name].get("count", (1,))[0]) for name in draft.machines.first_spot}
+    counts = {name: int(draft.machine_values[name].get("count", (1,))[0]) or 1 for name in draft.machines.first_spot}
     limits.check_limit("machines", sum(counts.values()), limits.MACHINES)
     return {name: [name] if count == 1 else [f"{name} {k + 1}" for k in range(count)] for name, count in counts.items()}
 
@@ -40,6 +41,7 @@ def members(draft: Draft, keeps_families: bool) -> tuple[list[Machine], list[Par
             copy,
             draft.cell_of[name][0] if draft.cell_of else ONLY_CELL,
             **{role: value for role, (value, _) in draft.machine_values[name].items() if role in family_roles},
+            unlimited=draft.machine_values[name].get("count", (1,))[0] == 0,
         )
         for name, own in copies.items()
         for copy in own
@@ -67,6 +69,8 @@ def _part(draft: Draft, name: str, cells: set[str], copies: dict[str, list[str]]
     route = [_operation(draft, name, stops, 1 if draft.times_are_totals else quantity, copies) for stops in steps]
     if any(stop.report for stop in own.stops):
         route = ReportedRoute(draft, name, steps, copies).operations(route)
+    if own.further:
+        route = [_with_further(draft, name, step, stops, copies) for step, stops in zip(route, steps, strict=True)]
     try:
         return Part(name, route, cell=values.pop("pin", None), family=family if keeps_families else None, **values)
     except InputError as error:
@@ -80,11 +84,46 @@ def _operation(draft: Draft, part: str, stops: list[Stop], quantity: Any, copies
     ]
     if len(options) == 1:
         return options[0]
+    further = draft.part[part].further.get(stops[0].step)
+    if further and any(row.option for row in further.needs):
+        return options
     if len({stop.machine for stop in stops}) < len(stops):
         draft.faults.add(
             place_of(stops[-1].spot), f"part {part!r} has this step twice on one machine; number them apart"
         )
     return list(dict(options).items())
+
+
+def _with_further(draft: Draft, part: str, operation: Any, stops: list[Stop], copies: dict[str, list[str]]) -> Any:
+    if (further := draft.part[part].further.get(stops[0].step)) is None:
+        return operation
+
+    def needs(option: int | None) -> list[NeedRow]:
+        return [row for row in further.needs if row.option == option]
+
+    rows = [(copy, number) for number, stop in enumerate(stops, 1) for copy in copies[stop.machine]]
+    if isinstance(operation, dict):  # it has begun
+        taken = [number for copy, number in rows if copy == operation["machine"]]
+        number = next((number for number in taken if stops[number - 1].report), taken[0])
+        is_over = draft.statuses.get((part, draft.part[part].steps().index(stops))) == DONE or "end" in operation
+        return operation | further.waits | {"needs": _named_needs(draft, needs(None) + needs(number), is_over)}
+    pairs = [operation] if isinstance(operation, Operation) else operation
+    options = [
+        {"machine": machine, "time": time, "needs": [row.need for row in needs(number)]}
+        for (machine, time), (_, number) in zip(pairs, rows, strict=False)
+    ]
+    return further.waits | {"options": options, "needs": [row.need for row in needs(None)]}
+
+
+def _named_needs(draft: Draft, rows: list[NeedRow], is_over: bool) -> list[Need]:
+    """Who did work that is over may be left out."""
+    needs = []
+    for row in rows:
+        if (name := row.resource or row.need.skill) in draft.resources:
+            needs.append(Need(name, row.need.time))
+        elif not is_over:
+            draft.faults.add(row.place, f"this step has begun; name who meets the need {name!r}, under Resource")
+    return needs
 
 
 def _plain(number: Decimal) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -13,7 +14,7 @@ from cellsched.instances.errors import InputError, located, shown, unknown
 from cellsched.instances.formats.sheets.choices import ColumnChoices
 from cellsched.instances.formats.sheets.draft import Draft
 from cellsched.instances.formats.sheets.finishing import copies_of
-from cellsched.instances.formats.sheets.notation import is_nothing, is_number
+from cellsched.instances.formats.sheets.notation import Conventions, is_nothing, is_number
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import may_mean, role_of, words_of
@@ -163,7 +164,7 @@ class FloorSheets:
         limits.check_setup_size(families)
         limits.check_limit("shifts and breaks of single machines", hours, limits.WORKING_SPANS)
 
-    def with_rules(self, machine: Machine) -> Machine:
+    def with_rules(self, machine: Machine, overtime: Mapping[str | None, list[Any]]) -> Machine:
         owners = tuple(dict.fromkeys((self._groups[machine.name], machine.name)))
         shifts, breaks = self.rules["shifts"], self.rules["breaks"]
         has_shifts = any(owner in shifts for owner in owners)
@@ -174,6 +175,7 @@ class FloorSheets:
             setups=setups,
             shifts=[shift for owner in owners for shift in shifts.get(owner, ())] if has_shifts else None,
             breaks=[span for owner in owners for span in breaks.get(owner, ())],
+            overtime=[span for owner in owners for span in overtime.get(owner, ())],
         )
 
     def _setups_of(self, owners: tuple[str, ...]) -> Setups:
@@ -193,14 +195,14 @@ class FloorSheets:
                 for word in re.split(r"[\s_-]+", table.grid.name or "")
                 if folded(word) not in {*_TITLES[kind], "matrix", "times", "time", "for", "on"}
             )
-            value = value if self._named(value) else ""
-        if self.draft.is_empty(value) or (not self._named(value) and folded(text_of(value)) in ("all", "any", "*")):
+            value = value if self.named(value) else ""
+        if self.draft.is_empty(value) or (not self.named(value) and folded(text_of(value)) in ("all", "any", "*")):
             return [None]
-        if not (machines := self._named(value)):
+        if not (machines := self.named(value)):
             raise unknown("machine", text_of(value), self._groups)
         return machines
 
-    def _named(self, value: Any) -> list[str]:
+    def named(self, value: Any) -> list[str]:
         text = text_of(value)
         alike = self._copies_by_fold.get(folded(text), [])
         if text in alike and text not in self.copies:
@@ -229,29 +231,34 @@ class FloorSheets:
         ]
 
     def _shift(self, table: Table, row: list[Any]) -> list[Any]:
-        days = row[table.columns["days"]] if "days" in table.columns else ""
-        if folded(text_of(days)) == ALWAYS:
-            return []
-        return list(as_shifts([(_days(days), *(_clock(row[table.columns[role]]) for role in ("from", "to")))]))
+        return shifts_in(table.columns, row)
 
     def _break(self, table: Table, row: list[Any]) -> list[Any]:
-        """Dates with no time of day are whole days, the last one included."""
-        read = self.draft.conventions
-        day, start, end = (row[table.columns[role]] if role in table.columns else "" for role in ("date", "from", "to"))
-        length = Decimal(DAY_SECONDS) / UNIT_SECONDS[read.calendar.unit] if read.calendar else Decimal(0)
-        if not is_nothing(day) and not is_nothing(start):
-            begin, finish = as_shifts([(None, _clock(start), _clock(end))])[0].seconds()
-            return list(
-                as_breaks([[read.instant(day) + length * seconds / DAY_SECONDS for seconds in (begin, finish)]])
-            )
-        start = day if is_nothing(start) else start
-        if is_nothing(end) and not _is_whole_day(start):
-            raise InputError("this break has no end; give one, or a date alone for a whole day")
-        end = start if is_nothing(end) else end
-        times = read.instant(start), read.instant(end)
-        if times[1] < times[0]:
-            raise InputError(f"the break from {start} to {end} ends before it starts; swap or correct its times")
-        return list(as_breaks([(times[0], times[1] + length * (_is_whole_day(start) and _is_whole_day(end)))]))
+        return spans_in(self.draft.conventions, table.columns, row)
+
+
+def shifts_in(columns: Mapping[str, int], row: list[Any]) -> list[Any]:
+    days = row[columns["days"]] if "days" in columns else ""
+    if folded(text_of(days)) == ALWAYS:
+        return []
+    return list(as_shifts([(_days(days), *(_clock(row[columns[role]]) for role in ("from", "to")))]))
+
+
+def spans_in(read: Conventions, columns: Mapping[str, int], row: list[Any]) -> list[Any]:
+    """Dates with no time of day are whole days, the last one included."""
+    day, start, end = (row[columns[role]] if role in columns else "" for role in ("date", "from", "to"))
+    length = Decimal(DAY_SECONDS) / UNIT_SECONDS[read.calendar.unit] if read.calendar else Decimal(0)
+    if not is_nothing(day) and not is_nothing(start):
+        begin, finish = as_shifts([(None, _clock(start), _clock(end))])[0].seconds()
+        return list(as_breaks([[read.instant(day) + length * seconds / DAY_SECONDS for seconds in (begin, finish)]]))
+    start = day if is_nothing(start) else start
+    if is_nothing(end) and not _is_whole_day(start):
+        raise InputError("this break has no end; give one, or a date alone for a whole day")
+    end = start if is_nothing(end) else end
+    times = read.instant(start), read.instant(end)
+    if times[1] < times[0]:
+        raise InputError(f"the break from {start} to {end} ends before it starts; swap or correct its times")
+    return list(as_breaks([(times[0], times[1] + length * (_is_whole_day(start) and _is_whole_day(end)))]))
 
 
 def _is_whole_day(value: Any) -> bool:

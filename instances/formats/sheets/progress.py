@@ -50,7 +50,7 @@ def read_progress_sheet(table: Table, draft: Draft, routings: Table) -> set[int]
     if not columns:
         return set()
     keys = {role: table.columns[role] for role in ("part", "step", "machine") if role in table.columns}
-    finder = _StepFinder(draft, routings)
+    finder = StepFinder(draft, routings)
     for number, row in table.lines:
         if (report := read_report(table, draft, (number, row), columns)) is None:
             continue
@@ -73,7 +73,7 @@ def read_progress_sheet(table: Table, draft: Draft, routings: Table) -> set[int]
     return {*keys.values(), *columns.values()}
 
 
-class _StepFinder:
+class StepFinder:
     """By the routing's own names for its steps. If it has none, they count from 1."""
 
     def __init__(self, draft: Draft, routings: Table) -> None:

@@ -16,7 +16,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import NAME_ROLES, heading_key, unit_of
 from cellsched.instances.ticks import FREE, SEQUENCES
 
-FORMAT, FIRST_FLOOR_FORMAT, FLOOR_FORMAT = (f"cellsched-workbook/{version}" for version in (1, 2, 3))
+FORMATS = FORMAT, FIRST_FLOOR_FORMAT, FLOOR_FORMAT, CREW_FORMAT = tuple(f"cellsched-workbook/{k}" for k in (1, 2, 3, 4))
 FORMATS_WITH_EARLINESS = FORMAT, FIRST_FLOOR_FORMAT  # in these, a blank earliness cost is 1 under any timing
 SETTINGS = ("format", "name", "timing", "start", "timeunit", "now", "sequence")
 SERIAL_DAY_0 = date(1899, 12, 30)
@@ -37,8 +37,8 @@ def take_settings(grids: list[Grid]) -> dict[str, Any]:
                             "setting", key, ("Format", "Name", "Timing", "Start", "Time unit", "Now", "Sequence")
                         )
                 settings |= {heading_key(key): values[0]} if values else {}
-            if settings.get("format", FORMAT) not in (FORMAT, FIRST_FLOOR_FORMAT, FLOOR_FORMAT):
-                raise InputError(f"the workbook's format is none of {FORMAT!r} to {FLOOR_FORMAT!r}; upgrade cellsched")
+            if settings.get("format", FORMAT) not in FORMATS:
+                raise InputError(f"the workbook's format is none of {FORMAT!r} to {CREW_FORMAT!r}; upgrade cellsched")
             return settings
     return {}
 
@@ -92,11 +92,15 @@ def check_unit_columns(table: Table) -> None:
             )
 
 
+def likely_serials(calendar: Calendar) -> tuple[int, int]:
+    today = (calendar.start.date() - SERIAL_DAY_0).days
+    return today - 366, today + 1100
+
+
 def check_serial_dates(draft: Draft) -> None:
     """A date that has lost its format is a number of days since 1900, or reads 20270301."""
     calendar = draft.conventions.calendar
-    today = (calendar.start.date() - SERIAL_DAY_0).days if calendar else 0
-    low, high = (today - 366, today + 1100) if calendar else USUAL_SERIALS
+    low, high = likely_serials(calendar) if calendar else USUAL_SERIALS
     for role, facts in _instants_by_role(draft).items():
         likely = [(value, spot) for value, spot in facts if low <= value <= high or _reads_as_date(value)]
         if not likely or not (calendar or 2 * len(likely) >= len(facts)):

@@ -6,7 +6,7 @@ from typing import Any
 from cellsched.instances import limits
 from cellsched.instances.errors import listed, warn
 from cellsched.instances.formats.sheets.choices import flag
-from cellsched.instances.formats.sheets.draft import Draft, Stop
+from cellsched.instances.formats.sheets.draft import UNLIMITED, Draft, Stop
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import is_amount, is_nothing, is_number
 from cellsched.instances.formats.sheets.progress import read_report, report_columns
@@ -27,7 +27,7 @@ def read_machines(table: Table, draft: Draft) -> set[int]:
         for c in (*table.other_columns(), table.columns.get("quantity"))
         if c is not None and c not in table.named and may_mean(table.headings[c], "count")
     ]
-    if counts and "count" not in table.columns and all(map(is_number, table.distinct(counts[0]))):
+    if counts and "count" not in table.columns and all(map(_is_count, table.distinct(counts[0]))):
         table.columns = {role: column for role, column in table.columns.items() if column != counts[0]} | {
             "count": counts[0]
         }
@@ -167,3 +167,7 @@ def _move_cell(table: Table, draft: Draft, column: int) -> str | None:
         cure = f"use one of {listed(draft.cells.first_spot)}"
         draft.faults.add(table.place(table.heading_row, column), f"this move time names no known cell; {cure}")
     return cell
+
+
+def _is_count(value: Any) -> bool:
+    return is_number(value) or folded(text_of(value)) == UNLIMITED

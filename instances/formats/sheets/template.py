@@ -1,14 +1,16 @@
 """An instance as a workbook that reads back to the same instance, and so serves as a template."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import time
 from itertools import groupby
 from typing import Any
 
 from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.sheets.crew_sheets import HEADINGS
+from cellsched.instances.formats.sheets.draft import UNLIMITED
 from cellsched.instances.formats.sheets.floor_sheets import ALWAYS, NEVER
-from cellsched.instances.formats.sheets.settings import FLOOR_FORMAT, FORMAT
+from cellsched.instances.formats.sheets.settings import CREW_FORMAT, FLOOR_FORMAT, FORMAT
 from cellsched.instances.formats.sheets.writing import Book, new_book
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part
@@ -42,7 +44,12 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
         if shown_as[machine] is not None
     )
     machines = (
-        (name, own[0].cell, *[len(own), own[0].family, own[0].last_family] * on_floor) for name, own in groups.items()
+        (
+            name,
+            own[0].cell,
+            *[UNLIMITED if own[0].unlimited else len(own), own[0].family, own[0].last_family] * on_floor,
+        )
+        for name, own in groups.items()
     )
     with new_book(path) as book:
         book.add_sheet("Operations", ["Part", "Step", "Machine", "Time", *_PROGRESS_HEADINGS * on_floor], operations)
@@ -51,14 +58,24 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
         book.add_sheet("Machines", ["Machine", "Cell", *["Count", "Family", "Last family"] * on_floor], machines)
         if on_floor:
             _add_floor_sheets(book, instance, groups)
+            _add_crew_sheets(book, instance)
         settings: dict[str, Any] = {
-            "Format": FLOOR_FORMAT if on_floor else FORMAT,
+            "Format": _format_of(instance),
             "Name": instance.name,
             "Timing": instance.timing,
         }
         settings |= {"Start": calendar and str(calendar.start), "Time unit": calendar and calendar.unit}
         settings |= {"Now": _moment(instance, instance.now or None), "Sequence": instance.sequence} if on_floor else {}
         book.add_sheet("Settings", ["Setting", "Value"], settings.items())
+
+
+def _format_of(instance: Instance) -> str:
+    """The oldest that can hold the shop."""
+    if instance.timing != "floor":
+        return FORMAT
+    by_machines = any(machine.overtime or machine.unlimited for machine in instance.machines)
+    by_steps = any(step.has_waits for part in instance.parts for step in part.route)
+    return CREW_FORMAT if instance.resources or instance.overtime or by_machines or by_steps else FLOOR_FORMAT
 
 
 def _moment(instance: Instance, number: Number | None) -> Any:
@@ -77,16 +94,19 @@ def _machine_groups(instance: Instance) -> dict[str, list[Machine]]:
     choices = (
         [dict(step.options) for part in instance.parts for step in part.route] if instance.timing == "floor" else []
     )
+    if any(option.needs for part in instance.parts for step in part.route for option in step.options):
+        choices = []  # each option needs a row of its own
     for stem, members in groupby(instance.machines, lambda machine: machine.name.rpartition(" ")[0]):
         own = list(members)
         copies = [f"{stem} {k + 1}" for k in range(len(own))]
-        alike = len({replace(machine, name="any", shifts=None, breaks=()) for machine in own}) == 1
+        alike = len({replace(machine, name="any", shifts=None, breaks=(), overtime=()) for machine in own}) == 1
         is_group = (
             choices
             and stem.strip()
             and stem not in {*names, *groups}
             and len(own) > 1
             and alike
+            and not own[0].unlimited
             and copies == [m.name for m in own]
         )
         if is_group and all(_are_offered_alike(times, copies) for times in choices):
@@ -104,19 +124,50 @@ def _are_offered_alike(times: dict[str, Number], copies: list[str]) -> bool:
     )
 
 
+def _shift_rows(name: str | None, shifts: Sequence[Shift] | None) -> Iterator[tuple[Any, ...]]:
+    for own in shifts or ():
+        yield ", ".join(day.capitalize() for day in own.days) or NEVER, own.begin, own.end, name
+    if name is not None and shifts == ():
+        yield ALWAYS, None, None, name
+
+
+def _span_cells(instance: Instance, span: tuple[Number, Number]) -> list[Any]:
+    moments = [_moment(instance, edge) for edge in span]
+    # Two dates at midnight would be read as whole days, so their times are spelt out.
+    at_midnight = all(hasattr(moment, "time") and moment.time() == time() for moment in moments)
+    return [f"{moment:%Y-%m-%d %H:%M}" if at_midnight else moment for moment in moments]
+
+
+def _add_crew_sheets(book: Book, instance: Instance) -> None:
+    steps = [(part.name, number, step) for part in instance.parts for number, step in enumerate(part.route, 1)]
+    resources = instance.resources
+    overtime: list[tuple[Any, ...]] = [(span, None, None) for span in instance.overtime]
+    overtime += [(span, own.name, None) for own in instance.machines for span in own.overtime]
+    overtime += [(span, None, own.name) for own in resources for span in own.overtime]
+    shifts = (row for own in resources for row in _shift_rows(own.name, own.shifts))
+    rows: dict[str, Iterable[Sequence[Any]]] = {
+        "Resources": ((own.name, skill or None) for own in resources for skill in own.skills or [""]),
+        "Resource shifts": ((name, begin, end, days) for days, begin, end, name in shifts),
+        "Absences": ((own.name, *_span_cells(instance, span)) for own in resources for span in own.breaks),
+        "Overtime": ((*_span_cells(instance, span), *owners) for span, *owners in overtime),
+        "Needs": (
+            (part, number, *need, option or None)
+            for part, number, step in steps
+            for option, own in enumerate([step, *step.options])
+            for need in own.needs
+        ),
+        "Components": ((part, number, component) for part, number, step in steps for component in step.after),
+        "Waits": (
+            (part, number, step.lag or None, _moment(instance, step.release or None))
+            for part, number, step in steps
+            if step.lag or step.release
+        ),
+    }
+    for title, (required, optional) in HEADINGS.items():
+        book.add_sheet(title, required + optional, rows[title])
+
+
 def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Machine]]) -> None:
-    def shift_rows(name: str | None, shifts: Sequence[Shift] | None) -> Iterator[tuple[Any, ...]]:
-        for own in shifts or ():
-            yield ", ".join(day.capitalize() for day in own.days) or NEVER, own.begin, own.end, name
-        if name is not None and shifts == ():
-            yield ALWAYS, None, None, name
-
-    def break_row(name: str | None, span: tuple[Number, Number]) -> tuple[Any, ...]:
-        moments = [_moment(instance, edge) for edge in span]
-        # Two dates at midnight would be read as whole days, so their times are spelt out.
-        at_midnight = all(hasattr(moment, "time") and moment.time() == time() for moment in moments)
-        return *(f"{moment:%Y-%m-%d %H:%M}" if at_midnight else moment for moment in moments), name
-
     owners: list[tuple[str | None, Any]] = [
         (None, instance),
         *((machine.name, machine) for machine in instance.machines),
@@ -126,8 +177,10 @@ def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Mac
     book.add_sheet(
         "Shifts",
         ["Days", "From", "To", "Machine"],
-        (row for name, own in owners for row in shift_rows(name, own.shifts)),
+        (row for name, own in owners for row in _shift_rows(name, own.shifts)),
     )
     book.add_sheet(
-        "Downtime", ["From", "To", "Machine"], (break_row(name, span) for name, own in owners for span in own.breaks)
+        "Downtime",
+        ["From", "To", "Machine"],
+        ((*_span_cells(instance, span), name) for name, own in owners for span in own.breaks),
     )

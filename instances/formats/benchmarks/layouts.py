@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from cellsched.instances.errors import InputError
-from cellsched.instances.formats.benchmarks import floor_layouts, plain_layouts
+from cellsched.instances.formats.benchmarks import crew_layouts, floor_layouts, plain_layouts
 from cellsched.instances.formats.benchmarks.numbers import ONLY_NUMBERS, Content, Entry, Line, flat, number_rows
 
 _TAILLARD_HEADER = re.compile(r"^\W*number\s+of\s+jobs\W+number\s+of\s+machines", re.IGNORECASE | re.MULTILINE)
@@ -58,10 +58,16 @@ def _sizes_first(lines: list[Line]) -> Content:
     widths = {len(line.split()) for _, line in lines[1:]}
     may_be_flexible = all(ONLY_NUMBERS.fullmatch(line) for _, line in lines) and len(lines) > 1
     flexible = floor_layouts.flexible_job_shop(lines) if may_be_flexible else None
+    if may_be_flexible and not flexible and len(widths) > 1 and (content := _with_workers_or_assemblies(lines)):
+        return content
     try:
         plain = plain_layouts.sized_table(lines)
     except InputError:
-        if flexible := flexible or (may_be_flexible and _with_options_or_setups(lines)) or None:
+        if (
+            flexible := flexible
+            or (may_be_flexible and (_with_options_or_setups(lines) or _with_workers_or_assemblies(lines)))
+            or None
+        ):
             return flexible
         raise
     return flexible if flexible and len(widths) > 1 and len(lines) == 1 + len(flexible.parts) else plain
@@ -106,6 +112,13 @@ def _with_options_or_setups(lines: list[Line]) -> Content | None:
     return (floor_layouts.hybrid_flow_shop(values) if sizes_apart else None) or floor_layouts.flow_shop_with_setups(
         values
     )
+
+
+def _with_workers_or_assemblies(lines: list[Line]) -> Content | None:
+    if any("." in line for _, line in lines):
+        return None
+    rows = number_rows(lines)
+    return crew_layouts.precedence_graph(rows) or crew_layouts.flexible_job_shop_with_workers(rows)
 
 
 def _sections(lines: list[Line], header: re.Pattern[str]) -> list[tuple[str, list[Line]]]:

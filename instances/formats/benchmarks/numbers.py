@@ -8,7 +8,7 @@ from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.instance import Instance
-from cellsched.instances.members import Machine, Part
+from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.operations import Operation
 
 Line = tuple[int, str]  # its number in the file, and its text
@@ -22,11 +22,14 @@ class Content(NamedTuple):
     parts: list[Part]
     timing: str = "routed"
     setups: Sequence[Any] = ()  # for each machine, if it has any
+    resources: Sequence[Resource] = ()
 
     def instance(self, name: str, timing: str | None, calendar: Calendar | None) -> Instance:
         count = max(int(option.machine[1:]) for part in self.parts for step in part.route for option in step.options)
         machines = [Machine(f"M{k + 1}", "C1", setups=self.setups[k] if self.setups else ()) for k in range(count)]
-        return Instance(machines, self.parts, name=name, timing=timing or self.timing, calendar=calendar)
+        return Instance(
+            machines, self.parts, name=name, timing=timing or self.timing, calendar=calendar, resources=self.resources
+        )
 
 
 Entry = tuple[str | None, Callable[[], Content]]  # an instance's own name, and how to read it

@@ -10,7 +10,7 @@ from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import FloorOperation, Operation
+from cellsched.instances.operations import FloorOperation, Operation, with_details
 from cellsched.instances.setups import Setup
 from cellsched.instances.shifts import DAYS, Shift
 from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES
@@ -34,7 +34,7 @@ class FloorFeatures(NamedTuple):
     def are_asked(self) -> bool:
         return self != (0, 0, 0, 0, FREE)
 
-    def check(self, timing: str) -> None:
+    def check(self) -> None:
         check_range(self.options, "options", 0, 1)
         as_count(self.families, "families", 0, 100)
         as_count(self.shifts, "shifts", 0, len(SHIFTS))
@@ -42,10 +42,6 @@ class FloorFeatures(NamedTuple):
         check_choice("sequence", self.sequence, SEQUENCES)
         if self.sequence == GROUPS and not self.families:
             raise InputError("the sequence groups keeps families together; give their number, with --families")
-        if self.are_asked and timing != "floor":
-            raise InputError(
-                "options, families, shifts, fixed work and a sequence need floor timing; leave out --timing"
-            )
 
 
 def with_floor_features(instance: Instance, features: FloorFeatures, rng: random.Random) -> Instance:
@@ -61,7 +57,7 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
     def part(own: Part) -> Part:
         route = [_with_options(step, instance, rng) if rng.random() < features.options else step for step in own.route]
         if rng.random() < features.fixed and (first := own.route[0]).machine not in busy:
-            route[0] = FloorOperation.of((first,), rng.randrange(NOW))
+            route[0] = with_details(first, fixed=rng.randrange(NOW))
             busy.add(first.machine)
         due = round((own.due or 0) * (SETUP_STRETCH if families else 1))
         family = families[int(own.name[1:]) % len(families)] if families else None

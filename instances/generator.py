@@ -5,7 +5,8 @@ import random
 from dataclasses import replace
 
 from cellsched.instances import limits
-from cellsched.instances.errors import check_choice
+from cellsched.instances.crew_generator import CrewFeatures, with_crew_features
+from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.floor_generator import FloorFeatures, with_floor_features
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.members import Machine, Part
@@ -37,15 +38,39 @@ def generate(
     shifts: int = 0,
     fixed: float = 0,
     sequence: str = FREE,
+    people: int = 0,
+    tools: int = 0,
+    assemblies: float = 0,
+    waits: float = 0,
 ) -> Instance:
     """A random shop in which about `outside` of the operations lie outside the part's home cell.
 
     Due dates are uniform on [P(1 - t - r/2), P(1 - t + r/2)], with t the tardiness factor, r the due range and
     P an estimate of a good plan's makespan under `timing`.
 
-    The last five arguments make a floor shop. They are the share of operations with a choice of machines, the number
-    of families with setups between them, the shifts of a working day (1 to 3), the share of parts already begun, and
-    the sequence: "one_order", or "groups" of families.
+    The arguments after `seed` make a floor shop.
+
+    Parameters
+    ----------
+    options
+        The share of operations with a choice of machines.
+    families
+        Their number. There are setups between them.
+    shifts
+        Of a working day, from 1 to 3.
+    fixed
+        The share of parts that have begun.
+    sequence
+        "one_order", or "groups" of families.
+    people
+        The number of operators. Most operations need one with a skill, and half of those only at first.
+    tools
+        The number of tools. Each is needed by a few operations.
+    assemblies
+        The share of parts that are components of others.
+    waits
+        The share of operations with a lag. Some others then have a release or can go to an unlimited machine, and a
+        shop with shifts has overtime.
     """
     as_count(parts, "parts", 1, limits.PARTS)
     as_count(machines, "machines", 1, limits.MACHINES)
@@ -55,9 +80,10 @@ def generate(
     check_range(due_range, "the due range", 0, 2)
     check_choice("route order", route_order, ROUTE_ORDERS)
     features = FloorFeatures(options, families, shifts, fixed, sequence)
-    timing = timing or ("floor" if features.are_asked else "routed")
-    check_choice("timing", timing, TIMINGS)
-    features.check(timing)
+    further = CrewFeatures(people, tools, assemblies, waits)
+    features.check()
+    further.check(sequence)
+    timing = _timing_for(timing, features, further)
     rng = random.Random(as_count(seed, "seed", 0))
     machine_list = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]
     undated = [_part(number, machine_list, cells, outside, route_order, rng) for number in range(parts)]
@@ -69,7 +95,8 @@ def generate(
     dues = [round(low + (high - low) * (stratum + rng.random()) / parts) for stratum in range(parts)]
     rng.shuffle(dues)
     instance = replace(instance, parts=[replace(part, due=due) for part, due in zip(undated, dues, strict=True)])
-    return with_floor_features(instance, features, rng) if features.are_asked else instance
+    instance = with_floor_features(instance, features, rng) if features.are_asked else instance
+    return with_crew_features(instance, further, rng) if any(further) else instance
 
 
 def suite(name: str) -> list[Instance]:
@@ -80,6 +107,17 @@ def suite(name: str) -> list[Instance]:
         for size in SUITES[name]
         for t, r in DUE_DATE_FACTORS
     ]
+
+
+def _timing_for(timing: str | None, features: FloorFeatures, further: CrewFeatures) -> str:
+    timing = timing or ("floor" if features.are_asked or any(further) else "routed")
+    check_choice("timing", timing, TIMINGS)
+    if (features.are_asked or any(further)) and timing != "floor":
+        asked = "people, tools, assemblies and waits"
+        if features.are_asked:
+            asked = "options, families, shifts, fixed work and a sequence"
+        raise InputError(f"{asked} need floor timing; leave out --timing")
+    return timing
 
 
 def _part(number: int, machine_list: list[Machine], cells: int, outside: float, order: str, rng: random.Random) -> Part:

@@ -46,6 +46,10 @@ def generate(
     shifts: Annotated[int, option("Floor: shifts on each weekday, up to 3.", "N")] = 0,
     fixed: Annotated[float, option("Floor: share of parts that have begun.", "X")] = 0,
     sequence: Annotated[str, choice("Floor: what the machines' orders must have in common.", SEQUENCES)] = "free",
+    people: Annotated[int, option("Floor: number of operators, with skills.", "N")] = 0,
+    tools: Annotated[int, option("Floor: number of tools.", "N")] = 0,
+    assemblies: Annotated[float, option("Floor: share of parts that are components of others.", "X")] = 0,
+    waits: Annotated[float, option("Floor: share of operations with a lag. It also adds a subcontractor.", "X")] = 0,
     seed: Seed = 0,
     suite: Annotated[
         str | None, choice("Write a named suite, and ignore the options above.", ("small", "large"))
@@ -59,7 +63,7 @@ def generate(
         shop = generator.generate(
             parts, machines, cells, outside=outside, tardiness_factor=tardiness_factor, due_range=due_range,
             route_order=route_order, timing=timing, seed=seed, options=options, families=families, shifts=shifts,
-            fixed=fixed, sequence=sequence,
+            fixed=fixed, sequence=sequence, people=people, tools=tools, assemblies=assemblies, waits=waits,
         )  # fmt: skip
         write_instance(shop, output)
         return

@@ -1,0 +1,102 @@
+"""Adds random people, tools, assemblies and waits to a generated floor shop."""
+
+import random
+from dataclasses import replace
+from typing import NamedTuple
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import Instance
+from cellsched.instances.members import Machine, Part, Resource
+from cellsched.instances.needs import Need
+from cellsched.instances.operations import FloorOperation, Operation, with_details
+from cellsched.instances.ticks import FREE
+from cellsched.instances.values import as_count, check_range
+
+PEOPLE_PER_SKILL = 4  # who have it as their first
+ATTENDED_SHARE, AT_FIRST_SHARE, TOOL_SHARE = 0.8, 0.5, 0.1  # of the operations
+ABSENT_SHARE = 0.2  # of the people miss some hours, in a shop with shifts
+REACH = 8  # a component goes into one of so many parts after it
+SHARED_SHARE, UNDATED_SHARE = 0.1, 0.5  # of the components go into two assemblies; have no due date
+SUBCONTRACTOR = "Subcontractor"
+SATURDAY_MORNING = 5 * 1440, 5 * 1440 + 360  # in minutes from Monday 06:00
+
+
+class CrewFeatures(NamedTuple):
+    people: int
+    tools: int
+    assemblies: float
+    waits: float
+
+    def check(self, sequence: str) -> None:
+        as_count(self.people, "people", 0, limits.RESOURCES // 2)
+        as_count(self.tools, "tools", 0, limits.RESOURCES // 2)
+        check_range(self.assemblies, "assemblies", 0, 1)
+        check_range(self.waits, "waits", 0, 1)
+        if sequence != FREE and (self.people or self.tools or self.assemblies):
+            raise InputError(f"people, tools and assemblies cannot be kept under {sequence}; leave out --sequence")
+
+
+def with_crew_features(shop: Instance, features: CrewFeatures, rng: random.Random) -> Instance:
+    skills = [f"skill {number + 1}" for number in range(-(-features.people // PEOPLE_PER_SKILL))]
+    people = [_person(number, skills, shop, rng) for number in range(features.people)]
+    tools = [Resource(f"Tool {number + 1}", shifts=()) for number in range(features.tools)]
+    skill_at = {
+        own.name: skills[k * len(skills) // len(shop.machines)] for k, own in enumerate(shop.machines) if skills
+    }
+
+    def operation(step: Operation) -> Operation:
+        if step.fixed is not None:
+            return step
+        needs = []
+        if people and rng.random() < ATTENDED_SHARE:
+            needs.append(Need(skill_at[step.machine], rng.randint(5, 30) if rng.random() < AT_FIRST_SHARE else None))
+        if tools and rng.random() < TOOL_SHARE:
+            needs.append(Need(rng.choice(tools).name))
+        step = with_details(step, needs=tuple(needs))
+        return _with_waits(step, features.waits, rng) if features.waits else step
+
+    parts = [replace(part, route=list(map(operation, part.route))) for part in shop.parts]
+    return replace(
+        shop,
+        machines=[*shop.machines, *[Machine(SUBCONTRACTOR, shop.cells[-1], unlimited=True)] * bool(features.waits)],
+        resources=people + tools,
+        parts=_with_assemblies(parts, features.assemblies, rng),
+        overtime=[SATURDAY_MORNING] if features.waits and shop.shifts else (),
+    )
+
+
+def _person(number: int, skills: list[str], shop: Instance, rng: random.Random) -> Resource:
+    """Each works one of the shop's shifts, and may also have the next skill."""
+    first = number % len(skills)
+    own = [skills[first], *[skills[(first + 1) % len(skills)]] * (rng.random() < 0.5)]
+    shifts = [shop.shifts[number // len(skills) % len(shop.shifts)]] if len(shop.shifts) > 1 else None
+    absent = rng.randrange(3000) if shop.shifts and rng.random() < ABSENT_SHARE else None
+    breaks = [] if absent is None else [(absent, absent + rng.randint(60, 480))]
+    return Resource(f"Operator {number + 1}", own, shifts=shifts, breaks=breaks)
+
+
+def _with_waits(step: Operation, share: float, rng: random.Random) -> Operation:
+    if rng.random() < share:
+        return with_details(step, lag=rng.randint(10, 120))
+    if rng.random() < share / 2:
+        return with_details(step, release=rng.randint(60, 600))
+    if rng.random() < share / 2 and not step.needs:
+        return FloorOperation.of((*step.options, Operation(SUBCONTRACTOR, 3 * step.time + 120)), step.details)
+    return step
+
+
+def _with_assemblies(parts: list[Part], share: float, rng: random.Random) -> list[Part]:
+    """An assembly is due no sooner than its components were."""
+    parts = list(parts)
+    for number in (number for number in range(len(parts) - 1) if rng.random() < share):
+        component = parts[number]
+        later = range(number + 1, min(number + 1 + REACH, len(parts)))
+        for other in rng.sample(later, min(len(later), 1 + (rng.random() < SHARED_SHARE))):
+            route = list(parts[other].route)
+            index = rng.randrange(len(route))
+            if route[index].fixed is None:
+                route[index] = with_details(route[index], after=(*route[index].after, component.name))
+                parts[other] = replace(parts[other], route=route, due=max(parts[other].due or 0, component.due or 0))
+                parts[number] = replace(component, due=None) if rng.random() < UNDATED_SHARE else component
+    return parts

@@ -40,11 +40,24 @@ class Interval(NamedTuple):
     end: Number
 
 
+class Duty(NamedTuple):
+    """A resource meets one need of one step of a part. It ends as the need does."""
+
+    part: str
+    step: int
+    machine: str
+    start: Number
+    end: Number
+    resource: str
+    skill: str
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Parts and their operations stand in the plan's order.
 
     Under floor timing there can be `setups`, and `waits`: stretches in which an operation could start but is held back.
+    A shop with resources has their `duties`.
     """
 
     instance: Instance
@@ -55,15 +68,17 @@ class Schedule:
     operations: tuple[TimedOperation, ...]
     setups: tuple[Interval, ...] = ()
     waits: tuple[Interval, ...] = ()
+    duties: tuple[Duty, ...] = ()
 
     def __repr__(self) -> str:
         return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"
 
     def to_dict(self) -> dict[str, Any]:
         plan = self.plan.to_dict()
-        intervals = {"setups": self.setups, "waits": self.waits} if "starts" in plan else {}
+        intervals: dict[str, Any] = {"setups": self.setups, "waits": self.waits} if "starts" in plan else {}
+        intervals |= {"duties": self.duties} if self.instance.resources else {}
         return {
-            "format": f"cellsched-schedule/{2 if intervals else 1}",
+            "format": f"cellsched-schedule/{3 if self.instance.resources else 2 if intervals else 1}",
             "objectives": self.objectives._asdict(),
             "moves": self.moves,
             **plan,

@@ -1,7 +1,8 @@
 """The work that is not fixed, as arrays for kernels; and a timetable as one row of integers.
 
 A row holds each free operation's start, then its option if the shop has any, then each part's cell, and its *hold*: the
-time before which it may not end, or 0. It ends with all measures, and with two counts against an old timetable.
+time before which it may not end, or 0. In a shop with needs, each operation's crew follows. It ends with all measures,
+and with two counts against an old timetable.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.instances.ticks import FREE, PartTerms, Place, Step, Ticks
-from cellsched.model.floor.calendars import Calendars, calendar_arrays, stretches
+from cellsched.instances.ticks import FREE, Crew, PartTerms, Place, Step, Ticks
+from cellsched.model.floor.calendars import NO_CALENDAR, Calendars, calendar_arrays, stretches
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import AfterFixedWork, Times, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -25,7 +26,7 @@ from cellsched.model.runtime.jit import helper
 NEVER = 2**62
 NONE = -1  # for a pin, a family, or what an old timetable does not have
 CHANGES = -2  # in a row: against the old timetable, those of cells included
-SHIFTED = -1  # the operations that have left their old start or option
+SHIFTED = -1  # the operations that have left their old start, option or crew
 FIRST_VALUE = CHANGES - len(MEASURES)  # add a measure to it for that measure's column
 VALUES = slice(FIRST_VALUE, CHANGES)
 
@@ -33,6 +34,8 @@ OPERATION = np.dtype(
     [
         ("first_option", "u4"),
         ("stop_option", "u4"),
+        ("lag", "i8"),
+        ("release", "i8"),
         ("old_start", "i8"),  # in the timetable that is being replaced
         ("old_option", "i4"),
         ("old_previous", "i4"),  # the old operation directly before it on its machine
@@ -45,7 +48,8 @@ OPTION = np.dtype(
         ("machine", "u4"),
         ("setup_row", "u4"),  # one option's row plus the next one's column is their place in `setups`
         ("setup_column", "u4"),
-        ("home", "i4"),
+        ("home", "i2"),
+        ("is_queued", "i2"),  # it has its machine to itself
         ("family", "i4"),
         ("calendar", "i4"),
     ]
@@ -98,9 +102,12 @@ def has_setups(shop: FloorArrays) -> bool:
 
 
 @helper
-def uses_machine(option: Records) -> bool:
-    """Whether an operation, or one of its options, queues at its machine."""
-    return option.time > 0
+def is_elsewhere(shop: FloorArrays, operation: Index, option: Index) -> bool:
+    """Whether the option takes an operation off its machine in the old timetable. Options may share a machine."""
+    old = shop.operations[operation].old_option
+    if old == NONE:
+        return True
+    return old != option and (shop.options[old].machine != shop.options[option].machine or not shop.options[old].time)
 
 
 @helper
@@ -147,14 +154,19 @@ class FloorShop:
         self.start_columns = slice(0, count)
         self.option_columns = slice(columns.options, columns.cells)
         self.cell_columns = slice(columns.cells, columns.holds)
-        self.hold_columns = slice(columns.holds, FIRST_VALUE)
-        self.width = columns.holds + len(routes) - FIRST_VALUE
+        self.hold_columns = slice(columns.holds, columns.holds + len(routes))
+        self.crew_size = max(len(step.needs) for step in self.steps) if floor.parts_with_needs and self.steps else 0
+        self.crew_columns = slice(self.hold_columns.stop, self.hold_columns.stop + count * self.crew_size)
+        self.width = self.crew_columns.stop - FIRST_VALUE
+        self.old_crews = np.full(count * self.crew_size, NONE)  # in the timetable that is being replaced
+        self.state = state
 
         families = np.repeat(integers(floor.family)[self.owner], option_counts).tolist()
-        calendars, calendar_of = calendar_arrays(floor)
+        calendars, calendar_of = calendar_arrays([*floor.hours, *floor.resource_hours])
+        self.resource_calendars = calendar_of[ticks.machine_count :]
         options, setups = _option_arrays(ticks, self.steps, families, state.family, calendar_of)
         self.arrays = FloorArrays(
-            operations=_operation_array(option_counts),
+            operations=self._operation_array(option_counts),
             options=options,
             parts=_part_array(ticks, state, self.spans, axes),
             move=integers(ticks.move),
@@ -173,24 +185,34 @@ class FloorShop:
         self.mean_setup = _mean_setup(ticks)
         self.stretch = max(float(weights @ stretches(calendars, own_options["calendar"])), 1.0)
 
+    def _operation_array(self, option_counts: Array) -> Array:
+        floor = floor_of(self.ticks)
+        operations = np.zeros(len(option_counts), OPERATION)
+        operations["stop_option"] = np.cumsum(option_counts)
+        operations["first_option"] = operations["stop_option"] - option_counts
+        operations["old_start"] = operations["old_option"] = operations["old_previous"] = NONE
+        for key, waits in (("lag", floor.lags), ("release", floor.releases)):
+            operations[key][list(map(self.number_of, waits))] = list(waits.values())
+        return operations
+
+    def number_of(self, place: Place | None) -> int:
+        """NONE for a fixed operation."""
+        if place is None or (free_index := place[1] - len(floor_of(self.ticks).fixed[place[0]])) < 0:
+            return NONE
+        return self.spans[place[0]][0] + free_index
+
     def set_old_timetable(self, old: OldTimetable) -> None:
         """Before any graph is made. Operations that this shop has as fixed are left out."""
         floor = floor_of(self.ticks)
-
-        def number_of(place: Place | None) -> int:
-            if place is None or (free_index := place[1] - len(floor.fixed[place[0]])) < 0:
-                return NONE
-            return self.spans[place[0]][0] + free_index
-
-        for place, (start, option, previous) in old.operations.items():
-            if (number := number_of(place)) != NONE:
+        for place, (start, option, previous, crew) in old.operations.items():
+            if (number := self.number_of(place)) != NONE:
                 operation = self.arrays.operations[number]
                 operation["old_start"] = start
-                operation["old_previous"] = number_of(previous)
+                operation["old_previous"] = self.number_of(previous)
                 if option:
-                    operation["old_option"] = operation["first_option"] + floor.options[place[0]][place[1]].index(
-                        option
-                    )
+                    index = floor.options[place[0]][place[1]].index(option)
+                    operation["old_option"] = operation["first_option"] + index
+                    self.old_crews[number * self.crew_size :][: len(crew)] = crew
         for part, cell in old.cells.items():
             self.arrays.parts["old_cell"][part] = cell if self.ticks.pin[part] is None else NONE
         self.arrays = self.arrays._replace(has_old_timetable=True)
@@ -204,6 +226,10 @@ class FloorShop:
         return len(self.steps) > self.operation_count
 
     @property
+    def is_plain(self) -> bool:
+        return floor_of(self.ticks).is_plain
+
+    @property
     def has_sequence(self) -> bool:
         return floor_of(self.ticks).sequence != FREE
 
@@ -214,6 +240,15 @@ class FloorShop:
 
     def options_in(self, row: Array) -> Array:
         return row[self.option_columns] if self.has_options else np.arange(self.operation_count)
+
+    def crews_in(self, row: Array) -> Array:
+        """A view, by operation and need. NONE stands for no need, or in a row that is to be timed, for any resource."""
+        return row[self.crew_columns].reshape(self.operation_count, self.crew_size)
+
+    def empty_row(self) -> Array:
+        row = np.zeros(self.width, np.int64)
+        row[self.crew_columns] = NONE
+        return row
 
     def points_of(self, rows: Array) -> Array:
         """Without the price of their changes."""
@@ -239,7 +274,17 @@ class FloorShop:
             chosen = [self.steps[option] for option in self.options_in(row).tolist()]
             parts = zip(steps, floor.fixed, self.spans, strict=True)
             steps = [route[: len(fixed)] + chosen[first:stop] for route, fixed, (first, stop) in parts]
-        return TickTimetable(row[self.cell_columns].tolist(), steps, starts)
+        return TickTimetable(row[self.cell_columns].tolist(), steps, starts, self._crews(row))
+
+    def _crews(self, row: Array) -> dict[Place, Crew]:
+        floor = floor_of(self.ticks)
+        crews = dict(floor.fixed_crews)
+        by_operation = self.crews_in(row).tolist() if self.crew_size else []
+        for part in floor.parts_with_needs if self.crew_size else ():
+            for index, crew in enumerate(by_operation[slice(*self.spans[part])], len(floor.fixed[part])):
+                if crew[0] != NONE:
+                    crews[part, index] = tuple([resource for resource in crew if resource != NONE])
+        return crews
 
     def row(self, timetable: TickTimetable, times: Times | None = None) -> Array:
         """Without the `times` that the rules' check gives, it has no values, and serves only to be timed afresh."""
@@ -252,7 +297,10 @@ class FloorShop:
             starts += own_starts if times else accumulate(own_starts, max)
             if self.has_options:
                 choices += map(tuple.index, floor.options[part][fixed:], timetable.steps[part][fixed:])
-        row = np.zeros(self.width, np.int64)
+        row = self.empty_row()
+        for place, crew in timetable.crews.items():
+            if (number := self.number_of(place)) != NONE:
+                self.crews_in(row)[number, : len(crew)] = crew
         row[self.start_columns] = starts
         row[self.option_columns] = integers(choices) + operations["first_option"][: len(choices)]
         row[self.cell_columns] = timetable.cells
@@ -260,8 +308,9 @@ class FloorShop:
             row[VALUES] = [max(-NEVER, min(value, NEVER)) for value in measures_of(self.ticks, times.outcome)]
             row[CHANGES] = self.changes(row)
         is_moved = operations["old_start"] != row[self.start_columns]
-        is_elsewhere = operations["old_option"] != self.options_in(row)
-        row[SHIFTED] = np.count_nonzero((is_moved | is_elsewhere) & (operations["old_start"] != NONE))
+        is_other = operations["old_option"] != self.options_in(row)
+        is_other |= (self.crews_in(row) != self.old_crews.reshape(self.operation_count, self.crew_size)).any(axis=1)
+        row[SHIFTED] = np.count_nonzero((is_moved | is_other) & (operations["old_start"] != NONE))
         return row
 
     def moves(self, row: Array) -> int:
@@ -277,11 +326,14 @@ class FloorShop:
         options = self.options_in(row)[old]
         machines = self.arrays.options["machine"][options]
         order = np.lexsort((row[self.start_columns][old], machines))
-        has_previous = (np.diff(machines[order]) == 0) & (machines[order[1:]] < self.ticks.machine_count)
+        has_previous = (np.diff(machines[order]) == 0) & (self.arrays.options["is_queued"][options[order[1:]]] > 0)
         previous = np.full(len(old), NONE)
         previous[order[1:]] = np.where(has_previous, old[order[:-1]], NONE)
         operations = self.arrays.operations[old]
-        return int(((options != operations["old_option"]) | (previous != operations["old_previous"])).sum())
+        old_options = operations["old_option"]
+        is_elsewhere = (old_options == NONE) | (self.arrays.options["machine"][old_options] != machines)
+        is_elsewhere |= (machines == self.ticks.machine_count) & (old_options != options)
+        return int((is_elsewhere | (previous != operations["old_previous"])).sum())
 
     def changed_cells(self, row: Array) -> int:
         old_cells = self.arrays.parts["old_cell"]
@@ -293,14 +345,6 @@ def _mean_setup(ticks: Ticks) -> float:
     distinct = {id(rules): rules for rules in floor_of(ticks).setups}.values()
     count = sum(len(rules) - countOf(rules.values(), 0) for rules in distinct)
     return sum(sum(rules.values()) for rules in distinct) / max(count, 1)
-
-
-def _operation_array(option_counts: Array) -> Array:
-    operations = np.zeros(len(option_counts), OPERATION)
-    operations["stop_option"] = np.cumsum(option_counts)
-    operations["first_option"] = operations["stop_option"] - option_counts
-    operations["old_start"] = operations["old_option"] = operations["old_previous"] = NONE
-    return operations
 
 
 def _part_array(ticks: Ticks, state: AfterFixedWork, spans: list[tuple[int, int]], axes: Sequence[Objective]) -> Array:
@@ -346,14 +390,28 @@ def _option_arrays(
     def option(machine: int, time: int, home: int | None, family: int | None) -> tuple[int | None, ...]:
         row, column = places[machine].get(family) or places[machine][None]
         repeat = floor.setups[machine].get((family, family), 0)
-        return time, repeat, machine, row, column, home, NONE if family is None else family, calendar_of[machine]
+        is_queued = time > 0 and machine not in floor.unlimited
+        return (
+            time,
+            repeat,
+            machine,
+            row,
+            column,
+            home,
+            is_queued,
+            NONE if family is None else family,
+            calendar_of[machine],
+        )
 
-    def unqueued(home: int | None) -> tuple[int | None, ...]:
-        return 0, 0, ticks.machine_count, 0, 0, home, NONE, calendar_of[-1]
+    def timeless(home: int | None) -> tuple[int | None, ...]:
+        return 0, 0, ticks.machine_count, 0, 0, home, False, NONE, NO_CALENDAR
 
-    rows = [option(*step, own) if step.time else unqueued(step.home) for step, own in zip(steps, families, strict=True)]
+    rows = [
+        option(step.machine, step.time, step.home, family) if step.time else timeless(step.home)
+        for step, family in zip(steps, families, strict=True)
+    ]
     rows += [option(machine, 0, 0, family) for machine, family in enumerate(first_families)]
-    return np.array([*rows, unqueued(0)], OPTION), np.concatenate(tables)
+    return np.array([*rows, timeless(0)], OPTION), np.concatenate(tables)
 
 
 def _setup_table(rules: Mapping[tuple[int | None, int | None], int], named: list[int | None]) -> Array:

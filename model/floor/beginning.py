@@ -1,14 +1,16 @@
 """The first operations of timetables, as a shop of their own that is small enough for a solver."""
 
-import heapq
 import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.instances.members import assign
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import Place, Ticks
 from cellsched.model.floor.facts import Fact, facts_of
+from cellsched.model.floor.placing import with_components_first
+from cellsched.model.floor.rules import work_of_fact
 from cellsched.model.floor.schedule import ends_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
@@ -30,8 +32,9 @@ def beginning_of(instance: Instance, timetables: list[TickTimetable], count: int
             [cells[part] for part in lengths],
             [steps[part][:length] for part, length in lengths.items()],
             [list(map(math.floor, starts[part][:length])) for part, length in lengths.items()],
+            _of_places(crews, lengths),
         )
-        for cells, steps, starts in timetables
+        for cells, steps, starts, crews in timetables
     ]
     horizon = max(0, *(max(ends) for own in shortened for ends in ends_of(ticks, own)))
     furthest = max(horizon, FURTHEST_DUE_DATE)
@@ -42,22 +45,35 @@ def beginning_of(instance: Instance, timetables: list[TickTimetable], count: int
 
 
 def _lengths(instance: Instance, timetable: TickTimetable, count: int) -> dict[int, int]:
-    """Of the routes that are kept. Other parts' fixed work counts only where it leaves a machine busy or set up."""
-    fixed = list(map(len, floor_of(ticks_of(instance)).fixed))
+    """Of the routes that are kept.
+
+    Other parts' fixed work counts only where it leaves a machine busy or set up, or a resource busy, or is waited for.
+    """
+    ticks = ticks_of(instance)
+    floor = floor_of(ticks)
     started_last: dict[str, Fact] = {}  # by machine
     ended_last: dict[str, Fact] = {}
     for fact in (fact for fact in facts_of(instance) if fact.operation.time):
         machine = fact.operation.machine
         started_last[machine] = fact
         ended_last[machine] = max(ended_last.get(machine, fact), fact, key=lambda own: own.end)
-    lengths = {fact.number: fixed[fact.number] for fact in (*started_last.values(), *ended_last.values())}
+    kept = {fact.number for fact in (*started_last.values(), *ended_last.values())}
+    kept.update(place[0] for place in floor.fixed_crews if work_of_fact(ticks, *place).end > floor.now)
     operations = (
         (start, index, part)
         for part, starts in enumerate(timetable.starts)
-        for index, start in enumerate(starts[fixed[part] :], fixed[part])
+        for index, start in enumerate(starts[len(floor.fixed[part]) :], len(floor.fixed[part]))
     )
-    lengths |= {part: index + 1 for _, index, part in heapq.nsmallest(count, operations)}
+    first = with_components_first(floor, [(part, index) for _, index, part in sorted(operations)])[:count]
+    kept.update(component for place in first for component in floor.after.get(place, ()))
+    lengths = {part: len(floor.fixed[part]) for part in kept} | {part: index + 1 for part, index in first}
     return dict(sorted(lengths.items()))
+
+
+def _of_places(values: Mapping[Place, Any], lengths: dict[int, int]) -> dict[Place, Any]:
+    """Those that are kept, with the parts' new numbers."""
+    numbers = {part: number for number, part in enumerate(lengths)}
+    return {(numbers[part], index): own for (part, index), own in values.items() if index < lengths.get(part, 0)}
 
 
 def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
@@ -74,9 +90,14 @@ def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
         floor,
         options=of_steps(floor.options),
         fixed=of_parts(floor.fixed),
-        ends={(numbers[part], index): end for (part, index), end in floor.ends.items() if part in numbers},
-        left={(numbers[part], index): left for (part, index), left in floor.left.items() if part in numbers},
+        ends=_of_places(floor.ends, lengths),
+        left=_of_places(floor.left, lengths),
         family=of_parts(floor.family),
+        parts_with_needs=tuple(numbers[part] for part in floor.parts_with_needs if part in numbers),
+        given_options=_of_places(floor.given_options, lengths),
+        after={place: tuple(map(numbers.__getitem__, own)) for place, own in _of_places(floor.after, lengths).items()},
+        lags=_of_places(floor.lags, lengths),
+        releases=_of_places(floor.releases, lengths),
     )
     return replace(
         ticks,

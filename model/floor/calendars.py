@@ -3,13 +3,14 @@
 Without a calendar, working time is real time. So it is before 0, where a latest start lies if a target cannot be met.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.instances.ticks import FloorTicks
+from cellsched.instances.joint_hours import ENDLESS
 from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.runtime.buffers import Array, integers
+from cellsched.model.runtime.buffers import Array, Index, Records, integers
 from cellsched.model.runtime.jit import helper
 
 NO_CALENDAR = -1
@@ -26,13 +27,12 @@ SPAN = np.dtype([(name, "i8") for name in ("begin", "end", "worked", "worked_aft
 
 class Calendars(NamedTuple):
     calendars: Array
-    spans: Array  # each calendar's begin with an empty span at 0, and end with one at `until`
+    spans: Records  # each calendar's begin with an empty span at 0, and end with one at `until`
     lookup: Array  # from by_time or by_work on: the span at each multiple of 2 ** shift
 
 
-def calendar_arrays(floor: FloorTicks) -> tuple[Calendars, list[int]]:
-    """Also each machine's calendar, and last that of the operations that use no machine."""
-    wanted = [*floor.hours, None]
+def calendar_arrays(wanted: Sequence[WorkingHours | None]) -> tuple[Calendars, list[int]]:
+    """Also the number that each of them has there."""
     numbers = {hours: number for number, hours in enumerate(dict.fromkeys(filter(None, (ALWAYS, *wanted))))}
     calendars = np.zeros(len(numbers), CALENDAR)
     all_spans, lookups = [], []
@@ -122,3 +122,41 @@ def start_at(hours: Calendars, number: int, worked: int) -> int:
 def end_at(hours: Calendars, number: int, worked: int) -> int:
     """The first instant at which a working time is reached."""
     return start_at(hours, number, worked - 1) + 1
+
+
+@helper
+def _span_at(hours: Calendars, calendar: Records, time: int) -> tuple[Index, int]:
+    """The last span to begin by an instant, and by how much that span is shifted if the instant is beyond `until`."""
+    shift = 0
+    if time >= calendar.until:
+        shift = ((time - calendar.until) // calendar.period + 1) * calendar.period
+    index = hours.lookup[np.uint32(calendar.by_time + ((time - shift) >> calendar.shift))]
+    while hours.spans[np.uint32(index + 1)].begin <= time - shift:
+        index = np.uint32(index + 1)
+    return index, shift
+
+
+@helper
+def span_from(hours: Calendars, number: int, time: int) -> tuple[int, int]:
+    """The first stretch of work from an instant on. It may be empty, and then begins later than that instant."""
+    if number == NO_CALENDAR:
+        return time, ENDLESS
+    if time < 0:
+        return time, 0
+    index, shift = _span_at(hours, hours.calendars[np.uint32(number)], time)
+    if time < hours.spans[index].end + shift:
+        return time, hours.spans[index].end + shift
+    following = hours.spans[np.uint32(index + 1)]
+    return following.begin + shift, following.end + shift
+
+
+@helper
+def span_until(hours: Calendars, number: int, time: int) -> tuple[int, int]:
+    """Likewise the last one up to an instant."""
+    if number == NO_CALENDAR or time <= 0:
+        return -ENDLESS, time
+    calendar = hours.calendars[np.uint32(number)]
+    index, shift = _span_at(hours, calendar, time - 1)
+    span = hours.spans[index]
+    repeats_from = calendar.until - calendar.period if shift else 0
+    return max(span.begin, repeats_from) + shift, min(max(span.end, repeats_from) + shift, time)

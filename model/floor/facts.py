@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from cellsched.instances.errors import listed, warn
 from cellsched.instances.instance import Instance, statuses_of, ticks_of
-from cellsched.instances.operations import DONE, RUNNING, FloorOperation, Operation
+from cellsched.instances.operations import DONE, RUNNING, Operation, with_details
 from cellsched.instances.values import Number, as_number, rounded_down, unscaled
-from cellsched.model.floor.rules import fixed_end
+from cellsched.model.floor.rules import work_of_fact
 from cellsched.model.floor.timetable import floor_of
 
 Key = tuple[str, int]  # a part's name, and an index along its route
@@ -34,7 +34,9 @@ class Fact(NamedTuple):
 def facts_of(instance: Instance) -> list[Fact]:
     ticks = ticks_of(instance)
     return sorted(
-        Fact(floor_of(ticks).fixed[number][index], number, index, fixed_end(ticks, number, index), part.name, step)
+        Fact(
+            floor_of(ticks).fixed[number][index], number, index, work_of_fact(ticks, number, index).end, part.name, step
+        )
         for number, part in enumerate(instance.parts)
         for index, step in enumerate(takewhile(lambda step: step.fixed is not None, part.route))
     )
@@ -71,9 +73,9 @@ def as_of(orders: Instance, now: Number | None = None) -> Instance:
         if step.end is not None or step.left is not None or step.fixed is None or step.fixed > shop.now:
             continue
         if statuses.get(fact.key) == DONE and not is_over:
-            settled[fact.key] = FloorOperation.of(step.options, step.fixed, end=shop.now)
+            settled[fact.key] = with_details(step, end=shop.now)
         if statuses.get(fact.key) == RUNNING and is_over and step.time:
-            settled[fact.key] = FloorOperation.of(step.options, step.fixed, left=0)
+            settled[fact.key] = with_details(step, left=0)
             overdue.append(f"{fact.part} step {fact.position + 1}")
     if overdue:
         warn(

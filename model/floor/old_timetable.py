@@ -7,13 +7,14 @@ directly before it on its machine. A part that has another cell is priced as a c
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from cellsched.instances.ticks import Place, Step
+from cellsched.instances.ticks import Crew, Place, Step
 
 
 class OldOperation(NamedTuple):
     start: int  # in the replay
     option: Step | None  # None if it can no longer be done on its old machine
     previous: Place | None
+    crew: Crew = ()
 
 
 class OldTimetable(NamedTuple):

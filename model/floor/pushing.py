@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
-from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import FREE, Place, Ticks
-from cellsched.instances.working_hours import finish
-from cellsched.model.floor.rules import after_fixed_work, earliest_start
+from cellsched.model.floor.placing import Placing, with_components_first
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
@@ -17,21 +15,31 @@ def pushed_on(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]
     """Each operation starts at the first instant that the rules allow, from its wanted start on.
 
     The machines take their operations in the order of `keys`, which by default are the wanted starts. Under a
-    sequence they do so as far as it allows, and an infinite key only puts its part first or last.
+    sequence they do so as far as it allows, and an infinite key only puts its part first or last. The resources follow
+    the same order. A step whose crew is missing, or cannot end it, gets the soonest one.
     """
     floor = floor_of(ticks)
-    free, family, clock = after_fixed_work(ticks)
+    placing = Placing(ticks)
+    steps = [list(own) for own in wanted.steps]
     starts = [list(own) for own in wanted.starts]
-    for part, index in _in_order(ticks, wanted, keys or wanted.starts):
-        machine, time, _ = step = wanted.steps[part][index]
-        arrival = max(starts[part][index], clock[part] + ticks.lag(part, wanted.cells[part], step))
-        setup = setup_time(floor.setups[machine], family[machine], floor.family[part])
-        starts[part][index] = earliest_start(ticks, machine, time, arrival, free[machine], setup)
-        clock[part] = finish(floor.hours[machine], starts[part][index], time)
-        if time:
-            free[machine] = clock[part]
-            family[machine] = floor.family[part]
-    return wanted._replace(starts=starts)
+    crews = dict(floor.fixed_crews)
+    for place in in_order(ticks, wanted, keys or wanted.starts):
+        part, index = place
+        cell = wanted.cells[part]
+        step = steps[part][index]
+        crew = wanted.crews.get(place, ()) if step.needs else ()
+        placement = None
+        if not step.needs or floor.can_take(step, crew):
+            placement = placing.with_crew(
+                part, step, crew, max(starts[part][index], placing.arrival(place, cell, step))
+            )
+        placement = placement or placing.soonest(place, cell, [step], starts[part][index])
+        placing.place(part, placement)
+        steps[part][index] = placement.step
+        starts[part][index] = placement.work.start
+        if placement.crew:
+            crews[place] = placement.crew
+    return TickTimetable(wanted.cells, steps, starts, crews)
 
 
 def without_waits(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]] | None = None) -> TickTimetable:
@@ -42,8 +50,8 @@ def without_waits(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[A
     return pushed_on(ticks, wanted._replace(starts=starts), keys or wanted.starts)
 
 
-def _in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]) -> list[Place]:
-    """The operations that are not fixed. None comes before the one that it follows on its route."""
+def in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]) -> list[Place]:
+    """The operations that are not fixed. None comes before one that it waits for."""
     floor = floor_of(ticks)
     if floor.sequence != FREE:
         order = order_in(ticks, wanted._replace(starts=list(map(list, keys))), unlinked=(-math.inf, math.inf))
@@ -53,4 +61,4 @@ def _in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]
         for part, fixed in enumerate(map(len, floor.fixed))
         for index, key in enumerate(accumulate(keys[part][fixed:], max), fixed)
     )
-    return [(part, index) for _, part, index in sorted(ranked)]
+    return with_components_first(floor, [(part, index) for _, part, index in sorted(ranked)])

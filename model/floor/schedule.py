@@ -1,4 +1,4 @@
-"""A timetable's schedule: its times in the user's names and units, with its setups and its waits."""
+"""A timetable's schedule: its times in the user's names and units, with its setups, waits and duties."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,28 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import Place, Ticks
 from cellsched.instances.values import unscaled
+from cellsched.instances.work import Work, work_from
 from cellsched.instances.working_hours import finish
-from cellsched.model.floor.rules import Times, after_fixed_work, check, earliest_start, fixed_end
+from cellsched.model.floor.placing import Placing
+from cellsched.model.floor.pushing import in_order
+from cellsched.model.floor.rules import check, work_of_fact
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names
 from cellsched.model.objectives.criteria import Criteria
-from cellsched.model.schedule import Interval, Schedule, TimedOperation, TimedPart
+from cellsched.model.schedule import Duty, Interval, Schedule, TimedOperation, TimedPart
 
 Stretches = dict[Place, tuple[int, int]]  # from when, until when
+
+
+def staffed_work(ticks: Ticks, timetable: TickTimetable) -> dict[Place, Work]:
+    """Of the steps that have needs, in a valid timetable."""
+    floor = floor_of(ticks)
+    works = {}
+    for (part, index), crew in timetable.crews.items():
+        if index < len(floor.fixed[part]):
+            works[part, index] = work_of_fact(ticks, part, index)
+        elif work := work_from(floor, timetable.steps[part][index], crew, timetable.starts[part][index]):
+            works[part, index] = work
+    return works
 
 
 def ends_of(ticks: Ticks, timetable: TickTimetable) -> list[list[int]]:
@@ -22,7 +37,9 @@ def ends_of(ticks: Ticks, timetable: TickTimetable) -> list[list[int]]:
         for steps, starts in zip(timetable.steps, timetable.starts, strict=True)
     ]
     for part, index in (*floor.ends, *floor.left):
-        ends[part][index] = fixed_end(ticks, part, index)
+        ends[part][index] = work_of_fact(ticks, part, index).end
+    for (part, index), work in staffed_work(ticks, timetable).items():
+        ends[part][index] = work.end
     return ends
 
 
@@ -48,27 +65,42 @@ def setups_of(ticks: Ticks, timetable: TickTimetable, ends: list[list[int]]) -> 
     return setups
 
 
-def waits_of(ticks: Ticks, timetable: TickTimetable, times: Times, ends: list[list[int]]) -> Stretches:
+def waits_of(ticks: Ticks, timetable: TickTimetable) -> Stretches:
     """Where an operation starts later than the rules ask, given all that comes before it."""
-    floor, state, waits = floor_of(ticks), after_fixed_work(ticks), Stretches()
-    machine_sides = {}
-    for machine, queue in enumerate(times.queues):
-        free, family = state.free[machine], state.family[machine]
-        for _, end, part, index in queue:
-            machine_sides[part, index] = free, setup_time(floor.setups[machine], family, floor.family[part])
-            free, family = end, floor.family[part]
-    for part, steps in enumerate(timetable.steps):
-        clock = state.ready[part]
-        for index in range(len(floor.fixed[part]), len(steps)):
-            step, start = steps[index], timetable.starts[part][index]
-            arrival = clock + ticks.lag(part, timetable.cells[part], step)
-            earliest = earliest_start(
-                ticks, step.machine, step.time, arrival, *machine_sides.get((part, index), (0, 0))
+    floor = floor_of(ticks)
+    placing = Placing(ticks)
+    waits = Stretches()
+    for place in in_order(ticks, timetable, timetable.starts):
+        part, index = place
+        step = timetable.steps[part][index]
+        start = timetable.starts[part][index]
+        crew = timetable.crews.get(place, ())
+        placement = placing.with_crew(part, step, crew, placing.arrival(place, timetable.cells[part], step))
+        assert placement is not None
+        if placement.work.start < start:
+            waits[place] = placement.work.start, start
+            placement = placement._replace(work=work_from(floor, step, crew, start) or placement.work)
+        placing.place(part, placement)
+    return dict(sorted(waits.items()))
+
+
+def duties_of(instance: Instance, timetable: TickTimetable) -> Iterator[Duty]:
+    ticks = ticks_of(instance)
+    for (part, index), work in sorted(staffed_work(ticks, timetable).items()):
+        operation = instance.parts[part].route[index]
+        option = operation.options[floor_of(ticks).given_option((part, index), timetable.steps[part][index])]
+        for need, resource, freed in zip(
+            operation.needs + option.needs, timetable.crews[part, index], work.freed, strict=True
+        ):
+            yield Duty(
+                part=instance.parts[part].name,
+                step=index + 1,
+                machine=option.machine,
+                start=unscaled(work.start, ticks.time_scale),
+                end=unscaled(freed, ticks.time_scale),
+                resource=instance.resources[resource].name,
+                skill=need.skill,
             )
-            if earliest < start:
-                waits[part, index] = earliest, start
-            clock = ends[part][index]
-    return waits
 
 
 def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Criteria) -> Schedule:
@@ -101,5 +133,6 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
         tuple(parts),
         tuple(operations),
         setups=tuple(intervals(setups_of(ticks, timetable, ends))),
-        waits=tuple(intervals(waits_of(ticks, timetable, times, ends))),
+        waits=tuple(intervals(waits_of(ticks, timetable))),
+        duties=tuple(duties_of(instance, timetable)),
     )

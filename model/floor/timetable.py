@@ -1,27 +1,32 @@
 """A timetable, in the user's names and in indices and ticks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, located, shown, unknown
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import FloorTicks, Step, Ticks
-from cellsched.instances.values import LARGEST, Number, as_name, on_grid, unscaled
+from cellsched.instances.ticks import Crew, FloorTicks, Place, Step, Ticks
+from cellsched.instances.values import LARGEST, Number, on_grid, unscaled
+from cellsched.model.floor.choosing import StepChooser, one_for_each_step
 from cellsched.model.priority.plan import Block, Plan, cell_of, part_of, to_row
 
 
 class Timetable(Plan):
     """A plan that gives only each part's cell, with the `starts` of every part's steps.
 
-    `machines` has the machine of every step, for each part that has options.
+    `machines` has the machine of every step, for each part that has options. `resources` has those of every step, in
+    the order of its needs, for each part that has needs.
     """
 
     starts: Mapping[str, tuple[Number, ...]]
     machines: Mapping[str, tuple[str, ...]]
+    resources: Mapping[str, tuple[tuple[str, ...], ...]]
 
     def to_dict(self) -> dict[str, Any]:
         starts, machines = ({name: list(own) for name, own in by.items()} for by in (self.starts, self.machines))
-        return super().to_dict() | {"starts": starts} | ({"machines": machines} if machines else {})
+        resources = {name: list(map(list, own)) for name, own in self.resources.items()}
+        choices = {key: own for key, own in (("machines", machines), ("resources", resources)) if own}
+        return super().to_dict() | {"starts": starts} | choices
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Timetable) and self.to_dict() == other.to_dict()
@@ -39,6 +44,7 @@ class TickTimetable(NamedTuple):
     cells: list[int]
     steps: list[list[Step]]
     starts: list[list[int]]
+    crews: Mapping[Place, Crew] = {}  # of the steps that have needs, fixed ones too
 
 
 def floor_of(ticks: Ticks) -> FloorTicks:
@@ -57,15 +63,23 @@ def in_names(instance: Instance, timetable: TickTimetable) -> Timetable:
     if scale > 1 or type(sum(map(sum, starts))) is not int:
         starts = [[unscaled(start, scale) for start in own] for own in starts]  # type: ignore[misc]
     named.instance, named.starts = instance, dict(zip(names, map(tuple, starts), strict=True))
+    floor = floor_of(ticks)
     named.machines = {
         names[part]: tuple([instance.machines[step.machine].name for step in timetable.steps[part]])
-        for part in floor_of(ticks).parts_with_options
+        for part in sorted({*floor.parts_with_options, *(part for part, _ in floor.given_options)})
+    }
+    named.resources = {
+        names[part]: tuple(
+            tuple([instance.resources[own].name for own in timetable.crews.get((part, index), ())])
+            for index in range(len(timetable.steps[part]))
+        )
+        for part in floor.parts_with_needs
     }
     return named
 
 
 def in_ticks(instance: Instance, given: Any) -> TickTimetable:
-    """From a timetable, or a dict with its `plan`, `starts` and perhaps `machines`. It checks no rule."""
+    """From a timetable, or a dict such as its `to_dict` gives. It checks no rule."""
     record = given if isinstance(given, Mapping) else getattr(given, "__dict__", {}) | {"plan": given}
     if not {"plan", "starts"} <= record.keys():
         raise InputError('floor timing needs a timetable, like {"plan": [...], "starts": {"P1": [0, 46]}}')
@@ -73,13 +87,20 @@ def in_ticks(instance: Instance, given: Any) -> TickTimetable:
     cells = [0] * len(instance.parts)
     for packed in to_row(instance, record["plan"]):
         cells[part_of(packed)] = cell_of(packed)
-    starts, machines = (_by_part(instance, record.get(key) or {}, key) for key in ("starts", "machines"))
-    timetable = TickTimetable(cells, [], [])
-    for part, options in zip(instance.parts, floor_of(ticks).options, strict=True):
+    starts, machines, resources = (
+        _by_part(instance, record.get(key) or {}, key) for key in ("starts", "machines", "resources")
+    )
+    floor = floor_of(ticks)
+    chooser = StepChooser(instance)
+    crews: dict[Place, Crew] = {}
+    timetable = TickTimetable(cells, [], [], crews)
+    for number, (part, options) in enumerate(zip(instance.parts, floor.options, strict=True)):
         with located(f"part {part.name!r}"):
-            own = _one_for_each_step(starts.get(part.name), len(options), "starts")
+            own = one_for_each_step(starts.get(part.name), len(options), "starts")
             timetable.starts.append([_start_in_ticks(start, ticks.time_scale) for start in own])
-            timetable.steps.append(_chosen(instance, options, machines.get(part.name)))
+            steps, own_crews = chooser.route(number, machines.get(part.name), resources.get(part.name))
+        timetable.steps.append(steps)
+        crews |= own_crews
     return timetable
 
 
@@ -96,13 +117,6 @@ def _by_part(instance: Instance, given: Any, key: str) -> dict[str, Any]:
     return by_name
 
 
-def _one_for_each_step(given: Any, count: int, key: str) -> list[Any]:
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else []
-    if len(values) != count:
-        raise InputError(f"{key!r} needs a list of {count}, one for each step, not {shown(given)}")
-    return values
-
-
 def _start_in_ticks(start: Any, scale: int) -> Any:
     if type(start) is int and abs(start) < LARGEST**2:
         return start * scale
@@ -114,17 +128,3 @@ def _start_in_ticks(start: Any, scale: int) -> Any:
         raise InputError(f"a start must be a finite number, not {shown(start)}") from None
     nearest = round(exact)  # a large float is coarser than the grid
     return nearest if abs(exact - nearest) <= abs(exact) / 10**15 else exact
-
-
-def _chosen(instance: Instance, options: tuple[tuple[Step, ...], ...], machines: Any) -> list[Step]:
-    if machines is None and all(len(own) == 1 for own in options):
-        return [own[0] for own in options]
-    steps = []
-    for number, (own, name) in enumerate(
-        zip(options, _one_for_each_step(machines, len(options), "machines"), strict=True), 1
-    ):
-        by_name = {instance.machines[step.machine].name: step for step in own}
-        if as_name(name, "a machine's name") not in by_name:
-            raise InputError(f"step {number} cannot be done on {shown(name)}; use {' or '.join(map(repr, by_name))}")
-        steps.append(by_name[str(name)])
-    return steps

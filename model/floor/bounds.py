@@ -9,6 +9,7 @@ from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.bounds import CheapBounds, OnTime, Visit, preemptive_ends
 from cellsched.model.floor.least_setups import least_setup_time
 from cellsched.model.floor.loads import Loads
+from cellsched.model.floor.skill_loads import skill_load_bound
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.floor.windows import PartsAlone, fewest_moves
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS, earliness_of
@@ -25,7 +26,7 @@ class FloorBounds(CheapBounds):
         self.visits = {machine: _in_real_time(self.parts, machine, own) for machine, own in self.worked_visits.items()}
 
     def makespan(self) -> int:
-        makespan = _makespan_bound(self.parts, self.worked_visits)
+        makespan = skill_load_bound(self.parts, _makespan_bound(self.parts, self.worked_visits))
         if (hours := _shared_hours(self.ticks)) and self.ticks.step_count <= MOST_STEPS_ON_TWO_CLOCKS:
             twin = _in_working_time(self.parts, hours)
             worked = _makespan_bound(twin, _visits(twin))
@@ -58,11 +59,12 @@ def _visits(alone: PartsAlone) -> dict[int, list[Visit]]:
     visits = defaultdict(list)
     for part, windows in enumerate(alone.windows):
         for (step, *others), (head, tail) in zip(alone.route(part), windows, strict=True):
-            if step.time and not others:
+            if alone.floor.is_queued(step) and all(own.machine == step.machine and own.time for own in others):
                 hours = alone.floor.hours[step.machine]
                 setup = alone.setup(part, step).each
                 begins = (hours.worked_by(head) if hours else head) - setup
-                visits[step.machine].append(Visit(begins, setup + step.time, tail, part))
+                time = min([step.time, *(own.time for own in others)])
+                visits[step.machine].append(Visit(begins, setup + time, tail, part))
     return visits
 
 
@@ -70,6 +72,8 @@ def _makespan_bound(alone: PartsAlone, visits: dict[int, list[Visit]]) -> int:
     bound = max(alone.completions)
     for machine, queue in visits.items():
         hours = alone.floor.hours[machine]
+        if alone.floor.after:
+            queue = [visit._replace(tail=visit.tail + alone.onward[visit.part]) for visit in queue]
         bound = max(bound, *((hours.end_at(end) if hours else end) + tail for end, tail in preemptive_ends(queue)))
     return Loads(alone).bound(bound)
 
@@ -85,10 +89,18 @@ def _shared_hours(ticks: Ticks) -> WorkingHours | None:
 
 
 def _in_working_time(alone: PartsAlone, hours: WorkingHours) -> PartsAlone:
-    """There, a tail counts its nights and weekends. Move lags are left out, as they may pass while the shop stands."""
+    """There, a tail counts its nights and weekends. Lags are left out, as they may pass while the shop stands."""
     ticks = alone.ticks
-    floor = replace(alone.floor, hours=(None,) * ticks.machine_count, now=hours.worked_by(alone.floor.now))
+    floor = replace(
+        alone.floor,
+        hours=(None,) * ticks.machine_count,
+        now=hours.worked_by(alone.floor.now),
+        lags={},
+        releases={place: hours.worked_by(release) for place, release in alone.floor.releases.items()},
+    )
     state = alone.state._replace(
-        free=list(map(hours.worked_by, alone.state.free)), ready=list(map(hours.worked_by, alone.state.ready))
+        free=list(map(hours.worked_by, alone.state.free)),
+        ready=list(map(hours.worked_by, alone.state.ready)),
+        resource_free=list(map(hours.worked_by, alone.state.resource_free)),
     )
     return PartsAlone(replace(ticks, move=((0,) * ticks.cell_count,) * len(ticks.routes), floor=floor), state)

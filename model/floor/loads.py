@@ -37,20 +37,25 @@ class Loads:
         self.alone = alone
         self.ticks = alone.ticks
         routes = [(part, options) for part in self.ticks.parts for options in alone.route(part)]
-        options = [(step.machine, step.time, *alone.setup(part, step)[:2]) for part, own in routes for step in own]
+        options = [
+            (step.machine, step.time * (step.machine not in alone.floor.unlimited), *alone.setup(part, step)[:2])
+            for part, own in routes
+            for step in own
+        ]
         self.machines, times, self.first_setups, self.each_setups = integers(options).reshape(-1, 4).T
         self.times = times + self.each_setups
         self.counts = integers([len(own) for _, own in routes])
         self.firsts = np.cumsum(self.counts) - self.counts  # each operation's first option
         self.families = integers([alone.floor.family[part] for part, _ in routes])
         self.heads, self.tails = integers([window for own in alone.windows for window in own]).reshape(-1, 2).T
+        self.tails = self.tails + integers(alone.onward)[integers([part for part, _ in routes])]
         self.longest_setup = int(self.each_setups.max(initial=0))
         self.calendars: dict[WorkingHours | None, list[int]] = defaultdict(list)
         for machine in np.unique(self.machines[times > 0]).tolist():
             self.calendars[alone.floor.hours[machine]].append(machine)
         self._set_loads = Counter[tuple[int, ...]]()
         for _, own in routes:
-            self._set_loads[tuple(sorted([step.machine for step in own]))] += own[0].time / len(own)  # type: ignore[assignment]
+            self._set_loads[tuple(sorted({step.machine for step in own}))] += own[0].time / len(own)  # type: ignore[assignment]
 
     def bound(self, known: int) -> int:
         """The least makespan from `known` on for which no prices show the machines to be short of time."""
@@ -121,7 +126,7 @@ class Loads:
             return Demand(int(costs[operations].sum()), *least)
 
         yield (whole := demand(counted))
-        if any(self.ticks.release):
+        if any(self.ticks.release) or self.alone.floor.has_waits:
             for head in np.unique(np.quantile(heads, LATE_HEADS, method="lower")):
                 yield demand(counted[heads >= head])
         if self.first_setups.any():  # a family's first setup may be done long before any of this work can start

@@ -1,9 +1,10 @@
-"""When each operation can be done at best, with its part alone in the shop."""
+"""When each operation can be done at best, with its part and that part's components each alone in the shop."""
 
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
-from cellsched.instances.ticks import Step, Ticks
+from cellsched.instances.ticks import Place, Step, Ticks
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.least_setups import NO_SETUP, LeastSetup, least_setups
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
@@ -30,15 +31,31 @@ class PartsAlone:
             for (machine, family), setup in self.setups.items()
             if setup.first
         }
-        self.windows: list[list[Window]] = []
-        self.completions: list[int] = []
-        for part in ticks.parts:
+        self._pool_free = [min([self.state.resource_free[own] for own in pool], default=0) for pool in self.floor.pools]
+        self.windows: list[list[Window]] = [[] for _ in ticks.parts]
+        self.completions = [0] * len(ticks.routes)
+        for part in self.floor.assembly_order:
             heads, tails, completions = zip(
                 *(self._in_cell(part, c) for c in cells_worth_trying(ticks, part)), strict=True
             )
             least = (map(min, zip(*rows, strict=True)) for rows in (heads, tails))
-            self.windows.append(list(map(Window, *least)))
-            self.completions.append(min(completions))
+            self.windows[part] = list(map(Window, *least))
+            self.completions[part] = min(completions)
+
+    @cached_property
+    def onward(self) -> list[int]:
+        """By part: the least time from its completion to that of the last assembly that it goes into."""
+        onward = [0] * len(self.completions)
+        for part in reversed(self.floor.assembly_order if self.floor.after else ()):
+            for assembly, index in self.floor.awaited_by.get(part, ()):
+                onward[part] = max(onward[part], self.least_time_from((assembly, index)) + onward[assembly])
+        return onward
+
+    def least_time_from(self, place: Place) -> int:
+        """From an operation's start to its part's completion."""
+        part, index = place
+        tail = self.windows[part][index - len(self.floor.fixed[part])].tail
+        return min(step.time for step in self.floor.options[part][index]) + tail
 
     def route(self, part: int) -> tuple[tuple[Step, ...], ...]:
         """The options of each operation that is not fixed."""
@@ -52,19 +69,29 @@ class PartsAlone:
         clock = self.state.ready[part]
         move = self.ticks.move[part][cell]
         heads, durations = [], []
-        for options in self.route(part):
-            spans = [self._span(part, step, clock + (step.home != cell) * move) for step in options]
+        for index, options in enumerate(self.route(part), len(self.floor.fixed[part])):
+            lag, not_before = self._waits((part, index)) if self.floor.has_waits else (0, 0)
+            arrivals = [max(clock + lag + (step.home != cell) * move, not_before) for step in options]
+            spans = [self._span(part, step, arrival) for step, arrival in zip(options, arrivals, strict=True)]
             head, clock = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
             heads.append(head)
-            durations.append(min([step.time + (step.home != cell) * move for step in options]))
+            durations.append(lag + min([step.time + (step.home != cell) * move for step in options]))
         rest = sum(durations)
         return heads, [rest := rest - duration for duration in durations], clock
 
+    def _waits(self, place: Place) -> tuple[int, int]:
+        """Its lag, and the time before which it cannot start."""
+        completions = [self.completions[component] for component in self.floor.after.get(place, ())]
+        return self.floor.lags.get(place, 0), max([self.floor.releases.get(place, 0), *completions])
+
     def _span(self, part: int, step: Step, arrival: int) -> tuple[int, int]:
-        machine, time, _ = step
+        """Of its resources, it counts only when they fall free from fixed work."""
+        machine, time, _, needs = step
         if not time:
             return (max(arrival, self.floor.now),) * 2
         start = max(arrival, self._set_up_at.get((machine, self.floor.family[part]), self.state.free[machine]))
+        for need in needs:
+            start = max(start, self._pool_free[need.pool])
         if hours := self.floor.hours[machine]:
             worked = hours.worked_by(start)
             return hours.start_at(worked), hours.end_at(worked + time)

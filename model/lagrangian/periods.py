@@ -54,7 +54,7 @@ def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
 
     None if no part could be late, or the periods would be too long to tell anything.
     """
-    routes, ready, free, hours, setup_before = _open_work(ticks)
+    routes, ready, free, hours, setup_before, unlimited = _open_work(ticks)
     costs, dues = ticks.tardiness_cost, ticks.due
     parts = [part for part in ticks.parts if costs[part] and routes[part] and dues[part] < until]
     times = [step.time for part in parts for options in routes[part] for step in options]
@@ -71,9 +71,9 @@ def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
     calendar_of, last_start, first_end = _calendars(hours, period, until // period + 1)
 
     def option(part: int, step: Step) -> tuple[int, ...]:
-        machine, time, home = step
-        if time < period:
-            return ticks.machine_count, 0, 0, home or 0, ROUND_THE_CLOCK, 0
+        machine, time, home, _ = step
+        if time < period or machine in unlimited:
+            return ticks.machine_count, time // period, 0, home or 0, ROUND_THE_CLOCK, 0
         setup = setup_before(machine, part)
         own_hours = hours[machine] if calendar_of[machine] else None
         first_start = (own_hours.worked_by(free[machine]) if own_hours else free[machine]) + setup.first
@@ -107,6 +107,7 @@ class OpenWork(NamedTuple):
     free: list[int]  # by machine
     hours: list[WorkingHours | None]
     setup: Callable[[int, int], LeastSetup]  # of a machine, before a part
+    unlimited: frozenset[int] = frozenset()  # machines
 
 
 def _open_work(ticks: Ticks) -> OpenWork:
@@ -124,6 +125,7 @@ def _open_work(ticks: Ticks) -> OpenWork:
         free=state.free,
         hours=list(shop.hours),
         setup=lambda machine, part: setups().get((machine, shop.family[part]), NO_SETUP),
+        unlimited=shop.unlimited,
     )
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from cellsched.instances.ticks import FREE, Step
-from cellsched.instances.working_hours import WorkingHours
+from cellsched.model.engines.cpsat_clock import Clock
+from cellsched.model.engines.cpsat_crews import Crews
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.floor.timetable import TickTimetable
 from cellsched.model.objectives.table import EARLINESS
@@ -23,10 +24,15 @@ class FloorFormulation:
         self.ends = {own: model.new_int_var(own.head, own.latest_end, "") for own in operations}
         self.on = {(own, option): model.new_bool_var("") for own in operations for option in own.options}
         self.worked: dict[tuple[FreeOperation, Step], Any] = {}  # the start, on the machine's own clock
+        self.worked_end: dict[tuple[FreeOperation, Step], Any] = {}
         self.follows: dict[Any, Any] = {}  # by two candidates of a machine with setups. None stands for its start
         self.setup_times: list[tuple[int, Any]] = []  # each that can occur, with the literal that says it does
         self.one_cell_and_one_option()
         self.route_order()
+        self.components_first()
+        aim = problem.aim
+        self.lead = int(aim.objective.is_two_sided or (aim.counts(EARLINESS) and bool(aim.limits)))
+        self.crews = Crews(model, problem, self.start, self.ends, self.on, self.lead)
         self.durations()
         self.one_operation_at_a_time()
         if problem.floor.sequence != FREE:
@@ -63,6 +69,7 @@ class FloorFormulation:
         for part, route in enumerate(self.problem.routes):
             clock: Any = self.problem.state.ready[part]
             for operation in route:
+                clock += self.problem.floor.lags.get(operation.place, 0)
                 for option in operation.options:
                     lag = sum(
                         self.ticks.lag(part, cell, option) * chosen for cell, chosen in self.in_cell[part].items()
@@ -71,6 +78,12 @@ class FloorFormulation:
                 self.model.add(self.start[operation] >= clock)
                 clock = self.ends[operation]
 
+    def components_first(self) -> None:
+        """start >= the completion of each component"""
+        for operation in self.problem.operations:
+            for component in self.problem.floor.after.get(operation.place, ()):
+                self.model.add(self.start[operation] >= self.end(component))
+
     def durations(self) -> None:
         """end = start + time, on the machine's own clock
 
@@ -78,32 +91,22 @@ class FloorFormulation:
         lets it end with the stop, or its bound would hold for whole ticks only.
         """
         model = self.model
-        aim = self.problem.aim
-        lead = int(aim.objective.is_two_sided or (aim.counts(EARLINESS) and bool(aim.limits)))
-        for (operation, option), chosen in self.on.items():
+        for candidate, chosen in self.on.items():
+            operation, option = candidate
             start, end, hours = self.start[operation], self.ends[operation], self.problem.floor.hours[option.machine]
+            pauses = self.crews.may_pause(option)
             if hours and option.time:
-                worked = self.worked[operation, option] = model.new_int_var(
-                    0, hours.worked_by(operation.latest_end), ""
-                )
-                self._same_instant(hours, operation, start, worked, chosen, lead=0)
-                self._same_instant(hours, operation, end - 1, worked + option.time - 1, chosen, lead)
+                clock = Clock(model, [hours], operation, self.lead)
+                worked = self.worked[candidate] = clock.reading(start, chosen, is_start=True)
+                self.worked_end[candidate] = clock.new_reading() + 1 if pauses else worked + option.time
+                clock.shows(end - 1, self.worked_end[candidate] - 1, chosen)
             else:
-                self.worked[operation, option] = start
-                model.add(end == start + option.time).only_enforce_if(chosen)
+                self.worked[candidate] = start
+                self.worked_end[candidate] = end if pauses else start + option.time
+                if not pauses:
+                    model.add(end == start + option.time).only_enforce_if(chosen)
         for operation in self.problem.operations:
             model.add(self.ends[operation] >= self.start[operation] + min(option.time for option in operation.options))
-
-    def _same_instant(
-        self, hours: WorkingHours, operation: FreeOperation, time: Any, worked: Any, chosen: Any, lead: int
-    ) -> None:
-        """If chosen, `time` lies in a working span or `lead` before one, and the machine's clock shows `worked`."""
-        model, spans = self.model, []
-        for begin, end in hours.spans(operation.head, operation.latest_end + lead):
-            spans.append(within := model.new_bool_var(""))
-            model.add_linear_constraint(time, begin - lead, end - 1).only_enforce_if(within)
-            model.add(worked == time - begin + hours.worked_by(begin)).only_enforce_if(within)
-        model.add_exactly_one([*spans, ~chosen])
 
     def one_operation_at_a_time(self) -> None:
         model = self.model
@@ -112,10 +115,20 @@ class FloorFormulation:
             free = hours.worked_by(free) if hours else free
             for candidate in candidates:
                 model.add(self.worked[candidate] >= free).only_enforce_if(self.on[candidate])
-            spans = ((self.worked[own], own[1].time, self.on[own], "") for own in candidates)
-            model.add_no_overlap([model.new_optional_fixed_size_interval_var(*span) for span in spans])
+            model.add_no_overlap(map(self._interval, candidates))
             if self.problem.floor.setups[machine]:
                 self.setups(machine, free)
+
+    def _interval(self, candidate: tuple[FreeOperation, Step]) -> Any:
+        operation, option = candidate
+        if not self.crews.may_pause(option):
+            return self.model.new_optional_fixed_size_interval_var(
+                self.worked[candidate], option.time, self.on[candidate], ""
+            )
+        size = self.model.new_int_var(option.time, max(option.time, operation.latest_end - operation.head), "")
+        return self.model.new_optional_interval_var(
+            self.worked[candidate], size, self.worked_end[candidate], self.on[candidate], ""
+        )
 
     def setups(self, machine: int, free: int) -> None:
         """A circuit from the machine's start through its operations. Along each arc, start >= end + setup."""
@@ -133,7 +146,7 @@ class FloorFormulation:
             arcs.append((a, b, self.follows[before, after]))
             setup = problem.setup(machine, before[0], after[0])
             self.setup_times.append((setup, arcs[-1][2]))
-            model.add(self.worked[after] >= self.worked[before] + before[1].time + setup).only_enforce_if(arcs[-1][2])
+            model.add(self.worked[after] >= self.worked_end[before] + setup).only_enforce_if(arcs[-1][2])
         model.add_circuit(arcs)
 
     def one_order(self) -> None:
@@ -151,10 +164,10 @@ class FloorFormulation:
             for a, b in permutations(candidates, 2):
                 if a[0].part != b[0].part:
                     conditions = [ahead(*problem.ranked_by(a[0], b[0])), self.on[a], self.on[b]]
-                    model.add(self.worked[a] + a[1].time <= self.worked[b]).only_enforce_if(conditions)
+                    model.add(self.worked_end[a] <= self.worked[b]).only_enforce_if(conditions)
 
     def fix_orders(self, timetable: TickTimetable) -> None:
-        """With its cells and its machines."""
+        """With its cells, its machines and its crews."""
         model = self.model
         model.add_bool_and(choices[cell] for choices, cell in zip(self.in_cell, timetable.cells, strict=True))
         model.add_bool_and(self.on[own, timetable.steps[own.part][own.step]] for own in self.problem.operations)
@@ -162,6 +175,7 @@ class FloorFormulation:
             for a, b in pairwise(queue):
                 model.add(self.worked[a] < self.worked[b])
             model.add_bool_and(self.follows[pair] for pair in pairwise([None, *queue]) if pair in self.follows)
+        self.crews.fix_orders(timetable)
 
     def fix_starts(self, timetable: TickTimetable) -> None:
         for operation, start in self.start.items():
@@ -179,4 +193,5 @@ class FloorFormulation:
     def row(self, values: Any) -> TickTimetable:
         cells = [next(cell for cell, chosen in choices.items() if values.value(chosen)) for choices in self.in_cell]
         options = (option for (_, option), chosen in self.on.items() if values.value(chosen))
-        return self.problem.timetable(cells, list(zip(options, map(values.value, self.start.values()), strict=True)))
+        choices = list(zip(options, map(values.value, self.start.values()), strict=True))
+        return self.problem.timetable(cells, choices, self.crews.chosen(values))

@@ -1,12 +1,12 @@
 """What both floor formulations need to know: the operations that are not fixed, each with its window of time."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import GROUPS, Step
+from cellsched.instances.ticks import GROUPS, Crew, Place, Step
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.floor.windows import PartsAlone
@@ -23,6 +23,10 @@ class FreeOperation(NamedTuple):
     tail: int
     latest_end: int
 
+    @property
+    def place(self) -> Place:
+        return self.part, self.step
+
 
 class FloorProblem:
     """The windows are narrowed to where an optimal timetable can have its operations."""
@@ -35,6 +39,9 @@ class FloorProblem:
         alone = PartsAlone(ticks, self.state)
         self.earliest = alone.completions
         self.latest = aim.latest_completions(ticks, self.earliest)
+        for part in reversed(self.floor.assembly_order):
+            for place in self.floor.awaited_by.get(part, ()):
+                self.latest[part] = min(self.latest[part], self.latest[place[0]] - alone.least_time_from(place))
         self.routes = [
             [
                 FreeOperation(part, step, self.floor.options[part][step], head, tail, self.latest[part] - tail)
@@ -46,7 +53,7 @@ class FloorProblem:
         self.candidates: dict[int, list[tuple[FreeOperation, Step]]] = defaultdict(list)  # by machine
         for operation in self.operations:
             for option in operation.options:
-                if option.time:
+                if self.floor.is_queued(option):
                     self.candidates[option.machine].append((operation, option))
 
     def setup(self, machine: int, before: FreeOperation | None, after: FreeOperation) -> int:
@@ -76,11 +83,13 @@ class FloorProblem:
         routes = zip(self.floor.fixed, self.routes, strict=True)
         return [[*[None] * len(fixed), *map(end_of, route)] for fixed, route in routes]
 
-    def timetable(self, cells: list[int], choices: list[tuple[Step, int]]) -> TickTimetable:
+    def timetable(
+        self, cells: list[int], choices: list[tuple[Step, int]], crews: Mapping[Place, Crew]
+    ) -> TickTimetable:
         """From the option and the start of each of `operations`."""
         steps = [list(route[: len(fixed)]) for route, fixed in zip(self.ticks.routes, self.floor.fixed, strict=True)]
         starts = [list(fixed) for fixed in self.floor.fixed]
         for operation, (option, start) in zip(self.operations, choices, strict=True):
             steps[operation.part].append(option)
             starts[operation.part].append(start)
-        return TickTimetable(cells, steps, starts)
+        return TickTimetable(cells, steps, starts, {**self.floor.fixed_crews, **crews})

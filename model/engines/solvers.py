@@ -5,10 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import FREE, Ticks
+from cellsched.instances.shop_hours import Worker, label_of
+from cellsched.instances.ticks import FREE, FloorTicks, Ticks
 from cellsched.model.engines.scaling import Precision, as_it_is, can_be_scaled, scaled_for
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -166,10 +168,10 @@ def _floor_obstacle(engine: str, instance: Instance) -> str | None:
     floor = floor_of(ticks)
     if engine == "paper":
         return PAPER_PLANS_ONLY
-    if engine != "cpsat" and (
-        machine := next((m for m, h in zip(instance.machines, floor.hours, strict=True) if h), None)
-    ):
-        return f"it cannot model shifts or breaks, which machine {machine.name!r} has"
+    owners: list[Worker] = [*instance.machines, *instance.resources]
+    calendars = zip(owners, (*floor.hours, *floor.resource_hours), strict=True)
+    if engine != "cpsat" and (owner := next((own for own, hours in calendars if hours), None)):
+        return f"it cannot model shifts or breaks, which {label_of(owner)} has"
     return None
 
 
@@ -186,7 +188,21 @@ def _floor_rows(engine: str, ticks: Ticks) -> int:
         pairs = (engine != "cpsat") + 2 * bool(floor.setups[machine]) + 2 * (floor.sequence != FREE)
         # A known timetable narrows the windows, so only the spans that are written out are counted.
         rows += count * (3 + pairs * count + (8 * len(hours.begins) if hours else 0))
-    return rows
+    return rows + _crew_rows(engine, floor)
+
+
+def _crew_rows(engine: str, floor: FloorTicks) -> int:
+    staffed = [step for part in floor.parts_with_needs for options in floor.options[part] for step in options]
+    if engine != "cpsat":
+        visits = Counter[int]()  # by resource
+        for pool, count in Counter(need.pool for step in staffed for need in step.needs).items():
+            visits.update(dict.fromkeys(floor.pools[pool], count))
+        return sum(count**2 for count in visits.values())
+    calendars = [len({id(floor.resource_hours[own]) for own in pool}) for pool in floor.pools]
+    spans = max((len(hours.begins) for hours in (*floor.hours, *floor.resource_hours) if hours), default=0)
+    return sum(
+        len(step.needs) * (3 + 8 * spans * prod(calendars[need.pool] for need in step.needs)) for step in staffed
+    )
 
 
 def model_rows(engine: str, instance: Instance) -> int:

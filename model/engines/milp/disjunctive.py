@@ -13,14 +13,25 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import FREE, Step
 from cellsched.instances.values import on_grid
 from cellsched.model.engines.floor_problem import FAMILY, FloorProblem, FreeOperation
+from cellsched.model.engines.milp import crews
 from cellsched.model.engines.milp.base import Model, PartData, Rows, add_families, chosen_cell, new_model
+from cellsched.model.engines.milp.floor_names import (
+    Candidate,
+    arc_key,
+    end_of,
+    is_before,
+    is_on,
+    key_of,
+    option_key,
+    option_name,
+    start_of,
+)
 from cellsched.model.engines.milp.terms import add_objective
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable
 from cellsched.model.objectives.aim import Aim
 
-Candidate = tuple[FreeOperation, Step]
 START_TOLERANCE = 2e-6  # of a solver, in the model's unit of time
 
 
@@ -28,21 +39,24 @@ def build(instance: Instance, aim: Aim) -> Model:
     problem = FloorProblem(instance, aim)
     model = new_model(instance, aim, {part.name: _part_data(problem, k) for k, part in enumerate(instance.parts)})
     model.problem, model.unit = problem, problem.ticks.time_scale
-    windows = {_key(model, own): (own.head / model.unit, own.latest_end / model.unit) for own in problem.operations}
+    windows = {key_of(model, own): (own.head / model.unit, own.latest_end / model.unit) for own in problem.operations}
     model.start = pyo.Var(list(windows), bounds=windows)
     choices = [(own, option) for own in problem.operations if len(own.options) > 1 for option in own.options]
-    model.on = pyo.Var([(*_key(model, own), _machine(model, option)) for own, option in choices], within=pyo.Binary)
-    pairs = ((*_key(model, a), *_key(model, b)) for (a, _), (b, _) in _pairs(model, combinations) if a.part != b.part)
+    model.on = pyo.Var([option_key(model, own, option) for own, option in choices], within=pyo.Binary)
+    meeting = [*((a, b) for (a, _), (b, _) in _pairs(model, combinations)), *crews.pairs(problem)]
+    pairs = ((*key_of(model, a), *key_of(model, b)) for a, b in meeting if a.part != b.part)
     model.before = pyo.Var(list(dict.fromkeys(pairs)), within=pyo.Binary, initialize=1)
     with_setups = [own for machine, own in problem.candidates.items() if problem.floor.setups[machine]]
-    model.first = pyo.Var(
-        [(*_key(model, a), _machine(model, j)) for own in with_setups for a, j in own], within=pyo.Binary
-    )
+    model.first = pyo.Var([option_key(model, a, j) for own in with_setups for a, j in own], within=pyo.Binary)
     model.follows = pyo.Var(
-        [_arc(model, *pair) for own in with_setups for pair in permutations(own, 2)], within=pyo.Binary
+        [arc_key(model, *pair) for own in with_setups for pair in permutations(own, 2)], within=pyo.Binary
     )
     add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
     add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
+    if problem.floor.after:
+        add_families(model, components_first)
+    if problem.floor.parts_with_needs:
+        crews.add_crews(model)
     if instance.sequence != FREE:
         _add_one_order(model)
     model.setups = list(_setups(model))
@@ -68,45 +82,14 @@ def _part_data(problem: FloorProblem, part: int) -> PartData:
     return PartData([], cells, release, due, ticks.is_dated[part], *costs, earliest, latest)
 
 
-def _key(model: Model, operation: FreeOperation) -> tuple[str, int]:
-    return model.shop.parts[operation.part].name, operation.step + 1
-
-
-def _machine(model: Model, option: Step) -> str:
-    return model.shop.machines[option.machine].name
-
-
-def _arc(model: Model, a: Candidate, b: Candidate) -> tuple[Any, ...]:
-    return *_key(model, a[0]), *_key(model, b[0]), _machine(model, a[1])
-
-
 def _pairs(model: Model, pairing: Any) -> Iterator[tuple[Candidate, Candidate]]:
     return (pair for candidates in model.problem.candidates.values() for pair in pairing(candidates, 2))
-
-
-def _on(model: Model, operation: FreeOperation, option: Step) -> Any:
-    return model.on[*_key(model, operation), _machine(model, option)] if len(operation.options) > 1 else 1
-
-
-def _start(model: Model, operation: FreeOperation) -> Any:
-    return model.start[_key(model, operation)]
-
-
-def _end(model: Model, operation: FreeOperation) -> Any:
-    return _start(model, operation) + sum(o.time / model.unit * _on(model, operation, o) for o in operation.options)
-
-
-def _before(model: Model, a: FreeOperation, b: FreeOperation) -> Any:
-    """1 if a comes before b, by a variable that is kept for only one of the two directions."""
-    if a.part == b.part:
-        return int(a.step < b.step)
-    return model.before[*_key(model, a), *_key(model, b)] if a.part < b.part else 1 - _before(model, b, a)
 
 
 def one_option(model: Model) -> Rows:
     """sum over j of on[i,s,j] = 1"""
     for own in model.problem.operations:
-        yield _key(model, own), sum(_on(model, own, option) for option in own.options) == 1
+        yield key_of(model, own), sum(is_on(model, own, option) for option in own.options) == 1
 
 
 def route_order(model: Model) -> Rows:
@@ -115,18 +98,27 @@ def route_order(model: Model) -> Rows:
     for part, route in enumerate(problem.routes):
         clock, cells = problem.state.ready[part] / model.unit, ticks.cells_for(part)
         for own in route:
+            clock += problem.floor.lags.get(own.place, 0) / model.unit
             for option in own.options:
                 lags = {model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in cells}
-                lag = sum(time * model.X[_key(model, own)[0], cell] for cell, time in lags.items())
-                slack = max(lags.values()) * (1 - _on(model, own, option))
-                yield (*_key(model, own), _machine(model, option)), _start(model, own) >= clock + lag - slack
-            clock = _end(model, own)
+                lag = sum(time * model.X[key_of(model, own)[0], cell] for cell, time in lags.items())
+                slack = max(lags.values()) * (1 - is_on(model, own, option))
+                yield option_key(model, own, option), start_of(model, own) >= clock + lag - slack
+            clock = end_of(model, own)
 
 
 def completion_time(model: Model) -> Rows:
     """completion[i] = the end of the last step"""
     for i, route, ready in zip(model.parts, model.problem.routes, model.problem.state.ready, strict=True):
-        yield i, model.completion[i] == (_end(model, route[-1]) if route else ready / model.unit)
+        yield i, model.completion[i] == (end_of(model, route[-1]) if route else ready / model.unit)
+
+
+def components_first(model: Model) -> Rows:
+    """start[i,s] >= completion[k], for each component k"""
+    for own in model.problem.operations:
+        for component in model.problem.floor.after.get(own.place, ()):
+            k = model.shop.parts[component].name
+            yield (*key_of(model, own), k), start_of(model, own) >= model.completion[k]
 
 
 def machine_is_free(model: Model) -> Rows:
@@ -135,8 +127,8 @@ def machine_is_free(model: Model) -> Rows:
         for own, option in candidates:
             if (free := model.problem.state.free[machine]) > own.head:
                 yield (
-                    (*_key(model, own), _machine(model, option)),
-                    _start(model, own) >= free / model.unit * _on(model, own, option),
+                    option_key(model, own, option),
+                    start_of(model, own) >= free / model.unit * is_on(model, own, option),
                 )
 
 
@@ -145,8 +137,8 @@ def one_operation_at_a_time(model: Model) -> Rows:
     for (a, on_a), (b, on_b) in _pairs(model, permutations):
         if a.part != b.part:
             big_m = max(0, a.latest_end - b.head) / model.unit
-            slack = big_m * (3 - _before(model, a, b) - _on(model, a, on_a) - _on(model, b, on_b))
-            yield _arc(model, (a, on_a), (b, on_b)), _start(model, b) >= _end(model, a) - slack
+            slack = big_m * (3 - is_before(model, a, b) - is_on(model, a, on_a) - is_on(model, b, on_b))
+            yield arc_key(model, (a, on_a), (b, on_b)), start_of(model, b) >= end_of(model, a) - slack
 
 
 def _certain(model: Model) -> Iterator[tuple[FreeOperation, list[Candidate]]]:
@@ -161,17 +153,17 @@ def _certain(model: Model) -> Iterator[tuple[FreeOperation, list[Candidate]]]:
 def load_before(model: Model) -> Rows:
     """Cut: start[b] >= the least head on its machine + the time of the operations before it"""
     for b, rivals in _certain(model):
-        load = sum(option.time / model.unit * _before(model, a, b) for a, option in rivals)
-        yield _key(model, b), _start(model, b) >= min(b.head, *(a.head for a, _ in rivals)) / model.unit + load
+        load = sum(option.time / model.unit * is_before(model, a, b) for a, option in rivals)
+        yield key_of(model, b), start_of(model, b) >= min(b.head, *(a.head for a, _ in rivals)) / model.unit + load
 
 
 def load_after(model: Model) -> Rows:
     """Cut: makespan >= end[a] + the time of the operations after it + the least tail on its machine"""
     for a, rivals in _certain(model) if model.counts_makespan else ():
-        load = sum(option.time / model.unit * _before(model, a, b) for b, option in rivals)
+        load = sum(option.time / model.unit * is_before(model, a, b) for b, option in rivals)
         yield (
-            _key(model, a),
-            model.makespan >= _end(model, a) + load + min(a.tail, *(b.tail for b, _ in rivals)) / model.unit,
+            key_of(model, a),
+            model.makespan >= end_of(model, a) + load + min(a.tail, *(b.tail for b, _ in rivals)) / model.unit,
         )
 
 
@@ -179,7 +171,7 @@ def _with_setups(model: Model) -> Iterator[tuple[tuple[Any, ...], Candidate, lis
     for machine, candidates in model.problem.candidates.items():
         for own in candidates if model.problem.floor.setups[machine] else ():
             yield (
-                (*_key(model, own[0]), _machine(model, own[1])),
+                option_key(model, *own),
                 own,
                 [other for other in candidates if other is not own],
             )
@@ -189,42 +181,47 @@ def _setups(model: Model) -> Iterator[tuple[float, Any]]:
     for index, (b, option), others in _with_setups(model):
         yield model.problem.setup(option.machine, None, b) / model.unit, model.first[index]
         for a in others:
-            yield model.problem.setup(option.machine, a[0], b) / model.unit, model.follows[_arc(model, a, (b, option))]
+            yield (
+                model.problem.setup(option.machine, a[0], b) / model.unit,
+                model.follows[arc_key(model, a, (b, option))],
+            )
 
 
 def one_predecessor(model: Model) -> Rows:
     """first[b,j] + sum over a of follows[a,b,j] = on[b,j]"""
     for index, b, others in _with_setups(model):
-        yield index, model.first[index] + sum(model.follows[_arc(model, a, b)] for a in others) == _on(model, *b)
+        yield index, model.first[index] + sum(model.follows[arc_key(model, a, b)] for a in others) == is_on(model, *b)
 
 
 def one_successor(model: Model) -> Rows:
     """sum over b of follows[a,b,j] <= on[a,j]"""
     for index, a, others in _with_setups(model):
         if others:
-            yield index, sum(model.follows[_arc(model, a, b)] for b in others) <= _on(model, *a)
+            yield index, sum(model.follows[arc_key(model, a, b)] for b in others) <= is_on(model, *a)
 
 
 def one_first(model: Model) -> Rows:
     """sum over b of first[b,j] <= 1"""
-    for j in dict.fromkeys(index[-1] for index in model.first):
-        yield j, sum(variable for index, variable in model.first.items() if index[-1] == j) <= 1
+    for machine, candidates in model.problem.candidates.items():
+        if model.problem.floor.setups[machine]:
+            firsts = (model.first[option_key(model, *own)] for own in candidates)
+            yield model.shop.machines[machine].name, sum(firsts) <= 1
 
 
 def first_setup(model: Model) -> Rows:
     """start[b] >= when j is free + its first setup, if first[b,j]"""
     for index, (b, option), _ in _with_setups(model):
         set_up = model.problem.state.free[option.machine] + model.problem.setup(option.machine, None, b)
-        yield index, _start(model, b) >= set_up / model.unit * model.first[index]
+        yield index, start_of(model, b) >= set_up / model.unit * model.first[index]
 
 
 def setup_between(model: Model) -> Rows:
     """start[b] >= end[a] + setup - M (1 - follows[a,b,j])"""
     for _, b, others in _with_setups(model):
         for a in others:
-            setup, arc = model.problem.setup(b[1].machine, a[0], b[0]), _arc(model, a, b)
+            setup, arc = model.problem.setup(b[1].machine, a[0], b[0]), arc_key(model, a, b)
             slack = max(0, a[0].latest_end + setup - b[0].head) / model.unit * (1 - model.follows[arc])
-            yield arc, _start(model, b[0]) >= _end(model, a[0]) + setup / model.unit - slack
+            yield arc, start_of(model, b[0]) >= end_of(model, a[0]) + setup / model.unit - slack
 
 
 def _ranked_pairs(model: Model) -> Iterator[tuple[tuple[str, ...], FreeOperation, FreeOperation]]:
@@ -241,7 +238,7 @@ def _ranked_pairs(model: Model) -> Iterator[tuple[tuple[str, ...], FreeOperation
 def one_order(model: Model) -> Rows:
     """before[a,b] = ahead[kind,x,y]"""
     for index, a, b in _ranked_pairs(model):
-        yield (*_key(model, a), *_key(model, b)), _before(model, a, b) == model.ahead[index]
+        yield (*key_of(model, a), *key_of(model, b)), is_before(model, a, b) == model.ahead[index]
 
 
 def rank_follows_order(model: Model) -> Rows:
@@ -252,43 +249,50 @@ def rank_follows_order(model: Model) -> Rows:
 
 
 def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
-    """The values of X, on, before, first and follows under a timetable."""
+    """The values of X, on, before, first, follows and who under a timetable."""
     cells = {part.name: model.shop.cells[cell] for part, cell in zip(model.shop.parts, timetable.cells, strict=True)}
-    keys = {_key(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
+    keys = {key_of(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
     if model.shop.sequence != FREE:  # it also decides between operations on different machines
         places = {part: place for place, part in enumerate(order_in(model.problem.ticks, timetable))}
-        keys = {_key(model, own): places[own.part] for own in model.problem.operations}
+        keys = {key_of(model, own): places[own.part] for own in model.problem.operations}
     machines = {
-        _key(model, own): _machine(model, timetable.steps[own.part][own.step]) for own in model.problem.operations
+        key_of(model, own): option_name(model, own, timetable.steps[own.part][own.step])
+        for own in model.problem.operations
     }
     yield from ((variable, cells[i] == c) for (i, c), variable in model.X.items())
     yield from ((variable, machines[i, s] == j) for (i, s, j), variable in model.on.items())
     yield from ((variable, keys[i, s] <= keys[k, t]) for (i, s, k, t), variable in model.before.items())
     queues = [queue for queue in model.problem.queues(timetable).values() if queue]
-    firsts = {(*_key(model, own), _machine(model, option)) for (own, option), *_ in queues}
-    arcs = {_arc(model, a, b) for queue in queues for a, b in pairwise(queue)}
+    firsts = {option_key(model, own, option) for (own, option), *_ in queues}
+    arcs = {arc_key(model, a, b) for queue in queues for a, b in pairwise(queue)}
     yield from ((variable, index in firsts) for index, variable in model.first.items())
     yield from ((variable, index in arcs) for index, variable in model.follows.items())
+    yield from crews.decisions(model, timetable)
 
 
 def starts(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, float]]:
     """The values of start under a timetable."""
-    return ((_start(model, own), timetable.starts[own.part][own.step] / model.unit) for own in model.problem.operations)
+    return (
+        (start_of(model, own), timetable.starts[own.part][own.step] / model.unit) for own in model.problem.operations
+    )
 
 
 def ends(model: Model) -> list[list[float | None]]:
     """In a solved model, in ticks."""
-    return model.problem.by_part(lambda own: pyo.value(_end(model, own)) * model.unit)
+    return model.problem.by_part(lambda own: pyo.value(end_of(model, own)) * model.unit)
 
 
 def timetable_from(model: Model) -> TickTimetable:
     """A user's own constraint may put a start between two ticks. What the solver's tolerance lets overlap is parted."""
 
     def choice(own: FreeOperation) -> tuple[Step, Any]:
-        option = max(own.options, key=lambda option: pyo.value(_on(model, own, option)))
-        start = float(_start(model, own).value)
+        option = max(own.options, key=lambda option: pyo.value(is_on(model, own, option)))
+        start = float(start_of(model, own).value)
         tick = round(start * model.unit)
         return option, tick if abs(start - tick / model.unit) <= START_TOLERANCE else on_grid(start) * model.unit
 
     cells = [model.shop.cells.index(chosen_cell(model, part)) for part in model.parts]
-    return pushed_on(model.problem.ticks, model.problem.timetable(cells, list(map(choice, model.problem.operations))))
+    problem = model.problem
+    choices = list(map(choice, problem.operations))
+    steps = {own: option for own, (option, _) in zip(problem.operations, choices, strict=True)}
+    return pushed_on(problem.ticks, problem.timetable(cells, choices, crews.chosen(model, steps)))

@@ -34,7 +34,9 @@ def calendars_in_use(ticks: Ticks) -> set[WorkingHours | None]:
 
 
 def has_one_clock(ticks: Ticks) -> bool:
-    """Whether all runs on one clock. Move lags run in real time."""
+    """Whether all runs on one clock. Lags run in real time, and resources keep their own hours."""
+    if not floor_of(ticks).is_plain:
+        return not any(floor_of(ticks).hours) and not any(floor_of(ticks).resource_hours)
     calendars = calendars_in_use(ticks)
     return not any(calendars) or (len(calendars) == 1 and not has_move_lags(ticks))
 

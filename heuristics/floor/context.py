@@ -1,6 +1,7 @@
 """What the searches of one thread share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from cellsched.heuristics.floor.rows import Timer, random_row
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.members import Machine
 from cellsched.model.floor.arrays import FIRST_VALUE, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
@@ -84,13 +86,15 @@ def cooled(temperatures: Range, done: float) -> float:
 
 
 @cache
-def _tiny_shop() -> FloorShop:
-    return FloorShop(ticks_of(generate(6, 4, 2, timing="floor")))
+def tiny_shop(is_full: bool = False) -> Instance:
+    """With the full graph, or with the plain one."""
+    shop = generate(6, 4, 2, timing="floor")
+    return replace(shop, machines=[*shop.machines, Machine("outside", "C1", unlimited=True)]) if is_full else shop
 
 
 def tiny_context(instance: Instance | None = None) -> Context:
     """For a warm-up, which compiles or loads a search's kernels. Making it does so for those that all searches use."""
-    shop = FloorShop(ticks_of(instance)) if instance else _tiny_shop()
+    shop = FloorShop(ticks_of(instance or tiny_shop()))
     context = Context(TimetableFront(shop), ThreadBudget(planned=1, stop=1), np.random.default_rng(0))
     context.timer.retime(random_row(shop, context.rng))
     context.front.add(context.front.rows.copy())

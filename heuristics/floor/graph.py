@@ -5,16 +5,19 @@ which stands before its first operation and after its last. One more node stands
 
 A machine's queue is timed on that machine's own clock, in working time. The fields named `worked` are on that clock,
 and all others in real time. So a calendar is looked up only where a part comes to a machine, or leaves it.
+
+This is the *plain* graph. A shop with needs, waits or unlimited machines gets the *full* one, which has its own version
+of each generic function.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, move_lag, setup_between, uses_machine
+from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, move_lag, setup_between
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.jit import generic, helper, kernel
 
 # Two cache lines. The first holds what a pass from the first operation to the last reads.
 NODE = np.dtype(
@@ -44,7 +47,22 @@ NODE = np.dtype(
 Node = Any  # one record of that type
 
 
-class Graph(NamedTuple):
+class Graph(Protocol):
+    """Of either kind."""
+
+    @property
+    def shop(self) -> FloorArrays: ...
+    @property
+    def nodes(self) -> Records: ...
+    @property
+    def order(self) -> Array: ...
+    @property
+    def cells(self) -> Array: ...
+    @property
+    def is_out(self) -> Array: ...
+
+
+class PlainGraph(NamedTuple):
     shop: FloorArrays
     nodes: Records
     order: Array  # the operations, by slot
@@ -52,10 +70,10 @@ class Graph(NamedTuple):
     is_out: Array  # by part: whether a search has taken it out for the moment
 
 
-def new_graph(shop: FloorShop) -> Graph:
+def new_graph(shop: FloorShop, node_type: np.dtype = NODE) -> PlainGraph:
     count = shop.operation_count
     route_node = count + len(shop.free)
-    nodes = np.zeros(route_node + 1, NODE)
+    nodes = np.zeros(route_node + 1, node_type)
     nodes["latest"] = nodes["worked_latest"] = nodes["late_after"] = NEVER
 
     operations = nodes[:count]
@@ -76,7 +94,7 @@ def new_graph(shop: FloorShop) -> Graph:
     nodes["tardiness_cost"][last] = parts["tardiness_cost"]
     nodes["early_before"][last] = np.where(parts["earliness_cost"], parts["due"], 0)
     nodes["late_after"][last] = parts["on_time_until"]
-    return Graph(
+    return PlainGraph(
         shop=shop.arrays,
         nodes=isolated(nodes),
         order=isolated(np.zeros(count, np.uint32)),
@@ -104,7 +122,7 @@ def last_operation(graph: Graph, part: Index) -> Index:
 @helper
 def lag_before(graph: Graph, operation: Index, option: Index) -> int:
     part = graph.nodes[operation].part
-    lag = move_lag(graph.shop, part, graph.cells[part], option)
+    lag = move_lag(graph.shop, part, graph.cells[part], option) + graph.shop.operations[operation].lag
     if operation == graph.shop.parts[part].first:
         return lag + graph.shop.parts[part].ready
     return lag
@@ -134,7 +152,7 @@ def link(graph: Graph, operation: Index, option: Index, previous: Index) -> None
     node.time = graph.shop.options[option].time
     node.calendar = graph.shop.options[option].calendar
     node.lag = lag_before(graph, operation, option)
-    if uses_machine(node):
+    if graph.shop.options[node.option].is_queued:
         _join(graph, operation, graph.nodes[previous].next)
         _join(graph, previous, operation)
     else:
@@ -142,15 +160,80 @@ def link(graph: Graph, operation: Index, option: Index, previous: Index) -> None
         node.setup = 0
 
 
-@helper
+@generic
 def arrival(graph: Graph, node: Node) -> int:
-    """When all that the operation waits for is there, its machine aside."""
+    """When all that the operation waits for is there, its machine and its crew aside."""
     return graph.nodes[node.before].end + node.lag
 
 
-@helper
+@generic
+def arrival_after(graph: Graph, node: Node, lag: int) -> int:
+    """Likewise with the lag of another option."""
+    return graph.nodes[node.before].end + lag
+
+
+@generic
+def supplier(graph: Graph, node: Node) -> Index:
+    """The node whose end decides its arrival."""
+    return node.before
+
+
+@generic
+def awaited(graph: Graph, node: Node) -> tuple[Index, bool]:
+    """The node that it waits for longest, and whether it queues behind that one."""
+    if is_operation(graph, node.previous) and graph.nodes[node.previous].end + node.setup >= arrival(graph, node):
+        return node.previous, True
+    return node.before, False
+
+
+@generic
+def start_of(graph: Graph, node: Node) -> int:
+    """A time that rises along every link. Without calendars, it is the earliest start."""
+    return node.end - node.time
+
+
+def starts_of(nodes: Records) -> Array:
+    """Likewise for many."""
+    return nodes["start"].copy() if "start" in nodes.dtype.names else nodes["end"] - nodes["time"]
+
+
+@generic
+def worked_start(graph: Graph, node: Node) -> int:
+    return node.worked_end - node.time
+
+
+@generic
+def latest_end(graph: Graph, node: Node) -> int:
+    return end_at(graph.shop.calendars, node.calendar, node.worked_latest + node.time)
+
+
+@generic
+def has_old_crew(graph: Graph, node: Node) -> bool:
+    """That of the timetable which is being replaced, if that has one that will do."""
+    return True
+
+
+@generic
+def side_link_count(graph: Graph, node: Node, forward: bool) -> int:
+    """*Side links* are those that are neither of the route nor of the machine. The plain graph has none."""
+    return 0
+
+
+@generic
+def side_link(graph: Graph, node: Node, index: int, forward: bool) -> Index:
+    """The node that one of them leads to. It need not be an operation."""
+    return node.after
+
+
+@generic
+def side_gap(graph: Graph, node: Node, index: int) -> int:
+    """By how much working time it can be delayed before that delays the operation which a side link leads on to."""
+    return 0
+
+
+@generic
 def departure(graph: Graph, node: Node) -> int:
-    """By when the operation must end for all that waits for it, its machine aside."""
+    """By when the operation must end for all that waits for it, its machine and its crew aside."""
     after = graph.nodes[node.after]
     return after.latest - after.lag
 
@@ -159,7 +242,7 @@ def departure(graph: Graph, node: Node) -> int:
 def machine_gap(graph: Graph, node: Node) -> int:
     """By how much working time it can be delayed before that delays the next on its machine."""
     following = graph.nodes[node.next]
-    return following.worked_end - following.time - following.setup - node.worked_end
+    return worked_start(graph, following) - following.setup - node.worked_end
 
 
 @helper
@@ -167,8 +250,8 @@ def route_gap(graph: Graph, node: Node) -> int:
     """Likewise for the next on its route, which must be an operation."""
     after = graph.nodes[node.after]
     if node.calendar == after.calendar and after.lag == 0:
-        return after.worked_end - after.time - node.worked_end
-    start = start_at(graph.shop.calendars, after.calendar, after.worked_end - after.time)
+        return worked_start(graph, after) - node.worked_end
+    start = start_at(graph.shop.calendars, after.calendar, worked_start(graph, after))
     return worked_by(graph.shop.calendars, node.calendar, start - after.lag) - node.worked_end
 
 
@@ -179,20 +262,20 @@ def earliest_end(graph: Graph, node: Node, arrives: int, worked_free: int, hold:
         end = max(max(arrives, worked_free + node.setup) + node.time, hold)
         return end, end
     hours = graph.shop.calendars
-    worked_start = max(worked_by(hours, node.calendar, arrives), worked_free + node.setup)
+    worked = max(worked_by(hours, node.calendar, arrives), worked_free + node.setup)
     if hold > arrives:
-        worked_start = max(worked_start, worked_by(hours, node.calendar, hold - 1) + 1 - node.time)
-    return worked_start + node.time, end_at(hours, node.calendar, worked_start + node.time)
+        worked = max(worked, worked_by(hours, node.calendar, hold - 1) + 1 - node.time)
+    return worked + node.time, end_at(hours, node.calendar, worked + node.time)
 
 
-@helper
+@generic
 def time_forward(graph: Graph, node: Node) -> None:
     """Sets the earliest end, from those of the nodes before it."""
     worked_free = graph.nodes[node.previous].worked_end
     node.worked_end, node.end = earliest_end(graph, node, arrival(graph, node), worked_free, node.hold)
 
 
-@helper
+@generic
 def time_backward(graph: Graph, node: Node, limit: int) -> None:
     """Sets the latest start, from those of the nodes after it, so that it ends by `limit`."""
     hours = graph.shop.calendars
@@ -211,16 +294,19 @@ def hold_node_back(graph: Graph, node: Node, cap: int) -> None:
     """No part may end after its earliest end, or else after its due date and `cap`."""
     time_backward(graph, node, max(node.end, min(cap, graph.shop.latest_cap, node.late_after)))
     if node.early_before > 0:
-        latest_end = end_at(graph.shop.calendars, node.calendar, node.worked_latest + node.time)
-        node.early_by = max(0, node.early_before - latest_end)
+        node.early_by = max(0, node.early_before - latest_end(graph, node))
 
 
-@kernel
-def link_and_time(graph: Graph) -> int:
-    """From `order`, the cells, and the nodes' options and holds. Returns the makespan of the free operations."""
+@helper
+def empty_machines(graph: Graph) -> None:
+    for machine in range(len(graph.order), len(graph.nodes) - 1):
+        graph.nodes[machine].previous = graph.nodes[machine].next = machine
+
+
+@generic
+def link_in_order(graph: Graph) -> int:
     nodes = graph.nodes
-    for machine in range(len(graph.order), len(nodes) - 1):
-        nodes[machine].previous = nodes[machine].next = machine
+    empty_machines(graph)
     makespan = 0
     for slot in range(len(graph.order)):
         operation = graph.order[slot]
@@ -230,6 +316,12 @@ def link_and_time(graph: Graph) -> int:
         time_forward(graph, node)
         makespan = max(makespan, node.end)
     return makespan
+
+
+@kernel
+def link_and_time(graph: Graph) -> int:
+    """From `order`, the cells, and the nodes' options, crews and holds. Returns the makespan of the free operations."""
+    return link_in_order(graph)
 
 
 @kernel

@@ -3,8 +3,9 @@
 import numpy as np
 
 from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation
-from cellsched.model.floor.arrays import setup_between, uses_machine
-from cellsched.model.objectives.compiled import Measures, before_any_part, with_part
+from cellsched.model.floor.arrays import setup_between
+from cellsched.model.objectives.compiled import Measures, before_any_part, is_counted, with_part
+from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import helper
 
@@ -39,7 +40,7 @@ def total_setups(graph: Graph, operations: Array) -> int:
 def setup_added_by(graph: Graph, operation: Index) -> int:
     """Over what its machine would need without it."""
     node = graph.nodes[operation]
-    if not uses_machine(node) or not is_operation(graph, node.next):
+    if not graph.shop.options[node.option].is_queued or not is_operation(graph, node.next):
         return node.setup
     following = graph.nodes[node.next]
     return node.setup + following.setup - setup_between(graph.shop, graph.nodes[node.previous].option, following.option)
@@ -57,3 +58,11 @@ def measures_in(graph: Graph, moves: int, setup_time: int, is_held_back: bool) -
             completion = max(last.end, last.early_before - last.early_by) if is_held_back else last.end
         measures = with_part(measures, part, completion)
     return measures
+
+
+@helper
+def counted_measures(graph: Graph) -> Measures:
+    """With nothing held back. Only those that the axes count are right."""
+    moves = total_moves(graph) if is_counted(graph.shop.axes, MOVES) else 0
+    setup_time = total_setups(graph, graph.order) if is_counted(graph.shop.axes, SETUP_TIME) else 0
+    return measures_in(graph, moves, setup_time, False)

@@ -7,7 +7,7 @@ lower bound on that of any way to put them back.
 import numpy as np
 
 from cellsched.heuristics.floor.graph import Graph, is_operation
-from cellsched.model.floor.arrays import NONE
+from cellsched.model.floor.arrays import NONE, is_elsewhere
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import helper
 
@@ -34,7 +34,7 @@ def _is_changed(graph: Graph, operation: Index, option: Index, previous: Index) 
     wanted: Index = np.int64(facts.old_previous)
     while wanted != NONE and wanted != previous and graph.is_out[graph.nodes[np.uint32(wanted)].part]:
         wanted = graph.shop.operations[np.uint32(wanted)].old_previous
-    return int(option != facts.old_option or wanted != previous)
+    return int(is_elsewhere(graph.shop, np.uint32(operation), option) or wanted != previous)
 
 
 @helper

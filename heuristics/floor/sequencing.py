@@ -13,11 +13,12 @@ from cellsched.model.runtime.buffers import Array, integers
 def part_order_in(shop: FloorShop, row: Array) -> list[int]:
     """Of the parts that have work left. If the row's timetable keeps the sequence, all machines follow this order."""
     starts = row[shop.start_columns]
-    machines = shop.arrays.options["machine"][shop.options_in(row)]
+    options = shop.arrays.options[shop.options_in(row)]
+    machines = options["machine"]
     by_machine = np.lexsort((starts, machines))
     machines = machines[by_machine]
     parts = shop.owner[by_machine]
-    is_link = (machines[:-1] == machines[1:]) & (machines[1:] < shop.ticks.machine_count)
+    is_link = (machines[:-1] == machines[1:]) & (options["is_queued"][by_machine[1:]] > 0)
     links = zip(parts[:-1][is_link].tolist(), parts[1:][is_link].tolist(), strict=True)
     open_parts, firsts = np.unique(shop.owner, return_index=True)
     return part_order(shop.ticks, links, dict(zip(open_parts.tolist(), starts[firsts].tolist(), strict=True)))

@@ -4,7 +4,7 @@ from functools import cache
 
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.annealing.tidying import Tidier
-from cellsched.heuristics.floor.context import tiny_context
+from cellsched.heuristics.floor.context import tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
@@ -15,17 +15,21 @@ from cellsched.model.objectives.objective import Objective
 
 
 @cache
-def load_annealer() -> None:
+def load_annealer(is_full: bool = False) -> None:
     """With the tidying, which every floor run ends with."""
-    Annealer.warm_up()
-    Tidier.warm_up()
+    Annealer.warm_up(is_full)
+    Tidier.warm_up(is_full)
+
+
+def load_full_annealer() -> None:
+    load_annealer(is_full=True)
 
 
 @cache
-def load_blocks() -> None:
+def load_blocks(is_full: bool = False) -> None:
     """With the annealer, which uses it."""
-    load_annealer()
-    tiny_context().timer.offer_shifted(Goal())
+    load_annealer(is_full)
+    tiny_context(tiny_shop(is_full)).timer.offer_shifted(Goal())
 
 
 def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool) -> None:
@@ -35,4 +39,4 @@ def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_
     if floor_of(ticks).sequence != FREE:
         searches.add(ListAnnealer)  # it also searches the trade-offs
     for search in searches - {Annealer}:
-        search.warm_up()
+        search.warm_up(is_full=not floor_of(ticks).is_plain)

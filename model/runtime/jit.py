@@ -67,18 +67,19 @@ def subroutine(function: Function) -> Function:
 def generic(declaration: Callable[..., Any]) -> Any:
     """A function for kernels, with one implementation for each named tuple that `register` names as its first argument.
 
-    The choice is made when a kernel is compiled, so it costs nothing, and one implementation never loads another.
+    For any other tuple, the declaration is the implementation. The choice is made when a kernel is compiled, so it
+    costs nothing, and one implementation never loads another.
     """
     function = singledispatch(declaration)
 
-    @overload(function, jit_options={"forceinline": True, **_OPTIONS})
+    @overload(function, jit_options={"forceinline": True, **_OPTIONS}, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any]:
         implementation = function.dispatch(arguments[0].instance_class)
 
         def call(*arguments: Any) -> Any:
             return implementation(*arguments)
 
-        return call
+        return call if hasattr(implementation, "py_func") else implementation  # a kernel has a cache of its own
 
     return function
 
@@ -122,7 +123,9 @@ class _Announcer(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.announced:
             self.announced = True
-            logging.getLogger("cellsched").warning("Compiling kernels: up to half a minute, on first use only.")
+            logging.getLogger("cellsched").warning(
+                "Compiling kernels: half a minute to two minutes, on first use only."
+            )
 
     def on_end(self, _: object) -> None:
         """Nothing is said when a kernel is done."""

@@ -11,7 +11,18 @@ import numpy as np
 
 from cellsched.heuristics.floor.blocks.network import SINK, Network, add_arc, clear, new_network, realise_gain
 from cellsched.heuristics.floor.goal import Goal, true_cost
-from cellsched.heuristics.floor.graph import Graph, Node, hold_back, is_operation, machine_gap, route_gap, time_forward
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    Node,
+    hold_back,
+    is_operation,
+    machine_gap,
+    route_gap,
+    side_gap,
+    side_link,
+    side_link_count,
+    time_forward,
+)
 from cellsched.heuristics.floor.measuring import measures_in
 from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, isolated
@@ -31,7 +42,8 @@ class Blocks(NamedTuple):
 
 def new_blocks(graph: Graph) -> Blocks:
     count = len(graph.order)
-    arcs = ARCS_PER_OPERATION * count + ARCS_PER_PART * len(graph.cells) + FIRST_OPERATION
+    side_links = len(getattr(graph, "duties", ())) + len(getattr(graph, "links", ()))
+    arcs = ARCS_PER_OPERATION * count + ARCS_PER_PART * len(graph.cells) + side_links + FIRST_OPERATION
     return Blocks(new_network(FIRST_OPERATION + count, arcs), isolated(np.zeros(count, BEFORE)))
 
 
@@ -73,6 +85,10 @@ def _fill_network(graph: Graph, blocks: Blocks, goal: Goal) -> None:
         own = FIRST_OPERATION + np.int64(operation)
         if is_operation(graph, node.next):
             add_arc(network, own, FIRST_OPERATION + np.int64(node.next), machine_gap(graph, node), np.inf)
+        for index in range(side_link_count(graph, node, True)):
+            other = side_link(graph, node, index, True)
+            if is_operation(graph, other):
+                add_arc(network, own, FIRST_OPERATION + np.int64(other), side_gap(graph, node, index), np.inf)
         if is_operation(graph, node.after):
             add_arc(network, own, FIRST_OPERATION + np.int64(node.after), route_gap(graph, node), np.inf)
         else:

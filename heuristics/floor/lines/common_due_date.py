@@ -143,7 +143,7 @@ class CommonDueDateSearch:
         return 5 if len({(ready[part], ticks.due[part]) for part in shapes.open_parts(ticks)}) == 1 else 0
 
     @classmethod
-    def warm_up(cls) -> None:
+    def warm_up(cls, is_full: bool = False) -> None:
         shop = Instance.from_matrix([[1], [3], [2]], due=4, timing="floor")
         next(cls(tiny_context(shop)).improve(PAPERS[TARDINESS], 1))
 

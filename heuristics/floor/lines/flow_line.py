@@ -141,7 +141,7 @@ class FlowLineSearch:
         return 0 if shapes.suits_plans(ticks) or shapes.is_one_machine(ticks) else 9
 
     @classmethod
-    def warm_up(cls) -> None:
+    def warm_up(cls, is_full: bool = False) -> None:
         line = Instance.from_matrix([[1, 2], [3, 1], [2, 2]], timing="floor")
         next(cls(tiny_context(line)).improve(PAPERS[MAKESPAN], 1))
 

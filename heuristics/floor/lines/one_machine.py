@@ -188,7 +188,7 @@ class OneMachineSearch:
         return 9 if not is_plain and shapes.is_one_machine(ticks) else 0
 
     @classmethod
-    def warm_up(cls) -> None:
+    def warm_up(cls, is_full: bool = False) -> None:
         next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:

@@ -147,7 +147,7 @@ class SequenceSearch:
         return 0.5 if shapes.is_nearly_a_line(ticks) else 0
 
     @classmethod
-    def warm_up(cls) -> None:
+    def warm_up(cls, is_full: bool = False) -> None:
         next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:

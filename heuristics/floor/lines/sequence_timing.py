@@ -57,13 +57,15 @@ def _place(
     move = shop.move[part, cell]
     chosen = index = shop.operations[operation].first_option
     stop = shop.operations[operation].stop_option
+    ready += shop.operations[operation].lag
+    release = shop.operations[operation].release
     end = worked_end = NEVER
     while index < stop:
         option = shop.options[index]
-        set_up = free[option.machine]
+        set_up = free[option.machine] if option.is_queued else sequence.free[0, option.machine]
         if has_setups(shop):
             set_up += setup_between(shop, last_option[option.machine], index)
-        arrives = ready + move * (option.home != cell)
+        arrives = max(ready + move * (option.home != cell), release)
         own_worked_end = max(worked_by(shop.calendars, option.calendar, arrives), set_up) + option.time
         own_end = end_at(shop.calendars, option.calendar, own_worked_end)
         is_better = own_end < end
@@ -77,7 +79,7 @@ def _place(
         setup = setup_between(shop, last_option[option.machine], chosen)
         cost = sequence.goal.moves * (option.home != cell) + sequence.goal.setup_time * setup
     if option.time:
-        free[option.machine] = worked_end
+        free[option.machine] = max(free[option.machine], worked_end)
         last_option[option.machine] = chosen
     sequence.row[operation] = end - option.time
     if has_options(shop):

@@ -22,8 +22,11 @@ def stages_of(ticks: Ticks) -> list[frozenset[int]] | None:
     """The machines of each step, if all parts take one way. Steps count from the end, as the first ones may be done.
 
     With options, a part may also have only some of a stage's machines, provided that no machine serves two stages.
+    A shop with needs or assemblies is no line.
     """
     floor = floor_of(ticks)
+    if floor.parts_with_needs or floor.after:
+        return None
     parts = open_parts(ticks)
     stages: dict[int, frozenset[int]] = {}
     stage_of: dict[int, int] = {}
@@ -49,9 +52,9 @@ def is_nearly_a_line(ticks: Ticks) -> bool:
 
 
 def suits_plans(ticks: Ticks) -> bool:
-    """Whether the shop has nothing that the paper's plans cannot state at all: options, setups or groups."""
+    """Whether the shop has nothing that the paper's plans cannot state at all, such as options, setups or groups."""
     floor = floor_of(ticks)
-    return not (floor.parts_with_options or any(floor.setups) or floor.sequence == GROUPS)
+    return floor.is_plain and not (floor.parts_with_options or any(floor.setups) or floor.sequence == GROUPS)
 
 
 def is_flow_line(ticks: Ticks) -> bool:
@@ -61,7 +64,7 @@ def is_flow_line(ticks: Ticks) -> bool:
     """
     floor = floor_of(ticks)
     stages = stages_of(ticks)
-    if stages is None or floor.parts_with_options or len(set(stages)) < len(stages):
+    if stages is None or not floor.is_plain or floor.parts_with_options or len(set(stages)) < len(stages):
         return False
     parts = open_parts(ticks)
     routes = (ticks.routes[part][len(floor.fixed[part]) :] for part in parts)
@@ -76,7 +79,7 @@ def is_one_machine(ticks: Ticks) -> bool:
     """All work that is not fixed is one operation of each part, on one machine."""
     floor = floor_of(ticks)
     stages = stages_of(ticks)
-    if stages is None or list(map(len, stages)) != [1] or len(ticks.routes) > MOST_ON_ONE_MACHINE:
+    if stages is None or not floor.is_plain or list(map(len, stages)) != [1] or len(ticks.routes) > MOST_ON_ONE_MACHINE:
         return False
     return all(floor.options[part][-1][0].time for part in open_parts(ticks))
 

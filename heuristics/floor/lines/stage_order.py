@@ -10,7 +10,7 @@ import numpy as np
 
 from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import below, uniform
-from cellsched.model.floor.arrays import NEVER, FloorArrays, has_setups, setup_between, uses_machine
+from cellsched.model.floor.arrays import NEVER, FloorArrays, has_setups, setup_between
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
 from cellsched.model.runtime.jit import helper
 
@@ -68,7 +68,7 @@ def take_best_option(stage: Stage, source: Timing, target: Timing, position: Ind
     for index in range(operation.first_option, operation.stop_option):
         option = shop.options[index]
         free = -NEVER
-        if uses_machine(option):
+        if option.is_queued:
             machine = stage.place_in_stage[option.machine]
             free = source.free[position, machine]
             if has_setups(shop):
@@ -82,7 +82,7 @@ def take_best_option(stage: Stage, source: Timing, target: Timing, position: Ind
     for machine in range(np.uint64(stage.machine_count)):
         target.free[following, machine] = source.free[position, machine]
         target.last_option[following, machine] = source.last_option[position, machine]
-    if uses_machine(shop.options[chosen]):
+    if shop.options[chosen].is_queued:
         target.free[following, stage.place_in_stage[shop.options[chosen].machine]] = end
         target.last_option[following, stage.place_in_stage[shop.options[chosen].machine]] = chosen
     return chosen, end

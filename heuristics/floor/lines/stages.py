@@ -12,7 +12,6 @@ import numpy as np
 
 from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
-from cellsched.heuristics.floor.graph import new_graph
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.stage_order import (
     WINDOW,
@@ -22,11 +21,12 @@ from cellsched.heuristics.floor.lines.stage_order import (
     anneal_stage,
     take_best_option,
 )
-from cellsched.heuristics.floor.rows import load
+from cellsched.heuristics.floor.rows import graph_for, load
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import FloorArrays, FloorShop, has_options, move_lag
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
@@ -167,17 +167,17 @@ class StageSearch:
     @staticmethod
     def share(ticks: Ticks, objective: Objective) -> float:
         fits = objective.is_only(MAKESPAN) and len(ticks.routes) * ticks.machine_count <= LARGEST_TABLE
-        return 14 if fits and shapes.has_parallel_stages(ticks) else 0
+        return 14 if fits and floor_of(ticks).is_plain and shapes.has_parallel_stages(ticks) else 0
 
     @classmethod
-    def warm_up(cls) -> None:
+    def warm_up(cls, is_full: bool = False) -> None:
         next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
         self.clock = clock_for_makespan(context.shop)
         self.shop = self.clock.shop
-        self.graph = new_graph(self.shop)
+        self.graph = graph_for(self.shop)
         self.line = new_line(self.shop, context.rng)
 
     def improve(self, objective: Objective, until: float) -> Iterator[None]:

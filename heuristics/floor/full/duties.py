@@ -1,0 +1,91 @@
+"""The chains of the resources' duties."""
+
+import numpy as np
+
+from cellsched.heuristics.floor import graph as plain
+from cellsched.heuristics.floor.full.graph import FullGraph
+from cellsched.heuristics.floor.graph import Node
+from cellsched.model.floor.arrays import NONE
+from cellsched.model.runtime.buffers import Index, Records
+from cellsched.model.runtime.jit import helper
+
+
+@helper
+def own_duty(graph: FullGraph, resource: Index) -> Index:
+    return np.uint32(len(graph.order) * graph.staff.crew_size + resource)
+
+
+@helper
+def is_own_duty(graph: FullGraph, duty: Index) -> bool:
+    return duty >= len(graph.order) * graph.staff.crew_size
+
+
+@helper
+def need_count(graph: FullGraph, option: Index) -> Index:
+    return np.int64(graph.staff.first_needs[np.uint32(option + 1)]) - graph.staff.first_needs[option]
+
+
+@helper
+def need_of(graph: FullGraph, option: Index, index: Index) -> Records:
+    return graph.staff.needs[np.uint32(graph.staff.first_needs[option] + index)]
+
+
+@helper
+def is_in_pool(graph: FullGraph, need: Records, resource: Index) -> bool:
+    is_in = False
+    for member in range(need.first, need.stop):
+        is_in |= graph.staff.members[member].resource == resource
+    return is_in
+
+
+@helper
+def is_in_crew(graph: FullGraph, node: Node, count: Index, resource: Index) -> bool:
+    """Among those who meet the first so many needs."""
+    is_in = False
+    for index in range(count):
+        is_in |= graph.duties[np.uint32(node.first_duty + index)].resource == resource
+    return is_in
+
+
+@helper
+def set_duty(graph: FullGraph, node: Node, index: Index, resource: Index, previous: Index) -> None:
+    """For one need of the node's option. The node can then be timed, though the chain does not yet hold the duty."""
+    duty = graph.duties[np.uint32(node.first_duty + index)]
+    duty.resource = resource
+    duty.calendar = graph.duties[own_duty(graph, resource)].calendar
+    duty.time = need_of(graph, node.option, index).time
+    duty.previous = previous
+    node.stop_duty = node.first_duty + index + 1
+
+
+@helper
+def link_crew(graph: FullGraph, node: Node) -> None:
+    """Puts the duties that are set into their chains."""
+    for index in range(node.first_duty, node.stop_duty):
+        duty = graph.duties[index]
+        duty.next = graph.duties[duty.previous].next
+        graph.duties[duty.next].previous = index
+        graph.duties[duty.previous].next = index
+
+
+@helper
+def unlink_crew(graph: FullGraph, node: Node) -> None:
+    for index in range(node.first_duty, node.stop_duty):
+        duty = graph.duties[index]
+        graph.duties[duty.previous].next = duty.next
+        graph.duties[duty.next].previous = duty.previous
+    node.stop_duty = node.first_duty
+
+
+@helper
+def empty_chains(graph: FullGraph) -> None:
+    for index in range(own_duty(graph, 0), len(graph.duties)):
+        graph.duties[index].previous = graph.duties[index].next = index
+
+
+@plain.has_old_crew.register(FullGraph)
+def has_old_crew(graph: FullGraph, node: Node) -> bool:
+    has = True
+    for duty in graph.duties[node.first_duty : node.stop_duty]:
+        has &= duty.old_resource == duty.resource or duty.old_resource == NONE
+    return has

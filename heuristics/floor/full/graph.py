@@ -1,0 +1,169 @@
+"""The full graph. Beside the plain graph's links, it has those from components to assemblies, and those of resources.
+
+A *duty* is one need of one operation. Each resource has a chain of its duties, as a machine has of its operations. The
+chain begins and ends with a duty that stands for the resource itself.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cellsched.heuristics.floor.graph import NODE, Graph, new_graph
+from cellsched.model.floor.arrays import NONE, FloorArrays, FloorShop
+from cellsched.model.floor.kinds import kinds_of
+from cellsched.model.floor.timetable import floor_of
+from cellsched.model.runtime.bits import WORD
+from cellsched.model.runtime.buffers import Array, Records, integers, isolated
+
+OPEN = 2**32 - 1  # in place of a node's option, until it is linked: the one that ends it first
+
+FULL_NODE = np.dtype(
+    [
+        *NODE.descr,
+        ("start", "i8"),  # the earliest
+        ("release", "i8"),  # with the completions of its finished components
+        ("old_start", "i8"),  # before the change that is being tried
+        ("first_duty", "u4"),
+        ("stop_duty", "u4"),  # it has room for the largest crew, and uses as many as its option has needs
+        ("first_component", "u4"),  # in `links`
+        ("stop_component", "u4"),
+        ("first_assembly", "u4"),  # likewise. Only a part's last operation has any
+        ("stop_assembly", "u4"),
+        ("is_endless", "u4"),  # its crew and its machine never meet again, and its times are only large
+        ("awaited", "u4"),  # scratch
+        ("number", "u4"),
+        ("lacks_crew", "u4"),  # it is to get one when it is timed
+    ]
+)
+DUTY = np.dtype(
+    [
+        ("freed", "i8"),  # the earliest end of the need
+        ("time", "i8"),
+        ("old_freed", "i8"),
+        ("resource", "i4"),  # until it is linked, the one that is wanted or NONE
+        ("calendar", "i4"),
+        ("previous", "u4"),
+        ("next", "u4"),
+        ("operation", "u4"),  # a resource's own duty has the node that stands before and after every route
+        ("old_resource", "i4"),  # in the timetable that is being replaced
+    ]
+)
+NEED = np.dtype([("time", "i8"), ("first", "u4"), ("stop", "u4"), ("fallback", "i8")])  # its pool is in `members`
+MEMBER = np.dtype([("resource", "i4"), ("kind", "i4")])
+TRIAL = np.dtype([(name, "i8") for name in ("member", "earliest", "best", "wanted")])
+Duty = Any  # one record
+
+
+class Staff(NamedTuple):
+    first_needs: Array  # by option, and one more
+    needs: Records
+    members: Records  # those of a pool stand together by kind
+    crew_size: int  # the largest
+    first_column: int  # of the crews in a row
+    regular_from: int  # from here on, every calendar only repeats
+    week: int
+    horizon: int
+
+
+class FullGraph(NamedTuple):
+    shop: FloorArrays
+    nodes: Records
+    order: Array
+    cells: Array
+    is_out: Array
+    staff: Staff
+    links: Array  # operations
+    duties: Records  # each operation's, and then each resource's own
+    trials: Records  # scratch, by need of one crew
+    positions: Array  # scratch: operations, by their positions in an order
+    ready: Array  # scratch: a bit for each position
+
+
+def crew_size_of(graph: Graph) -> int:
+    """Of a graph of either kind."""
+    return graph.staff.crew_size if isinstance(graph, FullGraph) else 0
+
+
+def side_links_of(graph: Graph) -> list[tuple[Array, Array]]:
+    """Of a graph of either kind: the nodes that they come from, and the operations that they lead to."""
+    if not isinstance(graph, FullGraph):
+        return []
+    nodes = graph.nodes[: len(graph.order)]
+    assemblies = np.repeat(nodes["number"], nodes["stop_component"] - nodes["first_component"])
+    duties = graph.duties[: len(nodes) * graph.staff.crew_size]
+    duties = duties[np.arange(len(duties)) < nodes["stop_duty"][duties["operation"]]]
+    return [
+        (graph.links[: len(assemblies)], assemblies),
+        (graph.duties["operation"][duties["previous"]], duties["operation"]),
+    ]
+
+
+def new_full_graph(shop: FloorShop) -> FullGraph:
+    graph = new_graph(shop, FULL_NODE)
+    count = shop.operation_count
+    operations = graph.nodes[:count]
+    operations["number"] = np.arange(count)
+    operations["first_duty"] = operations["stop_duty"] = np.arange(count) * shop.crew_size
+    operations["release"] = shop.arrays.operations["release"]
+    return FullGraph(
+        *graph,
+        staff=_staff(shop),
+        links=_link_assemblies(shop, operations),
+        duties=isolated(_duties(shop, route_node=len(graph.nodes) - 1)),
+        trials=isolated(np.zeros(shop.crew_size + 1, TRIAL)),
+        positions=isolated(graph.order),
+        ready=isolated(np.zeros(count // WORD + 1, np.uint64)),
+    )
+
+
+def _link_assemblies(shop: FloorShop, operations: Records) -> Array:
+    pairs = []
+    for place, components in floor_of(shop.ticks).after.items():
+        operation = shop.number_of(place)
+        for component in components:
+            first, stop = shop.spans[component]
+            if stop > first:
+                pairs.append((stop - 1, operation))
+            else:
+                operations["release"][operation] = max(operations["release"][operation], shop.state.ready[component])
+    lasts, assemblies = integers(pairs).reshape(-1, 2).T
+    for key, owners, offset in (("component", assemblies, 0), ("assembly", lasts, len(pairs))):
+        counts = np.bincount(owners, minlength=len(operations))
+        operations[f"stop_{key}"] = offset + np.cumsum(counts)
+        operations[f"first_{key}"] = operations[f"stop_{key}"] - counts
+    by_owner = lasts[assemblies.argsort(kind="stable")], assemblies[lasts.argsort(kind="stable")]
+    return np.concatenate(by_owner).astype(np.uint32)
+
+
+def _duties(shop: FloorShop, route_node: int) -> Records:
+    count = len(shop.old_crews)
+    duties = np.zeros(count + len(shop.resource_calendars), DUTY)
+    duties["operation"][:count] = np.repeat(np.arange(shop.operation_count), shop.crew_size)
+    duties["resource"][:count] = NONE
+    duties["old_resource"][:count] = shop.old_crews
+    own = duties[count:]
+    own["operation"] = route_node
+    own["freed"] = shop.state.resource_free
+    own["calendar"] = shop.resource_calendars
+    return duties
+
+
+def _staff(shop: FloorShop) -> Staff:
+    floor = floor_of(shop.ticks)
+    kinds = kinds_of(floor)
+    members = [(own, kinds[own]) for pool in floor.pools for own in sorted(pool, key=kinds.__getitem__)]
+    firsts = np.cumsum([0, *map(len, floor.pools)]).tolist()
+    needs = [
+        (time, firsts[pool], firsts[pool + 1], fallback) for step in shop.steps for pool, time, fallback in step.needs
+    ]
+    calendars = [hours for hours in (*floor.hours, *floor.resource_hours) if hours]
+    return Staff(
+        first_needs=np.cumsum([0, *(len(step.needs) for step in shop.steps)]).astype(np.uint32),
+        needs=np.array(needs, NEED),
+        members=np.array(members, MEMBER),
+        crew_size=shop.crew_size,
+        first_column=shop.crew_columns.start,
+        regular_from=max((hours.until - hours.period for hours in calendars), default=0),
+        week=max((hours.period for hours in calendars if hours.work_in_period < hours.period), default=0),
+        horizon=shop.ticks.horizon,
+    )

@@ -8,11 +8,11 @@ from heapq import heappop, heappush
 from itertools import cycle
 from typing import NamedTuple
 
-from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import FREE, Ticks
-from cellsched.instances.working_hours import finish
+from cellsched.heuristics.floor.urgency import onward_work, with_inherited_urgency
+from cellsched.instances.ticks import FREE, Step, Ticks
+from cellsched.instances.work import can_always_end
+from cellsched.model.floor.placing import Placing
 from cellsched.model.floor.pushing import without_waits
-from cellsched.model.floor.rules import after_fixed_work, earliest_start
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.floor.windows import cells_worth_trying, fewest_moves
 
@@ -33,7 +33,7 @@ class Priority(NamedTuple):
 
 
 Waiting = tuple[int, int, int]  # a part, a step of its route, and an option
-Rule = Callable[[int, int, int], Priority]  # of a part, its operation's time, and its work from that operation on
+Rule = Callable[[int, int, int], Priority]  # of a part, its operation's time, and the work from that operation on
 
 
 def _due(ticks: Ticks, part: int) -> float:
@@ -41,7 +41,9 @@ def _due(ticks: Ticks, part: int) -> float:
 
 
 def due_date_rule(ticks: Ticks) -> Rule:
-    return lambda part, time, work: Priority(_due(ticks, part))
+    ticks = with_inherited_urgency(ticks)
+    onward = onward_work(ticks)
+    return lambda part, time, work: Priority(_due(ticks, part) - onward[part])
 
 
 def most_work_rule(weight_of_time: float) -> Rule:
@@ -50,6 +52,7 @@ def most_work_rule(weight_of_time: float) -> Rule:
 
 def cost_rule(ticks: Ticks, allowance: float) -> Rule:
     """By the operation's own due date, which allows for queueing. Once that has come, by cost over remaining work."""
+    ticks = with_inherited_urgency(ticks)
 
     def priority(part: int, time: int, work: int) -> Priority:
         cost = ticks.tardiness_cost[part]
@@ -61,6 +64,7 @@ def cost_rule(ticks: Ticks, allowance: float) -> Rule:
 
 def on_time_rule(ticks: Ticks, allowance: float, weight_of_work: float) -> Rule:
     """By due date, or with a great weight by least work. A part that can hardly be on time any more is given up."""
+    ticks = with_inherited_urgency(ticks)
 
     def priority(part: int, time: int, work: int) -> Priority:
         if not ticks.is_dated[part]:
@@ -113,26 +117,30 @@ class Dispatcher:
     """A simulation of the shop. A part with options queues at all of them, and goes to the first that takes it.
 
     A machine with setups stays with its family for up to `batch` operations, as long as one of them is waiting.
+    Once it has taken an operation, it waits for the crew that ends that first.
     """
 
     def __init__(self, ticks: Ticks, cells: list[int], rule: Rule, batch: int = 1) -> None:
         self.ticks = ticks
-        self.floor = floor_of(ticks)
+        self.floor = floor = floor_of(ticks)
         self.rule = rule
         self.batch = batch
-        self.free, self.family, self.clock = after_fixed_work(ticks)
-        routes = list(zip(ticks.routes, map(len, self.floor.fixed), strict=True))
+        self.placing = Placing(ticks)
+        routes = list(zip(ticks.routes, map(len, floor.fixed), strict=True))
         steps = [list(route[:fixed]) for route, fixed in routes]
-        self.timetable = TickTimetable(cells, steps, [list(starts) for starts in self.floor.fixed])
+        self.crews = dict(floor.fixed_crews)
+        self.timetable = TickTimetable(cells, steps, [list(starts) for starts in floor.fixed], self.crews)
         self.work = [sum([step.time for step in route[fixed:]]) for route, fixed in routes]
+        self.onward = onward_work(ticks)
+        self.awaited = {place: len(components) for place, components in floor.after.items()}
         self.events: list[tuple[int, int, int, int, int]] = []  # time, kind, machine or part, step, option
-        self.queues = [Queue() for _ in self.free]
+        self.queues = [Queue() for _ in floor.hours]
         self.family_queues: dict[tuple[int, int | None], Queue] = defaultdict(Queue)  # by machine and family
-        self.done_in_batch = [0] * len(self.free)
-        self.is_choosing = [False] * len(self.free)
+        self.done_in_batch = [0] * ticks.machine_count
+        self.is_choosing = [False] * ticks.machine_count
 
     def run(self) -> TickTimetable:
-        for part in self.ticks.parts:
+        for part in reversed(self.floor.assembly_order):  # a finished component sends its assemblies on
             self._send(part)
         while self.events:
             time, kind, subject, index, option = heappop(self.events)
@@ -144,23 +152,33 @@ class Dispatcher:
 
     def _send(self, part: int) -> None:
         index = len(self.timetable.starts[part])
-        cell = self.timetable.cells[part]
-        for options in self.floor.options[part][index : index + 1]:
-            for option, step in enumerate(options):
-                arrival = self.clock[part] + (step.home != cell) * self.ticks.move[part][cell]
-                heappush(self.events, (max(arrival, self.floor.now), ARRIVAL, part, index, option))
+        place = part, index
+        if index == len(self.floor.options[part]):
+            self._deliver(part)
+        elif not self.awaited.get(place):
+            cell = self.timetable.cells[part]
+            for option, step in enumerate(self.floor.options[part][index]):
+                arrival = max(self.placing.arrival(place, cell, step), self.floor.now)
+                heappush(self.events, (arrival, ARRIVAL, part, index, option))
+
+    def _deliver(self, component: int) -> None:
+        for part, index in self.floor.awaited_by.get(component, ()):
+            self.awaited[part, index] -= 1
+            if index == len(self.timetable.starts[part]):
+                self._send(part)
 
     def _arrive(self, time: int, part: int, index: int, option: int) -> None:
-        machine, duration, _ = self.floor.options[part][index][option]
-        if duration == 0:
+        step = self.floor.options[part][index][option]
+        machine = step.machine
+        if not self.floor.is_queued(step):
             self._start(part, index, option)
             return
-        priority = self.rule(part, duration, self.work[part])
+        priority = self.rule(part, step.time, self.work[part] + self.onward[part])
         self.queues[machine].add(priority, (part, index, option))
         if self.batch > 1 and self.floor.setups[machine]:
             self.family_queues[machine, self.floor.family[part]].add(priority, (part, index, option))
         if not self.is_choosing[machine]:
-            self._await_choice(machine, max(time, self.free[machine]))
+            self._await_choice(machine, max(time, self.placing.free[machine]))
 
     def _await_choice(self, machine: int, time: int) -> None:
         hours = self.floor.hours[machine]
@@ -169,28 +187,26 @@ class Dispatcher:
 
     def _choose(self, time: int, machine: int) -> None:
         starts = self.timetable.starts
-        family_queue = self.family_queues.get((machine, self.family[machine]))
+        family_queue = self.family_queues.get((machine, self.placing.family[machine]))
         waiting = family_queue.take(time, starts) if family_queue and self.done_in_batch[machine] < self.batch else None
         self.done_in_batch[machine] = self.done_in_batch[machine] + 1 if waiting else 1
         self.is_choosing[machine] = False
         if waiting := waiting or self.queues[machine].take(time, starts):
             self._start(*waiting)
-            self._await_choice(machine, self.free[machine])
+            self._await_choice(machine, max(time, self.placing.free[machine]))
 
     def _start(self, part: int, index: int, option: int) -> None:
-        ticks = self.ticks
-        floor = self.floor
-        machine, time, _ = step = floor.options[part][index][option]
-        arrival = self.clock[part] + ticks.lag(part, self.timetable.cells[part], step)
-        setup = setup_time(rules, self.family[machine], floor.family[part]) if (rules := floor.setups[machine]) else 0
-        start = earliest_start(ticks, machine, time, arrival, self.free[machine], setup)
-        self.clock[part] = finish(floor.hours[machine], start, time)
-        if time:
-            self.free[machine] = self.clock[part]
-            self.family[machine] = floor.family[part]
-        self.work[part] -= ticks.routes[part][index].time
-        self.timetable.steps[part].append(step)
-        self.timetable.starts[part].append(start)
+        """Of the options on that one's machine, it takes that which ends first."""
+        options = self.floor.options[part][index]
+        step = options[option]
+        steps = [own for own in options if own.machine == step.machine] if step.needs else [step]
+        placement = self.placing.soonest((part, index), self.timetable.cells[part], steps)
+        self.placing.place(part, placement)
+        self.work[part] -= self.ticks.routes[part][index].time
+        self.timetable.steps[part].append(placement.step)
+        self.timetable.starts[part].append(placement.work.start)
+        if placement.crew:
+            self.crews[part, index] = placement.crew
         self._send(part)
 
 
@@ -206,10 +222,15 @@ def due_date_timetable(ticks: Ticks) -> TickTimetable:
 
 def with_fewest_moves(ticks: Ticks) -> Ticks:
     """The shop with each part pinned where it moves least, and kept to the machines there wherever it has a choice."""
+    floor = floor_of(ticks)
+
+    def kept(options: tuple[Step, ...], cell: int) -> tuple[Step, ...]:
+        at_home = tuple(step for step in options if step.home == cell)
+        return at_home if any(can_always_end(floor, step) for step in at_home) else options
+
     cells = tuple(cell for _, cell in fewest_moves(ticks))
     options = tuple(
-        tuple(tuple(step for step in own if step.home == cell) or own for own in route)
-        for route, cell in zip(floor_of(ticks).options, cells, strict=True)
+        tuple(kept(own, cell) for own in route) for route, cell in zip(floor_of(ticks).options, cells, strict=True)
     )
     routes = tuple(tuple(own[0] for own in route) for route in options)
     return replace(ticks, routes=routes, pin=cells, floor=replace(floor_of(ticks), options=options))

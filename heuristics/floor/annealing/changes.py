@@ -8,19 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.floor.full.graph import crew_size_of
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation, link, machine_node, unlink
 from cellsched.heuristics.floor.measuring import moves_of, setup_added_by
 from cellsched.heuristics.floor.old_order import cell_changes, changes_between
-from cellsched.model.floor.arrays import NONE, uses_machine
+from cellsched.model.floor.arrays import NONE
 from cellsched.model.objectives.compiled import is_counted
 from cellsched.model.objectives.table import SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.jit import generic, helper
 
 SPACING = 4  # slots for each operation
 MARGIN = 128  # empty slots at each end. Nodes that are no operations have slot 0
 EMPTY = 2**32 - 1
+# How the operations of a change get their crews. Under the last rule, so does any other that would wait for its own.
+BEST_CREW, RANDOM_CREW, OLD_CREW, MENDED_CREWS = range(4)
 
 RELOCATION = np.dtype(
     [
@@ -40,23 +43,49 @@ STATE = np.dtype(
         ("added_changes", "i8"),  # against an old timetable, once it is applied
         ("added_moves", "i8"),  # these two only under chosen objectives
         ("added_setups", "i8"),
+        ("crew_rule", "i8"),  # these three only on the full graph
+        ("noted", "i8"),  # how many entries the journal has
+        ("marked", "i8"),  # how many of those have had their operations marked
     ]
 )
+ENTRY = np.dtype(  # what a duty was, before a chain changed
+    [
+        ("time", "i8"),
+        ("duty", "u4"),
+        ("previous", "u4"),
+        ("next", "u4"),
+        ("stop_duty", "u4"),  # of its operation
+        ("resource", "i4"),
+        ("calendar", "i4"),
+        ("side", "i8"),  # 1 if it follows the duty that came or went, and -1 if it precedes it
+    ]
+)
+ENTRIES_PER_DUTY = 6  # that moves to another place
+MOST_NEW_CREWS = 512  # in one change
+PENDING = np.dtype([(name, "i8") for name in ("operation", "passed", "time")])
+MOST_PENDING = 1024
 
 
 class Change(NamedTuple):
     state: Records  # one record
     slots: Array  # the operation in each
     relocations: Records
+    journal: Records  # these three only on the full graph
+    pending: Records  # the operations that a shift has yet to take along
+    random_state: Array
 
 
-def new_change(graph: Graph) -> Change:
+def new_change(graph: Graph, random_state: Array) -> Change:
     """A change relocates each operation twice at most."""
     count = len(graph.order)
+    crew_size = crew_size_of(graph)
     return Change(
         state=isolated(np.zeros(1, STATE)),
         slots=isolated(np.zeros(SPACING * count + 2 * MARGIN, np.uint32)),
         relocations=isolated(np.zeros(2 * count, RELOCATION)),
+        journal=isolated(np.zeros(ENTRIES_PER_DUTY * MOST_NEW_CREWS * crew_size, ENTRY)),
+        pending=isolated(np.zeros(MOST_PENDING, PENDING)),
+        random_state=random_state,
     )
 
 
@@ -83,6 +112,7 @@ def gather_order(graph: Graph, change: Change) -> None:
 def clear(change: Change) -> None:
     change.state[0].size = 0
     change.state[0].part = NONE
+    change.state[0].crew_rule = BEST_CREW
 
 
 @helper
@@ -141,7 +171,7 @@ def _exchange(graph: Graph, change: Change, relocation: Records) -> None:
     change.slots[node.slot] = EMPTY
     change.slots[slot] = relocation.operation
     node.slot = slot
-    if uses_machine(graph.shop.options[option]):
+    if graph.shop.options[option].is_queued:
         previous = _node_before(graph, previous, slot)
     link(graph, relocation.operation, option, previous)
 
@@ -158,6 +188,16 @@ def _count_links(graph: Graph, state: Records, operation: Index, sign: int) -> N
         state.added_setups += sign * setup_added_by(graph, operation) if is_counted(shop.axes, SETUP_TIME) else 0
 
 
+@generic
+def free_crews(graph: Graph, change: Change) -> None:
+    """Those of the relocated operations. They get new ones as they are timed."""
+
+
+@generic
+def restore_crews(graph: Graph, change: Change) -> None:
+    """As they were before the change."""
+
+
 @helper
 def apply(graph: Graph, change: Change) -> None:
     state = change.state[0]
@@ -172,6 +212,7 @@ def apply(graph: Graph, change: Change) -> None:
         _count_links(graph, state, relocation.operation, -1)
         _exchange(graph, change, relocation)
         _count_links(graph, state, relocation.operation, 1)
+    free_crews(graph, change)
 
 
 @helper
@@ -189,3 +230,4 @@ def undo(graph: Graph, change: Change) -> None:
         graph.nodes[last_operation(graph, state.part)].hold = state.old_hold
     for index in range(state.size - 1, -1, -1):
         _exchange(graph, change, change.relocations[np.uint64(index)])
+    restore_crews(graph, change)

@@ -6,10 +6,18 @@ import numpy as np
 
 from cellsched.heuristics.floor.annealing.changes import Change
 from cellsched.heuristics.floor.goal import Goal, further_cost, has_further_costs
-from cellsched.heuristics.floor.graph import Graph, hold_node_back, is_operation, time_forward
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    Node,
+    hold_node_back,
+    is_operation,
+    side_link,
+    side_link_count,
+    time_forward,
+)
 from cellsched.model.runtime.bits import WORD, bit_of, leading_zeros, lowest_bit, word_of
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.jit import generic, helper
 
 MOST_RETIMED = 3000  # a change that reaches further is given up
 
@@ -53,19 +61,38 @@ def added_cost(effect: Effect, goal: Goal) -> float:
 
 
 @helper
-def _mark_if(effect: Effect, slot: Index, wanted: bool) -> None:
+def mark_if(effect: Effect, slot: Index, wanted: bool) -> None:
     """It has no branch. A mark on slot 0 does no harm, as no pass reaches that word."""
     effect.marks[word_of(slot)] |= np.uint64(wanted) << bit_of(slot)
 
 
 @helper
-def _mark_node(graph: Graph, effect: Effect, node: Index) -> None:
+def mark_node(graph: Graph, effect: Effect, node: Index) -> None:
     state = effect.state[0]
     slot = graph.nodes[node].slot
     if slot:
-        _mark_if(effect, slot, True)
+        mark_if(effect, slot, True)
         state.lowest_mark = min(state.lowest_mark, slot)
         state.highest_mark = max(state.highest_mark, slot)
+
+
+@generic
+def mark_side_changes(graph: Graph, change: Change, effect: Effect, forward: bool) -> None:
+    """Marks, on one side, the operations whose side links the change has touched."""
+
+
+@generic
+def time_again(graph: Graph, change: Change, effect: Effect, node: Node) -> tuple[bool, int, int]:
+    """Returns whether any time but its end has moved. Then come the last slot that it has marked over a side link, and
+    the last at which that may bring a gain.
+    """
+    time_forward(graph, node)
+    return False, 0, 0
+
+
+@generic
+def restore_start(graph: Graph, node: Node) -> None:
+    """With the ends of its duties."""
 
 
 @helper
@@ -76,10 +103,11 @@ def _mark_relocated(graph: Graph, change: Change, effect: Effect, forward: bool)
     for index in range(np.uint64(change.state[0].size)):
         relocation = change.relocations[index]
         node = graph.nodes[relocation.operation]
-        _mark_node(graph, effect, relocation.operation)
-        _mark_node(graph, effect, node.next if forward else node.previous)
-        _mark_node(graph, effect, node.after if forward else node.before)
-        _mark_node(graph, effect, relocation.old_next if forward else relocation.old_previous)
+        mark_node(graph, effect, relocation.operation)
+        mark_node(graph, effect, node.next if forward else node.previous)
+        mark_node(graph, effect, node.after if forward else node.before)
+        mark_node(graph, effect, relocation.old_next if forward else relocation.old_previous)
+    mark_side_changes(graph, change, effect, forward)
 
 
 @helper
@@ -110,23 +138,23 @@ def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowe
         old.operation = operation
         old.end = old_end
         old.worked_end = old_worked_end
-        time_forward(graph, node)
+        has_shifted, side_reach, side_gains = time_again(graph, change, effect, node)
         end = node.end
         overrun += max(end, goal.cap) - max(old_end, goal.cap)
         tardiness += node.tardiness_cost * (max(end, node.late_after) - max(old_end, node.late_after))
         if has_further and not is_operation(graph, node.after):
             part = graph.shop.parts[node.part]
             further += further_cost(goal, part, end) - further_cost(goal, part, old_end)
-        has_moved = (end != old_end) | (node.worked_end != old_worked_end)
+        has_moved = (end != old_end) | (node.worked_end != old_worked_end) | has_shifted
         changed += has_moved
 
         next_slot = nodes[node.next].slot
         after_slot = nodes[node.after].slot
-        _mark_if(effect, next_slot, has_moved)
-        _mark_if(effect, after_slot, has_moved)
+        mark_if(effect, next_slot, has_moved)
+        mark_if(effect, after_slot, has_moved)
         reach = max(next_slot, after_slot) * has_moved
-        highest_mark = max(highest_mark, reach)
-        gains_until = max(gains_until, reach * (end < old_end))
+        highest_mark = max(highest_mark, reach, side_reach)
+        gains_until = max(gains_until, reach * (end < old_end), side_gains)
 
         is_too_dear = goal.overrun * overrun + goal.tardiness * tardiness + further > allowed
         if (is_too_dear & (slot >= gains_until)) | (changed > MOST_RETIMED):
@@ -152,7 +180,7 @@ def retime_latest_starts(graph: Graph, change: Change, effect: Effect, cap: int)
     for old in effect.old_ends[: state.changed_ends]:
         node = nodes[np.uint64(old.operation)]
         if max(node.end, old.end) > min(cap, graph.shop.latest_cap, node.late_after):
-            _mark_node(graph, effect, np.uint32(old.operation))
+            mark_node(graph, effect, np.uint32(old.operation))
     word: Index = word_of(state.highest_mark)
     lowest_mark = state.lowest_mark
     earliness = changed = 0
@@ -175,8 +203,12 @@ def retime_latest_starts(graph: Graph, change: Change, effect: Effect, cap: int)
         has_moved = (node.latest != old.latest) | (node.worked_latest != old.worked_latest)
         changed += has_moved | (node.early_by != old.early_by)
         for slot in (nodes[node.previous].slot, nodes[node.before].slot):
-            _mark_if(effect, slot, has_moved)
+            mark_if(effect, slot, has_moved)
             lowest_mark = min(lowest_mark, slot if has_moved & (slot > 0) else lowest_mark)
+        for index in range(side_link_count(graph, node, False) * has_moved):
+            slot = nodes[side_link(graph, node, index, False)].slot
+            mark_if(effect, slot, True)
+            lowest_mark = min(lowest_mark, slot if slot else lowest_mark)
     state.earliness = earliness
     state.changed_latests = changed
 
@@ -188,6 +220,7 @@ def restore_times(graph: Graph, effect: Effect) -> None:
         node = graph.nodes[np.uint64(old.operation)]
         node.end = old.end
         node.worked_end = old.worked_end
+        restore_start(graph, node)
     for old in effect.old_latests[: state.changed_latests]:
         node = graph.nodes[np.uint64(old.operation)]
         node.latest = old.latest

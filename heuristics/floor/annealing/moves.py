@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.changes import Change, clear, touch_part
+from cellsched.heuristics.floor.annealing.changes import MENDED_CREWS, RANDOM_CREW, Change, clear, touch_part
 from cellsched.heuristics.floor.annealing.parameters import MoveParameters
 from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, Shift, add_shift, neighbour, stands_at
 from cellsched.heuristics.floor.goal import Goal
-from cellsched.heuristics.floor.graph import Graph, arrival, is_operation, last_operation
+from cellsched.heuristics.floor.graph import Graph, awaited, is_operation, last_operation, side_link, side_link_count
 from cellsched.heuristics.floor.measuring import moves_of
 from cellsched.heuristics.random_numbers import below, uniform
-from cellsched.model.floor.arrays import NONE, uses_machine
+from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import helper
 
@@ -30,12 +30,12 @@ def _log_uniform(mover: Mover, most: float) -> float:
 
 
 @helper
-def _draw_operation(graph: Graph, mover: Mover, goal: Goal) -> tuple[Index, bool]:
-    """Any operation, or one that waits for its machine on the way to a late part. True for the latter."""
+def _draw_operation(graph: Graph, mover: Mover, goal: Goal) -> tuple[Index, Index]:
+    """Any operation, twice. Or one that queues on the way to a late part, with the one that it queues behind."""
     nodes = graph.nodes
     operation = np.uint32(below(mover.random_state, len(graph.order)))
     if uniform(mover.random_state) > mover.parameters.critical_share:
-        return operation, False
+        return operation, operation
     for _ in range(mover.parameters.tries_for_a_late_part):
         walker = last_operation(graph, nodes[operation].part)
         is_late = nodes[walker].end > nodes[walker].late_after and goal.tardiness + goal.late_parts + goal.excess > 0
@@ -43,20 +43,19 @@ def _draw_operation(graph: Graph, mover: Mover, goal: Goal) -> tuple[Index, bool
             break
         operation = np.uint32(below(mover.random_state, len(graph.order)))
     else:
-        return operation, False
+        return operation, operation
+    ahead = operation
     waiting = 0
     for _ in range(mover.parameters.longest_walk):
-        node = nodes[walker]
-        if is_operation(graph, node.previous) and nodes[node.previous].end + node.setup >= arrival(graph, node):
-            waiting += 1
-            if below(mover.random_state, waiting) == 0:
-                operation = walker
-            walker = node.previous
-        elif is_operation(graph, node.before):
-            walker = node.before
-        else:
+        other, is_queue = awaited(graph, nodes[walker])
+        if not is_operation(graph, other):
             break
-    return operation, waiting > 0
+        waiting += is_queue
+        if is_queue and below(mover.random_state, waiting) == 0:
+            operation = walker
+            ahead = other
+        walker = other
+    return operation, ahead
 
 
 @helper
@@ -99,7 +98,9 @@ def _change_hold(graph: Graph, change: Change, mover: Mover, operation: Index) -
 def _part_shift(graph: Graph, mover: Mover, part: Index, direction: int, distance: Index) -> Shift:
     operation = np.uint32(graph.shop.parts[part].first) if direction == LATER else last_operation(graph, part)
     node = graph.nodes[operation]
-    return Shift(operation, node.option, stands_at(node, mover.blend) + direction * distance, direction, np.bool_(True))
+    return Shift(
+        operation, node.option, stands_at(graph, node, mover.blend) + direction * distance, direction, np.bool_(True)
+    )
 
 
 @helper
@@ -110,29 +111,33 @@ def _trade(graph: Graph, mover: Mover, operation: Index) -> tuple[Shift, Shift]:
     for _ in range(np.int64(_log_uniform(mover, mover.parameters.furthest_partner))):
         if is_operation(graph, partner.next):
             partner = graph.nodes[partner.next]
-    time = stands_at(partner, mover.blend)
+    time = stands_at(graph, partner, mover.blend)
     direction = NOWHERE if partner.part == node.part else LATER
-    back = _part_shift(graph, mover, partner.part, -direction, time - stands_at(node, mover.blend))
+    back = _part_shift(graph, mover, partner.part, -direction, time - stands_at(graph, node, mover.blend))
     return Shift(operation, node.option, time, direction, np.bool_(True)), back
 
 
 @helper
 def _operation_shift(graph: Graph, mover: Mover, operation: Index, direction: int) -> Shift:
-    """To about the same time on another machine, or past a few neighbours on its own."""
+    """To about the same time on another machine, or past a few neighbours on its own, or past one over a side link."""
     random_state = mover.random_state
     node = graph.nodes[operation]
     first_option = graph.shop.operations[operation].first_option
     choices = np.int64(graph.shop.operations[operation].stop_option) - first_option
     option = node.option
-    time = stands_at(node, mover.blend)
+    time = stands_at(graph, node, mover.blend)
     if choices > 1 and uniform(random_state) < mover.parameters.option_share:
         option = np.uint32(first_option + below(random_state, choices))
-    if option != node.option:
+    side_links = side_link_count(graph, node, direction == LATER)
+    if option == node.option and side_links and uniform(random_state) < mover.parameters.side_link_share:
+        other = side_link(graph, node, below(random_state, side_links), direction == LATER)
+        time = stands_at(graph, graph.nodes[other], mover.blend) if is_operation(graph, other) else time
+    elif option != node.option:
         time += np.int64(direction * mover.mean_time * (3 * uniform(random_state) ** 2 - 0.5))
-    elif uses_machine(node):
+    elif graph.shop.options[node.option].is_queued:
         other = neighbour(node, direction)
         while is_operation(graph, other):
-            time = stands_at(graph.nodes[other], mover.blend)
+            time = stands_at(graph, graph.nodes[other], mover.blend)
             if below(random_state, 5) < 3:
                 break
             other = neighbour(graph.nodes[other], direction)
@@ -140,13 +145,25 @@ def _operation_shift(graph: Graph, mover: Mover, operation: Index, direction: in
 
 
 @helper
+def _draw_crew_rule(change: Change, mover: Mover) -> None:
+    parameters = mover.parameters
+    if len(change.journal):
+        kind = uniform(mover.random_state)
+        if kind < parameters.random_crew_share:
+            change.state[0].crew_rule = RANDOM_CREW
+        elif kind < parameters.random_crew_share + parameters.mending_share:
+            change.state[0].crew_rule = MENDED_CREWS
+
+
+@helper
 def propose(graph: Graph, change: Change, mover: Mover, goal: Goal) -> None:
     parameters = mover.parameters
     clear(change)
-    operation, is_waiting = _draw_operation(graph, mover, goal)
+    operation, ahead = _draw_operation(graph, mover, goal)
     direction = LATER if below(mover.random_state, 2) else EARLIER
-    if is_waiting and direction == LATER:
-        operation = graph.nodes[operation].previous
+    if direction == LATER:
+        operation = ahead
+    _draw_crew_rule(change, mover)
     first = second = Shift(operation, operation, 0, np.int64(NOWHERE), np.bool_(False))  # type: ignore[arg-type]
 
     kind = uniform(mover.random_state)

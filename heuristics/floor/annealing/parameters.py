@@ -12,6 +12,9 @@ class MoveParameters(NamedTuple):
     trade_share: float = 0.15
     critical_share: float = 0.35  # of the moves start from an operation that delays a late part
     option_share: float = 0.4  # of the shifts of an operation that has options
+    side_link_share: float = 0.35  # of the other shifts of an operation that has side links
+    random_crew_share: float = 0.05  # of all moves, in a shop with needs
+    mending_share: float = 0.6  # likewise
     furthest_shift: float = 40.0  # of a whole part, in mean times
     furthest_hold: float = 2.0  # by which a move changes one, in mean times
     furthest_partner: float = 24.0  # of a trade, in places on the machine

@@ -4,18 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cellsched.heuristics.floor.annealing import crews as crews  # importing them registers them
+from cellsched.heuristics.floor.annealing import full_shifts as full_shifts
 from cellsched.heuristics.floor.annealing.changes import new_change, spread
 from cellsched.heuristics.floor.annealing.effects import new_effect
 from cellsched.heuristics.floor.annealing.loop import TOTALS, Annealing, anneal
 from cellsched.heuristics.floor.annealing.moves import Mover
 from cellsched.heuristics.floor.annealing.parameters import AnnealingParameters
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
-from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
+from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context, tiny_shop
+from cellsched.heuristics.floor.full.graph import side_links_of
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost
-from cellsched.heuristics.floor.graph import hold_back
+from cellsched.heuristics.floor.graph import hold_back, starts_of
 from cellsched.heuristics.floor.rows import Timer, load, random_row
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
@@ -39,12 +43,12 @@ class Annealer:
         if objective.gains_from_waiting:
             return 1
         if not objective.is_only(MAKESPAN):
-            return 0.01
+            return 0.01 if floor_of(ticks).is_plain else 0.001  # a move reaches much further there
         return 0.2 if has_move_lags(ticks) or not has_one_clock(ticks) else 0
 
     @classmethod
-    def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(PAPERS[TARDINESS], 1))
+    def warm_up(cls, is_full: bool = False) -> None:
+        next(cls(tiny_context(tiny_shop(is_full))).improve(PAPERS[TARDINESS], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -52,14 +56,14 @@ class Annealer:
         self.timer = Timer(context.front)
         self.graph = self.timer.graph
         self.nodes = self.graph.nodes[: self.shop.operation_count]
-        change = new_change(self.graph)
+        self.random_state = new_state(context.rng)
+        change = new_change(self.graph, self.random_state)
         self.annealing = Annealing(
             change=change,
             effect=new_effect(self.graph, change),
             record=self.timer.record,
             totals=isolated(np.zeros(1, TOTALS)),
         )
-        self.random_state = new_state(context.rng)
 
     @property
     def makespan(self) -> int:
@@ -157,7 +161,7 @@ class Annealer:
     def sort_slots(self, blend: float) -> None:
         """Any blend of earliest and latest starts is an order that all links follow. Each offers other moves."""
         order = self.graph.order
-        times = self.nodes["end"] - self.nodes["time"]
+        times = starts_of(self.nodes)
         if blend:
             blended = times + (blend * (self.nodes["latest"] - times)).astype(np.int64)
             times = blended if self._follows_links(blended) else times
@@ -167,4 +171,5 @@ class Annealer:
     def _follows_links(self, times: Array) -> bool:
         """Rounding can put an operation before the one that it follows."""
         padded = np.append(times, -1)
-        return all((padded[np.minimum(self.nodes[key], len(times))] <= times).all() for key in ("before", "previous"))
+        pairs = [(self.nodes[key], np.arange(len(times))) for key in ("before", "previous")] + side_links_of(self.graph)
+        return all((padded[np.minimum(first, len(times))] <= times[second]).all() for first, second in pairs)

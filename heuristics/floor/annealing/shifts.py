@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.annealing.changes import MARGIN, Change, add_relocation, is_taken
-from cellsched.heuristics.floor.graph import Graph, Node, is_operation, machine_node
-from cellsched.model.floor.arrays import NEVER, uses_machine
+from cellsched.heuristics.floor.graph import Graph, Node, is_operation, machine_node, start_of
+from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.jit import generic, helper
 
 EARLIER = -1
 LATER = 1
@@ -26,9 +26,9 @@ class Shift(NamedTuple):
 
 
 @helper
-def stands_at(node: Node, blend: float) -> Index:
+def stands_at(graph: Graph, node: Node, blend: float) -> Index:
     """A time between the operation's earliest start, for a blend of 0, and its latest, for 1."""
-    start = node.end - node.time
+    start = start_of(graph, node)
     return start + np.int64(blend * (node.latest - start))
 
 
@@ -38,36 +38,43 @@ def neighbour(node: Node, direction: int) -> Index:
 
 
 @helper
-def _further(first: Index, second: Index, direction: int) -> Index:
+def further(first: Index, second: Index, direction: int) -> Index:
     return direction * max(direction * first, direction * second)
 
 
 @helper
-def _last_slot_passed(graph: Graph, blend: float, operation: Index, option: Index, time: int, direction: int) -> Index:
+def last_slot_passed(graph: Graph, blend: float, operation: Index, option: Index, time: int, direction: int) -> Index:
     passed: Index = -direction * NEVER
     other = operation if option == graph.nodes[operation].option else machine_node(graph, option)
-    while uses_machine(graph.shop.options[option]):
+    while graph.shop.options[option].is_queued:
         other = neighbour(graph.nodes[other], direction)
-        if not is_operation(graph, other) or direction * (stands_at(graph.nodes[other], blend) - time) > 0:
+        if not is_operation(graph, other) or direction * (stands_at(graph, graph.nodes[other], blend) - time) > 0:
             break
         passed = np.int64(graph.nodes[other].slot)
     return passed
 
 
 @helper
+def free_slot_past(change: Change, passed: Index, direction: int) -> Index:
+    """NONE if the slots run out."""
+    slot = passed + direction
+    while is_taken(change, slot):
+        slot += direction
+    return slot if MARGIN // 2 < slot < len(change.slots) - 2 else NONE
+
+
+@generic
 def add_shift(graph: Graph, change: Change, blend: float, shift: Shift) -> None:
     """Writes its relocations. If the slots run out, the change is left with none."""
     operation, option, time, direction, keeps_pace = shift
     passed: Index = -direction * NEVER
     while True:
         node = graph.nodes[operation]
-        passed = _further(passed, _last_slot_passed(graph, blend, operation, option, time, direction), direction)
+        passed = further(passed, last_slot_passed(graph, blend, operation, option, time, direction), direction)
         slot: Index = np.int64(node.slot)
         if direction * (passed - slot) >= 0:
-            slot = passed + direction
-            while is_taken(change, slot):
-                slot += direction
-            if not MARGIN // 2 < slot < len(change.slots) - 2:
+            slot = free_slot_past(change, passed, direction)
+            if slot == NONE:
                 change.state[0].size = 0
                 return
         if slot != node.slot or option != node.option:

@@ -1,21 +1,32 @@
 """Tidying takes needless moves and changes out of a timetable, as far as that harms no objective.
 
-It tries a better cell, a machine in the part's cell, and the machine and the order of an old timetable.
+It tries a better cell, a machine in the part's cell, and the machine, the order and the crew of an old timetable.
 """
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.changes import Change, apply, clear, gather_order, link_cost, touch_part, undo
+from cellsched.heuristics.floor.annealing.changes import (
+    OLD_CREW,
+    Change,
+    add_relocation,
+    apply,
+    clear,
+    gather_order,
+    link_cost,
+    touch_part,
+    undo,
+)
 from cellsched.heuristics.floor.annealing.effects import Effect, restore_times, retime_ends, retime_latest_starts
 from cellsched.heuristics.floor.annealing.moves import cell_gain
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, Shift, add_shift, stands_at
-from cellsched.heuristics.floor.context import Context, tiny_context
+from cellsched.heuristics.floor.context import Context, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, weighted_goal
-from cellsched.heuristics.floor.graph import Graph, is_operation
-from cellsched.heuristics.floor.rows import load, write_and_offer
+from cellsched.heuristics.floor.graph import Graph, has_old_crew, is_operation
+from cellsched.heuristics.floor.rows import load
+from cellsched.heuristics.floor.writing import write_and_offer
 from cellsched.heuristics.thread_budget import ThreadBudget
-from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE
+from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, is_elsewhere
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array, Index
@@ -31,7 +42,7 @@ def _propose_shift(graph: Graph, change: Change, operation: Index) -> None:
     node = graph.nodes[operation]
     facts = shop.operations[operation]
     option = node.option
-    time = stands_at(node, AT_EARLIEST_STARTS)
+    time = stands_at(graph, node, AT_EARLIEST_STARTS)
     direction = NOWHERE
     if facts.old_option == NONE:
         if shop.options[option].home != graph.cells[node.part]:
@@ -39,15 +50,18 @@ def _propose_shift(graph: Graph, change: Change, operation: Index) -> None:
                 if shop.options[other].home == graph.cells[node.part]:
                     option = np.uint32(other)
                     direction = LATER
-    elif facts.old_option != option:
+    elif is_elsewhere(shop, operation, option):
         option = np.uint32(facts.old_option)
         direction = LATER if facts.old_start > time else EARLIER
         time = facts.old_start
     elif is_operation(graph, node.previous) and shop.operations[node.previous].old_start > facts.old_start:
-        time = stands_at(graph.nodes[node.previous], AT_EARLIEST_STARTS)
+        time = stands_at(graph, graph.nodes[node.previous], AT_EARLIEST_STARTS)
         direction = EARLIER
     if direction != NOWHERE:
         add_shift(graph, change, AT_EARLIEST_STARTS, Shift(operation, option, time, direction, False))
+    elif facts.old_option != NONE and (facts.old_option != option or not has_old_crew(graph, node)):
+        add_relocation(change, operation, node.slot, facts.old_option)
+        change.state[0].crew_rule = OLD_CREW
 
 
 @helper
@@ -101,8 +115,8 @@ def _tidy_once(graph: Graph, change: Change, effect: Effect, goal: Goal, may_shi
 
 class Tidier:
     @classmethod
-    def warm_up(cls) -> None:
-        front = tiny_context().front
+    def warm_up(cls, is_full: bool = False) -> None:
+        front = tiny_context(tiny_shop(is_full)).front
         cls(front).tidy(front.rows[0].copy())
 
     def __init__(self, front: TimetableFront) -> None:
@@ -137,7 +151,7 @@ class Tidier:
         cells = row[self.shop.cell_columns]
         is_first = nodes["before"] >= len(nodes)
         part_free = np.where(is_first, arrays.parts["ready"][owner], self.timer.record.ends[nodes["before"]])
-        gaps = row[self.shop.start_columns] - part_free
+        gaps = row[self.shop.start_columns] - part_free - arrays.operations["lag"]
         homes = arrays.options["home"][nodes["option"]]
 
         moves = arrays.fixed_moves.astype(np.int64)  # [part, cell], less a constant for each part

@@ -35,9 +35,12 @@ class Evaluator:
         ends it first.
 
     Under floor timing, operations are placed in that order, each at its earliest start behind those placed before it.
-    Fixed ones are skipped, and a sequence is kept by first appearance. If earliness is among the objectives,
-    operations are then held back, as far as that makes neither the makespan nor any part's tardiness greater. If an
-    objective sums earliness with other times, as "earliness+tardiness" does, they get the best times for that sum.
+    Fixed ones are skipped, and a sequence is kept by first appearance. An operation is put off until its components
+    are placed, and takes the crew that ends it first.
+
+    If earliness is among the objectives, operations are then held back, as far as that makes neither the makespan nor
+    any part's tardiness greater. If an objective sums earliness with other times, as "earliness+tardiness" does, they
+    get the best times for that sum.
 
     Parameters
     ----------

@@ -13,7 +13,7 @@ import numpy as np
 from cellsched.encodings.protocol import Choices
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
-from cellsched.heuristics.floor.lists.decoding import Decoder, new_decoder, untimed_row, with_own_scratch
+from cellsched.heuristics.floor.lists.decoding import SOONEST, Decoder, new_decoder, untimed_row, with_own_scratch
 from cellsched.heuristics.floor.rows import Timer, load
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
@@ -52,12 +52,13 @@ class TimetableBatch:
         self.routes = floor_of(ticks_of(instance)).options
         self.holds_back = counts(objectives, EARLINESS)
         self.needs_graph = bool(
-            shop.operation_count and (self.goal or (self.holds_back and counts(objectives, FLOW_TIME)))
+            shop.operation_count
+            and (self.goal or not shop.is_plain or (self.holds_back and counts(objectives, FLOW_TIME)))
         )
         self.decoder = new_decoder(shop, mentions_fixed_work=True)
         self.lengths = integers(list(map(len, self.routes)))
         self.owner = np.repeat(np.arange(len(self.routes)), self.lengths)  # of every operation, fixed ones too
-        self.option_counts = integers([len(options) for route in self.routes for options in route])
+        self.option_counts = integers([len(step.options) for part in instance.parts for step in part.route])
         fixed = floor_of(shop.ticks).fixed
         self.is_free = np.array(
             [k >= len(own) for own, route in zip(fixed, self.routes, strict=True) for k in range(len(route))]
@@ -129,6 +130,15 @@ class TimetableBatch:
                 f"column {column} of the options is step {step} of part {self.instance.parts[part].name!r}; "
                 f"give an index from 0 to {self.option_counts[column] - 1}"
             )
+        if given_options := floor_of(ticks_of(self.instance)).given_options:
+            options = options.copy()
+            firsts = np.cumsum(self.lengths) - self.lengths
+            for (part, index), numbers in given_options.items():
+                column = firsts[part] + index
+                own = [
+                    numbers.index(given) if given in numbers else SOONEST for given in range(self.option_counts[column])
+                ]
+                options[:, column] = integers(own)[options[:, column]]
         return options if self.is_free.all() else integers(options[:, self.is_free])
 
     @cached_property
@@ -171,6 +181,10 @@ class TimetableBatch:
             places = {part: place for place, part in enumerate(order_in(self.shop.ticks, timetable))}
             keys = [places.get(part, len(places)) for part in self.owner.tolist()]
         order = self.owner[sorted(range(len(keys)), key=keys.__getitem__)]
-        routes = zip(self.routes, timetable.steps, strict=True)
-        options = [index for route, steps in routes for index in map(tuple.index, route, steps)]
+        floor = floor_of(ticks_of(self.instance))
+        options = [
+            floor.given_option((part, index), step)
+            for part, steps in enumerate(timetable.steps)
+            for index, step in enumerate(steps)
+        ]
         return Choices(order[None], integers([timetable.cells]), integers([options]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
+from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, true_cost, usual_cost
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
 from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode
@@ -76,8 +76,8 @@ class ListAnnealer:
         return 1
 
     @classmethod
-    def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(PAPERS[TARDINESS], 1))
+    def warm_up(cls, is_full: bool = False) -> None:
+        next(cls(tiny_context(tiny_shop(is_full))).improve(PAPERS[TARDINESS], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from cellsched.heuristics.floor.blocks.shifting import Blocks, shift_blocks
+from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, hold_back, link_and_time
 from cellsched.heuristics.floor.lists.decoding import (
@@ -14,12 +15,13 @@ from cellsched.heuristics.floor.lists.decoding import (
     mention_whole_parts,
     place_all,
 )
-from cellsched.heuristics.floor.measuring import measures_in
-from cellsched.heuristics.floor.rows import Record, write
+from cellsched.heuristics.floor.lists.placing import place_on_graph
+from cellsched.heuristics.floor.measuring import counted_measures
+from cellsched.heuristics.floor.writing import Record, write
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
 from cellsched.model.objectives.compiled import held_back, point_from
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.jit import generic, helper, kernel
 
 
 class BatchArrays(NamedTuple):
@@ -48,13 +50,21 @@ def _are_parts(mentions: Array, part_count: int) -> bool:
 
 
 @helper
-def _is_placed(decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
-    """False if the order stands for no timetable. An order of whole parts is first written out as `mentions`."""
+def _has_begun(decoder: Decoder, batch: BatchArrays, index: int) -> bool:
+    """False if the order names no parts. An order of whole parts is written out as the decoder's mentions."""
     if not _are_parts(batch.orders[index], len(decoder.parts)):
         return False
     if batch.by_part:
         mention_whole_parts(decoder, batch.orders[index])
     begin(decoder, batch.cells[index])
+    return True
+
+
+@helper
+def _is_placed(decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
+    """False if the order stands for no timetable."""
+    if not _has_begun(decoder, batch, index):
+        return False
     place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
     return is_all_placed(decoder)
 
@@ -74,9 +84,11 @@ def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
     return True
 
 
-@helper
-def _load(graph: Graph, decoder: Decoder, mentions: Array) -> None:
-    """What the decoder has placed."""
+@generic
+def _is_loaded(graph: Graph, decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
+    """Likewise on a graph. The plain one takes what the decoder has placed."""
+    if not _is_placed(decoder, batch, index, mentions):
+        return False
     for part in range(len(decoder.parts)):
         decoder.parts[part].next = decoder.parts[part].first_mentioned
         graph.cells[part] = decoder.parts[part].cell
@@ -90,18 +102,28 @@ def _load(graph: Graph, decoder: Decoder, mentions: Array) -> None:
             graph.order[slot] = operation
             slot += 1
     link_and_time(graph)
+    return True
+
+
+@_is_loaded.register(FullGraph)
+def _is_loaded_in_full(graph: FullGraph, decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
+    options = batch.options[index if batch.options.shape[1] else 0]
+    return _has_begun(decoder, batch, index) and place_on_graph(graph, decoder, mentions, options, options[:0])
 
 
 @kernel
 def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming, points: Array) -> bool:
-    """Likewise, for objectives that need the times of all operations. The record keeps the last timetable."""
+    """Likewise, for a full graph, or objectives that need all times. The record keeps the last timetable."""
     graph = timing.graph
     for index in range(len(points)):
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
-        if not _is_placed(decoder, batch, index, mentions):
+        if not _is_loaded(graph, decoder, batch, index, mentions):
             return False
-        _load(graph, decoder, mentions)
-        cap = measures_in(graph, 0, 0, False).makespan
+        measures = counted_measures(graph)
+        if not batch.holds_back and index + 1 < len(points):
+            points[index, 0], points[index, 1], points[index, 2] = point_from(graph.shop.axes, measures)
+            continue
+        cap = measures.makespan if batch.holds_back else 0
         if timing.shifts_blocks:
             cap = max(cap, shift_blocks(graph, timing.blocks, timing.goal))
         hold_back(graph, cap)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
-from cellsched.model.floor.arrays import NEVER, NONE, FloorArrays, FloorShop, has_setups, setup_between, uses_machine
+from cellsched.model.floor.arrays import NEVER, NONE, FloorArrays, FloorShop, has_setups, setup_between
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
 from cellsched.model.objectives.compiled import Measures, before_any_part, is_counted, papers_measures, with_part
 from cellsched.model.objectives.table import MOVES, SETUP_TIME
@@ -146,7 +146,7 @@ def _earliest_end(decoder: Decoder, state: Records, index: Index, calendar: int)
 @helper
 def _occupy(decoder: Decoder, state: Records, index: Index, worked_end: int, end: int) -> None:
     option = decoder.shop.options[index]
-    if uses_machine(option):
+    if option.is_queued:
         machine = decoder.machines[option.machine]
         machine.worked_free = worked_end
         machine.option = index
@@ -266,7 +266,7 @@ def _setup_time(decoder: Decoder, mentions: Array) -> int:
         if state.next <= state.first:
             continue
         chosen = decoder.chosen[state.next - 1]
-        if uses_machine(shop.options[chosen]):
+        if shop.options[chosen].is_queued:
             machine = decoder.machines[shop.options[chosen].machine]
             total += setup_between(shop, machine.option, chosen)
             machine.option = chosen
@@ -302,7 +302,7 @@ def _hold_operation_back(decoder: Decoder, state: Records, index: Index) -> int:
     shop = decoder.shop
     option = shop.options[index]
     worked_end = worked_by(shop.calendars, option.calendar, state.latest_end)
-    if uses_machine(option):
+    if option.is_queued:
         machine = decoder.machines[option.machine]
         setup = setup_between(shop, index, machine.option) if has_setups(shop) else 0
         worked_end = -later(-worked_end, setup - machine.worked_latest)
@@ -357,7 +357,7 @@ def count_changes(decoder: Decoder, mentions: Array) -> int:
             option = shop.options[decoder.chosen[operation]]
             machine = decoder.machines[option.machine]
             changes += decoder.chosen[operation] != facts.old_option or machine.last_old != facts.old_previous
-            machine.last_old = operation if uses_machine(option) else NONE
+            machine.last_old = operation if option.is_queued else NONE
     return changes
 
 
@@ -365,7 +365,7 @@ def untimed_row(shop: FloorShop, decoder: Decoder, mentions: Array) -> Array:
     """The timetable that was placed last, from these mentions. Its starts give only the orders."""
     parts = decoder.parts
     skipped = np.cumsum(parts["first"] - parts["first_mentioned"])
-    row = np.zeros(shop.width, np.int64)
+    row = shop.empty_row()
     row[shop.start_columns] = mentions.argsort(kind="stable")[np.arange(shop.operation_count) + skipped[shop.owner]]
     shop.put_options(row, decoder.chosen)
     row[shop.cell_columns] = parts["cell"]

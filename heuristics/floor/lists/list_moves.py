@@ -4,28 +4,32 @@ from typing import Any
 
 import numpy as np
 
+from cellsched.heuristics.floor import rows as graph_rows
 from cellsched.heuristics.floor.clock import has_move_lags
 from cellsched.heuristics.floor.lines.shapes import open_parts
 from cellsched.heuristics.floor.lists import moves as moves  # importing it registers them
 from cellsched.heuristics.floor.lists.decoding import SOONEST, new_decoder, untimed_row
 from cellsched.heuristics.floor.lists.groups import groups_of
-from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode, evaluate_lists
-from cellsched.heuristics.floor.rows import Timer
+from cellsched.heuristics.floor.lists.workspace import NO_GRAPH, ListWorkspace, decode, evaluate_lists
+from cellsched.heuristics.floor.rows import Timer, graph_for
 from cellsched.heuristics.floor.sequencing import in_sequence, part_order_in
 from cellsched.heuristics.guidance import Guidance, count_features
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.model.floor.arrays import FIRST_VALUE, Columns, FloorShop
+from cellsched.model.floor.arrays import FIRST_VALUE, NONE, Columns, FloorShop
 from cellsched.model.front import EvaluatedFront
+from cellsched.model.objectives.compiled import Measures
 from cellsched.model.objectives.objective import Objective, counts
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MOVES
 from cellsched.model.runtime.buffers import Array, isolated
 
 EFFORT_OF_OPTION = 4  # in steps of the paper's timing rule
+EFFORT_ON_FULL_GRAPH = 4  # times as much
 
 
 class ListFront(EvaluatedFront):
     def __init__(self, workspace: ListWorkspace, objectives: tuple[Objective, ...]) -> None:
-        super().__init__(workspace.columns.holds + len(workspace.decoder.parts), np.int32, objectives)
+        duties = workspace.crew_size * len(workspace.decoder.chosen)
+        super().__init__(workspace.columns.holds + len(workspace.decoder.parts) + duties, np.int32, objectives)
         self.workspace = workspace
 
     def points_of(self, rows: Array) -> Array:
@@ -42,6 +46,7 @@ class ListMoves:
         self.holds_back = counts(objectives, EARLINESS)
         self.cells_matter = has_move_lags(shop.ticks) or counts(objectives, MOVES)
         self.effort = EFFORT_OF_OPTION * (len(shop.steps) + self.holds_back * shop.operation_count)
+        self.effort *= 1 if shop.is_plain else EFFORT_ON_FULL_GRAPH
         self.mentions = np.array(open_parts(shop.ticks)) if shop.has_sequence else shop.owner
         cells_from = len(self.mentions) + shop.has_options * shop.operation_count
         self.columns = Columns(options=len(self.mentions), cells=cells_from, holds=cells_from + len(shop.spans))
@@ -52,6 +57,8 @@ class ListMoves:
         shop = self.shop
         return ListWorkspace(
             decoder=new_decoder(shop),
+            graph=NO_GRAPH if shop.is_plain else graph_for(shop),
+            crew_size=shop.crew_size,
             groups=groups_of(shop.ticks),
             columns=self.columns,
             by_part=shop.has_sequence,
@@ -76,33 +83,46 @@ class ListMoves:
 
     def _lists(self, orders: Array, options: Any, cells: Array, holds: Any) -> Array:
         columns = self.columns
-        rows = np.zeros((len(orders), columns.holds + len(self.shop.spans)), np.int32)
+        rows = np.full((len(orders), self.front.rows.shape[1]), NONE, np.int32)
         rows[:, : columns.options] = orders
         rows[:, columns.options : columns.cells] = options
         rows[:, columns.cells : columns.holds] = cells
-        rows[:, columns.holds :] = holds
+        rows[:, columns.holds : columns.holds + len(self.shop.spans)] = holds
         return rows
 
     def list_of(self, row: Array) -> Array:
-        """A timetable's orders, options, cells and holds. If each option ends first, it says just that."""
+        """A timetable's orders, options, cells and holds. It leaves options and crews open if that gives the same."""
         shop = self.shop
         starts = row[shop.start_columns]
         order = np.array(part_order_in(shop, row)) if shop.has_sequence else shop.owner[starts.argsort(kind="stable")]
         own = self._lists(order[None], SOONEST, row[shop.cell_columns], row[shop.hold_columns] > 0)[0]
-        if shop.has_options:
-            decode(self.workspace, own, 0)
-            if (self.workspace.decoder.chosen != shop.options_in(row)).any():
-                options = shop.options_in(row) - shop.arrays.operations["first_option"]
-                own[self.columns.options : self.columns.cells] = options
+        if shop.has_options and (shop.options_in(self._untimed_row(own, 0)[0]) != shop.options_in(row)).any():
+            options = shop.options_in(row) - shop.arrays.operations["first_option"]
+            own[self.columns.options : self.columns.cells] = options
+        if (
+            shop.crew_size
+            and self._untimed_row(own, 0)[1] != self._untimed_row(staffed := self._staffed(own, row), 0)[1]
+        ):
+            return staffed
         return own
+
+    def _staffed(self, own: Array, row: Array) -> Array:
+        """A list with the crews of a timetable."""
+        return np.concatenate(
+            (own[: -len(self.shop.old_crews)], row[self.shop.crew_columns]), dtype=np.int32, casting="unsafe"
+        )
+
+    def _untimed_row(self, own: Array, cap: int) -> tuple[Array, Measures]:
+        measures, _ = decode(self.workspace, own, cap)
+        if not self.shop.is_plain:
+            return graph_rows.untimed_row(self.shop, self.workspace.graph), measures
+        decoder = self.workspace.decoder
+        mentions = decoder.mentions if self.shop.has_sequence else own[: self.columns.options]
+        return untimed_row(self.shop, decoder, mentions), measures
 
     def offer(self, own: Array, cap: int, timer: Timer) -> None:
         """Offers a list's timetable to the timer's front, held back as `decode` does with that cap."""
-        measures, _ = decode(self.workspace, own, cap)
-        decoder = self.workspace.decoder
-        row = untimed_row(
-            self.shop, decoder, decoder.mentions if self.shop.has_sequence else own[: self.columns.options]
-        )
+        row, measures = self._untimed_row(own, cap)
         row[FIRST_VALUE + MAKESPAN] = measures.makespan
         timer.retime(row, held=None, is_in_sequence=True)
 

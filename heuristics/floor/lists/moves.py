@@ -1,42 +1,69 @@
 """The moves of lists. Under groups, each moves whole families, or parts inside one."""
 
+from typing import Any
+
 import numpy as np
 
 from cellsched.heuristics import move_set
+from cellsched.heuristics.floor.full.duties import need_count, need_of
+from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.lists.decoding import SOONEST
 from cellsched.heuristics.floor.lists.groups import group_at, move_group, regroup, reorder_groups
-from cellsched.heuristics.floor.lists.workspace import ListWorkspace
+from cellsched.heuristics.floor.lists.workspace import ListWorkspace, first_crew_column
 from cellsched.heuristics.guidance import Guidance, draw, draw_position
 from cellsched.heuristics.move_set import SWAPS
 from cellsched.heuristics.orders import move_run
 from cellsched.heuristics.random_numbers import below, uniform
-from cellsched.model.floor.arrays import has_options
+from cellsched.model.floor.arrays import NONE, has_options
 from cellsched.model.runtime.buffers import Array, Index, copy, fill
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.jit import generic, helper, kernel
 
-REASSIGNING_SHARE = 0.2  # of the moves, in a shop that has cells, options or holds to choose
+REASSIGNING_SHARE = 0.2  # of the moves, in a shop that has cells, options, holds or crews to choose
 WHOLE_SHARE = 0.3  # of the others move a whole family, or in an order of operations a whole part
-CELL, OPTION, HOLD = range(3)
+CELL, OPTION, HOLD, CREW = range(4)
 
 
 @helper
 def _has_choice(workspace: ListWorkspace, kind: int) -> bool:
-    return (workspace.cells_matter, has_options(workspace.decoder.shop), workspace.holds_back)[kind]
+    return (workspace.cells_matter, has_options(workspace.decoder.shop), workspace.holds_back, workspace.crew_size > 0)[
+        kind
+    ]
 
 
 @helper
 def _has_choices(workspace: ListWorkspace) -> bool:
-    return _has_choice(workspace, CELL) or _has_choice(workspace, OPTION) or _has_choice(workspace, HOLD)
+    return (
+        _has_choice(workspace, CELL)
+        or _has_choice(workspace, OPTION)
+        or _has_choice(workspace, HOLD)
+        or _has_choice(workspace, CREW)
+    )
+
+
+@generic
+def _draw_crew(graph: Any, option: Index, crew: Array, random_state: Array) -> None:
+    """A plain shop has none."""
+
+
+@_draw_crew.register(FullGraph)
+def _draw_from_pools(graph: FullGraph, option: Index, crew: Array, random_state: Array) -> None:
+    """Half of the time it is left open."""
+    is_open = below(random_state, 2) == 0
+    for index in range(need_count(graph, option)):
+        need = need_of(graph, option, index)
+        member = need.first + below(random_state, np.int64(need.stop - need.first))  # type: ignore[arg-type]
+        crew[index] = NONE if is_open else graph.staff.members[member].resource
 
 
 @kernel
 def _reassign_part(workspace: ListWorkspace, row: Array, part: int) -> None:
-    """Draws its cell, mostly one that it visits, or one operation's option; or begins or ends its hold."""
+    """Draws its cell, mostly one that it visits, or one operation's option or resource; or begins or ends its hold."""
     shop = workspace.decoder.shop
     random_state = workspace.random_state
-    kind = below(random_state, 3)
+    kinds = CREW + _has_choice(workspace, CREW)
+    kind = below(random_state, kinds)
     while not _has_choice(workspace, kind):
-        kind = below(random_state, 3)
+        kind = below(random_state, kinds)
     operation = shop.parts[part].first + below(random_state, shop.parts[part].stop - shop.parts[part].first)
     facts = shop.operations[operation]
     option_count: Index = np.int64(facts.stop_option) - np.int64(facts.first_option)
@@ -47,14 +74,23 @@ def _reassign_part(workspace: ListWorkspace, row: Array, part: int) -> None:
         )
     elif kind == OPTION:
         row[workspace.columns.options + operation] = below(random_state, option_count + 1) + SOONEST
+    elif kind == CREW:
+        option = facts.first_option + below(random_state, option_count)
+        _draw_crew(
+            workspace.graph, option, row[first_crew_column(workspace) + operation * workspace.crew_size :], random_state
+        )
     else:
         row[workspace.columns.holds + part] ^= 1
 
 
 @helper
 def _may_free_options(workspace: ListWorkspace, row: Array, part: int) -> None:
-    """At another place, other machines may suit the part better."""
+    """At another place, other machines and resources may suit the part better."""
     shop = workspace.decoder.shop
+    size = workspace.crew_size
+    if size and below(workspace.random_state, 2):
+        crews = row[first_crew_column(workspace) :]
+        fill(crews[shop.parts[part].first * size : shop.parts[part].stop * size], NONE)
     if has_options(shop) and below(workspace.random_state, 2):
         options = row[workspace.columns.options :]
         fill(options[shop.parts[part].first : shop.parts[part].stop], SOONEST)
@@ -132,13 +168,15 @@ def neighbour(workspace: ListWorkspace, source: Array, target: Array, neighbourh
 
 @helper
 def _inherit(workspace: ListWorkspace, parent: Array, child: Array, part: int) -> None:
-    """A part's cell, hold and options."""
+    """A part's cell, hold, options and crews."""
     columns = workspace.columns
     shop = workspace.decoder.shop
     child[columns.cells + part] = parent[columns.cells + part]
     child[columns.holds + part] = parent[columns.holds + part]
     for operation in range(shop.parts[part].first, shop.parts[part].stop if has_options(shop) else 0):
         child[columns.options + operation] = parent[columns.options + operation]
+    for duty in range(shop.parts[part].first * workspace.crew_size, shop.parts[part].stop * workspace.crew_size):
+        child[first_crew_column(workspace) + duty] = parent[first_crew_column(workspace) + duty]
 
 
 @helper

@@ -1,14 +1,18 @@
 """A *list* is a timetable as a row that any change of its order leaves valid.
 
 It holds an order of mentions, then each free operation's option if the shop has any, then each part's cell, and
-whether the part is held until it is due. Under a sequence, the order mentions each part that has work left just once.
+whether the part is held until it is due. In a shop with needs, a resource or NONE for each duty follows. Under a
+sequence, the order mentions each part that has work left just once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics import move_set
+from cellsched.heuristics.floor import old_order
+from cellsched.heuristics.floor.full.graph import FullGraph
+from cellsched.heuristics.floor.graph import hold_back
 from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
@@ -19,15 +23,28 @@ from cellsched.heuristics.floor.lists.decoding import (
     place_all,
 )
 from cellsched.heuristics.floor.lists.groups import Groups
+from cellsched.heuristics.floor.lists.placing import place_on_graph
+from cellsched.heuristics.floor.measuring import counted_measures, measures_in
 from cellsched.model.floor.arrays import Columns
 from cellsched.model.floor.front import priced_point
 from cellsched.model.objectives.compiled import Measures, held_back
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.jit import generic, helper, kernel
+
+
+class NoGraph(NamedTuple):
+    """In a plain shop, the decoder does all."""
+
+    unused: int = 0
+
+
+NO_GRAPH = NoGraph()
 
 
 class ListWorkspace(NamedTuple):
     decoder: Decoder
+    graph: Any  # the full graph, or NO_GRAPH
+    crew_size: int
     groups: Groups
     columns: Columns  # the order begins at 0
     by_part: bool  # the order is one of whole parts
@@ -50,6 +67,40 @@ def _hold_parts(workspace: ListWorkspace, row: Array) -> bool:
     return has_holds
 
 
+@helper
+def first_crew_column(workspace: ListWorkspace) -> int:
+    return workspace.columns.holds + len(workspace.decoder.parts)
+
+
+@generic
+def _measures(graph: Any, workspace: ListWorkspace, mentions: Array, row: Array, cap: int) -> tuple[Measures, int]:
+    decoder = workspace.decoder
+    columns = workspace.columns
+    place_all(decoder, mentions, row[columns.options : columns.cells], _hold_parts(workspace, row))
+    measures = measures_placed(decoder, mentions)
+    if workspace.holds_back and measures.earliness:
+        makespan = max(measures.makespan, min(cap, decoder.shop.latest_cap))
+        measures = held_back(measures, makespan, measures.earliness - earliness_saved(decoder, mentions, makespan))
+    return measures, count_changes(decoder, mentions) if decoder.shop.has_old_timetable else 0
+
+
+@_measures.register(FullGraph)
+def _measures_on_graph(
+    graph: FullGraph, workspace: ListWorkspace, mentions: Array, row: Array, cap: int
+) -> tuple[Measures, int]:
+    columns = workspace.columns
+    _hold_parts(workspace, row)
+    place_on_graph(
+        graph, workspace.decoder, mentions, row[columns.options : columns.cells], row[first_crew_column(workspace) :]
+    )
+    measures = counted_measures(graph)
+    if workspace.holds_back and measures.earliness:
+        makespan = max(measures.makespan, min(cap, graph.shop.latest_cap))
+        hold_back(graph, makespan)
+        measures = held_back(measures, makespan, measures_in(graph, 0, 0, True).earliness)
+    return measures, old_order.count_changes(graph, graph.order) if graph.shop.has_old_timetable else 0
+
+
 @kernel
 def decode(workspace: ListWorkspace, row: Array, cap: int) -> tuple[Measures, int]:
     """Also the changes to an old timetable.
@@ -57,18 +108,12 @@ def decode(workspace: ListWorkspace, row: Array, cap: int) -> tuple[Measures, in
     Where earliness counts, parts are held back up to the makespan, or up to `cap`, which then counts as that.
     """
     decoder = workspace.decoder
-    columns = workspace.columns
     mentions = row[: workspace.columns.options]
     if workspace.by_part:
         mention_whole_parts(decoder, mentions)
         mentions = decoder.mentions
-    begin(decoder, row[columns.cells : columns.holds])
-    place_all(decoder, mentions, row[columns.options : columns.cells], _hold_parts(workspace, row))
-    measures = measures_placed(decoder, mentions)
-    if workspace.holds_back and measures.earliness:
-        makespan = max(measures.makespan, min(cap, decoder.shop.latest_cap))
-        measures = held_back(measures, makespan, measures.earliness - earliness_saved(decoder, mentions, makespan))
-    return measures, count_changes(decoder, mentions) if decoder.shop.has_old_timetable else 0
+    begin(decoder, row[workspace.columns.cells : workspace.columns.holds])
+    return _measures(workspace.graph, workspace, mentions, row, cap)
 
 
 @move_set.objectives.register(ListWorkspace)

@@ -1,0 +1,40 @@
+"""From mentions to a timed graph. The full graph has no decoder of its own, so it is timed in this way."""
+
+import numpy as np
+
+from cellsched.heuristics.floor.full.graph import OPEN, FullGraph
+from cellsched.heuristics.floor.graph import last_operation, link_and_time
+from cellsched.heuristics.floor.lists.decoding import SOONEST, Decoder, is_all_placed
+from cellsched.model.floor.arrays import NONE
+from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.jit import helper
+
+
+@helper
+def place_on_graph(graph: FullGraph, decoder: Decoder, mentions: Array, options: Array, crews: Array) -> bool:
+    """The decoder has begun, and gives the cells and the holds. `options` and `crews` may be empty.
+
+    False if a part is not mentioned once for each operation.
+    """
+    slot = 0
+    for part in mentions:
+        state = decoder.parts[np.uint32(part)]
+        operation = state.next
+        state.next += 1
+        if state.first <= operation < state.stop:
+            wanted = options[operation] if len(options) else SOONEST
+            node = graph.nodes[operation]
+            node.option = OPEN if wanted == SOONEST else graph.shop.operations[operation].first_option + wanted
+            graph.order[slot] = operation
+            slot += 1
+    if not is_all_placed(decoder):
+        return False
+    for part in range(len(decoder.parts)):
+        state = decoder.parts[part]
+        graph.cells[part] = state.cell
+        for operation in range(state.first, state.stop):
+            graph.nodes[operation].hold = state.hold if operation == last_operation(graph, part) else 0
+    for duty in range(len(graph.order) * graph.staff.crew_size):
+        graph.duties[duty].resource = crews[duty] if len(crews) else NONE
+    link_and_time(graph)
+    return True

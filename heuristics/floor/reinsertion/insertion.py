@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
-from cellsched.heuristics.floor.graph import Graph, is_operation, lag_before, machine_node
+from cellsched.heuristics.floor.graph import Graph, is_operation, lag_before, machine_node, worked_start
 from cellsched.heuristics.floor.old_order import changes_between
 from cellsched.heuristics.floor.reinsertion.slack import Slack, first_row, most_blocks, stretched
-from cellsched.model.floor.arrays import NEVER, NONE, FloorShop, has_setups, setup_between, uses_machine
+from cellsched.model.floor.arrays import NEVER, NONE, FloorShop, has_setups, setup_between
 from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.jit import generic, helper
 from cellsched.model.runtime.lanes import new_table
 
 MOST_LABELS = 128  # that are made for one step
@@ -27,7 +27,7 @@ MOST_LABELS = 128  # that are made for one step
 LABEL = np.dtype(
     [
         ("end", "i8"),
-        ("follows", "i8"),  # it comes after all operations that end by this time
+        ("follows", "i8"),  # it comes after all operations whose `order_key` is at most this
         ("cost", "f8"),  # with the price of the machines' time, of moves and setups, and of changes
         ("machine_cost", "f8"),  # those prices alone
         ("parent", "u4"),  # among the labels of the step before
@@ -39,6 +39,19 @@ LABEL = np.dtype(
 STEP = np.dtype([("made", "i8"), ("kept", "i8")])  # counts of labels
 
 
+PLACED_DUTY = np.dtype([("resource", "i4"), ("previous", "u4")])
+ONWARD = np.dtype([("part", "i8"), ("offset", "i8")])  # it is taken to be complete so long after the part in hand
+STAFFING = np.dtype([("push_price", "f8"), ("first_member", "i8"), ("onward", "i8")])
+MOST_TAKEN = 16  # parts, with the assemblies that they go into
+
+
+class Staffing(NamedTuple):
+    state: Records  # one record
+    crews: Records  # [step, label, need]
+    cursors: Array  # by resource: a duty of its chain, near the one that was last looked for
+    onward: Records  # the assemblies that wait for the part in hand, which are all out
+
+
 class Labelling(NamedTuple):
     """Step 0 is the part's release, and step 1 its first operation."""
 
@@ -47,6 +60,7 @@ class Labelling(NamedTuple):
     kept: Array  # [step, place]: the labels that are not dropped, by rising end and so by falling cost
     passed: Array  # [label x block] of two steps in turn: by how much each deadline is passed
     work_after: Array  # by operation: the least time that the rest of its route takes
+    staffing: Staffing  # only on the full graph
 
 
 class Prices(NamedTuple):
@@ -77,6 +91,12 @@ def new_labelling(shop: FloorShop, graph: Graph) -> Labelling:
         kept=isolated(np.zeros((steps, MOST_LABELS), np.uint32)),
         passed=new_table(2 * MOST_LABELS * most_blocks(graph), np.float32),
         work_after=work_so_far[arrays.parts["stop"][shop.owner] - 1] - work_so_far,
+        staffing=Staffing(
+            state=isolated(np.zeros(1, STAFFING)),
+            crews=isolated(np.zeros((steps, MOST_LABELS, shop.crew_size), PLACED_DUTY)),
+            cursors=isolated(np.zeros(len(shop.resource_calendars), np.uint32)),
+            onward=isolated(np.zeros(MOST_TAKEN, ONWARD)),
+        ),
     )
 
 
@@ -86,7 +106,7 @@ def _passed_row(slack: Slack, step: Index, label: Index) -> Index:
 
 
 @helper
-def _delay_cost(
+def delay_cost(
     slack: Slack, labelling: Labelling, parent_row: Index, row: Index, delayed_row: Index, delay: float
 ) -> float:
     """Writes how far the deadlines are passed once one more operation is delayed, and returns the cost of that."""
@@ -120,6 +140,37 @@ def _keep(labelling: Labelling, step: Index, place: Index, label: Index) -> None
     labelling.steps[step].kept = filled + 1
 
 
+@generic
+def earliest_arrival(graph: Graph, operation: Index) -> int:
+    """Whatever the part's earlier steps do."""
+    return -NEVER
+
+
+@generic
+def extension_times(graph: Graph, labelling: Labelling, extension: Extension, setup: int) -> tuple[int, int, int]:
+    """Its end in working time and in real time, and what it `follows`. The end is NEVER if it cannot stand there."""
+    hours = graph.shop.calendars
+    option = graph.shop.options[extension.option]
+    previous = graph.nodes[extension.previous]
+    arrives = labelling.labels[np.uint32(extension.step - 1), extension.parent].end + extension.lag
+    worked_end = max(worked_by(hours, option.calendar, arrives), previous.worked_end + setup) + option.time
+    return worked_end, end_at(hours, option.calendar, worked_end), max(arrives, previous.end)
+
+
+@generic
+def with_crew_delays(
+    graph: Graph, slack: Slack, labelling: Labelling, extension: Extension, row: Index, cost: float
+) -> float:
+    """The cost of the extension that was last timed, once the next duties of its crew are delayed too."""
+    return cost
+
+
+@generic
+def onward_cost(graph: Graph, labelling: Labelling, goal: Goal, end: int) -> float:
+    """An estimate for the assemblies that wait for the part."""
+    return 0.0
+
+
 @helper
 def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, extension: Extension) -> bool:
     """Keeps the longer label if it is good. False if its place and all later ones are of no use."""
@@ -132,13 +183,13 @@ def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, ex
     previous = graph.nodes[extension.previous]
     following = graph.nodes[previous.next]
     setup = next_setup = 0
-    if has_setups(shop) and uses_machine(option):
+    if has_setups(shop) and option.is_queued:
         setup = setup_between(shop, previous.option, extension.option)
         if is_operation(graph, previous.next):
             next_setup = setup_between(shop, extension.option, following.option)
-    arrives = parent.end + extension.lag
-    worked_end = max(worked_by(shop.calendars, option.calendar, arrives), previous.worked_end + setup) + option.time
-    end = end_at(shop.calendars, option.calendar, worked_end)
+    worked_end, end, follows = extension_times(graph, labelling, extension, setup)
+    if end == NEVER:
+        return True
     part = shop.parts[graph.nodes[extension.operation].part]
     work_after: Index = labelling.work_after[extension.operation]
     own_cost = completion_cost(prices.goal, part, end + work_after)
@@ -161,14 +212,15 @@ def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, ex
     if parent.cost + machine_cost >= cost_to_beat:
         return True
     machine_cost += parent.machine_cost
-    delay = stretched(slack, option.calendar, worked_end + next_setup - (following.worked_end - following.time))
+    delay = stretched(slack, option.calendar, worked_end + next_setup - worked_start(graph, following))
     parent_row = _passed_row(slack, step - 1, extension.parent)
     row = _passed_row(slack, step, index)
-    cost = _delay_cost(slack, labelling, parent_row, row, first_row(graph, slack, previous.next), delay)
+    cost = delay_cost(slack, labelling, parent_row, row, first_row(graph, slack, previous.next), delay)
+    cost = with_crew_delays(graph, slack, labelling, extension, row, cost)
     if cost + own_cost <= prices.allowed and cost + machine_cost < cost_to_beat:
         label = labels[index]
         label.end = end
-        label.follows = max(arrives, previous.end)
+        label.follows = follows
         label.cost = cost + machine_cost
         label.machine_cost = machine_cost
         label.parent = extension.parent
@@ -194,10 +246,13 @@ def _try_option(
     previous = machine_node(graph, option)
     parent = np.uint32(0)
     arrived = 0
+    earliest = earliest_arrival(graph, operation)
     while True:
         following = graph.nodes[previous].next
         following_end = graph.nodes[following].end if is_operation(graph, following) else NEVER
-        one_arrives = arrived < len(parents) and labels[parents[np.uint32(arrived)]].end + lag < following_end
+        one_arrives = (
+            arrived < len(parents) and max(labels[parents[np.uint32(arrived)]].end + lag, earliest) < following_end
+        )
         if one_arrives:
             parent = parents[np.uint32(arrived)]
             arrived += 1
@@ -231,7 +286,11 @@ def cheapest_insertion(graph: Graph, slack: Slack, labelling: Labelling, prices:
     least = np.inf
     for index in labelling.kept[step, : labelling.steps[step].kept]:
         label = labelling.labels[step, index]
-        cost = label.cost + completion_cost(prices.goal, facts, label.end)
+        cost = (
+            label.cost
+            + completion_cost(prices.goal, facts, label.end)
+            + onward_cost(graph, labelling, prices.goal, label.end)
+        )
         if cost < least:
             cheapest = index
             least = cost

@@ -1,6 +1,6 @@
 """The reinsertion search's inner loop: take parts out, put each back, and accept the timetable or undo the step.
 
-The graph's `order` is kept by the operations' ends. While parts are out, only its beginning is in use.
+The graph's `order` is kept by `order_key`. While parts are out, only its beginning is in use.
 """
 
 from typing import NamedTuple
@@ -8,7 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
-from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation, link, time_forward, unlink
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    Node,
+    is_operation,
+    last_operation,
+    link,
+    side_link,
+    side_link_count,
+    time_forward,
+    unlink,
+)
 from cellsched.heuristics.floor.measuring import measures_in, total_moves, total_setups
 from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.heuristics.floor.reinsertion.insertion import Labelling, Prices, cheapest_insertion
@@ -20,7 +30,7 @@ from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, is_covered
 from cellsched.model.objectives.table import is_late
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.jit import generic, helper, kernel
 
 TRIES = 20  # to find a part of some kind
 WORK_PER_LABEL = 8  # in operations timed
@@ -44,6 +54,7 @@ class Kept(NamedTuple):
     nodes: Records
     order: Array
     cells: Array
+    duties: Records  # only of the full graph
 
 
 class Reinsertion(NamedTuple):
@@ -55,19 +66,65 @@ class Reinsertion(NamedTuple):
     labelling: Labelling
     kept: Kept
     taken: Array  # the parts that this step has taken out
+    depths: Array  # by part: above those of its components
     random_state: Array
+
+
+@generic
+def order_key(graph: Graph, node: Node) -> int:
+    """It rises along every link."""
+    return node.end
+
+
+@generic
+def last_end(graph: Graph) -> int:
+    return graph.nodes[graph.order[-1]].end
+
+
+@generic
+def first_within_reach(graph: Graph, placed: int, time: int) -> int:
+    """The first slot whose operation ends after a time."""
+    while placed > 0 and graph.nodes[graph.order[np.uint64(placed - 1)]].end > time:
+        placed -= 1
+    return placed
+
+
+@generic
+def with_assemblies(graph: Graph, search: Reinsertion, count: int) -> int:
+    """Adds to `taken` the assemblies that its parts go into, and puts components last. Returns their new number."""
+    return count
+
+
+@generic
+def prepare_insertion(graph: Graph, search: Reinsertion, count: int) -> None:
+    """Of the part that comes after so many in `taken`."""
+
+
+@generic
+def dismiss_crew(graph: Graph, node: Node) -> None:
+    """Of an operation that is taken out."""
+
+
+@generic
+def take_on_crew(graph: Graph, labelling: Labelling, node: Node, step: Index, label: Index) -> None:
+    """That of a label."""
+
+
+@generic
+def copy_duties(graph: Graph, kept: Kept, keeps: bool) -> None:
+    """To the kept graph, or back."""
 
 
 @helper
 def _retime(graph: Graph, state: Records, first: int) -> None:
-    """Times the operations from a slot on, and sorts them by their ends."""
+    """Times the operations from a slot on, and sorts them."""
     order = graph.order
     for slot in range(first, state.placed):
         operation = order[np.uint64(slot)]
         time_forward(graph, graph.nodes[operation])
-        end = graph.nodes[operation].end
+        key = order_key(graph, graph.nodes[operation])
         place = np.uint32(slot)
-        while place > 0 and graph.nodes[order[np.uint32(place - 1)]].end > end:
+        while place > 0 and order_key(graph, graph.nodes[order[np.uint32(place - 1)]]) > key:
             order[place] = order[np.uint32(place - 1)]
             place = np.uint32(place - 1)
         order[place] = operation
@@ -111,11 +168,14 @@ def _random_operation_of(graph: Graph, search: Reinsertion, part: Index) -> Inde
 
 @helper
 def _related_part(graph: Graph, search: Reinsertion, part: Index) -> Index:
-    """One that is a few places from it on some machine, and more often ahead of it."""
+    """One that is a few places from it on some machine or over side links, and more often ahead of it."""
     operation = _random_operation_of(graph, search, part)
     is_ahead = below(search.random_state, 3) > 0
     while True:
         neighbour = graph.nodes[operation].previous if is_ahead else graph.nodes[operation].next
+        side_links = side_link_count(graph, graph.nodes[operation], not is_ahead)
+        if side_links and below(search.random_state, 2):
+            neighbour = side_link(graph, graph.nodes[operation], below(search.random_state, side_links), not is_ahead)
         if not is_operation(graph, neighbour):
             break
         operation = neighbour
@@ -148,7 +208,7 @@ def _choose_parts(graph: Graph, search: Reinsertion, goal: Goal) -> int:
         count += 1
         if count == wanted:
             break
-    return count
+    return with_assemblies(graph, search, count)
 
 
 @helper
@@ -159,6 +219,7 @@ def _take_out(graph: Graph, search: Reinsertion) -> int:
     for operation in graph.order:
         if graph.is_out[graph.nodes[operation].part]:
             unlink(graph, operation)
+            dismiss_crew(graph, graph.nodes[operation])
             first_changed = min(first_changed, placed)
         else:
             graph.order[np.uint64(placed)] = operation
@@ -192,13 +253,14 @@ def _insert(graph: Graph, search: Reinsertion, part: Index, last_label: Index) -
     index = np.uint32(last_label)
     for operation in range(facts.stop - 1, facts.first - 1, -1):
         label = search.labelling.labels[operation - facts.first + 1, index]
-        while source > 0 and graph.nodes[graph.order[np.uint64(source - 1)]].end > label.follows:
+        while source > 0 and order_key(graph, graph.nodes[graph.order[np.uint64(source - 1)]]) > label.follows:
             source -= 1
             target -= 1
             graph.order[np.uint64(target)] = graph.order[np.uint64(source)]
         target -= 1
         graph.order[np.uint64(target)] = operation
         link(graph, np.uint32(operation), label.option, label.previous)
+        take_on_crew(graph, search.labelling, graph.nodes[operation], operation - facts.first + 1, index)
         state.work += WORK_PER_LABEL * search.labelling.steps[operation - facts.first + 1].made
         index = label.parent
     graph.is_out[part] = False
@@ -209,9 +271,7 @@ def _insert(graph: Graph, search: Reinsertion, part: Index, last_label: Index) -
 def _put_back(graph: Graph, search: Reinsertion, prices: Prices, part: Index) -> int:
     """Returns the first slot that has changed, or NONE if the part has no insertion within what is allowed."""
     state = search.state[0]
-    first = state.placed
-    while first > 0 and graph.nodes[graph.order[np.uint64(first - 1)]].end > graph.shop.parts[part].ready:
-        first -= 1
+    first = first_within_reach(graph, state.placed, graph.shop.parts[part].ready)
     within_reach = graph.order[first : state.placed]
     find_deadlines(graph, search.slack, prices.goal, within_reach, search.reach)
     fill_table(graph, search.slack, within_reach)
@@ -235,6 +295,7 @@ def _propose(graph: Graph, search: Reinsertion, goal: Goal, most: float) -> floa
         if count == 0:
             return cost
         count -= 1
+        prepare_insertion(graph, search, count)
         first_changed = _put_back(graph, search, Prices(goal, machine_time, most - cost), search.taken[count])
     for part in search.taken[: count + 1]:
         graph.is_out[part] = False
@@ -246,6 +307,7 @@ def _accept(graph: Graph, kept: Kept) -> None:
     copy(kept.nodes, graph.nodes)
     copy(kept.order, graph.order)
     copy(kept.cells, graph.cells)
+    copy_duties(graph, kept, True)
 
 
 @helper
@@ -253,6 +315,7 @@ def _undo(graph: Graph, kept: Kept) -> None:
     copy(graph.nodes, kept.nodes)
     copy(graph.order, kept.order)
     copy(graph.cells, kept.cells)
+    copy_duties(graph, kept, False)
 
 
 @helper
@@ -275,7 +338,7 @@ def cost_of(graph: Graph, search: Reinsertion, goal: Goal) -> float:
 def reinsert(graph: Graph, search: Reinsertion, goal: Goal, store: Store, work: int, temperature: float) -> bool:
     """Takes steps until it has done so much work. It stops sooner, and returns True, when it sets a record.
 
-    The graph's `order` must be by the ends, and the state's cost must be the graph's.
+    The graph's `order` must be by `order_key`, and the state's cost must be the graph's.
     """
     state = search.state[0]
     state.work = 0
@@ -291,10 +354,6 @@ def reinsert(graph: Graph, search: Reinsertion, goal: Goal, store: Store, work: 
         _accept(graph, search.kept)
         state.rises += cost > state.cost
         state.cost = cost
-        if (
-            cost < state.least_cost
-            or graph.nodes[graph.order[-1]].end < state.least_makespan
-            or _may_join(graph, store)
-        ):
+        if cost < state.least_cost or last_end(graph) < state.least_makespan or _may_join(graph, store):
             return True
     return False

@@ -11,6 +11,8 @@ class StepParameters(NamedTuple):
     old_cell_share: float = 0.0  # of the parts go back into the cell that an old timetable gave them
     most_stops: float = 2.0  # a step takes each delay to meet up to so many times its machine's usual stops
     machine_price: float = 0.5  # of a machine's time, at most, in units of `usual_cost` for a mean time
+    whole_assembly_share: float = 0.3  # of the steps also take the components of their parts
+    highest_push_price: float = 3.0  # in the choice of a crew: of delaying its next duty, against waiting for it
 
 
 class ThermostatParameters(NamedTuple):

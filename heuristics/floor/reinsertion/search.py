@@ -8,17 +8,19 @@ import numpy as np
 
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
-from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context
+from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, has_further_costs, usual_cost
-from cellsched.heuristics.floor.graph import new_graph
+from cellsched.heuristics.floor.reinsertion import full_labels as full_labels  # importing them registers them
+from cellsched.heuristics.floor.reinsertion import full_steps as full_steps
 from cellsched.heuristics.floor.reinsertion.insertion import new_labelling
 from cellsched.heuristics.floor.reinsertion.loop import STATE, Kept, Reinsertion, cost_of, reinsert
-from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS, ReinsertionParameters
+from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS, ReinsertionParameters, StepParameters
 from cellsched.heuristics.floor.reinsertion.slack import new_slack
 from cellsched.heuristics.floor.reinsertion.thermostat import Thermostat
-from cellsched.heuristics.floor.rows import load, untimed_row
+from cellsched.heuristics.floor.rows import graph_for, load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
@@ -40,6 +42,10 @@ class Member:
     mean_cost: float = 0  # of late, as the cost of the moment is mostly noise
 
 
+def has_room_for_table(ticks: Ticks) -> bool:
+    return ticks.step_count * len(ticks.routes) <= LARGEST_TABLE
+
+
 class ReinsertionSearch:
     parameters = ReinsertionParameters()
     leads = False
@@ -47,15 +53,15 @@ class ReinsertionSearch:
 
     @staticmethod
     def share(ticks: Ticks, objective: Objective) -> float:
-        if ticks.step_count * len(ticks.routes) > LARGEST_TABLE:
+        if not has_room_for_table(ticks):
             return 0
         if not objective.is_only(MAKESPAN):
             return 1
         return 0 if has_one_clock(ticks) and not has_move_lags(ticks) else 0.5
 
     @classmethod
-    def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(PAPERS[TARDINESS], 1))
+    def warm_up(cls, is_full: bool = False) -> None:
+        next(cls(tiny_context(tiny_shop(is_full))).improve(PAPERS[TARDINESS], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -63,7 +69,7 @@ class ReinsertionSearch:
             self.parameters = PRICED_PARAMETERS
         parameters = self.parameters
         self.shop = shop = context.shop
-        self.graph = graph = new_graph(shop)
+        self.graph = graph = graph_for(shop)
         self.nodes = graph.nodes[: shop.operation_count]
         longest_setup = max(shop.arrays.setups.max(), shop.arrays.options["repeat_setup"].max())
         self.search = Reinsertion(
@@ -73,8 +79,14 @@ class ReinsertionSearch:
             state=isolated(np.zeros(1, STATE)),
             slack=new_slack(graph),
             labelling=new_labelling(shop, graph),
-            kept=Kept(nodes=isolated(graph.nodes), order=isolated(graph.order), cells=isolated(graph.cells)),
+            kept=Kept(
+                nodes=isolated(graph.nodes),
+                order=isolated(graph.order),
+                cells=isolated(graph.cells),
+                duties=isolated(getattr(graph, "duties", graph.order[:0])),
+            ),
             taken=isolated(np.zeros(len(graph.cells), np.uint32)),
+            depths=_depths(shop.ticks),
             random_state=new_state(context.rng),
         )
         self.state = self.search.state[0]
@@ -163,6 +175,15 @@ class ReinsertionSearch:
             context.spend(moves)
             member.row = untimed_row(self.shop, self.annealer.graph)
 
+    def stepped(
+        self, row: Array, goal: Goal, steps: StepParameters, evaluations: float, temperature: float, unit: float
+    ) -> Array:
+        """For another search, which offers the row itself."""
+        self.begin(row, goal)
+        self.state["least_cost"] = self.state["least_makespan"] = 0
+        self._take_steps(goal, evaluations, temperature, unit, steps)
+        return untimed_row(self.shop, self.graph)
+
     def _cut_makespan(self, objective: Objective, progress: Progress) -> Iterator[None]:
         context = self.context
         parameters = self.parameters
@@ -182,14 +203,16 @@ class ReinsertionSearch:
     def begin(self, row: Array, goal: Goal) -> None:
         order = self.graph.order
         load(self.shop, self.graph, row)
-        order[:] = order[self.nodes["end"][order].argsort(kind="stable")]
+        order[:] = order[self.nodes["end" if self.shop.is_plain else "start"][order].argsort(kind="stable")]
         self.state["cost"] = cost_of(self.graph, self.search, goal)
 
-    def _take_steps(self, goal: Goal, evaluations: float, temperature: float, unit: float) -> None:
+    def _take_steps(
+        self, goal: Goal, evaluations: float, temperature: float, unit: float, steps: StepParameters | None = None
+    ) -> None:
         """Offers each record that they set."""
         context = self.context
         state = self.state
-        steps = self.parameters.steps
+        steps = steps or self.parameters.steps
         if goal.overrun and not (goal.tardiness or has_further_costs(goal)):
             steps = steps._replace(late_share=self.parameters.makespan_late_share)
         search = self.search._replace(parameters=steps, unit_price=unit / self.shop.mean_time)
@@ -202,3 +225,12 @@ class ReinsertionSearch:
                 context.timer.retime(untimed_row(self.shop, self.graph))
             work += state["work"]
         context.spend(work / WORK_PER_EVALUATION)
+
+
+def _depths(ticks: Ticks) -> Array:
+    floor = floor_of(ticks)
+    depths = np.zeros(len(ticks.routes), np.int64)
+    for component in floor.assembly_order if floor.after else ():
+        for assembly, _ in floor.awaited_by.get(component, ()):
+            depths[assembly] = max(depths[assembly], depths[component] + 1)
+    return depths

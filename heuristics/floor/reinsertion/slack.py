@@ -12,7 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.goal import Goal, has_further_costs
-from cellsched.heuristics.floor.graph import Graph, is_operation, machine_gap, route_gap
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    is_operation,
+    machine_gap,
+    route_gap,
+    side_gap,
+    side_link,
+    side_link_count,
+)
 from cellsched.model.floor.calendars import NO_CALENDAR, worked_by
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.buffers import Array, Index, Records, fill, isolated
@@ -139,6 +147,13 @@ def fill_table(graph: Graph, slack: Slack, order: Array) -> None:
             by_machine = lanes.plus(lanes.load(table, next_row + block), machine_slack)
             by_route = lanes.plus(lanes.load(table, after_row + block), route_slack)
             lanes.save(table, row + block, lanes.smaller(by_machine, by_route))
+        for index in range(side_link_count(graph, node, True)):
+            other = side_link(graph, node, index, True)
+            if is_operation(graph, other) and not graph.is_out[graph.nodes[other].part]:
+                side_slack = stretched(slack, node.calendar, side_gap(graph, node, index))
+                for block in range(blocks):
+                    by_side = lanes.plus(lanes.load(table, other * blocks + block), side_slack)
+                    lanes.save(table, row + block, lanes.smaller(by_side, lanes.load(table, row + block)))
         while lane < state.deadlines and slack.deadlines[np.uint64(lane)].operation == operation:
             table[np.uint64(row + lane // LANES), np.uint64(lane % LANES)] = slack.deadlines[np.uint64(lane)].slack
             lane += 1

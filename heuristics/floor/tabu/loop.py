@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from cellsched.heuristics.floor.graph import Graph, arrival, is_operation, link, time_backward, time_forward, unlink
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    arrival,
+    is_operation,
+    link,
+    side_link,
+    side_link_count,
+    supplier,
+    time_backward,
+    time_forward,
+    unlink,
+)
 from cellsched.heuristics.floor.tabu.moves import Tabu, choose_move, delivery, option_key, pair_key
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, has_options
@@ -49,7 +60,7 @@ def _write_critical_path(graph: Graph, tabu: Tabu, operation: Index) -> int:
         by_machine = machine_free > part_there
         if machine_free == part_there and is_operation(graph, node.previous):
             by_machine = below(tabu.random_state, 2) == 0
-        operation = node.previous if by_machine else node.before
+        operation = node.previous if by_machine else supplier(graph, node)
     return length
 
 
@@ -88,6 +99,8 @@ def _restore_order(graph: Graph, tabu: Tabu, operation: Index) -> tuple[Index, I
         other = order[np.uint64(slot)]
         node = nodes[other]
         depends = marks[node.before] | marks[node.previous] if step > 0 else marks[node.after] | marks[node.next]
+        for index in range(side_link_count(graph, node, step < 0)):
+            depends |= marks[side_link(graph, node, index, step < 0)]
         marks[other] = is_carried = depends | (other == operation)
         # It is written to both lists, and counted in one: a branch here would be mispredicted.
         carried[np.uint64(count)] = order[np.uint64(place)] = other

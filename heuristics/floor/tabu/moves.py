@@ -14,10 +14,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.graph import Graph, Node, arrival, departure, is_operation, lag_before, machine_node
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    Node,
+    arrival,
+    arrival_after,
+    departure,
+    is_operation,
+    lag_before,
+    machine_node,
+    side_link,
+    side_link_count,
+)
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.random_numbers import below
-from cellsched.model.floor.arrays import NEVER, has_options, has_setups, setup_between, uses_machine
+from cellsched.model.floor.arrays import NEVER, has_options, has_setups, setup_between
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Array, Index, Records
 from cellsched.model.runtime.jit import helper
@@ -95,6 +106,24 @@ def _may_reach(graph: Graph, first: Index, second: Index) -> bool:
 
 
 @helper
+def _may_lead_on_to(graph: Graph, node: Node, other: Index) -> bool:
+    """Other than along its machine."""
+    may = _may_reach(graph, node.after, other)
+    for index in range(side_link_count(graph, node, True)):
+        may |= _may_reach(graph, side_link(graph, node, index, True), other)
+    return may
+
+
+@helper
+def _may_wait_for(graph: Graph, node: Node, other: Index) -> bool:
+    """Likewise."""
+    may = _may_reach(graph, other, node.before)
+    for index in range(side_link_count(graph, node, False)):
+        may |= _may_reach(graph, other, side_link(graph, node, index, False))
+    return may
+
+
+@helper
 def _consider(tabu: Tabu, price: int, operation: Index, option: Index, previous: Index, passed: int) -> None:
     """Keeps the cheapest move. Equal ones are drawn evenly."""
     move = tabu.move[0]
@@ -151,7 +180,7 @@ def _consider_shift(graph: Graph, tabu: Tabu, origin: int, goal: int) -> None:
     moved = _on_path(tabu, origin)
     far = _on_path(tabu, goal)
     goes_later = goal < origin
-    if _may_reach(graph, nodes[moved].after, far) if goes_later else _may_reach(graph, far, nodes[moved].before):
+    if _may_lead_on_to(graph, nodes[moved], far) if goes_later else _may_wait_for(graph, nodes[moved], far):
         return
     tabu.state[0].priced += 1
     price = _price_of_shift(graph, tabu, max(origin, goal), min(origin, goal), goes_later)
@@ -205,7 +234,7 @@ def _consider_option(graph: Graph, tabu: Tabu, operation: Index, index: Index) -
     nodes = graph.nodes
     node = nodes[operation]
     option = shop.options[index]
-    head = worked_by(shop.calendars, option.calendar, nodes[node.before].end + lag_before(graph, operation, index))
+    head = worked_by(shop.calendars, option.calendar, arrival_after(graph, node, lag_before(graph, operation, index)))
     limit = _worked_limit(graph, tabu, node, option.calendar)
     tabu.state[0].priced += 1
     if head + option.time - limit > tabu.move[0].price:
@@ -218,15 +247,15 @@ def _consider_option(graph: Graph, tabu: Tabu, operation: Index, index: Index) -
         if is_last or has_setups(shop) or nodes[following].worked_end > head:
             free_from = nodes[previous].worked_end
             free_until = nodes[following].worked_latest
-            if has_setups(shop) and uses_machine(option):
+            if has_setups(shop) and option.is_queued:
                 free_from += setup_between(shop, nodes[previous].option, index)
                 free_until -= setup_between(shop, index, nodes[following].option)
             price = max(head, free_from) + option.time - min(limit, free_until)
-            if is_last or not _may_reach(graph, following, node.before):
+            if is_last or not _may_wait_for(graph, node, following):
                 _consider(tabu, TABU_PRICE if is_tabu and price > 0 else price, operation, index, previous, 0)
             if is_last or free_until >= limit:
                 return
-        if _may_reach(graph, node.after, following):
+        if _may_lead_on_to(graph, node, following):
             return
         previous = following
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Progress
-from cellsched.heuristics.floor.graph import new_graph
-from cellsched.heuristics.floor.rows import load
+from cellsched.heuristics.floor.rows import graph_for, load
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NEVER
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import Objective
 from cellsched.model.objectives.table import LATE_PARTS
 from cellsched.model.runtime.buffers import Array
@@ -42,16 +42,18 @@ class RescueSearch:
 
     @staticmethod
     def share(ticks: Ticks, objective: Objective) -> float:
+        if floor_of(ticks).parts_with_needs:
+            return 0
         return 1 if objective.is_only(LATE_PARTS) else SHARE_IN_A_SUM * (LATE_PARTS in objective.measures)
 
     @classmethod
-    def warm_up(cls) -> None:
-        TabuSearch.warm_up()
+    def warm_up(cls, is_full: bool = False) -> None:
+        TabuSearch.warm_up(is_full)
 
     def __init__(self, context: Context) -> None:
         self.context = context
         self.shop = context.shop
-        self.graph = new_graph(self.shop)
+        self.graph = graph_for(self.shop)
         self.nodes = self.graph.nodes[: self.shop.operation_count]
         self.parts = self.shop.arrays.parts
         self.is_at_stake = (self.parts["is_dated"] > 0) & (self.parts["stop"] > self.parts["first"])

@@ -1,34 +1,23 @@
-"""Tabu searches for the makespan or the greatest tardiness.
-
-Each starts between two good timetables (Peng, Lü and Cheng 2015).
-"""
+"""Tabu searches for the makespan or the greatest tardiness. Each starts between two of the elite."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics.floor.clock import Clock, clock_for_makespan, has_move_lags
-from cellsched.heuristics.floor.context import Context, Progress, tiny_context
-from cellsched.heuristics.floor.graph import new_graph
-from cellsched.heuristics.floor.rows import load
+from cellsched.heuristics.floor.context import Context, Progress, tiny_context, tiny_shop
+from cellsched.heuristics.floor.rows import graph_for, load
+from cellsched.heuristics.floor.tabu.elite import Elite, Member
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NONE
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
 
 PRICES_PER_CALL = 100_000
-FURTHEST_COUNTED = 8  # places, in the distance of two timetables
-
-
-class Member(NamedTuple):
-    """One of the *elite*: the best timetables that tabu searches have ended with."""
-
-    makespan: int
-    row: Array
 
 
 class TabuSearch:
@@ -38,11 +27,14 @@ class TabuSearch:
 
     @staticmethod
     def share(ticks: Ticks, objective: Objective) -> float:
+        """Its prices know no crews."""
+        if floor_of(ticks).parts_with_needs:
+            return 0
         return 1 if objective.is_only(MAKESPAN) else 3 * objective.is_only(MAX_TARDINESS)
 
     @classmethod
-    def warm_up(cls) -> None:
-        next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
+    def warm_up(cls, is_full: bool = False) -> None:
+        next(cls(tiny_context(tiny_shop(is_full))).improve(PAPERS[MAKESPAN], 1))
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -56,10 +48,10 @@ class TabuSearch:
         self.measure = MAX_TARDINESS if objective.is_only(MAX_TARDINESS) else MAKESPAN
         self.clock = clock_for_makespan(shop) if self.measure == MAKESPAN else Clock(shop, None)
         self.shop = self.clock.shop
-        self.graph = new_graph(self.shop)
+        self.graph = graph_for(self.shop)
         deliveries = deliveries_for(shop, shop.arrays.parts["is_dated"])
         self.tabu = self.tabu._replace(deliveries=deliveries[: 0 if self.measure == MAKESPAN else None])
-        self.elite: list[Member] = []
+        self.elite = Elite(self.shop, self.graph, self.context.rng)
 
     def improve(self, objective: Objective, until: float) -> Iterator[None]:
         """The elite is kept from one turn to the next. What other searches have found joins it."""
@@ -67,14 +59,12 @@ class TabuSearch:
         parameters = self.parameters
         if objective != self.objective:
             self._aim_at(objective)
-        count = self.shop.operation_count
-        most = parameters.longest_turn * count**2
+        most = parameters.longest_turn * self.shop.operation_count**2
         progress = context.run_until(until, most)
         while progress() < 1:
-            size = parameters.elite_growth * min(until * context.budget.planned, most) ** 0.5 / count
-            size = int(np.clip(size, parameters.least_elite, parameters.most_elite))
+            size = self.elite.size_for(parameters, min(until * context.budget.planned, most))
             yield from self.search_from(*self._start(size), progress)
-            self._admit(Member(int(self.tabu.state["target"][0]) + 1, self.tabu.best.copy()), size, progress())
+            self.elite.admit(Member(int(self.tabu.state["target"][0]) + 1, self.tabu.best.copy()), size, progress())
 
     def search_from(self, row: Array, keys: Array, progress: Progress) -> Iterator[None]:
         context = self.context
@@ -95,19 +85,8 @@ class TabuSearch:
         return self.clock.reading(self.context.measure_of_best(self.objective, self.measure))
 
     def _start(self, size: int) -> tuple[Array, Array]:
-        """A row, and keys that give its orders."""
-        rng = self.context.rng
-        is_outdone = all(self._best_of_all() < member.makespan for member in self.elite)
-        if len(self.elite) >= size and not is_outdone:
-            first, second = rng.choice(len(self.elite), 2, replace=False)
-            return self._between(self.elite[first].row, self.elite[second].row)
-        row = self.context.best_row(self.objective)
-        load(self.shop, self.graph, row)
-        nodes = self.graph.nodes[: self.shop.operation_count]
-        keys = (nodes["end"] - nodes["time"]).astype(float)
-        if not is_outdone:
-            keys += 0.5 * keys.max() * rng.random(len(self.shop.spans))[self.shop.owner]
-        if len(self.elite) < 2 and self.measure == MAKESPAN and has_move_lags(self.shop.ticks):
+        row, keys = self.elite.start(size, Member(self._best_of_all(), self.context.best_row(self.objective)))
+        if len(self.elite.members) < 2 and self.measure == MAKESPAN and has_move_lags(self.shop.ticks):
             self._frame_bottleneck(row, keys)
         return row, keys
 
@@ -135,41 +114,3 @@ class TabuSearch:
         for (_, part, cell), shift in ((min(tails), beyond_all), (min(heads), -beyond_all)):
             row[self.shop.cell_columns][part] = cell
             keys[slice(*self.shop.spans[part])] += shift
-
-    def _between(self, first: Array, second: Array) -> tuple[Array, Array]:
-        """Each part's starts are a blend of those in two timetables. Its machines and cell are those of one."""
-        shop = self.shop
-        rng = self.context.rng
-        blend = rng.uniform(0.25, 0.75, len(shop.spans))
-        starts = first[shop.start_columns]
-        keys = starts + blend[shop.owner] * (second[shop.start_columns] - starts)
-        row = first.copy()
-        shop.put_options(row, np.where(blend[shop.owner] > 0.5, shop.options_in(second), shop.options_in(first)))
-        row[shop.cell_columns] = np.where(blend > 0.5, second[shop.cell_columns], first[shop.cell_columns])
-        if self._distance(first, second) < shop.operation_count / 10:  # there is nothing between them
-            keys += rng.normal(0, 0.05 * starts.max(), len(blend))[shop.owner]
-        return row, keys
-
-    def _distance(self, first: Array, second: Array) -> int:
-        """By how many places the operations differ in their machines' orders."""
-
-        def places(row: Array) -> Array:
-            machines = self.shop.arrays.options["machine"][self.shop.options_in(row)]
-            return np.lexsort((row[self.shop.start_columns], machines)).argsort()
-
-        return int(np.minimum(abs(places(first) - places(second)), FURTHEST_COUNTED).sum())
-
-    def _admit(self, new: Member, size: int, done: float) -> None:
-        """A timetable close to one of the elite competes with that one. Others compete with the worst."""
-        elite = self.elite
-        distances = [self._distance(new.row, member.row) for member in elite]
-        close = 0.5 * self.shop.operation_count * max(0, 1 - done)
-        if distances and min(distances) <= close:
-            rival = int(np.argmin(distances))
-        elif len(elite) < size:
-            elite.append(new)
-            return
-        else:
-            rival = max(range(len(elite)), key=lambda index: elite[index].makespan)
-        if new.makespan <= elite[rival].makespan:
-            elite[rival] = new

@@ -7,6 +7,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.critical.search import CriticalAnnealer
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
 from cellsched.heuristics.floor.lines.common_due_date import CommonDueDateSearch
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
@@ -14,6 +15,7 @@ from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.tabu.rescue import RescueSearch
 from cellsched.heuristics.floor.tabu.search import TabuSearch
@@ -51,8 +53,8 @@ class Search(Protocol):
         """Its time for this shop, in proportion to that of the others. 0 where it does not apply."""
 
     @classmethod
-    def warm_up(cls) -> None:
-        """Compiles or loads its kernels."""
+    def warm_up(cls, is_full: bool = False) -> None:
+        """Compiles or loads its kernels, for the full graph or the plain one."""
 
     def __init__(self, context: Context) -> None: ...
 
@@ -67,7 +69,9 @@ SEARCHES: tuple[type[Search], ...] = (
     SequenceSearch,
     StageSearch,
     TabuSearch,
+    CriticalAnnealer,
     RescueSearch,
+    RefittingSearch,
     ReinsertionSearch,
     Annealer,
     ListAnnealer,
@@ -97,10 +101,12 @@ def shares_for(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: 
         if floor_of(ticks).sequence not in search.sequences:
             return 0
         if not prices_changes:
-            return search.share(ticks, objective)
+            # Refitting takes the steps of reinsertion itself.
+            is_refitted = search is ReinsertionSearch and RefittingSearch.share(ticks, objective)
+            return 0 if is_refitted else search.share(ticks, objective)
         if search in PRICING_SEARCHES:  # they take the lead for the makespan as they do for tardiness
             return search.share(ticks, PAPERS[TARDINESS] if objective.is_only(MAKESPAN) else objective)
-        return UNPRICED_TABU_SHARE * search.share(ticks, objective) if search is TabuSearch else 0
+        return UNPRICED_TABU_SHARE * search.share(ticks, objective) if search in (TabuSearch, CriticalAnnealer) else 0
 
     return {
         objective: {search: share for search in SEARCHES if (share := share_of(search, objective))}
@@ -151,8 +157,8 @@ class FloorSearch:
             progress = context.budget.progress
             share = cost_share if objective in costs else parameters.makespan_share
             yield from self._improve(objective, progress + share * (1 - progress))
-        reinserts = any(ReinsertionSearch in self.shares[objective] for objective in costs)
-        trade_offs = TradeOffs(context, ReinsertionSearch(context) if reinserts else None)
+        kinds = [own for own in (RefittingSearch, ReinsertionSearch) if any(own in self.shares[cost] for cost in costs)]
+        trade_offs = TradeOffs(context, kinds[0](context) if kinds else None)
         while True:
             yield from trade_offs.run()
 

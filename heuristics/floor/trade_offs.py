@@ -9,6 +9,7 @@ from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.context import Context, Range
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weighted_goal
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.weightings import random_weighting, ranges
 from cellsched.model.floor.arrays import FIRST_VALUE
@@ -41,7 +42,7 @@ PRICED_PARAMETERS = TradeOffParameters(runs=30, cheapest_share=0.8)  # where cha
 class TradeOffs:
     parameters = TradeOffParameters()
 
-    def __init__(self, context: Context, reinsertion: ReinsertionSearch | None) -> None:
+    def __init__(self, context: Context, reinsertion: ReinsertionSearch | RefittingSearch | None) -> None:
         self.context = context
         if context.shop.prices_changes:
             self.parameters = PRICED_PARAMETERS
@@ -56,7 +57,7 @@ class TradeOffs:
             return self._reinsert(self.reinsertion)
         return self._anneal()
 
-    def _reinsert(self, search: ReinsertionSearch) -> Iterator[None]:
+    def _reinsert(self, search: ReinsertionSearch | RefittingSearch) -> Iterator[None]:
         parameters = self.parameters
         goal, row = self._draw_start(self._draw_weighting(), parameters.reinsertion_overrun_price)
         evaluations = min(self.context.budget.planned / parameters.reinsertion_runs, search.most_evaluations)

@@ -14,7 +14,7 @@ import numpy as np
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Space
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
+from cellsched.instances.instance import Instance, has_calendars, ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria, Point
 from cellsched.model.objectives.objective import AXES, Objective
@@ -141,7 +141,7 @@ class Tracker:
             "this shop's numbers have more digits than it can tell apart, so its bound is weakened by that much. "
             "For a proof, use fewer digits or another engine."
         )
-        if objective.gains_from_waiting and any(hours_by_machine(self.instance).values()):
+        if objective.gains_from_waiting and has_calendars(self.instance):
             reason = (
                 "a part could end an instant after a stop. The bound allows for that, but our times are whole ticks."
             )

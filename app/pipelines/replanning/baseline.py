@@ -6,12 +6,13 @@ from itertools import pairwise
 
 from cellsched.heuristics.floor.dispatching import fastest_cells
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Place, Step
+from cellsched.instances.ticks import Crew, Place, Step
 from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.old_timetable import OldOperation, OldTimetable
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.schedule import Schedule
+from cellsched.pipelines.replanning.resource import OldCrews
 
 
 class Baseline:
@@ -32,17 +33,26 @@ class Baseline:
         self.old_cells = {
             numbers[own.name]: cells[own.cell] for own in old.parts if own.name in numbers and own.cell in cells
         }
+        self.crews = OldCrews(instance, old)
         self.wanted = self._wanted()
         self.timetable = self._with_new_work_at(math.inf)
 
     def _old_option(self, place: Place) -> Step | None:
         machine = self.machine_numbers.get(self.waiting[place].machine) if place in self.waiting else None
-        return next((step for step in self.floor.options[place[0]][place[1]] if step.machine == machine), None)
+        steps = [step for step in self.floor.options[place[0]][place[1]] if step.machine == machine]
+        fitting = (step for step in steps if self.floor.can_take(step, self.crews.crew(self.waiting[place])))
+        return next(fitting, steps[0]) if steps else None
+
+    def _old_crew(self, place: Place) -> Crew:
+        """Empty if it can no longer do the step."""
+        crew = self.crews.crew(self.waiting[place])
+        option = self._old_option(place) if crew else None
+        return crew if option and self.floor.can_take(option, crew) else ()
 
     def _wanted(self) -> TickTimetable:
-        """Old cells, options and starts. Where there are none, the quickest, from now on."""
+        """Old cells, options, crews and starts. Where there are none, the quickest, from now on."""
         ticks, floor = self.ticks, self.floor
-        wanted = TickTimetable([], [], [])
+        wanted = TickTimetable([], [], [], {place: crew for place in self.waiting if (crew := self._old_crew(place))})
         for part, (route, fastest_cell) in enumerate(zip(floor.options, fastest_cells(ticks), strict=True)):
             wanted.cells.append(self.old_cells.get(part, fastest_cell) if ticks.pin[part] is None else fastest_cell)
             steps = [self._old_option((part, k)) or min(own, key=lambda step: step.time) for k, own in enumerate(route)]
@@ -69,11 +79,16 @@ class Baseline:
         queues: dict[str, list[Place]] = defaultdict(list)
         for place, old in sorted(self.waiting.items(), key=lambda pair: pair[1].start):
             option = self._old_option(place)
-            if option.time if option else old.end > old.start:
+            if self.floor.is_queued(option) if option else old.end > old.start:
                 queues[old.machine].append(place)
         previous = {second: first for queue in queues.values() for first, second in pairwise(queue)}
         operations = {
-            place: OldOperation(self.timetable.starts[place[0]][place[1]], self._old_option(place), previous.get(place))
+            place: OldOperation(
+                self.timetable.starts[place[0]][place[1]],
+                self._old_option(place),
+                previous.get(place),
+                self._old_crew(place),
+            )
             for place in self.waiting
         }
         return OldTimetable(operations, self.old_cells)

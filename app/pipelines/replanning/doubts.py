@@ -40,9 +40,12 @@ def _overlaps(instance: Instance, facts: list[Fact]) -> Iterator[str]:
         )
 
     last_to_end: dict[str, Fact] = {}  # by machine
+    unlimited = {machine.name for machine in instance.machines if machine.unlimited}
     routes: dict[str, dict[int, Fact]] = defaultdict(dict)
     for fact in (fact for fact in facts if fact.operation.time):
         routes[fact.part][fact.position] = fact
+        if fact.operation.machine in unlimited:
+            continue
         earlier = last_to_end.setdefault(fact.operation.machine, fact)
         if earlier is not fact and fact.start < earlier.end:
             yield doubt(f"on {fact.operation.machine!r}", earlier, fact, "the timetable has two jobs there at once")

@@ -4,14 +4,15 @@ The result's own shop is not changed, as frozen work has not happened.
 """
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Ticks
 from cellsched.model.floor.rules import check
-from cellsched.model.floor.schedule import ends_of, setups_of
+from cellsched.model.floor.schedule import ends_of, setups_of, staffed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
 
@@ -19,8 +20,9 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
     ticks = ticks_of(instance)
     floor = floor_of(ticks)
     ends = ends_of(ticks, replay)
-    queues = [[(part, index) for _, _, part, index in queue] for queue in check(instance, replay).queues]
-    frozen = _frozen(ticks, replay, ends, queues, old, until)
+    times = check(instance, replay)
+    queues, duties = ([[booking[2:] for booking in own] for own in chains] for chains in (times.queues, times.duties))
+    frozen = _frozen(ticks, replay, ends, queues + duties, old, until)
     counts = [len(fixed) for fixed in floor.fixed]
     for part, _ in frozen:
         counts[part] += 1
@@ -28,12 +30,26 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
     for machine, queue in enumerate(queues):
         for part, _ in filter(frozen.__contains__, queue):
             last_family[machine] = floor.family[part]
+    steps = [list(route[:count]) for route, count in zip(replay.steps, counts, strict=True)]
+    for part, index in frozen.intersection(replay.crews):
+        needs = zip(steps[part][index].needs, replay.crews[part, index], strict=True)
+        steps[part][index] = steps[part][index]._replace(
+            needs=tuple(need._replace(fallback=own) for need, own in needs)
+        )
+
+    def of_free(values: Mapping[Place, Any]) -> dict[Place, Any]:
+        return {place: own for place, own in values.items() if place not in frozen}
+
     frozen_floor = replace(
         floor,
-        options=tuple((*zip(replay.steps[p][:n]), *floor.options[p][n:]) for p, n in enumerate(counts)),
+        options=tuple((*zip(steps[p]), *floor.options[p][n:]) for p, n in enumerate(counts)),
         fixed=tuple(tuple(replay.starts[part][:count]) for part, count in enumerate(counts)),
         ends={(part, index): ends[part][index] for part, count in enumerate(counts) for index in range(count)},
         left={},
+        freed={place: work.freed for place, work in staffed_work(ticks, replay).items()},
+        after=of_free(floor.after),
+        lags=of_free(floor.lags),
+        releases=of_free(floor.releases),
         last_family=tuple(last_family),
         now=until,
     )
@@ -63,7 +79,11 @@ def _frozen(
     """
     floor = floor_of(ticks)
     setups = setups_of(ticks, replay, ends)
-    previous = {second: first for queue in queues for first, second in pairwise(queue)}
+    awaited = defaultdict(list)
+    for first, second in (pair for queue in queues for pair in pairwise(queue)):
+        awaited[second].append(first)
+    for place, components in floor.after.items():
+        awaited[place] += [(component, len(ticks.routes[component]) - 1) for component in components]
     begins = (
         ((part, index), setups.get((part, index), (start,))[0])
         for part, starts in enumerate(replay.starts)
@@ -76,7 +96,7 @@ def _frozen(
         part, index = place = waiting.pop()
         if place not in frozen and index >= len(floor.fixed[part]):
             frozen.add(place)
-            waiting += [(part, index - 1), previous.get(place, place), *companions.pop(_group(floor, part), ())]
+            waiting += [(part, index - 1), *awaited[place], *companions.pop(_group(floor, part), ())]
     return frozen
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from cellsched.instances.setups import setup_time
+from cellsched.instances.work import Work
 from cellsched.instances.working_hours import WorkingHours, finish
 from cellsched.model.floor.facts import Fact, Key
 
@@ -22,10 +23,17 @@ class Slot(NamedTuple):
     setup_start: int
     start: int
     end: int
+    freed: tuple[int, ...] = ()  # when it lets go of each resource
+
+
+Worker = Callable[[int], Work]  # an operation's times, from the earliest start that its machine allows
 
 
 class MachineReplay:
-    def __init__(self, hours: WorkingHours | None, setups: Rules, family: str | None) -> None:
+    def __init__(
+        self, hours: WorkingHours | None, setups: Rules, family: str | None, is_unlimited: bool = False
+    ) -> None:
+        self.is_unlimited = is_unlimited
         self.hours = hours
         self.setups = setups
         self.free = 0
@@ -40,6 +48,8 @@ class MachineReplay:
         return self.visits[-1].family if self.visits else self.first_family
 
     def add(self, visit: Visit, end: int = 0) -> None:
+        if self.is_unlimited:
+            return
         self.visits.append(visit)
         self.last_key = visit.key or self.last_key
         self.free = max(self.free, end)
@@ -53,10 +63,10 @@ class MachineReplay:
         self.passed.add(fact.key)
         self.add(Visit(fact.key, family), fact.end)
 
-    def first_slot(self, family: str, time: int, arrival: int, setup_from: int, now: int) -> Slot:
+    def first_slot(self, family: str, work: Worker, arrival: int, setup_from: int, now: int) -> Slot:
         """It lies before the next fact only if it begins before now, and leaves room for that fact's setup."""
         while True:
-            slot = self._next_slot(family, time, arrival, setup_from)
+            slot = self._next_slot(family, work, arrival, setup_from)
             if not self.facts:
                 return slot
             fact, next_family = self.facts[0]
@@ -67,15 +77,22 @@ class MachineReplay:
     def _setup(self, before: str | None, after: str) -> int:
         return setup_time(self.setups, before, after)  # type: ignore[arg-type]
 
-    def _next_slot(self, family: str, time: int, arrival: int, setup_from: int) -> Slot:
+    def _next_slot(self, family: str, work: Worker, arrival: int, setup_from: int) -> Slot:
         """Its setup is as late as it can be."""
         hours = self.hours
         setup = self._setup(self.family, family)
-        start = max(arrival, finish(hours, max(self.free, setup_from), setup))
-        if hours is None:
-            return Slot(start - setup, start, start + time)
-        worked = hours.worked_by(start)
-        return Slot(hours.start_at(worked - setup), hours.start_at(worked), hours.end_at(worked + time))
+        start, end, freed = work(max(arrival, finish(hours, max(self.free, setup_from), setup)))
+        setup_start = hours.start_at(hours.worked_by(start) - setup) if hours else start - setup
+        return Slot(setup_start, start, end, freed)
+
+    def alone(self, time: int) -> Worker:
+        """For an operation that needs nothing but the machine."""
+
+        def work(earliest: int) -> Work:
+            start = self.hours.next_working(earliest) if self.hours else earliest
+            return Work(start, finish(self.hours, start, time))
+
+        return work
 
     def hidden_families(self, is_fixed: Callable[[Key], bool]) -> dict[Key | None, str]:
         """What it was set up for before each fixed operation, and under None after all, where fixed work hides that."""

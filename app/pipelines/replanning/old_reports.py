@@ -1,11 +1,14 @@
 """Reports of progress that an old timetable has already followed. They still hold, but time has passed since."""
 
+import math
+from bisect import bisect_right
 from collections.abc import Mapping
 
-from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
-from cellsched.instances.operations import WAITING, FloorOperation, Operation
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.joint_hours import ENDLESS
+from cellsched.instances.operations import WAITING, Operation, with_details
 from cellsched.instances.values import Number, exactly_scaled
-from cellsched.instances.working_hours import WorkingHours, finish
+from cellsched.instances.work import work_in_phases
 from cellsched.model.floor.facts import Key, as_decimal, with_operations
 from cellsched.model.schedule import Schedule
 
@@ -16,7 +19,7 @@ def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: M
     """`shop` is as of the new now, and `own_now` is the now that its file gives."""
     old_parts = {part.name: part for part in old.instance.parts}
     old_ends = {(own.part, own.step - 1): own.end for own in old.operations}
-    hours, old_hours = hours_by_machine(shop), hours_by_machine(old.instance)
+    progress, old_progress = Progress(shop), Progress(old.instance)
     operations: dict[Key, Operation] = {}
     for part in (part for part in shop.parts if part.name in old_parts):
         old_route = old_parts[part.name].route
@@ -24,25 +27,57 @@ def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: M
         for index, (step, old_step) in enumerate(zip(part.route[: last_report + 1], old_route, strict=False)):
             key = part.name, index
             if step.fixed is None:
-                if old_step.options[0] not in step.options or statuses.get(key) == WAITING:
+                if old_step[:] not in [own[:] for own in step.options] or statuses.get(key) == WAITING:
                     break
-                operations[key] = _gone_on(old_step, old.instance.now, shop, hours[old_step.machine])
+                needs = tuple(need for need in old_step.needs if need.skill in progress.resources)
+                reported = with_details(old_step, needs=needs, after=step.after, lag=step.lag, release=step.release)
+                operations[key] = progress.gone_on(reported, old.instance.now)
             elif step.left is not None and step.machine == old_step.machine and old_step.is_reported:
-                scale = ticks_of(old.instance).time_scale
-                end = finish(old_hours[step.machine], exactly_scaled(own_now, scale), exactly_scaled(step.left, scale))
-                if abs(end / scale - old_ends[key]) < SAME_END:
-                    operations[key] = _gone_on(step, own_now, shop, hours[step.machine])
+                end = old_progress.reached(step, own_now, exactly_scaled(step.left, old_progress.scale))
+                if abs(end / old_progress.scale - old_ends[key]) < SAME_END:
+                    operations[key] = progress.gone_on(step, own_now)
     return with_operations(shop, operations)
 
 
-def _gone_on(step: Operation, since: Number, shop: Instance, hours: WorkingHours | None) -> Operation:
-    """The step at the shop's now, if its work left was that at `since`."""
-    if step.left is None or step.fixed is None or since >= shop.now:
-        return step
-    scale = ticks_of(shop).time_scale
-    now = exactly_scaled(shop.now, scale)
-    end = finish(hours, exactly_scaled(since, scale), exactly_scaled(step.left, scale))
-    if end <= now and as_decimal(end, shop) >= step.fixed:
-        return FloorOperation.of(step.options, step.fixed, end=as_decimal(end, shop))
-    left = hours.worked_by(end) - hours.worked_by(now) if hours else end - now
-    return FloorOperation.of(step.options, step.fixed, left=as_decimal(max(left, 0), shop))
+class Progress:
+    """How far work that is under way gets, on one shop's calendars."""
+
+    def __init__(self, shop: Instance) -> None:
+        self.shop = shop
+        self.floor = ticks_of(shop).floor
+        self.scale = ticks_of(shop).time_scale
+        self.machines = {machine.name: number for number, machine in enumerate(shop.machines)}
+        self.resources = {resource.name: number for number, resource in enumerate(shop.resources)}
+
+    def reached(self, step: Operation, since: Number, work: int) -> int:
+        """When the step has had so much more work, if its work left was that at `since`."""
+        assert self.floor is not None and step.left is not None
+        done = exactly_scaled(step.time, self.scale) - exactly_scaled(step.left, self.scale)
+        needs = [need for need in step.needs if need.skill in self.resources and step.time]
+        needed = [
+            work if need.time is None or need.time >= step.time else exactly_scaled(need.time, self.scale) - done
+            for need in needs
+        ]
+        crew = tuple(self.resources[need.skill] for need in needs)
+        clipped = [max(0, min(work, own)) for own in needed]
+        times = work_in_phases(
+            self.floor, self.machines[step.machine], work, crew, clipped, exactly_scaled(since, self.scale)
+        )
+        return times.end if times else ENDLESS
+
+    def gone_on(self, step: Operation, since: Number) -> Operation:
+        """The step at the shop's now, if its work left was that at `since`."""
+        shop = self.shop
+        if step.left is None or step.fixed is None or since >= shop.now:
+            return step
+        now = exactly_scaled(shop.now, self.scale)
+        left = exactly_scaled(step.left, self.scale)
+        end = self.reached(step, since, left)
+        if end <= now and as_decimal(end, shop) >= step.fixed:
+            return with_details(step, left=None, end=as_decimal(end, shop))
+        if step.needs:
+            left -= bisect_right(range(1, math.floor(left) + 1), now, key=lambda work: self.reached(step, since, work))
+        else:
+            hours = self.floor and self.floor.hours[self.machines[step.machine]]
+            left = hours.worked_by(end) - hours.worked_by(now) if hours else end - now
+        return with_details(step, left=as_decimal(max(left, 0), shop))

@@ -1,7 +1,8 @@
 """The replay: the old timetable, followed on the shop as it is now, tells which operations have begun.
 
-Each old operation keeps its machine and its place there. It starts at the first instant that the rules allow, from its
-old start on. One whose part is *gone* from the shop is followed too, until now, as it may have changed a setup.
+Each old operation keeps its machine, its resources and its place in their orders. It starts at the first instant that
+the rules allow, from its old start on. One whose part is *gone* from the shop is followed too, until now, as it may
+have changed a setup.
 """
 
 from collections import Counter
@@ -15,18 +16,21 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import WAITING, FloorOperation, Operation
 from cellsched.instances.values import Number, exactly_scaled, unscaled
+from cellsched.instances.work import Work, work_in_phases
 from cellsched.model.floor.facts import Key, facts_of
+from cellsched.model.floor.placing import with_components_first
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.pipelines.replanning.machine import MachineReplay, Rules, Slot, Visit
+from cellsched.pipelines.replanning.machine import MachineReplay, Rules, Slot, Visit, Worker
+from cellsched.pipelines.replanning.resource import OldCrews, resource_replays
 
 
 class Replayed(NamedTuple):
     old: TimedOperation
     slot: Slot
-    option: Operation | None  # None if the route no longer allows its machine
-    previous: Key | None  # on the machine
+    option: Operation | None  # its needs name its resources. None if the route no longer allows its machine
+    awaited: list[Key | None]  # the operations directly before it: on its machine, its resources and in its components
 
 
 class Replay:
@@ -45,6 +49,10 @@ class Replay:
         self.old_last_families = self._old_last_families()
         self.homes = {machine.name: machine.cell for machine in shop.machines}
         self.machines = self._machines()
+        self.machine_numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
+        self.resources = resource_replays(shop)
+        self.crews = OldCrews(shop, old)
+        self.old_crews = OldCrews(old.instance, old)
         self.clocks = dict(zip(self.parts, after_fixed_work(self.ticks).ready, strict=True))
         self.replayed: dict[Key, Replayed] = {}
         self.broken_off: list[TimedOperation] = []  # of gone parts, which were under way at now
@@ -69,9 +77,10 @@ class Replay:
         for machine, hours in zip(self.shop.machines, floor_of(self.ticks).hours, strict=True):
             if id(machine.setups) not in rules:
                 rules[id(machine.setups)] = {rule[:2]: self._exactly(rule.time) for rule in machine.setups}
-            machines[machine.name] = MachineReplay(hours, rules[id(machine.setups)], machine.family)
+            own_rules = {} if machine.unlimited else rules[id(machine.setups)]
+            machines[machine.name] = MachineReplay(hours, own_rules, machine.family, machine.unlimited)
         for fact in facts_of(self.shop):
-            if fact.operation.time:
+            if fact.operation.time and not machines[fact.operation.machine].is_unlimited:
                 machines[fact.operation.machine].facts.append((fact, self.parts[fact.part].family or fact.part))
         return machines
 
@@ -87,7 +96,17 @@ class Replay:
                 (start, self._old_step(own).fixed is None, own.step, own)
                 for start, own in zip(starts, route, strict=True)
             ]
-        return [own for *_, own in sorted(ranked)]
+        return self._with_components_first([own for *_, own in sorted(ranked)])
+
+    def _with_components_first(self, operations: list[TimedOperation]) -> list[TimedOperation]:
+        """A component's last step may take no time, and so start just as its assembly does."""
+        floor = ticks_of(self.old.instance).floor
+        if floor is None or not floor.after:
+            return operations
+        numbers = self.old_crews.numbers
+        free = {(numbers[own.part], own.step - 1): own for own in operations if self._old_step(own).fixed is None}
+        in_order = map(free.__getitem__, with_components_first(floor, list(free)))
+        return [next(in_order) if self._old_step(own).fixed is None else own for own in operations]
 
     def _run(self) -> None:
         """The old result knows what each machine was set up for, also where its own fixed work does not show it."""
@@ -125,35 +144,80 @@ class Replay:
         elif step and step.fixed is not None:
             if step.machine == old.machine:
                 machine.pass_facts(up_to=key)
+            for need in step.needs:
+                self.resources[need.skill].pass_facts(up_to=key)
         else:
-            option = next((own for own in step.options if own.machine == old.machine), None) if step else None
-            self._follow_waiting(old, machine, part, option)
+            self._follow_waiting(old, machine, part, step)
 
     def _old_time(self, old: TimedOperation) -> Number:
-        return dict(self._old_step(old).options)[old.machine]
+        return (self.old_crews.option(old) or self._old_step(old)).time
 
-    def _slot(self, old: TimedOperation, machine: MachineReplay, family: str, time: Number, arrival: int) -> Slot:
-        not_before = 0 if self._old_step(old).fixed is not None else min(self._exactly(self.old.instance.now), self.now)
+    def _not_before(self, old: TimedOperation) -> int:
+        """For its setup too."""
         if self.statuses.get((old.part, old.step - 1)) == WAITING:
-            not_before = self.now
-        arrival = max(arrival, not_before, self._exactly(old.start))
-        if not time:
-            return Slot(arrival, arrival, arrival)
-        return machine.first_slot(family, self._exactly(time), arrival, not_before, self.now)
+            return self.now
+        return 0 if self._old_step(old).fixed is not None else min(self._exactly(self.old.instance.now), self.now)
 
-    def _follow_waiting(
-        self, old: TimedOperation, machine: MachineReplay, part: Part, option: Operation | None
-    ) -> None:
+    def _slot(self, old: TimedOperation, family: str, option: Operation, arrival: int, not_before: int) -> Slot:
+        """It lies before a resource's next fact only if it begins before now, and is over by then."""
+        machine = self.machines[old.machine]
+        arrival = max(arrival, not_before, self._exactly(old.start))
+        if not option.time:
+            return Slot(arrival, arrival, arrival)
+        resources = [self.resources[need.skill] for need in option.needs]
+        work = self._with_crew(option) if resources else machine.alone(self._exactly(option.time))
+        while True:
+            earliest = max([arrival, *(own.free for own in resources)])
+            slot = machine.first_slot(family, work, earliest, not_before, self.now)
+            clashes = [
+                own
+                for own, freed in zip(resources, slot.freed, strict=True)
+                if own.facts and (slot.setup_start >= self.now or freed > own.facts[0].start)
+            ]
+            if not clashes:
+                return slot
+            clashes[0].pass_fact()
+
+    def _with_crew(self, option: Operation) -> Worker:
+        """One whose crew can no longer end it has not begun. The search gives it another."""
+        floor = floor_of(self.ticks)
+        machine = self.machine_numbers[option.machine]
+        time = self._exactly(option.time)
+        crew = tuple(self.crews.resources[need.skill] for need in option.needs)
+        needed = [time if need.time is None else min(time, self._exactly(need.time)) for need in option.needs]
+
+        def work(earliest: int) -> Work:
+            far = max(earliest, self.now) + self.ticks.horizon
+            return work_in_phases(floor, machine, time, crew, needed, earliest) or Work(far, far, (far,) * len(crew))
+
+        return work
+
+    def _completion(self, name: str) -> int | None:
+        """Of a component. None if it has work that the replay has not come to."""
+        route = self.parts[name].route
+        return self.clocks[name] if route[-1].fixed is not None or (name, len(route) - 1) in self.replayed else None
+
+    def _follow_waiting(self, old: TimedOperation, machine: MachineReplay, part: Part, step: Operation | None) -> None:
         key = old.part, old.step - 1
         cell = part.cell or self.old_cells[part.name]
-        lag = 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
+        move = 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
         family = part.family or part.name
-        time = option.time if option else self._old_time(old)
-        slot = self._slot(old, machine, family, time, self.clocks[part.name] + lag)
-        self.replayed[key] = Replayed(old, slot, option, machine.last_key if time else None)
+        option = self.crews.option(old) if step else None
+        done = option or Operation(old.machine, self._old_time(old))
+        step = step or done
+        completions = list(map(self._completion, step.after))
+        arrival = self.clocks[part.name] + move + self._exactly(step.lag)
+        arrival = max(arrival, self._exactly(step.release), *(own or 0 for own in completions))
+        slot = self._slot(old, family, done, arrival, self.now if None in completions else self._not_before(old))
+        awaited: list[Key | None] = [(name, len(self.parts[name].route) - 1) for name in step.after]
         self.clocks[part.name] = slot.end
-        if time:
+        if done.time:
+            resources = [self.resources[need.skill] for need in done.needs]
+            awaited += [machine.last_key, *(own.last_key for own in resources)]
             machine.add(Visit(key, family), slot.end)
+            for resource, freed in zip(resources, slot.freed, strict=True):
+                resource.add(key, freed)
+        self.replayed[key] = Replayed(old, slot, option, awaited)
 
     def _follow_gone(self, old: TimedOperation, machine: MachineReplay) -> None:
         """Work that was fixed in the old timetable is taken at its old times, as it may have broken any rule."""
@@ -162,9 +226,10 @@ class Replay:
         is_gone = old.part not in self.parts
         time = self._old_time(old)
         if self._old_step(old).fixed is not None:
-            slot = Slot(*map(self._exactly, (old.start, old.start, old.end)))
+            slot = Slot(self._exactly(old.start), self._exactly(old.start), self._exactly(old.end))
         else:
-            slot = self._slot(old, machine, family, time, self.clocks.get(old.part, 0) if is_gone else 0)
+            arrival = self.clocks.get(old.part, 0) if is_gone else 0
+            slot = self._slot(old, family, Operation(old.machine, time), arrival, self._not_before(old))
         if old.part in self._never_reached or slot.setup_start >= self.now:
             self._never_reached.add(old.part)
             return
@@ -181,7 +246,7 @@ class Replay:
         while waiting:
             if (key := waiting.pop()) in self.replayed and key not in begun:
                 begun.add(key)
-                waiting += filter(None, ((key[0], key[1] - 1), self.replayed[key].previous))
+                waiting += filter(None, ((key[0], key[1] - 1), *self.replayed[key].awaited))
         return {key: own for key, own in self.replayed.items() if key in begun}
 
     def instance(self) -> Instance:
@@ -195,7 +260,9 @@ class Replay:
             if own := self.begun.get((part.name, index)):
                 if own.option is None:
                     raise self._cannot_be_kept(own.old, part)
-                route[index] = FloorOperation.of((own.option,), unscaled(own.slot.start, self.ticks.time_scale))
+                start = unscaled(own.slot.start, self.ticks.time_scale)
+                details = route[index].details._replace(fixed=start, needs=own.option.needs)
+                route[index] = FloorOperation.of(own.option.options, details)
         if route[0].fixed is None:
             return part
         old_cell = self.old_cells.get(part.name)

@@ -1,0 +1,92 @@
+"""The resources during a replay: when each is free, and the facts that are still to come."""
+
+from collections import defaultdict, deque
+from typing import NamedTuple
+
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.needs import Need
+from cellsched.instances.operations import Operation, with_details
+from cellsched.instances.ticks import Crew, Place
+from cellsched.model.floor.choosing import StepChooser
+from cellsched.model.floor.facts import Key
+from cellsched.model.floor.rules import work_of_fact
+from cellsched.model.floor.timetable import floor_of
+from cellsched.model.schedule import Schedule, TimedOperation
+
+
+class FixedDuty(NamedTuple):
+    start: int
+    freed: int
+    key: Key
+
+
+class ResourceReplay:
+    def __init__(self, facts: list[FixedDuty]) -> None:
+        self.free = 0
+        self.last_key: Key | None = None
+        self.facts = deque(sorted(facts))
+
+    def add(self, key: Key, freed: int) -> None:
+        self.free = max(self.free, freed)
+        self.last_key = key
+
+    def pass_fact(self) -> None:
+        _, freed, key = self.facts.popleft()
+        self.add(key, freed)
+
+    def pass_facts(self, up_to: Key) -> None:
+        for _ in range(next((count for count, fact in enumerate(self.facts, 1) if fact.key == up_to), 0)):
+            self.pass_fact()
+
+
+def resource_replays(shop: Instance) -> dict[str, ResourceReplay]:
+    ticks = ticks_of(shop)
+    facts: list[list[FixedDuty]] = [[] for _ in shop.resources]
+    for (part, index), crew in floor_of(ticks).fixed_crews.items():
+        work = work_of_fact(ticks, part, index)
+        for resource, freed in zip(crew, work.freed, strict=True):
+            facts[resource].append(FixedDuty(work.start, freed, (shop.parts[part].name, index)))
+    return {resource.name: ResourceReplay(own) for resource, own in zip(shop.resources, facts, strict=True)}
+
+
+class OldCrews:
+    """Who did what in the old timetable, and what that stands for in a shop."""
+
+    def __init__(self, shop: Instance, old: Schedule) -> None:
+        self.shop = shop
+        self.floor = ticks_of(shop).floor
+        self.chooser = StepChooser(shop) if self.floor and self.floor.parts_with_needs else None
+        self.numbers = {part.name: number for number, part in enumerate(shop.parts)}
+        self.resources = {resource.name: number for number, resource in enumerate(shop.resources)}
+        self.names: dict[Key, list[str]] = defaultdict(list)
+        for duty in old.duties:
+            self.names[duty.part, duty.step - 1].append(duty.resource)
+
+    def crew(self, old: TimedOperation) -> Crew:
+        """Those of it who are still there."""
+        names = self.names.get((old.part, old.step - 1), ())
+        return tuple(self.resources[name] for name in names if name in self.resources)
+
+    def option(self, old: TimedOperation) -> Operation | None:
+        """On the old machine, with needs that name the old resources. None if the step cannot be done there.
+
+        If they no longer meet its needs, they are taken to have stayed throughout.
+        """
+        place = self.numbers[old.part], old.step - 1
+        step = self.shop.parts[place[0]].route[place[1]]
+        names = [self.shop.resources[own].name for own in self.crew(old)]
+        if (option := self._fitting(place, old)) is not None:
+            needs = tuple(Need(name, need.time) for name, need in zip(names, step.needs + option.needs, strict=False))
+            return with_details(Operation(*option), needs=needs)
+        option = next((own for own in step.options if own.machine == old.machine), None)
+        return option and with_details(Operation(*option), needs=tuple(map(Need, names)))
+
+    def _fitting(self, place: Place, old: TimedOperation) -> Operation | None:
+        if self.chooser is None or self.floor is None:
+            return None
+        try:
+            step = self.chooser.option(place, old.machine, self.crew(old))
+        except InputError:
+            return None
+        return self.shop.parts[place[0]].route[place[1]].options[self.floor.given_option(place, step)]

@@ -17,7 +17,7 @@ from cellsched.model.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.figures import INK, LATE, given_or_new_axes, plain_text
 from cellsched.reports.fonts import fit_fonts
-from cellsched.reports.machine_hours import MachineHours
+from cellsched.reports.machine_hours import MachineHours, resource_loads
 from cellsched.reports.wording import moment_text, objectives_text
 from cellsched.results.result import Result
 
@@ -25,19 +25,22 @@ CLOSED, SETUP, WAIT = "#e4e8eb", "#546e7a", "#7e57c2"
 MOST_DUE_MARKS = 40
 BAR = 0.36  # half a bar's height, in rows
 TICK_HOURS = (0.25, 0.5, 1, 2, 4, 6, 12, 24, 48, 168, 336, 672)
-Stretch = tuple[str, Number, Number]  # on a machine
+Row = str | tuple[str]  # a machine's name, or a resource's in a tuple
+Stretch = tuple[Row, Number, Number]
 
 
 def gantt_size(schedule: Schedule) -> tuple[float, float]:
-    return 10 if len(schedule.parts) < 40 else 16, min(1.8 + 0.3 * len(schedule.instance.machines), 40)
+    rows = len(schedule.instance.machines) + len(schedule.instance.resources)
+    return 10 if len(schedule.parts) < 40 else 16, min(1.8 + 0.3 * rows, 40)
 
 
 def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
-    """Draws a schedule, or a result's recommended one. Machines are grouped by cell; colour is the part's cell."""
+    """Draws a schedule, or a result's recommended one. Machines are grouped by cell, and resources come last."""
     schedule = schedule.schedule() if isinstance(schedule, Result) else schedule
     chart = _Chart(schedule, given_or_new_axes(ax, gantt_size(schedule)))
     chart.draw_operations()
     chart.draw_due_dates()
+    chart.draw_resources()
     chart.draw_floor()
     chart.draw_frame()
     fit_fonts(chart.ax)
@@ -49,7 +52,9 @@ class _Chart:
         self.schedule, self.ax, self.instance = schedule, ax, schedule.instance
         cells = self.instance.cells
         self.machines = sorted(self.instance.machines, key=lambda machine: cells.index(machine.cell))
-        self.row_of = {machine.name: row for row, machine in enumerate(self.machines)}
+        rows: list[Row] = [*(own.name for own in self.machines), *((own.name,) for own in self.instance.resources)]
+        self.row_of = {name: row for row, name in enumerate(rows)}
+        self.resource_hours = MachineHours(self.instance, of_resources=True)
         self.colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(cells)}
         self.parts, self.span = {part.name: part for part in schedule.parts}, abs(schedule.objectives.makespan) or 1
         self.hours = MachineHours(self.instance)
@@ -76,14 +81,33 @@ class _Chart:
                 (bar[2:5] for bar in own), BAR, facecolors=colours, hatch=hatch, edgecolors="white", linewidths=0.5
             )
         for bar in bars:
-            if (bar.end - bar.start) / self.span > 0.009 * (len(bar.part) + 0.5):
-                middle = (bar.start + bar.end) / 2, self.row_of[bar.machine]
-                self.ax.text(*middle, plain_text(bar.part), ha="center", va="center", fontsize=8, color=INK)
+            self._name_bar(bar.part, bar[2:5])
         late = [bar for bar in bars if (self.parts[bar.part].lateness or 0) > 0]
         rows = [self.row_of[bar.machine] + BAR for bar in late]
         self.ax.hlines(rows, [bar.start for bar in late], [bar.end for bar in late], LATE, lw=2.5)
         self.keys.append(Patch(facecolor="#b0bec5", edgecolor="white", hatch="///", label="inter-cell move"))
         self.keys.append(Line2D([], [], color=LATE, lw=2.5, label="late part"))
+
+    def _name_bar(self, part: str, stretch: Stretch) -> None:
+        row, start, end = stretch
+        if (end - start) / self.span > 0.009 * (len(part) + 0.5):
+            self.ax.text(
+                (start + end) / 2, self.row_of[row], plain_text(part), ha="center", va="center", fontsize=8, color=INK
+            )
+
+    def draw_resources(self) -> None:
+        bars = [
+            (duty.part, ((duty.resource,), *piece))
+            for duty in self.schedule.duties
+            for piece in self.resource_hours.pieces(duty.resource, duty.start, duty.end)
+        ]
+        if bars:
+            colours = [self.colour_of[self.parts[part].cell] for part, _ in bars]
+            self._add_bars(
+                (stretch for _, stretch in bars), BAR, facecolors=colours, edgecolors="white", linewidths=0.5
+            )
+        for part, stretch in bars:
+            self._name_bar(part, stretch)
 
     def draw_due_dates(self) -> None:
         if len(self.parts) > MOST_DUE_MARKS:
@@ -98,7 +122,11 @@ class _Chart:
 
     def draw_floor(self) -> None:
         until = max(self.span, self.ax.dataLim.x1)
-        closed = [(name, *span) for name in self.row_of for span in self.hours.closed(name, until)]
+        closed: list[Stretch] = [
+            (own.name, *span) for own in self.machines for span in self.hours.closed(own.name, until)
+        ]
+        for resource in self.instance.resources:
+            closed += [((resource.name,), *span) for span in self.resource_hours.closed(resource.name, until)]
         waits, setups = ([own[2:] for own in kind] for kind in (self.schedule.waits, self._split(self.schedule.setups)))
         layers = ("closed", closed, 0.5, CLOSED), ("held back", waits, 0.06, WAIT), ("setup", setups, 0.22, SETUP)
         for name, stretches, height, colour in layers:
@@ -114,16 +142,20 @@ class _Chart:
             if machines[row].cell != machines[row - 1].cell:
                 ax.axhline(row - 0.5, color="#90a4ae", lw=0.6)
         loads = {own.machine: f" ({own.share:.0%})" for own in encoding_of(self.instance).view().loads(schedule)}
-        ax.set_yticks(
-            range(len(machines)), [plain_text(f"{m.cell} · {m.name}{loads.get(m.name, '')}") for m in machines]
-        )
+        labels = [
+            f"{own.cell} · {own.name}{' (unlimited)' if own.unlimited else loads.get(own.name, '')}" for own in machines
+        ]
+        if self.instance.resources:
+            ax.axhline(len(machines) - 0.5, color=INK, lw=1)
+            labels += [f"{own.machine} ({own.share:.0%})" for own in resource_loads(schedule)]
+        ax.set_yticks(range(len(labels)), list(map(plain_text, labels)))
         ax.autoscale_view()
         begin = min(0, *(operation.start for operation in schedule.operations))
         ax.set(
             xlim=(begin, None),
-            ylim=(len(machines) - 0.4, -0.6),
+            ylim=(len(labels) - 0.4, -0.6),
             xlabel="time",
-            ylabel="machine (load)" if loads else "",
+            ylabel=f"machine{' or resource' * bool(self.instance.resources)} (load)" if loads else "",
         )
         if self.instance.calendar:
             _date_axis(ax, self.instance.calendar)

@@ -1,10 +1,10 @@
-"""When machines work, and how much of that time a schedule uses."""
+"""When machines and resources work, and how much of that time a schedule uses."""
 
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cellsched.instances.instance import Instance, hours_by_machine, ticks_of
+from cellsched.instances.instance import Instance, hours_by_machine, hours_by_resource, ticks_of
 from cellsched.instances.values import Number, scaled, unscaled
 from cellsched.model.schedule import Interval, Schedule, TimedOperation
 
@@ -26,10 +26,10 @@ class Load(NamedTuple):
 
 
 class MachineHours:
-    """When each machine works, in the user's names and units."""
+    """When each machine works, or each resource, in the user's names and units."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._hours = hours_by_machine(instance)
+    def __init__(self, instance: Instance, of_resources: bool = False) -> None:
+        self._hours = hours_by_resource(instance) if of_resources else hours_by_machine(instance)
         self._scale = ticks_of(instance).time_scale
 
     def pieces(self, machine: str, start: Number, end: Number) -> list[Span]:
@@ -70,4 +70,17 @@ def machine_loads(schedule: Schedule) -> list[Load]:
     return [
         Load(name, *(unscaled(time, scale) for time in (work[name], setups[name], hours.worked(name, 0, end))))
         for name in (machine.name for machine in schedule.instance.machines)
+    ]
+
+
+def resource_loads(schedule: Schedule) -> list[Load]:
+    """A resource is at work from the start of each duty to its end, also while the machine stands."""
+    hours = MachineHours(schedule.instance, of_resources=True)
+    scale = ticks_of(schedule.instance).time_scale
+    work = Counter[str]()
+    for duty in schedule.duties:
+        work[duty.resource] += hours.worked(duty.resource, duty.start, duty.end)
+    return [
+        Load(name, unscaled(work[name], scale), 0, unscaled(hours.worked(name, 0, schedule.objectives.makespan), scale))
+        for name in (resource.name for resource in schedule.instance.resources)
     ]

@@ -7,6 +7,9 @@ const LATE = "#c62828", INK = "#263238", CELL_BITS = 10, MOST_DUE_MARKS = 40;
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
 const STRIPES = { shape: "/", fillmode: "overlay", fgcolor: "white", fgopacity: 0.65, size: 6, solidity: 0.25 };
 const FONT = { family: "system-ui, sans-serif", color: INK };
+// A resource has a row as a machine does, after those of the last cell.
+const FIRST_RESOURCE = data.machines.length;
+data.machines.push(...data.resources.map((name) => ({ name, cell: data.cells.length })));
 const machineRows = data.machines.map((_, index) => index).sort((a, b) => data.machines[a].cell - data.machines[b].cell);
 const rowOf = Object.fromEntries(machineRows.map((machine, row) => [machine, row]));
 const state = { caps: OBJECTIVES.map(() => Infinity), solution: null, schedule: null, baseline: null, followed: null };
@@ -45,15 +48,20 @@ function planOperations(numbers, parts) {
 }
 
 function timetableOperations(numbers, parts) {
-  const count = (numbers.length - parts.length) / 6;
+  const count = parts.reduce((sum, part) => sum + part.route.length, 0);
   let at = parts.length - 1;
   for (const part of parts) {
     part.operations = part.route.map(() => {
       at++;
       const [machine, start, length, setupBegins, setupEnds, wait] = [0, 1, 2, 3, 4, 5].map((k) => numbers[at + k * count]);
-      return { machine, start, end: start + length, wait, setup: setupBegins ? [start - setupBegins, start - setupEnds] : null };
+      return { machine, start, end: start + length, wait, duties: [], setup: setupBegins ? [start - setupBegins, start - setupEnds] : null };
     });
     part.completion = part.operations.reduce((latest, { end }) => Math.max(latest, end), -Infinity);
+  }
+  const operations = parts.flatMap((part) => part.operations);
+  for (at = parts.length + 6 * count; at < numbers.length; at += 3) {
+    const operation = operations[numbers[at]], { start } = operation;
+    operation.duties.push({ machine: FIRST_RESOURCE + numbers[at + 1], start, end: start + numbers[at + 2], move: false, operation });
   }
 }
 
@@ -72,9 +80,11 @@ async function unpack(solution) {
   const operations = order.flatMap((part) => part.operations.map((operation, step) =>
     Object.assign(operation, { part, step, move: data.machines[operation.machine].cell !== part.cell })));
   timing.sortOperations(operations);
-  return { order, operations, late: order.filter((part) => part.lateness > 0) };
+  const duties = operations.flatMap(({ duties = [], part, step }) => duties.map((duty) => Object.assign(duty, { part, step })));
+  return { order, operations, duties, late: order.filter((part) => part.lateness > 0) };
 }
 
+const crewOf = ({ duties = [] }) => duties.map(({ machine }) => data.machines[machine].name).join(", ");
 const closedSpans = (machine) => data.closed[data.calendars[machine]];
 
 // The stretches between two times in which a machine works.

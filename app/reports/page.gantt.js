@@ -1,11 +1,13 @@
 // The Gantt chart.
 
-function describe({ part, machine, step, start, end, move, setup, wait }) {
+function describe(bar) {
+  const operation = bar.operation ?? bar, { part, machine, step, start, end, move, setup, wait } = operation;
   const timing = part.lateness > 0 ? `late by ${number(part.lateness / data.scale)}` : "in time";
   return [
     `<b>${label(part.name)}</b>, cell ${label(data.cells[part.cell])}`,
     `step ${step + 1} on ${label(data.machines[machine].name)}${move ? ", an inter-cell move" : ""}`,
     `${when(start)} to ${when(end)}${step < part.fixed ? ", fixed" : ""}`,
+    ...(crewOf(operation) ? [`with ${label(crewOf(operation))}`] : []),
     ...(part.family === null ? [] : [`family ${label(part.family)}`]),
     ...(setup ? [`setup from ${when(setup[0])}`] : []),
     ...(wait ? [`held back: it could start at ${when(start - wait)}`] : []),
@@ -37,15 +39,15 @@ function floorTraces(operations) {
 }
 
 function drawGantt() {
-  const { operations, order } = state.schedule, { followed } = state;
+  const { operations, duties, order } = state.schedule, { followed } = state;
   const faded = (part) => followed !== null && part.name !== followed;
-  const stretches = operations.flatMap((operation) => split(operation));
+  const stretches = [...operations, ...duties].flatMap((operation) => split(operation));
   const roomy = ({ part, start, end }) =>
     part.name === followed || (end - start) / data.scale > 0.006 * (part.name.length + 1) * state.solution.values.makespan;
   // Moves are a trace of their own, because a pattern that is set bar by bar makes a large chart slow.
   const traces = [...new Set(order.map((part) => part.cell))].flatMap((cell) => [false, true].map((move) => {
     const own = stretches.filter((bar) => bar.part.cell === cell && bar.move === move);
-    const hasOwnCellBars = operations.some((bar) => bar.part.cell === cell && !bar.move);
+    const hasOwnCellBars = stretches.some((bar) => bar.part.cell === cell && !bar.move);
     return bars(own, {
       name: `parts of ${label(data.cells[cell])}`, legendgroup: `cell ${cell}`, showlegend: move !== hasOwnCellBars,
       width: 0.76, customdata: own.map(({ part }) => part.name), hoverinfo: "text", hovertext: own.map(({ whole }) => describe(whole)),
@@ -83,7 +85,8 @@ function drawGantt() {
     yaxis: {
       range: [machineRows.length - 0.45, -0.65], automargin: true, showgrid: false, zeroline: false, ticksuffix: " ",
       tickvals: machineRows.map((_, row) => row),
-      ticktext: machineRows.map((k) => `\u200e${label(data.cells[data.machines[k].cell])} \u200e· ${label(data.machines[k].name)} \u200e`),
+      ticktext: machineRows.map((k) =>
+        `${k < FIRST_RESOURCE ? `\u200e${label(data.cells[data.machines[k].cell])} \u200e· ` : "\u200e"}${label(data.machines[k].name)} \u200e`),
     },
     shapes: [
       ...borders.map((y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: "#90a4ae", width: 1 } })),

@@ -57,19 +57,24 @@ function drawTables() {
 }
 
 function drawFloorTables() {
-  const { operations, order } = state.schedule, units = (ticks) => number(ticks / data.scale);
+  const { order } = state.schedule, operations = [...state.schedule.operations, ...state.schedule.duties];
+  const units = (ticks) => number(ticks / data.scale);
   const totals = data.machines.map(() => ({ work: 0, setups: 0 }));
   for (const { machine, start, end, setup } of operations) {
     totals[machine].work += workedTime(machine, start, end);
     totals[machine].setups += setup ? workedTime(machine, ...setup) : 0;
   }
-  fillTable("load", ["Machine", "Work", "Setups", "Open", "Load"], machineRows.map((machine) => {
+  fillTable("load", [data.resources.length ? "Machine or resource" : "Machine", "Work", "Setups", "Open", "Load"], machineRows.map((machine) => {
     const { work, setups } = totals[machine], open = workedTime(machine, 0, state.solution.values.makespan * data.scale);
-    return [data.machines[machine].name, units(work), units(setups), units(open), `${Math.round((100 * (work + setups)) / (open || 1))}%`];
+    const load = data.machines[machine].unlimited ? "unlimited" : `${Math.round((100 * (work + setups)) / (open || 1))}%`;
+    return [data.machines[machine].name, units(work), units(setups), units(open), load];
   }));
-  const queue = operations.filter(({ machine }) => machine === Number(byId("machine").value));
-  fillTable("dispatch", ["Part", "Step", "Setup from", "Start", "End", "Remark"], queue.map(({ part, step, start, end, setup, wait }) => [
-    part.name, step + 1, setup ? when(setup[0]) : "", when(start), when(end), step < part.fixed ? "fixed" : wait ? "held back" : "",
+  const shown = Number(byId("machine").value), queue = operations.filter(({ machine }) => machine === shown);
+  const further = shown >= FIRST_RESOURCE ? ["Machine", "Crew"] : data.resources.length ? ["With"] : [];
+  fillTable("dispatch", ["Part", "Step", "Setup from", "Start", "End", "Remark", ...further], queue.map((own) => [
+    own.part.name, own.step + 1, own.setup ? when(own.setup[0]) : "", when(own.start), when(own.end),
+    own.step < own.part.fixed ? "fixed" : own.wait ? "held back" : "",
+    ...(own.operation ? [data.machines[own.operation.machine].name, crewOf(own.operation)] : further.map(() => crewOf(own))),
   ]));
   const change = (part) => (part.promised === null ? 0 : part.completion - Math.round(part.promised * data.scale));
   const moved = order.filter(change).sort((a, b) => change(b) - change(a));
@@ -101,9 +106,10 @@ async function choose(solutionNumber) {
 }
 
 const text = (name) => `"${(/^\s*[=+\-@]/.test(name) ? "'" : "") + name.replaceAll('"', '""')}"`;
-const floorColumns = ({ part, step, start, setup, wait }) => [
+const floorColumns = ({ part, step, start, setup, wait, duties }) => [
   part.family === null ? "" : text(part.family), setup ? setup[0] / data.scale : "", wait ? (start - wait) / data.scale : "",
   step < part.fixed ? "fixed" : "", ...(data.calendar ? [setup ? date(setup[0]) : ""] : []),
+  ...(data.resources.length ? [text(crewOf({ duties }))] : []),
 ];
 
 // All that depends on the kind of timing.
@@ -115,7 +121,7 @@ const timing = {
   floor: {
     baseline: "Due-date rule", readOperations: timetableOperations, traces: floorTraces, drawTables: drawFloorTables,
     sortOperations: (operations) => operations.sort((a, b) => a.start - b.start),
-    headings: `,Family,Setup from,Could start,Fixed${data.calendar ? ",Setup date" : ""}`, columns: floorColumns,
+    headings: `,Family,Setup from,Could start,Fixed${data.calendar ? ",Setup date" : ""}${data.resources.length ? ",With" : ""}`, columns: floorColumns,
   },
 }[data.kind];
 

@@ -77,8 +77,10 @@ def _data(result: Result, index: int) -> dict[str, Any]:
         "colours": CELL_COLOURS,
         "cells": instance.cells,
         "machines": [
-            {"name": machine.name, "cell": instance.cells.index(machine.cell)} for machine in instance.machines
+            {"name": machine.name, "cell": instance.cells.index(machine.cell), "unlimited": machine.unlimited}
+            for machine in instance.machines
         ],
+        "resources": [resource.name for resource in instance.resources],
         "parts": [
             {
                 "name": part.name,

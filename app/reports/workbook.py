@@ -1,19 +1,22 @@
-"""schedule.xlsx: a summary, the parts, and a dispatch list for each machine."""
+"""schedule.xlsx: a summary, the parts, a dispatch list for each machine, and a work list for each resource."""
 
 from collections import defaultdict
+from itertools import count
 from typing import Any
 
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import View
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.sheets.writing import new_book
+from cellsched.instances.formats.sheets.writing import Book, new_book
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
-from cellsched.model.schedule import Schedule
+from cellsched.model.schedule import Duty, Schedule
+from cellsched.reports.machine_hours import resource_loads
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.wording import gap_text, remarks
+from cellsched.reports.work_lists import crews_by_step, work_lists
 from cellsched.results.result import Result
 
 MOST_MACHINE_SHEETS = 200
@@ -46,6 +49,26 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
         book.add_sheet("Dispatch", dispatch_headings, (row for rows in lists.values() for row in rows))
         for machine, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
             book.add_sheet(machine, dispatch_headings, rows)
+        if result.instance.resources:
+            _add_resource_sheets(book, schedule)
+
+
+def _add_resource_sheets(book: Book, schedule: Schedule) -> None:
+    calendar = schedule.instance.calendar
+    crews = crews_by_step(schedule)
+    headings = ["Resource", "Order", "Part", "Step", "Machine", "Skill", "Start", "End"]
+    headings += [*["Start date", "End date"] * bool(calendar), "Crew"]
+
+    def row(order: int, duty: Duty) -> list[Any]:
+        times = duty.start, duty.end, *_dates(calendar, duty.start, duty.end)
+        return [duty.resource, order, *duty[:3], duty.skill, *times, ", ".join(crews[duty.part, duty.step])]
+
+    lists = {name: list(map(row, count(1), duties)) for name, duties in work_lists(schedule).items()}
+    loads = ([own.machine, own.work, own.open, round(100 * own.share, 1)] for own in resource_loads(schedule))
+    book.add_sheet("Resource load", ["Resource", "Work", "Open", "Load %"], loads)
+    book.add_sheet("Work lists", headings, (own for rows in lists.values() for own in rows))
+    for name, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
+        book.add_sheet(name, headings, rows)
 
 
 def _status(lateness: Number | None) -> str | None:

@@ -58,8 +58,21 @@ def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:
 
 
 def _essence(instance: Instance) -> tuple[Any, ...]:
-    hours = instance.shifts, instance.breaks, instance.now, instance.calendar if instance.shifts else None
-    return set(instance.machines), set(instance.parts), instance.timing, instance.sequence, hours
+    hours = (
+        instance.shifts,
+        instance.breaks,
+        instance.overtime,
+        instance.now,
+        instance.calendar if instance.shifts else None,
+    )
+    return (
+        set(instance.machines),
+        set(instance.resources),
+        set(instance.parts),
+        instance.timing,
+        instance.sequence,
+        hours,
+    )
 
 
 def _is_replanned_from(orders: Instance, replanned: Instance) -> bool:
@@ -67,12 +80,15 @@ def _is_replanned_from(orders: Instance, replanned: Instance) -> bool:
 
     def is_same(part: Part, other: Part) -> bool:
         steps = zip(part.route, other.route, strict=False)
-        fits = all(old == new or (new.fixed is not None and new.options[0] in old.options) for old, new in steps)
+        fits = all(
+            old == new or (new.fixed is not None and new[:] in [own[:] for own in old.options]) for old, new in steps
+        )
         cell = None if part.cell is None and other.route[0].fixed is not None else other.cell
         return fits and len(part.route) == len(other.route) and replace(other, route=part.route, cell=cell) == part
 
     def frame(instance: Instance) -> tuple[Any, ...]:
         machines = [replace(machine, family=None, last_family=None) for machine in instance.machines]
-        return machines, instance.shifts, instance.breaks, instance.sequence, len(instance.parts)
+        hours = instance.shifts, instance.breaks, instance.overtime
+        return machines, instance.resources, hours, instance.sequence, len(instance.parts)
 
     return frame(orders) == frame(replanned) and all(map(is_same, orders.parts, replanned.parts))

@@ -99,7 +99,7 @@ def retimed(instance: Instance, document: Mapping[str, Any]) -> tuple[list[Solut
     encoding, points, solutions, faults = encoding_of(instance, criteria), {}, [], []
     for number, stored in enumerate(document["solutions"], 1):
         with located(f"solution {number}"):
-            record = fields(stored, ("objectives", "plan"), ("moves", "starts", "machines"))
+            record = fields(stored, ("objectives", "plan"), ("moves", "starts", "machines", "resources"))
             said = {name: stored_number(value) for name, value in fields(record["objectives"], names).items()}
         try:
             point, solution = encoding.solution(encoding.form(record if "starts" in record else record["plan"]))

@@ -12,8 +12,8 @@ from cellsched.encodings.timetables.space import TimetableSpace
 from cellsched.encodings.timetables.view import TimetableView
 from cellsched.heuristics.floor import warm_up
 from cellsched.heuristics.floor.annealing.loop import anneal
+from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.heuristics.floor.dispatching import due_date_timetable
-from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, scaled
 from cellsched.model.engines import solvers
@@ -46,6 +46,7 @@ class TimetableEncoding:
         self.instance = instance
         self.criteria = criteria
         self.ticks = ticks_of(instance)
+        self.is_full = not floor_of(self.ticks).is_plain
 
     def form(self, plan: Any) -> TickTimetable:
         return in_ticks(self.instance, plan)
@@ -137,7 +138,7 @@ class TimetableEncoding:
         return TimetableBatch(self.instance, FloorShop(self.ticks, self.criteria.axes), self.criteria.varying)
 
     def slow_loader(self) -> Loader | None:
-        return Loader(warm_up.load_annealer, anneal)
+        return Loader(warm_up.load_full_annealer if self.is_full else warm_up.load_annealer, anneal)
 
     def load_search(self, prices_changes: bool) -> None:
         warm_up.load_other_searches(self.ticks, self.criteria.varying, prices_changes)
@@ -145,11 +146,11 @@ class TimetableEncoding:
 
     def _load_blocks(self) -> None:
         if not self.criteria.has_papers_axes and counts(self.criteria.asked, EARLINESS):
-            warm_up.load_blocks()
+            warm_up.load_blocks(self.is_full)
 
     def tiny_space(self) -> TimetableSpace:
         self._load_blocks()
-        shop = generate(6, 4, 2, timing="floor")
+        shop = tiny_shop(self.is_full)
         return TimetableSpace(shop, criteria_like(self.criteria, ticks_of(shop)))
 
     def checks(self) -> TimetableChecks:

@@ -79,7 +79,12 @@ def _rows(engine: str, shop: Instance) -> int:
     ticks = ticks_of(shop)
     floor = floor_of(ticks)
     weeks = max(
-        (ticks.horizon // own.period for own in floor.hours if own and own.work_in_period < own.period), default=0
+        (
+            ticks.horizon // own.period
+            for own in (*floor.hours, *floor.resource_hours)
+            if own and own.work_in_period < own.period
+        ),
+        default=0,
     )
     options = sum(len(options) for route in floor.options for options in route)
     return solvers.model_rows(engine, shop) + SPAN_ROWS * weeks * options

@@ -17,7 +17,6 @@ from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.floor.search import floor_search
 from cellsched.heuristics.pareto.search import pareto
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Step
 from cellsched.model.floor.arrays import VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.old_timetable import OldTimetable
@@ -73,8 +72,8 @@ class TimetableSpace:
 
     def add(self, forms: list[TickTimetable]) -> Array:
         """Each is timed afresh in its own orders. So it need not be valid, and loses any wait that gains nothing."""
-        for cells, steps, starts in forms:
-            timetable = self._with_fixed_work(cells, steps, [list(map(math.ceil, own)) for own in starts])
+        for form in forms:
+            timetable = self._with_fixed_work(form._replace(starts=[list(map(math.ceil, own)) for own in form.starts]))
             times = self._times_if_valid(timetable)
             row = self.shop.row(timetable, times)
             self._retime(row)
@@ -94,13 +93,15 @@ class TimetableSpace:
                 check(self.instance, timetable)
                 self.add([timetable])
 
-    def _with_fixed_work(self, cells: list[int], steps: list[list[Step]], starts: list[list[int]]) -> TickTimetable:
+    def _with_fixed_work(self, timetable: TickTimetable) -> TickTimetable:
+        cells, steps, starts, crews = timetable
         ticks = self.ticks
         fixed = floor_of(ticks).fixed
         return TickTimetable(
             [cell if pin is None else pin for cell, pin in zip(cells, ticks.pin, strict=True)],
             [[*ticks.routes[part][: len(own)], *steps[part][len(own) :]] for part, own in enumerate(fixed)],
             [[*own, *starts[part][len(own) :]] for part, own in enumerate(fixed)],
+            {**crews, **floor_of(ticks).fixed_crews},
         )
 
     def _times_if_valid(self, timetable: TickTimetable) -> Times | None:

@@ -1,21 +1,29 @@
-"""Compiles half of the kernels. Two of these run before the tests, or each test process would compile them all."""
+"""Compiles half of the kernels. Two of these run before the tests, or each test process would compile them all.
 
+Those of the full graph take two minutes more, so only the slow tests use them.
+"""
+
+import os
 import sys
 
 import cellsched
 from cellsched.encodings import encoding_of
-from cellsched.heuristics.floor.search import SEARCHES
+from cellsched.heuristics.floor.context import tiny_shop
+from cellsched.heuristics.floor.search import SEARCHES, Annealer, CriticalAnnealer, ListAnnealer, RefittingSearch
 from cellsched.heuristics.floor.warm_up import load_blocks
 from cellsched.heuristics.pareto.search import warm_up_annealer
 from cellsched.pipelines import start_up
 from cellsched.pipelines.methods.plugin import load_evaluator
 
 if __name__ == "__main__":
+    with_slow_tests = os.environ.get("CELLSCHED_NO_SKIPS")
     if sys.argv[1] == "floor":
         load_blocks()
-        for search in SEARCHES:
+        for search in set(SEARCHES) - {CriticalAnnealer, RefittingSearch}:
             search.warm_up()
-        load_evaluator(encoding_of(cellsched.read("workshop")))
+        if with_slow_tests:
+            load_evaluator(encoding_of(tiny_shop(is_full=True)))
+            ListAnnealer.warm_up(is_full=True)
     else:
         warm_up_annealer()
         start_up.load_tree()
@@ -24,3 +32,6 @@ if __name__ == "__main__":
         for shop in ("paint-shop", "workshop"):
             for method in ("gapso", "nsga2"):
                 cellsched.solve(shop, method=method, ideal_seeds=False, evaluations=9)
+        load_evaluator(encoding_of(cellsched.read("workshop")))
+        for search in (Annealer, CriticalAnnealer, RefittingSearch) if with_slow_tests else ():
+            search.warm_up(is_full=True)

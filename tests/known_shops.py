@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import accumulate, pairwise
 
-from cellsched import Calendar, Instance, Machine, Part
+from cellsched import Calendar, Instance, Machine, Part, Resource
 
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 MONDAY_MORNING = Calendar(datetime(2027, 3, 1, 6), "minutes")
@@ -136,3 +136,23 @@ def with_random_hours(shop, seed, shared=False):
     if shared:
         return replace(shop, **hours())
     return replace(shop, machines=[replace(machine, **hours()) for machine in shop.machines])
+
+
+def planted_people(seed, people, machines, parts, length):
+    """In a hidden timetable nobody is ever idle, and each part ends as it is due. So `length` is the least makespan."""
+    rng = random.Random(seed)
+    duties = []
+    for _ in range(people):
+        duties += pairwise([0, *sorted(rng.sample(range(1, length), length // 40)), length])
+    machine_free, part_free, routes = [0] * machines, [0] * parts, [[] for _ in range(parts)]
+    for start, end in sorted(duties):
+        machine = rng.choice([own for own in range(machines) if machine_free[own] <= start])
+        open_parts = [own for own in range(parts) if part_free[own] <= start and len(routes[own]) < 5]
+        part = rng.choice((open_parts or [own for own in range(parts) if part_free[own] <= start])[:4])
+        machine_free[machine] = part_free[part] = end
+        routes[part].append({"machine": f"M{machine}", "time": end - start, "needs": ["operator"]})
+    return Instance(
+        [Machine(f"M{own}", "shop") for own in range(machines)],
+        [Part(f"P{own}", routes[own], due=part_free[own]) for own in rng.sample(range(parts), parts) if routes[own]],
+        resources=[Resource(f"Operator {own}", ["operator"]) for own in range(people)],
+    )

@@ -127,6 +127,8 @@ def test_released_files_still_open():
     assert floor.instance == read(CASES / "released/workbook-2.xlsx") and floor.solutions[0].machines
     progress = read_result(CASES / "released/result-3.json")
     assert progress.instance.parts[0] == read(CASES / "released/workbook-3.xlsx").parts[0]
+    crews = read_result(CASES / "released/result-3-crews.json")
+    assert crews.instance == read(CASES / "released/workbook-4.xlsx") and crews.schedule().duties
 
 
 @pytest.mark.parametrize(

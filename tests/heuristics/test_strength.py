@@ -11,12 +11,13 @@ import moocore
 import numpy as np
 import pytest
 
-from cellsched import solve
+from cellsched import Resource, solve
 from cellsched.heuristics.floor import search
 from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
+from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from tests import known_shops
 from tests.support import case, front_of
 
@@ -111,6 +112,28 @@ def test_the_annealer_alone(monkeypatch):
     """CP-SAT has proven 786, and the search begins at about 1,400."""
     monkeypatch.setattr(search, "SEARCHES", (Annealer,))
     assert mean_found(known_shops.job_shop(2, 10, 10), "tardiness", 300_000) <= 1.3 * 786
+
+
+@pytest.mark.slow
+def test_annealing_along_a_path_where_nobody_may_be_idle():
+    assert mean_found(known_shops.planted_people(1, 6, 9, 20, 600), "makespan", 200_000) <= 1.003 * 600
+
+
+@pytest.mark.slow
+def test_drafts_where_people_are_never_short():
+    """With an operator for each machine, the optimum is that of the job shop. Without drafts it is missed by 7%."""
+    shop = known_shops.ta01()
+    parts = [replace(part, route=[step._asdict() | {"needs": ["run"]} for step in part.route]) for part in shop.parts]
+    people = [Resource(f"Operator {machine.name}", ["run"]) for machine in shop.machines]
+    assert mean_found(replace(shop, parts=parts, resources=people), "makespan", 1_000_000) <= 1.025 * 1231
+
+
+@pytest.mark.slow
+def test_refitting_alone(monkeypatch):
+    """The hidden timetable has no tardiness, and the best dispatching rule has 4,839."""
+    monkeypatch.setattr(search, "SEARCHES", (RefittingSearch,))
+    monkeypatch.setattr("cellsched.heuristics.floor.refitting.search.has_room_for_table", lambda _: False)
+    assert mean_found(known_shops.planted_people(1, 8, 14, 60, 1500), "tardiness", 200_000) <= 2500
 
 
 def test_iterated_greedy_on_a_flow_shop():

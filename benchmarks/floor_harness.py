@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 from argparse import Namespace
+from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 import cellsched
@@ -35,6 +37,12 @@ def one_at_a_time(options: Namespace) -> Namespace:
     return Namespace(**vars(options) | {"processes": 1})
 
 
+def _renewables(model, shop: cellsched.Instance) -> dict:
+    """By skill. Each resource has at most one, and is needed throughout."""
+    counts = Counter(resource.skills[0] if resource.skills else resource.name for resource in shop.resources)
+    return {skill: model.add_renewable(count) for skill, count in counts.items()}
+
+
 def pyjobshop_value(shop: cellsched.Instance, objective: str, seconds: float) -> float:
     """The makespan or the tardiness; infinite if CP-SAT finds no timetable. Building the model is not timed."""
     from pyjobshop import Model
@@ -43,17 +51,23 @@ def pyjobshop_value(shop: cellsched.Instance, objective: str, seconds: float) ->
         os.sched_setaffinity(0, range(PEER_CORES))
     model, tasks_on = Model(), {machine.name: [] for machine in shop.machines}
     machines = {name: model.add_machine() for name in tasks_on}
+    skills = _renewables(model, shop)
+    routes = {}
     for part in shop.parts:
         job = model.add_job(weight=part.tardiness_cost, due_date=part.due)
-        before = None
-        for operation in part.route:
-            task = model.add_task(job)
-            for machine, time in getattr(operation, "options", None) or [operation]:
-                model.add_mode(task, machines[machine], time)
+        routes[part.name] = [model.add_task(job) for _ in part.route]
+        for operation, task in zip(part.route, routes[part.name], strict=True):
+            for option in operation.options:
+                needed = [skills[need.skill] for need in operation.needs + option.needs]
+                model.add_mode(task, [machines[option.machine], *needed], option.time, [0] + [1] * len(needed))
+            for machine in dict.fromkeys(option.machine for option in operation.options):
                 tasks_on[machine].append((part.name, task))
-            if before:
-                model.add_end_before_start(before, task)
-            before = task
+        for before, task in pairwise(routes[part.name]):
+            model.add_end_before_start(before, task)
+    for part in shop.parts:
+        for operation, task in zip(part.route, routes[part.name], strict=True):
+            for component in operation.after:
+                model.add_end_before_start(routes[component][-1], task)
     for machine in shop.machines:
         rules = {(rule.before, rule.after): rule.time for rule in machine.setups}
         for first, first_task in tasks_on[machine.name] if rules else ():

@@ -14,7 +14,11 @@ FEATURES = {
     "shifts and setups": {"families": 12, "shifts": 2},
     "all": {"options": 0.3, "families": 12, "shifts": 2, "fixed": 0.02},
 }
-SHOPS = [(2000, "none"), (20_000, "none"), (2000, "all"), (20_000, "shifts and setups")]
+FEATURES["people"] = FEATURES["all"] | {"people": 100, "tools": 20, "assemblies": 0.3, "waits": 0.1}
+SHOPS = {
+    "machines": [(2000, "none"), (20_000, "none"), (2000, "all"), (20_000, "shifts and setups")],
+    "people": [(parts, "people") for parts in (200, 500, 1000, 2000)],
+}
 
 
 def row(data: Path, parts: int, features: str) -> list[object]:
@@ -41,8 +45,10 @@ def row(data: Path, parts: int, features: str) -> list[object]:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__)
-    cellsched.solve(cellsched.generate(30, 10, 2, timing="floor"), time_limit=0.1)  # compiles
+    options = arguments(__doc__, shops="machines")
+    shops = SHOPS[options.shops]
+    for features in {own for _, own in shops}:  # compiles
+        cellsched.solve(cellsched.generate(100, 20, 4, timing="floor", **FEATURES[features]), time_limit=1)
     headings = [
         "parts",
         "features",
@@ -53,4 +59,4 @@ if __name__ == "__main__":
         "makespan / rule's",
         "tardiness / rule's",
     ]
-    print_table(headings, [row(options.data, *shop) for shop in SHOPS])
+    print_table(headings, [row(options.data, *shop) for shop in shops])

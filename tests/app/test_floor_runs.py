@@ -85,6 +85,7 @@ def test_a_routed_solve_says_what_floor_timing_gives(cli, tmp_path):
     assert all(json.loads(path.read_text())["run"]["notes"] == [] for path in (study.folder / "runs").iterdir())
 
 
+@pytest.mark.slow
 def test_generate_and_compare_take_floor_shops(cli, tmp_path):
     path = tmp_path / "shop.json"
     assert cli("generate", path, "--options", 0.3, "--families", 3, "--shifts", 2, "--fixed", 0.2).code == 0

@@ -209,6 +209,7 @@ def test_a_released_study_resumes_from_its_stored_runs(tmp_path):
     assert study.runs[0]["solutions"] == 11
 
 
+@pytest.mark.slow
 def test_a_study_of_one_objective_gives_the_deviation_from_the_best_known(cli, tmp_path):
     """The paper's least makespan is 27. p030 is given a value that no run reaches."""
     known = tmp_path / "known.json"

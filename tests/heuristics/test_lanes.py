@@ -82,6 +82,7 @@ def test_head_and_tail_times_price_every_insertion(longest, width):
         assert line.makespan[:, lane].tolist() == [*expected, min(expected)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("longest", [99, 10**6, 10**10])
 def test_flow_shop_makespan_matches_enumeration(longest):
     times = np.random.default_rng(1).integers(1, longest, (7, 4))

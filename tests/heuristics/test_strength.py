@@ -66,11 +66,13 @@ def test_the_annealing_of_one_order_on_such_a_line(excess_makespan, monkeypatch)
     assert excess_makespan(*known_shops.planted_line(1, 40, 4), 300_000) <= 0.02
 
 
+@pytest.mark.slow
 def test_the_papers_plans_on_a_flow_shop(excess_makespan):
     """1582 is the optimum of one order for all machines, which a timetable may beat."""
     assert excess_makespan(replace(known_shops.ta011(), timing="floor"), 1582, 1_000_000) <= 0.001
 
 
+@pytest.mark.slow
 def test_a_hybrid_flow_shop(excess_makespan):
     """CP-SAT has proven 503."""
     assert excess_makespan(known_shops.hybrid_flow_shop(1, 12, 5, 2), 503, 200_000) <= 0.005

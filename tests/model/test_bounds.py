@@ -46,6 +46,7 @@ def hurried(shop):
     return replace(shop, parts=[part if part.due is None else replace(part, due=part.due // 3) for part in shop.parts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [random_shop, wide_shop])
 def test_prices_under_the_papers_timings(draw):
     reached = 0
@@ -92,6 +93,7 @@ def test_every_plan_keeps_to_its_windows(monkeypatch, most_links):
                 state = link.target
 
 
+@pytest.mark.slow
 def test_the_papers_equations_bound_earliness_when_they_are_stopped():
     shop = generate(9, 4, 1, tardiness_factor=0, due_range=0.4)
     least = exact(shop, objective="earliness", engine="tree").ideal["earliness"].value

@@ -101,13 +101,13 @@ def loaded():
 counts, budget = [], solve.Budget
 solve.Budget = lambda *given: (counts.append(loaded()), budget(*given))[1]
 flow_shop = cellsched.Instance.from_matrix([[(7 * i * j + i) % 11 + 1 for j in range(9)] for i in range(30)])
-others = "p008", "workshop", cellsched.read("p030", timing="floor")
+others = "p008", "workshop", cellsched.read("p030", timing="floor"), cellsched.generate(30, 8, 2, people=4, shifts=2)
 methods = "nsga2", "tabu", "gapso", "pareto", "auto"
 for shop, method in (flow_shop, "auto"), *(("p100", m) for m in methods), *((shop, "auto") for shop in others):
     cellsched.solve(shop, method=method, evaluations=200_000, max_solutions=5)
     print(loaded() - counts[-1], end=" ")
 """
-    assert python(code).stdout.split() == ["0"] * 9
+    assert python(code).stdout.split() == ["0"] * 10
 
 
 def test_the_public_names_all_load_and_are_documented():

@@ -10,6 +10,7 @@ from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_cont
 from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost, usual_delay
 from cellsched.heuristics.floor.refitting.loop import refit
+from cellsched.heuristics.floor.refitting.pulling import Pull, PullParameters
 from cellsched.heuristics.floor.refitting.state import StepParameters, new_refitting
 from cellsched.heuristics.floor.reinsertion import parameters as reinsertion
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
@@ -30,6 +31,7 @@ class RefittingParameters(NamedTuple):
     """Chosen on generated shops. Temperatures are the first and the last, in units of `usual_cost`."""
 
     steps: StepParameters = StepParameters()
+    pull: PullParameters = PullParameters()
     temperatures: Range = (5.0, 0.2)
     least_cost: float = 40  # in units of `usual_cost`. Where less is left to gain, reinsertion does better alone
     evaluations_per_call: int = 4  # for each operation
@@ -58,9 +60,13 @@ class RefittingSearch:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.shop = shop = context.shop
-        self.graph = new_full_graph(shop)
+        self.pull = Pull(shop, self.parameters.pull, context.rng)
+        pulled = shop.arrays._replace(parts=self.pull.parts)
+        self.graph = new_full_graph(shop)._replace(shop=pulled)
         self.refitting = new_refitting(shop, self.graph, self.parameters.steps, new_state(context.rng))
-        self.reinsertion = ReinsertionSearch(context) if has_room_for_table(shop.ticks) else None
+        self.reinsertion = None
+        if has_room_for_table(shop.ticks):
+            self.reinsertion = ReinsertionSearch(context, new_full_graph(shop)._replace(shop=pulled))
         self.most_evaluations = self.parameters.longest_run * shop.operation_count**2
 
     def improve(self, objective: Objective, until: float) -> Iterator[None]:
@@ -97,7 +103,7 @@ class RefittingSearch:
         while (done := progress()) < 1:
             goal = goals()._replace(earliness=0.0)
             if self._is_left_to_reinsertion(goal):
-                return
+                break
             unit = usual_cost(self.shop, goal, done=done)
             evaluations = max(1, min(most, context.left(until) / (1 - done)))
             bearable = min(1, evaluations / count / parameters.evaluations_to_mend) ** 0.5
@@ -109,7 +115,10 @@ class RefittingSearch:
                 temperature *= parameters.pushing_temperature
                 row = self.reinsertion.stepped(row, goal, parameters.pushing_steps, per_call, temperature, unit)
             context.timer.retime(row)
+            if goal.tardiness:
+                self.pull.advance(self.graph.nodes, done)
             yield
+        self.pull.let_go()
 
     def _is_left_to_reinsertion(self, goal: Goal) -> bool:
         goal = goal._replace(earliness=0.0)

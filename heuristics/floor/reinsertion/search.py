@@ -10,6 +10,7 @@ from cellsched.heuristics.floor.annealing.search import Annealer
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, has_further_costs, usual_cost
+from cellsched.heuristics.floor.graph import Graph
 from cellsched.heuristics.floor.reinsertion import full_labels as full_labels  # importing them registers them
 from cellsched.heuristics.floor.reinsertion import full_steps as full_steps
 from cellsched.heuristics.floor.reinsertion.insertion import new_labelling
@@ -63,13 +64,13 @@ class ReinsertionSearch:
     def warm_up(cls, is_full: bool = False) -> None:
         next(cls(tiny_context(tiny_shop(is_full))).improve(PAPERS[TARDINESS], 1))
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, graph: Graph | None = None) -> None:
         self.context = context
         if context.shop.prices_changes:
             self.parameters = PRICED_PARAMETERS
         parameters = self.parameters
         self.shop = shop = context.shop
-        self.graph = graph = graph_for(shop)
+        self.graph = graph = graph or graph_for(shop)
         self.nodes = graph.nodes[: shop.operation_count]
         longest_setup = max(shop.arrays.setups.max(), shop.arrays.options["repeat_setup"].max())
         self.search = Reinsertion(

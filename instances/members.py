@@ -12,6 +12,7 @@ from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_
 from cellsched.instances.values import Number, as_name, as_number, as_tuple
 
 MACHINE_KEYS = ("setups", "family", "shifts", "breaks", "last_family", "overtime", "unlimited")  # of floor timing
+_PART_NUMBERS = ("earliness_cost", "tardiness_cost", "release")
 
 
 class MoveTimes(Mapping[str, Number]):
@@ -130,8 +131,7 @@ class Part:
                 )
         if self.family is not None:
             assign(self, family=as_name(self.family, f"{me}: the family"))
-        for key in ("earliness_cost", "tardiness_cost", "release"):
-            assign(self, **{key: as_number(getattr(self, key), f"{me}: {key}")})
+        assign(self, **{key: as_number(getattr(self, key), f"{me}: {key}") for key in _PART_NUMBERS})
         if self.due is not None:
             assign(self, due=as_number(self.due, f"{me}: due", signed=True))
         if self.cell is not None:

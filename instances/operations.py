@@ -2,12 +2,22 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.needs import Need, as_needs, check_need_count, needs_to_list
-from cellsched.instances.values import Number, as_name, as_number, as_start, as_tuple, fields
+from cellsched.instances.values import (
+    LARGEST_FRACTIONAL,
+    PLACES,
+    Number,
+    as_name,
+    as_number,
+    as_start,
+    as_tuple,
+    fields,
+)
 
 FACT_KEYS = ("fixed", "end", "left")
 WAIT_KEYS = ("after", "lag", "release")
@@ -138,7 +148,7 @@ def with_details(operation: Operation, **details: Any) -> Operation:
 
 def as_operation(step: Any, owner: str) -> Operation:
     """From a (machine, time) pair, a list of such pairs as options, or a dict as in the JSON format."""
-    if isinstance(step, FloorOperation):
+    if isinstance(step, FloorOperation) or (type(step) is Operation and _is_valid(step)):
         return step
     if isinstance(step, tuple | list) and step and isinstance(step[0], tuple | list | Mapping):
         return FloorOperation.of(_as_options(step, owner))
@@ -155,6 +165,18 @@ def as_operation(step: Any, owner: str) -> Operation:
     else:
         options = (_as_pair((step["machine"], step["time"]), owner),)
     return FloorOperation.of(options, _details(step, options, f"{owner}: the operation on {options[0].machine!r}"))
+
+
+def _is_valid(pair: Operation) -> bool:
+    """Quickly, for the usual pair. Any other takes the way that can say what is wrong."""
+    machine, time = pair
+    is_usual = type(time) is int or (type(time) is float and round(time, PLACES) == time and not time.is_integer())
+    return is_usual and 0 <= time < LARGEST_FRACTIONAL and type(machine) is str and _is_a_name(machine)
+
+
+@lru_cache(limits.MACHINES)
+def _is_a_name(text: str) -> bool:
+    return bool(text.strip()) and text.isprintable() and len(text) <= limits.NAME_LENGTH
 
 
 def _details(step: Mapping[str, Any], options: tuple[Operation, ...], owner: str) -> Details:

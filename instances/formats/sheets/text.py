@@ -19,13 +19,15 @@ def text_of(value: Any) -> str:
 
 def clean(text: str) -> str:
     """Without invisible marks, Excel's ="007" wrapper, and stray spaces."""
-    text = " ".join(text.translate(_INVISIBLE).split())
+    text = " ".join((text if text.isascii() else text.translate(_INVISIBLE)).split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """What two spellings of one name have in common."""
+    if text.isascii():
+        return clean(text).lower()
     return unicodedata.normalize("NFKC", clean(text)).translate(_LETTER_FORMS).casefold()
 
 

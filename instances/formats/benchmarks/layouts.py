@@ -69,8 +69,21 @@ def _sizes_first(lines: list[Line]) -> Content:
             or None
         ):
             return flexible
+        if may_be_flexible and _is_machine_part_list(lines):
+            raise InputError(
+                "this is a machine-part list, which has no times to schedule; it is input for `cellsched cells`"
+            ) from None
         raise
     return flexible if flexible and len(widths) > 1 and len(lines) == 1 + len(flexible.parts) else plain
+
+
+def _is_machine_part_list(lines: list[Line]) -> bool:
+    """Machines and parts; then each machine's number, and the parts that visit it."""
+    sizes, *rows = (line.split() for _, line in lines)
+    if len(sizes) != 2 or not all(word.isdecimal() and len(word) < 9 for row in (sizes, *rows) for word in row):
+        return False
+    are_parts = all(1 <= int(part) <= int(sizes[1]) for row in rows for part in row[1:])
+    return are_parts and int(sizes[0]) == len(rows) and [int(row[0]) for row in rows] == list(range(1, len(rows) + 1))
 
 
 def _one_number_first(lines: list[Line]) -> Content:

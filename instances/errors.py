@@ -9,6 +9,9 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cure."""
 
+    def within(self, place: str) -> "InputError":
+        return InputError(f"{place}: {self}")
+
 
 class InputWarning(UserWarning):
     """Input that was used, though perhaps not as its author meant."""
@@ -28,7 +31,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise error.within(place) from None
 
 
 def shown(value: object) -> str:

@@ -43,6 +43,9 @@ class Instance:
     resources: Sequence[Resource] = field(default=(), repr=False)
     overtime: Sequence[Break] = field(default=(), repr=False)
     reading: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)  # how a sheet was read
+    # What a sheet says of each part in words, by the part's name and the column's heading.
+    descriptions: Mapping[str, Mapping[str, str]] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _shifts_known_until: Number | None = field(default=None, init=False, repr=False, compare=False)
     # What a sheet says of some operations, by the part's name and the index along its route. It holds whenever now is.
     _statuses: Mapping[tuple[str, int], str] = field(default_factory=dict, init=False, repr=False, compare=False)
     cells: tuple[str, ...] = field(init=False, repr=False, compare=False)
@@ -225,6 +228,11 @@ def has_calendars(instance: Instance) -> bool:
 
 def statuses_of(instance: Instance) -> Mapping[tuple[str, int], str]:
     return instance._statuses
+
+
+def shifts_known_until(instance: Instance) -> Number | None:
+    """If a sheet gave the shifts by date. After that, the last week's repeat."""
+    return instance._shifts_known_until
 
 
 def with_ticks(instance: Instance, ticks: Ticks) -> Instance:

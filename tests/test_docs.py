@@ -12,7 +12,7 @@ from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
-    ".".join(["cellsched", *path.relative_to(ROOT).with_suffix("").parts]).replace(".app", "")
+    ".".join(["cellsched", *path.relative_to(ROOT).with_suffix("").parts]).replace("cellsched.app.", "cellsched.")
     for folder in ("app", "instances", "model", "heuristics")
     for path in sorted((ROOT / folder).rglob("*.py"))
     if ">>> " in path.read_text()

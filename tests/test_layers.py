@@ -12,7 +12,7 @@ from tests.support import ROOT
 LAYERS = ("instances", "model", "heuristics", "app")
 FILES = {
     ".".join(["cellsched", *path.relative_to(ROOT).with_suffix("").parts])
-    .replace(".app", "")
+    .replace("cellsched.app.", "cellsched.")
     .removesuffix(".__init__"): path
     for layer in LAYERS
     for path in (ROOT / layer).rglob("*.py")
@@ -62,6 +62,7 @@ def test_no_modules_import_each_other_in_a_circle():
         ("cellsched.model.runtime", "cellsched.model.priority"),
         ("cellsched.model.priority", "cellsched.model.engines"),
         ("cellsched.results", "cellsched.pipelines"),
+        ("cellsched.instances.formats.applying", "cellsched.instances.formats.proposing"),
         ("cellsched.heuristics.gapso", "cellsched.heuristics.floor"),
         ("cellsched.heuristics.pareto", "cellsched.heuristics.floor"),
     ],

@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.formats.sheets.choices import COLUMN_ROLES
+from cellsched.instances.formats.files import write_text
+from cellsched.instances.formats.mapping.questions import OpenQuestions, typed
+from cellsched.instances.formats.mapping.roles import KINDS, ROLES
 from cellsched.model.objectives.table import NAMES
 
 if TYPE_CHECKING:
@@ -44,7 +46,8 @@ InstanceFiles = Annotated[
     list[str],
     typer.Argument(metavar="INSTANCE", help="A file, an example's name, or a folder or several files of sheets."),
 ]
-_COLUMN_HELP = f"A sheet's column and its role; may be repeated. The roles: {', '.join(COLUMN_ROLES)}."
+_COLUMN_HELP = f"A sheet's column and its role; may be repeated. The roles: {', '.join(ROLES)}."
+_TABLE_HELP = f"A sheet and what it holds; may be repeated. The kinds: {', '.join(KINDS)}."
 _EARLINESS_HELP = "Of the parts that are given none. By default 1, or 0 for a sheet under floor timing."
 _SEQUENCE_HELP = "Overrides the file's: whether all machines keep one order of the parts, with each family unbroken."
 SEQUENCES = ("free", "one_order", "groups")
@@ -73,16 +76,39 @@ class Reading:
     date_order: Annotated[str | None, choice("How to read 03/04/2027.", ("dmy", "mdy"))] = None
     encoding: Annotated[str | None, option("The code page of a text file, as cp1256.", "NAME")] = None
     columns: Annotated[list[str] | None, option(_COLUMN_HELP, "ROLE=HEADING", "--column")] = None
+    tables: Annotated[list[str] | None, option(_TABLE_HELP, "KIND=NAME", "--table")] = None
+    mapping: Annotated[Path | None, option("Read the sheets as this file says.", "FILE.toml")] = None
+    save_mapping: Annotated[Path | None, option("Write how the sheets were read, for --mapping.", "FILE.toml")] = None
     earliness_cost: Annotated[float | None, option(_EARLINESS_HELP, "COST")] = None
 
     def read(self, source: str | list[str]) -> "Instance":
         """A sheet's reading is shown before anything is done with it."""
         from cellsched.instances.formats.reading import read
 
-        instance = read(source, **vars(self))
+        try:
+            instance = read(source, **vars(self))
+        except OpenQuestions as error:
+            path = self.save_mapping or _written_aside(error.proposal, source if isinstance(source, str) else source[0])
+            where = f"Or answer in the proposed mapping, and give {typed('--mapping', str(path))}" if path else ""
+            raise InputError(f"{error}\n{where}".strip()) from None
         for line in instance.reading:
             say(line)
         return instance
+
+
+def _written_aside(proposal: str, source: str) -> Path | None:
+    """In the working folder, under a name that holds nothing else. None if it cannot be written there."""
+    stem = Path(source).resolve().stem
+    for number in range(1, 1000):
+        path = Path(f"{stem}.mapping{f'-{number}' * (number > 1)}.toml")
+        try:
+            if not path.exists():
+                write_text(path, proposal)
+            if path.is_file() and path.read_bytes() == proposal.encode():
+                return path
+        except (InputError, OSError):
+            return None
+    return None
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,12 @@ from typing import Any
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice, listed, located, shown, unknown
 from cellsched.instances.formats.benchmarks import layouts
-from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes, write_text
+from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, check_writable, decode, read_bytes, write_text
 from cellsched.instances.formats.json_format import instance_from_dict, instance_to_dict, parse_json, to_json
-from cellsched.instances.formats.sheets.choices import ColumnChoices
+from cellsched.instances.formats.mapping.choices import Choices
+from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
+from cellsched.instances.formats.mapping.questions import OpenQuestions
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.ticks import FREE, SEQUENCES
@@ -36,17 +39,32 @@ def read(
     columns: Any = None,
     earliness_cost: float | None = None,
     sequence: str | None = None,
+    tables: Any = None,
+    mapping: StrPath | None = None,
+    save_mapping: StrPath | None = None,
 ) -> Instance:
     """Reads a file, or a bundled example by name. The kind of file is told by its content.
 
-    A folder, or a list of files, is read as one workbook. `columns` maps a role to the heading that has it.
-
-    `pick` chooses from a file of several instances, by name or from 1. `timing` and `sequence` override the file's.
-    `start` and `time_unit` tie times to the calendar. `decimal` ("point" or "comma"), `date_order`
-    ("dmy" or "mdy") and `encoding` settle what a sheet leaves ambiguous.
-
-    `earliness_cost` is that of the parts for which a sheet or a JSON file gives none. By default it is 1, or 0 for a
-    sheet under floor timing.
+    Parameters
+    ----------
+    source
+        A folder, or a list of files, is read as one workbook.
+    pick
+        Chooses from a file of several instances, by name or from 1.
+    timing, sequence
+        Override the file's.
+    start, time_unit
+        Tie times to the calendar. Sheets whose headings state a unit need only `start`.
+    decimal, date_order, encoding
+        Settle what a sheet leaves ambiguous: "point" or "comma", "dmy" or "mdy", and a code page.
+    columns, tables
+        Map a role to the heading that has it, and a kind of table to the name of one.
+    earliness_cost
+        Of the parts for which a sheet or a JSON file gives none. By default 1, or 0 for a sheet under floor timing.
+    mapping
+        A file that says how to read the sheets. The other arguments override it.
+    save_mapping
+        Where to write the mapping by which the sheets were read. If there are questions, it is written with them.
 
     >>> len(read("paint-shop").parts)
     4
@@ -59,35 +77,65 @@ def read(
     if sequence is not None:
         check_choice("sequence", sequence, SEQUENCES)
         timing = timing or (None if sequence == FREE else "floor")
-    if (start is None) != (time_unit is None):
-        raise InputError("--from and --time-unit go together; give both")
     if earliness_cost is not None:
         earliness_cost = as_number(earliness_cost, "--earliness-cost")
-    calendar = Calendar(start, time_unit) if start is not None and time_unit else None  # type: ignore[arg-type]
-    paths, choices = list(map(_locate, sources)), ColumnChoices(columns)
+    if save_mapping is not None:
+        check_writable(save_mapping, *sources, mapping)
+    paths = list(map(_locate, sources))
+    choices = Choices(columns, tables)
+    given = ShopMapping() if mapping is None else read_mapping(mapping)
+    is_mapped = bool(choices) or mapping is not None or save_mapping is not None
     path = paths[0].resolve() if paths[0].is_dir() else paths[0]
     stem = "".join(filter(str.isprintable, path.stem)).strip()[:200] or "shop"
-    with located(", ".join(map(str, sources))), _collector_paused():
+    place = ", ".join(map(str, sources))
+    flags: dict[str, Any] = {
+        "timing": timing,
+        "sequence": sequence,
+        "start": start,
+        "time_unit": time_unit,
+        "decimal": decimal,
+    }
+    flags |= {"date_order": date_order, "encoding": encoding, "earliness_cost": earliness_cost}
+    encoding = encoding or given.shop.get("encoding")
+    with _saving_questions(save_mapping), located(place), _collector_paused():
         content = None if len(paths) > 1 or path.is_dir() else _content(path, encoding)
-        if isinstance(content, str) and (
-            _is_json(content, path) or (not choices and layouts.is_benchmark_text(content))
-        ):
-            if choices:
-                raise InputError("this is JSON, which has no columns; leave out --column")
-            if _is_json(content, path):
-                _chosen([stem], pick)
-                return _from_json(content, stem, timing, calendar, earliness_cost, sequence)
+        if isinstance(content, str) and _is_json(content, path):
+            if is_mapped:
+                raise InputError("this is JSON, which has no columns; leave out --column, --table and any mapping")
+            _chosen([stem], pick)
+            return _from_json(content, stem, timing, _calendar(start, time_unit), earliness_cost, sequence)
+        if isinstance(content, str) and not is_mapped and layouts.is_benchmark_text(content):
             if earliness_cost is not None:
                 raise InputError("a benchmark file's layout decides its costs; leave out --earliness-cost")
-            instance = _from_benchmark(content, stem, pick, timing, calendar)
+            instance = _from_benchmark(content, stem, pick, timing, _calendar(start, time_unit))
             return replace(instance, sequence=sequence) if sequence else instance
-        from cellsched.instances.formats.sheets.assembly import Overrides, read_sheets
-        from cellsched.instances.formats.sheets.notation import Conventions
+        from cellsched.instances.formats.exports import Instructions, read_export
+
+        def choose(names: list[str]) -> int:
+            return _chosen([name or stem for name in names], pick)
 
         grids = _grids_of_files(paths, encoding) if content is None else _grids(content, None)
-        conventions = Conventions(calendar, decimal, date_order)
-        overrides = Overrides(timing, earliness_cost, sequence)
-        return read_sheets(grids, stem, overrides, conventions, choices, lambda names: _chosen(names, pick))
+        flags = {key: value for key, value in flags.items() if value is not None}
+        instance, used = read_export(grids, Instructions(stem, flags, given, choices, choose))
+    if save_mapping is not None:
+        write_text(save_mapping, mapping_text(used))
+    return instance
+
+
+def _calendar(start: Any, time_unit: str | None) -> Calendar | None:
+    if (start is None) != (time_unit is None):
+        raise InputError("--from and --time-unit go together; give both")
+    return Calendar(start, time_unit) if time_unit else None
+
+
+@contextmanager
+def _saving_questions(path: StrPath | None) -> Iterator[None]:
+    try:
+        yield
+    except OpenQuestions as error:
+        if path is not None:
+            write_text(path, error.proposal)
+        raise
 
 
 def _content(path: Path, encoding: str | None) -> bytes | str:

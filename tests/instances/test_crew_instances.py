@@ -59,8 +59,11 @@ def test_a_date_that_has_lost_its_format_is_refused(sheet, tmp_path):
 
 
 def test_a_skill_that_is_spelt_in_two_ways_gets_a_warning(tmp_path):
+    sheets = {"Resources": "Resource,Skill;Ann,weld;Bo,Weld", "Needs": "Part,Step,Skill;leg,1,weld"}
+    with pytest.warns(InputWarning, match="skill 'Weld' was taken to be 'weld'"):
+        assert [own.skills for own in sheets_read(tmp_path, **sheets).resources] == [("weld",)] * 2
     with pytest.warns(InputWarning, match="the skills 'Weld' and 'weld' count as two"):
-        sheets_read(tmp_path, Resources="Resource,Skill;Ann,weld;Bo,Weld", Needs="Part,Step,Skill;leg,1,weld")
+        sheets_read(tmp_path, **sheets, Settings="Setting,Value;Format,cellsched-workbook/4")
 
 
 def test_a_generated_shop_has_every_key_and_survives_the_round_trip(tmp_path):

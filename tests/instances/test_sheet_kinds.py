@@ -69,9 +69,9 @@ ONE_TABLE = {
         ("Job,Machine,Qty,Total time;A,Saw,3,90", "A: Saw 90"),
         ("Job,Machine,Qty,Run time per lot;A,Saw,3,90", "A: Saw 90"),
         ("Job,Machine,Qty,Unit time,Total run time;A,Saw,3,30,90", "A: Saw 90"),
-        ("Job,Machine,Qty,Run time per 100;A,Saw,300,9", None),
+        ("Job,Machine,Qty,Run time per 100;A,Saw,300,9", "A: Saw 27"),
         ("Job,Machine,Order qty,Lot size,Time;A,Saw,30,10,9", None),
-        ("Job,Machine,Qty,Base qty,Time;A,Saw,300,100,9", None),
+        ("Job,Machine,Qty,Base qty,Time;A,Saw,300,100,9", "A: Saw 27"),
     ],
     "rows with one step are options": [
         ("Part,Seq,Resource,Minutes;A,10,Saw,4;A,10,Laser,3;A,20,Drill,2", "A: Saw 4 or Laser 3, Drill 2"),

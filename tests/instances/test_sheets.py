@@ -206,7 +206,7 @@ def test_date_cells(tmp_path, ending):
         ("Part,Machine,Time,Due\nx,a,1,13/13/2027", DATED, ["valid date"]),
         ("Part,Machine,Time,Due\nx,a,1,4 March", DATED, ["valid date"]),
         ("Part,Machine,Time,Due\nx,a,1,1405/12/10", DATED, ["Gregorian"]),
-        ("Part,Machine,Time (min),Due (days)\nx,a,1,2", {}, ["days", "minutes", "one unit"]),
+        ("Part,Machine,Time (min),Setup (h),Due\nx,a,1,2,9", {}, ["no unit", "--column 'due in hours=Due'"]),
         ("Part,Machine,Time,Due\nx,a,1,5\nx,b,1,6", {}, ["row 3, column D", "'x' has 6 here but 5 in row 2"]),
         ("Part,Machine,Cell,Time\nx,a,A,1\ny,a,B,1", {}, ["machine 'a' has B here but A"]),
         ("Part,Machine,Cell,Time\nx,a,A,1\ny,b,,1", {}, ["machine 'b' has no cell"]),

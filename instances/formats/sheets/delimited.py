@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from itertools import islice
 
 from cellsched.instances import limits
@@ -34,11 +35,12 @@ def grid_from_text(text: str, name: str | None = None) -> Grid:
     return Grid(name, rows, delimiter)
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """The right delimiter shows the most known headings in one row; failing that, the most values."""
+def _fit(text: str, delimiter: str) -> tuple[int, int, int]:
+    """The right delimiter shows the most known headings in one row, the most rows of one width, the most values."""
     try:
         rows = list(islice(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 100))
     except csv.Error:
-        return -1, 0
+        return -1, 0, 0
     known = (len({role_of(value) for value in row[:200]} - {None}) for row in rows if len(row) > 1)
-    return max(known, default=0), sum(map(len, rows))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(known, default=0), max(widths.values(), default=0), sum(map(len, rows))

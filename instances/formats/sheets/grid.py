@@ -42,9 +42,13 @@ class Faults:
 
     messages: list[str] = field(default_factory=list)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self.messages) >= MOST_FAULTS
+
     def add(self, place: str, message: object) -> None:
         self.messages.append(f"{place}: {message}" if place else str(message))
-        if len(self.messages) >= MOST_FAULTS:
+        if self.is_full:
             self.raise_any("; there may be more")
 
     def raise_any(self, remark: str = "") -> None:

@@ -10,10 +10,13 @@ from typing import Any
 
 from dateutil import parser
 
-from cellsched.instances.calendar import Calendar
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
 from cellsched.instances.errors import InputError, check_choice, shown
+from cellsched.instances.formats.sheets.phrases import amounts_in
 from cellsched.instances.formats.sheets.text import folded
 
+SERIAL_DAY_0 = datetime(1899, 12, 30)
+USUAL_SERIALS = 40_000, 60_000  # the years 2009 to 2064
 _NOTHING = {"", "-", "–", "—", "−"}
 _SIGNS = str.maketrans("−–", "--", "$€£¥₹٬")
 _EXPONENT = r"(?:e[-+]?\d{1,3})?"
@@ -23,9 +26,15 @@ _STYLES = {
 }
 _DIGITS_ONLY = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{2}|\d{4})\b")
+_HAS_DIGIT = re.compile(r"\d")
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}")
 _ERROR = re.compile(r"#(?:N/A|NV|N/D|N/B|Н/Д|¡?¿?[^\W\d][\w/]*[!?]|ERROR in [A-Z]+\d+|#{2,})|Err:\d{3}")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+_NAMED_DATE = re.compile(
+    r"(?:[a-z]{3,9},? )?(?:\d{1,2}\w{0,2}[-. ]+MONTH|MONTH ?\d{1,2}\w{0,2})[-, ]+\d\d".replace(
+        "MONTH", rf"(?:{_MONTH_NAME.pattern})[a-z]*\.?"
+    )
+)
 
 
 def _plain(text: str) -> str:
@@ -33,7 +42,7 @@ def _plain(text: str) -> str:
 
 
 def is_nothing(value: Any) -> bool:
-    return isinstance(value, str) and (value == "" or folded(value) in _NOTHING)
+    return isinstance(value, str) and (value == "" or (not value.isalnum() and folded(value) in _NOTHING))
 
 
 def _readings(text: str) -> dict[str, Decimal]:
@@ -44,13 +53,20 @@ def _readings(text: str) -> dict[str, Decimal]:
     return {style: Decimal(text.translate(_DIGITS_ONLY[style])) for style in _STYLES if _STYLES[style].fullmatch(text)}
 
 
+def _is_digits(value: Any) -> bool:
+    """The usual cell, which needs none of the slower tests."""
+    return type(value) is str and value.isdecimal() and value.isascii() and len(value) < 100
+
+
 def is_number(value: Any) -> bool:
-    return bool(_readings(_plain(value))) if isinstance(value, str) else type(value) in (int, float)
+    if not isinstance(value, str):
+        return type(value) in (int, float, Decimal)
+    return _is_digits(value) or (_HAS_DIGIT.search(value) is not None and bool(_readings(_plain(value))))
 
 
 def rough_number(value: Any) -> float:
     """Good enough to compare sizes by. What is no number counts as 0."""
-    if isinstance(value, str):
+    if isinstance(value, str) and not _is_digits(value):
         return float(min(_readings(_plain(value)).values(), default=0))
     return float(value) if is_number(value) else 0.0
 
@@ -62,7 +78,24 @@ def is_error(value: Any) -> bool:
 
 def is_amount(value: Any) -> bool:
     """Whether it stands where a time or a count could."""
-    return is_number(value) or is_error(value) or isinstance(value, time | timedelta)
+    return is_number(value) or is_error(value) or bool(amounts_in(value))
+
+
+def is_date(value: Any) -> bool:
+    if isinstance(value, str):
+        return (
+            len(value) > 5
+            and not _is_digits(value)
+            and any(pattern.match(_plain(value)) for pattern in (_YEAR_FIRST, _YEAR_LAST, _NAMED_DATE))
+        )
+    return isinstance(value, date) and value.year > 1900
+
+
+def is_whole_day(value: Any) -> bool:
+    """Whether it is a date with no time of day."""
+    if isinstance(value, date):
+        return not isinstance(value, datetime) or value.time() == time()
+    return is_date(value) and not re.search(r":|\d ?[ap]m", folded(value))
 
 
 def check_no_error(value: Any) -> None:
@@ -77,6 +110,7 @@ class Conventions:
     calendar: Calendar | None = None
     decimal: str | None = None
     date_order: str | None = None
+    unit: str | None = None  # of the shop's times
     point_is_usual: bool = True  # 1.234 is then read as it stands; 1,234 never is
 
     def __post_init__(self) -> None:
@@ -99,8 +133,8 @@ class Conventions:
         )
 
     def number(self, value: Any) -> Decimal:
-        if type(value) in (int, float):
-            return Decimal(repr(value))
+        if type(value) in (int, float, Decimal) or _is_digits(value):
+            return Decimal(str(value))
         readings = _readings(_plain(value)) if isinstance(value, str) else {}
         if not readings:
             check_no_error(value)
@@ -118,29 +152,35 @@ class Conventions:
             "decimal comma; give --decimal point or --decimal comma"
         )
 
-    def duration(self, value: Any) -> Decimal:
-        if not isinstance(value, time | timedelta):
-            return self.number(value)
-        if self.calendar is None:
-            raise InputError(f"{value} is a clock time; write a plain number, or give --from and --time-unit")
-        span = datetime.combine(date.min, value) - datetime.min if isinstance(value, time) else value
-        return Decimal(repr(self.calendar.time(self.calendar.start + span)))
+    def duration(self, value: Any, seconds: Decimal | None = None) -> Decimal:
+        """In the shop's unit. A plain number is in units of so many `seconds`, or else in the shop's already."""
+        is_short = seconds is not None and seconds <= UNIT_SECONDS["minutes"]
+        if not is_number(value) and (amounts := amounts_in(value, is_short)):
+            length = sum(self.number(number) * UNIT_SECONDS[unit] for number, unit in amounts)
+            return self.from_seconds(Decimal(length))
+        return self.number(value) if seconds is None else self.from_seconds(self.number(value) * seconds)
 
-    def instant(self, value: Any) -> Decimal:
-        """A number, or a date counted from the calendar's start. A date with no time of day means 00:00."""
+    def from_seconds(self, seconds: Decimal) -> Decimal:
+        if self.unit is None:
+            raise InputError("this has a unit, but the shop has none; give --time-unit")
+        return seconds / UNIT_SECONDS[self.unit]
+
+    def instant(self, value: Any, seconds: Decimal | None = None) -> Decimal:
+        """A number as `duration` reads it, or a date counted from the calendar's start. A bare date means 00:00."""
         check_no_error(value)
-        text = _plain(value) if isinstance(value, str) else ""
-        if not (
-            isinstance(value, date) or _YEAR_FIRST.match(text) or _YEAR_LAST.match(text) or _MONTH_NAME.search(text)
-        ):
-            return self.number(value)
+        text = _plain(value) if isinstance(value, str) and not _is_digits(value) else ""
+        if not (isinstance(value, date) or is_date(text) or _MONTH_NAME.search(text)):
+            return self.number(value) if seconds is None else self.from_seconds(self.number(value) * seconds)
         if self.calendar is None:
             raise InputError(f"{shown(str(value))} is a date; give --from (the date of time 0) and --time-unit")
-        moment = value if isinstance(value, date) else self._parse_date(text)
+        return Decimal(repr(self.calendar.time(self.moment(value))))
+
+    def moment(self, value: Any) -> datetime:
+        moment = value if isinstance(value, date) else self._parse_date(_plain(value))
         moment = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
         if moment.year < 1900 or moment.tzinfo:
             raise InputError(f"{shown(str(value))} must be a Gregorian date in local time, with no time zone")
-        return Decimal(repr(self.calendar.time((moment + timedelta(seconds=0.5)).replace(microsecond=0))))
+        return (moment + timedelta(seconds=0.5) if moment.microsecond else moment).replace(microsecond=0)
 
     def _parse_date(self, text: str) -> datetime:
         order = self.date_order

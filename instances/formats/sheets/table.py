@@ -1,112 +1,173 @@
 """Finds the table in a sheet: its heading row, and the rows that hold data."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import accumulate, takewhile
 from math import isclose
 from typing import Any
 
-from cellsched.instances.errors import InputError, warn
-from cellsched.instances.formats.sheets.choices import ColumnChoices, flag
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.sheets.grid import Grid, column_letters, is_blank
-from cellsched.instances.formats.sheets.notation import is_amount, is_nothing, is_number, rough_number
-from cellsched.instances.formats.sheets.text import clean, text_of
+from cellsched.instances.formats.sheets.notation import is_amount, is_date, is_nothing, is_number, rough_number
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import may_mean, role_of, unit_of
 
 HEADING_SEARCH_ROWS = 60
 Line = tuple[int, list[Any]]
+Meaning = Callable[[Any], str | None]  # the role that the user has given to a heading
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
+    """Its lines do not change once a column's values have been asked for."""
+
+    name: str  # in a mapping
     grid: Grid
     heading_row: int
     headings: list[Any]
     above: list[Line]
     lines: list[Line]
-    columns: dict[str, int] = field(default_factory=dict)  # by role
-    named: dict[int, str] = field(default_factory=dict)  # the roles that the user has given, by column
-    remarks: list[str] = field(default_factory=list)  # for the account of the reading
+    skipped: list[int] = field(default_factory=list)  # the rows of totals and notes
+    shared_labels: set[str] = field(default_factory=set)  # folded. Another table has these too
+    _distinct: dict[int, set[Any]] = field(default_factory=dict, init=False)
+    _names: dict[int, set[str]] = field(default_factory=dict, init=False)
 
     def heading(self, column: int) -> str:
         return clean(text_of(self.headings[column]))
 
+    @cached_property
+    def labels(self) -> list[str]:
+        """By which a mapping names the columns. They differ from each other."""
+        seen: Counter[str] = Counter()
+        labels = []
+        for column in range(len(self.headings)):
+            heading = self.heading(column)
+            seen[folded(heading)] += 1
+            repeat = f" ({seen[folded(heading)]})" * (seen[folded(heading)] > 1)
+            labels.append(heading + repeat if heading else f"column {column_letters(column)}")
+        return labels
+
     def place(self, row: int, column: int) -> str:
         return self.grid.place(row, column) + (f" ({self.heading(column)[:40]})" if self.heading(column) else "")
 
-    def values(self, column: int) -> Iterator[Any]:
-        return (line[column] for _, line in self.lines if not is_nothing(line[column]))
-
-    def other_columns(self) -> list[int]:
-        """Those with a heading or a value, but no role."""
-        others = sorted(set(range(len(self.headings))) - set(self.columns.values()))
-        others = [column for column in others if self.named.get(column) != "ignore"]
-        return [column for column in others if self.heading(column) or any(True for _ in self.values(column))]
-
     def distinct(self, column: int) -> set[Any]:
-        return {value for value in {line[column] for _, line in self.lines} if not is_nothing(value)}
+        if column not in self._distinct:
+            self._distinct[column] = {own for own in {row[column] for _, row in self.lines} if not is_nothing(own)}
+        return self._distinct[column]
+
+    def names(self, column: int) -> set[str]:
+        """Its values, as far as they differ in more than their spelling."""
+        if column not in self._names:
+            self._names[column] = {folded(text_of(value)) for value in self.distinct(column)}
+        return self._names[column]
 
     def is_numeric(self, column: int) -> bool:
-        """Whether any value is a number, a duration or a formula's error."""
+        """Whether any value is a number, a length of time or a formula's error."""
         return any(map(is_amount, self.distinct(column)))
 
-    def add_column(self, role: str, heading: str, values: list[Any]) -> None:
-        self.columns[role] = len(self.headings)
-        self.headings = [*self.headings, heading]
-        self.lines = [(number, [*row, value]) for (number, row), value in zip(self.lines, values, strict=True)]
+    def all_are(self, column: int, test: Callable[[Any], object]) -> bool:
+        """False for an empty column."""
+        return bool(values := self.distinct(column)) and all(map(test, values))
 
-    def refusal(self, column: int, problem: str, *cures: tuple[str, str]) -> InputError:
-        """Each cure is a condition, and the role that the column has under it."""
-        flags = "; ".join(f"{when}, give {flag(role, self.label(column))}" for when, role in cures)
-        return InputError(f"{self.place(self.heading_row, column)}: {problem}. {flags[0].upper()}{flags[1:]}")
+    @property
+    def title(self) -> str:
+        """The text above the headings."""
+        return " ".join(clean(own) for _, row in self.above for own in row if isinstance(own, str) and own.strip())
 
-    def label(self, column: int) -> str:
-        return self.heading(column) or f"column {column_letters(column)}"
+    def without(self, line: Line) -> "Table":
+        return replace(self, lines=[own for own in self.lines if own is not line])
+
+    def turned(self) -> "Table":
+        """With its rows and its columns exchanged."""
+        used = [column for column in range(len(self.headings)) if self.heading(column) or self.distinct(column)]
+        rows = [[self.headings[column], *(row[column] for _, row in self.lines)] for column in used]
+        lines = list(enumerate([["Part", *rows[0][1:]], *rows[1:]], 1))
+        return Table(self.name, Grid(self.grid.name, lines, self.grid.delimiter, True), 1, lines[0][1], [], lines[1:])
 
 
-def find_table(grid: Grid, verbatim: bool, choices: ColumnChoices) -> Table | None:
-    """Titles above the headings, and notes below the table, are skipped. The columns have no roles yet."""
+def find_table(name: str, grid: Grid, verbatim: bool, meaning: Meaning, labels: Collection[str] = ()) -> Table | None:
+    """Titles above the headings, and notes below the table, are skipped. `labels` are those that a mapping expects."""
     candidates = grid.rows[:HEADING_SEARCH_ROWS]
-    at = 0 if verbatim and _heading_score(candidates[0][1], choices) else _heading_place(candidates, choices)
+    at = _place_of_labels(candidates, labels)
     if at is None:
+        is_first = (verbatim and _heading_score(candidates[0][1], meaning)) or _lists_cells(grid)
+        at = 0 if is_first else _heading_place(candidates, meaning)
+    if at is None and _is_a_list(grid):
+        at = 0
+    if at is None or (at == len(grid.rows) - 1 and any(_width(row) > 1 for _, row in grid.rows[:at])):
         return None
     number, headings = candidates[at]
     width = max(len(row) for _, row in grid.rows)
     for row_number, row in grid.rows[at + 1 :] if grid.delimiter and width > len(headings) else ():
         if not all(map(is_blank, row[len(headings) :])):
             raise InputError(
-                f"row {row_number} has more values than row {number} has headings; "
+                f"{grid.place(row_number)} has more values than row {number} has headings; "
                 f"put quotes around a value that holds {grid.delimiter!r}, or add the heading"
             )
     padded = [(n, row if len(row) == width else row + [""] * (width - len(row))) for n, row in grid.rows]
-    table = Table(grid, number, padded[at][1], padded[:at], padded[at + 1 :])
+    table = Table(name, grid, number, list(padded[at][1]), padded[:at], padded[at + 1 :])
     _drop_remarks(table, verbatim)
     return table
 
 
-def _heading_place(rows: list[Line], choices: ColumnChoices) -> int | None:
+def _width(row: list[Any]) -> int:
+    return sum(not is_blank(value) for value in row)
+
+
+def _lists_cells(grid: Grid) -> bool:
+    """Elsewhere, a row that begins with Cell gives the cells of a matrix's machines."""
+    return role_of(grid.name) == role_of(grid.rows[0][1][0]) == "cell"
+
+
+def _is_a_list(grid: Grid) -> bool:
+    """One column of names, under a short heading."""
+    first = next(value for value in grid.rows[0][1] if not is_blank(value))
+    is_headed = not _is_value(first) and not is_date(first) and len(first.split()) < 3
+    return is_headed and len(grid.rows) > 1 and all(_width(row) == 1 for _, row in grid.rows)
+
+
+def labels_among(values: Iterable[Any], labels: Collection[str]) -> int:
+    return len({folded(text_of(value)[:300]) for value in values} & set(map(folded, labels)))
+
+
+def _place_of_labels(rows: list[Line], labels: Collection[str]) -> int | None:
+    counts = [labels_among(row, labels) for _, row in rows] if labels else [0]
+    return counts.index(max(counts)) if 2 * max(counts) > max(len(labels), 2) else None
+
+
+def _heading_place(rows: list[Line], meaning: Meaning) -> int | None:
     """The row that names the most known things, of those above the first row of data."""
     best, best_score, best_width = None, 0.0, 0
-    widths = [sum(not is_blank(value) for value in row) for _, row in rows]
+    widths = [_width(row) for _, row in rows]
     usual = sorted(widths)[len(widths) // 2]
     for place, ((_, row), width) in enumerate(zip(rows, widths, strict=True)):
         has_headings = best is not None and best_width + 1 >= max(width, usual) and best_width >= 2 - (usual <= 2)
         if has_headings and (best_score >= 3 or (any(map(_is_value, row)) and role_of(row[0]) != "cell")):
             break
-        if (score := _heading_score(row, choices)) > best_score:
+        if (score := _heading_score(row, meaning) or _score_as_square(row, rows[place + 1 :])) > best_score:
             best, best_score, best_width = place, score, width
     return best
+
+
+def _score_as_square(row: list[Any], below: list[Line]) -> float:
+    """In a table of setups, the names across are those down the side, even if they are numbers."""
+    across = [text_of(value) for value in row[1:] if not is_blank(value)]
+    down = [text_of(own[0]) for _, own in below]
+    return 3 * (len(down) > 1 and not _is_value(row[0]) and across[: len(down)] == down)
 
 
 def _is_value(cell: Any) -> bool:
     return is_number(cell) or not isinstance(cell, str)
 
 
-def _heading_score(row: list[Any], choices: ColumnChoices) -> float:
+def _heading_score(row: list[Any], meaning: Meaning) -> float:
     """Numbers may be the names of machines, but only after a known heading."""
     filled = [value for value in row if not is_blank(value)]
-    roles = {choices.role_of(value) or role_of(value) for value in filled} - {None, "total"}
-    first = choices.role_of(filled[0]) or role_of(filled[0]) or (may_mean(filled[0], "part") and "part")
+    roles = {meaning(value) or role_of(value) for value in filled} - {None, "total"}
+    first = meaning(filled[0]) or role_of(filled[0]) or (may_mean(filled[0], "part") and "part")
     leading = {first, *map(role_of, takewhile(lambda value: not _is_value(value), filled))}
     if any(map(_is_value, row)) and leading.isdisjoint(("part", "order", "product", "machine")) and len(roles) < 3:
         counts = [text_of(value) for value in filled] == [str(k + 1) for k in range(len(filled))]
@@ -128,8 +189,14 @@ def _drop_remarks(table: Table, verbatim: bool) -> None:
         for column, unit in enumerate(table.lines.pop(0)[1]):
             if roles[column] and unit_of(unit):
                 table.headings[column] += f" ({unit_of(unit)})"
-    lines, skipped = list[Line](), []
+    lines: list[Line] = []
+    skipped = table.skipped
+    machines = set() if machine is None else {row[machine] for _, row in table.lines} - {table.headings[machine]}
+    usual = {name for name in machines if not is_blank(name) and not _says_total(name)}
     for number, row in table.lines:
+        if machine is not None and row[machine] in usual and "#" not in str(row[0]):  # most rows of a long table
+            lines.append((number, row))
+            continue
         first = next(value for value in row if not is_blank(value))
         if row == table.headings:
             continue
@@ -138,16 +205,14 @@ def _drop_remarks(table: Table, verbatim: bool) -> None:
         else:
             is_total = is_blank(row[machine]) and _says_total(first)
             is_total |= not verbatim and _says_total(row[machine]) and _is_subtotal(row, lines, roles)
-        is_comment = isinstance(first, str) and first.startswith("#") and not any(map(is_amount, row))
+        is_comment = isinstance(first, str) and bool(re.match(r"#(?!\d)", first)) and not any(map(is_amount, row))
         if is_comment or is_total:
             skipped.append(number)
         else:
             lines.append((number, row))
-    while lines and _is_note(lines, table.heading_row):
+    while lines and len(table.headings) > 1 and _is_note(lines, table.heading_row):
         skipped.append(lines.pop()[0])
     table.lines = lines
-    for number in sorted(skipped)[:5]:
-        warn(f"{table.grid.place(number)} was skipped as a total or a note")
 
 
 def _says_total(value: Any) -> bool:
@@ -203,4 +268,5 @@ def _is_note(lines: list[Line], heading_row: int) -> bool:
     filled = [value for value in row if not is_blank(value)]
     set_apart = number - (lines[-2][0] if len(lines) > 1 else heading_row) > 1
     words = len(text_of(filled[0]).split())
-    return len(filled) == 1 and len(lines) > 1 and (words > 2 or ":" in text_of(filled[0]) or (set_apart and words > 1))
+    is_prose = words > 2 or ":" in text_of(filled[0]) or (set_apart and words > 1)
+    return len(filled) == 1 and len(lines) > 1 and is_prose and not is_date(filled[0])

@@ -7,9 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.sheets.crew_sheets import HEADINGS
-from cellsched.instances.formats.sheets.draft import UNLIMITED
-from cellsched.instances.formats.sheets.floor_sheets import ALWAYS, NEVER
+from cellsched.instances.formats.sheets.phrases import ALWAYS, NEVER, UNLIMITED
 from cellsched.instances.formats.sheets.settings import CREW_FORMAT, FLOOR_FORMAT, FORMAT
 from cellsched.instances.formats.sheets.writing import Book, new_book
 from cellsched.instances.instance import Instance
@@ -18,6 +16,23 @@ from cellsched.instances.operations import Operation
 from cellsched.instances.shifts import Shift
 from cellsched.instances.values import Number
 
+_SPAN = {"From": "from", "To": "to"}
+_STEP = {"Part": "part", "Step": "step"}
+# By title: what the sheet holds, the role under each heading, and how many of those it must have.
+CREW_SHEETS = {
+    "Resources": ("resources", {"Resource": "resource", "Skill": "skill"}, 2),
+    "Resource shifts": ("shifts", {"Resource": "resource", **_SPAN, "Days": "days"}, 3),
+    "Absences": ("downtime", {"Resource": "resource", **_SPAN}, 3),
+    "Overtime": ("overtime", {**_SPAN, "Machine": "machine", "Resource": "resource"}, 2),
+    "Needs": (
+        "steps",
+        {**_STEP, "Skill": "skill", "Needed for": "needed_for", "Option": "option_number", "Resource": "resource"},
+        3,
+    ),
+    "Components": ("steps", {**_STEP, "Component": "component"}, 3),
+    "Waits": ("steps", {**_STEP, "Lag": "wait_before", "Not before": "not_before"}, 2),
+}
+SHEETS = ("Operations", "Parts", "Machines", "Setups", "Shifts", "Downtime", *CREW_SHEETS)
 _PART_HEADINGS = ["Part", "Due", "Release", "Earliness cost", "Tardiness cost", "Home cell", "Move time"]
 _PROGRESS_HEADINGS = ["Fixed start", "Actual end", "Time left", "Status", "Actual machine"]
 
@@ -133,9 +148,9 @@ def _shift_rows(name: str | None, shifts: Sequence[Shift] | None) -> Iterator[tu
 
 def _span_cells(instance: Instance, span: tuple[Number, Number]) -> list[Any]:
     moments = [_moment(instance, edge) for edge in span]
-    # Two dates at midnight would be read as whole days, so their times are spelt out.
-    at_midnight = all(hasattr(moment, "time") and moment.time() == time() for moment in moments)
-    return [f"{moment:%Y-%m-%d %H:%M}" if at_midnight else moment for moment in moments]
+    # An end at midnight would be read as a whole day, so the times are spelt out.
+    at_midnight = all(hasattr(moment, "time") and moment.time() == time() for moment in moments[1:])
+    return [f"{moment:%Y-%m-%d %H:%M}" if at_midnight and hasattr(moment, "time") else moment for moment in moments]
 
 
 def _add_crew_sheets(book: Book, instance: Instance) -> None:
@@ -163,8 +178,8 @@ def _add_crew_sheets(book: Book, instance: Instance) -> None:
             if step.lag or step.release
         ),
     }
-    for title, (required, optional) in HEADINGS.items():
-        book.add_sheet(title, required + optional, rows[title])
+    for title, (_, roles, _) in CREW_SHEETS.items():
+        book.add_sheet(title, list(roles), rows[title])
 
 
 def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Machine]]) -> None:

@@ -4,24 +4,19 @@ import re
 from functools import lru_cache
 from typing import Any
 
+from cellsched.instances.formats.sheets.phrases import UNIT_WORDS
 from cellsched.instances.formats.sheets.text import clean, folded
-from cellsched.instances.operations import DONE, RUNNING, WAITING
 
-_UNITS = {
-    "seconds": "s sec secs second seconds ثانیه",
-    "minutes": "min mins minute minutes دقیقه",
-    "hours": "h hr hrs hour hours ساعت",
-    "days": "d day days روز",
-}
 # Columns of names. A word such as "id" or "name" may follow.
 _NAMES = {
-    "part": "part, parts, job, jobs, item, product, work order, workpiece, قطعه, نام قطعه, کد قطعه, شماره قطعه, کار, "
-    "القطعة",
+    "part": "part, parts, job, jobs, item, product, products, items, work order, workpiece, "
+    "قطعه, نام قطعه, کد قطعه, شماره قطعه, کار, القطعة",
     "product": "article, material, sku, artikel, produkt, produit, producto, articolo",
     "order": "order, orders, production order, prod order, shop order, manufacturing order, sales order, "
     "customer order, wo, mo, po, lot, batch, auftrag, commande, pedido, ordine, سفارش",
     "machine": "machine, machines, work center, work centre, workstation, station, resource, wc, equipment, work ctr, "
-    "mach, ماشین, نام ماشین, کد ماشین, دستگاه, ایستگاه, مرکز کاری, الآلة",
+    "mach, machine tool, asset, maschine, arbeitsplatz, máquina, maquina, macchina, "
+    "ماشین, نام ماشین, کد ماشین, دستگاه, ایستگاه, مرکز کاری, الآلة",
     "cell": "cell, cells, machine cell, work cell, سلول, سلول ماشین, الخلية",
     "pin": "home cell, pin, pinned cell, pinned to, part cell, fixed cell, سلول قطعه, سلول ثابت",
     "step": "step, sequence, seq, op seq, oper seq, opr seq, operation seq, operation sequence, operation order, "
@@ -57,9 +52,9 @@ _WEAK = {
     "time": "minutes, hours, seconds, days, min, mins, hrs, p, pj, pt, length",
     "count": "count, number, units, quantity, qty, copies, machines, parallel",
     "tardiness_cost": "weight, weights, job weight, priority weight, penalty, w, wj, wt",
-    "from": "from, start, begin, starts, begins, previous, prev, before, predecessor",
-    "to": "to, end, until, finish, ends, next, after, successor",
-    "days": "days, day, weekday, weekdays, day of week, working days",
+    "from": "from, start, begin, starts, begins, opens, open, previous, prev, before, predecessor",
+    "to": "to, end, until, till, finish, ends, stop, closes, close, next, after, successor",
+    "days": "days, day, weekday, weekdays, day of week, working days, work days",
     "date": "date, day, holiday",
 }
 # A heading of nothing but these words and one of a role's own has that role.
@@ -72,56 +67,9 @@ _OWN_WORDS = {
     "quantity": "qty quantity qnty demand pcs",
     "time": "run runtime running processing process proc cycle duration dur machining time times",
 }
-# A heading that reports progress has a word of each of its role's lists, and else only fillers and units.
-_QUANTITY = "qty quantity pieces pcs units"
-_PROGRESS_WORDS = {
-    "status": ["status state"],
-    "actual_machine": ["actual act", "machine resource"],
-    "actual_start": ["actual act started", "start begin started"],
-    "quantity_done": [_QUANTITY, "done completed complete finished produced made good"],
-    "quantity_left": [_QUANTITY, "left remaining"],
-    "actual_end": ["actual act ended finished completed", "end finish completion ended finished completed"],
-    "time_left": ["time work duration hours hrs minutes mins min days seconds", "left remaining"],
-}
-_PLAN_WORDS = {"planned", "plan", "est", "estimated", "estimate", "expected", "required"}
-_STATUSES = {
-    DONE: "done, finished, complete, completed, closed, ended, confirmed",
-    RUNNING: "running, started, in progress, in process, under way, active, wip, begun, ongoing, in work",
-    WAITING: "waiting, not started, open, planned, pending, queued, released, ready, scheduled, to do, new, paused, "
-    "interrupted",
-}
 _PER_PIECE = "per each unit piece pc pce ea cycle"
 _TOTAL = "total lot batch overall sum"
-# A heading with one of these words is no machine, whatever else it says.
-_OTHER_DATA = (
-    "index idx row serial no nr num number id unnamed rank ranking priority prio importance urgency rating score class "
-    "level weight mass kg price cost costs value profit revenue margin penalty amount count size volume batch lot "
-    "quantity qty due deadline date release start end finish completion lateness tardiness slack week year month "
-    "status customer client description comment comments remark remarks note notes colour color average mean max "
-    "total sum setup sequence seq order reason "
-    "menge anzahl gewicht priorität prioritaet termin quantité poids priorité échéance cantidad peso prioridad "
-    "prioridade quantidade quantità priorità количество вес приоритет срок номер 数量 权重 优先级 序号 ردیف اولویت وزن"
-)
-_MACHINE_STEMS = (
-    "machine mach station stage line press saw drill lathe mill grind cut bend weld paint coat assembl pack inspect "
-    "polish sand turn cnc laser punch oven furnace wash dry heat test print bind fold mix mould mold cast forg stamp "
-    "bor deburr hon plat booth robot kiln sew finishing"
-)
 _WORK_WORDS = {"machine", "operation", "op", "work", "planned", "std"}
-_NO_PLAN_WORDS = {
-    "cost",
-    "rate",
-    "scrap",
-    "scrapped",
-    "done",
-    "completed",
-    "actual",
-    "crew",
-    "code",
-    "id",
-    "no",
-    "group",
-}
 _SUFFIXES = ("", "name", "id", "no", "nr", "num", "number", "code")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
@@ -132,35 +80,36 @@ def _key(text: str) -> str:
 
 ROLES = {_key(word) + suffix: r for r, words in _NAMES.items() for word in words.split(",") for suffix in _SUFFIXES}
 ROLES |= {_key(word): role for role, words in _VALUES.items() for word in words.split(",")}
-PROGRESS_ROLES = tuple(_PROGRESS_WORDS)
-_STATUS_KEYS = {_key(word): status for status, words in _STATUSES.items() for word in words.split(",")}
 NAME_ROLES = frozenset(_NAMES) - {"step"}
 _WEAK_KEYS = {
     role: {_key(word) + end for word in words.split(",") for end in _SUFFIXES} for role, words in _WEAK.items()
 }
-_WEAK_KEYS["from"] |= {
-    key + end for key in _WEAK_KEYS["from"] for end in ("time", "date", "family", "job", "part", "product")
+_UNIT_AT_END = re.compile(rf"(?:[\s_,/]+in)?[\s_,/]+({'|'.join(UNIT_WORDS)})\.?$")
+_CAMEL_HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_PIECES = "(pieces?|pcs?|pce|parts?|units?|items?|each|ea|qty|quantity|output|cycles?|shots?)"
+_UNIT = f"({'|'.join(UNIT_WORDS)})"
+_RATIOS = {
+    "rate": re.compile(rf"\b{_PIECES} per {_UNIT}\b|\b(pph|uph)\b"),
+    "pieces_per_cycle": re.compile(rf"\b{_PIECES} per (cycle|shot|stroke|sheet|mould|mold)\b|\bcavit(y|ies)\b"),
+    "time": re.compile(
+        rf"^((std|standard|run|machine|cycle|process|processing|op) )*(time|(time )?{_UNIT}) per "
+        rf"({_PIECES}|\d+|hundred|thousand)( {_PIECES})?( {_UNIT})?$"
+    ),
 }
-_WEAK_KEYS["to"] |= {
-    key + end for key in _WEAK_KEYS["to"] for end in ("time", "date", "family", "job", "part", "product")
-}
-_UNIT_WORDS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
-_UNIT_AT_END = re.compile(rf"(?:[\s_,/]+in)?[\s_,/]+({'|'.join(_UNIT_WORDS)})\.?$")
-_MOVE_IN_CELL = re.compile(r"\s*(?:move|transfer)[\s_]*time(?: in |[\s_:]+(?:in[\s_]+)?|(?=[(\[]))(.+)", re.I | re.S)
-_NEUTRAL = {*_FILLERS.split(), *_PER_PIECE.split(), *_TOTAL.split(), *_UNIT_WORDS}
+_NEUTRAL = {*_FILLERS.split(), *_PER_PIECE.split(), *_TOTAL.split(), *UNIT_WORDS}
 
 
 @lru_cache(4096)
 def words_of(heading: str) -> tuple[str, ...]:
     """ "RunHrs/pc" has the words run, hrs, per and pc."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", clean(heading[:300])).replace("/", " per ")
+    spaced = _CAMEL_HUMPS.sub(" ", clean(heading[:300])).replace("/", " per ")
     return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"\b(set|change)[\s_-](up|over)", r"\1\2", folded(spaced))))
 
 
 @lru_cache(4096)
 def heading_key(text: str) -> str:
     """Without brackets, and without a unit at the end, unless what is left would name a thing, as in "Job D"."""
-    bare = _BRACKETS.sub("", folded(text[:300])).strip()
+    bare = _BRACKETS.sub("", folded(_CAMEL_HUMPS.sub(" ", text[:300]))).strip()
     key = _key(_UNIT_AT_END.sub("", bare))
     return _key(bare) if ROLES.get(key) in (*NAME_ROLES, "step") or key in _WEAK_KEYS["machine"] else key
 
@@ -171,37 +120,16 @@ def role_of(heading: Any) -> str | None:
 
 @lru_cache(4096)
 def _role_of(heading: str) -> str | None:
-    if role := ROLES.get(heading_key(heading)):
+    phrase = " ".join(words_of(heading))
+    if role := next((role for role, ratio in _RATIOS.items() if ratio.search(phrase)), ROLES.get(heading_key(heading))):
         return role
-    words = {word for word in words_of(_BRACKETS.sub("", heading)) if len(word) > 1 or word not in _UNIT_WORDS}
+    words = {word for word in words_of(_BRACKETS.sub("", heading)) if len(word) > 1 or word not in UNIT_WORDS}
     if words & _WORK_WORDS and words & {"hours", "hrs", "minutes", "min", "mins"}:
         words.add("time")
     for role, own in _OWN_WORDS.items():
         if words & set(own.split()) and words <= _NEUTRAL | set(own.split()):
             return None if role == "time" and words & {"date", "dt"} else role
     return None
-
-
-def hinted_role(heading: Any) -> str | None:
-    """For a table of operations, where no heading is a machine: a role that one word of the heading gives away."""
-    words = set(words_of(heading)) if isinstance(heading, str) else set()
-    if words & _NO_PLAN_WORDS:
-        return None
-    return next((role for role in ("setup_time", "quantity", "due") if words & set(_OWN_WORDS[role].split())), None)
-
-
-def progress_role(heading: Any) -> str | None:
-    """For a table of operations: the role of a heading such as "Actual start" or "Qty done"."""
-    words = set(words_of(_BRACKETS.sub("", heading))) if isinstance(heading, str) else set()
-    for role, lists in _PROGRESS_WORDS.items():
-        own = [set(text.split()) for text in lists]
-        if all(words & each for each in own) and words <= (_NEUTRAL - _PLAN_WORDS).union(*own):
-            return role
-    return None
-
-
-def status_of(value: Any) -> str | None:
-    return _STATUS_KEYS.get(_key(value[:100])) if isinstance(value, str) else None
 
 
 def may_mean(heading: Any, role: str) -> bool:
@@ -219,27 +147,10 @@ def time_basis(heading: str) -> str | None:
     return "per piece" if set(words) & set(_PER_PIECE.split()) else None
 
 
-def names_other_data(heading: str) -> bool:
-    return heading.strip() in ("#", "№") or not set(_OTHER_DATA.split()).isdisjoint(words_of(heading))
-
-
-def names_a_machine(heading: str) -> bool:
-    """Whether the heading has a word for a machine or a process, or is like M1."""
-    stems, words = tuple(_MACHINE_STEMS.split()), words_of(heading)
-    return any(word.startswith(stems) for word in words) or bool(
-        re.fullmatch(r"(m|mc|wc|ws)[\s_-]?\d+", folded(heading))
-    )
-
-
 def unit_of(heading: str) -> str | None:
     """The time unit that a heading states, as in "Time (min)"."""
     text = folded(heading)
     words = [*map(_key, _BRACKETS.findall(text)), *_UNIT_AT_END.findall(text), text]
-    words += [word for word in words_of(heading) if len(word) > 1 and word != "day"]
-    return next((_UNIT_WORDS[word] for word in words if word in _UNIT_WORDS), None)
-
-
-def cell_in_move_heading(heading: Any) -> str | None:
-    """The "C1" of "Move time in C1"."""
-    match = _MOVE_IN_CELL.fullmatch(heading) if isinstance(heading, str) else None
-    return match[1] if match else None
+    words += [word for word in words_of(heading) if (len(word) > 1 or "per" in words_of(heading)) and word != "day"]
+    words += ["min"] * ("mm:ss" in text and "h:mm" not in text)
+    return next((UNIT_WORDS[word] for word in words if word in UNIT_WORDS), None)

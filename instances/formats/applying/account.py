@@ -1,0 +1,163 @@
+"""The account of a reading: which column played which role, what was worked out, and the shop at a glance."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+
+from cellsched.instances.calendar import UNIT_SECONDS
+from cellsched.instances.errors import counted, listed
+from cellsched.instances.formats.applying.draft import Draft
+from cellsched.instances.formats.applying.sheet import Sheet
+from cellsched.instances.formats.applying.weeks import shifts_of
+from cellsched.instances.formats.mapping.asking import column_flag
+from cellsched.instances.formats.mapping.column import END, START
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
+from cellsched.instances.formats.sheets.notation import is_whole_day
+from cellsched.instances.instance import Instance
+from cellsched.instances.shifts import DAYS, WHOLE_WEEK, Shift, week_mask
+from cellsched.instances.ticks import FREE
+
+MOST_WEEKS = 4
+_TERMS = ("time", "total_time", "rate", "setup_time", "extra_time", "pieces_per_cycle", "base_quantity", "efficiency")
+
+
+def lines_on_sheets(sheets: list[Sheet], routings: Sheet, draft: Draft) -> list[str]:
+    in_order = [routings, *(sheet for sheet in sheets if sheet is not routings and sheet.table.lines)]
+    lines = [line for sheet in in_order for line in _sheet_lines(sheet)]
+    return lines + _arithmetic_lines(routings, draft) + _assumption_lines(sheets, draft) + draft.remarks
+
+
+def _sheet_lines(sheet: Sheet) -> list[str]:
+    labels: dict[str, list[str]] = defaultdict(list)
+    for index, (table, label, column) in enumerate(sheet.fields):
+        is_empty = table is sheet.table and index < len(table.labels) and not table.distinct(index)
+        if not (is_empty and column.role in (DESCRIPTION, IGNORE)):
+            labels[column.phrase].append(label)
+    used = {label for phrase, own in labels.items() if phrase not in (DESCRIPTION, IGNORE) for label in own}
+    described, ignored = ([own for own in labels.pop(role, ()) if own not in used] for role in (DESCRIPTION, IGNORE))
+    roles = ", ".join(f"{phrase.replace('_', ' ')} = {listed(own, 3)}" for phrase, own in labels.items())
+    name = sheet.table.grid.name
+    lines = [
+        f"{f'Sheet {name!r} ({sheet.mapping.holds})' if name else 'Columns'}: {'; '.join([roles, *sheet.remarks])}."
+    ]
+    where = f" of sheet {name!r}" if name else ""
+    if described:
+        lines.append(f"These columns{where} are descriptions, and otherwise were not used: {listed(described, 30)}.")
+    if left_out := [own for own in ignored if (own, IGNORE) in _given_roles(sheet)]:
+        lines.append(f"These columns{where} were not used: {listed(left_out, 30)}.")
+    return lines
+
+
+def _given_roles(sheet: Sheet) -> set[tuple[str, str]]:
+    return {(label, column.role) for label, column in sheet.mapping.columns.items()}
+
+
+def _arithmetic_lines(routings: Sheet, draft: Draft) -> list[str]:
+    labels = {role: repr(routings.fields[index].label) for role, index in routings.by_role(*_TERMS).items()}
+    quantity = next((own.values["quantity"][1] for own in draft.part.values() if "quantity" in own.values), None)
+    run = labels.get("time") or labels.get("total_time") or "the time given"
+    added = [labels[role] for role in ("setup_time", "extra_time") if role in labels]
+    if (quantity is None or "total_time" in labels) and "rate" not in labels:
+        lines = [f"Each time is {' + '.join([*added, run])}."] * bool(added)
+        return lines + [f"{run} is the time of the whole quantity, so it was not multiplied."] * bool(quantity)
+    pieces = repr(quantity.sheet.fields[quantity.column].label) if quantity else "1"
+    pieces = f"ceil({pieces} / {labels['pieces_per_cycle']})" if "pieces_per_cycle" in labels else pieces
+    term = f"{pieces} / {labels['rate']}" if "rate" in labels else f"{pieces} x {run}"
+    term += "".join(f" / {labels[role]}" for role in ("base_quantity", "efficiency") if role in labels)
+    if (column := routings.first("time")) is not None and (routings.fields[column].column.per or 1) > 1:
+        term += f" / {routings.fields[column].column.per}"
+    line = f"Times were multiplied by the quantity: each is {' + '.join([*added, term])}."
+    if "rate" in labels or quantity is None:
+        return [line]
+    if column is None:
+        cure = column_flag(quantity.sheet.table, quantity.sheet.fields[quantity.column].label, IGNORE)
+        return [f"{line} If they are totals already, give {cure}"]
+    table, label, given = routings.fields[column]
+    cure = column_flag(table, label, "total_time" + f" in {given.unit}" * bool(given.unit))
+    return [line if given.per else f"{line} If they are totals already, give {cure}"]
+
+
+def _assumption_lines(sheets: Iterable[Sheet], draft: Draft) -> list[str]:
+    lines = [f"These steps {assumption}: {listed(steps, 5)}." for assumption, steps in draft.assumptions.items()]
+    reasons = defaultdict(list)
+    for part, reason in draft.left_out.items():
+        reasons[reason].append(part)
+    lines += [f"These parts {reason}, and are left out: {listed(own, 8)}." for reason, own in reasons.items() if reason]
+    for sheet, index in ((own, index) for own in sheets for index in own.all("due")):
+        table, label, column = sheet.fields[index]
+        if not draft.verbatim and any(map(is_whole_day, {row[index] for _, row in sheet.lines})):
+            other = START if column.at == END else END
+            lines.append(
+                f"A due date with no time of day means the {column.at or START} of that day. "
+                f"For its {other}, give {column_flag(table, label, f'due at {other} of day')}"
+            )
+    return lines
+
+
+def dated_shift_lines(instance: Instance, known_until: Decimal | None) -> list[str]:
+    if known_until is None:
+        return []
+    if (calendar := instance.calendar) is None:
+        return [f"Shifts are given until {known_until}. After that, work goes on round the clock."]
+    return [
+        f"Shifts are given by date until {calendar.moment(float(known_until))}. After that, their last week repeats."
+    ]
+
+
+def glance(instance: Instance, loads: Mapping[str, float]) -> list[str]:
+    """What a planner can check against what they know."""
+    steps = [step for part in instance.parts for step in part.route]
+    sizes = {"part": instance.parts, "operation": steps, "machine": instance.machines, "cell": instance.cells}
+    sizes |= {"resource": instance.resources} if instance.resources else {}
+    flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
+    choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
+    counts = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
+    sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
+    lines = [f"Read {counts}, under {instance.timing} timing{sequence}.{choice}"]
+    outside = {machine.name for machine in instance.machines if machine.unlimited}
+    work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
+    busiest = max(loads, key=loads.__getitem__)
+    lines.append(
+        f"The work takes {_length(instance, work)}{', besides that done outside' * bool(outside)}. "
+        f"The busiest machine is {busiest!r}, with {_length(instance, loads[busiest])}."
+    )
+    return lines + _week_lines(instance) + _due_lines(instance)
+
+
+def _length(instance: Instance, time: float) -> str:
+    if instance.calendar is None:
+        return f"{time:,.6g}"
+    return f"{time * UNIT_SECONDS[instance.calendar.unit] / UNIT_SECONDS['hours']:,.1f} hours"
+
+
+def _week_lines(instance: Instance) -> list[str]:
+    if instance.calendar is None or instance.timing != "floor":
+        return []
+    weeks = Counter(tuple(instance.shifts if own.shifts is None else own.shifts) for own in instance.machines)
+    texts = [f"{_week_text(shifts)} on {counted(count, 'machine')}" for shifts, count in weeks.most_common(MOST_WEEKS)]
+    return [f"The working week is {'; '.join(texts)}{'; and others' * (len(weeks) > MOST_WEEKS)}."]
+
+
+def _week_text(shifts: Sequence[Shift]) -> str:
+    if (mask := week_mask(shifts)) == WHOLE_WEEK:
+        return "round the clock"
+    spans = defaultdict(list)
+    for shift in shifts_of(mask):
+        spans[shift.days].append(f"{shift.begin}-{shift.end.replace('00:00', '24:00')}")
+    return ", ".join(f"{_days_text(days)} {' and '.join(own)}" for days, own in spans.items())
+
+
+def _days_text(days: Sequence[str]) -> str:
+    is_run = len(days) > 2 and DAYS.index(days[-1]) - DAYS.index(days[0]) == len(days) - 1
+    return f"{days[0].title()}-{days[-1].title()}" if is_run else "/".join(map(str.title, days))
+
+
+def _due_lines(instance: Instance) -> list[str]:
+    if not (dues := [part.due for part in instance.parts if part.due is not None]):
+        return []
+    calendar = instance.calendar
+    first, last = (
+        f"{calendar.moment(due):%Y-%m-%d %H:%M}" if calendar else f"{due:,}" for due in (min(dues), max(dues))
+    )
+    undated = len(instance.parts) - len(dues)
+    return [f"The due dates run from {first} to {last}." + f" Parts with none: {undated:,}." * bool(undated)]

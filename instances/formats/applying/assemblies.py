@@ -1,0 +1,126 @@
+"""Which part goes into which: by a column of parents, or by a bill of material."""
+
+import graphlib
+from collections import defaultdict
+from decimal import Decimal
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, listed, unknown
+from cellsched.instances.formats.applying.draft import ONE, Draft, PartDraft
+from cellsched.instances.formats.applying.names import Names
+from cellsched.instances.formats.applying.parts import quantity_of, take_routing
+from cellsched.instances.formats.applying.sheet import Sheet, Spot
+from cellsched.instances.formats.mapping.asking import table_answer
+from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.mapping.shop_mapping import MAKE, ON_HAND
+from cellsched.instances.formats.sheets.notation import is_nothing
+
+_INHERITED = ("release", "pin")  # by a component that is made for an order
+
+
+def link_parents(draft: Draft) -> None:
+    for name, own in list(draft.part.items()):
+        if "parent" in own.values and name not in draft.left_out:
+            parent, spot = own.values["parent"]
+            if (assembly := draft.parts.find(parent)) is None and parent not in draft.left_out:
+                draft.faults.add(str(spot), unknown("part", parent, draft.parts.first_spot))
+            elif assembly and assembly != name:
+                draft.part[assembly].components.append((name, spot))
+
+
+class BillOfMaterial:
+    """An order's components are the orders that name it as their parent, or else the only order of each product."""
+
+    def __init__(self, sheet: Sheet, draft: Draft) -> None:
+        self.sheet = sheet
+        self.draft = draft
+        self.products = Names("product", draft.verbatim)
+        self.orders: dict[str, list[str]] = defaultdict(list)  # that go into no other, by product
+        self.components: dict[str, dict[str, tuple[Decimal, Spot]]] = defaultdict(dict)  # by product
+        self.on_hand: dict[str, None] = {}
+        self.unordered: dict[str, None] = {}
+        self.unclear: dict[str, None] = {}
+
+    def link(self) -> None:
+        draft = self.draft
+        spot = Spot(self.sheet, self.sheet.table.heading_row, 0)
+        for name in draft.products:
+            self.products.declare(name, spot)
+        for name, own in draft.part.items():
+            if "parent" not in own.values:
+                self.orders[self.products.mention(own.product or name, spot)].append(name)
+        self._read_rows()
+        waiting = [name for name in draft.part if name not in draft.left_out]
+        while waiting:
+            waiting += self._link_part(waiting.pop())
+            limits.check_limit("parts", len(draft.part), limits.PARTS)
+        self._report()
+
+    def _read_rows(self) -> None:
+        sheet = self.sheet
+        columns = sheet.by_role("product", "component", "quantity")
+        product = None
+        for number, row in sheet.lines:
+            spots = {role: Spot(sheet, number, column) for role, column in columns.items()}
+            if product is None or not is_nothing(row[columns["product"]]):
+                product = self.draft.name(self.products, row[columns["product"]], spots["product"])
+            component = self.draft.name(self.products, row[columns["component"]], spots["component"])
+            has_quantity = "quantity" in columns and not is_nothing(row[columns["quantity"]])
+            quantity = self.draft.number(row[columns["quantity"]], spots["quantity"]) if has_quantity else ONE
+            if product and component and quantity:
+                earlier = self.components[product].get(component, (0,))[0]
+                self.components[product][component] = earlier + quantity, spots["component"]
+        try:
+            graphlib.TopologicalSorter(self.components).prepare()
+        except graphlib.CycleError as error:
+            circle = listed(error.args[1])
+            raise InputError(f"in {sheet.table.name!r}, {circle} go into each other in a circle; correct it") from None
+
+    def _product_of(self, part: str) -> str:
+        return str(self.products.find(self.draft.part[part].product or part))
+
+    def _link_part(self, part: str) -> list[str]:
+        """Returns the parts that it has added."""
+        draft = self.draft
+        own = draft.part[part]
+        linked = {self._product_of(name) for name, _ in own.components if name in draft.part}
+        added = []
+        for component, (quantity, spot) in self.components.get(self._product_of(part), {}).items():
+            orders = self.orders.get(component, [])
+            is_made = component in draft.products
+            if component in linked:
+                continue
+            if is_made and self.sheet.mapping.unordered == MAKE:
+                added.append(self._make(part, component, quantity, spot))
+            elif self.sheet.mapping.unordered == ON_HAND or not (is_made or orders):
+                self.on_hand[component] = None
+            elif len(orders) == 1:
+                own.components.append((orders[0], spot))
+            else:
+                (self.unclear if orders else self.unordered)[component] = None
+        return added
+
+    def _make(self, part: str, product: str, quantity: Decimal, spot: Spot) -> str:
+        draft = self.draft
+        assembly = draft.part[part]
+        name = draft.parts.declare(f"{part} / {product}", spot)
+        values = {role: assembly.values[role] for role in _INHERITED if role in assembly.values}
+        draft.part[name] = PartDraft(values=values | {"quantity": (quantity * quantity_of(assembly), spot)})
+        take_routing(draft.part[name], product, draft.products[product])
+        assembly.components.append((name, spot))
+        return name
+
+    def _report(self) -> None:
+        sheet = self.sheet
+        if self.on_hand:
+            sheet.remarks.append(f"stock is not planned, so these are taken to be on hand: {listed(self.on_hand, 5)}")
+        problems = [f"{listed(self.unordered, 5)} go into orders, but have none of their own"] * bool(self.unordered)
+        if self.unclear:
+            problems.append(f"no column says which order of {listed(self.unclear, 5)} goes into which assembly")
+        if problems:
+            answers = (
+                table_answer(sheet.table.name, "to make them for each assembly", unordered=MAKE),
+                table_answer(sheet.table.name, "if they are in stock", unordered=ON_HAND),
+            )
+            problem = f"{', and '.join(problems)}. The model knows no stock"
+            self.draft.questions[sheet] = Question(sheet.table.grid.place(), problem, answers)

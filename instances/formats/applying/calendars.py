@@ -1,0 +1,152 @@
+"""From what the tables say of hours to the shifts, breaks and overtime of the shop, its machines and its resources."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError
+from cellsched.instances.formats.applying.draft import ZERO, Draft
+from cellsched.instances.formats.applying.hours import SHOP, Hours, Owner
+from cellsched.instances.formats.applying.weeks import Span, gaps_in, less_breaks, shifts_of
+from cellsched.instances.shifts import DAY_SECONDS, DAYS, WEEK_MINUTES, WHOLE_WEEK, Shift
+from cellsched.instances.values import PLACES
+
+
+class Calendars:
+    """A *worker* is a machine or a resource. It keeps its own hours, or else its patterns', or else the shop's."""
+
+    def __init__(self, draft: Draft, hours: Mapping[Owner, Hours]) -> None:
+        self.draft = draft
+        self.hours = hours
+        self.known_until: Decimal | None = None  # the end of the shifts that are given by date
+        self.machines_have_patterns = any(own.patterns for (kind, _), own in hours.items() if kind == "machine")
+        patterns = [] if self.machines_have_patterns else [own for (kind, _), own in hours.items() if kind == "pattern"]
+        whole_shop = hours.get(SHOP, Hours())
+        self.shop = _joined([whole_shop, *patterns * (not _says_when(whole_shop))])
+        self.shop.breaks = whole_shop.breaks
+        fleet = draft.fleet
+        outside = [name for name in fleet.names.first_spot if fleet.value(name, "keeps_working_days") is False]
+        # The shop's breaks would also stop a subcontractor who works every day.
+        self.shares_breaks = not outside
+
+    def check_size(self, copies: Mapping[str, list[str]]) -> None:
+        """Before the rules of a count of machines are given to each."""
+        counts = (
+            len(copies.get(name, "1")) * (len(own.shifts or ()) + len(own.breaks) + len(own.dated_shifts))
+            for (kind, name), own in self.hours.items()
+            if kind == "machine"
+        )
+        limits.check_limit("shifts and breaks of single machines", sum(counts), limits.WORKING_SPANS)
+
+    def of_shop(self) -> dict[str, Any]:
+        return {
+            "shifts": () if _is_dated(self.shop) else less_breaks(self.shop.shifts or (), self.shop.daily_breaks),
+            "breaks": _rounded(self.shop.breaks) * self.shares_breaks,
+            "overtime": _rounded(self.shop.overtime),
+        }
+
+    def of_machine(self, machine: str, copy: str) -> dict[str, Any]:
+        fleet = self.draft.fleet
+        own = self._own(("machine", name) for name in dict.fromkeys((machine, copy)))
+        own.breaks += [(ZERO, free)] if (free := fleet.value(machine, "free_from")) else []
+        keeps_working_days = fleet.value(machine, "keeps_working_days")
+        if keeps_working_days is not None and not _says_when(own):
+            shifts = [Shift(self._working_days(), "00:00", "00:00")] * keeps_working_days
+            breaks = own.breaks + self.shop.breaks * (keeps_working_days and not self.shares_breaks)
+            return {"shifts": shifts, "breaks": _rounded(breaks)}
+        is_unsaid = not (_says_when(own) or _says_when(self.shop) or fleet.value(machine, "is_outside"))
+        if is_unsaid and self.machines_have_patterns:
+            raise InputError(f"machine {copy!r} has no shift pattern, as the others have; give it one")
+        return self._of_worker(own)
+
+    def of_resource(self, name: str) -> dict[str, Any]:
+        return self._of_worker(self._own([("resource", name)]))
+
+    def _own(self, owners: Iterable[Owner]) -> Hours:
+        own = _joined([self.hours[owner] for owner in owners if owner in self.hours])
+        patterns = [self.hours[key] for name in own.patterns if (key := ("pattern", name)) in self.hours]
+        return _joined([own, *patterns])
+
+    def _of_worker(self, own: Hours) -> dict[str, Any]:
+        shop = self.shop
+        breaks = own.breaks + shop.breaks * (not self.shares_breaks)
+        daily_breaks = own.daily_breaks + self.hours.get(SHOP, Hours()).daily_breaks
+        if not (_says_when(own) or own.daily_breaks or _is_dated(shop)):
+            return {"breaks": _rounded(breaks), "overtime": _rounded(own.overtime)}
+        weekly = shop.shifts if own.shifts is None else own.shifts
+        daily_breaks += shop.daily_breaks * (not _says_when(own))
+        dated = own if _is_dated(own) or own.shifts is not None else shop
+        overtime = own.overtime
+        if _is_dated(dated):
+            worked = gaps_in(dated.dated_shifts, self._on_dates(daily_breaks, dated.dated_shifts))
+            closed = dated.listed_days
+            if weekly is None:
+                last = max(end for _, end in dated.listed_days + dated.dated_shifts)
+                self.known_until = min(last, self.known_until or last)
+                closed = [(ZERO, max(last, ZERO))]
+                weekly = self._last_week(worked)
+            overtime = overtime + worked * bool(weekly)
+            breaks = breaks + gaps_in(closed, worked + own.overtime + shop.overtime)
+        return {
+            "shifts": less_breaks(weekly or (), daily_breaks),
+            "breaks": _rounded(breaks),
+            "overtime": _rounded(overtime),
+        }
+
+    def _working_days(self) -> tuple[str, ...]:
+        """Those on which any shift begins."""
+        days = {day for own in self.hours.values() for shift in own.shifts or () for day in shift.days}
+        return tuple(day for day in DAYS if day in days) or DAYS[:5]
+
+    def _on_dates(self, shifts: list[Shift], spans: list[Span]) -> Iterator[Span]:
+        read = self.draft.conventions
+        if (calendar := read.calendar) is None or not shifts:
+            return
+        dates = set()
+        for begin, end in spans:
+            first = calendar.moment(float(begin)).date() - timedelta(days=1)
+            count = (calendar.moment(float(end)).date() - first).days + 1
+            limits.check_limit("weeks in one shift", count // len(DAYS), limits.CALENDAR_WEEKS)
+            dates |= {first + timedelta(days=own) for own in range(count)}
+        for date in dates:
+            midnight = Decimal(repr(calendar.time(datetime.combine(date, time()))))
+            for shift in (own for own in shifts if DAYS[date.weekday()] in own.days):
+                begin, end = (midnight + read.from_seconds(Decimal(own)) for own in shift.seconds())
+                yield begin, end
+
+    def _last_week(self, worked: list[Span]) -> list[Shift]:
+        """As weekly shifts, which go on after the last date."""
+        read = self.draft.conventions
+        if (calendar := read.calendar) is None or not worked:
+            return []
+        since = worked[-1][1] - read.from_seconds(Decimal(len(DAYS) * DAY_SECONDS))
+        mask = 0
+        for begin, end in ((max(begin, since), end) for begin, end in worked if end > since):
+            moment = calendar.moment(float(begin))
+            first = (moment.weekday() * 24 + moment.hour) * 60 + moment.minute
+            minutes = round((calendar.moment(float(end)) - moment).total_seconds() / 60)
+            mask |= (1 << first + minutes) - (1 << first)
+        return shifts_of((mask | mask >> WEEK_MINUTES) & WHOLE_WEEK)
+
+
+def _joined(all_hours: list[Hours]) -> Hours:
+    joined = Hours()
+    for hours in all_hours:
+        for key, value in vars(hours).items():
+            if value is not None:
+                setattr(joined, key, (getattr(joined, key) or []) + value)
+    return joined
+
+
+def _is_dated(hours: Hours) -> bool:
+    return bool(hours.listed_days or hours.dated_shifts)
+
+
+def _says_when(hours: Hours) -> bool:
+    return hours.shifts is not None or _is_dated(hours)
+
+
+def _rounded(spans: list[Span]) -> list[Span]:
+    return [(round(begin, PLACES), round(end, PLACES)) for begin, end in spans]

@@ -1,0 +1,239 @@
+"""The shop as it is gathered from the sheets, with the place where each fact was found."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, listed
+from cellsched.instances.formats.applying.fleet import Fleet
+from cellsched.instances.formats.applying.names import Names
+from cellsched.instances.formats.applying.sheet import Spot, instant_in, share_in
+from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.mapping.roles import DURATIONS, INSTANTS
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
+from cellsched.instances.formats.sheets.grid import Faults
+from cellsched.instances.formats.sheets.notation import Conventions, is_nothing, is_number
+from cellsched.instances.formats.sheets.phrases import UNLIMITED
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.needs import Need
+from cellsched.instances.values import LARGEST, as_number, rounded_down
+
+FACT_ROLES = ("fixed", "actual_start", "actual_end")
+ZERO, ONE = Decimal(0), Decimal(1)
+_ABOVE_ZERO = ("rate", "pieces_per_cycle", "base_quantity")
+
+
+class Report(NamedTuple):
+    """What is said of one step's progress. The fields are the columns' roles."""
+
+    spot: Spot
+    status: str | None = None
+    fixed: Decimal | None = None
+    actual_start: Decimal | None = None
+    actual_end: Decimal | None = None
+    actual_machine: str | None = None
+    quantity_done: Decimal | None = None
+    quantity_left: Decimal | None = None
+    time_left: Decimal | None = None
+
+    @property
+    def start(self) -> Decimal | None:
+        return self.fixed if self.actual_start is None else self.actual_start
+
+    @property
+    def instants(self) -> list[Decimal]:
+        return [time for time in (self.start, self.actual_end) if time is not None]
+
+
+class NeedRow(NamedTuple):
+    need: Need
+    resource: str | None  # who met it, in a step that has begun
+    spot: Spot
+
+
+class StepValues(NamedTuple):
+    """What a step needs and waits for. The fields are mostly the columns' roles."""
+
+    needs: tuple[NeedRow, ...] = ()  # of all its options
+    own_needs: tuple[NeedRow, ...] = ()  # of this row's
+    crew_size: Decimal | None = None
+    wait_before: Decimal | None = None
+    wait_after: Decimal | None = None
+    transfer_time: Decimal | None = None
+    not_before: Decimal | None = None
+    component: tuple[str, ...] = ()
+    predecessors: tuple[str, ...] = ()
+    successors: tuple[str, ...] = ()
+
+
+class Pace(NamedTuple):
+    """How a row's time grows with the quantity."""
+
+    pieces: Decimal | None = ONE  # that the time is for. None if it is for all
+    pieces_per_cycle: Decimal | None = None  # if so, the time is for so many cycles
+
+
+NO_VALUES, PER_PIECE, FOR_ALL = StepValues(), Pace(), Pace(None)
+
+
+class Stop(NamedTuple):
+    """One row of a route. Those with the same step are options."""
+
+    step: Any  # what it sorts by
+    machines: tuple[str, ...]
+    time: Decimal
+    spot: Spot
+    names: tuple[Any, Any] = ("", "")  # of its step, and of the operation
+    pace: Pace = PER_PIECE
+    setup: Decimal = ZERO
+    extra: Decimal = ZERO  # a time that is added once, for which nobody sets the machine up
+    values: StepValues = NO_VALUES
+    report: Report | None = None
+
+
+@dataclass
+class PartDraft:
+    stops: list[Stop] = field(default_factory=list)  # the orders of a product share its list, so it is never changed
+    values: dict[Any, tuple[Any, Spot]] = field(default_factory=dict)  # by role, or by ("move_time", cell)
+    product: str | None = None
+    components: list[tuple[str, Spot]] = field(default_factory=list)  # that its first step waits for
+    descriptions: dict[str, dict[str, None]] = field(default_factory=dict)  # the texts under each label
+
+    def steps(self) -> list[list[Stop]]:
+        """In route order, each with its options."""
+        step = attrgetter("step")
+        return [list(options) for _, options in groupby(sorted(self.stops, key=step), step)]
+
+    def value(self, role: str, default: Any = None) -> Any:
+        return self.values[role][0] if role in self.values else default
+
+
+def _check_size(number: Decimal) -> None:
+    if not (number.is_finite() and abs(number) < LARGEST):
+        as_number(number.to_integral_value(), "the number", signed=True)
+
+
+class Draft:
+    def __init__(self, mapping: ShopMapping, conventions: Conventions, verbatim: bool, timing: str) -> None:
+        self.mapping = mapping
+        self.conventions = conventions
+        self.verbatim = verbatim  # our own workbooks keep names to the letter
+        self.timing = timing  # "" if the shop's features are to decide
+        self.faults = Faults()
+        self.questions: dict[Any, Question] = {}  # by what they are about
+        self.fleet = Fleet(mapping.groups, verbatim)
+        self.parts = Names("part", verbatim)
+        self.cells = Names("cell", verbatim)
+        self.families = Names("family", verbatim)
+        self.part: dict[str, PartDraft] = defaultdict(PartDraft)
+        self.products: dict[str, PartDraft] = {}  # the routings, once orders have taken them
+        self.left_out: dict[str, str] = {}  # the parts that are not to be made, each with the reason
+        self.remarks: list[str] = []
+        self.statuses: dict[tuple[str, int], str] = {}  # by part, and index along its route
+        self.assumptions: dict[str, list[str]] = defaultdict(list)  # the steps of which each was made
+        self.instants: dict[str, list[tuple[Decimal, Spot]]] = defaultdict(list)  # each that differs, by role
+        self.last_instant = ZERO  # of now, and of all actual starts and ends
+        self._parsed: dict[tuple[Any, ...], Decimal | None] = {}
+
+    @contextmanager
+    def noting_faults(self, place: object) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if self.faults.is_full:
+                raise
+            self.faults.add(str(place), error)
+
+    def name(self, names: Names, value: Any, spot: Spot, declare: bool = False) -> str | None:
+        if not declare and value in names.first_spot:  # most rows of a long table
+            return str(value)
+        try:
+            return names.declare(value, spot) if declare else names.mention(value, spot)
+        except InputError as error:
+            self.faults.add(str(spot), error)
+            return None
+
+    def number(self, value: Any, spot: Spot) -> Decimal | None:
+        """As its column's role and unit say. None, with a fault, if it is none."""
+        key = spot.sheet, spot.column, type(value), value
+        if (number := self._parsed.get(key)) is None:
+            try:
+                number = self._parsed[key] = self._parse(value, spot)
+            except InputError as error:
+                if spot.sheet.fields[spot.column].column.values:
+                    self.ask_for_value(value, spot, ("if it stands for 1", 1))
+                else:
+                    self.faults.add(str(spot), error)
+        return number
+
+    def ask_for_value(self, value: Any, spot: Spot, *options: tuple[str, Any]) -> None:
+        """For a word that the column's role cannot read. All such words of a column make one question."""
+        column = spot.sheet.fields[spot.column].column
+        key = spot.sheet, spot.column
+        earlier = self.questions[key].answers[0].lines if key in self.questions else {}
+        words = [own for written in earlier.values() for own in written["values"] if own not in column.values]
+        words = list(dict.fromkeys([*words, clean(text_of(value))]))[:20]
+        answers = [
+            (when, replace(column, values={**column.values, **dict.fromkeys(words, own)})) for when, own in options
+        ]
+        problem = f"{listed(words)} is no known {column.role.replace('_', ' ')}"
+        self.questions[key] = spot.sheet.question(spot.column, problem, *answers, ("to leave it out", "description"))
+
+    def _parse(self, value: Any, spot: Spot) -> Decimal:
+        column = spot.sheet.fields[spot.column].column
+        role = column.role
+        if role == "count" and folded(text_of(value)) == UNLIMITED:
+            return ZERO
+        if role in INSTANTS:
+            instant = self._rounded_instant(instant_in(self.conventions, column, value), role, value)
+            self.instants[role].append((instant, spot))
+            return instant
+        if role == "efficiency":
+            return share_in(self.conventions, column, value)
+        read = self.conventions
+        number = read.duration(value, column.seconds) if role in DURATIONS else read.number(value)
+        _check_size(number)
+        if role == "count" and not (1 <= number <= limits.OPTIONS_OF_OPERATION and number == int(number)):
+            raise InputError(f"the count is {number}; give a whole number from 1 to {limits.OPTIONS_OF_OPERATION:,}")
+        if number < 0 or (number == 0 and role in _ABOVE_ZERO):
+            least = "above 0" if role in _ABOVE_ZERO else "0 or more"
+            raise InputError(f"the {role.replace('_', ' ')} is {number}; it must be {least}")
+        return number
+
+    def _rounded_instant(self, number: Decimal, role: str, value: Any) -> Decimal:
+        _check_size(number)
+        is_plain = is_number(value) and number == self.conventions.number(value)
+        if role in ("release", "not_before", "free_from") and number < 0:
+            if is_plain and role == "release":
+                raise InputError(f"the release is {number}; it must be 0 or more")
+            return ZERO  # before the schedule starts
+        if role in ("due", "release", "not_before", "actual_end") and not is_plain:
+            # A date may fall between two decimals. Work that starts or ends at that very moment must still be in time.
+            number = -rounded_down(-number) if role == "due" else rounded_down(number)
+        if role in ("actual_start", "actual_end"):
+            self.last_instant = max(self.last_instant, number)
+        return number
+
+    def is_empty(self, value: Any) -> bool:
+        """In our own workbooks even a dash is a name."""
+        return value == "" if self.verbatim else is_nothing(value)
+
+    def agree(self, facts: dict[Any, Any], key: Any, value: Any, spot: Spot, owner: str) -> None:
+        """Records a fact that may be stated many times, but only in one way."""
+        if value is not None and (first := facts.setdefault(key, (value, spot)))[0] != value:
+            other = first[1].sheet.place(first[1].row)
+            self.faults.add(str(spot), f"{owner} has {value} here but {first[0]} in {other}; make them agree")
+
+    def run_time(self, stop: Stop, machine: str, quantity: Decimal) -> Decimal:
+        pieces, pieces_per_cycle = stop.pace
+        if pieces_per_cycle:
+            quantity = (quantity / pieces_per_cycle).to_integral_value("ROUND_CEILING")
+        time = stop.time if pieces is None or quantity == pieces else stop.time * quantity / pieces
+        efficiency = self.fleet.value(machine, "efficiency") if self.fleet.has_efficiencies else None
+        return time / efficiency if efficiency else time

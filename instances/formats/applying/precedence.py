@@ -1,0 +1,163 @@
+"""Routes that branch. A part is one chain of steps, so each other branch becomes a component of its own."""
+
+import graphlib
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from cellsched.instances.errors import InputError, listed
+from cellsched.instances.formats.applying.draft import ZERO, Draft, Stop
+from cellsched.instances.formats.applying.steps import steps_named
+from cellsched.instances.formats.sheets.text import folded, natural_key, text_of
+
+_OF_THE_WHOLE = ("due", "earliness_cost", "tardiness_cost", "rank")
+
+
+class Node(NamedTuple):
+    part: str
+    place: int  # among its part's steps
+
+
+class Precedence:
+    """Where some step of a part names another of that part, those links alone order it."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.routes = {name: _steps_of(own.stops, own.steps()) for name, own in draft.part.items() if own.stops}
+        self.before: dict[Node, dict[Node, None]] = {
+            Node(part, index): {} for part, route in self.routes.items() for index in range(len(route))
+        }
+        self.by_operation = defaultdict(list)
+        for node in self.before:
+            self.by_operation[natural_key(text_of(self._stops(node)[0].names[1]))].append(node)
+
+    def _stops(self, node: Node) -> list[Stop]:
+        return self.routes[node.part][node.place]
+
+    def split_routes(self) -> None:
+        named_parts = self._link()
+        self.draft.faults.raise_any()
+        try:
+            order = list(graphlib.TopologicalSorter(self.before).static_order())
+        except graphlib.CycleError as error:
+            circle = listed(f"{node.part} {self._label(node)}" for node in error.args[1])
+            raise InputError(f"the steps {circle} wait for each other in a circle; remove one link") from None
+        followers = Counter(earlier for own in self.before.values() for earlier in own)
+        chains = self._chains(order, followers)
+        names = self._names(chains)
+        whole_parts = {part: self.draft.part[part] for part in self.routes}
+        for chain in chains:
+            stops = [
+                self._linked(stop, place, node, chain, names, named_parts[node], bool(followers[node]))
+                for place, node in enumerate(chain)
+                for stop in self._stops(node)
+            ]
+            whole = whole_parts[chain[0].part]
+            name = names[chain[-1]]
+            is_first = not any(own.part == chain[0].part for own in self.before[chain[0]])
+            values = {
+                key: own for key, own in whole.values.items() if name == chain[0].part or key not in _OF_THE_WHOLE
+            }
+            self.draft.parts.declare(name, stops[0].spot)
+            self.draft.part[name] = replace(whole, stops=stops, values=values, components=whole.components * is_first)
+        if branches := [name for name in names.values() if name not in self.routes]:
+            self.draft.remarks.append(f"Routes branch, so these branches are components: {listed(branches, 5)}.")
+
+    def _link(self) -> dict[Node, list[str]]:
+        """Returns the whole parts that each step waits for."""
+        named_parts = defaultdict(list)
+        for node in self.before:
+            for stop in self._stops(node):
+                with self.draft.noting_faults(stop.spot.sheet.place(stop.spot.row)):
+                    for other in (self._find(name, node) for name in stop.values.predecessors):
+                        if isinstance(other, Node):
+                            self.before[node][other] = None
+                        else:
+                            named_parts[node].append(other)
+                    for other in (self._find(name, node) for name in stop.values.successors):
+                        self.before.get(other if isinstance(other, Node) else Node(other, 0), {})[node] = None
+        linked = {node.part for node, own in self.before.items() if any(other.part == node.part for other in own)}
+        for part, route in self.routes.items():
+            nodes = [Node(part, index) for index in range(len(route))]
+            for earlier, node in () if part in linked else pairwise(nodes):
+                self.before[node][earlier] = None
+            followed = {other for node in nodes for other in self.before[node]}
+            if len(ends := [node for node in nodes if node not in followed]) > 1:
+                last = route[ends[-1].place][0]  # a step of no time joins the branches' ends
+                route.append([Stop(0, last.machines[:1], ZERO, last.spot)])
+                self.before[Node(part, len(nodes))] = dict.fromkeys(ends)
+        return named_parts
+
+    def _find(self, name: str, node: Node) -> Node | str:
+        """A step of the same part, by its id or number; another part; any operation's id; or a step by its machine."""
+        route = self.routes[node.part]
+        by_id = self.by_operation.get(natural_key(name), [])
+        by_number = [Node(node.part, route.index(own)) for own in steps_named(route, name)]
+        by_machine = [Node(node.part, k) for k, own in enumerate(route) if _is_on(own[0], {folded(name)})]
+        part = self.draft.parts.find(name) or (name in self.draft.left_out and name)
+        for found in (
+            [own for own in by_id if own.part == node.part],
+            by_number * (not by_id),
+            [part],
+            by_id,
+            by_machine,
+        ):
+            others: list = [own for own in found if own and own not in (node, node.part)]
+            if len(others) == 1:
+                return others[0]
+        raise InputError(f"{name!r} names no single step of part {node.part!r}, and no other part; correct it")
+
+    def _chains(self, order: list[Node], followers: Counter[Node]) -> list[list[Node]]:
+        chains: dict[Node, list[Node]] = {}  # by their last steps
+        for node in order:
+            own = [other for other in self.before[node] if other.part == node.part and followers[other] == 1]
+            chains[node] = chains.pop(own[-1]) if own else []
+            chains[node].append(node)
+        return sorted(chains.values(), key=lambda chain: chain[-1].place)
+
+    def _names(self, chains: list[list[Node]]) -> dict[Node, str]:
+        """By each chain's last step. The chain that ends a part keeps its name."""
+        inner = {other for node, own in self.before.items() for other in own if other.part == node.part}
+        names = {}
+        taken = set(self.draft.parts.first_spot)
+        for last in (chain[-1] for chain in chains):
+            name = f"{last.part} / {self._label(last)}" if last in inner else last.part
+            names[last] = f"{name} ({last.place + 1})" if last in inner and name in taken else name
+            taken.add(name)
+        return names
+
+    def _label(self, node: Node) -> str:
+        stop = self._stops(node)[0]
+        shares_step = sum(own[0].step == stop.step for own in self.routes[node.part]) > 1
+        return text_of(stop.names[1] or (stop.machines[0] if shares_step else stop.names[0]) or node.place + 1)
+
+    def _linked(
+        self,
+        stop: Stop,
+        place: int,
+        node: Node,
+        chain: list[Node],
+        names: dict[Node, str],
+        parts: list[str],
+        goes_on: bool,
+    ) -> Stop:
+        awaited = [names[other] for other in self.before[node] if not place or other != chain[place - 1]]
+        values = stop.values._replace(component=(*stop.values.component, *parts, *awaited))
+        if node == chain[-1] and goes_on and values.transfer_time:
+            values = values._replace(wait_after=(values.wait_after or 0) + values.transfer_time, transfer_time=None)
+        return stop._replace(step=place, values=values)
+
+
+def _is_on(stop: Stop, names: set[str]) -> bool:
+    return not names.isdisjoint(map(folded, stop.machines))
+
+
+def _steps_of(stops: list[Stop], steps: list[list[Stop]]) -> list[list[Stop]]:
+    """Rows with one step are apart if they have ids of their own, or if a link names them by their machines."""
+    named = {folded(name) for stop in stops for name in (*stop.values.predecessors, *stop.values.successors)}
+
+    def identity(stop: Stop) -> object:
+        return stop.names[1] or (stop.machines if _is_on(stop, named) else None)
+
+    return [list(rows) for step in steps for _, rows in groupby(step, identity)]

@@ -1,0 +1,178 @@
+"""From a table to a sheet: its joins, its computed columns, its condition on the rows and its stand-in values."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, listed, located, unknown
+from cellsched.instances.formats.applying.sheet import Field, Sheet
+from cellsched.instances.formats.mapping.column import Column
+from cellsched.instances.formats.mapping.expressions import Expression, Value
+from cellsched.instances.formats.mapping.fitting import column_of
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KINDS, REPEATABLE, is_instant
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
+from cellsched.instances.formats.sheets.grid import is_blank
+from cellsched.instances.formats.sheets.notation import Conventions, check_no_error, is_amount, is_date, is_nothing
+from cellsched.instances.formats.sheets.table import Table
+from cellsched.instances.formats.sheets.text import folded, text_of
+
+
+def fields_of(table: Table, given: TableMapping) -> list[Field]:
+    """One for each of the table's own columns."""
+    columns = {column_of(table, label): own for label, own in given.columns.items() if not own.formula}
+    unused = Column(IGNORE)
+    return [
+        Field(table, label, columns.get(index) or (table.heading(index) and given.other_columns) or unused)
+        for index, label in enumerate(table.labels)
+    ]
+
+
+def prepared_sheets(mapping: ShopMapping, tables: Mapping[str, Table], read: Conventions) -> list[Sheet]:
+    """A lookup is part of the sheet that joins it."""
+    used = {name: given for name, given in mapping.tables.items() if name in tables and given.holds != IGNORE}
+    lookups = {name: _prepared(tables[name], own, {}, read) for name, own in used.items() if own.holds == "lookup"}
+    for name in lookups.keys() - {other for own in used.values() for other in own.join}:
+        raise InputError(f"the table {name!r} is a lookup, but no table joins it; add a join, or leave it out")
+    sheets = [_prepared(tables[name], own, lookups, read) for name, own in used.items() if name not in lookups]
+    for sheet in sheets:
+        with located(f"the mapping of {sheet.table.name!r}"):
+            _check_roles(sheet)
+    return sheets
+
+
+def _prepared(table: Table, given: TableMapping, lookups: Mapping[str, Sheet], read: Conventions) -> Sheet:
+    sheet = Sheet(table, given, fields_of(table, given), table.lines)
+    unmatched: dict[int, str] = {}
+    for name, pairs in given.join.items():
+        if name not in lookups:
+            raise InputError(f'{table.name!r} joins {name!r}, which is no lookup; give that holds = "lookup"')
+        unmatched |= _join(sheet, lookups[name], pairs)
+    for label, column in given.columns.items():
+        if column.formula:
+            _compute(sheet, label, column, read)
+    if given.keep:
+        _keep(sheet, given.keep, read)
+    for number in (number for number, _ in sheet.lines if number in unmatched):
+        raise InputError(f"{sheet.place(number)}: {unmatched[number]}; add one, or correct the name")
+    for index, own in enumerate(list(sheet.fields)):
+        if own.table is table and (own.column.values or own.column.prefix):
+            _translate(sheet, index)
+    return sheet
+
+
+def _index_of(sheet: Sheet, label: str) -> int:
+    found = [index for index, own in enumerate(sheet.fields) if folded(own.label) == folded(label)]
+    if not found:
+        labels = [own.label for own in sheet.fields]
+        raise InputError(f"the mapping of {sheet.table.name!r}: {unknown('column', label, labels)}")
+    own = [index for index in found if sheet.fields[index].column.formula]
+    return (own or found)[0]
+
+
+def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str]:
+    """Each row is repeated for each row that matches it. Returns what is wrong with those that none matches."""
+    own_keys = [_index_of(sheet, label) for label in pairs]
+    other_keys = [_index_of(other, label) for label in pairs.values()]
+
+    def key(row: list[Any], columns: list[int]) -> tuple[str, ...]:
+        return tuple([folded(text_of(row[column])) for column in columns])
+
+    partners = defaultdict(list)
+    for line in other.lines:
+        partners[key(line[1], other_keys)].append(line)
+    dropped = {key(row, other_keys) for _, row in other.dropped}
+    keys = [key(row, own_keys) for _, row in sheet.lines]
+    limits.check_limit("rows of joined tables", sum(len(partners.get(own, ())) for own in keys), limits.OPERATIONS)
+    lines = []
+    unmatched = {}
+    for (number, row), own in zip(sheet.lines, keys, strict=True):
+        if own not in partners and own not in dropped:
+            unmatched[number] = f"{other.table.name!r} has no row for {listed(text_of(row[c]) for c in own_keys)}"
+        matches = partners.get(own) or [(0, [""] * len(other.fields))] * (own not in dropped)
+        lines += [(number, row + partner) for _, partner in matches]
+        if len(matches) == 1:
+            sheet.partners[other.table.name, number] = matches[0][0]
+    for index, added in enumerate(other.fields):
+        is_repeat = index in other_keys and sheet.role(own_keys[other_keys.index(index)]) == added.column.role
+        sheet.fields.append(added._replace(column=Column(IGNORE)) if is_repeat else added)
+    sheet.lines = lines
+    sheet.remarks.append(f"joined with {other.table.name!r} by {listed(pairs)}")
+    return unmatched
+
+
+def _worked_out(sheet: Sheet, text: str, read: Conventions) -> Callable[[int, list[Any]], Any]:
+    @cache
+    def value_of(cell: Any) -> Value:
+        check_no_error(cell)
+        if is_date(cell):
+            return read.instant(cell)
+        return read.duration(cell) if is_amount(cell) else "" if is_nothing(cell) else folded(text_of(cell))
+
+    with located(f"the mapping of {sheet.table.name!r}"):
+        expression = Expression(text, value_of)
+    columns = [_index_of(sheet, label) for label in expression.columns]
+
+    def work_out(number: int, row: list[Any]) -> Any:
+        try:
+            return expression([value_of(row[column]) for column in columns])
+        except InputError as error:
+            raise InputError(f"{sheet.place(number)}: in {text}: {error}") from None
+
+    return work_out
+
+
+def _compute(sheet: Sheet, label: str, column: Column, read: Conventions) -> None:
+    work_out = _worked_out(sheet, str(column.formula), read)
+    values = (work_out(number, row) for number, row in sheet.lines)
+    cells = [_as_cell(value) for value in values]
+    sheet.lines = [(number, [*row, cell]) for (number, row), cell in zip(sheet.lines, cells, strict=True)]
+    sheet.fields.append(Field(sheet.table, label, column))
+    sheet.remarks.append(f"{label!r} is {column.formula}")
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
+    limits.check_limit("digits in a computed number", Decimal(value).adjusted(), 20)
+    return int(value) if value == int(value) else value
+
+
+def _keep(sheet: Sheet, condition: str, read: Conventions) -> None:
+    holds = _worked_out(sheet, condition, read)
+    kept = [bool(holds(number, row)) for number, row in sheet.lines]
+    sheet.dropped = [line for line, is_kept in zip(sheet.lines, kept, strict=True) if not is_kept]
+    sheet.lines = [line for line, is_kept in zip(sheet.lines, kept, strict=True) if is_kept]
+    sheet.remarks.append(f"{len(sheet.lines):,} of {len(kept):,} rows are kept, by {condition}")
+
+
+def _translate(sheet: Sheet, index: int) -> None:
+    """What the cell said is kept as a description."""
+    own = sheet.fields[index]
+    values = {folded(text): value for text, value in own.column.values.items()}
+
+    def translated(cell: Any) -> Any:
+        cell = values.get(folded(text_of(cell)), cell)
+        return f"{own.column.prefix}{text_of(cell)}" if own.column.prefix and not is_blank(cell) else cell
+
+    sheet.lines = [(n, [*row[:index], translated(row[index]), *row[index + 1 :], row[index]]) for n, row in sheet.lines]
+    sheet.fields.append(own._replace(column=Column(DESCRIPTION if values else IGNORE)))
+    if values:
+        pairs = ", ".join(f"{text or 'a blank'} is {value}" for text, value in own.column.values.items())
+        sheet.remarks.append(f"in {own.label!r}, {pairs}")
+
+
+def _check_roles(sheet: Sheet) -> None:
+    kind = str(sheet.mapping.holds)
+    for roles in KINDS[kind].required:
+        if not sheet.all(*roles):
+            raise InputError(f"a table of {kind} needs a column with the role {' or '.join(roles)}; name one")
+    seen: dict[tuple[str, int | None], str] = {}
+    for index, (_, label, column) in enumerate(sheet.fields):
+        if column.role not in REPEATABLE and seen.setdefault((column.role, column.step), label) != label:
+            raise InputError(f"{seen[column.role, column.step]!r} and {label!r} both have the role {column.role}")
+        if column.formula and is_instant(kind, column.role):  # a date in a formula is a time of the shop already
+            sheet.fields[index] = sheet.fields[index]._replace(column=replace(column, at=None))

@@ -1,0 +1,119 @@
+"""Checks the shop that was read for sense. Where another reading would explain what is odd, it asks."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from decimal import Decimal
+
+from cellsched.instances.errors import counted, listed, warn
+from cellsched.instances.formats.applying.draft import ONE, Draft
+from cellsched.instances.formats.applying.hours import likely_serials
+from cellsched.instances.formats.applying.parts import quantity_of
+from cellsched.instances.formats.applying.sheet import Sheet, Spot
+from cellsched.instances.formats.mapping.column import DIGIT_DATES, SERIAL_DAYS
+from cellsched.instances.formats.mapping.questions import Answer, Question
+from cellsched.instances.formats.mapping.roles import MACHINE_NAMES
+from cellsched.instances.formats.sheets.notation import is_number
+
+FAR_BEYOND = 10  # a factor between the work and the dates
+MANY_STEPS = 8  # that each have a machine of their own
+
+
+class SenseCheck:
+    def __init__(self, draft: Draft, routings: Sheet) -> None:
+        self.draft = draft
+        self.routings = routings
+        self.parts = {name: own for name, own in draft.part.items() if name not in draft.left_out}
+        self.loads: dict[str, float] = dict.fromkeys(draft.fleet.names.first_spot, 0.0)
+        self.used: set[str] = set()
+        self._count_loads()
+
+    def _count_loads(self) -> None:
+        """Roughly: work with a choice of machines is shared evenly."""
+        fleet = self.draft.fleet
+        by_machines: dict[tuple[str, ...], float] = defaultdict(float)
+        for own in self.parts.values():
+            quantity = quantity_of(own)
+            steps = [stop.step for stop in own.stops]
+            rows = Counter(steps) if len(set(steps)) < len(steps) else dict.fromkeys(steps, 1)
+            for stop in own.stops:
+                time = stop.setup + self.draft.run_time(stop, stop.machines[0], quantity)
+                by_machines[stop.machines] += float(time) / rows[stop.step]
+        for machines, load in by_machines.items():
+            for machine in map(fleet.base_of, machines):
+                self.used.add(machine)
+                count = fleet.value(machine, "count")
+                self.loads[machine] += 0 if count == 0 else load / len(machines) / float(count or 1)
+
+    def run(self) -> None:
+        self._check_machines()
+        self._check_serial_dates()
+        self._check_load()
+
+    def _check_machines(self) -> None:
+        fleet = self.draft.fleet
+        routed = {
+            fleet.base_of(name) for own in self.draft.products.values() for stop in own.stops for name in stop.machines
+        }
+        idle = [name for name in fleet.names.first_spot if name in fleet.listed and name not in self.used | routed]
+        unlisted = {name: spot for name, spot in fleet.unlisted.items() if not fleet.value(name, "is_outside")}
+        if idle and unlisted:
+            problem = f"routes name {listed(unlisted)}, which no table lists, while no step can use {listed(idle)}"
+            answers = (
+                Answer("if they are groups", ("groups",), dict.fromkeys(unlisted, idle)),
+                Answer("if they are machines too", ("groups",), {name: [name] for name in unlisted}),
+            )
+            self.draft.questions["groups"] = Question(str(next(iter(unlisted.values()))), problem, answers)
+        elif idle:
+            self.draft.remarks.append(f"No step can use {listed(idle, 5)}.")
+        steps = sum(len(own.stops) for own in self.parts.values())
+        if len(self.parts) > 1 and steps == len(self.used) >= MANY_STEPS and self.routings.all(*MACHINE_NAMES):
+            label = self.routings.fields[self.routings.all(*MACHINE_NAMES)[0]].label
+            warn(f"each of the {counted(steps, 'step')} has a machine of its own; check that {label!r} names machines")
+
+    def _check_serial_dates(self) -> None:
+        """A date that has lost its format is a number of days since 1900, or reads 20270301."""
+        calendar = self.draft.conventions.calendar
+        low, high = likely_serials(calendar)
+        far = FAR_BEYOND * sum(self.loads.values())
+        for facts in self.draft.instants.values():
+            likely = [(value, spot) for value, spot in facts if low <= value <= high or _reads_as_date(value)]
+            is_telling = calendar and calendar.unit in ("hours", "days")  # so many would be years
+            if likely and (is_telling or (likely[0][0] > far and (calendar or 2 * len(likely) >= len(facts)))):
+                self._ask_for_serial_date(*likely[0])
+
+    def _ask_for_serial_date(self, value: Decimal, spot: Spot) -> None:
+        sheet, number, column = spot
+        given = sheet.fields[column].column
+        is_said = given.unit or given.formula or (given.is_given and not given.at)
+        if not is_said and is_number(next(row[column] for own, row in sheet.lines if own == number)):
+            unit = DIGIT_DATES if _reads_as_date(value) else SERIAL_DAYS
+            self.draft.questions[sheet, column] = sheet.question(
+                column,
+                f"{value} in row {number} is likely a date that has lost its format",
+                ("if it is" if self.draft.conventions.calendar else "if it is, with --from", replace(given, unit=unit)),
+                ("if it is a plain number", given.role),
+            )
+
+    def _check_load(self) -> None:
+        last_due = max((own.values["due"][0] for own in self.parts.values() if "due" in own.values), default=0)
+        machine = max(self.loads, key=self.loads.__getitem__, default="")
+        if not 0 < FAR_BEYOND * last_due < self.loads.get(machine, 0):
+            return
+        factor = self.loads[machine] / float(last_due)
+        problem = f"the work of {machine!r} takes {factor:,.0f} times the time until the last due date"
+        columns = [own for own in self.routings.all("time") if not self.routings.fields[own].column.is_given]
+        columns = [own for own in columns if self.routings.fields[own].column.per is None]
+        if columns and any(quantity_of(own) != ONE for own in self.parts.values()):
+            given = self.routings.fields[columns[0]].column
+            self.draft.questions[self.routings, columns[0]] = self.routings.question(
+                columns[0],
+                problem,
+                ("if these times are for the whole quantity", replace(given, role="total_time")),
+                ("if each is for one piece", given),
+            )
+        elif self.draft.conventions.calendar:
+            warn(f"{problem}; check the units")
+
+
+def _reads_as_date(value: Decimal) -> bool:
+    return 20_000_101 <= value <= 20_991_231 and 1 <= value // 100 % 100 <= 12 and 1 <= value % 100 <= 31

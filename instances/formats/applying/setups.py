@@ -1,0 +1,120 @@
+"""Setups between families: as a list of rules, or as a matrix from row to column."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from cellsched.instances import limits
+from cellsched.instances.errors import InputError, listed, located, unknown
+from cellsched.instances.formats.applying.draft import Draft
+from cellsched.instances.formats.applying.sheet import Sheet, Spot
+from cellsched.instances.formats.mapping.questions import Answer, Question
+from cellsched.instances.formats.mapping.shop_mapping import ALL
+from cellsched.instances.formats.sheets.notation import is_amount, is_nothing, rough_number
+from cellsched.instances.formats.sheets.phrases import ANY_FAMILY
+from cellsched.instances.formats.sheets.table import Line
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.setups import Setups, as_setups
+from cellsched.instances.values import PLACES
+
+Rule = tuple[str | None, str | None, Any]
+
+
+class SetupReader:
+    """Gathers the rules by the name of a machine or of a copy. None stands for the whole shop."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.rules: dict[str | None, list[Rule]] = defaultdict(list)
+        self._checked: dict[tuple[str, ...], Setups] = {}
+        self._families: dict[Any, str | None] = {}
+        for machine, values in draft.fleet.values.items():
+            if time := values.get("changeover_time", (0,))[0]:
+                self.rules[machine].append((None, None, round(time, PLACES)))
+
+    def read(self, sheet: Sheet) -> None:
+        unknown_names: dict[str, None] = {}
+        given = sheet.mapping.machines
+        with located(f"the machines of {sheet.table.name!r}"):
+            usual: list[Any] = [None] if given in (None, [ALL]) else self.draft.fleet.find_all(given or ())
+        for line in sheet.lines:
+            rules = list(self._rules(sheet, line))
+            for machine in self._machines(sheet, line, usual, unknown_names):
+                self.rules[machine] += rules
+        if unknown_names:
+            self._ask_for_groups(sheet, list(unknown_names))
+        sheet.remarks.append("setups" + " from row to column" * bool(sheet.all("setup_to")))
+        sheet.remarks += [f"for {listed(usual)}"] * (usual != [None])
+
+    def _machines(self, sheet: Sheet, line: Line, usual: list[Any], unknown_names: dict[str, None]) -> list[Any]:
+        if (column := sheet.first("machine")) is None or self.draft.is_empty(line[1][column]):
+            return usual
+        machines: list[Any] = []
+        for name in [line[1][column]] if self.draft.verbatim else sheet.items(line[1], column):
+            found: list[Any] | None = self.draft.fleet.find(name)
+            if found is None and folded(text_of(name)) not in ("all", "any", "*"):
+                unknown_names[text_of(name)] = None
+            else:
+                machines += usual if found is None else found
+        return machines
+
+    def _ask_for_groups(self, sheet: Sheet, names: list[str]) -> None:
+        machines = list(self.draft.fleet.names.first_spot)
+        place = sheet.place(sheet.table.heading_row, sheet.first("machine"))
+        problem = str(unknown("machine", names[0], machines))
+        if self.draft.verbatim:
+            raise InputError(f"{place}: {problem}")
+        problem = f"{listed(names)} may be groups, but no table says which of {listed(machines)} each has"
+        groups = Answer("to give each its machines, or none", ("groups",), {name: ["MACHINE"] for name in names})
+        self.draft.questions[sheet, "groups"] = Question(place, problem, (groups,))
+
+    def _rules(self, sheet: Sheet, line: Line) -> Iterator[Rule]:
+        number, row = line
+        before, after = (None if own is None else self._family(row[own]) for own in map(sheet.first, ("from", "to")))
+        for column in sheet.all("time", "setup_to"):
+            value = row[column]
+            if sheet.role(column) == "setup_to":
+                after = self._family(sheet.heading(column))
+            is_unused = before == after and (not is_amount(value) or rough_number(value) < 0)  # a diagonal's filler
+            if not (is_nothing(value) and sheet.role(column) == "setup_to") and not (before and is_unused):
+                time = self.draft.number(value, Spot(sheet, number, column))
+                yield from [] if time is None else [(before, after, round(time, PLACES))]
+
+    def _family(self, value: Any) -> str | None:
+        draft = self.draft
+        if draft.is_empty(value):
+            return None
+        if draft.verbatim:
+            return text_of(value)
+        if value not in self._families:
+            known = draft.families.find(value) or draft.parts.find(value) or self._product(value)
+            self._families[value] = known or (None if folded(text_of(value)) in ANY_FAMILY else clean(text_of(value)))
+        return self._families[value]
+
+    def _product(self, value: Any) -> str | None:
+        return next((name for name in self.draft.products if folded(name) == folded(text_of(value))), None)
+
+    def families(self, owner: str | None) -> set[str]:
+        return {family for rule in self.rules.get(owner, ()) for family in rule[:2] if family is not None}
+
+    def check_size(self, copies: Mapping[str, list[str]]) -> None:
+        """Before the rules of the shop, and of a count of machines, are given to each."""
+        named = {owner: self.families(owner) for owner in self.rules}
+        counts = {}
+        for machine in self.draft.fleet.names.first_spot:
+            for copy in copies[machine]:
+                counts[copy] = len(set().union(*(named.get(owner, ()) for owner in (None, machine, copy))))
+                limits.check_setup_size({copy: counts[copy]})  # at once, as each union of so many is slow
+        limits.check_setup_size(counts)
+
+    def of_machine(self, machine: str, copy: str) -> Setups:
+        """A machine's own rule replaces the shop's for the same families."""
+        owners = tuple(owner for owner in dict.fromkeys((machine, copy)) if owner in self.rules)
+        if self.draft.fleet.value(machine, "is_outside"):
+            return as_setups(())
+        if owners not in self._checked:
+            own = [rule for owner in owners for rule in self.rules[owner]]
+            replaced = {rule[:2] for rule in own}
+            shared = [rule for rule in self.rules.get(None, ()) if rule[:2] not in replaced]
+            self._checked[owners] = as_setups(shared + own)
+        return self._checked[owners]

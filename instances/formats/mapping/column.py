@@ -1,0 +1,90 @@
+"""What a mapping says of one column."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from cellsched.instances.calendar import UNIT_SECONDS
+from cellsched.instances.errors import InputError, check_choice, shown, unknown
+from cellsched.instances.formats.mapping.roles import DURATIONS, INSTANTS, ROLES
+
+WORKING_DAYS, SERIAL_DAYS, DIGIT_DATES, PERCENT = "working days", "serial days", "yyyymmdd", "percent"
+START, END = "start", "end"  # of the day, for a date with no time of day
+DETAILS = ("split", "values", "formula", "step", "prefix", "cell")
+_OTHER_NAMES = {"job": "part", "setup": "setup_time", "weight": "tardiness_cost", "due_date": "due", "qty": "quantity"}
+_WORDS = re.compile(
+    r"(?P<role>.+?)(?: in (?P<unit>.+?))?(?: per (?P<per>\d{1,9}))?(?: at (?P<at>start|end) of day)?",
+)
+_LONG_DAYS = re.compile(r"days of (\d{1,2}(?:\.\d{1,2})?) hours")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Its role, unit, `per` and `at` are written as one phrase.
+
+    >>> Column.of("Time in minutes per 100").phrase
+    'time in minutes per 100'
+    """
+
+    role: str
+    unit: str | None = None
+    per: int | None = None  # the pieces that a time is for
+    at: str | None = None
+    split: str | None = None  # the characters between the items of a list
+    values: Mapping[str, Any] = field(default_factory=dict)  # what stands in for some of its values
+    formula: str | None = None  # the column is not in the table, but is computed
+    step: int | None = None  # where a route runs across the columns
+    prefix: str | None = None  # before each value
+    cell: str | None = None  # of a move time that holds for one cell
+    is_given: bool = field(default=True, compare=False)  # by the user, and not proposed
+
+    @classmethod
+    def of(cls, phrase: str, **details: Any) -> "Column":
+        words = _WORDS.fullmatch(" ".join(phrase[:200].lower().split()))
+        role = re.sub(r"[\s-]", "_", words["role"] if words else "")
+        role = _OTHER_NAMES.get(role, role)
+        check_choice("column role", role, ROLES)
+        assert words is not None
+        column = cls(role, words["unit"], int(words["per"]) if words["per"] else None, words["at"], **details)
+        column._check_phrase()
+        return column
+
+    @property
+    def phrase(self) -> str:
+        words = {"{}": self.role, "in {}": self.unit, "per {}": self.per, "at {} of day": self.at}
+        return " ".join(form.format(word) for form, word in words.items() if word is not None)
+
+    @property
+    def written(self) -> str | dict[str, Any]:
+        """As a mapping file has it."""
+        details = {key: getattr(self, key) for key in DETAILS if getattr(self, key) not in (None, {})}
+        return {"role": self.phrase, **details} if details else self.phrase
+
+    @property
+    def seconds(self) -> Decimal | None:
+        """In one of its units, if that is a length of time."""
+        if long_days := _LONG_DAYS.fullmatch(self.unit or ""):
+            return Decimal(long_days[1]) * UNIT_SECONDS["hours"]
+        seconds = UNIT_SECONDS.get("days" if self.unit == WORKING_DAYS else self.unit or "")
+        return None if seconds is None else Decimal(seconds)
+
+    def _check_phrase(self) -> None:
+        if self.per is not None and (self.role not in ("time", "machine_time", "option_time") or not self.per):
+            raise InputError(f"{shown(self.phrase)}: only a time can be for some pieces, 1 or more")
+        if self.at and self.role not in ("due", "release", "not_before", "to"):
+            raise InputError(f"{shown(self.phrase)}: only due, release, not_before and to have an end of the day")
+        units = self._units()
+        if self.unit and not units:
+            raise InputError(f"{shown(self.phrase)}: the role {self.role} has no unit")
+        is_long_day = "days" in units and self.seconds and self.unit != WORKING_DAYS
+        if self.unit and self.unit not in units and not is_long_day:
+            raise unknown("unit", self.unit, units)
+
+    def _units(self) -> tuple[str, ...]:
+        if self.role in INSTANTS:
+            return (*UNIT_SECONDS, SERIAL_DAYS, DIGIT_DATES)
+        if self.role in (*DURATIONS, "rate"):
+            return (*UNIT_SECONDS, *[WORKING_DAYS] * (self.role == "outside_time"))
+        return (PERCENT,) if self.role == "efficiency" else ()

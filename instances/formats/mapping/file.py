@@ -1,0 +1,209 @@
+"""A mapping as a TOML file. No key names a file, and none is run."""
+
+import re
+import textwrap
+import tomllib
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import fields
+from datetime import date
+from typing import Any
+
+from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
+from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes
+from cellsched.instances.formats.mapping.choices import as_kind
+from cellsched.instances.formats.mapping.column import DETAILS, Column
+from cellsched.instances.formats.mapping.expressions import Expression
+from cellsched.instances.formats.mapping.questions import Question, Section, line_of, title_of
+from cellsched.instances.formats.mapping.roles import IGNORE, allows
+from cellsched.instances.formats.mapping.shop_mapping import (
+    FORMAT,
+    NEEDED,
+    OPEN,
+    SHOP_KEYS,
+    UNORDERED,
+    ShopMapping,
+    TableMapping,
+)
+from cellsched.instances.formats.sheets.text import folded
+from cellsched.instances.values import as_count
+
+HEADER = (
+    "# How cellsched reads this export. Edit it, and give it with --mapping.",
+    "# docs/mapping.md has every kind of table, every role and every key.",
+)
+_CURLY_QUOTES = str.maketrans("“”„", '"""')  # as a word processor types them
+_TITLE = re.compile(r"\A([^=\[\n]*\n)+")  # lines above the first key
+WIDTH = 116
+
+
+def read_mapping(path: StrPath) -> ShopMapping:
+    with located(str(path)):
+        data = read_bytes(path)
+        if data.startswith(WORKBOOK_MARKS):
+            raise InputError("this is a workbook; give the mapping that `cellsched convert` wrote, a .toml file")
+        return mapping_from_text(decode(data))
+
+
+def mapping_from_text(text: str) -> ShopMapping:
+    document = _record(_parsed(text), ("format", "shop", "table", "groups", "resources"))
+    if folded(str(document.get("format", FORMAT))) != FORMAT:
+        raise InputError(f"the format is {shown(document['format'])}, not {FORMAT!r}; upgrade cellsched")
+    with located("[shop]"):
+        shop = {key: _setting(key, value) for key, value in _record(document.get("shop", {}), SHOP_KEYS).items()}
+    return ShopMapping(
+        shop=shop,
+        tables=_each(document.get("table", {}), _table, "[table]"),
+        groups=_each(document.get("groups", {}), _names, "[groups]"),
+        resources=_each(document.get("resources", {}), lambda count: as_count(count, "it", 1, 1000), "[resources]"),
+    )
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    errors = []
+    text = _TITLE.sub(lambda title: "\n" * title[0].count("\n"), text, count=1)
+    for spelling in (text, text.translate(_CURLY_QUOTES).replace("\xa0", " ")):
+        try:
+            return tomllib.loads(spelling)
+        except (ValueError, RecursionError) as error:
+            errors.append(str(error)[:200])
+    raise InputError(f'this is not valid TOML ({errors[0]}); write each line as "Heading" = "role"')
+
+
+def _section(value: Any) -> dict[str, Any]:
+    """Less the lines that are still open."""
+    if not isinstance(value, dict):
+        raise InputError(f"expected keys with values, not {shown(value)}")
+    if len(set(map(folded, value))) < len(value):
+        raise InputError("two keys differ only in their case or their spaces; keep one")
+    return {key: own for key, own in value.items() if own != OPEN}
+
+
+def _record(value: Any, known: Collection[str]) -> dict[str, Any]:
+    record = {re.sub(r"[\s-]", "_", key.lower()): own for key, own in _section(value).items()}
+    for key in record.keys() - set(known):
+        raise unknown("key", key, known)
+    return record
+
+
+def _each(section: Any, read: Callable[[Any], Any], place: str) -> dict[str, Any]:
+    values = {}
+    with located(place):
+        for key, value in _section(section).items():
+            with located(shown(key)):
+                values[key] = read(value)
+    return values
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise InputError(f"expected text in quotes, not {shown(value)}")
+    return str(value)
+
+
+def _names(value: Any) -> list[str]:
+    return list(map(_text, value if isinstance(value, list) else [value]))
+
+
+def _one_of(what: str, choices: Collection[str]) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        check_choice(what, folded(_text(value)), choices)
+        return folded(value)
+
+    return read
+
+
+def _expression(value: Any) -> str:
+    Expression(_text(value), str)
+    return str(value)
+
+
+def _setting(key: str, value: Any) -> Any:
+    if key == "earliness_cost" or (key == "start" and isinstance(value, date)):
+        return value
+    return _text(value) if key == "start" else folded(_text(value))
+
+
+def _column(value: Any) -> Column:
+    if not isinstance(value, dict):
+        return Column.of(_text(value))
+    record = _record(value, ("role", *DETAILS))
+    readers: dict[str, Callable[[Any], Any]] = {
+        "values": lambda values: _each(values, lambda own: own if type(own) in (int, float) else _text(own), "values"),
+        "formula": _expression,
+        "step": lambda step: as_count(step, "the step", 0),
+    }
+    if "role" not in record:
+        raise InputError('this column has no role; write it as { role = "time", ... }')
+    phrase = _text(record.pop("role"))
+    return Column.of(phrase, **{key: readers.get(key, _text)(own) for key, own in record.items()})
+
+
+def _table(value: Any) -> TableMapping:
+    readers: dict[str, Callable[[Any], Any]] = {
+        "holds": lambda kind: as_kind(_text(kind)),
+        "columns": lambda columns: _each(columns, _column, "columns"),
+        "other_columns": _column,
+        "keep": _expression,
+        "join": lambda tables: _each(tables, lambda pairs: _each(pairs, _text, "columns"), "join"),
+        "turned": lambda word: _one_of("value of turned", ("true", "false"))(str(word)) == "true",
+        "cell_row": _text,
+        "machines": _names,
+        "needed": _one_of("value of needed", NEEDED),
+        "setup_only": _names,
+        "unordered": _one_of("value of unordered", UNORDERED),
+    }
+    table = TableMapping(**{key: readers[key](own) for key, own in _record(value, readers).items()})
+    table.is_answered = table.holds is not None and OPEN not in value.values()
+    for label, column in table.columns.items():
+        if table.holds not in (None, IGNORE) and not allows(str(table.holds), column.role):
+            raise InputError(f"a table of {table.holds} has no role {column.role}; give {label!r} another")
+    return table
+
+
+def mapping_text(mapping: ShopMapping, questions: Sequence[Question] = (), notes: Sequence[str] = ()) -> str:
+    """Each question stands where its answer belongs."""
+    sections = dict(_sections(mapping))
+    asked: dict[Section, list[Question]] = defaultdict(list)
+    for question in questions:
+        asked[question.answers[0].section].append(question)
+        sections.setdefault(question.answers[0].section, {})
+    lines = [*HEADER, *(line for note in notes for line in _comment(note)), line_of("format", FORMAT)]
+    for section, values in sections.items():
+        open_keys = {key for question in asked[section] for answer in question.answers for key in answer.lines}
+        if values or open_keys:
+            lines += [""] * (section[-1] != "columns") + [title_of(section)]
+            lines += [line_of(key, value) for key, value in values.items() if key not in open_keys]
+            lines += _question_lines(asked[section])
+    return "\n".join(lines) + "\n"
+
+
+def _question_lines(questions: Sequence[Question]) -> Iterator[str]:
+    written = set()
+    for question in questions:
+        yield from ("", *_comment(f"QUESTION: {question.problem}."))
+        for answer in question.answers:
+            elsewhere = f", under {title_of(answer.section)}" * (answer.section != question.answers[0].section)
+            yield from _comment(f"{answer.when[0].upper()}{answer.when[1:]}{elsewhere}:")
+            yield from (f"#   {line_of(key, value)}" for key, value in answer.lines.items())
+        if (key := next(iter(question.answers[0].lines))) not in written:
+            written.add(key)
+            yield line_of(key, OPEN)
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap("".join(filter(str.isprintable, text)), WIDTH)]
+
+
+def _sections(mapping: ShopMapping) -> Iterator[tuple[Section, Mapping[str, Any]]]:
+    shop = {key: mapping.shop[key] for key in SHOP_KEYS if mapping.shop.get(key) is not None}
+    yield ("shop",), {key: str(value) if key == "start" else value for key, value in shop.items()}
+    for name, table in mapping.tables.items():
+        keys = {
+            own.name: getattr(table, own.name) for own in fields(table) if own.name not in ("columns", "is_answered")
+        }
+        keys["other_columns"] = table.other_columns and table.other_columns.written
+        yield ("table", name), {key: value for key, value in keys.items() if value or value == []}
+        yield ("table", name, "columns"), {label: own.written for label, own in table.columns.items()}
+    yield ("groups",), mapping.groups
+    yield ("resources",), mapping.resources

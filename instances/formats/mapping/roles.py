@@ -1,0 +1,92 @@
+"""What a table can hold, and the roles that its columns can have. docs/mapping.md defines each."""
+
+from typing import NamedTuple
+
+DESCRIPTION, IGNORE = "description", "ignore"
+KEYS = ("part", "order", "product", "label")  # they name a row's part
+MACHINE_NAMES = ("machine", "machines", "option", "stage")
+RUN_TIMES = ("time", "total_time", "rate")
+REPORTS = ("status", "actual_start", "actual_end", "actual_machine", "quantity_done", "quantity_left", "time_left")
+PART_VALUES = (
+    *("due", "release", "earliness_cost", "tardiness_cost", "rank", "move_time", "quantity"),
+    *("pin", "family", "parent"),
+)
+NEEDS = ("skill", "resource", "resources", "crew_size", "needed_for")
+WAITS = ("wait_before", "wait_after", "transfer_time", "not_before")
+LINKS = ("component", "predecessors", "successors")
+ONLY_UNDER_FLOOR = (*NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside")
+
+DURATIONS = (
+    *("time", "total_time", "setup_time", "extra_time", "outside_time", "machine_time", "option_time", "setup_to"),
+    *("move_time", "time_left", "needed_for", "wait_before", "wait_after", "transfer_time", "changeover_time"),
+)
+INSTANTS = ("due", "release", "not_before", "fixed", "actual_start", "actual_end", "free_from", "date", "from", "to")
+NUMBERS = (
+    *("quantity", "quantity_done", "quantity_left", "count", "crew_size", "earliness_cost", "tardiness_cost", "rank"),
+    *("rate", "pieces_per_cycle", "base_quantity", "efficiency", "option_number"),
+)
+# The heading of such a column is itself a name: of a machine, a family, a group, a cell or a skill.
+HEADED_BY_NAMES = ("machine_time", "option_time", "setup_to", "machine_mark", "group_mark", "cell_mark", "skill_mark")
+# A table may have several columns of these.
+REPEATABLE = (
+    *(DESCRIPTION, IGNORE, "order", "machines", "group", "skill", "resource", "extra_time", "move_time", "day"),
+    *HEADED_BY_NAMES,
+)
+
+_OPERATION = (
+    *(*KEYS, "step", "operation", *MACHINE_NAMES, "machine_mark", "group", "cell", "count", *RUN_TIMES, "machine_time"),
+    *("setup_time", "extra_time", "outside_time", "is_outside", "pieces_per_cycle", "base_quantity", "efficiency"),
+    *("unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
+)
+_PART = (*KEYS, *PART_VALUES, "transfer_time", "component", "status", "quantity_done", "quantity_left")
+_WEEK = ("days", "day", "from", "to", "period", "time", "break_from", "break_to")
+_HOURS = ("machine", "resource", "pattern", "date", "is_working", *_WEEK)
+
+
+class Kind(NamedTuple):
+    roles: tuple[str, ...]
+    required: tuple[tuple[str, ...], ...] = ()  # a table has one role of each
+
+
+KINDS = {
+    "operations": Kind(_OPERATION),
+    "lookup": Kind(_OPERATION),
+    "matrix": Kind(
+        (*KEYS, "machine_time", "option_time", "transfer_time", *PART_VALUES), (KEYS, ("machine_time", "option_time"))
+    ),
+    "orders": Kind(_PART, (KEYS,)),
+    "parts": Kind(_PART, (KEYS,)),
+    "products": Kind(("product", *PART_VALUES, "transfer_time"), (("product",),)),
+    "steps": Kind(
+        ("part", "step", "operation", "machine", "option_number", "fixed", *REPORTS, *NEEDS, *WAITS, *LINKS),
+        (("part", "operation"),),
+    ),
+    "bill of material": Kind(("product", "component", "quantity"), (("product",), ("component",))),
+    "machines": Kind(
+        (
+            *("machine", "group", "group_mark", "cell", "cell_mark", "count", "family", "last_family", "efficiency"),
+            *("is_outside", "changeover_time", "skill", "free_from", "pattern", *_WEEK),
+        ),
+        (("machine",),),
+    ),
+    "resources": Kind(("resource", "skill", "skill_mark", "count", "pattern", *_WEEK), (("resource",),)),
+    "setups": Kind(("machine", "from", "to", "time", "setup_to"), (("time", "setup_to"),)),
+    "shifts": Kind(_HOURS, (("from", "period", "day", "pattern"),)),
+    "daily breaks": Kind(_HOURS, (("from", "period", "day"),)),
+    "dated shifts": Kind(_HOURS, (("date", "from"),)),
+    "downtime": Kind(_HOURS, (("date", "from"),)),
+    "overtime": Kind(_HOURS, (("date", "from"),)),
+    IGNORE: Kind(()),
+}
+WEEKLY_KINDS = ("shifts", "daily breaks")
+DATED_KINDS = ("dated shifts", "downtime", "overtime")
+ROLES = (*dict.fromkeys(role for kind in KINDS.values() for role in kind.roles), DESCRIPTION, IGNORE)
+
+
+def allows(kind: str, role: str) -> bool:
+    return role in (DESCRIPTION, IGNORE) or role in KINDS[kind].roles
+
+
+def is_instant(kind: str, role: str) -> bool:
+    """From and To are families in a table of setups, and times of day in a weekly one."""
+    return role in INSTANTS and (role not in ("from", "to") or kind in DATED_KINDS)

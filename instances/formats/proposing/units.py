@@ -1,0 +1,121 @@
+"""The units that the headings state, and the unit of the whole shop."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from cellsched.instances.calendar import UNIT_SECONDS
+from cellsched.instances.errors import listed
+from cellsched.instances.formats.mapping.column import DIGIT_DATES, SERIAL_DAYS, START, WORKING_DAYS
+from cellsched.instances.formats.mapping.roles import DURATIONS, HEADED_BY_NAMES, RUN_TIMES, is_instant
+from cellsched.instances.formats.proposing.sketch import Sketch
+from cellsched.instances.formats.sheets.notation import USUAL_SERIALS, is_date, is_number, rough_number
+from cellsched.instances.formats.sheets.phrases import amounts_in, unit_named
+from cellsched.instances.formats.sheets.vocabulary import time_basis, unit_of, words_of
+
+_WORK = {*RUN_TIMES, "setup_time", "extra_time"}
+_OFTEN_IN_ANOTHER_UNIT = {"rate", "outside_time", "wait_before", "wait_after"}
+_DATES_AS_NUMBERS = {SERIAL_DAYS: USUAL_SERIALS, DIGIT_DATES: (20_000_101, 20_991_231)}
+_PIECES = {"hundred": 100, "thousand": 1000}
+
+
+def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
+    """Returns the shop's unit: the one that is `given`, or else the finest in which work is stated."""
+    stated: dict[str, set[str]] = defaultdict(set)  # the roles, by unit
+    unstated: list[tuple[Sketch, int]] = []
+    for sketch in sketches:
+        if unit := _assign_unit_of_title(sketch):
+            stated[unit].add("setup_to")
+        for column in _measured(sketch):
+            _assign_unit(sketch, column)
+            for unit in (units := _units_in(sketch, column)):
+                stated[unit].add(sketch.columns[column].role if sketch.holds in ("operations", "lookup") else "")
+            if not units and any(map(rough_number, sketch.table.distinct(column))):
+                unstated.append((sketch, column))
+    of_work = [unit for unit, roles in stated.items() if roles & _WORK]
+    if given:
+        is_clear = not of_work or given in of_work
+    else:
+        is_clear = len(stated) < 2 and (
+            bool(of_work) or not any(own & _OFTEN_IN_ANOTHER_UNIT for own in stated.values())
+        )
+    for sketch, column in [] if is_clear else unstated:
+        _ask_for_unit(sketch, column, list(stated), given)
+    unit = given or min(of_work or stated, key=UNIT_SECONDS.__getitem__, default=None)
+    has_shifts = any(own.holds in ("shifts", "dated shifts") for own in sketches)
+    for sketch in sketches:
+        for column in (own for own in _measured(sketch) if not sketch.is_given(own) and sketch.table.distinct(own)):
+            _check_unit(sketch, column, has_shifts and unit != "days")
+    return unit
+
+
+def _measured(sketch: Sketch) -> list[int]:
+    roles = {column: own.role for column, own in sketch.columns.items()}
+    return [own for own, role in roles.items() if role in (*DURATIONS, "rate") or is_instant(str(sketch.holds), role)]
+
+
+def _assign_unit_of_title(sketch: Sketch) -> str | None:
+    """A matrix of setups has no heading for its times."""
+    others = sketch.mapping.other_columns
+    if others and others.role == "setup_to" and not others.is_given:
+        words = words_of(" ".join([*map(sketch.heading, sketch.all("from")), sketch.name, sketch.table.title]))
+        units = {unit_named(word) for word in words if len(word) > 2} - {None, "days"}
+        others = sketch.mapping.other_columns = replace(others, unit=units.pop() if len(units) == 1 else None)
+    return others.unit if others else None
+
+
+def _assign_unit(sketch: Sketch, column: int) -> None:
+    own = sketch.columns[column]
+    heading = sketch.heading(column)
+    changes: dict[str, Any] = {}
+    if any(map(is_date, sketch.table.distinct(column))):
+        changes = {"at": own.at or START} if own.role == "due" else {}
+    elif own.role not in HEADED_BY_NAMES and not (own.unit or own.cell):
+        counts_working_days = own.role == "outside_time" and sketch.says(column, "working days")
+        changes = {"unit": WORKING_DAYS if counts_working_days else unit_of(heading)}
+    is_of_a_step = own.role == "time" and sketch.holds in ("operations", "lookup")
+    basis = time_basis(heading) if is_of_a_step and not own.is_given else None
+    if basis == "total":
+        changes["role"] = "total_time"
+    elif basis:
+        pieces = words_of(heading)[words_of(heading).index("per") + 1] if basis == "other" else "1"
+        changes["per"] = _PIECES.get(pieces) or int(pieces[:9]) or 1
+    sketch.columns[column] = replace(own, **changes)
+
+
+def _units_in(sketch: Sketch, column: int) -> set[str]:
+    """By its heading, by a column of units, or by values such as 1h 30m."""
+    own = sketch.columns[column]
+    values = sketch.table.distinct(column)
+    if own.unit:
+        return {own.unit if own.unit in UNIT_SECONDS else "days"} if own.seconds else {"minutes"}
+    named = (sketch.all("setup_unit") if own.role in ("setup_time", "extra_time") else []) or sketch.all("unit")
+    if own.role in _WORK and named:
+        return set(filter(None, map(unit_named, sketch.table.distinct(named[0]))))
+    is_spelt = own.role in DURATIONS and not any(map(rough_number, values))
+    return {"minutes"} if is_spelt and any(not is_number(value) and amounts_in(value) for value in values) else set()
+
+
+def _ask_for_unit(sketch: Sketch, column: int, stated: list[str], given: str | None) -> None:
+    own = sketch.columns[column]
+    if own.role not in (*HEADED_BY_NAMES, "rate"):
+        units = dict.fromkeys([*stated, given or "minutes", "hours"])
+        options = [(f"for {unit}", replace(own, unit=unit)) for unit in units]
+        numbers = list(map(rough_number, sketch.table.distinct(column)))
+        for unit, (low, high) in _DATES_AS_NUMBERS.items() if own.role not in DURATIONS else ():
+            if low <= max(numbers) <= high:
+                options.insert(0, ("for dates that have lost their format", replace(own, unit=unit)))
+        sketch.ask(column, f"this states no unit, and other columns are in {listed(stated)}", *options)
+
+
+def _check_unit(sketch: Sketch, column: int, has_shifts: bool) -> None:
+    own = sketch.columns[column]
+    if own.role == "rate" and own.unit is None:
+        options = ("for pieces an hour", "rate in hours"), ("for pieces a minute", "rate in minutes")
+        sketch.ask(column, "nothing says in what time these pieces are made", *options)
+    elif own.unit == "days" and own.role == "outside_time" and not sketch.says(column, "alternatives"):
+        problem = "these days may count weekends and holidays, or not"
+        sketch.ask(column, problem, ("for working days", replace(own, unit=WORKING_DAYS)), ("for every day", own))
+    elif own.unit == "days" and own.role in _WORK and has_shifts:
+        problem = "in a shop with shifts, nothing says how much work a day is"
+        sketch.ask(column, problem, ("for 8 hours", replace(own, unit="days of 8 hours")), ("for 24", own))

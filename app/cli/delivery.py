@@ -24,6 +24,8 @@ def print_json(document: Any) -> None:
 
 
 def write_instance(instance: Instance, output: str, *sources: str) -> None:
+    if instance.descriptions:
+        say("Note: a shop's own file holds no descriptions. To have them in the reports, solve the sheets themselves.")
     if output == "-":
         print_json(instance_to_dict(instance))
     else:

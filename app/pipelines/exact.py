@@ -17,6 +17,7 @@ from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines import fronts, stages, start_up
+from cellsched.pipelines.account import account_of
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
 from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.tracker import Progress, Tracker
@@ -70,7 +71,7 @@ def exact(
     if save_to:
         check_writable(save_to, instance)
     instance = as_instance(instance)
-    reading = {"reading": list(instance.reading)} if instance.reading else {}
+    account = account_of(instance)
     instance = as_of(instance)
     criteria = criteria_for(ticks_of(instance), objective)
     if not isinstance(front, bool):
@@ -87,7 +88,7 @@ def exact(
         start_up.load_search(encoding_of(instance, criteria), tree=engine == "tree", prices=with_prices)
 
     run = {"method": engine, "objective": _stated(criteria, front), "seed": 0, "threads": threads}
-    tracker = Tracker(instance, criteria, Budget(seconds), run | ({"front": True} if front else {}) | reading)
+    tracker = Tracker(instance, criteria, Budget(seconds), run | ({"front": True} if front else {}) | account)
     tracker.corners_only = not front
     tracker.lists_proven_points = front
     with tracker.watching(save_to, progress):

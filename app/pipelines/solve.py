@@ -15,6 +15,7 @@ from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.pipelines.account import account_of
 from cellsched.pipelines.advice import FloorAdvice
 from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
@@ -79,7 +80,7 @@ def solve(
     instance = as_instance(instance, timing=None if keep is None and now is None else "floor")
     options.refuse_exact_words(objective)
     names = names_in(objective)
-    reading = {"reading": list(instance.reading)} if instance.reading else {}
+    account = account_of(instance)
     instance, replanning = _as_of_now(instance, keep, keep_solution, now, change_cost, freeze)
     criteria = criteria_for(ticks_of(instance), objective)
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
@@ -118,10 +119,10 @@ def solve(
     }
     if replanning:
         tracker: Tracker = ReplanningTracker(
-            replanning, criteria, Budget(seconds, evaluations, replanning.seconds), run | reading
+            replanning, criteria, Budget(seconds, evaluations, replanning.seconds), run | account
         )
     else:
-        tracker = Tracker(instance, criteria, Budget(seconds, evaluations), run | reading)
+        tracker = Tracker(instance, criteria, Budget(seconds, evaluations), run | account)
     tracker.max_solutions = max_solutions
     earlier.hand_to(tracker)
     with tracker.watching(save_to, progress):

@@ -21,6 +21,7 @@ from cellsched.model.objectives.objective import AXES, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
+from cellsched.pipelines.account import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
 from cellsched.results.result import Result, ideal_in_user_units
 from cellsched.results.solution import Solution
@@ -287,7 +288,7 @@ class Tracker:
             "evaluations": self.budget.used,
             "version": __version__,
             "stopped": stopped or self._reason(),
-            "notes": list(self.notes),
+            "notes": self.notes + notes_on_shifts(self.instance, self.run, solutions),
             "proven_by": self.provers(),
             "stages": list(self._stages),
         }

@@ -20,6 +20,7 @@ from cellsched.reports.work_lists import crews_by_step, work_lists
 from cellsched.results.result import Result
 
 MOST_MACHINE_SHEETS = 200
+MOST_DESCRIPTIONS = 200  # columns of them
 
 
 def write_schedule(result: Result, index: int, path: StrPath) -> None:
@@ -33,6 +34,9 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
     part_headings = ["Order", "Part", "Cell", "Completion", "Due", "Lateness", "Status"]
     part_headings += ["Completion date", "Due date"] * bool(calendar)
     part_headings += (["Promised", "Moved by"] + ["Promised date"] * bool(calendar)) * bool(promised)
+    descriptions = result.run.get("descriptions", {})
+    described = list(dict.fromkeys(heading for own in descriptions.values() for heading in own))[:MOST_DESCRIPTIONS]
+    part_headings += [f"{heading} (given)" if heading in part_headings else heading for heading in described]
     lists = _dispatch_lists(schedule, view, further_columns)
     with new_book(path) as book:
         book.add_sheet(
@@ -41,6 +45,7 @@ def write_schedule(result: Result, index: int, path: StrPath) -> None:
         parts = (
             [order, *part, _status(part.lateness), *_dates(calendar, part.completion, part.due)]
             + (_promise(calendar, promised.get(part.name), part.completion) if promised else [])
+            + [str(descriptions.get(part.name, {}).get(heading, "")) or None for heading in described]
             for order, part in enumerate(schedule.parts, 1)
         )
         book.add_sheet("Parts", part_headings, parts)

@@ -78,6 +78,9 @@ def result_document(document: Any) -> Mapping[str, Any]:
 def _check_run(run: Any, names: Collection[str], solution_count: int) -> None:
     if not isinstance(run, Mapping) or not all(isinstance(run.get(key, []), list) for key in ("notes", "reading")):
         raise InputError(f"'run' must be an object, with its notes in a list, not {shown(run)}")
+    descriptions = run.get("descriptions", {})
+    if not isinstance(descriptions, Mapping) or not all(isinstance(own, Mapping) for own in descriptions.values()):
+        raise InputError(f"'descriptions' must have an object for each part, not {shown(descriptions)}")
     if not isinstance(run.get("proven_by", {}), Mapping):
         raise InputError(f"'proven_by' must be an object, not {shown(run['proven_by'])}")
     if "replanned" in run:

@@ -1,0 +1,45 @@
+"""Random shops in random layouts. Each is read as that shop, at once or after one round of answers."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from tests.instances.export_support import hours_in_words, parts_in_words, read_answering, setups_in_words
+from tests.instances.random_exports import Export
+from tests.instances.random_shops import START, instance_of, random_shop
+
+pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+
+THREE_WEEKS = 21 * 1440
+
+
+def essence(shop):
+    """Whatever the order of the parts, of their options and of the machines. People keep their machines' hours."""
+
+    def in_order(step):
+        options = sorted(step.options)
+        return {"options": options, "needs": step.needs, "after": step.after, "lag": step.lag}
+
+    parts = sorted((replace(own, route=list(map(in_order, own.route))) for own in shop.parts), key=lambda own: own.name)
+    shop = replace(shop, parts=parts)
+    machines = {machine.name for machine in shop.machines}
+    hours = [own for own in hours_in_words(shop, THREE_WEEKS).split("; ") if own.startswith(tuple(machines))]
+    skills = {own.name: set(own.skills) for own in shop.resources}
+    return parts_in_words(shop), hours, setups_in_words(shop), skills, shop.calendar
+
+
+def was_asked_about(seed, folder):
+    rng = random.Random(seed)
+    shop = random_shop(rng)
+    export = Export(shop, rng)
+    options = {"timing": "floor", "start": START, "time_unit": "minutes"}
+    read, was_asked = read_answering(export.save(folder), folder, export.answer, **options)
+    assert essence(read) == essence(instance_of(shop, export.costs)), (seed, export.tables)
+    return was_asked
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_export_is_misread(seed, tmp_path_factory):
+    asked = [was_asked_about(own, tmp_path_factory.mktemp("export")) for own in range(10 * seed, 10 * seed + 10)]
+    assert not all(asked)

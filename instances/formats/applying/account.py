@@ -1,23 +1,17 @@
-"""The account of a reading: which column played which role, what was worked out, and the shop at a glance."""
+"""The account of a reading: which column played which role, and what was worked out or assumed."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 
-from cellsched.instances.calendar import UNIT_SECONDS
-from cellsched.instances.errors import counted, listed
+from cellsched.instances.errors import listed
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.sheet import Sheet
-from cellsched.instances.formats.applying.weeks import shifts_of
 from cellsched.instances.formats.mapping.asking import column_flag
-from cellsched.instances.formats.mapping.column import END, START
+from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, SERIAL_DAYS, START
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
 from cellsched.instances.formats.sheets.notation import is_whole_day
-from cellsched.instances.instance import Instance
-from cellsched.instances.shifts import DAYS, WHOLE_WEEK, Shift, week_mask
-from cellsched.instances.ticks import FREE
 
-MOST_WEEKS = 4
 _TERMS = ("time", "total_time", "rate", "setup_time", "extra_time", "pieces_per_cycle", "base_quantity", "efficiency")
 
 
@@ -85,79 +79,11 @@ def _assumption_lines(sheets: Iterable[Sheet], draft: Draft) -> list[str]:
     lines += [f"These parts {reason}, and are left out: {listed(own, 8)}." for reason, own in reasons.items() if reason]
     for sheet, index in ((own, index) for own in sheets for index in own.all("due")):
         table, label, column = sheet.fields[index]
-        if not draft.verbatim and any(map(is_whole_day, {row[index] for _, row in sheet.lines})):
+        is_of_days = column.unit in (SERIAL_DAYS, DIGIT_DATES)
+        if not draft.verbatim and (is_of_days or any(map(is_whole_day, {row[index] for _, row in sheet.lines}))):
             other = START if column.at == END else END
             lines.append(
                 f"A due date with no time of day means the {column.at or START} of that day. "
-                f"For its {other}, give {column_flag(table, label, f'due at {other} of day')}"
+                f"For its {other}, give {column_flag(table, label, replace(column, at=other).phrase)}"
             )
     return lines
-
-
-def dated_shift_lines(instance: Instance, known_until: Decimal | None) -> list[str]:
-    if known_until is None:
-        return []
-    if (calendar := instance.calendar) is None:
-        return [f"Shifts are given until {known_until}. After that, work goes on round the clock."]
-    return [
-        f"Shifts are given by date until {calendar.moment(float(known_until))}. After that, their last week repeats."
-    ]
-
-
-def glance(instance: Instance, loads: Mapping[str, float]) -> list[str]:
-    """What a planner can check against what they know."""
-    steps = [step for part in instance.parts for step in part.route]
-    sizes = {"part": instance.parts, "operation": steps, "machine": instance.machines, "cell": instance.cells}
-    sizes |= {"resource": instance.resources} if instance.resources else {}
-    flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
-    choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
-    counts = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
-    sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
-    lines = [f"Read {counts}, under {instance.timing} timing{sequence}.{choice}"]
-    outside = {machine.name for machine in instance.machines if machine.unlimited}
-    work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
-    busiest = max(loads, key=loads.__getitem__)
-    lines.append(
-        f"The work takes {_length(instance, work)}{', besides that done outside' * bool(outside)}. "
-        f"The busiest machine is {busiest!r}, with {_length(instance, loads[busiest])}."
-    )
-    return lines + _week_lines(instance) + _due_lines(instance)
-
-
-def _length(instance: Instance, time: float) -> str:
-    if instance.calendar is None:
-        return f"{time:,.6g}"
-    return f"{time * UNIT_SECONDS[instance.calendar.unit] / UNIT_SECONDS['hours']:,.1f} hours"
-
-
-def _week_lines(instance: Instance) -> list[str]:
-    if instance.calendar is None or instance.timing != "floor":
-        return []
-    weeks = Counter(tuple(instance.shifts if own.shifts is None else own.shifts) for own in instance.machines)
-    texts = [f"{_week_text(shifts)} on {counted(count, 'machine')}" for shifts, count in weeks.most_common(MOST_WEEKS)]
-    return [f"The working week is {'; '.join(texts)}{'; and others' * (len(weeks) > MOST_WEEKS)}."]
-
-
-def _week_text(shifts: Sequence[Shift]) -> str:
-    if (mask := week_mask(shifts)) == WHOLE_WEEK:
-        return "round the clock"
-    spans = defaultdict(list)
-    for shift in shifts_of(mask):
-        spans[shift.days].append(f"{shift.begin}-{shift.end.replace('00:00', '24:00')}")
-    return ", ".join(f"{_days_text(days)} {' and '.join(own)}" for days, own in spans.items())
-
-
-def _days_text(days: Sequence[str]) -> str:
-    is_run = len(days) > 2 and DAYS.index(days[-1]) - DAYS.index(days[0]) == len(days) - 1
-    return f"{days[0].title()}-{days[-1].title()}" if is_run else "/".join(map(str.title, days))
-
-
-def _due_lines(instance: Instance) -> list[str]:
-    if not (dues := [part.due for part in instance.parts if part.due is not None]):
-        return []
-    calendar = instance.calendar
-    first, last = (
-        f"{calendar.moment(due):%Y-%m-%d %H:%M}" if calendar else f"{due:,}" for due in (min(dues), max(dues))
-    )
-    undated = len(instance.parts) - len(dues)
-    return [f"The due dates run from {first} to {last}." + f" Parts with none: {undated:,}." * bool(undated)]

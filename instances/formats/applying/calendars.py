@@ -24,7 +24,8 @@ class Calendars:
         self.machines_have_patterns = any(own.patterns for (kind, _), own in hours.items() if kind == "machine")
         patterns = [] if self.machines_have_patterns else [own for (kind, _), own in hours.items() if kind == "pattern"]
         whole_shop = hours.get(SHOP, Hours())
-        self.shop = _joined([whole_shop, *patterns * (not _says_when(whole_shop))])
+        has_shifts = whole_shop.shifts is not None or whole_shop.dated_shifts
+        self.shop = _joined([whole_shop] if has_shifts else [whole_shop, *patterns])
         self.shop.breaks = whole_shop.breaks
         fleet = draft.fleet
         outside = [name for name in fleet.names.first_spot if fleet.value(name, "keeps_working_days") is False]
@@ -80,10 +81,11 @@ class Calendars:
         dated = own if _is_dated(own) or own.shifts is not None else shop
         overtime = own.overtime
         if _is_dated(dated):
-            worked = gaps_in(dated.dated_shifts, self._on_dates(daily_breaks, dated.dated_shifts))
+            spans = dated.dated_shifts + self._on_open_days(weekly, dated.open_days)
+            worked = gaps_in(spans, self._on_dates(daily_breaks, spans))
             closed = dated.listed_days
             if weekly is None:
-                last = max(end for _, end in dated.listed_days + dated.dated_shifts)
+                last = max(end for _, end in dated.listed_days + spans)
                 self.known_until = min(last, self.known_until or last)
                 closed = [(ZERO, max(last, ZERO))]
                 weekly = self._last_week(worked)
@@ -94,6 +96,15 @@ class Calendars:
             "breaks": _rounded(breaks),
             "overtime": _rounded(overtime),
         }
+
+    def _on_open_days(self, weekly: list[Shift] | None, days: list[Span]) -> list[Span]:
+        """One that the week leaves free gets the shifts of the week's first working day."""
+        if not weekly:
+            return days
+        worked = [day for day in DAYS if any(day in shift.days for shift in weekly)]
+        free = tuple(day for day in DAYS if day not in worked)
+        usual = [shift._replace(days=free) for shift in weekly if worked and worked[0] in shift.days]
+        return [span for day in days for span in self._on_dates(usual, [day]) if day[0] <= span[0] < day[1]]
 
     def _working_days(self) -> tuple[str, ...]:
         """Those on which any shift begins."""
@@ -141,7 +152,7 @@ def _joined(all_hours: list[Hours]) -> Hours:
 
 
 def _is_dated(hours: Hours) -> bool:
-    return bool(hours.listed_days or hours.dated_shifts)
+    return bool(hours.listed_days or hours.dated_shifts or hours.open_days)
 
 
 def _says_when(hours: Hours) -> bool:

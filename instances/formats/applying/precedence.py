@@ -2,8 +2,9 @@
 
 import graphlib
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError, listed
@@ -28,9 +29,9 @@ class Precedence:
         self.before: dict[Node, dict[Node, None]] = {
             Node(part, index): {} for part, route in self.routes.items() for index in range(len(route))
         }
-        self.by_operation = defaultdict(list)
+        self.by_operation: dict[object, dict[str, list[Node]]] = defaultdict(lambda: defaultdict(list))
         for node in self.before:
-            self.by_operation[natural_key(text_of(self._stops(node)[0].names[1]))].append(node)
+            self.by_operation[natural_key(text_of(self._stops(node)[0].names[1]))][node.part].append(node)
 
     def _stops(self, node: Node) -> list[Stop]:
         return self.routes[node.part][node.place]
@@ -48,11 +49,12 @@ class Precedence:
         names = self._names(chains)
         whole_parts = {part: self.draft.part[part] for part in self.routes}
         for chain in chains:
-            stops = [
-                self._linked(stop, place, node, chain, names, named_parts[node], bool(followers[node]))
-                for place, node in enumerate(chain)
-                for stop in self._stops(node)
-            ]
+            stops = []
+            for place, node in enumerate(chain):
+                previous = chain[place - 1] if place else None
+                awaited = named_parts[node] + [names[own] for own in self.before[node] if own != previous]
+                ends_branch = node == chain[-1] and followers[node] > 0
+                stops += [_linked(stop._replace(step=place), awaited, ends_branch) for stop in self._stops(node)]
             whole = whole_parts[chain[0].part]
             name = names[chain[-1]]
             is_first = not any(own.part == chain[0].part for own in self.before[chain[0]])
@@ -92,18 +94,18 @@ class Precedence:
     def _find(self, name: str, node: Node) -> Node | str:
         """A step of the same part, by its id or number; another part; any operation's id; or a step by its machine."""
         route = self.routes[node.part]
-        by_id = self.by_operation.get(natural_key(name), [])
-        by_number = [Node(node.part, route.index(own)) for own in steps_named(route, name)]
-        by_machine = [Node(node.part, k) for k, own in enumerate(route) if _is_on(own[0], {folded(name)})]
-        part = self.draft.parts.find(name) or (name in self.draft.left_out and name)
-        for found in (
-            [own for own in by_id if own.part == node.part],
-            by_number * (not by_id),
-            [part],
-            by_id,
-            by_machine,
-        ):
-            others: list = [own for own in found if own and own not in (node, node.part)]
+        by_id = self.by_operation.get(natural_key(name), {})
+        numbered = [] if by_id else steps_named(route, name)
+        part = name if name in self.draft.left_out else self.draft.parts.find(name)
+        readings: tuple[Iterable[Node | str], ...] = (
+            by_id.get(node.part, ()),
+            (Node(node.part, place) for place, own in enumerate(route) if any(own is other for other in numbered)),
+            [part] if part else [],
+            (own for nodes in by_id.values() for own in nodes),
+            (Node(node.part, place) for place, own in enumerate(route) if _is_on(own[0], {folded(name)})),
+        )
+        for reading in readings:
+            others = list(islice((own for own in reading if own not in (node, node.part)), 2))
             if len(others) == 1:
                 return others[0]
         raise InputError(f"{name!r} names no single step of part {node.part!r}, and no other part; correct it")
@@ -132,21 +134,13 @@ class Precedence:
         shares_step = sum(own[0].step == stop.step for own in self.routes[node.part]) > 1
         return text_of(stop.names[1] or (stop.machines[0] if shares_step else stop.names[0]) or node.place + 1)
 
-    def _linked(
-        self,
-        stop: Stop,
-        place: int,
-        node: Node,
-        chain: list[Node],
-        names: dict[Node, str],
-        parts: list[str],
-        goes_on: bool,
-    ) -> Stop:
-        awaited = [names[other] for other in self.before[node] if not place or other != chain[place - 1]]
-        values = stop.values._replace(component=(*stop.values.component, *parts, *awaited))
-        if node == chain[-1] and goes_on and values.transfer_time:
-            values = values._replace(wait_after=(values.wait_after or 0) + values.transfer_time, transfer_time=None)
-        return stop._replace(step=place, values=values)
+
+def _linked(stop: Stop, awaited: list[str], ends_branch: bool) -> Stop:
+    """The transfer at a branch's end becomes a wait, since no step of that part follows."""
+    values = stop.values._replace(component=(*stop.values.component, *awaited))
+    if ends_branch and values.transfer_time:
+        values = values._replace(wait_after=(values.wait_after or 0) + values.transfer_time, transfer_time=None)
+    return stop._replace(values=values)
 
 
 def _is_on(stop: Stop, names: set[str]) -> bool:

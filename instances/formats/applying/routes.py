@@ -120,11 +120,8 @@ class RouteBuilder:
         if values.crew_size is None:
             return needs
         if not needs and values.crew_size and machine not in self.people.attendance:
-            needs = (
-                NeedRow(
-                    Need(self.people.skill(OPERATOR, stop.spot._replace(column=_crew_column(stop)))), None, stop.spot
-                ),
-            )
+            skill = self.people.skill(OPERATOR, stop.spot._replace(column=_crew_column(stop)))
+            needs = (NeedRow(Need(skill), None, stop.spot),)
         return (*needs[:1] * int(values.crew_size), *needs[1:])
 
     def _choice(self, part: str, stops: list[Stop], operation: Any, ways: list[Way], values: StepValues) -> dict:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from cellsched.instances.errors import counted, listed, warn
 from cellsched.instances.formats.applying.draft import ONE, Draft
-from cellsched.instances.formats.applying.hours import likely_serials
+from cellsched.instances.formats.applying.hours_row import likely_serials
 from cellsched.instances.formats.applying.parts import quantity_of
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.mapping.column import DIGIT_DATES, SERIAL_DAYS

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, listed, located, warn
-from cellsched.instances.formats.applying import account, finishing
+from cellsched.instances.formats.applying import account, finishing, glance
 from cellsched.instances.formats.applying.across import unpivot
 from cellsched.instances.formats.applying.assemblies import BillOfMaterial, link_parents
 from cellsched.instances.formats.applying.calendars import Calendars
@@ -86,8 +86,8 @@ class ShopReader:
             return None
         reading = (
             *account.lines_on_sheets(prepared, routings, draft),
-            *account.dated_shift_lines(instance, calendars.known_until),
-            *account.glance(instance, sense.loads),
+            *glance.dated_shift_lines(instance, calendars.known_until),
+            *glance.lines_on_shop(instance, sense.loads),
         )
         assign(instance, reading=reading, descriptions=self._descriptions(instance), _statuses=draft.statuses)
         if calendars.known_until is not None:

@@ -95,7 +95,7 @@ def propose_hours(sketch: Sketch) -> None:
     )
     sketch.assign_first(sketch.texts(sketch.saying("person", "tool", but=("words",))), "resource")
     for column in sketch.free():
-        if not sketch.has("is_working") and not sketch.says(column, "words"):
+        if not sketch.has("is_working") and not sketch.says(column, "words") and column not in _rostered(sketch):
             _assign_is_working(sketch, column)
     if sketch.is_ours:
         sketch.settle(sketch.name.lower())
@@ -104,6 +104,12 @@ def propose_hours(sketch: Sketch) -> None:
         (_tell_weekly_kind if is_weekly else _tell_dated_kind)(sketch, _clues(sketch))
     if sketch.holds in DATED_KINDS and not sketch.is_ours:
         _check_last_days(sketch)
+
+
+def _rostered(sketch: Sketch) -> list[int]:
+    """The column that names someone's shift for each date, in place of its hours."""
+    is_roster = sketch.has("date") and sketch.has("machine", "resource") and not sketch.has("from", "period")
+    return [own for own in sketch.saying("pattern") if own not in sketch.marks()] if is_roster else []
 
 
 def _assign_is_working(sketch: Sketch, column: int) -> None:
@@ -156,7 +162,7 @@ def _tell_weekly_kind(sketch: Sketch, clues: str) -> None:
 
 
 def _tell_dated_kind(sketch: Sketch, clues: str) -> None:
-    has_times = sketch.has("from", "period", "is_working")
+    has_times = sketch.has("from", "period", "is_working") or _rostered(sketch)
     if says(clues, "stop") or (says(clues, "reason") and not says(sketch.name, "unclear calendar")):
         sketch.settle("downtime")
     elif says(clues, "overtime"):

@@ -51,11 +51,8 @@ def _takes_template(sketch: Sketch, has_needs: bool) -> bool:
     for title, (kind, roles, least) in CREW_SHEETS.items():
         is_titled = folded(title) == folded(sketch.name) and (title != "Resources" or has_needs)
         is_by_clock = any(any(map(is_clock, sketch.table.distinct(own))) for own in edges(sketch, "from"))
-        if (
-            is_titled
-            and all(folded(own) in columns for own in list(roles)[:least])
-            and (kind == "shifts" or not is_by_clock)
-        ):
+        has_headings = all(folded(own) in columns for own in list(roles)[:least])
+        if is_titled and has_headings and (kind == "shifts" or not is_by_clock):
             sketch.settle(kind)
             for heading in (own for own in roles if folded(own) in columns):
                 sketch.assign(columns[folded(heading)], roles[heading])
@@ -64,9 +61,8 @@ def _takes_template(sketch: Sketch, has_needs: bool) -> bool:
 
 
 def _lists_machines(sketch: Sketch) -> bool:
-    is_titled = says(sketch.name, "machine") and not says(
-        re.sub(r"(?i)work.?cent", "", sketch.name), "work", "stop", "overtime"
-    )
+    other_words = re.sub(r"(?i)work.?cent", "", sketch.name)
+    is_titled = says(sketch.name, "machine") and not says(other_words, "work", "stop", "overtime")
     return bool(sketch.meaning_any("machine")) and bool(is_titled or sketch.meaning_any("cell", "count"))
 
 

@@ -61,10 +61,10 @@ def _holders(sketches: list[Sketch]) -> list[Sketch]:
     timed = [own for own in sketches if own.has(*RUN_TIMES)]
     whole = [own for own in by_part if own.has(*MACHINE_NAMES) and own in timed]
     stepped = [own for own in by_part if own.has("step") or own.saying("operation")]
-    for skeleton in (
-        own for own in stepped if own not in timed and not own.saying("status", "actual_start", "actual_end")
-    ):
-        if any(_has_times_of(own, skeleton) for own in timed if own not in stepped or own not in whole):
+    untimed = [own for own in stepped if own not in timed and not own.saying("status", "actual_start", "actual_end")]
+    lookups = [own for own in timed if own not in stepped or own not in whole]
+    for skeleton in untimed:
+        if any(_has_times_of(own, skeleton) for own in lookups):
             return [skeleton]
     if whole:
         return [own for own in whole if own in stepped] or whole
@@ -76,13 +76,8 @@ def _holders(sketches: list[Sketch]) -> list[Sketch]:
     titled = [own for own in matrices if role_of(own.name) == "time"]
     lists = [own for own in by_part if own in timed and widest < 2]
     placed = [own for own in by_part if own.has(*MACHINE_NAMES) and any(_shared_keys(own, other) for other in timed)]
-    return (
-        titled
-        or lists
-        or placed
-        or [own for own in matrices if len(time_columns(own)) == widest]
-        or list(filter(_is_a_card, timed))
-    )
+    wide = [own for own in matrices if len(time_columns(own)) == widest]
+    return titled or lists or placed or wide or list(filter(_is_a_card, timed))
 
 
 def _has_times_of(timed: Sketch, skeleton: Sketch) -> bool:
@@ -154,9 +149,8 @@ def _join(routings: Sketch, other: Sketch, keys: dict[int, int]) -> None:
         if column in routings.saying("operation"):
             routings.assign(column, "operation")
         elif column in routings.free():
-            routings.assign(
-                column, "step" if routings.are_numbers(column) and not routings.has("step") else DESCRIPTION
-            )
+            is_step = routings.are_numbers(column) and not routings.has("step")
+            routings.assign(column, "step" if is_step else DESCRIPTION)
     if not routings.has(*_MACHINES) and not other.has(*MACHINE_NAMES) and len(marks := other.marks()) > 1:
         for column in marks:
             other.assign(column, "machine_mark")

@@ -1,0 +1,84 @@
+"""The shop that was read, in a few lines that a planner can check at a glance."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.errors import counted
+from cellsched.instances.formats.applying.weeks import shifts_of
+from cellsched.instances.instance import Instance
+from cellsched.instances.shifts import DAYS, WHOLE_WEEK, Shift, week_mask
+from cellsched.instances.ticks import FREE
+
+MOST_WEEKS = 4
+
+
+def dated_shift_lines(instance: Instance, known_until: Decimal | None) -> list[str]:
+    if known_until is None:
+        return []
+    if (calendar := instance.calendar) is None:
+        return [f"Shifts are given until {known_until}. After that, work goes on round the clock."]
+    return [
+        f"Shifts are given by date until {calendar.moment(float(known_until))}. After that, their last week repeats."
+    ]
+
+
+def lines_on_shop(instance: Instance, loads: Mapping[str, float]) -> list[str]:
+    steps = [step for part in instance.parts for step in part.route]
+    sizes = {"part": instance.parts, "operation": steps, "machine": instance.machines, "cell": instance.cells}
+    sizes |= {"resource": instance.resources} if instance.resources else {}
+    flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
+    choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
+    counts = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
+    sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
+    lines = [f"Read {counts}, under {instance.timing} timing{sequence}.{choice}"]
+    outside = {machine.name for machine in instance.machines if machine.unlimited}
+    work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
+    busiest = max(loads, key=loads.__getitem__)
+    lines.append(
+        f"The work takes {_length(instance, work)}{', besides that done outside' * bool(outside)}. "
+        f"The busiest machine is {busiest!r}, with {_length(instance, loads[busiest])}."
+    )
+    return lines + _week_lines(instance) + _due_lines(instance)
+
+
+def _length(instance: Instance, time: float) -> str:
+    if instance.calendar is None:
+        return f"{time:,.6g}"
+    return f"{time * UNIT_SECONDS[instance.calendar.unit] / UNIT_SECONDS['hours']:,.1f} hours"
+
+
+def _week_lines(instance: Instance) -> list[str]:
+    if instance.calendar is None or instance.timing != "floor":
+        return []
+    weeks = Counter(tuple(instance.shifts if own.shifts is None else own.shifts) for own in instance.machines)
+    texts = [f"{_week_text(shifts)} on {counted(count, 'machine')}" for shifts, count in weeks.most_common(MOST_WEEKS)]
+    return [f"The working week is {'; '.join(texts)}{'; and others' * (len(weeks) > MOST_WEEKS)}."]
+
+
+def _week_text(shifts: Sequence[Shift]) -> str:
+    if (mask := week_mask(shifts)) == WHOLE_WEEK:
+        return "round the clock"
+    spans = defaultdict(list)
+    for shift in shifts_of(mask):
+        spans[shift.days].append(f"{shift.begin}-{shift.end.replace('00:00', '24:00')}")
+    return ", ".join(f"{_days_text(days)} {' and '.join(own)}" for days, own in spans.items())
+
+
+def _days_text(days: Sequence[str]) -> str:
+    is_run = len(days) > 2 and DAYS.index(days[-1]) - DAYS.index(days[0]) == len(days) - 1
+    return f"{days[0].title()}-{days[-1].title()}" if is_run else "/".join(map(str.title, days))
+
+
+def _due_lines(instance: Instance) -> list[str]:
+    if not (dues := [part.due for part in instance.parts if part.due is not None]):
+        return []
+    first, last = (_when(instance.calendar, due) for due in (min(dues), max(dues)))
+    undated = len(instance.parts) - len(dues)
+    return [f"The due dates run from {first} to {last}." + f" Parts with none: {undated:,}." * bool(undated)]
+
+
+def _when(calendar: Calendar | None, time: float) -> str:
+    moment = calendar.moment_if_any(time) if calendar else None
+    return f"{time:,}" if moment is None else f"{moment:%Y-%m-%d %H:%M}"

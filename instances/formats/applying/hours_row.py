@@ -1,0 +1,134 @@
+"""The hours that one row gives: on days of the week, on a date, or from one instant to another."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.errors import InputError, warn
+from cellsched.instances.formats.applying.draft import Draft
+from cellsched.instances.formats.applying.machines import is_marked
+from cellsched.instances.formats.applying.sheet import Sheet, Spot, instant_in
+from cellsched.instances.formats.applying.weeks import DAY_MINUTES, Span, clock_at
+from cellsched.instances.formats.mapping.column import Column
+from cellsched.instances.formats.sheets.notation import SERIAL_DAY_0, USUAL_SERIALS, is_nothing, is_number, is_whole_day
+from cellsched.instances.formats.sheets.phrases import clock_of, day_named, days_in, mark_of, periods_in
+from cellsched.instances.formats.sheets.text import folded, text_of
+from cellsched.instances.shifts import DAY_SECONDS, Shift, as_shifts
+
+Period = tuple[str, str]  # from one time of day to another
+
+
+def is_off(value: Any) -> bool:
+    return folded(text_of(value)) in ("off", "closed")
+
+
+def likely_serials(calendar: Calendar | None) -> tuple[int, int]:
+    today = (calendar.start - SERIAL_DAY_0).days if calendar else 0
+    return (today - 366, today + 1100) if calendar else USUAL_SERIALS
+
+
+@dataclass(frozen=True)
+class HoursRow:
+    draft: Draft
+    sheet: Sheet
+    number: int
+    cells: list[Any]
+
+    def cell(self, role: str) -> Any:
+        return "" if (column := self.sheet.first(role)) is None else self.cells[column]
+
+    def says(self, *roles: str) -> bool:
+        return self.sheet.says_any(self.cells, *roles)
+
+    def is_working(self) -> bool:
+        if (column := self.sheet.first("is_working")) is not None and not is_nothing(self.cells[column]):
+            return is_marked(self.draft, Spot(self.sheet, self.number, column), self.cells)
+        return self.sheet.mapping.holds not in ("daily breaks", "downtime")
+
+    def weekly_shifts(self) -> list[Shift]:
+        sheet = self.sheet
+        periods = self.periods()
+        if not sheet.all("day"):
+            return list(as_shifts([(days_in(self.cell("days")), *period) for period in periods]))
+        days: dict[Period, list[str | None]] = defaultdict(list)
+        for column in sheet.filled(self.cells, sheet.all("day")):
+            value = self.cells[column]
+            if mark_of(value) is False or is_off(value):
+                continue
+            for period in periods if periods and mark_of(value) else periods_in(value):
+                days[period].append(day_named(sheet.heading(column)) or sheet.heading(column))
+        return list(as_shifts([(own, *period) for period, own in days.items()]))
+
+    def periods(self) -> list[Period]:
+        """A shift may have a length in place of its end."""
+        if self.says("period"):
+            return [] if is_off(self.cell("period")) else periods_in(self.cell("period"))
+        if self.says("to") or not self.says("time"):
+            return self._between("from", "to")
+        minutes = round(self._length() * UNIT_SECONDS[self.draft.conventions.unit or "hours"] / 60)
+        if not 0 <= minutes <= DAY_MINUTES:
+            raise InputError(f"this lasts {minutes:,} minutes; a day has {DAY_MINUTES:,}, so check the column's unit")
+        begin = clock_of(self.cell("from"))
+        return [(begin, clock_at(int(begin[:2]) * 60 + int(begin[3:]) + minutes))] if minutes else []
+
+    def pauses(self) -> list[Period]:
+        return self._between("break_from", "break_to")
+
+    def on_date(self, period: Period, days_later: int = 0) -> Span:
+        midnight = self._instant("date") + days_later * self._day()
+        begin, end = (midnight + self._day() * own / DAY_SECONDS for own in as_shifts([(None, *period)])[0].seconds())
+        return begin, end
+
+    def whole_date(self) -> Span:
+        midnight = self._instant("date")
+        return midnight, midnight + self._day()
+
+    def span(self) -> Span:
+        """A date alone is a whole day. So is a last date with no time of day, unless its column says otherwise."""
+        role = "date" if self.sheet.all("date") and not self.says("from") else "from"
+        start, end = self.cell(role), self.cell("to")
+        begin = self._instant(role)
+        is_bare = is_whole_day(start) or role == "date"
+        if is_nothing(end):
+            if is_bare == self.says("time"):
+                raise InputError("this has no end, or no time of day for its start; give both, or a date alone")
+            return begin, begin + (self._day() if is_bare else self._length())
+        finish = self._instant("to")
+        # A workbook's cell for midnight looks like a bare date.
+        is_last_day = is_whole_day(end) and (is_bare or isinstance(end, str))
+        if is_last_day and self._column("to").at is None:
+            finish += self._day()
+        if finish < begin or (finish == begin and is_last_day):
+            raise InputError(f"the time from {start} to {end} ends before it starts; swap or correct the two")
+        return begin, finish
+
+    def _between(self, first: str, last: str) -> list[Period]:
+        return [(clock_of(self.cell(first)), clock_of(self.cell(last)))] if self.says(first, last) else []
+
+    def _column(self, role: str) -> Column:
+        return self.sheet.fields[self.sheet.all(role)[0]].column
+
+    def _day(self) -> Decimal:
+        return self.draft.conventions.from_seconds(Decimal(DAY_SECONDS))
+
+    def _length(self) -> Decimal:
+        return self.draft.conventions.duration(self.cell("time"), self._column("time").seconds)
+
+    def _instant(self, role: str) -> Decimal:
+        """Our own workbooks may hold a number that looks like a date's, so they only get a warning."""
+        read = self.draft.conventions
+        given = self._column(role)
+        value = self.cell(role)
+        instant = instant_in(read, given, value)
+        low, high = likely_serials(read.calendar)
+        if read.calendar and is_number(value) and given.unit is None and (low <= instant <= high or role == "date"):
+            doubt = f"{text_of(value)} is likely a date that has lost its format"
+            if self.draft.verbatim:
+                warn(f"{self.sheet.place(self.number)}: {doubt}; write it as a date")
+            else:
+                column = self.sheet.all(role)[0]
+                options = ("if it is", f"{role} in serial days"), ("if it is a plain number", f"{role} in {read.unit}")
+                self.draft.questions[self.sheet, column] = self.sheet.question(column, doubt, *options)
+        return instant

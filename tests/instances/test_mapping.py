@@ -10,7 +10,7 @@ from cellsched import InputError, read
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
 from tests.app.test_reports import sheets
 from tests.instances.export_support import MONDAY, export, in_words, questions_of, read_answering, saying
-from tests.support import ROOT
+from tests.support import CASES, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
@@ -69,6 +69,10 @@ def test_it_filters_splits_and_computes(load):
 )
 def test_a_mapping_as_people_save_it(load, change, codec):
     assert in_words(load(change(MAPPING), codec=codec)) == SHOP
+
+
+def test_a_released_mapping_still_opens(tmp_path):
+    assert in_words(read(export(tmp_path, TABLE), mapping=CASES / "released/mapping-1.toml")) == SHOP
 
 
 def test_a_flag_overrides_its_line(load):

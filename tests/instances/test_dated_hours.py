@@ -2,7 +2,7 @@
 
 import pytest
 
-from cellsched import read
+from cellsched import InputError, read
 from tests.instances.export_support import MONDAY, export, hours_in_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -41,3 +41,20 @@ def test_a_roster_may_say_off(tmp_path):
     shifts = "Shift,Days,From,To;Early,Mon-Sun,08:00,12:00;Late,Mon-Sun,12:00,16:00"
     roster = "Machine,Date,Shift;Saw,2027-03-01,Late;Saw,2027-03-02,Off;Saw,2027-03-03,Early"
     assert hours_of(tmp_path, Shifts=shifts, Roster=roster).startswith("Saw 4-8 48-52 ")
+
+
+def test_a_roster_of_shifts_that_no_table_defines_is_refused(tmp_path):
+    with pytest.raises(InputError, match="shift pattern 'Late'"):
+        hours_of(tmp_path, Roster="Machine,Date,Shift;Saw,2027-03-01,Late;Saw,2027-03-02,Off")
+
+
+def test_hours_for_each_date_need_their_start(tmp_path):
+    with pytest.raises(InputError, match=r"at what time of day.*Once a column From does"):
+        hours_of(tmp_path, Calendar="Date,Working day,Hours;2027-03-01,Y,4;2027-03-02,Y,8")
+    cured = "Date,Working day,Hours,From;2027-03-01,Y,4,09:00;2027-03-02,Y,8,08:00"
+    assert hours_of(tmp_path, Calendar=cured).startswith("Saw 1-5 24-32")
+
+
+def test_downtime_for_one_shift_is_not_read_as_the_whole_day(tmp_path):
+    with pytest.raises(InputError, match=r"column C \(Shift\): this could bear on the timetable"):
+        hours_of(tmp_path, Downtime="Machine,Date,Shift;Saw,2027-03-02,Night")

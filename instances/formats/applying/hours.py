@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from cellsched.instances.errors import unknown
+from cellsched.instances.errors import InputError, unknown
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.hours_row import HoursRow, Period, is_off
 from cellsched.instances.formats.applying.names import Names
@@ -95,6 +95,9 @@ class HoursReader:
     def _patterns_in(self, row: HoursRow) -> list[str]:
         if (name := self.patterns.find(row.cell("pattern"))) is not None:
             return [name]
+        if not self.patterns.first_spot:
+            name = text_of(row.cell("pattern"))
+            raise InputError(f"no table gives the hours of the shift pattern {name!r}; add one with Shift, From and To")
         names = row.sheet.items(row.cells, row.sheet.all("pattern")[0], is_list=True)
         for name in (own for own in names if self.patterns.find(own) is None):
             raise unknown("shift pattern", text_of(name), self.patterns.first_spot)

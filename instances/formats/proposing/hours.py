@@ -102,6 +102,8 @@ def propose_hours(sketch: Sketch) -> None:
     elif sketch.holds is None:
         is_weekly = not sketch.has("date") and not _are_instants(sketch)
         (_tell_weekly_kind if is_weekly else _tell_dated_kind)(sketch, _clues(sketch))
+    if sketch.holds == "dated shifts" and not sketch.has("is_working"):
+        sketch.assign_first(_rostered(sketch), "pattern")
     if sketch.holds in DATED_KINDS and not sketch.is_ours:
         _check_last_days(sketch)
 

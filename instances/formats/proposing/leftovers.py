@@ -85,6 +85,8 @@ def _doubt_of_numbers(sketch: Sketch, column: int) -> Doubt | None:
     repeats_hours = sketch.has("from") and sketch.has("to") and sketch.holds in HOURS_KINDS
     if is_harmless or (repeats_hours and column in sketch.saying("length", but=("pause", "overtime"))):
         return None
+    if sketch.holds in HOURS_KINDS and not sketch.has("from", "period") and sketch.says(column, "length"):
+        return "nothing says at what time of day these hours begin", [("once a column From does", "time")]
     unlikely = "time" if sketch.holds in ("machines", "resources") else "count"
     options = [option for option in _offered(sketch, _NUMBERS) if option[1] != unlikely]
     if sketch.holds == "matrix":
@@ -127,9 +129,9 @@ def _repeats_a_key(sketch: Sketch, column: int) -> bool:
 def _names_its_row(sketch: Sketch, column: int) -> bool:
     """As a shift's name does, or a machine's name or type beside its id."""
     if sketch.holds in HOURS_KINDS:
-        return column in sketch.saying("pattern", "name", but=("length",)) and sketch.has(
-            "from", "period", "day", "date"
-        )
+        is_a_name = column in sketch.saying("pattern", "name", but=("length",))
+        names_a_date = sketch.has("date") and not sketch.says(column, "pattern")
+        return is_a_name and (sketch.has("from", "period", "day") or names_a_date)
     if column not in sketch.saying("name", "group", but=("length", "quantity", "pattern", "head count", "skill")):
         return False
     owners = sketch.all("resource" if sketch.holds == "resources" else "machine")

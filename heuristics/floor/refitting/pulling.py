@@ -1,7 +1,7 @@
 """Pulls late parts forward, one after the other, by making each dearer for a while.
 
 A dear part that ends on Monday gains little from a step, and much from many steps that take it back to Friday. At its
-true cost, those steps are undone as fast as they are found.
+true cost, those steps are undone as fast as they are found. Where no machine ever stops, a pull only misleads.
 """
 
 from typing import NamedTuple
@@ -37,6 +37,7 @@ class Pull:
         self.highest_costs = np.maximum(self.true_costs, NEVER // longest_delay)  # beyond which a product overflows
         self.pulls = np.zeros(len(self.parts))
         self.turns = 0
+        self.has_stops = any(hours is not None for hours in floor_of(shop.ticks).hours)
 
     def let_go(self) -> None:
         self.pulls[:] = 0
@@ -46,7 +47,7 @@ class Pull:
     def advance(self, nodes: Records, done: float) -> None:
         """After a turn, in a run that is so far `done`. A part with more to gain is likelier to be pulled."""
         parameters = self.parameters
-        if done >= parameters.until:
+        if done >= parameters.until or not self.has_stops:
             self.let_go()
             return
         self.turns += 1

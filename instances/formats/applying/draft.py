@@ -24,7 +24,6 @@ from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.needs import Need
 from cellsched.instances.values import LARGEST, as_number, rounded_down
 
-FACT_ROLES = ("fixed", "actual_start", "actual_end")
 ZERO, ONE = Decimal(0), Decimal(1)
 _ABOVE_ZERO = ("rate", "pieces_per_cycle", "base_quantity")
 

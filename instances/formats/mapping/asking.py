@@ -36,7 +36,3 @@ def kind_answer(name: str, when: str, kind: str) -> Answer:
 
 def table_answer(name: str, when: str, **lines: Any) -> Answer:
     return Answer(when, ("table", name), lines)
-
-
-def unit_answer(when: str, unit: str) -> Answer:
-    return Answer(when, ("shop",), {"time_unit": unit}, f"--time-unit {unit}")

@@ -1,8 +1,6 @@
 """The state of one solve: the front, the bounds and the budget, with progress, saving and Ctrl-C."""
 
 import math
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +20,7 @@ from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.account import notes_on_shifts
+from cellsched.pipelines.interrupts import Interrupts
 from cellsched.pipelines.lower_bounds import LowerBounds
 from cellsched.results.result import Result, ideal_in_user_units
 from cellsched.results.solution import Solution
@@ -63,7 +62,7 @@ class Tracker:
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self._stops_when_proven = True
         self._stages: list[dict[str, Any]] = []
-        self._interrupted = False
+        self._interrupts = Interrupts(budget)
         self.encoding = encoding_of(instance, criteria)
         with self.stage(self.encoding.first_stage):
             self.space = self._new_space()
@@ -204,21 +203,13 @@ class Tracker:
                 next_save = self.budget.elapsed + SAVE_SECONDS
                 self.result("running").save(save_to)
 
-        def on_interrupt(*_: object) -> None:
-            signal.signal(signal.SIGINT, previous)  # a second Ctrl-C is not held back
-            self._interrupted = True
-            self.budget.stop()
-
-        previous = signal.getsignal(signal.SIGINT)
-        handles = threading.current_thread() is threading.main_thread() and previous is not None
         self.budget.listen(on_poll)
-        if handles:
-            signal.signal(signal.SIGINT, on_interrupt)
-        try:
+        with self._interrupts:
             yield
-        finally:
-            if handles:
-                signal.signal(signal.SIGINT, previous)
+
+    @property
+    def _interrupted(self) -> bool:
+        return self._interrupts.were_pressed
 
     def _shown_points(self) -> Array:
         compared = self.criteria.compared

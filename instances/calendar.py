@@ -19,6 +19,11 @@ class Calendar:
         check_choice("time unit", self.unit, UNIT_SECONDS)
         object.__setattr__(self, "start", as_moment(self.start))
 
+    @property
+    def week(self) -> int:
+        """In time units."""
+        return 7 * UNIT_SECONDS["days"] // UNIT_SECONDS[self.unit]
+
     def moment(self, time: float) -> datetime:
         """The date and time of a number, to the second."""
         if (moment := self.moment_if_any(time)) is None:

@@ -10,10 +10,20 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from cellsched.encodings import encoding_of
+from cellsched.instances.calendar import Calendar
+from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.promises import moved_parts
-from cellsched.reports.wording import gap_text, moment_text, number_text, objectives_text, remarks, shop_text
+from cellsched.reports.wording import (
+    duration_text,
+    gap_text,
+    moment_text,
+    number_text,
+    objectives_text,
+    remarks,
+    shop_text,
+)
 from cellsched.results.result import Result
 from cellsched.results.solution import values_of
 
@@ -23,14 +33,14 @@ PARTS_PER_CELL = 40
 SHORT_TIMETABLE_OPERATIONS = 40
 
 
-def _console(stderr: bool = False) -> Console:
+def new_console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[Any], None] | None]:
     """Yields a `progress` callback, or None when standard error is no terminal."""
-    console = _console(stderr=True)
+    console = new_console(stderr=True)
     if not console.is_terminal:
         yield None
         return
@@ -49,7 +59,7 @@ def progress_bar() -> Iterator[Callable[[Any], None] | None]:
         bar.stop()
 
 
-def _table(first: str, *others: str, wrap_first: bool = True) -> Table:
+def new_table(first: str, *others: str, wrap_first: bool = True) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column(first, overflow="fold", no_wrap=not wrap_first)
     for name in others:
@@ -58,15 +68,16 @@ def _table(first: str, *others: str, wrap_first: bool = True) -> Table:
 
 
 def show_result(result: Result, index: int) -> None:
-    console, instance, count = _console(), result.instance, len(result.solutions)
+    console, instance, count = new_console(), result.instance, len(result.solutions)
     console.print(f"{instance.name}: {shop_text(instance)}", style="bold")
     console.print("\n".join(remarks(result)), end="\n\n", soft_wrap=True)
     _show_stages(console, result)
-    ideal, provers = _table("Ideal point", "Best", "Lower bound", "Gap"), result.run.get("proven_by", {})
+    ideal, provers = new_table("Ideal point", "Best", "Lower bound", "Gap"), result.run.get("proven_by", {})
     for name, best in result.ideal.items():
         gap = gap_text(best) + (f" by {provers[name]}" if name in provers else "")
         ideal.add_row(name, number_text(best.value), number_text(best.bound), gap)
-    console.print(ideal, "")
+    if result.ideal:
+        console.print(ideal, "")
     if count > 1:
         _show_front(console, result, index)
     if index != 0 and len(instance.parts) <= encoding_of(instance).view().second_plan_parts:
@@ -89,7 +100,7 @@ def _show_front(console: Console, result: Result, index: int) -> None:
     columns.setdefault("Moves", [str(result.solutions[k].moves) for k in rows])
     if proven := result.run.get("proven_solutions"):
         columns["Proven"] = ["yes" * (k in proven) for k in rows]
-    front = _table("Solution", *columns)
+    front = new_table("Solution", *columns)
     for k, *cells in zip(rows, *columns.values(), strict=True):
         front.add_row(f"{k + 1}{' *' * (k == index)}", *cells, style="bold" if k == index else None)
     console.print(front)
@@ -98,23 +109,25 @@ def _show_front(console: Console, result: Result, index: int) -> None:
 
 def _show_moved_parts(console: Console, result: Result, schedule: Schedule) -> None:
     moved, calendar = moved_parts(result, schedule), result.instance.calendar
-    table = _table("Moved part", "Promised", "Now done", "Change")
+    table = new_table("Moved part", "Promised", "Now done", "Change")
     for part, promised in moved[:LATE_ROWS]:
-        times, change = (
-            (moment_text(calendar, time) for time in (promised, part.completion)),
-            part.completion - promised,
-        )
-        table.add_row(part.name, *times, "+" * (change > 0) + number_text(change))
+        times = (moment_text(calendar, time) for time in (promised, part.completion))
+        change = part.completion - promised
+        table.add_row(part.name, *times, "+" * (change > 0) + _length_text(calendar, change))
     console.print("", table if moved else "No promised completion has moved.")
     if len(moved) > LATE_ROWS:
         console.print(f"({LATE_ROWS} of {len(moved)} moved parts)")
+
+
+def _length_text(calendar: Calendar | None, length: Number) -> str:
+    return duration_text(calendar, length) if calendar else number_text(length)
 
 
 def _show_stages(console: Console, result: Result) -> None:
     """Where each stage left the best value of each objective."""
     if stages := result.run.get("stages"):
         names = list(stages[0]["ideal"])
-        table = _table("Stage", "Seconds", "Evaluations", *map(label_of, names), wrap_first=False)
+        table = new_table("Stage", "Seconds", "Evaluations", *map(label_of, names), wrap_first=False)
         for stage in stages:
             best = (number_text(stage["ideal"].get(name, 0)) for name in names)
             table.add_row(str(stage["name"]), f"{stage['seconds']:.2f}", number_text(stage["evaluations"]), *best)
@@ -144,7 +157,7 @@ def _show_machine_orders(console: Console, schedule: Schedule) -> None:
 
 
 def show_schedule(schedule: Schedule, title: str) -> None:
-    console, calendar = _console(), schedule.instance.calendar
+    console, calendar = new_console(), schedule.instance.calendar
     _show_plan(console, schedule, title)
     if len(schedule.operations) <= SHORT_TIMETABLE_OPERATIONS:
         _show_machine_orders(console, schedule)
@@ -152,10 +165,10 @@ def show_schedule(schedule: Schedule, title: str) -> None:
     if not late:
         console.print("No part is late.")
         return
-    table = _table("Late part", "Due", "Done", "Late by")
+    table = new_table("Late part", "Due", "Done", "Late by")
     for part in late[:LATE_ROWS]:
         times = (moment_text(calendar, time) for time in (part.due or 0, part.completion))
-        table.add_row(part.name, *times, number_text(part.lateness or 0))
+        table.add_row(part.name, *times, _length_text(calendar, part.lateness or 0))
     console.print("", table)
     if len(late) > LATE_ROWS:
         console.print(f"({LATE_ROWS} of {len(late)} late parts)")

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.calendar import Calendar
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
 from cellsched.instances.errors import counted, listed
 from cellsched.instances.instance import Instance
+from cellsched.instances.shifts import DAYS
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.results.result import Ideal, Result
 
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _CHANGED_PARTS = {"new": "New parts", "gone": "Parts that are gone"}
 _ASSUMED = {"running": "Running", "setting_up": "Being set up", "broken_off": "Broken off, as the part is gone"}
 _CORRECTION = (
@@ -40,6 +42,39 @@ def moment_text(calendar: Calendar | None, time: Number) -> str:
     if calendar is None or (moment := calendar.moment_if_any(time)) is None:
         return number_text(time)
     return moment.isoformat(" ", "seconds" if calendar.unit == "seconds" else "minutes")
+
+
+def date_text(calendar: Calendar | None, time: Number) -> str:
+    """As a sentence has it: with its weekday, or as "time 12" in a shop with no calendar."""
+    if calendar is None or (moment := calendar.moment_if_any(time)) is None:
+        return f"time {number_text(time)}"
+    day = f"{DAYS[moment.weekday()].title()} {moment.day} {MONTHS[moment.month - 1]} {moment.year}"
+    return f"{day} {moment.time().isoformat('seconds' if calendar.unit == 'seconds' else 'minutes')}"
+
+
+def duration_text(calendar: Calendar | None, length: Number, in_days: bool = True) -> str:
+    """To its two largest units. A day has 24 hours, so working time is better given without days.
+
+    >>> duration_text(Calendar("2027-03-01", "minutes"), 3010), duration_text(None, 2.5)
+    ('2 days 2 h', '2.5 time units')
+    """
+    if length < 0:
+        return f"-{duration_text(calendar, -length, in_days)}"
+    if calendar is None:
+        return f"{number_text(length)} time unit{'s' * (length != 1)}"
+    seconds = length * UNIT_SECONDS[calendar.unit]
+    if in_days and round(seconds / 60) >= 24 * 60:
+        days, hours = divmod(round(seconds / 3600), 24)
+        return counted(days, "day") + f" {hours} h" * bool(hours)
+    if seconds >= 60 or not seconds:
+        hours, minutes = divmod(round(seconds / 60), 60)
+        return f"{hours:,} h" + f" {minutes} min" * bool(minutes) if hours else f"{minutes} min"
+    return f"{seconds:.2g} s"
+
+
+def signed_duration_text(calendar: Calendar | None, change: Number, in_days: bool = True) -> str:
+    """For a table. No change is left blank."""
+    return "+" * (change > 0) + duration_text(calendar, change, in_days) if change else ""
 
 
 def gap_text(ideal: Ideal) -> str:

@@ -9,6 +9,7 @@ from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.json_format import read_json
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives.criteria import Point
+from cellsched.model.schedule import Schedule
 from cellsched.results.file_format import dominated, result_from
 from cellsched.results.result import Ideal, Result
 from cellsched.results.solution import Solution
@@ -90,3 +91,8 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
         recommended=encoding.recommended(kept),
         run={"notes": notes if beaten else []},
     )
+
+
+def as_schedule(source: Any, index: int | None = None) -> Schedule:
+    """That of a result's `solutions[index]`, by default the recommended one."""
+    return source if isinstance(source, Schedule) and not index else as_result(source).schedule(index)

@@ -1,0 +1,215 @@
+"""`diff`: what changed between two schedules, by part and by machine. Parts are matched by name, steps by number."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from cellsched.instances.calendar import UNIT_SECONDS
+from cellsched.instances.errors import located, warn
+from cellsched.instances.instance import Instance
+from cellsched.instances.values import Number
+from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
+from cellsched.reports.machine_hours import machine_loads
+from cellsched.reports.work_lists import crews_by_step
+from cellsched.results.plans import as_schedule
+
+FORMAT = "cellsched-diff/1"
+SAME_TIME = 1e-7  # a little under the grid of starts
+Key = tuple[str, int]  # a part and a step
+
+
+class PartChange(NamedTuple):
+    """A part is missing from one of the two schedules where its completion there is None."""
+
+    part: str
+    old_completion: Number | None
+    new_completion: Number | None
+    old_lateness: Number | None  # negative when early
+    new_lateness: Number | None
+    old_cell: str | None
+    new_cell: str | None
+    shifted_steps: tuple[int, ...]  # that start at another time
+    other_machines: tuple[tuple[int, str, str], ...]  # a step, its old machine and its new one
+    other_crews: tuple[int, ...]  # steps
+
+    @property
+    def shift(self) -> Number | None:
+        """How much later it is complete."""
+        if self.old_completion is None or self.new_completion is None:
+            return None
+        return _difference(self.new_completion, self.old_completion)
+
+    @property
+    def status(self) -> str:
+        if self.shift is None:
+            return "gone" if self.new_completion is None else "new"
+        was_late, is_late = ((lateness or 0) > 0 for lateness in (self.old_lateness, self.new_lateness))
+        if was_late != is_late:
+            return "now late" if is_late else "no longer late"
+        return "later" if self.shift > 0 else "sooner" if self.shift < 0 else "same completion"
+
+
+class MachineChange(NamedTuple):
+    machine: str
+    added: tuple[Key, ...]  # new operations, and those that came from another machine
+    removed: tuple[Key, ...]
+    reordered: int  # of those that stayed: how many follow another one of them than before
+    shifted: int  # likewise, how many start at another time
+    old_work: Number  # with setups
+    new_work: Number
+
+
+@dataclass(frozen=True)
+class Diff:
+    """Only what changed is listed. Times are on the clock of the new schedule, whose shop is `instance`."""
+
+    instance: Instance
+    objectives: Mapping[str, tuple[Number, Number]]  # old and new
+    parts: Sequence[PartChange]
+    machines: Sequence[MachineChange]
+
+    def __repr__(self) -> str:
+        return f"Diff({len(self.parts)} parts and {len(self.machines)} machines changed)"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "objectives": {name: {"old": old, "new": new} for name, (old, new) in self.objectives.items()},
+            "parts": [
+                own._asdict()
+                | {
+                    "status": own.status,
+                    "shift": own.shift,
+                    "shifted_steps": list(own.shifted_steps),
+                    "other_machines": [
+                        dict(zip(("step", "old", "new"), step, strict=True)) for step in own.other_machines
+                    ],
+                    "other_crews": list(own.other_crews),
+                }
+                for own in self.parts
+            ],
+            "machines": [
+                own._asdict() | {"added": _as_records(own.added), "removed": _as_records(own.removed)}
+                for own in self.machines
+            ],
+        }
+
+
+def _as_records(keys: Sequence[Key]) -> list[dict[str, Any]]:
+    return [{"part": part, "step": step} for part, step in keys]
+
+
+def diff(old: Any, new: Any, *, old_index: int | None = None, new_index: int | None = None) -> Diff:
+    """Compares two schedules. The parts that are delayed most come first.
+
+    Parameters
+    ----------
+    old, new
+        Each is a result, its file, a schedule, or a schedule.xlsx. Their shops and their timings may differ.
+    old_index, new_index
+        Of the solutions to compare. By default they are the recommended ones.
+
+    >>> import cellsched
+    >>> old = cellsched.evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]})
+    >>> new = cellsched.evaluate("paint-shop", {"C1": ["P1", "P2"], "C2": ["P3", "P4"]})
+    >>> diff(old, new).objectives["makespan"]
+    (27, 48)
+    """
+    with located("the old schedule"):
+        before = as_schedule(old, old_index)
+    with located("the new schedule"):
+        after = as_schedule(new, new_index)
+    offset, factor = _clock_change(before.instance, after.instance)
+    first = _Side(before, offset, factor)
+    second = _Side(after, 0, 1)
+    parts = [_part_change(name, first, second) for name in second.parts | first.parts]
+    machines = [_machine_change(name, first, second) for name in second.work | first.work]
+    return Diff(
+        instance=after.instance,
+        objectives={name: (first.values[name], value) for name, value in second.values.items()},
+        parts=tuple(sorted(filter(None, parts), key=lambda own: (own.shift is not None, -(own.shift or 0)))),
+        machines=tuple(filter(None, machines)),
+    )
+
+
+def _clock_change(old: Instance, new: Instance) -> tuple[float, float]:
+    """An old time, times the second and plus the first, is on the new clock."""
+    if old.calendar is None or new.calendar is None:
+        if old.calendar or new.calendar:
+            warn("only one of the two shops has a calendar, so their times are compared as they stand")
+        return 0, 1
+    return new.calendar.time(old.calendar.start), UNIT_SECONDS[old.calendar.unit] / UNIT_SECONDS[new.calendar.unit]
+
+
+class _Side:
+    """One of the two schedules, on the new clock."""
+
+    def __init__(self, schedule: Schedule, offset: float, factor: float) -> None:
+        instant, length = _converter(offset, factor), _converter(0, factor)
+        self.parts = {
+            own.name: own._replace(completion=instant(own.completion), lateness=own.lateness and length(own.lateness))
+            for own in schedule.parts
+        }
+        self.routes: dict[str, list[TimedOperation]] = defaultdict(list)
+        self.queues: dict[str, dict[Key, Number]] = defaultdict(dict)  # with their starts
+        for operation in schedule.operations:
+            self.routes[operation.part].append(operation._replace(start=instant(operation.start)))
+        for operation in sorted(schedule.operations, key=lambda own: (own.start, own.end, own.part)):
+            self.queues[operation.machine][operation.part, operation.step] = instant(operation.start)
+        self.crews = crews_by_step(schedule)
+        self.work = {own.machine: length(own.work + own.setups) for own in machine_loads(schedule)}
+        self.values: dict[str, Number] = {
+            "late_parts": sum((own.lateness or 0) > 0 for own in schedule.parts),
+            "makespan": instant(schedule.objectives.makespan),
+            "earliness": schedule.objectives.earliness,
+            "tardiness": schedule.objectives.tardiness,
+            "moves": schedule.moves,
+        }
+
+
+def _converter(offset: float, factor: float) -> Callable[[Number], Number]:
+    return (lambda time: time) if (offset, factor) == (0, 1) else lambda time: _difference(time * factor, -offset)
+
+
+def _difference(first: Number, second: Number) -> Number:
+    """Without a float's noise."""
+    difference = 0 if abs(first - second) < SAME_TIME else round(first - second, 8)
+    return int(difference) if difference == int(difference) else difference
+
+
+def _part_change(name: str, first: _Side, second: _Side) -> PartChange | None:
+    missing = TimedPart(name, None, None, None, None)  # type: ignore[arg-type]
+    old, new = first.parts.get(name, missing), second.parts.get(name, missing)
+    steps = list(zip(first.routes[name], second.routes[name], strict=False))
+    change = PartChange(
+        part=name,
+        old_completion=old.completion,
+        new_completion=new.completion,
+        old_lateness=old.lateness,
+        new_lateness=new.lateness,
+        old_cell=old.cell,
+        new_cell=new.cell,
+        shifted_steps=tuple(a.step for a, b in steps if _difference(a.start, b.start)),
+        other_machines=tuple((a.step, a.machine, b.machine) for a, b in steps if a.machine != b.machine),
+        other_crews=tuple(a.step for a, _ in steps if first.crews[name, a.step] != second.crews[name, a.step]),
+    )
+    is_same = change.status == "same completion" and old.cell == new.cell
+    return None if is_same and not (change.shifted_steps or change.other_machines or change.other_crews) else change
+
+
+def _machine_change(name: str, first: _Side, second: _Side) -> MachineChange | None:
+    old, new = first.queues[name], second.queues[name]
+    stayed_before, stayed_after = [key for key in old if key in new], [key for key in new if key in old]
+    change = MachineChange(
+        machine=name,
+        added=tuple(key for key in new if key not in old),
+        removed=tuple(key for key in old if key not in new),
+        reordered=len(set(pairwise([None, *stayed_after])) - set(pairwise([None, *stayed_before]))),
+        shifted=sum(bool(_difference(old[key], new[key])) for key in stayed_after),
+        old_work=first.work.get(name, 0),
+        new_work=second.work.get(name, 0),
+    )
+    has_changed = change.added or change.removed or change.shifted or _difference(change.old_work, change.new_work)
+    return change if has_changed else None

@@ -26,7 +26,8 @@ _HOMES = {
     "reports.folder": ["report"],
     "reports.gantt": ["plot_gantt"],
     "reports.plots": ["plot_front"],
-    "results.result": ["Result", "evaluate"],
+    "results.evaluating": ["evaluate"],
+    "results.result": ["Result"],
     "results.file_format": ["read_result"],
     "pipelines.solve": ["solve"],
     "studies.indicators": ["indicators"],
@@ -35,9 +36,9 @@ _HOMES = {
 }
 __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
-    "Part", "Resource", "Result", "Schedule", "build_model", "compare", "evaluate", "exact", "export_model", "generate",
-    "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", "read", "read_result", "report",
-    "solve", "suite", "verify", "write",
+    "Part", "Resource", "Result", "Schedule", "build_model", "compare", "evaluate", "exact", 
+    "export_model", "generate", "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", 
+    "read", "read_result", "report", "solve", "suite", "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -58,8 +59,9 @@ if TYPE_CHECKING:
     from cellsched.reports.folder import report
     from cellsched.reports.gantt import plot_gantt
     from cellsched.reports.plots import plot_front
+    from cellsched.results.evaluating import evaluate
     from cellsched.results.file_format import read_result
-    from cellsched.results.result import Result, evaluate
+    from cellsched.results.result import Result
     from cellsched.results.verification import verify
     from cellsched.studies.indicators import indicators
     from cellsched.studies.study import compare

@@ -1,7 +1,7 @@
 """Where a result goes: the terminal or JSON, a folder, and pictures. All are checked before the work starts."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,12 @@ from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.json_format import instance_to_dict, to_json
 from cellsched.instances.formats.reading import write
 from cellsched.instances.instance import Instance
-from cellsched.reports.folder import FILES, RESULT_FILE, check_dates, check_picture_path, write_views
-from cellsched.results.result import Result
+from cellsched.model.schedule import Schedule
+from cellsched.reports.folder import FILES, check_dates, check_picture_path, write_views
+from cellsched.results.plans import as_result
+from cellsched.results.result import RESULT_FILE, Result
+
+Show = Callable[[Result, int], None]  # on the terminal, with the chosen solution's index
 
 
 def print_json(document: Any) -> None:
@@ -31,6 +35,17 @@ def write_instance(instance: Instance, output: str, *sources: str) -> None:
     else:
         check_writable(output, *sources)
         write(instance, output)
+
+
+def _index_of(result: Result, number: int | None, flag: str) -> int:
+    if number is not None and number > len(result.solutions):
+        raise InputError(f"{flag} {number} is beyond the last solution; give 1 to {len(result.solutions)}")
+    return number - 1 if number else result.recommended
+
+
+def schedule_chosen(path: Path, number: int | None, flag: str) -> Schedule:
+    result = as_result(path)
+    return result.schedule(_index_of(result, number, flag))
 
 
 class Delivery:
@@ -59,21 +74,18 @@ class Delivery:
             check_dates(instance)
 
     def index_in(self, result: Result) -> int:
-        number, count = self.choosing.choose, len(result.solutions)
-        if number is not None and number > count:
-            raise InputError(f"--choose {number} is beyond the last solution; give 1 to {count}")
-        return number - 1 if number else result.closest(self.weights) if self.weights else result.recommended
+        return result.closest(self.weights) if self.weights else _index_of(result, self.choosing.choose, "--choose")
 
-    def deliver(self, result: Result) -> None:
+    def deliver(self, result: Result, show: Show = terminal.show_result) -> None:
         """A choice that does not exist is an error, but only after the recommended schedule has been delivered."""
         try:
             index = self.index_in(result)
         except InputError as error:
-            self._deliver(result, result.recommended)
+            self._deliver(result, result.recommended, show)
             raise InputError(f"{error}. The recommended solution was used") from None
-        self._deliver(result, index)
+        self._deliver(result, index, show)
 
-    def _deliver(self, result: Result, index: int) -> None:
+    def _deliver(self, result: Result, index: int, show: Show) -> None:
         """Files come first, as a reader such as `head` may close the terminal's output."""
         try:
             self._write_files(result, index)
@@ -83,7 +95,7 @@ class Delivery:
                 for note in result.run.get("notes", []):
                     say(f"Note: {note}")
             else:
-                terminal.show_result(result, index)
+                show(result, index)
         if self.out:
             say(f"Wrote {', '.join([RESULT_FILE] * bool(self.result_path) + [*FILES])} in {self.out}")
 

@@ -1,5 +1,6 @@
 """The commands that check, convert and present what already exists."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -18,32 +19,51 @@ from cellsched.cli.shared import (
     with_groups,
 )
 from cellsched.instances.errors import located
+from cellsched.instances.formats.files import WORKBOOK_MARKS, read_bytes
 from cellsched.model.objectives.criteria import names_in
+from cellsched.model.objectives.table import PAPERS_NAMES
+
+_PLAN_HELP = 'A list like [{"cell": "C1", "parts": ["P1"]}], or a schedule.xlsx whose dispatch list you have edited.'
 
 
 @with_groups
 def evaluate(
-    instance: InstanceArgument,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help='A list like [{"cell": "C1", "parts": ["P1"]}].')],
+    instance: InstanceFiles,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help=_PLAN_HELP)],
     reading: Reading,
     objective: Annotated[str, option(f"What else to give the value of. {OBJECTIVES_HELP}", "LIST")] = "all",
+    out: Out = None,
     json: Json = False,
 ) -> None:
-    """Time one plan, or check one timetable."""
-    from cellsched.cli.delivery import print_json
+    """Time one plan, check one timetable, or time an edited dispatch list."""
+    from cellsched.answers.diff import diff
+    from cellsched.cli.changes import show_diff
+    from cellsched.cli.delivery import Delivery, print_json
     from cellsched.cli.terminal import show_schedule
-    from cellsched.instances.formats.json_format import read_json
-    from cellsched.results.plans import plan_of
-    from cellsched.results.result import evaluate
+    from cellsched.results.evaluating import evaluated
 
-    shop = reading.read(instance)
-    names_in(objective)  # a fault in it is not the file's
     with located(str(plan)):
-        schedule = evaluate(shop, plan_of(read_json(plan)), objective=objective)
-    if json:
-        print_json(schedule.to_dict())
-    else:
+        data = read_bytes(plan)
+    is_workbook = data.startswith(WORKBOOK_MARKS)
+    shop = (replace(reading, timing=reading.timing or "floor") if is_workbook else reading).read(instance)
+    names_in(objective)  # a fault in it is not the file's
+    delivery = Delivery(out, Choosing(), False, *instance, plan, objectives=PAPERS_NAMES)
+    schedule, result, planned = evaluated(shop, plan, objective, data)
+    changes = planned and diff(planned, schedule)
+
+    def show(*_: object) -> None:
+        if json:
+            print_json(schedule.to_dict() | ({"diff": changes.to_dict()} if changes else {}))
+            return
         show_schedule(schedule, shop.name)
+        if changes:
+            print("\nAgainst the plan:")
+            show_diff(changes)
+
+    if delivery.result_path:
+        delivery.check(shop)
+        result.save(delivery.result_path)
+    delivery.deliver(result, show)
 
 
 @with_groups
@@ -86,8 +106,8 @@ def report(
 ) -> None:
     """Write a result's report and dispatch lists, by default beside it."""
     from cellsched.cli.delivery import Delivery
-    from cellsched.reports.folder import RESULT_FILE
     from cellsched.results.file_format import read_result
+    from cellsched.results.result import RESULT_FILE
 
     stored, folder = read_result(result), out or result.parent
     in_place = out is None or (folder / RESULT_FILE).resolve() == result.resolve()

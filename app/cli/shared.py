@@ -59,6 +59,10 @@ OBJECTIVES_HELP = (
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
 _SEEDS_HELP = "Seed the search with the ideal point's plans. By default gapso, tabu and your own algorithms are."
 IdealSeeds = Annotated[bool | None, option(_SEEDS_HELP, None, "--ideal-seeds/--no-ideal-seeds")]
+Threads = Annotated[int | None, option("Threads of the search. The default is every core.", "N")]
+Now = Annotated[str | None, option("Nothing new starts before this number or date.", "WHEN")]
+KeepSolution = Annotated[int | None, option("The solution that was followed, from 1.", "N", min=1)]
+Freeze = Annotated[str | None, option("Change nothing for so long after --now, as 8 or 8h.", "DURATION")]
 Json = Annotated[bool, option("Write JSON, and nothing else, to standard output.", None, "--json")]
 Out = Annotated[Path | None, option("Write result.json, front.csv, schedule.xlsx and report.html here.", "DIR")]
 

@@ -9,9 +9,12 @@ from cellsched.cli.shared import (
     OBJECTIVES_HELP,
     Choosing,
     Evaluations,
+    Freeze,
     IdealSeeds,
     InstanceFiles,
     Json,
+    KeepSolution,
+    Now,
     Out,
     Reading,
     Seed,
@@ -25,6 +28,8 @@ from cellsched.instances.errors import InputError
 from cellsched.model.objectives.criteria import compared_names, names_in
 
 _METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the paper's algorithm."
+_START_HELP = "Continue from an earlier result, from its schedule.xlsx, or from plans."
+_KEEP_HELP = "Plan again, and keep what has begun in this result or schedule.xlsx."
 _CHANGE_COST_HELP = "What a change to the kept timetable must gain. The default is scaled to the shop; 0 plans freely."
 
 
@@ -42,14 +47,12 @@ def solve(
     seed: Seed = 0,
     threads: Annotated[int | None, option("Threads of the pareto search. The default is every core.", "N")] = None,
     max_solutions: Annotated[int, option("Thin a front that is not proven to this size.", "N")] = 1000,
-    earlier: Annotated[
-        Path | None, option("Continue from an earlier result, or from plans.", "RESULT.json", "--start")
-    ] = None,
-    keep: Annotated[Path | None, option("Plan again, and keep what has begun in this result.", "RESULT.json")] = None,
-    now: Annotated[str | None, option("Nothing new starts before this number or date.", "WHEN")] = None,
-    keep_solution: Annotated[int | None, option("The solution that was followed, from 1.", "N", min=1)] = None,
+    earlier: Annotated[Path | None, option(_START_HELP, "RESULT.json", "--start")] = None,
+    keep: Annotated[Path | None, option(_KEEP_HELP, "RESULT.json")] = None,
+    now: Now = None,
+    keep_solution: KeepSolution = None,
     change_cost: Annotated[float | None, option(_CHANGE_COST_HELP, "COST")] = None,
-    freeze: Annotated[str | None, option("Change nothing for so long after --now, as 8 or 8h.", "DURATION")] = None,
+    freeze: Freeze = None,
     out: Out = None,
     json: Json = False,
 ) -> None:

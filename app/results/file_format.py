@@ -71,11 +71,11 @@ def result_document(document: Any) -> Mapping[str, Any]:
         raise InputError("the result holds no solution")
     check_choice("status", record.get("status", "feasible"), ("optimal", "feasible"))
     as_count(record.get("recommended", 0), "recommended", 0, len(record["solutions"]) - 1)
-    _check_run(record.get("run", {}), {*PAPERS_NAMES, *_ideal(record)}, len(record["solutions"]))
+    check_run(record.get("run", {}), {*PAPERS_NAMES, *_ideal(record)}, len(record["solutions"]))
     return record
 
 
-def _check_run(run: Any, names: Collection[str], solution_count: int) -> None:
+def check_run(run: Any, names: Collection[str], solution_count: int) -> None:
     if not isinstance(run, Mapping) or not all(isinstance(run.get(key, []), list) for key in ("notes", "reading")):
         raise InputError(f"'run' must be an object, with its notes in a list, not {shown(run)}")
     descriptions = run.get("descriptions", {})

@@ -6,7 +6,8 @@ from typing import Any
 
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located, shown
-from cellsched.instances.formats.json_format import read_json
+from cellsched.instances.formats.files import WORKBOOK_MARKS, read_bytes
+from cellsched.instances.formats.json_format import json_in
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives.criteria import Point
 from cellsched.model.schedule import Schedule
@@ -21,8 +22,15 @@ def label_of(source: Any, argument: str) -> str:
 
 
 def loaded(source: Any) -> Any:
-    """A file's JSON, or else the object itself."""
-    return read_json(source) if isinstance(source, str | os.PathLike) else source
+    """A file's JSON, the result of a workbook's dispatch lists, or else the object itself."""
+    if not isinstance(source, str | os.PathLike):
+        return source
+    data = read_bytes(source)
+    if not data.startswith(WORKBOOK_MARKS):
+        return json_in(data)
+    from cellsched.results.dispatch.workbook import read_workbook  # here, as the readers of sheets are slow to import
+
+    return read_workbook(data, source).result
 
 
 def is_result_document(content: Any) -> bool:
@@ -58,10 +66,9 @@ def _is_block(item: Any) -> bool:
 
 
 def result_or_plans(source: Any) -> Result | list[Any]:
-    if isinstance(source, Result):
-        return source
     with located(label_of(source, "the plans")):
-        content = loaded(source)
+        if isinstance(content := loaded(source), Result):
+            return content
         return result_from(content) if is_result_document(content) else plans_in(content)
 
 

@@ -36,6 +36,11 @@ def check_replanned(stored: Any, objectives: Collection[str]) -> None:
             items(assumed, key) if key in _LISTS_OF_ASSUMED else as_count(value, key, 0)
 
 
+def without_changes(record: Mapping[str, Any]) -> dict[str, Any]:
+    """What holds for any timetable of the new shop, and not only for the recommended one."""
+    return {key: value for key, value in record.items() if key not in ("change_cost", "replay", *_COUNTS)}
+
+
 def _values(stored: Any) -> list[Any]:
     if not isinstance(stored, Mapping):
         raise InputError(f"expected an object, not {shown(stored)}")

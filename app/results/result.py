@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
+from cellsched.encodings.protocol import Encoding
 from cellsched.instances.errors import InputError, joined, shown
 from cellsched.instances.formats.files import StrPath, write_text
 from cellsched.instances.formats.json_format import format_version, instance_to_dict, to_json
-from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.floor.facts import as_of
@@ -18,6 +18,7 @@ from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.schedule import Schedule
 from cellsched.results.solution import Solution, closest_to_ideal, values_of
 
+RESULT_FILE = "result.json"
 FORMATS = {version: f"cellsched-result/{version}" for version in (1, 2, 3)}
 
 
@@ -98,16 +99,20 @@ def criteria_of(instance: Instance, chosen: Sequence[str]) -> Criteria:
     return named_criteria(ticks_of(instance), chosen or PAPERS_NAMES, is_chosen=bool(chosen))
 
 
-def evaluate(instance: Instance | StrPath, plan: Any, *, objective: str = "all") -> Schedule:
-    """Times a plan: a dict from cell to parts, a list of (cell, parts) pairs, or a list as in a result file.
+def result_of_one(encoding: Encoding[Any], form: Any, run: Mapping[str, Any], is_proven: bool = False) -> Result:
+    """Of a solution that was not made for any of the objectives."""
+    return Result(
+        instance=encoding.instance,
+        status="optimal" if is_proven else "feasible",
+        ideal={},
+        solutions=(encoding.solution(form)[1],),
+        recommended=0,
+        run=run,
+    )
 
-    Under floor timing it checks a timetable: a solution's `plan`, or a dict with "plan", "starts" and "machines".
-    The schedule's `objectives` has the paper's three, and any that `objective` names.
 
-    >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
-    27
-    """
-    instance = as_of(as_instance(instance))
+def schedule_of(instance: Instance, plan: Any, objective: str = "all") -> Schedule:
+    instance = as_of(instance)
     encoding = encoding_of(instance, criteria_for(ticks_of(instance), objective))
     return encoding.schedule(encoding.form(getattr(plan, "plan", plan)))
 

@@ -56,7 +56,10 @@ def parse_json(text: str) -> Any:
 
 def read_json(path: StrPath) -> Any:
     """A file that should hold a result or plans."""
-    data = read_bytes(path)
+    return json_in(read_bytes(path))
+
+
+def json_in(data: bytes) -> Any:
     cure = "give the result.json that solve or exact wrote, or a JSON file of plans"
     if data.startswith(WORKBOOK_MARKS):
         raise InputError(f"this is a workbook; {cure}")

@@ -8,7 +8,7 @@ from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import Crew, FloorTicks, Place, Step, Ticks
 from cellsched.instances.work import Work, work_from
 from cellsched.instances.working_hours import finish
-from cellsched.model.floor.rules import after_fixed_work
+from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 
 CREWS_TRIED = 6  # for one option
@@ -24,11 +24,15 @@ class Placement(NamedTuple):
 class Placing:
     """The shop after its fixed work, and after all that has been placed since."""
 
-    def __init__(self, ticks: Ticks) -> None:
+    def __init__(self, ticks: Ticks, state: AfterFixedWork | None = None) -> None:
         self.ticks = ticks
         self.floor = floor_of(ticks)
         self.has_waits = self.floor.has_waits
-        self.free, self.family, self.clock, self.resource_free = after_fixed_work(ticks)
+        state = state or after_fixed_work(ticks)
+        self.free = list(state.free)
+        self.family = list(state.family)
+        self.clock = list(state.ready)
+        self.resource_free = list(state.resource_free)
         self._resumes = list(map(self._next_working, range(len(self.resource_free))))
 
     def arrival(self, place: Place, cell: int, step: Step) -> int:
@@ -78,8 +82,16 @@ class Placing:
             self.free[step.machine] = work.end
             self.family[step.machine] = self.floor.family[part]
         for resource, freed in zip(crew, work.freed, strict=True):
-            self.resource_free[resource] = freed
-            self._resumes[resource] = self._next_working(resource)
+            self.book(resource, freed)
+
+    def book(self, resource: int, until: int) -> None:
+        self.resource_free[resource] = until
+        self._resumes[resource] = self._next_working(resource)
+
+    @property
+    def state(self) -> AfterFixedWork:
+        """As if all that has been placed were fixed."""
+        return AfterFixedWork(list(self.free), list(self.family), list(self.clock), list(self.resource_free))
 
     def _machine_ready(self, part: int, step: Step, arrival: int) -> int:
         floor = self.floor

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Collection
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -12,15 +13,15 @@ from cellsched.instances.formats.sheets.cell_facts import CellFacts, ods_facts, 
 from cellsched.instances.formats.sheets.grid import Grid, filled_rows
 
 
-def grids_from_workbook(data: bytes) -> list[Grid]:
+def grids_from_workbook(data: bytes, hidden: Collection[str] = ()) -> list[Grid]:
+    """Of the visible sheets, and of those that `hidden` names."""
     try:
         facts = _archive_facts(data) if data.startswith(b"PK") else None
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-            for sheet in sheets:
-                if sheet.visible != SheetVisibleEnum.Visible:
-                    warn(f"the hidden sheet {sheet.name!r} was not used")
-            names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+            names = [own.name for own in sheets if own.visible == SheetVisibleEnum.Visible or own.name in hidden]
+            for sheet in (sheet for sheet in sheets if sheet.name not in names):
+                warn(f"the hidden sheet {sheet.name!r} was not used")
             facts = xls_facts(data) if facts is None else facts
             return [_grid(name, book.get_sheet_by_name(name), facts.get(name, CellFacts())) for name in names]
     except (InputError, KeyboardInterrupt):

@@ -23,7 +23,8 @@ class Book:
         self._text = workbook.add_format({"num_format": "@"})
         self._date = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
 
-    def add_sheet(self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def add_sheet(self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
+        """Returns xlsxwriter's sheet."""
         if len(rows := list(islice(rows, MOST_ROWS + 1))) > MOST_ROWS:
             raise InputError(
                 f"the sheet {name!r} would have more than the {MOST_ROWS:,} rows that Excel allows; write JSON"
@@ -48,16 +49,22 @@ class Book:
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.fit_to_pages(1, 0)
+        return sheet
 
     def _free_name(self, wanted: str) -> str:
-        """Excel allows 31 characters, not all of them, and ignores case."""
-        base = name = re.sub(r"[\[\]:*?/\\']|[^\0-\uffff]", "_", wanted)[:25]
+        """Excel ignores case."""
+        base = name = sheet_name(wanted)
         copies = 1
         while name.lower() in self._names:
             copies += 1
             name = f"{base} ({copies})"
         self._names.add(name.lower())
         return name
+
+
+def sheet_name(wanted: str) -> str:
+    """Excel allows 31 characters, and not all. It leaves room for the number of a copy."""
+    return re.sub(r"[\[\]:*?/\\']|[^\0-\uffff]", "_", wanted)[:25]
 
 
 @contextmanager

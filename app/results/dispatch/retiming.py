@@ -1,0 +1,178 @@
+"""Times the machines' orders that a planner has given. With the plan's own orders, it gives the plan.
+
+Each operation starts as early as it can. One that the plan held back by choice keeps its start, unless its part has
+been moved up or to another machine. Resources take their duties as those fall due.
+"""
+
+import re
+from graphlib import CycleError, TopologicalSorter
+from heapq import heappop, heappush
+from itertools import accumulate, pairwise
+
+from cellsched.instances.crews import matching
+from cellsched.instances.errors import InputError, located, unknown
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.ticks import Crew, Place, Step
+from cellsched.instances.values import exactly_scaled
+from cellsched.model.floor.choosing import StepChooser
+from cellsched.model.floor.placing import Placement, Placing
+from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
+from cellsched.model.schedule import Schedule
+from cellsched.results.dispatch.circles import circle_in
+from cellsched.results.dispatch.queues import Queues
+from cellsched.results.dispatch.rows import Key, ListReader, Row, Spellings, step_text
+
+
+class Retiming:
+    def __init__(self, instance: Instance, reader: ListReader, queues: Queues) -> None:
+        """`instance` has the plan's parts, steps and fixed work. Its times and hours may be others."""
+        self.instance = instance
+        self.ticks = ticks_of(instance)
+        self.floor = floor_of(self.ticks)
+        self.planned_rows = reader.planned
+        self.numbers = {part.name: number for number, part in enumerate(instance.parts)}
+        self.resources = Spellings("resource", [resource.name for resource in instance.resources])
+        self.chooser = StepChooser(instance)
+        self.planned = in_ticks(instance, reader.schedule.plan)
+        self.rows = {self._place(row.key): row for queue in queues.values() for row in queue}
+        self.choices = {place: self._choice(place, row) for place, row in self.rows.items()}
+        listed = [[self._place(row.key) for row in queues.get(own.name, ())] for own in instance.machines]
+        self.queues = [[own for own in queue if self.floor.is_queued(self.choices[own][0][0])] for queue in listed]
+        for queue in self.queues:
+            self._check_fixed_work_first(queue)
+        self.queues = [[place for place in queue if not self._is_fixed(place)] for queue in self.queues]
+        self.turns = self._turns()
+        self.holds = self._holds(reader.schedule)
+
+    def _place(self, key: Key) -> Place:
+        return self.numbers[key[0]], key[1] - 1
+
+    def _is_fixed(self, place: Place) -> bool:
+        return place[1] < len(self.floor.fixed[place[0]])
+
+    def _planned_start(self, place: Place) -> int:
+        return self.planned.starts[place[0]][place[1]]
+
+    def _choice(self, place: Place, row: Row) -> tuple[list[Step], Crew | None]:
+        """The options that the row allows. With no crew, the soonest is taken."""
+        planned = self.planned_rows[row.key]
+        crew = self.planned.crews.get(place, ())
+        if (row.machine, row.crew) == (planned.machine, planned.crew):
+            return [self.planned.steps[place[0]][place[1]]], crew
+        with located(f"{row.place}: part {row.key[0]!r}"):
+            if self._is_fixed(place):
+                raise InputError(f"step {row.key[1]} has begun, so it keeps its machine and its crew; restore them")
+            machines = self.instance.machines
+            steps = [own for own in self.floor.options[place[0]][place[1]] if machines[own.machine].name == row.machine]
+            named = self._named_crew(row.crew) if row.crew != planned.crew else crew
+            for step in (step for step in steps if len(step.needs) == len(named)):
+                pools = [[own for own in named if own in self.floor.pools[need.pool]] for need in step.needs]
+                if (fitting := named if self.floor.can_take(step, named) else matching(pools)) is not None:
+                    return [step], fitting
+            if steps and row.crew in ("", planned.crew):
+                return steps, None
+            return [self.chooser.option(place, row.machine, named)], named  # it raises, and says what is needed
+
+    def _named_crew(self, text: str) -> Crew:
+        """A name may hold a comma, and its skill may follow in brackets."""
+        crew = []
+        pending = ""
+        for piece in re.split("(?<=[,;])", text):
+            pending += piece
+            words = pending.strip(" ,;")
+            spellings = [words, *(words[: bracket.start()] for bracket in re.finditer(r"\s*\(", words))]
+            name = next(filter(None, map(self.resources.find, spellings)), None)
+            if not words or (name and (name == words or words.count("(") == words.count(")"))):
+                crew += [self.chooser.resources[name]] if name else []
+                pending = ""
+        if pending:
+            raise unknown("resource", re.split("[,;(]", pending)[0].strip(), self.resources.names)
+        return tuple(crew)
+
+    def _check_fixed_work_first(self, queue: list[Place]) -> None:
+        for position, place in enumerate(queue):
+            row = self.rows[place]
+            for other in queue[:position] if self._is_fixed(place) else ():
+                planned = self.planned_rows[self.rows[other].key]
+                was_before = planned.machine == row.machine and planned.order < self.planned_rows[row.key].order  # type: ignore[operator]
+                if not was_before and not self._is_fixed(other):
+                    raise InputError(
+                        f"{self.rows[other].place}: {step_text(planned.key)} stands before {step_text(row.key)}, "
+                        f"which has begun on {row.machine!r}; move it below that"
+                    )
+
+    def _turns(self) -> dict[Place, int]:
+        """An operation that has been moved up takes the planned start of the first one that it has passed."""
+        turns = {place: self._planned_start(place) for place in self.rows if not self._is_fixed(place)}
+        for queue in self.queues:
+            turns.update(zip(reversed(queue), accumulate(map(self._planned_start, reversed(queue)), min), strict=True))
+        return turns
+
+    def _holds(self, planned: Schedule) -> dict[Place, int]:
+        moved = {
+            place[0]
+            for place, turn in self.turns.items()
+            if turn < self._planned_start(place)
+            or self.rows[place].machine != self.planned_rows[self.rows[place].key].machine
+        }
+        holds = {self._place(wait[:2]): exactly_scaled(wait.end, self.ticks.time_scale) for wait in planned.waits}
+        return {place: start for place, start in holds.items() if place[0] not in moved}
+
+    def timetable(self) -> TickTimetable:
+        placing = Placing(self.ticks)
+        steps = [list(route) for route in self.planned.steps]
+        starts = [list(route) for route in self.planned.starts]
+        crews = dict(self.floor.fixed_crews)
+        order = self._partial_order()
+        ready: list[tuple[int, Place]] = []
+        while order.is_active():
+            for place in order.get_ready():
+                heappush(ready, (self._due_at(placing, place), place))
+            part, index = place = heappop(ready)[1]
+            placement = self._placement(placing, place)
+            placing.place(part, placement)
+            steps[part][index] = placement.step
+            starts[part][index] = placement.work.start
+            crews |= {place: placement.crew} if placement.crew else {}
+            order.done(place)
+        return TickTimetable(self.planned.cells, steps, starts, crews)
+
+    def _due_at(self, placing: Placing, place: Place) -> int:
+        step = self.choices[place][0][0]
+        free = placing.free[step.machine] if step.time else 0
+        return max(self.turns[place], free, placing.arrival(place, self.planned.cells[place[0]], step))
+
+    def _placement(self, placing: Placing, place: Place) -> Placement:
+        steps, crew = self.choices[place]
+        cell = self.planned.cells[place[0]]
+        hold = self.holds.get(place, 0)
+        if crew is None:
+            placement: Placement | None = placing.soonest(place, cell, steps, hold)
+        else:
+            placement = placing.with_crew(place[0], steps[0], crew, max(hold, placing.arrival(place, cell, steps[0])))
+        if placement is None or placement.step not in steps:
+            row = self.rows[place]
+            raise InputError(
+                f"{row.place}: {step_text(row.key)} would never end, as {row.machine!r} and its crew do not work "
+                "together by then; name others under With, or leave that blank"
+            )
+        return placement
+
+    def _partial_order(self) -> TopologicalSorter[Place]:
+        order = TopologicalSorter[Place]()
+        for part, index in self.turns:
+            lasts = [(own, len(self.floor.options[own]) - 1) for own in self.floor.after.get((part, index), ())]
+            order.add((part, index), *(own for own in ((part, index - 1), *lasts) if own in self.turns))
+        on_machines = {link for queue in self.queues for link in pairwise(queue)}
+        for first, second in on_machines:
+            order.add(second, first)
+        try:
+            order.prepare()
+        except CycleError as error:
+            links = [link for link in pairwise(error.args[1]) if link in on_machines]
+            edited = max(links, key=lambda link: (self._planned_start(link[0]) - self._planned_start(link[1]), link))
+            circle = circle_in(self.instance, self.queues, *edited)
+            raise InputError(
+                f"this order cannot be run, as it makes a circle: {circle}; move one of these rows"
+            ) from None
+        return order

@@ -1,0 +1,206 @@
+"""The rows of the dispatch lists, as the plan had them and as they stand in a workbook."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from cellsched.encodings import encoding_of
+from cellsched.instances.errors import InputError, listed, shown, unknown, warn
+from cellsched.instances.formats.sheets.grid import Faults, Grid, is_blank
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.formats.sheets.writing import sheet_name
+from cellsched.model.schedule import Schedule
+from cellsched.reports.work_lists import crews_by_step, work_lists
+
+DISPATCH_SHEET, PARTS_SHEET = "Dispatch", "Parts"
+_NEEDED = {"machine", "part", "step"}
+READ_HEADINGS = (*_NEEDED, "order", "with", "resource", "start", "end", "start date", "end date", "part cell")
+Key = tuple[str, int]  # a part and a step
+
+
+class Row(NamedTuple):
+    key: Key
+    machine: str
+    order: float | None  # its number on the machine
+    crew: str  # as it stands under With
+    place: str = ""  # in the workbook
+
+    @property
+    def content(self) -> tuple[Any, ...]:
+        return self.key, self.machine, self.order, self.crew
+
+
+def step_text(key: Key) -> str:
+    return f"{key[0]!r} step {key[1]}"
+
+
+class Spellings:
+    """A name is known as it stands, or else by its spelling, if only one name is spelt so."""
+
+    def __init__(self, kind: str, names: Sequence[str]) -> None:
+        self.kind = kind
+        self.names = dict.fromkeys(names)
+        counts = Counter(map(folded, names))
+        self.by_spelling = {folded(name): name for name in names if counts[folded(name)] == 1}
+
+    def find(self, value: Any) -> str | None:
+        return text if (text := text_of(value)) in self.names else self.by_spelling.get(folded(text))
+
+    def name(self, value: Any) -> str:
+        if (name := self.find(value)) is None:
+            raise unknown(self.kind, text_of(value), self.names)
+        return name
+
+
+class ListReader:
+    def __init__(self, planned: Schedule) -> None:
+        self.schedule = planned
+        self.parts = Spellings("part", [part.name for part in planned.instance.parts])
+        self.machines = Spellings("machine", [machine.name for machine in planned.instance.machines])
+        crews = crews_by_step(planned)
+        queues = encoding_of(planned.instance).view().timed_queues(planned)
+        self.operations = {(own.part, own.step): own for own in planned.operations}
+        self.cells = {part.name: part.cell for part in planned.parts}
+        self.planned = {
+            key: Row(key, machine, order, clean(", ".join(crews.get(key, ()))))
+            for machine, queue in queues.items()
+            for order, key in enumerate(((own.part, own.step) for own in queue), 1)
+        }
+        self._unused: list[str] = []
+
+    def versions(self, grids: Sequence[Grid]) -> list[list[Row]]:
+        """The rows of the sheet Dispatch, and those of the machines' own sheets: each only if it was edited."""
+        lists = [grid for grid in grids if grid.name != PARTS_SHEET and _columns(grid).keys() >= _NEEDED]
+        self._warn_of_work_lists([grid for grid in lists if "resource" in _columns(grid)])
+        lists = [grid for grid in lists if "resource" not in _columns(grid)]
+        if not lists:
+            raise InputError("it has no dispatch list with the columns Machine, Part and Step; restore those headings")
+        whole = [self._rows(grid, None) for grid in lists if folded(grid.name or "") == folded(DISPATCH_SHEET)]
+        own_sheets: dict[str, list[Row]] = {}
+        for grid in (grid for grid in lists if folded(grid.name or "") != folded(DISPATCH_SHEET)):
+            machine = self._machine_of(grid)
+            own_sheets.setdefault(machine, []).extend(self._rows(grid, machine))
+        as_planned: dict[str, list[Row]] = {name: [] for name in self.machines.names}
+        for row in self.planned.values():
+            as_planned[row.machine].append(row)
+        by_machines = [row for rows in (as_planned | own_sheets).values() for row in rows]
+        if self._unused:
+            places = listed(self._unused, 3)
+            warn(f"times and cells are not read from a dispatch list, so these edits are not used: {places}")
+        contents = [row.content for row in self.planned.values()]
+        edited = [rows for rows in (*whole, by_machines) if [row.content for row in rows] != contents]
+        for rows in edited:
+            self._check_whole(rows)
+        return edited
+
+    def _machine_of(self, grid: Grid) -> str:
+        """Excel does not allow every name for a sheet, so several machines may fit."""
+        titles = grid.name, re.sub(r" \(\d+\)$", "", grid.name or "")
+        fitting = [name for name in self.machines.names if sheet_name(name) in titles]
+        if not fitting:
+            raise InputError(
+                f"{grid.place()} is a dispatch list, but is named after no machine; rename it or remove it"
+            )
+        named = Counter(self.machines.find(cells["machine"]) for _, cells in _records(grid))
+        return max(fitting, key=lambda name: (named[name], name == grid.name))
+
+    def _rows(self, grid: Grid, own_machine: str | None) -> list[Row]:
+        rows = []
+        faults = Faults()
+        for number, cells in _records(grid):
+            try:
+                rows.append(self._row(cells, own_machine, grid.place(number)))
+            except InputError as error:
+                faults.add(grid.place(number), error)
+        faults.raise_any()
+        return rows
+
+    def _row(self, cells: dict[str, Any], own_machine: str | None, place: str) -> Row:
+        """On a machine's own sheet, a row is for that machine unless its Machine was changed."""
+        key = self._key(cells)
+        planned = self.planned[key]
+        machine = self.machines.name(cells["machine"])
+        order = cells.get("order", planned.order)
+        if not is_blank(order) and (order := _number(order)) is None:
+            raise InputError(f"the Order {shown(cells['order'])} is no number; give a number, or leave it blank")
+        if self._has_other_times(key, cells):
+            self._unused.append(place)
+        return Row(
+            key=key,
+            machine=own_machine if own_machine and machine == planned.machine else machine,
+            order=None if is_blank(order) else order,
+            crew=clean(text_of(cells.get("with", planned.crew))),
+            place=place,
+        )
+
+    def _key(self, cells: dict[str, Any]) -> Key:
+        part = self.parts.name(cells["part"])
+        step: Any = _number(cells["step"])
+        if (part, step) not in self.planned:
+            raise InputError(f"part {part!r} has no step {shown(text_of(cells['step']))}; restore its number")
+        return part, int(step)
+
+    def _has_other_times(self, key: Key, cells: dict[str, Any]) -> bool:
+        operation = self.operations[key]
+        calendar = self.schedule.instance.calendar
+        for heading, time in (("start", operation.start), ("end", operation.end)):
+            number = _number(cells.get(heading, ""))
+            if number is not None and abs(number - time) > 1e-6 * max(1, abs(time)):
+                return True
+            date, planned = cells.get(f"{heading} date"), calendar and calendar.moment_if_any(time)
+            if isinstance(date, datetime) and planned and abs(date - planned).total_seconds() > 60:
+                return True
+        cell = cells.get("part cell", "")
+        return not is_blank(cell) and folded(text_of(cell)) != folded(self.cells[key[0]])
+
+    def _check_whole(self, rows: list[Row]) -> None:
+        faults = Faults()
+        firsts: dict[Key, Row] = {}
+        for row in rows:
+            if (first := firsts.setdefault(row.key, row)) is not row:
+                faults.add(row.place, f"{step_text(row.key)} is listed twice; remove it here or in {first.place}")
+        for key, row in self.planned.items():
+            if key not in firsts:
+                faults.add("", f"{step_text(key)} is missing from the list of {row.machine!r}; put its row back")
+        faults.raise_any()
+
+    def _warn_of_work_lists(self, grids: list[Grid]) -> None:
+        planned = work_lists(self.schedule)
+        for grid in grids:
+            found: dict[str, list[Any]] = {}
+            for _, cells in _records(grid):
+                duty = self.parts.find(cells["part"]), _number(cells["step"]), self.machines.find(cells["machine"])
+                found.setdefault(text_of(cells["resource"]), []).append(duty)
+            if any([duty[:3] for duty in planned.get(name, ())] != duties for name, duties in found.items()):
+                warn(f"{grid.place()} was edited, but work lists are not read; edit the dispatch list and its With")
+
+
+def _columns(grid: Grid) -> dict[str, int]:
+    """By heading, in lower case. A planner may have put a title above them."""
+    for _, row in grid.rows[:10]:
+        headings = [folded(text_of(value)) for value in row]
+        if "part" in headings:
+            return {heading: headings.index(heading) for heading in headings}
+    return {}
+
+
+def _records(grid: Grid) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The rows below the headings that name a part or a step."""
+    columns = _columns(grid)
+    is_below = False
+    for number, row in grid.rows:
+        cells = {heading: row[column] if column < len(row) else "" for heading, column in columns.items()}
+        is_heading = (folded(text_of(cells["part"])), folded(text_of(cells["step"]))) == ("part", "step")
+        if is_below and not is_heading and not (is_blank(cells["part"]) and is_blank(cells["step"])):
+            yield number, cells
+        is_below = is_below or is_heading
+
+
+def _number(value: Any) -> float | None:
+    try:
+        number = float(clean(text_of(value)).replace(",", "."))
+    except ValueError:
+        return None
+    return number if abs(number) < float("inf") else None

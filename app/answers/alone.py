@@ -1,0 +1,153 @@
+"""How soon a part could be complete if no other part had work waiting. Fixed work stays, as it is a fact."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from cellsched.instances.setups import setup_time
+from cellsched.instances.ticks import Crew, Step, Ticks
+from cellsched.instances.work import Work, work_from
+from cellsched.instances.working_hours import finish
+from cellsched.model.floor.placing import Placement
+from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
+from cellsched.model.floor.timetable import floor_of
+
+
+class Passage(NamedTuple):
+    """One way for a part through the operations that are not fixed, or through the first of them."""
+
+    cell: int
+    clock: int
+    placements: tuple[Placement, ...] = ()
+    set_up: Mapping[int, int] = {}  # by machine: when it is ready for a further step of the same part
+
+
+class EmptyShop:
+    """The shop after its fixed work."""
+
+    def __init__(self, ticks: Ticks, state: AfterFixedWork | None = None) -> None:
+        self.ticks = ticks
+        self.floor = floor_of(ticks)
+        self.state = state or after_fixed_work(ticks)
+        self._candidates: dict[tuple[int, int], list[int]] = {}
+        self._completions: dict[int, int] = {}
+        self._with_components: dict[int, int] = {}
+
+    def completion(self, part: int) -> int:
+        """Its components have no work waiting either."""
+        if part not in self._completions:
+            begun = {own: self.state.ready[own] for own in self.components(part) if self.floor.fixed[own]}
+            self._completions[part] = self.quickest(part, begun).clock
+        return self._completions[part]
+
+    def completion_with_components(self, part: int) -> int:
+        """If each of its components, and theirs, had the shop to itself too."""
+        for own in self.with_components(part):
+            if own not in self._with_components:
+                is_assembly = bool(self.components(own))
+                completion = self.quickest(own, self._with_components).clock if is_assembly else self.completion(own)
+                self._with_components[own] = completion
+        return self._with_components[part]
+
+    def components(self, part: int) -> list[int]:
+        return [own for index in range(len(self.ticks.routes[part])) for own in self.floor.after.get((part, index), ())]
+
+    def with_components(self, part: int) -> list[int]:
+        """The part and all that go into it, each after its own components."""
+        found = {part}
+        waiting = [part]
+        while waiting:
+            new = set(self.components(waiting.pop())) - found
+            found |= new
+            waiting += new
+        return [part] if len(found) == 1 else [own for own in self.floor.assembly_order if own in found]
+
+    def quickest(self, part: int, completions: Mapping[int, int]) -> Passage:
+        """Of all cells, options and crews. A component that is not in `completions` is not waited for."""
+        passages = [self._quickest_in(part, cell, completions) for cell in self._cells(part)]
+        return min(passages, key=lambda passage: (passage.clock, _moves(passage)))
+
+    def _cells(self, part: int) -> list[int]:
+        """Those of its machines, and the best of the others."""
+        allowed = self.ticks.cells_for(part)
+        homes = {step.home for options in self.floor.options[part] for step in options}
+        others = [cell for cell in allowed if cell not in homes]
+        return [cell for cell in allowed if cell in homes] + sorted(others, key=self.ticks.move[part].__getitem__)[:1]
+
+    def _quickest_in(self, part: int, cell: int, completions: Mapping[int, int]) -> Passage:
+        """A sooner end is never worse, unless its machine must be set up again for a later step."""
+        route = self.floor.options[part]
+        passages = [Passage(cell, self.state.ready[part])]
+        for index in range(len(self.floor.fixed[part]), len(route)):
+            revisited = {step.machine for options in route[index + 1 :] for step in options}
+            longer = [
+                new for passage in passages for new in self._continued(part, index, passage, completions, revisited)
+            ]
+            passages = []
+            for passage in sorted(longer, key=lambda own: own.clock):
+                if not any(_is_as_ready(kept, passage) for kept in passages):
+                    passages.append(passage)
+        return passages[0]
+
+    def _continued(
+        self, part: int, index: int, passage: Passage, completions: Mapping[int, int], revisited: set[int]
+    ) -> Iterator[Passage]:
+        floor = self.floor
+        place = part, index
+        family = floor.family[part]
+        awaited = [floor.now, floor.releases.get(place, 0)]
+        awaited += [completions.get(component, 0) for component in floor.after.get(place, ())]
+        for step in floor.options[part][index]:
+            machine = step.machine
+            arrival = passage.clock + floor.lags.get(place, 0) + self.ticks.lag(part, passage.cell, step)
+            set_up = passage.set_up.get(machine, self._first_set_up(machine, family)) if step.time else arrival
+            if placement := self._soonest(step, max(arrival, set_up, *awaited)):
+                end = placement.work.end
+                again = {own: time for own, time in passage.set_up.items() if own in revisited}
+                if step.time and machine in revisited and (setup := setup_time(floor.setups[machine], family, family)):
+                    again[machine] = finish(floor.hours[machine], end, setup)
+                yield Passage(passage.cell, end, (*passage.placements, placement), again)
+
+    def _first_set_up(self, machine: int, family: int) -> int:
+        setup = setup_time(self.floor.setups[machine], self.state.family[machine], family)
+        return finish(self.floor.hours[machine], self.state.free[machine], setup)
+
+    def _soonest(self, step: Step, earliest: int) -> Placement | None:
+        """Branch and bound over the crews. One more resource never makes an operation end sooner."""
+        best: Placement | None = None
+
+        def complete(crew: Crew, work: Work | None) -> None:
+            nonlocal best
+            if work is None or (best and work.end >= best.work.end):
+                return
+            if len(crew) == len(step.needs):
+                best = Placement(step, crew, work)
+                return
+            for resource in self._candidates_for(step.needs[len(crew)].pool, len(step.needs)):
+                if resource not in crew and not (best and work.end >= best.work.end):
+                    complete((*crew, resource), work_of((*crew, resource)))
+
+        def work_of(crew: Crew) -> Work | None:
+            start = max([earliest, *map(self.state.resource_free.__getitem__, crew)])
+            return work_from(self.floor, step._replace(needs=step.needs[: len(crew)]), crew, start)
+
+        complete((), work_of(()))
+        return best
+
+    def _candidates_for(self, pool: int, crew_size: int) -> list[int]:
+        """Of resources with the same hours, a crew needs only those that are free first."""
+        if (pool, crew_size) not in self._candidates:
+            by_hours = defaultdict(list)
+            for resource in sorted(self.floor.pools[pool], key=self.state.resource_free.__getitem__):
+                by_hours[id(self.floor.resource_hours[resource])].append(resource)
+            self._candidates[pool, crew_size] = [own for alike in by_hours.values() for own in alike[:crew_size]]
+        return self._candidates[pool, crew_size]
+
+
+def _is_as_ready(first: Passage, second: Passage) -> bool:
+    """Whether no machine is ready later for the first."""
+    return all(time <= max(second.clock, second.set_up.get(machine, 0)) for machine, time in first.set_up.items())
+
+
+def _moves(passage: Passage) -> int:
+    return sum(placement.step.home != passage.cell for placement in passage.placements)

@@ -1,0 +1,122 @@
+"""A schedule as its machines and resources see it: what each does, in order, in ticks."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import replace
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.ticks import Place
+from cellsched.instances.working_hours import WorkingHours
+from cellsched.model.floor.schedule import ends_of, setups_of, staffed_work
+from cellsched.model.floor.timetable import TickTimetable, Timetable, floor_of, in_ticks
+from cellsched.model.schedule import Schedule
+
+
+class Booking(NamedTuple):
+    is_free: bool  # fixed work sorts first
+    start: int  # of its setup, if it has one
+    end: int
+    place: Place
+
+
+class Chain:
+    """The bookings of one machine or resource."""
+
+    def __init__(self, bookings: list[Booking], hours: WorkingHours | None) -> None:
+        self.bookings = sorted(bookings)
+        self.hours = hours
+        self.positions = {booking.place: position for position, booking in enumerate(self.bookings)}
+        self._ends = list(accumulate((booking.end for booking in self.bookings), max))
+        self._starts = [  # fixed work may overlap
+            max([booking.start, *self._ends[position - 1 : position]]) for position, booking in enumerate(self.bookings)
+        ]
+        lengths = [worked(hours, start, end) for start, end in zip(self._starts, self._ends, strict=True)]
+        self._booked = list(accumulate(lengths, initial=0))
+        self._lengths = np.array(lengths, float)
+
+    def free_for(self, place: Place, since: int) -> int:
+        """When all that comes before an operation has ended, from an instant on."""
+        position = self.positions.get(place, 0)
+        return max(since, self._ends[position - 1]) if position else since
+
+    def booked(self, start: int, end: int) -> int:
+        """The working time between two instants that goes to operations and setups."""
+        return self._booked_by(end) - self._booked_by(start)
+
+    def idle_share(self, start: int, end: int) -> float:
+        """Of the working time between two instants."""
+        open_time = worked(self.hours, start, end)
+        return 1 - self.booked(start, end) / open_time if open_time else 0
+
+    def _booked_by(self, time: int) -> int:
+        done = bisect_right(self._ends, time)
+        return self._booked[done] + sum(worked(self.hours, start, time) for start in self._starts[done : done + 1])
+
+    def ahead_of(self, place: Place, since: int, most: int) -> tuple[int, list[tuple[int, int]]]:
+        """How many operations before one end after an instant. And the parts that took longest from then, with that."""
+        first = bisect_right(self._ends, since)
+        stop = self.positions.get(place, 0)
+        if stop <= first:
+            return 0, []
+        longest = first + np.argsort(-self._lengths[first:stop], kind="stable")[: 2 * most]
+        times: dict[int, int] = defaultdict(int)
+        for position in longest.tolist():
+            start = max(since, self._starts[position])
+            times[self.bookings[position].place[0]] += worked(self.hours, start, self._ends[position])
+        return stop - first, sorted(times.items(), key=lambda pair: -pair[1])[:most]
+
+
+class Bookings:
+    """Under the paper's timings too, as each plan at its own times is a timetable."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.instance, self.timetable = timetable_of(schedule)
+        self.ticks = ticks = ticks_of(self.instance)
+        self.floor = floor = floor_of(ticks)
+        self.ends = ends_of(ticks, self.timetable)
+        self.setups = setups_of(ticks, self.timetable, self.ends)
+        self.staffed = staffed_work(ticks, self.timetable)
+        of_machines: list[list[Booking]] = [[] for _ in floor.hours]
+        of_resources: list[list[Booking]] = [[] for _ in floor.resource_hours]
+        for part, steps in enumerate(self.timetable.steps):
+            for index, step in enumerate(steps):
+                place = part, index
+                is_free = index >= len(floor.fixed[part])
+                start = self.timetable.starts[part][index]
+                if floor.is_queued(step):
+                    begin = self.setups[place][0] if place in self.setups else start
+                    of_machines[step.machine].append(Booking(is_free, begin, self.ends[part][index], place))
+                if work := self.staffed.get(place):
+                    for resource, freed in zip(self.timetable.crews[place], work.freed, strict=True):
+                        of_resources[resource].append(Booking(is_free, start, freed, place))
+        self.machines = list(map(Chain, of_machines, floor.hours))
+        self.resources = list(map(Chain, of_resources, floor.resource_hours))
+
+    def skills(self, place: Place) -> list[str]:
+        """Of an operation's needs."""
+        part, index = place
+        operation = self.instance.parts[part].route[index]
+        option = operation.options[self.floor.given_option(place, self.timetable.steps[part][index])]
+        return [need.skill for need in operation.needs + option.needs]
+
+
+def timetable_of(schedule: Schedule) -> tuple[Instance, TickTimetable]:
+    """With the shop under floor timing."""
+    if isinstance(schedule.plan, Timetable):
+        return schedule.instance, in_ticks(schedule.instance, schedule.plan)
+    instance = replace(schedule.instance, timing="floor")
+    starts = defaultdict(list)
+    for operation in schedule.operations:
+        starts[operation.part].append(operation.start)
+    return instance, in_ticks(instance, {"plan": schedule.plan, "starts": starts})
+
+
+def worked(hours: WorkingHours | None, start: int, end: int) -> int:
+    """The working time between two instants. 0 if they are in the wrong order."""
+    if end <= start:
+        return 0
+    return hours.worked_by(end) - hours.worked_by(start) if hours else end - start

@@ -1,0 +1,163 @@
+"""Where a part's time went. Each instant from its release to its completion has one cause.
+
+Before an operation, the first of these holds: its lag, its move, a component, its material, closed hours, its setup,
+the machine's queue, a resource. What is left had passed before now, or is a wait by choice.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from cellsched.answers.bookings import Bookings, Chain, worked
+from cellsched.instances.joint_hours import joint_spans
+from cellsched.instances.ticks import Place
+
+MOST_COMPARED = 20  # of the machines or the resources that could do an operation
+CAUSES = (
+    *("work", "queue", "setup", "off_shift", "resource", "component", "material", "move", "lag"),
+    *("held", "before_now", "deviation"),
+)
+
+
+class Wait(NamedTuple):
+    """A stretch before an operation, closed hours included."""
+
+    cause: str  # the one that has most of it
+    position: int  # on the route
+    start: int
+    end: int
+    of_machine: int = 0  # the working time that went to its queue and its setup
+    of_resource: int = 0
+    awaited: int = -1  # the component, or the need that was waited for longest
+
+
+class Spending:
+    """One part's time by cause, and its waits."""
+
+    def __init__(self, bookings: Bookings, part: int, completion: int, has_one_priority_order: bool = False) -> None:
+        """Under the paper's timings nothing waits by choice: a part waits for those before it, wherever they are."""
+        self.bookings = bookings
+        self.part = part
+        self.spent = Counter(dict.fromkeys(CAUSES, 0))
+        self.waits: list[Wait] = []
+        self._idle = "queue" if has_one_priority_order else "held"
+        self._clock = bookings.ticks.release[part]
+        for index in range(len(bookings.ticks.routes[part])):
+            self._until_arrival(index)
+            self._until_start(index)
+            self._until_end(index)
+        self.spent["queue" if completion > self._clock else "deviation"] += completion - self._clock
+
+    def _advance(self, cause: str, until: int, index: int, awaited: int = -1) -> None:
+        until = min(until, self.bookings.timetable.starts[self.part][index])
+        if until > self._clock:
+            self.spent[cause] += until - self._clock
+            self.waits.append(Wait(cause, index, self._clock, until, awaited=awaited))
+            self._clock = until
+
+    def _until_arrival(self, index: int) -> None:
+        bookings = self.bookings
+        floor = bookings.floor
+        place = self.part, index
+        step = bookings.timetable.steps[self.part][index]
+        move = bookings.ticks.lag(self.part, bookings.timetable.cells[self.part], step)
+        self._advance("lag", self._clock + floor.lags.get(place, 0), index)
+        self._advance("move", self._clock + move, index)
+        if components := floor.after.get(place):
+            last = max(components, key=lambda component: max(bookings.ends[component]))
+            self._advance("component", max(bookings.ends[last]), index, last)
+        self._advance("material", floor.releases.get(place, 0), index)
+
+    def _until_start(self, index: int) -> None:
+        bookings = self.bookings
+        place = self.part, index
+        arrival = self._clock
+        start = bookings.timetable.starts[self.part][index]
+        if start <= arrival:
+            return
+        step = bookings.timetable.steps[self.part][index]
+        machine = bookings.machines[step.machine]
+        hours = machine.hours if step.time else None
+        crew = bookings.timetable.crews.get(place, ())
+        resources_free = [bookings.resources[own].free_for(place, arrival) for own in crew]
+        setup_start = max(arrival, bookings.setups[place][0] if place in bookings.setups else start)
+        machine_free = min(machine.free_for(place, arrival), setup_start)
+        crew_free = min(max(resources_free, default=arrival), setup_start)
+        all_free = max(machine_free, crew_free)
+        now = min(max(bookings.floor.now, all_free), setup_start)
+
+        spent = Counter(
+            queue=worked(hours, arrival, machine_free) - self._for_crew(place, arrival, min(machine_free, crew_free)),
+            setup=worked(hours, setup_start, start),
+            before_now=self._all_work(place, all_free, now),
+        )
+        spent[self._idle] += self._all_work(place, now, setup_start)
+        spent["resource"] = worked(hours, arrival, start) - spent.total()
+        spent["off_shift"] = start - arrival - spent.total()
+        self.spent.update(spent)
+        self._clock = start
+
+        of_machine = spent["queue"] + spent["setup"]
+        open_causes = ("queue", "setup", "resource", "held", "before_now")
+        cause = max(open_causes, key=spent.__getitem__) if spent["off_shift"] < start - arrival else "off_shift"
+        need = self._last_need(place, resources_free, all_free, start)
+        self.waits.append(Wait(cause, index, arrival, start, of_machine, spent["resource"], need))
+
+    def _for_crew(self, place: Place, start: int, end: int) -> int:
+        """Of a stretch in which neither its machine nor its crew is free: the working time that is the crew's fault.
+
+        That is all of it, if another machine had more room than anyone who could have run it. Else it is the time in
+        which the machine stands idle.
+        """
+        if end <= start:
+            return 0
+        bookings = self.bookings
+        step = bookings.timetable.steps[place[0]][place[1]]
+        machine = bookings.machines[step.machine]
+        others = {option.machine for option in bookings.floor.options[place[0]][place[1]]} - {step.machine}
+
+        def room(chains: list[Chain], numbers: Iterable[int]) -> float:
+            return max((chains[own].idle_share(start, end) for own in islice(numbers, MOST_COMPARED)), default=0)
+
+        pools = (bookings.floor.pools[need.pool] for need in step.needs)
+        is_crews = others and room(bookings.machines, others) > min(room(bookings.resources, pool) for pool in pools)
+        return worked(machine.hours, start, end) - (0 if is_crews else machine.booked(start, end))
+
+    def _last_need(self, place: Place, resources_free: list[int], all_free: int, start: int) -> int:
+        """That whose resource was away longest after all were free, or else was free last."""
+        calendars = [self.bookings.resources[own].hours for own in self.bookings.timetable.crews.get(place, ())]
+        return min(
+            range(len(calendars)),
+            key=lambda need: (worked(calendars[need], all_free, start), -resources_free[need]),
+            default=-1,
+        )
+
+    def _all_work(self, place: Place, start: int, end: int) -> int:
+        """The time between two instants in which an operation's machine and its crew all work."""
+        bookings = self.bookings
+        step = bookings.timetable.steps[place[0]][place[1]]
+        hours = bookings.floor.hours[step.machine] if step.time else None
+        if not step.needs or end <= start:
+            return worked(hours, start, end)
+        total = 0
+        crew = bookings.timetable.crews[place]
+        for begin, stop in joint_spans([hours, *map(bookings.floor.resource_hours.__getitem__, crew)], start):
+            if begin >= end:
+                break
+            total += min(stop, end) - begin
+        return total
+
+    def _until_end(self, index: int) -> None:
+        """What is reported of fixed work may differ from its time, in either direction."""
+        bookings = self.bookings
+        floor = bookings.floor
+        place = self.part, index
+        step = bookings.timetable.steps[self.part][index]
+        end = max(self._clock, bookings.ends[self.part][index])
+        open_time = worked(floor.hours[step.machine], self._clock, end)
+        is_as_planned = place not in floor.ends and place not in floor.left and open_time >= step.time
+        self.spent["work"] += step.time
+        self.spent["resource" if is_as_planned else "deviation"] += open_time - step.time
+        self.spent["off_shift"] += end - self._clock - open_time
+        self._clock = end

@@ -26,6 +26,10 @@ def search_seconds(parts: int) -> float:
     return min(5 + parts / 10, 120)
 
 
+def promise_seconds(parts: int) -> float:
+    return min(1.2 + parts / 200, 60)
+
+
 def exact_seconds(parts: int) -> float:
     return min(60 + 2 * parts, 600)
 

@@ -48,8 +48,12 @@ class TimetableSpace:
         criteria: Criteria,
         old: OldTimetable | None = None,
         searched: Instance | None = None,
+        starts: list[TickTimetable] | None = None,
     ) -> None:
-        """`searched` is the shop with more of its work fixed. Each of its timetables is one of the shop's."""
+        """`searched` is the shop with more of its work fixed. Each of its timetables is one of the shop's.
+
+        Without `starts`, it begins with the due-date rule's timetables.
+        """
         self.instance = instance
         self.criteria = criteria
         self.searched = searched or instance
@@ -63,7 +67,7 @@ class TimetableSpace:
         self._lists: ListMoves | None = None
         self._unlisted = self.front.rows.copy()  # seeds that are better than their lists
         self._next_catching_up = 0.0
-        self.add([due_date_timetable(self.ticks)])
+        self.add(starts or [due_date_timetable(self.ticks)])
         if counts(criteria.varying, MOVES):
             self.add([due_date_timetable(with_fewest_moves(self.ticks))])
 

@@ -55,7 +55,7 @@ class RefittingSearch:
     def warm_up(cls, is_full: bool = False) -> None:
         ReinsertionSearch.warm_up(is_full=True)
         search = cls(tiny_context(tiny_shop(is_full=True)))
-        search._refitted(search.context.best_row(PAPERS[TARDINESS]), Goal(), 1, 1.0, 1.0)
+        search.refitted(search.context.best_row(PAPERS[TARDINESS]), Goal(), 1, 1.0, 1.0)
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -109,7 +109,7 @@ class RefittingSearch:
             bearable = min(1, evaluations / count / parameters.evaluations_to_mend) ** 0.5
             temperature = cooled(temperatures, done) * bearable ** (1 - done / 2)
             per_call = min(parameters.evaluations_per_call * count, evaluations / LEAST_CALLS)
-            row = self._refitted(row, goal, per_call, temperature, unit)
+            row = self.refitted(row, goal, per_call, temperature, unit)
             if self.reinsertion:
                 per_call *= parameters.pushing_evaluations
                 temperature *= parameters.pushing_temperature
@@ -125,7 +125,7 @@ class RefittingSearch:
         least = (self.context.front.rows[:, VALUES] @ goal[: len(MEASURES)]).min()
         return bool(self.reinsertion and least < self.parameters.least_cost * usual_cost(self.shop, goal))
 
-    def _refitted(self, row: Array, goal: Goal, evaluations: float, temperature: float, unit: float) -> Array:
+    def refitted(self, row: Array, goal: Goal, evaluations: float, temperature: float, unit: float) -> Array:
         context = self.context
         load(self.shop, self.graph, row)
         work = WORK_PER_EVALUATION * max(1, int(min(evaluations, context.budget.allowed)))

@@ -1,0 +1,157 @@
+"""`promise`: the earliest date for an order that makes nobody else late, or later."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cellsched import options
+from cellsched.answers.promising.quoting import Quoting
+from cellsched.encodings import encoding_of
+from cellsched.heuristics.floor.deadlines import load_deadline_search
+from cellsched.instances.errors import InputError, counted, joined, unknown
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import Number, as_count, unscaled
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.pipelines.account import account_of, notes_on_shifts
+from cellsched.pipelines.interrupts import Interrupts
+from cellsched.pipelines.replanning.kept import Replanning
+from cellsched.reports.wording import date_text, duration_text
+from cellsched.results.result import Result, result_of_one
+from cellsched.version import __version__
+
+MOST_NAMED = 8  # of the parts that would be delayed
+
+
+def promise(
+    orders: Instance | StrPath,
+    *,
+    keep: Any,
+    part: str,
+    now: Any = None,
+    freeze: Any = None,
+    keep_solution: int | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Result:
+    """Gives one timetable, in which a part is complete as early as can be found while nobody else pays for that.
+
+    No other part ends later than both its due date and its completion in the replay. The result's `run["promise"]` has
+    the date, and the earliest date at any cost with those whom that would delay. Its notes say the same in sentences.
+
+    Parameters
+    ----------
+    orders
+        The shop as it is now, with the new part in it.
+    keep, keep_solution, now, freeze
+        As in `solve`: the result that has been followed, and up to when.
+    part
+        The name of the new part. An old one may be named too, to learn how far it can be brought forward.
+    time_limit, evaluations, seed, threads
+        As in `solve`. Ctrl-C returns what has been found.
+    """
+    orders = as_instance(orders, timing="floor")
+    numbers = {own.name: number for number, own in enumerate(orders.parts)}
+    if str(part) not in numbers:
+        raise InputError(f"{unknown('part', part, numbers)} (a new part must be added to the orders first)")
+    seconds = options.checked_seconds(time_limit)
+    if evaluations is not None:
+        evaluations = as_count(evaluations, "evaluations")
+    elif seconds is None:
+        seconds = options.promise_seconds(len(orders.parts))
+    seed = as_count(seed, "seed", 0)
+    threads = options.checked_threads(threads)
+    replanning = Replanning(orders, keep, keep_solution, now, freeze=freeze)
+    with announcing_compilation():
+        load_deadline_search(ticks_of(replanning.searched))
+    budget = Budget(seconds, evaluations, replanning.seconds)
+    with Interrupts(budget) as interrupts:
+        started = time.perf_counter()
+        quoting = Quoting(replanning, numbers[str(part)], np.random.default_rng(seed), threads)
+        budget.reserve((time.perf_counter() - started) / 2)  # the last checks take about so long
+        quoting.run(budget)
+    shop = replanning.instance
+    record = _record(shop, quoting)
+    if quoting.best is None:
+        raise InputError(" ".join([_no_date_text(shop, quoting), *_any_cost_sentences(shop, record)]))
+    stopped = "proven" if quoting.is_proven else "interrupted" if interrupts.were_pressed else "finished"
+    run = {
+        "method": "promise",
+        "seed": seed,
+        "threads": threads,
+        **account_of(orders),
+        "replanned": replanning.summary,
+        "promise": record,
+        "seconds": round(budget.elapsed, 3),
+        "evaluations": budget.used,
+        "version": __version__,
+        "stopped": stopped,
+        "notes": _sentences(shop, record, shop.parts[quoting.part].due),
+    }
+    result = result_of_one(encoding_of(shop), quoting.best, run, quoting.is_proven)
+    result.run["notes"].extend(notes_on_shifts(shop, run, result.solutions))
+    return result
+
+
+def _record(shop: Instance, quoting: Quoting) -> dict[str, Any]:
+    def in_units(ticks: Any) -> Number:
+        return unscaled(ticks, quoting.ticks.time_scale)
+
+    rushed = quoting.completions(quoting.at_any_cost)
+    delayed = [
+        {
+            "part": shop.parts[part].name,
+            "due": shop.parts[part].due,
+            "replayed": in_units(quoting.replayed[part]),
+            "completion": in_units(rushed[part]),
+            "delay": in_units(delay),
+        }
+        for part, delay in sorted(quoting.missed(rushed).items(), key=lambda pair: -pair[1])
+    ]
+    return {
+        "part": shop.parts[quoting.part].name,
+        "completion": quoting.best and in_units(quoting.completion),
+        "bound": quoting.best and in_units(quoting.completion if quoting.is_proven else quoting.bound),
+        "changes": quoting.changes,
+        "at_any_cost": {"completion": in_units(rushed[quoting.part]), "delayed": delayed},
+    }
+
+
+def _sentences(shop: Instance, record: Mapping[str, Any], due: Number | None) -> list[str]:
+    calendar = shop.calendar
+    completion = record["completion"]
+    sentences = [
+        f"{record['part']} can be promised for {date_text(calendar, completion)}, making nobody else late, or later."
+    ]
+    if due is not None and completion != due:
+        gap = duration_text(calendar, round(abs(completion - due), 8))
+        sentences.append(f"That is {gap} {'after' if completion > due else 'before'} its due date.")
+    if record["bound"] == completion:
+        sentences.append("No such date is earlier; that is proven.")
+    sentences.append(f"It takes {counted(record['changes'], 'change')} to the order of the work that was planned.")
+    return sentences + _any_cost_sentences(shop, record)
+
+
+def _any_cost_sentences(shop: Instance, record: Mapping[str, Any]) -> list[str]:
+    calendar = shop.calendar
+    completion, delayed = record["at_any_cost"].values()
+    if completion == record["completion"]:
+        return ["Putting it before all other work would gain nothing."]
+    names = [f"{own['part']} (by {duration_text(calendar, own['delay'])})" for own in delayed[:MOST_NAMED]]
+    names += [f"{len(delayed) - MOST_NAMED:,} more"] * (len(delayed) > MOST_NAMED)
+    return [
+        f"At any cost it could be done at {date_text(calendar, completion)}.",
+        f"That would make {counted(len(delayed), 'part')} late, or later: {joined(names)}.",
+    ]
+
+
+def _no_date_text(shop: Instance, quoting: Quoting) -> str:
+    name = shop.parts[quoting.part].name
+    found = "there is no date" if quoting.is_proven else "no date was found"
+    return f"{found} for {name!r} that delays nobody, as the sequence {shop.sequence} makes new work join its family."

@@ -1,0 +1,1 @@
+"""The earliest date for one part, with a deadline for each of the others."""

@@ -10,6 +10,9 @@ from cellsched.version import __version__ as __version__
 
 # Names load on first use, so that `cellsched --help` waits for neither numba nor Pyomo.
 _HOMES = {
+    "answers.diff": ["diff"],
+    "answers.explain": ["explain"],
+    "answers.promise": ["promise"],
     "instances.calendar": ["Calendar"],
     "instances.errors": ["InputError", "InputWarning"],
     "instances.generator": ["generate", "suite"],
@@ -36,12 +39,15 @@ _HOMES = {
 }
 __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
-    "Part", "Resource", "Result", "Schedule", "build_model", "compare", "evaluate", "exact", 
-    "export_model", "generate", "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", 
+    "Part", "Resource", "Result", "Schedule", "build_model", "compare", "diff", "evaluate", "exact", "explain",
+    "export_model", "generate", "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", "promise",
     "read", "read_result", "report", "solve", "suite", "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
+    from cellsched.answers.diff import diff
+    from cellsched.answers.explain import explain
+    from cellsched.answers.promise import promise
     from cellsched.heuristics.gapso.parameters import GapsoParameters
     from cellsched.heuristics.nsga2 import Nsga2Parameters
     from cellsched.instances.calendar import Calendar

@@ -220,7 +220,10 @@ class CrewReference(Reference):
         return measures(self.shop, [clock for _, clock in state[0]], moves, setup_time)
 
     def outcomes(self):
-        """Of every order, cell, machine and crew, with no waiting."""
+        return (measures(self.shop, *ending) for ending in self.endings(self.start()))
+
+    def endings(self, start):
+        """The completions, moves and setups of every order, cell, machine and crew, with no waiting."""
         parts = self.shop.parts
         crews = [crew for size in range(3) for crew in permutations(self.resources, size)]
 
@@ -233,11 +236,10 @@ class CrewReference(Reference):
 
         fixed = [[step.machine for step in part.route if step.fixed is not None] for part in parts]
         for cells in product(*([part.cell] if part.cell else self.shop.cells for part in parts)):
-            level = {(self.start(), self.moves(cells, fixed), 0)}
-            for _ in range(sum(len(part.route) for part in parts) - sum(map(len, fixed))):
+            level = {(start, self.moves(cells, fixed), 0)}
+            for _ in range(sum(len(part.route) - done for part, (done, _) in zip(parts, start[0], strict=True))):
                 level = {new for old in level for new in next_states(cells, *old)}
-            for done, moves, setups in {(tuple(clock for _, clock in own[0][0]), *own[1:]) for own in level}:
-                yield measures(self.shop, done, moves, setups)
+            yield from {(tuple(clock for _, clock in own[0][0]), *own[1:]) for own in level}
 
 
 @cache

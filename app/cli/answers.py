@@ -1,0 +1,122 @@
+"""The commands that answer a planner's questions."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cellsched.cli.shared import (
+    Choosing,
+    Evaluations,
+    Freeze,
+    InstanceFiles,
+    Json,
+    KeepSolution,
+    Now,
+    Out,
+    Reading,
+    Seed,
+    Threads,
+    option,
+    say,
+    with_groups,
+)
+from cellsched.instances.errors import InputError
+from cellsched.model.objectives.table import PAPERS_NAMES
+
+_RESULT_HELP = "What solve wrote, or its schedule.xlsx."
+_CURES_HELP = "Also try overtime and one more machine or person at the worst bottlenecks, by planning again."
+
+
+def explain(
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help=_RESULT_HELP)],
+    choose: Annotated[int | None, option("Explain solution N, from 1, not the recommended one.", "N", min=1)] = None,
+    part: Annotated[list[str] | None, option("Explain this part, late or not; may be repeated.", "NAME")] = None,
+    cures: Annotated[bool, option(_CURES_HELP, None, "--cures")] = False,
+    time_limit: Annotated[float | None, option("Seconds for all cures. The default grows with the shop.", "S")] = None,
+    evaluations: Evaluations = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Say why parts are late, and what would help."""
+    from cellsched.answers.explain import explain
+    from cellsched.cli.delivery import print_json, schedule_chosen
+
+    explanation = explain(
+        schedule_chosen(result, choose, "--choose"),
+        part=part,
+        cures=cures,
+        time_limit=time_limit,
+        evaluations=evaluations,
+        seed=seed,
+        threads=threads,
+    )
+    if json:
+        print_json(explanation.to_dict())
+        return
+    print(explanation)
+    if explanation.bottlenecks and not cures:
+        say("To measure what overtime or one more machine would gain, give --cures.")
+
+
+@with_groups
+def promise(
+    orders: InstanceFiles,
+    reading: Reading,
+    keep: Annotated[Path, option("The result that has been followed, or its schedule.xlsx.", "RESULT.json")],
+    part: Annotated[str, option("The new part, which must be among the orders.", "NAME")],
+    now: Now = None,
+    keep_solution: KeepSolution = None,
+    freeze: Freeze = None,
+    time_limit: Annotated[float | None, option("Seconds for the search. The default grows with the shop.", "S")] = None,
+    evaluations: Evaluations = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Find the earliest date for a new part that makes nobody else late, or later."""
+    if reading.timing not in (None, "floor"):
+        raise InputError(f"a promise needs floor timing; leave out --timing {reading.timing}")
+    shop = replace(reading, timing="floor").read(orders)
+    from cellsched.answers.promise import promise
+    from cellsched.cli.delivery import Delivery
+
+    delivery = Delivery(out, Choosing(), json, *orders, keep, objectives=PAPERS_NAMES)
+    delivery.check(shop)
+    result = promise(
+        shop,
+        keep=keep,
+        part=part,
+        now=now,
+        freeze=freeze,
+        keep_solution=keep_solution and keep_solution - 1,
+        time_limit=time_limit,
+        evaluations=evaluations,
+        seed=seed,
+        threads=threads,
+    )
+    if delivery.result_path:
+        result.save(delivery.result_path)
+    delivery.deliver(result, show=lambda *_: print("\n".join(result.run["notes"])))
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD.json", help=_RESULT_HELP)],
+    new: Annotated[Path, typer.Argument(metavar="NEW.json", help="Likewise.")],
+    choose_old: Annotated[int | None, option("Its solution N, from 1, not the recommended one.", "N", min=1)] = None,
+    choose_new: Annotated[int | None, option("Likewise.", "N", min=1)] = None,
+    json: Json = False,
+) -> None:
+    """Say what changed between two results, by part and by machine."""
+    from cellsched.answers.diff import diff
+    from cellsched.cli.changes import show_diff
+    from cellsched.cli.delivery import print_json, schedule_chosen
+
+    changes = diff(schedule_chosen(old, choose_old, "--choose-old"), schedule_chosen(new, choose_new, "--choose-new"))
+    if json:
+        print_json(changes.to_dict())
+    else:
+        show_diff(changes)

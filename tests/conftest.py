@@ -86,7 +86,7 @@ def open_report(tmp_path):
             if not isinstance(source, Path):
                 report(solve(source), tmp_path, index=0)
             page.goto(((source if isinstance(source, Path) else tmp_path) / "report.html").as_uri())
-            page.get_by_text("Schedule of solution").wait_for()
+            page.wait_for_selector("#gantt-title:not(:empty)")
             return page
 
         yield opened

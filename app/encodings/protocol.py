@@ -11,7 +11,6 @@ import numpy as np
 
 from cellsched.heuristics.move_set import MoveSet
 from cellsched.instances.instance import Instance
-from cellsched.instances.values import Number
 from cellsched.model.front import BaseFront
 from cellsched.model.objectives.criteria import Criteria, Point
 from cellsched.model.objectives.objective import Objective
@@ -137,6 +136,7 @@ class View(Protocol):
     """What reports show."""
 
     optimal_among: str  # it follows the word "optimal"
+    is_for_planners: bool  # its reports give reasons, and its dispatch lists can be edited
     second_plan_parts: int  # up to so many, the terminal also shows the plan of least makespan
 
     def cell_order(self, plan: Plan) -> list[str]:
@@ -145,18 +145,13 @@ class View(Protocol):
     def timed_queues(self, schedule: Schedule) -> dict[str, list[TimedOperation]]:
         """By machine. Empty where the plan alone tells every machine's order."""
 
-    def dispatch_columns(self, schedule: Schedule) -> tuple[list[str], dict[tuple[str, int], list[Any]]]:
-        """Further headings of a dispatch list, and their values by part and step."""
+    def dispatch_headings(self) -> list[str]:
+        """Further ones of a dispatch list."""
+
+    def dispatch_columns(self, schedule: Schedule) -> dict[tuple[str, int], list[Any]]:
+        """Their values, by part and step."""
 
     def loads(self, schedule: Schedule) -> list[Load]: ...
-
-    def most_page_solutions(self) -> int: ...
-
-    def packed(self, plan: Plan) -> str:
-        """Its times, for the page."""
-
-    def page_data(self, until: Number) -> dict[str, Any]:
-        """What else the page needs, to draw the shop up to that time."""
 
 
 class Encoding(Protocol[Form]):

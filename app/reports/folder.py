@@ -14,9 +14,8 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import facts_of
 from cellsched.results.plans import as_result
-from cellsched.results.result import Result
+from cellsched.results.result import RESULT_FILE, Result
 
-RESULT_FILE = "result.json"
 FILES = ("front.csv", "schedule.xlsx", "report.html")
 
 
@@ -49,12 +48,14 @@ def report(
 
 
 def write_views(result: Result, folder: Path, index: int) -> None:
-    from cellsched.reports.page import page_html
+    from cellsched.reports.explained import ExplainedResult
+    from cellsched.reports.pages.page import page_html
     from cellsched.reports.workbook import write_schedule
 
     write_text(folder / "front.csv", _front_csv(result, index))
-    write_schedule(result, index, folder / "schedule.xlsx")
-    write_text(folder / "report.html", page_html(result, index))
+    explained = ExplainedResult(result)
+    write_schedule(explained, index, folder / "schedule.xlsx")
+    write_text(folder / "report.html", page_html(explained, index))
 
 
 def check_dates(instance: Instance) -> None:

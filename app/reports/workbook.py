@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import count
 from typing import Any
 
+from cellsched.answers.reasons import short_reason
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import View
 from cellsched.instances.calendar import Calendar
@@ -13,49 +14,64 @@ from cellsched.instances.ticks import FREE
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Duty, Schedule
+from cellsched.reports.descriptions import IN_LISTS, Descriptions
+from cellsched.reports.explained import ExplainedResult
 from cellsched.reports.machine_hours import resource_loads
 from cellsched.reports.promises import promised_completions
-from cellsched.reports.wording import gap_text, remarks
+from cellsched.reports.wording import duration_text, gap_text, remarks
 from cellsched.reports.work_lists import crews_by_step, work_lists
+from cellsched.results.dispatch import stored_plan
+from cellsched.results.dispatch.rows import DISPATCH_SHEET, PARTS_SHEET, READ_HEADINGS
 from cellsched.results.result import Result
 
 MOST_MACHINE_SHEETS = 200
-MOST_DESCRIPTIONS = 200  # columns of them
 
 
-def write_schedule(result: Result, index: int, path: StrPath) -> None:
-    schedule, calendar = result.schedule(index), result.instance.calendar
-    dispatch_headings = ["Machine", "Machine cell", "Order", "Part", "Step", "Start", "End", "Part cell", "Move"]
-    dispatch_headings += ["Start date", "End date"] * bool(calendar)
+def write_schedule(explained: ExplainedResult, index: int, path: StrPath) -> None:
+    result = explained.result
+    schedule = explained.schedule(index)
     view = encoding_of(result.instance).view()
-    further_headings, further_columns = view.dispatch_columns(schedule)
-    dispatch_headings += further_headings
-    promised = promised_completions(result)
-    part_headings = ["Order", "Part", "Cell", "Completion", "Due", "Lateness", "Status"]
-    part_headings += ["Completion date", "Due date"] * bool(calendar)
-    part_headings += (["Promised", "Moved by"] + ["Promised date"] * bool(calendar)) * bool(promised)
-    descriptions = result.run.get("descriptions", {})
-    described = list(dict.fromkeys(heading for own in descriptions.values() for heading in own))[:MOST_DESCRIPTIONS]
-    part_headings += [f"{heading} (given)" if heading in part_headings else heading for heading in described]
-    lists = _dispatch_lists(schedule, view, further_columns)
+    headings, lists = _dispatch_lists(schedule, view, Descriptions(result))
     with new_book(path) as book:
         book.add_sheet(
             "Summary", ["Item", "Value", "Best found", "Lower bound", "Gap"], _summary(result, index, schedule)
         )
-        parts = (
-            [order, *part, _status(part.lateness), *_dates(calendar, part.completion, part.due)]
-            + (_promise(calendar, promised.get(part.name), part.completion) if promised else [])
-            + [str(descriptions.get(part.name, {}).get(heading, "")) or None for heading in described]
-            for order, part in enumerate(schedule.parts, 1)
-        )
-        book.add_sheet("Parts", part_headings, parts)
+        _add_parts_sheet(book, explained, index, view)
         if loads := [[*load, round(100 * load.share, 1)] for load in view.loads(schedule)]:
             book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %"], loads)
-        book.add_sheet("Dispatch", dispatch_headings, (row for rows in lists.values() for row in rows))
+        book.add_sheet(DISPATCH_SHEET, headings, (row for rows in lists.values() for row in rows))
+        if view.is_for_planners:
+            book.add_sheet(
+                stored_plan.SHEET, [stored_plan.HEADING], stored_plan.stored_rows(schedule, result.run)
+            ).hide()
         for machine, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
-            book.add_sheet(machine, dispatch_headings, rows)
+            book.add_sheet(machine, headings, rows)
         if result.instance.resources:
             _add_resource_sheets(book, schedule)
+
+
+def _add_parts_sheet(book: Book, explained: ExplainedResult, index: int, view: View) -> None:
+    schedule = explained.schedule(index)
+    calendar = schedule.instance.calendar
+    promised = promised_completions(explained.result)
+    descriptions = Descriptions(explained.result)
+    headings = ["Order", "Part", "Cell", "Completion", "Due", "Lateness", "Status"]
+    headings += ["Completion date", "Due date"] * bool(calendar)
+    headings += (["Promised", "Moved by"] + ["Promised date"] * bool(calendar)) * bool(promised)
+    last_headings = ["Late by", "Why late"] * view.is_for_planners
+    headings += descriptions.headings_beside(headings + last_headings) + last_headings
+    reasons = {
+        own.part: [duration_text(calendar, own.lateness), short_reason(calendar, own)]
+        for own in (explained.lateness(index).parts if view.is_for_planners else ())
+    }
+    rows = (
+        [order, *part, _status(part.lateness), *_dates(calendar, part.completion, part.due)]
+        + (_promise(calendar, promised.get(part.name), part.completion) if promised else [])
+        + [text or None for text in descriptions.of(part.name)]
+        + reasons.get(part.name, [])
+        for order, part in enumerate(schedule.parts, 1)
+    )
+    book.add_sheet(PARTS_SHEET, headings, rows).autofilter(0, 0, len(schedule.parts), len(headings) - 1)
 
 
 def _add_resource_sheets(book: Book, schedule: Schedule) -> None:
@@ -110,20 +126,30 @@ def _summary(result: Result, index: int, schedule: Schedule) -> list[list[Any]]:
     )
 
 
+def dispatch_headings(schedule: Schedule, view: View, descriptions: Descriptions) -> list[str]:
+    headings = ["Machine", "Machine cell", "Order", "Part", "Step", "Start", "End", "Part cell", "Move"]
+    headings += ["Start date", "End date"] * bool(schedule.instance.calendar) + view.dispatch_headings()
+    described = descriptions.headings_beside([*headings, *READ_HEADINGS])
+    return headings + described[: IN_LISTS * view.is_for_planners]
+
+
 def _dispatch_lists(
-    schedule: Schedule, view: View, further_columns: dict[tuple[str, int], list[Any]]
-) -> dict[str, list[list[Any]]]:
+    schedule: Schedule, view: View, descriptions: Descriptions
+) -> tuple[list[str], dict[str, list[list[Any]]]]:
+    """Their headings, and their rows by machine."""
     instance = schedule.instance
     cell_of = {part.name: part.cell for part in schedule.parts}
+    described = {name: descriptions.of(name)[: IN_LISTS * view.is_for_planners] for name in cell_of}
+    further_columns = view.dispatch_columns(schedule)
     queues = defaultdict(list, view.timed_queues(schedule))
     for operation in () if queues else schedule.operations:
         queues[operation.machine].append(operation)
-    return {
+    return dispatch_headings(schedule, view, descriptions), {
         machine.name: [
             [
                 machine.name, machine.cell, order, part, step, start, end, cell_of[part],
                 "inter-cell" if move else None, *_dates(instance.calendar, start, end),
-                *further_columns.get((part, step), ()),
+                *further_columns.get((part, step), ()), *(text or None for text in described[part]),
             ]
             for order, (part, step, _, start, end, move) in enumerate(queues[machine.name], 1)
         ]

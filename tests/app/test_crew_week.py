@@ -111,5 +111,6 @@ def test_the_workbook_has_each_persons_work_and_load(tmp_path):
 def test_the_page_has_a_row_and_a_work_list_for_each_person(open_report, tmp_path):
     report(solve(welding_shop(), **SETTINGS), tmp_path)
     page = open_report(tmp_path)
-    assert all(page.locator("svg").get_by_text(name).count() for name in ("Ann", "Bo", "jig"))
-    assert page.locator("#dispatch").get_by_text(", jig").count() == 1
+    assert {"Ann", "jig"} <= set(page.evaluate("chart.bars.map(({ booking }) => booking.row.name)"))
+    assert all(name in page.inner_text("#list-of") for name in ("Ann", "Bo", "jig"))
+    assert page.locator("#lists").get_by_text(", jig").count() == 1

@@ -50,9 +50,9 @@ def test_nothing_begun_moves_and_nothing_new_starts_in_the_past(week):
 
 def test_the_page_of_a_new_plan_shows_now_and_what_moved(week, open_report):
     page = open_report(week[2])
-    assert page.evaluate("gantt.layout.annotations[0].x") == "2027-03-02 09:00:00"
-    assert "Rush" in page.inner_text("#notes") and page.is_visible("#moved")
-    assert not open_report(week[1]).is_visible("#moved")
+    assert page.evaluate("[chart.from < data.now && data.now < chart.to, when(data.now)]") == [True, "Tue 2 Mar 09:00"]
+    assert "Rush" in page.inner_text("#notes") and "Moved by" in page.inner_text("#orders thead")
+    assert "Moved by" not in open_report(week[1]).inner_text("#orders thead")
 
 
 def night_shop(names=("A", "B"), families=("x", "y")):
@@ -72,17 +72,11 @@ def night_shop(names=("A", "B"), families=("x", "y")):
     return instance_from_dict(document, "night", None, None)
 
 
-def test_the_page_draws_setups_closed_hours_and_pauses(open_report, tmp_path):
+def test_the_page_has_setups_in_its_lists_and_its_load(open_report, tmp_path):
     report(solve(night_shop(), evaluations=5000), tmp_path)
     page = open_report(tmp_path)
-    bars = page.evaluate(
-        "gantt.data.filter(t => t.base).map(t => [t.name, t.base.map((b, k) => [b.slice(8, 13), t.x[k] / 36e5])])"
-    )
-    bars = {name: own for name, own in bars if own}
-    assert bars["parts of C"] == [["01 08", 4], ["01 14", 2], ["02 08", 3]] and bars["setup"] == [["01 12", 2]]
-    assert bars["closed"][:2] == [["01 00", 8], ["01 16", 16]]
-    assert page.inner_text("#load").split()[-5:] == ["Saw", "9", "2", "11", "100%"]
-    assert "2027-03-01 14:00\t2027-03-02 11:00" in page.inner_text("#dispatch")
+    assert page.inner_text("#load tr.entry").split("\t") == ["Saw", "100% 8 of 8 h", "38% 3 of 8 h"]
+    assert "Mon 1 Mar 12:00\tMon 1 Mar 14:00\tTue 2 Mar 11:00" in page.inner_text("#lists")
 
 
 def test_the_page_downloads_the_workbooks_dispatch_list_and_families_stay_text(open_report, tmp_path):

@@ -107,4 +107,4 @@ class PlanEncoding:
         return PlanChecks(self.instance, self.criteria)
 
     def view(self) -> PlanView:
-        return PlanView(self.instance)
+        return PlanView()

@@ -1,0 +1,25 @@
+"""What the sheets said of each part in words: its product, its customer, its quantity and so on."""
+
+from collections.abc import Iterable
+
+from cellsched.instances.formats.sheets.text import folded
+from cellsched.results.result import Result
+
+MOST_HEADINGS = 200
+IN_LISTS = 6  # a dispatch list has the first so many
+
+
+class Descriptions:
+    def __init__(self, result: Result) -> None:
+        self._by_part = result.run.get("descriptions", {})
+        headings = (heading for own in self._by_part.values() for heading in own)
+        self.headings: list[str] = list(dict.fromkeys(headings))[:MOST_HEADINGS]
+
+    def headings_beside(self, others: Iterable[str]) -> list[str]:
+        """Marked where a table has a column of that name already."""
+        taken = set(map(folded, others))
+        return [f"{heading} (given)" if folded(heading) in taken else heading for heading in self.headings]
+
+    def of(self, part: str) -> list[str]:
+        own = self._by_part.get(part, {})
+        return [str(own.get(heading, "")) for heading in self.headings]

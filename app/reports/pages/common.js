@@ -1,0 +1,54 @@
+"use strict";
+// What both pages use. Names reach the page only as text nodes.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const LATE = "#c62828", INK = "#263238";
+const state = { caps: data.objectives.map(() => Infinity), solution: null, schedule: null };
+
+const byId = (id) => document.getElementById(id);
+const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 8 });
+const number = (value) => NUMBER.format(value);
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  for (const child of children.flat()) node.append(child);
+  return node;
+}
+
+function fillTable(id, headings, rows) {
+  const line = (tag, values) => element("tr", {}, values.map((value) => element(tag, {}, value)));
+  byId(id).replaceChildren(line("th", headings), ...rows.map((row) => line("td", row)));
+}
+
+async function inflated(packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+}
+
+// Dates are handled as UTC, so that the reader's time zone and summer time shift nothing.
+const START = data.calendar && Date.parse(data.calendar.start + "Z");
+const momentAt = (time) => new Date(START + Math.round(time * data.calendar.seconds) * 1000);
+const isoDate = (time) => momentAt(time).toISOString().slice(0, 19).replace("T", " ");
+
+// A spreadsheet would run text that begins like a formula.
+const csvText = (text) => `"${(/^\s*[=+\-@]/.test(text) ? "'" : "") + text.replaceAll('"', '""')}"`;
+
+function downloadDispatchList(lines) {
+  const href = URL.createObjectURL(new Blob(["\ufeff", [...lines, ""].join("\r\n")], { type: "text/csv" }));
+  element("a", { href, download: `dispatch-${state.solution.number}.csv` }).click();
+}
+
+function showReading() {
+  byId("reading").append(...data.reading.map((line) => element("li", {}, line)));
+  byId("read").hidden = !data.reading.length;
+}
+
+// Each page has its own `unpack` and `drawSchedule`.
+let wanted;
+async function choose(solutionNumber) {
+  const solution = (wanted = data.solutions.find((each) => each.number === solutionNumber));
+  const schedule = await unpack(solution);
+  if (solution !== wanted) return; // a later click has overtaken this one
+  Object.assign(state, { solution, schedule });
+  drawSchedule();
+}

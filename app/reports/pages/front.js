@@ -1,0 +1,46 @@
+// The trade-offs: their limits, the comparison, and the choice of a solution. Each page has its own `drawFront`.
+
+const OBJECTIVES = data.objectives.map(({ label }) => label);
+
+const withinCaps = () => data.solutions.filter(({ objectives }) => objectives.every((value, k) => value <= state.caps[k]));
+const column = (k) => data.solutions.map(({ objectives }) => objectives[k]);
+
+// `formats` may have a function for the values of each objective.
+function drawComparison(baselineName, lateParts, baselineLateParts, formats = {}) {
+  const { solution } = state;
+  const versus = (own, other, format = number) => [format(own), format(other),
+    other ? `${own > other ? "+" : ""}${Math.round((100 * (own - other)) / other)}%` : "–"];
+  const ideal = (name) => (data.ideal[name] ?? ["", "", ""]).map((v) => (typeof v === "number" ? (formats[name] ?? number)(v) : v));
+  fillTable("comparison", ["", "This one", baselineName, "Change", "Ideal", "Bound", "Gap"], [
+    ...Object.entries(data.labels).map(([name, label]) =>
+      [label, ...versus(solution.values[name], data.baseline.values[name], formats[name]), ...ideal(name)]),
+    ...(data.labels.late_parts ? [] : [["Late parts", ...versus(lateParts, baselineLateParts), "", "", ""]]),
+    ...(data.labels.moves ? [] : [["Moves", ...versus(solution.moves, data.baseline.moves), "", "", ""]]),
+  ]);
+}
+
+function drawChoices() {
+  const shown = withinCaps(), listed = data.solutions.filter((solution) => solution === state.solution || shown.includes(solution));
+  byId("solution").replaceChildren(...listed.map(({ number: value }) =>
+    element("option", { value }, `${value}${value === data.recommended ? " (recommended)" : ""}`)));
+  byId("solution").value = state.solution.number;
+  const outside = shown.includes(state.solution) ? "" : " The one shown is not.";
+  byId("count").textContent = `${shown.length} of ${data.solutions.length} solutions are within the limits.${outside}`;
+  if (OBJECTIVES.length > 1) drawFront();
+}
+
+byId("solution").onchange = (event) => choose(Number(event.target.value));
+
+function addCap(name, k) {
+  const min = Math.min(...column(k)), max = Math.max(...column(k));
+  const slider = element("input", { type: "range", min, max, step: "any", ariaLabel: `${name} at most` });
+  const box = element("input", { type: "number", id: `cap-${data.objectives[k].name}`, step: "any", value: max });
+  slider.value = max;
+  const cap = (value) => {
+    state.caps[k] = value;
+    drawChoices();
+  };
+  slider.oninput = () => cap((box.value = max - min > 20 ? Math.ceil(slider.value) : Math.ceil(slider.value * 100) / 100));
+  box.oninput = () => cap((slider.value = box.value === "" ? max : box.valueAsNumber));
+  byId("caps").append(element("label", { htmlFor: box.id }, `${name} at most`), slider, box);
+}

@@ -1,0 +1,47 @@
+// Puts the planner's page together.
+
+const HAS_TRADE_OFFS = data.solutions.length > 1;
+let isFirstSchedule = true;
+
+function drawHeader() {
+  const { headline, bottlenecks, late } = state.schedule;
+  const moved = state.schedule.orders.filter(movedBy), later = moved.filter((order) => movedBy(order) > 0).length;
+  const movedText = moved.length
+    ? `Against the last plan, ${counted(later, "order")} will be done later, and ${number(moved.length - later)} sooner.`
+    : "Every order will be done when the last plan said.";
+  byId("headline").textContent = headline;
+  byId("headline").className = late.length ? "late" : "";
+  const span = data.calendar ? `${dayText(data.now, true)} ${clockText(data.now)}` : `time ${number(data.now)}`;
+  byId("period").textContent = ` · planned from ${span} to ${when(state.solution.values.makespan)}`;
+  const findings = [...(data.promise || []), ...bottlenecks, ...(IS_REPLANNED ? [movedText] : [])];
+  byId("findings").replaceChildren(...findings.map((sentence) => element("li", {}, sentence)));
+}
+
+function drawSchedule() {
+  if (isFirstSchedule) [listenToOrders, listenToChart, listenToLoad, listenToLists].forEach((listen) => listen());
+  drawHeader();
+  drawOrders();
+  sizeCanvas();
+  if (isFirstSchedule) showNow();
+  else drawGantt();
+  drawLoad();
+  offerListPeriods();
+  drawLists();
+  drawComparison("Due-date rule", state.schedule.late.length, data.baseline.late, DURATIONS);
+  if (HAS_TRADE_OFFS) drawChoices();
+  byId("gantt-title").textContent = HAS_TRADE_OFFS ? `Schedule of solution ${state.solution.number}` : "Schedule";
+  isFirstSchedule = false;
+}
+
+async function start() {
+  byId("notes").textContent = data.notes.join(" ");
+  byId("trade-offs").hidden = byId("to-trade-offs").hidden = !HAS_TRADE_OFFS;
+  showReading();
+  if (HAS_TRADE_OFFS) {
+    OBJECTIVES.forEach((name, k) => VARYING.includes(k) && addCap(name, k));
+    addEventListener("resize", drawFront);
+  }
+  await choose(data.chosen);
+}
+
+start();

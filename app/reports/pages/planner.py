@@ -1,0 +1,125 @@
+"""What the planner's page stores: each timetable with the reasons for its late orders, in the user's units."""
+
+import base64
+import json
+import zlib
+from collections import defaultdict
+from typing import Any
+
+from cellsched.answers.reasons import bottleneck_sentences, headline, part_sentences, short_reason
+from cellsched.encodings import encoding_of
+from cellsched.instances.instance import ticks_of
+from cellsched.instances.values import Number
+from cellsched.model.floor.rules import check
+from cellsched.model.floor.timetable import in_ticks
+from cellsched.model.objectives.objective import objective_named
+from cellsched.model.schedule import Schedule
+from cellsched.reports.descriptions import IN_LISTS, Descriptions
+from cellsched.reports.explained import ExplainedResult
+from cellsched.reports.machine_hours import MachineHours
+from cellsched.reports.promises import promised_completions
+from cellsched.reports.workbook import dispatch_headings
+from cellsched.results.solution import Solution
+
+MOST_STORED_OPERATIONS = 30_000  # of all timetables together, as each takes time to explain
+DRAWN_SHARE = 1.4  # of the latest makespan, up to which closed hours are stored
+DRAWN_WEEKS = 2  # and so much longer, as the load is shown for whole weeks
+
+
+class PlannersPage:
+    name = "planner"
+    scripts: tuple[str, ...] = ("time", "data", "table", "orders", "gantt", "chart", "load", "lists", "front", "main")
+    needs_plotly = False  # it takes seconds to load
+
+    def __init__(self, explained: ExplainedResult, index: int) -> None:
+        self.explained = explained
+        self.index = index
+        self.result = result = explained.result
+        self.instance = instance = result.instance
+        self.most_solutions = max(MOST_STORED_OPERATIONS // ticks_of(instance).step_count, 1)
+        self.machines = {machine.name: row for row, machine in enumerate(instance.machines)}
+        self.resources = {own.name: row for row, own in enumerate(instance.resources, len(instance.machines))}
+
+    def shop_data(self) -> dict[str, Any]:
+        instance = self.instance
+        descriptions = Descriptions(self.result)
+        promised = promised_completions(self.result)
+        numbers = {part.name: number for number, part in enumerate(instance.parts)}
+        view = encoding_of(instance).view()
+        return {
+            "now": instance.now,
+            **self._rows(),
+            "headings": descriptions.headings,
+            "headingsInLists": IN_LISTS,
+            "dispatchHeadings": dispatch_headings(self.explained.schedule(self.index), view, descriptions),
+            "promise": "promise" in self.result.run and self.result.run.get("notes", []),
+            "orders": [
+                {
+                    "name": part.name,
+                    "due": part.due,
+                    "fixed": sum(step.fixed is not None for step in part.route),
+                    "family": part.family,
+                    "promised": promised.get(part.name),
+                    "components": list(dict.fromkeys(numbers[name] for step in part.route for name in step.after)),
+                    "described": descriptions.of(part.name),
+                }
+                for part in instance.parts
+            ],
+        }
+
+    def _rows(self) -> dict[str, Any]:
+        """The machines, and then the resources. Those that keep the same hours share one list of closed spans."""
+        instance = self.instance
+        until = DRAWN_SHARE * max(0, instance.now, *(own.objectives.makespan for own in self.result.solutions))
+        until += DRAWN_WEEKS * instance.calendar.week if instance.calendar else 0
+        lists: dict[tuple[tuple[Number, Number], ...], int] = {}
+
+        def closed(hours: MachineHours, name: str) -> int:
+            return lists.setdefault(tuple(hours.closed(name, until)), len(lists))
+
+        of_machines = MachineHours(instance)
+        of_resources = MachineHours(instance, of_resources=True)
+        rows = [
+            {"name": own.name, "cell": own.cell, "unlimited": own.unlimited, "closed": closed(of_machines, own.name)}
+            for own in instance.machines
+        ]
+        rows += [
+            {"name": own.name, "cell": None, "closed": closed(of_resources, own.name)} for own in instance.resources
+        ]
+        return {"rows": rows, "closed": list(lists)}
+
+    def solution_data(self, index: int) -> dict[str, Any]:
+        calendar = self.instance.calendar
+        schedule = self.explained.schedule(index)
+        late, bottlenecks = self.explained.lateness(index)
+        reasons = {own.part: [short_reason(calendar, own), part_sentences(calendar, own)] for own in late}
+        routes = self._routes(schedule)
+        timed = {part.name: part for part in schedule.parts}
+        timetable = {
+            "headline": headline(len(late), len(timed), "order"),
+            "bottlenecks": bottleneck_sentences(calendar, bottlenecks),
+            "orders": [
+                [timed[name].cell, timed[name].completion, timed[name].lateness, routes[name], *reasons.get(name, ())]
+                for name in (part.name for part in self.instance.parts)
+            ],
+        }
+        text = json.dumps(timetable, separators=(",", ":"))
+        return {"packed": base64.b64encode(zlib.compress(text.encode(), 3)).decode()}
+
+    def _routes(self, schedule: Schedule) -> dict[str, list[list[Any]]]:
+        """An operation is its row, its start, its end, its setup, when it could start, and its duties."""
+        setups = {own[:2]: [own.start, own.end] for own in schedule.setups}
+        waits = {own[:2]: own.start for own in schedule.waits}
+        duties = defaultdict(list)
+        for duty in schedule.duties:
+            duties[duty.part, duty.step].append([self.resources[duty.resource], duty.end, duty.skill])
+        routes = defaultdict(list)
+        for part, step, machine, start, end, _ in schedule.operations:
+            key = part, step
+            routes[part].append([self.machines[machine], start, end, setups.get(key), waits.get(key), duties[key]])
+        return routes
+
+    def baseline_data(self, solution: Solution) -> dict[str, Any]:
+        ticks = ticks_of(self.instance)
+        outcome = check(self.instance, in_ticks(self.instance, solution.plan)).outcome
+        return {"late": objective_named(ticks, "late_parts", 0).value(ticks, outcome)}

@@ -1,6 +1,5 @@
 """The commands that answer a planner's questions."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +21,6 @@ from cellsched.cli.shared import (
     say,
     with_groups,
 )
-from cellsched.instances.errors import InputError
 from cellsched.model.objectives.table import PAPERS_NAMES
 
 _RESULT_HELP = "What solve wrote, or its schedule.xlsx."
@@ -78,9 +76,7 @@ def promise(
     json: Json = False,
 ) -> None:
     """Find the earliest date for a new part that makes nobody else late, or later."""
-    if reading.timing not in (None, "floor"):
-        raise InputError(f"a promise needs floor timing; leave out --timing {reading.timing}")
-    shop = replace(reading, timing="floor").read(orders)
+    shop = reading.on_the_floor("a promise needs").read(orders)
     from cellsched.answers.promise import promise
     from cellsched.cli.delivery import Delivery
 

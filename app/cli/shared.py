@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -84,6 +84,11 @@ class Reading:
     mapping: Annotated[Path | None, option("Read the sheets as this file says.", "FILE.toml")] = None
     save_mapping: Annotated[Path | None, option("Write how the sheets were read, for --mapping.", "FILE.toml")] = None
     earliness_cost: Annotated[float | None, option(_EARLINESS_HELP, "COST")] = None
+
+    def on_the_floor(self, why: str) -> "Reading":
+        if self.timing not in (None, "floor"):
+            raise InputError(f"{why} floor timing; leave out --timing {self.timing}")
+        return replace(self, timing="floor")
 
     def read(self, source: str | list[str]) -> "Instance":
         """A sheet's reading is shown before anything is done with it."""

@@ -1,6 +1,5 @@
 """The commands that find plans."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -57,9 +56,7 @@ def solve(
     json: Json = False,
 ) -> None:
     """Search for good schedules, at any size."""
-    if (keep or now) and reading.timing not in (None, "floor"):
-        raise InputError(f"--keep and --now need floor timing; leave out --timing {reading.timing}")
-    shop = (replace(reading, timing="floor") if keep or now else reading).read(instance)
+    shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(instance)
     from cellsched.cli.delivery import Delivery
     from cellsched.cli.terminal import progress_bar
     from cellsched.pipelines.solve import solve

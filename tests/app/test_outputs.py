@@ -12,9 +12,10 @@ from cellsched.instances.working_hours import WorkingHours
 from tests.support import CASES
 
 
-@pytest.mark.parametrize("name", ["schedule.xlsx", "front.csv", "report.html"])
+@pytest.mark.parametrize("name", ["orders.xlsx", "front.csv", "report.html"])
 def test_a_file_that_is_no_result_is_named_as_such(cli, tmp_path, name):
     report(solve("workshop", evaluations=9), tmp_path)
+    write(read("workshop"), tmp_path / "orders.xlsx")
     for words in (
         ["solve", "workshop", "--start"],
         ["solve", "workshop", "--now", 1, "--keep"],

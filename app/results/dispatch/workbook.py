@@ -51,7 +51,7 @@ def _planned(grids: list[Grid], path: Path) -> tuple[Schedule, Mapping[str, Any]
     summary = {row[0]: str(row[1]) for _, row in by_name.get("Summary", Grid(None, [])).rows if len(row) > 1}
     number = summary.get("Solution", "").partition(" ")[0]
     if not number.isdecimal():
-        raise InputError(f"this workbook holds no plan; give the schedule.xlsx or the {RESULT_FILE} that solve wrote")
+        raise InputError(f"this workbook holds no plan; give the {RESULT_FILE} or the schedule.xlsx that solve wrote")
     beside = path.with_name(RESULT_FILE)
     result = read_result(beside) if beside.is_file() else None
     if result is None or summary["Solution"] != f"{number} of {len(result.solutions)}":

@@ -13,6 +13,9 @@ from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.reports.wording import duration_text, number_text
 
+ROUNDS = 3  # of each search. Short ones stay near a good start, which one long run often leaves for a worse timetable
+CHANCE = 0.03  # of the tardiness, by which two searches of one shop may differ
+
 
 class Lateness(NamedTuple):
     """Of a whole timetable."""
@@ -38,7 +41,12 @@ class Cure(NamedTuple):
 
 
 def tried_cures(
-    schedule: Schedule, bottlenecks: Sequence[Bottleneck], seconds: float | None, evaluations: int | None, **search: Any
+    schedule: Schedule,
+    bottlenecks: Sequence[Bottleneck],
+    seconds: float | None,
+    evaluations: int | None,
+    seed: int,
+    threads: int | None,
 ) -> list[Cure]:
     """The best comes first. All searches start from the schedule, and share the budget equally."""
     from cellsched.pipelines.solve import solve  # here, as an explanation without cures needs no search
@@ -48,15 +56,21 @@ def tried_cures(
     trials = [(own, remedy) for own in bottlenecks[:MOST_BOTTLENECKS] for remedy in remedies(shop, own, until)]
     if not trials:
         return []
-    runs = len(trials) + 1
-    search |= {"time_limit": seconds and seconds / runs, "evaluations": evaluations and max(1, evaluations // runs)}
+    runs = ROUNDS * (len(trials) + 1)
+    search: dict[str, Any] = {
+        "time_limit": seconds and seconds / runs,
+        "evaluations": evaluations and max(1, evaluations // runs),
+        "threads": threads,
+    }
     objective = "tardiness" if schedule.objectives.tardiness else "late_parts"
     start = _with_all_machines(schedule)
 
     def planned(instance: Instance) -> Lateness:
-        result = solve(instance, method="pareto", objective=objective, start=[start], **search)
-        if result.run["stopped"] == "interrupted":
-            raise KeyboardInterrupt
+        result: Any = [start]
+        for number in range(ROUNDS):
+            result = solve(instance, method="pareto", objective=objective, start=result, seed=seed + number, **search)
+            if result.run["stopped"] == "interrupted":
+                raise KeyboardInterrupt
         return _lateness(result.schedule())
 
     cures = []
@@ -92,7 +106,9 @@ def cure_sentences(calendar: Calendar | None, cures: Sequence[Cure]) -> list[str
     def gain(cure: Cure) -> str:
         if cure.gain <= 0:
             return "That gains nothing in tardiness cost."
-        return f"The tardiness cost falls by {cure.gain / cure.without.tardiness:.0%}."
+        share = cure.gain / cure.without.tardiness
+        doubt = ", which may be chance" * (share < CHANCE)
+        return f"The tardiness cost falls by {share:.1%}{doubt}."
 
     if not cures:
         return []

@@ -118,5 +118,5 @@ def explain(
             evaluations = as_count(evaluations, "evaluations")
         elif seconds is None:
             seconds = CURING_SEARCHES * options.search_seconds(len(schedule.parts))
-        tried = tried_cures(schedule, bottlenecks, seconds, evaluations, seed=seed, threads=threads)
+        tried = tried_cures(schedule, bottlenecks, seconds, evaluations, as_count(seed, "seed", 0), threads)
     return Explanation(schedule.instance, len(explainer.lateness), tuple(parts), tuple(bottlenecks), tuple(tried))

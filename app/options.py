@@ -27,7 +27,7 @@ def search_seconds(parts: int) -> float:
 
 
 def promise_seconds(parts: int) -> float:
-    return min(1.2 + parts / 200, 60)
+    return min(1.2 + parts / 400, 60)
 
 
 def exact_seconds(parts: int) -> float:

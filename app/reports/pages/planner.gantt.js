@@ -129,13 +129,13 @@ function drawAxis() {
   }
 }
 
-function drawInstant(time, text, colour) {
+function drawInstant(time, text, colour, top) {
   const x = xOf(time);
   if (x < chart.left || x > chart.width) return;
-  strokeLine(colour, x, AXIS_HEIGHT - 16, x, chart.height, 2);
+  strokeLine(colour, x, top, x, chart.height, 2);
   pen.fillStyle = colour;
-  pen.fillRect(x, AXIS_HEIGHT - 16, pen.measureText(text).width + 8, 15);
-  writeText(text, x + 4, AXIS_HEIGHT - 8, "white");
+  pen.fillRect(x, top, pen.measureText(text).width + 8, 15);
+  writeText(text, x + 4, top + 8, "white");
 }
 
 function drawWayOf({ operations }) {
@@ -168,6 +168,6 @@ function drawGantt() {
   pen.fillRect(0, 0, chart.left, chart.height);
   rows.forEach(drawRowName);
   drawAxis();
-  drawInstant(data.now, "now", INK);
-  if (marked && marked.due !== null) drawInstant(marked.due, "due", LATE);
+  if (marked && marked.due !== null) drawInstant(marked.due, "due", LATE, AXIS_HEIGHT);
+  drawInstant(data.now, "now", INK, AXIS_HEIGHT - 16);
 }

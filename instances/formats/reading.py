@@ -1,7 +1,6 @@
 """One way in and one way out for every kind of instance file."""
 
 import gc
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,20 +9,28 @@ from pathlib import Path
 from typing import Any
 
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, listed, located, shown, unknown
+from cellsched.instances.errors import InputError, check_choice, located
 from cellsched.instances.formats.benchmarks import layouts
-from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, check_writable, decode, read_bytes, write_text
+from cellsched.instances.formats.files import StrPath, check_writable, write_text
 from cellsched.instances.formats.json_format import instance_from_dict, instance_to_dict, parse_json, to_json
 from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
 from cellsched.instances.formats.mapping.questions import OpenQuestions
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
-from cellsched.instances.formats.sheets.grid import Grid
+from cellsched.instances.formats.sources import (
+    content_of,
+    grids_in,
+    grids_of_files,
+    is_json,
+    locate,
+    name_from,
+    picked,
+    sources_in,
+)
 from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.members import ONLY_CELL, warn_of_no_cells
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
-
-EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.json"))}
 
 
 def read(
@@ -69,9 +76,7 @@ def read(
     >>> len(read("paint-shop").parts)
     4
     """
-    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
-    if not sources or not all(isinstance(own, str | os.PathLike) for own in sources):
-        raise InputError(f"expected an instance, a path or an example's name, not {shown(source)}")
+    sources = sources_in(source)
     if timing is not None:
         check_choice("timing", timing, TIMINGS)
     if sequence is not None:
@@ -81,12 +86,12 @@ def read(
         earliness_cost = as_number(earliness_cost, "--earliness-cost")
     if save_mapping is not None:
         check_writable(save_mapping, *sources, mapping)
-    paths = list(map(_locate, sources))
+    paths = list(map(locate, sources))
     choices = Choices(columns, tables)
     given = ShopMapping() if mapping is None else read_mapping(mapping)
     is_mapped = bool(choices) or mapping is not None or save_mapping is not None
-    path = paths[0].resolve() if paths[0].is_dir() else paths[0]
-    stem = "".join(filter(str.isprintable, path.stem)).strip()[:200] or "shop"
+    path = paths[0]
+    stem = name_from(path)
     place = ", ".join(map(str, sources))
     flags: dict[str, Any] = {
         "timing": timing,
@@ -98,11 +103,11 @@ def read(
     flags |= {"date_order": date_order, "encoding": encoding, "earliness_cost": earliness_cost}
     encoding = encoding or given.shop.get("encoding")
     with _saving_questions(save_mapping), located(place), _collector_paused():
-        content = None if len(paths) > 1 or path.is_dir() else _content(path, encoding)
-        if isinstance(content, str) and _is_json(content, path):
+        content = None if len(paths) > 1 or path.is_dir() else content_of(path, encoding)
+        if isinstance(content, str) and is_json(content, path):
             if is_mapped:
                 raise InputError("this is JSON, which has no columns; leave out --column, --table and any mapping")
-            _chosen([stem], pick)
+            picked([stem], pick)
             return _from_json(content, stem, timing, _calendar(start, time_unit), earliness_cost, sequence)
         if isinstance(content, str) and not is_mapped and layouts.is_benchmark_text(content):
             if earliness_cost is not None:
@@ -112,9 +117,9 @@ def read(
         from cellsched.instances.formats.exports import Instructions, read_export
 
         def choose(names: list[str]) -> int:
-            return _chosen([name or stem for name in names], pick)
+            return picked([name or stem for name in names], pick)
 
-        grids = _grids_of_files(paths, encoding) if content is None else _grids(content, None)
+        grids = grids_of_files(paths, encoding) if content is None else grids_in(content, None)
         flags = {key: value for key, value in flags.items() if value is not None}
         instance, used = read_export(grids, Instructions(stem, flags, given, choices, choose))
     if save_mapping is not None:
@@ -136,39 +141,6 @@ def _saving_questions(path: StrPath | None) -> Iterator[None]:
         if path is not None:
             write_text(path, error.proposal)
         raise
-
-
-def _content(path: Path, encoding: str | None) -> bytes | str:
-    """A workbook's bytes, or else the text."""
-    data = read_bytes(path)
-    return data if data.startswith(WORKBOOK_MARKS) else decode(data, encoding)
-
-
-def _grids(content: bytes | str, name: str | None) -> list[Grid]:
-    from cellsched.instances.formats.sheets.delimited import grid_from_text
-    from cellsched.instances.formats.sheets.workbook import grids_from_workbook
-
-    return [grid_from_text(content, name)] if isinstance(content, str) else grids_from_workbook(content)
-
-
-def _grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
-    """Several files, or those in a folder, are the sheets of one workbook."""
-    files = [
-        file for path in paths for file in (filter(_is_sheet_file, sorted(path.iterdir())) if path.is_dir() else [path])
-    ]
-    if not files:
-        raise InputError("the folder holds no CSV file or workbook; name a file")
-    grids = []
-    for file in files:
-        with located(file.name):
-            own = _grids(_content(file, encoding), file.stem)
-        grids += [replace(own[0], name=file.stem)] if len(own) == 1 else own
-    return grids
-
-
-def _is_sheet_file(path: Path) -> bool:
-    is_ours_or_hidden = path.name in ("front.csv", "schedule.xlsx") or path.name.startswith((".", "~$"))
-    return path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods") and not is_ours_or_hidden
 
 
 @contextmanager
@@ -201,20 +173,6 @@ def as_instance(source: Instance | StrPath, timing: str | None = None) -> Instan
     return source if isinstance(source, Instance) else read(source, timing=timing)
 
 
-def _locate(source: StrPath) -> Path:
-    if os.path.exists(source) and not (os.path.isdir(source) and source in EXAMPLES):
-        return Path(source)
-    if str(source) in EXAMPLES:
-        return EXAMPLES[str(source)]
-    raise InputError(f"{source}: no such file; give a path or one of the examples {listed(EXAMPLES)}")
-
-
-def _is_json(text: str, path: Path) -> bool:
-    start = text.lstrip()[:200]
-    by_content = start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in "[{")
-    return by_content or (path.suffix.lower() == ".json" and '"parts"' in text)
-
-
 def _from_json(
     text: str,
     stem: str,
@@ -232,7 +190,16 @@ def _from_json(
                 part.setdefault("earliness_cost", earliness_cost)
     if sequence and isinstance(document, dict):
         document["sequence"] = sequence
+    if isinstance(document, dict) and isinstance(document.get("machines"), list):
+        _give_one_cell_if_none(document["machines"])
     return instance_from_dict(document, stem, timing, calendar)
+
+
+def _give_one_cell_if_none(machines: list[Any]) -> None:
+    if machines and all(isinstance(own, dict) and "name" in own and "cell" not in own for own in machines):
+        warn_of_no_cells(own["name"] for own in machines)
+        for machine in machines:
+            machine["cell"] = ONLY_CELL
 
 
 def _from_benchmark(
@@ -240,17 +207,5 @@ def _from_benchmark(
 ) -> Instance:
     entries = layouts.entries_in(text)
     names = [name or (f"{stem}-{k}" if len(entries) > 1 else stem) for k, (name, _) in enumerate(entries, 1)]
-    index = _chosen(names, pick)
+    index = picked(names, pick)
     return entries[index][1]().instance(names[index], timing, calendar)
-
-
-def _chosen(names: list[str], pick: str | int | None) -> int:
-    if pick is None and len(names) > 1:
-        raise InputError(f"holds {len(names)} instances; choose with --pick, from 1 or by name: {listed(names, 4)}")
-    wanted = str(1 if pick is None else pick).strip().lower()
-    for index, name in enumerate(names):
-        if wanted in (name.lower(), str(index + 1)):
-            return index
-    if wanted.lstrip("-").isdigit():
-        raise InputError(f"--pick {pick} is out of range; give 1 to {len(names)}")
-    raise unknown("instance", pick, names)

@@ -13,9 +13,9 @@ from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.routes import RouteBuilder
 from cellsched.instances.formats.applying.setups import SetupReader
 from cellsched.instances.formats.sheets.text import natural_order
-from cellsched.instances.members import Machine, Part
+from cellsched.instances.members import ONLY_CELL, Machine, Part, warn_of_no_cells
 
-ONLY_CELL, OUTSIDE_CELL = "C1", "Outside"
+OUTSIDE_CELL = "Outside"
 _PART_KEYS = ("due", "release", "earliness_cost", "tardiness_cost", "move_time")
 
 
@@ -24,7 +24,7 @@ def cells_of_machines(draft: Draft) -> dict[str, str]:
     fleet = draft.fleet
     cells = {name: fleet.value(name, "cell") for name in fleet.names.first_spot}
     if not any(cells.values()):
-        warn(f"no cells are given, so the shop is one cell, {ONLY_CELL}, of {listed(cells)}")
+        warn_of_no_cells(cells)
         return dict.fromkeys(cells, ONLY_CELL)
     for name in (name for name, cell in cells.items() if not cell and not fleet.value(name, "is_outside")):
         draft.faults.add(

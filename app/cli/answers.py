@@ -40,7 +40,8 @@ def explain(
 ) -> None:
     """Say why parts are late, and what would help."""
     from cellsched.answers.explain import explain
-    from cellsched.cli.delivery import print_json, schedule_chosen
+    from cellsched.cli.console import print_json
+    from cellsched.cli.delivery import schedule_chosen
 
     explanation = explain(
         schedule_chosen(result, choose, "--choose"),
@@ -109,7 +110,8 @@ def diff(
     """Say what changed between two results, by part and by machine."""
     from cellsched.answers.diff import diff
     from cellsched.cli.changes import show_diff
-    from cellsched.cli.delivery import print_json, schedule_chosen
+    from cellsched.cli.console import print_json
+    from cellsched.cli.delivery import schedule_chosen
 
     changes = diff(schedule_chosen(old, choose_old, "--choose-old"), schedule_chosen(new, choose_new, "--choose-new"))
     if json:

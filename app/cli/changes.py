@@ -5,7 +5,7 @@ from collections import Counter
 from rich.table import Table
 
 from cellsched.answers.diff import Diff, PartChange
-from cellsched.cli.terminal import new_console, new_table
+from cellsched.cli.console import new_console, new_table
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import counted, joined
 from cellsched.instances.values import Number

@@ -1,15 +1,14 @@
 """Where a result goes: the terminal or JSON, a folder, and pictures. All are checked before the work starts."""
 
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from cellsched.cli import terminal
+from cellsched.cli.console import print_json
 from cellsched.cli.shared import Choosing, say
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath, check_writable
-from cellsched.instances.formats.json_format import instance_to_dict, to_json
+from cellsched.instances.formats.json_format import instance_to_dict
 from cellsched.instances.formats.reading import write
 from cellsched.instances.instance import Instance
 from cellsched.model.schedule import Schedule
@@ -18,13 +17,6 @@ from cellsched.results.plans import as_result
 from cellsched.results.result import RESULT_FILE, Result
 
 Show = Callable[[Result, int], None]  # on the terminal, with the chosen solution's index
-
-
-def print_json(document: Any) -> None:
-    """As UTF-8, whatever the terminal's encoding."""
-    sys.stdout.flush()
-    sys.stdout.buffer.write((to_json(document) + "\n").encode())
-    sys.stdout.flush()
 
 
 def write_instance(instance: Instance, output: str, *sources: str) -> None:

@@ -38,7 +38,8 @@ def evaluate(
     """Time one plan, check one timetable, or time an edited dispatch list."""
     from cellsched.answers.diff import diff
     from cellsched.cli.changes import show_diff
-    from cellsched.cli.delivery import Delivery, print_json
+    from cellsched.cli.console import print_json
+    from cellsched.cli.delivery import Delivery
     from cellsched.cli.terminal import show_schedule
     from cellsched.results.evaluating import evaluated
 

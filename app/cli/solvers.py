@@ -57,8 +57,8 @@ def solve(
 ) -> None:
     """Search for good schedules, at any size."""
     shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(instance)
+    from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
-    from cellsched.cli.terminal import progress_bar
     from cellsched.pipelines.solve import solve
 
     delivery = Delivery(out, choosing, json, *instance, earlier, keep, objectives=compared_names(objective))
@@ -107,8 +107,8 @@ def exact(
 ) -> None:
     """Prove optima, or the whole front, of a small shop."""
     shop = reading.read(instance)
+    from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
-    from cellsched.cli.terminal import progress_bar
     from cellsched.instances.formats.files import check_writable
     from cellsched.pipelines.exact import exact
 

@@ -1,14 +1,8 @@
-"""What the terminal shows. Markup is off throughout, so that names stay text."""
+"""What the terminal shows of a result."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
-
-from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
+from cellsched.cli.console import new_console, new_table
 from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.values import Number
@@ -31,40 +25,6 @@ FRONT_ROWS = 12
 LATE_ROWS = 10
 PARTS_PER_CELL = 40
 SHORT_TIMETABLE_OPERATIONS = 40
-
-
-def new_console(stderr: bool = False) -> Console:
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[Any], None] | None]:
-    """Yields a `progress` callback, or None when standard error is no terminal."""
-    console = new_console(stderr=True)
-    if not console.is_terminal:
-        yield None
-        return
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task("", total=1, start=False)
-
-    def update(progress: Any) -> None:
-        bar.start()  # only now, so that the bar does not run during start-up
-        bar.start_task(task)
-        bar.update(task, completed=progress.fraction, description=f"{progress.phase}, {len(progress.points)} plans")
-
-    try:
-        yield update
-    finally:
-        bar.stop()
-
-
-def new_table(first: str, *others: str, wrap_first: bool = True) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(first, overflow="fold", no_wrap=not wrap_first)
-    for name in others:
-        table.add_column(name, justify="right", overflow="fold")
-    return table
 
 
 def show_result(result: Result, index: int) -> None:

@@ -21,6 +21,7 @@ from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.base import BasePipeline
+from cellsched.pipelines.progress import Progress
 from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.replanning.times import time_of
@@ -28,7 +29,7 @@ from cellsched.pipelines.replanning.tracker import ReplanningTracker
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.seeding import seeding_engine, seeds_with_prices
 from cellsched.pipelines.start_up import load_prices, solver_starting
-from cellsched.pipelines.tracker import Progress, Tracker
+from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
 
 EVALUATIONS_PER_SECOND = 2_000_000  # to size the stages of a run that has no clock

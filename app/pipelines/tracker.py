@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,25 +21,15 @@ from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.account import notes_on_shifts
 from cellsched.pipelines.interrupts import Interrupts
 from cellsched.pipelines.lower_bounds import LowerBounds
+from cellsched.pipelines.progress import PROGRESS_SECONDS, PROGRESS_STEP, SAVE_SECONDS, Progress
 from cellsched.results.result import Result, ideal_in_user_units
 from cellsched.results.solution import Solution
 from cellsched.version import __version__
 
-SAVE_SECONDS = 6.0
 HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
 SURE_SECONDS = 0.05  # a shorter measurement is repeated
 CHECKING_SHARE = 0.09  # of the time limit: what the check of the final timetables may take
-PROGRESS_SECONDS, PROGRESS_STEP = 0.04, 0.05
 FRONT_BYTES = 80_000_000  # that one thread of a search keeps at most
-
-
-@dataclass(frozen=True)
-class Progress:
-    """What a `progress` callback is told. `points` has a row of objectives for each plan, as a result has."""
-
-    fraction: float
-    phase: str
-    points: Array
 
 
 class Tracker:

@@ -22,8 +22,8 @@ from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.advice import without_advice
 from cellsched.pipelines.exact import exact
 from cellsched.pipelines.methods import Method, pipeline_for
+from cellsched.pipelines.progress import Progress
 from cellsched.pipelines.solve import solve
-from cellsched.pipelines.tracker import Progress
 from cellsched.results.result import Result
 from cellsched.studies.user_code import UserCode
 

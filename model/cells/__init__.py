@@ -1,0 +1,1 @@
+"""Forming cells: a grouping, what it is worth, its limits and its bounds."""

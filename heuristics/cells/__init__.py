@@ -1,0 +1,1 @@
+"""The search for cells: a descent that is kicked again and again."""

@@ -30,7 +30,7 @@ BOUND_STEP = 1.001
 START_NODES = 500
 USUAL_GAP = 1e-4  # at which a solver stops, if we cannot tell it otherwise
 
-# These big-M models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
+# Our models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
 _BRANCH_FAST = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
@@ -79,6 +79,10 @@ class Highs:
         for name, value in options.items():
             if self.solver.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise RuntimeError(f"HiGHS refused the option {name}")
+
+    def branch_fast(self) -> None:
+        for name, value in _BRANCH_FAST.items():
+            self.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
 
     def maximise(self, on: bool) -> None:
         self.solver.changeObjectiveSense(highspy.ObjSense.kMaximize if on else highspy.ObjSense.kMinimize)
@@ -164,8 +168,7 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
     is_long = ticks_of(task.instance).horizon > LONG_HORIZON
     tolerance = OTHER_WHOLE_TOLERANCE if is_long else whole_tolerance(task)  # of a bound that is not confirmed
     presolves = task.engine != "paper"  # probing its many binaries takes longer than the proof that its cuts allow
-    for name, value in _BRANCH_FAST.items():
-        highs.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
+    highs.branch_fast()
     highs.set(mip_abs_gap=0.5, random_seed=task.seed % 2**31, mip_feasibility_tolerance=whole_tolerance(task))
     highs.set(presolve="choose" if presolves else "off")
     if task.start:

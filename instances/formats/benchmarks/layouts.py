@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from cellsched.instances.errors import InputError
-from cellsched.instances.formats.benchmarks import crew_layouts, floor_layouts, plain_layouts
+from cellsched.instances.formats.benchmarks import crew_layouts, floor_layouts, machine_list, plain_layouts
 from cellsched.instances.formats.benchmarks.numbers import ONLY_NUMBERS, Content, Entry, Line, flat, number_rows
 
 _TAILLARD_HEADER = re.compile(r"^\W*number\s+of\s+jobs\W+number\s+of\s+machines", re.IGNORECASE | re.MULTILINE)
@@ -38,6 +38,11 @@ def entries_in(text: str) -> list[Entry]:
     return [(None, partial(_one_number_first if len(header) == 1 else _sizes_first, lines))]
 
 
+def bare_lines(text: str) -> list[Line]:
+    """Without comments and empty lines."""
+    return _uncommented(_lines(text))
+
+
 def _lines(text: str) -> list[Line]:
     return [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
 
@@ -60,6 +65,8 @@ def _sizes_first(lines: list[Line]) -> Content:
     flexible = floor_layouts.flexible_job_shop(lines) if may_be_flexible else None
     if may_be_flexible and not flexible and len(widths) > 1 and (content := _with_workers_or_assemblies(lines)):
         return content
+    if not flexible and len(widths) > 1:
+        machine_list.refuse_for_scheduling(lines)  # it may have as many numbers as a table
     try:
         plain = plain_layouts.sized_table(lines)
     except InputError:
@@ -69,21 +76,9 @@ def _sizes_first(lines: list[Line]) -> Content:
             or None
         ):
             return flexible
-        if may_be_flexible and _is_machine_part_list(lines):
-            raise InputError(
-                "this is a machine-part list, which has no times to schedule; it is input for `cellsched cells`"
-            ) from None
+        machine_list.refuse_for_scheduling(lines)
         raise
     return flexible if flexible and len(widths) > 1 and len(lines) == 1 + len(flexible.parts) else plain
-
-
-def _is_machine_part_list(lines: list[Line]) -> bool:
-    """Machines and parts; then each machine's number, and the parts that visit it."""
-    sizes, *rows = (line.split() for _, line in lines)
-    if len(sizes) != 2 or not all(word.isdecimal() and len(word) < 9 for row in (sizes, *rows) for word in row):
-        return False
-    are_parts = all(1 <= int(part) <= int(sizes[1]) for row in rows for part in row[1:])
-    return are_parts and int(sizes[0]) == len(rows) and [int(row[0]) for row in rows] == list(range(1, len(rows) + 1))
 
 
 def _one_number_first(lines: list[Line]) -> Content:

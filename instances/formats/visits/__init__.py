@@ -1,0 +1,1 @@
+"""Reading which part visits which machine, from files that need have no times."""

@@ -1,0 +1,143 @@
+"""Finds a matrix of marks in a sheet: its headings, its names and its entries, whichever way round it stands."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from cellsched.instances.formats.proposing.signs import says
+from cellsched.instances.formats.sheets.grid import Grid, is_blank
+from cellsched.instances.formats.sheets.phrases import mark_of
+from cellsched.instances.formats.sheets.text import clean, text_of
+from cellsched.instances.formats.sheets.vocabulary import role_of
+
+TOP_ROWS = 20  # among which the headings are sought
+_NEVER_MARKS = ("total", "quantity", "cell")  # the roles of rows and columns, whatever they hold
+
+
+class Entry(NamedTuple):
+    row: int  # its number in the sheet
+    column: int
+    value: Any
+
+
+@dataclass
+class MarkedSheet:
+    """Rows are known by their numbers in the sheet, and columns by their indices. A name that is missing is ""."""
+
+    grid: Grid
+    corner: str = ""
+    has_headings: bool = True
+    has_row_names: bool = True
+    row_names: dict[int, str] = field(default_factory=dict)
+    column_names: dict[int, str] = field(default_factory=dict)
+    ticks: list[Entry] = field(default_factory=list)
+    strays: list[Entry] = field(default_factory=list)  # entries that are neither a tick nor a cross
+    row_cells: dict[int, str] | None = None  # from a column that is headed Cell
+    column_cells: dict[int, str] | None = None  # from such a row
+    band: str = ""  # what stands over the headings
+    unused: list[str] = field(default_factory=list)
+
+
+@lru_cache(1024, typed=True)
+def _mark(value: Any) -> bool | None:
+    return mark_of(value)
+
+
+def _name(value: Any) -> str:
+    return clean(text_of(value))
+
+
+def _at(row: list[Any], column: int) -> str:
+    return _name(row[column]) if column < len(row) else ""
+
+
+def marked_sheet(grid: Grid) -> MarkedSheet | None:
+    """None if most of its columns hold other things than marks."""
+    top = _heading_place(grid)
+    if top is None:
+        return None
+    headings = grid.rows[top][1]
+    if all(_mark(value) is not None for value in headings):
+        return _filled(MarkedSheet(grid, has_headings=False, has_row_names=False), [], grid.rows[top:], None)
+    roles = set(map(role_of, headings))
+    if "time" in roles or {"part", "machine"} <= roles:
+        return None
+    body = grid.rows[top + 1 :]
+    key = _name_column(headings, body)
+    sheet = MarkedSheet(grid, corner="" if key is None else _at(headings, key), has_row_names=key is not None)
+    for _, row in grid.rows[:top]:
+        words = {_name(value) for value in row[(key or 0) + 1 :]} - {""}
+        if key is not None and role_of(_at(row, key)) == "cell":
+            sheet.column_cells = dict(enumerate(map(_name, row)))
+        elif len(words) == 1:
+            sheet.band = words.pop()
+    return _filled(sheet, headings, body, key)
+
+
+def _heading_place(grid: Grid) -> int | None:
+    """The first row that is no title, no band over the headings, and no row of cells."""
+    rows = [row for _, row in grid.rows[:TOP_ROWS]]
+    filled = [[_name(value) for value in row if not is_blank(value)] for row in rows]
+    widest = max(map(len, filled), default=0)
+    for place, values in enumerate(filled):
+        is_marks = all(_mark(value) is not None for value in values)
+        is_band = len(values) > 2 and len(set(values[1:])) == 1
+        is_title = 2 * len(values) <= widest or len(values) == 1 < widest - 1
+        names_cells = role_of(values[0]) == "cell" and not any(role_of(value) for value in values[1:3])
+        if is_marks or not (is_band or is_title or names_cells):
+            return place
+    return None
+
+
+def _name_column(headings: list[Any], body: list[tuple[int, list[Any]]]) -> int | None:
+    """The one that says so, or else the first. None if that is a column of marks like the others."""
+    first = next((k for k in range(len(headings)) if any(_at(row, k) for _, row in body)), 0)
+    for column, heading in enumerate(headings[: first + 3]):
+        if role_of(heading) in ("part", "machine"):
+            return column
+    is_marks = _at(headings, first) and all(_mark(_at(row, first)) is not None for _, row in body)
+    return None if is_marks and len(body) > 1 else first
+
+
+def _filled(
+    sheet: MarkedSheet, headings: list[Any], body: list[tuple[int, list[Any]]], key: int | None
+) -> MarkedSheet | None:
+    entries = []
+    for number, row in body:
+        name = "" if key is None else _at(row, key)
+        if role_of(name) == "cell":
+            sheet.column_cells = dict(enumerate(map(_name, row)))
+        elif role_of(name) in _NEVER_MARKS:
+            sheet.unused.append(f"the row {name!r}")
+        else:
+            sheet.row_names[number] = name
+            entries += [
+                Entry(number, k, value) for k, value in enumerate(row) if k != key and _mark(value) is not False
+            ]
+    ticks = Counter(entry.column for entry in entries if _is_like_a_tick(entry.value))
+    others = Counter(entry.column for entry in entries) - ticks
+    width = max((len(row) for _, row in body), default=0) if not sheet.has_headings else len(headings)
+    for column in sorted({*range(width), *ticks, *others} - {key}):
+        heading = _at(headings, column)
+        is_described = others[column] > ticks[column] and (
+            not heading or role_of(heading) or says(heading, "other data")
+        )
+        if role_of(heading) == "cell":
+            sheet.row_cells = {number: _at(row, column) for number, row in body}
+        elif role_of(heading) in _NEVER_MARKS or (is_described and sheet.has_headings):
+            sheet.unused.append(f"the column {heading!r}" if heading else sheet.grid.place(None, column))
+        elif heading or any(_at(row, column) for _, row in body):
+            sheet.column_names[column] = heading
+    used = [column for column in sheet.column_names if ticks[column] or others[column]]
+    if 2 * sum(ticks[column] >= others[column] for column in used) <= len(used):
+        return None
+    for entry in entries:
+        if entry.column in sheet.column_names:
+            (sheet.ticks if _mark(entry.value) else sheet.strays).append(entry)
+    return sheet
+
+
+def _is_like_a_tick(value: Any) -> bool:
+    """A lone sign counts, so that a matrix of unknown signs is refused as such."""
+    return bool(_mark(value)) or (isinstance(value, str) and len(value.strip()) == 1 and not value.strip().isalnum())

@@ -1,0 +1,153 @@
+"""One way in for forming cells: any shop, a sheet of visits, the list layout, or the same as Python objects."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cellsched.instances.errors import InputError, NoCellsWarning, check_choice, listed, located, shown, warn
+from cellsched.instances.formats.benchmarks import layouts, machine_list
+from cellsched.instances.formats.reading import read
+from cellsched.instances.formats.sheets.grid import Grid
+from cellsched.instances.formats.sheets.notation import is_amount
+from cellsched.instances.formats.sheets.text import folded
+from cellsched.instances.formats.sources import (
+    content_of,
+    grids_in,
+    grids_of_files,
+    is_json,
+    locate,
+    name_from,
+    sources_in,
+)
+from cellsched.instances.formats.visits.marks import TOP_ROWS, marked_sheet
+from cellsched.instances.formats.visits.orientation import SIDES
+from cellsched.instances.formats.visits.sheets import matrix_of_marks, matrix_of_rows
+from cellsched.instances.instance import Instance
+from cellsched.instances.visits import VisitMatrix, matrix_of_routes, matrix_of_shop, refuse_idle_machines, those
+
+_MAPPING_KEYS = ("columns", "tables", "mapping", "save_mapping")  # with any of these, sheets are a shop's
+_KEYS_WITHOUT_TIMES = ("pick", "encoding", "decimal")
+
+
+def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMatrix:
+    """`rows` says what the rows of a matrix of marks are. `reading` is what `read` takes."""
+    if rows is not None:
+        check_choice("kind of row", rows, SIDES)
+    reading = {key: value for key, value in reading.items() if value is not None}
+    if isinstance(source, VisitMatrix):
+        return source
+    if isinstance(source, Instance | Mapping):
+        _refuse_rows(rows)
+        return matrix_of_shop(source) if isinstance(source, Instance) else matrix_of_routes(source)
+    if hasattr(source, "__array__") or (isinstance(source, list | tuple) and source and _is_row(source[0])):
+        return _from_array(source, rows)
+    sources = sources_in(source)
+    paths = list(map(locate, sources))
+    if not any(reading.get(key) for key in _MAPPING_KEYS):
+        with located(", ".join(map(str, sources))):
+            if matrix := _without_times(paths, rows, reading):
+                if set(reading) - set(_KEYS_WITHOUT_TIMES):
+                    raise InputError("this has no times or costs; leave out the options that are for a shop's")
+                return matrix
+    with warnings.catch_warnings(action="ignore", category=NoCellsWarning):
+        shop = read(sources, **reading)
+    _refuse_rows(rows)
+    return matrix_of_shop(shop)
+
+
+def _refuse_rows(rows: str | None) -> None:
+    if rows is not None:
+        raise InputError("--rows is for a matrix of marks, and this is none; leave it out")
+
+
+def _is_row(item: Any) -> bool:
+    return hasattr(item, "__iter__") and not isinstance(item, str | os.PathLike)
+
+
+def _from_array(array: Any, rows: str | None) -> VisitMatrix:
+    if hasattr(array, "columns"):  # a data frame
+        values = [[array.index.name or "", *array.columns], *map(list, array.itertuples())]
+    else:
+        values = array.tolist() if hasattr(array, "tolist") else array
+    if not all(map(_is_row, values)) or len({len(list(row)) for row in values}) != 1:
+        raise InputError(f"a machine-part matrix is a list of rows of one length, not {shown(values)}")
+    sheet = marked_sheet(Grid(None, list(enumerate(map(list, values), 1))))
+    if sheet is None:
+        raise InputError("a machine-part matrix has 1 where a part visits a machine, and 0 elsewhere")
+    return matrix_of_marks(sheet, "shop", rows)
+
+
+def _without_times(paths: list[Path], rows: str | None, reading: Mapping[str, Any]) -> VisitMatrix | None:
+    """None if it is to be read as a shop."""
+    name, encoding = name_from(paths[0]), reading.get("encoding")
+    with warnings.catch_warnings(record=True) as doubts:  # the reader of shops would give them again
+        warnings.simplefilter("always")
+        content = None if len(paths) > 1 or paths[0].is_dir() else content_of(paths[0], encoding)
+        if isinstance(content, str) and is_json(content, paths[0]):
+            return None
+        matrix = _from_numbers(content, paths[0], rows) if isinstance(content, str) else None
+        if matrix is None and not (isinstance(content, str) and layouts.is_benchmark_text(content)):
+            grids = grids_of_files(paths, encoding) if content is None else grids_in(content, None)
+            matrix = _from_sheets([grid for grid in grids if grid.rows], name, rows, reading.get("pick"))
+    for doubt in doubts if matrix else ():
+        warnings.warn(doubt.message, stacklevel=1)
+    return matrix
+
+
+def _from_numbers(text: str, path: Path, rows: str | None) -> VisitMatrix | None:
+    """The list layout, or rows of 0 and 1 with spaces between."""
+    lines = layouts.bare_lines(text)
+    if matrix := machine_list.list_in(lines, name_from(path)):
+        _refuse_rows(rows)
+        refuse_idle_machines(matrix)
+        if parts := matrix.parts_without_machine():  # two of the classic matrices have one, so it is not refused
+            warn(f"no machine is visited by {those('part', parts)}; every part gets a cell, so this only adds voids")
+        return matrix
+    table = [(number, line.split()) for number, line in lines]
+    if table and table[0][1] == [str(len(table) - 1), str(len(table[-1][1]))]:
+        table = table[1:]  # its size
+    is_bare = table and all(word.isdecimal() for _, row in table for word in row) and set(table[0][1]) <= {"0", "1"}
+    if is_bare and (sheet := marked_sheet(Grid(None, table))):
+        _refuse_ragged(table)
+        return matrix_of_marks(sheet, name_from(path), rows)
+    if machine_list.resembles_list(lines) and not _is_shop(path):
+        return machine_list.read_list(lines, name_from(path))  # for its error
+    return None
+
+
+def _refuse_ragged(table: list[tuple[int, list[str]]]) -> None:
+    for number, row in table:
+        if len(row) != len(table[0][1]):
+            raise InputError(f"line {number} has {len(row)} entries, but the first row has {len(table[0][1])}")
+
+
+def _is_shop(path: Path) -> bool:
+    try:
+        read(path)
+    except InputError:
+        return False
+    return True
+
+
+def _from_sheets(grids: list[Grid], name: str, rows: str | None, pick: Any) -> VisitMatrix | None:
+    """A shop's workbook can have marks too, as for skills. So beside a sheet of numbers, they count only if picked."""
+    if pick is not None:
+        grids = [grid for grid in grids if folded(grid.name or name) == folded(str(pick))]
+    if len(grids) == 1 and (matrix := matrix_of_rows(grids[0], name)):
+        _refuse_rows(rows)
+        return matrix
+    sheets = [sheet for grid in grids if (sheet := marked_sheet(grid))]
+    others = [grid for grid in grids if not any(sheet.grid is grid for sheet in sheets)]
+    if not sheets or any(map(_has_numbers, others)):
+        return None
+    if len(sheets) > 1:
+        raise InputError(f"several sheets hold marks; choose with --pick: {listed(own.grid.name for own in sheets)}")
+    for grid in others:
+        warn(f"the sheet {grid.name!r} was not used")
+    return matrix_of_marks(sheets[0], name, rows)
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return sum(any(map(is_amount, row)) for _, row in grid.rows[:TOP_ROWS]) > 1

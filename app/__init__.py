@@ -22,10 +22,12 @@ _HOMES = {
     "model.schedule": ["Schedule"],
     "heuristics.gapso.parameters": ["GapsoParameters"],
     "heuristics.nsga2": ["Nsga2Parameters"],
-    "modelling": ["build_model", "export_model", "plan_from_model"],
+    "modelling": ["build_cells_model", "build_model", "export_model", "plan_from_model"],
+    "pipelines.cells.forming": ["form_cells"],
     "pipelines.evaluator": ["Evaluator"],
     "pipelines.exact": ["exact"],
     "pipelines.ideal": ["ideal_point"],
+    "reports.cells.picture": ["plot_cells"],
     "reports.folder": ["report"],
     "reports.gantt": ["plot_gantt"],
     "reports.plots": ["plot_front"],
@@ -39,9 +41,10 @@ _HOMES = {
 }
 __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
-    "Part", "Resource", "Result", "Schedule", "build_model", "compare", "diff", "evaluate", "exact", "explain",
-    "export_model", "generate", "ideal_point", "indicators", "plan_from_model", "plot_front", "plot_gantt", "promise",
-    "read", "read_result", "report", "solve", "suite", "verify", "write",
+    "Part", "Resource", "Result", "Schedule", "build_cells_model", "build_model", "compare", "diff", "evaluate",
+    "exact", "explain", "export_model", "form_cells", "generate", "ideal_point", "indicators", "plan_from_model",
+    "plot_cells", "plot_front", "plot_gantt", "promise", "read", "read_result", "report", "solve", "suite", "verify",
+    "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -57,11 +60,13 @@ if TYPE_CHECKING:
     from cellsched.instances.instance import Instance
     from cellsched.instances.members import Machine, Part, Resource
     from cellsched.model.schedule import Schedule
-    from cellsched.modelling import build_model, export_model, plan_from_model
+    from cellsched.modelling import build_cells_model, build_model, export_model, plan_from_model
+    from cellsched.pipelines.cells.forming import form_cells
     from cellsched.pipelines.evaluator import Evaluator
     from cellsched.pipelines.exact import exact
     from cellsched.pipelines.ideal import ideal_point
     from cellsched.pipelines.solve import solve
+    from cellsched.reports.cells.picture import plot_cells
     from cellsched.reports.folder import report
     from cellsched.reports.gantt import plot_gantt
     from cellsched.reports.plots import plot_front

@@ -1,5 +1,6 @@
-"""The Pyomo model, for users to extend or export."""
+"""The Pyomo models, for users to extend or export."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -7,13 +8,20 @@ from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.formats.files import StrPath, replacing
 from cellsched.instances.formats.reading import as_instance
+from cellsched.instances.formats.visits.reading import read_visits
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.limits import check_limit
+from cellsched.instances.values import check_range
+from cellsched.model.cells.bounds import cheap_bound
+from cellsched.model.cells.problem import MOVES, problem_for
 from cellsched.model.engines import solvers
+from cellsched.model.engines.cell_task import MOST_ROWS, row_count
+from cellsched.model.engines.milp import cells as cell_model
 from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.objectives.criteria import criteria_for
-from cellsched.model.priority.plan import Plan
+from cellsched.results.cells.formation import current_layout_of, formation_of
 
 
 def build_model(
@@ -46,9 +54,49 @@ def build_model(
     return model_of(instance, formulation, Aim(asked[0]), exact_times)
 
 
-def plan_from_model(model: Any) -> Plan:
-    """The plan or timetable that a solved model holds. Time it with `evaluate`."""
-    return encoding_of(model.shop).solution(row_from(model))[1].plan
+def build_cells_model(
+    source: Any,
+    *,
+    objective: str = "efficacy",
+    cells: int | None = None,
+    min_machines: int | None = None,
+    max_machines: int | None = None,
+    rows: str | None = None,
+    to_beat: float | Fraction | None = None,
+) -> Any:
+    """The Pyomo model of forming cells, indexed by the shop's own names. docs/cells.md lists the components.
+
+    Parameters
+    ----------
+    source, objective, cells, min_machines, max_machines, rows
+        As `form_cells` takes them.
+    to_beat
+        An efficacy. The objective is then the gain on it, which is above 0 just for a greater efficacy. Such a model
+        is solved far sooner than that of the ratio itself.
+    """
+    problem = problem_for(read_visits(source, rows), objective, cells, min_machines, max_machines)
+    check_limit("constraints in a model of cells", row_count(problem, has_all_links=True), MOST_ROWS)
+    if to_beat is not None:
+        check_range(float(to_beat) if isinstance(to_beat, Fraction) else to_beat, "to_beat", 0, 1)
+        if objective == MOVES:
+            raise InputError("to_beat is an efficacy; leave it out for the objective 'moves'")
+        to_beat = Fraction(to_beat).limit_denominator(len(problem.matrix.machines) * len(problem.matrix.parts))
+    model = cell_model.build(problem, cell_model.all_links(problem))
+    cell_model.set_objective(model, to_beat)
+    return model
+
+
+def plan_from_model(model: Any) -> Any:
+    """The plan or timetable that a solved model holds. Time it with `evaluate`.
+
+    A model of cells gives what `form_cells` does, but with no solver's bound.
+    """
+    if model.component("serves") is None:
+        return encoding_of(model.shop).solution(row_from(model))[1].plan
+    if (grouping := cell_model.grouping_from(model)) is None:
+        raise InputError("the model's solution is no grouping within its limits; keep all its constraints")
+    problem = model.problem
+    return formation_of(problem, grouping, cheap_bound(problem), {}, current_layout_of(problem))
 
 
 def export_model(model: Any, path: StrPath) -> None:

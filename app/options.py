@@ -14,6 +14,7 @@ METHODS = (
     "pareto",
 )
 ENGINES = ("auto", "paper", "compact", "tree", "cpsat")
+CELL_ENGINES = ("auto", "none")
 MOST_THREADS = 256
 
 
@@ -28,6 +29,10 @@ def search_seconds(parts: int) -> float:
 
 def promise_seconds(parts: int) -> float:
     return min(1.2 + parts / 400, 60)
+
+
+def forming_seconds(visits: int) -> float:
+    return min(10 + visits / 5000, 60)
 
 
 def exact_seconds(parts: int) -> float:

@@ -235,6 +235,14 @@ def shifts_known_until(instance: Instance) -> Number | None:
     return instance._shifts_known_until
 
 
+def with_members(instance: Instance, machines: Sequence[Machine], parts: Sequence[Part]) -> Instance:
+    """The same shop, with all that its sheets said. The parts keep their names and their routes."""
+    changed = replace(instance, machines=machines, parts=parts)
+    assign(changed, descriptions=instance.descriptions, _statuses=instance._statuses)
+    assign(changed, _shifts_known_until=instance._shifts_known_until)
+    return changed
+
+
 def with_ticks(instance: Instance, ticks: Ticks) -> Instance:
     """A stand-in for the algorithms, with the shop's names and other numbers. It never reaches a user."""
     stand_in = copy.copy(instance)

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cellsched.cli import answers, files, research, solvers
+from cellsched.cli import answers, cells, files, research, solvers
 from cellsched.cli.shared import say
 from cellsched.instances.errors import InputError, InputWarning, UnusedWarning
 from cellsched.version import __version__
@@ -28,7 +28,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for _command in (
-    solvers.solve, solvers.exact, answers.explain, answers.promise, answers.diff,
+    solvers.solve, solvers.exact, cells.cells, answers.explain, answers.promise, answers.diff,
     files.evaluate, files.verify, files.convert, files.report, research.generate, research.compare,
 ):  # fmt: skip
     app.command()(_command)

@@ -91,18 +91,21 @@ class Reading:
         return replace(self, timing="floor")
 
     def read(self, source: str | list[str]) -> "Instance":
-        """A sheet's reading is shown before anything is done with it."""
         from cellsched.instances.formats.reading import read
 
+        return self.read_with(read, source)
+
+    def read_with(self, reader: Callable[..., Any], source: str | list[str]) -> Any:
+        """A sheet's reading is shown before anything is done with it."""
         try:
-            instance = read(source, **vars(self))
+            content = reader(source, **vars(self))
         except OpenQuestions as error:
             path = self.save_mapping or _written_aside(error.proposal, source if isinstance(source, str) else source[0])
             where = f"Or answer in the proposed mapping, and give {typed('--mapping', str(path))}" if path else ""
             raise InputError(f"{error}\n{where}".strip()) from None
-        for line in instance.reading:
+        for line in content.reading:
             say(line)
-        return instance
+        return content
 
 
 def _written_aside(proposal: str, source: str) -> Path | None:

@@ -13,6 +13,8 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import facts_of
+from cellsched.reports.cells.folder import write_formation
+from cellsched.results.cells.formation import Formation
 from cellsched.results.plans import as_result
 from cellsched.results.result import RESULT_FILE, Result
 
@@ -31,7 +33,13 @@ def report(
 
     The schedule is `solutions[index]`, the one closest under `weights`, or else the recommended one. A plan or a
     list of plans can stand for the result. Plans that you wrote yourself need their `instance`.
+
+    For what `form_cells` returns, it writes cells.json, cells.png, cells.xlsx and, for a shop, shop.json.
     """
+    if isinstance(result, Formation):
+        if (index, weights, instance) != (None, None, None):
+            raise InputError("index, weights and instance choose a schedule; leave them out for cells")
+        return write_formation(result, Path(folder))
     stored, target = as_result(result, None if instance is None else as_instance(instance)), Path(folder)
     source = Path(result) if isinstance(result, str | os.PathLike) else None
     if index is not None and weights is not None:

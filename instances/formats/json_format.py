@@ -19,6 +19,7 @@ from cellsched.instances.ticks import FREE
 from cellsched.instances.values import fields
 
 FORMATS = {version: f"cellsched-instance/{version}" for version in (1, 2, 3)}
+CELLS_FORMAT = "cellsched-cells/1"
 PART_DEFAULTS = {
     "due": None,
     "earliness_cost": 1,
@@ -90,6 +91,8 @@ def items(record: Mapping[str, Any], key: str) -> list[Any]:
 
 def check_format(document: Any, *known: str) -> None:
     found = document.get("format", known[0]) if isinstance(document, Mapping) else known[0]
+    if found == CELLS_FORMAT and found not in known:
+        raise InputError("this holds cells, and no times; the shop with those cells is in the shop.json beside it")
     if found not in known:
         expected = " or ".join(map(repr, known))
         raise InputError(f"the format is {shown(found)}, not {expected}; check the file, or upgrade cellsched")

@@ -32,13 +32,11 @@ class Book:
         sheet = self._workbook.add_worksheet(self._free_name(name))
         widths = [len(heading) for heading in headings]
         for column, heading in enumerate(headings):
-            sheet.write_string(0, column, heading, self._heading)
+            write_as_text(sheet, 0, column, heading, self._heading)
         for number, row in enumerate(rows, 1):
             for column, value in enumerate(row):
-                if isinstance(value, str) and value.startswith("<r>"):  # xlsxwriter would take it for its own XML
-                    sheet.write_rich_string(number, column, value[0], value[1], value[2:], self._text)
-                elif isinstance(value, str):
-                    sheet.write_string(number, column, value, self._text)
+                if isinstance(value, str):
+                    write_as_text(sheet, number, column, value, self._text)
                 elif isinstance(value, datetime):
                     sheet.write_datetime(number, column, value, self._date)
                 elif value is not None:
@@ -51,6 +49,10 @@ class Book:
         sheet.fit_to_pages(1, 0)
         return sheet
 
+    def new_style(self, **properties: Any) -> Any:
+        """xlsxwriter's format."""
+        return self._workbook.add_format(properties)
+
     def _free_name(self, wanted: str) -> str:
         """Excel ignores case."""
         base = name = sheet_name(wanted)
@@ -60,6 +62,13 @@ class Book:
             name = f"{base} ({copies})"
         self._names.add(name.lower())
         return name
+
+
+def write_as_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>"):  # xlsxwriter would take it for its own XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def sheet_name(wanted: str) -> str:

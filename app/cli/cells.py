@@ -1,0 +1,79 @@
+"""The command that forms cells."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cellsched import options
+from cellsched.cli.shared import Json, Reading, Seed, Threads, choice, option, say, with_groups
+from cellsched.instances.formats.files import check_writable
+
+_INPUT_HELP = "Any shop, a machine-part sheet with 1 or x for a visit, or a list of each machine's parts."
+_OBJECTIVE_HELP = "The greatest efficacy, or the fewest moves, which needs --cells or --max-machines."
+_OUT_HELP = "Write cells.json, cells.png, cells.xlsx and, for a shop, shop.json here."
+
+
+@with_groups
+def cells(
+    source: Annotated[list[str], typer.Argument(metavar="INPUT", help=_INPUT_HELP)],
+    reading: Reading,
+    objective: Annotated[str, choice(_OBJECTIVE_HELP, ("efficacy", "moves"))] = "efficacy",
+    cells: Annotated[int | None, option("The number of cells. By default the best.", "N")] = None,
+    min_machines: Annotated[int | None, option("In each cell.", "K")] = None,
+    max_machines: Annotated[int | None, option("In each cell.", "K")] = None,
+    engine: Annotated[str, choice("auto bounds and proves; none only searches.", options.CELL_ENGINES)] = "auto",
+    time_limit: Annotated[float | None, option("Seconds for the run. The default grows with the shop.", "S")] = None,
+    evaluations: Annotated[int | None, option("Stop after this many groupings. Such runs repeat exactly.", "N")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    rows: Annotated[str | None, choice("What a sheet's rows are, if nothing tells.", ("machines", "parts"))] = None,
+    earlier: Annotated[Path | None, option("Go on from these cells.", "CELLS.json", "--start")] = None,
+    export: Annotated[Path | None, option("Also write the MILP, as .lp or .mps.", "FILE")] = None,
+    out: Annotated[Path | None, option(_OUT_HELP, "DIR")] = None,
+    json: Json = False,
+) -> None:
+    """Form the cells: group the machines and the parts."""
+    from cellsched.instances.formats.visits.reading import read_visits
+
+    matrix = reading.read_with(partial(read_visits, rows=rows), source)
+    from cellsched.cli.console import print_json, progress_bar
+    from cellsched.cli.formed_cells import show_formation
+    from cellsched.pipelines.cells.forming import form_cells
+    from cellsched.reports.cells.folder import files_for, write_formation
+    from cellsched.results.cells.formation import CELLS_FILE
+
+    for path in filter(None, [export, *(out / name for name in files_for(matrix) if out)]):
+        check_writable(path, *source, earlier, reading.mapping)
+    limits: dict[str, Any] = {"cells": cells, "min_machines": min_machines, "max_machines": max_machines}
+    if export:
+        from cellsched.modelling import build_cells_model, export_model
+
+        export_model(build_cells_model(matrix, objective=objective, **limits), export)
+    with progress_bar(lambda progress: f"{objective} {progress.points[0, 0]:.6g}") as progress:
+        formation = form_cells(
+            matrix,
+            objective=objective,
+            **limits,
+            engine=engine,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            seed=seed,
+            threads=threads,
+            start=earlier,
+            save_to=out / CELLS_FILE if out else None,
+            progress=progress,
+        )
+    try:  # files come first, as a reader such as `head` may close the terminal's output
+        if out:
+            write_formation(formation, out)
+    finally:
+        if json:
+            print_json(formation.to_dict())
+            for note in formation.run["notes"]:
+                say(f"Note: {note}")
+        else:
+            show_formation(formation)
+    if out:
+        say(f"Wrote {', '.join(files_for(matrix))} in {out}")

@@ -1,0 +1,1 @@
+"""Forming cells: the chain of the search and the model."""

@@ -1,0 +1,117 @@
+"""`form_cells`: checks the arguments, and runs the chain."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cellsched import options
+from cellsched.heuristics.cells.search import CellSearch, load_kernels
+from cellsched.instances.errors import check_choice
+from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.visits.reading import read_visits
+from cellsched.instances.values import as_count
+from cellsched.model.cells.bounds import cheap_bound
+from cellsched.model.cells.problem import problem_for
+from cellsched.model.engines import cell_task
+from cellsched.model.runtime import worker
+from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.pipelines.cells.stages import fits_model, run_chain
+from cellsched.pipelines.cells.tracker import CellTracker
+from cellsched.pipelines.progress import Progress
+from cellsched.results.cells.formation import Formation, current_layout_of
+from cellsched.results.cells.stored import stored_grouping
+
+EVALUATIONS_PER_SECOND = 100_000  # to size the model of a run that has no clock
+
+
+def form_cells(
+    source: Any,
+    *,
+    objective: str = "efficacy",
+    cells: int | None = None,
+    min_machines: int | None = None,
+    max_machines: int | None = None,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    rows: str | None = None,
+    start: Any = None,
+    save_to: StrPath | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Formation:
+    """Puts every machine and every part into one cell. Ctrl-C returns what has been found.
+
+    Parameters
+    ----------
+    source
+        A shop, a path or an example's name; a dict from each part to the machines on its route; or a matrix of 0 and 1.
+    objective
+        "efficacy", or "moves", which needs `cells` or `max_machines`.
+    cells, min_machines, max_machines
+        The number of cells, and the limits on the machines of each.
+    engine
+        "auto" bounds and proves with HiGHS. "none" only searches.
+    time_limit, evaluations, seed, threads
+        As `solve` takes them. The same seed, evaluations and threads give the same cells.
+    rows
+        "machines" or "parts": what the rows of a matrix are, if its headings do not tell.
+    start
+        Cells to go on from: an earlier result, or its file.
+    save_to
+        A file that is kept up to date as the run goes.
+    progress
+        Is called with `fraction`, `phase`, and `points`, whose one entry is the best value so far.
+
+    >>> formed = form_cells({"leg": ["saw", "lathe"], "top": ["saw"], "hinge": ["press"]})
+    >>> formed.status, formed.efficacy, formed.cells[0]
+    ('optimal', 0.8, Cell(name='C1', machines=('saw', 'lathe'), parts=('leg', 'top')))
+    """
+    if save_to:
+        check_writable(save_to, start, *(source if isinstance(source, list | tuple) else [source]))
+    check_choice("engine", engine, options.CELL_ENGINES)
+    seconds, seed = options.checked_seconds(time_limit), as_count(seed, "seed", 0)
+    threads = options.checked_threads(threads)
+    problem = problem_for(read_visits(source, rows), objective, cells, min_machines, max_machines)
+    if evaluations is not None:
+        evaluations = as_count(evaluations, "evaluations")
+    elif seconds is None:
+        seconds = options.forming_seconds(problem.matrix.visit_count)
+    starts = [] if start is None else [stored_grouping(start, problem)]
+    has_model = engine != "none" and fits_model(problem, seconds or (evaluations or 0) / EVALUATIONS_PER_SECOND)
+    _start_up(has_model)
+
+    budget = Budget(seconds, evaluations)
+    current = current_layout_of(problem)
+    if current and len(current.names) in problem.cell_counts:
+        starts.insert(0, current.grouping)  # first, so that no machine moves for nothing
+    search = CellSearch(problem, starts, np.random.default_rng(seed), threads)
+    limits = {"cells": cells, "min_machines": min_machines, "max_machines": max_machines}
+    run = {key: int(limit) for key, limit in limits.items() if limit} | {
+        "engine": engine,
+        "seed": seed,
+        "threads": threads,
+    }
+    tracker = CellTracker(problem, search, current, budget, run)
+    with tracker.watching(save_to, progress):
+        tracker.add_bound(cheap_bound(problem), "counting")
+        run_chain(tracker, seed, has_model)
+        if engine != "none" and not has_model and not tracker.is_proven:
+            tracker.notes.append("The model is too large for this budget, so the bound is a weak one.")
+        formation = tracker.formation()
+        if save_to:
+            formation.save(save_to)
+    return formation
+
+
+def _start_up(has_model: bool) -> None:
+    """The solver's process starts while the kernels load."""
+    if has_model:
+        worker.start(cell_task.MODULE, wait=False)
+    with announcing_compilation():
+        load_kernels()
+    if has_model:
+        worker.start(cell_task.MODULE, wait=True)

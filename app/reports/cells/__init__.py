@@ -1,0 +1,1 @@
+"""Formed cells in words, as a picture and as a workbook."""

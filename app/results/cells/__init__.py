@@ -1,0 +1,1 @@
+"""What forming cells gives: named cells, their file, and the shop that has them."""

@@ -71,13 +71,13 @@ def those(kind: str, names: Sequence[str]) -> str:
 
 
 def matrix_of_pairs(
-    machines: Sequence[str], parts: Sequence[str], pairs: Iterable[tuple[int, int]], **details: Any
+    machines: Sequence[str], parts: Sequence[str], pairs: Iterable[tuple[int, int]], name: str
 ) -> VisitMatrix:
     """From the indices of a machine and of a part that visits it. Each visit is one operation."""
     routes: list[list[Options]] = [[] for _ in parts]
     for machine, part in sorted(pairs):
         routes[part].append((machine,))
-    return VisitMatrix(machines, parts, list(map(tuple, routes)), **details)
+    return VisitMatrix(machines, parts, list(map(tuple, routes)), name=name)
 
 
 def matrix_of_shop(shop: Instance) -> VisitMatrix:
@@ -101,7 +101,7 @@ def matrix_of_shop(shop: Instance) -> VisitMatrix:
     return matrix
 
 
-def matrix_of_routes(routes: Mapping[Any, Any], **details: Any) -> VisitMatrix:
+def matrix_of_routes(routes: Mapping[Any, Any]) -> VisitMatrix:
     """From each part's name to its route. A step is a machine's name, or a list of them as options."""
     index: dict[str, int] = {}
 
@@ -119,6 +119,6 @@ def matrix_of_routes(routes: Mapping[Any, Any], **details: Any) -> VisitMatrix:
             raise InputError(f"part {part!r} is listed twice; give each part its own name")
         with located(f"part {part!r}"):
             by_part[part] = tuple(map(options_of, as_tuple(route, "the route")))
-    matrix = VisitMatrix(list(index), list(by_part), list(by_part.values()), **details)
+    matrix = VisitMatrix(list(index), list(by_part), list(by_part.values()))
     refuse_parts_without_machine(matrix)
     return matrix

@@ -66,7 +66,14 @@ def json_in(data: bytes) -> Any:
         raise InputError(f"this is a workbook; {cure}")
     if not (text := decode(data)).lstrip().startswith(("{", "[")):
         raise InputError(f"this is not JSON; {cure}")
-    return parse_json(text)
+    document = parse_json(text)
+    _refuse_cells(document)
+    return document
+
+
+def _refuse_cells(document: Any) -> None:
+    if isinstance(document, Mapping) and document.get("format") == CELLS_FORMAT:
+        raise InputError("this holds cells, and no times; a shop with those cells is in the shop.json beside it")
 
 
 def _float(text: str) -> float | Decimal:
@@ -91,8 +98,8 @@ def items(record: Mapping[str, Any], key: str) -> list[Any]:
 
 def check_format(document: Any, *known: str) -> None:
     found = document.get("format", known[0]) if isinstance(document, Mapping) else known[0]
-    if found == CELLS_FORMAT and found not in known:
-        raise InputError("this holds cells, and no times; the shop with those cells is in the shop.json beside it")
+    if CELLS_FORMAT not in known:
+        _refuse_cells(document)
     if found not in known:
         expected = " or ".join(map(repr, known))
         raise InputError(f"the format is {shown(found)}, not {expected}; check the file, or upgrade cellsched")

@@ -6,13 +6,14 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cellsched.instances.formats.proposing.signs import says
-from cellsched.instances.formats.sheets.grid import Grid, is_blank
+from cellsched.instances.formats.sheets.grid import Grid, column_letters, is_blank
 from cellsched.instances.formats.sheets.phrases import mark_of
 from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.formats.sheets.vocabulary import role_of
 
+Rows = list[tuple[int, list[Any]]]  # each with its number in the sheet
 TOP_ROWS = 20  # among which the headings are sought
-_NEVER_MARKS = ("total", "quantity", "cell")  # the roles of rows and columns, whatever they hold
+_NEVER_MARKS = ("total", "quantity")  # the roles of rows and columns, whatever they hold
 
 
 class Entry(NamedTuple):
@@ -48,7 +49,7 @@ def _name(value: Any) -> str:
     return clean(text_of(value))
 
 
-def _at(row: list[Any], column: int) -> str:
+def text_at(row: list[Any], column: int) -> str:
     return _name(row[column]) if column < len(row) else ""
 
 
@@ -65,10 +66,10 @@ def marked_sheet(grid: Grid) -> MarkedSheet | None:
         return None
     body = grid.rows[top + 1 :]
     key = _name_column(headings, body)
-    sheet = MarkedSheet(grid, corner="" if key is None else _at(headings, key), has_row_names=key is not None)
+    sheet = MarkedSheet(grid, corner="" if key is None else text_at(headings, key), has_row_names=key is not None)
     for _, row in grid.rows[:top]:
         words = {_name(value) for value in row[(key or 0) + 1 :]} - {""}
-        if key is not None and role_of(_at(row, key)) == "cell":
+        if key is not None and role_of(text_at(row, key)) == "cell":
             sheet.column_cells = dict(enumerate(map(_name, row)))
         elif len(words) == 1:
             sheet.band = words.pop()
@@ -90,52 +91,63 @@ def _heading_place(grid: Grid) -> int | None:
     return None
 
 
-def _name_column(headings: list[Any], body: list[tuple[int, list[Any]]]) -> int | None:
+def _name_column(headings: list[Any], body: Rows) -> int | None:
     """The one that says so, or else the first. None if that is a column of marks like the others."""
-    first = next((k for k in range(len(headings)) if any(_at(row, k) for _, row in body)), 0)
-    for column, heading in enumerate(headings[: first + 3]):
-        if role_of(heading) in ("part", "machine"):
+
+    def holds_marks(column: int) -> bool:
+        return len(body) > 1 and all(_mark(text_at(row, column)) is not None for _, row in body)
+
+    for column, heading in enumerate(headings):
+        if role_of(heading) in ("part", "machine") and (column == 0 or not holds_marks(column)):
             return column
-    is_marks = _at(headings, first) and all(_mark(_at(row, first)) is not None for _, row in body)
-    return None if is_marks and len(body) > 1 else first
+    first = next((k for k in range(len(headings)) if any(text_at(row, k) for _, row in body)), 0)
+    return None if text_at(headings, first) and holds_marks(first) else first
 
 
-def _filled(
-    sheet: MarkedSheet, headings: list[Any], body: list[tuple[int, list[Any]]], key: int | None
-) -> MarkedSheet | None:
+def _filled(sheet: MarkedSheet, headings: list[Any], body: Rows, key: int | None) -> MarkedSheet | None:
+    entries = _sort_rows(sheet, body, key)
+    ticks = Counter(entry.column for entry in entries if _is_like_a_tick(entry.value))
+    others = Counter(entry.column for entry in entries) - ticks
+    for column in range(max(len(row) for row in (headings, *(row for _, row in body)))):
+        if column != key:
+            is_index = key is not None and column < key and not text_at(headings, column)
+            _sort_column(sheet, body, column, text_at(headings, column), is_index or others[column] > ticks[column])
+    used = [column for column in sheet.column_names if ticks[column] or others[column]]
+    is_blank_matrix = not used and len(sheet.column_names) > 1
+    if not is_blank_matrix and 2 * sum(ticks[column] >= others[column] for column in used) <= len(used):
+        return None
+    for entry in entries:
+        if entry.column in sheet.column_names:
+            (sheet.ticks if _mark(entry.value) else sheet.strays).append(entry)
+    return sheet
+
+
+def _sort_rows(sheet: MarkedSheet, body: Rows, key: int | None) -> list[Entry]:
+    """Returns the entries of the rows that stand for a machine or a part, but for the crosses."""
     entries = []
     for number, row in body:
-        name = "" if key is None else _at(row, key)
+        name = "" if key is None else text_at(row, key)
         if role_of(name) == "cell":
             sheet.column_cells = dict(enumerate(map(_name, row)))
         elif role_of(name) in _NEVER_MARKS:
             sheet.unused.append(f"the row {name!r}")
         else:
             sheet.row_names[number] = name
-            entries += [
-                Entry(number, k, value) for k, value in enumerate(row) if k != key and _mark(value) is not False
-            ]
-    ticks = Counter(entry.column for entry in entries if _is_like_a_tick(entry.value))
-    others = Counter(entry.column for entry in entries) - ticks
-    width = max((len(row) for _, row in body), default=0) if not sheet.has_headings else len(headings)
-    for column in sorted({*range(width), *ticks, *others} - {key}):
-        heading = _at(headings, column)
-        is_described = others[column] > ticks[column] and (
-            not heading or role_of(heading) or says(heading, "other data")
-        )
-        if role_of(heading) == "cell":
-            sheet.row_cells = {number: _at(row, column) for number, row in body}
-        elif role_of(heading) in _NEVER_MARKS or (is_described and sheet.has_headings):
-            sheet.unused.append(f"the column {heading!r}" if heading else sheet.grid.place(None, column))
-        elif heading or any(_at(row, column) for _, row in body):
-            sheet.column_names[column] = heading
-    used = [column for column in sheet.column_names if ticks[column] or others[column]]
-    if 2 * sum(ticks[column] >= others[column] for column in used) <= len(used):
-        return None
-    for entry in entries:
-        if entry.column in sheet.column_names:
-            (sheet.ticks if _mark(entry.value) else sheet.strays).append(entry)
-    return sheet
+            entries += [Entry(number, k, own) for k, own in enumerate(row) if k != key and _mark(own) is not False]
+    return entries
+
+
+def _sort_column(sheet: MarkedSheet, body: Rows, column: int, heading: str, lacks_marks: bool) -> None:
+    """A column of other things is left aside only if its heading is none that a machine or a part would have."""
+    if not heading and not any(text_at(row, column) for _, row in body):
+        return
+    is_other_data = sheet.has_headings and (not heading or role_of(heading) or says(heading, "other data"))
+    if role_of(heading) == "cell":
+        sheet.row_cells = {number: text_at(row, column) for number, row in body}
+    elif role_of(heading) in _NEVER_MARKS or (lacks_marks and is_other_data):
+        sheet.unused.append(f"the column {heading!r}" if heading else f"column {column_letters(column)}")
+    else:
+        sheet.column_names[column] = heading
 
 
 def _is_like_a_tick(value: Any) -> bool:

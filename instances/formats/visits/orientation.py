@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, warn
 from cellsched.instances.formats.proposing.signs import says
 from cellsched.instances.formats.sheets.vocabulary import role_of, words_of
 from cellsched.instances.formats.visits.marks import MarkedSheet
@@ -18,6 +18,10 @@ _PART_NAME = re.compile(r"(p|pn|j|job|part|product|item|order|wo|component) \d+"
 
 
 def side_of_rows(sheet: MarkedSheet) -> str:
+    """A matrix with no names at all is taken as papers print it. Its efficacy is the same either way."""
+    if not sheet.has_headings:
+        warn("the matrix has no names, so its rows are taken for machines; if they are parts, give --rows parts")
+        return SIDES[0]
     corner = _signs_in(sheet.corner)
     band = _signs_in(sheet.band)
     others = _sign_of_names(sheet.row_names.values()) - _sign_of_names(sheet.column_names.values())

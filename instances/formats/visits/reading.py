@@ -22,8 +22,9 @@ from cellsched.instances.formats.sources import (
     sources_in,
 )
 from cellsched.instances.formats.visits.marks import TOP_ROWS, marked_sheet
+from cellsched.instances.formats.visits.matrix import matrix_of_marks
 from cellsched.instances.formats.visits.orientation import SIDES
-from cellsched.instances.formats.visits.sheets import matrix_of_marks, matrix_of_rows
+from cellsched.instances.formats.visits.routings import matrix_of_routings
 from cellsched.instances.instance import Instance
 from cellsched.instances.visits import VisitMatrix, matrix_of_routes, matrix_of_shop, refuse_idle_machines, those
 
@@ -135,7 +136,7 @@ def _from_sheets(grids: list[Grid], name: str, rows: str | None, pick: Any) -> V
     """A shop's workbook can have marks too, as for skills. So beside a sheet of numbers, they count only if picked."""
     if pick is not None:
         grids = [grid for grid in grids if folded(grid.name or name) == folded(str(pick))]
-    if len(grids) == 1 and (matrix := matrix_of_rows(grids[0], name)):
+    if len(grids) == 1 and (matrix := matrix_of_routings(grids[0], name)):
         _refuse_rows(rows)
         return matrix
     sheets = [sheet for grid in grids if (sheet := marked_sheet(grid))]

@@ -13,10 +13,11 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.limits import check_limit
 from cellsched.instances.values import check_range
 from cellsched.model.cells.bounds import cheap_bound
+from cellsched.model.cells.gain import Gain
 from cellsched.model.cells.problem import MOVES, problem_for
 from cellsched.model.engines import solvers
 from cellsched.model.engines.cell_task import MOST_ROWS, row_count
-from cellsched.model.engines.milp import cells as cell_model
+from cellsched.model.engines.milp.cells import two_index
 from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.aim import Aim
@@ -80,9 +81,12 @@ def build_cells_model(
         check_range(float(to_beat) if isinstance(to_beat, Fraction) else to_beat, "to_beat", 0, 1)
         if objective == MOVES:
             raise InputError("to_beat is an efficacy; leave it out for the objective 'moves'")
-        to_beat = Fraction(to_beat).limit_denominator(len(problem.matrix.machines) * len(problem.matrix.parts))
-    model = cell_model.build(problem, cell_model.all_links(problem))
-    cell_model.set_objective(model, to_beat)
+    model = two_index.build(problem, two_index.all_links(problem))
+    if to_beat is None:
+        two_index.optimise_objective(model)
+    else:
+        largest_denominator = len(problem.matrix.machines) * len(problem.matrix.parts)
+        two_index.maximise_gain(model, Gain(problem, Fraction(to_beat).limit_denominator(largest_denominator)))
     return model
 
 
@@ -93,7 +97,7 @@ def plan_from_model(model: Any) -> Any:
     """
     if model.component("serves") is None:
         return encoding_of(model.shop).solution(row_from(model))[1].plan
-    if (grouping := cell_model.grouping_from(model)) is None:
+    if (grouping := two_index.grouping_from(model)) is None:
         raise InputError("the model's solution is no grouping within its limits; keep all its constraints")
     problem = model.problem
     return formation_of(problem, grouping, cheap_bound(problem), {}, current_layout_of(problem))

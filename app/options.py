@@ -14,7 +14,7 @@ METHODS = (
     "pareto",
 )
 ENGINES = ("auto", "paper", "compact", "tree", "cpsat")
-CELL_ENGINES = ("auto", "none")
+CELL_ENGINES = ("auto", "milp", "none")
 MOST_THREADS = 256
 
 

@@ -12,6 +12,7 @@ from cellsched.instances.formats.files import check_writable
 
 _INPUT_HELP = "Any shop, a machine-part sheet with 1 or x for a visit, or a list of each machine's parts."
 _OBJECTIVE_HELP = "The greatest efficacy, or the fewest moves, which needs --cells or --max-machines."
+_ENGINE_HELP = "auto bounds and proves. milp does that by the two-index model alone, and none only searches."
 _OUT_HELP = "Write cells.json, cells.png, cells.xlsx and, for a shop, shop.json here."
 
 
@@ -23,7 +24,7 @@ def cells(
     cells: Annotated[int | None, option("The number of cells. By default the best.", "N")] = None,
     min_machines: Annotated[int | None, option("In each cell.", "K")] = None,
     max_machines: Annotated[int | None, option("In each cell.", "K")] = None,
-    engine: Annotated[str, choice("auto bounds and proves; none only searches.", options.CELL_ENGINES)] = "auto",
+    engine: Annotated[str, choice(_ENGINE_HELP, options.CELL_ENGINES)] = "auto",
     time_limit: Annotated[float | None, option("Seconds for the run. The default grows with the shop.", "S")] = None,
     evaluations: Annotated[int | None, option("Stop after this many groupings. Such runs repeat exactly.", "N")] = None,
     seed: Seed = 0,

@@ -1,13 +1,15 @@
 """What the process that holds the model of cells is asked, and what it reports. Importing this loads no solver."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from cellsched.model.cells.gain import Candidate
 from cellsched.model.cells.grouping import Grouping
 from cellsched.model.cells.problem import Problem
 
-MODULE = "cellsched.model.engines.milp.cell_proof"
+MODULE = "cellsched.model.engines.milp.cells.proof"
 MOST_ROWS = 2_000_000  # of a model. Pyomo needs about 0.7 kB for each
 
 
@@ -17,6 +19,7 @@ class CellTask(NamedTuple):
     seconds: float
     nodes: int | None
     seed: int
+    candidates: Sequence[Candidate] | None = None  # without them, the model is the two-index one
 
 
 class CellFinding(NamedTuple):
@@ -26,7 +29,7 @@ class CellFinding(NamedTuple):
 
 
 def row_count(problem: Problem, has_all_links: bool = False) -> int:
-    """About how many constraints the model has."""
+    """About how many constraints the two-index model has."""
     matrix = problem.matrix
     machines = len(matrix.machines)
     counts = [machines if has_all_links else len(own) for own in matrix.visits]

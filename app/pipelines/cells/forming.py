@@ -12,12 +12,13 @@ from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.visits.reading import read_visits
 from cellsched.instances.values import as_count
 from cellsched.model.cells.bounds import cheap_bound
+from cellsched.model.cells.prices import market
 from cellsched.model.cells.problem import problem_for
 from cellsched.model.engines import cell_task
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
-from cellsched.pipelines.cells.stages import fits_model, run_chain
+from cellsched.pipelines.cells.stages import Provers, provers_for, run_chain
 from cellsched.pipelines.cells.tracker import CellTracker
 from cellsched.pipelines.progress import Progress
 from cellsched.results.cells.formation import Formation, current_layout_of
@@ -54,7 +55,7 @@ def form_cells(
     cells, min_machines, max_machines
         The number of cells, and the limits on the machines of each.
     engine
-        "auto" bounds and proves with HiGHS. "none" only searches.
+        "auto" bounds and proves. "milp" does that by the two-index model alone, and "none" only searches.
     time_limit, evaluations, seed, threads
         As `solve` takes them. The same seed, evaluations and threads give the same cells.
     rows
@@ -81,8 +82,8 @@ def form_cells(
     elif seconds is None:
         seconds = options.forming_seconds(problem.matrix.visit_count)
     starts = [] if start is None else [stored_grouping(start, problem)]
-    has_model = engine != "none" and fits_model(problem, seconds or (evaluations or 0) / EVALUATIONS_PER_SECOND)
-    _start_up(has_model)
+    provers = provers_for(problem, engine, seconds or (evaluations or 0) / EVALUATIONS_PER_SECOND)
+    _start_up(provers)
 
     budget = Budget(seconds, evaluations)
     current = current_layout_of(problem)
@@ -98,20 +99,20 @@ def form_cells(
     tracker = CellTracker(problem, search, current, budget, run)
     with tracker.watching(save_to, progress):
         tracker.add_bound(cheap_bound(problem), "counting")
-        run_chain(tracker, seed, has_model)
-        if engine != "none" and not has_model and not tracker.is_proven:
-            tracker.notes.append("The model is too large for this budget, so the bound is a weak one.")
+        run_chain(tracker, provers, seed)
         formation = tracker.formation()
         if save_to:
             formation.save(save_to)
     return formation
 
 
-def _start_up(has_model: bool) -> None:
+def _start_up(provers: Provers) -> None:
     """The solver's process starts while the kernels load."""
-    if has_model:
+    if provers.has_any:
         worker.start(cell_task.MODULE, wait=False)
     with announcing_compilation():
         load_kernels()
-    if has_model:
+        if provers.has_prices:
+            market.load_kernels()
+    if provers.has_any:
         worker.start(cell_task.MODULE, wait=True)

@@ -1,41 +1,91 @@
-"""The chain: the search seeds the model, and what the model finds seeds the search."""
+"""The chain: the search seeds the prices and the model, and what the model finds seeds the search."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cellsched.model.cells.gain import Candidate, Gain
+from cellsched.model.cells.prices.market import Market
 from cellsched.model.cells.problem import MOVES, Problem
 from cellsched.model.engines import cell_task
 from cellsched.model.engines.cell_task import CellTask, row_count
 from cellsched.model.runtime import worker
 from cellsched.pipelines.cells.tracker import CellTracker
 
-FIRST_SHARE = 0.3  # of the budget, at most, for a search before the model
-MODEL_SHARE = 0.95  # of what is left then
-# Kicks, for each machine and each member. A small matrix has nothing more to give after so many.
-FIRST_KICKS, MOST_KICKS = 30, 3000
-ROWS_PER_SECOND = 4000  # HiGHS gives no bound in time for a model with more
-KICKS_PER_NODE, FEWEST_NODES = 1000, 100
+# Each is a share of what is left of the budget.
+SEARCH_SHARE, PRICES_SHARE, CANDIDATES_SHARE, MODEL_SHARE = 0.3, 0.55, 0.3, 0.85
+BRIEF_KICKS = 1000  # for each machine, in a search that a proof follows
+MOST_KICKS = 3000  # for each machine and each member. A small matrix has nothing more to give after so many
+ROWS_PER_SECOND, MOST_ROWS = 4000, 200_000  # HiGHS gives no bound in time for a model with more
+AFTER_PRICES = 0.12  # of those rows. A larger two-index model does not better the prices' bound
+MOST_PRICED_MACHINES = 250
+KICKS_PER_NODE, FEWEST_NODES = 1000, 100  # of HiGHS, where evaluations are counted
 HIGHS = "HiGHS"
 
 
-def fits_model(problem: Problem, seconds: float) -> bool:
-    return row_count(problem) <= min(ROWS_PER_SECOND * max(seconds, 1), cell_task.MOST_ROWS / 4)
+class Provers(NamedTuple):
+    """What suits the shop's size and the budget."""
+
+    is_wanted: bool
+    has_prices: bool
+    has_two_index: bool
+    most_rows: int
+
+    @property
+    def has_any(self) -> bool:
+        return self.has_prices or self.has_two_index
 
 
-def run_chain(tracker: CellTracker, seed: int, has_model: bool) -> None:
-    if has_model:
-        _search(tracker, FIRST_SHARE, FIRST_KICKS)
-        while not tracker.is_over and _solve_model(tracker, seed):
-            _search(tracker, FIRST_SHARE, FIRST_KICKS)
-    if not has_model or not tracker.is_over:
-        _search(tracker, 1.0, MOST_KICKS)
+def provers_for(problem: Problem, engine: str, seconds: float) -> Provers:
+    most_rows = int(min(ROWS_PER_SECOND * max(seconds, 1), MOST_ROWS))
+    has_prices = engine == "auto" and len(problem.matrix.machines) <= MOST_PRICED_MACHINES
+    fits = row_count(problem) <= most_rows * (AFTER_PRICES if has_prices else 1)
+    return Provers(engine != "none", has_prices, engine != "none" and fits, most_rows)
+
+
+def run_chain(tracker: CellTracker, provers: Provers, seed: int) -> None:
+    """A proof is tried again whenever the grouping that it began with has been beaten."""
+    matrix = tracker.problem.matrix
+    machines = len(matrix.machines)
+    if provers.has_any:
+        _search(tracker, SEARCH_SHARE, BRIEF_KICKS * machines)
+        tried = None
+        while not tracker.is_over and tracker.search.value != tried:
+            tried = tracker.search.value
+            _prove(tracker, provers, seed)
+            if not tracker.is_over:
+                _search(tracker, 2 * SEARCH_SHARE, 10 * BRIEF_KICKS * machines)
+        if tracker.is_over:
+            return
+    _search(tracker, 1.0, MOST_KICKS * machines * (machines + len(matrix.parts)))
+    if provers.is_wanted and not provers.has_any and not tracker.is_proven:
+        tracker.notes.append("The shop is too large for a proof in this budget, so the bound is a weak one.")
+
+
+def _prove(tracker: CellTracker, provers: Provers, seed: int) -> None:
+    candidates = _price(tracker, provers.most_rows) if provers.has_prices else None
+    if not tracker.is_over and (candidates is not None or provers.has_two_index):
+        _solve_model(tracker, candidates, seed)
+
+
+def _price(tracker: CellTracker, most_pairs: int) -> list[Candidate] | None:
+    """Returns the cells that a better grouping could have, if they are few."""
+    with tracker.stage("prices"):
+        market = Market(Gain(tracker.problem, tracker.search.value), tracker.search.best)
+        budget = tracker.budget.share(PRICES_SHARE)
+        for bound in market.bounds(budget):
+            tracker.add_bound(bound, "prices")
+        if tracker.is_over or budget.spent():
+            return None
+        return market.candidates(most_pairs, tracker.budget.share(CANDIDATES_SHARE))
 
 
 def _search(tracker: CellTracker, share: float, kicks: int) -> None:
     """Once the fewest moves are proven, it goes on for a while, for fewer voids."""
-    matrix = tracker.problem.matrix
-    size = len(matrix.machines) * (len(matrix.machines) + len(matrix.parts))
-    budget = tracker.budget.share(share, kicks * size)
+    budget = tracker.budget.share(share, kicks)
+    brief = BRIEF_KICKS * len(tracker.problem.matrix.machines)
 
     def stop_when_proven() -> None:
-        has_settled = budget.used >= FIRST_KICKS * size or tracker.budget.progress >= FIRST_SHARE
+        has_settled = budget.used >= brief or tracker.budget.progress >= SEARCH_SHARE
         if tracker.is_proven and (tracker.problem.objective != MOVES or has_settled):
             budget.stop()
 
@@ -44,13 +94,11 @@ def _search(tracker: CellTracker, share: float, kicks: int) -> None:
         tracker.search.run(budget)
 
 
-def _solve_model(tracker: CellTracker, seed: int) -> bool:
-    """Returns whether it found a better grouping."""
+def _solve_model(tracker: CellTracker, candidates: Sequence[Candidate] | None, seed: int) -> None:
     budget = tracker.budget.share(MODEL_SHARE)
     nodes = None if budget.evaluations is None else max(FEWEST_NODES, budget.evaluations // KICKS_PER_NODE)
-    task = CellTask(tracker.problem, tracker.search.best, min(budget.seconds_left, 1e9), nodes, seed)
-    before = tracker.search.value
-    with tracker.stage(f"model on {HIGHS}"):
+    task = CellTask(tracker.problem, tracker.search.best, min(budget.seconds_left, 1e9), nodes, seed, candidates)
+    with tracker.stage(f"{'two-index model' if candidates is None else 'candidate cells'} on {HIGHS}"):
         try:
             for finding in worker.run(cell_task.MODULE, "prove", task, budget):
                 if finding.grouping:
@@ -60,4 +108,3 @@ def _solve_model(tracker: CellTracker, seed: int) -> bool:
                 budget.charge(min(finding.nodes * KICKS_PER_NODE, budget.evaluations_left))
         except worker.SolverError as error:
             tracker.notes.append(f"{HIGHS} failed, so the search went on alone: {error}")
-    return tracker.search.value != before

@@ -62,15 +62,16 @@ class CellTracker:
         """Names the block in the progress reports, and records its cost, the best value and the bound."""
         self._phase, started, used = name, self.budget.elapsed, self.budget.used
         yield
-        self._stages.append(
-            {
-                "name": name,
-                "seconds": round(self.budget.elapsed - started, 3),
-                "evaluations": self.budget.used - used,
-                "best": self._as_number(self.search.value),
-                "bound": self._as_number(self.bound),
-            }
-        )
+        stage: dict[str, Any] = {
+            "name": name,
+            "seconds": self.budget.elapsed - started,
+            "evaluations": self.budget.used - used,
+        }
+        if self._stages and self._stages[-1]["name"] == name:  # it goes on where it stopped
+            before = self._stages.pop()
+            stage |= {key: before[key] + stage[key] for key in ("seconds", "evaluations")}
+        values = {"best": self._as_number(self.search.value), "bound": self._as_number(self.bound)}
+        self._stages.append(stage | {"seconds": round(stage["seconds"], 3)} | values)
 
     @contextmanager
     def watching(self, save_to: StrPath | None, progress: Callable[[Progress], None] | None) -> Iterator[None]:

@@ -6,7 +6,6 @@ It has no variable for a cell, so no two solutions are one grouping under other 
 """
 
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ import pyomo.environ as pyo
 
 from cellsched.instances.errors import InputError
 from cellsched.model.cells.bounds import visits_array
+from cellsched.model.cells.gain import Gain
 from cellsched.model.cells.grouping import Grouping, renumbered
 from cellsched.model.cells.problem import MOVES, Problem
 from cellsched.model.engines.milp.base import Model, Rows, add_families
@@ -67,6 +67,8 @@ def build(problem: Problem, links: Links) -> Model:
     if problem.has_limits:
         model.is_first = pyo.Var(model.machines, bounds=(0, 1))  # of the machines of its cell
         add_families(model, triangle, cell_size, part_cell_size, first_if_alone, not_first_if_led, cell_count)
+    if problem.objective == MOVES:
+        _count_moves(model)
     return model
 
 
@@ -149,13 +151,12 @@ def cell_count(model: Model) -> Rows:
     yield "all", pyo.inequality(counts[0], sum(model.is_first.values()), counts[-1])
 
 
-def minimise_moves(model: Model) -> None:
+def _count_moves(model: Model) -> None:
     matrix = model.problem.matrix
     steps = [(j, step) for j, route in zip(matrix.parts, matrix.routes, strict=True) for step in range(len(route))]
     model.outside = pyo.Var([(j, step + 1) for j, step in steps], within=pyo.Binary)
     add_families(model, operation_outside)
     model.moves = pyo.Expression(expr=sum(model.outside.values()))
-    model.objective = pyo.Objective(expr=model.moves)
 
 
 def operation_outside(model: Model) -> Rows:
@@ -166,15 +167,19 @@ def operation_outside(model: Model) -> Rows:
             yield (j, step), model.outside[j, step] + sum(model.serves[matrix.machines[i], j] for i in options) >= 1
 
 
-def maximise_gain_on(model: Model, efficacy: Fraction) -> None:
-    """One step of Dinkelbach's method. The objective is a whole number, and is above 0 just for a greater efficacy."""
-    above, below = efficacy.as_integer_ratio()
-    gain = below * model.inside - above * (len(model.visits) + model.voids)
-    model.objective = pyo.Objective(expr=gain, sense=pyo.maximize)
+def maximise_gain(model: Model, gain: Gain) -> None:
+    if gain.problem.objective == MOVES:
+        expression = int(gain.to_beat) - model.moves
+    else:
+        expression = gain.per_covered * model.inside - gain.per_area * (model.inside + model.voids) - gain.offset
+    model.objective = pyo.Objective(expr=expression, sense=pyo.maximize)
 
 
-def maximise_efficacy(model: Model) -> None:
-    """The ratio itself, so that one solve gives the optimum. That is far slower than Dinkelbach's steps."""
+def optimise_objective(model: Model) -> None:
+    """For efficacy that is the ratio itself, so that one solve gives the optimum. It is far slower than the gain."""
+    if model.problem.objective == MOVES:
+        model.objective = pyo.Objective(expr=model.moves)
+        return
     model.efficacy = pyo.Var(bounds=(0, 1))
     model.void_cost = pyo.Var(_non_visits(model), within=pyo.NonNegativeReals)
     add_families(model, cost_of_void, efficacy_ratio)
@@ -190,15 +195,6 @@ def cost_of_void(model: Model) -> Rows:
 def efficacy_ratio(model: Model) -> Rows:
     """efficacy * (visits + voids) <= inside"""
     yield "all", len(model.visits) * model.efficacy + sum(model.void_cost.values()) <= model.inside
-
-
-def set_objective(model: Model, to_beat: Fraction | None) -> None:
-    if model.problem.objective == MOVES:
-        minimise_moves(model)
-    elif to_beat is None:
-        maximise_efficacy(model)
-    else:
-        maximise_gain_on(model, to_beat)
 
 
 def decisions(model: Model, grouping: Grouping) -> Iterator[tuple[Any, float]]:

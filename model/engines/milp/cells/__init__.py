@@ -1,0 +1,1 @@
+"""The two models of forming cells, and the proof on HiGHS."""

@@ -19,6 +19,7 @@ if __name__ == "__main__":
     with_slow_tests = os.environ.get("CELLSCHED_NO_SKIPS")
     if sys.argv[1] == "floor":
         load_blocks()
+        cellsched.form_cells({"leg": ["saw"]})
         for search in set(SEARCHES) - {CriticalAnnealer, RefittingSearch}:
             search.warm_up()
         if with_slow_tests:

@@ -21,10 +21,6 @@ class UnusedWarning(InputWarning):
     """A sheet or a column was not used. The account of the reading says so too."""
 
 
-class NoCellsWarning(InputWarning):
-    """A shop names no cells."""
-
-
 def warn(message: str, kind: type[InputWarning] = InputWarning) -> None:
     warnings.warn(message, kind, stacklevel=2)
 

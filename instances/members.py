@@ -1,17 +1,16 @@
 """The members of a shop: machines, resources and parts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 from typing import Any
 
-from cellsched.instances.errors import InputError, NoCellsWarning, listed, located, shown, warn
+from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.operations import Operation, as_operation
 from cellsched.instances.setups import Setup, as_setups
 from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_shifts
 from cellsched.instances.values import Number, as_name, as_number, as_tuple
 
-ONLY_CELL = "C1"  # of a shop that names none
 MACHINE_KEYS = ("setups", "family", "shifts", "breaks", "last_family", "overtime", "unlimited")  # of floor timing
 _PART_NUMBERS = ("earliness_cost", "tardiness_cost", "release")
 
@@ -146,10 +145,6 @@ class Part:
     def move_time_in(self, cell: str) -> Number:
         """The delay before each operation outside `cell`, when the part belongs to `cell`."""
         return self.move_time.get(cell, 0) if isinstance(self.move_time, Mapping) else self.move_time
-
-
-def warn_of_no_cells(machines: Iterable[str]) -> None:
-    warn(f"no cells are given, so the shop is one cell, {ONLY_CELL}, of {listed(machines)}", NoCellsWarning)
 
 
 def assign(target: object, **values: object) -> None:

@@ -17,6 +17,7 @@ from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
 from cellsched.instances.formats.mapping.questions import OpenQuestions
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
+from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
 from cellsched.instances.formats.sources import (
     content_of,
     grids_in,
@@ -28,7 +29,6 @@ from cellsched.instances.formats.sources import (
     sources_in,
 )
 from cellsched.instances.instance import TIMINGS, Instance
-from cellsched.instances.members import ONLY_CELL, warn_of_no_cells
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
 

@@ -176,6 +176,13 @@ def test_a_shop_that_names_no_cells_is_ordinary_input(from_text, text):
     assert (visits_in(matrix), matrix.current_cells, matrix.shop.cells) == (ROUTES, None, ("C1",))
 
 
+def test_a_move_time_is_that_between_the_cells_to_come(from_text, tmp_path):
+    leg = from_text("Part,Machine,Time,Move time\nleg,saw,3,5\nleg,lathe,2,5\n").shop.parts[0]
+    assert (leg.move_time, leg.route[1].lag) == (5, 0)
+    with pytest.warns(InputWarning, match="no cells are given"):
+        assert read(tmp_path / "visits.csv").parts[0].route[1].lag == 5
+
+
 def test_times_of_1_are_read_as_times_when_the_user_says_so(from_text):
     matrix = from_text("Part,saw,lathe\nleg,1,2\ntop,1,1\n", tables=["matrix=table"])
     assert matrix.shop.parts[0].route == (("saw", 1), ("lathe", 2))

@@ -12,8 +12,9 @@ from cellsched.instances.formats.applying.calendars import Calendars
 from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.routes import RouteBuilder
 from cellsched.instances.formats.applying.setups import SetupReader
+from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
 from cellsched.instances.formats.sheets.text import natural_order
-from cellsched.instances.members import ONLY_CELL, Machine, Part, warn_of_no_cells
+from cellsched.instances.members import Machine, Part
 
 OUTSIDE_CELL = "Outside"
 _PART_KEYS = ("due", "release", "earliness_cost", "tardiness_cost", "move_time")

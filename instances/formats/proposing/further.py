@@ -9,6 +9,7 @@ from typing import Any
 from cellsched.instances.errors import listed
 from cellsched.instances.formats.mapping.column import PERCENT, Column
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS
+from cellsched.instances.formats.no_cells import are_cells_to_come
 from cellsched.instances.formats.proposing.signs import PRIORITIES, UNSTATED, says
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.notation import is_amount, is_date, is_number, rough_number
@@ -193,7 +194,7 @@ def settle_values_of_steps(sketch: Sketch, has_cells: bool) -> None:
         if _varies_within_a_part(sketch, column):
             sketch.assign_first([column], "not_before")
     for column in (own for own in sketch.all("move_time") if not sketch.columns[own].cell):
-        is_idle = not has_cells and any(map(_is_some_time, sketch.table.distinct(column)))
+        is_idle = not (has_cells or are_cells_to_come()) and any(map(_is_some_time, sketch.table.distinct(column)))
         if sketch.can_take("transfer_time") and (is_idle or _varies_within_a_part(sketch, column)):
             sketch.assign(column, "transfer_time")
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cellsched.instances.errors import InputError, NoCellsWarning, check_choice, listed, located, shown, warn
+from cellsched.instances.errors import InputError, check_choice, listed, located, shown, warn
 from cellsched.instances.formats.benchmarks import layouts, machine_list
+from cellsched.instances.formats.no_cells import cells_to_come
 from cellsched.instances.formats.reading import read
 from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.formats.sheets.notation import is_amount
@@ -52,7 +53,7 @@ def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMa
                 if set(reading) - set(_KEYS_WITHOUT_TIMES):
                     raise InputError("this has no times or costs; leave out the options that are for a shop's")
                 return matrix
-    with warnings.catch_warnings(action="ignore", category=NoCellsWarning):
+    with cells_to_come():
         shop = read(sources, **reading)
     _refuse_rows(rows)
     return matrix_of_shop(shop)

@@ -1,8 +1,7 @@
 """The problem and a grouping as arrays, for kernels.
 
-Machines and parts are both *members*: the machines come first. A cell *covers* a visit, or for the objective of moves
-an operation, if it holds the part and the machine. The *area* is the number of pairs of a machine and a part in one
-cell. The search raises `covered - price * area`.
+Machines and parts are both *members*: the machines come first. The search raises `covered - price * area`, whose terms
+model/cells/gain.py defines.
 """
 
 from collections.abc import Sequence
@@ -112,7 +111,7 @@ def _lists(lists: Sequence[Sequence[int]]) -> Lists:
 
 def new_workspace(network: Network, rng: np.random.Generator) -> Workspace:
     members = network.first[-1]
-    room = network.max_cells + 1  # a kick may open a cell before it closes another
+    room = network.max_cells
 
     def zeros(shape: int | tuple[int, int], kind: np.typing.DTypeLike) -> Array:
         return isolated(np.zeros(shape, kind))

@@ -145,6 +145,6 @@ class CellSearch:
 
 
 @cache
-def load_kernels() -> None:
+def load_search() -> None:
     matrix = matrix_of_routes({"P1": ["M1"], "P2": ["M2"]})
     CellSearch(problem_for(matrix), [], np.random.default_rng(0), threads=1).run(Budget(evaluations=1))

@@ -236,7 +236,7 @@ def test_the_picture_marks_the_visits_outside_cells(before, outside):
 def test_a_large_picture_shows_a_lone_visit_outside():
     routes = {f"p{k}": [f"m{k % 2}"] for k in range(2000)} | {"odd": ["m0", "m1"]}
     ax = plot_cells(form_cells(routes, evaluations=100), Figure().subplots())
-    assert (ax.images[1].get_array()[..., 3] > 0.5).sum() == 1
+    assert (ax.images[1].get_array()[..., 3] > 128).sum() == 1
 
 
 def test_released_cells_still_open():

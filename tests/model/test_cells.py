@@ -13,7 +13,7 @@ from cellsched.model.cells.bounds import cheap_bound
 from cellsched.model.cells.gain import Gain
 from cellsched.model.cells.grouping import figures_of, renumbered
 from cellsched.model.cells.placing_parts import with_best_parts
-from cellsched.model.cells.prices.market import Market
+from cellsched.model.cells.prices.bound import PriceBound
 from cellsched.model.cells.problem import problem_for
 from cellsched.model.engines.cell_task import CellTask
 from cellsched.model.engines.milp.cells.proof import prove
@@ -113,7 +113,9 @@ def test_no_grouping_beats_a_bound(seed):
     problem = random_case(seed).problem
     bounds = [cheap_bound(problem)]
     for value, start in some_starts(seed):
-        bounds += Market(Gain(problem, value), start).bounds(Budget(evaluations=random.Random(seed).choice([9, 9999])))
+        bounds += PriceBound(Gain(problem, value), start).bounds(
+            Budget(evaluations=random.Random(seed).choice([9, 9999]))
+        )
     assert len(bounds) > 3 and not any(problem.beats(optimum(seed), bound) for bound in bounds)
 
 
@@ -130,9 +132,9 @@ def test_the_candidates_hold_every_cell_of_every_better_grouping(seed):
     shop, _ = case = random_case(seed)
     problem = case.problem
     for value, start in some_starts(seed):
-        market = Market(Gain(problem, value), start)
-        list(market.bounds(Budget()))
-        parts_of = {machines: set(parts) for machines, parts in market.candidates(10_000, Budget())}
+        pricing = PriceBound(Gain(problem, value), start)
+        list(pricing.bounds(Budget()))
+        parts_of = {machines: set(parts) for machines, parts in pricing.candidates(10_000, Budget())}
         for better in (as_grouping(shop, *cells) for own, cells in ranked_groupings(seed) if problem.beats(own, value)):
             for cell in range(better.cell_count):
                 machines, parts = ([k for k, own in enumerate(side) if own == cell] for side in better)
@@ -145,9 +147,9 @@ def test_a_model_goes_from_any_start_to_the_optimum_and_proves_it(seed, has_cand
     problem = random_case(seed).problem
     value, start = some_starts(seed)[2]
     while True:
-        market, findings = Market(Gain(problem, value), start), []
-        list(market.bounds(Budget()))
-        candidates = market.candidates(10_000, Budget()) if has_candidates else None
+        pricing, findings = PriceBound(Gain(problem, value), start), []
+        list(pricing.bounds(Budget()))
+        candidates = pricing.candidates(10_000, Budget()) if has_candidates else None
         prove(CellTask(problem, start, 60, None, seed, candidates), findings.append)
         bounds = [own.bound for own in findings if own.bound is not None]
         assert not any(problem.beats(optimum(seed), bound) for bound in bounds)
@@ -163,7 +165,7 @@ def test_prices_prove_planted_cells_of_a_shop_of_real_size():
     problem = problem_for(matrix_of_routes(routes), cells=8)
     shuffled = random.Random(0).sample([f"M{k + 1}" for k in range(40)], 40)
     start = with_best_parts(problem.matrix, [shuffled.index(name) % 8 for name in problem.matrix.machines], "efficacy")
-    assert list(Market(Gain(problem, efficacy), start).bounds(Budget(evaluations=20_000)))[-1] == efficacy
+    assert list(PriceBound(Gain(problem, efficacy), start).bounds(Budget(evaluations=20_000)))[-1] == efficacy
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from cellsched import options
-from cellsched.heuristics.cells.search import CellSearch, load_kernels
+from cellsched.heuristics.cells.search import CellSearch, load_search
 from cellsched.instances.errors import check_choice
 from cellsched.instances.formats.files import StrPath, check_writable
 from cellsched.instances.formats.visits.reading import read_visits
 from cellsched.instances.values import as_count
 from cellsched.model.cells.bounds import cheap_bound
-from cellsched.model.cells.prices import market
+from cellsched.model.cells.prices.bound import load_prices
 from cellsched.model.cells.problem import problem_for
 from cellsched.model.engines import cell_task
 from cellsched.model.runtime import worker
@@ -25,6 +25,7 @@ from cellsched.results.cells.formation import Formation, current_layout_of
 from cellsched.results.cells.stored import stored_grouping
 
 EVALUATIONS_PER_SECOND = 100_000  # to size the model of a run that has no clock
+BRIEF_SECONDS = 5  # a longer run can wait for the solver's process on its own clock
 
 
 def form_cells(
@@ -83,7 +84,7 @@ def form_cells(
         seconds = options.forming_seconds(problem.matrix.visit_count)
     starts = [] if start is None else [stored_grouping(start, problem)]
     provers = provers_for(problem, engine, seconds or (evaluations or 0) / EVALUATIONS_PER_SECOND)
-    _start_up(provers)
+    _start_up(provers, is_brief=seconds is not None and seconds < BRIEF_SECONDS)
 
     budget = Budget(seconds, evaluations)
     current = current_layout_of(problem)
@@ -106,13 +107,13 @@ def form_cells(
     return formation
 
 
-def _start_up(provers: Provers) -> None:
-    """The solver's process starts while the kernels load."""
-    if provers.has_any:
+def _start_up(provers: Provers, is_brief: bool) -> None:
+    """For a small shop, the solver's process starts while the kernels load. A large one seldom needs it."""
+    if provers.has_two_index:
         worker.start(cell_task.MODULE, wait=False)
     with announcing_compilation():
-        load_kernels()
+        load_search()
         if provers.has_prices:
-            market.load_kernels()
-    if provers.has_any:
+            load_prices()
+    if provers.has_two_index and (is_brief or not provers.has_prices):
         worker.start(cell_task.MODULE, wait=True)

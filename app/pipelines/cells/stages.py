@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cellsched.model.cells.gain import Candidate, Gain
-from cellsched.model.cells.prices.market import Market
+from cellsched.model.cells.prices.bound import PriceBound
 from cellsched.model.cells.problem import MOVES, Problem
 from cellsched.model.engines import cell_task
 from cellsched.model.engines.cell_task import CellTask, row_count
@@ -70,13 +70,14 @@ def _prove(tracker: CellTracker, provers: Provers, seed: int) -> None:
 def _price(tracker: CellTracker, most_pairs: int) -> list[Candidate] | None:
     """Returns the cells that a better grouping could have, if they are few."""
     with tracker.stage("prices"):
-        market = Market(Gain(tracker.problem, tracker.search.value), tracker.search.best)
+        pricing = PriceBound(Gain(tracker.problem, tracker.search.value), tracker.search.best)
         budget = tracker.budget.share(PRICES_SHARE)
-        for bound in market.bounds(budget):
+        for bound in pricing.bounds(budget):
             tracker.add_bound(bound, "prices")
         if tracker.is_over or budget.spent():
             return None
-        return market.candidates(most_pairs, tracker.budget.share(CANDIDATES_SHARE))
+        worker.start(cell_task.MODULE, wait=False)
+        return pricing.candidates(most_pairs, tracker.budget.share(CANDIDATES_SHARE))
 
 
 def _search(tracker: CellTracker, share: float, kicks: int) -> None:

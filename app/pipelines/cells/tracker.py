@@ -16,7 +16,7 @@ from cellsched.pipelines.progress import PROGRESS_SECONDS, SAVE_SECONDS, Progres
 from cellsched.results.cells.formation import Formation, Layout, formation_of
 from cellsched.version import __version__
 
-SECONDS_PER_OPERATION = 2e-6  # that the final check takes
+SECONDS_PER_OPERATION = 1e-6  # that the final check takes
 
 
 class CellTracker:

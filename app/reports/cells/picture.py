@@ -110,9 +110,9 @@ def _draw_shades(ax: Axes, view: Arrangement) -> None:
     for is_outside, colour in ((False, INK), (True, LATE)):
         counts = np.zeros(pixels)
         np.add.at(counts, tuple(_places(view, is_outside) * pixels[:, None] // shape[:, None]), 1)
-        image = np.empty((*pixels, 4))
-        image[..., :3] = to_rgb(colour)
-        image[..., 3] = np.sqrt(counts / pairs)
+        image = np.empty((*pixels, 4), np.uint8)
+        image[..., :3] = np.multiply(255, to_rgb(colour))
+        image[..., 3] = 255 * np.sqrt(counts / pairs)
         extent = -0.5, shape[1] - 0.5, shape[0] - 0.5, -0.5
         ax.imshow(image, extent=extent, aspect="auto", interpolation="nearest", zorder=2)
 

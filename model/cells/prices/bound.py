@@ -28,7 +28,7 @@ LEVELS, LEVEL_STEP = 12, 0.15  # how often that sum may rise, and by what share 
 IDLE_ROUNDS = 4  # in a row, after which the bound is final
 
 
-class Quote(NamedTuple):
+class Certificate(NamedTuple):
     """Prices, and what they prove."""
 
     prices: Prices
@@ -36,7 +36,7 @@ class Quote(NamedTuple):
     gain: float  # no grouping gains more, in items
 
 
-class Market:
+class PriceBound:
     def __init__(self, gain: Gain, start: Grouping) -> None:
         """The start has the value that is to be beaten."""
         problem = gain.problem
@@ -50,7 +50,7 @@ class Market:
         self._known: dict[bytes, tuple[Array, Array]] = {}
         self._prices = Prices(np.zeros(machines), np.zeros(parts), np.zeros(1))
         self._cells = start.cell_count
-        self._best: Quote | None = None
+        self._best: Certificate | None = None
         self._was_cut_short = False
         self._tolerance = 0.4 / gain.per_covered / machines  # of a profit, for each machine
         self._share_out(start)
@@ -83,11 +83,13 @@ class Market:
         patience, idle_rounds = float(FIRST_PATIENCE), 0
         while idle_rounds < IDLE_ROUNDS and len(self._known) * len(self._prices.parts) < MOST_WORTHS:
             known, self._was_cut_short = len(self._known), False
-            quote = self._quote({size: self._greatest_profit(size, int(patience), budget) for size in self._sizes})
-            if self._best is None or quote.gain < self._best.gain:
-                self._best = quote
-                yield self._gain.bound(math.floor(quote.gain * self._gain.per_covered))
-            if quote.gain * self._gain.per_covered < 1 or budget.spent():
+            certificate = self._certificate(
+                {size: self._greatest_profit(size, int(patience), budget) for size in self._sizes}
+            )
+            if self._best is None or certificate.gain < self._best.gain:
+                self._best = certificate
+                yield self._gain.bound(math.floor(certificate.gain * self._gain.per_covered))
+            if certificate.gain * self._gain.per_covered < 1 or budget.spent():
                 return
             has_learnt = len(self._known) > known
             idle_rounds = 0 if has_learnt or self._was_cut_short else idle_rounds + 1
@@ -124,13 +126,13 @@ class Market:
         budget.charge(min(used, budget.evaluations_left))
         return used
 
-    def _quote(self, profits: dict[int, float]) -> Quote:
+    def _certificate(self, profits: dict[int, float]) -> Certificate:
         """With room for the rounding of floats: each profit is a sum over all members."""
         prices = Prices(*(own.copy() for own in self._prices))
         both = np.concatenate([prices.machines, prices.parts])
-        rounding = 1e-15 * len(both) * (np.abs(both).sum() + len(self._items.owners)) * len(prices.machines)
+        rounding = 3e-16 * len(both) * (np.abs(both).sum() + len(self._items.owners)) * len(prices.machines)
         best_split = _best_split(profits, len(prices.machines), self._gain.problem.cell_counts)
-        return Quote(prices, profits, both.sum() + best_split - self._level + rounding)
+        return Certificate(prices, profits, both.sum() + best_split - self._level + rounding)
 
     @property
     def _level(self) -> float:
@@ -193,6 +195,6 @@ def _best_split(profits: dict[int, float], machines: int, cell_counts: range) ->
 
 
 @cache
-def load_kernels() -> None:
+def load_prices() -> None:
     problem = problem_for(matrix_of_routes({"P1": ["M1"], "P2": ["M2"]}))
-    list(Market(Gain(problem, Fraction(1, 2)), Grouping([0, 0], [0, 0])).bounds(Budget()))
+    list(PriceBound(Gain(problem, Fraction(1, 2)), Grouping([0, 0], [0, 0])).bounds(Budget()))

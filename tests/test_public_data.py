@@ -3,10 +3,11 @@
 import csv
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 
-from cellsched import exact, read, solve
+from cellsched import InputError, exact, form_cells, read, solve
 from tests.model.test_engines import ENGINES
 from tests.support import PUBLIC_DATA
 
@@ -62,3 +63,16 @@ def test_the_outside_checkers_accept_chosen_objectives(tmp_path, checker, name, 
     shop, saved = PUBLIC_DATA / f"cases/{name}.json", tmp_path / "result.json"
     solve(shop, objective=objective, time_limit=0.5, max_solutions=5, save_to=saved)
     assert subprocess.run([sys.executable, PUBLIC_DATA / checker, "check", shop, saved]).returncode == 0
+
+
+@pytest.mark.filterwarnings("ignore:no machine is visited")
+@pytest.mark.parametrize("number", range(31))
+@pytest.mark.slow
+def test_bychkov_and_batsyns_efficacies(number):
+    known = list(csv.DictReader((DATA / "cell-formation/best_known.csv").read_text().splitlines()))[number]
+    path, listed = DATA / "cell-formation" / known["file"], float(Fraction(known["best_known"]))
+    formation = form_cells(path, time_limit=600)
+    assert formation.status == "optimal"
+    assert formation.efficacy == listed if known["proven"] == "1" else formation.efficacy >= listed
+    with pytest.raises(InputError, match="`cellsched cells`"):
+        read(path)

@@ -121,6 +121,7 @@ def replay_of(orders, result, now):
     return encoding_of(replanning.instance).schedule(replanning.baseline.timetable)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_three_disturbances_in_a_row(seed):
     rng = random.Random(seed)

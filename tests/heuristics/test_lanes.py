@@ -30,7 +30,10 @@ def scan(plan, head, whole_cells):
     evaluate_script(plan.arrays, plan.script, plan.row)
 
 
-@pytest.mark.parametrize(("magnify", "narrow"), [(1, (True, True)), (300_000, (True, False)), (10**9, (False, False))])
+@pytest.mark.parametrize(
+    ("magnify", "narrow"),
+    [(1, (True, True)), pytest.param(300_000, (True, False), marks=pytest.mark.slow), (10**9, (False, False))],
+)
 @pytest.mark.parametrize("seed", range(12))
 def test_every_lane_is_a_valid_plan_with_its_true_value(seed, magnify, narrow):
     shop = random_shop(seed, parts=[1, 2, 7, 25][seed % 4] if magnify == 1 else 30, magnify=magnify, cells=1 + seed % 5)

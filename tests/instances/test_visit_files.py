@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -56,6 +57,8 @@ def test_sheets_with_names(from_text, text):
         ("3,4,\n1,1,2\n2,1,3\n3,3,4\n", None),
         (",P1,P2,P3,P4\nM1,1,1,0,0\nM2,1,0,1,0\nM3,0,0,1,1\n", None),
         ("Parts,P1,P2,P3,P4\nM1,1,1,0,0\nM2,1,0,1,0\nM3,0,0,1,1\n", None),
+        ("M1,1,1,0,0\nM2,1,0,1,0\nM3,0,0,1,1\n", None),
+        ("P1,x,x,\nP2,x,,\nP3,,x,x\nP4,,,x\n", None),
         ("M1,M2,M3\n1,1,0\n1,0,0\n0,1,1\n0,0,1\n", None),
         ("1 1 0 0\n1 0 1 0\n0 0 1 1\n", "machines"),
         ("3 4\n1 1 0 0\n1 0 1 0\n0 0 1 1\n", "machines"),
@@ -77,10 +80,23 @@ def test_a_band_over_numbered_headings_tells_the_side(from_text):
     assert visits_in(matrix) == {"7": {"1"}, "8": {"1"}, "9": {"2"}}
 
 
+def test_a_data_frame_keeps_its_names():
+    frame = SimpleNamespace(
+        __array__=None,
+        index=SimpleNamespace(name="Part"),
+        columns=["saw", "lathe", "press"],
+        itertuples=lambda: [("leg", 1, 1, 0), ("top", 1, 0, 0), ("hinge", 0, 1, 1)],
+    )
+    assert visits_in(read_visits(frame)) == ROUTES
+
+
 def test_python_objects():
     array = np.array([[1, 1, 0, 0], [1, 0, 1, 0], [0, 0, 1, 1]])
     for source, rows in ((array, "machines"), (array.T == 1, "parts"), (array.astype(float).tolist(), "machines")):
         assert visits_in(read_visits(source, rows)) == NUMBERED
+    for faulty in (array[0], array[None], [[1, 0], [1]], array * 2):
+        with pytest.raises(InputError, match="a machine-part matrix"):
+            read_visits(faulty, "machines")
     matrix = read_visits({"leg": ["saw", ("lathe", "mill"), "saw"]})
     assert matrix.routes == [((0,), (1, 2), (0,))] and matrix.visit_count == 3
 
@@ -125,6 +141,7 @@ def test_rows_of_one_step_are_options(from_text):
         (",a,b\nc,1,0\nd,1,1\n", "give --rows machines or --rows parts"),
         ("1 1 0\n0 1\n", "line 2 has 2 entries, but the first row has 3"),
         ("1 1 0\n0 1 3\n1 0 1", "row 2, column C: '3' is no visit"),
+        ("1,2,0\n0,1,1\n1,1,0", "row 1, column B: '2' is no visit"),
         ("Part,Machine\nleg,saw\ntop,\n", "row 3: the machine is missing"),
         ("Part,Machine\nleg,saw,lathe\n", "column C: 'lathe' has no heading"),
         ("3 4\n1 1 2\n2 1 5\n3 3 4\n", "line 3: there is no part 5; they count from 1 to 4"),

@@ -92,11 +92,8 @@ def form_cells(
         starts.insert(0, current.grouping)  # first, so that no machine moves for nothing
     search = CellSearch(problem, starts, np.random.default_rng(seed), threads)
     limits = {"cells": cells, "min_machines": min_machines, "max_machines": max_machines}
-    run = {key: int(limit) for key, limit in limits.items() if limit} | {
-        "engine": engine,
-        "seed": seed,
-        "threads": threads,
-    }
+    run: dict[str, Any] = {key: int(limit) for key, limit in limits.items() if limit}
+    run |= {"engine": engine, "seed": seed, "threads": threads}
     tracker = CellTracker(problem, search, current, budget, run)
     with tracker.watching(save_to, progress):
         tracker.add_bound(cheap_bound(problem), "counting")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from cellsched.instances.formats.proposing.signs import says
 from cellsched.instances.formats.sheets.grid import Grid, column_letters, is_blank
+from cellsched.instances.formats.sheets.notation import is_number
 from cellsched.instances.formats.sheets.phrases import mark_of
 from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.formats.sheets.vocabulary import role_of
@@ -59,8 +60,10 @@ def marked_sheet(grid: Grid) -> MarkedSheet | None:
     if top is None:
         return None
     headings = grid.rows[top][1]
-    if all(_mark(value) is not None for value in headings):
+    if _is_of_entries(headings):
         return _filled(MarkedSheet(grid, has_headings=False, has_row_names=False), [], grid.rows[top:], None)
+    if _is_of_named_entries(headings):
+        return _filled(MarkedSheet(grid, has_headings=False), [], grid.rows[top:], 0)
     roles = set(map(role_of, headings))
     if "time" in roles or {"part", "machine"} <= roles:
         return None
@@ -76,13 +79,26 @@ def marked_sheet(grid: Grid) -> MarkedSheet | None:
     return _filled(sheet, headings, body, key)
 
 
+def _is_of_entries(row: list[Any]) -> bool:
+    """Mostly marks, and else only numbers. So a wrong entry does not make a row of headings."""
+    values = [value for value in row if not is_blank(value)]
+    others = [value for value in values if _mark(value) is None]
+    return 2 * len(others) < len(values) and all(map(is_number, others))
+
+
+def _is_of_named_entries(row: list[Any]) -> bool:
+    """A name that is no heading, and then marks."""
+    name = text_at(row, 0)
+    return bool(name) and not role_of(name) and _is_of_entries(row[1:])
+
+
 def _heading_place(grid: Grid) -> int | None:
     """The first row that is no title, no band over the headings, and no row of cells."""
     rows = [row for _, row in grid.rows[:TOP_ROWS]]
     filled = [[_name(value) for value in row if not is_blank(value)] for row in rows]
     widest = max(map(len, filled), default=0)
     for place, values in enumerate(filled):
-        is_marks = all(_mark(value) is not None for value in values)
+        is_marks = _is_of_entries(values) or _is_of_named_entries(values)
         is_band = len(values) > 2 and len(set(values[1:])) == 1
         is_title = 2 * len(values) <= widest or len(values) == 1 < widest - 1
         names_cells = role_of(values[0]) == "cell" and not any(role_of(value) for value in values[1:3])

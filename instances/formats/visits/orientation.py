@@ -19,7 +19,7 @@ _PART_NAME = re.compile(r"(p|pn|j|job|part|product|item|order|wo|component) \d+"
 
 def side_of_rows(sheet: MarkedSheet) -> str:
     """A matrix with no names at all is taken as papers print it. Its efficacy is the same either way."""
-    if not sheet.has_headings:
+    if not sheet.has_headings and not sheet.has_row_names:
         warn("the matrix has no names, so its rows are taken for machines; if they are parts, give --rows parts")
         return SIDES[0]
     corner = _signs_in(sheet.corner)

@@ -37,7 +37,7 @@ def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMa
     """`rows` says what the rows of a matrix of marks are. `reading` is what `read` takes."""
     if rows is not None:
         check_choice("kind of row", rows, SIDES)
-    reading = {key: value for key, value in reading.items() if value is not None}
+    reading = {key: value for key, value in reading.items() if value not in (None, [])}
     if isinstance(source, VisitMatrix):
         return source
     if isinstance(source, Instance | Mapping):
@@ -47,7 +47,7 @@ def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMa
         return _from_array(source, rows)
     sources = sources_in(source)
     paths = list(map(locate, sources))
-    if not any(reading.get(key) for key in _MAPPING_KEYS):
+    if reading.keys().isdisjoint(_MAPPING_KEYS):
         with located(", ".join(map(str, sources))):
             if matrix := _without_times(paths, rows, reading):
                 if set(reading) - set(_KEYS_WITHOUT_TIMES):
@@ -73,7 +73,8 @@ def _from_array(array: Any, rows: str | None) -> VisitMatrix:
         values = [[array.index.name or "", *array.columns], *map(list, array.itertuples())]
     else:
         values = array.tolist() if hasattr(array, "tolist") else array
-    if not all(map(_is_row, values)) or len({len(list(row)) for row in values}) != 1:
+    is_table = _is_row(values) and all(_is_row(row) and not any(map(_is_row, row)) for row in values)
+    if not is_table or len({len(list(row)) for row in values}) != 1:
         raise InputError(f"a machine-part matrix is a list of rows of one length, not {shown(values)}")
     sheet = marked_sheet(Grid(None, list(enumerate(map(list, values), 1))))
     if sheet is None:

@@ -96,6 +96,16 @@ class Highs:
             if variable is not None:
                 variable.set_value(float(value), skip_validation=True)
 
+    def run(self, seconds: float, nodes: int | None) -> bool:
+        """Loads the best solution, and returns whether there is one."""
+        self.set(time_limit=seconds, mip_max_nodes=nodes or 2**31 - 1)
+        if self.solver.run() == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS stopped with an error")
+        is_found = self.solver.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if is_found:
+            self.load(self.solver.getSolution().col_value)
+        return bool(is_found)
+
     def solve_fixed(self, values: Values) -> bool:
         """Fixes the given variables, solves for the others and loads them. False if no solution exists."""
         count, columns, numbers = self.columns(values)
@@ -209,13 +219,8 @@ def _report_progress(highs: Highs, model: Model, task: Task, tolerance: float, r
 
 def _run(highs: Highs, task: Task) -> Outcome:
     """Loads the best solution, if there is one."""
-    highs.set(time_limit=task.seconds_left, mip_max_nodes=task.nodes or 2**31 - 1)
-    if highs.solver.run() == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS stopped with an error")
+    has_plan = highs.run(task.seconds_left, task.nodes)
     info, status = highs.solver.getInfo(), highs.solver.getModelStatus()
-    has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    if has_plan:
-        highs.load(highs.solver.getSolution().col_value)
     nodes = max(1, info.mip_node_count)
     if status == highspy.HighsModelStatus.kInfeasible:
         task.check_may_be_infeasible("HiGHS")

@@ -64,15 +64,12 @@ class _Proof:
         highs.set(mip_abs_gap=0.9, random_seed=self.task.seed % 2**31, time_limit=self.seconds_left)
         highs.start_from(self.formulation.decisions(model, self.task.start))
         self.listen_to(highs, model)
-        highs.set(time_limit=self.seconds_left, mip_max_nodes=self.nodes_left)
-        if highs.solver.run() == highspy.HighsStatus.kError:
-            raise RuntimeError("HiGHS stopped with an error")
+        has_solution = highs.run(self.seconds_left, self.nodes_left)
         if highs.solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             raise RuntimeError("HiGHS finds no grouping, though there is one")
-        info = highs.solver.getInfo()
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            highs.load(highs.solver.getSolution().col_value)
+        if has_solution:
             self.take_solution(model)
+        info = highs.solver.getInfo()
         self.take_bound(info.mip_dual_bound)
         nodes = max(1, info.mip_node_count)
         self.nodes_left -= nodes

@@ -18,16 +18,7 @@ from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
 from cellsched.instances.formats.mapping.questions import OpenQuestions
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
-from cellsched.instances.formats.sources import (
-    content_of,
-    grids_in,
-    grids_of_files,
-    is_json,
-    locate,
-    name_from,
-    picked,
-    sources_in,
-)
+from cellsched.instances.formats.sources import grids_of, is_json, locate, lone_content, name_from, picked, sources_in
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
@@ -103,7 +94,7 @@ def read(
     flags |= {"date_order": date_order, "encoding": encoding, "earliness_cost": earliness_cost}
     encoding = encoding or given.shop.get("encoding")
     with _saving_questions(save_mapping), located(place), _collector_paused():
-        content = None if len(paths) > 1 or path.is_dir() else content_of(path, encoding)
+        content = lone_content(paths, encoding)
         if isinstance(content, str) and is_json(content, path):
             if is_mapped:
                 raise InputError("this is JSON, which has no columns; leave out --column, --table and any mapping")
@@ -119,7 +110,7 @@ def read(
         def choose(names: list[str]) -> int:
             return picked([name or stem for name in names], pick)
 
-        grids = grids_of_files(paths, encoding) if content is None else grids_in(content, None)
+        grids = grids_of(paths, content, encoding)
         flags = {key: value for key, value in flags.items() if value is not None}
         instance, used = read_export(grids, Instructions(stem, flags, given, choices, choose))
     if save_mapping is not None:

@@ -46,14 +46,24 @@ def content_of(path: Path, encoding: str | None) -> bytes | str:
     return data if data.startswith(WORKBOOK_MARKS) else decode(data, encoding)
 
 
-def grids_in(content: bytes | str, name: str | None) -> list[Grid]:
+def lone_content(paths: list[Path], encoding: str | None) -> bytes | str | None:
+    """None for a folder, or for several files."""
+    return None if len(paths) > 1 or paths[0].is_dir() else content_of(paths[0], encoding)
+
+
+def grids_of(paths: list[Path], content: bytes | str | None, encoding: str | None) -> list[Grid]:
+    """`content` is what `lone_content` gave, so that the file is not read again."""
+    return _grids_of_files(paths, encoding) if content is None else _grids_in(content, None)
+
+
+def _grids_in(content: bytes | str, name: str | None) -> list[Grid]:
     from cellsched.instances.formats.sheets.delimited import grid_from_text
     from cellsched.instances.formats.sheets.workbook import grids_from_workbook
 
     return [grid_from_text(content, name)] if isinstance(content, str) else grids_from_workbook(content)
 
 
-def grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
+def _grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
     """Several files, or those in a folder, are the sheets of one workbook."""
     files = [
         file for path in paths for file in (filter(_is_sheet_file, sorted(path.iterdir())) if path.is_dir() else [path])
@@ -63,7 +73,7 @@ def grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
     grids = []
     for file in files:
         with located(file.name):
-            own = grids_in(content_of(file, encoding), file.stem)
+            own = _grids_in(content_of(file, encoding), file.stem)
         grids += [replace(own[0], name=file.stem)] if len(own) == 1 else own
     return grids
 

@@ -13,15 +13,7 @@ from cellsched.instances.formats.reading import read
 from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.formats.sheets.notation import is_amount
 from cellsched.instances.formats.sheets.text import folded
-from cellsched.instances.formats.sources import (
-    content_of,
-    grids_in,
-    grids_of_files,
-    is_json,
-    locate,
-    name_from,
-    sources_in,
-)
+from cellsched.instances.formats.sources import grids_of, is_json, locate, lone_content, name_from, sources_in
 from cellsched.instances.formats.visits.marks import TOP_ROWS, marked_sheet
 from cellsched.instances.formats.visits.matrix import matrix_of_marks
 from cellsched.instances.formats.visits.orientation import SIDES
@@ -87,12 +79,12 @@ def _without_times(paths: list[Path], rows: str | None, reading: Mapping[str, An
     name, encoding = name_from(paths[0]), reading.get("encoding")
     with warnings.catch_warnings(record=True) as doubts:  # the reader of shops would give them again
         warnings.simplefilter("always")
-        content = None if len(paths) > 1 or paths[0].is_dir() else content_of(paths[0], encoding)
+        content = lone_content(paths, encoding)
         if isinstance(content, str) and is_json(content, paths[0]):
             return None
         matrix = _from_numbers(content, paths[0], rows) if isinstance(content, str) else None
         if matrix is None and not (isinstance(content, str) and layouts.is_benchmark_text(content)):
-            grids = grids_of_files(paths, encoding) if content is None else grids_in(content, None)
+            grids = grids_of(paths, content, encoding)
             matrix = _from_sheets([grid for grid in grids if grid.rows], name, rows, reading.get("pick"))
     for doubt in doubts if matrix else ():
         warnings.warn(doubt.message, stacklevel=1)

@@ -39,7 +39,7 @@ def cells(
     from cellsched.instances.formats.visits.reading import read_visits
 
     matrix = reading.read_with(partial(read_visits, rows=rows), source)
-    from cellsched.cli.console import print_json, progress_bar
+    from cellsched.cli.console import print_json_with_notes, progress_bar
     from cellsched.cli.formed_cells import show_formation
     from cellsched.pipelines.cells.forming import form_cells
     from cellsched.reports.cells.folder import files_for, write_formation
@@ -71,9 +71,7 @@ def cells(
             write_formation(formation, out)
     finally:
         if json:
-            print_json(formation.to_dict())
-            for note in formation.run["notes"]:
-                say(f"Note: {note}")
+            print_json_with_notes(formation)
         else:
             show_formation(formation)
     if out:

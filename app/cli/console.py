@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from cellsched.cli.shared import say
 from cellsched.instances.formats.json_format import to_json
 
 
@@ -56,3 +57,10 @@ def print_json(document: Any) -> None:
     sys.stdout.flush()
     sys.stdout.buffer.write((to_json(document) + "\n").encode())
     sys.stdout.flush()
+
+
+def print_json_with_notes(result: Any) -> None:
+    """The notes of its run go to standard error too."""
+    print_json(result.to_dict())
+    for note in result.run.get("notes", []):
+        say(f"Note: {note}")

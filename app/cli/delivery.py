@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cellsched.cli import terminal
-from cellsched.cli.console import print_json
+from cellsched.cli.console import print_json, print_json_with_notes
 from cellsched.cli.shared import Choosing, say
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath, check_writable
@@ -83,9 +83,7 @@ class Delivery:
             self._write_files(result, index)
         finally:
             if self.json:
-                print_json(result.to_dict())
-                for note in result.run.get("notes", []):
-                    say(f"Note: {note}")
+                print_json_with_notes(result)
             else:
                 show(result, index)
         if self.out:

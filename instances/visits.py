@@ -29,7 +29,7 @@ class VisitMatrix:
 
     def __post_init__(self) -> None:
         check_matrix_size(len(self.machines), len(self.parts))
-        limits.check_limit("operations", sum(map(len, self.routes)), limits.OPERATIONS)
+        limits.check_limit("operations", self.operation_count, limits.OPERATIONS)
 
     @cached_property
     def visits(self) -> list[tuple[int, ...]]:
@@ -39,6 +39,10 @@ class VisitMatrix:
     @cached_property
     def visit_count(self) -> int:
         return sum(map(len, self.visits))
+
+    @cached_property
+    def operation_count(self) -> int:
+        return sum(map(len, self.routes))
 
     def idle_machines(self) -> list[str]:
         visited = set().union(*self.visits)

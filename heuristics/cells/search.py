@@ -88,7 +88,7 @@ class CellSearch:
     """Of groupings that are equally good, it keeps the first."""
 
     def __init__(self, problem: Problem, starts: Sequence[Grouping], rng: np.random.Generator, threads: int) -> None:
-        self._operations = sum(map(len, problem.matrix.routes))
+        self._operations = problem.matrix.operation_count
         self._network = network_of(problem)
         self._walks = [Walk(self._network, own, Parameters()) for own in rng.spawn(threads)]
         self._leader = self._walks[0]

@@ -35,9 +35,9 @@ class Problem:
     def beats(self, value: Fraction, other: Fraction) -> bool:
         return value > other if self.objective == EFFICACY else value < other
 
-    def rank(self, figures: Figures) -> tuple[Fraction | int, ...]:
-        """Less is better. The other objective breaks ties."""
-        return (-figures.efficacy, figures.moves) if self.objective == EFFICACY else (figures.moves, -figures.efficacy)
+    def as_number(self, value: Fraction) -> float:
+        """As a user is shown it."""
+        return float(value) if self.objective == EFFICACY else int(value)
 
     def fault(self, grouping: Grouping) -> str | None:
         """Why it is no grouping within the limits, if it is none."""

@@ -15,7 +15,7 @@ from cellsched.pipelines.cells.tracker import CellTracker
 SEARCH_SHARE, PRICES_SHARE, CANDIDATES_SHARE, MODEL_SHARE = 0.3, 0.55, 0.3, 0.85
 BRIEF_KICKS = 1000  # for each machine, in a search that a proof follows
 MOST_KICKS = 3000  # for each machine and each member. A small matrix has nothing more to give after so many
-ROWS_PER_SECOND, MOST_ROWS = 4000, 200_000  # HiGHS gives no bound in time for a model with more
+ROWS_PER_SECOND, MOST_SOLVED_ROWS = 4000, 200_000  # HiGHS gives no bound in time for a model with more
 AFTER_PRICES = 0.12  # of those rows. A larger two-index model does not better the prices' bound
 MOST_PRICED_MACHINES = 250
 KICKS_PER_NODE, FEWEST_NODES = 1000, 100  # of HiGHS, where evaluations are counted
@@ -36,7 +36,7 @@ class Provers(NamedTuple):
 
 
 def provers_for(problem: Problem, engine: str, seconds: float) -> Provers:
-    most_rows = int(min(ROWS_PER_SECOND * max(seconds, 1), MOST_ROWS))
+    most_rows = int(min(ROWS_PER_SECOND * max(seconds, 1), MOST_SOLVED_ROWS))
     has_prices = engine == "auto" and len(problem.matrix.machines) <= MOST_PRICED_MACHINES
     fits = row_count(problem) <= most_rows * (AFTER_PRICES if has_prices else 1)
     return Provers(engine != "none", has_prices, engine != "none" and fits, most_rows)

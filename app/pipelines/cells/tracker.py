@@ -9,7 +9,7 @@ import numpy as np
 
 from cellsched.heuristics.cells.search import CellSearch
 from cellsched.instances.formats.files import StrPath
-from cellsched.model.cells.problem import MOVES, Problem
+from cellsched.model.cells.problem import Problem
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.interrupts import Interrupts
 from cellsched.pipelines.progress import PROGRESS_SECONDS, SAVE_SECONDS, Progress
@@ -30,7 +30,7 @@ class CellTracker:
         self._phase = "starting"
         self._stages: list[dict[str, Any]] = []
         self._interrupts = Interrupts(budget)
-        budget.reserve(SECONDS_PER_OPERATION * sum(map(len, problem.matrix.routes)))
+        budget.reserve(SECONDS_PER_OPERATION * problem.matrix.operation_count)
 
     def add_bound(self, bound: Fraction, source: str) -> None:
         if source not in self._bounds or self.problem.beats(self._bounds[source], bound):
@@ -54,9 +54,6 @@ class CellTracker:
     def is_over(self) -> bool:
         return self.is_proven or self.budget.spent()
 
-    def _as_number(self, value: Fraction) -> float:
-        return int(value) if self.problem.objective == MOVES else float(value)
-
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         """Names the block in the progress reports, and records its cost, the best value and the bound."""
@@ -70,7 +67,7 @@ class CellTracker:
         if self._stages and self._stages[-1]["name"] == name:  # it goes on where it stopped
             before = self._stages.pop()
             stage |= {key: before[key] + stage[key] for key in ("seconds", "evaluations")}
-        values = {"best": self._as_number(self.search.value), "bound": self._as_number(self.bound)}
+        values = {"best": self.problem.as_number(self.search.value), "bound": self.problem.as_number(self.bound)}
         self._stages.append(stage | {"seconds": round(stage["seconds"], 3)} | values)
 
     @contextmanager

@@ -14,7 +14,7 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.visits import VisitMatrix
 from cellsched.model.cells.grouping import Figures, Grouping, figures_of, moves_of, renumbered
 from cellsched.model.cells.placing_parts import with_best_parts
-from cellsched.model.cells.problem import MOVES, Problem
+from cellsched.model.cells.problem import Problem
 from cellsched.results.cells import new_shop
 from cellsched.results.cells.naming import names_for
 
@@ -186,6 +186,6 @@ def formation_of(
         layout,
         current,
         status="optimal" if problem.value(layout.figures) == bound else "feasible",
-        bound=int(bound) if problem.objective == MOVES else float(bound),
+        bound=problem.as_number(bound),
         run={**run, "notes": notes},
     )

@@ -239,6 +239,7 @@ def workbook(path, fill):
     return path
 
 
+@pytest.mark.filterwarnings("error")  # calamine warns where it is not asked for them
 def test_merged_cells_count_for_each_of_their_columns(tmp_path):
     assert read(workbook(tmp_path / "paint-shop.xlsx", lambda sheet: sheet.merge_range("B2:D2", "C1"))) == PAINT
 

@@ -18,14 +18,14 @@ from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
 from cellsched.instances.formats.mapping.questions import OpenQuestions
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
-from cellsched.instances.formats.sources import grids_of, is_json, locate, lone_content, name_from, picked, sources_in
+from cellsched.instances.formats.sources import Files, picked
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
 
 
 def read(
-    source: StrPath | Sequence[StrPath],
+    source: StrPath | Sequence[StrPath] | Files,
     *,
     pick: str | int | None = None,
     timing: str | None = None,
@@ -67,7 +67,6 @@ def read(
     >>> len(read("paint-shop").parts)
     4
     """
-    sources = sources_in(source)
     if timing is not None:
         check_choice("timing", timing, TIMINGS)
     if sequence is not None:
@@ -75,15 +74,13 @@ def read(
         timing = timing or (None if sequence == FREE else "floor")
     if earliness_cost is not None:
         earliness_cost = as_number(earliness_cost, "--earliness-cost")
-    if save_mapping is not None:
-        check_writable(save_mapping, *sources, mapping)
-    paths = list(map(locate, sources))
     choices = Choices(columns, tables)
     given = ShopMapping() if mapping is None else read_mapping(mapping)
     is_mapped = bool(choices) or mapping is not None or save_mapping is not None
-    path = paths[0]
-    stem = name_from(path)
-    place = ", ".join(map(str, sources))
+    files = source if isinstance(source, Files) else Files(source, encoding or given.shop.get("encoding"))
+    if save_mapping is not None:
+        check_writable(save_mapping, *files.given, mapping)
+    stem = files.name
     flags: dict[str, Any] = {
         "timing": timing,
         "sequence": sequence,
@@ -92,27 +89,24 @@ def read(
         "decimal": decimal,
     }
     flags |= {"date_order": date_order, "encoding": encoding, "earliness_cost": earliness_cost}
-    encoding = encoding or given.shop.get("encoding")
-    with _saving_questions(save_mapping), located(place), _collector_paused():
-        content = lone_content(paths, encoding)
-        if isinstance(content, str) and is_json(content, path):
+    with _saving_questions(save_mapping), located(files.place), _collector_paused():
+        if files.is_json:
             if is_mapped:
                 raise InputError("this is JSON, which has no columns; leave out --column, --table and any mapping")
             picked([stem], pick)
-            return _from_json(content, stem, timing, _calendar(start, time_unit), earliness_cost, sequence)
-        if isinstance(content, str) and not is_mapped and layouts.is_benchmark_text(content):
+            return _from_json(files.text, stem, timing, _calendar(start, time_unit), earliness_cost, sequence)
+        if files.text and not is_mapped and layouts.is_benchmark_text(files.text):
             if earliness_cost is not None:
                 raise InputError("a benchmark file's layout decides its costs; leave out --earliness-cost")
-            instance = _from_benchmark(content, stem, pick, timing, _calendar(start, time_unit))
+            instance = _from_benchmark(files.text, stem, pick, timing, _calendar(start, time_unit))
             return replace(instance, sequence=sequence) if sequence else instance
         from cellsched.instances.formats.exports import Instructions, read_export
 
         def choose(names: list[str]) -> int:
             return picked([name or stem for name in names], pick)
 
-        grids = grids_of(paths, content, encoding)
         flags = {key: value for key, value in flags.items() if value is not None}
-        instance, used = read_export(grids, Instructions(stem, flags, given, choices, choose))
+        instance, used = read_export(files.grids, Instructions(stem, flags, given, choices, choose))
     if save_mapping is not None:
         write_text(save_mapping, mapping_text(used))
     return instance

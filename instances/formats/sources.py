@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +14,51 @@ from cellsched.instances.formats.sheets.grid import Grid
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.json"))}
 
 
-def sources_in(source: StrPath | Sequence[StrPath]) -> list[StrPath]:
+class Files:
+    """What a user has named. It is read only once, whoever asks, as it may be a pipe."""
+
+    def __init__(self, source: StrPath | Sequence[StrPath], encoding: str | None = None) -> None:
+        self.given = _sources_in(source)
+        self.paths = list(map(_locate, self.given))
+        self.name = _name_from(self.paths[0])  # for a shop that states none
+        self.place = ", ".join(map(str, self.given))  # for messages
+        self._encoding = encoding
+
+    @cached_property
+    def _content(self) -> bytes | str | None:
+        """None for a folder, or for several files."""
+        is_lone = len(self.paths) == 1 and not self.paths[0].is_dir()
+        return content_of(self.paths[0], self._encoding) if is_lone else None
+
+    @property
+    def text(self) -> str:
+        """Empty unless it is one file of text."""
+        return self._content if isinstance(self._content, str) else ""
+
+    @property
+    def is_json(self) -> bool:
+        start = self.text.lstrip()[:200]
+        by_content = start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in "[{")
+        return by_content or (self.paths[0].suffix.lower() == ".json" and '"parts"' in self.text)
+
+    @cached_property
+    def grids(self) -> list[Grid]:
+        return _grids_of_files(self.paths, self._encoding) if self._content is None else _grids_in(self._content, None)
+
+
+def _sources_in(source: StrPath | Sequence[StrPath]) -> list[StrPath]:
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not sources or not all(isinstance(own, str | os.PathLike) for own in sources):
         raise InputError(f"expected an instance, a path or an example's name, not {shown(source)}")
     return sources
 
 
-def name_from(path: Path) -> str:
-    """For a shop that states none."""
+def _name_from(path: Path) -> str:
     stem = (path.resolve() if path.is_dir() else path).stem
     return "".join(filter(str.isprintable, stem)).strip()[:200] or "shop"
 
 
-def locate(source: StrPath) -> Path:
+def _locate(source: StrPath) -> Path:
     if os.path.exists(source) and not (os.path.isdir(source) and source in EXAMPLES):
         return Path(source)
     if str(source) in EXAMPLES:
@@ -34,26 +66,10 @@ def locate(source: StrPath) -> Path:
     raise InputError(f"{source}: no such file; give a path or one of the examples {listed(EXAMPLES)}")
 
 
-def is_json(text: str, path: Path) -> bool:
-    start = text.lstrip()[:200]
-    by_content = start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in "[{")
-    return by_content or (path.suffix.lower() == ".json" and '"parts"' in text)
-
-
 def content_of(path: Path, encoding: str | None) -> bytes | str:
     """A workbook's bytes, or else the text."""
     data = read_bytes(path)
     return data if data.startswith(WORKBOOK_MARKS) else decode(data, encoding)
-
-
-def lone_content(paths: list[Path], encoding: str | None) -> bytes | str | None:
-    """None for a folder, or for several files."""
-    return None if len(paths) > 1 or paths[0].is_dir() else content_of(paths[0], encoding)
-
-
-def grids_of(paths: list[Path], content: bytes | str | None, encoding: str | None) -> list[Grid]:
-    """`content` is what `lone_content` gave, so that the file is not read again."""
-    return _grids_of_files(paths, encoding) if content is None else _grids_in(content, None)
 
 
 def _grids_in(content: bytes | str, name: str | None) -> list[Grid]:

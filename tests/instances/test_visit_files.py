@@ -1,6 +1,7 @@
 """Reading which part visits which machine: sheets of marks, routings without times, the list layout, and shops."""
 
 import json
+import os
 import warnings
 from types import SimpleNamespace
 
@@ -191,6 +192,34 @@ def test_a_shop_that_names_no_cells_is_ordinary_input(from_text, text):
     with warnings.catch_warnings(action="error"):
         matrix = from_text(text)
     assert (visits_in(matrix), matrix.current_cells, matrix.shop.cells) == (ROUTES, None, ("C1",))
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no paths here")
+@pytest.mark.parametrize(
+    ("text", "visits"),
+    [
+        ("Part,Machine,Time\nleg,saw,1\nleg,lathe,1\ntop,saw,1\nhinge,press,1\nhinge,lathe,1\n", ROUTES),
+        (
+            '{"machines": [{"name": "saw"}], "parts": [{"name": "top", "route": [{"machine": "saw", "time": 2}]}]}',
+            {"top": {"saw"}},
+        ),
+        (LIST, NUMBERED),
+    ],
+)
+def test_a_pipe_is_read_though_it_can_be_read_only_once(text, visits):
+    outlet, inlet = os.pipe()
+    with open(outlet):
+        with open(inlet, "w") as writer:
+            writer.write(text)
+        assert visits_in(read_visits(f"/dev/fd/{outlet}")) == visits
+
+
+@pytest.mark.parametrize("entry", [1, 5], ids=["marks", "times"])
+def test_a_guessed_code_page_is_announced_once(tmp_path, entry):
+    (tmp_path / "visits.csv").write_text(f"Part,Säge,Fräse\nleg,{entry},{entry}\ntop,{entry},\n", encoding="cp1252")
+    with pytest.warns(InputWarning, match="cp1252") as doubts:
+        assert list(read_visits(tmp_path / "visits.csv").machines) == ["Säge", "Fräse"]
+    assert len(doubts) == 1
 
 
 def test_a_move_time_is_that_between_the_cells_to_come(from_text, tmp_path):

@@ -1,19 +1,18 @@
 """One way in for forming cells: any shop, a sheet of visits, the list layout, or the same as Python objects."""
 
 import os
-import warnings
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, listed, located, shown, warn
 from cellsched.instances.formats.benchmarks import layouts, machine_list
+from cellsched.instances.formats.benchmarks.numbers import Line
 from cellsched.instances.formats.no_cells import cells_to_come
 from cellsched.instances.formats.reading import read
 from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.formats.sheets.notation import is_amount
 from cellsched.instances.formats.sheets.text import folded
-from cellsched.instances.formats.sources import grids_of, is_json, locate, lone_content, name_from, sources_in
+from cellsched.instances.formats.sources import Files
 from cellsched.instances.formats.visits.marks import TOP_ROWS, marked_sheet
 from cellsched.instances.formats.visits.matrix import matrix_of_marks
 from cellsched.instances.formats.visits.orientation import SIDES
@@ -37,16 +36,26 @@ def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMa
         return matrix_of_shop(source) if isinstance(source, Instance) else matrix_of_routes(source)
     if hasattr(source, "__array__") or (isinstance(source, list | tuple) and source and _is_row(source[0])):
         return _from_array(source, rows)
-    sources = sources_in(source)
-    paths = list(map(locate, sources))
-    if reading.keys().isdisjoint(_MAPPING_KEYS):
-        with located(", ".join(map(str, sources))):
-            if matrix := _without_times(paths, rows, reading):
-                if set(reading) - set(_KEYS_WITHOUT_TIMES):
-                    raise InputError("this has no times or costs; leave out the options that are for a shop's")
-                return matrix
+    if not reading.keys().isdisjoint(_MAPPING_KEYS):
+        return _from_shop(source, rows, reading)
+    files = Files(source, reading.get("encoding"))
+    with located(files.place):
+        if matrix := _without_times(files, rows, reading.get("pick")):
+            if set(reading) - set(_KEYS_WITHOUT_TIMES):
+                raise InputError("this has no times or costs; leave out the options that are for a shop's")
+            return matrix
+    try:
+        return _from_shop(files, rows, reading)
+    except InputError:
+        if machine_list.resembles_list(lines := layouts.bare_lines(files.text)):
+            with located(files.place):
+                machine_list.read_list(lines, files.name)  # its error says more
+        raise
+
+
+def _from_shop(source: Any, rows: str | None, reading: Mapping[str, Any]) -> VisitMatrix:
     with cells_to_come():
-        shop = read(sources, **reading)
+        shop = read(source, **reading)
     _refuse_rows(rows)
     return matrix_of_shop(shop)
 
@@ -74,27 +83,21 @@ def _from_array(array: Any, rows: str | None) -> VisitMatrix:
     return matrix_of_marks(sheet, "shop", rows)
 
 
-def _without_times(paths: list[Path], rows: str | None, reading: Mapping[str, Any]) -> VisitMatrix | None:
+def _without_times(files: Files, rows: str | None, pick: Any) -> VisitMatrix | None:
     """None if it is to be read as a shop."""
-    name, encoding = name_from(paths[0]), reading.get("encoding")
-    with warnings.catch_warnings(record=True) as doubts:  # the reader of shops would give them again
-        warnings.simplefilter("always")
-        content = lone_content(paths, encoding)
-        if isinstance(content, str) and is_json(content, paths[0]):
-            return None
-        matrix = _from_numbers(content, paths[0], rows) if isinstance(content, str) else None
-        if matrix is None and not (isinstance(content, str) and layouts.is_benchmark_text(content)):
-            grids = grids_of(paths, content, encoding)
-            matrix = _from_sheets([grid for grid in grids if grid.rows], name, rows, reading.get("pick"))
-    for doubt in doubts if matrix else ():
-        warnings.warn(doubt.message, stacklevel=1)
-    return matrix
+    if files.is_json:
+        return None
+    lines = layouts.bare_lines(files.text)
+    if matrix := _from_numbers(lines, files.name, rows):
+        return matrix
+    if files.text and (machine_list.resembles_list(lines) or layouts.is_benchmark_text(files.text)):
+        return None
+    return _from_sheets([grid for grid in files.grids if grid.rows], files.name, rows, pick)
 
 
-def _from_numbers(text: str, path: Path, rows: str | None) -> VisitMatrix | None:
+def _from_numbers(lines: list[Line], name: str, rows: str | None) -> VisitMatrix | None:
     """The list layout, or rows of 0 and 1 with spaces between."""
-    lines = layouts.bare_lines(text)
-    if matrix := machine_list.list_in(lines, name_from(path)):
+    if matrix := machine_list.list_in(lines, name):
         _refuse_rows(rows)
         refuse_idle_machines(matrix)
         if parts := matrix.parts_without_machine():  # two of the classic matrices have one, so it is not refused
@@ -106,9 +109,7 @@ def _from_numbers(text: str, path: Path, rows: str | None) -> VisitMatrix | None
     is_bare = table and all(word.isdecimal() for _, row in table for word in row) and set(table[0][1]) <= {"0", "1"}
     if is_bare and (sheet := marked_sheet(Grid(None, table))):
         _refuse_ragged(table)
-        return matrix_of_marks(sheet, name_from(path), rows)
-    if machine_list.resembles_list(lines) and not _is_shop(path):
-        return machine_list.read_list(lines, name_from(path))  # for its error
+        return matrix_of_marks(sheet, name, rows)
     return None
 
 
@@ -116,14 +117,6 @@ def _refuse_ragged(table: list[tuple[int, list[str]]]) -> None:
     for number, row in table:
         if len(row) != len(table[0][1]):
             raise InputError(f"line {number} has {len(row)} entries, but the first row has {len(table[0][1])}")
-
-
-def _is_shop(path: Path) -> bool:
-    try:
-        read(path)
-    except InputError:
-        return False
-    return True
 
 
 def _from_sheets(grids: list[Grid], name: str, rows: str | None, pick: Any) -> VisitMatrix | None:

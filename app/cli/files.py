@@ -18,7 +18,7 @@ from cellsched.cli.shared import (
     option,
     with_groups,
 )
-from cellsched.instances.errors import located
+from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.files import WORKBOOK_MARKS, read_bytes
 from cellsched.model.objectives.criteria import names_in
 from cellsched.model.objectives.table import PAPERS_NAMES
@@ -101,16 +101,24 @@ def convert(
 
 @with_groups
 def report(
-    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="What solve or exact wrote.")],
+    result: Annotated[
+        Path, typer.Argument(metavar="RESULT.json", help="What solve or exact wrote, or a schedule.xlsx.")
+    ],
     choosing: Choosing,
     out: Out = None,
 ) -> None:
     """Write a result's report and dispatch lists, by default beside it."""
     from cellsched.cli.delivery import Delivery
-    from cellsched.results.file_format import read_result
-    from cellsched.results.result import RESULT_FILE
+    from cellsched.results.file_format import result_from
+    from cellsched.results.plans import loaded
+    from cellsched.results.result import RESULT_FILE, Result
 
-    stored, folder = read_result(result), out or result.parent
+    with located(str(result)):
+        content = loaded(result)
+        if isinstance(content, Result) and out is None:
+            raise InputError("its lists would replace the plan's own files; give --out with another folder")
+        stored = content if isinstance(content, Result) else result_from(content)
+    folder = out or result.parent
     in_place = out is None or (folder / RESULT_FILE).resolve() == result.resolve()
     delivery = Delivery(folder, choosing, False, result, objectives=stored.objectives, result_is_there=in_place)
     delivery.check(stored.instance)

@@ -262,6 +262,15 @@ def test_the_commands_take_an_edited_workbook(cli, edit, tmp_path):
     assert cli("solve", "orders.json", "--start", "edited.xlsx", *search).json["ideal"]["tardiness"]["value"] <= 2
 
 
+def test_an_edited_workbook_is_reported_in_a_folder_of_its_own(cli, edit):
+    edit(two_saws(), c_first)
+    assert cli("report", "edited.xlsx", "--out", "mine").code == 0
+    assert read_result("mine/result.json").solutions[0].starts == C_FIRST
+    refused = cli("report", "plan/schedule.xlsx")
+    assert refused.code == 2
+    assert "give --out" in refused.err
+
+
 def test_the_workbook_of_a_new_plan_is_timed_with_its_begun_work(edit, tmp_path):
     orders = two_saws().instance
     again = solve(orders, keep=two_saws(), now=1, objective="tardiness", evaluations=2000)

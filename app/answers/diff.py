@@ -147,7 +147,8 @@ class _Side:
     """One of the two schedules, on the new clock."""
 
     def __init__(self, schedule: Schedule, offset: float, factor: float) -> None:
-        instant, length = _converter(offset, factor), _converter(0, factor)
+        instant = _converter(offset, factor)
+        length = _converter(0, factor)
         self.parts = {
             own.name: own._replace(completion=instant(own.completion), lateness=own.lateness and length(own.lateness))
             for own in schedule.parts
@@ -201,7 +202,8 @@ def _part_change(name: str, first: _Side, second: _Side) -> PartChange | None:
 
 def _machine_change(name: str, first: _Side, second: _Side) -> MachineChange | None:
     old, new = first.queues[name], second.queues[name]
-    stayed_before, stayed_after = [key for key in old if key in new], [key for key in new if key in old]
+    stayed_before = [key for key in old if key in new]
+    stayed_after = [key for key in new if key in old]
     change = MachineChange(
         machine=name,
         added=tuple(key for key in new if key not in old),

@@ -28,9 +28,11 @@ class Remedy(NamedTuple):
 def remedies(shop: Instance, bottleneck: Bottleneck, until: Number) -> Iterator[Remedy]:
     """Overtime is given from now up to that time, and only where somebody has hours to add to."""
     if bottleneck.kind == MACHINE:
-        machines, skills = {bottleneck.name}, _needs_at(shop).get(bottleneck.name, set())
+        machines = {bottleneck.name}
+        skills = _needs_at(shop).get(bottleneck.name, set())
     else:
-        machines, skills = {name for name, own in _needs_at(shop).items() if bottleneck.name in own}, {bottleneck.name}
+        machines = {name for name, own in _needs_at(shop).items() if bottleneck.name in own}
+        skills = {bottleneck.name}
     resources = {own.name for own in shop.resources if skills & {own.name, *own.skills}}
     if (longer := _with_overtime(shop, machines, resources, until)) is not None:
         yield Remedy("overtime", _overtime_text(bottleneck, len(machines), len(resources)), longer)

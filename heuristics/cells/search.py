@@ -47,7 +47,7 @@ class Walk:
         self._cycle = parameters.first_cycle * self._machines
         self._kicks_left = 0
         self._cooling = 0.0
-        self._heat()
+        self._start_cooling()
 
     def take_up(self, cell: Array) -> None:
         take_up(self.network, self.space, cell, int(cell.max()) + 1)
@@ -74,9 +74,9 @@ class Walk:
             self.restart()
         else:
             self.take_up(best)
-        self._heat()
+        self._start_cooling()
 
-    def _heat(self) -> None:
+    def _start_cooling(self) -> None:
         coolest, hottest = self._parameters.temperatures
         scale = math.sqrt(max(1, self.network.visits / self._machines / self._parameters.usual_visits))
         temperature = scale * coolest * (hottest / coolest) ** self._rng.random()

@@ -75,7 +75,8 @@ def form_cells(
     if save_to:
         check_writable(save_to, start, *(source if isinstance(source, list | tuple) else [source]))
     check_choice("engine", engine, options.CELL_ENGINES)
-    seconds, seed = options.checked_seconds(time_limit), as_count(seed, "seed", 0)
+    seconds = options.checked_seconds(time_limit)
+    seed = as_count(seed, "seed", 0)
     threads = options.checked_threads(threads)
     problem = problem_for(read_visits(source, rows), objective, cells, min_machines, max_machines)
     if evaluations is not None:

@@ -11,14 +11,19 @@ from cellsched.model.engines.cell_task import CellTask, row_count
 from cellsched.model.runtime import worker
 from cellsched.pipelines.cells.tracker import CellTracker
 
-# Each is a share of what is left of the budget.
-SEARCH_SHARE, PRICES_SHARE, CANDIDATES_SHARE, MODEL_SHARE = 0.3, 0.55, 0.3, 0.85
+# The next four are each a share of what is left of the budget.
+SEARCH_SHARE = 0.3
+PRICES_SHARE = 0.55
+CANDIDATES_SHARE = 0.3
+MODEL_SHARE = 0.85
 BRIEF_KICKS = 1000  # for each machine, in a search that a proof follows
 MOST_KICKS = 3000  # for each machine and each member. A small matrix has nothing more to give after so many
-ROWS_PER_SECOND, MOST_SOLVED_ROWS = 4000, 200_000  # HiGHS gives no bound in time for a model with more
+ROWS_PER_SECOND = 4000  # HiGHS gives no bound in time for a model with more
+MOST_SOLVED_ROWS = 200_000
 AFTER_PRICES = 0.12  # of those rows. A larger two-index model does not better the prices' bound
 MOST_PRICED_MACHINES = 250
-KICKS_PER_NODE, FEWEST_NODES = 1000, 100  # of HiGHS, where evaluations are counted
+KICKS_PER_NODE = 1000  # of HiGHS, where evaluations are counted
+FEWEST_NODES = 100
 HIGHS = "HiGHS"
 
 

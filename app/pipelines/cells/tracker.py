@@ -23,9 +23,12 @@ class CellTracker:
     def __init__(
         self, problem: Problem, search: CellSearch, current: Layout | None, budget: Budget, run: dict[str, Any]
     ) -> None:
-        self.problem, self.search, self.budget = problem, search, budget
+        self.problem = problem
+        self.search = search
+        self.budget = budget
         self.notes: list[str] = []
-        self._current, self._run = current, run
+        self._current = current
+        self._run = run
         self._bounds: dict[str, Fraction] = {}  # by their sources
         self._phase = "starting"
         self._stages: list[dict[str, Any]] = []
@@ -57,7 +60,9 @@ class CellTracker:
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         """Names the block in the progress reports, and records its cost, the best value and the bound."""
-        self._phase, started, used = name, self.budget.elapsed, self.budget.used
+        self._phase = name
+        started = self.budget.elapsed
+        used = self.budget.used
         yield
         stage: dict[str, Any] = {
             "name": name,
@@ -73,7 +78,8 @@ class CellTracker:
     @contextmanager
     def watching(self, save_to: StrPath | None, progress: Callable[[Progress], None] | None) -> Iterator[None]:
         """While the block runs, the budget's polls report progress and save, and Ctrl-C only ends the budget."""
-        next_save, next_report = 1.0, 0.0
+        next_save = 1.0
+        next_report = 0.0
 
         def on_poll() -> None:
             nonlocal next_save, next_report

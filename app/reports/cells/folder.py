@@ -6,7 +6,9 @@ from cellsched.instances.formats.reading import write
 from cellsched.instances.visits import VisitMatrix
 from cellsched.results.cells.formation import CELLS_FILE, Formation
 
-PICTURE_FILE, WORKBOOK_FILE, SHOP_FILE = "cells.png", "cells.xlsx", "shop.json"
+PICTURE_FILE = "cells.png"
+WORKBOOK_FILE = "cells.xlsx"
+SHOP_FILE = "shop.json"
 
 
 def files_for(matrix: VisitMatrix) -> list[str]:

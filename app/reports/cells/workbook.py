@@ -47,7 +47,9 @@ def _summary(formation: Formation) -> Iterator[list[Any]]:
 
 def _machines(formation: Formation) -> list[list[Any]]:
     """Those that cause most moves come first."""
-    matrix, after, before = formation.problem.matrix, formation.layout, formation.current_layout
+    matrix = formation.problem.matrix
+    after = formation.layout
+    before = formation.current_layout
     visits = Counter(machine for own in matrix.visits for machine in own)
     rows: list[list[Any]] = []
     for machine, name in enumerate(matrix.machines):
@@ -60,7 +62,8 @@ def _machines(formation: Formation) -> list[list[Any]]:
 
 
 def _parts(formation: Formation) -> Iterator[list[Any]]:
-    matrix, layout = formation.problem.matrix, formation.layout
+    matrix = formation.problem.matrix
+    layout = formation.layout
     moves = Counter(part for part, _ in moves_of(matrix, layout.grouping))
     for part, name in enumerate(matrix.parts):
         yield [name, layout.part_cells[part], len(matrix.routes[part]), moves[part]]

@@ -33,7 +33,7 @@ def circle_in(instance: Instance, queues: Sequence[list[Place]], first: Place, s
     def name(place: Place) -> str:
         return step_text((instance.parts[place[0]].name, place[1] + 1))
 
-    links = [(first, second, on_machine(first)), *_shortest_way(second, first, followers)]
+    links = [(first, second, on_machine(first)), *_shortest_path(second, first, followers)]
     if len(links) > 2 and links[-1][2] == links[0][2]:
         links = [(links[-1][0], second, links[0][2]), *links[1:-1]]
     if len(links) > 2 and links[1][2] == links[0][2]:
@@ -41,7 +41,7 @@ def circle_in(instance: Instance, queues: Sequence[list[Place]], first: Place, s
     return ", and ".join(f"{name(before)} comes before {name(after)} {why}" for before, after, why in links)
 
 
-def _shortest_way(start: Place, goal: Place, followers: Callable[[Place], Iterable[tuple[Place, str]]]) -> list[Link]:
+def _shortest_path(start: Place, goal: Place, followers: Callable[[Place], Iterable[tuple[Place, str]]]) -> list[Link]:
     reached = {start: (start, "")}
     waiting = deque([start])
     while goal not in reached:
@@ -50,7 +50,7 @@ def _shortest_way(start: Place, goal: Place, followers: Callable[[Place], Iterab
             if follower not in reached:
                 reached[follower] = place, why
                 waiting.append(follower)
-    way = [goal]
-    while way[-1] != start:
-        way.append(reached[way[-1]][0])
-    return [(before, after, reached[after][1]) for before, after in pairwise(reversed(way))]
+    path = [goal]
+    while path[-1] != start:
+        path.append(reached[path[-1]][0])
+    return [(before, after, reached[after][1]) for before, after in pairwise(reversed(path))]

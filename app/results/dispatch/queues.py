@@ -42,7 +42,8 @@ def _left_in_place(rows: list[Row], planned: Mapping[Key, Row], positions: Mappi
             continue
         below = positions[row.key] if row else len(positions)
         found += [own for own in between if above < positions[own.key] < below]
-        above, between = below, []
+        above = below
+        between = []
     return found
 
 

@@ -149,7 +149,8 @@ class ListReader:
             number = _number(cells.get(heading, ""))
             if number is not None and abs(number - time) > 1e-6 * max(1, abs(time)):
                 return True
-            date, planned = cells.get(f"{heading} date"), calendar and calendar.moment_if_any(time)
+            date = cells.get(f"{heading} date")
+            planned = calendar and calendar.moment_if_any(time)
             if isinstance(date, datetime) and planned and abs(date - planned).total_seconds() > 60:
                 return True
         cell = cells.get("part cell", "")

@@ -31,9 +31,11 @@ def matrix_of_marks(sheet: MarkedSheet, name: str, rows: str | None) -> VisitMat
     column_index = {column: index for index, column in enumerate(column_names)}
     pairs = [(row_index[tick.row], column_index[tick.column]) for tick in sheet.ticks]
     if is_by_machine:
-        machines, parts, cells, part_cells = row_names, column_names, sheet.row_cells, sheet.column_cells
+        machines, parts = row_names, column_names
+        cells, part_cells = sheet.row_cells, sheet.column_cells
     else:
-        machines, parts, cells, part_cells = column_names, row_names, sheet.column_cells, sheet.row_cells
+        machines, parts = column_names, row_names
+        cells, part_cells = sheet.column_cells, sheet.row_cells
         pairs = [(machine, part) for part, machine in pairs]
     matrix = matrix_of_pairs(list(machines.values()), list(parts.values()), pairs, name=name)
     refuse_parts_without_machine(matrix)

@@ -20,7 +20,8 @@ def matrix_of_routings(grid: Grid, name: str) -> VisitMatrix | None:
     tops = (k for k, (_, row) in enumerate(grid.rows[:TOP_ROWS]) if {"part", "machine"} <= set(map(role_of, row)))
     if (top := next(tops, None)) is None:
         return None
-    headings, body = grid.rows[top][1], grid.rows[top + 1 :]
+    headings = grid.rows[top][1]
+    body = grid.rows[top + 1 :]
     column_of = {role: k for k, heading in enumerate(headings) if (role := role_of(heading)) in _ROLES}
     others = [k for k, heading in enumerate(headings) if not is_blank(heading) and k not in column_of.values()]
     if not all(_is_of_no_use(headings[column], body, column) for column in others):
@@ -46,7 +47,8 @@ def _matrix(grid: Grid, headings: list[Any], body: Rows, column_of: dict[str, in
         texts = {role: text_at(row, column) for role, column in column_of.items()}
         values = {role: spelling.setdefault((role, folded(text)), text) for role, text in texts.items()}
         _check_row(grid, number, row, values, headings)
-        machine, cell = values["machine"], values.get("cell")
+        machine = values["machine"]
+        cell = values.get("cell")
         steps.setdefault(values["part"], {}).setdefault(values.get("step") or number, []).append(machine)
         if cell and cells.setdefault(machine, cell) != cell:
             raise InputError(f"{grid.place(number)}: machine {machine!r} is in cell {cells[machine]!r} too; keep one")

@@ -21,10 +21,12 @@ SETS_PER_SIZE = 10  # that one search makes known at most
 MOST_WORTHS = 4_000_000  # known sets times parts
 CALL_WORK = 5_000_000  # nodes or passes times their cost, in one call of a kernel
 FIRST_PATIENCE = 300  # the nodes of one search
-PATIENCE_GROWTH, IDLE_GROWTH = 1.3, 2.5  # after a round that has found a new set, and after one that has not
+PATIENCE_GROWTH = 1.3  # after a round that has found a new set
+IDLE_GROWTH = 2.5  # after one that has not
 THRESHOLD_STEP = 0.7  # of the way from the greatest profit found to its bound
 MOST_PASSES = 2000  # over the known sets, at one sum of the prices
-LEVELS, LEVEL_STEP = 12, 0.15  # how often that sum may rise, and by what share of the profits that are left
+LEVELS = 12  # how often that sum may rise
+LEVEL_STEP = 0.15  # by what share of the profits that are left
 IDLE_ROUNDS = 4  # in a row, after which the bound is final
 
 
@@ -80,9 +82,11 @@ class PriceBound:
 
     def bounds(self, budget: Budget) -> Iterator[Fraction]:
         """Yields each better bound, until the start is proven or the bound no longer falls."""
-        patience, idle_rounds = float(FIRST_PATIENCE), 0
+        patience = float(FIRST_PATIENCE)
+        idle_rounds = 0
         while idle_rounds < IDLE_ROUNDS and len(self._known) * len(self._prices.parts) < MOST_WORTHS:
-            known, self._was_cut_short = len(self._known), False
+            known = len(self._known)
+            self._was_cut_short = False
             certificate = self._certificate(
                 {size: self._greatest_profit(size, int(patience), budget) for size in self._sizes}
             )
@@ -102,7 +106,8 @@ class PriceBound:
         if state.is_done:
             return float(state.threshold)
         self._was_cut_short = True
-        found, bound = state.threshold, state.root_bound
+        found = state.threshold
+        bound = state.root_bound
         while bound - found > self._tolerance and not budget.spent():
             state = self._search(size, found + THRESHOLD_STEP * (bound - found), patience, budget)
             bound = state.threshold if state.is_done else bound

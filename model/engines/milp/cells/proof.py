@@ -31,7 +31,9 @@ def prove(task: CellTask, report: Report) -> None:
 
 class _Proof:
     def __init__(self, task: CellTask, report: Report) -> None:
-        self.task, self.problem, self.report = task, task.problem, report
+        self.task = task
+        self.problem = task.problem
+        self.report = report
         self.deadline = time.perf_counter() + task.seconds
         self.nodes_left = task.nodes or 2**31 - 1
         self.formulation = two_index if task.candidates is None else candidates

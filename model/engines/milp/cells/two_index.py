@@ -54,7 +54,8 @@ def build(problem: Problem, links: Links) -> Model:
     """It has no objective yet."""
     matrix = problem.matrix
     model = pyo.ConcreteModel("cellsched")
-    model.problem, model.links = problem, links
+    model.problem = problem
+    model.links = links
     model.machines = pyo.Set(initialize=matrix.machines)
     model.parts = pyo.Set(initialize=matrix.parts)
     model.serves = pyo.Var(model.machines, model.parts, within=pyo.Binary)

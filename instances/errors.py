@@ -41,11 +41,19 @@ def shown(value: object) -> str:
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
-    quoted = [shown(name) for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    return first_few([shown(name) for name in names], most)
 
 
-def joined(words: Sequence[str]) -> str:
+def first_few(words: Sequence[str], most: int) -> str:
+    """With commas, and a count of the rest."""
+    rest = len(words) - most
+    return ", ".join(words[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def joined(words: Sequence[str], most: int | None = None) -> str:
+    """As in a sentence, with "and" before the last word, or before a count of the rest."""
+    if most is not None and len(words) > most:
+        return first_few(words, most)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

@@ -143,11 +143,10 @@ def _any_cost_sentences(shop: Instance, record: Mapping[str, Any]) -> list[str]:
     completion, delayed = record["at_any_cost"].values()
     if completion == record["completion"]:
         return ["Putting it before all other work would gain nothing."]
-    names = [f"{own['part']} (by {duration_text(calendar, own['delay'])})" for own in delayed[:MOST_NAMED]]
-    names += [f"{len(delayed) - MOST_NAMED:,} more"] * (len(delayed) > MOST_NAMED)
+    names = [f"{own['part']} (by {duration_text(calendar, own['delay'])})" for own in delayed]
     return [
         f"At any cost it could be done at {date_text(calendar, completion)}.",
-        f"That would make {counted(len(delayed), 'part')} late, or later: {joined(names)}.",
+        f"That would make {counted(len(delayed), 'part')} late, or later: {joined(names, MOST_NAMED)}.",
     ]
 
 

@@ -1,12 +1,11 @@
 """What the terminal shows of formed cells."""
 
-from collections.abc import Sequence
 from itertools import islice
 
 from rich.console import Console
 
 from cellsched.cli.console import new_console, new_table
-from cellsched.instances.errors import counted
+from cellsched.instances.errors import counted, first_few
 from cellsched.model.cells.problem import MOVES
 from cellsched.reports.cells.wording import layout_text, matrix_text, remarks
 from cellsched.results.cells.formation import Formation
@@ -26,17 +25,13 @@ def show_formation(formation: Formation) -> None:
         console.print(f"Before: {layout_text(formation.current_layout)}", soft_wrap=True)
     console.print(f"Formed: {layout_text(formation.layout)}", style="bold", soft_wrap=True)
     for cell in formation.cells[:MOST_CELLS]:
-        console.print(f"  {cell.name}: {_some(cell.machines)}", soft_wrap=True)
-        console.print(f"    {counted(len(cell.parts), 'part')}: {_some(cell.parts)}", soft_wrap=True)
+        console.print(f"  {cell.name}: {first_few(cell.machines, MOST_NAMES)}", soft_wrap=True)
+        console.print(f"    {counted(len(cell.parts), 'part')}: {first_few(cell.parts, MOST_NAMES)}", soft_wrap=True)
     if len(formation.cells) > MOST_CELLS:
         console.print(f"({MOST_CELLS} of {len(formation.cells)} cells)")
     if worst := [f"{name} ({moves:,})" for name, moves in islice(formation.moves_by_machine.items(), WORST_MACHINES)]:
         console.print(f"\nMachines that cause most moves: {', '.join(worst)}", soft_wrap=True)
     _show_moved_machines(console, formation)
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:MOST_NAMES]) + f" and {len(names) - MOST_NAMES:,} more" * (len(names) > MOST_NAMES)
 
 
 def _show_stages(console: Console, formation: Formation) -> None:

@@ -5,6 +5,7 @@ from rich.console import Console
 from cellsched.cli.console import new_console, new_table
 from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import Calendar
+from cellsched.instances.errors import first_few
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
@@ -103,8 +104,7 @@ def _show_plan(console: Console, schedule: Schedule, title: str) -> None:
     cell_order = encoding_of(schedule.instance).view().cell_order(schedule.plan)
     numbers = {cell: f"{place}. " for place, cell in enumerate(cell_order, 1)}
     for cell, parts in schedule.plan:
-        more = f" and {len(parts) - PARTS_PER_CELL} more" if len(parts) > PARTS_PER_CELL else ""
-        console.print(f"  {numbers.get(cell, '')}{cell}: {', '.join(parts[:PARTS_PER_CELL])}{more}")
+        console.print(f"  {numbers.get(cell, '')}{cell}: {first_few(parts, PARTS_PER_CELL)}")
 
 
 def _show_machine_orders(console: Console, schedule: Schedule) -> None:

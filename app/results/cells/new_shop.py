@@ -40,11 +40,13 @@ def notes_on(shop: Instance, machine_cells: Sequence[str], part_cells: Sequence[
     notes = []
     pins = [(part, cell) for part, cell in zip(shop.parts, part_cells, strict=True) if part.cell is not None]
     if changed := [f"{part.name!r} from {part.cell!r} to {cell!r}" for part, cell in pins if part.cell != cell]:
-        notes.append(f"Each pinned part is pinned to its new cell. That moves the pin of {_some(changed)}.")
+        notes.append(
+            f"Each pinned part is pinned to its new cell. That moves the pin of {joined(changed, MOST_LISTED)}."
+        )
     has_moved = any(machine.cell != cell for machine, cell in zip(shop.machines, machine_cells, strict=True))
     if has_moved and (timed := sum(isinstance(part.move_time, Mapping) for part in shop.parts)):
         origins = _origins(shop, machine_cells)
-        taken = _some([f"{new!r} takes those of {old!r}" for new, old in origins.items() if new != old])
+        taken = joined([f"{new!r} takes those of {old!r}" for new, old in origins.items() if new != old], MOST_LISTED)
         notes.append(
             f"Move times are given by cell for {counted(timed, 'part')}. Each new cell takes those of the old cell "
             f"that most of its machines come from{f': {taken}' if taken else ', which is that of its name'}."
@@ -52,8 +54,3 @@ def notes_on(shop: Instance, machine_cells: Sequence[str], part_cells: Sequence[
     if len(set(machine_cells)) > 1 and not any(part.move_time for part in shop.parts):
         notes.append("No part has a move time, so a move costs no time in a schedule.")
     return notes
-
-
-def _some(phrases: list[str]) -> str:
-    rest = len(phrases) - MOST_LISTED
-    return joined(phrases[:MOST_LISTED] + [f"{rest:,} more"] * (rest > 0))

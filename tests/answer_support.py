@@ -3,12 +3,13 @@
 import random
 from datetime import datetime
 
-from cellsched import Calendar, Instance, Machine, Part, Resource, evaluate
+from cellsched import Calendar, Instance, Machine, Part, Resource, evaluate, read
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import TickTimetable, in_names
 from tests.crew_support import crew_shop
 from tests.floor_support import floor_shop, mixed_features
+from tests.support import CASES
 
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 
@@ -70,3 +71,9 @@ def two_saws():
     shop = Instance([Machine(name, "shop") for name in ("saw", "old saw", "drill")], parts)
     starts = {"A": [0, 2], "B": [2, 5], "C": [5, 6]}
     return timetable(shop, starts, machines=dict.fromkeys(starts, ("saw", "drill")))
+
+
+def parked_schedule():
+    """A job of an hour starts at 13:30. Its bender leaves at 14:00, so it stands on its machine for the late shift."""
+    shop = read(CASES / "week/parked-time", start="2027-03-23 06:00")
+    return timetable(shop, {"WO-1": [450]}, resources={"WO-1": [["Early bender"]]})

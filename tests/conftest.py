@@ -10,7 +10,8 @@ import pytest
 
 from cellsched import report, solve
 from cellsched.cli import main
-from tests.support import PUBLIC_DATA, QUICK_SEEDS
+from cellsched.results.differences import SolverCheck
+from tests.support import CASES, PUBLIC_DATA, QUICK_SEEDS
 
 collect_ignore = [] if PUBLIC_DATA.is_dir() else ["test_public_data.py"]
 
@@ -69,13 +70,25 @@ def cli(capsys, tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def week(tmp_path):
+    """Copies the small cases of a planner's week into the working folder."""
+    return shutil.copytree(CASES / "week", tmp_path, dirs_exist_ok=True)
+
+
+@pytest.fixture
+def without_solver_check(monkeypatch):
+    """For tests that call `verify` thousands of times, and are about its other checks."""
+    monkeypatch.setattr("cellsched.encodings.timetables.checks.check_with_solver", lambda *_: SolverCheck())
+
+
+@pytest.fixture
 def open_report(tmp_path):
     """Opens a report in headless Chromium with no network. Any console error or request fails the test."""
     playwright = pytest.importorskip("playwright.sync_api")
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("needs Chromium")
     problems = []
     with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
-        page = browser.new_context(offline=True, viewport={"width": 1400, "height": 1000}).new_page()
+        page = browser.new_context(offline=True, has_touch=True, viewport={"width": 1400, "height": 1000}).new_page()
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", problems.append)
         page.on("dialog", problems.append)

@@ -19,9 +19,10 @@ from cellsched import (
     write,
 )
 from tests.answer_support import any_shop, gate_schedule, random_schedule, timetable, two_saws
-from tests.app.test_reports import HOSTILE, sheets
+from tests.app.test_reports import HOSTILE
 from tests.crew_support import CrewReference
 from tests.instances.sheet_writers import save
+from tests.report_support import sheets
 from tests.support import CASES
 
 MACHINE, ORDER, PART, STEP = 0, 2, 3, 4

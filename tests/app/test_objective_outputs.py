@@ -13,8 +13,8 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import fronts
 from tests import algorithms
 from tests.app.test_changes import queue
-from tests.app.test_reports import sheets
 from tests.objective_support import enumerated, points_of
+from tests.report_support import sheets
 from tests.support import CASES
 
 PAINT = read("paint-shop")

@@ -11,7 +11,8 @@ import pytest
 
 from cellsched import Calendar, Instance, Machine, Part, read, report, solve
 from tests.answer_support import WEEKDAYS, gate_schedule, timetable
-from tests.app.test_reports import HOSTILE, sheets
+from tests.app.test_reports import HOSTILE
+from tests.report_support import sheets
 
 ORDERS = 150
 

@@ -4,18 +4,13 @@ from datetime import datetime
 
 import pytest
 from matplotlib.figure import Figure
-from python_calamine import CalamineWorkbook
 
 from cellsched import Calendar, Machine, evaluate, plot_front, plot_gantt, solve, write
+from tests.report_support import sheets
 from tests.support import PAPER_PLAN, case
 
 PAINT, FRONT = case("paint-shop")
 HOSTILE = ["=1+1", "</script><img src=x onerror=alert(1)>", "[bold]$x^$", "قطعه & <b>"]
-
-
-def sheets(path):
-    book = CalamineWorkbook.from_path(path)
-    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
 
 
 @pytest.fixture

@@ -66,6 +66,7 @@ class FloorTicks:
     # this has the index that the shop gives each option.
     given_options: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
     freed: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)  # when frozen work lets go of each resource
+    frozen_setup_time: int = 0  # it counts, as frozen work is no fact
     # These three are of operations that are not fixed, and only of those that have any.
     after: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
     lags: Mapping[Place, int] = field(default_factory=dict)

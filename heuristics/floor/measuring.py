@@ -49,7 +49,7 @@ def setup_added_by(graph: Graph, operation: Index) -> int:
 @helper
 def measures_in(graph: Graph, moves: int, setup_time: int, is_held_back: bool) -> Measures:
     """If it is held back, each part that pays for earliness is complete as late as its latest start allows."""
-    measures = before_any_part(moves, setup_time)
+    measures = before_any_part(moves, graph.shop.frozen_setup_time + setup_time)
     for index in range(len(graph.shop.parts)):
         part = graph.shop.parts[index]
         completion = part.ready

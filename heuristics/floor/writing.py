@@ -112,7 +112,7 @@ def write(graph: Graph, record: Record) -> bool:
     moves, setup_time, is_whole = write_starts(graph, record)
     for index in range(len(shop.parts)):
         moves += shop.fixed_moves[index, graph.cells[index]]
-    measures = before_any_part(moves, setup_time)
+    measures = before_any_part(moves, shop.frozen_setup_time + setup_time)
     for index in range(len(shop.parts)):
         part = shop.parts[index]
         is_open = part.stop > part.first

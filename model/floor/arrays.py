@@ -82,6 +82,7 @@ class FloorArrays(NamedTuple):
     parts: Records
     move: Array  # [part, cell]
     fixed_moves: Array  # [part, cell]
+    frozen_setup_time: int
     setups: Array
     calendars: Calendars
     columns: Columns
@@ -171,6 +172,7 @@ class FloorShop:
             parts=_part_array(ticks, state, self.spans, axes),
             move=integers(ticks.move),
             fixed_moves=_fixed_moves(ticks),
+            frozen_setup_time=floor.frozen_setup_time,
             setups=setups,
             calendars=calendars,
             columns=columns,

@@ -87,7 +87,7 @@ def check(instance: Instance, timetable: TickTimetable) -> Times:
     state = after_fixed_work(ticks_of(instance))
     times = _check_routes(instance, timetable, state.ready)
     _check_waits(instance, timetable, times.completions)
-    setups = 0
+    setups = floor_of(ticks_of(instance)).frozen_setup_time
     for machine, queue in enumerate(times.queues):
         queue.sort()
         setups += _check_machine(instance, machine, queue, state.free[machine], state.family[machine])

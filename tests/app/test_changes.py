@@ -8,8 +8,10 @@ from itertools import permutations
 import pytest
 
 from cellsched import Calendar, InputError, Instance, Machine, Part, evaluate, generate, read_result, solve, write
+from tests.answer_support import any_shop, random_schedule
 from tests.app.test_floor_runs import CROSSING
 from tests.app.test_replay import disturbed, replay_of
+from tests.crew_support import CrewReference
 from tests.floor_support import assert_valid, floor_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -187,3 +189,20 @@ def test_a_freeze_that_is_no_length_of_time_is_refused(freeze, message):
     shop, old = queue(1)
     with pytest.raises(InputError, match=message):
         solve(shop, keep=old, now=0, freeze=freeze)
+
+
+def test_frozen_setups_count_as_setup_time(cli, week):
+    """A has begun. B is frozen with its setup of 1, and C has the other."""
+    words = "--keep", "freeze-setup-time/old.json", "--now", 1, "--freeze", 4, "--objective", "late_parts,setup_time"
+    objectives = cli("solve", "freeze-setup-time/shop.json", *words, "--json").json["solutions"][0]["objectives"]
+    assert (objectives["late_parts"], objectives["setup_time"]) == (0, 2)
+
+
+@pytest.mark.parametrize("method", ["auto", "nsga2"])
+@pytest.mark.parametrize("seed", range(42))
+def test_a_freeze_gives_true_setup_times(seed, method):
+    shop = any_shop(2 * seed, parts=4)
+    settings = {"objective": "setup_time,makespan", "method": method, "evaluations": 200}
+    result = solve(shop, keep=random_schedule(shop, seed), now=shop.now + 1, freeze=9, **settings)
+    for solution in result.solutions:
+        assert solution.objectives["setup_time"] == CrewReference(result.instance).measured(solution.plan)["setup_time"]

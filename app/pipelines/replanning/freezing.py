@@ -10,8 +10,9 @@ from itertools import pairwise
 from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Ticks
-from cellsched.model.floor.rules import check
+from cellsched.model.floor.rules import after_fixed_work, check
 from cellsched.model.floor.schedule import ends_of, setups_of, staffed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
@@ -27,9 +28,11 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
     for part, _ in frozen:
         counts[part] += 1
     last_family = list(floor.last_family)
-    for machine, queue in enumerate(queues):
+    frozen_setup_time = 0
+    for machine, (queue, family) in enumerate(zip(queues, after_fixed_work(ticks).family, strict=True)):
         for part, _ in filter(frozen.__contains__, queue):
-            last_family[machine] = floor.family[part]
+            frozen_setup_time += setup_time(floor.setups[machine], family, floor.family[part])
+            family = last_family[machine] = floor.family[part]
     steps = [list(route[:count]) for route, count in zip(replay.steps, counts, strict=True)]
     for part, index in frozen.intersection(replay.crews):
         needs = zip(steps[part][index].needs, replay.crews[part, index], strict=True)
@@ -51,6 +54,7 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
         lags=of_free(floor.lags),
         releases=of_free(floor.releases),
         last_family=tuple(last_family),
+        frozen_setup_time=frozen_setup_time,
         now=until,
     )
     return replace(

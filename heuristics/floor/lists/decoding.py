@@ -284,7 +284,7 @@ def _with_parts(decoder: Decoder, measures: Measures) -> Measures:
 def _counted_measures(decoder: Decoder, mentions: Array) -> Measures:
     moves = _moves(decoder) if is_counted(decoder.shop.axes, MOVES) else 0
     setup_time = _setup_time(decoder, mentions) if is_counted(decoder.shop.axes, SETUP_TIME) else 0
-    return _with_parts(decoder, before_any_part(moves, setup_time))
+    return _with_parts(decoder, before_any_part(moves, decoder.shop.frozen_setup_time + setup_time))
 
 
 @helper

@@ -1,6 +1,5 @@
 """Compiles or loads kernels, and starts solvers, before a run's clock starts."""
 
-import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -25,7 +24,7 @@ from cellsched.model.objectives.table import FLOW_TIME, TARDINESS
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import is_missing_from_cache
-from cellsched.model.runtime.processes import python_process
+from cellsched.model.runtime.processes import running_aside
 
 
 @cache
@@ -76,7 +75,7 @@ def loading_aside(loader: Loader | None) -> Iterator[None]:
     """Calls a loader after the block. On a first run, another core compiles its kernels meanwhile."""
     if loader and options.cores() > 1 and is_missing_from_cache(loader.main_kernel):
         name = loader.load.__name__
-        with python_process(f"from {loader.load.__module__} import {name}; {name}()", stderr=subprocess.DEVNULL):
+        with running_aside(f"from {loader.load.__module__} import {name}; {name}()"):
             yield
     else:
         yield

@@ -5,8 +5,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import psutil
@@ -18,6 +18,18 @@ def python_process(program: str, **settings: Any) -> "subprocess.Popen[bytes]":
     """Runs Python code in a process that finds modules where this one does."""
     path = [entry for entry in sys.path if isinstance(entry, str)]
     return subprocess.Popen([sys.executable, "-P", "-c", f"import sys; sys.path[:] = {path!a}; {program}"], **settings)
+
+
+@contextmanager
+def running_aside(program: str) -> Iterator[None]:
+    """Runs Python code beside the block, and then waits for it. It never outlives a failed block, or this process."""
+    watch = f"from {__name__} import end_with; end_with({os.getpid()})"
+    with python_process(f"{watch}; {program}", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield
+            process.wait()
+        finally:
+            process.kill()
 
 
 def kill_children(pid: int) -> None:

@@ -12,11 +12,12 @@ import psutil
 import pytest
 from matplotlib.figure import Figure
 
-from cellsched import InputWarning, evaluate, plot_gantt, read
+from cellsched import InputWarning, Instance, Machine, Part, evaluate, options, plot_gantt, read, report
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.reports.figures import save_figure
 from tests.app.test_cli import python
+from tests.report_support import unpacked
 from tests.support import PAPER_PLAN, ROOT
 
 EVALUATE = "import cellsched; print(cellsched.Evaluator('paint-shop')([2, 3, 0, 1], [0, 0, 1, 1])[0, 0])"
@@ -106,6 +107,28 @@ for pids in worker.run("litterer", "work", None, budget.Budget(100)): print(*pid
         pids = list(map(int, parent.stdout.readline().split()))
         parent.send_signal(signal.SIGKILL)
     assert len(pids) == 2 and eventually(lambda: all_ended(pids) and not list(scratch.iterdir()))
+
+
+@pytest.mark.skipif(options.cores() < 2, reason="kernels are compiled aside only on a second core")
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+def test_a_compiling_child_ends_with_its_parent(scratch, ending):
+    (scratch.parent / "compiler.py").write_text("import time\ndef load(): time.sleep(300)")
+    code = f"""
+import sys, time; sys.path.append({str(scratch.parent)!r})
+from cellsched.pipelines import start_up
+from compiler import load
+with start_up.loading_aside(start_up.Loader(load, load)): print(flush=True); time.sleep(300)
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as parent:
+        parent.stdout.readline()
+        pids = [child.pid for child in psutil.Process(parent.pid).children()]
+        parent.send_signal(ending)
+    assert pids and eventually(lambda: all_ended(pids))
+
+
+def test_a_sheet_that_is_named_like_a_cell_has_its_name_quoted_in_its_print_titles(tmp_path):
+    report(evaluate(Instance([Machine("C1", "A")], [Part("P", [("C1", 1)])]), {"A": ["P"]}), tmp_path)
+    assert "'C1'!$1:$1" in unpacked(tmp_path / "schedule.xlsx")
 
 
 def test_a_studys_worker_ends_though_its_parent_id_never_changes():

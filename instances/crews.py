@@ -90,7 +90,8 @@ class Staffing:
             pieces = [whole]
             for other in earlier[step.machine, len(whole)]:
                 pieces = [piece for own in pieces for piece in self._without(own, other)]
-                limits.check_limit("overlapping options", len(options) + len(pieces), limits.OPTIONS_OF_OPERATION)
+                gained = len(options) + len(pieces) - number - 1
+                limits.check_limit("overlapping options", gained, limits.SPLIT_OPTIONS)
             earlier[step.machine, len(whole)].append(whole)
             for piece in pieces:
                 if (crew := self._any_crew(week, piece)) is not None:

@@ -160,3 +160,13 @@ def test_the_layout_with_assemblies(tmp_path):
         [([("M2", 6)], ())],
         [([("M2", 2)], ("P1", "P2"))],
     ]
+
+
+def test_a_shop_with_more_than_a_thousand_options_on_one_operation(tmp_path):
+    """Each of 40 workers can run each of 40 machines."""
+    ways = " ".join(
+        f"{machine} 40 " + " ".join(f"{worker} {machine + worker}" for worker in range(1, 41))
+        for machine in range(1, 41)
+    )
+    (tmp_path / "workers.fjs").write_text(f"1 40 40\n1 40 {ways}")
+    assert len(read(tmp_path / "workers.fjs").parts[0].route[0].options) == 1600

@@ -198,8 +198,8 @@ class Draft:
         read = self.conventions
         number = read.duration(value, column.seconds) if role in DURATIONS else read.number(value)
         _check_size(number)
-        if role == "count" and not (1 <= number <= limits.OPTIONS_OF_OPERATION and number == int(number)):
-            raise InputError(f"the count is {number}; give a whole number from 1 to {limits.OPTIONS_OF_OPERATION:,}")
+        if role == "count" and not (1 <= number <= limits.MACHINES and number == int(number)):
+            raise InputError(f"the count is {number}; give a whole number from 1 to {limits.MACHINES:,}")
         if number < 0 or (number == 0 and role in _ABOVE_ZERO):
             least = "above 0" if role in _ABOVE_ZERO else "0 or more"
             raise InputError(f"the {role.replace('_', ' ')} is {number}; it must be {least}")

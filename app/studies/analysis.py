@@ -136,7 +136,7 @@ def _add_runs(findings: Findings, records: list[Record], reference: ReferenceFro
             measures = reference.measure(_front(record))
             if shares:
                 measures["quality"] = shares[record["seed"]][record["method"]]
-            curve = _curve(record, _measurer(reference, findings.traced), measures[findings.traced.name])
+            curve = _curve(record, _measurer(reference, findings.traced))
             findings.curves.setdefault(record["method"], []).append(curve)
         findings.rows.append(_row(record, {own.name: measures.get(own.name) for own in findings.indicators}))
 
@@ -170,14 +170,17 @@ def _row(record: Record, measures: dict[str, float | None]) -> Row:
     }
 
 
-def _curve(record: Record, measure: Callable[[Array], float], final: float) -> Array:
+def _curve(record: Record, measure: Callable[[Array], float]) -> Array:
     """For each stretch of the budget, the first (share of the budget, indicator) measured in it, or else NaN.
 
-    A run that ended early stands at its last value from then on.
+    Each is of all the solutions that the run has had so far. At its end, that may be more than it returns. A run that
+    ended early stands at its last value from then on.
     """
     run, limit = record["run"], record["evaluation_limit"]
     end = min(run["evaluations"] / limit if limit else run["seconds"] / record["time_limit"], 1)
+    fronts = [*(np.array(points, float) for _, points in record["trace"]), _front(record)]
+    *values, final = (measure(np.vstack(fronts[: count + 1])) for count in range(len(fronts)))
     curve = np.array([(mark, final) if mark >= end else (np.nan, np.nan) for mark in (*MARKS, 1)])
-    for at, points in reversed(record["trace"]):
-        curve[max(bisect(MARKS, at) - 1, 0)] = at, measure(np.array(points, float))
+    for (at, _), value in reversed(list(zip(record["trace"], values, strict=True))):
+        curve[max(bisect(MARKS, at) - 1, 0)] = at, value
     return curve

@@ -45,9 +45,10 @@ def write_all(findings: Findings, folder: Path) -> str:
     write_text(folder / "summary.md", summary)
     latex = typesetting.latex(tables)
     write_text(folder / "summary.tex", latex)
+    traced = findings.traced
     captions = {
         "boxes.pdf": "The indicators of all runs.",
-        "convergence.pdf": f"Mean {findings.traced.title} along the budget ({findings.traced.direction}).",
+        "convergence.pdf": f"Mean {traced.title} of the best so far, along the budget ({traced.direction}).",
     }
     write_text(folder / "study.tex", typesetting.latex_document("summary.tex", latex, captions))
 

@@ -51,7 +51,7 @@ def convergence_plot(findings: Findings) -> Figure:
         mean = np.mean(curves, axis=0)  # NaN unless every run was measured
         lines += ax.plot(*mean[~np.isnan(mean[:, 0])].T, marker=marker, markersize=4, linestyle=":")
     ax.set_xlabel("share of the budget", fontsize=FONT_SIZE)
-    ax.set_ylabel(f"mean {findings.traced.title}", fontsize=FONT_SIZE)
+    ax.set_ylabel(f"mean {findings.traced.title} of the best so far", fontsize=FONT_SIZE)
     ax.set_xlim(0, 1.02)
     ax.tick_params(labelsize=FONT_SIZE)
     labels = list(map(plain_text, findings.curves))

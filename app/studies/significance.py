@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from cellsched.studies.indicators import Indicator
 ALPHA = 0.05
 PLACES = 12  # beyond them, a difference is the arithmetic's and not the methods'
 MOST_PERMUTATIONS = 5000
+MOST_RANK_SUMS = 600_000
+MOST_EXACT_PAIRS = 200
 
 
 class InstanceTest(NamedTuple):
@@ -134,7 +136,7 @@ def _paired_test(findings: Findings, indicator: Indicator, first: str, second: s
         return None
     gaps = np.round([firsts[run] - seconds[run] for run in shared], PLACES)
     untied = gaps[gaps != 0]
-    p = float(stats.wilcoxon(untied).pvalue) if len(untied) else 1.0
+    p = signed_rank_p(untied)
     first_is_higher = np.sign(untied) @ stats.rankdata(abs(untied)) > 0
     leader = first if first_is_higher == indicator.is_higher_better else second
     effects = [
@@ -143,6 +145,22 @@ def _paired_test(findings: Findings, indicator: Indicator, first: str, second: s
     ]
     mean_gap, effect = float(gaps.mean()), float(np.mean(effects))
     return PairedTest(indicator.name, first, second, len(gaps), mean_gap, p, p, leader, effect)
+
+
+def signed_rank_p(gaps: Array) -> float:
+    """Two-sided, for gaps that are not 0. It is exact with ties too, where scipy's may be the normal approximation.
+
+    >>> signed_rank_p(np.array([3, 3, 3, 3]))
+    0.125
+    """
+    if len(gaps) > MOST_EXACT_PAIRS:
+        return float(stats.wilcoxon(gaps).pvalue)
+    doubled_ranks = (2 * stats.rankdata(abs(gaps))).astype(int)
+    chances = np.ones(1)  # of each sum of the ranks that are positive
+    for rank in doubled_ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    lesser_sum = min(doubled_ranks[gaps > 0].sum(), doubled_ranks[gaps < 0].sum())
+    return min(1.0, 2 * float(chances[: lesser_sum + 1].sum()))
 
 
 def _by_run(findings: Findings, indicator: Indicator, method: str) -> dict[tuple[str, int], float]:
@@ -164,12 +182,32 @@ def ranking(findings: Findings, indicator: Indicator) -> Ranking | None:
 
 
 def _friedman(ranks: Array) -> tuple[float, float]:
-    """The statistic, corrected for ties, and its p. For two methods it is that of their counts of wins."""
+    """The statistic, corrected for ties, and its p. For two methods that is the sign test's."""
     if np.ptp(ranks) == 0:
         return 0.0, 1.0
-    wins = (ranks == 1).sum(axis=0)
-    test = stats.chisquare(wins) if len(wins) == 2 else stats.friedmanchisquare(*ranks.T)
-    return max(float(test.statistic), 0.0), float(test.pvalue)
+    if ranks.shape[1] == 2:
+        wins = (ranks == 1).sum(axis=0)
+        return float(stats.chisquare(wins).statistic), float(stats.binomtest(wins[0], wins.sum()).pvalue)
+    test = stats.friedmanchisquare(*ranks.T)
+    return max(float(test.statistic), 0.0), _exact_friedman_p(ranks) or float(test.pvalue)
+
+
+def _exact_friedman_p(ranks: Array) -> float | None:
+    """The chance that rank sums are so far apart, if each instance's ranks are shuffled. None if that takes too long.
+
+    >>> _exact_friedman_p(np.array([[1, 2, 3], [1, 2, 3]])) == 1 / 6
+    True
+    """
+    sums = np.zeros((1, ranks.shape[1]))  # sorted, as it does not matter which method has which
+    chances: Array = np.ones(1)
+    for row in ranks:
+        if len(sums) * math.factorial(len(row)) > MOST_RANK_SUMS:
+            return None
+        shuffles = np.array(list(set(permutations(row))))
+        longer = np.sort((sums[:, None] + shuffles).reshape(-1, len(row)))
+        sums, places = np.unique(longer, axis=0, return_inverse=True)
+        chances = np.bincount(places.ravel(), np.repeat(chances / len(shuffles), len(shuffles)))
+    return min(1.0, float(chances[(sums**2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum()].sum()))
 
 
 def critical_difference(instances: int, methods: int) -> float:

@@ -91,14 +91,15 @@ def _rank_table(findings: Findings) -> Table:
     for indicator in findings.relative_indicators:
         if ranks := ranking(findings, indicator):
             mean_ranks = _with_best_in_bold(ranks.mean_ranks, 2, is_higher_better=False)
-            test = [f"{ranks.statistic:.2f}", _p(ranks.p), f"{ranks.critical_difference:.2f}"]
+            difference = f"{ranks.critical_difference:.2f}" if ranks.p < ALPHA else NO_VALUE
+            test = [f"{ranks.statistic:.2f}", _p(ranks.p), difference]
             rows.append([indicator.title, *mean_ranks, str(ranks.instances), *test])
     return Table(
         label="ranks",
         title="Mean ranks over the instances, and Friedman's test",
         headings=["indicator", *findings.methods, "instances", "χ²", "p", "CD"],
         rows=rows,
-        note=f"Rank 1 is the best. Ranks that are more than CD apart differ by Nemenyi's test at {ALPHA}.",
+        note=f"Rank 1 is the best. Where p is below {ALPHA}, ranks more than CD apart differ by Nemenyi's test.",
     )
 
 

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from cellsched.studies.analysis import analyse
 from cellsched.studies.folder import write_all
 from cellsched.studies.indicators import VALUE
 from cellsched.studies.significance import instance_tests, paired_tests, rank_sum_p, ranking
+from cellsched.studies.tables import tables_of
 
 # Demšar (2006), Statistical comparisons of classifiers over multiple data sets, JMLR 7, table 6: four methods' ranks.
 DEMSARS_RANKS = {
@@ -139,3 +141,45 @@ def test_indicators_read_a_results_own_objectives_or_those_named():
         indicators({"a": papers}, objective="moves")
     with pytest.raises(InputError, match="2 and 3 objectives"):
         indicators({"a": papers, "b": [(1, 2)]})
+
+
+def test_four_wins_of_four_are_not_significant():
+    findings = findings_of({f"i{row}": {"a": [1], "b": [2]} for row in range(4)})
+    assert ranking(findings, VALUE).p == 2 / 2**4
+    assert {test.p for test in paired_tests(findings)} == {2 / 2**4}
+    ranks = next(table for table in tables_of(findings, [], []) if table.label == "ranks")
+    assert {tuple(row[-2:]) for row in ranks.rows} == {("0.125", "n/a")}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_friedmans_p_is_that_of_every_shuffle(seed):
+    values = np.random.default_rng(seed).integers(1, 5, (3, 3 + seed % 2))
+    findings = findings_of(
+        {f"i{row}": {f"m{k}": [int(v)] for k, v in enumerate(line)} for row, line in enumerate(values)}
+    )
+    ranks = [
+        [sum(other < one for other in line) + sum(other == one for other in line) / 2 for one in line]
+        for line in values
+    ]
+    spreads = [np.var(np.sum(shuffled, axis=0)) for shuffled in product(*map(permutations, ranks))]
+    assert ranking(findings, VALUE).p == pytest.approx(np.mean(np.array(spreads) >= spreads[0] - 1e-9))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_signed_rank_p_is_that_of_every_choice_of_signs(seed):
+    gaps = np.random.default_rng(seed).choice([-2, -1, 1, 2, 3], 8)
+    findings = findings_of({"shop": {"a": (10 + gaps).tolist(), "b": [10] * 8}})
+    ranks = [sum(abs(gaps) < size) + (sum(abs(gaps) == size) + 1) / 2 for size in abs(gaps)]
+    sums = [abs(np.dot(signs, ranks)) for signs in product((-1, 1), repeat=8)]
+    assert paired_tests(findings)[0].p == pytest.approx(np.mean(np.array(sums) >= abs(np.sign(gaps) @ ranks)))
+
+
+def test_a_convergence_curve_is_of_the_best_so_far_to_its_end():
+    """One run has seen 10 at a fifth of its budget, and returns 20. The other returns 10."""
+    budget = {"time_limit": None, "evaluation_limit": 9, "run": {"evaluations": 9}, "error": None, "seed": 0}
+    records = [
+        {"instance": "shop", "method": "forgets", "trace": [[0.05, [[15]]], [0.2, [[10]]]], "front": [[20]], **budget},
+        {"instance": "shop", "method": "keeps", "trace": [], "front": [[10]], **budget},
+    ]
+    (curve,) = analyse(records, [], ("makespan",)).curves["forgets"]
+    assert curve[~np.isnan(curve[:, 0])].tolist() == [[0.05, 50], [0.2, 0], [1, 0]]

@@ -3,15 +3,14 @@
 import hashlib
 import json
 import re
-import shutil
 import time
 import traceback
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from cellsched.instances.errors import InputError, located, warn
-from cellsched.instances.formats.files import replacing, write_text
+from cellsched.instances.errors import InputError, located
+from cellsched.instances.formats.files import write_text
 from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
 from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
@@ -150,8 +149,6 @@ def store(job: Job, record: Record, folder: Path) -> Record:
 def stored(job: Job, folder: Path) -> Record | None:
     """The finished run, if the folder has it. A failed or damaged run counts as not done."""
     path = job.path(folder)
-    if isinstance(job.method, UserCode):
-        _adopt_run_of_unknown_code(job, path)
     try:
         record = read_json(path)
     except InputError:
@@ -162,14 +159,3 @@ def stored(job: Job, folder: Path) -> Record | None:
         return None
     record.pop("plans", None)
     return record
-
-
-def _adopt_run_of_unknown_code(job: Job, path: Path) -> None:
-    """A run with no digest of the code in its name is taken to be of today's code, once. Later edits are noticed."""
-    old = path.with_stem(path.stem.rpartition("-")[0])
-    if old.is_file() and not any(old.parent.glob(f"{old.stem}-*.json")):
-        warn(
-            f"stored runs of {job.label!r} do not record its code, and are reused; if it has changed, use a new folder"
-        )
-        with replacing(path) as scratch:
-            shutil.copyfile(old, scratch)

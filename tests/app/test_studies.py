@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 
-from cellsched import InputError, InputWarning, Nsga2Parameters, compare, read, solve
+from cellsched import InputError, Nsga2Parameters, compare, read, solve
 from cellsched.studies.analysis import analyse
 from cellsched.studies.folder import FILES
 from cellsched.studies.plots import convergence_plot
@@ -122,13 +122,11 @@ def test_an_edited_algorithm_runs_again_and_its_old_runs_are_kept(editable, tmp_
 
 
 @pytest.mark.slow
-def test_a_run_stored_without_its_codes_digest_resumes_until_the_next_edit(editable, tmp_path):
+def test_a_run_stored_without_its_codes_digest_is_run_again_and_left_in_place(editable, tmp_path):
     editable(3, tmp_path)
     (path,) = (tmp_path / "runs").iterdir()
-    path.rename(path.with_stem(path.stem.rpartition("-")[0]))
-    with pytest.warns(InputWarning, match="do not record its code"):
-        assert editable(3, tmp_path, progress=pytest.fail) == 3
-    assert editable(4, tmp_path) == 4
+    older = path.rename(path.with_stem(path.stem.rpartition("-")[0]))
+    assert editable(4, tmp_path) == 4 and older.exists()
 
 
 def test_a_notebooks_function_is_known_by_its_code_and_the_values_that_it_uses():

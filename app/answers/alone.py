@@ -1,12 +1,12 @@
 """How soon a part could be complete if no other part had work waiting. Fixed work stays, as it is a fact."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from cellsched.answers.soonest_crew import CrewChooser
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import Crew, Step, Ticks
-from cellsched.instances.work import Work, work_from
+from cellsched.instances.ticks import Ticks
+from cellsched.instances.work import Work
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.placing import Placement
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
@@ -20,6 +20,7 @@ class Passage(NamedTuple):
     clock: int
     placements: tuple[Placement, ...] = ()
     set_up: Mapping[int, int] = {}  # by machine: when it is ready for a further step of the same part
+    is_bound: bool = False  # a step had too many crews to try, so its clock is only a lower bound
 
 
 class EmptyShop:
@@ -29,25 +30,36 @@ class EmptyShop:
         self.ticks = ticks
         self.floor = floor_of(ticks)
         self.state = state or after_fixed_work(ticks)
-        self._candidates: dict[tuple[int, int], list[int]] = {}
-        self._completions: dict[int, int] = {}
+        self._crews = CrewChooser(self.floor, self.state.resource_free)
+        self._passages: dict[int, Passage] = {}
         self._with_components: dict[int, int] = {}
+        self._bounded: set[int] = set()
 
     def completion(self, part: int) -> int:
         """Its components have no work waiting either."""
-        if part not in self._completions:
+        if part not in self._passages:
             begun = {own: self.state.ready[own] for own in self.components(part) if self.floor.fixed[own]}
-            self._completions[part] = self.quickest(part, begun).clock
-        return self._completions[part]
+            self._passages[part] = self.quickest(part, begun, may_bound=True)
+        return self._passages[part].clock
 
     def completion_with_components(self, part: int) -> int:
         """If each of its components, and theirs, had the shop to itself too."""
         for own in self.with_components(part):
             if own not in self._with_components:
-                is_assembly = bool(self.components(own))
-                completion = self.quickest(own, self._with_components).clock if is_assembly else self.completion(own)
-                self._with_components[own] = completion
+                self.completion(own)
+                components = self.components(own)
+                passage = (
+                    self.quickest(own, self._with_components, may_bound=True) if components else self._passages[own]
+                )
+                self._with_components[own] = passage.clock
+                if passage.is_bound or self._passages[own].is_bound or self._bounded.intersection(components):
+                    self._bounded.add(own)
         return self._with_components[part]
+
+    def has_only_bounds(self, part: int) -> bool:
+        """Whether those two completions may be too early."""
+        self.completion_with_components(part)
+        return part in self._bounded
 
     def components(self, part: int) -> list[int]:
         return [own for index in range(len(self.ticks.routes[part])) for own in self.floor.after.get((part, index), ())]
@@ -62,10 +74,13 @@ class EmptyShop:
             waiting += new
         return [part] if len(found) == 1 else [own for own in self.floor.assembly_order if own in found]
 
-    def quickest(self, part: int, completions: Mapping[int, int]) -> Passage:
-        """Of all cells, options and crews. A component that is not in `completions` is not waited for."""
-        passages = [self._quickest_in(part, cell, completions) for cell in self._cells(part)]
-        return min(passages, key=lambda passage: (passage.clock, _moves(passage)))
+    def quickest(self, part: int, completions: Mapping[int, int], may_bound: bool = False) -> Passage:
+        """Of all cells, options and crews. A component that is not in `completions` is not waited for.
+
+        Where crews are too many to try, it takes a good one; or if it `may_bound`, an end that none can beat.
+        """
+        passages = [self._quickest_in(part, cell, completions, may_bound) for cell in self._cells(part)]
+        return min(passages, key=lambda passage: (passage.clock, passage.is_bound, _moves(passage)))
 
     def _cells(self, part: int) -> list[int]:
         """Those of its machines, and the best of the others."""
@@ -74,23 +89,31 @@ class EmptyShop:
         others = [cell for cell in allowed if cell not in homes]
         return [cell for cell in allowed if cell in homes] + sorted(others, key=self.ticks.move[part].__getitem__)[:1]
 
-    def _quickest_in(self, part: int, cell: int, completions: Mapping[int, int]) -> Passage:
+    def _quickest_in(self, part: int, cell: int, completions: Mapping[int, int], may_bound: bool) -> Passage:
         """A sooner end is never worse, unless its machine must be set up again for a later step."""
         route = self.floor.options[part]
         passages = [Passage(cell, self.state.ready[part])]
         for index in range(len(self.floor.fixed[part]), len(route)):
             revisited = {step.machine for options in route[index + 1 :] for step in options}
             longer = [
-                new for passage in passages for new in self._continued(part, index, passage, completions, revisited)
+                new
+                for passage in passages
+                for new in self._continued(part, index, passage, completions, revisited, may_bound)
             ]
             passages = []
-            for passage in sorted(longer, key=lambda own: own.clock):
+            for passage in sorted(longer, key=lambda own: (own.clock, own.is_bound)):
                 if not any(_is_as_ready(kept, passage) for kept in passages):
                     passages.append(passage)
         return passages[0]
 
     def _continued(
-        self, part: int, index: int, passage: Passage, completions: Mapping[int, int], revisited: set[int]
+        self,
+        part: int,
+        index: int,
+        passage: Passage,
+        completions: Mapping[int, int],
+        revisited: set[int],
+        may_bound: bool,
     ) -> Iterator[Passage]:
         floor = self.floor
         place = part, index
@@ -101,47 +124,19 @@ class EmptyShop:
             machine = step.machine
             arrival = passage.clock + floor.lags.get(place, 0) + self.ticks.lag(part, passage.cell, step)
             set_up = passage.set_up.get(machine, self._first_set_up(machine, family)) if step.time else arrival
-            if placement := self._soonest(step, max(arrival, set_up, *awaited)):
+            if (soonest := self._crews.soonest(step, max(arrival, set_up, *awaited))) is None:
+                continue
+            is_bound = may_bound and not soonest.is_exact
+            if placement := Placement(step, (), Work(soonest.bound, soonest.bound)) if is_bound else soonest.placement:
                 end = placement.work.end
                 again = {own: time for own, time in passage.set_up.items() if own in revisited}
                 if step.time and machine in revisited and (setup := setup_time(floor.setups[machine], family, family)):
                     again[machine] = finish(floor.hours[machine], end, setup)
-                yield Passage(passage.cell, end, (*passage.placements, placement), again)
+                yield Passage(passage.cell, end, (*passage.placements, placement), again, is_bound or passage.is_bound)
 
     def _first_set_up(self, machine: int, family: int) -> int:
         setup = setup_time(self.floor.setups[machine], self.state.family[machine], family)
         return finish(self.floor.hours[machine], self.state.free[machine], setup)
-
-    def _soonest(self, step: Step, earliest: int) -> Placement | None:
-        """Branch and bound over the crews. One more resource never makes an operation end sooner."""
-        best: Placement | None = None
-
-        def complete(crew: Crew, work: Work | None) -> None:
-            nonlocal best
-            if work is None or (best and work.end >= best.work.end):
-                return
-            if len(crew) == len(step.needs):
-                best = Placement(step, crew, work)
-                return
-            for resource in self._candidates_for(step.needs[len(crew)].pool, len(step.needs)):
-                if resource not in crew and not (best and work.end >= best.work.end):
-                    complete((*crew, resource), work_of((*crew, resource)))
-
-        def work_of(crew: Crew) -> Work | None:
-            start = max([earliest, *map(self.state.resource_free.__getitem__, crew)])
-            return work_from(self.floor, step._replace(needs=step.needs[: len(crew)]), crew, start)
-
-        complete((), work_of(()))
-        return best
-
-    def _candidates_for(self, pool: int, crew_size: int) -> list[int]:
-        """Of resources with the same hours, a crew needs only those that are free first."""
-        if (pool, crew_size) not in self._candidates:
-            by_hours = defaultdict(list)
-            for resource in sorted(self.floor.pools[pool], key=self.state.resource_free.__getitem__):
-                by_hours[id(self.floor.resource_hours[resource])].append(resource)
-            self._candidates[pool, crew_size] = [own for alike in by_hours.values() for own in alike[:crew_size]]
-        return self._candidates[pool, crew_size]
 
 
 def _is_as_ready(first: Passage, second: Passage) -> bool:

@@ -41,6 +41,7 @@ class PartExplanation(NamedTuple):
     alone_with_components: Number
     spent: Mapping[str, Number]
     longest_wait: LongestWait | None
+    alone_is_bound: bool  # its crews are too many to try, so alone it may be done later than those two say
 
     @property
     def lateness(self) -> Number:
@@ -94,6 +95,7 @@ class Explainer:
             alone_with_components=self._in_units(self.empty_shop.completion_with_components(part)),
             spent={cause: self._in_units(time) for cause, time in spending.spent.items()},
             longest_wait=longest and self._described(part, longest),
+            alone_is_bound=self.empty_shop.has_only_bounds(part),
         )
 
     def bottlenecks(self) -> list[Bottleneck]:

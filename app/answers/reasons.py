@@ -107,16 +107,20 @@ def _wait_sentences(calendar: Calendar | None, wait: LongestWait) -> list[str]:
 
 def _alone_sentences(calendar: Calendar | None, part: PartExplanation) -> list[str]:
     def outcome(completion: float) -> str:
-        when = f"it would be done at {date_text(calendar, completion)}"
+        when = f"it would be done {'no sooner than' if part.alone_is_bound else 'at'} {date_text(calendar, completion)}"
         if not part.lateness or part.due is None:
             return f"{when}."
         if completion <= part.due:
-            return f"{when}, in time."
-        return f"{when}, still {duration_text(calendar, round(completion - part.due, 8))} late."
+            return f"{when}, {'which may be ' if part.alone_is_bound else ''}in time."
+        lateness = duration_text(calendar, round(completion - part.due, 8))
+        return f"{when}, still {'at least ' if part.alone_is_bound else ''}{lateness} late."
 
-    if part.alone_with_components <= part.alone:
-        return [f"Alone in the shop {outcome(part.alone)}"]
-    return [
-        f"Alone in the shop, with its components at hand, {outcome(part.alone)}",
-        f"If each component had to be made first, also alone, {outcome(part.alone_with_components)}",
-    ]
+    sentences = [f"Alone in the shop {outcome(part.alone)}"]
+    if part.alone_with_components > part.alone:
+        sentences = [
+            f"Alone in the shop, with its components at hand, {outcome(part.alone)}",
+            f"If each component had to be made first, also alone, {outcome(part.alone_with_components)}",
+        ]
+    if part.alone_is_bound:
+        sentences.append("That is a lower bound, as there are too many possible crews to try them all.")
+    return sentences

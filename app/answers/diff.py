@@ -11,7 +11,7 @@ from cellsched.instances.errors import located, warn
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
-from cellsched.reports.machine_hours import machine_loads
+from cellsched.reports.loads import machine_loads
 from cellsched.reports.work_lists import crews_by_step
 from cellsched.results.plans import as_schedule
 
@@ -160,7 +160,7 @@ class _Side:
         for operation in sorted(schedule.operations, key=lambda own: (own.start, own.end, own.part)):
             self.queues[operation.machine][operation.part, operation.step] = instant(operation.start)
         self.crews = crews_by_step(schedule)
-        self.work = {own.machine: length(own.work + own.setups) for own in machine_loads(schedule)}
+        self.work = {load.name: length(load.work + load.setups) for load in machine_loads(schedule)}
         self.values: dict[str, Number] = {
             "late_parts": sum((own.lateness or 0) > 0 for own in schedule.parts),
             "makespan": instant(schedule.objectives.makespan),

@@ -18,7 +18,7 @@ from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.reports.machine_hours import Load
+from cellsched.reports.loads import Load
 from cellsched.results.differences import Difference, SolverCheck
 from cellsched.results.solution import Solution
 

@@ -17,7 +17,8 @@ from cellsched.model.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.figures import INK, LATE, given_or_new_axes, plain_text
 from cellsched.reports.fonts import fit_fonts
-from cellsched.reports.machine_hours import MachineHours, resource_loads
+from cellsched.reports.loads import Load, resource_loads
+from cellsched.reports.machine_hours import Advancing
 from cellsched.reports.wording import moment_text, objectives_text
 from cellsched.results.result import Result
 
@@ -54,10 +55,10 @@ class _Chart:
         self.machines = sorted(self.instance.machines, key=lambda machine: cells.index(machine.cell))
         rows: list[Row] = [*(own.name for own in self.machines), *((own.name,) for own in self.instance.resources)]
         self.row_of = {name: row for row, name in enumerate(rows)}
-        self.resource_hours = MachineHours(self.instance, of_resources=True)
         self.colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(cells)}
         self.parts, self.span = {part.name: part for part in schedule.parts}, abs(schedule.objectives.makespan) or 1
-        self.hours = MachineHours(self.instance)
+        self.advancing = Advancing(schedule)
+        self.hours = self.advancing.machines
         self.keys: list[Any] = [
             Patch(color=self.colour_of[c], label=plain_text(f"parts of {c}")) for c, _ in schedule.plan[:10]
         ]
@@ -67,13 +68,13 @@ class _Chart:
         corners = [[(a, y - height), (a, y + height), (b, y + height), (b, y - height)] for y, a, b in rows]
         self.ax.add_collection(PolyCollection(corners, **style))
 
-    def _split(self, stretches: Iterable[Any]) -> list[Any]:
-        """One that pauses becomes one for each stretch of work."""
-        pieces = ((own, piece) for own in stretches for piece in self.hours.pieces(own.machine, own.start, own.end))
-        return [own._replace(start=start, end=end) for own, (start, end) in pieces]
-
     def draw_operations(self) -> None:
-        bars = self._split(self.schedule.operations)
+        """One that pauses has a bar for each stretch of work."""
+        bars = [
+            operation._replace(start=start, end=end)
+            for operation in self.schedule.operations
+            for start, end in self.advancing.stretches(operation)
+        ]
         for move in (False, True):
             own = [bar for bar in bars if bar.move == move]
             colours, hatch = [self.colour_of[self.parts[bar.part].cell] for bar in own], "///" if move else None
@@ -99,7 +100,7 @@ class _Chart:
         bars = [
             (duty.part, ((duty.resource,), *piece))
             for duty in self.schedule.duties
-            for piece in self.resource_hours.pieces(duty.resource, duty.start, duty.end)
+            for piece in self.advancing.stretches(duty)
         ]
         if bars:
             colours = [self.colour_of[self.parts[part].cell] for part, _ in bars]
@@ -126,8 +127,9 @@ class _Chart:
             (own.name, *span) for own in self.machines for span in self.hours.closed(own.name, until)
         ]
         for resource in self.instance.resources:
-            closed += [((resource.name,), *span) for span in self.resource_hours.closed(resource.name, until)]
-        waits, setups = ([own[2:] for own in kind] for kind in (self.schedule.waits, self._split(self.schedule.setups)))
+            closed += [((resource.name,), *span) for span in self.advancing.resources.closed(resource.name, until)]
+        waits = [wait[2:] for wait in self.schedule.waits]
+        setups = [(setup.machine, *span) for setup in self.schedule.setups for span in self.hours.open(*setup[2:])]
         layers = ("closed", closed, 0.5, CLOSED), ("held back", waits, 0.06, WAIT), ("setup", setups, 0.22, SETUP)
         for name, stretches, height, colour in layers:
             if stretches:
@@ -141,13 +143,13 @@ class _Chart:
         for row in range(1, len(machines)):
             if machines[row].cell != machines[row - 1].cell:
                 ax.axhline(row - 0.5, color="#90a4ae", lw=0.6)
-        loads = {own.machine: f" ({own.share:.0%})" for own in encoding_of(self.instance).view().loads(schedule)}
+        loads = {load.name: _load_text(load) for load in encoding_of(self.instance).view().loads(schedule)}
         labels = [
             f"{own.cell} · {own.name}{' (unlimited)' if own.unlimited else loads.get(own.name, '')}" for own in machines
         ]
         if self.instance.resources:
             ax.axhline(len(machines) - 0.5, color=INK, lw=1)
-            labels += [f"{own.machine} ({own.share:.0%})" for own in resource_loads(schedule)]
+            labels += [load.name + _load_text(load) for load in resource_loads(schedule)]
         ax.set_yticks(range(len(labels)), list(map(plain_text, labels)))
         ax.autoscale_view()
         begin = min(0, *(operation.start for operation in schedule.operations))
@@ -170,3 +172,7 @@ def _date_axis(ax: Axes, calendar: Calendar) -> None:
     if step := next((hours * hour for hours in TICK_HOURS if 2 < ax.get_xlim()[1] / (hours * hour) < 7), None):
         ax.xaxis.set_major_locator(MultipleLocator(step, calendar.time(datetime.combine(calendar.start, time()))))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda at, _: moment_text(calendar, at).replace(" ", "\n")))
+
+
+def _load_text(load: Load) -> str:
+    return "" if load.percent is None else f" ({load.percent:.0f}%)"

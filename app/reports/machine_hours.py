@@ -1,28 +1,15 @@
-"""When machines and resources work, and how much of that time a schedule uses."""
+"""When machines and resources work, and when an operation advances."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import chain
 
 from cellsched.instances.instance import Instance, hours_by_machine, hours_by_resource, ticks_of
 from cellsched.instances.values import Number, scaled, unscaled
-from cellsched.model.schedule import Interval, Schedule, TimedOperation
+from cellsched.model.schedule import Duty, Schedule, TimedOperation
 
 Span = tuple[Number, Number]
 MOST_CLOSED_SPANS = 3000  # for one machine. More could not be told apart in a picture
-
-
-class Load(NamedTuple):
-    """A machine's working time from 0 to the makespan, and how much of it goes to operations and to setups."""
-
-    machine: str
-    work: Number
-    setups: Number
-    open: Number
-
-    @property
-    def share(self) -> float:
-        return (self.work + self.setups) / self.open if self.open else 0.0
 
 
 class MachineHours:
@@ -32,12 +19,14 @@ class MachineHours:
         self._hours = hours_by_resource(instance) if of_resources else hours_by_machine(instance)
         self._scale = ticks_of(instance).time_scale
 
-    def pieces(self, machine: str, start: Number, end: Number) -> list[Span]:
-        """The stretches between two times in which the machine works. Work reported outside its hours stays whole."""
-        if (hours := self._hours[machine]) is None or start == end:
+    def open(self, machine: str, start: Number, end: Number) -> list[Span]:
+        """The stretches between two times in which the machine works."""
+        if end <= start:
+            return []
+        if (hours := self._hours[machine]) is None:
             return [(start, end)]
         spans = hours.spans(scaled(start, self._scale), scaled(end, self._scale))
-        return [(unscaled(begin, self._scale), unscaled(stop, self._scale)) for begin, stop in spans] or [(start, end)]
+        return [(unscaled(begin, self._scale), unscaled(stop, self._scale)) for begin, stop in spans]
 
     def closed(self, machine: str, until: Number) -> Iterator[Span]:
         if hours := self._hours[machine]:
@@ -57,30 +46,24 @@ class MachineHours:
         return hours.worked_by(last) - hours.worked_by(first) if hours else last - first
 
 
-def machine_loads(schedule: Schedule) -> list[Load]:
-    hours, scale = MachineHours(schedule.instance), ticks_of(schedule.instance).time_scale
+class Advancing:
+    """When a schedule's operations advance: while the machine works, and all of the crew who are still needed."""
 
-    def totals(stretches: tuple[TimedOperation, ...] | tuple[Interval, ...]) -> Counter[str]:
-        total = Counter[str]()
-        for own in stretches:
-            total[own.machine] += hours.worked(own.machine, own.start, own.end)
-        return total
+    def __init__(self, schedule: Schedule) -> None:
+        self.machines = MachineHours(schedule.instance)
+        self.resources = MachineHours(schedule.instance, of_resources=True)
+        self.duties: dict[tuple[str, int], list[Duty]] = defaultdict(list)  # by part and step
+        for duty in schedule.duties:
+            self.duties[duty.part, duty.step].append(duty)
 
-    work, setups, end = totals(schedule.operations), totals(schedule.setups), schedule.objectives.makespan
-    return [
-        Load(name, *(unscaled(time, scale) for time in (work[name], setups[name], hours.worked(name, 0, end))))
-        for name in (machine.name for machine in schedule.instance.machines)
-    ]
-
-
-def resource_loads(schedule: Schedule) -> list[Load]:
-    """A resource is at work from the start of each duty to its end, also while the machine stands."""
-    hours = MachineHours(schedule.instance, of_resources=True)
-    scale = ticks_of(schedule.instance).time_scale
-    work = Counter[str]()
-    for duty in schedule.duties:
-        work[duty.resource] += hours.worked(duty.resource, duty.start, duty.end)
-    return [
-        Load(name, unscaled(work[name], scale), 0, unscaled(hours.worked(name, 0, schedule.objectives.makespan), scale))
-        for name in (resource.name for resource in schedule.instance.resources)
-    ]
+    def stretches(self, booking: TimedOperation | Duty) -> list[Span]:
+        """Work that is reported outside those hours stays whole."""
+        stretches = self.machines.open(booking.machine, booking.start, booking.end)
+        for duty in self.duties.get((booking.part, booking.step), ()):
+            attended = (self.resources.open(duty.resource, start, min(end, duty.end)) for start, end in stretches)
+            later = [(max(start, duty.end), end) for start, end in stretches if end > duty.end]
+            stretches = [*chain.from_iterable(attended), *later]
+        joined: list[Span] = []
+        for start, end in stretches:
+            joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
+        return joined or [(booking.start, booking.end)]

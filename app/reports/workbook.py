@@ -16,7 +16,7 @@ from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Duty, Schedule
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
 from cellsched.reports.explained import ExplainedResult
-from cellsched.reports.machine_hours import resource_loads
+from cellsched.reports.loads import resource_loads
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.wording import duration_text, gap_text, remarks
 from cellsched.reports.work_lists import crews_by_step, work_lists
@@ -37,8 +37,8 @@ def write_schedule(explained: ExplainedResult, index: int, path: StrPath) -> Non
             "Summary", ["Item", "Value", "Best found", "Lower bound", "Gap"], _summary(result, index, schedule)
         )
         _add_parts_sheet(book, explained, index, view)
-        if loads := [[*load, round(100 * load.share, 1)] for load in view.loads(schedule)]:
-            book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %"], loads)
+        if loads := [[*load[:3], load.open, load.percent, load.standing] for load in view.loads(schedule)]:
+            book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %", "Standing"], loads)
         book.add_sheet(DISPATCH_SHEET, headings, (row for rows in lists.values() for row in rows))
         if view.is_for_planners:
             book.add_sheet(
@@ -85,8 +85,8 @@ def _add_resource_sheets(book: Book, schedule: Schedule) -> None:
         return [duty.resource, order, *duty[:3], duty.skill, *times, ", ".join(crews[duty.part, duty.step])]
 
     lists = {name: list(map(row, count(1), duties)) for name, duties in work_lists(schedule).items()}
-    loads = ([own.machine, own.work, own.open, round(100 * own.share, 1)] for own in resource_loads(schedule))
-    book.add_sheet("Resource load", ["Resource", "Work", "Open", "Load %"], loads)
+    loads = ([own.name, own.work, own.open, own.percent, own.standing] for own in resource_loads(schedule))
+    book.add_sheet("Resource load", ["Resource", "Work", "Open", "Load %", "Standing"], loads)
     book.add_sheet("Work lists", headings, (own for rows in lists.values() for own in rows))
     for name, rows in lists.items() if len(lists) <= MOST_MACHINE_SHEETS else ():
         book.add_sheet(name, headings, rows)

@@ -4,7 +4,7 @@ from typing import Any
 
 from cellsched.model.priority.plan import Plan
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.reports.machine_hours import Load
+from cellsched.reports.loads import Load
 
 
 class PlanView:

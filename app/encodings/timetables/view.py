@@ -6,7 +6,7 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import FREE, GROUPS, ONE_ORDER
 from cellsched.model.priority.plan import Plan
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.reports.machine_hours import Load, machine_loads
+from cellsched.reports.loads import Load, machine_loads
 from cellsched.reports.work_lists import crews_by_step
 
 _OPTIMAL_AMONG = {

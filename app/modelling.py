@@ -6,7 +6,8 @@ from typing import Any
 
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, check_choice
-from cellsched.instances.formats.files import StrPath, replacing
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.outputs import replacing
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.formats.visits.reading import read_visits
 from cellsched.instances.instance import Instance, ticks_of

@@ -21,6 +21,10 @@ class UnusedWarning(InputWarning):
     """A sheet or a column was not used. The account of the reading says so too."""
 
 
+class KeptCopyWarning(InputWarning):
+    """A file was about to be replaced, and has been kept under another name."""
+
+
 def warn(message: str, kind: type[InputWarning] = InputWarning) -> None:
     warnings.warn(message, kind, stacklevel=2)
 

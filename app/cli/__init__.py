@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that help is instant."""
 
 import atexit
+import errno
 import gc
 import io
 import logging
@@ -14,10 +15,11 @@ import typer
 
 from cellsched.cli import answers, cells, files, research, solvers
 from cellsched.cli.shared import say
-from cellsched.instances.errors import InputError, InputWarning, UnusedWarning
+from cellsched.instances.errors import InputError, InputWarning, KeptCopyWarning, UnusedWarning
 from cellsched.version import __version__
 
 MOST_WARNINGS = 20
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 app = typer.Typer(
     help="Schedules a cellular factory, for the objectives of your choice. Try: cellsched solve paint-shop",
@@ -59,7 +61,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     shown: list[str] = []
 
     def show(message: Any, *_: Any) -> None:
-        if not isinstance(message, UnusedWarning) and str(message) not in shown and len(shown) <= MOST_WARNINGS:
+        if isinstance(message, KeptCopyWarning):  # however many came before it
+            say(f"Note: {message}")
+        elif not isinstance(message, UnusedWarning) and str(message) not in shown and len(shown) <= MOST_WARNINGS:
             shown.append(str(message))
             say(f"Warning: {message if len(shown) <= MOST_WARNINGS else 'more follow, not shown'}")
 
@@ -67,10 +71,22 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         try:
-            app(arguments, prog_name="cellsched")
+            _run(arguments)
         except InputError as error:
             say(f"Error: {error}")
             sys.exit(2)
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(1)
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, *_DISK_FAULTS):
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it ends
+            if error.errno == errno.EPIPE:
+                sys.exit(1)
+            say(f"Error: {error.filename or 'the output'} cannot be written ({error.strerror}); make room for it")
+            sys.exit(2)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    try:
+        app(arguments, prog_name="cellsched")
+    finally:
+        sys.stdout.flush()  # a fault shows only now if the output is short

@@ -8,7 +8,7 @@ import typer
 
 from cellsched import options
 from cellsched.cli.shared import Json, Reading, Seed, Threads, choice, option, say, with_groups
-from cellsched.instances.formats.files import check_writable
+from cellsched.instances.formats.outputs import check_writable
 
 _INPUT_HELP = "Any shop, a machine-part sheet with 1 or x for a visit, or a list of each machine's parts."
 _OBJECTIVE_HELP = "The greatest efficacy, or the fewest moves, which needs --cells or --max-machines."

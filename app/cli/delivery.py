@@ -7,8 +7,9 @@ from cellsched.cli import terminal
 from cellsched.cli.console import print_json, print_json_with_notes
 from cellsched.cli.shared import Choosing, say
 from cellsched.instances.errors import InputError
-from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import instance_to_dict
+from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import write
 from cellsched.instances.instance import Instance
 from cellsched.model.schedule import Schedule

@@ -102,7 +102,7 @@ def compare(
 ) -> None:
     """Compare methods, with indicators and significance tests."""
     from cellsched.encodings import encoding_of
-    from cellsched.instances.formats.files import check_writable
+    from cellsched.instances.formats.outputs import check_writable
     from cellsched.instances.generator import SUITES, suite
     from cellsched.studies.folder import FILES
     from cellsched.studies.study import compare

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.formats.files import write_text
 from cellsched.instances.formats.mapping.questions import OpenQuestions, typed
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
+from cellsched.instances.formats.outputs import write_text
 from cellsched.model.objectives.table import NAMES
 
 if TYPE_CHECKING:

@@ -109,7 +109,7 @@ def exact(
     shop = reading.read(instance)
     from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
-    from cellsched.instances.formats.files import check_writable
+    from cellsched.instances.formats.outputs import check_writable
     from cellsched.pipelines.exact import exact
 
     delivery = Delivery(out, choosing, json, *instance, objectives=compared_names(objective))

@@ -7,7 +7,8 @@ import numpy as np
 from cellsched import options
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
-from cellsched.instances.formats.files import replacing
+from cellsched.instances.formats.outputs import replacing
 
 LATE, INK = "#c62828", "#263238"
 TRUE_TYPE = 42  # publishers refuse the default, Type 3

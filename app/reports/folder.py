@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.files import StrPath, check_writable, write_text
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.outputs import check_writable, write_text
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import as_count

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Encoding
 from cellsched.instances.errors import InputError, joined, shown
-from cellsched.instances.formats.files import StrPath, write_text
+from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import format_version, instance_to_dict, to_json
+from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.floor.facts import as_of

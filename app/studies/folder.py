@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from cellsched.instances.formats.files import write_text
 from cellsched.instances.formats.json_format import to_json
+from cellsched.instances.formats.outputs import all_or_none, write_text
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.reports.figures import save_figure
 from cellsched.reports.folder import inert
@@ -32,6 +32,7 @@ FILES = (
 )
 
 
+@all_or_none()
 def write_all(findings: Findings, folder: Path) -> str:
     """Returns the Markdown."""
     paired, by_instance = paired_tests(findings), instance_tests(findings)

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.files import write_text
 from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
+from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import compared_names

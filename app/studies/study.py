@@ -10,7 +10,8 @@ import numpy as np
 from cellsched import options
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, listed, located, shown, warn
-from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, as_count, as_number
@@ -21,7 +22,7 @@ from cellsched.pipelines.methods.plugin import load_evaluator
 from cellsched.pipelines.request import Request
 from cellsched.studies import analysis, runs, workers
 from cellsched.studies.entrants import entrants
-from cellsched.studies.folder import write_all
+from cellsched.studies.folder import FILES, write_all
 from cellsched.studies.runs import Job, Record
 from cellsched.studies.user_code import UserCode
 
@@ -95,7 +96,8 @@ def compare(
     names = names_in(objective)
     if (time_limit is None) == (evaluations is None):
         raise InputError("a study needs one budget for each run; give either a time limit or evaluations")
-    named, shops, folder = entrants(methods, ideal_seeds), _distinct(instances), Path(out)
+    sources = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
+    named, shops, folder = entrants(methods, ideal_seeds), _distinct(sources), Path(out)
     numbers = list(dict.fromkeys(seeds)) if isinstance(seeds, Iterable) else range(1, as_count(seeds, "seeds") + 1)
     limits = options.checked_seconds(time_limit), None if evaluations is None else as_count(evaluations, "evaluations")
     jobs = [
@@ -109,7 +111,8 @@ def compare(
     known = _checked_best_known(best_known, shops, names)
     proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None, objectives=names) for shop in shops]
     proofs = [job for job in proofs if encoding_of(job.instance, _criteria(job)).is_within_exact_reach()]
-    check_writable(folder / "runs" / "probe")
+    for name in ("runs/probe", *FILES):
+        check_writable(folder / name, *sources)
     count = options.checked_threads(workers, "workers")
     records = _complete(proofs + jobs, folder, count, cluster, progress)
     findings = analysis.analyse(records[len(proofs) :], records[: len(proofs)], names, known)
@@ -140,9 +143,8 @@ def _checked_best_known(given: Any, shops: list[Instance], objectives: tuple[str
 
 def _distinct(instances: Iterable[Instance | StrPath]) -> list[Instance]:
     """Shops that share a name get a number each."""
-    given = [instances] if isinstance(instances, str | Path | Instance) else instances
     shops, taken = [], set()
-    for shop in dict.fromkeys(map(as_instance, given)):
+    for shop in dict.fromkeys(map(as_instance, instances)):
         name, copies = shop.name, 1
         while name in taken:
             copies += 1

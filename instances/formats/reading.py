@@ -11,13 +11,14 @@ from typing import Any
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice, located
 from cellsched.instances.formats.benchmarks import layouts
-from cellsched.instances.formats.files import StrPath, check_writable, write_text
+from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import instance_from_dict, instance_to_dict, parse_json, to_json
 from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
 from cellsched.instances.formats.mapping.questions import OpenQuestions
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
+from cellsched.instances.formats.outputs import check_writable, write_text
 from cellsched.instances.formats.sources import Files, picked
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.ticks import FREE, SEQUENCES

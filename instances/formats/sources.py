@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, listed, located, shown, unknown
-from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes
+from cellsched.instances.formats.files import WORKBOOK_ENDINGS, WORKBOOK_MARKS, StrPath, decode, read_bytes
 from cellsched.instances.formats.sheets.grid import Grid
 
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.json"))}
@@ -95,8 +95,19 @@ def _grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
 
 
 def _is_sheet_file(path: Path) -> bool:
-    is_ours_or_hidden = path.name in ("front.csv", "schedule.xlsx") or path.name.startswith((".", "~$"))
-    return path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods") and not is_ours_or_hidden
+    from cellsched.instances.formats.sheets.own_reports import is_own_report
+
+    is_hidden = path.name.startswith((".", "~$"))
+    return path.suffix.lower() in (".csv", ".tsv", *WORKBOOK_ENDINGS) and not is_hidden and not is_own_report(path)
+
+
+def is_read_from(path: Path, source: StrPath) -> bool:
+    """Whether the file is that source, or one of the sheets in that folder."""
+    if not (path.exists() and os.path.exists(source)):
+        return False
+    if not os.path.isdir(source):
+        return path.samefile(source)
+    return any(file.exists() and path.samefile(file) and _is_sheet_file(file) for file in Path(source).iterdir())
 
 
 def picked(names: list[str], pick: str | int | None) -> int:

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +12,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 from numba.extending import overload, register_jitable
+
+from cellsched.instances.cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -100,9 +101,7 @@ def _cache_folder() -> str:
     for package in ("model", "heuristics"):
         for source in sorted((Path(__file__).parents[2] / package).rglob("*.py")):
             digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    root = os.environ.get("CELLSCHED_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR") or Path(home, "cellsched")
-    folder = Path(root, digest.hexdigest()[:16])
+    folder = cache_root() / digest.hexdigest()[:16]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -8,7 +8,8 @@ import numpy as np
 from cellsched import options
 from cellsched.heuristics.cells.search import CellSearch, load_search
 from cellsched.instances.errors import check_choice
-from cellsched.instances.formats.files import StrPath, check_writable
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.visits.reading import read_visits
 from cellsched.instances.values import as_count
 from cellsched.model.cells.bounds import cheap_bound

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.sheets.own_reports import FIRST_HEADINGS, SUMMARY_SHEET
 from cellsched.instances.formats.sheets.writing import Book, new_book, write_as_text
 from cellsched.model.cells.grouping import moves_of
 from cellsched.reports.cells.blocks import Arrangement, arranged
@@ -19,7 +20,7 @@ def write_workbook(formation: Formation, path: StrPath) -> None:
     matrix = formation.problem.matrix
     had_cells = formation.current_layout is not None
     with new_book(path) as book:
-        book.add_sheet("Summary", ["Item", "After", *["Before"] * had_cells], _summary(formation))
+        book.add_sheet(SUMMARY_SHEET, [*FIRST_HEADINGS["cells"], *["Before"] * had_cells], _summary(formation))
         headings = [
             "Machine",
             "Cell",

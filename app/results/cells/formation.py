@@ -7,8 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from cellsched.instances.formats.files import StrPath, write_text
+from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import CELLS_FORMAT, to_json
+from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.formats.sheets.text import natural_order
 from cellsched.instances.instance import Instance
 from cellsched.instances.visits import VisitMatrix

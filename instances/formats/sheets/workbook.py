@@ -17,7 +17,7 @@ from cellsched.instances.formats.sheets.grid import Grid, filled_rows
 _MUST_ASK_FOR_MERGES = hasattr(python_calamine, "MergedCellsNotLoaded")
 
 
-def grids_from_workbook(data: bytes, hidden: Collection[str] = ()) -> list[Grid]:
+def grids_from_workbook(data: bytes, hidden: Collection[str] = (), warns_of_hidden: bool = True) -> list[Grid]:
     """Of the visible sheets, and of those that `hidden` names."""
     try:
         members = _checked_members(data) if data.startswith(b"PK") else []
@@ -26,7 +26,7 @@ def grids_from_workbook(data: bytes, hidden: Collection[str] = ()) -> list[Grid]
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
             names = [own.name for own in sheets if own.visible == SheetVisibleEnum.Visible or own.name in hidden]
-            for sheet in (sheet for sheet in sheets if sheet.name not in names):
+            for sheet in (sheet for sheet in sheets if sheet.name not in names and warns_of_hidden):
                 warn(f"the hidden sheet {sheet.name!r} was not used")
             facts = xls_facts(data) if facts is None else facts
             return [_grid(book, name, facts.get(name, CellFacts()), is_ods) for name in names]

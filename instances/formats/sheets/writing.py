@@ -10,7 +10,8 @@ from typing import Any
 import xlsxwriter
 
 from cellsched.instances.errors import InputError
-from cellsched.instances.formats.files import StrPath, replacing
+from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.outputs import replacing
 
 WIDEST_COLUMN = 50
 MOST_ROWS = 1_048_575  # below the headings. xlsxwriter would drop the rest without a word

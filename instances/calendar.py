@@ -1,9 +1,10 @@
 """The link between an instance's numbers and dates. Every day has 24 hours: clock changes are ignored."""
 
 from dataclasses import dataclass
-from datetime import MAXYEAR, datetime, timedelta
+from datetime import MAXYEAR, date, datetime, timedelta
+from typing import Any
 
-from cellsched.instances.errors import InputError, check_choice, shown
+from cellsched.instances.errors import InputError, check_choice, number_text, shown
 
 UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
@@ -43,6 +44,31 @@ class Calendar:
 
     def time(self, moment: datetime) -> float:
         return (moment - self.start).total_seconds() / UNIT_SECONDS[self.unit]
+
+    def day_and_clock(self, time: float, is_due: bool = False) -> tuple[date, str] | None:
+        """None off the calendar. What is due at midnight is due at 24:00 of the day that ends then."""
+        if (moment := self.moment_if_any(time)) is None:
+            return None
+        clock = moment.time().isoformat("seconds" if self.unit == "seconds" else "minutes")
+        day = as_due_date(moment) if is_due else moment
+        return (moment.date(), clock) if isinstance(day, datetime) else (day, f"24{clock[2:]}")
+
+
+def moment_text(calendar: Calendar | None, time: Any, is_due: bool = False) -> str:
+    """As a table has it, or as a number in a shop with no calendar.
+
+    >>> calendar = Calendar("2027-03-01 06:00", "hours")
+    >>> moment_text(calendar, 18), moment_text(calendar, 18, is_due=True)
+    ('2027-03-02 00:00', '2027-03-01 24:00')
+    """
+    when = calendar and calendar.day_and_clock(time, is_due)
+    return f"{when[0]} {when[1]}" if when else number_text(time)
+
+
+def as_due_date(moment: Any) -> Any:
+    """A midnight becomes the day that ends then, as a due date with no time of day means the end of its day."""
+    is_midnight = isinstance(moment, datetime) and moment.time() == datetime.min.time() and moment > datetime.min
+    return moment.date() - timedelta(days=1) if is_midnight else moment
 
 
 def as_moment(value: object, what: str = "the start") -> datetime:

@@ -65,6 +65,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def number_text(value: float) -> str:
+    if isinstance(value, int) or value >= 1e7:
+        return f"{value:,}"
+    return f"{value:,.8f}".rstrip("0").rstrip(".")
+
+
 def unknown(kind: str, name: object, known: Collection[str]) -> InputError:
     """The error for a name that is not among `known`, with the likeliest cure."""
     by_lower_case = {option.lower(): option for option in known}

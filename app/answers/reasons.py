@@ -81,7 +81,7 @@ def _verdict(calendar: Calendar | None, part: PartExplanation) -> str:
     if part.due is None:
         return f"{part.part} has no due date, and is {done}."
     verdict = f"{duration_text(calendar, part.lateness)} late" if part.lateness else "on time"
-    return f"{part.part} is {verdict}: it is due at {date_text(calendar, part.due)}, and {done}."
+    return f"{part.part} is {verdict}: it is due at {date_text(calendar, part.due, is_due=True)}, and {done}."
 
 
 def _spending(calendar: Calendar | None, part: PartExplanation) -> str:

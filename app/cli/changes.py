@@ -6,11 +6,11 @@ from rich.table import Table
 
 from cellsched.answers.diff import Diff, PartChange
 from cellsched.cli.console import new_console, new_table
-from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import counted, joined
+from cellsched.instances.calendar import Calendar, moment_text
+from cellsched.instances.errors import counted, joined, number_text
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
-from cellsched.reports.wording import duration_text, moment_text, number_text, signed_duration_text
+from cellsched.reports.wording import duration_text, signed_duration_text
 
 STATUSES = ("new", "gone", "now late", "no longer late", "later", "sooner")
 

@@ -4,21 +4,13 @@ from rich.console import Console
 
 from cellsched.cli.console import new_console, new_table
 from cellsched.encodings import encoding_of
-from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import first_few
+from cellsched.instances.calendar import Calendar, moment_text
+from cellsched.instances.errors import first_few, number_text
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.promises import moved_parts
-from cellsched.reports.wording import (
-    duration_text,
-    gap_text,
-    moment_text,
-    number_text,
-    objectives_text,
-    remarks,
-    shop_text,
-)
+from cellsched.reports.wording import duration_text, gap_text, objectives_text, remarks, shop_text
 from cellsched.results.result import Result
 from cellsched.results.solution import values_of
 
@@ -127,7 +119,7 @@ def show_schedule(schedule: Schedule, title: str) -> None:
         return
     table = new_table("Late part", "Due", "Done", "Late by")
     for part in late[:LATE_ROWS]:
-        times = (moment_text(calendar, time) for time in (part.due or 0, part.completion))
+        times = moment_text(calendar, part.due or 0, is_due=True), moment_text(calendar, part.completion)
         table.add_row(part.name, *times, _length_text(calendar, part.lateness or 0))
     console.print("", table)
     if len(late) > LATE_ROWS:

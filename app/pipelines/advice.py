@@ -16,7 +16,7 @@ from cellsched.heuristics.floor.blocks.shifting import shift_blocks
 from cellsched.heuristics.floor.dispatching import sampled_timetables
 from cellsched.heuristics.floor.search import floor_search
 from cellsched.heuristics.floor.warm_up import load_annealer, load_blocks
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, number_text
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
@@ -26,7 +26,6 @@ from cellsched.model.objectives.table import EARLINESS
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import start_up
 from cellsched.pipelines.tracker import Tracker
-from cellsched.reports.wording import number_text
 
 LEAST_SECONDS = 1
 SHARE, MOST_SECONDS = 0.03, 0.3  # of the time limit, for the search

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar, moment_text
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
@@ -19,7 +19,7 @@ from cellsched.reports.figures import INK, LATE, given_or_new_axes, plain_text
 from cellsched.reports.fonts import fit_fonts
 from cellsched.reports.loads import Load, resource_loads
 from cellsched.reports.machine_hours import Advancing
-from cellsched.reports.wording import moment_text, objectives_text
+from cellsched.reports.wording import objectives_text
 from cellsched.results.result import Result
 
 CLOSED, SETUP, WAIT = "#e4e8eb", "#546e7a", "#7e57c2"

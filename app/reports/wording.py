@@ -1,11 +1,12 @@
 """Phrases and number formats that the terminal, the workbook and the page share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.calendar import UNIT_SECONDS, Calendar
-from cellsched.instances.errors import counted, listed
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar, moment_text
+from cellsched.instances.errors import counted, listed, number_text
 from cellsched.instances.instance import Instance
 from cellsched.instances.shifts import DAYS
 from cellsched.instances.values import Number
@@ -28,28 +29,12 @@ _STOPS = {
 }
 
 
-def number_text(value: Number) -> str:
-    return (
-        f"{value:,}"
-        if isinstance(value, int)
-        else f"{value:,.8f}".rstrip("0").rstrip(".")
-        if value < 1e7
-        else f"{value:,}"
-    )
-
-
-def moment_text(calendar: Calendar | None, time: Number) -> str:
-    if calendar is None or (moment := calendar.moment_if_any(time)) is None:
-        return number_text(time)
-    return moment.isoformat(" ", "seconds" if calendar.unit == "seconds" else "minutes")
-
-
-def date_text(calendar: Calendar | None, time: Number) -> str:
+def date_text(calendar: Calendar | None, time: Number, is_due: bool = False) -> str:
     """As a sentence has it: with its weekday, or as "time 12" in a shop with no calendar."""
-    if calendar is None or (moment := calendar.moment_if_any(time)) is None:
+    if calendar is None or (when := calendar.day_and_clock(time, is_due)) is None:
         return f"time {number_text(time)}"
-    day = f"{DAYS[moment.weekday()].title()} {moment.day} {MONTHS[moment.month - 1]} {moment.year}"
-    return f"{day} {moment.time().isoformat('seconds' if calendar.unit == 'seconds' else 'minutes')}"
+    day, clock = when
+    return f"{DAYS[day.weekday()].title()} {day.day} {MONTHS[day.month - 1]} {day.year} {clock}"
 
 
 def duration_text(calendar: Calendar | None, length: Number, in_days: bool = True) -> str:
@@ -63,13 +48,18 @@ def duration_text(calendar: Calendar | None, length: Number, in_days: bool = Tru
     if calendar is None:
         return f"{number_text(length)} time unit{'s' * (length != 1)}"
     seconds = length * UNIT_SECONDS[calendar.unit]
-    if in_days and round(seconds / 60) >= 24 * 60:
-        days, hours = divmod(round(seconds / 3600), 24)
+    if in_days and _rounded(seconds / 60) >= 24 * 60:
+        days, hours = divmod(_rounded(seconds / 3600), 24)
         return counted(days, "day") + f" {hours} h" * bool(hours)
     if seconds >= 60 or not seconds:
-        hours, minutes = divmod(round(seconds / 60), 60)
+        hours, minutes = divmod(_rounded(seconds / 60), 60)
         return f"{hours:,} h" + f" {minutes} min" * bool(minutes) if hours else f"{minutes} min"
     return f"{seconds:.2g} s"
+
+
+def _rounded(number: float) -> int:
+    """A half goes up, as on the page. Python's `round` takes it to the even number."""
+    return math.floor(number + 0.5)
 
 
 def signed_duration_text(calendar: Calendar | None, change: Number, in_days: bool = True) -> str:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from cellsched.instances.errors import InputError, UnusedWarning, warn
 from cellsched.instances.formats.applying.conventions import SETTLED_BY_VALUES
 from cellsched.instances.formats.applying.shop import ShopReader
-from cellsched.instances.formats.mapping import fitting, following
+from cellsched.instances.formats.mapping import fitting, following, older
 from cellsched.instances.formats.mapping.asking import kind_answer
 from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import mapping_text
+from cellsched.instances.formats.mapping.left_out import UNUSED_SHEET, leave_out_spare_columns
 from cellsched.instances.formats.mapping.questions import OpenQuestions, Question
 from cellsched.instances.formats.mapping.roles import IGNORE
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
@@ -19,7 +20,7 @@ from cellsched.instances.formats.proposing.proposal import Proposal, propose
 from cellsched.instances.formats.proposing.routings import Choose
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
 from cellsched.instances.formats.sheets.notation import is_amount, is_date
-from cellsched.instances.formats.sheets.settings import take_settings
+from cellsched.instances.formats.sheets.settings import OLDER_FORMATS, take_settings
 from cellsched.instances.formats.sheets.table import HEADING_SEARCH_ROWS, Table
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import assign
@@ -48,6 +49,10 @@ def read_export(grids: list[Grid], told: Instructions) -> tuple[Instance, ShopMa
     if not tables:
         raise InputError(f"no row holds headings; {_ADD_HEADINGS}")
     mapping, questions, tables = _mapping_for(tables, told, shop)
+    leave_out_spare_columns(mapping)
+    if shop.get("format") in OLDER_FORMATS:
+        older.start_due_dates_at_midnight(mapping)
+        shop = older.OLDER_SETTINGS | shop
     told.choices.check_all_found(dict.fromkeys(named, ()) | {name: table.labels for name, table in tables.items()})
     questions += _questions_on_headless(named, tables, told)
     mapping.tables |= {name: TableMapping(IGNORE) for name in named if name not in tables}
@@ -112,7 +117,7 @@ def _note_what_is_unused(mapping: ShopMapping, grids: dict[str, Grid], tables: d
     for name in grids:
         if mapping.tables[name].holds == IGNORE:
             warn(f"the sheet {name!r} was not used", UnusedWarning)
-            lines.append(f"The sheet {name!r} was not used.")
+            lines.append(f"{UNUSED_SHEET}{name!r} was not used.")
             continue
         for number in sorted(tables[name].skipped)[:MOST_SKIPPED_ROWS]:
             warn(f"{tables[name].grid.place(number)} was skipped as a total or a note")

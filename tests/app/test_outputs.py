@@ -67,4 +67,4 @@ def test_a_due_date_in_the_year_9999_does_not_unroll_the_calendar(cli, tmp_path,
 def test_in_a_sheet_the_year_9999_means_no_date(tmp_path):
     (tmp_path / "shop.csv").write_text("Part,Machine,Cell,Time,Due\nA,Saw,C,2,9999-12-31\nB,Saw,C,2,2027-03-02")
     shop = read(tmp_path / "shop.csv", start="2027-03-01", time_unit="hours")
-    assert [part.due for part in shop.parts] == [None, 24] and any("9999" in line for line in shop.reading)
+    assert [part.due for part in shop.parts] == [None, 48] and any("9999" in line for line in shop.reading)

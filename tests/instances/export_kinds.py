@@ -129,9 +129,9 @@ KINDS = {
         ("Job,Saw,Drill,Move time;A,2,2,3", "A: Saw 2, Drill 2 (lag 3)"),
     ],
     "serial dates": [
-        ("Job,Machine,Time (min),Deadline;A,Saw,240,46448", "A: Saw 4 [due 16]", "serial days"),
+        ("Job,Machine,Time (min),Deadline;A,Saw,240,46448", "A: Saw 4 [due 40]", "serial days"),
         ("Job,Machine,Time,Release date;A,Saw,4,46447.75", "A: Saw 4 [release 10]", "serial days"),
-        ("Job,Machine,Time,due_date;A,Saw,4,20270302", "A: Saw 4 [due 16]", "yyyymmdd"),
+        ("Job,Machine,Time,due_date;A,Saw,4,20270302", "A: Saw 4 [due 40]", "yyyymmdd"),
     ],
     "columns of zeros": [
         ({"ops": SAW, "machines": "machine_id,ready_time;Saw,0"}, "A: Saw 6"),
@@ -139,9 +139,9 @@ KINDS = {
         ("Job,Machine,Time,Queue,Scrap %;A,Saw,6,0,0", "A: Saw 6"),
     ],
     "totals beside a quantity": [
-        ("Order,Machine,Quantity,Duration,Due;A,Press,5000,8,2027-03-03", "A: Press 8 [due 40]", "total_time"),
-        ("Order,Machine,Order qty,Total hours,Due;A,Press,5000,8,2027-03-03", "A: Press 8 [due 40]"),
-        ("wo,work_center,qty,planned_hours,due_date;A,Press,5000,8,2027-03-03", "A: Press 8 [due 40]", "total_time"),
+        ("Order,Machine,Quantity,Duration,Due;A,Press,5000,8,2027-03-03", "A: Press 8 [due 64]", "total_time"),
+        ("Order,Machine,Order qty,Total hours,Due;A,Press,5000,8,2027-03-03", "A: Press 8 [due 64]"),
+        ("wo,work_center,qty,planned_hours,due_date;A,Press,5000,8,2027-03-03", "A: Press 8 [due 64]", "total_time"),
     ],
     "one of a count of machines": [
         ({"ops": "Job,Machine,Time;A,Bench 2,4", "Machines": "Machine,Qty;Bench,2"}, "A: Bench 2 4"),
@@ -208,7 +208,7 @@ KINDS = {
     "lists with other columns": [
         ("Job,Duration,Customer,Weight (kg),Price;A,3,Ash,10,99;B,4,Elm,12,80", "A: M1 3; B: M1 4"),
         ("id,processing_time,thickness,colour;A,3,2,red;B,4,5,red", "A: M1 3; B: M1 4"),
-        ("Order,Hours,Foo,Bar;A,3,7,1;B,4,9,5", "A: M1 3; B: M1 4", "description"),
+        ("Order,Hours,Foo,Bar;A,3,7,1;B,4,9,5", "A: M1 3; B: M1 4", "ignore"),
     ],
     "repeated ids": [
         ("Item,Duration,Deadline;X,3,10;X,4,20", "X (1): M1 3 [due 10]; X (2): M1 4 [due 20]", "label"),
@@ -240,7 +240,7 @@ KINDS = {
         ("JobNum,OprSeq,ResourceGrpID,EstSetHours,HoursPerPiece,ProdQty;A,10,Saw,0.5,0.25,8", "A: Saw 2.5"),
         (
             "workOrderNo,stepNumber,machineName,minutesPerUnit,lotSize,dueDate;A,1,Saw,15,8,2027-03-02",
-            "A: Saw 2 [due 16]",
+            "A: Saw 2 [due 40]",
         ),
     ],
     "fillers on a diagonal": [

@@ -121,7 +121,7 @@ def instance_of(shop, costs):
         Part(
             order.name,
             list(route(order)),
-            due=midnight(order.due_day) if "due" in has else None,
+            due=midnight(order.due_day + 1) if "due" in has else None,
             tardiness_cost=costs[order.priority] if "priority" in has else 1,
             release=midnight(order.material_day) if "material" in has and order.material_day else 0,
             family=shop.materials[order.product],

@@ -68,7 +68,7 @@ def test_routes_and_due_dates(cli):
 
     assert [step["machine"] for step in parts("opid_unsorted.csv")[0]["route"]] == ["Saw", "Drill"]
     assert [part["due"] for part in parts("merged_due.ods")] == [10, 10]
-    assert parts("thai_date.xlsx", *DATED)[0]["due"] == 24
+    assert parts("thai_date.xlsx", *DATED)[0]["due"] == 48
     assert cli("convert", FIELD / "taillard_jsp_head.txt", "-").json["timing"] == "floor"
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from cellsched import InputError, read
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
-from tests.app.test_reports import sheets
 from tests.instances.export_support import MONDAY, export, in_words, questions_of, read_answering, saying
+from tests.report_support import sheets
 from tests.support import CASES, ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -182,12 +182,12 @@ def test_an_export_that_no_longer_fits_is_told_where(next_week, tmp_path, tables
 def test_news_are_used_once_the_user_says_so(next_week, tmp_path):
     source = next_week(holidays="Date;2027-03-02", routing="Item,Step,Machine,Run time (min),Setup (h);X,1,Saw,30,1")
     shop, was_asked = read_answering(source, tmp_path, saying("setup_time", "downtime"), mapping=tmp_path / "erp.toml")
-    assert was_asked and in_words(shop) == "7: Saw 2 [due 16, tardiness 5] | Saw 0-16 40-48"
+    assert was_asked and in_words(shop) == "7: Saw 2 [due 40, tardiness 5] | Saw 0-16 40-48"
 
 
 def test_a_new_description_or_file_name_or_column_order_needs_nothing(next_week, tmp_path):
     source = next_week(routing=None, routing_0308="MACHINE,Notes,item,Step,Run time (min);Saw,sharp,X,1,15")
-    assert in_words(read(source, mapping=tmp_path / "erp.toml")) == "7: Saw 0.5 [due 16, tardiness 5]"
+    assert in_words(read(source, mapping=tmp_path / "erp.toml")) == "7: Saw 0.5 [due 40, tardiness 5]"
 
 
 def test_a_second_order_of_a_product_is_not_merged(tmp_path):
@@ -256,7 +256,7 @@ def test_all_questions_come_at_once_and_the_proposal_is_written(cli, tmp_path):
     Path("shop.mapping.toml").write_text(text)
     assert "shop.mapping-2.toml" in cli("convert", source, "-", *flags).err  # the answers are not overwritten
     first, _ = cli("convert", source, "-", "--mapping", "shop.mapping.toml").json["parts"]
-    assert (first["route"][0]["time"], first["due"], first["tardiness_cost"]) == (28, 24, 2)
+    assert (first["route"][0]["time"], first["due"], first["tardiness_cost"]) == (28, 48, 2)
     assert str(pickle.loads(pickle.dumps(error := questions_of(source)))) == str(error)
 
 
@@ -269,7 +269,7 @@ def test_the_shop_at_a_glance(tmp_path):
         "Read 2 parts, 3 operations, 2 machines, 1 cell, under floor timing.",
         "The work takes 7.5 hours. The busiest machine is 'Saw', with 6.5 hours.",
         "The working week is Mon-Fri 08:00-16:00 on 2 machines.",
-        "The due dates run from 2027-03-02 00:00 to 2027-03-09 00:00.",
+        "The due dates run from 2027-03-02 24:00 to 2027-03-09 24:00.",
     )
 
 

@@ -102,7 +102,7 @@ def test_dates_under_local_formats(tmp_path, number_format):
         sheet.write_row(0, 0, ["Part", "Machine", "Time", "Due"])
         sheet.write_row(1, 0, ["A", "Saw", 4])
         sheet.write(1, 3, 46448, book.add_format({"num_format": number_format}))  # 2 March 2027
-    assert read(tmp_path / "shop.xlsx", **DATED).parts[0].due == 24
+    assert read(tmp_path / "shop.xlsx", **DATED).parts[0].due == 48
 
 
 @pytest.mark.parametrize(("due", "options"), [(46448, DATED), (46448.25, {}), (20270302, DATED)])

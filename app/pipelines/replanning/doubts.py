@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
+from cellsched.instances.calendar import moment_text
 from cellsched.instances.errors import warn
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import unscaled
 from cellsched.model.floor.facts import Fact, facts_of
 from cellsched.model.floor.timetable import floor_of
-from cellsched.reports.wording import moment_text
 
 MOST_WARNINGS = 3  # of one kind
 

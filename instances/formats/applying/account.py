@@ -8,7 +8,9 @@ from cellsched.instances.errors import listed
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.sheet import Sheet
 from cellsched.instances.formats.mapping.asking import column_flag
-from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, SERIAL_DAYS, START
+from cellsched.instances.formats.mapping.column import DATES_AS_NUMBERS, END, START
+from cellsched.instances.formats.mapping.left_out import UNUSED_COLUMNS
+from cellsched.instances.formats.mapping.questions import flag
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
 from cellsched.instances.formats.sheets.notation import is_whole_day
 
@@ -18,6 +20,8 @@ _TERMS = ("time", "total_time", "rate", "setup_time", "extra_time", "pieces_per_
 def lines_on_sheets(sheets: list[Sheet], routings: Sheet, draft: Draft) -> list[str]:
     in_order = [routings, *(sheet for sheet in sheets if sheet is not routings and sheet.table.lines)]
     lines = [line for sheet in in_order for line in _sheet_lines(sheet)]
+    if any(IGNORE in _roles_given(sheet).values() for sheet in in_order):
+        lines.append(f"To show a column that was not used in the reports, give {flag(DESCRIPTION, 'HEADING')}")
     return lines + _arithmetic_lines(routings, draft) + _assumption_lines(sheets, draft) + draft.remarks
 
 
@@ -36,14 +40,14 @@ def _sheet_lines(sheet: Sheet) -> list[str]:
     ]
     where = f" of sheet {name!r}" if name else ""
     if described:
-        lines.append(f"These columns{where} are descriptions, and otherwise were not used: {listed(described, 30)}.")
-    if left_out := [own for own in ignored if (own, IGNORE) in _given_roles(sheet)]:
-        lines.append(f"These columns{where} were not used: {listed(left_out, 30)}.")
+        lines.append(f"{UNUSED_COLUMNS}{where} are descriptions, which the reports show: {listed(described, 30)}.")
+    if left_out := [own for own in ignored if _roles_given(sheet).get(own) == IGNORE]:
+        lines.append(f"{UNUSED_COLUMNS}{where} were not used: {listed(left_out, 30)}.")
     return lines
 
 
-def _given_roles(sheet: Sheet) -> set[tuple[str, str]]:
-    return {(label, column.role) for label, column in sheet.mapping.columns.items()}
+def _roles_given(sheet: Sheet) -> dict[str, str]:
+    return {label: column.role for label, column in sheet.mapping.columns.items()}
 
 
 def _arithmetic_lines(routings: Sheet, draft: Draft) -> list[str]:
@@ -79,11 +83,11 @@ def _assumption_lines(sheets: Iterable[Sheet], draft: Draft) -> list[str]:
     lines += [f"These parts {reason}, and are left out: {listed(own, 8)}." for reason, own in reasons.items() if reason]
     for sheet, index in ((own, index) for own in sheets for index in own.all("due")):
         table, label, column = sheet.fields[index]
-        is_of_days = column.unit in (SERIAL_DAYS, DIGIT_DATES)
+        is_of_days = column.unit in DATES_AS_NUMBERS
         if not draft.verbatim and (is_of_days or any(map(is_whole_day, {row[index] for _, row in sheet.lines}))):
-            other = START if column.at == END else END
+            other = END if column.at == START else START
             lines.append(
-                f"A due date with no time of day means the {column.at or START} of that day. "
+                f"A due date with no time of day means the {column.at or END} of that day. "
                 f"For its {other}, give {column_flag(table, label, replace(column, at=other).phrase)}"
             )
     return lines

@@ -182,7 +182,7 @@ class Draft:
             (when, replace(column, values={**column.values, **dict.fromkeys(words, own)})) for when, own in options
         ]
         problem = f"{listed(words)} is no known {column.role.replace('_', ' ')}"
-        self.questions[key] = spot.sheet.question(spot.column, problem, *answers, ("to leave it out", "description"))
+        self.questions[key] = spot.sheet.question(spot.column, problem, *answers, ("to leave it out", "ignore"))
 
     def _parse(self, value: Any, spot: Spot) -> Decimal:
         column = spot.sheet.fields[spot.column].column

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.calendar import UNIT_SECONDS, moment_text
 from cellsched.instances.errors import counted
 from cellsched.instances.formats.applying.weeks import shifts_of
 from cellsched.instances.instance import Instance
@@ -74,11 +74,6 @@ def _days_text(days: Sequence[str]) -> str:
 def _due_lines(instance: Instance) -> list[str]:
     if not (dues := [part.due for part in instance.parts if part.due is not None]):
         return []
-    first, last = (_when(instance.calendar, due) for due in (min(dues), max(dues)))
+    first, last = (moment_text(instance.calendar, due, is_due=True) for due in (min(dues), max(dues)))
     undated = len(instance.parts) - len(dues)
     return [f"The due dates run from {first} to {last}." + f" Parts with none: {undated:,}." * bool(undated)]
-
-
-def _when(calendar: Calendar | None, time: float) -> str:
-    moment = calendar.moment_if_any(time) if calendar else None
-    return f"{time:,}" if moment is None else f"{moment:%Y-%m-%d %H:%M}"

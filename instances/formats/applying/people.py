@@ -153,6 +153,6 @@ class People:
         known = dict.fromkeys(skill for own in self.skills.values() for skill in own)
         problem = f"steps need {listed(missing)}, but no table says who has that skill"
         problem += f" (they have {listed(known, 5)})" if known else ""
-        question = spot.sheet.question(spot.column, problem, ("if they are never short", "description"))
+        question = spot.sheet.question(spot.column, problem, ("if they are never short", "ignore"))
         counted = Answer("to say how many have each", ("resources",), dict.fromkeys(missing, 1))
         self.draft.questions["resources"] = question._replace(answers=(counted, *question.answers))

@@ -1,6 +1,7 @@
 """From a table to a sheet: its joins, its computed columns, its condition on the rows and its stand-in values."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -13,12 +14,14 @@ from cellsched.instances.formats.applying.sheet import Field, Sheet
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.expressions import Expression, Value
 from cellsched.instances.formats.mapping.fitting import column_of
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KINDS, REPEATABLE, is_instant
+from cellsched.instances.formats.mapping.roles import IGNORE, KINDS, REPEATABLE, is_instant
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import Conventions, check_no_error, is_amount, is_date, is_nothing
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded, text_of
+
+_MIDNIGHT = re.compile(r"(,?\s+|T)(0?0:00(:00([.,]0+)?)?|12:00(:00)?\s?a\.?m\.?)\s*$", re.IGNORECASE)
 
 
 def fields_of(table: Table, given: TableMapping) -> list[Field]:
@@ -61,7 +64,21 @@ def _prepared(table: Table, given: TableMapping, lookups: Mapping[str, Sheet], r
     for index, own in enumerate(list(sheet.fields)):
         if own.table is table and (own.column.values or own.column.prefix):
             _translate(sheet, index)
+    for index, own in enumerate(sheet.fields):
+        if own.column.is_at_end_of_day:
+            _drop_added_midnights(sheet, index)
     return sheet
+
+
+def _drop_added_midnights(sheet: Sheet, index: int) -> None:
+    """Databases write 00:00:00 behind a date. Where most dates of a column have that, it is no time of day."""
+    counts = Counter(row[index] for _, row in sheet.lines)
+    dates = list(filter(is_date, counts))
+    days = {value: _MIDNIGHT.sub("", value) for value in dates if isinstance(value, str) and _MIDNIGHT.search(value)}
+    if 2 * sum(map(counts.__getitem__, days)) > sum(map(counts.__getitem__, dates)):
+        sheet.lines = [
+            (n, [*row[:index], days.get(row[index], row[index]), *row[index + 1 :]]) for n, row in sheet.lines
+        ]
 
 
 def _index_of(sheet: Sheet, label: str) -> int:
@@ -150,7 +167,6 @@ def _keep(sheet: Sheet, condition: str, read: Conventions) -> None:
 
 
 def _translate(sheet: Sheet, index: int) -> None:
-    """What the cell said is kept as a description."""
     own = sheet.fields[index]
     values = {folded(text): value for text, value in own.column.values.items()}
 
@@ -158,8 +174,7 @@ def _translate(sheet: Sheet, index: int) -> None:
         cell = values.get(folded(text_of(cell)), cell)
         return f"{own.column.prefix}{text_of(cell)}" if own.column.prefix and not is_blank(cell) else cell
 
-    sheet.lines = [(n, [*row[:index], translated(row[index]), *row[index + 1 :], row[index]]) for n, row in sheet.lines]
-    sheet.fields.append(own._replace(column=Column(DESCRIPTION if values else IGNORE)))
+    sheet.lines = [(n, [*row[:index], translated(row[index]), *row[index + 1 :]]) for n, row in sheet.lines]
     if values:
         pairs = ", ".join(f"{text or 'a blank'} is {value}" for text, value in own.column.values.items())
         sheet.remarks.append(f"in {own.label!r}, {pairs}")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.mapping.asking import Option, column_question
-from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, PERCENT, SERIAL_DAYS, Column
+from cellsched.instances.formats.mapping.column import DATES_AS_NUMBERS, PERCENT, SERIAL_DAYS, Column
 from cellsched.instances.formats.mapping.questions import Question
 from cellsched.instances.formats.mapping.shop_mapping import TableMapping
 from cellsched.instances.formats.sheets.notation import (
@@ -81,6 +81,9 @@ class Sheet:
     def says_any(self, row: list[Any], *roles: str) -> bool:
         return next(self.filled(row, self.all(*roles)), None) is not None
 
+    def has_dates(self, index: int) -> bool:
+        return self.fields[index].column.unit in DATES_AS_NUMBERS or any(is_date(row[index]) for _, row in self.lines)
+
     def items(self, row: list[Any], index: int, is_list: bool = False) -> list[Any]:
         """A cell is one item, unless the mapping splits it or its role `is_list`."""
         marks = self.fields[index].column.split or LIST_MARKS * is_list
@@ -101,10 +104,10 @@ class Spot(NamedTuple):
 
 
 def instant_in(read: Conventions, column: Column, value: Any) -> Decimal:
-    if column.unit in (SERIAL_DAYS, DIGIT_DATES) and is_number(value):
+    if column.unit in DATES_AS_NUMBERS and is_number(value):
         value = _date_from_number(read.number(value), column.unit)
     instant = read.instant(value, column.seconds)
-    is_to_the_end = column.at == END and is_date(value) and is_whole_day(read.moment(value))
+    is_to_the_end = column.is_at_end_of_day and is_date(value) and is_whole_day(value)
     return instant + read.from_seconds(Decimal(DAY_SECONDS)) if is_to_the_end else instant
 
 

@@ -25,7 +25,7 @@ from cellsched.instances.formats.applying.setups import SetupReader
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.size import check_size
 from cellsched.instances.formats.applying.steps import StepsReader
-from cellsched.instances.formats.mapping.roles import DATED_KINDS, WEEKLY_KINDS
+from cellsched.instances.formats.mapping.roles import DATED_KINDS, INSTANTS, WEEKLY_KINDS
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.sheets import settings
 from cellsched.instances.formats.sheets.table import Table
@@ -63,6 +63,7 @@ class ShopReader:
         prepared = prepared_sheets(self.mapping, self.tables, draft.conventions)
         for sheet in prepared:
             self.sheets[sheet.mapping.holds].append(sheet)
+        self._settle_timing_by_dates(prepared)
         routings = self._read_routes()
         self._read_links()
         copies = draft.fleet.all_copies()
@@ -93,6 +94,17 @@ class ShopReader:
         if calendars.known_until is not None:
             assign(instance, _shifts_known_until=float(calendars.known_until))
         return instance
+
+    def _settle_timing_by_dates(self, sheets: list[Sheet]) -> None:
+        """Dates are the sign of a real shop, whose machines each have their own order."""
+        draft = self.draft
+        default = self.shop.get("default_timing")
+        check_choice("default timing", default or "floor", ("routed", "floor"))
+        instants = ((sheet, index) for sheet in sheets for index in sheet.all(*INSTANTS))
+        if draft.timing or default == "routed":
+            return
+        if default or (draft.conventions.calendar and any(sheet.has_dates(index) for sheet, index in instants)):
+            draft.timing = "floor"
 
     def _only(self, *kinds: str) -> Sheet | None:
         sheets = [sheet for kind in kinds for sheet in self.sheets[kind]]

@@ -11,6 +11,7 @@ from cellsched.instances.errors import InputError, check_choice, shown, unknown
 from cellsched.instances.formats.mapping.roles import DURATIONS, INSTANTS, ROLES
 
 WORKING_DAYS, SERIAL_DAYS, DIGIT_DATES, PERCENT = "working days", "serial days", "yyyymmdd", "percent"
+DATES_AS_NUMBERS = SERIAL_DAYS, DIGIT_DATES
 START, END = "start", "end"  # of the day, for a date with no time of day
 DETAILS = ("split", "values", "formula", "step", "prefix", "cell")
 _OTHER_NAMES = {"job": "part", "setup": "setup_time", "weight": "tardiness_cost", "due_date": "due", "qty": "quantity"}
@@ -50,6 +51,11 @@ class Column:
         column = cls(role, words["unit"], int(words["per"]) if words["per"] else None, words["at"], **details)
         column._check_phrase()
         return column
+
+    @property
+    def is_at_end_of_day(self) -> bool:
+        """Whether a date with no time of day means the end of that day."""
+        return self.at == END or (self.at is None and self.role == "due")
 
     @property
     def phrase(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
 from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes
+from cellsched.instances.formats.mapping import older
 from cellsched.instances.formats.mapping.choices import as_kind
 from cellsched.instances.formats.mapping.column import DETAILS, Column
 from cellsched.instances.formats.mapping.expressions import Expression
@@ -47,16 +48,20 @@ def read_mapping(path: StrPath) -> ShopMapping:
 
 def mapping_from_text(text: str) -> ShopMapping:
     document = _record(_parsed(text), ("format", "shop", "table", "groups", "resources"))
-    if folded(str(document.get("format", FORMAT))) != FORMAT:
+    tag = folded(str(document.get("format", FORMAT)))
+    if tag not in (FORMAT, older.FIRST_FORMAT):
         raise InputError(f"the format is {shown(document['format'])}, not {FORMAT!r}; upgrade cellsched")
     with located("[shop]"):
         shop = {key: _setting(key, value) for key, value in _record(document.get("shop", {}), SHOP_KEYS).items()}
-    return ShopMapping(
+    mapping = ShopMapping(
         shop=shop,
         tables=_each(document.get("table", {}), _table, "[table]"),
         groups=_each(document.get("groups", {}), _names, "[groups]"),
         resources=_each(document.get("resources", {}), lambda count: as_count(count, "it", 1, 1000), "[resources]"),
     )
+    if tag == older.FIRST_FORMAT:
+        older.upgrade(mapping)
+    return mapping
 
 
 def _parsed(text: str) -> dict[str, Any]:

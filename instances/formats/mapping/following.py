@@ -56,7 +56,7 @@ def add_news(
             column = old.columns[label] = new.columns[label]
             if column.role != DESCRIPTION and ("table", name, "columns", label) not in asked:
                 problem = f"the mapping does not name this column, which seems to be: {column.phrase}"
-                options = [("if it is that", column)] * (column.role != IGNORE) + [("to plan without it", DESCRIPTION)]
+                options = [("if it is that", column)] * (column.role != IGNORE) + [("to plan without it", IGNORE)]
                 kept.append(column_question(table, label, problem, *options))
     return kept
 

@@ -5,13 +5,16 @@ from typing import Any
 
 from cellsched.instances.formats.mapping.column import Column
 
-FORMAT = "cellsched-mapping/1"
+FORMAT = "cellsched-mapping/2"
 OPEN = "?"  # in a file, in place of an answer that has not been given
 ONLY_TABLE = "table"  # the name of a lone text file's table
 ALL = "all"
 THROUGHOUT, FOR_SETUP, NEVER = NEEDED = "throughout", "setup", "never"
 MAKE, ON_HAND = UNORDERED = "make", "on hand"
-SHOP_KEYS = ("timing", "sequence", "start", "time_unit", "decimal", "date_order", "encoding", "earliness_cost")
+SHOP_KEYS = (
+    *("timing", "default_timing", "sequence", "start", "time_unit"),
+    *("decimal", "date_order", "encoding", "earliness_cost"),
+)
 
 
 @dataclass

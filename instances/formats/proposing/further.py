@@ -113,7 +113,7 @@ def _assign_priority(sketch: Sketch, column: int, has_due_dates: bool) -> None:
     """It becomes the cost of being late."""
     words = sorted(map(text_of, sketch.table.distinct(column)))
     is_ticked = all(map(_is_mark, words)) and (sketch.says(column, "rush") or not sketch.are_numbers(column))
-    left_out = "to leave them out", DESCRIPTION
+    left_out = "to leave them out", IGNORE
     if not words:
         return
     if sketch.has("tardiness_cost") or not has_due_dates:

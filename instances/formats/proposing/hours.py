@@ -129,7 +129,7 @@ def _assign_is_working(sketch: Sketch, column: int) -> None:
             sketch.assign(column, said)
         else:
             problem = f"some rows, as {stops[0]!r}, seem to be no work, and others to be work"
-            sketch.ask(column, problem, ("if so", said), ("if all rows are alike", DESCRIPTION))
+            sketch.ask(column, problem, ("if so", said), ("if all rows are alike", IGNORE))
 
 
 def _clues(sketch: Sketch) -> str:

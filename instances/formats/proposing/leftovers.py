@@ -1,10 +1,10 @@
-"""The one rule: a column that could change the timetable is used, or is asked about. Any other is a description."""
+"""The one rule: a column that could change the timetable is used, or is asked about. Any other is spare."""
 
 from collections import Counter, defaultdict
 from typing import Any
 
 from cellsched.instances.formats.mapping.asking import Option, table_answer
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, KEYS, RUN_TIMES
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS, RUN_TIMES
 from cellsched.instances.formats.proposing.book import Book
 from cellsched.instances.formats.proposing.hours import HOURS_KINDS
 from cellsched.instances.formats.proposing.identity import FIRST_STEPS
@@ -49,7 +49,7 @@ def settle_leftovers(sketch: Sketch, book: Book) -> None:
             sketch.assign(column, DESCRIPTION)
             continue
         problem, options = doubt
-        sketch.ask(column, problem, *options, ("to plan without it", DESCRIPTION), meanwhile=DESCRIPTION)
+        sketch.ask(column, problem, *options, ("to plan without it", IGNORE), meanwhile=DESCRIPTION)
         if _is_a_state(sketch, column):
             usual = Counter(text_of(row[column]) for _, row in sketch.table.lines).most_common(1)[0][0]
             condition = f"[{sketch.table.labels[column]}] == {usual!r}"

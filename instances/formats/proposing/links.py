@@ -50,7 +50,7 @@ def _link_owners(sketch: Sketch, book: Book) -> None:
     for column in sketch.saying("alternatives"):
         if len(sketch.table.names(column)) > 1:
             problem = "these may be patterns to choose from, but no table says which machine works which"
-            sketch.ask(column, problem, ("if the whole shop works all these hours", DESCRIPTION))
+            sketch.ask(column, problem, ("if the whole shop works all these hours", IGNORE))
 
 
 def _link_families(setups: Sketch, book: Book) -> None:

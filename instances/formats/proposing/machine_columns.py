@@ -6,7 +6,7 @@ from itertools import groupby
 
 from cellsched.instances.errors import listed
 from cellsched.instances.formats.mapping.column import Column
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, KEYS, MACHINE_NAMES
+from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, MACHINE_NAMES
 from cellsched.instances.formats.proposing.signs import says
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.text import clean, folded, pattern_of, text_of
@@ -43,7 +43,7 @@ def _check_one_machine(sketch: Sketch) -> None:
     ):
         if len(table.distinct(column)) < len(table.lines) or "name" not in folded(sketch.heading(column)):
             problem = "no column is known to name the machines, and this one might"
-            sketch.ask(column, problem, ("if it does", "machine"), ("if all parts share one machine", DESCRIPTION))
+            sketch.ask(column, problem, ("if it does", "machine"), ("if all parts share one machine", IGNORE))
             return
     for key in [] if sketch.has("step", "operation") else sketch.all("part"):
         if len(table.distinct(key)) < len(table.lines) and not sketch.is_given(key):

@@ -130,5 +130,5 @@ def _check_timing(sketch: Sketch, timing: str) -> None:
             problem = (
                 f"this gives the {sketch.columns[column].role.replace('_', ' ')}, which {timing} timing cannot state"
             )
-            sketch.ask(column, problem, ("to plan without it", DESCRIPTION))
+            sketch.ask(column, problem, ("to plan without it", IGNORE))
             sketch.add_answer(Answer("to plan with it", ("shop",), {"timing": "floor"}, "--timing floor"))

@@ -190,4 +190,4 @@ def _assign_step_by_rows(sketch: Sketch, column: int, rows: list[tuple]) -> None
         sketch.assign(column, "step")
     elif twins := [first for first, second in pairwise(rows) if first[:-1] == second[:-1]]:
         problem = f"a part has {text_of(twins[0][-2])!r} on two machines"
-        sketch.ask(column, problem, ("if it needs both", DESCRIPTION), ("if either will do", "step"))
+        sketch.ask(column, problem, ("if it needs both", IGNORE), ("if either will do", "step"))

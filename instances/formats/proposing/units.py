@@ -6,7 +6,7 @@ from typing import Any
 
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import listed
-from cellsched.instances.formats.mapping.column import DIGIT_DATES, SERIAL_DAYS, START, WORKING_DAYS
+from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, SERIAL_DAYS, WORKING_DAYS
 from cellsched.instances.formats.mapping.roles import DURATIONS, HEADED_BY_NAMES, RUN_TIMES, is_instant
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.notation import USUAL_SERIALS, is_date, is_number, rough_number
@@ -69,7 +69,7 @@ def _assign_unit(sketch: Sketch, column: int) -> None:
     heading = sketch.heading(column)
     changes: dict[str, Any] = {}
     if any(map(is_date, sketch.table.distinct(column))):
-        changes = {"at": own.at or START} if own.role == "due" else {}
+        changes = {"at": own.at or END} if own.role == "due" else {}
     elif own.role not in HEADED_BY_NAMES and not (own.unit or own.cell):
         counts_working_days = own.role == "outside_time" and sketch.says(column, "working days")
         changes = {"unit": WORKING_DAYS if counts_working_days else unit_of(heading)}

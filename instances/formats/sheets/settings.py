@@ -8,8 +8,10 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.formats.sheets.vocabulary import heading_key, unit_of
 from cellsched.instances.ticks import SEQUENCES
 
-FORMATS = FORMAT, FIRST_FLOOR_FORMAT, FLOOR_FORMAT, CREW_FORMAT = tuple(f"cellsched-workbook/{k}" for k in (1, 2, 3, 4))
-FORMATS_WITH_EARLINESS = FORMAT, FIRST_FLOOR_FORMAT  # in these, a blank earliness cost is 1 under any timing
+FORMATS = tuple(f"cellsched-workbook/{version}" for version in (1, 2, 3, 4, 5))
+FORMAT = FORMATS[-1]
+FORMATS_WITH_EARLINESS = FORMATS[:2]  # in these, a blank earliness cost is 1 under any timing
+OLDER_FORMATS = FORMATS[:4]  # in these, a due date with no time of day is the start of that day
 SETTINGS = ("Format", "Name", "Timing", "Start", "Time unit", "Now", "Sequence")
 _KEYS = {heading_key(name): name.lower().replace(" ", "_") for name in SETTINGS}
 
@@ -27,7 +29,7 @@ def take_settings(grids: list[Grid]) -> dict[str, Any]:
                         raise unknown("setting", name, SETTINGS)
                 settings |= {key: _value(key, values[0])} if values else {}
             if settings.get("format", FORMAT) not in FORMATS:
-                raise InputError(f"the workbook's format is none of {FORMAT!r} to {CREW_FORMAT!r}; upgrade cellsched")
+                raise InputError(f"the workbook's format is none of {FORMATS[0]!r} to {FORMAT!r}; upgrade cellsched")
             return settings
     return {}
 

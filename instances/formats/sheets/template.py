@@ -6,9 +6,10 @@ from datetime import time
 from itertools import groupby
 from typing import Any
 
+from cellsched.instances.calendar import as_due_date
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sheets.phrases import ALWAYS, NEVER, UNLIMITED
-from cellsched.instances.formats.sheets.settings import CREW_FORMAT, FLOOR_FORMAT, FORMAT
+from cellsched.instances.formats.sheets.settings import FORMAT
 from cellsched.instances.formats.sheets.writing import Book, new_book
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part
@@ -44,7 +45,7 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
 
     def part_row(part: Part) -> list[Any]:
         moves = part.move_time if isinstance(part.move_time, Mapping) else {}
-        dates = _moment(instance, part.due), _moment(instance, part.release) if part.release else 0
+        dates = as_due_date(_moment(instance, part.due)), _moment(instance, part.release) if part.release else 0
         own = [part.name, *dates, part.earliness_cost, part.tardiness_cost, part.cell]
         return [*own, None if moves else part.move_time, *[part.family] * on_floor, *map(moves.get, by_cell)]
 
@@ -75,22 +76,13 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
             _add_floor_sheets(book, instance, groups)
             _add_crew_sheets(book, instance)
         settings: dict[str, Any] = {
-            "Format": _format_of(instance),
+            "Format": FORMAT,
             "Name": instance.name,
             "Timing": instance.timing,
         }
         settings |= {"Start": calendar and str(calendar.start), "Time unit": calendar and calendar.unit}
         settings |= {"Now": _moment(instance, instance.now or None), "Sequence": instance.sequence} if on_floor else {}
         book.add_sheet("Settings", ["Setting", "Value"], settings.items())
-
-
-def _format_of(instance: Instance) -> str:
-    """The oldest that can hold the shop."""
-    if instance.timing != "floor":
-        return FORMAT
-    by_machines = any(machine.overtime or machine.unlimited for machine in instance.machines)
-    by_steps = any(step.has_waits for part in instance.parts for step in part.route)
-    return CREW_FORMAT if instance.resources or instance.overtime or by_machines or by_steps else FLOOR_FORMAT
 
 
 def _moment(instance: Instance, number: Number | None) -> Any:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime
 from itertools import islice
 from typing import Any
 
@@ -23,6 +23,7 @@ class Book:
         self._heading = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF3"})
         self._text = workbook.add_format({"num_format": "@"})
         self._date = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
+        self._day = workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
 
     def add_sheet(self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
         """Returns xlsxwriter's sheet."""
@@ -38,8 +39,10 @@ class Book:
             for column, value in enumerate(row):
                 if isinstance(value, str):
                     write_as_text(sheet, number, column, value, self._text)
-                elif isinstance(value, datetime):
-                    sheet.write_datetime(number, column, value, self._date)
+                elif isinstance(value, date):
+                    sheet.write_datetime(
+                        number, column, value, self._date if isinstance(value, datetime) else self._day
+                    )
                 elif value is not None:
                     sheet.write_number(number, column, value)
                 widths[column] = max(widths[column], len(str(value)))

@@ -37,7 +37,7 @@ _HOMES = {
     "pipelines.solve": ["solve"],
     "studies.indicators": ["indicators"],
     "studies.study": ["compare"],
-    "results.verification": ["verify"],
+    "pipelines.verifying.verification": ["verify"],
 }
 __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
@@ -66,6 +66,7 @@ if TYPE_CHECKING:
     from cellsched.pipelines.exact import exact
     from cellsched.pipelines.ideal import ideal_point
     from cellsched.pipelines.solve import solve
+    from cellsched.pipelines.verifying.verification import verify
     from cellsched.reports.cells.picture import plot_cells
     from cellsched.reports.folder import report
     from cellsched.reports.gantt import plot_gantt
@@ -73,7 +74,6 @@ if TYPE_CHECKING:
     from cellsched.results.evaluating import evaluate
     from cellsched.results.file_format import read_result
     from cellsched.results.result import Result
-    from cellsched.results.verification import verify
     from cellsched.studies.indicators import indicators
     from cellsched.studies.study import compare
 

@@ -1,6 +1,8 @@
 """Published values and the outside checker. These run only where the public data stands beside the checkout."""
 
 import csv
+import importlib
+import json
 import subprocess
 import sys
 from fractions import Fraction
@@ -8,7 +10,10 @@ from fractions import Fraction
 import pytest
 
 from cellsched import InputError, exact, form_cells, read, solve
+from cellsched.instances.formats.json_format import instance_from_dict
+from tests.answer_support import any_shop
 from tests.model.test_engines import ENGINES
+from tests.replanned_support import false_passes, is_ok, planned_again
 from tests.support import PUBLIC_DATA
 
 DATA = PUBLIC_DATA / "data"
@@ -76,3 +81,26 @@ def test_bychkov_and_batsyns_efficacies(number):
     assert formation.efficacy == listed if known["proven"] == "1" else formation.efficacy >= listed
     with pytest.raises(InputError, match="`cellsched cells`"):
         read(path)
+
+
+@pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+@pytest.mark.usefixtures("without_solver_check")
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow
+def test_verify_fails_on_each_single_change_that_the_outside_checker_rejects(seed, monkeypatch):
+    monkeypatch.syspath_prepend(PUBLIC_DATA)
+    floor = importlib.import_module("floor")
+
+    def holds(*pair):
+        try:
+            instance_from_dict(pair[0])
+        except InputError:
+            return True
+        try:
+            return bool(floor.check(*json.loads(json.dumps(pair), parse_float=Fraction)))
+        except (AssertionError, ValueError):
+            return False
+
+    shop, result = planned_again(any_shop(seed, parts=4), seed)
+    passed, rejected = false_passes(shop, result, holds, is_ok)
+    assert rejected and passed == []

@@ -80,7 +80,7 @@ def verify(
 ) -> None:
     """Check the evaluators against the MILP, or a saved result."""
     shop = reading.read(instance)
-    from cellsched.results.verification import verify
+    from cellsched.pipelines.verifying.verification import verify
 
     verification = verify(shop, result, objective=objective, plans=plans, seed=seed)
     print(verification)

@@ -8,7 +8,7 @@ from cellsched.instances.formats.json_format import items
 from cellsched.instances.values import as_count, as_name, fields, stored_number
 
 _COUNTS = ("waiting", "frozen", "changes", "changed_cells")
-_LATER_KEYS = ("assumed", "families_before", "last_families", "change_cost", "replay", *_COUNTS)
+_LATER_KEYS = ("assumed", "families_before", "last_families", "facts_digest", "change_cost", "replay", *_COUNTS)
 _LISTS_OF_ASSUMED = ("running", "setting_up", "broken_off")
 
 

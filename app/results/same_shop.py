@@ -4,54 +4,80 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cellsched.instances.instance import Instance
-from cellsched.instances.members import Part
+from cellsched.instances.formats.json_format import digest_of
+from cellsched.instances.instance import Instance, has_calendars
+from cellsched.instances.members import Machine, Part
+from cellsched.instances.operations import Operation, with_details
 from cellsched.model.floor.facts import as_of
 
 
-def as_in_result(orders: Instance, own: Instance, run: Mapping[str, Any]) -> Instance:
-    """The orders as of the result's now. If the result was planned again from them, its own shop."""
-    if orders.timing == own.timing:
-        orders = as_of(orders, own.now if own.now > orders.now else None)
-    return own if "replanned" in run and _is_replanned_from(orders, own) else orders
+def as_of_result(orders: Instance, own: Instance) -> Instance:
+    """The orders as of the result's now, if that is later than theirs."""
+    return as_of(orders, own.now if own.now > orders.now else None) if orders.timing == own.timing else orders
 
 
-def is_same_shop(first: Instance, second: Instance) -> bool:
-    return _essence(first) == _essence(second)
+def difference(shop: Instance, own: Instance, run: Mapping[str, Any]) -> str | None:
+    """The first thing in which a result's own instance is not that shop, beyond what planning again may change."""
+    for key in ("timing", "sequence"):
+        if getattr(shop, key) != getattr(own, key):
+            return f"its {key}; give --{key} {getattr(own, key)}"
+    if shop.calendar != own.calendar and ((shop.calendar and own.calendar) or has_calendars(shop)):
+        return "the calendar's start or unit"
+    for key in ("now", "shifts", "breaks", "overtime"):
+        if getattr(shop, key) != getattr(own, key):
+            return "now" if key == "now" else f"the {key}"
+    for kind in ("machine", "resource", "part"):
+        given, stored = ({member.name: member for member in getattr(side, f"{kind}s")} for side in (shop, own))
+        for name in given | stored:
+            if not _is_same(given.get(name), stored.get(name), run.get("replanned")):
+                return f"the {kind} {name!r}"
+    return None
 
 
-def _essence(instance: Instance) -> tuple[Any, ...]:
-    hours = (
-        instance.shifts,
-        instance.breaks,
-        instance.overtime,
-        instance.now,
-        instance.calendar if instance.shifts else None,
-    )
-    return (
-        set(instance.machines),
-        set(instance.resources),
-        set(instance.parts),
-        instance.timing,
-        instance.sequence,
-        hours,
-    )
+def _is_same(given: Any, stored: Any, replanned: Mapping[str, Any] | None) -> bool:
+    if replanned is None or given == stored:
+        return given == stored
+    if isinstance(given, Machine) and isinstance(stored, Machine):
+        # A result of format 2 has a gone part's family in place of the machine's first one.
+        family = stored.family if "families_before" in replanned or not replanned.get("gone") else given.family
+        last_family = replanned["last_families"].get(given.name) if "last_families" in replanned else given.last_family
+        return replace(stored, family=family, last_family=last_family) == given
+    return isinstance(given, Part) and isinstance(stored, Part) and _has_only_begun(given, stored)
 
 
-def _is_replanned_from(orders: Instance, replanned: Instance) -> bool:
-    """Planning again sets `now`, fixes operations on one of their machines, pins their parts, and sets families."""
+def _has_only_begun(given: Part, stored: Part) -> bool:
+    """Planning again fixes a part's first steps, and pins it to its cell."""
+    cell = None if given.cell is None and stored.route[0].fixed is not None else stored.cell
+    if len(given.route) != len(stored.route) or replace(stored, route=given.route, cell=cell) != given:
+        return False
+    return all(map(_has_only_gone_on, given.route, stored.route))
 
-    def is_same(part: Part, other: Part) -> bool:
-        steps = zip(part.route, other.route, strict=False)
-        fits = all(
-            old == new or (new.fixed is not None and new[:] in [own[:] for own in old.options]) for old, new in steps
-        )
-        cell = None if part.cell is None and other.route[0].fixed is not None else other.cell
-        return fits and len(part.route) == len(other.route) and replace(other, route=part.route, cell=cell) == part
 
-    def frame(instance: Instance) -> tuple[Any, ...]:
-        machines = [replace(machine, family=None, last_family=None) for machine in instance.machines]
-        hours = instance.shifts, instance.breaks, instance.overtime
-        return machines, instance.resources, hours, instance.sequence, len(instance.parts)
+def _has_only_gone_on(given: Operation, stored: Operation) -> bool:
+    if given.fixed is None and stored.fixed is not None:
+        is_an_option = any(option[:] == stored[:] for option in given.options)
+        return is_an_option and (given.after, given.lag, given.release) == (stored.after, stored.lag, stored.release)
+    if given.left is not None and (stored.end is not None or (stored.left is not None and stored.left < given.left)):
+        return with_details(stored, left=given.left, end=None) == given
+    return given == stored
 
-    return frame(orders) == frame(replanned) and all(map(is_same, orders.parts, replanned.parts))
+
+def digest_of_facts(orders: Instance, replanned: Instance) -> str:
+    """Of all that planning again was told had happened, and of all that it made of that."""
+
+    def facts(shop: Instance) -> list[Any]:
+        steps = [
+            [part.name, number, step.machine, *map(_number, (step.fixed, step.end, step.left))]
+            + [need.skill for need in step.needs]
+            for part in sorted(shop.parts, key=lambda part: part.name)
+            for number, step in enumerate(part.route)
+            if step.fixed is not None
+        ]
+        families = {machine.name: machine.last_family for machine in shop.machines if machine.last_family}
+        return [float(shop.now), steps, families]
+
+    return digest_of([facts(orders), facts(replanned)])
+
+
+def _number(value: float | None) -> float | None:
+    return None if value is None else float(value)

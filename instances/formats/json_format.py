@@ -1,5 +1,6 @@
 """The cellsched-instance formats, and the strict JSON parsing that every file of ours shares."""
 
+import hashlib
 import json
 from collections import Counter
 from collections.abc import Mapping
@@ -234,3 +235,9 @@ def to_json(document: Any, indent: str = "") -> str:
     if isinstance(document, list) and document:
         return "[\n" + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in document) + f"\n{indent}]"
     return json.dumps(document, ensure_ascii=False)
+
+
+def digest_of(content: Any) -> str:
+    """The same for any layout of a file that holds this JSON."""
+    text = json.dumps(content, sort_keys=True, default=float)
+    return "#" + hashlib.sha256(text.encode()).hexdigest()[:32]  # with the mark, no spreadsheet takes it for a number

@@ -247,4 +247,4 @@ def test_cp_sat_checks_a_shop_with_shifts():
 def test_without_or_tools_verify_says_that_no_solver_checked_the_shifts(monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
     check = verify(CASES / "floor/everything.json", plans=3)
-    assert (check.ok, check.complete, check.formulation) == (True, True, None) and "Nor was CP-SAT" in str(check)
+    assert (check.ok, check.complete, check.formulation) == (True, False, None) and "Nor was CP-SAT" in str(check)

@@ -49,6 +49,6 @@ class PlanChecks:
     def account(self, count: int, check: SolverCheck) -> str:
         agreement = f"every evaluator agrees on {counted(count, 'plan')}"
         if not check.complete:
-            return f"Incomplete: {agreement}, but the shop's numbers or routes are too large for the MILP to check."
+            return f"{agreement}, but the shop's numbers or routes are too large for the MILP to check."
         milp = f"so do {check.times:,} times from HiGHS on the {check.formulation} formulation"
-        return f"Verified: {agreement}; {milp}.{check.remark_on_values(self.criteria.chosen_names)}"
+        return f"{agreement}; {milp}.{check.remark_on_values(self.criteria.chosen_names)}"

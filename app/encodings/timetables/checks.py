@@ -86,7 +86,7 @@ class TimetableChecks:
 
     def account(self, count: int, check: SolverCheck) -> str:
         lines = [
-            f"Verified: {counted(count, 'timetable')} passed every rule of floor timing.",
+            f"{counted(count, 'timetable')} passed every rule of floor timing.",
             "With their machines and orders, the compiled evaluator gives the earliest times that the rules allow.",
         ]
         if check.formulation:

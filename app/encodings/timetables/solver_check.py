@@ -42,11 +42,13 @@ def check_with_solver(instance: Instance, timetables: list[TickTimetable], names
         beginnings = [beginning_of(instance, own, count) for own in chosen]
         engine, check.remark = _engine([own.instance for own in beginnings])
         if engine is None:
+            check.complete = False
             return check
         if all(_rows(engine, own.instance) <= MOST_ROWS for own in beginnings):
             break
         if count == 1:
             check.remark = f"{check.remark} {_TITLES[engine]} was not used, as the calendar is too long for it.".strip()
+            check.complete = False
             return check
         count = count * 2 // 3
     check.formulation = engine

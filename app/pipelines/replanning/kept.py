@@ -18,6 +18,7 @@ from cellsched.pipelines.replanning.replay import Replay
 from cellsched.pipelines.replanning.summary import summary_of
 from cellsched.pipelines.replanning.times import duration_of, time_of
 from cellsched.results.plans import as_result, label_of
+from cellsched.results.same_shop import digest_of_facts
 
 
 class Replanning:
@@ -44,7 +45,7 @@ class Replanning:
             replay = Replay(shop, old, result.run.get("replanned", {}), statuses)
             self.instance = replay.instance()
         self.old = old
-        self.summary = summary_of(replay)
+        self.summary = summary_of(replay) | {"facts_digest": digest_of_facts(orders, self.instance)}
         self.baseline = Baseline(self.instance, old)
         self.searched = self._frozen() if self.freeze else self.instance
         self.seconds = time.perf_counter() - started  # they count toward the time limit

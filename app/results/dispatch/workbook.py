@@ -18,7 +18,7 @@ from cellsched.results.dispatch.retiming import Retiming
 from cellsched.results.dispatch.rows import DISPATCH_SHEET, ListReader
 from cellsched.results.file_format import read_result
 from cellsched.results.result import RESULT_FILE, Result, result_of_one
-from cellsched.results.same_shop import as_in_result, is_same_shop
+from cellsched.results.same_shop import as_of_result, difference
 
 
 class Followed(NamedTuple):
@@ -68,9 +68,9 @@ def _planned(grids: list[Grid], path: Path) -> tuple[Schedule, Mapping[str, Any]
 
 
 def _shop_for(orders: Instance, stored: Instance, run: Mapping[str, Any]) -> Instance:
-    shop = as_in_result(orders, stored, run)
-    if is_same_shop(shop, stored):
-        return shop
+    shop = as_of_result(orders, stored)
+    if difference(shop, stored, run) is None:
+        return stored if "replanned" in run else shop
 
     def steps(instance: Instance) -> dict[str, list[Any]]:
         return {part.name: [step.fixed for step in part.route] for part in instance.parts}

@@ -1,6 +1,7 @@
 """The result or the plans that `verify` is given, held to the timing's rule and to what the result says of them."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
@@ -9,10 +10,11 @@ from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.instances.instance import Instance
 from cellsched.model.floor.facts import as_of
 from cellsched.model.priority.plan import Plan
+from cellsched.pipelines.verifying.begun_work import check_begun_work
 from cellsched.results.file_format import chosen_in, result_document, retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
-from cellsched.results.result import Result
-from cellsched.results.same_shop import as_in_result, is_same_shop
+from cellsched.results.result import Result, schedule_of
+from cellsched.results.same_shop import as_of_result, difference
 
 
 class Checked(NamedTuple):
@@ -20,6 +22,7 @@ class Checked(NamedTuple):
     plans: list[Plan]  # the valid ones
     faults: list[str]
     chosen: tuple[str, ...] = ()  # the result's objectives
+    doubt: str | None = None  # why it could not be held to the shop in full
 
 
 def checked(instance: Instance, given: Any) -> Checked:
@@ -28,20 +31,24 @@ def checked(instance: Instance, given: Any) -> Checked:
         content = content.to_dict() if isinstance(content, Result) else content
         if not is_result_document(content):
             return _checked_plans(as_of(instance), plans_in(content))
-        document = result_document(content)
         with warnings.catch_warnings(action="ignore"):  # reading the instance has given them
-            own = instance_from_dict(document["instance"]) if "instance" in document else instance
-            instance = as_in_result(instance, own, document.get("run", {}))
-        solutions, faults = retimed(instance, document)
-    if not is_same_shop(own, instance):
-        flags = [
-            f"--{key} {getattr(own, key)}"
-            for key in ("timing", "sequence")
-            if getattr(own, key) != getattr(instance, key)
-        ]
-        cure = f"; give {' '.join(flags)}" if flags else ""
-        faults.insert(0, f"the result was made for another shop: its own instance differs from this one{cure}")
-    return Checked(instance, [solution.plan for solution in solutions], faults, chosen_in(document, instance))
+            return _checked_result(instance, result_document(content))
+
+
+def _checked_result(orders: Instance, document: Mapping[str, Any]) -> Checked:
+    own = instance_from_dict(document["instance"]) if "instance" in document else as_of(orders)
+    shop = as_of_result(orders, own)
+    other = difference(shop, own, document.get("run", {}))
+    has_begun_work = other is None and difference(shop, own, {}) is not None
+    instance = own if has_begun_work else shop
+    solutions, faults = retimed(instance, document)
+    doubt = None
+    if other:
+        faults.insert(0, f"the result was made for another shop: its own instance differs from this one in {other}")
+    elif has_begun_work and solutions:
+        fault, doubt = check_begun_work(orders, schedule_of(own, solutions[0].plan), document)
+        faults += [fault] if fault else []
+    return Checked(instance, [solution.plan for solution in solutions], faults, chosen_in(document, instance), doubt)
 
 
 def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:

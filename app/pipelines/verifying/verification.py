@@ -20,7 +20,7 @@ from cellsched.model.objectives.criteria import names_in
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.model.schedule import Schedule
-from cellsched.results.checked_input import Checked, checked
+from cellsched.pipelines.verifying.checked_input import Checked, checked
 from cellsched.results.differences import Difference
 from cellsched.results.result import criteria_of
 
@@ -31,7 +31,7 @@ UserEvaluator = Callable[[Instance, Plan], Mapping[str, Any]]
 class Verification:
     """True when nothing is wrong. `faults` words all that is, the `differences` in times included.
 
-    It is `complete` unless the MILP could not take its part.
+    It is `complete` unless a check could not be made, and `str` then says which.
     """
 
     plans: int
@@ -103,14 +103,18 @@ def verify(
         differences += [own for form in sample for own in _user_difference(checks, form, evaluator)]
     by_solver = checks.solver_check(sample)
     differences += by_solver.differences
+    is_complete = by_solver.complete and given.doubt is None
+    account = f"{'Verified' if is_complete else 'Incomplete'}: {checks.account(len(forms), by_solver)}"
+    if given.doubt:
+        account += f"\nThe work that has begun could not be checked against the shop: {given.doubt}."
     return Verification(
         plans=len(forms),
         formulation=by_solver.formulation,
         milp_times=by_solver.times,
-        complete=by_solver.complete,
+        complete=is_complete,
         differences=tuple(differences),
         faults=(*faults, *by_solver.faults, *map(str, differences)),
-        _account=checks.account(len(forms), by_solver),
+        _account=account,
     )
 
 

@@ -1,0 +1,1 @@
+"""`verify`: a result against its shop, and every evaluator against the timing rule."""

@@ -1,0 +1,106 @@
+"""Holds the work that a result takes as begun to the shop that is given.
+
+In the result's own instance that work is fixed, and the rules check no fixed work. But the shop does not report it.
+So the result's timetable is replayed on the shop, which must leave that work just where it is.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from cellsched.instances.errors import InputError
+from cellsched.instances.instance import Instance, statuses_of
+from cellsched.instances.operations import Operation
+from cellsched.instances.values import Number, exactly_scaled, unscaled
+from cellsched.model.floor.facts import Key, as_of, facts_of, with_operations
+from cellsched.model.schedule import Schedule
+from cellsched.pipelines.replanning.old_reports import Progress
+from cellsched.pipelines.replanning.replay import Replay
+from cellsched.results.file_format import retimed
+from cellsched.results.same_shop import digest_of_facts
+
+_REMEMBERED = (
+    "it rests on reported work or on a machine's family that only the earlier plan knew, and this shop does not give"
+)
+
+
+class Verdict(NamedTuple):
+    fault: str | None = None
+    doubt: str | None = None  # why it could not be checked
+
+
+def check_begun_work(orders: Instance, schedule: Schedule, document: Mapping[str, Any]) -> Verdict:
+    """`schedule` is one of the result's, on its own instance. That differs from `orders` only as it may."""
+    own = schedule.instance
+    memory = document["run"]["replanned"]
+    shop = _with_work_gone_on(as_of(orders, own.now), orders.now, own)
+    statuses = statuses_of(orders)
+
+    def fault_after(earlier: Instance) -> str | None:
+        """As if the earlier plan had been made for that shop, and remembered nothing of any before it."""
+        try:
+            replay = Replay(shop, replace(schedule, instance=earlier), {}, statuses)
+            return _fault_in(replay, schedule) or next(iter(retimed(replay.instance(), document)[1]), None)
+        except InputError as error:
+            return str(error)
+
+    doubt = None
+    # The orders' now and last families were known to the earlier plan, or else are news since then.
+    if fault_after(orders):
+        machines = [replace(machine, last_family=None) for machine in own.machines]
+        if fault := fault_after(replace(own, machines=machines)):
+            remembering = with_operations(shop, _reports_taken_over(shop, own))
+            if _fault_in(Replay(remembering, schedule, memory, statuses), schedule):
+                return Verdict(fault)
+            doubt = _REMEMBERED
+        elif "facts_digest" not in memory and 0 < orders.now < own.now:
+            doubt = "the result does not record whether it was planned from a shop with this one's now"
+    if memory.get("facts_digest") not in (None, digest_of_facts(orders, own)):
+        return Verdict(
+            "the result was planned from another now, other reported work or other families than this shop's"
+        )
+    return Verdict(doubt=doubt)
+
+
+def _steps_by_key(shop: Instance) -> dict[Key, Operation]:
+    return {(part.name, index): step for part in shop.parts for index, step in enumerate(part.route)}
+
+
+def _with_work_gone_on(shop: Instance, since: Number, own: Instance) -> Instance:
+    """Where the result has taken the work left for that of the shop's own now, and not of its later one."""
+    stored = _steps_by_key(own)
+    progress = Progress(shop)
+    left_over = {
+        key: step for key, step in _steps_by_key(shop).items() if step.left is not None and step != stored[key]
+    }
+    return with_operations(shop, {key: progress.gone_on(step, since) for key, step in left_over.items()})
+
+
+def _reports_taken_over(shop: Instance, own: Instance) -> dict[Key, Operation]:
+    """The steps up to a part's last report in the result, where the shop does not report them."""
+    given = _steps_by_key(shop)
+    return {
+        (part.name, index): step
+        for part in own.parts
+        for index, step in enumerate(part.route)
+        if given[part.name, index].fixed is None and any(later.is_reported for later in part.route[index:])
+    }
+
+
+def _fault_in(replay: Replay, schedule: Schedule) -> str | None:
+    """The first step that the result has fixed, and that lies elsewhere in the replay."""
+    scale = replay.ticks.time_scale
+    times = {fact.key: (fact.start, fact.end) for fact in facts_of(replay.shop)}
+    times |= {key: (replayed.slot.start, replayed.slot.end) for key, replayed in replay.replayed.items()}
+    fixed = {fact.key for fact in facts_of(schedule.instance)}
+    for part, step, machine, start, end, _ in sorted(schedule.operations, key=lambda operation: operation.start):
+        if (part, step - 1) in fixed and times[part, step - 1] != (
+            exactly_scaled(start, scale),
+            exactly_scaled(end, scale),
+        ):
+            first, last = (unscaled(time, scale) for time in times[part, step - 1])
+            return (
+                f"the result takes step {step} of part {part!r} as begun on {machine!r}, from {start} to {end}, "
+                f"but in this shop it can only run from {first} to {last}"
+            )
+    return None

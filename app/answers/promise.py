@@ -17,11 +17,12 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, as_count, unscaled
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
-from cellsched.pipelines.account import account_of, notes_on_shifts
 from cellsched.pipelines.interrupts import Interrupts
+from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.reports.wording import date_text, duration_text
 from cellsched.results.result import Result, result_of_one
+from cellsched.results.sheet_account import account_of
 from cellsched.version import __version__
 
 MOST_NAMED = 8  # of the parts that would be delayed

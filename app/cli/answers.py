@@ -15,11 +15,13 @@ from cellsched.cli.shared import (
     Now,
     Out,
     Reading,
+    Results,
     Seed,
     Threads,
     option,
     say,
     with_groups,
+    with_results,
 )
 from cellsched.model.objectives.table import PAPERS_NAMES
 
@@ -36,6 +38,7 @@ def explain(
     evaluations: Evaluations = None,
     seed: Seed = 0,
     threads: Threads = None,
+    results: Results = None,
     json: Json = False,
 ) -> None:
     """Say why parts are late, and what would help."""
@@ -44,7 +47,7 @@ def explain(
     from cellsched.cli.delivery import schedule_chosen
 
     explanation = explain(
-        schedule_chosen(result, choose, "--choose"),
+        schedule_chosen(with_results(result, results), choose, "--choose"),
         part=part,
         cures=cures,
         time_limit=time_limit,
@@ -73,19 +76,21 @@ def promise(
     evaluations: Evaluations = None,
     seed: Seed = 0,
     threads: Threads = None,
+    results: Results = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
     """Find the earliest date for a new part that makes nobody else late, or later."""
-    shop = reading.on_the_floor("a promise needs").read(orders)
     from cellsched.answers.promise import promise
     from cellsched.cli.delivery import Delivery
 
-    delivery = Delivery(out, Choosing(), json, *orders, keep, objectives=PAPERS_NAMES)
+    inputs = *orders, *reading.files, keep, *(results or ())
+    delivery = Delivery(out, Choosing(), json, *inputs, objectives=PAPERS_NAMES)
+    shop = reading.on_the_floor("a promise needs").read(orders)
     delivery.check(shop)
     result = promise(
         shop,
-        keep=keep,
+        keep=with_results(keep, results),
         part=part,
         now=now,
         freeze=freeze,
@@ -95,8 +100,6 @@ def promise(
         seed=seed,
         threads=threads,
     )
-    if delivery.result_path:
-        result.save(delivery.result_path)
     delivery.deliver(result, show=lambda *_: print("\n".join(result.run["notes"])))
 
 
@@ -105,6 +108,7 @@ def diff(
     new: Annotated[Path, typer.Argument(metavar="NEW.json", help="Likewise.")],
     choose_old: Annotated[int | None, option("Its solution N, from 1, not the recommended one.", "N", min=1)] = None,
     choose_new: Annotated[int | None, option("Likewise.", "N", min=1)] = None,
+    results: Results = None,
     json: Json = False,
 ) -> None:
     """Say what changed between two results, by part and by machine."""
@@ -113,7 +117,10 @@ def diff(
     from cellsched.cli.console import print_json
     from cellsched.cli.delivery import schedule_chosen
 
-    changes = diff(schedule_chosen(old, choose_old, "--choose-old"), schedule_chosen(new, choose_new, "--choose-new"))
+    changes = diff(
+        schedule_chosen(with_results(old, results), choose_old, "--choose-old"),
+        schedule_chosen(with_results(new, results), choose_new, "--choose-new"),
+    )
     if json:
         print_json(changes.to_dict())
     else:

@@ -41,12 +41,16 @@ def cells(
     matrix = reading.read_with(partial(read_visits, rows=rows), source)
     from cellsched.cli.console import print_json_with_notes, progress_bar
     from cellsched.cli.formed_cells import show_formation
+    from cellsched.cli.interim import interim_path, superseding
     from cellsched.pipelines.cells.forming import form_cells
     from cellsched.reports.cells.folder import files_for, write_formation
     from cellsched.results.cells.formation import CELLS_FILE
 
-    for path in filter(None, [export, *(out / name for name in files_for(matrix) if out)]):
-        check_writable(path, *source, earlier, reading.mapping)
+    inputs = *source, *reading.files, earlier
+    targets = [out / name for name in files_for(matrix) if out]
+    for path in filter(None, [export, *targets]):
+        check_writable(path, *inputs)
+    interim = interim_path(out / CELLS_FILE, targets, *inputs) if out else None
     limits: dict[str, Any] = {"cells": cells, "min_machines": min_machines, "max_machines": max_machines}
     if export:
         from cellsched.modelling import build_cells_model, export_model
@@ -63,12 +67,13 @@ def cells(
             seed=seed,
             threads=threads,
             start=earlier,
-            save_to=out / CELLS_FILE if out else None,
+            save_to=interim,
             progress=progress,
         )
     try:  # files come first, as a reader such as `head` may close the terminal's output
         if out:
-            write_formation(formation, out)
+            with superseding(interim, out / CELLS_FILE):
+                write_formation(formation, out)
     finally:
         if json:
             print_json_with_notes(formation)

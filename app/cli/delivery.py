@@ -5,28 +5,28 @@ from pathlib import Path
 
 from cellsched.cli import terminal
 from cellsched.cli.console import print_json, print_json_with_notes
+from cellsched.cli.interim import interim_path, superseding
 from cellsched.cli.shared import Choosing, say
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import instance_to_dict
-from cellsched.instances.formats.outputs import check_writable
+from cellsched.instances.formats.outputs import all_or_none, check_writable
 from cellsched.instances.formats.reading import write
 from cellsched.instances.instance import Instance
 from cellsched.model.schedule import Schedule
-from cellsched.reports.folder import FILES, check_dates, check_picture_path, write_views
+from cellsched.reports.folder import VIEWS, check_dates, check_picture_path, write_folder
 from cellsched.results.plans import as_result
 from cellsched.results.result import RESULT_FILE, Result
 
 Show = Callable[[Result, int], None]  # on the terminal, with the chosen solution's index
 
 
-def write_instance(instance: Instance, output: str, *sources: str) -> None:
+def write_instance(instance: Instance, output: str) -> None:
     if instance.descriptions:
         say("Note: a shop's own file holds no descriptions. To have them in the reports, solve the sheets themselves.")
     if output == "-":
         print_json(instance_to_dict(instance))
     else:
-        check_writable(output, *sources)
         write(instance, output)
 
 
@@ -36,7 +36,7 @@ def _index_of(result: Result, number: int | None, flag: str) -> int:
     return number - 1 if number else result.recommended
 
 
-def schedule_chosen(path: Path, number: int | None, flag: str) -> Schedule:
+def schedule_chosen(path: StrPath, number: int | None, flag: str) -> Schedule:
     result = as_result(path)
     return result.schedule(_index_of(result, number, flag))
 
@@ -49,17 +49,27 @@ class Delivery:
         json: bool,
         *inputs: StrPath | None,
         objectives: Sequence[str],
-        result_is_there: bool = False,
+        stored_as: StrPath | None = None,
     ) -> None:
-        self.out, self.choosing, self.json = out, choosing, json
+        """A result that is `stored_as` a file in `out` is not written again."""
+        self.out = out
+        self.choosing = choosing
+        self.json = json
+        self.inputs = inputs
+        self.stored_as = stored_as
         self.weights = choosing.parsed_weights(objectives)
-        self.result_path = out / RESULT_FILE if out and not result_is_there else None
-        for picture in filter(None, (choosing.gantt, choosing.front_plot)):
+        self.names = VIEWS if stored_as else (RESULT_FILE, *VIEWS)
+        self._interim: Path | None = None
+        for picture in choosing.pictures:
             check_picture_path(picture)
-            check_writable(picture, *inputs)
-        for path in [self.result_path, *(out / name for name in FILES)] if out else []:
-            if path:
-                check_writable(path, *inputs)
+        for path in [*choosing.pictures, *(out / name for name in self.names if out)]:
+            check_writable(path, *inputs)
+
+    def path_on_the_way(self) -> Path | None:
+        """For a run to save its result in as it goes."""
+        if self.out:
+            self._interim = interim_path(self.out / RESULT_FILE, (self.out / name for name in VIEWS), *self.inputs)
+        return self._interim
 
     def check(self, instance: Instance) -> None:
         """JSON alone has no dates."""
@@ -88,12 +98,13 @@ class Delivery:
             else:
                 show(result, index)
         if self.out:
-            say(f"Wrote {', '.join([RESULT_FILE] * bool(self.result_path) + [*FILES])} in {self.out}")
+            say(f"Wrote {', '.join(self.names)} in {self.out}")
 
     def _write_files(self, result: Result, index: int) -> None:
-        if self.out:
-            write_views(result, self.out, index)
-        if self.choosing.gantt or self.choosing.front_plot:
-            from cellsched.reports.plots import save_pictures
+        with superseding(self._interim, (self.out or Path()) / RESULT_FILE), all_or_none():
+            if self.out:
+                write_folder(result, self.out, index, self.stored_as)
+            if self.choosing.pictures:
+                from cellsched.reports.plots import save_pictures
 
-            save_pictures(result, index, self.choosing.gantt, self.choosing.front_plot)
+                save_pictures(result, index, self.choosing.gantt, self.choosing.front_plot)

@@ -14,12 +14,16 @@ from cellsched.cli.shared import (
     Json,
     Out,
     Reading,
+    Results,
     Seed,
     option,
+    say,
     with_groups,
+    with_results,
 )
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.files import WORKBOOK_MARKS, read_bytes
+from cellsched.instances.formats.outputs import check_writable
 from cellsched.model.objectives.criteria import names_in
 from cellsched.model.objectives.table import PAPERS_NAMES
 
@@ -32,6 +36,7 @@ def evaluate(
     plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help=_PLAN_HELP)],
     reading: Reading,
     objective: Annotated[str, option(f"What else to give the value of. {OBJECTIVES_HELP}", "LIST")] = "all",
+    results: Results = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -48,8 +53,9 @@ def evaluate(
     is_workbook = data.startswith(WORKBOOK_MARKS)
     shop = (replace(reading, timing=reading.timing or "floor") if is_workbook else reading).read(instance)
     names_in(objective)  # a fault in it is not the file's
-    delivery = Delivery(out, Choosing(), False, *instance, plan, objectives=PAPERS_NAMES)
-    schedule, result, planned = evaluated(shop, plan, objective, data)
+    inputs = *instance, *reading.files, plan, *(results or ())
+    delivery = Delivery(out, Choosing(), False, *inputs, objectives=PAPERS_NAMES)
+    schedule, result, planned = evaluated(shop, plan, objective, data, [*(results or ()), *instance])
     changes = planned and diff(planned, schedule)
 
     def show(*_: object) -> None:
@@ -61,9 +67,8 @@ def evaluate(
             print("\nAgainst the plan:")
             show_diff(changes)
 
-    if delivery.result_path:
+    if out:
         delivery.check(shop)
-        result.save(delivery.result_path)
     delivery.deliver(result, show)
 
 
@@ -77,12 +82,13 @@ def verify(
     ] = None,
     plans: Annotated[int, option("How many plans the MILP times.", "N")] = 20,
     seed: Seed = 0,
+    results: Results = None,
 ) -> None:
     """Check the evaluators against the MILP, or a saved result."""
     shop = reading.read(instance)
     from cellsched.pipelines.verifying.verification import verify
 
-    verification = verify(shop, result, objective=objective, plans=plans, seed=seed)
+    verification = verify(shop, with_results(result, results), objective=objective, plans=plans, seed=seed)
     print(verification)
     raise typer.Exit(1 if not verification.ok else 0 if verification.complete else 3)
 
@@ -96,7 +102,9 @@ def convert(
     """Write an instance as JSON, or as a workbook to edit."""
     from cellsched.cli.delivery import write_instance
 
-    write_instance(reading.read(instance), output, *instance)
+    if output != "-":
+        check_writable(output, *instance, *reading.files)
+    write_instance(reading.read(instance), output)
 
 
 @with_groups
@@ -105,24 +113,36 @@ def report(
         Path, typer.Argument(metavar="RESULT.json", help="What solve or exact wrote, or a schedule.xlsx.")
     ],
     choosing: Choosing,
+    only: Annotated[str | None, option("Write this machine's or person's list, and nothing else.", "NAME")] = None,
+    results: Results = None,
     out: Out = None,
 ) -> None:
-    """Write a result's report and dispatch lists, by default beside it."""
+    """Write a result's report and dispatch lists, by default beside it. Or only a list, or only pictures."""
     from cellsched.cli.delivery import Delivery
+    from cellsched.instances.formats.sources import is_read_from
+    from cellsched.reports.lists import write_one_list
     from cellsched.results.file_format import result_from
     from cellsched.results.plans import loaded
     from cellsched.results.result import RESULT_FILE, Result
 
     with located(str(result)):
-        content = loaded(result)
-        if isinstance(content, Result) and out is None:
-            raise InputError("its lists would replace the plan's own files; give --out with another folder")
+        content = loaded(with_results(result, results))
         stored = content if isinstance(content, Result) else result_from(content)
     folder = out or result.parent
-    in_place = out is None or (folder / RESULT_FILE).resolve() == result.resolve()
-    delivery = Delivery(folder, choosing, False, result, objectives=stored.objectives, result_is_there=in_place)
+    writes_folder = only is None and (out is not None or not choosing.pictures)
+    is_the_folders = is_read_from(folder / RESULT_FILE, result)
+    is_beside_another = isinstance(content, Result) or ((folder / RESULT_FILE).exists() and not is_the_folders)
+    if writes_folder and out is None and is_beside_another:
+        raise InputError(f"{result}: its lists would replace the plan's own files; give --out with another folder")
+    inputs = result, *(results or ())
+    stored_as = result if is_the_folders or out is None else None
+    delivery = Delivery(
+        folder if writes_folder else None, choosing, False, *inputs, objectives=stored.objectives, stored_as=stored_as
+    )
     delivery.check(stored.instance)
-    delivery.index_in(stored)
-    if delivery.result_path:
-        stored.save(delivery.result_path)
-    delivery.deliver(stored)
+    index = delivery.index_in(stored)
+    if only is None:
+        delivery.deliver(stored)
+    else:
+        path = write_one_list(stored, index, only, folder, *inputs)
+        delivery.deliver(stored, show=lambda *_: say(f"Wrote {path}"))

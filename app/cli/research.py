@@ -21,6 +21,7 @@ from cellsched.cli.shared import (
     with_groups,
 )
 from cellsched.instances.errors import InputError, located
+from cellsched.instances.formats.outputs import all_or_none
 
 _METHODS_HELP = (
     "A comma list: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function. "
@@ -69,8 +70,9 @@ def generate(
         return
     if output == "-":
         raise InputError("a suite is several files; name a folder for them")
-    for shop in generator.suite(suite):
-        write_instance(shop, str(Path(output, f"{shop.name}.json")))
+    with all_or_none():
+        for shop in generator.suite(suite):
+            write_instance(shop, str(Path(output, f"{shop.name}.json")))
 
 
 def _read_best_known(path: Path) -> Any:
@@ -109,7 +111,7 @@ def compare(
     from cellsched.studies.workers import ClusterLostError
 
     for name in FILES:
-        check_writable(out / name, *instances, best_known)
+        check_writable(out / name, *instances, *reading.files, best_known)
     is_suite = {source: source in SUITES and not os.path.isfile(source) for source in instances}
     shops = [shop for source in instances for shop in (suite(source) if is_suite[source] else [reading.read(source)])]
 

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 
 def say(message: str, end: str = "\n") -> None:
-    """Writes to standard error. The work goes on if nobody reads it any more."""
-    with suppress(BrokenPipeError):
+    """Writes to standard error. The work goes on if that is closed or full."""
+    with suppress(OSError):
         print(message, end=end, file=sys.stderr, flush=True)
 
 
@@ -63,6 +63,8 @@ Threads = Annotated[int | None, option("Threads of the search. The default is ev
 Now = Annotated[str | None, option("Nothing new starts before this number or date.", "WHEN")]
 KeepSolution = Annotated[int | None, option("The solution that was followed, from 1.", "N", min=1)]
 Freeze = Annotated[str | None, option("Change nothing for so long after --now, as 8 or 8h.", "DURATION")]
+_RESULTS_HELP = "The result that an edited schedule.xlsx was written from, if it is not beside it; may be repeated."
+Results = Annotated[list[Path] | None, option(_RESULTS_HELP, "RESULT.json", "--result")]
 Json = Annotated[bool, option("Write JSON, and nothing else, to standard output.", None, "--json")]
 Out = Annotated[Path | None, option("Write result.json, front.csv, schedule.xlsx and report.html here.", "DIR")]
 
@@ -84,6 +86,11 @@ class Reading:
     mapping: Annotated[Path | None, option("Read the sheets as this file says.", "FILE.toml")] = None
     save_mapping: Annotated[Path | None, option("Write how the sheets were read, for --mapping.", "FILE.toml")] = None
     earliness_cost: Annotated[float | None, option(_EARLINESS_HELP, "COST")] = None
+
+    @property
+    def files(self) -> tuple[Path | None, ...]:
+        """Those that no other output may replace."""
+        return self.mapping, self.save_mapping
 
     def on_the_floor(self, why: str) -> "Reading":
         if self.timing not in (None, "floor"):
@@ -132,6 +139,10 @@ class Choosing:
     gantt: Annotated[Path | None, option("Draw the schedule as .png, .svg or .pdf.", "FILE")] = None
     front_plot: Annotated[Path | None, option("Draw the front as .png, .svg or .pdf.", "FILE")] = None
 
+    @property
+    def pictures(self) -> list[Path]:
+        return [path for path in (self.gantt, self.front_plot) if path]
+
     def parsed_weights(self, objectives: Sequence[str]) -> list[float] | None:
         from cellsched.results.result import checked_weights
 
@@ -162,6 +173,13 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     spread.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread
+
+
+def with_results(path: Any, results: list[Path] | None) -> Any:
+    """The path of what may be a workbook, or None."""
+    from cellsched.results.dispatch.named import PathWithResults
+
+    return PathWithResults(path, results) if path and results else path
 
 
 def allow_local_modules(methods: str) -> None:

@@ -16,12 +16,14 @@ from cellsched.cli.shared import (
     Now,
     Out,
     Reading,
+    Results,
     Seed,
     TimeLimit,
     allow_local_modules,
     choice,
     option,
     with_groups,
+    with_results,
 )
 from cellsched.instances.errors import InputError
 from cellsched.model.objectives.criteria import compared_names, names_in
@@ -52,16 +54,18 @@ def solve(
     keep_solution: KeepSolution = None,
     change_cost: Annotated[float | None, option(_CHANGE_COST_HELP, "COST")] = None,
     freeze: Freeze = None,
+    results: Results = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
     """Search for good schedules, at any size."""
-    shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(instance)
     from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
     from cellsched.pipelines.solve import solve
 
-    delivery = Delivery(out, choosing, json, *instance, earlier, keep, objectives=compared_names(objective))
+    inputs = *instance, *reading.files, earlier, keep, *(results or ())
+    delivery = Delivery(out, choosing, json, *inputs, objectives=compared_names(objective))
+    shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(instance)
     delivery.check(shop)
     allow_local_modules(method)
     with progress_bar() as progress:
@@ -76,13 +80,13 @@ def solve(
             seed=seed,
             threads=threads,
             max_solutions=max_solutions,
-            start=earlier,
-            keep=keep,
+            start=with_results(earlier, results),
+            keep=with_results(keep, results),
             keep_solution=keep_solution and keep_solution - 1,
             now=now,
             change_cost=change_cost,
             freeze=freeze,
-            save_to=delivery.result_path,
+            save_to=delivery.path_on_the_way(),
             progress=progress,
         )
     delivery.deliver(result)
@@ -106,20 +110,20 @@ def exact(
     json: Json = False,
 ) -> None:
     """Prove optima, or the whole front, of a small shop."""
-    shop = reading.read(instance)
     from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
     from cellsched.instances.formats.outputs import check_writable
     from cellsched.pipelines.exact import exact
 
-    delivery = Delivery(out, choosing, json, *instance, objectives=compared_names(objective))
+    delivery = Delivery(out, choosing, json, *instance, *reading.files, objectives=compared_names(objective))
+    shop = reading.read(instance)
     delivery.check(shop)
     if export:
         from cellsched.modelling import build_model, export_model
 
         if engine in ("tree", "cpsat") or front or objective == "front":
             raise InputError("--export writes a MILP of one objective; use --engine compact or paper, and no front")
-        check_writable(export, *instance)
+        check_writable(export, *instance, *reading.files)
         goal, formulation = names_in(objective)[0], engine.replace("auto", "compact")
         export_model(
             build_model(shop, objective=goal, formulation=formulation, exact_times="earliness" in goal), export
@@ -133,7 +137,7 @@ def exact(
             time_limit=time_limit,
             threads=threads,
             solver=solver,
-            save_to=delivery.result_path,
+            save_to=delivery.path_on_the_way(),
             progress=progress,
         )
     delivery.deliver(result)

@@ -18,12 +18,12 @@ from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines import fronts, stages, start_up
-from cellsched.pipelines.account import account_of
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
 from cellsched.pipelines.progress import Progress
 from cellsched.pipelines.replanning.doubts import warn_of_doubts
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
+from cellsched.results.sheet_account import account_of
 
 SECOND_ROUND_BEFORE = 0.7  # of the budget
 OPTIMA_SHARE = 0.15

@@ -16,7 +16,6 @@ from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
-from cellsched.pipelines.account import account_of
 from cellsched.pipelines.advice import FloorAdvice
 from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
@@ -32,6 +31,7 @@ from cellsched.pipelines.seeding import seeding_engine, seeds_with_prices
 from cellsched.pipelines.start_up import load_prices, solver_starting
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
+from cellsched.results.sheet_account import account_of
 
 EVALUATIONS_PER_SECOND = 2_000_000  # to size the stages of a run that has no clock
 NAMED_ENGINE_STRETCH = 5  # of the default time limit

@@ -18,8 +18,8 @@ from cellsched.model.objectives.objective import AXES, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
-from cellsched.pipelines.account import notes_on_shifts
 from cellsched.pipelines.interrupts import Interrupts
+from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
 from cellsched.pipelines.progress import PROGRESS_SECONDS, PROGRESS_STEP, SAVE_SECONDS, Progress
 from cellsched.results.result import Result, ideal_in_user_units

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from cellsched.instances.formats.sheets.text import folded
 from cellsched.results.result import Result
+from cellsched.results.sheet_account import fit_to_pass_on
 
 MOST_HEADINGS = 200
 IN_LISTS = 6  # a dispatch list has the first so many
@@ -11,7 +12,7 @@ IN_LISTS = 6  # a dispatch list has the first so many
 
 class Descriptions:
     def __init__(self, result: Result) -> None:
-        self._by_part = result.run.get("descriptions", {})
+        self._by_part = fit_to_pass_on(result.run).get("descriptions", {})
         headings = (heading for own in self._by_part.values() for heading in own)
         self.headings: list[str] = list(dict.fromkeys(headings))[:MOST_HEADINGS]
 

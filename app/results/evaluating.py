@@ -1,6 +1,7 @@
 """`evaluate`: one plan, timetable or edited dispatch list, by its timing's readable rule."""
 
 import os
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
@@ -10,8 +11,10 @@ from cellsched.instances.formats.json_format import json_in
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.model.schedule import Schedule
+from cellsched.results.dispatch.named import PathWithResults
 from cellsched.results.plans import plan_of
 from cellsched.results.result import Result, result_of_one, schedule_of
+from cellsched.results.sheet_account import account_of
 
 
 class Evaluated(NamedTuple):
@@ -20,11 +23,14 @@ class Evaluated(NamedTuple):
     planned: Schedule | None  # that a workbook was written from
 
 
-def evaluate(instance: Instance | StrPath, plan: Any, *, objective: str = "all") -> Schedule:
+def evaluate(
+    instance: Instance | StrPath, plan: Any, *, objective: str = "all", result: StrPath | None = None
+) -> Schedule:
     """Times a plan: a dict from cell to parts, a list of (cell, parts) pairs, or a list as in a result file.
 
     Under floor timing it checks a timetable: a solution's `plan`, or a dict with "plan", "starts" and "machines".
-    A path is that of such JSON, or of a schedule.xlsx, whose dispatch lists are timed as they stand.
+    A path is that of such JSON, or of a schedule.xlsx, whose dispatch lists are timed as they stand. `result` names
+    the file that such a workbook was written from, if it is not beside it.
     The schedule's `objectives` has the paper's three, and any that `objective` names.
 
     >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
@@ -35,18 +41,18 @@ def evaluate(instance: Instance | StrPath, plan: Any, *, objective: str = "all")
     with located(str(plan)):
         data = read_bytes(plan)
     shop = as_instance(instance, timing="floor" if data.startswith(WORKBOOK_MARKS) else None)
-    return evaluated(shop, plan, objective, data).schedule
+    results = [path for path in (result, instance) if isinstance(path, str | os.PathLike)]
+    return evaluated(shop, plan, objective, data, results).schedule
 
 
-def evaluated(shop: Instance, path: StrPath, objective: str, data: bytes) -> Evaluated:
-    """`data` is what the file holds."""
+def evaluated(shop: Instance, path: StrPath, objective: str, data: bytes, results: Sequence[StrPath]) -> Evaluated:
+    """`data` is what the file holds. A workbook's result may be among `results`."""
     with located(str(path)):
         if data.startswith(WORKBOOK_MARKS):
             from cellsched.results.dispatch.workbook import read_workbook  # here, as it is slow to import
 
-            planned, result = read_workbook(data, path, shop)
+            planned, result = read_workbook(data, PathWithResults(path, results), shop)
             return Evaluated(schedule_of(result.instance, result.solutions[0].plan, objective), result, planned)
         schedule = schedule_of(shop, plan_of(json_in(data)), objective)
     encoding = encoding_of(schedule.instance)
-    run = {"descriptions": dict(shop.descriptions)} if shop.descriptions else {}
-    return Evaluated(schedule, result_of_one(encoding, encoding.form(schedule.plan), run), None)
+    return Evaluated(schedule, result_of_one(encoding, encoding.form(schedule.plan), account_of(shop)), None)

@@ -20,6 +20,7 @@ from cellsched.model.schedule import Schedule
 from cellsched.results.solution import Solution, closest_to_ideal, values_of
 
 RESULT_FILE = "result.json"
+WORKBOOK_FILE = "schedule.xlsx"
 FORMATS = {version: f"cellsched-result/{version}" for version in (1, 2, 3)}
 
 

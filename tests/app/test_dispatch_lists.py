@@ -13,6 +13,7 @@ from cellsched import (
     Part,
     Resource,
     evaluate,
+    explain,
     read_result,
     report,
     solve,
@@ -35,7 +36,7 @@ def edit(tmp_path):
     def edited(schedule, change, shop=None, ending="xlsx"):
         report(schedule, tmp_path / "plan")
         change(book := sheets(tmp_path / "plan/schedule.xlsx"))
-        return evaluate(shop or schedule.instance, save(tmp_path / f"edited.{ending}", book))
+        return evaluate(shop or schedule.instance, save(tmp_path / f"plan/edited.{ending}", book))
 
     return edited
 
@@ -207,9 +208,9 @@ def both_ways(book):
         (lambda book: (c_first(book), put("Dispatch", "B", 1, "Order", 0)(book)), "give different orders"),
         (both_ways, "were both edited, and they differ"),
         (lambda book: book.update(Copy=book["saw"]), "'Copy' is a dispatch list, but is named after no machine"),
-        (lambda book: book["Stored plan"][1].insert(0, "AAAA"), "changed or damaged"),
-        (lambda book: book.pop("Stored plan"), "its result.json is not beside it"),
-        (lambda book: [book.pop(name) for name in ("Stored plan", "Summary")], "holds no plan"),
+        (lambda book: book["Summary"][3].__setitem__(1, "2 of 1"), "its Solution, '2 of 1', is none of its result"),
+        (lambda book: book["Summary"][5].__setitem__(1, "cellsched-dispatch/9"), "upgrade cellsched"),
+        (lambda book: book.pop("Summary"), "holds no plan"),
     ],
 )
 def test_what_cannot_be_followed_is_refused(edit, change, words):
@@ -252,20 +253,20 @@ def test_odd_names_survive(tmp_path):
 def test_the_commands_take_an_edited_workbook(cli, edit, tmp_path):
     write(two_saws().instance, "orders.json")
     edit(two_saws(), c_first)
-    outcome = cli("evaluate", "orders.json", "edited.xlsx", "--out", "mine")
+    outcome = cli("evaluate", "orders.json", "plan/edited.xlsx", "--out", "mine")
     assert "Against the plan:\nParts: 2 now late and 1 no longer late." in outcome.out
     assert read_result("mine/result.json").solutions[0].starts == C_FIRST
-    assert cli("evaluate", "orders.json", "edited.xlsx", "--json").json["diff"]["parts"][-1]["shift"] == -5
-    assert cli("verify", "orders.json", "edited.xlsx", "--plans", 1).code == 0
+    assert cli("evaluate", "orders.json", "plan/edited.xlsx", "--json").json["diff"]["parts"][-1]["shift"] == -5
+    assert cli("verify", "orders.json", "plan/edited.xlsx", "--plans", 1).code == 0
     search = "--evaluations", 1, "--method", "pareto", "--objective", "tardiness", "--json"
-    kept = cli("solve", "orders.json", "--keep", "edited.xlsx", "--now", 0.5, *search).json
+    kept = cli("solve", "orders.json", "--keep", "plan/edited.xlsx", "--now", 0.5, *search).json
     assert [part["route"][0].get("fixed") for part in kept["instance"]["parts"]] == [None, None, 0]
-    assert cli("solve", "orders.json", "--start", "edited.xlsx", *search).json["ideal"]["tardiness"]["value"] <= 2
+    assert cli("solve", "orders.json", "--start", "plan/edited.xlsx", *search).json["ideal"]["tardiness"]["value"] <= 2
 
 
 def test_an_edited_workbook_is_reported_in_a_folder_of_its_own(cli, edit):
     edit(two_saws(), c_first)
-    assert cli("report", "edited.xlsx", "--out", "mine").code == 0
+    assert cli("report", "plan/edited.xlsx", "--out", "mine").code == 0
     assert read_result("mine/result.json").solutions[0].starts == C_FIRST
     refused = cli("report", "plan/schedule.xlsx")
     assert refused.code == 2
@@ -279,9 +280,15 @@ def test_the_workbook_of_a_new_plan_is_timed_with_its_begun_work(edit, tmp_path)
     assert evaluate(orders, tmp_path / "schedule.xlsx") == again.schedule()
 
 
-def test_a_workbook_with_no_stored_plan_takes_the_result_beside_it(edit, tmp_path):
-    report(two_saws(), tmp_path)
-    assert edit(two_saws(), lambda book: (book.pop("Stored plan"), c_first(book))).plan.starts == C_FIRST
+def test_an_older_workbook_with_no_digest_takes_the_result_beside_it(edit):
+    assert edit(two_saws(), lambda book: (book["Summary"].pop(4), c_first(book))).plan.starts == C_FIRST
+
+
+def test_a_damaged_hidden_plan_is_refused(tmp_path):
+    book = sheets(CASES / "released/dispatch-1.xlsx")
+    book["Stored plan"][1].insert(0, "AAAA")
+    with pytest.raises(InputError, match="changed or damaged"):
+        explain(save(tmp_path / "edited.xlsx", book))
 
 
 def test_the_papers_timings_are_refused_by_name(tmp_path):

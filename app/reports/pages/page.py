@@ -37,10 +37,11 @@ class Page(Protocol):
         """Of what always taking the part that is due first gives."""
 
 
-def page_html(explained: ExplainedResult, index: int) -> str:
+def page_html(explained: ExplainedResult, index: int, digest: str) -> str:
+    """The result's `digest` names the plan."""
     result = explained.result
     is_for_planners = encoding_of(result.instance).view().is_for_planners
-    page: Page = PlannersPage(explained, index) if is_for_planners else PlansPage(result)
+    page: Page = PlannersPage(explained) if is_for_planners else PlansPage(result)
     files = resources.files(__package__)
     scripts = (*SHARED_SCRIPTS, *(f"{page.name}.{part}.js" for part in page.scripts))
     plotly = resources.files("plotly").joinpath("package_data/plotly.min.js")
@@ -48,7 +49,7 @@ def page_html(explained: ExplainedResult, index: int) -> str:
         title=html.escape(result.instance.name),
         style=files.joinpath(f"{page.name}.css").read_text("utf-8"),
         plotly=plotly.read_text("utf-8") if page.needs_plotly else "",
-        data=json.dumps(_data(result, index, page), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(_data(result, index, page) | {"digest": digest}, separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join(files.joinpath(script).read_text("utf-8") for script in scripts),
     )
 
@@ -76,6 +77,7 @@ def _data(result: Result, index: int, page: Page) -> dict[str, Any]:
         }
 
     return {
+        "shop": instance.name,
         "notes": notes,
         "objectives": [
             {"name": name, "label": label_of(name), "axis": label_of(name, True)} for name in result.objectives
@@ -87,6 +89,7 @@ def _data(result: Result, index: int, page: Page) -> dict[str, Any]:
         "ideal": {name: [*ideal, gap_text(ideal)] for name, ideal in result.ideal.items()},
         "solutions": [{"number": k + 1, **values(result.solutions[k]), **page.solution_data(k)} for k in shown],
         "baseline": values(baseline) | page.baseline_data(baseline),
+        "solutionCount": len(result.solutions),
         "chosen": index + 1,
         "recommended": result.recommended + 1,
         **page.shop_data(),

@@ -7,7 +7,6 @@ from collections import defaultdict
 from typing import Any
 
 from cellsched.answers.reasons import bottleneck_sentences, headline, part_sentences, short_reason
-from cellsched.encodings import encoding_of
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import Number
 from cellsched.model.floor.rules import check
@@ -16,9 +15,9 @@ from cellsched.model.objectives.objective import objective_named
 from cellsched.model.schedule import Schedule
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
 from cellsched.reports.explained import ExplainedResult
+from cellsched.reports.lists import dispatch_headings
 from cellsched.reports.machine_hours import MachineHours
 from cellsched.reports.promises import promised_completions
-from cellsched.reports.workbook import dispatch_headings
 from cellsched.results.solution import Solution
 
 MOST_STORED_OPERATIONS = 30_000  # of all timetables together, as each takes time to explain
@@ -31,9 +30,8 @@ class PlannersPage:
     scripts: tuple[str, ...] = ("time", "data", "table", "orders", "gantt", "chart", "load", "lists", "front", "main")
     needs_plotly = False  # it takes seconds to load
 
-    def __init__(self, explained: ExplainedResult, index: int) -> None:
+    def __init__(self, explained: ExplainedResult) -> None:
         self.explained = explained
-        self.index = index
         self.result = result = explained.result
         self.instance = instance = result.instance
         self.most_solutions = max(MOST_STORED_OPERATIONS // ticks_of(instance).step_count, 1)
@@ -45,13 +43,12 @@ class PlannersPage:
         descriptions = Descriptions(self.result)
         promised = promised_completions(self.result)
         numbers = {part.name: number for number, part in enumerate(instance.parts)}
-        view = encoding_of(instance).view()
         return {
             "now": instance.now,
             **self._rows(),
             "headings": descriptions.headings,
             "headingsInLists": IN_LISTS,
-            "dispatchHeadings": dispatch_headings(self.explained.schedule(self.index), view, descriptions),
+            "dispatchHeadings": dispatch_headings(self.result),
             "promise": "promise" in self.result.run and self.result.run.get("notes", []),
             "orders": [
                 {

@@ -1,44 +1,27 @@
-"""The hidden sheet of schedule.xlsx. It holds the shop and the timetable, so that the workbook stands alone."""
+"""The hidden sheet of a schedule.xlsx in the first format, which holds the shop and the timetable."""
 
 import base64
-import json
 import zlib
 from collections.abc import Mapping
 from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.json_format import check_format, instance_from_dict, instance_to_dict, parse_json
-from cellsched.instances.formats.sheets.grid import Grid
+from cellsched.instances.formats.json_format import check_format, instance_from_dict, parse_json
+from cellsched.instances.formats.sheets.grid import Grid, is_blank
 from cellsched.instances.values import fields
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.schedule import Schedule
 from cellsched.results.file_format import check_run
-from cellsched.results.replanned import without_changes
 from cellsched.results.result import schedule_of
 
 SHEET = "Stored plan"
-HEADING = "The shop and the plan that these lists were made from. Leave this sheet as it is."
 FORMAT = "cellsched-dispatch/1"
-CELL_LENGTH = 30_000  # Excel allows a little more
-_LASTING_KEYS = ("reading", "descriptions", "shifts_known_until")
 
 
-def lasting(run: Mapping[str, Any]) -> dict[str, Any]:
-    """What a run says of the shop, and so stays true of any timetable."""
-    kept = {key: run[key] for key in _LASTING_KEYS if key in run}
-    return kept | ({"replanned": without_changes(run["replanned"])} if "replanned" in run else {})
-
-
-def stored_rows(schedule: Schedule, run: Mapping[str, Any]) -> list[list[str]]:
-    document = {
-        "format": FORMAT,
-        "timetable": schedule.plan.to_dict(),
-        "run": lasting(run),
-        "instance": instance_to_dict(schedule.instance),
-    }
-    text = base64.b64encode(zlib.compress(json.dumps(document, separators=(",", ":")).encode())).decode()
-    return [[text[at : at + CELL_LENGTH]] for at in range(0, len(text), CELL_LENGTH)]
+def holds_plan(grid: Grid) -> bool:
+    """A machine's list may have its name, but has several columns."""
+    return grid.name == SHEET and all(is_blank(value) for _, row in grid.rows[:1] for value in row[1:])
 
 
 def read_stored(grid: Grid) -> tuple[Schedule, Mapping[str, Any]]:

@@ -1,21 +1,11 @@
-"""What a run keeps of the sheets from which its shop was read."""
+"""The note that work runs past the last date for which shifts are given."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cellsched.instances.instance import Instance, shifts_known_until
-from cellsched.reports.wording import moment_text
+from cellsched.instances.calendar import moment_text
+from cellsched.instances.instance import Instance
 from cellsched.results.solution import Solution
-
-
-def account_of(instance: Instance) -> dict[str, Any]:
-    """As keys of the result's `run`."""
-    account = {
-        "reading": list(instance.reading),
-        "descriptions": dict(instance.descriptions),
-        "shifts_known_until": shifts_known_until(instance),
-    }
-    return {key: value for key, value in account.items() if value or value == 0}
 
 
 def notes_on_shifts(instance: Instance, run: Mapping[str, Any], solutions: Sequence[Solution]) -> list[str]:

@@ -3,7 +3,26 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const LATE = "#c62828", INK = "#263238";
-const state = { caps: data.objectives.map(() => Infinity), solution: null, schedule: null };
+
+// The chosen solution and the limits outlast a reload. A browser may forbid storage, and then they do not.
+const STORAGE_KEY = `cellsched ${data.digest} ${data.chosen}`;
+
+function recalled() {
+  try {
+    return JSON.parse(sessionStorage.getItem(STORAGE_KEY));
+  } catch {
+    return null;
+  }
+}
+
+function remember() {
+  try {
+    sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ solution: state.solution.number, caps: state.caps }));
+  } catch { /* as above */ }
+}
+
+const FIRST_SOLUTION = recalled()?.solution ?? data.chosen;
+const state = { caps: data.objectives.map((_, k) => recalled()?.caps[k] ?? Infinity), solution: null, schedule: null };
 
 const byId = (id) => document.getElementById(id);
 const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 8 });
@@ -50,5 +69,6 @@ async function choose(solutionNumber) {
   const schedule = await unpack(solution);
   if (solution !== wanted) return; // a later click has overtaken this one
   Object.assign(state, { solution, schedule });
+  remember();
   drawSchedule();
 }

@@ -31,16 +31,27 @@ function drawChoices() {
 
 byId("solution").onchange = (event) => choose(Number(event.target.value));
 
-function addCap(name, k) {
-  const min = Math.min(...column(k)), max = Math.max(...column(k));
-  const slider = element("input", { type: "range", min, max, step: "any", ariaLabel: `${name} at most` });
-  const box = element("input", { type: "number", id: `cap-${data.objectives[k].name}`, step: "any", value: max });
-  slider.value = max;
+// The box counts in units of so many of the shop's `length`. `text` words a limit beside it.
+function addCap(k, { length, text } = { length: 1, text: null }) {
+  const min = Math.min(...column(k)) / length, max = Math.max(...column(k)) / length;
+  const title = `${data.objectives[k].axis} at most`;
+  const roundedUp = (value) => (max - min > 20 ? Math.ceil(value) : Math.ceil(value * 100) / 100);
+  const slider = element("input", { type: "range", min, max, step: "any", ariaLabel: title });
+  const box = element("input", { type: "number", id: `cap-${data.objectives[k].name}`, step: "any" });
+  const words = element("output", { className: "hint" });
+  const show = (value) => {
+    slider.value = value;
+    words.value = text?.(value * length) ?? "";
+  };
   const cap = (value) => {
-    state.caps[k] = value;
+    state.caps[k] = Number((value * length).toPrecision(15)); // or 0.1 days would be a little more than 144 minutes
+    show(value);
+    remember();
     drawChoices();
   };
-  slider.oninput = () => cap((box.value = max - min > 20 ? Math.ceil(slider.value) : Math.ceil(slider.value * 100) / 100));
-  box.oninput = () => cap((slider.value = box.value === "" ? max : box.valueAsNumber));
-  byId("caps").append(element("label", { htmlFor: box.id }, `${name} at most`), slider, box);
+  box.value = Number.isFinite(state.caps[k]) ? Number((state.caps[k] / length).toPrecision(15)) : roundedUp(max);
+  show(box.valueAsNumber);
+  slider.oninput = () => cap((box.value = roundedUp(slider.valueAsNumber)));
+  box.oninput = () => cap(box.value === "" ? roundedUp(max) : box.valueAsNumber);
+  byId("caps").append(element("label", { htmlFor: box.id }, title), slider, box, ...(text ? [words] : []));
 }

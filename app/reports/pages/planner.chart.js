@@ -1,6 +1,7 @@
 // Moves and zooms the Gantt chart, by buttons, keys, mouse and touch.
 
 const USUAL_BAR_WIDTH = 14, ZOOM_FACTOR = 1.6, MARGIN = 0.04, LEAST_DRAG = 4;
+const REACH = { mouse: 3, touch: 12 }; // in pixels, from a bar's edge
 const LEGEND = {
   onTime: "on time", late: "late order", fixed: "begun or done", setup: "setup", closed: "off shift", held: "held back",
   marked: "chosen order", component: "its components",
@@ -45,8 +46,14 @@ function showMarked(order, follows) {
   return showBetween(Math.max(from, state.schedule.first), Math.max(order.completion, from + planLength() / 1000));
 }
 
-const barAt = ({ offsetX: x, offsetY: y }) => (x < chart.left || y < AXIS_HEIGHT ? undefined
-  : chart.bars.findLast(({ left, right, top, height }) => left - 1 <= x && x <= right + 1 && top - 1 <= y && y <= top + height + 1));
+// Of the bars within reach, the one whose middle is nearest. So a thin bar can be hit beside a wide one.
+function barAt({ offsetX: x, offsetY: y, pointerType }) {
+  const reach = REACH[pointerType] ?? REACH.mouse;
+  const isNear = ({ left, right, top, height }) => left - reach <= x && x <= right + reach && top - 3 <= y && y <= top + height + 3;
+  const distance = ({ left, right, top, height }) => Math.abs(x - (left + right) / 2) + (top <= y && y <= top + height ? 0 : chart.width);
+  const near = x < chart.left || y < AXIS_HEIGHT ? [] : chart.bars.filter(isNear);
+  return near.sort((a, b) => distance(a) - distance(b))[0];
+}
 
 function describe(operation) {
   const { order, step, row, start, end, setup, couldStart } = operation;
@@ -57,7 +64,7 @@ function describe(operation) {
     operation.duties.length ? `With ${crewText(operation)}` : "",
     setup ? `Setup from ${when(setup[0])}` : "",
     couldStart === null ? "" : `Held back: it could start at ${when(couldStart)}`,
-    order.due === null ? "No due date" : `Due ${when(order.due)}: ${verdict}`,
+    order.due === null ? "No due date" : `Due ${dueText(order.due)}: ${verdict}`,
     order.described.slice(0, data.headingsInLists).filter(Boolean).join(" · "),
   ].filter(Boolean);
 }
@@ -89,7 +96,7 @@ function listenToPointer() {
     if (drag && !drag.hasMoved) {
       const order = barAt(event)?.booking.operation.order, top = canvas.getBoundingClientRect().top;
       showTip(event);
-      chooseOrder(order && order.index !== state.marked?.index ? order : null, false);
+      chooseOrder(order ?? null, false);
       scrollBy(0, canvas.getBoundingClientRect().top - top); // the reason above has opened or closed
     }
     drag = null;

@@ -68,6 +68,7 @@ const openTime = (row, start, end) => openStretches(row, Math.max(start, 0), end
 
 // Those in which its machine and all of its crew who are still needed work. Work reported outside them stays whole.
 function workedStretches(booking) {
+  if (booking.stretches) return booking.stretches;
   const { operation, start, end } = booking;
   let stretches = openStretches(operation.row, start, end);
   for (const duty of operation.duties) {
@@ -80,5 +81,8 @@ function workedStretches(booking) {
     if (joined.at(-1)?.[1] === from) joined.at(-1)[1] = to;
     else joined.push([from, to]);
   }
-  return joined.length ? joined : [[start, end]];
+  booking.stretches = joined.length ? joined : [[start, end]];
+  return booking.stretches;
 }
+
+const setupStretches = ({ row, setup }) => (setup ? openStretches(row, ...setup) : []);

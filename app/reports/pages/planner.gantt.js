@@ -65,11 +65,11 @@ function laneCount(row, bookings) {
 }
 
 function drawBooking(booking, top, height) {
-  const { operation, row, start, end, setup, couldStart } = booking;
+  const { operation, start, end, setup, couldStart } = booking;
   const kind = kindOf(operation), isFaded = kind === "faded";
-  const stretches = (booking.stretches ??= workedStretches(booking));
+  const stretches = workedStretches(booking);
   if (Number.isFinite(couldStart) && !isFaded) fillSpan(COLOURS.held, couldStart, start, top + height - 2, 2);
-  for (const [from, to] of setup ? openStretches(row, ...setup) : []) {
+  for (const [from, to] of setupStretches(booking)) {
     fillSpan(isFaded ? COLOURS.faded : COLOURS.setup, from, to, top + height / 4, height / 2);
   }
   if (stretches.length > 1) fillSpan(COLOURS[kind], start, end, top + height / 2 - 1, 2);

@@ -11,9 +11,11 @@ function listedRows() {
   return value in SHOWN_ROWS ? [SHOWN_ROWS[value]] : SHOWN_ROWS.filter((row) => row.isResource === (value === "resources"));
 }
 
-// All that is under way at some time in the period, its setup included.
+// All that is worked on or set up at some time in the period. What is only paused then is not.
 function bookingsIn(row, period) {
-  const isIn = ({ start, end, setup }) => (setup?.[0] ?? start) < period.end && (end > period.start || start >= period.start);
+  const overlaps = ([from, to]) => from < period.end && (to > period.start || from >= period.start);
+  const isIn = (booking) => overlaps([booking.setup?.[0] ?? booking.start, booking.end])
+    && [...setupStretches(booking), ...workedStretches(booking)].some(overlaps);
   return state.schedule.bookings.get(row).filter((booking) => !period || isIn(booking));
 }
 
@@ -23,7 +25,7 @@ function listColumns(bookings, mostDescriptions) {
     { heading: "No.", text: ({ number: place }) => String(place), style: "amount wide" },
     { heading: "Order", text: ({ operation }) => operation.order.name, style: "time" },
     { heading: "Step", text: ({ operation }) => String(operation.step + 1), style: "amount" },
-    timeColumn("Setup from", ({ setup }) => setup?.[0] ?? null, "wide"),
+    timeColumn("Setup from", ({ setup }) => setup?.[0] ?? null),
     timeColumn("Start", ({ start }) => start),
     timeColumn("End", ({ end }) => end),
     { heading: "Machine", text: ({ row, operation }) => (row.isResource ? operation.row.name : "") },
@@ -39,15 +41,15 @@ function drawLists() {
   listTable.show([...(rows.length > 1 ? [name] : []), ...listColumns(bookings, data.headingsInLists)], bookings);
 }
 
-// Whole and in their own order, however the table on the screen is searched or sorted.
+// What the search has found, in each list's own order, however the table on the screen is sorted.
 function printedLists() {
-  const period = listedPeriod(), rows = listedRows();
-  const lists = rows.map((row) => [row, bookingsIn(row, period)]).filter(([, bookings]) => bookings.length);
-  if (!lists.length) return [element("p", {}, "There is no work in that period.")];
-  return lists.map(([row, bookings]) => wholeTable(listColumns(bookings, MOST_PRINTED_DESCRIPTIONS), bookings, [
-    element("bdi", {}, row.name), " ",
-    element("small", {}, `${period ? periodText(period, true) : "Whole plan"}, ${counted(bookings.length, "operation")}`),
-  ]));
+  const period = listedPeriod(), found = new Set(listTable.found);
+  const lists = listedRows().map((row) => [row, state.schedule.bookings.get(row).filter((booking) => found.has(booking))]);
+  if (!found.size) return [element("p", {}, listTable.phrase ? "The search has found nothing." : "There is no work in that period.")];
+  return lists.filter(([, bookings]) => bookings.length).map(([row, bookings]) => {
+    const remarks = [period ? periodText(period, true) : "Whole plan", counted(bookings.length, "operation"), searchRemark(listTable)];
+    return printedTable(listColumns(bookings, MOST_PRINTED_DESCRIPTIONS), bookings, row.name, remarks.filter(Boolean).join(", "));
+  });
 }
 
 let tablesToPrint = printedLists;

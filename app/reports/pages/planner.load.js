@@ -7,22 +7,26 @@ let loadStart = 0;
 const amountText = (length) => number(Number((length / (HOUR || 1)).toFixed(1)));
 const periodLength = () => (data.calendar ? Number(byId("load-unit").value) : roundLength(planLength() / PERIODS_AT_ONCE));
 
-function loadsOf(row, shown) {
-  const loads = shown.map(({ start, end }) => ({ booked: 0, open: openTime(row, start, end) }));
+function loadOf(row, { start, end }) {
+  const within = (stretches) => stretches.reduce((sum, [from, to]) => sum + openTime(row, Math.max(from, start), Math.min(to, end)), 0);
+  const load = { booked: 0, standing: 0, open: openTime(row, start, end) };
   for (const booking of state.schedule.bookings.get(row)) {
-    const begin = booking.setup?.[0] ?? booking.start;
-    for (const [place, { start, end }] of booking.end > shown[0].start && begin < shown.at(-1).end ? shown.entries() : []) {
-      if (booking.end > start && begin < end) loads[place].booked += openTime(row, Math.max(start, begin), Math.min(end, booking.end));
-    }
+    if (booking.end <= start || (booking.setup?.[0] ?? booking.start) >= end) continue;
+    const worked = within(workedStretches(booking));
+    load.booked += worked + within(setupStretches(booking));
+    load.standing += within([[booking.start, booking.end]]) - worked;
   }
-  return loads.map((load) => ({ ...load, share: load.open && !row.unlimited ? load.booked / load.open : null }));
+  return { ...load, share: load.open && !row.unlimited ? load.booked / load.open : null };
 }
 
 function loadColumn(period, place) {
   const unit = data.calendar ? " h" : "";
   const shareText = ({ share }) => (share === null ? "" : `${Math.round(100 * share)}% `);
-  const amounts = ({ booked, open, share }) =>
-    (!open ? "closed" : share === null ? amountText(booked) + unit : `${amountText(booked)} of ${amountText(open)}${unit}`);
+  const amounts = ({ booked, standing, open, share }) => {
+    if (!open) return "closed";
+    const work = share === null ? amountText(booked) : `${amountText(booked)} of ${amountText(open)}`;
+    return work + unit + (amountText(Math.abs(standing)) === "0" ? "" : `, ${amountText(standing)}${unit} standing`);
+  };
   return {
     heading: periodText(period), firstDirection: -1,
     key: ({ loads }) => loads[place].share,
@@ -39,7 +43,7 @@ function drawLoad() {
   byId("load-earlier").disabled = loadStart <= 0;
   byId("load-later").disabled = shown.at(-1).end >= last;
   const name = { heading: HAS_RESOURCES ? "Machine or person" : "Machine", text: ({ row }) => row.name };
-  loadTable.show([name, ...shown.map(loadColumn)], SHOWN_ROWS.map((row) => ({ row, loads: loadsOf(row, shown) })));
+  loadTable.show([name, ...shown.map(loadColumn)], SHOWN_ROWS.map((row) => ({ row, loads: shown.map((period) => loadOf(row, period)) })));
 }
 
 function listenToLoad() {

@@ -11,8 +11,7 @@ function drawHeader() {
     : "Every order will be done when the last plan said.";
   byId("headline").textContent = headline;
   byId("headline").className = late.length ? "late" : "";
-  const span = data.calendar ? `${dayText(data.now, true)} ${clockText(data.now)}` : `time ${number(data.now)}`;
-  byId("period").textContent = ` · planned from ${span} to ${when(state.solution.values.makespan)}`;
+  byId("period").textContent = ` · planned from ${NOW_TEXT} to ${when(state.solution.values.makespan)}`;
   const findings = [...(data.promise || []), ...bottlenecks, ...(IS_REPLANNED ? [movedText] : [])];
   byId("findings").replaceChildren(...findings.map((sentence) => element("li", {}, sentence)));
 }
@@ -38,10 +37,10 @@ async function start() {
   byId("trade-offs").hidden = byId("to-trade-offs").hidden = !HAS_TRADE_OFFS;
   showReading();
   if (HAS_TRADE_OFFS) {
-    OBJECTIVES.forEach((name, k) => VARYING.includes(k) && addCap(name, k));
+    VARYING.forEach((k) => addCap(k, capUnit(k)));
     addEventListener("resize", drawFront);
   }
-  await choose(data.chosen);
+  await choose(FIRST_SOLUTION);
 }
 
 start();

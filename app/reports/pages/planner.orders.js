@@ -4,8 +4,8 @@ const MOST_PRINTED_DESCRIPTIONS = 4;
 const IS_REPLANNED = data.orders.some((order) => order.promised !== null);
 const movedBy = (order) => (order.promised === null ? null : Number((order.completion - order.promised).toFixed(7)));
 
-const timeColumn = (heading, key, style = "") => ({
-  heading, key, style: `time ${style}`, text: (entry) => (key(entry) === null ? "" : when(key(entry))),
+const timeColumn = (heading, key, style = "", timeText = when) => ({
+  heading, key, style: `time ${style}`, text: (entry) => (key(entry) === null ? "" : timeText(key(entry))),
 });
 
 const describingColumns = (orderOf, most = Infinity) => data.headings.slice(0, most).map((heading, place) => ({
@@ -22,7 +22,7 @@ function orderColumns(mostDescriptions) {
       text: ({ lateness }) => (lateness > 0 ? durationText(lateness) : lateness === null ? "" : "on time"),
     },
     { heading: "Reason", text: ({ reason }) => reason, style: "wraps" },
-    timeColumn("Due", ({ due }) => due, "wide"),
+    timeColumn("Due", ({ due }) => due, "wide", dueText),
     timeColumn("Done", ({ completion }) => completion, "wide"),
     ...(IS_REPLANNED ? [{ heading: "Moved by", key: movedBy, firstDirection: -1, text: movedText, style: "amount wide" }] : []),
     ...describingColumns((order) => order, mostDescriptions),
@@ -32,7 +32,7 @@ function orderColumns(mostDescriptions) {
 function reasonLine(order) {
   const facts = [
     ...data.headings.map((heading, place) => [heading, order.described[place]]),
-    ["Due", order.due === null ? "" : when(order.due)],
+    ["Due", order.due === null ? "" : dueText(order.due)],
     ["Done", when(order.completion)],
     ["In the last plan", movedBy(order) ? when(order.promised) : ""],
     ["Cell", data.cells.length > 1 ? order.cell : ""],
@@ -68,9 +68,9 @@ orderTable.sorting = { id: "Late by", direction: -1 };
 
 // A search looks through all orders, as the one that is asked about may well be on time.
 function drawOrders() {
-  const filter = orderTable.search.value.trim() ? "all" : byId("order-filter").value;
+  const filter = orderTable.phrase ? "all" : byId("order-filter").value;
   const { orders, late } = state.schedule;
-  byId("order-filter").disabled = Boolean(orderTable.search.value.trim());
+  byId("order-filter").disabled = Boolean(orderTable.phrase);
   orderTable.show(orderColumns(), { all: orders, late, moved: orders.filter(movedBy) }[filter]);
 }
 
@@ -78,20 +78,23 @@ function drawOrders() {
 function chooseOrder(order, chartFollows = true) {
   const before = state.schedule.orders[state.marked?.index];
   state.marked = order && { index: order.index, components: componentsOf(order) };
-  if (order && !orderTable.lines.has(order)) {
-    orderTable.search.value = order.name;
-    drawOrders();
-    orderTable.addLines(orderTable.found.indexOf(order) + 1);
-  }
+  if (order) orderTable.reveal(order);
   for (const own of [before, order].filter((each) => orderTable.lines.has(each))) showWhetherChosen(orderTable.lines.get(own), own);
   if (order) orderTable.box.scrollTop = orderTable.lines.get(order).offsetTop - orderTable.table.tHead.offsetHeight;
   showMarked(order, chartFollows);
+}
+
+function printedOrders() {
+  const { found, phrase } = orderTable, { orders, headline } = state.schedule;
+  const some = `${number(found.length)} of ${counted(orders.length, "order")}`;
+  const titles = { late: headline, all: `All ${counted(orders.length, "order")}`, moved: `${some} moved from the last plan` };
+  const title = phrase ? some : titles[byId("order-filter").value];
+  return [printedTable(orderColumns(MOST_PRINTED_DESCRIPTIONS), found, title, searchRemark(orderTable))];
 }
 
 function listenToOrders() {
   byId("order-filter").value = state.schedule.late.length ? "late" : "all";
   byId("order-filter").querySelector("[value=moved]").hidden = !IS_REPLANNED;
   byId("order-filter").onchange = orderTable.search.oninput = drawOrders;
-  byId("print-orders").onclick = () =>
-    printTables(() => [wholeTable(orderColumns(MOST_PRINTED_DESCRIPTIONS), orderTable.found, state.schedule.headline)]);
+  byId("print-orders").onclick = () => printTables(printedOrders);
 }

@@ -3,11 +3,13 @@
 
 const ROWS_AT_ONCE = 60;
 const COLLATOR = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
-const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replace(/[^\S\n]+/g, " ");
 
 function cellOf(column, entry) {
   const style = typeof column.style === "function" ? column.style(entry) : column.style;
-  return element("td", { className: style ?? "" }, column.content?.(entry) ?? column.text(entry));
+  const cell = element("td", { className: style ?? "" }, column.content?.(entry) ?? column.text(entry));
+  cell.dataset.heading = column.heading; // a phone shows it before the value
+  return cell;
 }
 
 const headingStyle = (column) => column.headingStyle ?? (typeof column.style === "string" ? column.style : "");
@@ -24,6 +26,13 @@ function sortKeys(column, entries) {
   const keys = entries.map(column.key ?? column.text);
   const areNumbers = keys.every((key) => key === null || Number.isFinite(Number(key)));
   return areNumbers ? keys.map((key) => (key === null || key === "" ? null : Number(key))) : keys;
+}
+
+// From the strictest to the loosest: the phrase as whole words, the phrase anywhere, and each word anywhere.
+function waysToMatch(phrase) {
+  const literal = phrase.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
+  const whole = new RegExp(`(?<![\\p{L}\\p{N}])${literal}(?![\\p{L}\\p{N}])`, "u");
+  return [(text) => whole.test(text), (text) => text.includes(phrase), (text) => phrase.split(" ").every((word) => text.includes(word))];
 }
 
 class Table {
@@ -55,10 +64,22 @@ class Table {
     this.draw();
   }
 
-  // The entries that hold every word of the search, in their order.
+  get phrase() {
+    return this.search.value.trim();
+  }
+
+  // By the strictest way that finds any.
+  searched() {
+    if (!this.phrase) return this.entries;
+    for (const matches of waysToMatch(plain(this.phrase))) {
+      const found = this.entries.filter((entry) => matches(this.wordsOf(entry)));
+      if (found.length) return found;
+    }
+    return [];
+  }
+
   matching() {
-    const wanted = plain(this.search.value).split(/\s+/).filter(Boolean);
-    const found = this.entries.filter((entry) => wanted.every((word) => this.wordsOf(entry).includes(word)));
+    const found = this.searched();
     const column = this.sortedColumn();
     if (!column) return found;
     const keys = sortKeys(column, found);
@@ -74,8 +95,10 @@ class Table {
     return this.words.get(entry);
   }
 
-  draw() {
+  // A `guest` is listed first, though it is not among those that are found.
+  draw(guest = null) {
     this.found = this.matching();
+    this.listed = guest ? [guest, ...this.found] : this.found;
     this.lines = new Map();
     this.table.querySelectorAll(":scope > thead th").forEach((heading, place) => {
       const isSorted = this.columns[place] === this.sortedColumn();
@@ -88,8 +111,14 @@ class Table {
     this.box.scrollTop = 0;
   }
 
+  // Gives an entry a line, and leaves the search as it is.
+  reveal(entry) {
+    if (!this.listed.includes(entry)) this.draw(entry);
+    if (!this.lines.has(entry)) this.addLines(this.listed.indexOf(entry) + 1);
+  }
+
   addLines(least = 0) {
-    for (const entry of this.found.slice(this.lines.size, Math.max(least, this.lines.size + ROWS_AT_ONCE))) {
+    for (const entry of this.listed.slice(this.lines.size, Math.max(least, this.lines.size + ROWS_AT_ONCE))) {
       const line = element("tr", { className: "entry" }, this.columns.map((column) => cellOf(column, entry)));
       this.lines.set(entry, line);
       this.body.append(line);
@@ -105,3 +134,14 @@ function wholeTable(columns, entries, title = null) {
   const lines = entries.map((entry) => element("tr", {}, columns.map((column) => cellOf({ ...column, content: null }, entry))));
   return element("table", {}, element("thead", {}, titles, headings), element("tbody", {}, lines));
 }
+
+// Its title names the plan and the solution too, so that sheets of two plans cannot be mixed up.
+function printedTable(columns, entries, title, remark) {
+  const solution = `solution ${state.solution.number} of ${data.solutionCount}`;
+  return wholeTable(columns, entries, [
+    element("bdi", {}, title), " ", element("small", {}, remark),
+    element("small", { className: "plan" }, element("bdi", {}, data.shop), `, plan ${data.digest.slice(0, 9)} from ${NOW_TEXT}, ${solution}`),
+  ]);
+}
+
+const searchRemark = ({ phrase }) => (phrase ? `found by searching for “${phrase}”` : "");

@@ -19,6 +19,9 @@ function dayText(time, withYear = false) {
 }
 
 const when = (time) => (hasDate(time) ? `${dayText(time)} ${clockText(time)}` : number(time));
+// What is due at midnight is due at the end of the day before.
+const dueText = (time) => (hasDate(time) && isoDate(time).endsWith("00:00:00") ? `${dayText(time - DAY)} 24:00` : when(time));
+const NOW_TEXT = data.calendar ? `${dayText(data.now, true)} ${clockText(data.now)}` : `time ${number(data.now)}`;
 
 // As `duration_text` in reports/wording.py has it.
 function durationText(length) {

@@ -29,9 +29,9 @@ async function start() {
   byId("notes").textContent = data.notes.join(" ");
   showReading();
   byId("trade-offs").hidden = byId("limits").hidden = X < 0;
-  OBJECTIVES.forEach(addCap);
+  OBJECTIVES.forEach((_, k) => addCap(k));
   Object.assign(state, { baseline: await unpack(data.baseline), followed: null });
-  await choose(data.chosen);
+  await choose(FIRST_SOLUTION);
   if (X >= 0) byId("front").on("plotly_click", ({ points }) => choose(points[0].customdata));
   byId("gantt").on("plotly_click", ({ points }) => {
     state.followed = state.followed === points[0].customdata ? null : points[0].customdata ?? null;

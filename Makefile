@@ -29,6 +29,8 @@ lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p cellsched
+	npm install --silent --no-package-lock --no-audit --no-fund
+	npx eslint app eslint.config.mjs
 
 notebooks:
 	$(MAKE) install EXTRAS=dev

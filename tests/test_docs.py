@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
     ".".join(["cellsched", *path.relative_to(ROOT).with_suffix("").parts]).replace("cellsched.app.", "cellsched.")
     for folder in ("app", "instances", "model", "heuristics")

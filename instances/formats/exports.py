@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, UnusedWarning, warn
@@ -22,6 +23,7 @@ from cellsched.instances.formats.sheets.grid import Grid, is_blank
 from cellsched.instances.formats.sheets.notation import is_amount, is_date
 from cellsched.instances.formats.sheets.settings import OLDER_FORMATS, take_settings
 from cellsched.instances.formats.sheets.table import HEADING_SEARCH_ROWS, Table
+from cellsched.instances.formats.sheets.template import SHEETS
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import assign
 
@@ -50,6 +52,9 @@ def read_export(grids: list[Grid], told: Instructions) -> tuple[Instance, ShopMa
         raise InputError(f"no row holds headings; {_ADD_HEADINGS}")
     mapping, questions, tables = _mapping_for(tables, told, shop)
     leave_out_spare_columns(mapping)
+    for name in SHEETS if "format" in shop else ():
+        if name in mapping.tables:
+            mapping.tables[name] = replace(mapping.tables[name], exact=True, may_be_idle=True, overrides=False)
     if shop.get("format") in OLDER_FORMATS:
         older.start_due_dates_at_midnight(mapping)
         shop = older.OLDER_SETTINGS | shop
@@ -58,7 +63,7 @@ def read_export(grids: list[Grid], told: Instructions) -> tuple[Instance, ShopMa
     mapping.tables |= {name: TableMapping(IGNORE) for name in named if name not in tables}
     mapping.shop |= told.flags
     instance, more = _applied(mapping, tables, shop, is_trial=bool(questions))
-    if questions or instance is None:
+    if questions or more or instance is None:
         questions = list({question.subject: question for question in reversed(questions + more)}.values())[::-1]
         raise OpenQuestions(questions, mapping_text(mapping, questions))
     if instance.timing == "floor" and "timing" not in shop:

@@ -44,6 +44,7 @@ STRAY_TABLES = {
     "Read me": [["Exported on Friday"], ["Ask the office"]],
     "Prices": [["Grade", "Price"], ["A", 5], ["B", 7]],
 }
+USUAL_ANSWERS = [{"needed": "throughout"}, {"same_step": "choice"}]
 STYLES = [
     str,
     str,
@@ -267,6 +268,6 @@ class Export:
                 meant = self.meanings[answer.section[1]][key]
                 if phrase.replace("ignore", "description") in (meant, meant.split(" in ")[0]):
                     return answer
-            elif answer.lines == {"needed": "throughout"} or (answer.section[-1] == "Stock" and value == "ignore"):
+            elif answer.lines in USUAL_ANSWERS or (answer.section[-1] == "Stock" and value == "ignore"):
                 return answer
         raise AssertionError(f"no right answer is offered: {question}")

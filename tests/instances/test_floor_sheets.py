@@ -54,7 +54,7 @@ def test_a_setup_without_a_machine_or_a_family_is_for_any(load):
 
 def test_a_setup_for_an_unknown_family_is_a_warning(load):
     with pytest.warns(InputWarning, match="Bras"):
-        load({"Setups": "From,To,Time;Steel,Bras,5"})
+        load({"Setups": "From,To,Time;Steel,Bras,5;,Steel,2"})
 
 
 @pytest.mark.parametrize("row", ["Mon-Wed,06:00,14:00", "mon tue wed,6,14", "Monday to Wednesday,6 am,2:00 PM"])

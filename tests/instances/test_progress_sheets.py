@@ -124,7 +124,10 @@ def test_what_is_not_taken_as_progress_is_listed_as_unused(load, routing, option
         ({"Routing": f"{HEADINGS};A,1,Saw,5,2,10,waiting,,,;A,2,Mill,0,1,10,done,1,2,"}, "step before it is not"),
         ({"Routing": "Part,Machine,Time,Status,Qty done;A,Saw,9,running,3"}, "not the whole quantity"),
         ({"Routing": "Part,Machine,Time,Count,Actual start;A,Saw,9,2,3"}, "'Saw 1', 'Saw 2' as its Actual machine"),
-        ({"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;B,1,done"}, "'News', row 2: unknown part"),
+        (
+            {"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;B,1,done"},
+            "'News', row 2, column A .*: unknown part",
+        ),
         ({"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;A,2,done"}, "'2' fits 0 steps of part 'A'"),
         ({"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;A,1,done;A,1,running"}, "reported twice"),
     ],

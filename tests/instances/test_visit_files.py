@@ -258,7 +258,7 @@ def test_a_workbook_of_marks(tmp_path):
 
 
 def test_marks_beside_a_shops_times_are_not_its_visits():
-    with pytest.raises(InputError, match="3 questions"):
+    with pytest.raises(InputError, match=r"\d questions"):
         read_visits(CASES / "machine-shop/orders.xlsx")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from cellsched.instances.errors import listed
+from cellsched.instances.formats.applying.completeness import unused_rows_line
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.sheet import Sheet
 from cellsched.instances.formats.mapping.asking import column_flag
@@ -17,12 +18,14 @@ from cellsched.instances.formats.sheets.notation import is_whole_day
 _TERMS = ("time", "total_time", "rate", "setup_time", "extra_time", "pieces_per_cycle", "base_quantity", "efficiency")
 
 
-def lines_on_sheets(sheets: list[Sheet], routings: Sheet, draft: Draft) -> list[str]:
-    in_order = [routings, *(sheet for sheet in sheets if sheet is not routings and sheet.table.lines)]
-    lines = [line for sheet in in_order for line in _sheet_lines(sheet)]
+def lines_on_sheets(sheets: list[Sheet], routings: list[Sheet], draft: Draft) -> list[str]:
+    in_order = [*routings, *(sheet for sheet in sheets if sheet not in routings and sheet.table.lines)]
+    lines = [line for sheet in in_order if sheet.mapping.holds != "lookup" for line in _sheet_lines(sheet)]
     if any(IGNORE in _roles_given(sheet).values() for sheet in in_order):
         lines.append(f"To show a column that was not used in the reports, give {flag(DESCRIPTION, 'HEADING')}")
-    return lines + _arithmetic_lines(routings, draft) + _assumption_lines(sheets, draft) + draft.remarks
+    lines += [line for sheet in in_order for line in unused_rows_line(sheet)]
+    lines += dict.fromkeys(line for sheet in routings for line in _arithmetic_lines(sheet, draft))
+    return lines + _assumption_lines(sheets, draft) + draft.remarks
 
 
 def _sheet_lines(sheet: Sheet) -> list[str]:
@@ -84,10 +87,12 @@ def _assumption_lines(sheets: Iterable[Sheet], draft: Draft) -> list[str]:
     for sheet, index in ((own, index) for own in sheets for index in own.all("due")):
         table, label, column = sheet.fields[index]
         is_of_days = column.unit in DATES_AS_NUMBERS
-        if not draft.verbatim and (is_of_days or any(map(is_whole_day, {row[index] for _, row in sheet.lines}))):
+        has_days = is_of_days or any(map(is_whole_day, {row[index] for _, row in sheet.lines}))
+        if has_days and column.at in (None, START, END) and not sheet.mapping.exact:
             other = END if column.at == START else START
+            flags = [column_flag(table, label, replace(column, at=own).phrase) for own in (other, "15:00")]
             lines.append(
                 f"A due date with no time of day means the {column.at or END} of that day. "
-                f"For its {other}, give {column_flag(table, label, replace(column, at=other).phrase)}"
+                f"For its {other}, give {flags[0]}; for a time of day, as in {flags[1]}"
             )
     return lines

@@ -1,4 +1,4 @@
-"""A table whose routes run across its columns, as one row for each operation."""
+"""A table whose routes, or whose machines' days, run across its columns, as one row for each."""
 
 import re
 from dataclasses import replace
@@ -7,8 +7,9 @@ from typing import Any
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.applying.sheet import Field, Sheet
 from cellsched.instances.formats.mapping.column import Column
-from cellsched.instances.formats.mapping.roles import IGNORE
-from cellsched.instances.formats.sheets.notation import check_no_error, is_nothing, is_number
+from cellsched.instances.formats.mapping.roles import BY_DATE_AND_WORKER, IGNORE
+from cellsched.instances.formats.sheets.notation import check_no_error, is_amount, is_nothing, is_number
+from cellsched.instances.formats.sheets.phrases import is_off, mark_of
 from cellsched.instances.formats.sheets.text import folded, text_of
 
 
@@ -40,6 +41,27 @@ def unpivot(sheet: Sheet) -> None:
     sheet.fields = [*kept, Field(sheet.table, "step", Column("step")), *added]
     sheet.lines = lines
     sheet.remarks.append("the steps of a route run across the columns")
+
+
+def spread_dates(sheet: Sheet) -> None:
+    """In a grid of dates, each cell makes a row. A tick in a table of downtime says nothing new."""
+    if not (columns := sheet.all(*BY_DATE_AND_WORKER)):
+        return
+    lines = []
+    for number, row in sheet.lines:
+        for column in columns:
+            value = row[column]
+            if sheet.role(column) == "working_mark" or is_nothing(value) or is_off(value):
+                cells = ["no" if is_nothing(value) or is_off(value) else value, "", ""]
+            else:
+                cells = ["", "", value] if is_amount(value) else ["", value, ""]
+            if not (sheet.mapping.holds == "downtime" and mark_of(cells[0])):
+                lines.append((number, [*row, sheet.heading(column), *cells]))
+    label = sheet.fields[columns[0]].label
+    sheet.fields += [
+        Field(sheet.table, label, Column(own)) for own in ("machine", "is_working", "period", "hours_per_day")
+    ]
+    sheet.lines = lines
 
 
 def _plain(sheet: Sheet, index: int, role: str) -> Column:

@@ -2,6 +2,7 @@
 
 import graphlib
 from collections import defaultdict
+from collections.abc import Collection
 from decimal import Decimal
 
 from cellsched.instances import limits
@@ -9,9 +10,8 @@ from cellsched.instances.errors import InputError, listed, unknown
 from cellsched.instances.formats.applying.draft import ONE, Draft, PartDraft
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.parts import quantity_of, take_routing
-from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.asking import table_answer
-from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.applying.sheet import NOT_MADE, Sheet, Spot
+from cellsched.instances.formats.applying.strays import Lookalikes
 from cellsched.instances.formats.mapping.shop_mapping import MAKE, ON_HAND
 from cellsched.instances.formats.sheets.notation import is_nothing
 
@@ -34,12 +34,14 @@ class BillOfMaterial:
     def __init__(self, sheet: Sheet, draft: Draft) -> None:
         self.sheet = sheet
         self.draft = draft
-        self.products = Names("product", draft.verbatim)
+        self.products = Names("product")
         self.orders: dict[str, list[str]] = defaultdict(list)  # that go into no other, by product
         self.components: dict[str, dict[str, tuple[Decimal, Spot]]] = defaultdict(dict)  # by product
         self.on_hand: dict[str, None] = {}
         self.unordered: dict[str, None] = {}
         self.unclear: dict[str, None] = {}
+        self.rows: list[tuple[str, str, dict[str, Spot]]] = []  # each with its product and its component
+        self.made: set[str] = set()  # the products of which some part is made
 
     def link(self) -> None:
         draft = self.draft
@@ -49,11 +51,13 @@ class BillOfMaterial:
         for name, own in draft.part.items():
             if "parent" not in own.values:
                 self.orders[self.products.mention(own.product or name, spot)].append(name)
+        known = dict(self.products.first_spot)
         self._read_rows()
         waiting = [name for name in draft.part if name not in draft.left_out]
         while waiting:
             waiting += self._link_part(waiting.pop())
             limits.check_limit("parts", len(draft.part), limits.PARTS)
+        self._check_names(known)
         self._report()
 
     def _read_rows(self) -> None:
@@ -67,6 +71,7 @@ class BillOfMaterial:
             component = self.draft.name(self.products, row[columns["component"]], spots["component"])
             has_quantity = "quantity" in columns and not is_nothing(row[columns["quantity"]])
             quantity = self.draft.number(row[columns["quantity"]], spots["quantity"]) if has_quantity else ONE
+            self.rows += [(product, component, spots)] if product and component else []
             if product and component and quantity:
                 earlier = self.components[product].get(component, (0,))[0]
                 self.components[product][component] = earlier + quantity, spots["component"]
@@ -85,6 +90,7 @@ class BillOfMaterial:
         own = draft.part[part]
         linked = {self._product_of(name) for name, _ in own.components if name in draft.part}
         added = []
+        self.made.add(self._product_of(part))
         for component, (quantity, spot) in self.components.get(self._product_of(part), {}).items():
             orders = self.orders.get(component, [])
             is_made = component in draft.products
@@ -110,6 +116,20 @@ class BillOfMaterial:
         assembly.components.append((name, spot))
         return name
 
+    def _check_names(self, known: Collection[str]) -> None:
+        """A component that has no routing is bought, unless it looks like one that has."""
+        components = {component for _, component, _ in self.rows}
+        lookalikes = Lookalikes(known)
+        for product, component, spots in self.rows:
+            if product not in self.made or component in self.on_hand:
+                reason = "name components on hand" if product in self.made else NOT_MADE
+                self.sheet.unused[spots["product"].row] = reason
+            is_doubtful = not self.draft.mapping.is_saved or lookalikes.of(product)  # a bill may list old products
+            if product not in known and product not in components and is_doubtful:
+                self.draft.strays.add(product, spots["product"], "product", known)
+            if component not in known and lookalikes.of(component):
+                self.draft.strays.add(component, spots["component"], "product", known)
+
     def _report(self) -> None:
         sheet = self.sheet
         if self.on_hand:
@@ -119,8 +139,8 @@ class BillOfMaterial:
             problems.append(f"no column says which order of {listed(self.unclear, 5)} goes into which assembly")
         if problems:
             answers = (
-                table_answer(sheet.table.name, "to make them for each assembly", unordered=MAKE),
-                table_answer(sheet.table.name, "if they are in stock", unordered=ON_HAND),
+                sheet.answer("to make them for each assembly", unordered=MAKE),
+                sheet.answer("if they are in stock", unordered=ON_HAND),
             )
             problem = f"{', and '.join(problems)}. The model knows no stock"
-            self.draft.questions[sheet] = Question(sheet.table.grid.place(), problem, answers)
+            self.draft.questions[sheet] = sheet.table_question(problem, *answers)

@@ -78,11 +78,11 @@ class Calendars:
             return {"breaks": _rounded(breaks), "overtime": _rounded(own.overtime)}
         weekly = shop.shifts if own.shifts is None else own.shifts
         daily_breaks += shop.daily_breaks * (not _says_when(own))
-        dated = own if _is_dated(own) or own.shifts is not None else shop
+        dated = own if _is_dated(own) or (own.shifts is not None and not any(shop.dates_override)) else shop
         overtime = own.overtime
         if _is_dated(dated):
             spans = dated.dated_shifts + self._on_open_days(weekly, dated.open_days)
-            worked = gaps_in(spans, self._on_dates(daily_breaks, spans))
+            worked = gaps_in(spans, [*self._on_dates(daily_breaks, spans), *dated.dated_pauses])
             closed = dated.listed_days
             if weekly is None:
                 last = max(end for _, end in dated.listed_days + spans)

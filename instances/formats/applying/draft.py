@@ -1,7 +1,7 @@
 """The shop as it is gathered from the sheets, with the place where each fact was found."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -14,16 +14,18 @@ from cellsched.instances.errors import InputError, listed
 from cellsched.instances.formats.applying.fleet import Fleet
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Spot, instant_in, share_in
+from cellsched.instances.formats.applying.strays import Strays
 from cellsched.instances.formats.mapping.questions import Question
 from cellsched.instances.formats.mapping.roles import DURATIONS, INSTANTS
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.sheets.grid import Faults
-from cellsched.instances.formats.sheets.notation import Conventions, is_nothing, is_number
+from cellsched.instances.formats.sheets.notation import Conventions, is_number
 from cellsched.instances.formats.sheets.phrases import UNLIMITED
-from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.formats.sheets.text import clean, folded, natural_key, text_of
 from cellsched.instances.needs import Need
 from cellsched.instances.values import LARGEST, as_number, rounded_down
 
+Naming = Callable[[Names, Any, Spot], str]
 ZERO, ONE = Decimal(0), Decimal(1)
 _ABOVE_ZERO = ("rate", "pieces_per_cycle", "base_quantity")
 
@@ -94,6 +96,7 @@ class Stop(NamedTuple):
     extra: Decimal = ZERO  # a time that is added once, for which nobody sets the machine up
     values: StepValues = NO_VALUES
     report: Report | None = None
+    level: Any = None  # steps of one level are done side by side
 
 
 @dataclass
@@ -113,23 +116,33 @@ class PartDraft:
         return self.values[role][0] if role in self.values else default
 
 
+def steps_named(route: list[list[Stop]], name: Any, is_operation: bool = False) -> list[list[Stop]]:
+    """By the routing's own names for its steps. If it has none, they count from 1."""
+
+    def name_of(number: int, step: Any, operation: Any) -> Any:
+        return operation if is_operation else next(own for own in (step, operation, number) if own != "")
+
+    wanted = natural_key(text_of(name))
+    return [own for k, own in enumerate(route, 1) if natural_key(text_of(name_of(k, *own[0].names))) == wanted]
+
+
 def _check_size(number: Decimal) -> None:
     if not (number.is_finite() and abs(number) < LARGEST):
         as_number(number.to_integral_value(), "the number", signed=True)
 
 
 class Draft:
-    def __init__(self, mapping: ShopMapping, conventions: Conventions, verbatim: bool, timing: str) -> None:
+    def __init__(self, mapping: ShopMapping, conventions: Conventions, timing: str) -> None:
         self.mapping = mapping
         self.conventions = conventions
-        self.verbatim = verbatim  # our own workbooks keep names to the letter
         self.timing = timing  # "" if the shop's features are to decide
         self.faults = Faults()
         self.questions: dict[Any, Question] = {}  # by what they are about
-        self.fleet = Fleet(mapping.groups, verbatim)
-        self.parts = Names("part", verbatim)
-        self.cells = Names("cell", verbatim)
-        self.families = Names("family", verbatim)
+        self.strays = Strays()
+        self.fleet = Fleet(mapping.groups)
+        self.parts = Names("part")
+        self.cells = Names("cell")
+        self.families = Names("family")
         self.part: dict[str, PartDraft] = defaultdict(PartDraft)
         self.products: dict[str, PartDraft] = {}  # the routings, once orders have taken them
         self.left_out: dict[str, str] = {}  # the parts that are not to be made, each with the reason
@@ -149,11 +162,11 @@ class Draft:
                 raise
             self.faults.add(str(place), error)
 
-    def name(self, names: Names, value: Any, spot: Spot, declare: bool = False) -> str | None:
-        if not declare and value in names.first_spot:  # most rows of a long table
+    def name(self, names: Names, value: Any, spot: Spot, how: Naming = Names.mention) -> str | None:
+        if value in names.first_spot:  # most rows of a long table
             return str(value)
         try:
-            return names.declare(value, spot) if declare else names.mention(value, spot)
+            return how(names, value, spot)
         except InputError as error:
             self.faults.add(str(spot), error)
             return None
@@ -218,10 +231,6 @@ class Draft:
         if role in ("actual_start", "actual_end"):
             self.last_instant = max(self.last_instant, number)
         return number
-
-    def is_empty(self, value: Any) -> bool:
-        """In our own workbooks even a dash is a name."""
-        return value == "" if self.verbatim else is_nothing(value)
 
     def agree(self, facts: dict[Any, Any], key: Any, value: Any, spot: Spot, owner: str) -> None:
         """Records a fact that may be stated many times, but only in one way."""

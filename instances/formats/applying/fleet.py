@@ -17,8 +17,8 @@ MOST_NESTING = 20  # of groups
 class Fleet:
     """A *group* stands for any of its machines. A machine with a count stands for any of its *copies*."""
 
-    def __init__(self, groups: Mapping[str, Sequence[str]], verbatim: bool) -> None:
-        self.names = Names("machine", verbatim)
+    def __init__(self, groups: Mapping[str, Sequence[str]]) -> None:
+        self.names = Names("machine")
         self.listed: set[str] = set()  # by a table of machines
         self.values: dict[str, dict[str, tuple[Any, Spot]]] = defaultdict(dict)  # by role
         self.groups: dict[str, dict[str, None]] = defaultdict(dict)  # by folded name, as the tables have them
@@ -81,9 +81,9 @@ class Fleet:
             return list(self.groups[key])
         if name in self.names.first_spot:
             return [name]
-        base, _, number = (name if self.names.verbatim else clean(name)).rpartition(" ")
-        if number.isdecimal() and (machine := base and self._counted(base)):
-            return [copy for copy in self.copies(machine) if copy == f"{machine} {number}"] or None
+        for base, _, number in (name.rpartition(" "), clean(name).rpartition(" ")):
+            if number.isdecimal() and (machine := base and self._counted(base)):
+                return [copy for copy in self.copies(machine) if copy == f"{machine} {number}"] or None
         return [machine] if (machine := self.names.find(name)) else None
 
     def _counted(self, name: str) -> str | None:

@@ -7,7 +7,8 @@ from decimal import Decimal
 from cellsched.instances.calendar import UNIT_SECONDS, moment_text
 from cellsched.instances.errors import counted
 from cellsched.instances.formats.applying.weeks import shifts_of
-from cellsched.instances.instance import Instance
+from cellsched.instances.instance import Instance, statuses_of
+from cellsched.instances.operations import DONE
 from cellsched.instances.shifts import DAYS, WHOLE_WEEK, Shift, week_mask
 from cellsched.instances.ticks import FREE
 
@@ -32,7 +33,9 @@ def lines_on_shop(instance: Instance, loads: Mapping[str, float]) -> list[str]:
     choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
     counts = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
     sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
-    lines = [f"Read {counts}, under {instance.timing} timing{sequence}.{choice}"]
+    done = list(statuses_of(instance).values()).count(DONE)
+    progress = f" Operations that are not done yet: {len(steps) - done:,}." * bool(done)
+    lines = [f"Read {counts}, under {instance.timing} timing{sequence}.{choice}{progress}"]
     outside = {machine.name for machine in instance.machines if machine.unlimited}
     work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
     busiest = max(loads, key=loads.__getitem__)

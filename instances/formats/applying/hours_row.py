@@ -13,15 +13,11 @@ from cellsched.instances.formats.applying.sheet import Sheet, Spot, instant_in
 from cellsched.instances.formats.applying.weeks import DAY_MINUTES, Span, clock_at
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.sheets.notation import SERIAL_DAY_0, USUAL_SERIALS, is_nothing, is_number, is_whole_day
-from cellsched.instances.formats.sheets.phrases import clock_of, day_named, days_in, mark_of, periods_in
-from cellsched.instances.formats.sheets.text import folded, text_of
+from cellsched.instances.formats.sheets.phrases import clock_of, day_named, days_in, is_off, mark_of, periods_in
+from cellsched.instances.formats.sheets.text import text_of
 from cellsched.instances.shifts import DAY_SECONDS, Shift, as_shifts
 
 Period = tuple[str, str]  # from one time of day to another
-
-
-def is_off(value: Any) -> bool:
-    return folded(text_of(value)) in ("off", "closed")
 
 
 def likely_serials(calendar: Calendar | None) -> tuple[int, int]:
@@ -41,6 +37,11 @@ class HoursRow:
 
     def says(self, *roles: str) -> bool:
         return self.sheet.says_any(self.cells, *roles)
+
+    @property
+    def gives_dated_shifts(self) -> bool:
+        kind = self.sheet.mapping.holds
+        return kind == "dated shifts" or (kind == "shifts" and self.says("date"))
 
     def is_working(self) -> bool:
         if (column := self.sheet.first("is_working")) is not None and not is_nothing(self.cells[column]):
@@ -65,13 +66,21 @@ class HoursRow:
         """A shift may have a length in place of its end."""
         if self.says("period"):
             return [] if is_off(self.cell("period")) else periods_in(self.cell("period"))
-        if self.says("to") or not self.says("time"):
+        if self.says("to") or not self.says("time", "hours_per_day"):
             return self._between("from", "to")
         minutes = round(self._length() * UNIT_SECONDS[self.draft.conventions.unit or "hours"] / 60)
         if not 0 <= minutes <= DAY_MINUTES:
             raise InputError(f"this lasts {minutes:,} minutes; a day has {DAY_MINUTES:,}, so check the column's unit")
-        begin = clock_of(self.cell("from"))
+        begin = clock_of(self.cell("from")) if self.says("from", "time") else self._start_of_day()
         return [(begin, clock_at(int(begin[:2]) * 60 + int(begin[3:]) + minutes))] if minutes else []
+
+    def _start_of_day(self) -> str:
+        """Of hours for which no start is given."""
+        calendar = self.draft.conventions.calendar
+        begin = f"{calendar.start:%H:%M}" if calendar else "00:00"
+        if (remark := f"each day's hours begin at {begin}, as the plan does") not in self.sheet.remarks:
+            self.sheet.remarks.append(remark)
+        return begin
 
     def pauses(self) -> list[Period]:
         return self._between("break_from", "break_to")
@@ -114,7 +123,9 @@ class HoursRow:
         return self.draft.conventions.from_seconds(Decimal(DAY_SECONDS))
 
     def _length(self) -> Decimal:
-        return self.draft.conventions.duration(self.cell("time"), self._column("time").seconds)
+        if self.says("time"):
+            return self.draft.conventions.duration(self.cell("time"), self._column("time").seconds)
+        return self.draft.conventions.duration(self.cell("hours_per_day"), Decimal(UNIT_SECONDS["hours"]))
 
     def _instant(self, role: str) -> Decimal:
         """Our own workbooks may hold a number that looks like a date's, so they only get a warning."""
@@ -125,7 +136,7 @@ class HoursRow:
         low, high = likely_serials(read.calendar)
         if read.calendar and is_number(value) and given.unit is None and (low <= instant <= high or role == "date"):
             doubt = f"{text_of(value)} is likely a date that has lost its format"
-            if self.draft.verbatim:
+            if self.sheet.mapping.exact:
                 warn(f"{self.sheet.place(self.number)}: {doubt}; write it as a date")
             else:
                 column = self.sheet.all(role)[0]

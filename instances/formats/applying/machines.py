@@ -2,13 +2,18 @@
 
 from typing import Any
 
-from cellsched.instances.formats.applying.draft import ZERO, Draft
+from cellsched.instances.formats.applying.draft import ZERO, Draft, Stop
+from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
+from cellsched.instances.formats.mapping.roles import MACHINE_TIMES
 from cellsched.instances.formats.sheets.phrases import mark_of
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import folded, text_of
 
-VALUES = ("cell", "count", "family", "last_family", "efficiency", "changeover_time", "free_from", "is_outside", "skill")
+VALUES = (
+    *("cell", "count", "family", "last_family", "efficiency", "changeover_time", "free_from", "is_outside", "skill"),
+    *MACHINE_TIMES,
+)
 
 
 def read_machines(sheets: list[Sheet], draft: Draft) -> None:
@@ -26,7 +31,7 @@ def read_machines(sheets: list[Sheet], draft: Draft) -> None:
             if folded(text_of(row[key])) in earlier_groups:
                 machines = fleet.find(row[key]) or []
             else:
-                machines = [name] if (name := draft.name(fleet.names, row[key], spot, draft.verbatim)) else []
+                machines = [name] if (name := draft.name(fleet.names, row[key], spot, Names.list_in)) else []
             fleet.listed.update(machines)
             for machine in machines:
                 read_machine_values(sheet, draft, machine, (number, row), sheet.all(*VALUES, "group", "group_mark"))
@@ -38,7 +43,7 @@ def read_machine_values(sheet: Sheet, draft: Draft, machine: str, line: Line, co
     for column in columns:
         role = sheet.role(column)
         spot = Spot(sheet, number, column)
-        if draft.is_empty(row[column]):
+        if sheet.is_empty(row[column]):
             continue
         if role in ("group", "group_mark"):
             groups = (
@@ -55,13 +60,29 @@ def read_machine_values(sheet: Sheet, draft: Draft, machine: str, line: Line, co
 
 def _value(draft: Draft, role: str, value: Any, spot: Spot) -> Any:
     if role in ("cell", "family", "last_family"):
-        return draft.name(draft.cells if role == "cell" else draft.families, value, spot, draft.verbatim)
+        return draft.name(draft.cells if role == "cell" else draft.families, value, spot, Names.list_in)
     return text_of(value) if role == "skill" else draft.number(value, spot)
 
 
 def set_machine_value(draft: Draft, machine: str, role: str, value: Any, spot: Spot) -> None:
     draft.fleet.has_efficiencies |= role == "efficiency"
     draft.agree(draft.fleet.values[draft.fleet.base_of(machine)], role, value, spot, f"machine {machine!r}")
+
+
+def add_machine_times(draft: Draft) -> None:
+    """A machine's own setup, extra time and pieces per cycle count for each of its operations."""
+    fleet = draft.fleet
+
+    def on_machine(stop: Stop, machine: str) -> Stop:
+        setup, extra, pieces = (fleet.value(machine, role) for role in MACHINE_TIMES)
+        pace = stop.pace._replace(pieces_per_cycle=stop.pace.pieces_per_cycle or pieces)
+        return stop._replace(
+            machines=(machine,), setup=stop.setup + (setup or 0), extra=stop.extra + (extra or 0), pace=pace
+        )
+
+    if any(role in values for values in fleet.values.values() for role in MACHINE_TIMES):
+        for part in draft.part.values():
+            part.stops = [on_machine(stop, machine) for stop in part.stops for machine in stop.machines]
 
 
 def send_outside(draft: Draft, machine: str, spot: Spot) -> None:
@@ -82,7 +103,7 @@ def _read_cell_marks(sheet: Sheet, draft: Draft, machine: str, line: Line) -> No
     spots = [Spot(sheet, number, column) for column in sheet.all("cell_mark")]
     marked = [spot for spot in spots if is_marked(draft, spot, row)]
     if len(marked) == 1:
-        cell = draft.name(draft.cells, sheet.heading(marked[0].column), marked[0], draft.verbatim)
+        cell = draft.name(draft.cells, sheet.heading(marked[0].column), marked[0], Names.list_in)
         set_machine_value(draft, machine, "cell", cell, marked[0])
     elif spots:
         place = sheet.place(number, sheet.first("machine"))

@@ -7,6 +7,7 @@ from cellsched.instances.formats.applying.draft import Draft, Pace, Stop
 from cellsched.instances.formats.applying.machines import (
     set_machine_value,
 )
+from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.parts import key_column, read_part_values, row_names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.mapping.questions import flag
@@ -23,7 +24,7 @@ def read_matrix(sheet: Sheet, draft: Draft) -> None:
     parts = []
     first_rows: dict[str, int] = {}
     for (number, row), name in zip(sheet.lines, row_names(sheet, sheet.lines), strict=True):
-        parts.append(part := draft.name(draft.parts, name, Spot(sheet, number, key), declare=True))
+        parts.append(part := draft.name(draft.parts, name, Spot(sheet, number, key), Names.declare))
         if part and first_rows.setdefault(part, number) != number:
             flags = f"{flag('machine', 'HEADING')} {flag('time', 'HEADING')}"
             cure = f"keep one row or, if each row is an operation, give {flags}"
@@ -58,7 +59,7 @@ def _matrix_machines(sheet: Sheet, draft: Draft, cell_row: Line | None) -> dict[
             if machines in columns.values():
                 raise InputError(f"machine {machines[0]!r} has two columns; keep one, or use a routing table")
             columns[column] = machines
-        if cell_row and column in columns and not draft.is_empty(cell_row[1][column]):
+        if cell_row and column in columns and not sheet.is_empty(cell_row[1][column]):
             spot = spot._replace(row=cell_row[0])
             for machine in columns[column]:
                 set_machine_value(draft, machine, "cell", draft.name(draft.cells, cell_row[1][column], spot), spot)

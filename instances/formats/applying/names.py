@@ -12,16 +12,15 @@ from cellsched.instances.values import as_name
 class Names:
     """A mention that differs from a known name only in case, spaces or digits is that name."""
 
-    def __init__(self, kind: str, verbatim: bool) -> None:
+    def __init__(self, kind: str) -> None:
         self.kind = kind
-        self.verbatim = verbatim
         self.first_spot: dict[str, Spot] = {}
         self._by_fold: dict[str, str] = {}
 
     def declare(self, value: Any, spot: Spot) -> str:
         text = text_of(value)
-        name = as_name(text if self.verbatim else clean(text), f"the {self.kind}'s name")
-        if not self.verbatim or name.startswith("#ERROR in"):
+        name = as_name(text if spot.is_exact else clean(text), f"the {self.kind}'s name")
+        if not spot.is_exact or name.startswith("#ERROR in"):
             check_no_error(name)
         self.first_spot.setdefault(name, spot)
         self._by_fold.setdefault(folded(name), name)
@@ -40,6 +39,6 @@ class Names:
     def mention(self, value: Any, spot: Spot) -> str:
         return self.find(value) or self.declare(value, spot)
 
-    def mention_or_declare(self, value: Any, spot: Spot) -> str:
-        """For a kind that no table lists first. Our own workbooks keep its names to the letter."""
-        return self.declare(value, spot) if self.verbatim else self.mention(value, spot)
+    def list_in(self, value: Any, spot: Spot) -> str:
+        """As the table that lists this kind has it. If that is exact, two spellings are two names."""
+        return self.declare(value, spot) if spot.is_exact else self.mention(value, spot)

@@ -16,9 +16,10 @@ from cellsched.instances.formats.applying.machines import (
     send_outside,
     set_machine_value,
 )
-from cellsched.instances.formats.applying.parts import key_column, read_part_values, row_names
+from cellsched.instances.formats.applying.parts import key_column, numbered, read_part_values, row_names
 from cellsched.instances.formats.applying.people import People
 from cellsched.instances.formats.applying.progress import ReportReader
+from cellsched.instances.formats.applying.same_step import tell_operations_apart
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.step_values import StepValueReader
 from cellsched.instances.formats.applying.times import TimeReader, Times
@@ -56,15 +57,19 @@ class OperationReader:
         limits.check_limit("operations", len(sheet.lines), limits.OPERATIONS)
         key = key_column(sheet)
         names = row_names(sheet, sheet.lines, fills_down=True) if sheet.all(*KEYS) else [shop_name] * len(sheet.lines)
+        if sheet.all("label") and "step" in self.columns:
+            names = self._names_by_route(key)
         known = draft.parts.first_spot
         parts = [
             name if name in known else draft.name(draft.parts, name, Spot(sheet, number, key))
             for (number, _), name in zip(sheet.lines, names, strict=True)
         ]
         product = self.columns.get("product")
-        for line, part, step in zip(sheet.lines, parts, self._steps(parts), strict=True):
-            stop = self._stop(line, step)
+        steps, levels = tell_operations_apart(sheet, draft, parts, self._steps(parts))
+        for line, part, step, level in zip(sheet.lines, parts, steps, levels, strict=True):
+            stop = self._stop(line, step, level)
             if part and stop and stop.report and stop.report.status == CANCELLED:
+                sheet.unused[line[0]] = "are cancelled"
                 draft.left_out |= {} if draft.part[part].stops else {part: "are cancelled"}
             elif part and stop and step is not None:
                 draft.left_out.pop(part, None)
@@ -74,6 +79,22 @@ class OperationReader:
         read_part_values(sheet, draft, parts, PART_VALUES)
         if not self.machine_columns:
             sheet.remarks.append(f"no column names a machine, so all parts share one, {ONLY_MACHINE}")
+
+    def _names_by_route(self, key: int) -> list[Any]:
+        """A new part begins where the steps under one name start again."""
+        sheet = self.sheet
+        labels = [row[key] for _, row in sheet.lines]
+        routes: list[Any] = []  # the label of each
+        latest: dict[Any, tuple[Any, int]] = {}  # by label: its last step, and its route
+        places = []
+        for label, step in zip(labels, self._steps(labels), strict=True):
+            if label not in latest or step <= latest[label][0]:
+                routes.append(label)
+                latest[label] = step, len(routes) - 1
+            latest[label] = step, latest[label][1]
+            places.append(latest[label][1])
+        names = numbered(routes)
+        return [names[place] for place in places]
 
     def _steps(self, parts: list[str | None]) -> list[Any]:
         """For each row, what it sorts by. Numbers and ids such as OP10 sort naturally. Names stay in their order."""
@@ -99,7 +120,7 @@ class OperationReader:
             return [places[step] for step in steps]
         return [place for place, (_, run) in enumerate(groupby(steps)) for _ in run]
 
-    def _stop(self, line: Line, step: Any) -> Stop | None:
+    def _stop(self, line: Line, step: Any, level: Any) -> Stop | None:
         number, row = line
         columns = self.columns
         if (own := self._times.get(cells := self._time_cells(row))) is None:
@@ -112,7 +133,7 @@ class OperationReader:
         spot = Spot(self.sheet, number, columns.get("step", self.times.run_times[0]))
         step_name = row[columns["step"]] if "step" in columns else ""
         names = step_name, row[columns["operation"]] if "operation" in columns else ""
-        stop = Stop(step, machines, own.time, spot, names, own.pace, own.setup, own.extra)
+        stop = Stop(step, machines, own.time, spot, names, own.pace, own.setup, own.extra, level=level)
         if self.step_values.columns:
             values = self.step_values.read(line)
             stop = stop._replace(values=values._replace(needs=(), own_needs=values.needs))
@@ -134,8 +155,6 @@ class OperationReader:
         for column in self.machine_columns:
             if sheet.role(column) == "machine_mark":
                 names += [sheet.heading(column)] * is_marked(self.draft, spot._replace(column=column), row)
-            elif self.draft.verbatim:
-                names.append(row[column])
             else:
                 names += sheet.items(row, column, is_list=sheet.role(column) == "machines")
         if not names and self.machine_columns and not is_outside:

@@ -1,17 +1,18 @@
 """Tables of parts, of orders and of products, and what any table says of its parts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from operator import itemgetter
 from typing import Any
 
-from cellsched.instances.errors import listed, unknown, warn
-from cellsched.instances.formats.applying.draft import Draft, PartDraft
+from cellsched.instances.errors import listed, warn
+from cellsched.instances.formats.applying.draft import Draft, PartDraft, Report, steps_named
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.asking import kind_answer
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, KEYS, PART_VALUES
+from cellsched.instances.formats.mapping.asking import column_answer, kind_answer
+from cellsched.instances.formats.mapping.questions import Answer
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS, PART_VALUES
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import is_nothing, is_whole_day
 from cellsched.instances.formats.sheets.phrases import CANCELLED, status_of
@@ -45,10 +46,10 @@ def row_names(sheet: Sheet, lines: Sequence[Line], fills_down: bool = False) -> 
             warn(f"{sheet.place(lines[blanks[0]][0])}: rows with no part's name, from here on, continue the part above")
     if len(keys) != 1:
         return [" / ".join(clean(text_of(value)) for value in values) for values in zip(*columns, strict=True)]
-    return _numbered(columns[0]) if sheet.role(keys[0]) == "label" else columns[0]
+    return numbered(columns[0]) if sheet.role(keys[0]) == "label" else columns[0]
 
 
-def _numbered(labels: list[Any]) -> list[Any]:
+def numbered(labels: list[Any]) -> list[Any]:
     counts = Counter(labels)
     seen: Counter[Any] = Counter()
     names = []
@@ -61,8 +62,13 @@ def _numbered(labels: list[Any]) -> list[Any]:
 def read_parts(sheet: Sheet, draft: Draft) -> None:
     """One row for each part, with its own values."""
     key = key_column(sheet)
-    names = zip(sheet.lines, row_names(sheet, sheet.lines), strict=True)
-    parts = [draft.name(draft.parts, name, Spot(sheet, number, key)) for (number, _), name in names]
+    parts = []
+    for (number, _), name in zip(sheet.lines, row_names(sheet, sheet.lines), strict=True):
+        spot = Spot(sheet, number, key)
+        is_known = sheet.mapping.holds == "orders" or draft.parts.find(name) or clean(text_of(name)) in draft.left_out
+        parts.append(draft.name(draft.parts, name, spot) if is_known else None)
+        if not is_known:
+            draft.strays.add(name, spot, "part", draft.parts.first_spot)
     _check_repeats(sheet, draft, parts)
     read_part_values(sheet, draft, parts, [*PART_VALUES, *OF_WHOLE_PARTS])
     for name in row_names(sheet, sheet.dropped):
@@ -76,18 +82,30 @@ def _check_repeats(sheet: Sheet, draft: Draft, parts: list[str | None]) -> None:
     for (number, _), part in zip(sheet.lines, parts, strict=True) if is_demand else ():
         if part and first_rows.setdefault(part, number) != number:
             problem = f"{part!r} is in row {first_rows[part]}, and in row {number} too"
-            question = sheet.question(key_column(sheet), problem, ("if each row is an order of its own", "label"))
+            question = sheet.question(key_column(sheet), problem, ("to number them by their rows", "label"))
+            question = question._replace(answers=(*_other_names(sheet), *question.answers))
             if sheet.mapping.holds == "parts":
                 answer = kind_answer(sheet.table.name, "if these are two orders of it", "orders")
                 question = question._replace(answers=(answer,))
             draft.questions.setdefault(sheet, question)
 
 
+def _other_names(sheet: Sheet) -> Iterator[Answer]:
+    """An order keeps its own number from week to week, which its row does not."""
+    table = sheet.table
+    key = sheet.fields[key_column(sheet)].label
+    for column in sheet.all(DESCRIPTION, IGNORE):
+        if column < len(table.labels) and len(table.names(column)) == len(table.lines):
+            answer = column_answer(table, table.labels[column], f"if {table.labels[column]!r} names the orders", "part")
+            others = {key: "order" if sheet.all("product") else "product"}
+            yield answer._replace(lines={**answer.lines, **others}, flag=None)
+
+
 def read_orders(sheet: Sheet, draft: Draft) -> None:
     """Each order is a part, and takes its product's routing. Until now the draft's parts were those products."""
     names = draft.parts
     draft.products = products = {name: own for name, own in draft.part.items() if own.stops}
-    draft.parts = Names("part", draft.verbatim)
+    draft.parts = Names("part")
     draft.part = defaultdict(PartDraft)
     _check_one_quantity(sheet, draft)
     read_parts(sheet, draft)
@@ -98,8 +116,8 @@ def read_orders(sheet: Sheet, draft: Draft) -> None:
         if (part := draft.parts.find(name)) is None or part in draft.left_out:
             continue
         if product is None or product not in products:
-            error = unknown("product", text_of(row[column]), products)
-            draft.faults.add(sheet.place(number, column), f"no routing is given for the {error}")
+            draft.strays.add(row[column], Spot(sheet, number, column), "product", products)
+            draft.left_out[part] = "have no routing"
         else:
             take_routing(draft.part[part], product, products[product])
             unordered.pop(product, None)
@@ -134,15 +152,33 @@ def _check_one_quantity(orders: Sheet, draft: Draft) -> None:
 def read_products(sheet: Sheet, draft: Draft) -> None:
     """Its values hold for each part of a product that has none of its own. It may list products that are not made."""
     key = sheet.all("product")[0]
-    products = Names("product", draft.verbatim)
+    products = Names("product")
     given: dict[str, PartDraft] = defaultdict(PartDraft)
     names = [draft.name(products, row[key], Spot(sheet, number, key)) for number, row in sheet.lines]
     read_part_values(sheet, draft, names, [*PART_VALUES, "transfer_time"], given)
+    known = set()
     for name, own in [*draft.part.items(), *draft.products.items()]:
         if product := products.find(own.product or name):
+            known.add(product)
             own.values = given[product].values | own.values
             descriptions = given[product].descriptions
             own.descriptions = descriptions | own.descriptions
+    rows = zip(sheet.lines, names, strict=True)
+    sheet.unused |= {number: "name no product that has a routing" for (number, _), name in rows if name not in known}
+
+
+def mark_steps_done(draft: Draft) -> None:
+    """Up to each part's last step done. A 0 that names no step means none."""
+    for name, own in draft.part.items():
+        if "last_step_done" not in own.values or draft.timing not in ("", "floor") or name in draft.left_out:
+            continue
+        step, spot = own.values["last_step_done"]
+        route = own.steps()
+        if found := steps_named(route, step) or steps_named(route, step, is_operation=True):
+            last = found[-1][0]
+            own.stops = [stop._replace(report=Report(spot, DONE)) if stop is last else stop for stop in own.stops]
+        elif step != "0":
+            draft.faults.add(str(spot), f"the route of {name!r} has no step {step!r}; correct it")
 
 
 def read_part_values(
@@ -165,7 +201,7 @@ def read_part_values(
         own = drafts[part]
         owner = f"part {part!r}"
         for column, key in keys.items():
-            if not (draft.is_empty(row[column]) if key in _NAMES else is_nothing(row[column])):
+            if not (sheet.is_empty(row[column]) if key in _NAMES else is_nothing(row[column])):
                 spot = Spot(sheet, number, column)
                 if key == "component":
                     own.components += [(text_of(name), spot) for name in sheet.items(row, column, is_list=True)]
@@ -190,12 +226,12 @@ def _value(draft: Draft, key: Any, value: Any, spot: Spot) -> Any:
     if key == "pin":
         return draft.name(draft.cells, value, spot)
     if key == "family":
-        return draft.name(draft.families, value, spot, draft.verbatim)
+        return draft.name(draft.families, value, spot, Names.list_in)
     if key == "status":
         if (status := status_of(value)) is None:
             draft.ask_for_value(value, spot, ("to plan such orders", WAITING), ("to leave them out", CANCELLED))
         return status
-    return clean(text_of(value)) if key == "parent" else draft.number(value, spot)
+    return clean(text_of(value)) if key in ("parent", "last_step_done") else draft.number(value, spot)
 
 
 def _leave_out_if_made(draft: Draft, part: str, own: PartDraft) -> None:

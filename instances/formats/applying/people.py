@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cellsched.instances import limits
@@ -10,8 +11,10 @@ from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.machines import is_marked
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.questions import Answer
-from cellsched.instances.formats.mapping.shop_mapping import FOR_SETUP, NEVER
+from cellsched.instances.formats.applying.strays import Lookalikes, Stray, respellings
+from cellsched.instances.formats.mapping.questions import Answer, Question, flag
+from cellsched.instances.formats.mapping.roles import IGNORE
+from cellsched.instances.formats.mapping.shop_mapping import EXAMPLE_MACHINES, FOR_SETUP, NEVER, THROUGHOUT
 from cellsched.instances.formats.sheets.text import folded, text_of
 
 OPERATOR = "operator"  # the skill of those who are given none
@@ -27,28 +30,28 @@ class Attendance(NamedTuple):
 class People:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.names = Names("resource", draft.verbatim)
-        self.skill_names = Names("skill", draft.verbatim)
+        self.names = Names("resource")
+        self.skill_names = Names("skill")
         self.skills: dict[str, dict[str, None]] = defaultdict(dict)  # by resource
         self.counts: dict[str, int] = {}  # of a resource that stands for several
         self.needed: dict[str, Spot] = {}  # the skills that some step needs
+        self.named: dict[str, Spot] = {}  # the resources that some step asks for by name
         self.attendance: dict[str, list[Attendance]] = defaultdict(list)  # by machine
-        self._sheets: list[tuple[Sheet, list[str]]] = []  # each with its resources
+        self._sheets: dict[Sheet, dict[int, str]] = {}  # each with its resources, by row
 
     def read(self, sheet: Sheet) -> None:
         draft = self.draft
         key = sheet.all("resource")[0]
-        resources = []
+        resources = self._sheets[sheet] = {}
         for number, row in sheet.lines:
             with draft.noting_faults(sheet.place(number)):
-                resources.append(name := self.names.mention_or_declare(row[key], Spot(sheet, number, key)))
+                name = resources[number] = self.names.list_in(row[key], Spot(sheet, number, key))
                 for column in sheet.all("skill", "skill_mark", "count"):
                     self._read_value(name, row, Spot(sheet, number, column))
-        self._sheets.append((sheet, resources))
 
     def _read_value(self, resource: str, row: list[Any], spot: Spot) -> None:
         sheet, _, column = spot
-        if self.draft.is_empty(row[column]):
+        if sheet.is_empty(row[column]):
             return
         if sheet.role(column) == "count":
             self.counts[resource] = int(self.draft.number(row[column], spot) or 1)
@@ -56,25 +59,26 @@ class People:
             if is_marked(self.draft, spot, row):
                 self.skills[resource][self._spelt(sheet.heading(column), spot)] = None
         else:
-            skills = [row[column]] if self.draft.verbatim else sheet.items(row, column)
-            self.skills[resource] |= {self._spelt(skill, spot): None for skill in skills}
+            self.skills[resource] |= {self._spelt(skill, spot): None for skill in sheet.items(row, column)}
 
     def _spelt(self, skill: Any, spot: Spot) -> str:
-        if self.draft.verbatim and text_of(skill) not in self.skill_names.first_spot:
+        if spot.is_exact and text_of(skill) not in self.skill_names.first_spot:
             for first in (own for own in self.skill_names.first_spot if folded(own) == folded(text_of(skill))):
                 warn(f"{spot}: the skills {skill!r} and {first!r} count as two; spell them alike if they are one")
-        return self.skill_names.mention_or_declare(skill, spot)
+        return self.skill_names.list_in(skill, spot)
 
     def skill(self, value: Any, spot: Spot) -> str:
         """That a step needs. A resource's own name counts as one."""
-        is_own_name = not self.draft.verbatim and text_of(value) not in self.skill_names.first_spot
-        skill = (is_own_name and self.names.find(value)) or self.skill_names.mention_or_declare(value, spot)
+        is_own_name = not spot.is_exact and text_of(value) not in self.skill_names.first_spot
+        skill = (is_own_name and self.names.find(value)) or self.skill_names.list_in(value, spot)
         self.needed.setdefault(skill, spot)
         return skill
 
     def mention(self, value: Any, spot: Spot) -> str:
         """A person or a tool that a step names is one of its kind, unless a table or the mapping counts it."""
-        return self.names.mention(value, spot)
+        name = self.names.mention(value, spot)
+        self.named.setdefault(name, spot)
+        return name
 
     def known(self, value: Any) -> str:
         if (name := self.names.find(value)) is None:
@@ -98,12 +102,30 @@ class People:
         for machine, values in fleet.values.items():
             for copy in fleet.copies(machine) if "skill" in values else ():
                 self.attendance[copy].append(Attendance(self.skill(*values["skill"]), False))
-        for sheet, resources in self._sheets:
-            if not sheet.all("skill", "skill_mark") and not self.draft.verbatim:
-                for name in resources:
-                    self.skills[name][OPERATOR] = None
-            if sheet.mapping.needed not in (None, NEVER) or sheet.mapping.setup_only:
-                self._attend(sheet, resources)
+        attending = [own for own in self._sheets if own.mapping.needed not in (None, NEVER) or own.mapping.setup_only]
+        for sheet in self._sheets_of_operators(attending):
+            for name in self._sheets[sheet].values():
+                self.skills[name][OPERATOR] = None
+        for sheet in attending:
+            self._attend(sheet, list(self._sheets[sheet].values()))
+
+    def _sheets_of_operators(self, attending: list[Sheet]) -> list[Sheet]:
+        """Of those that list no skills. A table from which steps name their tools is none."""
+        plain = [sheet for sheet in self._sheets if not sheet.all("skill", "skill_mark")]
+        asked_for = self.named.keys() | self.needed.keys()
+        unnamed = [sheet for sheet in plain if asked_for.isdisjoint(self._sheets[sheet].values())]
+        return [sheet for sheet in plain if sheet in attending] or unnamed * (len(unnamed) == 1)
+
+    def _of_table(self, skill: str, sheet: Sheet) -> str:
+        """A skill that only its own rows have, so that a tool with the same skill cannot stand in for a person."""
+        members = set(self._sheets[sheet].values())
+        holders = {name for name, skills in self.skills.items() if skill in skills}
+        if holders <= members:
+            return skill
+        own = self.skill_names.declare(f"{skill} ({sheet.table.name})", Spot(sheet, sheet.table.heading_row, 0))
+        for name in holders & members:
+            self.skills[name][own] = None
+        return own
 
     def _attend(self, sheet: Sheet, resources: list[str]) -> None:
         fleet = self.draft.fleet
@@ -116,7 +138,7 @@ class People:
         for skill in dict.fromkeys(skills):
             for machine in fleet.find(skill) or own_machines * (skill == OPERATOR):
                 for copy in copies[machine]:
-                    skills_at[copy].append(skill)
+                    skills_at[copy].append(self._of_table(skill, sheet))
         for_setup = {copy for name in fleet.find_all(sheet.mapping.setup_only or ()) for copy in copies[name]}
         for_setup |= skills_at.keys() if sheet.mapping.needed == FOR_SETUP else set()
         for copy, own in skills_at.items():
@@ -145,14 +167,56 @@ class People:
             else:
                 yield from ((f"{name} {k + 1}", name, [name, *self.skills[name]]) for k in range(count))
 
-    def ask_for_missing_skills(self) -> None:
-        missing = [skill for skill, count in self._counts().items() if not count]
-        if not missing or self.draft.verbatim:
-            return
-        spot = self.needed[missing[0]]
-        known = dict.fromkeys(skill for own in self.skills.values() for skill in own)
-        problem = f"steps need {listed(missing)}, but no table says who has that skill"
-        problem += f" (they have {listed(known, 5)})" if known else ""
-        question = spot.sheet.question(spot.column, problem, ("if they are never short", "ignore"))
-        counted = Answer("to say how many have each", ("resources",), dict.fromkeys(missing, 1))
-        self.draft.questions["resources"] = question._replace(answers=(counted, *question.answers))
+    def check_needs(self) -> None:
+        """Each need has somebody, and somebody needs each table."""
+        self._ask_for_missing()
+        wanted = {*self.needed, *self.named, *(own.skill for needs in self.attendance.values() for own in needs)}
+        for sheet, resources in self._sheets.items():
+            idle = [row for row, name in resources.items() if wanted.isdisjoint([name, *self.skills[name]])]
+            sheet.unused |= dict.fromkeys(idle, "name somebody whom no step needs")
+            if idle and len(idle) == len(resources) and not sheet.mapping.needed and not sheet.mapping.may_be_idle:
+                self.draft.questions[sheet] = self._question_on_attendance(sheet)
+
+    def _question_on_attendance(self, sheet: Sheet) -> Question:
+        skills = [skill for name in self._sheets[sheet].values() for skill in self.skills[name] if skill != OPERATOR]
+        never = sheet.answer("to plan without them", needed=NEVER)
+        if skills and not any(map(self.draft.fleet.find, skills)):
+            problem = f"no step is known to need {listed(dict.fromkeys(skills), 3)}"
+            return sheet.table_question(f"{problem}; name that column with {flag('skill', 'HEADING')}", never)
+        machines = "the machines that they can run" if skills else "a machine"
+        return sheet.table_question(
+            f"nothing says for how long one of these is needed at {machines}",
+            sheet.answer("if for all the work", needed=THROUGHOUT),
+            sheet.answer("if only for the setup", needed=FOR_SETUP),
+            sheet.answer("if at some machines only for the setup", needed=THROUGHOUT, setup_only=EXAMPLE_MACHINES),
+            never,
+        )
+
+    def _unlisted(self) -> dict[str, Spot]:
+        """The names in a column that otherwise has listed resources, or that look like one."""
+        members = {name for own in self._sheets.values() for name in own.values()}
+        columns = {(spot.sheet, spot.column) for name, spot in self.named.items() if name in members}
+        counted = set(map(folded, self.draft.mapping.resources))
+        lookalikes = Lookalikes(members)
+        others = ((name, spot) for name, spot in self.named.items() if name not in members)
+        doubtful = {name: spot for name, spot in others if (spot.sheet, spot.column) in columns or lookalikes.of(name)}
+        return {name: spot for name, spot in doubtful.items() if folded(name) not in counted}
+
+    def _ask_for_missing(self) -> None:
+        missing = {skill: self.needed[skill] for skill, count in self._counts().items() if not count} | self._unlisted()
+        by_column: dict[tuple[Sheet, int], list[Stray]] = defaultdict(list)
+        members = [name for own in self._sheets.values() for name in own.values()]
+        known = dict.fromkeys([*(skill for own in self.skills.values() for skill in own), *members])
+        for name, spot in missing.items():
+            by_column[spot.sheet, spot.column].append(Stray(name, spot, "skill", known))
+        for (sheet, column), strays in by_column.items():
+            names = [own.name for own in strays]
+            problem = f"steps need {listed(names)}, but no table says who has that skill or that name"
+            problem += f" (there are {listed(known, 5)})" if known else ""
+            given = sheet.fields[column].column
+            without_these = replace(given, values={**given.values, **dict.fromkeys(names, "")})
+            options = ("if these are never short", without_these), ("if nothing in this column is", IGNORE)
+            question = sheet.question(column, problem, *options)
+            counted = Answer("to say how many there are of each", ("resources",), dict.fromkeys(names, 1))
+            answers = (*respellings(strays), counted, *question.answers)
+            self.draft.questions[sheet, column] = question._replace(answers=answers)

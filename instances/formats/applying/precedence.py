@@ -8,8 +8,7 @@ from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError, listed
-from cellsched.instances.formats.applying.draft import ZERO, Draft, Stop
-from cellsched.instances.formats.applying.steps import steps_named
+from cellsched.instances.formats.applying.draft import ZERO, Draft, Stop, steps_named
 from cellsched.instances.formats.sheets.text import folded, natural_key, text_of
 
 _OF_THE_WHOLE = ("due", "earliness_cost", "tardiness_cost", "rank")
@@ -35,6 +34,10 @@ class Precedence:
 
     def _stops(self, node: Node) -> list[Stop]:
         return self.routes[node.part][node.place]
+
+    def _level(self, node: Node) -> object:
+        level = self._stops(node)[0].level
+        return node if level is None else level
 
     def split_routes(self) -> None:
         named_parts = self._link()
@@ -82,8 +85,10 @@ class Precedence:
         linked = {node.part for node, own in self.before.items() if any(other.part == node.part for other in own)}
         for part, route in self.routes.items():
             nodes = [Node(part, index) for index in range(len(route))]
-            for earlier, node in () if part in linked else pairwise(nodes):
-                self.before[node][earlier] = None
+            levels = [list(own) for _, own in groupby(nodes, self._level)]
+            for earlier, later in () if part in linked else pairwise(levels):
+                for node in later:
+                    self.before[node] |= dict.fromkeys(earlier)
             followed = {other for node in nodes for other in self.before[node]}
             if len(ends := [node for node in nodes if node not in followed]) > 1:
                 last = route[ends[-1].place][0]  # a step of no time joins the branches' ends
@@ -131,7 +136,7 @@ class Precedence:
 
     def _label(self, node: Node) -> str:
         stop = self._stops(node)[0]
-        shares_step = sum(own[0].step == stop.step for own in self.routes[node.part]) > 1
+        shares_step = stop.level is not None or sum(own[0].step == stop.step for own in self.routes[node.part]) > 1
         return text_of(stop.names[1] or (stop.machines[0] if shares_step else stop.names[0]) or node.place + 1)
 
 

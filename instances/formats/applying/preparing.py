@@ -5,17 +5,19 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, listed, located, unknown
+from cellsched.instances.errors import InputError, first_few, listed, located, shown, unknown
+from cellsched.instances.formats.applying.across import spread_dates
 from cellsched.instances.formats.applying.sheet import Field, Sheet
 from cellsched.instances.formats.mapping.column import Column
-from cellsched.instances.formats.mapping.expressions import Expression, Value
+from cellsched.instances.formats.mapping.expressions import Expression, Value, is_true
 from cellsched.instances.formats.mapping.fitting import column_of
-from cellsched.instances.formats.mapping.roles import IGNORE, KINDS, REPEATABLE, is_instant
-from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
+from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, KINDS, REPEATABLE, is_instant
+from cellsched.instances.formats.mapping.shop_mapping import BLANK, LEAVE_OUT, ShopMapping, TableMapping
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import Conventions, check_no_error, is_amount, is_date, is_nothing
 from cellsched.instances.formats.sheets.table import Table
@@ -35,7 +37,7 @@ def fields_of(table: Table, given: TableMapping) -> list[Field]:
 
 
 def prepared_sheets(mapping: ShopMapping, tables: Mapping[str, Table], read: Conventions) -> list[Sheet]:
-    """A lookup is part of the sheet that joins it."""
+    """A lookup is part of the sheet that joins it, too."""
     used = {name: given for name, given in mapping.tables.items() if name in tables and given.holds != IGNORE}
     lookups = {name: _prepared(tables[name], own, {}, read) for name, own in used.items() if own.holds == "lookup"}
     for name in lookups.keys() - {other for own in used.values() for other in own.join}:
@@ -44,30 +46,58 @@ def prepared_sheets(mapping: ShopMapping, tables: Mapping[str, Table], read: Con
     for sheet in sheets:
         with located(f"the mapping of {sheet.table.name!r}"):
             _check_roles(sheet)
-    return sheets
+    return sheets + list(lookups.values())
 
 
 def _prepared(table: Table, given: TableMapping, lookups: Mapping[str, Sheet], read: Conventions) -> Sheet:
     sheet = Sheet(table, given, fields_of(table, given), table.lines)
-    unmatched: dict[int, str] = {}
+    for index in sheet.all(*KEYS) if given.holds in ("operations", "lookup") else ():
+        _split_rows(sheet, index)
+    gaps: list[tuple[Sheet, dict[int, str]]] = []
     for name, pairs in given.join.items():
         if name not in lookups:
             raise InputError(f'{table.name!r} joins {name!r}, which is no lookup; give that holds = "lookup"')
-        unmatched |= _join(sheet, lookups[name], pairs)
+        gaps.append((lookups[name], _join(sheet, lookups[name], pairs)))
     for label, column in given.columns.items():
         if column.formula:
             _compute(sheet, label, column, read)
     if given.keep:
         _keep(sheet, given.keep, read)
-    for number in (number for number, _ in sheet.lines if number in unmatched):
-        raise InputError(f"{sheet.place(number)}: {unmatched[number]}; add one, or correct the name")
+    for lookup, unmatched in gaps:
+        _settle_gaps(sheet, lookup, unmatched)
     for index, own in enumerate(list(sheet.fields)):
         if own.table is table and (own.column.values or own.column.prefix):
             _translate(sheet, index)
     for index, own in enumerate(sheet.fields):
-        if own.column.is_at_end_of_day:
+        if own.column.seconds_into_day:
             _drop_added_midnights(sheet, index)
+    spread_dates(sheet)
     return sheet
+
+
+def _split_rows(sheet: Sheet, index: int) -> None:
+    """A row that lists several parts holds for each."""
+    if sheet.fields[index].column.split:
+        rows = ((number, row, item) for number, row in sheet.lines for item in sheet.items(row, index) or [""])
+        sheet.lines = [(number, [*row[:index], item, *row[index + 1 :]]) for number, row, item in rows]
+        limits.check_limit("operations", len(sheet.lines), limits.OPERATIONS)
+
+
+def _settle_gaps(sheet: Sheet, lookup: Sheet, unmatched: dict[int, str]) -> None:
+    """`unmatched` has the keys of the rows for which the lookup has none."""
+    numbers = [number for number, _ in sheet.lines if number in unmatched]
+    if numbers and lookup.mapping.unmatched is None:
+        keys = first_few(list(dict.fromkeys(map(unmatched.__getitem__, numbers))), 3)
+        answers = (
+            lookup.answer("if it need not list them all", unmatched=BLANK),
+            lookup.answer(f"to leave out those rows of {sheet.table.name!r}", unmatched=LEAVE_OUT),
+        )
+        sheet.questions.append(
+            Question(sheet.place(numbers[0]), f"{lookup.table.name!r} has no row for {keys}", answers)
+        )
+    if lookup.mapping.unmatched == LEAVE_OUT:
+        sheet.unused |= dict.fromkeys(numbers, f"have no row in {lookup.table.name!r}")
+        sheet.lines = [line for line in sheet.lines if line[0] not in unmatched]
 
 
 def _drop_added_midnights(sheet: Sheet, index: int) -> None:
@@ -91,7 +121,7 @@ def _index_of(sheet: Sheet, label: str) -> int:
 
 
 def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str]:
-    """Each row is repeated for each row that matches it. Returns what is wrong with those that none matches."""
+    """Each row is repeated for each row that matches it. Returns the keys of those that none matches."""
     own_keys = [_index_of(sheet, label) for label in pairs]
     other_keys = [_index_of(other, label) for label in pairs.values()]
 
@@ -108,7 +138,7 @@ def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str
     unmatched = {}
     for (number, row), own in zip(sheet.lines, keys, strict=True):
         if own not in partners and own not in dropped:
-            unmatched[number] = f"{other.table.name!r} has no row for {listed(text_of(row[c]) for c in own_keys)}"
+            unmatched[number] = " with ".join(shown(text_of(row[column])) for column in own_keys)
         matches = partners.get(own) or [(0, [""] * len(other.fields))] * (own not in dropped)
         lines += [(number, row + partner) for _, partner in matches]
         if len(matches) == 1:
@@ -116,13 +146,15 @@ def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str
     for index, added in enumerate(other.fields):
         is_repeat = index in other_keys and sheet.role(own_keys[other_keys.index(index)]) == added.column.role
         sheet.fields.append(added._replace(column=Column(IGNORE)) if is_repeat else added)
+    for own in partners.keys() - set(keys):
+        other.unused |= {number: f"match no row of {sheet.table.name!r}" for number, _ in partners[own]}
     sheet.lines = lines
     sheet.remarks.append(f"joined with {other.table.name!r} by {listed(pairs)}")
     return unmatched
 
 
 def _worked_out(sheet: Sheet, text: str, read: Conventions) -> Callable[[int, list[Any]], Any]:
-    @cache
+    @lru_cache(maxsize=None, typed=True)
     def value_of(cell: Any) -> Value:
         check_no_error(cell)
         if is_date(cell):
@@ -160,7 +192,7 @@ def _as_cell(value: Any) -> Any:
 
 def _keep(sheet: Sheet, condition: str, read: Conventions) -> None:
     holds = _worked_out(sheet, condition, read)
-    kept = [bool(holds(number, row)) for number, row in sheet.lines]
+    kept = [is_true(holds(number, row)) for number, row in sheet.lines]
     sheet.dropped = [line for line, is_kept in zip(sheet.lines, kept, strict=True) if not is_kept]
     sheet.lines = [line for line, is_kept in zip(sheet.lines, kept, strict=True) if is_kept]
     sheet.remarks.append(f"{len(sheet.lines):,} of {len(kept):,} rows are kept, by {condition}")

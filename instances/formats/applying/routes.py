@@ -5,12 +5,15 @@ from decimal import Decimal
 from functools import reduce
 from typing import Any, NamedTuple
 
-from cellsched.instances.errors import InputError, unknown
+from cellsched.instances.errors import unknown
 from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, NeedRow, StepValues, Stop
 from cellsched.instances.formats.applying.facts import ReportedRoute
 from cellsched.instances.formats.applying.parts import quantity_of
 from cellsched.instances.formats.applying.people import OPERATOR, People
 from cellsched.instances.formats.applying.step_values import merged
+from cellsched.instances.formats.mapping.asking import column_answer
+from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.mapping.shop_mapping import IN_TURN
 from cellsched.instances.needs import Need
 from cellsched.instances.operations import DONE, Operation
 from cellsched.instances.values import LARGEST_FRACTIONAL, PLACES, as_number
@@ -68,8 +71,14 @@ class RouteBuilder:
         return known
 
     def _check_differ(self, part: str, stops: list[Stop], ways: list[Any]) -> None:
-        if len(set(ways)) < len(ways):
-            raise InputError(f"part {part!r} has its step twice on one machine, in {stops[-1].spot}; number them apart")
+        if len(set(ways)) == len(ways):
+            return
+        sheet = stops[-1].spot.sheet
+        answers = [sheet.answer("if these are done one after the other", same_step=IN_TURN)]
+        for table, label, _ in (sheet.fields[own] for own in sheet.all("part")):
+            answers.insert(0, column_answer(table, label, "if a new part begins where the steps start again", "label"))
+        problem = f"part {part!r} has its step twice on one machine"
+        self.draft.questions.setdefault((sheet, "same_step"), Question(str(stops[-1].spot), problem, tuple(answers)))
 
     def _with_needs_and_waits(self, part: str, steps: list[list[Stop]], planned: list[Any]) -> list[Any]:
         route = []
@@ -129,7 +138,8 @@ class RouteBuilder:
         own_needs = [[row.need for row in way.needs] for way in ways]
         self._check_differ(part, stops, [(way.machine, *needs) for way, needs in zip(ways, own_needs, strict=True)])
         shared = [row.need for row in values.needs]
-        if not self.draft.verbatim and all(needs == own_needs[0] for needs in own_needs):
+        is_by_option = any(row.spot.sheet.all("option_number") for way in ways for row in way.needs)
+        if not is_by_option and all(needs == own_needs[0] for needs in own_needs):
             shared += own_needs[0]
             own_needs = [[]] * len(ways)
         options = [
@@ -147,7 +157,7 @@ class RouteBuilder:
         for row in (*values.needs, *way.needs):
             if (name := row.resource or row.need.skill) in self.people.names.first_spot:
                 needs.append(Need(name, row.need.time))
-            elif not is_over and (self.draft.verbatim or row.spot.sheet.mapping.holds == "steps"):
+            elif not is_over and row.spot.sheet.mapping.holds == "steps":
                 cure = f"name who meets the need {name!r}, under Resource"
                 self.draft.faults.add(row.spot.sheet.place(row.spot.row), f"this step has begun; {cure}")
             elif not is_over:

@@ -19,7 +19,7 @@ MANY_STEPS = 8  # that each have a machine of their own
 
 
 class SenseCheck:
-    def __init__(self, draft: Draft, routings: Sheet) -> None:
+    def __init__(self, draft: Draft, routings: list[Sheet]) -> None:
         self.draft = draft
         self.routings = routings
         self.parts = {name: own for name, own in draft.part.items() if name not in draft.left_out}
@@ -66,8 +66,9 @@ class SenseCheck:
         elif idle:
             self.draft.remarks.append(f"No step can use {listed(idle, 5)}.")
         steps = sum(len(own.stops) for own in self.parts.values())
-        if len(self.parts) > 1 and steps == len(self.used) >= MANY_STEPS and self.routings.all(*MACHINE_NAMES):
-            label = self.routings.fields[self.routings.all(*MACHINE_NAMES)[0]].label
+        named = [sheet.fields[own] for sheet in self.routings for own in sheet.all(*MACHINE_NAMES) if not fleet.listed]
+        if len(self.parts) > 1 and steps == len(self.used) >= MANY_STEPS and named:
+            label = named[0].label
             warn(f"each of the {counted(steps, 'step')} has a machine of its own; check that {label!r} names machines")
 
     def _check_serial_dates(self) -> None:
@@ -77,14 +78,15 @@ class SenseCheck:
         far = FAR_BEYOND * sum(self.loads.values())
         for facts in self.draft.instants.values():
             likely = [(value, spot) for value, spot in facts if low <= value <= high or _reads_as_date(value)]
-            is_telling = calendar and calendar.unit in ("hours", "days")  # so many would be years
-            if likely and (is_telling or (likely[0][0] > far and (calendar or 2 * len(likely) >= len(facts)))):
+            are_most = 2 * len(likely) >= len(facts)
+            is_telling = calendar and (are_most or calendar.unit in ("hours", "days"))  # so many would be years
+            if likely and (is_telling or (likely[0][0] > far and (calendar or are_most))):
                 self._ask_for_serial_date(*likely[0])
 
     def _ask_for_serial_date(self, value: Decimal, spot: Spot) -> None:
         sheet, number, column = spot
         given = sheet.fields[column].column
-        is_said = given.unit or given.formula or (given.is_given and not given.at)
+        is_said = given.unit or given.formula or spot.is_exact or (given.is_given and not given.at)
         if not is_said and is_number(next(row[column] for own, row in sheet.lines if own == number)):
             unit = DIGIT_DATES if _reads_as_date(value) else SERIAL_DAYS
             self.draft.questions[sheet, column] = sheet.question(
@@ -101,12 +103,12 @@ class SenseCheck:
             return
         factor = self.loads[machine] / float(last_due)
         problem = f"the work of {machine!r} takes {factor:,.0f} times the time until the last due date"
-        columns = [own for own in self.routings.all("time") if not self.routings.fields[own].column.is_given]
-        columns = [own for own in columns if self.routings.fields[own].column.per is None]
+        columns = [(sheet, own, sheet.fields[own].column) for sheet in self.routings for own in sheet.all("time")]
+        columns = [(sheet, own, given) for sheet, own, given in columns if not given.is_given and given.per is None]
         if columns and any(quantity_of(own) != ONE for own in self.parts.values()):
-            given = self.routings.fields[columns[0]].column
-            self.draft.questions[self.routings, columns[0]] = self.routings.question(
-                columns[0],
+            sheet, column, given = columns[0]
+            self.draft.questions[sheet, column] = sheet.question(
+                column,
                 problem,
                 ("if these times are for the whole quantity", replace(given, role="total_time")),
                 ("if each is for one piece", given),

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, listed, located, unknown
+from cellsched.instances.errors import listed, located, unknown
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.questions import Answer, Question
+from cellsched.instances.formats.mapping.later_rules import SETTERS, not_yet
+from cellsched.instances.formats.mapping.questions import Answer
+from cellsched.instances.formats.mapping.roles import IGNORE
 from cellsched.instances.formats.mapping.shop_mapping import ALL
 from cellsched.instances.formats.sheets.notation import is_amount, is_nothing, rough_number
 from cellsched.instances.formats.sheets.phrases import ANY_FAMILY
@@ -28,6 +30,11 @@ class SetupReader:
         self.rules: dict[str | None, list[Rule]] = defaultdict(list)
         self._checked: dict[tuple[str, ...], Setups] = {}
         self._families: dict[Any, str | None] = {}
+        owners: list[Any] = [(name, own.product, own.value("family")) for name, own in draft.part.items()]
+        owners += [
+            (None, *(draft.fleet.value(own, role) for role in ("family", "last_family"))) for own in draft.fleet.values
+        ]
+        self._present = {None, *(name for names in owners for name in names)}
         for machine, values in draft.fleet.values.items():
             if time := values.get("changeover_time", (0,))[0]:
                 self.rules[machine].append((None, None, round(time, PLACES)))
@@ -39,6 +46,8 @@ class SetupReader:
             usual: list[Any] = [None] if given in (None, [ALL]) else self.draft.fleet.find_all(given or ())
         for line in sheet.lines:
             rules = list(self._rules(sheet, line))
+            if not any(map(self._can_apply, rules)):
+                sheet.unused[line[0]] = "name families that no part has"
             for machine in self._machines(sheet, line, usual, unknown_names):
                 self.rules[machine] += rules
         if unknown_names:
@@ -46,11 +55,14 @@ class SetupReader:
         sheet.remarks.append("setups" + " from row to column" * bool(sheet.all("setup_to")))
         sheet.remarks += [f"for {listed(usual)}"] * (usual != [None])
 
+    def _can_apply(self, rule: Rule) -> bool:
+        return rule[0] in self._present and rule[1] in self._present
+
     def _machines(self, sheet: Sheet, line: Line, usual: list[Any], unknown_names: dict[str, None]) -> list[Any]:
-        if (column := sheet.first("machine")) is None or self.draft.is_empty(line[1][column]):
+        if (column := sheet.first("machine")) is None or sheet.is_empty(line[1][column]):
             return usual
         machines: list[Any] = []
-        for name in [line[1][column]] if self.draft.verbatim else sheet.items(line[1], column):
+        for name in sheet.items(line[1], column):
             found: list[Any] | None = self.draft.fleet.find(name)
             if found is None and folded(text_of(name)) not in ("all", "any", "*"):
                 unknown_names[text_of(name)] = None
@@ -60,31 +72,32 @@ class SetupReader:
 
     def _ask_for_groups(self, sheet: Sheet, names: list[str]) -> None:
         machines = list(self.draft.fleet.names.first_spot)
-        place = sheet.place(sheet.table.heading_row, sheet.first("machine"))
-        problem = str(unknown("machine", names[0], machines))
-        if self.draft.verbatim:
-            raise InputError(f"{place}: {problem}")
-        problem = f"{listed(names)} may be groups, but no table says which of {listed(machines)} each has"
-        groups = Answer("to give each its machines, or none", ("groups",), {name: ["MACHINE"] for name in names})
-        self.draft.questions[sheet, "groups"] = Question(place, problem, (groups,))
+        problem = f"{unknown('machine', names[0], machines)}. If it is who does the setups: {not_yet(SETTERS)}"
+        groups = Answer(
+            "if these are groups, to give each its machines", ("groups",), {own: ["MACHINE"] for own in names}
+        )
+        question = sheet.question(sheet.all("machine")[0], problem, ("if the setups are for all machines", IGNORE))
+        self.draft.questions[sheet, "groups"] = question._replace(answers=(groups, *question.answers))
 
     def _rules(self, sheet: Sheet, line: Line) -> Iterator[Rule]:
         number, row = line
-        before, after = (None if own is None else self._family(row[own]) for own in map(sheet.first, ("from", "to")))
+        before, after = (
+            None if own is None else self._family(sheet, row[own]) for own in map(sheet.first, ("from", "to"))
+        )
         for column in sheet.all("time", "setup_to"):
             value = row[column]
             if sheet.role(column) == "setup_to":
-                after = self._family(sheet.heading(column))
+                after = self._family(sheet, sheet.heading(column))
             is_unused = before == after and (not is_amount(value) or rough_number(value) < 0)  # a diagonal's filler
             if not (is_nothing(value) and sheet.role(column) == "setup_to") and not (before and is_unused):
                 time = self.draft.number(value, Spot(sheet, number, column))
                 yield from [] if time is None else [(before, after, round(time, PLACES))]
 
-    def _family(self, value: Any) -> str | None:
+    def _family(self, sheet: Sheet, value: Any) -> str | None:
         draft = self.draft
-        if draft.is_empty(value):
+        if sheet.is_empty(value):
             return None
-        if draft.verbatim:
+        if sheet.mapping.exact:
             return text_of(value)
         if value not in self._families:
             known = draft.families.find(value) or draft.parts.find(value) or self._product(value)

@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.formats.mapping.asking import Option, column_question
+from cellsched.instances.formats.mapping.asking import Option, column_question, table_answer
 from cellsched.instances.formats.mapping.column import DATES_AS_NUMBERS, PERCENT, SERIAL_DAYS, Column
-from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.shop_mapping import TableMapping
 from cellsched.instances.formats.sheets.notation import (
     SERIAL_DAY_0,
@@ -24,6 +24,7 @@ from cellsched.instances.formats.sheets.table import Line, Table
 from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.shifts import DAY_SECONDS
 
+NOT_MADE = "are of what is not to be made"  # why some rows are unused
 LIST_MARKS = "|;,\n"  # between the items of a list, unless the mapping names others
 
 
@@ -44,6 +45,8 @@ class Sheet:
     dropped: list[Line] = field(default_factory=list)  # by the mapping's condition
     partners: dict[tuple[str, int], int] = field(default_factory=dict)  # by table and row: the one row that it joins
     remarks: list[str] = field(default_factory=list)  # for the account of the reading
+    questions: list[Question] = field(default_factory=list)  # that came up while it was prepared
+    unused: dict[int, str] = field(default_factory=dict)  # by row: why it does not change the shop
 
     def all(self, *roles: str) -> list[int]:
         return [index for index, own in enumerate(self.fields) if own.column.role in roles]
@@ -75,6 +78,16 @@ class Sheet:
     def question(self, index: int, problem: str, *options: Option) -> Question:
         return column_question(self.fields[index].table, self.fields[index].label, problem, *options)
 
+    def table_question(self, problem: str, *answers: Answer) -> Question:
+        return Question(self.table.grid.place(), problem, answers)
+
+    def answer(self, when: str, **lines: Any) -> Answer:
+        return table_answer(self.table.name, when, **lines)
+
+    def is_empty(self, value: Any) -> bool:
+        """Where names count to the letter, even a dash is one."""
+        return value == "" if self.mapping.exact else is_nothing(value)
+
     def filled(self, row: list[Any], columns: list[int]) -> Iterator[int]:
         return (index for index in columns if not is_nothing(row[index]))
 
@@ -86,12 +99,13 @@ class Sheet:
 
     def items(self, row: list[Any], index: int, is_list: bool = False) -> list[Any]:
         """A cell is one item, unless the mapping splits it or its role `is_list`."""
-        marks = self.fields[index].column.split or LIST_MARKS * is_list
+        column = self.fields[index].column
+        marks = column.split or LIST_MARKS * (is_list and not self.mapping.exact)
         value = row[index]
         if not marks or not isinstance(value, str):
-            return [] if is_nothing(value) else [value]
+            return [] if self.is_empty(value) else [value]
         items = (clean(item).strip("[]'\"") for item in re.split(f"[{re.escape(marks)}]", value))
-        return [item for item in items if not is_nothing(item)]
+        return [own for item in items if not is_nothing(own := column.values.get(item, item))]
 
 
 class Spot(NamedTuple):
@@ -102,13 +116,17 @@ class Spot(NamedTuple):
     def __str__(self) -> str:
         return self.sheet.place(self.row, self.column)
 
+    @property
+    def is_exact(self) -> bool:
+        return self.sheet.mapping.exact
+
 
 def instant_in(read: Conventions, column: Column, value: Any) -> Decimal:
     if column.unit in DATES_AS_NUMBERS and is_number(value):
         value = _date_from_number(read.number(value), column.unit)
     instant = read.instant(value, column.seconds)
-    is_to_the_end = column.is_at_end_of_day and is_date(value) and is_whole_day(value)
-    return instant + read.from_seconds(Decimal(DAY_SECONDS)) if is_to_the_end else instant
+    is_later = column.seconds_into_day and is_date(value) and is_whole_day(value)
+    return instant + read.from_seconds(Decimal(column.seconds_into_day)) if is_later else instant
 
 
 def _date_from_number(number: Decimal, unit: str) -> datetime:

@@ -9,13 +9,21 @@ from cellsched.instances.formats.applying import account, finishing, glance
 from cellsched.instances.formats.applying.across import unpivot
 from cellsched.instances.formats.applying.assemblies import BillOfMaterial, link_parents
 from cellsched.instances.formats.applying.calendars import Calendars
+from cellsched.instances.formats.applying.completeness import count_unordered_routings, questions_on_idle_tables
 from cellsched.instances.formats.applying.conventions import conventions_of
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.hours import HoursReader
-from cellsched.instances.formats.applying.machines import read_machines
+from cellsched.instances.formats.applying.machines import add_machine_times, read_machines
 from cellsched.instances.formats.applying.matrix import read_matrix
+from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.operations import OperationReader
-from cellsched.instances.formats.applying.parts import key_column, read_orders, read_parts, read_products
+from cellsched.instances.formats.applying.parts import (
+    key_column,
+    mark_steps_done,
+    read_orders,
+    read_parts,
+    read_products,
+)
 from cellsched.instances.formats.applying.people import People
 from cellsched.instances.formats.applying.precedence import Precedence
 from cellsched.instances.formats.applying.preparing import prepared_sheets
@@ -25,8 +33,11 @@ from cellsched.instances.formats.applying.setups import SetupReader
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.size import check_size
 from cellsched.instances.formats.applying.steps import StepsReader
-from cellsched.instances.formats.mapping.roles import DATED_KINDS, INSTANTS, WEEKLY_KINDS
-from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
+from cellsched.instances.formats.applying.worked_order import WorkedOrder, worked_order
+from cellsched.instances.formats.mapping.asking import kind_answer
+from cellsched.instances.formats.mapping.questions import Question, typed
+from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, INSTANTS, WEEKLY_KINDS
+from cellsched.instances.formats.mapping.shop_mapping import SIDE_BY_SIDE, ShopMapping
 from cellsched.instances.formats.sheets import settings
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import text_of
@@ -53,40 +64,43 @@ class ShopReader:
         check_choice("sequence", self.sequence, SEQUENCES)
         timing = shop.get("timing") or ("" if self.sequence == FREE else "floor")
         check_choice("timing", timing or TIMINGS[0], TIMINGS)
-        self.draft = Draft(mapping, conventions_of(mapping, tables, shop), "format" in shop, timing)
+        self.draft = Draft(mapping, conventions_of(mapping, tables, shop), timing)
         self.people = People(self.draft)
         self.sheets: dict[str | None, list[Sheet]] = defaultdict(list)  # by kind
+        self.worked_order: WorkedOrder | None = None
 
-    def read(self) -> Instance | None:
-        """None if there are questions."""
+    def read(self) -> Instance:
+        """If there are questions, it is the shop that their likeliest answers give."""
         draft = self.draft
         prepared = prepared_sheets(self.mapping, self.tables, draft.conventions)
         for sheet in prepared:
             self.sheets[sheet.mapping.holds].append(sheet)
+            draft.questions |= {question.subject: question for question in sheet.questions}
         self._settle_timing_by_dates(prepared)
-        routings = self._read_routes()
-        self._read_links()
-        copies = draft.fleet.all_copies()
-        check_size(draft, copies)
-        self.people.attend_machines()
-        setups = SetupReader(draft)
-        for sheet in self.sheets["setups"]:
-            setups.read(sheet)
-        setups.check_size(copies)
-        hours = HoursReader(draft, self.people)
-        hours.read([sheet for kind in _WITH_HOURS for sheet in self.sheets[kind]])
-        calendars = Calendars(draft, hours.hours)
-        calendars.check_size(copies)
+        routings = self.sheets["operations"] + self.sheets["matrix"]
+        try:
+            self._read_routes(routings)
+            self._read_links()
+            self.worked_order = worked_order(draft)
+            copies = draft.fleet.all_copies()
+            check_size(draft, copies)
+            self.people.attend_machines()
+            setups = self._read_setups(copies)
+            calendars = self._read_hours(copies)
+        finally:
+            draft.questions |= {question.subject: question for question in draft.strays.questions()}
         sense = SenseCheck(draft, routings)
-        if not draft.verbatim:
-            sense.run()
-            self._drop_due_dates_of_never()
-        self.people.ask_for_missing_skills()
-        draft.faults.raise_any()
-        if draft.questions or (instance := self._instance(copies, setups, calendars)) is None:
-            return None
+        sense.run()
+        self._drop_due_dates_of_never()
+        if draft.faults.messages:
+            self.people.check_needs()
+            draft.faults.raise_any()
+        instance = self._instance(copies, setups, calendars)
+        count_unordered_routings(draft)
+        draft.questions |= {question.subject: question for question in questions_on_idle_tables(prepared, draft)}
         reading = (
             *account.lines_on_sheets(prepared, routings, draft),
+            *(self.worked_order.lines() if self.worked_order else ()),
             *glance.dated_shift_lines(instance, calendars.known_until),
             *glance.lines_on_shop(instance, sense.loads),
         )
@@ -113,28 +127,56 @@ class ShopReader:
             raise InputError(f"the sheets {names} all hold {kinds[0]}; join them, or leave out all but one")
         return sheets[0] if sheets else None
 
-    def _read_routes(self) -> Sheet:
+    def _read_routes(self, routings: list[Sheet]) -> None:
         draft = self.draft
-        if (routings := self._only("operations", "matrix")) is None:
-            raise InputError('no table of the mapping has the times; write holds = "operations" under one')
+        if not routings:
+            raise InputError(
+                f"no table has the times of operations; name one with {typed('--table', 'operations=NAME')}"
+            )
         read_machines(self.sheets["machines"], draft)
         for sheet in self.sheets["resources"]:
             self.people.read(sheet)
-        for sheet in self.sheets["parts"] if draft.verbatim else ():  # that sheet has their order
+        for sheet in (own for own in self.sheets["parts"] if own.mapping.exact):  # that sheet has their order
             for number, row in sheet.lines:
-                draft.name(draft.parts, row[key_column(sheet)], Spot(sheet, number, key_column(sheet)), declare=True)
-        if routings.mapping.holds == "matrix":
-            read_matrix(routings, draft)
-        else:
-            unpivot(routings)
-            OperationReader(routings, draft, self.people).read(text_of(self.shop["name"]))
+                draft.name(draft.parts, row[key_column(sheet)], Spot(sheet, number, key_column(sheet)), Names.declare)
+        for sheet in routings:
+            if sheet.mapping.holds == "matrix":
+                read_matrix(sheet, draft)
+            else:
+                unpivot(sheet)
+                OperationReader(sheet, draft, self.people).read(text_of(self.shop["name"]))
+        self._check_one_route_each(routings)
+        add_machine_times(draft)
         if orders := self._only("orders"):
             read_orders(orders, draft)
         for sheet in self.sheets["parts"]:
             read_parts(sheet, draft)
         for sheet in self.sheets["products"]:
             read_products(sheet, draft)
-        return routings
+        mark_steps_done(draft)
+
+    def _check_one_route_each(self, routings: list[Sheet]) -> None:
+        for name, own in self.draft.part.items() if len(routings) > 1 else ():
+            first, *others = dict.fromkeys(stop.spot.sheet.table.name for stop in own.stops) or [""]
+            if others:
+                problem = f"{name!r} has a route in {first!r} and one in {others[0]!r}; --pick reads one sheet alone"
+                answers = (kind_answer(own, f"to plan without {own!r}", IGNORE) for own in (others[0], first))
+                self.draft.questions["routes"] = Question("", problem, tuple(answers))
+                raise InputError(problem)
+
+    def _read_setups(self, copies: Mapping[str, list[str]]) -> SetupReader:
+        setups = SetupReader(self.draft)
+        for sheet in self.sheets["setups"]:
+            setups.read(sheet)
+        setups.check_size(copies)
+        return setups
+
+    def _read_hours(self, copies: Mapping[str, list[str]]) -> Calendars:
+        hours = HoursReader(self.draft, self.people)
+        hours.read([sheet for kind in _WITH_HOURS for sheet in self.sheets[kind]])
+        calendars = Calendars(self.draft, hours.hours)
+        calendars.check_size(copies)
+        return calendars
 
     def _read_links(self) -> None:
         draft = self.draft
@@ -142,7 +184,8 @@ class ShopReader:
         for sheet in self.sheets["bill of material"]:
             BillOfMaterial(sheet, draft).link()
         is_linked = any(
-            own.all("predecessors", "successors") for own in self.sheets["operations"] + self.sheets["steps"]
+            own.all("predecessors", "successors") or own.mapping.same_step == SIDE_BY_SIDE
+            for own in self.sheets["operations"] + self.sheets["steps"]
         )
         if self.sheets["steps"] or is_linked:
             check_size(draft, draft.fleet.all_copies())  # these give each order a route of its own
@@ -153,13 +196,14 @@ class ShopReader:
 
     def _drop_due_dates_of_never(self) -> None:
         calendar = self.draft.conventions.calendar
-        dated = ((name, own.values) for name, own in self.draft.part.items() if "due" in own.values)
+        dated = [(name, own.values) for name, own in self.draft.part.items() if "due" in own.values]
+        dated = [(name, values) for name, values in dated if not values["due"][1].is_exact]
         if undated := {name: values for name, values in dated if calendar and calendar.means_never(values["due"][0])}:
             self.draft.remarks.append(f"A due date in the year 9999 was read as none, for {listed(undated, 5)}.")
         for values in undated.values():
             del values["due"]
 
-    def _instance(self, copies: Mapping[str, list[str]], setups: SetupReader, calendars: Calendars) -> Instance | None:
+    def _instance(self, copies: Mapping[str, list[str]], setups: SetupReader, calendars: Calendars) -> Instance:
         draft = self.draft
         with located("the setting Now"):
             now: Any = rounded_down(draft.conventions.instant(self.shop.get("now", 0)))
@@ -172,10 +216,8 @@ class ShopReader:
         cells = finishing.cells_of_machines(draft)
         builder = RouteBuilder(draft, self.people, copies)
         parts = finishing.parts_of(draft, builder, set(cells.values()), keeps_families)
-        self.people.ask_for_missing_skills()  # a crew's size needs operators
+        self.people.check_needs()  # only now is it known whether a crew's size needs operators
         draft.faults.raise_any()
-        if draft.questions:
-            return None
         if builder.has_rounded:
             warn(f"some times were rounded, as {PLACES} decimal places are kept; a finer --time-unit would keep more")
         machines = finishing.machines_of(draft, cells, setups, calendars, keeps_families)

@@ -27,12 +27,12 @@ class StepValueReader:
         number, row = line
         values: dict[str, Any] = {}
         skills: list[tuple[str, Spot]] = []
-        for column in (own for own in self.columns if not self.draft.is_empty(row[own])):
+        for column in (own for own in self.columns if not self.sheet.is_empty(row[own])):
             role = self.sheet.role(column)
             spot = Spot(self.sheet, number, column)
             with self.draft.noting_faults(spot):
                 if role in LINKS:
-                    values[role] = tuple(map(text_of, self._items(row, column, is_list=True)))
+                    values[role] = tuple(map(text_of, self.sheet.items(row, column, is_list=True)))
                 elif role == "resource" and self.names_who_met_it:
                     values[role] = self.people.known(row[column])
                 elif role in ("skill", "resource", "resources"):
@@ -53,12 +53,9 @@ class StepValueReader:
             limits.check_limit("needs of one operation", int(number), limits.NEEDS_OF_OPERATION)
         return number
 
-    def _items(self, row: list[Any], column: int, is_list: bool = False) -> list[Any]:
-        return [row[column]] if self.draft.verbatim else self.sheet.items(row, column, is_list)
-
     def _skills(self, row: list[Any], spot: Spot) -> list[str]:
         role = self.sheet.role(spot.column)
-        items = self._items(row, spot.column, is_list=role == "resources")
+        items = self.sheet.items(row, spot.column, is_list=role == "resources")
         if role == "skill":
             return [self.people.skill(item, spot) for item in items]
         names = [self.people.mention(item, spot) for item in items]

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from typing import Any
 
-from cellsched.instances.errors import InputError, counted, listed, unknown
-from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, Report, StepValues, Stop
+from cellsched.instances.errors import InputError, counted, listed
+from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, Report, StepValues, Stop, steps_named
 from cellsched.instances.formats.applying.people import People
 from cellsched.instances.formats.applying.progress import ReportReader
-from cellsched.instances.formats.applying.sheet import Sheet, Spot
+from cellsched.instances.formats.applying.sheet import NOT_MADE, Sheet, Spot
 from cellsched.instances.formats.applying.step_values import StepValueReader, merged
 from cellsched.instances.formats.sheets.notation import is_nothing
 from cellsched.instances.formats.sheets.table import Line
@@ -23,36 +23,44 @@ class StepsReader:
         self.step_values = StepValueReader(sheet, draft, people)
         self.orders: dict[str, list[str]] = defaultdict(list)  # by product
         self.owners: dict[str, dict[str, None]] = defaultdict(dict)  # the parts, by operation
+        self.operations: set[str] = set()
         for name, part in draft.part.items():
             self.orders[part.product or ""].append(name)
             for stop in part.stops if "part" not in self.keys else ():
                 self.owners[natural_key(text_of(stop.names[1]))][name] = None
+                self.operations.add(text_of(stop.names[1]))
 
     def read(self) -> None:
         for line in self.sheet.lines:
             report = self.reports.read(line)
             values = self.step_values.read(line)
-            if report or values != NO_VALUES:
-                with self.draft.noting_faults(self.sheet.place(line[0])):
-                    for part in self._parts(line[1]):
-                        self._add(part, line, report, values)
+            if not report and values == NO_VALUES:
+                self.sheet.unused[line[0]] = "say nothing of their step"
+                continue
+            with self.draft.noting_faults(self.sheet.place(line[0])):
+                parts = self._parts(line)
+                for part in parts:
+                    self._add(part, line, report, values)
+                if not parts:
+                    self.sheet.unused.setdefault(line[0], NOT_MADE)
 
     def _key(self, row: list[Any], role: str) -> Any:
         return row[self.keys[role]] if role in self.keys else ""
 
-    def _parts(self, row: list[Any]) -> list[str]:
+    def _parts(self, line: Line) -> list[str]:
         """A product stands for each of its orders."""
         draft = self.draft
-        if "part" not in self.keys:
-            operation = text_of(self._key(row, "operation"))
-            if not (owners := self.owners.get(natural_key(operation))):
-                raise InputError(f"no route has the operation {operation!r}; correct it")
+        role = "part" if "part" in self.keys else "operation"
+        spot = Spot(self.sheet, line[0], self.keys[role])
+        name = text_of(self._key(line[1], role))
+        if role == "operation":
+            if not (owners := self.owners.get(natural_key(name), {})):
+                draft.strays.add(name, spot, role, self.operations)
             return list(owners)
-        name = text_of(self._key(row, "part"))
         if name and name not in draft.parts.first_spot and (name in self.orders or name in draft.products):
             return self.orders[name]
         if (part := draft.parts.find(name)) is None and name not in draft.left_out:
-            raise unknown("part", name, draft.parts.first_spot)
+            draft.strays.add(name, spot, role, draft.parts.first_spot)
         return [part] if part and part not in draft.left_out else []
 
     def _add(self, part: str, line: Line, report: Report | None, values: StepValues) -> None:
@@ -96,13 +104,3 @@ class StepsReader:
         fleet = self.draft.fleet
         named = set(map(fleet.base_of, fleet.find(machine) or ()))
         return [own for own in route if any(fleet.base_of(name) in named for stop in own for name in stop.machines)]
-
-
-def steps_named(route: list[list[Stop]], name: Any, is_operation: bool = False) -> list[list[Stop]]:
-    """By the routing's own names for its steps. If it has none, they count from 1."""
-
-    def name_of(number: int, step: Any, operation: Any) -> Any:
-        return operation if is_operation else next(own for own in (step, operation, number) if own != "")
-
-    wanted = natural_key(text_of(name))
-    return [own for k, own in enumerate(route, 1) if natural_key(text_of(name_of(k, *own[0].names))) == wanted]

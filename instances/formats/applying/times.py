@@ -7,18 +7,20 @@ from typing import Any, NamedTuple
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import InputError, unknown
 from cellsched.instances.formats.applying.draft import FOR_ALL, ONE, ZERO, Draft, Pace
+from cellsched.instances.formats.applying.machines import is_marked
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.column import WORKING_DAYS
+from cellsched.instances.formats.mapping.asking import Option
+from cellsched.instances.formats.mapping.column import WORKING_DAYS, Column
 from cellsched.instances.formats.mapping.questions import flag
-from cellsched.instances.formats.mapping.roles import RUN_TIMES
-from cellsched.instances.formats.sheets.notation import is_number
+from cellsched.instances.formats.mapping.roles import IGNORE, RUN_TIMES
+from cellsched.instances.formats.sheets.notation import is_nothing, is_number
 from cellsched.instances.formats.sheets.phrases import unit_named
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import text_of
 
 _ADDED = ("setup_time", "extra_time")
 _PACES = ("pieces_per_cycle", "base_quantity", "efficiency")
-ROLES = (*RUN_TIMES, *_ADDED, *_PACES, "outside_time", "unit", "setup_unit")
+ROLES = (*RUN_TIMES, *_ADDED, *_PACES, "outside_time", "is_total", "unit", "setup_unit")
 
 
 class Times(NamedTuple):
@@ -39,7 +41,7 @@ class TimeReader:
         self.outside = sheet.all("outside_time")
         self.units = sheet.by_role("unit", "setup_unit")
         if not self.run_times:
-            raise InputError(f"{sheet.table.name!r} has no times; name them with {flag('time', 'HEADING')}")
+            raise InputError(f"no column of {sheet.table.name!r} has the times; name it with {flag('time', 'HEADING')}")
 
     def read(self, line: Line) -> Times | None:
         """None, with a fault, if they cannot be read."""
@@ -48,9 +50,13 @@ class TimeReader:
             if time := self._number(line, column):
                 self._check_no_own_time(line, column)
                 return Times(time, FOR_ALL, is_outside=True)
-        column = next(self.sheet.filled(row, self.run_times), self.run_times[0])
+        column = self._run_time_column(line)
         given = self.sheet.fields[column].column
-        time = self._number(line, column) if given.role == "rate" else self._duration(line, column, "unit")
+        if is_nothing(row[column]) and self.sheet.says_any(row, "extra_time"):
+            given = Column("total_time")
+            time = ZERO
+        else:
+            time = self._number(line, column) if given.role == "rate" else self._duration(line, column, "unit")
         if time is None:
             return None
         paces = {self.sheet.role(own): self._number(line, own) for own in self.sheet.filled(row, self.paces)}
@@ -60,11 +66,25 @@ class TimeReader:
             time = self.draft.conventions.from_seconds(given.seconds) if given.seconds else ONE
         if efficiency := paces.get("efficiency"):
             time /= efficiency
-        pace = FOR_ALL if given.role == "total_time" else Pace(pieces, paces.get("pieces_per_cycle"))
+        marks = (is_marked(self.draft, Spot(self.sheet, line[0], own), row) for own in self.sheet.all("is_total"))
+        pace = FOR_ALL if given.role == "total_time" or any(marks) else Pace(pieces, paces.get("pieces_per_cycle"))
         added = dict.fromkeys(_ADDED, ZERO)
         for column in self.sheet.filled(row, self.added):
             added[self.sheet.role(column)] += self._duration(line, column, "setup_unit") or ZERO
         return Times(time, pace, setup=added["setup_time"], extra=added["extra_time"])
+
+    def _run_time_column(self, line: Line) -> int:
+        """Of several, each row may fill one."""
+        if len(filled := list(self.sheet.filled(line[1], self.run_times))) < 2:
+            return (filled or self.run_times)[0]
+        first, *others = [own for own in filled if self._number(line, own)] or filled[:1]
+        for column in others:
+            _, label, given = self.sheet.fields[column]
+            options: list[Option] = [(f"to leave out {label!r}", IGNORE)]
+            options += [("if that is added once", Column("extra_time", given.unit))] * (given.role != "rate")
+            problem = f"row {line[0]} has both {self.sheet.fields[first].label!r} and {label!r}"
+            self.draft.questions.setdefault((self.sheet, column), self.sheet.question(column, problem, *options))
+        return first
 
     def _number(self, line: Line, column: int) -> Decimal | None:
         return self.draft.number(line[1][column], Spot(self.sheet, line[0], column))

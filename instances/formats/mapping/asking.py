@@ -4,10 +4,12 @@ from typing import Any
 
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.questions import Answer, Question, flag, typed
+from cellsched.instances.formats.mapping.roles import IGNORE, KINDS
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded
 
 Option = tuple[str, Column | str]  # a condition, and what the column is under it
+WITHOUT = "to plan without it", IGNORE
 
 
 def as_column(column: Column | str) -> Column:
@@ -32,6 +34,13 @@ def column_question(table: Table, label: str, problem: str, *options: Option) ->
 
 def kind_answer(name: str, when: str, kind: str) -> Answer:
     return Answer(when, ("table", name), {"holds": kind}, typed("--table", f"{kind}={name}"))
+
+
+def other_kinds(name: str, *offered: str) -> list[Answer]:
+    """The answer that leaves a table out, and then one for each kind that has not been offered."""
+    kinds = [kind for kind in KINDS if kind not in (*offered, IGNORE)]
+    others = [kind_answer(name, f"if it holds {kind}", kind)._replace(is_likely=False) for kind in kinds]
+    return [kind_answer(name, *WITHOUT), *others]
 
 
 def table_answer(name: str, when: str, **lines: Any) -> Answer:

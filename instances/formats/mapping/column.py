@@ -16,7 +16,8 @@ START, END = "start", "end"  # of the day, for a date with no time of day
 DETAILS = ("split", "values", "formula", "step", "prefix", "cell")
 _OTHER_NAMES = {"job": "part", "setup": "setup_time", "weight": "tardiness_cost", "due_date": "due", "qty": "quantity"}
 _WORDS = re.compile(
-    r"(?P<role>.+?)(?: in (?P<unit>.+?))?(?: per (?P<per>\d{1,9}))?(?: at (?P<at>start|end) of day)?",
+    r"(?P<role>.+?)(?: in (?P<unit>.+?))?(?: per (?P<per>\d{1,9}))?"
+    r"(?: at (?:(?P<at>start|end) of day|(?P<clock>(?:[01]?\d|2[0-3]):[0-5]\d)))?",
 )
 _LONG_DAYS = re.compile(r"days of (\d{1,2}(?:\.\d{1,2})?) hours")
 
@@ -32,7 +33,7 @@ class Column:
     role: str
     unit: str | None = None
     per: int | None = None  # the pieces that a time is for
-    at: str | None = None
+    at: str | None = None  # START, END or a time of day
     split: str | None = None  # the characters between the items of a list
     values: Mapping[str, Any] = field(default_factory=dict)  # what stands in for some of its values
     formula: str | None = None  # the column is not in the table, but is computed
@@ -48,18 +49,22 @@ class Column:
         role = _OTHER_NAMES.get(role, role)
         check_choice("column role", role, ROLES)
         assert words is not None
-        column = cls(role, words["unit"], int(words["per"]) if words["per"] else None, words["at"], **details)
+        per = int(words["per"]) if words["per"] else None
+        column = cls(role, words["unit"], per, words["at"] or words["clock"], **details)
         column._check_phrase()
         return column
 
     @property
-    def is_at_end_of_day(self) -> bool:
-        """Whether a date with no time of day means the end of that day."""
-        return self.at == END or (self.at is None and self.role == "due")
+    def seconds_into_day(self) -> int:
+        """The time of day of a date that has none."""
+        at = self.at or (END if self.role == "due" else START)
+        hours, minutes = {START: "0:00", END: "24:00"}.get(at, at).split(":")
+        return int(hours) * UNIT_SECONDS["hours"] + int(minutes) * UNIT_SECONDS["minutes"]
 
     @property
     def phrase(self) -> str:
-        words = {"{}": self.role, "in {}": self.unit, "per {}": self.per, "at {} of day": self.at}
+        at = f"{self.at} of day" if self.at in (START, END) else self.at
+        words = {"{}": self.role, "in {}": self.unit, "per {}": self.per, "at {}": at}
         return " ".join(form.format(word) for form, word in words.items() if word is not None)
 
     @property
@@ -80,7 +85,7 @@ class Column:
         if self.per is not None and (self.role not in ("time", "machine_time", "option_time") or not self.per):
             raise InputError(f"{shown(self.phrase)}: only a time can be for some pieces, 1 or more")
         if self.at and self.role not in ("due", "release", "not_before", "to"):
-            raise InputError(f"{shown(self.phrase)}: only due, release, not_before and to have an end of the day")
+            raise InputError(f"{shown(self.phrase)}: only due, release, not_before and to have a time of day")
         units = self._units()
         if self.unit and not units:
             raise InputError(f"{shown(self.phrase)}: the role {self.role} has no unit")

@@ -11,6 +11,7 @@ from functools import reduce
 from typing import Any
 
 from cellsched.instances.errors import InputError, listed, shown
+from cellsched.instances.formats.sheets.phrases import mark_of
 
 LONGEST = 1000
 Value = Decimal | str  # a date is the number of its instant. Text is folded, and a blank is ""
@@ -78,7 +79,7 @@ class Expression:
                 return _product(operator.mul, lambda values: Decimal(-1), self._node(operand))
             case ast.UnaryOp(op=ast.Not(), operand=operand):
                 negated = self._node(operand)
-                return lambda values: not negated(values)
+                return lambda values: not is_true(negated(values))
             case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _SUMS:
                 return _sum(_SUMS[type(sign)], self._node(left), self._node(right))
             case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _PRODUCTS:
@@ -86,10 +87,10 @@ class Expression:
             case ast.BoolOp(op=word, values=operands):
                 combine = all if isinstance(word, ast.And) else any
                 conditions = list(map(self._node, operands))
-                return lambda values: combine(own(values) for own in conditions)
+                return lambda values: combine(is_true(own(values)) for own in conditions)
             case ast.IfExp(test=test, body=body, orelse=other):
                 condition, if_so, if_not = map(self._node, (test, body, other))
-                return lambda values: if_so(values) if condition(values) else if_not(values)
+                return lambda values: if_so(values) if is_true(condition(values)) else if_not(values)
             case ast.Compare(left=left, ops=[sign], comparators=[right]) if not isinstance(sign, ast.Is | ast.IsNot):
                 return self._comparison(self._node(left), sign, right)
             case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name.lower() in _FUNCTIONS:
@@ -107,6 +108,11 @@ class Expression:
         if type(sign) in _EQUALITIES:
             return lambda values: _EQUALITIES[type(sign)](left(values), other(values))
         return _product(_ORDERS[type(sign)], left, other)
+
+
+def is_true(value: Any) -> bool:
+    """A cell that says no, or FALSE, does not hold."""
+    return bool(value) and mark_of(value) is not False
 
 
 def _number(value: Any) -> Decimal:

@@ -21,7 +21,9 @@ from cellsched.instances.formats.mapping.shop_mapping import (
     FORMAT,
     NEEDED,
     OPEN,
+    SAME_STEP,
     SHOP_KEYS,
+    UNMATCHED,
     UNORDERED,
     ShopMapping,
     TableMapping,
@@ -55,6 +57,7 @@ def mapping_from_text(text: str) -> ShopMapping:
         shop = {key: _setting(key, value) for key, value in _record(document.get("shop", {}), SHOP_KEYS).items()}
     mapping = ShopMapping(
         shop=shop,
+        is_saved="format" in document,
         tables=_each(document.get("table", {}), _table, "[table]"),
         groups=_each(document.get("groups", {}), _names, "[groups]"),
         resources=_each(document.get("resources", {}), lambda count: as_count(count, "it", 1, 1000), "[resources]"),
@@ -118,6 +121,10 @@ def _one_of(what: str, choices: Collection[str]) -> Callable[[Any], str]:
     return read
 
 
+def _truth(value: Any) -> bool:
+    return _one_of("value", ("true", "false"))(str(value)) == "true"
+
+
 def _expression(value: Any) -> str:
     Expression(_text(value), str)
     return str(value)
@@ -151,12 +158,14 @@ def _table(value: Any) -> TableMapping:
         "other_columns": _column,
         "keep": _expression,
         "join": lambda tables: _each(tables, lambda pairs: _each(pairs, _text, "columns"), "join"),
-        "turned": lambda word: _one_of("value of turned", ("true", "false"))(str(word)) == "true",
+        **dict.fromkeys(("turned", "overrides", "may_be_idle", "exact"), _truth),
         "cell_row": _text,
         "machines": _names,
         "needed": _one_of("value of needed", NEEDED),
         "setup_only": _names,
         "unordered": _one_of("value of unordered", UNORDERED),
+        "unmatched": _one_of("value of unmatched", UNMATCHED),
+        "same_step": _one_of("value of same_step", SAME_STEP),
     }
     table = TableMapping(**{key: readers[key](own) for key, own in _record(value, readers).items()})
     table.is_answered = table.holds is not None and OPEN not in value.values()
@@ -187,7 +196,7 @@ def _question_lines(questions: Sequence[Question]) -> Iterator[str]:
     written = set()
     for question in questions:
         yield from ("", *_comment(f"QUESTION: {question.problem}."))
-        for answer in question.answers:
+        for answer in (own for own in question.answers if own.is_likely):
             elsewhere = f", under {title_of(answer.section)}" * (answer.section != question.answers[0].section)
             yield from _comment(f"{answer.when[0].upper()}{answer.when[1:]}{elsewhere}:")
             yield from (f"#   {line_of(key, value)}" for key, value in answer.lines.items())
@@ -204,11 +213,10 @@ def _sections(mapping: ShopMapping) -> Iterator[tuple[Section, Mapping[str, Any]
     shop = {key: mapping.shop[key] for key in SHOP_KEYS if mapping.shop.get(key) is not None}
     yield ("shop",), {key: str(value) if key == "start" else value for key, value in shop.items()}
     for name, table in mapping.tables.items():
-        keys = {
-            own.name: getattr(table, own.name) for own in fields(table) if own.name not in ("columns", "is_answered")
-        }
-        keys["other_columns"] = table.other_columns and table.other_columns.written
-        yield ("table", name), {key: value for key, value in keys.items() if value or value == []}
+        keys = {own.name: getattr(table, own.name) for own in fields(table)}
+        keys = {key: value for key, value in keys.items() if value != getattr(TableMapping(), key)}
+        keys |= {"other_columns": table.other_columns.written} if table.other_columns else {}
+        yield ("table", name), {key: value for key, value in keys.items() if key not in ("columns", "is_answered")}
         yield ("table", name, "columns"), {label: own.written for label, own in table.columns.items()}
     yield ("groups",), mapping.groups
     yield ("resources",), mapping.resources

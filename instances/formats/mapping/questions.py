@@ -20,6 +20,7 @@ class Answer(NamedTuple):
     section: Section
     lines: Mapping[str, Any]
     flag: str | None = None
+    is_likely: bool = True  # a message spells out only these
 
     def __str__(self) -> str:
         if self.flag:
@@ -39,7 +40,7 @@ class Question(NamedTuple):
         return (*self.answers[0].section, *self.answers[0].lines)
 
     def __str__(self) -> str:
-        answers = "; ".join(map(str, self.answers))
+        answers = "; ".join(str(own) for own in self.answers if own.is_likely)
         return f"{self.place + ': ' if self.place else ''}{self.problem}. {answers[0].upper()}{answers[1:]}"
 
 

@@ -9,12 +9,12 @@ RUN_TIMES = ("time", "total_time", "rate")
 REPORTS = ("status", "actual_start", "actual_end", "actual_machine", "quantity_done", "quantity_left", "time_left")
 PART_VALUES = (
     *("due", "release", "earliness_cost", "tardiness_cost", "rank", "move_time", "quantity"),
-    *("pin", "family", "parent"),
+    *("pin", "family", "parent", "last_step_done"),
 )
 NEEDS = ("skill", "resource", "resources", "crew_size", "needed_for")
 WAITS = ("wait_before", "wait_after", "transfer_time", "not_before")
 LINKS = ("component", "predecessors", "successors")
-ONLY_UNDER_FLOOR = (*NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside")
+ONLY_UNDER_FLOOR = (*NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside", "last_step_done")
 
 DURATIONS = (
     *("time", "total_time", "setup_time", "extra_time", "outside_time", "machine_time", "option_time", "setup_to"),
@@ -23,10 +23,15 @@ DURATIONS = (
 INSTANTS = ("due", "release", "not_before", "fixed", "actual_start", "actual_end", "free_from", "date", "from", "to")
 NUMBERS = (
     *("quantity", "quantity_done", "quantity_left", "count", "crew_size", "earliness_cost", "tardiness_cost", "rank"),
-    *("rate", "pieces_per_cycle", "base_quantity", "efficiency", "option_number"),
+    *("rate", "pieces_per_cycle", "base_quantity", "efficiency", "option_number", "hours_per_day"),
 )
-# The heading of such a column is itself a name: of a machine, a family, a group, a cell or a skill.
-HEADED_BY_NAMES = ("machine_time", "option_time", "setup_to", "machine_mark", "group_mark", "cell_mark", "skill_mark")
+BY_DATE_AND_WORKER = ("working_mark", "working_hours")
+# The heading of such a column is itself a name: of a machine, a family, a group, a cell, a skill or a person.
+HEADED_BY_NAMES = (
+    *("machine_time", "option_time", "setup_to", "machine_mark", "group_mark", "cell_mark", "skill_mark"),
+    *BY_DATE_AND_WORKER,
+)
+MACHINE_TIMES = ("setup_time", "extra_time", "pieces_per_cycle")  # of a machine, they count for each of its operations
 # A table may have several columns of these.
 REPEATABLE = (
     *(DESCRIPTION, IGNORE, "order", "machines", "group", "skill", "resource", "extra_time", "move_time", "day"),
@@ -36,10 +41,10 @@ REPEATABLE = (
 _OPERATION = (
     *(*KEYS, "step", "operation", *MACHINE_NAMES, "machine_mark", "group", "cell", "count", *RUN_TIMES, "machine_time"),
     *("setup_time", "extra_time", "outside_time", "is_outside", "pieces_per_cycle", "base_quantity", "efficiency"),
-    *("unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
+    *("is_total", "unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
 )
 _PART = (*KEYS, *PART_VALUES, "transfer_time", "component", "status", "quantity_done", "quantity_left")
-_WEEK = ("days", "day", "from", "to", "period", "time", "break_from", "break_to")
+_WEEK = ("days", "day", "from", "to", "period", "time", "hours_per_day", "break_from", "break_to")
 _HOURS = ("machine", "resource", "pattern", "date", "is_working", *_WEEK)
 
 
@@ -65,16 +70,16 @@ KINDS = {
     "machines": Kind(
         (
             *("machine", "group", "group_mark", "cell", "cell_mark", "count", "family", "last_family", "efficiency"),
-            *("is_outside", "changeover_time", "skill", "free_from", "pattern", *_WEEK),
+            *("is_outside", "changeover_time", "skill", "free_from", "pattern", *MACHINE_TIMES, *_WEEK),
         ),
         (("machine",),),
     ),
     "resources": Kind(("resource", "skill", "skill_mark", "count", "pattern", *_WEEK), (("resource",),)),
     "setups": Kind(("machine", "from", "to", "time", "setup_to"), (("time", "setup_to"),)),
-    "shifts": Kind(_HOURS, (("from", "period", "day", "pattern"),)),
+    "shifts": Kind(_HOURS, (("from", "period", "day", "pattern", "hours_per_day"),)),
     "daily breaks": Kind(_HOURS, (("from", "period", "day"),)),
-    "dated shifts": Kind(_HOURS, (("date", "from"),)),
-    "downtime": Kind(_HOURS, (("date", "from"),)),
+    "dated shifts": Kind((*_HOURS, *BY_DATE_AND_WORKER), (("date", "from"),)),
+    "downtime": Kind((*_HOURS, "working_mark"), (("date", "from"),)),
     "overtime": Kind(_HOURS, (("date", "from"),)),
     IGNORE: Kind(()),
 }

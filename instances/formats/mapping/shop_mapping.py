@@ -9,8 +9,11 @@ FORMAT = "cellsched-mapping/2"
 OPEN = "?"  # in a file, in place of an answer that has not been given
 ONLY_TABLE = "table"  # the name of a lone text file's table
 ALL = "all"
+EXAMPLE_MACHINES = ["NAME", "PREFIX*"]  # in an answer, for the user to replace
 THROUGHOUT, FOR_SETUP, NEVER = NEEDED = "throughout", "setup", "never"
 MAKE, ON_HAND = UNORDERED = "make", "on hand"
+LEAVE_OUT, BLANK = UNMATCHED = "leave out", "blank"
+CHOICE, SIDE_BY_SIDE, IN_TURN = SAME_STEP = "choice", "side by side", "in turn"
 SHOP_KEYS = (
     *("timing", "default_timing", "sequence", "start", "time_unit"),
     *("decimal", "date_order", "encoding", "earliness_cost"),
@@ -30,6 +33,11 @@ class TableMapping:
     needed: str | None = None  # for how long a resource is needed at a machine that its skill names
     setup_only: list[str] | None = None  # the machines at which it is needed for the setup, whatever `needed` says
     unordered: str | None = None  # what becomes of a component that has a routing but no order
+    unmatched: str | None = None  # what becomes of a row with a name that the other table lacks
+    same_step: str | None = None  # what different operations with one step are to each other
+    overrides: bool | None = None  # its rows for some days replace the general hours of those days
+    may_be_idle: bool = False  # it need not change the shop
+    exact: bool = False  # its names count to the letter, as in a workbook that we have written
     is_answered: bool = True  # none of these keys is still open
 
 
@@ -39,3 +47,4 @@ class ShopMapping:
     tables: dict[str, TableMapping] = field(default_factory=dict)
     groups: dict[str, list[str]] = field(default_factory=dict)  # the machines of each
     resources: dict[str, int] = field(default_factory=dict)  # how many have each skill
+    is_saved: bool = False  # it was written for an earlier export, and nothing in it is open

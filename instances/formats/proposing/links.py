@@ -5,7 +5,7 @@ import re
 from cellsched.instances.errors import listed
 from cellsched.instances.formats.mapping.asking import kind_answer, table_answer
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
-from cellsched.instances.formats.mapping.shop_mapping import ALL, FOR_SETUP, NEVER, THROUGHOUT
+from cellsched.instances.formats.mapping.shop_mapping import ALL
 from cellsched.instances.formats.proposing.book import OF_PARTS, Book
 from cellsched.instances.formats.proposing.hours import HOURS_KINDS
 from cellsched.instances.formats.proposing.signs import says
@@ -105,23 +105,7 @@ def _link_skills(sketch: Sketch, book: Book) -> None:
     marks = [own for own in sketch.marks() if own in at_machines or not sketch.says(own, "status", "words", "property")]
     for column in marks if len(marks) > 1 or at_machines else ():
         sketch.assign(column, "skill_mark")
-    skills = sketch.names("skill", "skill_mark")
-    if _is_needed_by_name(skills | sketch.names("resource"), book) or sketch.mapping.needed:
-        return
-    name = sketch.table.name
-    never = table_answer(name, "to plan without them", needed=NEVER)
-    if skills and not skills & machines:
-        problem = f"no step is known to need {listed(sorted(skills), 3)}; name that column with --column skill=HEADING"
-        sketch.ask_of_table(problem, never)
-        return
-    machines_meant = "the machines that they can run" if skills else "a machine"
-    sketch.ask_of_table(
-        f"nothing says for how long one of these is needed at {machines_meant}",
-        table_answer(name, "if for all the work", needed=THROUGHOUT),
-        table_answer(name, "if only for the setup", needed=FOR_SETUP),
-        table_answer(name, "if at some machines only for the setup", needed=THROUGHOUT, setup_only=_EXAMPLES),
-        never,
-    )
+    _is_needed_by_name(sketch.names("skill", "skill_mark", "resource"), book)
 
 
 def _is_needed_by_name(names: set[str], book: Book) -> bool:

@@ -52,6 +52,10 @@ def mark_of(value: Any) -> bool | None:
     return _MARKS.get(folded(str(value)[:20]))
 
 
+def is_off(value: Any) -> bool:
+    return folded(text_of(value)) in ("off", "closed")
+
+
 def amounts_in(value: Any, is_short: bool = False) -> list[tuple[Any, str]]:
     """A length of time, such as 1h 30m or 01:30:00, as numbers with their units. Empty if the value is none.
 

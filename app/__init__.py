@@ -16,7 +16,7 @@ _HOMES = {
     "instances.calendar": ["Calendar"],
     "instances.errors": ["InputError", "InputWarning"],
     "instances.generator": ["generate", "suite"],
-    "instances.formats.reading": ["read", "write"],
+    "instances.formats.reading": ["preview", "read", "write"],
     "instances.instance": ["Instance"],
     "instances.members": ["Machine", "Part", "Resource"],
     "model.schedule": ["Schedule"],
@@ -43,8 +43,8 @@ __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
     "Part", "Resource", "Result", "Schedule", "build_cells_model", "build_model", "compare", "diff", "evaluate",
     "exact", "explain", "export_model", "form_cells", "generate", "ideal_point", "indicators", "plan_from_model",
-    "plot_cells", "plot_front", "plot_gantt", "promise", "read", "read_result", "report", "solve", "suite", "verify",
-    "write",
+    "plot_cells", "plot_front", "plot_gantt", "preview", "promise", "read", "read_result", "report", "solve", "suite",
+    "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ if TYPE_CHECKING:
     from cellsched.heuristics.nsga2 import Nsga2Parameters
     from cellsched.instances.calendar import Calendar
     from cellsched.instances.errors import InputError, InputWarning
-    from cellsched.instances.formats.reading import read, write
+    from cellsched.instances.formats.reading import preview, read, write
     from cellsched.instances.generator import generate, suite
     from cellsched.instances.instance import Instance
     from cellsched.instances.members import Machine, Part, Resource

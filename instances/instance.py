@@ -47,6 +47,7 @@ class Instance:
     descriptions: Mapping[str, Mapping[str, str]] = field(default_factory=dict, init=False, repr=False, compare=False)
     _shifts_known_until: Number | None = field(default=None, init=False, repr=False, compare=False)
     # What a sheet says of some operations, by the part's name and the index along its route. It holds whenever now is.
+    _preview: Any = field(default=None, init=False, repr=False, compare=False)  # of the sheets that it was read from
     _statuses: Mapping[tuple[str, int], str] = field(default_factory=dict, init=False, repr=False, compare=False)
     cells: tuple[str, ...] = field(init=False, repr=False, compare=False)
     _ticks: Ticks = field(init=False, repr=False, compare=False)

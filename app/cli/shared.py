@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.formats.mapping.questions import OpenQuestions, typed
+from cellsched.instances.formats.mapping.questions import ACCEPT, Refusal, typed
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
 from cellsched.instances.formats.outputs import write_text
 from cellsched.model.objectives.table import NAMES
@@ -85,6 +85,9 @@ class Reading:
     tables: Annotated[list[str] | None, option(_TABLE_HELP, "KIND=NAME", "--table")] = None
     mapping: Annotated[Path | None, option("Read the sheets as this file says.", "FILE.toml")] = None
     save_mapping: Annotated[Path | None, option("Write how the sheets were read, for --mapping.", "FILE.toml")] = None
+    accept_suggestions: Annotated[bool, option("Give each question on a sheet its suggested answer.", None, ACCEPT)] = (
+        False
+    )
     earliness_cost: Annotated[float | None, option(_EARLINESS_HELP, "COST")] = None
 
     @property
@@ -106,9 +109,11 @@ class Reading:
         """A sheet's reading is shown before anything is done with it."""
         try:
             content = reader(source, **vars(self))
-        except OpenQuestions as error:
+        except Refusal as error:
             path = self.save_mapping or _written_aside(error.proposal, source if isinstance(source, str) else source[0])
-            where = f"Or answer in the proposed mapping, and give {typed('--mapping', str(path))}" if path else ""
+            where = (
+                f"The mapping so far is written. To go on in it, give {typed('--mapping', str(path))}" if path else ""
+            )
             raise InputError(f"{error}\n{where}".strip()) from None
         for line in content.reading:
             say(line)

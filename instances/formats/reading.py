@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice, located
@@ -14,15 +14,17 @@ from cellsched.instances.formats.benchmarks import layouts
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import instance_from_dict, instance_to_dict, parse_json, to_json
 from cellsched.instances.formats.mapping.choices import Choices
-from cellsched.instances.formats.mapping.file import mapping_text, read_mapping
-from cellsched.instances.formats.mapping.questions import OpenQuestions
-from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
+from cellsched.instances.formats.mapping.file import read_mapping
+from cellsched.instances.formats.mapping.questions import Answer, Refusal
 from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
 from cellsched.instances.formats.outputs import check_writable, write_text
 from cellsched.instances.formats.sources import Files, picked
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
+
+if TYPE_CHECKING:
+    from cellsched.instances.formats.preview import Preview
 
 
 def read(
@@ -41,6 +43,8 @@ def read(
     tables: Any = None,
     mapping: StrPath | None = None,
     save_mapping: StrPath | None = None,
+    answers: Sequence[Answer] = (),
+    accept_suggestions: bool = False,
 ) -> Instance:
     """Reads a file, or a bundled example by name. The kind of file is told by its content.
 
@@ -64,6 +68,10 @@ def read(
         A file that says how to read the sheets. The other arguments override it.
     save_mapping
         Where to write the mapping by which the sheets were read. If there are questions, it is written with them.
+    answers
+        Some of those that `preview` offers. Each counts as its lines in the mapping.
+    accept_suggestions
+        Gives its suggested answer to each question that has one, and that nothing else answers.
 
     >>> len(read("paint-shop").parts)
     4
@@ -76,8 +84,8 @@ def read(
     if earliness_cost is not None:
         earliness_cost = as_number(earliness_cost, "--earliness-cost")
     choices = Choices(columns, tables)
-    given = ShopMapping() if mapping is None else read_mapping(mapping)
-    is_mapped = bool(choices) or mapping is not None or save_mapping is not None
+    given = read_mapping(mapping, answers)
+    is_mapped = bool(choices or answers) or mapping is not None or save_mapping is not None
     files = source if isinstance(source, Files) else Files(source, encoding or given.shop.get("encoding"))
     if save_mapping is not None:
         check_writable(save_mapping, *files.given, mapping)
@@ -101,16 +109,33 @@ def read(
                 raise InputError("a benchmark file's layout decides its costs; leave out --earliness-cost")
             instance = _from_benchmark(files.text, stem, pick, timing, _calendar(start, time_unit))
             return replace(instance, sequence=sequence) if sequence else instance
-        from cellsched.instances.formats.exports import Instructions, read_export
+        from cellsched.instances.formats.exports import Export, Instructions
 
         def choose(names: list[str]) -> int:
             return picked([name or stem for name in names], pick)
 
         flags = {key: value for key, value in flags.items() if value is not None}
-        instance, used = read_export(files.grids, Instructions(stem, flags, given, choices, choose))
+        told = Instructions(stem, flags, given, choices, None if pick is None else choose, accept_suggestions)
+        instance = Export(files.grids, told).read()
     if save_mapping is not None:
-        write_text(save_mapping, mapping_text(used))
+        write_text(save_mapping, instance._preview.mapping)
     return instance
+
+
+def preview(source: StrPath | Sequence[StrPath], **options: Any) -> "Preview":
+    """What reading some sheets would ask, and one order and the totals under the first answer to each question.
+
+    `options` are those of `read`. Give it `answers` to see what follows from them.
+    """
+    from cellsched.instances.formats.preview import OpenQuestions
+
+    try:
+        found = read(source, **options)._preview
+    except OpenQuestions as error:
+        return error.preview
+    if found is None:
+        raise InputError("only sheets have a preview; give this file to read")
+    return found
 
 
 def _calendar(start: Any, time_unit: str | None) -> Calendar | None:
@@ -123,7 +148,7 @@ def _calendar(start: Any, time_unit: str | None) -> Calendar | None:
 def _saving_questions(path: StrPath | None) -> Iterator[None]:
     try:
         yield
-    except OpenQuestions as error:
+    except Refusal as error:
         if path is not None:
             write_text(path, error.proposal)
         raise

@@ -168,7 +168,13 @@ KINDS = {
     ],
     "a column of units": [
         ("Job,Machine,Duration,UoM;A,Saw,90,min;B,Saw,2,h", "A: Saw 1.5; B: Saw 2"),
-        ("Order,Work ctr,Setup,Unit,Processing,Unit;A,Saw,30,MIN,2,H", "A: Saw 2.5"),
+        (
+            "Order,Work ctr,Setup,Unit,Processing,Unit;A,Saw,30,MIN,2,H",
+            "A: Saw 2.5",
+            "time=Processing",
+            "'unit=Unit (2)'",
+            "setup_unit=Unit",
+        ),
         ("job,machine,run_time,run_time_unit;A,Saw,5400,Seconds", "A: Saw 1.5"),
     ],
     "waits of each step": [
@@ -206,8 +212,8 @@ KINDS = {
         ),
     ],
     "lists with other columns": [
-        ("Job,Duration,Customer,Weight (kg),Price;A,3,Ash,10,99;B,4,Elm,12,80", "A: M1 3; B: M1 4"),
-        ("id,processing_time,thickness,colour;A,3,2,red;B,4,5,red", "A: M1 3; B: M1 4"),
+        ("Job,Duration,Customer,Weight (kg),Price;A,3,Ash,10,99;B,4,Elm,12,80", "A: M1 3; B: M1 4", "without"),
+        ("id,processing_time,thickness,colour;A,3,2,red;B,4,5,red", "A: M1 3; B: M1 4", "ignore=colour"),
         ("Order,Hours,Foo,Bar;A,3,7,1;B,4,9,5", "A: M1 3; B: M1 4", "ignore"),
     ],
     "repeated ids": [
@@ -337,7 +343,11 @@ KINDS = {
             "A: Saw 1 [due 9, tardiness 3]; B: Saw 1 [due 9]",
             "rank",
         ),
-        ("Job,Machine,Time,Due,Rush order;A,Saw,1,9,Y;B,Saw,1,9,N", "A: Saw 1 [due 9, tardiness 5]; B: Saw 1 [due 9]"),
+        (
+            "Job,Machine,Time,Due,Rush order;A,Saw,1,9,Y;B,Saw,1,9,N",
+            "A: Saw 1 [due 9, tardiness 5]; B: Saw 1 [due 9]",
+            "its cost",
+        ),
     ],
 }
 # These cannot be read until the file is changed, and the message says how.

@@ -5,10 +5,9 @@ A table is written with ";" between its rows. A cell's own comma is written as "
 
 import re
 import shlex
-import tomllib
 
 from cellsched import read
-from cellsched.instances.formats.mapping.questions import OpenQuestions, line_of, title_of
+from cellsched.instances.formats.preview import OpenQuestions
 from cellsched.instances.instance import hours_by_machine, hours_by_resource, ticks_of
 from tests.instances.sheet_writers import save
 
@@ -44,63 +43,57 @@ def questions_of(source, **options):
     return None
 
 
-def with_answers(proposal, answers):
-    """The text of the proposed mapping, with those lines put in."""
-    document = tomllib.loads(proposal)
-    for answer in answers:
-        section = document
-        for key in answer.section:
-            section = section.setdefault(key, {})
-        section |= answer.lines
-
-    def lines(path, section):
-        is_nested = path in ((), ("table",)) or (len(path) == 2 and path[0] == "table")
-        nested = {key: own for key, own in section.items() if is_nested and isinstance(own, dict)}
-        nested = {key: own for key, own in nested.items() if len(path) < 2 or key == "columns"}
-        yield from [title_of(path)] if path else []
-        yield from (line_of(key, value) for key, value in section.items() if key not in nested)
-        for key, own in nested.items():
-            yield from lines((*path, key), own)
-
-    return "\n".join(lines((), document))
-
-
 def with_flags(options, answers):
     """None if some answer has no flag."""
     options = {"columns": [], "tables": []} | options
     for answer in answers:
         if answer.flag is None:
             return None
-        name, value = shlex.split(answer.flag)
-        if name in ("--column", "--table"):
-            options[f"{name[2:]}s"] = [*options[f"{name[2:]}s"], value]
-        else:
-            options[name[2:].replace("-", "_")] = value
+        words = shlex.split(answer.flag)
+        for name, value in zip(words[::2], words[1::2], strict=True):
+            if name in ("--column", "--table"):
+                options[f"{name[2:]}s"] = [*options[f"{name[2:]}s"], value]
+            else:
+                options[name[2:].replace("-", "_")] = value
     return options
 
 
-def read_answering(source, folder, choose, **options):
-    """In one round. The mapping and the flags must give the same shop. Returns it, and whether it was asked about."""
-    if (error := questions_of(source, **options)) is None:
-        return read(source, **options), False
-    answers = list(map(choose, error.questions))
-    (folder / "answered.toml").write_text(with_answers(error.proposal, answers), encoding="utf-8")
-    shop = read(source, mapping=folder / "answered.toml")
-    if flagged := with_flags(options, answers):
+def read_answering(source, choose, rounds=1, **options):
+    """Returns the shop, and the questions that it took. The answers' lines and their flags must give the same shop."""
+    asked = []
+    answers = []
+    while error := questions_of(source, answers=answers, **options):
+        assert (rounds := rounds - 1) >= 0, f"too many rounds: {error}"
+        asked += error.questions
+        answers += answers_to(error.questions, choose)
+    shop = read(source, answers=answers, **options)
+    if answers and (flagged := with_flags(options, answers)):
         assert read(source, **flagged) == shop
-    return shop, True
+    return shop, asked
+
+
+def answers_to(questions, choose):
+    """Once a table is given another kind than the first, the other questions on it are void."""
+    of_kinds = {own.subject[:2]: (own, choose(own)) for own in questions if own.subject[2:] == ("holds",)}
+    void = {table for table, (own, answer) in of_kinds.items() if answer.lines != own.answers[0].lines}
+    others = (own for own in questions if own.subject[2:] != ("holds",) and own.subject[:2] not in void)
+    return [answer for _, answer in of_kinds.values()] + list(map(choose, others))
 
 
 def saying(*cures):
-    """Chooses the answer that has one of these texts. A pair has such a text, and the lines to write in its place."""
+    """Chooses the answer that has one of these texts, or else the suggested one.
+
+    A pair has such a text, and the lines to write in its place.
+    """
 
     def choose(question):
         for cure, answer in ((cure, answer) for cure in cures for answer in question.answers):
-            if isinstance(cure, str) and cure in str(answer):
+            if isinstance(cure, str) and cure in str(answer) and (answer.is_likely or "=" in cure):
                 return answer
             if not isinstance(cure, str) and cure[0] in str(answer):
                 return answer._replace(lines=cure[1], flag=None)
-        raise AssertionError(f"no right answer is offered: {question}")
+        assert question.is_suggested, f"no right answer is offered: {question}"
+        return question.answers[0]
 
     return choose
 

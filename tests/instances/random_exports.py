@@ -66,6 +66,7 @@ class Export:
         self.words = {key: self._heading(key) for key in HEADINGS}
         self.tables = {}
         self.meanings = {}
+        self.kinds = {}
         self.is_ranked = rng.random() < 0.15
         self.costs = {word: 3 - place for place, word in enumerate(PRIORITIES)} if self.is_ranked else PRIORITIES
         self.uses_groups = "parallel" in shop.has and rng.random() < 0.6
@@ -78,7 +79,11 @@ class Export:
         for name in rng.sample(list(STRAY_TABLES), rng.choice([0, 0, 1, 2])):
             self.tables[name] = STRAY_TABLES[name]
         if rng.random() < 0.02:
-            self._add("Stock", [{("Item", "product"): name, ("On hand", "description"): 5} for name in shop.routings])
+            self._add(
+                "ignore",
+                "Stock",
+                [{("Item", "product"): name, ("On hand", "description"): 5} for name in shop.routings],
+            )
 
     def _heading(self, key):
         is_foreign = key in FOREIGN and self.rng.random() < FOREIGN_SHARE
@@ -91,9 +96,10 @@ class Export:
         date = (START + timedelta(days=day)).replace(hour=0)
         return date.strftime(self.date_format) if self.date_format else date
 
-    def _add(self, name, records, strays=True):
+    def _add(self, kind, name, records, strays=True):
         """Each record has its values by heading and phrase."""
         rng = self.rng
+        self.kinds[name] = kind
         columns = list(dict.fromkeys(column for record in records for column in record))
         if strays:
             rng.shuffle(columns)
@@ -172,13 +178,13 @@ class Export:
                 values | {product: own.product} | ({} if is_apart else family(own.product))
                 for own, values in zip(shop.orders, orders, strict=True)
             ]
-            self._add(rng.choice(["Orders", "Open orders", "Sheet1"]), book)
+            self._add("orders", rng.choice(["Orders", "Open orders", "Sheet1"]), book)
             if is_apart:
-                self._add("Items", [{product: name} | family(name) for name in shop.routings])
+                self._add("products", "Items", [{product: name} | family(name) for name in shop.routings])
             records = [{product: name} | row for name in shop.routings for row in rows(name, 1)]
         if has_steps:
             rng.shuffle(records)
-        self._add(rng.choice(["Operations", "Routing", "Data"]), records)
+        self._add("operations", rng.choice(["Operations", "Routing", "Data"]), records)
 
     def _write_machines(self):
         shop = self.shop
@@ -190,7 +196,7 @@ class Export:
                 for group, names in shop.machines.items()
                 for name in names
             ]
-            self._add(self.rng.choice(["Machines", "Equipment", "Sheet3"]), records)
+            self._add("machines", self.rng.choice(["Machines", "Equipment", "Sheet3"]), records)
 
     def _write_hours(self):
         has = self.shop.has
@@ -210,15 +216,18 @@ class Export:
         if "shifts" in has:
             patterns = PATTERNS if "patterns" in has else {"Double": PATTERNS["Double"]}
             records = [shift(name, times) for name, spans in patterns.items() for times in spans]
-            self._add(rng.choice(["Shifts", "Working hours", "Calendar"]), records, strays=False)
+            self._add("shifts", rng.choice(["Shifts", "Working hours", "Calendar"]), records, strays=False)
         if "lunch" in has and not is_inline:
             self._add(
-                rng.choice(["Breaks", "Pauses"]), [{("Name", "description"): "Lunch"} | span(LUNCH)], strays=False
+                "daily breaks",
+                rng.choice(["Breaks", "Pauses"]),
+                [{("Name", "description"): "Lunch"} | span(LUNCH)],
+                strays=False,
             )
         if "holiday" in has:
             day = self._date(14)
             record = rng.choice([{("Date", "date"): day}, span((day, day))]) | {("Reason", "description"): "Fair"}
-            self._add(rng.choice(["Holidays", "Closures", "Downtime"]), [record], strays=False)
+            self._add("downtime", rng.choice(["Holidays", "Closures", "Downtime"]), [record], strays=False)
 
     def _write_people(self):
         shop = self.shop
@@ -231,7 +240,7 @@ class Export:
             ]
         )
         if "people" in shop.has:
-            self._add(self.rng.choice(["Operators", "Staff"]), records, strays=False)
+            self._add("resources", self.rng.choice(["Operators", "Staff"]), records, strays=False)
 
     def _write_changeovers(self):
         times = self.shop.changeovers
@@ -241,7 +250,12 @@ class Export:
             for a in MATERIALS
         ]
         if "changeovers" in self.shop.has:
-            self._add(self.rng.choice(["Setups", "Changeovers"]), self.rng.choice([as_list, as_matrix]), strays=False)
+            self._add(
+                "setups",
+                self.rng.choice(["Setups", "Changeovers"]),
+                self.rng.choice([as_list, as_matrix]),
+                strays=False,
+            )
 
     def save(self, folder):
         """As a workbook, or as a folder of text files in one dialect."""
@@ -260,14 +274,20 @@ class Export:
         return folder / "shop"
 
     def answer(self, question):
-        """The one that says what is so."""
-        for answer in question.answers:
-            (key, value), *_ = answer.lines.items()
-            if answer.section[-1] == "columns":
-                phrase = value if isinstance(value, str) else value["role"]
-                meant = self.meanings[answer.section[1]][key]
-                if phrase.replace("ignore", "description") in (meant, meant.split(" in ")[0]):
-                    return answer
-            elif answer.lines in USUAL_ANSWERS or (answer.section[-1] == "Stock" and value == "ignore"):
-                return answer
-        raise AssertionError(f"no right answer is offered: {question}")
+        """The one that says what is so. A suggestion must be that one."""
+        answer = next(filter(self._is_true, question.answers), None)
+        assert answer, f"no right answer is offered: {question}"
+        assert answer is question.answers[0] or not question.is_suggested, f"a wrong suggestion: {question}"
+        return answer
+
+    def _is_true(self, answer):
+        (key, value), *_ = answer.lines.items()
+        if answer.section[-1] != "columns":
+            return answer.lines in (*USUAL_ANSWERS, {"holds": self.kinds.get(answer.section[-1], "ignore")})
+        phrase = value if isinstance(value, str) else value["role"]
+        phrase = {"ignore": "description", "tardiness_cost": "rank" * (not self.is_ranked)}.get(phrase, phrase)
+        meant = self.meanings[answer.section[1]][key]
+        return phrase in (meant, meant.split(" in ")[0], meant.split(" at ")[0]) or (phrase, meant) == (
+            "machines",
+            "machine",
+        )

@@ -13,7 +13,7 @@ DAYS_OPEN = "Date,Working day;2027-03-01,Y;2027-03-02,N;2027-03-03,Y;2027-03-06,
 
 
 def hours_of(folder, **tables):
-    return hours_in_words(read(export(folder, {"ops": SAW, **tables}), **MONDAY), until=WEEK)
+    return hours_in_words(read(export(folder, {"ops": SAW, **tables}), accept_suggestions=True, **MONDAY), until=WEEK)
 
 
 @pytest.mark.parametrize(
@@ -49,12 +49,12 @@ def test_a_roster_of_shifts_that_no_table_defines_is_refused(tmp_path):
 
 
 def test_hours_for_each_date_need_their_start(tmp_path):
-    with pytest.raises(InputError, match=r"at what time of day.*Once a column From does"):
+    with pytest.raises(InputError, match=r"at what time of day.*hours_per_day=Hours"):
         hours_of(tmp_path, Calendar="Date,Working day,Hours;2027-03-01,Y,4;2027-03-02,Y,8")
     cured = "Date,Working day,Hours,From;2027-03-01,Y,4,09:00;2027-03-02,Y,8,08:00"
     assert hours_of(tmp_path, Calendar=cured).startswith("Saw 1-5 24-32")
 
 
 def test_downtime_for_one_shift_is_not_read_as_the_whole_day(tmp_path):
-    with pytest.raises(InputError, match=r"column C \(Shift\): this could bear on the timetable"):
+    with pytest.raises(InputError, match=r"column C \(Shift\): this heading has no certain role"):
         hours_of(tmp_path, Downtime="Machine,Date,Shift;Saw,2027-03-02,Night")

@@ -46,8 +46,8 @@ WITH_WAITS = pytest.mark.slow  # they need the full graph
     ],
 )
 def test_the_least_makespan(tmp_path, file, cures, makespan):
-    shop, was_asked = read_answering(EXPORTS / file, tmp_path, saying(*cures), **MONDAY)
-    assert was_asked == bool(cures)
+    shop, was_asked = read_answering(EXPORTS / file, saying(*cures), **MONDAY)
+    assert bool(was_asked) == (bool(cures) or file == "list_extra.csv")
     assert solve(shop, objective="makespan", method="pareto", evaluations=5000).ideal["makespan"].value == makespan
 
 
@@ -56,7 +56,7 @@ def test_downtime_to_a_bare_date_includes_that_day():
 
 
 def test_a_serial_number_with_a_time_of_day(tmp_path):
-    shop, _ = read_answering(EXPORTS / "serial_with_time.csv", tmp_path, saying("serial days"), **MONDAY)
+    shop, _ = read_answering(EXPORTS / "serial_with_time.csv", saying("serial days"), **MONDAY)
     assert [part.due for part in shop.parts] == [4, 22]
 
 

@@ -18,7 +18,7 @@ def cases_of(kinds):
 def test_it_is_read_as_its_shop_and_so_again_by_its_saved_mapping(tmp_path, case, ending):
     tables, expected, *cures = case
     source = export(tmp_path, tables, ending)
-    shop, was_asked = read_answering(source, tmp_path, saying(*cures), **MONDAY)
+    shop, was_asked = read_answering(source, saying(*cures), **MONDAY)
     assert in_words(shop) == expected
     if not was_asked:
         read(source, save_mapping=tmp_path / "saved.toml", **MONDAY)

@@ -13,7 +13,7 @@ DATED = ["--from", "2027-03-01", "--time-unit", "hours"]
     [
         ("job_d.csv", [], 5, {"makespan": 27}),
         ("weight_col.csv", [], 2, {"makespan": 10, "tardiness": 4}),
-        ("index_col.xlsx", [], 2, {"makespan": 70}),
+        ("index_col.xlsx", ["--column", "part=TaskName", "--table", "ignore=Jobs"], 2, {"makespan": 70}),
         ("two_sheets.xlsx", [], 2, {"makespan": 100}),
         ("order_product.csv", [], 3, {"makespan": 6}),
         ("setup.csv", [], 1, {"makespan": 35}),
@@ -34,7 +34,7 @@ DATED = ["--from", "2027-03-01", "--time-unit", "hours"]
         ("comment.txt", [], 2, {"makespan": 10}),
         ("single_machine.csv", [], 3, {"makespan": 9, "tardiness": 2}),
         ("taillard_jsp_head.txt", [], 2, {"makespan": 80}),
-        ("batch_size.csv", ["--column", "quantity=Qty"], 1, {"makespan": 180}),
+        ("batch_size.csv", ["--column", "ignore=Batch size"], 1, {"makespan": 180}),
         ("erp", [], 3, {"makespan": 17}),
     ],
 )
@@ -47,14 +47,14 @@ def test_the_least_values(cli, file, flags, parts, least):
 @pytest.mark.parametrize(
     ("file", "flags", "words"),
     [
-        ("product_d.csv", [], ["times", "--column"]),
+        ("product_d.csv", ["--accept-suggestions"], ["times", "--column"]),
         ("jobs_only.csv", [], ["times", "--column"]),
         ("index_col.xlsx", ["--pick", "Jobs"], ["Durations"]),
         *((f"{name}.xlsx", [], ["B2", "formula"]) for name in ("uncalculated", "shared_formula", "text_formula")),
         *((f"error_{name}.xlsx", [], ["B2", "error"]) for name in ("prefixed", "attributes")),
         ("serial_date.csv", DATED, ["likely a date", "--column due=Due"]),
         ("common_due.txt", [], ["OR-Library's common due date"]),
-        ("batch_size.csv", [], ["'Qty'", "'Batch size' may be", "--column quantity=Qty"]),
+        ("batch_size.csv", [], ["ovens", "--column 'pieces_per_cycle=Batch size'"]),
     ],
 )
 def test_refusals_give_the_cause_and_the_cure(cli, file, flags, words):

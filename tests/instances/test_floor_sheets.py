@@ -37,7 +37,7 @@ def test_a_count_makes_parallel_machines(load, heading):
     "sheets",
     [
         {"Setups": "Machine,From,To,Time;Saw,Steel,Brass,5;Saw,Brass,Steel,7"},
-        {"Sheet2": "To family,From family,Changeover time,Work center;Brass,Steel,5,Saw;Steel,Brass,7,Saw"},
+        {"Sheet2": "To,From,Changeover time,Work center;Brass,Steel,5,Saw;Steel,Brass,7,Saw"},
         {"Setups Saw": "From / to,Steel,Brass;Steel,,5;Brass,7,"},
         {"Changeovers": "Machine,From,Steel,Brass;Saw,Steel,-,5;Saw,Brass,7,-"},
     ],

@@ -25,11 +25,11 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def shop(folder):
-    return read_answering(ORDERS, folder, ANSWERS, start=START)[0]
+    return read_answering(ORDERS, ANSWERS, start=START, save_mapping=folder / "answered.toml")[0]
 
 
-def test_it_takes_one_round_of_three_questions():
-    places = [question.place for question in questions_of(ORDERS, start=START).questions]
+def test_it_takes_one_round_with_three_questions_that_have_no_suggestion():
+    places = [question.place for question in questions_of(ORDERS, start=START, accept_suggestions=True).questions]
     assert places == ["sheet 'Routings', row 1, column F (Outside days)", "sheet 'Changeovers'", "sheet 'Operators'"]
 
 

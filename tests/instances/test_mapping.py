@@ -167,8 +167,9 @@ def next_week(tmp_path):
     [
         ({"routing": "Item,Step,Machine,Run (min);X,1,Saw,30"}, r"'routing', row 1: .* no column 'Run time \(min\)'"),
         ({"routing": None}, "there is no table 'routing'"),
-        ({"routing": "Item,Step,Machine,Run time (min),Setup (h);X,1,Saw,30,1"}, r"column E.*'setup_time in hours="),
-        ({"holidays": "Date;2027-03-03"}, "does not name 'holidays'.*--table downtime=holidays"),
+        ({"routing": "Item,Step,Machine,Run time (min),Prep (h);X,1,Saw,30,1"}, r"column E.*'setup_time in hours="),
+        ({"routing": "Item,Step,Machine,Run time (min),Width;X,1,Saw,30,1"}, r"column E.*ignore=Width"),
+        ({"closures": "Date;2027-03-03"}, "sheet 'closures'.*--table downtime=closures"),
         ({"orders": ERP["orders"].replace("High", "Rush")}, "'Rush' is no known tardiness cost"),
         ({"orders": ERP["orders"].replace("Open", "On hold")}, "'On hold' is no known status"),
         ({"orders": ERP["orders"].replace("2027-03-02", "46448")}, "lost its format"),
@@ -180,13 +181,18 @@ def test_an_export_that_no_longer_fits_is_told_where(next_week, tmp_path, tables
 
 
 def test_news_are_used_once_the_user_says_so(next_week, tmp_path):
+    source = next_week(closures="Date;2027-03-02", routing="Item,Step,Machine,Run time (min),Prep (h);X,1,Saw,30,1")
+    shop, asked = read_answering(source, saying(), mapping=tmp_path / "erp.toml")
+    assert len(asked) == 2 and in_words(shop) == "7: Saw 2 [due 40, tardiness 5] | Saw 0-16 40-48"
+
+
+def test_news_in_the_vocabulary_are_used(next_week, tmp_path):
     source = next_week(holidays="Date;2027-03-02", routing="Item,Step,Machine,Run time (min),Setup (h);X,1,Saw,30,1")
-    shop, was_asked = read_answering(source, tmp_path, saying("setup_time", "downtime"), mapping=tmp_path / "erp.toml")
-    assert was_asked and in_words(shop) == "7: Saw 2 [due 40, tardiness 5] | Saw 0-16 40-48"
+    assert in_words(read(source, mapping=tmp_path / "erp.toml")) == "7: Saw 2 [due 40, tardiness 5] | Saw 0-16 40-48"
 
 
-def test_a_new_description_or_file_name_or_column_order_needs_nothing(next_week, tmp_path):
-    source = next_week(routing=None, routing_0308="MACHINE,Notes,item,Step,Run time (min);Saw,sharp,X,1,15")
+def test_new_text_or_another_file_name_or_column_order_needs_nothing(next_week, tmp_path):
+    source = next_week(routing=None, routing_0308="MACHINE,Blade,item,Step,Run time (min);Saw,sharp,X,1,15")
     assert in_words(read(source, mapping=tmp_path / "erp.toml")) == "7: Saw 0.5 [due 40, tardiness 5]"
 
 
@@ -194,21 +200,21 @@ def test_a_second_order_of_a_product_is_not_merged(tmp_path):
     tables = {"orders": "Order,Item;7,X", "routing": "Item,Machine,Time;X,Saw,1"}
     read(export(tmp_path, tables), save_mapping=tmp_path / "erp.toml")
     source = export(tmp_path, tables | {"orders": "Order,Item;7,X;8,X"})
-    shop, _ = read_answering(source, tmp_path, saying("two orders"), mapping=tmp_path / "erp.toml")
+    shop = read(source, mapping=tmp_path / "erp.toml")
     assert in_words(shop) == "7: Saw 1; 8: Saw 1"
 
 
-def test_a_time_whose_heading_has_another_unit_than_its_mapping(next_week, tmp_path):
+def test_a_time_with_no_unit_in_the_mapping_has_that_of_its_heading(next_week, tmp_path):
     (tmp_path / "erp.toml").write_text((tmp_path / "erp.toml").read_text().replace("time in minutes", "time"))
-    assert "the heading says minutes" in str(questions_of(next_week(), mapping=tmp_path / "erp.toml"))
+    assert read(next_week(), mapping=tmp_path / "erp.toml").parts[0].route[0].time == 1
 
 
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        ("Job,Machine,Time,Oven capacity;A,Oven,4,3", "batch oven"),
-        ("Job,Machine,Time,Qty,Transfer batch;A,Saw,4,20,5", "transfer batches"),
-        ("Job,Machine,Time,Max wait;A,Mixer,4,2", "a greatest wait"),
+        ("Job,Machine,Time,Oven capacity;A,Oven,4,3", "ovens"),
+        ("Job,Machine,Time,Qty,Transfer batch;A,Saw,4,20,5", "containers"),
+        ("Job,Machine,Time,Max wait;A,Mixer,4,2", "a longest wait"),
         ({"ops": "Job,Machine,Time;A,Saw,4", "Inventory": "Material,Quantity;Steel,40"}, "stock"),
         ({"ops": "Job,Machine,Time;A,Saw,4;A,Oven,1", "Transport": "From,To,Time;Saw,Oven,2"}, "each pair of places"),
     ],
@@ -216,7 +222,7 @@ def test_a_time_whose_heading_has_another_unit_than_its_mapping(next_week, tmp_p
 def test_what_the_model_cannot_state_is_named(tmp_path, tables, words):
     source = export(tmp_path, tables)
     assert re.search(f"cannot state .*{words}", str(questions_of(source)))
-    assert read_answering(source, tmp_path, saying("without"))[0].parts[0].route[0].time in (4, 80)
+    assert read_answering(source, saying("without"))[0].parts[0].route[0].time in (4, 80)
 
 
 @pytest.mark.parametrize(
@@ -230,7 +236,7 @@ def test_what_the_model_cannot_state_is_named(tmp_path, tables, words):
         ),
         (
             "Job,Process,Hours;A,a1,1;A,a2,2;B,b1,3;B,b2,4",
-            "as many machines as steps",
+            "one part has rows for 'a1', 'a2'",
             "operation=",
             "A: M1 1, M1 2; B: M1 3, M1 4",
         ),
@@ -240,7 +246,7 @@ def test_what_the_model_cannot_state_is_named(tmp_path, tables, words):
 def test_a_shop_that_makes_no_sense_is_asked_about(tmp_path, tables, words, cure, expected):
     source = export(tmp_path, tables)
     assert words in str(questions_of(source))
-    assert in_words(read_answering(source, tmp_path, saying(cure))[0]) == expected
+    assert in_words(read_answering(source, saying(cure))[0]) == expected
 
 
 def test_all_questions_come_at_once_and_the_proposal_is_written(cli, tmp_path):

@@ -49,9 +49,9 @@ def test_a_report_beside_its_operation(load, report, expected):
     assert route_of(shop) == [expected]
 
 
-@pytest.mark.parametrize(("heading", "value"), [("Quantity left", 6), ("Remaining pcs", 6), ("Time left", 12)])
+@pytest.mark.parametrize(("heading", "value"), [("Quantity left", 6), ("Qty left", 6), ("Time left", 12)])
 def test_what_is_left_of_a_total_time(load, heading, value):
-    shop = load(Routing=f"Order,Machine,Total time,Qty,Started at,{heading};A,Saw,20,10,3,{value}")
+    shop = load(Routing=f"Order,Machine,Total time,Qty,Actual start,{heading};A,Saw,20,10,3,{value}")
     assert route_of(shop) == [{"machine": "Saw", "time": 20, "fixed": 3, "left": 12}]
 
 
@@ -97,8 +97,8 @@ def test_a_sheet_of_progress_beside_orders_and_routings(load, progress):
     ("routing", "options"),
     [
         ("Part,Machine,Time,Status;A,Saw,2,done", {"timing": "routed"}),
-        ("Part,Machine,Time,Status;A,Saw,2,urgent", {}),
-        ("Part,Machine,Time,Finished;A,Saw,2,no", {}),
+        ("Part,Machine,Time,Status;A,Saw,2,urgent", {"columns": {"ignore": "Status"}}),
+        ("Part,Machine,Time,Finished;A,Saw,2,no", {"columns": {"ignore": "Finished"}}),
     ],
 )
 def test_what_is_not_taken_as_progress_is_listed_as_unused(load, routing, options):
@@ -126,7 +126,7 @@ def test_what_is_not_taken_as_progress_is_listed_as_unused(load, routing, option
         ({"Routing": "Part,Machine,Time,Count,Actual start;A,Saw,9,2,3"}, "'Saw 1', 'Saw 2' as its Actual machine"),
         (
             {"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;B,1,done"},
-            "'News', row 2, column A .*: unknown part",
+            "'News', row 2, column A .*unknown part",
         ),
         ({"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;A,2,done"}, "'2' fits 0 steps of part 'A'"),
         ({"Routing": "Part,Machine,Time;A,Saw,9", "News": "Part,Step,Status;A,1,done;A,1,running"}, "reported twice"),

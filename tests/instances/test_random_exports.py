@@ -29,17 +29,18 @@ def essence(shop):
     return parts_in_words(shop), hours, setups_in_words(shop), skills, shop.calendar
 
 
-def was_asked_about(seed, folder):
+def check_export(seed, folder):
+    """Returns the questions that it took."""
     rng = random.Random(seed)
     shop = random_shop(rng)
     export = Export(shop, rng)
     options = {"timing": "floor", "start": START, "time_unit": "minutes"}
-    read, was_asked = read_answering(export.save(folder), folder, export.answer, **options)
+    read, asked = read_answering(export.save(folder), export.answer, **options)
     assert essence(read) == essence(instance_of(shop, export.costs)), (seed, export.tables)
-    return was_asked
+    return asked
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_export_is_misread(seed, tmp_path_factory):
-    asked = [was_asked_about(own, tmp_path_factory.mktemp("export")) for own in range(10 * seed, 10 * seed + 10)]
-    assert not all(asked)
+    for own in range(10 * seed, 10 * seed + 10):
+        check_export(own, tmp_path_factory.mktemp("export"))

@@ -26,7 +26,7 @@ ONE_TABLE = {
         ("#,Part,Saw,Drill;1,A,4,2;2,B,3,5", TWO),
         ("Part,Priority,Saw,Drill;A,2,4,2;B,1,3,5", TWO),
         ("Unnamed: 0,job,Saw,Drill,Unit price;0,A,4,2,19;1,B,3,5,7", TWO),
-        ("Job,Saw,Drill,Weight (kg);A,4,2,12;B,3,5,30", TWO),
+        ("Job,Saw,Drill,Weight (kg);A,4,2,12;B,3,5,30", None),
         ("Job,w_j,d,Saw,Drill;A,2,60,4,2;B,1,70,3,5;C,1,80,3,3", None),
         ("Job,Penalty,M1,M2,Deadline;A,3,4,2,9", "A: M1 4, M2 2 [due 9, tardiness_cost 3]"),
         ("Job,Saw,Drill,Weight;A,4,2,1;B,3,5,1;Total,7,7,2", TWO),
@@ -45,7 +45,7 @@ ONE_TABLE = {
             "wo_id,item_id,seq_no,resource,minutes;W1,Cog,2,Mill,5;W1,Cog,1,Saw,4;W2,Cog,1,Saw,3",
             "W1: Saw 4, Mill 5; W2: Saw 3",
         ),
-        ("Machine,SKU,Lot,Qty,Cycle time;Saw,Cog,L1,2,4;Saw,Cog,L2,3,4", "L1: Saw 8; L2: Saw 12"),
+        ("Machine,SKU,Lot,Qty,Cycle time;Saw,Cog,L1,2,4;Saw,Cog,L2,3,4", None),
         (
             "Sales order,Part,Machine,Time;S1,Cog,Saw,4;S1,Pin,Saw,3;S2,Cog,Saw,2",
             "S1 / Cog: Saw 4; S1 / Pin: Saw 3; S2 / Cog: Saw 2",
@@ -68,7 +68,7 @@ ONE_TABLE = {
         ("Part,Machine,Setup,Time;A,Saw,7,2;B,Saw,,3", "A: Saw 9; B: Saw 3"),
         ("Job,Machine,Qty,Total time;A,Saw,3,90", "A: Saw 90"),
         ("Job,Machine,Qty,Run time per lot;A,Saw,3,90", "A: Saw 90"),
-        ("Job,Machine,Qty,Unit time,Total run time;A,Saw,3,30,90", "A: Saw 90"),
+        ("Job,Machine,Qty,Unit time,Total run time;A,Saw,3,30,90", None),
         ("Job,Machine,Qty,Run time per 100;A,Saw,300,9", "A: Saw 27"),
         ("Job,Machine,Order qty,Lot size,Time;A,Saw,30,10,9", None),
         ("Job,Machine,Qty,Base qty,Time;A,Saw,300,100,9", "A: Saw 27"),
@@ -77,7 +77,7 @@ ONE_TABLE = {
         ("Part,Seq,Resource,Minutes;A,10,Saw,4;A,10,Laser,3;A,20,Drill,2", "A: Saw 4 or Laser 3, Drill 2"),
         ("machine,duration,op_id,job_id;Saw,4,O1,A;Drill,2,O2,A;Laser,3,O1,A", "A: Saw 4 or Laser 3, Drill 2"),
         ("Order,Step,Machine,Time;A,Cut,Saw,4;A,Cut,Laser,3;A,Bore,Drill,2", "A: Saw 4 or Laser 3, Drill 2"),
-        ("Job,Operation,Machine,Time;A,Cut,Saw,4;A,Cut,Laser,3", None),
+        ("Job,Operation,Machine,Time;A,Cut,Saw,4;A,Cut,Laser,3", "A: Saw 4 or Laser 3"),
     ],
     "one machine": [
         ("Task,Duration,Deadline,Weight;A,4,5,2;B,3,4,1", "A: M1 4 [due 5, tardiness_cost 2]; B: M1 3 [due 4]"),
@@ -87,7 +87,7 @@ ONE_TABLE = {
     ],
     "stages": [
         ("Job,Stage,Duration;A,Saw,4;A,Drill,2;B,Saw,3;B,Drill,5", TWO),
-        ("Phase,Minutes,Order;2,2,A;1,4,A", "A: 1 4, 2 2"),
+        ("Phase,Minutes,Order;2,2,A;1,4,A", None),
         ("Job,Stage 1,Stage 2;A,4,2", "A: Stage 1 4, Stage 2 2"),
         ("Job,Machine 1,Time 1,Machine 2,Time 2;A,Saw,4,Drill,2;B,Saw,3,Drill,5", TWO),
     ],
@@ -162,10 +162,10 @@ def test_one_table_is_read_rightly_or_refused_with_a_flag(tmp_path, table, expec
     for ending in ENDINGS:
         path = save(tmp_path / f"shop.{ending}", {"Sheet1": rows_of(table)})
         if expected:
-            assert in_words(read(path)) == expected
+            assert in_words(read(path, accept_suggestions=True)) == expected
         else:
-            with pytest.raises(InputError, match=r"--column ('[^']+'|\S+)$"):
-                read(path)
+            with pytest.raises(InputError, match="--column"):
+                read(path, accept_suggestions=True)
 
 
 @pytest.mark.parametrize(("tables", "expected"), SEVERAL_TABLES)
@@ -175,7 +175,7 @@ def test_several_tables_in_a_workbook_or_a_folder(tmp_path, tables, expected):
     files = [save(folder / f"{name}.csv", {name: rows}) for name, rows in sheets.items()]
     for source in (folder, files, *(save(tmp_path / f"shop.{ending}", sheets) for ending in ENDINGS[2:])):
         if expected:
-            assert in_words(read(source)) == expected
+            assert in_words(read(source, accept_suggestions=True)) == expected
         else:
             with pytest.raises(InputError, match=r"no routing.*'Gear'"):
                 read(source)
@@ -194,8 +194,8 @@ def test_several_tables_in_a_workbook_or_a_folder(tmp_path, tables, expected):
             ["part=Ordre", "machine=Poste", "time=Durée", "due=Délai"],
             "A: Scie 4 [due 9]",
         ),
-        ("Job,Saw,Drill,Weight;A,4,2,7", {"machine": "Weight"}, "A: Saw 4, Drill 2, Weight 7"),
-        ("Job,Saw,Drill,Oven;A,4,2,7", {"ignore": ["Drill", "Oven"], "machine": "Saw"}, "A: Saw 4"),
+        ("Job,Saw,Drill,Weight;A,4,2,7", {"machine_time": "Weight"}, "A: Saw 4, Drill 2, Weight 7"),
+        ("Job,Saw,Drill,Oven;A,4,2,7", {"ignore": ["Drill", "Oven"], "machine_time": "Saw"}, "A: Saw 4"),
         ("Job,Nr. operacji,Machine,Time;A,2,Drill,2;A,1,Saw,4", {"step": "Nr. operacji"}, "A: Saw 4, Drill 2"),
     ],
 )

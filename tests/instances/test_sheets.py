@@ -142,7 +142,7 @@ def test_machines_take_an_order_that_routes_follow(load):
 
 def test_what_was_assumed_or_unused_is_said(cli, tmp_path):
     (tmp_path / "s.csv").write_text("Part,Machine,Time,Colour,Setup time\nx,a,1,red,2")
-    err = cli("convert", tmp_path / "s.csv", "-").err
+    err = cli("convert", tmp_path / "s.csv", "-", "--accept-suggestions").err
     assert "one cell" in err and "not used: 'Colour'" in err and "'Setup time' + 'Time'" in err
 
 
@@ -217,11 +217,11 @@ def test_date_cells(tmp_path, ending):
         ('Part,Machine,Time,Note\nx,a,1,"5 inch\ny,a,1,\nz,a,1,', {}, ["quote"]),
         ("Part,M1,M2\nCell,C1,\nx,1,2", {}, ["machine 'M2' has no cell"]),
         ("Part,M1,M1\nx,1,2", {}, ["two columns"]),
-        ("Part,M1,M2\nx,1,two", {}, ["column C", "not a number"]),
+        ("Part,M1,M2\nx,1,two\ny,1,2", {}, ["column C", "not a number"]),
         ("Part,M1\nx,1\nx,2", {}, ["in row 2 too"]),
         ("Part,M1,M2\nx,1,2\ny,,0", {}, ["'y'", "route is empty"]),
-        ("Part,M1,Tardyness cost\nx,1,2", {}, ["spelt much like the tardiness cost"]),
-        ("Part,Machine,Tiem\nx,a,1", {}, ["'Tiem'", "Part, Machine and Time"]),
+        ("Part,M1,Tardyness cost\nx,1,2", {}, ["Tardyness cost", "not in the vocabulary"]),
+        ("Part,Machine,Tiem\nx,a,1", {}, ["--column time=Tiem"]),
     ],
 )
 def test_errors_give_the_place_and_the_cure(load, text, options, words):

@@ -144,7 +144,7 @@ def test_rows_of_one_step_are_options(from_text):
         ("1 1 0\n0 1 3\n1 0 1", "row 2, column C: '3' is no visit"),
         ("1,2,0\n0,1,1\n1,1,0", "row 1, column B: '2' is no visit"),
         ("Part,Machine\nleg,saw\ntop,\n", "row 3: the machine is missing"),
-        ("Part,Machine\nleg,saw,lathe\n", "column C: 'lathe' has no heading"),
+        ("Part,Machine\nleg,saw,lathe\n", "row 2 has more values"),
         ("3 4\n1 1 2\n2 1 5\n3 3 4\n", "line 3: there is no part 5; they count from 1 to 4"),
         ("3 4\n0 1 2\n1 1 3\n2 3 4\n", "line 2: there is no machine 0"),
         ("3 4\n1 1 2\n2 1 3 3\n3 3 4\n", "line 3: part 3 stands 2 times"),

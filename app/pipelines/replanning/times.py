@@ -7,7 +7,7 @@ from typing import Any
 
 from cellsched.instances.calendar import UNIT_SECONDS, as_moment
 from cellsched.instances.errors import InputError, located, shown
-from cellsched.instances.formats.sheets.vocabulary import unit_of
+from cellsched.instances.formats.sheets.headings import unit_of
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_number, rounded_down
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from cellsched.instances.calendar import UNIT_SECONDS, moment_text
 from cellsched.instances.errors import counted
@@ -25,31 +26,55 @@ def dated_shift_lines(instance: Instance, known_until: Decimal | None) -> list[s
     ]
 
 
-def lines_on_shop(instance: Instance, loads: Mapping[str, float]) -> list[str]:
+class Totals(NamedTuple):
+    parts: int
+    operations: int
+    open_operations: int
+    machines: int
+    work: float  # in hours, if there is a unit. A step counts with its quickest machine, and not if that is outside
+    has_unit: bool
+
+    def __str__(self) -> str:
+        counts = f"{counted(self.parts, 'part')}, {counted(self.operations, 'operation')}"
+        return (
+            f"{counts} and {counted(self.machines, 'machine')}, and its work takes {_length(self.work, self.has_unit)}"
+        )
+
+
+def totals_of(instance: Instance, unit: str | None) -> Totals:
     steps = [step for part in instance.parts for step in part.route]
-    sizes = {"part": instance.parts, "operation": steps, "machine": instance.machines, "cell": instance.cells}
-    sizes |= {"resource": instance.resources} if instance.resources else {}
-    flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
-    choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
-    counts = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
-    sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
-    done = list(statuses_of(instance).values()).count(DONE)
-    progress = f" Operations that are not done yet: {len(steps) - done:,}." * bool(done)
-    lines = [f"Read {counts}, under {instance.timing} timing{sequence}.{choice}{progress}"]
     outside = {machine.name for machine in instance.machines if machine.unlimited}
     work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
+    still_open = len(steps) - list(statuses_of(instance).values()).count(DONE)
+    return Totals(len(instance.parts), len(steps), still_open, len(instance.machines), _hours(work, unit), bool(unit))
+
+
+def lines_on_shop(instance: Instance, totals: Totals, loads: Mapping[str, float], unit: str | None) -> list[str]:
+    sizes = {"part": totals.parts, "operation": totals.operations, "machine": totals.machines}
+    sizes |= {"cell": len(instance.cells), "resource": len(instance.resources)}
+    steps = (step for part in instance.parts for step in part.route)
+    flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
+    choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
+    counts = ", ".join(counted(size, noun) for noun, size in sizes.items() if size)
+    sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)
+    progress = f" Operations that are open: {totals.open_operations:,}." * (totals.open_operations < totals.operations)
+    outside = ", besides that done outside" * any(machine.unlimited for machine in instance.machines)
     busiest = max(loads, key=loads.__getitem__)
-    lines.append(
-        f"The work takes {_length(instance, work)}{', besides that done outside' * bool(outside)}. "
-        f"The busiest machine is {busiest!r}, with {_length(instance, loads[busiest])}."
-    )
-    return lines + _week_lines(instance) + _due_lines(instance)
+    return [
+        f"Read {counts}, under {instance.timing} timing{sequence}.{choice}{progress}",
+        f"The work takes {_length(totals.work, bool(unit))}{outside}. "
+        f"The busiest machine is {busiest!r}, with {_length(_hours(loads[busiest], unit), bool(unit))}.",
+        *_week_lines(instance),
+        *_due_lines(instance),
+    ]
 
 
-def _length(instance: Instance, time: float) -> str:
-    if instance.calendar is None:
-        return f"{time:,.6g}"
-    return f"{time * UNIT_SECONDS[instance.calendar.unit] / UNIT_SECONDS['hours']:,.1f} hours"
+def _hours(time: float, unit: str | None) -> float:
+    return time * UNIT_SECONDS[unit or "hours"] / UNIT_SECONDS["hours"]
+
+
+def _length(time: float, is_in_hours: bool) -> str:
+    return f"{time:,.1f} hours" if is_in_hours else f"{time:,.6g}"
 
 
 def _week_lines(instance: Instance) -> list[str]:

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from operator import itemgetter
 from typing import Any
 
@@ -14,7 +13,7 @@ from cellsched.instances.formats.mapping.asking import column_answer, kind_answe
 from cellsched.instances.formats.mapping.questions import Answer
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS, PART_VALUES
 from cellsched.instances.formats.sheets.grid import is_blank
-from cellsched.instances.formats.sheets.notation import is_nothing, is_whole_day
+from cellsched.instances.formats.sheets.notation import is_nothing, shown_value
 from cellsched.instances.formats.sheets.phrases import CANCELLED, status_of
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import clean, text_of
@@ -208,7 +207,7 @@ def read_part_values(
                 else:
                     draft.agree(own.values, key, _value(draft, key, row[column], spot), spot, owner)
         for column in sheet.filled(row, described):
-            own.descriptions.setdefault(sheet.fields[column].label, {})[_shown(row[column])] = None
+            own.descriptions.setdefault(sheet.fields[column].label, {})[shown_value(row[column])] = None
         if own.values:
             _leave_out_if_made(draft, part, own)
 
@@ -249,9 +248,3 @@ def quantity_of(part: PartDraft) -> Any:
     if "quantity" not in values:
         return 1
     return values["quantity"][0] - part.value("quantity_done", 0)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d}" if is_whole_day(value) else f"{value:%Y-%m-%d %H:%M}"
-    return clean(text_of(value))

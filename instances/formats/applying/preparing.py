@@ -15,8 +15,8 @@ from cellsched.instances.formats.applying.sheet import Field, Sheet
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.expressions import Expression, Value, is_true
 from cellsched.instances.formats.mapping.fitting import column_of
-from cellsched.instances.formats.mapping.questions import Question
-from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, KINDS, REPEATABLE, is_instant
+from cellsched.instances.formats.mapping.questions import Question, flag
+from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, REPEATABLE, is_instant, missing_roles
 from cellsched.instances.formats.mapping.shop_mapping import BLANK, LEAVE_OUT, ShopMapping, TableMapping
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import Conventions, check_no_error, is_amount, is_date, is_nothing
@@ -214,9 +214,9 @@ def _translate(sheet: Sheet, index: int) -> None:
 
 def _check_roles(sheet: Sheet) -> None:
     kind = str(sheet.mapping.holds)
-    for roles in KINDS[kind].required:
-        if not sheet.all(*roles):
-            raise InputError(f"a table of {kind} needs a column with the role {' or '.join(roles)}; name one")
+    for roles in missing_roles(kind, [own.column.role for own in sheet.fields]):
+        cure = f"name one, as with {flag(roles[0], 'HEADING')}"
+        raise InputError(f"a table of {kind} needs a column with the role {' or '.join(roles)}; {cure}")
     seen: dict[tuple[str, int | None], str] = {}
     for index, (_, label, column) in enumerate(sheet.fields):
         if column.role not in REPEATABLE and seen.setdefault((column.role, column.step), label) != label:

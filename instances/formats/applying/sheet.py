@@ -76,7 +76,8 @@ class Sheet:
         return f"{self.table.grid.place(row)}, {label!r}" + f" of {table.name!r}" * (table is not self.table)
 
     def question(self, index: int, problem: str, *options: Option) -> Question:
-        return column_question(self.fields[index].table, self.fields[index].label, problem, *options)
+        table, label, _ = self.fields[index]
+        return column_question(table, str(self.mapping.holds), label, problem, *options)
 
     def table_question(self, problem: str, *answers: Answer) -> Question:
         return Question(self.table.grid.place(), problem, answers)

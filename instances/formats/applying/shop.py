@@ -68,6 +68,7 @@ class ShopReader:
         self.people = People(self.draft)
         self.sheets: dict[str | None, list[Sheet]] = defaultdict(list)  # by kind
         self.worked_order: WorkedOrder | None = None
+        self.totals: glance.Totals | None = None
 
     def read(self) -> Instance:
         """If there are questions, it is the shop that their likeliest answers give."""
@@ -98,11 +99,12 @@ class ShopReader:
         instance = self._instance(copies, setups, calendars)
         count_unordered_routings(draft)
         draft.questions |= {question.subject: question for question in questions_on_idle_tables(prepared, draft)}
+        self.totals = glance.totals_of(instance, draft.conventions.unit)
         reading = (
             *account.lines_on_sheets(prepared, routings, draft),
             *(self.worked_order.lines() if self.worked_order else ()),
             *glance.dated_shift_lines(instance, calendars.known_until),
-            *glance.lines_on_shop(instance, sense.loads),
+            *glance.lines_on_shop(instance, self.totals, sense.loads, draft.conventions.unit),
         )
         assign(instance, reading=reading, descriptions=self._descriptions(instance), _statuses=draft.statuses)
         if calendars.known_until is not None:

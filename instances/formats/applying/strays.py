@@ -12,8 +12,8 @@ from cellsched.instances.formats.mapping.asking import kind_answer
 from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.roles import IGNORE
 from cellsched.instances.formats.mapping.shop_mapping import LEAVE_OUT
+from cellsched.instances.formats.sheets.headings import words_of
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
-from cellsched.instances.formats.sheets.vocabulary import words_of
 
 MOST_COMPARED = 20  # names that are compared, letter by letter, with all that are known
 

@@ -3,13 +3,17 @@
 from typing import Any
 
 from cellsched.instances.formats.mapping.column import Column
+from cellsched.instances.formats.mapping.meanings import WHEN
 from cellsched.instances.formats.mapping.questions import Answer, Question, flag, typed
-from cellsched.instances.formats.mapping.roles import IGNORE, KINDS
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, DURATIONS, HEADED_BY_NAMES, IGNORE, KINDS
+from cellsched.instances.formats.sheets.headings import unit_of
+from cellsched.instances.formats.sheets.notation import is_nothing, shown_value
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded
 
 Option = tuple[str, Column | str]  # a condition, and what the column is under it
-WITHOUT = "to plan without it", IGNORE
+WITHOUT = WHEN[IGNORE], IGNORE
+ROWS_SAMPLED, EXAMPLES = 200, 3
 
 
 def as_column(column: Column | str) -> Column:
@@ -26,10 +30,24 @@ def column_answer(table: Table, label: str, when: str, column: Column | str) -> 
     return Answer(when, ("table", table.name, "columns"), {label: written}, short_form)
 
 
-def column_question(table: Table, label: str, problem: str, *options: Option) -> Question:
-    is_own = label in table.labels
-    place = table.place(table.heading_row, table.labels.index(label)) if is_own else table.grid.place()
-    return Question(place, problem, tuple(column_answer(table, label, *option) for option in options))
+def option_for(role: str, heading: str) -> tuple[str, Column]:
+    """A time is in the unit that its heading states."""
+    is_measured = role in (*DURATIONS, "rate") and role not in HEADED_BY_NAMES
+    return WHEN[role], Column(role, unit_of(heading) if is_measured else None)
+
+
+def column_question(table: Table, kind: str, label: str, problem: str, *options: Option) -> Question:
+    """After the likely `options`, it offers every other role that this kind of table can have."""
+    offered = {as_column(column).role for _, column in options}
+    others = [option_for(role, label) for role in (*KINDS[kind].roles, DESCRIPTION, IGNORE) if role not in offered]
+    answers = [column_answer(table, label, *option) for option in options]
+    answers += [column_answer(table, label, *option)._replace(is_likely=False) for option in others]
+    if label not in table.labels:
+        return Question(table.grid.place(), problem, tuple(answers), kind=kind)
+    column = table.labels.index(label)
+    values = (shown_value(row[column]) for _, row in table.lines[:ROWS_SAMPLED] if not is_nothing(row[column]))
+    examples = tuple(dict.fromkeys(values))[:EXAMPLES]
+    return Question(table.place(table.heading_row, column), problem, tuple(answers), kind=kind, examples=examples)
 
 
 def kind_answer(name: str, when: str, kind: str) -> Answer:

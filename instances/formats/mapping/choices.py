@@ -1,12 +1,15 @@
 """The short forms of a mapping: --column ROLE=HEADING and --table KIND=NAME."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, shown, unknown
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.questions import flag
 from cellsched.instances.formats.mapping.roles import KINDS
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
+from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded, text_of
 
 
@@ -36,6 +39,20 @@ class Choices:
 
     def kind(self, table: str) -> str | None:
         return self._kinds.get(folded(table), (None,))[0]
+
+    def put_into(self, mapping: ShopMapping, tables: Mapping[str, Table]) -> ShopMapping:
+        """Each flag becomes its line. A heading that several tables share is one line in each."""
+        mapped = {name: replace(own, holds=self.kind(name) or own.holds) for name, own in mapping.tables.items()}
+        for name, table in tables.items():
+            own = mapped.get(name) or TableMapping(self.kind(name))
+            flagged = {label: column for label in table.labels if (column := self.column(name, label))}
+            replaced = set(map(folded, flagged))
+            kept = {label: column for label, column in own.columns.items() if folded(label) not in replaced}
+            mapped[name] = replace(own, columns=kept | flagged)
+        return replace(mapping, shop=dict(mapping.shop), tables=mapped)
+
+    def is_for_any_table(self, table: Table, label: str) -> bool:
+        return folded(label) in table.shared_labels and folded(label) in self._columns
 
     def check_all_found(self, labels: Mapping[str, Iterable[str]]) -> None:
         """From the labels of each table's columns."""

@@ -5,8 +5,10 @@ import textwrap
 import tomllib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import fields
+from contextlib import nullcontext
+from dataclasses import fields, replace
 from datetime import date
+from functools import reduce
 from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
@@ -15,8 +17,7 @@ from cellsched.instances.formats.mapping import older
 from cellsched.instances.formats.mapping.choices import as_kind
 from cellsched.instances.formats.mapping.column import DETAILS, Column
 from cellsched.instances.formats.mapping.expressions import Expression
-from cellsched.instances.formats.mapping.questions import Question, Section, line_of, title_of
-from cellsched.instances.formats.mapping.roles import IGNORE, allows
+from cellsched.instances.formats.mapping.questions import Answer, Question, Section, line_of, other_answers, title_of
 from cellsched.instances.formats.mapping.shop_mapping import (
     FORMAT,
     NEEDED,
@@ -40,16 +41,25 @@ _TITLE = re.compile(r"\A([^=\[\n]*\n)+")  # lines above the first key
 WIDTH = 116
 
 
-def read_mapping(path: StrPath) -> ShopMapping:
-    with located(str(path)):
-        data = read_bytes(path)
+def read_mapping(path: StrPath | None, answers: Sequence[Answer] = ()) -> ShopMapping:
+    """With the lines of the `answers` put in."""
+    with located(str(path)) if path is not None else nullcontext():
+        data = b"" if path is None else read_bytes(path)
         if data.startswith(WORKBOOK_MARKS):
             raise InputError("this is a workbook; give the mapping that `cellsched convert` wrote, a .toml file")
-        return mapping_from_text(decode(data))
+        document = _parsed(decode(data)) if data else {}
+        is_saved = "format" in document and not _has_open_lines(document)
+        for answer in answers:
+            reduce(lambda section, key: section.setdefault(key, {}), answer.section, document).update(answer.lines)
+        return replace(_mapping(document), is_saved=is_saved)
 
 
-def mapping_from_text(text: str) -> ShopMapping:
-    document = _record(_parsed(text), ("format", "shop", "table", "groups", "resources"))
+def _has_open_lines(section: Any) -> bool:
+    return any(map(_has_open_lines, section.values())) if isinstance(section, dict) else section == OPEN
+
+
+def _mapping(document: dict[str, Any]) -> ShopMapping:
+    document = _record(document, ("format", "shop", "table", "groups", "resources"))
     tag = folded(str(document.get("format", FORMAT)))
     if tag not in (FORMAT, older.FIRST_FORMAT):
         raise InputError(f"the format is {shown(document['format'])}, not {FORMAT!r}; upgrade cellsched")
@@ -57,7 +67,6 @@ def mapping_from_text(text: str) -> ShopMapping:
         shop = {key: _setting(key, value) for key, value in _record(document.get("shop", {}), SHOP_KEYS).items()}
     mapping = ShopMapping(
         shop=shop,
-        is_saved="format" in document,
         tables=_each(document.get("table", {}), _table, "[table]"),
         groups=_each(document.get("groups", {}), _names, "[groups]"),
         resources=_each(document.get("resources", {}), lambda count: as_count(count, "it", 1, 1000), "[resources]"),
@@ -167,42 +176,36 @@ def _table(value: Any) -> TableMapping:
         "unmatched": _one_of("value of unmatched", UNMATCHED),
         "same_step": _one_of("value of same_step", SAME_STEP),
     }
-    table = TableMapping(**{key: readers[key](own) for key, own in _record(value, readers).items()})
-    table.is_answered = table.holds is not None and OPEN not in value.values()
-    for label, column in table.columns.items():
-        if table.holds not in (None, IGNORE) and not allows(str(table.holds), column.role):
-            raise InputError(f"a table of {table.holds} has no role {column.role}; give {label!r} another")
-    return table
+    return TableMapping(**{key: readers[key](own) for key, own in _record(value, readers).items()})
 
 
-def mapping_text(mapping: ShopMapping, questions: Sequence[Question] = (), notes: Sequence[str] = ()) -> str:
+def mapping_text(mapping: ShopMapping, questions: Sequence[Question] = ()) -> str:
     """Each question stands where its answer belongs."""
     sections = dict(_sections(mapping))
     asked: dict[Section, list[Question]] = defaultdict(list)
     for question in questions:
         asked[question.answers[0].section].append(question)
         sections.setdefault(question.answers[0].section, {})
-    lines = [*HEADER, *(line for note in notes for line in _comment(note)), line_of("format", FORMAT)]
+    lines = [*HEADER, line_of("format", FORMAT)]
     for section, values in sections.items():
-        open_keys = {key for question in asked[section] for answer in question.answers for key in answer.lines}
+        open_keys = {question.subject[-1] for question in asked[section]}
         if values or open_keys:
-            lines += [""] * (section[-1] != "columns") + [title_of(section)]
+            lines += [""] * (len(section) < 3) + [title_of(section)]
             lines += [line_of(key, value) for key, value in values.items() if key not in open_keys]
-            lines += _question_lines(asked[section])
-    return "\n".join(lines) + "\n"
+            lines += [line for question in asked[section] for line in _question_lines(question)]
+    notes = [line for note in other_answers(questions) for line in _comment(note)]
+    return "\n".join(lines + [""] * bool(notes) + notes) + "\n"
 
 
-def _question_lines(questions: Sequence[Question]) -> Iterator[str]:
-    written = set()
-    for question in questions:
-        yield from ("", *_comment(f"QUESTION: {question.problem}."))
-        for answer in (own for own in question.answers if own.is_likely):
-            elsewhere = f", under {title_of(answer.section)}" * (answer.section != question.answers[0].section)
-            yield from _comment(f"{answer.when[0].upper()}{answer.when[1:]}{elsewhere}:")
-            yield from (f"#   {line_of(key, value)}" for key, value in answer.lines.items())
-        if (key := next(iter(question.answers[0].lines))) not in written:
-            written.add(key)
-            yield line_of(key, OPEN)
+def _question_lines(question: Question) -> Iterator[str]:
+    yield from ("", *_comment(f"QUESTION: {question.text}."))
+    first = question.answers[0]
+    for answer in (own for own in question.answers if own.is_likely):
+        elsewhere = f", under {title_of(answer.section)}" * (answer.section != first.section)
+        suggested = " (suggested)" * (question.is_suggested and answer is first)
+        yield from _comment(f"{answer.when[0].upper()}{answer.when[1:]}{elsewhere}{suggested}:")
+        yield from (f"#   {line_of(key, value)}" for key, value in answer.lines.items())
+    yield line_of(question.subject[-1], OPEN)
 
 
 def _comment(text: str) -> list[str]:
@@ -216,7 +219,8 @@ def _sections(mapping: ShopMapping) -> Iterator[tuple[Section, Mapping[str, Any]
         keys = {own.name: getattr(table, own.name) for own in fields(table)}
         keys = {key: value for key, value in keys.items() if value != getattr(TableMapping(), key)}
         keys |= {"other_columns": table.other_columns.written} if table.other_columns else {}
-        yield ("table", name), {key: value for key, value in keys.items() if key not in ("columns", "is_answered")}
+        yield ("table", name), {key: value for key, value in keys.items() if key not in ("columns", "join")}
+        yield ("table", name, "join"), table.join
         yield ("table", name, "columns"), {label: own.written for label, own in table.columns.items()}
     yield ("groups",), mapping.groups
     yield ("resources",), mapping.resources

@@ -6,11 +6,12 @@ from fnmatch import fnmatchcase
 
 from cellsched.instances.errors import InputError, listed, unknown
 from cellsched.instances.formats.mapping.choices import Choices
+from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
 from cellsched.instances.formats.mapping.shop_mapping import ONLY_TABLE, ShopMapping, TableMapping
 from cellsched.instances.formats.sheets.grid import Faults, Grid
 from cellsched.instances.formats.sheets.table import HEADING_SEARCH_ROWS, Table, find_table, labels_among
-from cellsched.instances.formats.sheets.text import folded
+from cellsched.instances.formats.sheets.text import folded, text_of
 
 MISFIT = "the export does not fit the mapping"
 
@@ -44,18 +45,25 @@ def _has_labels(grid: Grid, labels: Collection[str]) -> bool:
     return bool(labels) and any(labels_among(row, labels) == len(labels) for _, row in grid.rows[:HEADING_SEARCH_ROWS])
 
 
-def find_tables(grids: dict[str, Grid], mapping: ShopMapping, choices: Choices, verbatim: bool) -> dict[str, Table]:
-    """Those that have headings, and are not left out."""
+def find_tables(
+    grids: dict[str, Grid], mapping: ShopMapping, choices: Choices, exact: Collection[str]
+) -> dict[str, Table]:
+    """Those that have headings, and are not left out. In the `exact` ones, any text is a name."""
     tables = {}
+    lines: dict[str, dict[str, Column]] = {}
     for name, grid in grids.items():
         given = mapping.tables.get(name, TableMapping())
         if not grid.rows or (choices.kind(name) or given.holds) == IGNORE:
             continue
 
         def meaning(heading: object, name: str = name) -> str | None:
-            return column.role if (column := choices.column(name, heading)) else None
+            column = choices.column(name, heading) or lines[name].get(folded(text_of(heading)[:300]))
+            return column.role if column else None
 
-        if table := find_table(name, grid, verbatim, meaning, () if given.turned else given.columns):
+        lines[name] = {folded(label): column for label, column in given.columns.items()}
+        if table := find_table(
+            name, grid, given.exact or name in exact, meaning, () if given.turned else given.columns
+        ):
             tables[name] = table.turned() if given.turned else table
     counts = Counter(folded(label) for table in tables.values() for label in table.labels)
     for table in tables.values():
@@ -83,10 +91,3 @@ def check_fit(mapping: ShopMapping, grids: dict[str, Grid], tables: dict[str, Ta
                 problem = f"{MISFIT}: it has no column {label!r}, which is the {given.columns[label].role}{cure}"
                 faults.add(table.grid.place(table.heading_row), f"{problem}; correct or remove that line")
     faults.raise_any()
-
-
-def unmapped_columns(table: Table, given: TableMapping) -> list[int]:
-    """Those that hold values, and of which the mapping says nothing."""
-    known = {folded(label) for label in given.columns}
-    columns = (column for column, label in enumerate(table.labels) if folded(label) not in known)
-    return [] if given.other_columns else [column for column in columns if table.distinct(column)]

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from cellsched.instances.formats.mapping.column import START
-from cellsched.instances.formats.mapping.left_out import leave_out_spare_columns
+from cellsched.instances.formats.mapping.left_out import is_for_lists
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 
 FIRST_FORMAT = "cellsched-mapping/1"
@@ -14,8 +15,11 @@ def upgrade(mapping: ShopMapping) -> None:
     """From the first format. That called every spare column a description, so nobody has asked for those."""
     if any(table.columns for table in mapping.tables.values()) and "timing" not in mapping.shop:
         mapping.shop |= OLDER_SETTINGS
+    for table in mapping.tables.values():
+        for label, column in table.columns.items():
+            if column.role == DESCRIPTION and not column.formula and not is_for_lists(label):
+                table.columns[label] = replace(column, role=IGNORE)
     start_due_dates_at_midnight(mapping)
-    leave_out_spare_columns(mapping, trusts_given=False)
 
 
 def start_due_dates_at_midnight(mapping: ShopMapping) -> None:

@@ -1,5 +1,6 @@
 """What a reading asks where it would otherwise have to guess."""
 
+import copy
 import json
 import os
 import re
@@ -7,9 +8,10 @@ import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, listed
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KINDS
 
-MOST_SHOWN = 40
+ACCEPT = "--accept-suggestions"
 Section = tuple[str, ...]  # of a mapping file
 
 
@@ -32,35 +34,54 @@ class Answer(NamedTuple):
 class Question(NamedTuple):
     place: str
     problem: str
-    answers: tuple[Answer, ...]
+    answers: tuple[Answer, ...]  # the likeliest first
+    is_suggested: bool = False  # the first answer is so likely that accepting the suggestions gives it
+    kind: str | None = None  # of the table, if it is about a column
+    examples: tuple[str, ...] = ()  # of that column's values
 
     @property
     def subject(self) -> tuple[str, ...]:
-        """The lines of the mapping that it is about."""
-        return (*self.answers[0].section, *self.answers[0].lines)
+        """The line of the mapping that it is about."""
+        return (*self.answers[0].section, next(iter(self.answers[0].lines)))
+
+    @property
+    def text(self) -> str:
+        return self.problem + f" (it has {listed(self.examples)})" * bool(self.examples)
 
     def __str__(self) -> str:
         answers = "; ".join(str(own) for own in self.answers if own.is_likely)
-        return f"{self.place + ': ' if self.place else ''}{self.problem}. {answers[0].upper()}{answers[1:]}"
+        answers = f"Suggested: {answers}" if self.is_suggested else f"{answers[0].upper()}{answers[1:]}"
+        return f"{self.place + ': ' if self.place else ''}{self.text}. {answers}"
 
 
-class OpenQuestions(InputError):
-    """`proposal` is the text of a mapping in which only their answers are missing."""
+class Refusal(InputError):
+    """`proposal` is the text of the mapping so far."""
 
-    def __init__(self, questions: Sequence[Question], proposal: str, source: str = "") -> None:
-        lines = [f"{number}. {question}" for number, question in enumerate(questions[:MOST_SHOWN], 1)]
-        more = f", of which the first {MOST_SHOWN} follow" * (len(questions) > MOST_SHOWN)
-        text = str(questions[0]) if len(questions) == 1 else "\n  ".join([f"{len(questions)} questions{more}", *lines])
-        super().__init__(f"{source}: {text}" if source else text)
-        self.questions = tuple(questions)
+    def __init__(self, message: str, proposal: str) -> None:
+        super().__init__(message)
         self.proposal = proposal
-        self.source = source
 
     def within(self, place: str) -> InputError:
-        return OpenQuestions(self.questions, self.proposal, f"{place}: {self.source}" if self.source else place)
+        refusal = copy.copy(self)
+        refusal.args = (f"{place}: {self}",)
+        return refusal
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.questions, self.proposal, self.source)
+        return Refusal.__new__, (type(self),), {**vars(self), "args": self.args}
+
+
+def other_answers(questions: Sequence[Question]) -> list[str]:
+    """A line for all the answers that the questions do not spell out."""
+    kinds = dict.fromkeys(question.kind for question in questions if question.kind)
+    lines = [f"In a table of {kind}, ROLE may be any of: {_roles_of(kind)}." for kind in kinds]
+    lines = ["Any column takes another role with --column ROLE=HEADING."] * bool(lines) + lines
+    if any("holds" in answer.lines and not answer.is_likely for question in questions for answer in question.answers):
+        lines.append(f"Any table takes another kind with --table KIND=NAME: {', '.join(KINDS)}.")
+    return lines
+
+
+def _roles_of(kind: str) -> str:
+    return ", ".join((*KINDS[kind].roles, DESCRIPTION, IGNORE))
 
 
 def typed(option: str, words: str) -> str:

@@ -1,5 +1,6 @@
 """What a table can hold, and the roles that its columns can have. docs/mapping.md defines each."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 DESCRIPTION, IGNORE = "description", "ignore"
@@ -90,6 +91,11 @@ ROLES = (*dict.fromkeys(role for kind in KINDS.values() for role in kind.roles),
 
 def allows(kind: str, role: str) -> bool:
     return role in (DESCRIPTION, IGNORE) or role in KINDS[kind].roles
+
+
+def missing_roles(kind: str, roles: Collection[str]) -> list[tuple[str, ...]]:
+    """The groups of which a table of that kind must have one role each, and has none."""
+    return [group for group in KINDS[kind].required if not set(group) & set(roles)]
 
 
 def is_instant(kind: str, role: str) -> bool:

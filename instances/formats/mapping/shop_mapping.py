@@ -38,7 +38,6 @@ class TableMapping:
     overrides: bool | None = None  # its rows for some days replace the general hours of those days
     may_be_idle: bool = False  # it need not change the shop
     exact: bool = False  # its names count to the letter, as in a workbook that we have written
-    is_answered: bool = True  # none of these keys is still open
 
 
 @dataclass

@@ -12,10 +12,12 @@ OF_PARTS = ("operations", "lookup", "matrix", "orders", "parts", "products")
 @dataclass
 class Book:
     sketches: list[Sketch]
-    routings: Sketch
-    verbatim: bool
 
-    def of_kind(self, *kinds: str) -> list[Sketch]:
+    @property
+    def routings(self) -> Sketch:
+        return self.of_kind("operations", "matrix")[0]
+
+    def of_kind(self, *kinds: str | None) -> list[Sketch]:
         return [own for own in self.sketches if own.holds in kinds]
 
     def names(self, kinds: Iterable[str], *roles: str) -> set[str]:

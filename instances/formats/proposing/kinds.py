@@ -1,166 +1,191 @@
-"""Tells the tables that are known by their own title and headings, whatever the others hold."""
+"""Tells the tables that are known by their own title and headings: setups, people, hours and bills."""
 
 import re
+from contextlib import suppress
 
+from cellsched.instances.errors import InputError
+from cellsched.instances.formats.mapping.asking import table_answer
 from cellsched.instances.formats.mapping.column import Column
-from cellsched.instances.formats.mapping.roles import KEYS, RUN_TIMES
-from cellsched.instances.formats.proposing.hours import HOURS_KINDS, assign_week, edges, holds_hours, propose_hours
-from cellsched.instances.formats.proposing.signs import says
+from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, RUN_TIMES
+from cellsched.instances.formats.mapping.shop_mapping import ALL, EXAMPLE_MACHINES
+from cellsched.instances.formats.proposing.book import Book
+from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in, names_a_stop, says
 from cellsched.instances.formats.proposing.sketch import Sketch
-from cellsched.instances.formats.sheets.notation import is_date
-from cellsched.instances.formats.sheets.phrases import ANY_FAMILY, is_clock
-from cellsched.instances.formats.sheets.template import CREW_SHEETS
+from cellsched.instances.formats.sheets.headings import heading_key, kind_titled
+from cellsched.instances.formats.sheets.notation import is_date, is_number, rough_number
+from cellsched.instances.formats.sheets.phrases import ANY_FAMILY, clock_of, day_named, is_clock, is_period
 from cellsched.instances.formats.sheets.text import folded
+from cellsched.instances.shifts import DAYS, as_shifts, week_mask
 
+LEAST_MINUTES = 60  # of the longest shift
 MOST_ROWS_FOR_A_FAMILY = 50  # in a matrix of setups, which may have one for each machine
+_MACHINES = ("machine", "work_center")
+_HOURS_TITLES = ("shifts", "daily breaks", "downtime", "overtime")
 
 
-def tell_own_kinds(sketches: list[Sketch]) -> None:
-    has_needs = any(folded(sketch.name) == "needs" for sketch in sketches)
-    # A table of people with their hours is a table of hours, if another one lists the people.
-    for sketch in sorted(sketches, key=lambda own: bool(edges(own, "from"))):
-        has_people = any(own.holds == "resources" for own in sketches)
-        if sketch.holds is None and _takes_template(sketch, has_needs):
-            continue
-        kind = sketch.holds or _kind_of(sketch, has_people)
-        if kind == "setups":
-            _propose_setups(sketch)
-        elif kind == "resources":
-            propose_resources(sketch)
-        elif kind in HOURS_KINDS:
-            propose_hours(sketch)
-        elif kind == "bill of material":
-            _propose_bill(sketch)
+def tell_own_kind(sketch: Sketch) -> None:
+    titled = kind_titled(sketch.name)
+    hinted = titled or kind_hinted(sketch.name)
+    names_parts = sketch.sure(*KEYS, "step")
+    has_times = sketch.likely(*RUN_TIMES)
+    if _holds_setups(sketch, hinted):
+        _settle_setups(sketch, titled)
+    elif names_parts and not (hinted == "bill of material" or sketch.sure("component")):
+        return
+    elif hinted == "resources" and not has_times and not _dates(sketch):
+        sketch.settle("resources", is_sure=bool(titled))
+    elif _holds_hours(sketch, hinted) and hinted != "machines" and not sketch.sure("cell", "count"):
+        _settle_hours(sketch, titled, hinted)
+    elif not has_times and not sketch.sure(*_MACHINES, "step", "due"):
+        if hinted == "bill of material" or (sketch.likely("component") and sketch.likely("assembly", "parent", *KEYS)):
+            sketch.settle("bill of material", is_sure=bool(titled or sketch.sure("component")))
+        elif sketch.likely("resource")[:1] == [0]:
+            sketch.settle("resources", is_sure=False)
 
 
-def _kind_of(sketch: Sketch, has_people: bool) -> str | None:
-    """It does not tell the kinds of hours apart."""
-    names_parts = bool(sketch.meaning_any(*KEYS, "step"))
-    if _holds_setups(sketch):
-        return "setups"
-    if not names_parts and _lists_people(sketch, has_people):
-        return "resources"
-    if not names_parts and not _lists_machines(sketch) and holds_hours(sketch):
-        return HOURS_KINDS[0]
-    return "bill of material" if _is_bill(sketch) else None
-
-
-def _takes_template(sketch: Sketch, has_needs: bool) -> bool:
-    """Other firms' sheets of resources list machines, so that title counts only beside the needs."""
-    columns = {folded(sketch.heading(column)): column for column in sketch.free()}
-    for title, (kind, roles, least) in CREW_SHEETS.items():
-        is_titled = folded(title) == folded(sketch.name) and (title != "Resources" or has_needs)
-        is_by_clock = any(any(map(is_clock, sketch.table.distinct(own))) for own in edges(sketch, "from"))
-        has_headings = all(folded(own) in columns for own in list(roles)[:least])
-        if is_titled and has_headings and (kind == "shifts" or not is_by_clock):
-            sketch.settle(kind)
-            for heading in (own for own in roles if folded(own) in columns):
-                sketch.assign(columns[folded(heading)], roles[heading])
-            return True
-    return False
-
-
-def _lists_machines(sketch: Sketch) -> bool:
-    other_words = re.sub(r"(?i)work.?cent", "", sketch.name)
-    is_titled = says(sketch.name, "machine") and not says(other_words, "work", "stop", "overtime")
-    return bool(sketch.meaning_any("machine")) and bool(is_titled or sketch.meaning_any("cell", "count"))
-
-
-def _times(sketch: Sketch) -> list[int]:
-    found = sketch.meaning_any("time", "setup_time") + sketch.weak("time") + sketch.saying("length", "setups")
-    others = edges(sketch, "from") + edges(sketch, "to") + sketch.weak("days") + sketch.meaning_any("family")
-    return [column for column in dict.fromkeys(found) if column not in others]
-
-
-def _holds_setups(sketch: Sketch) -> bool:
-    is_titled = says(sketch.name, "setups")
-    if _square_key(sketch) is not None:
-        return True
-    if edges(sketch, "from") and edges(sketch, "to") and _times(sketch):
-        values = sketch.table.distinct(edges(sketch, "from")[0]) | sketch.table.distinct(edges(sketch, "to")[0])
-        is_hours = says(sketch.name, "work", "stop", "overtime") or any(is_clock(own) or is_date(own) for own in values)
-        return is_titled or not (is_hours or sketch.meaning_any("part", "order", "step"))
-    if not is_titled:
-        return False
-    names = [column for column in sketch.texts(sketch.free()) if sketch.meaning(column) != "machine"]
-    is_by_family = len(names) == 1 and sketch.meaning(names[0]) not in ("part", "order")
-    return is_by_family and len(_times(sketch)) == 1 and not sketch.meaning_any("step")
-
-
-def _square_key(sketch: Sketch) -> int | None:
+def square_key(sketch: Sketch) -> int | None:
     """The column down the side, if the rows and the columns name the same families."""
     table = sketch.table
-    columns = sorted({*sketch.free(), *sketch.all("from")} - set(_owners(sketch)[:1]))
+    columns = sorted({*sketch.free(), *sketch.all("from")} - set(sketch.sure(*_MACHINES)[:1]))
     if not sketch.name or len(columns) < 3 or len(table.lines) > MOST_ROWS_FOR_A_FAMILY * len(columns):
         return None
-    across = {folded(table.heading(column)) for column in columns[1:]} - {""}
-    down = table.names(columns[0])
-    corner = table.heading(columns[0])
-    says_so = says(f"{sketch.name} {corner}", "setups") or (says(corner, "from") and says(corner, "to"))
-    is_square = across - ANY_FAMILY == down - ANY_FAMILY and not sketch.are_numbers(columns[0])
+    across = {folded(table.heading(column)) for column in columns[1:]} - {""} - ANY_FAMILY
+    down = table.names(columns[0]) - ANY_FAMILY
+    says_so = kind_hinted(f"{sketch.name} {table.heading(columns[0])}") == "setups" or columns[0] in sketch.likely(
+        "from"
+    )
+    is_square = across == down and not sketch.are_numbers(columns[0])
     return columns[0] if len(across & down) > 1 and (says_so or is_square) else None
 
 
-def _owners(sketch: Sketch) -> list[int]:
-    return sketch.meaning_any("machine") + sketch.texts(sketch.saying("machine", but=("from", "to")))
+def _edges(sketch: Sketch) -> set[object]:
+    return set().union(*map(sketch.table.distinct, sketch.likely("from", "to")))
 
 
-def _propose_setups(sketch: Sketch) -> None:
-    sketch.settle("setups")
-    is_matrix = not sketch.has("time") and (_square_key(sketch) is not None or not _times(sketch))
-    sketch.assign_first(_owners(sketch), "machine")
-    if is_matrix:
-        sketch.assign_first(sketch.free(), "from")
-        sketch.mapping.other_columns = sketch.mapping.other_columns or Column("setup_to", is_given=False)
-        return
-    sketch.assign_first(_times(sketch), "time")
-    sketch.assign_first(edges(sketch, "from"), "from")
-    names = [] if sketch.has("from") else [column for column in sketch.free() if not sketch.says(column, "words")]
-    sketch.assign_first(edges(sketch, "to") + names, "to")
-    sketch.assign_first(sketch.saying("group"), "machine")
-
-
-def _people(sketch: Sketch) -> list[int]:
-    """The column that names them. Unless the title says so, it must stand first."""
-    first = sketch.free()[:1]
-    named = sketch.saying("person", "tool", but=("length", "skill"))
-    if says(sketch.name, "person", "tool", "skill"):
-        return named + sketch.weak("part") + [own for own in first if not sketch.says(own, "machine but no resource")]
-    return [column for column in first if column in named and sketch.meaning(column) is None]
-
-
-def _lists_people(sketch: Sketch, has_people: bool) -> bool:
-    dates = [own for own in sketch.free() if sketch.table.all_are(own, is_date) and not sketch.says(own, "bookkeeping")]
-    is_of_hours = dates or says(sketch.name, "stop", "overtime") or (has_people and holds_hours(sketch))
-    return bool(_people(sketch)) and not is_of_hours and not sketch.meaning_any(*RUN_TIMES)
-
-
-def propose_resources(sketch: Sketch) -> None:
-    sketch.settle("resources")
-    sketch.assign_first(_people(sketch) + sketch.meaning_any("machine") + sketch.free(), "resource")
-    assign_week(sketch)
-    marks = sketch.marks()
-    for column in sketch.saying("skill", "machine") + sketch.weak("machine"):
-        if column not in marks:
-            has_lists = any(re.search("[|;,]", name) for name in sketch.table.names(column))
-            sketch.assign(column, "skill", split="|;," if has_lists or sketch.heading(column).endswith("s") else None)
-    counts = sketch.weak("count") + sketch.saying("crew_size", "quantity")
-    sketch.assign_first([column for column in counts if sketch.are_numbers(column)], "count")
-
-
-def _is_bill(sketch: Sketch) -> bool:
-    is_titled = says(sketch.name, "bill") and len(sketch.free()) > 1
-    has_pair = sketch.saying("component") and (sketch.saying("assembly") or sketch.meaning_any("part", "product"))
-    return bool(is_titled or has_pair) and not sketch.meaning_any("machine", "step", "due", *RUN_TIMES)
-
-
-def _propose_bill(sketch: Sketch) -> None:
-    sketch.settle("bill of material")
-    sketch.assign_first(sketch.meaning_any("quantity") + sketch.saying("quantity"), "quantity")
-    names = [column for column in sketch.free() if not sketch.says(column, "words")]
-    components = sketch.saying("component", but=("words",))
-    wholes = sketch.saying("assembly", but=("words",)) + sketch.meaning_any(*KEYS) + names
-    sketch.assign_first([column for column in wholes if column not in components], "product")
-    sketch.assign_first(
-        [own for own in components + sketch.meaning_any(*KEYS) + names if own in sketch.free()], "component"
+def _holds_setups(sketch: Sketch, hinted: str | None) -> bool:
+    if square_key(sketch) is not None:
+        return True
+    is_of_hours = hinted in _HOURS_TITLES or any(is_clock(own) or is_date(own) for own in _edges(sketch))
+    is_by_family = sketch.likely("to") or (hinted == "setups" and sketch.sure("family"))
+    has_time = sketch.likely("time", "setup_time")
+    return bool(
+        is_by_family and has_time and not is_of_hours and (hinted == "setups" or not sketch.sure(*KEYS, "step"))
     )
+
+
+def _settle_setups(sketch: Sketch, titled: str | None) -> None:
+    key = square_key(sketch)
+    is_headed = bool(sketch.sure("from") and sketch.sure("to") and sketch.sure("time", "setup_time"))
+    is_headed = is_headed or (key is not None and heading_key(sketch.heading(key)) in ("fromto", "fromperto"))
+    entries = [rough_number(row[own]) for _, row in sketch.table.lines for own in sketch.free() if own != key]
+    if rule := later_rule_in(sketch.name, *map(sketch.heading, sketch.likely("from", "to"))):
+        sketch.ask_for_kind(f"this may be about a rule that no plan keeps yet: the model cannot state {rule}", IGNORE)
+    elif key is not None and max(entries) <= 1 and not (titled or is_headed):
+        problem = "these may be times, or shares of a setup, which must first be turned into times"
+        sketch.ask_for_kind(problem, ("if they are times", "setups"))
+    sketch.settle("setups", is_sure=bool(titled or is_headed))
+
+
+def assign_square(sketch: Sketch) -> None:
+    if not sketch.has("time", "to") and (key := square_key(sketch)) is not None:
+        sketch.assign(key, "from")
+        for column in sketch.sure(*_MACHINES)[:1]:
+            sketch.assign(column, "machine")
+        sketch.mapping.other_columns = sketch.mapping.other_columns or Column("setup_to", is_given=False)
+
+
+def link_setups_to_machines(sketch: Sketch, book: Book) -> None:
+    """A sheet may be named for its machine. Its title, or another such sheet, may limit it."""
+    if sketch.has("machine") or sketch.mapping.machines is not None:
+        return
+    words = [
+        word for word in re.split(r"[\s_-]+", sketch.name) if not kind_titled(word) and not says(word, "times?|for")
+    ]
+    has_rivals = any(own is not sketch and not own.has("machine") for own in book.of_kind("setups"))
+    is_qualified = words and kind_hinted(sketch.name) == "setups" and len(book.routed_machines()) > 1
+    if named := [name for joint in " -_" if folded(name := joint.join(words)) in book.machines()]:
+        sketch.mapping.machines = named[:1]
+        sketch.questions = [own for own in sketch.questions if not (own.is_suggested and "holds" in own.subject)]
+    elif has_rivals or is_qualified or says(sketch.table.title, "only|except|machines?"):
+        title = f", and its title says {sketch.table.title[:100]!r}" if sketch.table.title else ""
+        name = sketch.table.name
+        each = (
+            table_answer(name, f"for {own}", machines=[own])._replace(is_likely=False)
+            for own in sorted(book.machines())
+        )
+        some = table_answer(name, "for some machines or groups", machines=EXAMPLE_MACHINES)
+        problem = f"no column says which machines these setups are for{title}"
+        sketch.ask_of_table(problem, table_answer(name, "for all", machines=ALL), some, *each)
+
+
+def _dates(sketch: Sketch) -> list[int]:
+    spare = sketch.likely(IGNORE, "from", "to")
+    return [own for own in range(len(sketch.table.headings)) if own not in spare and sketch.table.all_are(own, is_date)]
+
+
+def _holds_hours(sketch: Sketch, hinted: str | None) -> bool:
+    table = sketch.table
+    has_periods = any(table.all_are(column, is_period) for column in sketch.free())
+    has_weekdays = (
+        sum(len(sketch.heading(own)) > 1 and bool(day_named(sketch.heading(own))) for own in sketch.free()) > 2
+    )
+    is_titled = hinted in _HOURS_TITLES and (_dates(sketch) or sketch.likely("from", "date", "time", "hours_per_day"))
+    is_grid = _dates(sketch)[:1] == [0] and len(sketch.marks()) > 1
+    return bool((sketch.likely("from") and sketch.likely("to")) or has_periods or has_weekdays or is_titled or is_grid)
+
+
+def _settle_hours(sketch: Sketch, titled: str | None, hinted: str | None) -> None:
+    """Whether they are weekly or dated follows from their values, as neither could be read as the other."""
+    edges = _edges(sketch)
+    is_numbered = any(map(is_number, edges)) and not any(map(is_clock, edges))
+    is_dated = bool(_dates(sketch)) or any(is_date(own) or rough_number(own) > 24 for own in edges)
+    is_stop = hinted in ("downtime", "daily breaks") or any(map(names_a_stop, sketch.table.labels)) * (not hinted)
+    weekly, dated = ("daily breaks", "downtime") if is_stop else ("shifts", "dated shifts")
+    dated = "overtime" if hinted == "overtime" else dated
+    if _dates(sketch) and sketch.marks() == sketch.unknown()[-len(sketch.marks()) :] != []:
+        sketch.settle("downtime", is_sure=False)
+    elif is_numbered and not is_dated and not sketch.likely("days") and titled not in ("downtime", "overtime"):
+        problem = "these numbers may be times from the start, or hours of every day"
+        sketch.ask_for_kind(problem, ("for once", dated), ("for every day", weekly))
+    elif is_dated or (is_numbered and not sketch.likely("days")) or not (edges or sketch.likely("days", "day")):
+        is_unclear = not hinted or heading_key(sketch.name) in ("calendar", "calendars")
+        if sketch.sure("is_working"):
+            sketch.settle("dated shifts")
+        if is_unclear and not is_stop:
+            options = ("if not", "downtime"), ("if only then", "dated shifts"), ("if then as well", "overtime")
+            sketch.ask_for_kind(
+                "nothing says whether work is done at these times", *options[bool(edges) :], *options[: bool(edges)]
+            )
+        sketch.settle(dated if is_dated or hinted == "downtime" or is_numbered else weekly, is_sure=bool(titled))
+    elif not is_stop and _is_short(sketch):
+        problem = "none of these shifts would last more than an hour"
+        sketch.ask_for_kind(problem, ("if they are breaks", "daily breaks"), ("if they are shifts", "shifts"))
+    elif hinted == "overtime":
+        sketch.ask_for_kind("this is overtime of every week", ("if it is worked", "shifts"))
+    else:
+        is_headed = sketch.sure("days") and sketch.sure("from") and not is_stop
+        sketch.settle(weekly, is_sure=titled == weekly or bool(is_headed))
+
+
+def _is_short(sketch: Sketch) -> bool:
+    lengths = [0]
+    for begin, end in zip(sketch.likely("from")[:1], sketch.likely("to"), strict=False):
+        for _, row in sketch.table.lines:
+            with suppress(InputError):
+                lengths.append(week_mask(as_shifts([(DAYS[:1], clock_of(row[begin]), clock_of(row[end]))])).bit_count())
+    return 0 < max(lengths) <= LEAST_MINUTES
+
+
+def assign_hours(sketch: Sketch, book: Book) -> None:
+    """What only a table of hours can have: a grid of dates by machines, and a last day that may be included."""
+    workers = book.machines() | book.names(["resources"], "resource")
+    for column in (own for own in sketch.free() if folded(sketch.heading(own)) in workers):
+        roles = [own for own in ("working_mark", "working_hours") if sketch.can_take(own) and sketch.fits(column, own)]
+        if roles:
+            sketch.assign(column, roles[0])
+    for begin, end in zip(sketch.all("from"), sketch.all("to"), strict=False):
+        if any(
+            row[begin] == row[end] and is_date(row[end]) and "00:00" in str(row[end]) for _, row in sketch.table.lines
+        ):
+            options = ("if that day is included", "to at end of day"), ("if not", "to at start of day")
+            sketch.ask(end, "some rows end at the midnight that begins a date", *options)

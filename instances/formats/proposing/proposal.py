@@ -1,4 +1,4 @@
-"""Proposes a mapping for the tables, around what the user has already said."""
+"""Proposes a mapping for the tables, around what the user has said. What is not certain becomes a question."""
 
 import copy
 from collections.abc import Mapping
@@ -9,126 +9,133 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.fitting import column_of
 from cellsched.instances.formats.mapping.questions import Answer, Question
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, ONLY_UNDER_FLOOR, allows
+from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, KEYS, ONLY_UNDER_FLOOR, allows
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
-from cellsched.instances.formats.proposing import further, reshaping
-from cellsched.instances.formats.proposing.book import OF_PARTS, Book
-from cellsched.instances.formats.proposing.kinds import tell_own_kinds
-from cellsched.instances.formats.proposing.leftovers import settle_leftovers
-from cellsched.instances.formats.proposing.links import link_tables
-from cellsched.instances.formats.proposing.relations import tell_other_kinds
-from cellsched.instances.formats.proposing.roles import assign_roles
-from cellsched.instances.formats.proposing.routings import Choose, find_routings, name_corner
+from cellsched.instances.formats.proposing import kinds, matrices, reshaping, routings, suggestions
+from cellsched.instances.formats.proposing.book import Book
+from cellsched.instances.formats.proposing.doubts import check_known_columns
+from cellsched.instances.formats.proposing.known import assign_known
+from cellsched.instances.formats.proposing.relations import tell_related_kind
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.proposing.units import propose_units
-from cellsched.instances.formats.sheets.notation import is_date
+from cellsched.instances.formats.sheets.headings import kind_titled
+from cellsched.instances.formats.sheets.notation import is_amount, is_date
+from cellsched.instances.formats.sheets.phrases import mark_of
 from cellsched.instances.formats.sheets.table import Table
-from cellsched.instances.formats.sheets.template import SHEETS
-from cellsched.instances.formats.sheets.text import folded
-
-_HINTS = ("part", "order", "product", "machine")  # a flag with one of these is read in the light of its table
 
 
 class Proposal(NamedTuple):
-    mapping: ShopMapping  # where there is a question, it holds a likely answer
+    mapping: ShopMapping  # where there is a question, it holds the first answer
     questions: list[Question]
     tables: dict[str, Table]  # some may have been turned
 
 
 def propose(
-    tables: Mapping[str, Table], given: ShopMapping, choices: Choices, shop: Mapping[str, Any], choose: Choose
+    tables: Mapping[str, Table], given: ShopMapping, choices: Choices, shop: Mapping[str, Any], pick: routings.Pick
 ) -> Proposal:
-    """`shop` has what holds for the whole shop, from the flags, the mapping and the sheet of settings."""
-    verbatim = "format" in shop
-    sketches = [_sketch(table, given.tables.get(name), choices, verbatim) for name, table in tables.items()]
-    whole_tables = {sketch.table.name: sketch.table for sketch in sketches}
-    book = _tell_kinds(sketches, verbatim, choose)
-    used = [sketch for sketch in sketches if sketch.holds != IGNORE]
-    _release_misplaced(used)
-    link_tables(book)
-    _assign_the_rest(used, book)
+    """`given` has the flags' lines too. `shop` has what holds for the whole shop, also from the sheet of settings."""
+    book = Book([_sketch(table, given.tables[name]) for name, table in tables.items()])
+    whole_tables = {sketch.table.name: sketch.table for sketch in book.sketches}
+    for sketch in book.of_kind(None):
+        kinds.tell_own_kind(sketch)
+    routings.find_routings(book.sketches, pick)
+    if book.of_kind("operations", "matrix"):
+        _propose_routes(book, given, choices)
+        _propose_the_rest(book, choices)
+    used = [sketch for sketch in book.sketches if sketch.holds not in (None, IGNORE)]
     unit = propose_units(used, shop.get("time_unit"))
     for sketch in used if shop.get("timing") in ("routed", "line") else ():
         _check_timing(sketch, shop["timing"])
-    mapping = replace(given, shop=dict(given.shop), tables={own.table.name: own.finished() for own in sketches})
-    if unit and "time_unit" not in shop:
-        mapping.shop["time_unit"] = unit
-    return Proposal(mapping, [question for sketch in sketches for question in sketch.questions], whole_tables)
+    mapping = replace(given, tables=given.tables | {own.table.name: own.finished() for own in book.sketches})
+    mapping.shop = given.shop | ({"time_unit": unit} if unit and "time_unit" not in shop else {})
+    questions = [(own, question) for own in book.sketches for question in own.questions]
+    return Proposal(
+        mapping, [own for sketch, own in questions if not (given.is_saved and _is_spare(sketch, own))], whole_tables
+    )
 
 
-def _sketch(table: Table, given: TableMapping | None, choices: Choices, verbatim: bool) -> Sketch:
-    mapping = copy.deepcopy(given) or TableMapping()
-    mapping.holds = choices.kind(table.name) or mapping.holds
-    if not (given or verbatim) and reshaping.has_parts_along_the_top(table):
+def _sketch(table: Table, given: TableMapping) -> Sketch:
+    mapping = copy.deepcopy(given)
+    if not (given.holds or given.columns or given.turned) and reshaping.has_parts_along_the_top(table):
         mapping.turned = True
         table = table.turned()
     places = {column_of(table, label): own for label, own in mapping.columns.items() if not own.formula}
-    columns = {place: own for place, own in places.items() if place is not None}
-    sketch = Sketch(table, mapping, columns, is_kind_given=mapping.holds is not None)
-    sketch.is_ours = verbatim and table.name in SHEETS
     mapping.columns = {label: own for label, own in mapping.columns.items() if own.formula}
-    for column, label in enumerate(table.labels):
-        if flagged := choices.column(table.name, label):
-            (sketch.hints if flagged.role in _HINTS and not places else sketch.columns)[column] = flagged
+    sketch = Sketch(table, mapping, {place: own for place, own in places.items() if place is not None})
+    if given.holds in (None, "operations"):
+        reshaping.assign_numbered_pairs(sketch)
     return sketch
 
 
-def _tell_kinds(sketches: list[Sketch], verbatim: bool, choose: Choose) -> Book:
-    tell_own_kinds(sketches)
-    rest = [
-        own
-        for own in sketches
-        if own.holds in (None, "machines", *OF_PARTS) or (own.holds == "steps" and own.is_kind_given)
-    ]
+def _propose_routes(book: Book, given: ShopMapping, choices: Choices) -> None:
+    for sketch in book.of_kind("operations"):
+        routings.join_lookups(sketch, book.of_kind(None, "lookup"))
+        routings.assign_join_columns(sketch)
+    for sketch in book.of_kind("operations", "matrix") + book.of_kind("lookup"):
+        _check_given_roles(sketch, choices)
+        matrices.assign_corner(sketch, "part")
+        assign_known(sketch)
+    listed = set().union(
+        *(own.items(key) for own in book.sketches for key in own.sure("machine") if not own.sure(*KEYS))
+    )
+    for sketch in book.of_kind("matrix"):
+        if not sketch.mapping.other_columns:
+            matrices.assign_machines(sketch, listed, is_kind_given=given.tables[sketch.table.name].holds is not None)
+    for sketch in book.of_kind("operations", "matrix") + book.of_kind("lookup"):
+        suggestions.ask_about_free_columns(sketch, book, only_hinted=sketch.has(*KEYS) or bool(sketch.likely(*KEYS)))
+
+
+def _propose_the_rest(book: Book, choices: Choices) -> None:
+    """Order books come first, as other tables may name their orders."""
+    rest = [own for own in book.sketches if own.holds not in ("operations", "matrix", "lookup", IGNORE)]
+    for sketch in sorted(rest, key=lambda own: (kind_titled(own.name) != "orders", -len(own.likely(*KEYS)))):
+        tell_related_kind(sketch, book)
+    rest = [own for own in rest if own.holds != IGNORE]
     for sketch in rest:
-        reshaping.assign_numbered_pairs(sketch)
-        further.assign_move_cells(sketch)
-        assign_roles(sketch)
-        name_corner(sketch)
-    book = Book(sketches, find_routings(rest, choose), verbatim)
-    tell_other_kinds(book)
-    return book
+        _check_given_roles(sketch, choices)
+        if sketch.holds == "setups":
+            kinds.assign_square(sketch)
+        elif sketch.holds == "machines":
+            matrices.assign_corner(sketch, "machine")
+        assign_known(sketch)
+    used = [own for own in book.sketches if own.holds != IGNORE]
+    for sketch in sorted(used, key=lambda own: (own.holds != "machines", own.holds != "resources")):
+        suggestions.assign_marks_of_machines(sketch, book)
+        if sketch.holds in DATED_KINDS and not sketch.mapping.exact:
+            kinds.assign_hours(sketch, book)
+        suggestions.ask_about_free_columns(sketch, book, only_hinted=True)
+        if sketch.holds == "resources" and not sketch.has("resource"):
+            suggestions.ask_about_free_columns(sketch, book)  # other tables may name its people
+    for sketch in sorted(used, key=lambda own: own.holds != "machines"):
+        suggestions.ask_about_free_columns(sketch, book)
+    for sketch in used:
+        check_known_columns(sketch, book)
+        if sketch.holds == "setups":
+            kinds.link_setups_to_machines(sketch, book)
 
 
-def _release_misplaced(sketches: list[Sketch]) -> None:
-    """A role that its table cannot have is open again. A flag may name a heading that several tables have."""
-    placed = set()
-    misplaced = []
-    for sketch in sketches:
-        for column in sketch.hints.keys() - sketch.columns.keys():
-            hint = sketch.hints[column]
-            sketch.assign(column, hint if sketch.can_take(hint.role) else DESCRIPTION)
-        for column, own in sketch.columns.items():
-            if allows(str(sketch.holds), own.role):
-                placed.add(folded(sketch.table.labels[column]))
-            else:
-                misplaced.append((sketch, column, own))
-    for sketch, column, own in misplaced:
-        if own.is_given and folded(label := sketch.table.labels[column]) not in placed:
+def _check_given_roles(sketch: Sketch, choices: Choices) -> None:
+    """A flag for a heading that several tables have counts in those that can have its role."""
+    for column, own in list(sketch.columns.items()):
+        label = sketch.table.labels[column]
+        if not allows(str(sketch.holds), own.role) and choices.is_for_any_table(sketch.table, label):
+            del sketch.columns[column]
+        elif not allows(str(sketch.holds), own.role) and not any("holds" in one.subject for one in sketch.questions):
             raise InputError(f"a table of {sketch.holds} has no role {own.role}; give {label!r} another")
-        sketch.release(column)
-
-
-def _assign_the_rest(sketches: list[Sketch], book: Book) -> None:
-    has_cells = any(own.has("cell", "cell_mark") or own.mapping.cell_row for own in sketches)
-    has_due_dates = any(map(_may_have_due_dates, book.of_kind(*OF_PARTS)))
-    for sketch in sketches:
-        further.assign_further_roles(sketch, has_due_dates)
-        further.settle_values_of_steps(sketch, has_cells)
-    for sketch in sketches:
-        settle_leftovers(sketch, book)
-
-
-def _may_have_due_dates(sketch: Sketch) -> bool:
-    dated = [own for own in sketch.free() if any(map(is_date, sketch.table.distinct(own)))]
-    return sketch.has("due") or bool(sketch.saying("due")) or not set(dated) <= set(sketch.saying("bookkeeping"))
 
 
 def _check_timing(sketch: Sketch, timing: str) -> None:
     for column in sketch.all(*ONLY_UNDER_FLOOR):
         if not sketch.is_given(column) and sketch.table.distinct(column):
-            problem = (
-                f"this gives the {sketch.columns[column].role.replace('_', ' ')}, which {timing} timing cannot state"
-            )
-            sketch.ask(column, problem, ("to plan without it", IGNORE))
+            role = sketch.columns[column].role.replace("_", " ")
+            sketch.ask(column, f"this gives the {role}, which {timing} timing cannot state", IGNORE)
             sketch.add_answer(Answer("to plan with it", ("shop",), {"timing": "floor"}, "--timing floor"))
+
+
+def _is_spare(sketch: Sketch, question: Question) -> bool:
+    """Text that is new since a mapping was saved, and that would be left out, does not stop the reading."""
+    label, role = next(iter(question.answers[0].lines.items()))
+    column = column_of(sketch.table, label) if question.kind else None
+    values = () if column is None else sketch.table.distinct(column)
+    is_text = not any(is_amount(own) or is_date(own) or mark_of(own) is not None for own in values)
+    return question.is_suggested and role == IGNORE and is_text

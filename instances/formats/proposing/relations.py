@@ -1,156 +1,139 @@
-"""Tells the tables that are known by the names that they share with the routes."""
+"""Tells the tables that are known by the names that they share with the routes: orders, parts, steps and machines."""
 
-import re
+from typing import NamedTuple
 
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS, MACHINE_NAMES
+from cellsched.instances.errors import listed
+from cellsched.instances.formats.mapping.later_rules import not_yet
+from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, LINKS, NEEDS, PART_VALUES, REPORTS, WAITS
 from cellsched.instances.formats.proposing.book import Book
-from cellsched.instances.formats.proposing.hours import HOURS_KINDS, assign_week, edges
-from cellsched.instances.formats.proposing.kinds import propose_resources
-from cellsched.instances.formats.proposing.part_tables import is_demand, propose_part_table
-from cellsched.instances.formats.proposing.signs import says, unstated_in
+from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in
+from cellsched.instances.formats.proposing.known import assign_keys
+from cellsched.instances.formats.proposing.routings import MACHINES, STEPS
 from cellsched.instances.formats.proposing.sketch import Sketch
-from cellsched.instances.formats.sheets.notation import is_amount, is_date, is_number
-from cellsched.instances.formats.sheets.phrases import UNLIMITED, is_clock
-from cellsched.instances.formats.sheets.text import folded, text_of
+from cellsched.instances.formats.sheets.headings import heading_key, kind_titled, meaning_of
+from cellsched.instances.formats.sheets.notation import is_date
+from cellsched.instances.formats.sheets.text import text_of
 
-_OF_STEPS = (
-    *("status", "actual_start", "actual_end", "quantity_done", "quantity_left", "time_left", "skill", "tool"),
-    *("person", "wait", "wait_after", "not_before", "predecessors", "successors", "component"),
-)
+_OF_STEPS = ("fixed", "release", *REPORTS, *NEEDS, *WAITS, *LINKS)
+_OF_ORDERS = (*(role for role in PART_VALUES if role != "family"), "priority", "cell")
 
 
-def tell_other_kinds(book: Book) -> None:
-    """Order books come first, as other tables may name their orders."""
-    for sketch in sorted(book.sketches, key=lambda own: (not is_demand(own), -len(own.all(*KEYS)))):
-        kind = sketch.holds or _kind_of(sketch, book)
-        if kind in ("orders", "parts", "products"):
-            propose_part_table(sketch, book)
-        elif kind == "steps":
-            _propose_steps(sketch, book)
-        elif kind == "machines":
-            _propose_machines(sketch, book)
-        elif kind == "resources" and sketch.holds is None:
-            sketch.release(sketch.all("machine")[0])
-            propose_resources(sketch)
-    for sketch in book.sketches:
-        if sketch.holds is None:
-            _leave_out(sketch, book)
-        elif sketch.holds == "bill of material":
-            _check_bill(sketch, book)
+class Link(NamedTuple):
+    """A column that has the names of another table's column."""
+
+    column: int
+    other: Sketch
+    other_column: int
+    is_sure: bool
 
 
-def _kind_of(sketch: Sketch, book: Book) -> str | None:
-    """It does not tell the tables of parts apart."""
-    names_parts = sketch.names(*KEYS) & book.parts() or (sketch.has(*KEYS) and not _is_of_machines(sketch))
-    names_steps = sketch.has("step", "operation", *MACHINE_NAMES) or sketch.weak("step")
-    is_of_steps = sketch.saying(*_OF_STEPS) or sketch.has("fixed", "release", "status")
-    is_book = len(sketch.all(*KEYS)) > 1 and is_demand(sketch) and not book.of_kind("orders")
-    is_book &= not sketch.has("step") and not book.routings.has("product")
-    if (names_parts and names_steps and is_of_steps and not is_book) or (sketch.saying("operation") and is_of_steps):
-        return "steps"
-    if names_parts:
-        return "parts" if is_demand(sketch) or not names_steps else None
-    if sketch.has("machine"):
-        return "resources" if _lists_resources(sketch, book) else "machines"
-    return None
-
-
-def _is_of_machines(sketch: Sketch) -> bool:
-    return sketch.has("machine") and (sketch.has("cell", "count") or says(sketch.name, "machine"))
-
-
-def _propose_steps(sketch: Sketch, book: Book) -> None:
-    sketch.settle("steps")
-    for column in sketch.all("order", "product"):
-        sketch.assign(column, DESCRIPTION if sketch.has("part") else "part")
-    sketch.assign_first(sketch.all("release"), "not_before")
-    if book.routings.has("operation"):
-        sketch.assign_first(sketch.saying("operation"), "operation")
-    if not sketch.has("operation"):
-        sketch.assign_first(sketch.weak("step"), "step")
-
-
-def _lists_resources(sketch: Sketch, book: Book) -> bool:
-    """Many systems call both machines and people resources."""
-    routings = book.routings
-    routed = book.routed_machines()
-    needed = set().union(*map(routings.items, routings.saying("person", "tool", "skill")))
-    is_routed = any(sketch.items(column) & routed for column in sketch.all("machine") + sketch.free())
-    return not is_routed and bool(sketch.saying("skill") or sketch.names("machine") & needed)
-
-
-def _propose_machines(sketch: Sketch, book: Book) -> None:
-    sketch.settle("machines")
-    table = sketch.table
-    routed = book.routed_machines()
-
-    def claim(column: int) -> tuple[int, ...]:
-        names = table.names(column)
-        is_text = not sketch.are_numbers(column)
-        return sketch.is_given(column), len(names), not sketch.says(column, "group"), len(names & routed), is_text
-
-    for place, column in enumerate(sorted(sketch.meaning_any("machine"), key=claim, reverse=True)):
-        sketch.assign(column, "group" if place else "machine")
-    counts = sketch.all("quantity") + sketch.weak("count")
-    sketch.assign_first([column for column in counts if table.all_are(column, _is_count)], "count")
-    sketch.assign_first(sketch.all("setup_time"), "changeover_time")
-    for column in sketch.all("release"):
-        sketch.release(column)
-    if not (edges(sketch, "from") and edges(sketch, "to")):
-        sketch.assign_first(sketch.saying("free_from", but=("length",)), "free_from")
-    assign_week(sketch)
-    _assign_groups(sketch, book, routed)
-
-
-def _is_count(value: object) -> bool:
-    return is_number(value) or folded(text_of(value)) == UNLIMITED
-
-
-def _assign_groups(sketch: Sketch, book: Book, routed: set[str]) -> None:
-    """A column holds groups if another table uses its values as machines."""
-    used = routed | book.names(["setups", *HOURS_KINDS], "machine")
-    for people in book.of_kind("resources"):
-        used |= people.names("skill") | {folded(people.heading(column)) for column in people.marks()}
-    used -= sketch.names("machine")
-    for column in sketch.free():
-        is_plausible = sketch.says(column, "group") or not (sketch.are_numbers(column) or sketch.says(column, "person"))
-        if is_plausible and sketch.items(column) & used:
-            is_list = any(re.search("[|;,]", name) for name in sketch.table.names(column) - used)
-            sketch.assign(column, "group", split="|;," if is_list else None)
-    marks = sketch.marks()
-    if any(folded(sketch.heading(column)) in routed for column in marks):
-        for column in marks:
-            sketch.assign(column, "group_mark")
-    elif len(marks) > 1 and not sketch.has("cell") and not set(marks) & set(sketch.saying("schedule", "status")):
-        for column in marks:
-            sketch.assign(column, "cell_mark")
-
-
-def _check_bill(sketch: Sketch, book: Book) -> None:
-    """It may link orders, and not products."""
-    names = sketch.names("product")
-    if names & book.names(["orders"], "part") and not names & book.names(["orders"], "product"):
-        sketch.mapping.holds = "steps"
-        sketch.assign_first(sketch.all("product"), "part")
-        sketch.assign_first(sketch.all("quantity"), IGNORE)
-
-
-def _leave_out(sketch: Sketch, book: Book) -> None:
-    """Only a table that shows no sign of bearing on the timetable."""
-    table = sketch.table
-    filled = [column for column in range(len(table.headings)) if table.distinct(column)]
-    plain = [column for column in filled if not sketch.says(column, "words", "money", "bookkeeping")]
-    texts = [sketch.name, *map(sketch.heading, plain)]
-    known = book.machines() | book.parts()
-    is_linked = len(plain) > 1 and any(sketch.items(column) & known for column in plain)
-    has_times = any(is_clock(value) or is_date(value) for column in plain for value in table.distinct(column))
-    has_numbers = any(table.all_are(column, is_amount) and not sketch.says(column, "property") for column in plain)
-    if filled and (unstated := unstated_in(*texts)):
-        sketch.ask_for_kind(f"the model cannot state {unstated}", ("to plan without this table", IGNORE))
-    elif filled and (is_linked or has_times or has_numbers or any(says(text, "schedule", "stop") for text in texts)):
-        problem = (
-            "this table may bear on the timetable, but its kind is not known, or it shares no name with the routes. "
-            "--table gives it a kind, and --column its roles"
+def tell_related_kind(sketch: Sketch, book: Book) -> None:
+    title = kind_titled(sketch.name) or kind_hinted(sketch.name)
+    link = _link_to_parts(sketch, book) if sketch.holds in (None, "orders", "parts", "products") else None
+    has_machines = sketch.likely(*MACHINES) or sketch.table.names(0) & book.machines()
+    if sketch.holds is None and (rule := later_rule_in(sketch.name)):
+        sketch.ask_for_kind(f"this may be about a rule that no plan keeps yet: {not_yet(rule)}", IGNORE)
+    elif sketch.holds is None and _is_of_steps(sketch, book, link):
+        sketch.settle("steps", is_sure=bool(sketch.sure(*_OF_STEPS) and sketch.sure(*KEYS, "operation")))
+    elif link and not (sketch.holds is None and title == "machines"):
+        _settle_table_of_parts(sketch, book, link)
+    elif sketch.holds is None and (has_machines or title == "machines"):
+        is_of_people = sketch.sure("skill") and not any(
+            sketch.items(own) & book.machines() for own in sketch.free()[:1]
         )
-        sketch.ask_for_kind(problem, ("to plan without it", IGNORE))
+        is_headed = sketch.sure("cell", "count", "hours_per_day") or sketch.marks() or not sketch.unknown()
+        is_sure = kind_titled(sketch.name) == "machines" or bool(is_headed and not sketch.likely("time", *KEYS))
+        sketch.settle("resources" if is_of_people else "machines", is_sure and not is_of_people)
+    elif sketch.holds is None:
+        _leave_out(sketch)
+
+
+def _is_of_steps(sketch: Sketch, book: Book, link: Link | None) -> bool:
+    is_book = link and len(sketch.sure(*KEYS)) > 1 and not sketch.sure(*STEPS) and not book.routings.has("product")
+    names_steps = (link and sketch.likely(*STEPS, *MACHINES) and not is_book) or sketch.likely("operation")
+    return bool(names_steps and sketch.likely(*_OF_STEPS))
+
+
+def _link_to_parts(sketch: Sketch, book: Book) -> Link | None:
+    """Headings decide. Shared values alone, such as 1, 2 and 3, make only a suggestion."""
+    owners = [own for own in book.of_kind("orders") if own is not sketch] + [book.routings]
+    targets = [(own, column) for own in owners for role in KEYS for column in own.all(role)]
+    targets = [
+        (own, column) for own, column in targets if own is book.routings or own.columns[column].role != "product"
+    ]
+    keys = sketch.sure(*KEYS)
+    for other, target in targets:
+        wanted = meaning_of(other.heading(target)) or "part"
+        alike = [
+            own
+            for own in keys
+            if "part" in (wanted, meaning_of(sketch.heading(own)) or "part")
+            or wanted == meaning_of(sketch.heading(own))
+        ]
+        same = [own for own in alike if heading_key(sketch.heading(own)) == heading_key(other.heading(target))]
+        alike = [own for own in alike if sketch.table.names(own) & other.items(target)]
+        if found := sketch.all("product") * (other is book.routings and sketch.holds == "orders") or same or alike:
+            return Link(found[0], other, target, len(found) == 1)
+    columns = keys + sorted(sketch.unknown(), key=lambda own: own not in sketch.likely(*KEYS))
+    shares = [
+        (len(sketch.table.names(own) & other.items(target)), -place, own, other, target)
+        for place, own in enumerate(columns)
+        for other, target in targets
+        if not sketch.are_numbers(own) or sketch.likely(*KEYS)
+    ]
+    best = max(shares, key=lambda share: share[:2], default=None)
+    return Link(*best[2:], is_sure=False) if best and best[0] else None
+
+
+def _settle_table_of_parts(sketch: Sketch, book: Book, link: Link) -> None:
+    table = sketch.table
+    names = table.names(link.column)
+    routed = link.other.items(link.other_column)
+    others = [own for own in sketch.likely("order", "part", "label") if own != link.column]
+    is_of_routes = link.other is book.routings and len(book.routings.all(*KEYS)) == 1
+    is_of_products = is_of_routes and meaning_of(link.other.heading(link.other_column)) != "order"
+    is_beside_parts = link.other.columns[link.other_column].role == "product" and link.other.has("part")
+    is_uneven = sketch.likely("quantity") and (names < routed or len(names) < len(table.lines))
+    if is_of_products and others and not book.of_kind("orders"):
+        sketch.settle("orders", link.is_sure and bool(sketch.meaning(others[0])))
+    elif is_beside_parts or (is_of_products and (book.of_kind("orders") or not sketch.likely(*_OF_ORDERS))):
+        sketch.settle("products", link.is_sure)
+    elif is_of_routes and is_uneven and (kind_titled(sketch.name) == "orders" or not names < routed):
+        sketch.settle("orders", link.is_sure)
+    elif is_of_routes and is_uneven:
+        problem = f"this lists some of the parts that have routes, but not {listed(sorted(routed - names), 3)}"
+        sketch.ask_for_kind(problem, ("to make only these", "orders"), ("to make all", "parts"))
+    sketch.settle("parts", link.is_sure)
+    if sketch.holds == "parts" and not link.other.has("part", "label") and len(sketch.sure(*KEYS)) > 1:
+        assign_keys(sketch)  # two columns name each part together
+    elif sketch.holds != IGNORE:
+        _assign_keys(sketch, link)
+
+
+def _assign_keys(sketch: Sketch, link: Link) -> None:
+    """Where an order has several lines, its number and its product name each part together."""
+    role = "part" if sketch.holds == "parts" else "product"
+    if sketch.can_take(role) and link.is_sure:
+        sketch.assign(link.column, role)
+    elif sketch.can_take(role):
+        problem = f"this has names that {link.other.heading(link.other_column)!r} of {link.other.table.name!r} has"
+        sketch.ask(link.column, problem, role, suggests=True)
+    for key in (own for own in sketch.sure(*KEYS) if own not in sketch.columns and sketch.holds != "products"):
+        is_unique = len(sketch.table.names(key)) == len(sketch.table.lines)
+        if sketch.meaning(key) != "product":
+            sketch.assign(key, "part" if is_unique and sketch.can_take("part") else "order")
+        elif sketch.can_take("product") and "material" not in heading_key(sketch.heading(key)):
+            sketch.assign(key, "product")
+
+
+def _leave_out(sketch: Sketch) -> None:
+    table = sketch.table
+    filled = [own for own in sketch.free() if table.distinct(own) and own not in sketch.likely(IGNORE, "description")]
+    has_figures = any(table.is_numeric(own) or any(map(is_date, table.distinct(own))) for own in filled)
+    rule = later_rule_in(*map(sketch.heading, filled), *(text_of(own) for _, row in table.lines[:20] for own in row))
+    problem = "its title and its headings do not say what this holds, and it shares no name with the routes"
+    if filled:
+        sketch.ask_for_kind(
+            f"{problem}; {not_yet(rule)}" if rule else problem, IGNORE, suggests=not (has_figures or rule)
+        )
     sketch.settle(IGNORE)

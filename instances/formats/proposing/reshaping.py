@@ -5,12 +5,12 @@ from collections import defaultdict
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.mapping.roles import KEYS, MACHINE_NAMES, RUN_TIMES
-from cellsched.instances.formats.proposing.signs import says
+from cellsched.instances.formats.proposing.hints import hints_in, kind_hinted, names_a_process
 from cellsched.instances.formats.proposing.sketch import Sketch
+from cellsched.instances.formats.sheets.headings import role_of, words_of
 from cellsched.instances.formats.sheets.notation import is_nothing
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded, natural_key, pattern_of, text_of
-from cellsched.instances.formats.sheets.vocabulary import role_of, words_of
 
 _PART_LIKE = re.compile(r"(j|p|job|part|order|item|product)[\s_-]?0")
 _STEP_WORDS = {"op", "o", "operation", "step", "stage", "task"}
@@ -21,7 +21,7 @@ def has_parts_along_the_top(table: Table) -> bool:
     if len(columns) < 2 or not all(_PART_LIKE.fullmatch(pattern_of(table.heading(own))) for own in columns[1:]):
         return False
     sides = map(text_of, table.distinct(columns[0]))
-    return role_of(table.headings[columns[0]]) == "machine" or any(says(side, "process") for side in sides)
+    return role_of(table.headings[columns[0]]) == "machine" or any(map(names_a_process, sides))
 
 
 def assign_numbered_pairs(sketch: Sketch) -> None:
@@ -38,11 +38,14 @@ def assign_numbered_pairs(sketch: Sketch) -> None:
             sketch.assign(column, role, step=step)
 
 
+def _key(sketch: Sketch) -> int:
+    return next(iter(sketch.sure(*KEYS)), 0)
+
+
 def _step_columns(sketch: Sketch) -> list[int]:
     """Where headings form a series, such as O1 and O2, only those count, in its order."""
-    columns = [
-        own for own in sketch.free() if sketch.heading(own) and not sketch.meaning(own) and sketch.table.distinct(own)
-    ]
+    columns = [own for own in sketch.free() if own != _key(sketch) and sketch.heading(own) and not sketch.meaning(own)]
+    columns = list(filter(sketch.table.distinct, columns))
     patterns = [pattern_of(sketch.heading(column)) for column in columns]
     series = [own for own, pattern in zip(columns, patterns, strict=True) if patterns.count(pattern) > 1]
     return sorted(series, key=lambda column: natural_key(sketch.heading(column))) or columns
@@ -54,39 +57,38 @@ def _holds_routes(sketch: Sketch) -> int:
     columns = _step_columns(sketch)
     if not any(map(table.is_numeric, columns)):
         return 3
-    title = f"{sketch.name} {table.heading(sketch.all(*KEYS)[0])}"
+    title = f"{sketch.name} {table.heading(_key(sketch))}"
     rows = [sorted(text_of(row[c]).zfill(9) for c in columns if not is_nothing(row[c])) for _, row in table.lines]
     counts = [[str(k + first).zfill(9) for k in range(len(columns))] for first in (0, 1)]
-    says_time = says(title, "length") or "processing" in words_of(title)
-    return (len(columns) > 1 and all(row in counts for row in rows)) + says(title, "routes", "machine") - 2 * says_time
+    says_time = ["time"] in hints_in(title)
+    says_route = kind_hinted(title) in ("operations", "machines") or ["machine"] in hints_in(title)
+    return (len(columns) > 1 and all(row in counts for row in rows)) + says_route - 2 * says_time
 
 
 def _is_one_series(sketch: Sketch) -> bool:
     return len(columns := _step_columns(sketch)) > 1 and len({pattern_of(sketch.heading(own)) for own in columns}) == 1
 
 
-def routes_with_times(sketches: list[Sketch]) -> Sketch | None:
-    """A sheet of machines by step beside a sheet of times. Returns the second, which joins the first."""
-    matrices = [
-        own for own in sketches if own.all(*KEYS) and not own.has(*MACHINE_NAMES, *RUN_TIMES) and _step_columns(own)
-    ]
+def join_routes_with_times(sketches: list[Sketch]) -> bool:
+    """Whether there is a sheet of machines by step beside a sheet of times. The second then joins the first."""
+    matrices = [own for own in sketches if not own.sure(*MACHINE_NAMES, *RUN_TIMES) and _step_columns(own)]
     for routes in sorted(filter(_is_one_series, matrices), key=_holds_routes, reverse=True):
         for times in matrices if _holds_routes(routes) > 0 else ():
             columns = [column for column in _step_columns(times) if times.table.is_numeric(column)]
             fits = len(columns) == len(_step_columns(routes)) and _holds_routes(times) < _holds_routes(routes)
-            if fits and times.table.names(times.all(*KEYS)[0]) == routes.table.names(routes.all(*KEYS)[0]):
+            if fits and times.table.names(_key(times)) == routes.table.names(_key(routes)):
                 _join(routes, times, columns)
-                return times
-        if len(matrices) > 1 and says(routes.name, "routes") and _holds_routes(routes) > 1:
+                return True
+        if len(matrices) > 1 and kind_hinted(routes.name) == "operations" and _holds_routes(routes) > 1:
             raise InputError(
                 f"sheet {routes.name!r} seems to hold the machines of each step, but no sheet of times has the "
                 "same parts and steps; make the two agree, or remove that sheet"
             )
-    return None
+    return False
 
 
 def _are_headed_as_machines(sketch: Sketch, columns: list[int]) -> bool:
-    return all(says(sketch.heading(own), "process") and "stage" not in folded(sketch.heading(own)) for own in columns)
+    return all(names_a_process(sketch.heading(own)) and "stage" not in folded(sketch.heading(own)) for own in columns)
 
 
 def _join(routes: Sketch, times: Sketch, columns: list[int]) -> None:
@@ -105,5 +107,6 @@ def _join(routes: Sketch, times: Sketch, columns: list[int]) -> None:
         times.assign(column, "machine_time" if is_by_machine else "time", step=None if is_by_machine else number)
     routes.settle("lookup")
     times.settle("operations")
-    keys = [own.table.labels[own.all(*KEYS)[0]] for own in (times, routes)]
+    times.assign(_key(times), "part")
+    keys = [own.table.labels[_key(own)] for own in (times, routes)]
     times.mapping.join[routes.table.name] = {keys[0]: keys[1]}

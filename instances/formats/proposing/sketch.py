@@ -4,30 +4,31 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cellsched.instances.formats.mapping.asking import Option, as_column, column_answer, kind_answer
+from cellsched.instances.formats.mapping import asking, roles
+from cellsched.instances.formats.mapping.asking import WITHOUT, Option
 from cellsched.instances.formats.mapping.column import Column
+from cellsched.instances.formats.mapping.meanings import WHEN
 from cellsched.instances.formats.mapping.questions import Answer, Question
-from cellsched.instances.formats.mapping.roles import DURATIONS, HEADED_BY_NAMES, IGNORE, REPEATABLE, allows
+from cellsched.instances.formats.mapping.roles import IGNORE, MACHINE_NAMES
 from cellsched.instances.formats.mapping.shop_mapping import TableMapping
-from cellsched.instances.formats.proposing.signs import says
-from cellsched.instances.formats.sheets.notation import is_number
-from cellsched.instances.formats.sheets.phrases import mark_of
+from cellsched.instances.formats.proposing.hints import hints_in
+from cellsched.instances.formats.sheets.headings import meaning_of
+from cellsched.instances.formats.sheets.notation import is_amount, is_date, is_number
+from cellsched.instances.formats.sheets.phrases import UNLIMITED, is_clock, mark_of, unit_named
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import clean, folded
-from cellsched.instances.formats.sheets.vocabulary import may_mean, role_of, unit_of
 
 
 @dataclass(eq=False)
 class Sketch:
-    """A column is *free* until it has a role."""
+    """A column is *free* until it has a role. Where it is asked about, it has the first answer's meanwhile."""
 
     table: Table
     mapping: TableMapping  # with only the computed columns
     columns: dict[int, Column]
-    hints: dict[int, Column] = field(default_factory=dict)  # from flags whose sense depends on the kind of table
-    is_kind_given: bool = False
-    is_ours: bool = False  # a sheet of our template, whose names and links are as they stand
     questions: list[Question] = field(default_factory=list)
+    joined: list["Sketch"] = field(default_factory=list)  # with it, these make one table
+    doubtful: set[int] = field(default_factory=set)  # asked about, with no suggestion. Their roles are still to be had
 
     @property
     def holds(self) -> str | None:
@@ -41,106 +42,150 @@ class Sketch:
     def heading(self, column: int) -> str:
         return self.table.heading(column)
 
-    def meaning(self, column: int) -> str | None:
-        """Its role, or else what its heading plainly says."""
-        known = self.columns.get(column) or self.hints.get(column)
-        return known.role if known else role_of(self.table.headings[column])
+    def fits(self, column: int, meaning: str) -> bool:
+        """Whether it could be read so. One value that can is enough, as the others are then faults with a place."""
+        values = self.table.distinct(column)
+        if meaning in roles.INSTANTS and meaning not in ("from", "to"):
+            return not values or any(any(map(str.isdigit, str(own))) for own in values)
+        if meaning in (*roles.DURATIONS, *roles.NUMBERS):
+            return not values or any(is_amount(own) or own == UNLIMITED or str(own).endswith("%") for own in values)
+        if meaning.startswith("is_") or meaning.endswith("_mark"):
+            return None not in map(mark_of, values)
+        if meaning in ("unit", "setup_unit"):
+            return any(map(unit_named, values))
+        is_of_hours = meaning in ("from", "to", "break_from", "break_to", "days", IGNORE)
+        return is_of_hours or not self.table.all_are(column, lambda own: is_date(own) or is_clock(own))
 
-    def says(self, column: int, *signs: str) -> bool:
-        return says(self.heading(column), *signs)
+    def meaning(self, column: int) -> str | None:
+        """What is certain: its role, or its heading's meaning in the vocabulary."""
+        if column in self.columns:
+            return self.columns[column].role
+        meaning = meaning_of(self.table.headings[column])
+        if meaning == "days" and self.table.all_are(column, is_date):
+            return "date"
+        return meaning if meaning and self.fits(column, meaning) else None
+
+    def hints(self, column: int) -> list[list[str]]:
+        """Those that its values allow."""
+        hints = hints_in(self.heading(column)) if self.table.distinct(column) else []
+        fitting = [([own for own in meanings if self.fits(column, own)], meanings) for meanings in hints]
+        return [own for own, meanings in fitting if own and (own != [IGNORE] or own == meanings)]
+
+    def sure(self, *meanings: str) -> list[int]:
+        return [column for column in range(len(self.table.headings)) if self.meaning(column) in meanings]
+
+    def likely(self, *meanings: str) -> list[int]:
+        """Those that surely have one of these meanings, and then those whose first hint is one."""
+        unknown = (own for own in self.free() if not self.meaning(own))
+        return self.sure(*meanings) + [own for own in unknown if [*self.hints(own), [""]][0][0] in meanings]
 
     def is_given(self, column: int) -> bool:
-        return column in self.hints or (column in self.columns and self.columns[column].is_given)
+        return column in self.columns and self.columns[column].is_given
 
-    def all(self, *roles: str) -> list[int]:
-        return sorted(column for column, own in self.columns.items() if own.role in roles)
+    def all(self, *wanted: str) -> list[int]:
+        return sorted(column for column, own in self.columns.items() if own.role in wanted)
 
-    def has(self, *roles: str) -> bool:
-        """Whether it has any of them."""
-        return any(own.role in roles for own in (*self.columns.values(), *self.mapping.columns.values()))
+    def has(self, *wanted: str, surely: bool = False) -> bool:
+        """Whether it, or a table that is joined with it, has any of these roles."""
+        return any(
+            own.role in wanted and not (surely and column in sketch.doubtful)
+            for sketch in (self, *self.joined)
+            for column, own in (*sketch.columns.items(), *sketch.mapping.columns.items())
+        )
 
-    def can_take(self, role: str) -> bool:
-        return allows(str(self.holds), role) and (role in REPEATABLE or not self.has(role))
+    def can_take(self, role: str, surely: bool = True) -> bool:
+        rivals = MACHINE_NAMES if role in ("machine", "stage") else ("part", "label") if role == "part" else (role,)
+        may_repeat = role in roles.REPEATABLE and (role, self.holds) != ("resource", "resources")
+        return roles.allows(str(self.holds), role) and (may_repeat or not self.has(*rivals, surely=surely))
 
     def free(self) -> list[int]:
         columns = (column for column in range(len(self.table.headings)) if column not in self.columns)
         return [column for column in columns if self.heading(column) or self.table.distinct(column)]
 
-    def meaning_any(self, *roles: str) -> list[int]:
-        return [column for column in range(len(self.table.headings)) if self.meaning(column) in roles]
-
-    def saying(self, *signs: str, but: tuple[str, ...] = ()) -> list[int]:
-        """The free columns that have any of these signs, and none of the others."""
-        columns = (column for column in self.free() if column not in self.hints)
-        return [column for column in columns if self.says(column, *signs) and not self.says(column, *but)]
-
-    def weak(self, role: str) -> list[int]:
-        """The free columns whose headings can mean a role, if nothing better is there."""
-        return [own for own in self.free() if own not in self.hints and may_mean(self.table.headings[own], role)]
+    def unknown(self) -> list[int]:
+        """The free columns that hold values under a heading which is not in the vocabulary."""
+        return [column for column in self.free() if not self.meaning(column) and self.table.distinct(column)]
 
     def marks(self) -> list[int]:
         """The free columns of ticks and crosses."""
-        headed = (own for own in self.free() if self.heading(own) and self.meaning(own) != "total")
-        return [own for own in headed if None not in map(mark_of, self.table.distinct(own))]
+        headed = (own for own in self.free() if self.heading(own) and self.meaning(own) in (None, "assembly"))
+        return [own for own in headed if self.fits(own, "machine_mark")]
 
     def are_numbers(self, column: int) -> bool:
         return self.table.all_are(column, is_number)
 
-    def texts(self, columns: list[int]) -> list[int]:
-        return [column for column in columns if not self.table.is_numeric(column)]
-
     def items(self, column: int) -> set[str]:
         """Its values, folded, and the items of any lists among them."""
         names = self.table.names(column)
-        lists = [name for name in names if "|" in name or ";" in name or "," in name]
-        return names | {clean(item) for name in lists for item in re.split("[|;,]", name)} - {""}
+        lists = [name for name in names if "|" in name or ";" in name or "," in name or "/" in name]
+        return names | {clean(item) for name in lists for item in re.split("[|;,/]", name)} - {""}
 
-    def names(self, *roles: str) -> set[str]:
+    def names(self, *wanted: str) -> set[str]:
         """The items of the columns with these roles, or their headings where those are the names."""
-        names = {folded(self.heading(column)) for column in self.all(*set(roles) & set(HEADED_BY_NAMES))}
-        return names.union(*map(self.items, self.all(*set(roles) - set(HEADED_BY_NAMES))))
+        names = {folded(self.heading(column)) for column in self.all(*set(wanted) & set(roles.HEADED_BY_NAMES))}
+        return names.union(*map(self.items, self.all(*set(wanted) - set(roles.HEADED_BY_NAMES))))
 
     def assign(self, column: int, role: Column | str, **details: Any) -> None:
         """What the user has given stays."""
-        if column not in self.columns or not self.columns[column].is_given or column in self.hints:
-            self.columns[column] = replace(as_column(role), is_given=column in self.hints, **details)
+        if not self.is_given(column):
+            self.columns[column] = replace(asking.as_column(role), is_given=False, **details)
 
-    def assign_first(self, columns: list[int], role: str) -> None:
-        """Unless the role is taken."""
-        if columns and not self.has(role):
-            self.assign(columns[0], role)
+    def reassign(self, column: int, role: Column | str, **details: Any) -> None:
+        """If its role was only suggested, so is the new one."""
+        label = self.table.labels[column]
+        new = replace(self.option(column, role)[1] if isinstance(role, str) else role, **details)
+        for question in [own for own in self.questions if own.kind and own.subject[-1] == label]:
+            self.ask(column, question.problem, (WHEN[new.role], new), suggests=question.is_suggested)
+        self.assign(column, new)
 
-    def release(self, column: int) -> None:
+    def option(self, column: int, role: str) -> tuple[str, Column]:
+        return asking.option_for(role, self.heading(column))
+
+    def ask(self, column: int, problem: str, *options: Option | str, suggests: bool = False) -> None:
+        """An option may be a bare role. Leaving the column out is always among them."""
+        if self.is_given(column):
+            return
+        likely = [self.option(column, own) if isinstance(own, str) else own for own in options]
+        likely += [WITHOUT] * all(asking.as_column(own).role != IGNORE for _, own in likely)
+        question = asking.column_question(self.table, str(self.holds), self.table.labels[column], problem, *likely)
+        self.questions = [own for own in self.questions if own.subject != question.subject]
+        self.questions.append(question._replace(is_suggested=suggests))
+        self.doubtful |= set() if suggests else {column}
         self.columns.pop(column, None)
+        self.assign(column, likely[0][1] if self.can_take(asking.as_column(likely[0][1]).role, suggests) else IGNORE)
+        for rival in [own for own in self.doubtful if own != column and self._clashes(own, column)]:
+            self.assign(rival, IGNORE)
 
-    def settle(self, kind: str) -> None:
-        self.mapping.holds = self.mapping.holds or kind
-
-    def ask(self, column: int, problem: str, *options: Option, meanwhile: Column | str | None = None) -> None:
-        """Until it is answered, the first option holds, so that the other questions can be found."""
-        answers = tuple(self.answer(column, *option) for option in options)
-        self.questions.append(Question(self.table.place(self.table.heading_row, column), problem, answers))
-        self.assign(column, meanwhile or options[0][1])
-
-    def answer(self, column: int, when: str, role: Column | str) -> Answer:
-        """A time is in the unit that its heading states."""
-        own = as_column(role)
-        if own.role in (*DURATIONS, "rate") and own.role not in HEADED_BY_NAMES and not own.unit:
-            own = replace(own, unit=unit_of(self.heading(column)))
-        return column_answer(self.table, self.table.labels[column], when, own)
+    def _clashes(self, first: int, second: int) -> bool:
+        return self.columns[first].role == self.columns[second].role not in roles.REPEATABLE
 
     def add_answer(self, answer: Answer) -> None:
-        """To the last question."""
-        self.questions[-1] = self.questions[-1]._replace(answers=(*self.questions[-1].answers, answer))
+        """To the likely ones of the last question."""
+        last = self.questions[-1]
+        self.questions[-1] = last._replace(
+            answers=tuple(sorted((*last.answers, answer), key=lambda a: not a.is_likely))
+        )
 
-    def ask_of_table(self, problem: str, *answers: Answer) -> None:
-        self.questions.append(Question(self.table.grid.place(), problem, answers))
+    def ask_of_table(self, problem: str, *answers: Answer, suggests: bool = False) -> None:
+        self.questions.append(Question(self.table.grid.place(), problem, answers, suggests))
 
-    def ask_for_kind(self, problem: str, *options: tuple[str, str]) -> None:
-        """Likewise, unless the kind is settled."""
-        if self.holds is None:
-            self.ask_of_table(problem, *(kind_answer(self.table.name, *option) for option in options))
-            self.settle(options[0][1])
+    def settle(self, kind: str, is_sure: bool = True) -> None:
+        """Unless it has a kind already."""
+        if not is_sure:
+            self.ask_for_kind("neither its title nor its headings say for certain what this holds", kind, suggests=True)
+        self.mapping.holds = self.holds or kind
+
+    def ask_for_kind(self, problem: str, *options: tuple[str, str] | str, suggests: bool = False) -> None:
+        if self.holds is not None:
+            return
+        pairs = [
+            own if isinstance(own, tuple) else WITHOUT if own == IGNORE else (f"if it holds {own}", own)
+            for own in options
+        ]
+        likely = [asking.kind_answer(self.table.name, *pair) for pair in pairs]
+        others = [own for own in asking.other_kinds(self.table.name, *(kind for _, kind in pairs)) if own not in likely]
+        self.ask_of_table(problem, *likely, *others, suggests=suggests)
+        self.mapping.holds = pairs[0][1]
 
     def finished(self) -> TableMapping:
         columns = {self.table.labels[column]: own for column, own in sorted(self.columns.items())}

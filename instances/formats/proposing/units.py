@@ -2,21 +2,20 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
 
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import listed
-from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, SERIAL_DAYS, WORKING_DAYS
+from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, PERCENT, SERIAL_DAYS, WORKING_DAYS
 from cellsched.instances.formats.mapping.roles import DURATIONS, HEADED_BY_NAMES, RUN_TIMES, is_instant
 from cellsched.instances.formats.proposing.sketch import Sketch
+from cellsched.instances.formats.sheets.headings import unit_of, words_of
 from cellsched.instances.formats.sheets.notation import USUAL_SERIALS, is_date, is_number, rough_number
 from cellsched.instances.formats.sheets.phrases import amounts_in, unit_named
-from cellsched.instances.formats.sheets.vocabulary import time_basis, unit_of, words_of
 
 _WORK = {*RUN_TIMES, "setup_time", "extra_time"}
 _OFTEN_IN_ANOTHER_UNIT = {"rate", "outside_time", "wait_before", "wait_after"}
 _DATES_AS_NUMBERS = {SERIAL_DAYS: USUAL_SERIALS, DIGIT_DATES: (20_000_101, 20_991_231)}
-_PIECES = {"hundred": 100, "thousand": 1000}
+LARGEST_SHARE = 10  # a larger efficiency is in percent
 
 
 def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
@@ -26,6 +25,9 @@ def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
     for sketch in sketches:
         if unit := _assign_unit_of_title(sketch):
             stated[unit].add("setup_to")
+        for column in (own for own in sketch.all("efficiency") if not sketch.columns[own].unit):
+            if max(map(rough_number, sketch.table.distinct(column)), default=0) > LARGEST_SHARE:
+                sketch.columns[column] = replace(sketch.columns[column], unit=PERCENT)
         for column in _measured(sketch):
             _assign_unit(sketch, column)
             for unit in (units := _units_in(sketch, column)):
@@ -40,7 +42,8 @@ def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
             bool(of_work) or not any(own & _OFTEN_IN_ANOTHER_UNIT for own in stated.values())
         )
     for sketch, column in [] if is_clear else unstated:
-        _ask_for_unit(sketch, column, list(stated), given)
+        if not (sketch.is_given(column) and given):
+            _ask_for_unit(sketch, column, list(stated), given)
     unit = given or min(of_work or stated, key=UNIT_SECONDS.__getitem__, default=None)
     has_shifts = any(own.holds in ("shifts", "dated shifts") for own in sketches)
     for sketch in sketches:
@@ -66,21 +69,10 @@ def _assign_unit_of_title(sketch: Sketch) -> str | None:
 
 def _assign_unit(sketch: Sketch, column: int) -> None:
     own = sketch.columns[column]
-    heading = sketch.heading(column)
-    changes: dict[str, Any] = {}
-    if any(map(is_date, sketch.table.distinct(column))):
-        changes = {"at": own.at or END} if own.role == "due" else {}
+    if own.role not in DURATIONS and any(map(is_date, sketch.table.distinct(column))):
+        sketch.columns[column] = replace(own, at=own.at or END) if own.role == "due" else own
     elif own.role not in HEADED_BY_NAMES and not (own.unit or own.cell):
-        counts_working_days = own.role == "outside_time" and sketch.says(column, "working days")
-        changes = {"unit": WORKING_DAYS if counts_working_days else unit_of(heading)}
-    is_of_a_step = own.role == "time" and sketch.holds in ("operations", "lookup")
-    basis = time_basis(heading) if is_of_a_step and not own.is_given else None
-    if basis == "total":
-        changes["role"] = "total_time"
-    elif basis:
-        pieces = words_of(heading)[words_of(heading).index("per") + 1] if basis == "other" else "1"
-        changes["per"] = _PIECES.get(pieces) or int(pieces[:9]) or 1
-    sketch.columns[column] = replace(own, **changes)
+        sketch.columns[column] = replace(own, unit=unit_of(sketch.heading(column)))
 
 
 def _units_in(sketch: Sketch, column: int) -> set[str]:
@@ -105,6 +97,7 @@ def _ask_for_unit(sketch: Sketch, column: int, stated: list[str], given: str | N
         for unit, (low, high) in _DATES_AS_NUMBERS.items() if own.role not in DURATIONS else ():
             if low <= max(numbers) <= high:
                 options.insert(0, ("for dates that have lost their format", replace(own, unit=unit)))
+        sketch.columns[column] = replace(own, is_given=False)  # its role was given, but not its unit
         sketch.ask(column, f"this states no unit, and other columns are in {listed(stated)}", *options)
 
 
@@ -113,7 +106,7 @@ def _check_unit(sketch: Sketch, column: int, has_shifts: bool) -> None:
     if own.role == "rate" and own.unit is None:
         options = ("for pieces an hour", "rate in hours"), ("for pieces a minute", "rate in minutes")
         sketch.ask(column, "nothing says in what time these pieces are made", *options)
-    elif own.unit == "days" and own.role == "outside_time" and not sketch.says(column, "alternatives"):
+    elif own.unit == "days" and own.role == "outside_time":
         problem = "these days may count weekends and holidays, or not"
         sketch.ask(column, problem, ("for working days", replace(own, unit=WORKING_DAYS)), ("for every day", own))
     elif own.unit == "days" and own.role in _WORK and has_shifts:

@@ -9,7 +9,7 @@ from itertools import islice
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.sheets.grid import Grid, filled_rows
-from cellsched.instances.formats.sheets.vocabulary import role_of
+from cellsched.instances.formats.sheets.headings import role_of
 
 DELIMITERS = ",;\t|،؛"
 _DECLARATION = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)

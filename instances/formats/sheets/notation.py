@@ -13,7 +13,7 @@ from dateutil import parser
 from cellsched.instances.calendar import UNIT_SECONDS, Calendar
 from cellsched.instances.errors import InputError, check_choice, shown
 from cellsched.instances.formats.sheets.phrases import amounts_in
-from cellsched.instances.formats.sheets.text import folded
+from cellsched.instances.formats.sheets.text import clean, folded, text_of
 
 SERIAL_DAY_0 = datetime(1899, 12, 30)
 USUAL_SERIALS = 40_000, 60_000  # the years 2009 to 2064
@@ -96,6 +96,12 @@ def is_whole_day(value: Any) -> bool:
     if isinstance(value, date):
         return not isinstance(value, datetime) or value.time() == time()
     return is_date(value) and not re.search(r":|\d ?[ap]m", folded(value))
+
+
+def shown_value(value: Any) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d}" if value.time() == time() else f"{value:%Y-%m-%d %H:%M}"
+    return clean(text_of(value))
 
 
 def check_no_error(value: Any) -> None:

@@ -4,8 +4,8 @@ from typing import Any
 
 from cellsched.instances.errors import InputError, check_choice, located, unknown
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
+from cellsched.instances.formats.sheets.headings import heading_key, unit_of
 from cellsched.instances.formats.sheets.text import folded, text_of
-from cellsched.instances.formats.sheets.vocabulary import heading_key, unit_of
 from cellsched.instances.ticks import SEQUENCES
 
 FORMATS = tuple(f"cellsched-workbook/{version}" for version in (1, 2, 3, 4, 5))

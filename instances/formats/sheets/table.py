@@ -11,11 +11,12 @@ from typing import Any
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.sheets.grid import Grid, column_letters, is_blank
+from cellsched.instances.formats.sheets.headings import heading_key, role_of, unit_of
 from cellsched.instances.formats.sheets.notation import is_amount, is_date, is_nothing, is_number, rough_number
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
-from cellsched.instances.formats.sheets.vocabulary import may_mean, role_of, unit_of
 
 HEADING_SEARCH_ROWS = 60
+_CORNERS = ("name", "id", "task", "partpermachine", "jobpermachine", "partmachine", "jobmachine")  # of a matrix
 Line = tuple[int, list[Any]]
 Meaning = Callable[[Any], str | None]  # the role that the user has given to a heading
 
@@ -88,12 +89,12 @@ class Table:
         return Table(self.name, Grid(self.grid.name, lines, self.grid.delimiter, True), 1, lines[0][1], [], lines[1:])
 
 
-def find_table(name: str, grid: Grid, verbatim: bool, meaning: Meaning, labels: Collection[str] = ()) -> Table | None:
+def find_table(name: str, grid: Grid, exact: bool, meaning: Meaning, labels: Collection[str] = ()) -> Table | None:
     """Titles above the headings, and notes below the table, are skipped. `labels` are those that a mapping expects."""
     candidates = grid.rows[:HEADING_SEARCH_ROWS]
     at = _place_of_labels(candidates, labels)
     if at is None:
-        is_first = (verbatim and _heading_score(candidates[0][1], meaning)) or _lists_cells(grid)
+        is_first = (exact and _heading_score(candidates[0][1], meaning)) or _lists_cells(grid)
         at = 0 if is_first else _heading_place(candidates, meaning)
     if at is None and _is_a_list(grid):
         at = 0
@@ -109,7 +110,7 @@ def find_table(name: str, grid: Grid, verbatim: bool, meaning: Meaning, labels: 
             )
     padded = [(n, row if len(row) == width else row + [""] * (width - len(row))) for n, row in grid.rows]
     table = Table(name, grid, number, list(padded[at][1]), padded[:at], padded[at + 1 :])
-    _drop_remarks(table, verbatim)
+    _drop_remarks(table, exact)
     return table
 
 
@@ -167,7 +168,7 @@ def _heading_score(row: list[Any], meaning: Meaning) -> float:
     """Numbers may be the names of machines, but only after a known heading."""
     filled = [value for value in row if not is_blank(value)]
     roles = {meaning(value) or role_of(value) for value in filled} - {None, "total"}
-    first = meaning(filled[0]) or role_of(filled[0]) or (may_mean(filled[0], "part") and "part")
+    first = meaning(filled[0]) or role_of(filled[0]) or (heading_key(text_of(filled[0])) in _CORNERS and "part")
     leading = {first, *map(role_of, takewhile(lambda value: not _is_value(value), filled))}
     if any(map(_is_value, row)) and leading.isdisjoint(("part", "order", "product", "machine")) and len(roles) < 3:
         counts = [text_of(value) for value in filled] == [str(k + 1) for k in range(len(filled))]
@@ -176,14 +177,14 @@ def _heading_score(row: list[Any], meaning: Meaning) -> float:
         return len(roles) + min(len(filled), 3) / 2
     if first == "cell" or len(set(map(str, filled))) < len(filled):
         return 0
-    return len(filled) / (len(filled) + 1) if len(filled) >= 2 or is_blank(row[0]) or may_mean(filled[0], "date") else 0
+    return len(filled) / (len(filled) + 1) if len(filled) >= 2 or is_blank(row[0]) or first in ("date", "days") else 0
 
 
-def _drop_remarks(table: Table, verbatim: bool) -> None:
+def _drop_remarks(table: Table, exact: bool) -> None:
     """Repeated headings, a row of units, rows of totals, comment lines, and notes under the table."""
     roles = [role_of(heading) for heading in table.headings]
     machine = roles.index("machine") if "machine" in roles and "time" in roles else None
-    if verbatim and machine is None:  # in our own lists of parts and machines, any text is a name
+    if exact and machine is None:  # in our own lists of parts and machines, any text is a name
         return
     if table.lines and _is_units(table.lines[0][1]):
         for column, unit in enumerate(table.lines.pop(0)[1]):
@@ -204,7 +205,7 @@ def _drop_remarks(table: Table, verbatim: bool) -> None:
             is_total = _says_total(first) and (_sums_up(row, lines) or _is_lone_total(row, lines))
         else:
             is_total = is_blank(row[machine]) and _says_total(first)
-            is_total |= not verbatim and _says_total(row[machine]) and _is_subtotal(row, lines, roles)
+            is_total |= not exact and _says_total(row[machine]) and _is_subtotal(row, lines, roles)
         is_comment = isinstance(first, str) and bool(re.match(r"#(?!\d)", first)) and not any(map(is_amount, row))
         if is_comment or is_total:
             skipped.append(number)

@@ -8,6 +8,7 @@ from typing import Any
 
 from cellsched.instances.calendar import as_due_date
 from cellsched.instances.formats.files import StrPath
+from cellsched.instances.formats.sheets.own_layout import CREW_SHEETS, SHEETS
 from cellsched.instances.formats.sheets.phrases import ALWAYS, NEVER, UNLIMITED
 from cellsched.instances.formats.sheets.settings import FORMAT
 from cellsched.instances.formats.sheets.writing import Book, new_book
@@ -16,26 +17,6 @@ from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import Operation
 from cellsched.instances.shifts import Shift
 from cellsched.instances.values import Number
-
-_SPAN = {"From": "from", "To": "to"}
-_STEP = {"Part": "part", "Step": "step"}
-# By title: what the sheet holds, the role under each heading, and how many of those it must have.
-CREW_SHEETS = {
-    "Resources": ("resources", {"Resource": "resource", "Skill": "skill"}, 2),
-    "Resource shifts": ("shifts", {"Resource": "resource", **_SPAN, "Days": "days"}, 3),
-    "Absences": ("downtime", {"Resource": "resource", **_SPAN}, 3),
-    "Overtime": ("overtime", {**_SPAN, "Machine": "machine", "Resource": "resource"}, 2),
-    "Needs": (
-        "steps",
-        {**_STEP, "Skill": "skill", "Needed for": "needed_for", "Option": "option_number", "Resource": "resource"},
-        3,
-    ),
-    "Components": ("steps", {**_STEP, "Component": "component"}, 3),
-    "Waits": ("steps", {**_STEP, "Lag": "wait_before", "Not before": "not_before"}, 2),
-}
-SHEETS = ("Operations", "Parts", "Machines", "Setups", "Shifts", "Downtime", *CREW_SHEETS)
-_PART_HEADINGS = ["Part", "Due", "Release", "Earliness cost", "Tardiness cost", "Home cell", "Move time"]
-_PROGRESS_HEADINGS = ["Fixed start", "Actual end", "Time left", "Status", "Actual machine"]
 
 
 def write_workbook(instance: Instance, path: StrPath) -> None:
@@ -68,10 +49,10 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
         for name, own in groups.items()
     )
     with new_book(path) as book:
-        book.add_sheet("Operations", ["Part", "Step", "Machine", "Time", *_PROGRESS_HEADINGS * on_floor], operations)
-        headings = [*_PART_HEADINGS, *["Family"] * on_floor, *(f"Move time in {cell}" for cell in by_cell)]
+        book.add_sheet("Operations", SHEETS["Operations"].headings(on_floor), operations)
+        headings = [*SHEETS["Parts"].headings(on_floor), *(f"Move time in {cell}" for cell in by_cell)]
         book.add_sheet("Parts", headings, map(part_row, instance.parts))
-        book.add_sheet("Machines", ["Machine", "Cell", *["Count", "Family", "Last family"] * on_floor], machines)
+        book.add_sheet("Machines", SHEETS["Machines"].headings(on_floor), machines)
         if on_floor:
             _add_floor_sheets(book, instance, groups)
             _add_crew_sheets(book, instance)
@@ -170,8 +151,8 @@ def _add_crew_sheets(book: Book, instance: Instance) -> None:
             if step.lag or step.release
         ),
     }
-    for title, (_, roles, _) in CREW_SHEETS.items():
-        book.add_sheet(title, list(roles), rows[title])
+    for title, layout in CREW_SHEETS.items():
+        book.add_sheet(title, layout.headings(), rows[title])
 
 
 def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Machine]]) -> None:
@@ -180,14 +161,14 @@ def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Mac
         *((machine.name, machine) for machine in instance.machines),
     ]
     setups = ((name, *setup) for name, own in groups.items() for setup in own[0].setups)
-    book.add_sheet("Setups", ["Machine", "From", "To", "Time"], setups)
+    book.add_sheet("Setups", SHEETS["Setups"].headings(), setups)
     book.add_sheet(
         "Shifts",
-        ["Days", "From", "To", "Machine"],
+        SHEETS["Shifts"].headings(),
         (row for name, own in owners for row in _shift_rows(name, own.shifts)),
     )
     book.add_sheet(
         "Downtime",
-        ["From", "To", "Machine"],
+        SHEETS["Downtime"].headings(),
         ((*_span_cells(instance, span), name) for name, own in owners for span in own.breaks),
     )

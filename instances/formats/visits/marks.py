@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from cellsched.instances.formats.proposing.signs import says
+from cellsched.instances.formats.proposing.hints import names_other_data
 from cellsched.instances.formats.sheets.grid import Grid, column_letters, is_blank
+from cellsched.instances.formats.sheets.headings import role_of
 from cellsched.instances.formats.sheets.notation import is_number
 from cellsched.instances.formats.sheets.phrases import mark_of
 from cellsched.instances.formats.sheets.text import clean, text_of
-from cellsched.instances.formats.sheets.vocabulary import role_of
 
 Rows = list[tuple[int, list[Any]]]  # each with its number in the sheet
 TOP_ROWS = 20  # among which the headings are sought
@@ -157,7 +157,7 @@ def _sort_column(sheet: MarkedSheet, body: Rows, column: int, heading: str, lack
     """A column of other things is left aside only if its heading is none that a machine or a part would have."""
     if not heading and not any(text_at(row, column) for _, row in body):
         return
-    is_other_data = sheet.has_headings and (not heading or role_of(heading) or says(heading, "other data"))
+    is_other_data = sheet.has_headings and (not heading or role_of(heading) or names_other_data(heading))
     if role_of(heading) == "cell":
         sheet.row_cells = {number: text_at(row, column) for number, row in body}
     elif role_of(heading) in _NEVER_MARKS or (lacks_marks and is_other_data):

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from cellsched.instances.errors import InputError, warn
-from cellsched.instances.formats.proposing.signs import says
-from cellsched.instances.formats.sheets.vocabulary import role_of, words_of
+from cellsched.instances.formats.proposing.hints import names_a_process
+from cellsched.instances.formats.sheets.headings import role_of, words_of
 from cellsched.instances.formats.visits.marks import MarkedSheet
 
 SIDES = ("machines", "parts")
@@ -46,4 +46,4 @@ def _sign_of_names(names: Iterable[str]) -> int:
     sample = list(names)[:SAMPLED_NAMES]
     if 2 * sum(bool(_PART_NAME.fullmatch(" ".join(words_of(name)))) for name in sample) > len(sample):
         return FOR_PARTS
-    return FOR_MACHINES if 2 * sum(says(name, "process") for name in sample) > len(sample) else 0
+    return FOR_MACHINES if 2 * sum(map(names_a_process, sample)) > len(sample) else 0

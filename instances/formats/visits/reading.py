@@ -7,6 +7,9 @@ from typing import Any
 from cellsched.instances.errors import InputError, check_choice, listed, located, shown, warn
 from cellsched.instances.formats.benchmarks import layouts, machine_list
 from cellsched.instances.formats.benchmarks.numbers import Line
+from cellsched.instances.formats.mapping.choices import Choices
+from cellsched.instances.formats.mapping.file import read_mapping
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import cells_to_come
 from cellsched.instances.formats.reading import read
 from cellsched.instances.formats.sheets.grid import Grid
@@ -20,15 +23,15 @@ from cellsched.instances.formats.visits.routings import matrix_of_routings
 from cellsched.instances.instance import Instance
 from cellsched.instances.visits import VisitMatrix, matrix_of_routes, matrix_of_shop, refuse_idle_machines, those
 
-_MAPPING_KEYS = ("columns", "tables", "mapping", "save_mapping")  # with any of these, sheets are a shop's
-_KEYS_WITHOUT_TIMES = ("pick", "encoding", "decimal")
+_MAPPING_KEYS = ("columns", "tables", "mapping", "answers", "save_mapping")  # with any of these, sheets hold no marks
+_KEYS_WITHOUT_TIMES = ("pick", "encoding", "decimal", "accept_suggestions", *_MAPPING_KEYS[:-1])
 
 
 def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMatrix:
     """`rows` says what the rows of a matrix of marks are. `reading` is what `read` takes."""
     if rows is not None:
         check_choice("kind of row", rows, SIDES)
-    reading = {key: value for key, value in reading.items() if value not in (None, [])}
+    reading = {key: value for key, value in reading.items() if value not in (None, [], ())}
     if isinstance(source, VisitMatrix):
         return source
     if isinstance(source, Instance | Mapping):
@@ -36,11 +39,12 @@ def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMa
         return matrix_of_shop(source) if isinstance(source, Instance) else matrix_of_routes(source)
     if hasattr(source, "__array__") or (isinstance(source, list | tuple) and source and _is_row(source[0])):
         return _from_array(source, rows)
-    if not reading.keys().isdisjoint(_MAPPING_KEYS):
+    if "save_mapping" in reading:
         return _from_shop(source, rows, reading)
-    files = Files(source, reading.get("encoding"))
+    mapping = read_mapping(reading.get("mapping"), reading.get("answers", ()))
+    files = Files(source, reading.get("encoding", mapping.shop.get("encoding")))
     with located(files.place):
-        if matrix := _without_times(files, rows, reading.get("pick")):
+        if matrix := _without_times(files, rows, mapping, reading):
             if set(reading) - set(_KEYS_WITHOUT_TIMES):
                 raise InputError("this has no times or costs; leave out the options that are for a shop's")
             return matrix
@@ -83,16 +87,26 @@ def _from_array(array: Any, rows: str | None) -> VisitMatrix:
     return matrix_of_marks(sheet, "shop", rows)
 
 
-def _without_times(files: Files, rows: str | None, pick: Any) -> VisitMatrix | None:
+def _without_times(
+    files: Files, rows: str | None, mapping: ShopMapping, reading: Mapping[str, Any]
+) -> VisitMatrix | None:
     """None if it is to be read as a shop."""
     if files.is_json:
         return None
+    is_mapped = not reading.keys().isdisjoint(_MAPPING_KEYS)
     lines = layouts.bare_lines(files.text)
-    if matrix := _from_numbers(lines, files.name, rows):
+    if not is_mapped and (matrix := _from_numbers(lines, files.name, rows)):
         return matrix
-    if files.text and (machine_list.resembles_list(lines) or layouts.is_benchmark_text(files.text)):
+    if not is_mapped and files.text and (machine_list.resembles_list(lines) or layouts.is_benchmark_text(files.text)):
         return None
-    return _from_sheets([grid for grid in files.grids if grid.rows], files.name, rows, pick)
+    grids = [grid for grid in files.grids if grid.rows]
+    if (pick := reading.get("pick")) is not None:
+        grids = [grid for grid in grids if folded(grid.name or files.name) == folded(str(pick))]
+    if not is_mapped and (matrix := _from_marks(grids, files.name, rows)):
+        return matrix
+    if matrix := matrix_of_routings(grids, files.name, mapping, Choices(reading.get("columns"), reading.get("tables"))):
+        _refuse_rows(rows)
+    return matrix
 
 
 def _from_numbers(lines: list[Line], name: str, rows: str | None) -> VisitMatrix | None:
@@ -119,13 +133,8 @@ def _refuse_ragged(table: list[tuple[int, list[str]]]) -> None:
             raise InputError(f"line {number} has {len(row)} entries, but the first row has {len(table[0][1])}")
 
 
-def _from_sheets(grids: list[Grid], name: str, rows: str | None, pick: Any) -> VisitMatrix | None:
+def _from_marks(grids: list[Grid], name: str, rows: str | None) -> VisitMatrix | None:
     """A shop's workbook can have marks too, as for skills. So beside a sheet of numbers, they count only if picked."""
-    if pick is not None:
-        grids = [grid for grid in grids if folded(grid.name or name) == folded(str(pick))]
-    if len(grids) == 1 and (matrix := matrix_of_routings(grids[0], name)):
-        _refuse_rows(rows)
-        return matrix
     sheets = [sheet for grid in grids if (sheet := marked_sheet(grid))]
     others = [grid for grid in grids if not any(sheet.grid is grid for sheet in sheets)]
     if not sheets or any(map(_has_numbers, others)):

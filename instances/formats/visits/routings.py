@@ -4,39 +4,48 @@ from dataclasses import replace
 from typing import Any
 
 from cellsched.instances.errors import InputError, counted, listed, shown
+from cellsched.instances.formats.mapping import fitting
+from cellsched.instances.formats.mapping.choices import Choices
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
-from cellsched.instances.formats.sheets.notation import is_amount
+from cellsched.instances.formats.sheets.headings import role_of
+from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded
-from cellsched.instances.formats.sheets.vocabulary import role_of
 from cellsched.instances.formats.visits.cells import current_cells
-from cellsched.instances.formats.visits.marks import TOP_ROWS, Rows, text_at
+from cellsched.instances.formats.visits.marks import Rows, text_at
 from cellsched.instances.visits import VisitMatrix, matrix_of_routes
 
 _ROLES = ("part", "machine", "step", "cell")
+_OF_NO_USE = ("quantity", "due", "family", DESCRIPTION, IGNORE)
 
 
-def matrix_of_routings(grid: Grid, name: str) -> VisitMatrix | None:
-    """None for any other sheet, and if a further column could hold times."""
-    tops = (k for k, (_, row) in enumerate(grid.rows[:TOP_ROWS]) if {"part", "machine"} <= set(map(role_of, row)))
-    if (top := next(tops, None)) is None:
+def matrix_of_routings(grids: list[Grid], name: str, mapping: ShopMapping, choices: Choices) -> VisitMatrix | None:
+    """None unless there is one such table, and no other. None too if a further column could hold times."""
+    tables = fitting.find_tables(fitting.named_grids(grids, mapping), mapping, choices, exact=())
+    if len(tables) != 1:
         return None
-    headings = grid.rows[top][1]
-    body = grid.rows[top + 1 :]
-    column_of = {role: k for k, heading in enumerate(headings) if (role := role_of(heading)) in _ROLES}
-    others = [k for k, heading in enumerate(headings) if not is_blank(heading) and k not in column_of.values()]
-    if not all(_is_of_no_use(headings[column], body, column) for column in others):
+    [table] = tables.values()
+    given = choices.put_into(mapping, tables).tables[table.name].columns
+    said = {fitting.column_of(table, label): column.role for label, column in given.items()}
+    roles = {column: role_of(heading) for column, heading in enumerate(table.headings) if column not in said} | said
+    column_of = {"part" if role in KEYS else str(role): column for column, role in roles.items() if column is not None}
+    column_of = {role: column_of[role] for role in _ROLES if role in column_of}
+    others = [own for own in range(len(table.headings)) if table.heading(own) and own not in column_of.values()]
+    if None in said or not {"part", "machine"} <= column_of.keys():
         return None
-    matrix = _matrix(grid, headings, body, column_of)
+    if not all(_is_of_no_use(table, column, roles[column]) for column in others):
+        return None
+    choices.check_all_found({table.name: table.labels})
+    matrix = _matrix(table.grid, table.headings, table.lines, column_of)
     reading = [f"Read routings without times: {counted(len(matrix.parts), 'part')}."]
     if others:
-        reading.append(f"Not used: {listed(headings[column] for column in others)}.")
+        reading.append(f"Not used: {listed(map(table.heading, others))}.")
     return replace(matrix, name=name, reading=reading)
 
 
-def _is_of_no_use(heading: Any, body: Rows, column: int) -> bool:
-    if role := role_of(heading):
-        return role in ("quantity", "due", "family")
-    return not any(is_amount(row[column]) for _, row in body if column < len(row))
+def _is_of_no_use(table: Table, column: int, role: str | None) -> bool:
+    return role in _OF_NO_USE if role else not table.is_numeric(column)
 
 
 def _matrix(grid: Grid, headings: list[Any], body: Rows, column_of: dict[str, int]) -> VisitMatrix:

@@ -1,0 +1,51 @@
+"""The sheets of the workbook that `convert` writes. It is written by these, and read by them as a fixed mapping."""
+
+from typing import NamedTuple
+
+
+class Layout(NamedTuple):
+    holds: str
+    roles: dict[str, str]  # by heading
+    required: int  # the first so many headings
+    on_any_timing: int | None = None  # the first so many, if the others are written only under floor timing
+
+    def headings(self, on_floor: bool = True) -> list[str]:
+        return list(self.roles)[: None if on_floor else self.on_any_timing]
+
+
+_SPAN = {"From": "from", "To": "to"}
+_STEP = {"Part": "part", "Step": "step"}
+_PROGRESS = {"Fixed start": "fixed", "Actual end": "actual_end", "Time left": "time_left", "Status": "status"}
+_DATES = {"Due": "due", "Release": "release"}
+_COSTS = {"Earliness cost": "earliness_cost", "Tardiness cost": "tardiness_cost"}
+_FAMILIES = {"Family": "family", "Last family": "last_family"}
+_NEED = {"Skill": "skill", "Needed for": "needed_for", "Option": "option_number", "Resource": "resource"}
+
+CREW_SHEETS = {  # any workbook may have these
+    "Resources": Layout("resources", {"Resource": "resource", "Skill": "skill"}, 2),
+    "Resource shifts": Layout("shifts", {"Resource": "resource", **_SPAN, "Days": "days"}, 3),
+    "Absences": Layout("downtime", {"Resource": "resource", **_SPAN}, 3),
+    "Overtime": Layout("overtime", {**_SPAN, "Machine": "machine", "Resource": "resource"}, 2),
+    "Needs": Layout("steps", _STEP | _NEED, 3),
+    "Components": Layout("steps", _STEP | {"Component": "component"}, 3),
+    "Waits": Layout("steps", _STEP | {"Lag": "wait_before", "Not before": "not_before"}, 2),
+}
+SHEETS = {
+    "Operations": Layout(
+        "operations",
+        _STEP | {"Machine": "machine", "Time": "time"} | _PROGRESS | {"Actual machine": "actual_machine"},
+        required=3,
+        on_any_timing=4,
+    ),
+    "Parts": Layout(
+        "parts",
+        {"Part": "part"} | _DATES | _COSTS | {"Home cell": "pin", "Move time": "move_time", "Family": "family"},
+        required=1,
+        on_any_timing=7,
+    ),
+    "Machines": Layout("machines", {"Machine": "machine", "Cell": "cell", "Count": "count"} | _FAMILIES, 1, 2),
+    "Setups": Layout("setups", {"Machine": "machine", **_SPAN, "Time": "time"}, 4),
+    "Shifts": Layout("shifts", {"Days": "days", **_SPAN, "Machine": "machine"}, 3),
+    "Downtime": Layout("downtime", {**_SPAN, "Machine": "machine"}, 2),
+    **CREW_SHEETS,
+}

@@ -79,8 +79,9 @@ class Reading:
     start: Annotated[str | None, option("The date of time 0, as '2027-03-01 06:00'.", "DATETIME", "--from")] = None
     time_unit: Annotated[str | None, choice("The unit of times.", ("seconds", "minutes", "hours", "days"))] = None
     decimal: Annotated[str | None, choice("The decimal mark of a sheet.", ("point", "comma"))] = None
-    date_order: Annotated[str | None, choice("How to read 03/04/2027.", ("dmy", "mdy"))] = None
+    date_order: Annotated[str | None, choice("How to read 03/04/2027.", ("dmy", "mdy", "ymd"))] = None
     encoding: Annotated[str | None, option("The code page of a text file, as cp1256.", "NAME")] = None
+    delimiter: Annotated[str | None, option("What stands between a text file's values, as ';' or tab.", "SIGN")] = None
     columns: Annotated[list[str] | None, option(_COLUMN_HELP, "ROLE=HEADING", "--column")] = None
     tables: Annotated[list[str] | None, option(_TABLE_HELP, "KIND=NAME", "--table")] = None
     mapping: Annotated[Path | None, option("Read the sheets as this file says.", "FILE.toml")] = None

@@ -67,7 +67,11 @@ class Export:
             raise Refusal(str(error), mapping_text(self.mapping)) from None
         if instance is None:
             raise OpenQuestions(preview)
-        assign(instance, reading=(*self._note_what_is_unused(), *instance.reading), _preview=preview)
+        assign(
+            instance,
+            reading=(*self._lines_on_text(), *self._note_what_is_unused(), *instance.reading),
+            _preview=preview,
+        )
         return instance
 
     def _propose(self) -> list[Question]:
@@ -115,6 +119,10 @@ class Export:
         order, totals = (reader.worked_order, reader.totals) if reader else (None, None)
         preview = Preview(tuple(questions), mapping_text(self.mapping, questions), order, totals, fault)
         return None if questions else instance, preview
+
+    def _lines_on_text(self) -> list[str]:
+        forms = dict.fromkeys((own.encoding, own.delimiter) for own in self.grids.values() if own.encoding)
+        return [f"Text was read as {encoding}, with {sign!r} between the values." for encoding, sign in forms]
 
     def _note_what_is_unused(self) -> list[str]:
         lines = []

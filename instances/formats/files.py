@@ -1,24 +1,27 @@
 """Reading a file: its size limit, and its text's encoding."""
 
-import codecs
 import os
+import re
+from itertools import islice
+from typing import NamedTuple
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, shown
-from cellsched.instances.formats.code_pages import decode_legacy
+from cellsched.instances.errors import InputError, listed, shown, warn
 
 StrPath = str | os.PathLike[str]
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 WORKBOOK_ENDINGS = (".xlsx", ".xls", ".ods")
 NOT_TEXT = "this is neither text nor a workbook; save it as CSV, xlsx or JSON"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_WITH_MARKS = ("utf-8-sig", "utf-16", "utf-32")  # a mark at the start of a file names these
+_UNICODE = ("ascii", "utf-8", "utf-16-le", "utf-16-be", *_WITH_MARKS)
+# Those that spreadsheets write. With Big5 among them, a lone accent in Western text is often taken for it.
+_CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1257), 866, 874, 932, 949)), "gb18030", "koi8-r")
+
+
+class Text(NamedTuple):
+    content: str  # with "\n" line ends
+    encoding: str
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -34,26 +37,25 @@ def read_bytes(path: StrPath) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text of a file, with "\\n" line ends. A guessed code page is always announced."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked_utf16(data)
+def decode(data: bytes) -> str:
+    return text_in(data).content
+
+
+def text_in(data: bytes, encoding: str | None = None) -> Text:
+    """A code page that was not named is always announced, as a few words may not tell it."""
+    import chardet
+
+    found = chardet.detect(data, max_bytes=len(data), include_encodings=_UNICODE + _CODE_PAGES, compat_names=False)
+    name = found["encoding"] if found["encoding"] in _WITH_MARKS else encoding or found["encoding"]
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(name) if name else "\0"
     except LookupError:
-        raise InputError(f"unknown encoding {shown(encoding)}; --encoding takes names such as cp1252") from None
+        raise InputError(f"unknown encoding {shown(name)}; --encoding takes names such as cp1252") from None
     except UnicodeError:
-        if encoding:
-            raise InputError(f"the text is not valid {encoding}; save it as UTF-8 or check --encoding") from None
-        if b"\0" in data:
-            raise InputError(NOT_TEXT) from None
-        text = decode_legacy(data)
-    if "\0" in text:
+        raise InputError(f"the text is not valid {name}; save it as UTF-8, or name another --encoding") from None
+    if "\0" in text or name is None:
         raise InputError(NOT_TEXT)
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) * 8 < len(data[:400]):
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
+    if name not in (encoding, *_UNICODE):
+        words = dict.fromkeys(own[0] for own in islice(re.finditer(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text), 50))
+        warn(f"the text is not UTF-8 and was read as {name}, giving {listed(words, 3)}; if wrong, set --encoding")
+    return Text(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), name)

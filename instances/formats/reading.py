@@ -16,6 +16,7 @@ from cellsched.instances.formats.json_format import instance_from_dict, instance
 from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import read_mapping
 from cellsched.instances.formats.mapping.questions import Answer, Refusal
+from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
 from cellsched.instances.formats.outputs import check_writable, write_text
 from cellsched.instances.formats.sources import Files, picked
@@ -37,6 +38,7 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    delimiter: str | None = None,
     columns: Any = None,
     earliness_cost: float | None = None,
     sequence: str | None = None,
@@ -58,8 +60,10 @@ def read(
         Override the file's.
     start, time_unit
         Tie times to the calendar. Sheets whose headings state a unit need only `start`.
-    decimal, date_order, encoding
-        Settle what a sheet leaves ambiguous: "point" or "comma", "dmy" or "mdy", and a code page.
+    decimal, date_order
+        Settle what a sheet leaves ambiguous: "point" or "comma", and "dmy", "mdy" or "ymd".
+    encoding, delimiter
+        Of a text file, where they are not told rightly: a code page, and a character or "tab".
     columns, tables
         Map a role to the heading that has it, and a kind of table to the name of one.
     earliness_cost
@@ -86,7 +90,7 @@ def read(
     choices = Choices(columns, tables)
     given = read_mapping(mapping, answers)
     is_mapped = bool(choices or answers) or mapping is not None or save_mapping is not None
-    files = source if isinstance(source, Files) else Files(source, encoding or given.shop.get("encoding"))
+    files = source if isinstance(source, Files) else files_of(source, given, encoding, delimiter)
     if save_mapping is not None:
         check_writable(save_mapping, *files.given, mapping)
     stem = files.name
@@ -97,7 +101,7 @@ def read(
         "time_unit": time_unit,
         "decimal": decimal,
     }
-    flags |= {"date_order": date_order, "encoding": encoding, "earliness_cost": earliness_cost}
+    flags |= {"date_order": date_order, "encoding": encoding, "delimiter": delimiter, "earliness_cost": earliness_cost}
     with _saving_questions(save_mapping), located(files.place), _collector_paused():
         if files.is_json:
             if is_mapped:
@@ -136,6 +140,10 @@ def preview(source: StrPath | Sequence[StrPath], **options: Any) -> "Preview":
     if found is None:
         raise InputError("only sheets have a preview; give this file to read")
     return found
+
+
+def files_of(source: Any, mapping: ShopMapping, encoding: str | None, delimiter: str | None) -> Files:
+    return Files(source, encoding or mapping.shop.get("encoding"), delimiter or mapping.shop.get("delimiter"))
 
 
 def _calendar(start: Any, time_unit: str | None) -> Calendar | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, listed, located, shown, unknown
-from cellsched.instances.formats.files import WORKBOOK_ENDINGS, WORKBOOK_MARKS, StrPath, decode, read_bytes
+from cellsched.instances.formats.files import WORKBOOK_ENDINGS, WORKBOOK_MARKS, StrPath, Text, read_bytes, text_in
 from cellsched.instances.formats.sheets.grid import Grid
 
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.json"))}
@@ -17,15 +17,18 @@ EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "exa
 class Files:
     """What a user has named. It is read only once, whoever asks, as it may be a pipe."""
 
-    def __init__(self, source: StrPath | Sequence[StrPath], encoding: str | None = None) -> None:
+    def __init__(
+        self, source: StrPath | Sequence[StrPath], encoding: str | None = None, delimiter: str | None = None
+    ) -> None:
         self.given = _sources_in(source)
         self.paths = list(map(_locate, self.given))
         self.name = _name_from(self.paths[0])  # for a shop that states none
         self.place = ", ".join(map(str, self.given))  # for messages
         self._encoding = encoding
+        self._delimiter = delimiter
 
     @cached_property
-    def _content(self) -> bytes | str | None:
+    def _content(self) -> bytes | Text | None:
         """None for a folder, or for several files."""
         is_lone = len(self.paths) == 1 and not self.paths[0].is_dir()
         return content_of(self.paths[0], self._encoding) if is_lone else None
@@ -33,7 +36,7 @@ class Files:
     @property
     def text(self) -> str:
         """Empty unless it is one file of text."""
-        return self._content if isinstance(self._content, str) else ""
+        return self._content.content if isinstance(self._content, Text) else ""
 
     @property
     def is_json(self) -> bool:
@@ -43,7 +46,9 @@ class Files:
 
     @cached_property
     def grids(self) -> list[Grid]:
-        return _grids_of_files(self.paths, self._encoding) if self._content is None else _grids_in(self._content, None)
+        if self._content is None:
+            return _grids_of_files(self.paths, self._encoding, self._delimiter)
+        return _grids_in(self._content, None, self._delimiter)
 
 
 def _sources_in(source: StrPath | Sequence[StrPath]) -> list[StrPath]:
@@ -66,20 +71,23 @@ def _locate(source: StrPath) -> Path:
     raise InputError(f"{source}: no such file; give a path or one of the examples {listed(EXAMPLES)}")
 
 
-def content_of(path: Path, encoding: str | None) -> bytes | str:
+def content_of(path: Path, encoding: str | None) -> bytes | Text:
     """A workbook's bytes, or else the text."""
     data = read_bytes(path)
-    return data if data.startswith(WORKBOOK_MARKS) else decode(data, encoding)
+    return data if data.startswith(WORKBOOK_MARKS) else text_in(data, encoding)
 
 
-def _grids_in(content: bytes | str, name: str | None) -> list[Grid]:
-    from cellsched.instances.formats.sheets.delimited import grid_from_text
+def _grids_in(content: bytes | Text, name: str | None, delimiter: str | None) -> list[Grid]:
+    if isinstance(content, Text):
+        from cellsched.instances.formats.sheets.delimited import grid_from_text
+
+        return [grid_from_text(content, name, delimiter)]
     from cellsched.instances.formats.sheets.workbook import grids_from_workbook
 
-    return [grid_from_text(content, name)] if isinstance(content, str) else grids_from_workbook(content)
+    return grids_from_workbook(content)
 
 
-def _grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
+def _grids_of_files(paths: list[Path], encoding: str | None, delimiter: str | None) -> list[Grid]:
     """Several files, or those in a folder, are the sheets of one workbook."""
     files = [
         file for path in paths for file in (filter(_is_sheet_file, sorted(path.iterdir())) if path.is_dir() else [path])
@@ -89,7 +97,7 @@ def _grids_of_files(paths: list[Path], encoding: str | None) -> list[Grid]:
     grids = []
     for file in files:
         with located(file.name):
-            own = _grids_in(content_of(file, encoding), file.stem)
+            own = _grids_in(content_of(file, encoding), file.stem, delimiter)
         grids += [replace(own[0], name=file.stem)] if len(own) == 1 else own
     return grids
 

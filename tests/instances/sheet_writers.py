@@ -27,18 +27,21 @@ def _text(path, sheets):
 
 def _xlsx(path, sheets):
     with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for cell in _cells(rows):
-                sheet.write(*cell)
+                sheet.write(*cell, *[day] * (type(cell[2]) is datetime.date))
 
 
 def _xls(path, sheets):
-    book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    book = xlwt.Workbook()
+    codes = {datetime.date: "yyyy-mm-dd", datetime.datetime: "yyyy-mm-dd hh:mm"}
+    styles = {kind: [xlwt.easyxf(num_format_str=code)] for kind, code in codes.items()}
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for cell in _cells(rows):
-            sheet.write(*cell, *[dated] * isinstance(cell[2], datetime.date))
+            sheet.write(*cell, *styles.get(type(cell[2]), ()))
     book.save(str(path))
 
 

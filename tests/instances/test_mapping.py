@@ -61,10 +61,8 @@ def test_it_filters_splits_and_computes(load):
         (str, "cp1252"),
         (str.upper, "utf-8"),
         (lambda text: text.replace("\n", " \r\n\r\n"), "utf-8"),
-        (lambda text: re.sub('"(.*?)"', r"“\1”", text), "utf-8"),
         (lambda text: text.replace('"2027-03-01 08:00"', "2027-03-01 08:00:00"), "utf-8"),
         (lambda text: text.replace("2027-03-01 08:00", "01.03.2027 08:00"), "utf-8"),
-        (lambda text: "Mapping for the weekly export\n" + text, "utf-8"),
     ],
 )
 def test_a_mapping_as_people_save_it(load, change, codec):
@@ -138,6 +136,8 @@ def test_no_cell_and_no_key_names_a_file(load, tmp_path):
         ("keep =", "kep =", "unknown key 'kep'; did you mean 'keep'"),
         ("operations", "operation", "did you mean 'operations'"),
         ('"part"', "part", r"not valid TOML.*line 11"),
+        ('"part"', "“part”", r"line 11.*straight quotes"),
+        ("[shop]", "Weekly export\n[shop]", r"line 2.*begin a remark with #"),
         ('Tila = "description"', 'Tila = "part"', "'Tilaus' and 'Tila' both have the role part"),
         ('role = "machines", ', "", "no role"),
         ("[shop]", 'format = "cellsched-mapping/9"\n[shop]', "upgrade"),

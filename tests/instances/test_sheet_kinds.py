@@ -7,7 +7,7 @@ import re
 
 import pytest
 
-from cellsched import InputError, read
+from cellsched import InputError, InputWarning, read
 from tests.instances.sheet_writers import save
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -234,21 +234,18 @@ def test_comment_lines_in_benchmark_text(tmp_path, text):
         ("cp866", ["Фланец", "Болт", "Сварка", "Покраска"]),
         ("gbk", ["齿轮", "轴承", "车床", "铣床"]),
         ("gbk", ["零件一", "零件二", "钻床", "磨床"]),
-        ("big5", ["齒輪", "軸承", "車床", "銑床"]),
+        ("cp1250", ["Łoże", "Wał", "Piła", "Frezarka"]),
         ("cp932", ["歯車", "シャフト", "旋盤", "フライス"]),
         ("cp949", ["기어", "샤프트", "선반", "밀링"]),
         ("cp1252", ["Gehäuse", "Büchse", "Säge", "Fräse"]),
     ],
 )
-def test_a_legacy_code_page_is_told_rightly_or_asked_for(tmp_path, encoding, names):
+def test_a_legacy_code_page_is_told_and_announced(tmp_path, encoding, names):
     first, second, saw, mill = names
     path = tmp_path / "shop.csv"
     path.write_bytes(f"Part,Machine,Time\n{first},{saw},4\n{second},{mill},3\n".encode(encoding))
-    try:
+    with pytest.warns(InputWarning, match=f"giving '{first}'.*--encoding"):
         shop = read(path)
-    except InputError as error:
-        assert "--encoding" in str(error) and encoding not in ("cp1251", "gbk", "cp1252")
-        shop = read(path, encoding=encoding)
     assert in_words(shop) == f"{first}: {saw} 4; {second}: {mill} 3"
 
 
@@ -262,7 +259,8 @@ def test_a_faulty_sheet_of_routes_is_refused(tmp_path, route, message):
         read(save(tmp_path / "shop.xlsx", sheets))
 
 
-def test_a_stray_byte_in_utf_8_is_refused_by_its_line(tmp_path):
-    (tmp_path / "shop.csv").write_bytes("Part,Machine,Time\nBüchse,Säge,4\nGehäuse,Fräse,2\n".encode() + b"A,S\xe4ge,1")
-    with pytest.raises(InputError, match="line 4"):
-        read(tmp_path / "shop.csv")
+def test_the_encoding_and_the_delimiter_can_be_named_and_are_told(tmp_path):
+    (tmp_path / "shop.csv").write_bytes("Part#Machine#Time\n齒輪#車床#4\n".encode("big5"))
+    shop = read(tmp_path / "shop.csv", encoding="big5", delimiter="#", save_mapping=tmp_path / "saved.toml")
+    assert in_words(shop) == "齒輪: 車床 4" and shop.reading[0] == "Text was read as big5, with '#' between the values."
+    assert read(tmp_path / "shop.csv", mapping=tmp_path / "saved.toml") == shop

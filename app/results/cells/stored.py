@@ -41,9 +41,9 @@ def _cells_in(start: Any) -> Sequence[Any]:
         start = start.to_dict()
     elif isinstance(start, str | os.PathLike):
         content = content_of(Path(start), None)
-        if not isinstance(content, str) or not content.lstrip().startswith(("{", "[")):
+        if isinstance(content, bytes) or not content.content.lstrip().startswith(("{", "[")):
             raise InputError("this is not JSON; give the cells.json that `cellsched cells` wrote")
-        start = parse_json(content)
+        start = parse_json(content.content)
     if isinstance(start, Mapping):
         check_format(start, CELLS_FORMAT)
         start = start.get("cells", start)

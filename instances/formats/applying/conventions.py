@@ -22,7 +22,9 @@ def conventions_of(mapping: ShopMapping, tables: Mapping[str, Table], shop: Mapp
     point_is_usual = not any(table.grid.delimiter == ";" for table in tables.values())
     learnt = Conventions(unit=unit, point_is_usual=point_is_usual).learnt_from(_values_to_read(mapping, tables))
     settled = {key: shop.get(key) or getattr(learnt, key) or mapping.shop.get(key) for key in SETTLED_BY_VALUES}
-    read = replace(learnt, **settled)  # type: ignore[arg-type]
+    given_order = shop.get("date_order") or mapping.shop.get("date_order")
+    settled |= {"date_order": given_order} if given_order == "ymd" else {}  # the values cannot tell that one
+    read = replace(learnt, is_order_given=bool(given_order), **settled)  # type: ignore[arg-type]
     if (start := shop.get("start")) is None:
         return read
     if unit is None:

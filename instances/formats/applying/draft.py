@@ -15,11 +15,11 @@ from cellsched.instances.formats.applying.fleet import Fleet
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Spot, instant_in, share_in
 from cellsched.instances.formats.applying.strays import Strays
-from cellsched.instances.formats.mapping.questions import Question
+from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.roles import DURATIONS, INSTANTS
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.sheets.grid import Faults
-from cellsched.instances.formats.sheets.notation import Conventions, is_number
+from cellsched.instances.formats.sheets.notation import AmbiguousError, Conventions, is_number
 from cellsched.instances.formats.sheets.phrases import UNLIMITED
 from cellsched.instances.formats.sheets.text import clean, folded, natural_key, text_of
 from cellsched.instances.needs import Need
@@ -157,10 +157,17 @@ class Draft:
     def noting_faults(self, place: object) -> Iterator[None]:
         try:
             yield
+        except AmbiguousError as error:
+            self._ask_for_convention(error, place)
         except InputError as error:
             if self.faults.is_full:
                 raise
             self.faults.add(str(place), error)
+
+    def _ask_for_convention(self, error: AmbiguousError, place: object) -> None:
+        flag = f"--{error.key.replace('_', '-')}"
+        answers = (Answer(when, ("shop",), {error.key: own}, f"{flag} {own}") for own, when in error.options.items())
+        self.questions.setdefault(error.key, Question(str(place), error.problem, tuple(answers)))
 
     def name(self, names: Names, value: Any, spot: Spot, how: Naming = Names.mention) -> str | None:
         if value in names.first_spot:  # most rows of a long table
@@ -177,6 +184,8 @@ class Draft:
         if (number := self._parsed.get(key)) is None:
             try:
                 number = self._parsed[key] = self._parse(value, spot)
+            except AmbiguousError as error:
+                self._ask_for_convention(error, spot)
             except InputError as error:
                 if spot.sheet.fields[spot.column].column.values:
                     self.ask_for_value(value, spot, ("if it stands for 1", 1))

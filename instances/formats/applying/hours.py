@@ -14,7 +14,7 @@ from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.weeks import Span
 from cellsched.instances.formats.mapping.asking import WITHOUT
 from cellsched.instances.formats.mapping.roles import DATED_KINDS
-from cellsched.instances.formats.sheets.phrases import ALWAYS, days_in, is_off
+from cellsched.instances.formats.sheets.phrases import ALWAYS, days_in, is_clock, is_off
 from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.shifts import DAYS, Shift, as_shifts
 
@@ -96,7 +96,8 @@ class HoursReader:
         return bool(is_timed) and not self._owner_columns(row)
 
     def _read_row(self, row: HoursRow) -> None:
-        is_dated = row.sheet.mapping.holds in DATED_KINDS or row.says("date")
+        is_weekly = row.says("days") and is_clock(row.cell("from"))  # whatever the kind, as a table may have both
+        is_dated = row.says("date") or (row.sheet.mapping.holds in DATED_KINDS and not is_weekly)
         if row.says("time", "to") and not row.says("date", "day", *_TIMES_OF_DAY):
             raise InputError("this has a length or an end, but no start; give a column the role from")
         columns = self._owner_columns(row)

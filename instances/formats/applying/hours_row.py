@@ -12,7 +12,14 @@ from cellsched.instances.formats.applying.machines import is_marked
 from cellsched.instances.formats.applying.sheet import Sheet, Spot, instant_in
 from cellsched.instances.formats.applying.weeks import DAY_MINUTES, Span, clock_at
 from cellsched.instances.formats.mapping.column import Column
-from cellsched.instances.formats.sheets.notation import SERIAL_DAY_0, USUAL_SERIALS, is_nothing, is_number, is_whole_day
+from cellsched.instances.formats.sheets.notation import (
+    SERIAL_DAY_0,
+    USUAL_SERIALS,
+    is_nothing,
+    is_number,
+    is_whole_day,
+    without_midnight,
+)
 from cellsched.instances.formats.sheets.phrases import clock_of, day_named, days_in, is_off, mark_of, periods_in
 from cellsched.instances.formats.sheets.text import text_of
 from cellsched.instances.shifts import DAY_SECONDS, Shift, as_shifts
@@ -40,8 +47,9 @@ class HoursRow:
 
     @property
     def gives_dated_shifts(self) -> bool:
-        kind = self.sheet.mapping.holds
-        return kind == "dated shifts" or (kind == "shifts" and self.says("date"))
+        return self.sheet.mapping.holds == "dated shifts" or (
+            self.sheet.mapping.holds == "shifts" and self.says("date")
+        )
 
     def is_working(self) -> bool:
         if (column := self.sheet.first("is_working")) is not None and not is_nothing(self.cells[column]):
@@ -99,13 +107,14 @@ class HoursRow:
         role = "date" if self.sheet.all("date") and not self.says("from") else "from"
         start, end = self.cell(role), self.cell("to")
         begin = self._instant(role)
-        is_bare = is_whole_day(start) or role == "date"
+        has_no_end = is_nothing(end) and not self.says("time")
+        is_bare = is_whole_day(without_midnight(start) if has_no_end else start) or role == "date"
         if is_nothing(end):
             if is_bare == self.says("time"):
                 raise InputError("this has no end, or no time of day for its start; give both, or a date alone")
             return begin, begin + (self._day() if is_bare else self._length())
         finish = self._instant("to")
-        # A workbook's cell for midnight looks like a bare date.
+        # After a time of day, a workbook's date cell is its midnight, unless the column says otherwise.
         is_last_day = is_whole_day(end) and (is_bare or isinstance(end, str))
         if is_last_day and self._column("to").at is None:
             finish += self._day()

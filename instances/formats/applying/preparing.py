@@ -1,9 +1,9 @@
 """From a table to a sheet: its joins, its computed columns, its condition on the rows and its stand-in values."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -19,11 +19,16 @@ from cellsched.instances.formats.mapping.questions import Question, flag
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, REPEATABLE, is_instant, missing_roles
 from cellsched.instances.formats.mapping.shop_mapping import BLANK, LEAVE_OUT, ShopMapping, TableMapping
 from cellsched.instances.formats.sheets.grid import is_blank
-from cellsched.instances.formats.sheets.notation import Conventions, check_no_error, is_amount, is_date, is_nothing
+from cellsched.instances.formats.sheets.notation import (
+    Conventions,
+    check_no_error,
+    is_amount,
+    is_date,
+    is_nothing,
+    without_midnight,
+)
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded, text_of
-
-_MIDNIGHT = re.compile(r"(,?\s+|T)(0?0:00(:00([.,]0+)?)?|12:00(:00)?\s?a\.?m\.?)\s*$", re.IGNORECASE)
 
 
 def fields_of(table: Table, given: TableMapping) -> list[Field]:
@@ -51,6 +56,10 @@ def prepared_sheets(mapping: ShopMapping, tables: Mapping[str, Table], read: Con
 
 def _prepared(table: Table, given: TableMapping, lookups: Mapping[str, Sheet], read: Conventions) -> Sheet:
     sheet = Sheet(table, given, fields_of(table, given), table.lines)
+    if given.hidden_rows == LEAVE_OUT:
+        sheet.dropped = [line for line in sheet.lines if line[0] in table.grid.hidden_rows]
+        sheet.lines = [line for line in sheet.lines if line[0] not in table.grid.hidden_rows]
+        sheet.unused |= {number: "are hidden" for number, _ in sheet.dropped}
     for index in sheet.all(*KEYS) if given.holds in ("operations", "lookup") else ():
         _split_rows(sheet, index)
     gaps: list[tuple[Sheet, dict[int, str]]] = []
@@ -69,7 +78,7 @@ def _prepared(table: Table, given: TableMapping, lookups: Mapping[str, Sheet], r
         if own.table is table and (own.column.values or own.column.prefix):
             _translate(sheet, index)
     for index, own in enumerate(sheet.fields):
-        if own.column.seconds_into_day:
+        if own.column.seconds_into_day or (own.column.role in ("from", "to") and not own.column.at and not given.exact):
             _drop_added_midnights(sheet, index)
     spread_dates(sheet)
     return sheet
@@ -101,11 +110,18 @@ def _settle_gaps(sheet: Sheet, lookup: Sheet, unmatched: dict[int, str]) -> None
 
 
 def _drop_added_midnights(sheet: Sheet, index: int) -> None:
-    """Databases write 00:00:00 behind a date. Where most dates of a column have that, it is no time of day."""
+    """Databases put 00:00:00 behind a date. Where most dates of a column have that, it is no time of day.
+
+    A stretch may well end at midnight, so there it takes a workbook's column with nothing else.
+    """
     counts = Counter(row[index] for _, row in sheet.lines)
     dates = list(filter(is_date, counts))
-    days = {value: _MIDNIGHT.sub("", value) for value in dates if isinstance(value, str) and _MIDNIGHT.search(value)}
-    if 2 * sum(map(counts.__getitem__, days)) > sum(map(counts.__getitem__, dates)):
+    days = {value: day for value in dates if (day := without_midnight(value)) != value}
+    if sheet.fields[index].column.seconds_into_day:
+        are_added = 2 * sum(map(counts.__getitem__, days)) > sum(map(counts.__getitem__, dates))
+    else:
+        are_added = bool(days) and all(isinstance(own, datetime) and own in days for own in dates)
+    if are_added:
         sheet.lines = [
             (n, [*row[:index], days.get(row[index], row[index]), *row[index + 1 :]]) for n, row in sheet.lines
         ]
@@ -193,7 +209,7 @@ def _as_cell(value: Any) -> Any:
 def _keep(sheet: Sheet, condition: str, read: Conventions) -> None:
     holds = _worked_out(sheet, condition, read)
     kept = [is_true(holds(number, row)) for number, row in sheet.lines]
-    sheet.dropped = [line for line, is_kept in zip(sheet.lines, kept, strict=True) if not is_kept]
+    sheet.dropped += [line for line, is_kept in zip(sheet.lines, kept, strict=True) if not is_kept]
     sheet.lines = [line for line, is_kept in zip(sheet.lines, kept, strict=True) if is_kept]
     sheet.remarks.append(f"{len(sheet.lines):,} of {len(kept):,} rows are kept, by {condition}")
 

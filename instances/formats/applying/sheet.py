@@ -19,6 +19,7 @@ from cellsched.instances.formats.sheets.notation import (
     is_nothing,
     is_number,
     is_whole_day,
+    without_midnight,
 )
 from cellsched.instances.formats.sheets.table import Line, Table
 from cellsched.instances.formats.sheets.text import clean, text_of
@@ -124,7 +125,7 @@ class Spot(NamedTuple):
 
 def instant_in(read: Conventions, column: Column, value: Any) -> Decimal:
     if column.unit in DATES_AS_NUMBERS and is_number(value):
-        value = _date_from_number(read.number(value), column.unit)
+        value = without_midnight(_date_from_number(read.number(value), column.unit))
     instant = read.instant(value, column.seconds)
     is_later = column.seconds_into_day and is_date(value) and is_whole_day(value)
     return instant + read.from_seconds(Decimal(column.seconds_into_day)) if is_later else instant

@@ -20,6 +20,7 @@ from cellsched.instances.formats.mapping.expressions import Expression
 from cellsched.instances.formats.mapping.questions import Answer, Question, Section, line_of, other_answers, title_of
 from cellsched.instances.formats.mapping.shop_mapping import (
     FORMAT,
+    HIDDEN_ROWS,
     NEEDED,
     OPEN,
     SAME_STEP,
@@ -36,8 +37,6 @@ HEADER = (
     "# How cellsched reads this export. Edit it, and give it with --mapping.",
     "# docs/mapping.md has every kind of table, every role and every key.",
 )
-_CURLY_QUOTES = str.maketrans("“”„", '"""')  # as a word processor types them
-_TITLE = re.compile(r"\A([^=\[\n]*\n)+")  # lines above the first key
 WIDTH = 116
 
 
@@ -77,14 +76,11 @@ def _mapping(document: dict[str, Any]) -> ShopMapping:
 
 
 def _parsed(text: str) -> dict[str, Any]:
-    errors = []
-    text = _TITLE.sub(lambda title: "\n" * title[0].count("\n"), text, count=1)
-    for spelling in (text, text.translate(_CURLY_QUOTES).replace("\xa0", " ")):
-        try:
-            return tomllib.loads(spelling)
-        except (ValueError, RecursionError) as error:
-            errors.append(str(error)[:200])
-    raise InputError(f'this is not valid TOML ({errors[0]}); write each line as "Heading" = "role"')
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cure = 'write each line as "Heading" = "role", with straight quotes, and begin a remark with #'
+        raise InputError(f"this is not valid TOML ({str(error)[:200]}); {cure}") from None
 
 
 def _section(value: Any) -> dict[str, Any]:
@@ -142,7 +138,7 @@ def _expression(value: Any) -> str:
 def _setting(key: str, value: Any) -> Any:
     if key == "earliness_cost" or (key == "start" and isinstance(value, date)):
         return value
-    return _text(value) if key == "start" else folded(_text(value))
+    return _text(value) if key in ("start", "delimiter") else folded(_text(value))
 
 
 def _column(value: Any) -> Column:
@@ -174,6 +170,7 @@ def _table(value: Any) -> TableMapping:
         "setup_only": _names,
         "unordered": _one_of("value of unordered", UNORDERED),
         "unmatched": _one_of("value of unmatched", UNMATCHED),
+        "hidden_rows": _one_of("value of hidden_rows", HIDDEN_ROWS),
         "same_step": _one_of("value of same_step", SAME_STEP),
     }
     return TableMapping(**{key: readers[key](own) for key, own in _record(value, readers).items()})

@@ -13,10 +13,12 @@ EXAMPLE_MACHINES = ["NAME", "PREFIX*"]  # in an answer, for the user to replace
 THROUGHOUT, FOR_SETUP, NEVER = NEEDED = "throughout", "setup", "never"
 MAKE, ON_HAND = UNORDERED = "make", "on hand"
 LEAVE_OUT, BLANK = UNMATCHED = "leave out", "blank"
+USE = "use"
+HIDDEN_ROWS = USE, LEAVE_OUT
 CHOICE, SIDE_BY_SIDE, IN_TURN = SAME_STEP = "choice", "side by side", "in turn"
 SHOP_KEYS = (
     *("timing", "default_timing", "sequence", "start", "time_unit"),
-    *("decimal", "date_order", "encoding", "earliness_cost"),
+    *("decimal", "date_order", "encoding", "delimiter", "earliness_cost"),
 )
 
 
@@ -34,6 +36,7 @@ class TableMapping:
     setup_only: list[str] | None = None  # the machines at which it is needed for the setup, whatever `needed` says
     unordered: str | None = None  # what becomes of a component that has a routing but no order
     unmatched: str | None = None  # what becomes of a row with a name that the other table lacks
+    hidden_rows: str | None = None  # what becomes of those that are hidden or filtered out
     same_step: str | None = None  # what different operations with one step are to each other
     overrides: bool | None = None  # its rows for some days replace the general hours of those days
     may_be_idle: bool = False  # it need not change the shop

@@ -4,10 +4,12 @@ import re
 from collections import Counter, defaultdict
 from itertools import groupby
 
-from cellsched.instances.errors import listed
-from cellsched.instances.formats.mapping.asking import Option
+from cellsched.instances.errors import first_few, listed
+from cellsched.instances.formats.mapping.asking import Option, table_answer
 from cellsched.instances.formats.mapping.column import Column
+from cellsched.instances.formats.mapping.meanings import WHEN
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, MACHINE_NAMES
+from cellsched.instances.formats.mapping.shop_mapping import LEAVE_OUT, USE
 from cellsched.instances.formats.no_cells import are_cells_to_come
 from cellsched.instances.formats.proposing.book import Book
 from cellsched.instances.formats.proposing.hints import kind_hinted
@@ -49,6 +51,20 @@ def check_known_columns(sketch: Sketch, book: Book) -> None:
             checks[own.role](sketch, column, book)
     if sketch.holds == "operations" and not sketch.has("step", "operation") and not sketch.mapping.exact:
         _check_rows_of_a_part(sketch, book)
+
+
+def ask_about_hidden(sketch: Sketch) -> None:
+    """Whoever looks at the sheet does not see them, and may or may not mean them."""
+    table = sketch.table
+    for column in sorted(table.grid.hidden_columns & sketch.columns.keys()):
+        if (own := sketch.columns[column]).role != IGNORE and table.distinct(column):
+            sketch.ask(column, "this column is hidden", (f"to use it, {WHEN[own.role]}", own))
+    hidden = [number for number, _ in table.lines if number in table.grid.hidden_rows]
+    if hidden and sketch.mapping.hidden_rows is None:
+        problem = f"the rows {first_few(list(map(str, hidden)), 5)} are hidden or filtered out"
+        answers = ("to leave them out", LEAVE_OUT), ("to use them", USE)
+        sketch.ask_of_table(problem, *(table_answer(table.name, when, hidden_rows=own) for when, own in answers))
+        sketch.mapping.hidden_rows = LEAVE_OUT
 
 
 def _check_priority(sketch: Sketch, column: int, book: Book) -> None:

@@ -2,6 +2,8 @@
 
 import re
 from contextlib import suppress
+from datetime import datetime
+from typing import Any
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.mapping.asking import table_answer
@@ -12,7 +14,7 @@ from cellsched.instances.formats.proposing.book import Book
 from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in, names_a_stop, says
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.headings import heading_key, kind_titled
-from cellsched.instances.formats.sheets.notation import is_date, is_number, rough_number
+from cellsched.instances.formats.sheets.notation import is_date, is_number, is_whole_day, rough_number, without_midnight
 from cellsched.instances.formats.sheets.phrases import ANY_FAMILY, clock_of, day_named, is_clock, is_period
 from cellsched.instances.formats.sheets.text import folded
 from cellsched.instances.shifts import DAYS, as_shifts, week_mask
@@ -184,8 +186,17 @@ def assign_hours(sketch: Sketch, book: Book) -> None:
         if roles:
             sketch.assign(column, roles[0])
     for begin, end in zip(sketch.all("from"), sketch.all("to"), strict=False):
-        if any(
-            row[begin] == row[end] and is_date(row[end]) and "00:00" in str(row[end]) for _, row in sketch.table.lines
-        ):
+        spans = [(row[begin], row[end]) for _, row in sketch.table.lines if is_date(row[end])]
+        are_all_midnights = spans and all(
+            isinstance(own, datetime) and own != without_midnight(own) for _, own in spans
+        )
+        if are_all_midnights or any(_is_unclear(*span) for span in spans):
             options = ("if that day is included", "to at end of day"), ("if not", "to at start of day")
             sketch.ask(end, "some rows end at the midnight that begins a date", *options)
+
+
+def _is_unclear(start: Any, end: Any) -> bool:
+    """It would last no time; or a workbook's date cell follows a time of day."""
+    if is_whole_day(end):
+        return not isinstance(end, str) and isinstance(start, datetime)
+    return start == end != without_midnight(end)

@@ -13,7 +13,7 @@ from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, KEYS,
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
 from cellsched.instances.formats.proposing import kinds, matrices, reshaping, routings, suggestions
 from cellsched.instances.formats.proposing.book import Book
-from cellsched.instances.formats.proposing.doubts import check_known_columns
+from cellsched.instances.formats.proposing.doubts import ask_about_hidden, check_known_columns
 from cellsched.instances.formats.proposing.known import assign_known
 from cellsched.instances.formats.proposing.relations import tell_related_kind
 from cellsched.instances.formats.proposing.sketch import Sketch
@@ -44,8 +44,10 @@ def propose(
         _propose_the_rest(book, choices)
     used = [sketch for sketch in book.sketches if sketch.holds not in (None, IGNORE)]
     unit = propose_units(used, shop.get("time_unit"))
-    for sketch in used if shop.get("timing") in ("routed", "line") else ():
-        _check_timing(sketch, shop["timing"])
+    for sketch in used:
+        ask_about_hidden(sketch)
+        if shop.get("timing") in ("routed", "line"):
+            _check_timing(sketch, shop["timing"])
     mapping = replace(given, tables=given.tables | {own.table.name: own.finished() for own in book.sketches})
     mapping.shop = given.shop | ({"time_unit": unit} if unit and "time_unit" not in shop else {})
     questions = [(own, question) for own in book.sketches for question in own.questions]

@@ -3,27 +3,32 @@
 import csv
 import io
 import re
-from collections import Counter
-from itertools import islice
+
+import clevercsv
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError
+from cellsched.instances.errors import InputError, shown
+from cellsched.instances.formats.files import Text
 from cellsched.instances.formats.sheets.grid import Grid, filled_rows
-from cellsched.instances.formats.sheets.headings import role_of
 
 DELIMITERS = ",;\t|،؛"
-_DECLARATION = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+SAMPLED_CHARACTERS = 20_000
+_DECLARATION = re.compile(rf'"?sep=([{DELIMITERS}])"?[^\w\n]*\n', re.IGNORECASE)  # Excel's first line
 
 
-def grid_from_text(text: str, name: str | None = None) -> Grid:
-    declared = _DECLARATION.match(text)
-    if declared and declared[1] in DELIMITERS:
-        delimiter, text = declared[1], "\n" + text[declared.end() :]
-    else:
-        delimiter = max(DELIMITERS, key=lambda candidate: _fit(text[:50_000], candidate))
+def grid_from_text(source: Text, name: str | None, delimiter: str | None) -> Grid:
+    text = source.content
+    delimiter = {"tab": "\t", "space": " "}.get(delimiter or "", delimiter)
+    if declared := _DECLARATION.match(text):
+        delimiter, text = delimiter or declared[1], "\n" + text[declared.end() :]
+    if not delimiter:
+        dialect = clevercsv.Sniffer().sniff(text[:SAMPLED_CHARACTERS], list(DELIMITERS))
+        delimiter = (dialect and dialect.delimiter) or ","
+    if len(delimiter) != 1 or delimiter in '"\n\r':
+        raise InputError(f"the delimiter is {shown(delimiter)}; give one character, such as ';', or tab")
     limits.check_limit("rows", text.count("\n"), 2 * limits.OPERATIONS)
     limits.check_limit("values", text.count(delimiter), limits.SHEET_CELLS)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
     try:
         rows = filled_rows(reader)
     except csv.Error as error:
@@ -32,15 +37,4 @@ def grid_from_text(text: str, name: str | None = None) -> Grid:
         # An unclosed quote swallows the rows after it, as one value.
         if any(line.count(delimiter) >= max(len(rows[0][1]) - 1, 2) for v in row for line in v.split("\n")[1:]):
             raise InputError(f"row {number}: a quote opens here and swallows the rows below; close or remove it")
-    return Grid(name, rows, delimiter)
-
-
-def _fit(text: str, delimiter: str) -> tuple[int, int, int]:
-    """The right delimiter shows the most known headings in one row, the most rows of one width, the most values."""
-    try:
-        rows = list(islice(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 100))
-    except csv.Error:
-        return -1, 0, 0
-    known = (len({role_of(value) for value in row[:200]} - {None}) for row in rows if len(row) > 1)
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    return max(known, default=0), max(widths.values(), default=0), sum(map(len, rows))
+    return Grid(name, rows, delimiter, encoding=source.encoding)

@@ -1,5 +1,6 @@
 """A sheet as rows of values, and the faults found in it."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +17,9 @@ class Grid:
     rows: list[tuple[int, list[Any]]]
     delimiter: str | None = None
     is_turned: bool = False  # its rows are the sheet's columns
+    encoding: str | None = None
+    hidden_rows: Set[int] = frozenset()  # by their numbers. A filter hides rows too
+    hidden_columns: Set[int] = frozenset()
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         if self.is_turned:

@@ -29,9 +29,10 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{2}|\d{4})\b")
 _HAS_DIGIT = re.compile(r"\d")
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}")
 _ERROR = re.compile(r"#(?:N/A|NV|N/D|N/B|Н/Д|¡?¿?[^\W\d][\w/]*[!?]|ERROR in [A-Z]+\d+|#{2,})|Err:\d{3}")
+_MIDNIGHT = re.compile(r"(,?\s+|T)(0?0:00(:00([.,]0+)?)?|12:00(:00)?\s?a\.?m\.?)\s*$", re.IGNORECASE)
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
 _NAMED_DATE = re.compile(
-    r"(?:[a-z]{3,9},? )?(?:\d{1,2}\w{0,2}[-. ]+MONTH|MONTH ?\d{1,2}\w{0,2})[-, ]+\d\d".replace(
+    r"(?:[a-z]{3,9},? )?(?:\d{1,2}\w{0,2}[-. ]+MONTH|MONTH ?\d{1,2}\w{0,2})[-, ]+\d\d(?:\d\d)?".replace(
         "MONTH", rf"(?:{_MONTH_NAME.pattern})[a-z]*\.?"
     )
 )
@@ -93,9 +94,18 @@ def is_date(value: Any) -> bool:
 
 def is_whole_day(value: Any) -> bool:
     """Whether it is a date with no time of day."""
-    if isinstance(value, date):
-        return not isinstance(value, datetime) or value.time() == time()
-    return is_date(value) and not re.search(r":|\d ?[ap]m", folded(value))
+    if not isinstance(value, str):
+        return isinstance(value, date) and not isinstance(value, datetime)
+    matches = (pattern.match(_plain(value)) for pattern in (_YEAR_FIRST, _YEAR_LAST, _NAMED_DATE))
+    match = next(filter(None, matches), None)
+    return match is not None and not _HAS_DIGIT.search(match.string[match.end() :])
+
+
+def without_midnight(value: Any) -> Any:
+    """The date alone, if its time of day is 00:00."""
+    if isinstance(value, datetime):
+        return value.date() if value.time() == time() else value
+    return _MIDNIGHT.sub("", value) if isinstance(value, str) and is_date(value) else value
 
 
 def shown_value(value: Any) -> str:
@@ -111,6 +121,22 @@ def check_no_error(value: Any) -> None:
         )
 
 
+class AmbiguousError(InputError):
+    """A key of the mapping's [shop] would settle it. `options` has what follows from each of its values."""
+
+    def __init__(self, problem: str, key: str, options: dict[str, str]) -> None:
+        flags = " or ".join(f"--{key.replace('_', '-')} {value}" for value in options)
+        super().__init__(f"{problem}; give {flags}")
+        self.problem = problem
+        self.key = key
+        self.options = options
+
+
+class _ThisCentury(parser.parserinfo):
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        return year if century_specified or year > 99 else 2000 + year
+
+
 @dataclass(frozen=True)
 class Conventions:
     calendar: Calendar | None = None
@@ -118,10 +144,11 @@ class Conventions:
     date_order: str | None = None
     unit: str | None = None  # of the shop's times
     point_is_usual: bool = True  # 1.234 is then read as it stands; 1,234 never is
+    is_order_given: bool = False  # and not learnt from the values
 
     def __post_init__(self) -> None:
         check_choice("decimal mark", self.decimal or "point", _STYLES)
-        check_choice("date order", self.date_order or "dmy", ("dmy", "mdy"))
+        check_choice("date order", self.date_order or "dmy", ("dmy", "mdy", "ymd"))
 
     def learnt_from(self, values: Iterable[Any]) -> "Conventions":
         """Settles the decimal mark and the date order by the values that can be read in only one way."""
@@ -153,10 +180,8 @@ class Conventions:
             return readings.popitem()[1]
         if style := self.decimal or (self.point_is_usual and "," not in value and "point"):
             return readings[style]
-        raise InputError(
-            f"{shown(value)} is ambiguous: {readings['point']} with a decimal point, {readings['comma']} with a "
-            "decimal comma; give --decimal point or --decimal comma"
-        )
+        options = {style: f"for {readings[style]}" for style in _STYLES}
+        raise AmbiguousError(f"{shown(value)} is ambiguous", "decimal", options)
 
     def duration(self, value: Any, seconds: Decimal | None = None) -> Decimal:
         """In the shop's unit. A plain number is in units of so many `seconds`, or else in the shop's already."""
@@ -188,20 +213,32 @@ class Conventions:
             raise InputError(f"{shown(str(value))} must be a Gregorian date in local time, with no time zone")
         return (moment + timedelta(seconds=0.5) if moment.microsecond else moment).replace(microsecond=0)
 
+    def _year_month_and_day(self, match: re.Match[str]) -> tuple[int, int, int]:
+        """A year of two digits is in this century."""
+        first, second, last = (int(match[group]) for group in (1, 3, 4))
+        is_short = len(match[4]) == 2
+        year = last + 2000 * is_short
+        dates = {"dmy": (year, second, first), "mdy": (year, first, second), "ymd": (2000 + first, second, last)}
+        order = self.date_order if is_short or self.date_order != "ymd" else None
+        order = order or ("dmy" if first > 12 or first == second or match[2] == "." else "mdy" if second > 12 else None)
+        orders = [order] if order else ["dmy", "mdy"]
+        if is_short and not self.is_order_given and self.calendar and second <= 12 and last <= 31:
+            start = self.calendar.start.year
+            orders = ["ymd"] * (abs(dates["ymd"][0] - start) < abs(year - start)) + orders
+        if len(orders) > 1:
+            options = {own: "for {}-{:02}-{:02}".format(*dates[own]) for own in orders}
+            raise AmbiguousError(f"the date {shown(match.string)} is ambiguous", "date_order", options)
+        return dates[orders[0]]
+
     def _parse_date(self, text: str) -> datetime:
-        order = self.date_order
         if match := _YEAR_LAST.match(text):
-            first, second = int(match[1]), int(match[3])
-            order = order or ("dmy" if first > 12 or first == second or match[2] == "." else None)
-            order = order or ("mdy" if second > 12 else None)
-            if order is None:
-                raise InputError(f"the date {shown(text)} is ambiguous; give --date-order dmy or --date-order mdy")
-            day, month = (first, second) if order == "dmy" else (second, first)
-            text = f"{match[4].rjust(3, '0').rjust(4, '2')}-{month:02}-{day:02}{text[match.end() :]}"
+            text = "{}-{:02}-{:02}".format(*self._year_month_and_day(match)) + text[match.end() :]
         try:
             with warnings.catch_warnings(action="error"):
                 # Two defaults differ wherever the text leaves out the year, the month or the day.
-                readings = {parser.parse(text.upper(), default=datetime(2000 + k, k, k)) for k in (1, 3)}
+                readings = {
+                    parser.parse(text.upper(), _ThisCentury(), default=datetime(2000 + k, k, k)) for k in (1, 3)
+                }
         except (ValueError, OverflowError, Warning):
             readings = set()
         if len(readings) != 1:

@@ -1,9 +1,10 @@
 """Values that are words: days, times of day, lengths of time, marks and statuses."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
+from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.operations import DONE, RUNNING, WAITING
@@ -36,7 +37,6 @@ _RANGE = re.compile(r"\s*(?:-|–|—|\bto\b|\bthrough\b)\s*")
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.h](\d\d)(?::00)?)?\s*([ap]m)?")
 _COLONS = re.compile(r"(?:(\d{1,5}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?")
 _AMOUNT = re.compile(r"(\d[\d.,]{0,15}) ?([^\W\d_]+)\.?,? ?")
-_EXCEL_DAY_0 = datetime(1899, 12, 31)  # a length of a day or more, in a cell that is formatted as a time of day
 
 
 def unit_named(value: Any) -> str | None:
@@ -61,12 +61,6 @@ def amounts_in(value: Any, is_short: bool = False) -> list[tuple[Any, str]]:
 
     If the length `is_short`, 1:30 is minutes and seconds.
     """
-    if isinstance(value, datetime) and value.year <= _EXCEL_DAY_0.year + 1:
-        value = value - _EXCEL_DAY_0
-    if isinstance(value, time):
-        value = datetime.combine(date.min, value) - datetime.min
-    if isinstance(value, timedelta):
-        return [(round(value.total_seconds(), 3), "seconds")]
     text = folded(value[:60]) if isinstance(value, str) else ""
     if match := _COLONS.fullmatch(text):
         parts = [float(own or 0) for own in match.groups()]
@@ -76,6 +70,10 @@ def amounts_in(value: Any, is_short: bool = False) -> list[tuple[Any, str]]:
     text += "m" * bool(re.fullmatch(r"\d+ ?h ?[0-5]\d", text))
     amounts = [(number, UNIT_WORDS.get("min" if word == "m" else word, "")) for number, word in _AMOUNT.findall(text)]
     return amounts if all(unit for _, unit in amounts) and not _AMOUNT.sub("", text) else []
+
+
+def seconds_in(length: str) -> float:
+    return sum(float(number) * UNIT_SECONDS[unit] for number, unit in amounts_in(length))
 
 
 def days_in(value: Any) -> list[str]:
@@ -103,7 +101,7 @@ def _day(word: str) -> int:
 
 
 def clock_of(value: Any) -> str:
-    """From a time cell, a spreadsheet's fraction of a day, a whole hour, or text such as 6:30 pm."""
+    """From a moment, a spreadsheet's fraction of a day, a whole hour, or text such as 6:30 pm."""
     if isinstance(value, time | datetime):
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
     elif type(value) in (int, float) and 0 <= value <= 24 and (value < 1 or value == int(value)):
@@ -129,7 +127,7 @@ def is_clock(value: Any) -> bool:
     if isinstance(value, str):
         match = _CLOCK.fullmatch(folded(value[:20]))
         return bool(match and (match[3] or (match[2] and "." not in value)))
-    return isinstance(value, time | timedelta)
+    return False
 
 
 def is_period(value: Any) -> bool:

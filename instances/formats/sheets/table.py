@@ -86,7 +86,10 @@ class Table:
         used = [column for column in range(len(self.headings)) if self.heading(column) or self.distinct(column)]
         rows = [[self.headings[column], *(row[column] for _, row in self.lines)] for column in used]
         lines = list(enumerate([["Part", *rows[0][1:]], *rows[1:]], 1))
-        return Table(self.name, Grid(self.grid.name, lines, self.grid.delimiter, True), 1, lines[0][1], [], lines[1:])
+        hidden_rows = {number for number, column in enumerate(used, 1) if column in self.grid.hidden_columns}
+        hidden_columns = {column for column, line in enumerate(self.lines, 1) if line[0] in self.grid.hidden_rows}
+        grid = replace(self.grid, rows=lines, is_turned=True, hidden_rows=hidden_rows, hidden_columns=hidden_columns)
+        return Table(self.name, grid, 1, lines[0][1], [], lines[1:])
 
 
 def find_table(name: str, grid: Grid, exact: bool, meaning: Meaning, labels: Collection[str] = ()) -> Table | None:

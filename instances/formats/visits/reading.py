@@ -11,7 +11,7 @@ from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import read_mapping
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import cells_to_come
-from cellsched.instances.formats.reading import read
+from cellsched.instances.formats.reading import files_of, read
 from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.formats.sheets.notation import is_amount
 from cellsched.instances.formats.sheets.text import folded
@@ -24,7 +24,7 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.visits import VisitMatrix, matrix_of_routes, matrix_of_shop, refuse_idle_machines, those
 
 _MAPPING_KEYS = ("columns", "tables", "mapping", "answers", "save_mapping")  # with any of these, sheets hold no marks
-_KEYS_WITHOUT_TIMES = ("pick", "encoding", "decimal", "accept_suggestions", *_MAPPING_KEYS[:-1])
+_KEYS_WITHOUT_TIMES = ("pick", "encoding", "delimiter", "decimal", "accept_suggestions", *_MAPPING_KEYS[:-1])
 
 
 def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMatrix:
@@ -42,11 +42,13 @@ def read_visits(source: Any, rows: str | None = None, **reading: Any) -> VisitMa
     if "save_mapping" in reading:
         return _from_shop(source, rows, reading)
     mapping = read_mapping(reading.get("mapping"), reading.get("answers", ()))
-    files = Files(source, reading.get("encoding", mapping.shop.get("encoding")))
+    files = files_of(source, mapping, reading.get("encoding"), reading.get("delimiter"))
     with located(files.place):
         if matrix := _without_times(files, rows, mapping, reading):
             if set(reading) - set(_KEYS_WITHOUT_TIMES):
                 raise InputError("this has no times or costs; leave out the options that are for a shop's")
+            if not files.text and any(grid.hidden_rows or grid.hidden_columns for grid in _picked(files, reading)):
+                raise InputError("some rows or columns are hidden or filtered out; show them, or delete them")
             return matrix
     try:
         return _from_shop(files, rows, reading)
@@ -99,14 +101,19 @@ def _without_times(
         return matrix
     if not is_mapped and files.text and (machine_list.resembles_list(lines) or layouts.is_benchmark_text(files.text)):
         return None
-    grids = [grid for grid in files.grids if grid.rows]
-    if (pick := reading.get("pick")) is not None:
-        grids = [grid for grid in grids if folded(grid.name or files.name) == folded(str(pick))]
+    grids = _picked(files, reading)
     if not is_mapped and (matrix := _from_marks(grids, files.name, rows)):
         return matrix
     if matrix := matrix_of_routings(grids, files.name, mapping, Choices(reading.get("columns"), reading.get("tables"))):
         _refuse_rows(rows)
     return matrix
+
+
+def _picked(files: Files, reading: Mapping[str, Any]) -> list[Grid]:
+    pick = reading.get("pick")
+    return [
+        own for own in files.grids if own.rows and (pick is None or folded(own.name or files.name) == folded(str(pick)))
+    ]
 
 
 def _from_numbers(lines: list[Line], name: str, rows: str | None) -> VisitMatrix | None:

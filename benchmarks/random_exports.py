@@ -12,19 +12,22 @@ from harness import print_table
 
 sys.path.append(str(Path(__file__).parents[1]))
 from cellsched import InputError, InputWarning
-from tests.instances.test_random_exports import was_asked_about
+from tests.instances.test_random_exports import check_export
 
-OUTCOMES = ("read at once", "read after one round", "refused with no cure", "misread")
+OUTCOMES = ("read at once", "by the suggestions alone", "by one round of answers", "not in one round", "misread")
 
 
 def outcome_of(seed):
+    """A wrong suggestion counts as a misreading."""
     warnings.simplefilter("ignore", InputWarning)
     with tempfile.TemporaryDirectory() as folder:
         try:
-            return "read after one round" if was_asked_about(seed, Path(folder)) else "read at once"
+            asked = check_export(seed, Path(folder))
         except (AssertionError, InputError) as error:
             print(f"seed {seed}: {str(error)[:300]}", file=sys.stderr)
-            return "misread" if isinstance(error, AssertionError) else "refused with no cure"
+            is_stuck = isinstance(error, InputError) or str(error).startswith(("no right answer", "too many rounds"))
+            return OUTCOMES[3 if is_stuck else 4]
+    return OUTCOMES[bool(asked) + (not all(question.is_suggested for question in asked))]
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def bare(path: Path) -> object:
     if path.suffix == ".csv":
         return list(csv.reader(path.read_text().splitlines()))
     book = CalamineWorkbook.from_path(path)
-    return [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
+    return [book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in book.sheet_names]
 
 
 def seconds(function: object, path: Path) -> float:

@@ -62,7 +62,7 @@ def makespan_of(shop):
         ("route-id", {}, [], ROUTES),
         ("route-id", {"columns": ["step=Operation"]}, [], ROUTES),
         ("eligible-list", {"mapping": FIRMS / "eligible-list.toml"}, [], BOTTLES),
-        ("eligible-list", {}, ["rate in hours="], BOTTLES),
+        ("eligible-list", {}, ["rate in hours=Rate"], BOTTLES),
         ("sparse-lookup", MARCH, ["need not list"], "MO1: Bench 62; MO2: Bench 50"),
         (
             "wrong-join",
@@ -207,7 +207,7 @@ def test_orders_keep_their_numbers_when_one_has_shipped():
 
 WORKS = CASES / "coating-works/works.xlsx"
 WORKS_ANSWERS = (
-    *("its cost of being late", 'machines = ["booth"]', "resource=Tool", "family=Set for", "if these are never short"),
+    *("its cost of being late", 'machines = ["booth"]', "if these are never short", "family=Set for"),
     *("all the work", "ignore=Operators"),
 )
 

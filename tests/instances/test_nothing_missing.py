@@ -54,6 +54,10 @@ def test_it_is_asked_about_and_the_answer_holds(tmp_path, tables, cure, expected
     [
         ({"May": SAW, "June": "Part,Machine,Time;B,Saw,2"}, "B: Saw 2; A: Saw 6"),
         ({"ops": SAW, "Shifts": f"{WEEK};Tue,16:00,18:00"}, "A: Saw 6 | Saw 0-8 24-34"),
+        (
+            {"Orders": "Order,Product id;7,X", "Routing": "Product id,Product name,Machine,Time;X,Cog,Saw,2"},
+            "7: Saw 2",
+        ),
         ("Part,Step,Operation,Machine,Time;A,1,Cut,Saw,2;A,1,cut,Laser,3", "A: Saw 2 or Laser 3"),
     ],
 )
@@ -114,7 +118,7 @@ def test_a_preview_shows_what_follows_from_each_answer(tmp_path):
     source = export(tmp_path, WELD)
     [question] = preview(source).questions
     assert (question.examples, question.is_suggested) == (("50",), False)
-    answers = {answer.lines["Kpl"]: answer for answer in question.answers}
+    answers = {answer.lines["Kpl"].split()[0]: answer for answer in question.answers}
     assert set(answers) == {*KINDS["operations"].roles, "description", "ignore"}
     for role, minutes in {"quantity": 235, "extra_time": 64.5, "ignore": 14.5}.items():
         shown = preview(source, answers=[answers[role]])
@@ -148,3 +152,35 @@ def test_a_flag_means_what_its_line_means(tmp_path, role, heading):
 
 def test_every_role_has_its_answer():
     assert set(WHEN) == set(ROLES)
+
+
+@pytest.mark.parametrize(
+    ("tables", "cures", "expected"),
+    [
+        (
+            {"Routing": "Item,Machine,Time,Setup per batch;X,Saw,2,3", "Orders": "Order,Item,Qty,Batch size;7,X,9,4"},
+            ["batch_time=Setup", "batch_size=Batch"],
+            "7: Saw 27",
+        ),
+        (
+            {"ops": SAW, "Machines": "Machine,Start minute,End minute,Work days;Saw,540,630,0|2"},
+            ["0 is Monday"],
+            "A: Saw 6 | Saw 1-2.5",
+        ),
+        (
+            {"Times": "Item,Machine,Time;X,M1,2;X,M2,3", "Orders": "Order,Item;7,X"},
+            ["any one of them"],
+            "7: M1 2 or M2 3",
+        ),
+        (
+            {
+                "ops": "Part,Work center,Time;A,CNC,6",
+                "Machines": "Machine,Work center,Status;C1,CNC,up;C2,CNC,up;C3,CNC,down",
+            },
+            ["only some rows"],
+            "A: C1 6 or C2 6",
+        ),
+    ],
+)
+def test_one_round_of_answers_is_enough(tmp_path, tables, cures, expected):
+    assert in_words(read_answering(export(tmp_path, tables), saying(*cures), **MONDAY)[0]) == expected

@@ -27,7 +27,7 @@ from cellsched.instances.values import LARGEST, as_number, rounded_down
 
 Naming = Callable[[Names, Any, Spot], str]
 ZERO, ONE = Decimal(0), Decimal(1)
-_ABOVE_ZERO = ("rate", "pieces_per_cycle", "base_quantity")
+_ABOVE_ZERO = ("rate", "pieces_per_cycle", "base_quantity", "batch_size")
 
 
 class Report(NamedTuple):
@@ -94,6 +94,7 @@ class Stop(NamedTuple):
     pace: Pace = PER_PIECE
     setup: Decimal = ZERO
     extra: Decimal = ZERO  # a time that is added once, for which nobody sets the machine up
+    batch: Decimal = ZERO  # a time for each batch, until it is added to `extra`
     values: StepValues = NO_VALUES
     report: Report | None = None
     level: Any = None  # steps of one level are done side by side

@@ -14,7 +14,7 @@ from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.weeks import Span
 from cellsched.instances.formats.mapping.asking import WITHOUT
 from cellsched.instances.formats.mapping.roles import DATED_KINDS
-from cellsched.instances.formats.sheets.phrases import ALWAYS, days_in, is_clock, is_off
+from cellsched.instances.formats.sheets.phrases import ALWAYS, is_clock, is_off
 from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.shifts import DAYS, Shift, as_shifts
 
@@ -188,7 +188,7 @@ def _add_weekly(hours: Hours, row: HoursRow) -> list[Shift]:
     is_always = folded(text_of(row.cell("days"))) == ALWAYS
     shifts = [] if is_always else row.weekly_shifts()
     if not row.is_working():
-        hours.daily_breaks += shifts or as_shifts([(days_in(row.cell("days")), "00:00", "00:00")])
+        hours.daily_breaks += shifts or as_shifts([(row.days(), "00:00", "00:00")])
         return []
     never = [] if shifts or is_always else [Shift((), "00:00", "00:00")]
     hours.shifts = [*(hours.shifts or ()), *shifts, *never]

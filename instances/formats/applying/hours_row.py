@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -60,7 +61,7 @@ class HoursRow:
         sheet = self.sheet
         periods = self.periods()
         if not sheet.all("day"):
-            return list(as_shifts([(days_in(self.cell("days")), *period) for period in periods]))
+            return list(as_shifts([(self.days(), *period) for period in periods]))
         days: dict[Period, list[str | None]] = defaultdict(list)
         for column in sheet.filled(self.cells, sheet.all("day")):
             value = self.cells[column]
@@ -79,7 +80,7 @@ class HoursRow:
         minutes = round(self._length() * UNIT_SECONDS[self.draft.conventions.unit or "hours"] / 60)
         if not 0 <= minutes <= DAY_MINUTES:
             raise InputError(f"this lasts {minutes:,} minutes; a day has {DAY_MINUTES:,}, so check the column's unit")
-        begin = clock_of(self.cell("from")) if self.says("from", "time") else self._start_of_day()
+        begin = self._clock("from") if self.says("from", "time") else self._start_of_day()
         return [(begin, clock_at(int(begin[:2]) * 60 + int(begin[3:]) + minutes))] if minutes else []
 
     def _start_of_day(self) -> str:
@@ -123,7 +124,18 @@ class HoursRow:
         return begin, finish
 
     def _between(self, first: str, last: str) -> list[Period]:
-        return [(clock_of(self.cell(first)), clock_of(self.cell(last)))] if self.says(first, last) else []
+        return [(self._clock(first), self._clock(last))] if self.says(first, last) else []
+
+    def _clock(self, role: str) -> str:
+        """A number with a unit counts from midnight."""
+        seconds = self._column(role).seconds if is_number(self.cell(role)) else None
+        if seconds is None:
+            return clock_of(self.cell(role))
+        return clock_of(timedelta(seconds=float(self.draft.conventions.number(self.cell(role)) * seconds)))
+
+    def days(self) -> list[str]:
+        items = (item for column in self.sheet.all("days") for item in self.sheet.items(self.cells, column))
+        return days_in(",".join(map(text_of, items)))
 
     def _column(self, role: str) -> Column:
         return self.sheet.fields[self.sheet.all(role)[0]].column

@@ -133,7 +133,7 @@ class OperationReader:
         spot = Spot(self.sheet, number, columns.get("step", self.times.run_times[0]))
         step_name = row[columns["step"]] if "step" in columns else ""
         names = step_name, row[columns["operation"]] if "operation" in columns else ""
-        stop = Stop(step, machines, own.time, spot, names, own.pace, own.setup, own.extra, level=level)
+        stop = Stop(step, machines, own.time, spot, names, own.pace, own.setup, own.extra, own.batch, level=level)
         if self.step_values.columns:
             values = self.step_values.read(line)
             stop = stop._replace(values=values._replace(needs=(), own_needs=values.needs))

@@ -1,5 +1,6 @@
 """Tables of parts, of orders and of products, and what any table says of its parts."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
@@ -164,6 +165,13 @@ def read_products(sheet: Sheet, draft: Draft) -> None:
             own.descriptions = descriptions | own.descriptions
     rows = zip(sheet.lines, names, strict=True)
     sheet.unused |= {number: "name no product that has a routing" for (number, _), name in rows if name not in known}
+
+
+def add_batch_times(draft: Draft) -> None:
+    """A part with no batch size is one batch."""
+    for own in (own for name, own in draft.part.items() if name not in draft.left_out):
+        batches = math.ceil(quantity_of(own) / own.value("batch_size", quantity_of(own)))
+        own.stops = [stop._replace(extra=stop.extra + batches * stop.batch) for stop in own.stops]
 
 
 def mark_steps_done(draft: Draft) -> None:

@@ -18,6 +18,7 @@ from cellsched.instances.formats.applying.matrix import read_matrix
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.operations import OperationReader
 from cellsched.instances.formats.applying.parts import (
+    add_batch_times,
     key_column,
     mark_steps_done,
     read_orders,
@@ -34,8 +35,8 @@ from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.size import check_size
 from cellsched.instances.formats.applying.steps import StepsReader
 from cellsched.instances.formats.applying.worked_order import WorkedOrder, worked_order
-from cellsched.instances.formats.mapping.asking import kind_answer
-from cellsched.instances.formats.mapping.questions import Question, typed
+from cellsched.instances.formats.mapping.asking import WITHOUT, kind_answer
+from cellsched.instances.formats.mapping.questions import Question, flag, typed
 from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, INSTANTS, WEEKLY_KINDS
 from cellsched.instances.formats.mapping.shop_mapping import SIDE_BY_SIDE, ShopMapping
 from cellsched.instances.formats.sheets import settings
@@ -156,6 +157,10 @@ class ShopReader:
         for sheet in self.sheets["products"]:
             read_products(sheet, draft)
         mark_steps_done(draft)
+        if not any(sheet.all("batch_time") for sheet in routings):
+            for sheet in (own for sheets in self.sheets.values() for own in sheets if own.all("batch_size")):
+                problem = f"no column has a time for each batch; name one with {flag('batch_time', 'HEADING')}"
+                draft.questions[sheet, "batch"] = sheet.question(sheet.all("batch_size")[0], problem, WITHOUT)
 
     def _check_one_route_each(self, routings: list[Sheet]) -> None:
         for name, own in self.draft.part.items() if len(routings) > 1 else ():
@@ -185,6 +190,9 @@ class ShopReader:
         link_parents(draft)
         for sheet in self.sheets["bill of material"]:
             BillOfMaterial(sheet, draft).link()
+        if any(sheet.all("batch_time") for sheet in self.sheets["operations"]):
+            check_size(draft, draft.fleet.all_copies())  # this gives each order a route of its own
+            add_batch_times(draft)
         is_linked = any(
             own.all("predecessors", "successors") or own.mapping.same_step == SIDE_BY_SIDE
             for own in self.sheets["operations"] + self.sheets["steps"]

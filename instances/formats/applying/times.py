@@ -18,7 +18,7 @@ from cellsched.instances.formats.sheets.phrases import unit_named
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import text_of
 
-_ADDED = ("setup_time", "extra_time")
+_ADDED = ("setup_time", "extra_time", "batch_time")
 _PACES = ("pieces_per_cycle", "base_quantity", "efficiency")
 ROLES = (*RUN_TIMES, *_ADDED, *_PACES, "outside_time", "is_total", "unit", "setup_unit")
 
@@ -28,6 +28,7 @@ class Times(NamedTuple):
     pace: Pace
     setup: Decimal = ZERO
     extra: Decimal = ZERO
+    batch: Decimal = ZERO
     is_outside: bool = False
 
 
@@ -52,7 +53,7 @@ class TimeReader:
                 return Times(time, FOR_ALL, is_outside=True)
         column = self._run_time_column(line)
         given = self.sheet.fields[column].column
-        if is_nothing(row[column]) and self.sheet.says_any(row, "extra_time"):
+        if is_nothing(row[column]) and self.sheet.says_any(row, "extra_time", "batch_time"):
             given = Column("total_time")
             time = ZERO
         else:
@@ -71,7 +72,7 @@ class TimeReader:
         added = dict.fromkeys(_ADDED, ZERO)
         for column in self.sheet.filled(row, self.added):
             added[self.sheet.role(column)] += self._duration(line, column, "setup_unit") or ZERO
-        return Times(time, pace, setup=added["setup_time"], extra=added["extra_time"])
+        return Times(time, pace, *added.values())
 
     def _run_time_column(self, line: Line) -> int:
         """Of several, each row may fill one."""

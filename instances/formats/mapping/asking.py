@@ -36,10 +36,18 @@ def option_for(role: str, heading: str) -> tuple[str, Column]:
     return WHEN[role], Column(role, unit_of(heading) if is_measured else None)
 
 
+def options_for(role: str, heading: str) -> list[tuple[str, Column]]:
+    """A rate means nothing without its unit."""
+    if role == "rate" and not unit_of(heading):
+        return [(f"if it is the pieces made in one {unit[:-1]}", Column(role, unit)) for unit in ("hours", "minutes")]
+    return [option_for(role, heading)]
+
+
 def column_question(table: Table, kind: str, label: str, problem: str, *options: Option) -> Question:
     """After the likely `options`, it offers every other role that this kind of table can have."""
-    offered = {as_column(column).role for _, column in options}
-    others = [option_for(role, label) for role in (*KINDS[kind].roles, DESCRIPTION, IGNORE) if role not in offered]
+    offered = [as_column(column) for _, column in options]
+    others = [own for role in (*KINDS[kind].roles, DESCRIPTION, IGNORE) for own in options_for(role, label)]
+    others = [(when, column) for when, column in others if column not in offered]
     answers = [column_answer(table, label, *option) for option in options]
     answers += [column_answer(table, label, *option)._replace(is_likely=False) for option in others]
     if label not in table.labels:

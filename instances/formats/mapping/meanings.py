@@ -24,6 +24,8 @@ WHEN = {
     "rate": "if it is the pieces made in one unit of time",
     "setup_time": "if it is a setup, added once to each operation",
     "extra_time": "if it is a time for the whole lot, added once",
+    "batch_time": "if it is added once for each batch, beside the time of each piece",
+    "batch_size": "if it is the pieces in a batch, for which another column has a time",
     "changeover_time": "if it is the setup between any two families",
     "outside_time": "if it is the time at a subcontractor",
     "is_outside": "if it ticks work at a subcontractor",

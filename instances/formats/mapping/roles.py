@@ -10,7 +10,7 @@ RUN_TIMES = ("time", "total_time", "rate")
 REPORTS = ("status", "actual_start", "actual_end", "actual_machine", "quantity_done", "quantity_left", "time_left")
 PART_VALUES = (
     *("due", "release", "earliness_cost", "tardiness_cost", "rank", "move_time", "quantity"),
-    *("pin", "family", "parent", "last_step_done"),
+    *("pin", "family", "parent", "last_step_done", "batch_size"),
 )
 NEEDS = ("skill", "resource", "resources", "crew_size", "needed_for")
 WAITS = ("wait_before", "wait_after", "transfer_time", "not_before")
@@ -20,11 +20,12 @@ ONLY_UNDER_FLOOR = (*NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outsid
 DURATIONS = (
     *("time", "total_time", "setup_time", "extra_time", "outside_time", "machine_time", "option_time", "setup_to"),
     *("move_time", "time_left", "needed_for", "wait_before", "wait_after", "transfer_time", "changeover_time"),
+    "batch_time",
 )
 INSTANTS = ("due", "release", "not_before", "fixed", "actual_start", "actual_end", "free_from", "date", "from", "to")
 NUMBERS = (
     *("quantity", "quantity_done", "quantity_left", "count", "crew_size", "earliness_cost", "tardiness_cost", "rank"),
-    *("rate", "pieces_per_cycle", "base_quantity", "efficiency", "option_number", "hours_per_day"),
+    *("rate", "pieces_per_cycle", "base_quantity", "efficiency", "option_number", "hours_per_day", "batch_size"),
 )
 BY_DATE_AND_WORKER = ("working_mark", "working_hours")
 # The heading of such a column is itself a name: of a machine, a family, a group, a cell, a skill or a person.
@@ -42,7 +43,7 @@ REPEATABLE = (
 _OPERATION = (
     *(*KEYS, "step", "operation", *MACHINE_NAMES, "machine_mark", "group", "cell", "count", *RUN_TIMES, "machine_time"),
     *("setup_time", "extra_time", "outside_time", "is_outside", "pieces_per_cycle", "base_quantity", "efficiency"),
-    *("is_total", "unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
+    *("batch_time", "is_total", "unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
 )
 _PART = (*KEYS, *PART_VALUES, "transfer_time", "component", "status", "quantity_done", "quantity_left")
 _WEEK = ("days", "day", "from", "to", "period", "time", "hours_per_day", "break_from", "break_to")

@@ -87,7 +87,8 @@ def _check_priority(sketch: Sketch, column: int, book: Book) -> None:
 
 
 def _check_step(sketch: Sketch, column: int, book: Book) -> None:
-    if sketch.holds == "operations" and not sketch.has(*MACHINE_NAMES, "machine_mark", "machine_time"):
+    has_machines = sketch.has(*MACHINE_NAMES, "machine_mark", "machine_time")
+    if sketch.holds == "operations" and not has_machines:
         options = ("if each step has a machine of its own", "stage"), ("if it is only the step", "step")
         sketch.ask(column, "no column is known to name the machines", *options)
 
@@ -101,9 +102,10 @@ def _check_status(sketch: Sketch, column: int, book: Book) -> None:
 
 
 def _check_days(sketch: Sketch, column: int, book: Book) -> None:
-    if sketch.are_numbers(column):
+    if all(re.fullmatch(r"[\d|;, ]+", name) for name in sketch.table.names(column)):
+        split = None if sketch.are_numbers(column) else "|;, "
         options: list[Option] = [
-            (when, Column("days", values={str(number): DAYS[(number + shift) % 7].title() for number in range(8)}))
+            (when, Column("days", split=split, values={str(day): DAYS[(day + shift) % 7].title() for day in range(8)}))
             for when, shift in _NUMBERED_DAYS.items()
         ]
         is_weekly = sketch.holds not in ("dated shifts", "downtime", "overtime")
@@ -216,7 +218,7 @@ def _check_rows_of_a_part(sketch: Sketch, book: Book) -> None:
             machines[part].add(row[column])
         is_by_machine = book.of_kind("orders") and len(list(groupby(parts))) > len(machines)  # a route's stand together
         several = [own for own in machines.values() if len(own) > 1]
-        are_alike = not are_general and all(len(set(map(patterns.get, own))) == 1 for own in several)
+        are_alike = all(len(set(map(patterns.get, own))) == 1 for own in several)
         if several and (is_by_machine or are_alike or title == "option"):
             problem = f"one part has rows for {listed(sorted(map(text_of, several[0])), 3)}, and no steps"
             options = ("if any one of them will do", "option"), ("if it visits each in turn", "machine")

@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Any
 
 from cellsched.instances.formats.mapping.asking import WITHOUT, column_answer
-from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, MACHINE_NAMES, allows
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.grid import is_blank
@@ -98,7 +97,11 @@ def _check_twin(sketch: Sketch, first: int, second: int) -> None:
     else:
         labels = sketch.table.labels
         problem = f"{labels[first]!r} and {labels[second]!r} both give the {role.replace('_', ' ')}, and differ"
-        others = {"quantity": ["pieces_per_cycle"], "time": ["extra_time"]}.get(role, [])
+        others = {
+            "quantity": ["pieces_per_cycle"],
+            "time": ["extra_time"],
+            "machine": ["count"] * sketch.are_numbers(second),
+        }.get(role, [])
         left_out = f"if {labels[first]!r} is right", IGNORE
         sketch.ask(second, problem, left_out, *filter(sketch.can_take, others), suggests=sketch.is_given(first))
         swap = column_answer(sketch.table, labels[second], f"if {labels[second]!r} is", sketch.option(second, role)[1])
@@ -121,14 +124,17 @@ def assign_keys(sketch: Sketch) -> None:
     keys = [own for own in sketch.sure(*KEYS) if own not in sketch.columns]
     things = sorted(sketch.sure("part", "product"), key=lambda own: "material" in folded(sketch.heading(own)))
     # Beside an order and its product, a further one is more likely what that is made of.
-    spare = [own for own in things[1:] if sketch.meaning(own) == "product" and len(sketch.sure(*KEYS)) > 2]
-    keys = [own for own in keys if own not in spare]
+    spare = things[2 - bool(sketch.sure("order")) :]
+    keys = [own for own in keys if own not in spare or sketch.meaning(own) != "product"]
     if not sketch.has("part", "label") and keys:
-        names = set(zip(*(_filled_down(sketch, key) for key in keys), strict=True)) if len(keys) > 1 else set()
-        telling = [key for k, key in enumerate(keys) if len({name[k] for name in names}) == len(names)]
-        for key in sorted(telling, key=lambda own: sketch.meaning(own) == "product")[:1] * (not sketch.has(*KEYS)):
+        telling = keys
+        if len(naming := keys + sketch.all(*KEYS)) > 1:
+            columns = {key: _filled_down(sketch, key) for key in naming}
+            count = len(set(zip(*columns.values(), strict=True)))
+            telling = [key for key in keys if len(set(columns[key])) == count]
+        for key in sorted(telling, key=lambda own: sketch.meaning(own) == "product")[:1]:
             keys.remove(key)
-            sketch.assign(key, Column("part"))
+            sketch.assign(key, "part")
     for key in sorted(keys, key=lambda own: sketch.meaning(own) == "order"):
         is_order = sketch.has("product") or (sketch.meaning(key) == "order" and not sketch.has("order"))
         sketch.assign(key, "order" if is_order else "product")

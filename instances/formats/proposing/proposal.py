@@ -84,7 +84,8 @@ def _propose_routes(book: Book, given: ShopMapping, choices: Choices) -> None:
         if not sketch.mapping.other_columns:
             matrices.assign_machines(sketch, listed, is_kind_given=given.tables[sketch.table.name].holds is not None)
     for sketch in book.of_kind("operations", "matrix") + book.of_kind("lookup"):
-        suggestions.ask_about_free_columns(sketch, book, only_hinted=sketch.has(*KEYS) or bool(sketch.likely(*KEYS)))
+        names_both = sketch.joined or (sketch.likely(*KEYS) and sketch.likely(*routings.MACHINES))
+        suggestions.ask_about_free_columns(sketch, book, only_hinted=bool(names_both))  # other tables go by those
 
 
 def _propose_the_rest(book: Book, choices: Choices) -> None:

@@ -30,6 +30,8 @@ class Link(NamedTuple):
 def tell_related_kind(sketch: Sketch, book: Book) -> None:
     title = kind_titled(sketch.name) or kind_hinted(sketch.name)
     link = _link_to_parts(sketch, book) if sketch.holds in (None, "orders", "parts", "products") else None
+    if link and sketch.unknown() and any("holds" in own.subject for own in book.routings.questions):
+        link = link._replace(is_sure=False)  # this may be the table that has the routes
     has_machines = sketch.likely(*MACHINES) or sketch.table.names(0) & book.machines()
     if sketch.holds is None and (rule := later_rule_in(sketch.name)):
         sketch.ask_for_kind(f"this may be about a rule that no plan keeps yet: {not_yet(rule)}", IGNORE)
@@ -90,8 +92,14 @@ def _settle_table_of_parts(sketch: Sketch, book: Book, link: Link) -> None:
     names = table.names(link.column)
     routed = link.other.items(link.other_column)
     others = [own for own in sketch.likely("order", "part", "label") if own != link.column]
-    is_of_routes = link.other is book.routings and len(book.routings.all(*KEYS)) == 1
-    is_of_products = is_of_routes and meaning_of(link.other.heading(link.other_column)) != "order"
+    if meaning_of(sketch.heading(link.column)) == "part" and len(names) == len(table.lines):
+        others = list(filter(sketch.meaning, others))  # it names its rows itself, and a hint is not enough
+    routed_meaning = meaning_of(link.other.heading(link.other_column))
+    is_only_name = len(link.other.all(*KEYS)) == 1 or (
+        routed_meaning == "product" and link.other.all("part") == [link.other_column]
+    )
+    is_of_routes = link.other is book.routings and is_only_name
+    is_of_products = is_of_routes and routed_meaning != "order"
     is_beside_parts = link.other.columns[link.other_column].role == "product" and link.other.has("part")
     is_uneven = sketch.likely("quantity") and (names < routed or len(names) < len(table.lines))
     if is_of_products and others and not book.of_kind("orders"):
@@ -113,7 +121,7 @@ def _settle_table_of_parts(sketch: Sketch, book: Book, link: Link) -> None:
 def _assign_keys(sketch: Sketch, link: Link) -> None:
     """Where an order has several lines, its number and its product name each part together."""
     role = "part" if sketch.holds == "parts" else "product"
-    if sketch.can_take(role) and link.is_sure:
+    if sketch.can_take(role) and (link.is_sure or sketch.sure(*KEYS) == [link.column]):
         sketch.assign(link.column, role)
     elif sketch.can_take(role):
         problem = f"this has names that {link.other.heading(link.other_column)!r} of {link.other.table.name!r} has"

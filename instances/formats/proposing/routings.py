@@ -6,11 +6,12 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, MACHINE_NAMES, RUN_TIMES
 from cellsched.instances.formats.proposing import reshaping
-from cellsched.instances.formats.proposing.hints import kind_hinted
+from cellsched.instances.formats.proposing.hints import kind_hinted, names_a_process
 from cellsched.instances.formats.proposing.matrices import time_columns
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.headings import heading_key, meaning_of
-from cellsched.instances.formats.sheets.text import folded, text_of
+from cellsched.instances.formats.sheets.notation import is_date
+from cellsched.instances.formats.sheets.text import folded, pattern_of, text_of
 
 Pick = Callable[[list[str]], int] | None  # among the names of several sheets that each hold times
 MACHINES = (*MACHINE_NAMES, "work_center")
@@ -37,9 +38,11 @@ def find_routings(sketches: list[Sketch], pick: Pick) -> None:
 
 def _is_by_rows(sketch: Sketch) -> bool:
     """A matrix has one column of names, and none that is plainly a machine, a step or a time."""
-    names = sketch.sure(*KEYS) or [own for own in sketch.unknown() if not sketch.table.is_numeric(own)]
+    texts = [own for own in sketch.unknown() if not sketch.table.is_numeric(own)]
+    headings = [sketch.heading(own) for own in time_columns(sketch)]
+    are_machines = any(map(names_a_process, headings)) or len(set(map(pattern_of, headings))) < len(headings)
     is_plain = sketch.sure(*RUN_TIMES, *MACHINES, *STEPS) or (sketch.likely("machine") and sketch.likely(*RUN_TIMES))
-    return bool(is_plain) or not time_columns(sketch) or (len(names) > 1 and not sketch.sure(*KEYS))
+    return bool(is_plain) or not headings or (len(texts) > (not sketch.sure(*KEYS)) and not are_machines)
 
 
 def _holders(sketches: list[Sketch], lookups: list[Sketch]) -> tuple[list[Sketch], bool]:
@@ -65,15 +68,18 @@ def _holders(sketches: list[Sketch], lookups: list[Sketch]) -> tuple[list[Sketch
     is_a_matrix = (
         len(time_columns(best)) > 1 and sum(len(time_columns(own)) > 1 for own in sketches if not own.marks()) < 2
     )
-    return [best], (is_a_matrix and not timed) or (timed == [best] and (best in keyed or bool(best.sure(*MACHINES))))
+    return [best], (is_a_matrix and not timed and not _is_by_rows(best)) or (
+        timed == [best] and (best in keyed or bool(best.sure(*MACHINES)))
+    )
 
 
 def _likeness(sketch: Sketch) -> tuple[float, ...]:
     """To a table of routes."""
-    is_matrix = len(time_columns(sketch)) > 1 and time_columns(sketch) != sketch.marks()
+    is_matrix = not _is_by_rows(sketch) and len(time_columns(sketch)) > 1 and time_columns(sketch) != sketch.marks()
     has_times = bool(sketch.likely(*RUN_TIMES)) or (is_matrix and not sketch.sure(*MACHINES))
+    has_dates = any(sketch.table.all_are(own, is_date) for own in sketch.free())  # as orders have
     signs = sum(bool(sketch.likely(*own)) for own in (KEYS, MACHINES, ("step",)))
-    return 2 * has_times + signs, kind_hinted(sketch.name) == "operations", len(sketch.table.lines)
+    return 2 * has_times + signs, kind_hinted(sketch.name) == "operations", not has_dates, len(sketch.table.lines)
 
 
 def _join_by_headings(sketch: Sketch, other: Sketch) -> Join:

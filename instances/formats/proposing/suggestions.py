@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
-from cellsched.instances.formats.mapping.asking import Option, as_column, table_answer
+from cellsched.instances.formats.mapping.asking import Option, options_for, table_answer
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.later_rules import not_yet
 from cellsched.instances.formats.mapping.roles import (
@@ -17,7 +17,7 @@ from cellsched.instances.formats.mapping.roles import (
     allows,
 )
 from cellsched.instances.formats.proposing.book import OF_PARTS, Book
-from cellsched.instances.formats.proposing.hints import later_rule_in, names_a_stop
+from cellsched.instances.formats.proposing.hints import hints_in, later_rule_in, names_a_stop
 from cellsched.instances.formats.proposing.known import roles_for
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.headings import meaning_of, role_of
@@ -47,6 +47,9 @@ class Guess(NamedTuple):
 
 def ask_about_free_columns(sketch: Sketch, book: Book, only_hinted: bool = False) -> None:
     """An empty column stays out of the mapping, so it is asked about once it has values."""
+    expressions = folded(" ".join(str(own) for own in (sketch.mapping.keep, *sketch.mapping.columns.values())))
+    for column in (own for own in sketch.free() if f"[{folded(sketch.table.labels[own])}]" in expressions):
+        sketch.assign(column, IGNORE)  # a condition or a formula uses it
     columns = [] if sketch.mapping.other_columns else list(filter(sketch.table.distinct, sketch.free()))
     guesses = [_by_hint(sketch, column) for column in columns]
     firsts = Counter(role for own in guesses for role in set(own.roles[: 1 if own.is_firm else None]))
@@ -82,17 +85,15 @@ def _ask(sketch: Sketch, column: int, guess: Guess) -> None:
 
 
 def _options(sketch: Sketch, column: int, role: str) -> list[Option]:
-    when, own = option = sketch.option(column, role)
+    when, _ = option = sketch.option(column, role)
     values = sorted(map(text_of, sketch.table.distinct(column)))
-    if role == "rate" and not as_column(own).unit:
-        return [("for pieces an hour", "rate in hours"), ("for pieces a minute", "rate in minutes")]
     if role == "is_working" and not sketch.fits(column, role):
         return [(when, Column(role, values={value: "no" if names_a_stop(value) else "yes" for value in values}))]
     if role in ("group", "skill", "part") and any(
         set(value) & set("|;," if role != "part" else "|") for value in values
     ):
         return [(f"{when}, several to a cell", Column(role, split="|;,")), option]
-    return [option]
+    return [*options_for(role, sketch.heading(column))]
 
 
 def _missing(sketch: Sketch) -> list[str]:
@@ -107,7 +108,8 @@ def _roles_hinted(sketch: Sketch, meaning: str) -> list[str]:
         return wanted or [role for role in (meaning, "family") if allows(str(sketch.holds), role)]
     if sketch.holds in ("machines", "resources") and meaning in ("time", "setup_time"):
         return ["setup_time", "changeover_time"] * (meaning == "setup_time")
-    return roles_for(sketch, meaning)
+    is_half_a_shift = meaning in ("from", "to") and not (sketch.likely("from") and sketch.likely("to"))
+    return [] if sketch.holds in ("machines", "resources") and is_half_a_shift else roles_for(sketch, meaning)
 
 
 def _by_hint(sketch: Sketch, column: int) -> Guess:
@@ -122,6 +124,10 @@ def _by_hint(sketch: Sketch, column: int) -> Guess:
         firmness += [is_single and bool(open_roles) and not is_spare_key] * bool(allowed)
         roles += open_roles[: 1 if is_single and not is_spare_key else None]
     is_firm = firmness[:1] == [True]
+    if roles[:1] == ["skill"] and "machine" in _missing(sketch) and not sketch.likely("machine"):
+        return Guess(["machine", *roles])
+    if roles[:1] == ["step"] and sketch.has("operation") and not sketch.table.is_numeric(column):
+        return Guess([IGNORE, *roles])
     is_one_each = len(sketch.table.distinct(column)) == len(sketch.table.lines) >= MANY_STEPS
     if roles[:1] == ["machine"] and sketch.holds == "operations" and is_one_each:  # a machine for each step is rare
         return Guess([*roles, "operation"])
@@ -175,17 +181,19 @@ def _by_values(sketch: Sketch, column: int, hinted: Guess) -> Guess:
         return guess
     missing = [role for role in _missing(sketch) if sketch.fits(column, role)]
     missing.sort(key=lambda role: (role in (*KEYS, "machine")) == (look == "numbers"))
+    missing = missing[:1] if missing[:1] == ["time"] else missing
     is_first = column == 0 and (look == "text" or not hinted.roles)
     if (is_first or folded(sketch.heading(column)) == "name") and missing[:1] in (["part"], ["resource"], ["machine"]):
         return Guess(missing, is_firm=len(missing) == 1 or missing[0] == "part")
     if look == "numbers" and _may_reorder_routes(sketch, column):
         return Guess(["step", *hinted.roles])
     is_harmless = _is_zero(sketch, column) or (hinted.is_firm and not (missing and look == "text"))
-    if is_harmless or (look == "text" and not (missing or sketch.hints(column))):
+    if is_harmless or (look == "text" and not (missing or hints_in(sketch.heading(column)))):
         others = ["status"] * any(map(status_of, values)) + ["order"] * _may_tell_orders_apart(sketch, column)
         others = [] if is_harmless else list(filter(sketch.can_take, others))
         return Guess([*others, IGNORE], is_firm=not others)
     usual = [role for role in _USUAL[look] if sketch.can_take(role) and sketch.fits(column, role)]
+    missing += ["total_time", "rate"] * ("time" in missing and sketch.can_take("rate"))
     return Guess([*hinted.roles * (not hinted.is_firm), *missing] or [IGNORE, *usual])
 
 

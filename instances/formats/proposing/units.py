@@ -6,13 +6,13 @@ from dataclasses import replace
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import listed
 from cellsched.instances.formats.mapping.column import DIGIT_DATES, END, PERCENT, SERIAL_DAYS, WORKING_DAYS
-from cellsched.instances.formats.mapping.roles import DURATIONS, HEADED_BY_NAMES, RUN_TIMES, is_instant
+from cellsched.instances.formats.mapping.roles import DURATIONS, HEADED_BY_NAMES, RUN_TIMES, WEEKLY_KINDS, is_instant
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.headings import unit_of, words_of
 from cellsched.instances.formats.sheets.notation import USUAL_SERIALS, is_date, is_number, rough_number
 from cellsched.instances.formats.sheets.phrases import amounts_in, unit_named
 
-_WORK = {*RUN_TIMES, "setup_time", "extra_time"}
+_WORK = {*RUN_TIMES, "setup_time", "extra_time", "batch_time"}
 _OFTEN_IN_ANOTHER_UNIT = {"rate", "outside_time", "wait_before", "wait_after"}
 _DATES_AS_NUMBERS = {SERIAL_DAYS: USUAL_SERIALS, DIGIT_DATES: (20_000_101, 20_991_231)}
 LARGEST_SHARE = 10  # a larger efficiency is in percent
@@ -28,6 +28,11 @@ def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
         for column in (own for own in sketch.all("efficiency") if not sketch.columns[own].unit):
             if max(map(rough_number, sketch.table.distinct(column)), default=0) > LARGEST_SHARE:
                 sketch.columns[column] = replace(sketch.columns[column], unit=PERCENT)
+        for column in (
+            own for own in sketch.all("from", "to") if sketch.holds in WEEKLY_KINDS or sketch.can_take("count")
+        ):
+            if not sketch.columns[column].unit and sketch.are_numbers(column):  # as minutes from midnight
+                sketch.columns[column] = replace(sketch.columns[column], unit=unit_of(sketch.heading(column)))
         for column in _measured(sketch):
             _assign_unit(sketch, column)
             for unit in (units := _units_in(sketch, column)):

@@ -37,7 +37,11 @@ def is_blank(value: Any) -> bool:
 
 
 def filled_rows(rows: Any) -> list[tuple[int, list[Any]]]:
-    return [(number, row) for number, row in enumerate(rows, 1) if not all(map(is_blank, row))]
+    return [
+        (number, row)
+        for number, row in enumerate(rows, 1)
+        if row and not (is_blank(row[0]) and all(map(is_blank, row)))
+    ]
 
 
 @dataclass

@@ -94,7 +94,7 @@ def is_date(value: Any) -> bool:
 
 def is_whole_day(value: Any) -> bool:
     """Whether it is a date with no time of day."""
-    if not isinstance(value, str):
+    if not isinstance(value, str) or _is_digits(value):
         return isinstance(value, date) and not isinstance(value, datetime)
     matches = (pattern.match(_plain(value)) for pattern in (_YEAR_FIRST, _YEAR_LAST, _NAMED_DATE))
     match = next(filter(None, matches), None)

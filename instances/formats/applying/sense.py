@@ -12,6 +12,7 @@ from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.mapping.column import DIGIT_DATES, SERIAL_DAYS
 from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.roles import MACHINE_NAMES
+from cellsched.instances.formats.sheets.headings import words_of
 from cellsched.instances.formats.sheets.notation import is_number
 
 FAR_BEYOND = 10  # a factor between the work and the dates
@@ -46,6 +47,7 @@ class SenseCheck:
 
     def run(self) -> None:
         self._check_machines()
+        self._check_spellings()
         self._check_serial_dates()
         self._check_load()
 
@@ -70,6 +72,20 @@ class SenseCheck:
         if len(self.parts) > 1 and steps == len(self.used) >= MANY_STEPS and named:
             label = named[0].label
             warn(f"each of the {counted(steps, 'step')} has a machine of its own; check that {label!r} names machines")
+
+    def _check_spellings(self) -> None:
+        """A stray full stop would make a second machine."""
+        fleet = self.draft.fleet
+        firsts: dict[tuple[str, ...], str] = {}
+        for name, spot in fleet.names.first_spot.items():
+            first = firsts.setdefault(words_of(name), name)
+            if first != name and words_of(name) and name in fleet.unlisted and not spot.is_exact:
+                answers = (
+                    Answer("if they are one machine", ("groups",), {name: [first]}),
+                    Answer("if they are two", ("groups",), {name: [name]}),
+                )
+                problem = f"{name!r} and {first!r} differ only in their punctuation"
+                self.draft.questions["groups", name] = Question(str(spot), problem, answers)
 
     def _check_serial_dates(self) -> None:
         """A date that has lost its format is a number of days since 1900, or reads 20270301."""

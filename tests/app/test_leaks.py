@@ -52,7 +52,14 @@ def marked_export(path):
 
 
 def test_a_marker_in_every_spare_column_and_sheet_is_in_no_report(cli, tmp_path):
-    shop = [marked_export(tmp_path / "export.xlsx"), "--from", "2027-03-01 06:00"]
+    shop = [
+        marked_export(tmp_path / "export.xlsx"),
+        "--from",
+        "2027-03-01 06:00",
+        "--accept-suggestions",
+        "--column",
+        "ignore=Supplier",
+    ]
     again = ["--keep", "out/plan/result.json", "--now", 1, "--evaluations", 50]
     commands = {
         "plan": ["solve", *shop, "--evaluations", 50, "--save-mapping", "weekly.toml"],
@@ -90,7 +97,7 @@ def test_a_column_that_is_asked_for_is_shown_and_stays_so(cli, week):
 
 def test_the_answer_that_leaves_a_column_out_leaves_it_out_of_the_reports(cli, tmp_path):
     (tmp_path / "shop.csv").write_text("Part,Machine,Cell,Time,Markup\nA,Saw,C,1,987654\nB,Saw,C,2,17")
-    assert "to plan without it, give --column ignore=Markup" in cli("convert", "shop.csv", "-").err
+    assert "plan without it, give --column ignore=Markup" in cli("convert", "shop.csv", "-").err
 
 
 def test_an_older_mapping_and_an_older_result_leak_nothing_either(cli, week):

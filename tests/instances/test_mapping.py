@@ -8,6 +8,7 @@ import pytest
 
 from cellsched import InputError, read
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
+from cellsched.instances.formats.sheets import vocabulary
 from tests.instances.export_support import MONDAY, export, in_words, questions_of, read_answering, saying
 from tests.report_support import sheets
 from tests.support import CASES, ROOT
@@ -290,3 +291,10 @@ def test_descriptions_reach_the_workbook_as_text(cli, tmp_path):
 def test_the_manual_has_every_kind_and_every_role():
     page = (ROOT / "docs/mapping.md").read_text()
     assert [name for name in (*KINDS, *ROLES) if f"`{name}`" not in page] == []
+
+
+def test_the_manual_has_the_vocabulary_as_it_is():
+    page = (ROOT / "docs/vocabulary.md").read_text()
+    parts = vocabulary.NAMES, vocabulary.TIMES, vocabulary.OTHERS, vocabulary.PRIORITIES, vocabulary.TITLES
+    entries = [(str(meaning), words) for part in parts for meaning, words in part.items()]
+    assert re.findall(r"^\| `(.*?)` \| (.*) \|$", page, re.MULTILINE) == entries

@@ -61,7 +61,10 @@ def outcome(seed, folder):
     rng = random.Random(seed)
     parts, rows = random_table(rng)
     try:
-        shop = read(save(folder / f"shop.{rng.choice(['csv'] * 6 + ['tsv', 'xlsx', 'xls', 'ods'])}", {"Data": rows}))
+        shop = read(
+            save(folder / f"shop.{rng.choice(['csv'] * 6 + ['tsv', 'xlsx', 'xls', 'ods'])}", {"Data": rows}),
+            accept_suggestions=True,
+        )
     except InputError:
         return "refused"
     found = {part.name: ([tuple(step) for step in part.route], part.due, part.tardiness_cost) for part in shop.parts}

@@ -43,6 +43,8 @@ def _naming_columns(sheet: Sheet) -> list[int]:
 
 def _check(sheet: Sheet, draft: Draft, keys: list[Any], columns: list[int]) -> None:
     for column in columns if len(set(keys)) < len(keys) else ():
+        if draft.mapping.is_saved and sheet.role(column) != "operation" and _spans_steps(sheet, keys, column):
+            continue
         texts: dict[Any, str] = {}
         for key, (number, row) in zip(keys, sheet.lines, strict=True):
             text = text_of(row[column])
@@ -55,3 +57,9 @@ def _check(sheet: Sheet, draft: Draft, keys: list[Any], columns: list[int]) -> N
                 )
                 draft.questions[sheet, "same_step"] = Question(sheet.place(number, column), problem, answers)
                 return
+
+
+def _spans_steps(sheet: Sheet, keys: list[Any], column: int) -> bool:
+    """Whether a part has one text at several steps. That is a remark, which need not stop a saved mapping."""
+    entries = {(*key, row[column]) for key, (_, row) in zip(keys, sheet.lines, strict=True)}
+    return len({(part, text) for part, _, text in entries}) < len(entries)

@@ -72,7 +72,7 @@ class TimeReader:
         added = dict.fromkeys(_ADDED, ZERO)
         for column in self.sheet.filled(row, self.added):
             added[self.sheet.role(column)] += self._duration(line, column, "setup_unit") or ZERO
-        return Times(time, pace, *added.values())
+        return Times(time, pace, added["setup_time"], added["extra_time"], added["batch_time"])
 
     def _run_time_column(self, line: Line) -> int:
         """Of several, each row may fill one."""

@@ -88,6 +88,7 @@ OTHERS = {
     "total": "total, totals, sum, grand total, subtotal, جمع, جمع کل, مجموع",
     "description": "customer, customer name, client, kunde, cliente, مشتری, العميل, "
     "description, part description, item description, product description, operation description, "
+    "job description, order description, order remarks, order notes, "
     "remark, remarks, note, notes, comment, comments, instructions, bezeichnung, beschreibung, bemerkung, "
     "désignation, descripción, descrizione, شرح, توضیحات, الوصف, ملاحظات",
     "ignore": "price, unit price, sales price, unit cost, margin, profit, revenue, phone, contact, contact phone, "

@@ -1,13 +1,12 @@
 """Tables of parts, of orders and of products, and what any table says of its parts."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
 from cellsched.instances.errors import listed, warn
-from cellsched.instances.formats.applying.draft import Draft, PartDraft, Report, steps_named
+from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.mapping.asking import column_answer, kind_answer
@@ -97,7 +96,7 @@ def _other_names(sheet: Sheet) -> Iterator[Answer]:
     for column in sheet.all(DESCRIPTION, IGNORE):
         if column < len(table.labels) and len(table.names(column)) == len(table.lines):
             answer = column_answer(table, table.labels[column], f"if {table.labels[column]!r} names the orders", "part")
-            others = {key: "order" if sheet.all("product") else "product"}
+            others = {key: "order" if set(sheet.all("product")) - {key_column(sheet)} else "product"}
             yield answer._replace(lines={**answer.lines, **others}, flag=None)
 
 
@@ -165,27 +164,6 @@ def read_products(sheet: Sheet, draft: Draft) -> None:
             own.descriptions = descriptions | own.descriptions
     rows = zip(sheet.lines, names, strict=True)
     sheet.unused |= {number: "name no product that has a routing" for (number, _), name in rows if name not in known}
-
-
-def add_batch_times(draft: Draft) -> None:
-    """A part with no batch size is one batch."""
-    for own in (own for name, own in draft.part.items() if name not in draft.left_out):
-        batches = math.ceil(quantity_of(own) / own.value("batch_size", quantity_of(own)))
-        own.stops = [stop._replace(extra=stop.extra + batches * stop.batch) for stop in own.stops]
-
-
-def mark_steps_done(draft: Draft) -> None:
-    """Up to each part's last step done. A 0 that names no step means none."""
-    for name, own in draft.part.items():
-        if "last_step_done" not in own.values or draft.timing not in ("", "floor") or name in draft.left_out:
-            continue
-        step, spot = own.values["last_step_done"]
-        route = own.steps()
-        if found := steps_named(route, step) or steps_named(route, step, is_operation=True):
-            last = found[-1][0]
-            own.stops = [stop._replace(report=Report(spot, DONE)) if stop is last else stop for stop in own.stops]
-        elif step != "0":
-            draft.faults.add(str(spot), f"the route of {name!r} has no step {step!r}; correct it")
 
 
 def read_part_values(

@@ -17,10 +17,9 @@ from cellsched.instances.formats.applying.machines import add_machine_times, rea
 from cellsched.instances.formats.applying.matrix import read_matrix
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.operations import OperationReader
+from cellsched.instances.formats.applying.own_steps import add_batch_times, mark_steps_done
 from cellsched.instances.formats.applying.parts import (
-    add_batch_times,
     key_column,
-    mark_steps_done,
     read_orders,
     read_parts,
     read_products,

@@ -12,3 +12,7 @@ MOVES_BY_PAIR = "a move time for each pair of places"
 
 def not_yet(rule: str) -> str:
     return f"the model cannot state {rule}"
+
+
+def may_be_about(rule: str) -> str:
+    return f"this may be about a rule that no plan keeps yet: {not_yet(rule)}"

@@ -8,6 +8,7 @@ from typing import Any
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.mapping.asking import table_answer
 from cellsched.instances.formats.mapping.column import Column
+from cellsched.instances.formats.mapping.later_rules import may_be_about
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, RUN_TIMES
 from cellsched.instances.formats.mapping.shop_mapping import ALL, EXAMPLE_MACHINES
 from cellsched.instances.formats.proposing.book import Book
@@ -81,7 +82,7 @@ def _settle_setups(sketch: Sketch, titled: str | None) -> None:
     is_headed = is_headed or (key is not None and heading_key(sketch.heading(key)) in ("fromto", "fromperto"))
     entries = [rough_number(row[own]) for _, row in sketch.table.lines for own in sketch.free() if own != key]
     if rule := later_rule_in(sketch.name, *map(sketch.heading, sketch.likely("from", "to"))):
-        sketch.ask_for_kind(f"this may be about a rule that no plan keeps yet: the model cannot state {rule}", IGNORE)
+        sketch.ask_for_kind(may_be_about(rule), IGNORE)
     elif key is not None and max(entries) <= 1 and not (titled or is_headed):
         problem = "these may be times, or shares of a setup, which must first be turned into times"
         sketch.ask_for_kind(problem, ("if they are times", "setups"))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cellsched.instances.errors import listed
-from cellsched.instances.formats.mapping.later_rules import not_yet
+from cellsched.instances.formats.mapping.later_rules import may_be_about, not_yet
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, LINKS, NEEDS, PART_VALUES, REPORTS, WAITS
 from cellsched.instances.formats.proposing.book import Book
 from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in
@@ -34,15 +34,13 @@ def tell_related_kind(sketch: Sketch, book: Book) -> None:
         link = link._replace(is_sure=False)  # this may be the table that has the routes
     has_machines = sketch.likely(*MACHINES) or sketch.table.names(0) & book.machines()
     if sketch.holds is None and (rule := later_rule_in(sketch.name)):
-        sketch.ask_for_kind(f"this may be about a rule that no plan keeps yet: {not_yet(rule)}", IGNORE)
+        sketch.ask_for_kind(may_be_about(rule), IGNORE)
     elif sketch.holds is None and _is_of_steps(sketch, book, link):
         sketch.settle("steps", is_sure=bool(sketch.sure(*_OF_STEPS) and sketch.sure(*KEYS, "operation")))
     elif link and not (sketch.holds is None and title == "machines"):
         _settle_table_of_parts(sketch, book, link)
     elif sketch.holds is None and (has_machines or title == "machines"):
-        is_of_people = sketch.sure("skill") and not any(
-            sketch.items(own) & book.machines() for own in sketch.free()[:1]
-        )
+        is_of_people = sketch.sure("skill") and not sketch.table.names(0) & book.machines()
         is_headed = sketch.sure("cell", "count", "hours_per_day") or sketch.marks() or not sketch.unknown()
         is_sure = kind_titled(sketch.name) == "machines" or bool(is_headed and not sketch.likely("time", *KEYS))
         sketch.settle("resources" if is_of_people else "machines", is_sure and not is_of_people)
@@ -56,6 +54,11 @@ def _is_of_steps(sketch: Sketch, book: Book, link: Link | None) -> bool:
     return bool(names_steps and sketch.likely(*_OF_STEPS))
 
 
+def _may_name_the_same(*headings: str) -> bool:
+    """An order is never a product, but a part or a job may be either."""
+    return set(map(meaning_of, headings)) != {"order", "product"}
+
+
 def _link_to_parts(sketch: Sketch, book: Book) -> Link | None:
     """Headings decide. Shared values alone, such as 1, 2 and 3, make only a suggestion."""
     owners = [own for own in book.of_kind("orders") if own is not sketch] + [book.routings]
@@ -65,13 +68,7 @@ def _link_to_parts(sketch: Sketch, book: Book) -> Link | None:
     ]
     keys = sketch.sure(*KEYS)
     for other, target in targets:
-        wanted = meaning_of(other.heading(target)) or "part"
-        alike = [
-            own
-            for own in keys
-            if "part" in (wanted, meaning_of(sketch.heading(own)) or "part")
-            or wanted == meaning_of(sketch.heading(own))
-        ]
+        alike = [own for own in keys if _may_name_the_same(sketch.heading(own), other.heading(target))]
         same = [own for own in alike if heading_key(sketch.heading(own)) == heading_key(other.heading(target))]
         alike = [own for own in alike if sketch.table.names(own) & other.items(target)]
         if found := sketch.all("product") * (other is book.routings and sketch.holds == "orders") or same or alike:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise
-from math import isclose
+from math import inf, isclose
 from statistics import median
 
 from cellsched.instances.errors import InputError
@@ -47,7 +47,13 @@ def assign_machines(sketch: Sketch, listed: set[str], is_kind_given: bool) -> No
     ]
     known = celled or [own for own in headed if folded(table.heading(own)) in listed]
     columns = sorted(own for own in {*time_columns(sketch), *known} if own or sketch.has(*KEYS))
-    doubts = {own: _doubt(sketch, own, columns, known) for own in columns if own not in known}
+    series = Counter(pattern_of(table.heading(own)) for own in known or columns)
+    unsure = [
+        own for own in sorted(set(columns) - set(known)) if not _is_named_as_a_machine(sketch, own, known, series)
+    ]
+    by_size = _doubts_by_size(sketch, columns) if unsure else {}
+    by_place = _doubts_by_place(sketch, unsure, columns, known, series)
+    doubts = {own: by_place.get(own) or by_size.get(own) for own in unsure}
     for column in columns:
         if doubt := table.distinct(column) and doubts.get(column):
             sketch.ask(column, doubt, "machine_time")
@@ -92,25 +98,36 @@ def _is_a_part(sketch: Sketch, line: Line) -> bool:
     raise InputError(f"{table.grid.place(number)}: {problem}; begin each cell's name with a letter, or rename the part")
 
 
-def _doubt(sketch: Sketch, column: int, columns: list[int], known: list[int]) -> str | None:
-    patterns = [pattern_of(sketch.heading(own)) for own in known or columns if own != column]
-    is_in_series = pattern_of(sketch.heading(column)) in patterns
-    if is_in_series or (names_a_process(sketch.heading(column)) and not known):
-        return None
-    if known or len(set(patterns)) < len(patterns):
-        return (
-            "this is not among the machines that are named elsewhere" if known else "this is not named like the others"
-        )
-    key = next(iter(sketch.all(*KEYS)), None)
-    if key is None or len(columns) == 1 or any(not sketch.table.is_numeric(own) for own in sketch.unknown()):
-        return "this may hold a machine's times, but the table is not plainly a matrix"
-    if column < key or any(columns[0] < other < column for other in sketch.all(*KEYS, *PART_VALUES)):
-        return "this stands apart from the other machines"
-    own, *others = (
-        [rough_number(row[own]) for _, row in sketch.table.lines] for own in dict.fromkeys([column, *columns])
-    )
-    rest = [value for values in others for value in values if value]
-    if len(own) > 2 and sorted(own) in (list(range(len(own))), list(range(1, len(own) + 1))):
-        return "these numbers count the rows"
-    is_apart = rest and len(own) > 2 and (min(own) > FAR_APART * max(rest) or 0 < FAR_APART * max(own) < median(rest))
-    return "these numbers are of another size than the other machines' times" if is_apart else None
+def _is_named_as_a_machine(sketch: Sketch, column: int, known: list[int], series: Counter[str]) -> bool:
+    """`series` counts the patterns of the machines' names."""
+    heading = sketch.heading(column)
+    return series[pattern_of(heading)] > (not known) or (names_a_process(heading) and not known)
+
+
+def _doubts_by_place(
+    sketch: Sketch, unsure: list[int], columns: list[int], known: list[int], series: Counter[str]
+) -> dict[int, str]:
+    keys = sketch.all(*KEYS)
+    if known:
+        return dict.fromkeys(unsure, "this is not among the machines that are named elsewhere")
+    if len(series) < len(columns):
+        return dict.fromkeys(unsure, "this is not named like the others")
+    if not keys or len(columns) == 1 or not all(map(sketch.table.is_numeric, sketch.unknown())):
+        return dict.fromkeys(unsure, "this may hold a machine's times, but the table is not plainly a matrix")
+    end = min((own for own in sketch.all(*KEYS, *PART_VALUES) if columns and own > columns[0]), default=inf)
+    return {own: "this stands apart from the other machines" for own in unsure if not keys[0] < own < end}
+
+
+def _doubts_by_size(sketch: Sketch, columns: list[int]) -> dict[int, str]:
+    """Of the columns whose headings say nothing either way."""
+    numbers = {own: [rough_number(row[own]) for _, row in sketch.table.lines] for own in columns}
+    usual = median([value for own in numbers.values() for value in own if value] or [0])
+    largest = sorted(columns, key=lambda own: max(numbers[own], default=0))[-2:]
+    doubts = {}
+    for column, own in numbers.items() if len(sketch.table.lines) > 2 and len(columns) > 1 else ():
+        others = max(max(numbers[other]) for other in largest if other != column)
+        if sorted(own) in (list(range(len(own))), list(range(1, len(own) + 1))):
+            doubts[column] = "these numbers count the rows"
+        elif min(own) > FAR_APART * others > 0 or 0 < FAR_APART * max(own) < usual:
+            doubts[column] = "these numbers are of another size than the other machines' times"
+    return doubts

@@ -1,7 +1,7 @@
 """Tells tables of other shapes: parts along the top, and routes that run across the columns."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.mapping.roles import KEYS, MACHINE_NAMES, RUN_TIMES
@@ -44,10 +44,12 @@ def _key(sketch: Sketch) -> int:
 
 def _step_columns(sketch: Sketch) -> list[int]:
     """Where headings form a series, such as O1 and O2, only those count, in its order."""
-    columns = [own for own in sketch.free() if own != _key(sketch) and sketch.heading(own) and not sketch.meaning(own)]
+    key = _key(sketch)
+    columns = [own for own in sketch.free() if own != key and sketch.heading(own) and not sketch.meaning(own)]
     columns = list(filter(sketch.table.distinct, columns))
     patterns = [pattern_of(sketch.heading(column)) for column in columns]
-    series = [own for own, pattern in zip(columns, patterns, strict=True) if patterns.count(pattern) > 1]
+    counts = Counter(patterns)
+    series = [own for own, pattern in zip(columns, patterns, strict=True) if counts[pattern] > 1]
     return sorted(series, key=lambda column: natural_key(sketch.heading(column))) or columns
 
 

@@ -187,3 +187,24 @@ def test_every_role_has_its_answer():
 )
 def test_one_round_of_answers_is_enough(tmp_path, tables, cures, expected):
     assert in_words(read_answering(export(tmp_path, tables), saying(*cures), **MONDAY)[0]) == expected
+
+
+def test_a_column_that_names_the_orders_is_offered_before_their_rows_are_numbered(tmp_path):
+    source = export(tmp_path, {"Orders": "Nalog,Product,Qty;N-1,Cog,1;N-2,Cog,2", "Routing": ROUTING})
+    shop, _ = read_answering(source, saying("names the orders"))
+    assert in_words(shop) == "N-1: Saw 2; N-2: Saw 4"
+    questions = preview(source, columns={"description": "Nalog"}).questions
+    assert [own.lines for own in questions[0].answers[:2]] == [
+        {"Nalog": "part", "Product": "product"},
+        {"Product": "label"},
+    ]
+
+
+def test_what_the_papers_timing_cannot_state_is_asked_about(tmp_path):
+    [question] = preview(export(tmp_path, "Part,Machine,Time,Lag;A,Saw,2,3"), timing="routed").questions
+    assert [own.flag for own in question.answers if own.is_likely] == ["--column ignore=Lag", "--timing floor"]
+
+
+def test_a_lookup_may_leave_out_the_rows_that_it_lacks(tmp_path):
+    tables = {"Steps": "Part,Step,Machine;A,1,Saw;A,2,Drill", "Times": "Part,Step,Time;A,1,4"}
+    assert in_words(read_answering(export(tmp_path, tables), saying("leave out those"))[0]) == "A: Saw 4"

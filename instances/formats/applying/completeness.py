@@ -26,7 +26,8 @@ def questions_on_idle_tables(sheets: list[Sheet], draft: Draft) -> Iterator[Ques
     for sheet in sheets:
         is_idle = all(number in sheet.unused for number, _ in sheet.lines) and set(sheet.unused.values()) - {NOT_MADE}
         given = sheet.mapping
-        is_meant = given.may_be_idle or given.needed or given.unmatched or given.unordered
+        may_all_be_bought = draft.mapping.is_saved and given.holds == "bill of material"
+        is_meant = given.may_be_idle or given.needed or given.unmatched or given.unordered or may_all_be_bought
         if is_idle and not is_meant and ("table", sheet.table.name) not in asked:
             reasons = " or ".join(dict.fromkeys(sheet.unused.values()))
             problem = f"read as {given.holds}, this changes nothing, as its rows {reasons}{_advice(sheet, draft)}"

@@ -170,8 +170,13 @@ def as_operation(step: Any, owner: str) -> Operation:
 def _is_valid(pair: Operation) -> bool:
     """Quickly, for the usual pair. Any other takes the way that can say what is wrong."""
     machine, time = pair
-    is_usual = type(time) is int or (type(time) is float and round(time, PLACES) == time and not time.is_integer())
+    is_usual = type(time) is int or (type(time) is float and _is_a_kept_fraction(time))
     return is_usual and 0 <= time < LARGEST_FRACTIONAL and type(machine) is str and _is_a_name(machine)
+
+
+@lru_cache(4096)
+def _is_a_kept_fraction(time: float) -> bool:
+    return round(time, PLACES) == time and not time.is_integer()
 
 
 @lru_cache(limits.MACHINES)

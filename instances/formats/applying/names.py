@@ -30,10 +30,10 @@ class Names:
         text = text_of(value)
         if text in self.first_spot:
             return text
-        if clean(text) in self.first_spot:
-            return clean(text)
+        if (cleaned := clean(text)) in self.first_spot:
+            return cleaned
         if name := self._by_fold.get(folded(text)):
-            warn(f"{self.kind} {shown(clean(text))} was taken to be {name!r}")
+            warn(f"{self.kind} {shown(cleaned)} was taken to be {name!r}")
         return name
 
     def mention(self, value: Any, spot: Spot) -> str:

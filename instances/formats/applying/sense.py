@@ -31,19 +31,19 @@ class SenseCheck:
     def _count_loads(self) -> None:
         """Roughly: work with a choice of machines is shared evenly."""
         fleet = self.draft.fleet
-        by_machines: dict[tuple[str, ...], float] = defaultdict(float)
+        by_machines: dict[tuple[str, ...], Decimal] = defaultdict(Decimal)
         for own in self.parts.values():
             quantity = quantity_of(own)
             steps = [stop.step for stop in own.stops]
             rows = Counter(steps) if len(set(steps)) < len(steps) else dict.fromkeys(steps, 1)
             for stop in own.stops:
                 time = stop.setup + self.draft.run_time(stop, stop.machines[0], quantity)
-                by_machines[stop.machines] += float(time) / rows[stop.step]
+                by_machines[stop.machines] += time / rows[stop.step]
         for machines, load in by_machines.items():
             for machine in map(fleet.base_of, machines):
                 self.used.add(machine)
                 count = fleet.value(machine, "count")
-                self.loads[machine] += 0 if count == 0 else load / len(machines) / float(count or 1)
+                self.loads[machine] += 0 if count == 0 else float(load) / len(machines) / float(count or 1)
 
     def run(self) -> None:
         self._check_machines()

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from itertools import groupby
+from operator import itemgetter
 
 from cellsched.instances.errors import first_few, listed
 from cellsched.instances.formats.mapping.asking import Option, table_answer
@@ -189,11 +190,13 @@ def _check_move_time(sketch: Sketch, column: int, book: Book) -> None:
 
 
 def _varies_within_a_part(sketch: Sketch, column: int) -> bool:
-    keys = sketch.all("part") or sketch.all(*KEYS)
+    if sketch.holds != "operations":
+        return False
     values = {value: rough_number(value) or value for value in sketch.table.distinct(column)}
-    rows = (row for _, row in sketch.table.lines if row[column] in values and sketch.holds == "operations")
-    pairs = {(values[row[column]], *[row[key] for key in keys]) for row in rows}
-    return len({own[1:] for own in pairs if "" not in own}) < sum("" not in own for own in pairs)
+    cells = itemgetter(column, column, *(sketch.all("part") or sketch.all(*KEYS)))  # always a tuple
+    rows = {cells(row) for _, row in sketch.table.lines}
+    pairs = {(values[own[0]], own[2:]) for own in rows if own[0] in values and "" not in own}
+    return len({part for _, part in pairs}) < len(pairs)
 
 
 def _check_rows_of_a_part(sketch: Sketch, book: Book) -> None:

@@ -92,6 +92,11 @@ def is_date(value: Any) -> bool:
     return isinstance(value, date) and value.year > 1900
 
 
+def _may_be_date(value: Any) -> bool:
+    text = _plain(value) if isinstance(value, str) else ""
+    return isinstance(value, date) or is_date(text) or bool(_MONTH_NAME.search(text))
+
+
 def is_whole_day(value: Any) -> bool:
     """Whether it is a date with no time of day."""
     if not isinstance(value, str) or _is_digits(value):
@@ -198,10 +203,9 @@ class Conventions:
 
     def instant(self, value: Any, seconds: Decimal | None = None) -> Decimal:
         """A number as `duration` reads it, or a date counted from the calendar's start. A bare date means 00:00."""
-        check_no_error(value)
-        text = _plain(value) if isinstance(value, str) and not _is_digits(value) else ""
-        if not (isinstance(value, date) or is_date(text) or _MONTH_NAME.search(text)):
+        if _is_digits(value) or not _may_be_date(value):
             return self.number(value) if seconds is None else self.from_seconds(self.number(value) * seconds)
+        check_no_error(value)
         if self.calendar is None:
             raise InputError(f"{shown(str(value))} is a date; give --from (the date of time 0) and --time-unit")
         return Decimal(repr(self.calendar.time(self.moment(value))))

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from importlib.util import find_spec
 
 import pytest
 
@@ -36,7 +37,8 @@ def test_a_floor_result_follows_its_contract_and_is_checked_again(cli, tmp_path)
         "P1",
         "P4",
     ]
-    assert read_result(path).to_dict() == document and cli("verify", EVERYTHING, path).code == 0
+    assert read_result(path).to_dict() == document
+    assert cli("verify", EVERYTHING, path).code == (0 if find_spec("ortools") else 3)  # only CP-SAT can state shifts
     (tmp_path / "one.json").write_text(json.dumps(solution))
     assert cli("evaluate", EVERYTHING, tmp_path / "one.json", "--json").json["objectives"] == solution["objectives"]
     solution["starts"]["P1"][1] = 30

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from cellsched import InputError, read
+from cellsched.instances.formats.preview import OpenQuestions
 from tests.instances.sheet_writers import save
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
@@ -65,6 +66,8 @@ def outcome(seed, folder):
             save(folder / f"shop.{rng.choice(['csv'] * 6 + ['tsv', 'xlsx', 'xls', 'ods'])}", {"Data": rows}),
             accept_suggestions=True,
         )
+    except OpenQuestions:
+        return "asked"
     except InputError:
         return "refused"
     found = {part.name: ([tuple(step) for step in part.route], part.due, part.tardiness_cost) for part in shop.parts}
@@ -75,4 +78,5 @@ def outcome(seed, folder):
 @pytest.mark.slow
 def test_no_table_is_misread_and_most_are_read(tmp_path):
     outcomes = [outcome(seed, tmp_path) for seed in range(1000)]
-    assert outcomes.count("read") > 600  # a quarter have a machine named Setup or Total
+    assert outcomes.count("read") > 500  # a machine named Setup or Total, and a Priority, are asked about
+    assert outcomes.count("read") + outcomes.count("asked") > 900

@@ -248,6 +248,11 @@ class Draft:
             other = first[1].sheet.place(first[1].row)
             self.faults.add(str(spot), f"{owner} has {value} here but {first[0]} in {other}; make them agree")
 
+    def whole_time(self, stop: Stop, machine: str, quantity: Decimal) -> Decimal:
+        time = self.run_time(stop, machine, quantity)
+        # Adding 0 would make a new Decimal, which is slow to look up.
+        return time + stop.setup + stop.extra if stop.setup or stop.extra else time
+
     def run_time(self, stop: Stop, machine: str, quantity: Decimal) -> Decimal:
         pieces, pieces_per_cycle = stop.pace
         if pieces_per_cycle:

@@ -55,17 +55,12 @@ class RouteBuilder:
 
     def _options(self, stops: list[Stop], quantity: Any) -> Any:
         options = [
-            Operation(copy, self._time(stop, machine, quantity))
+            Operation(copy, self.rounded(self.draft.whole_time(stop, machine, quantity)))
             for stop in stops
             for machine in stop.machines
             for copy in self.copies[machine]
         ]
         return options[0] if len(options) == 1 else options
-
-    def _time(self, stop: Stop, machine: str, quantity: Any) -> Any:
-        time = self.draft.run_time(stop, machine, quantity)
-        # Adding 0 would make a new Decimal, which is slow to look up.
-        return self.rounded(time + stop.setup + stop.extra if stop.setup or stop.extra else time)
 
     def rounded(self, time: Decimal) -> Any:
         """To the decimal places that are kept."""

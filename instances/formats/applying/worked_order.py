@@ -60,7 +60,7 @@ def _worked_steps(draft: Draft, part: PartDraft, stops: list[Stop], number: int)
     machines: dict[tuple[str, float], list[str]] = {}
     for stop in stops:
         for machine in stop.machines:
-            time = stop.setup + stop.extra + draft.run_time(stop, machine, quantity)
+            time = draft.whole_time(stop, machine, quantity)
             arithmetic = _arithmetic(stop, quantity, draft.fleet.value(machine, "efficiency"))
             machines.setdefault((arithmetic, float(time)), []).append(machine)
     return [WorkedStep(name, *key, tuple(own)) for key, own in machines.items()]

@@ -146,8 +146,8 @@ def _merged(proposed: list[Question], found: list[Question]) -> list[Question]:
     questions = {question.subject: question for question in proposed}
     for question in found:
         if (earlier := questions.setdefault(question.subject, question)).is_suggested:
-            known = [own.lines for own in question.answers if own.is_likely]
-            others = [own for own in earlier.answers if own.lines not in known]
             likely = [own for own in question.answers if own.is_likely]
+            known = [own.lines for own in likely]
+            others = [own for own in earlier.answers if own.lines not in known]
             questions[question.subject] = question._replace(answers=(*likely, *others))
     return list(questions.values())

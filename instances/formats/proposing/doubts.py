@@ -9,7 +9,7 @@ from cellsched.instances.errors import first_few, listed
 from cellsched.instances.formats.mapping.asking import Option, table_answer
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.meanings import WHEN
-from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, MACHINE_NAMES
+from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, KEYS, MACHINE_NAMES
 from cellsched.instances.formats.mapping.shop_mapping import LEAVE_OUT, USE
 from cellsched.instances.formats.no_cells import are_cells_to_come
 from cellsched.instances.formats.proposing.book import Book
@@ -109,7 +109,7 @@ def _check_days(sketch: Sketch, column: int, book: Book) -> None:
             (when, Column("days", split=split, values={str(day): DAYS[(day + shift) % 7].title() for day in range(8)}))
             for when, shift in _NUMBERED_DAYS.items()
         ]
-        is_weekly = sketch.holds not in ("dated shifts", "downtime", "overtime")
+        is_weekly = sketch.holds not in DATED_KINDS
         sketch.ask(column, "these days are numbers", *options * is_weekly, suggests=not is_weekly)
 
 
@@ -141,7 +141,8 @@ def _check_lists(sketch: Sketch, column: int, book: Book) -> None:
         return
     names = set(map(text_of, sketch.table.distinct(column)))
     lists = {name: list(map(clean, _LIST_MARK.split(name))) for name in sorted(names) if _LIST_MARK.search(name)}
-    lists = {name: items for name, items in lists.items() if name.lower() not in book.names(["machines"], "machine")}
+    machines = book.names(["machines"], "machine") if lists else set()
+    lists = {name: items for name, items in lists.items() if name.lower() not in machines}
     marks = "".join(sorted(set(_LIST_MARK.findall("".join(lists)))))
     is_plural = sketch.heading(column).lower().endswith("s") or not is_of_a_step
     is_sure = marks == "|" or (is_plural and set(marks) <= set("|;,"))
@@ -193,7 +194,7 @@ def _varies_within_a_part(sketch: Sketch, column: int) -> bool:
     if sketch.holds != "operations":
         return False
     values = {value: rough_number(value) or value for value in sketch.table.distinct(column)}
-    cells = itemgetter(column, column, *(sketch.all("part") or sketch.all(*KEYS)))  # always a tuple
+    cells = itemgetter(column, column, *sketch.part_keys())  # always a tuple
     rows = {cells(row) for _, row in sketch.table.lines}
     pairs = {(values[own[0]], own[2:]) for own in rows if own[0] in values and "" not in own}
     return len({part for _, part in pairs}) < len(pairs)
@@ -202,7 +203,7 @@ def _varies_within_a_part(sketch: Sketch, column: int) -> bool:
 def _check_rows_of_a_part(sketch: Sketch, book: Book) -> None:
     """With no steps, they may be its route, the machines that can make it, or parts that share a name."""
     table = sketch.table
-    keys = sketch.all("part") or sketch.all(*KEYS)
+    keys = sketch.part_keys()
     if not sketch.has(*MACHINE_NAMES, "machine_mark"):
         for key in (own for own in sketch.all("part") if len(table.distinct(own)) < len(table.lines)):
             problem = "some of these have several rows, but no column names the machines"

@@ -111,7 +111,7 @@ def _check_twin(sketch: Sketch, first: int, second: int) -> None:
 
 def _order_alike(sketch: Sketch, first: int, second: int) -> bool:
     """Whether two columns put each part's operations in the same order, as 10, 20 and 1, 2 do."""
-    keys = sketch.all("part") or sketch.all(*KEYS)
+    keys = sketch.part_keys()
     routes = defaultdict[Any, set[tuple[str, ...]]](set)
     for _, row in sketch.table.lines:
         steps = tuple(natural_key(text_of(row[column])) for column in (first, second))

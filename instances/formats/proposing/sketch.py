@@ -85,6 +85,10 @@ class Sketch:
     def all(self, *wanted: str) -> list[int]:
         return sorted(column for column, own in self.columns.items() if own.role in wanted)
 
+    def part_keys(self) -> list[int]:
+        """The columns that together name a part."""
+        return self.all("part") or self.all(*roles.KEYS)
+
     def has(self, *wanted: str, surely: bool = False) -> bool:
         """Whether it, or a table that is joined with it, has any of these roles."""
         return any(

@@ -146,7 +146,7 @@ def test_it_works_at_the_width_of_a_phone(opened):
     page.set_viewport_size({"width": 390, "height": 800})
     page.fill("#orders input", "W149")
     page.click("#orders tr.entry button")
-    page.wait_for_function("chart.width < 390")
+    page.wait_for_function("() => chart.width < 390")
     for box in (
         page.locator(name).bounding_box() for name in (".reason p >> nth=0", "#orders tr.entry", "#gantt canvas")
     ):
@@ -351,7 +351,7 @@ def test_limits_are_in_days_and_hours(opened):
 def test_no_dot_is_hidden(opened, width):
     page = opened(crowded_front())
     page.set_viewport_size({"width": width, "height": 800})
-    page.wait_for_function(f"chart.width < {width}")
+    page.wait_for_function(f"() => chart.width < {width}")
     page.locator("#front").scroll_into_view_if_needed()
     are_on_top = page.evaluate(
         """() => [...document.querySelectorAll("#front .point")].map((dot) => {
@@ -379,7 +379,7 @@ def phone(opened):
     shop = Instance([Machine("saw", "C", setups=[("other", "before", 30)], family="other")], parts, calendar=calendar)
     page = opened(timetable(shop, {"before": [30], "thin": [430], "after": [430.1]}))
     page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("chart.width < 390")
+    page.wait_for_function("() => chart.width < 390")
     page.click("#whole-plan")
     return page
 

@@ -14,7 +14,8 @@ _HOMES = {
     "answers.explain": ["explain"],
     "answers.promise": ["promise"],
     "instances.calendar": ["Calendar"],
-    "instances.errors": ["InputError", "InputWarning"],
+    "instances.errors": ["InputError"],
+    "instances.notes": ["InputWarning"],
     "instances.generator": ["generate", "suite"],
     "instances.formats.reading": ["preview", "read", "write"],
     "instances.instance": ["Instance"],
@@ -54,11 +55,12 @@ if TYPE_CHECKING:
     from cellsched.heuristics.gapso.parameters import GapsoParameters
     from cellsched.heuristics.nsga2 import Nsga2Parameters
     from cellsched.instances.calendar import Calendar
-    from cellsched.instances.errors import InputError, InputWarning
+    from cellsched.instances.errors import InputError
     from cellsched.instances.formats.reading import preview, read, write
     from cellsched.instances.generator import generate, suite
     from cellsched.instances.instance import Instance
     from cellsched.instances.members import Machine, Part, Resource
+    from cellsched.instances.notes import InputWarning
     from cellsched.model.schedule import Schedule
     from cellsched.modelling import build_cells_model, build_model, export_model, plan_from_model
     from cellsched.pipelines.cells.forming import form_cells

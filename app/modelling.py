@@ -12,6 +12,7 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.formats.visits.reading import read_visits
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.limits import check_limit
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import check_range
 from cellsched.model.cells.bounds import cheap_bound
 from cellsched.model.cells.gain import Gain
@@ -26,6 +27,7 @@ from cellsched.model.objectives.criteria import criteria_for
 from cellsched.results.cells.formation import current_layout_of, formation_of
 
 
+@warns_of_notes
 def build_model(
     instance: Instance | StrPath, *, objective: str = "makespan", formulation: str = "compact", exact_times: bool = True
 ) -> Any:
@@ -56,6 +58,7 @@ def build_model(
     return model_of(instance, formulation, Aim(asked[0]), exact_times)
 
 
+@warns_of_notes
 def build_cells_model(
     source: Any,
     *,
@@ -104,6 +107,7 @@ def plan_from_model(model: Any) -> Any:
     return formation_of(problem, grouping, cheap_bound(problem), {}, current_layout_of(problem))
 
 
+@warns_of_notes
 def export_model(model: Any, path: StrPath) -> None:
     """Writes a model as .lp or .mps, with names such as X(P1,C2)."""
     if Path(path).suffix not in (".lp", ".mps"):

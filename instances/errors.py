@@ -1,7 +1,6 @@
-"""The one error and the one warning that bad or doubtful input gives."""
+"""The one error that bad input gives, and the wording that messages share."""
 
 import difflib
-import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -11,22 +10,6 @@ class InputError(ValueError):
 
     def within(self, place: str) -> "InputError":
         return InputError(f"{place}: {self}")
-
-
-class InputWarning(UserWarning):
-    """Input that was used, though perhaps not as its author meant."""
-
-
-class UnusedWarning(InputWarning):
-    """A sheet or a column was not used. The account of the reading says so too."""
-
-
-class KeptCopyWarning(InputWarning):
-    """A file was about to be replaced, and has been kept under another name."""
-
-
-def warn(message: str, kind: type[InputWarning] = InputWarning) -> None:
-    warnings.warn(message, kind, stacklevel=2)
 
 
 @contextmanager

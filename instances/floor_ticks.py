@@ -7,8 +7,9 @@ from dataclasses import replace
 from cellsched.instances import limits
 from cellsched.instances.assemblies import components_of
 from cellsched.instances.crews import Staffing
-from cellsched.instances.errors import InputError, listed, located, warn
+from cellsched.instances.errors import InputError, listed, located
 from cellsched.instances.members import Machine, Part, Resource
+from cellsched.instances.notes import note
 from cellsched.instances.operations import FloorOperation, Operation
 from cellsched.instances.setups import Setups, as_setups
 from cellsched.instances.shifts import WEEK_MINUTES
@@ -46,7 +47,7 @@ def to_floor_ticks(
         for setups, _ in _distinct_setups(machines)
     }
     for machine in (machine for machine in machines if machine.unlimited and machine.setups):
-        warn(f"machine {machine.name!r} is unlimited, so its setups are not used; remove them")
+        note("unused setups", f"machine {machine.name!r} is unlimited, so its setups are not used; remove them")
     waiting = [(place, step) for place, step in detailed if step.fixed is None]
     floor = FloorTicks(
         options=_options(machines, ticks, detailed),
@@ -142,7 +143,10 @@ def _families(machines: Sequence[Machine], parts: Sequence[Part]) -> dict[str | 
         unknown |= {family: machine for family in setups.families if family not in known and family not in unknown}
     if unknown:
         where = listed(dict.fromkeys(unknown.values()), 3)
-        warn(f"no part is of the family {listed(unknown, 5)}, which setups on {where} name; check the spelling")
+        note(
+            "unknown family",
+            f"no part is of the family {listed(unknown, 5)}, which setups on {where} name; check the spelling",
+        )
     return {family: index for index, family in enumerate([*known, *unknown])}
 
 

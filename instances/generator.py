@@ -10,6 +10,7 @@ from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.floor_generator import FloorFeatures, with_floor_features
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.members import Machine, Part
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.operations import Operation
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import as_count, check_range
@@ -22,6 +23,7 @@ DUE_DATE_FACTORS = tuple(itertools.product((0.2, 0.6), (0.6, 1.2)))
 ROUTE_ORDERS = ("machine", "mixed")
 
 
+@warns_of_notes
 def generate(
     parts: int,
     machines: int,

@@ -9,9 +9,10 @@ from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, located, shown, unknown, warn
+from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
 from cellsched.instances.floor_ticks import to_floor_ticks
 from cellsched.instances.members import MACHINE_KEYS, Machine, Part, Resource, assign
+from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.operations import FloorOperation, Operation
 from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_shifts
 from cellsched.instances.shop_hours import ShopHours
@@ -74,6 +75,7 @@ class Instance:
             self._count_priority_ticks()
 
     @classmethod
+    @warns_of_notes
     def from_matrix(
         cls,
         times: Any,
@@ -160,7 +162,10 @@ class Instance:
         for machine in (machine for machine in self.machines if machine.unlimited):
             raise InputError(f"machine {machine.name!r} is unlimited, {cure}")
         if dropped := [name for name, used in droppable.items() if used]:
-            warn(f"{self.timing} timing drops the shop's {' and '.join(dropped)}; floor timing keeps them")
+            note(
+                "dropped rules",
+                f"{self.timing} timing drops the shop's {' and '.join(dropped)}; floor timing keeps them",
+            )
         assign(self, machines=tuple(Machine(m.name, m.cell) for m in self.machines), shifts=(), breaks=(), now=0)
         assign(self, sequence=FREE, resources=(), overtime=())
         if any(part.family for part in self.parts):

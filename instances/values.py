@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, shown, unknown, warn
+from cellsched.instances.errors import InputError, shown, unknown
+from cellsched.instances.notes import ROUNDED, note
 
 Number = int | float
 
@@ -42,7 +43,7 @@ def as_number(value: object, what: str, *, signed: bool = False) -> Number:
     exact = _checked_decimal(value, what, signed)
     rounded = exact.quantize(Decimal(10) ** -PLACES, ROUND_HALF_EVEN)
     if _differ(rounded, exact):
-        warn(f"{what} is {exact:g}, rounded to {rounded} ({PLACES} decimal places are kept)")
+        note(ROUNDED, f"{what} is {exact:g}, rounded to {rounded} ({PLACES} decimal places are kept)")
     return int(rounded) if rounded == int(rounded) else float(rounded)
 
 
@@ -52,7 +53,10 @@ def as_start(value: object, what: str) -> Number:
     steps = round(exact * START_GRID)
     start = unscaled(steps, START_GRID)
     if _differ(Decimal(steps) / START_GRID, exact):
-        warn(f"{what} is {exact:g}, rounded to {start} (a start is a whole number of 1/{START_GRID:,} time units)")
+        note(
+            ROUNDED,
+            f"{what} is {exact:g}, rounded to {start} (a start is a whole number of 1/{START_GRID:,} time units)",
+        )
     return start
 
 

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, listed, located, warn
+from cellsched.instances.errors import InputError, listed, located
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import note
 from cellsched.instances.values import as_name, as_tuple
 
 Options = tuple[int, ...]  # the machines that can do one operation, by index
@@ -101,7 +102,10 @@ def matrix_of_shop(shop: Instance) -> VisitMatrix:
         reading=shop.reading,
     )
     if idle := matrix.idle_machines():
-        warn(f"no part visits {those('machine', idle)}; every machine gets a cell, so this only adds voids")
+        note(
+            "unvisited machine",
+            f"no part visits {those('machine', idle)}; every machine gets a cell, so this only adds voids",
+        )
     return matrix
 
 

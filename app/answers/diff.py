@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from cellsched.instances.calendar import UNIT_SECONDS
-from cellsched.instances.errors import located, warn
+from cellsched.instances.errors import located
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
 from cellsched.reports.loads import machine_loads
@@ -101,6 +102,7 @@ def _as_records(keys: Sequence[Key]) -> list[dict[str, Any]]:
     return [{"part": part, "step": step} for part, step in keys]
 
 
+@warns_of_notes
 def diff(old: Any, new: Any, *, old_index: int | None = None, new_index: int | None = None) -> Diff:
     """Compares two schedules. The parts that are delayed most come first.
 
@@ -138,7 +140,7 @@ def _clock_change(old: Instance, new: Instance) -> tuple[float, float]:
     """An old time, times the second and plus the first, is on the new clock."""
     if old.calendar is None or new.calendar is None:
         if old.calendar or new.calendar:
-            warn("only one of the two shops has a calendar, so their times are compared as they stand")
+            note("one calendar", "only one of the two shops has a calendar, so their times are compared as they stand")
         return 0, 1
     return new.calendar.time(old.calendar.start), UNIT_SECONDS[old.calendar.unit] / UNIT_SECONDS[new.calendar.unit]
 

@@ -10,6 +10,7 @@ from cellsched.answers.explanation import Bottleneck, Explainer, PartExplanation
 from cellsched.answers.reasons import bottleneck_sentences, headline, part_sentences, short_reason
 from cellsched.instances.errors import InputError, unknown
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.results.plans import as_schedule
 
@@ -67,6 +68,7 @@ class Explanation:
         }
 
 
+@warns_of_notes
 def explain(
     result: Any,
     *,

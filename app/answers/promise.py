@@ -14,6 +14,7 @@ from cellsched.instances.errors import InputError, counted, joined, unknown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import Number, as_count, unscaled
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
@@ -28,6 +29,7 @@ from cellsched.version import __version__
 MOST_NAMED = 8  # of the parts that would be delayed
 
 
+@warns_of_notes
 def promise(
     orders: Instance | StrPath,
     *,

@@ -7,18 +7,17 @@ import io
 import logging
 import os
 import sys
-import warnings
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from cellsched.cli import answers, cells, files, research, solvers
-from cellsched.cli.shared import say
-from cellsched.instances.errors import InputError, InputWarning, KeptCopyWarning, UnusedWarning
+from cellsched.cli.shared import NotePrinter, say
+from cellsched.instances.errors import InputError
+from cellsched.instances.notes import taking_notes
 from cellsched.version import __version__
 
-MOST_WARNINGS = 20
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 app = typer.Typer(
@@ -58,18 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     logging.getLogger("cellsched").propagate = False
-    shown: list[str] = []
-
-    def show(message: Any, *_: Any) -> None:
-        if isinstance(message, KeptCopyWarning):  # however many came before it
-            say(f"Note: {message}")
-        elif not isinstance(message, UnusedWarning) and str(message) not in shown and len(shown) <= MOST_WARNINGS:
-            shown.append(str(message))
-            say(f"Warning: {message if len(shown) <= MOST_WARNINGS else 'more follow, not shown'}")
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
+    with taking_notes(NotePrinter()):
         try:
             _run(arguments)
         except InputError as error:

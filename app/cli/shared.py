@@ -4,6 +4,7 @@ import functools
 import inspect
 import os
 import sys
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.mapping.questions import ACCEPT, Refusal, typed
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
 from cellsched.instances.formats.outputs import write_text
+from cellsched.instances.notes import KEPT_COPY, MOST_SHOWN, UNUSED, Note
 from cellsched.model.objectives.table import NAMES
 
 if TYPE_CHECKING:
@@ -26,6 +28,22 @@ def say(message: str, end: str = "\n") -> None:
     """Writes to standard error. The work goes on if that is closed or full."""
     with suppress(OSError):
         print(message, end=end, file=sys.stderr, flush=True)
+
+
+class NotePrinter:
+    """Shows notes as they come, but only the first few of each kind."""
+
+    def __init__(self) -> None:
+        self._counts = Counter[str]()
+
+    def __call__(self, note: Note) -> None:
+        self._counts[note.kind] += 1
+        if note.kind == KEPT_COPY:
+            say(f"Note: {note.text}")
+        elif note.kind != UNUSED and self._counts[note.kind] <= MOST_SHOWN:
+            say(f"Warning: {note.text}")
+        elif note.kind != UNUSED and self._counts[note.kind] == MOST_SHOWN + 1:
+            say("Warning: more of this kind follow, not shown")
 
 
 def option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:

@@ -2,8 +2,9 @@
 
 from cellsched import options
 from cellsched.encodings import encoding_of
-from cellsched.instances.errors import InputError, check_choice, warn
+from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import note
 from cellsched.model.engines import solvers
 from cellsched.model.engines.tree import search as tree
 from cellsched.model.objectives.criteria import Criteria
@@ -40,7 +41,7 @@ def chosen_engine(
     if broken := solvers.breakage("cpsat") if wants_cpsat else None:
         able.remove("cpsat")
         if engine == "auto":
-            warn(f"the cpsat engine is passed over, as {broken}")
+            note("broken engine", f"the cpsat engine is passed over, as {broken}")
     if engine == "auto" and (able or solver is None):
         return able[0] if able else NO_ENGINE
     engine = "compact" if engine == "auto" else engine

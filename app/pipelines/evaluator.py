@@ -12,6 +12,7 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import warns_of_notes
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import criteria_for
 from cellsched.model.objectives.objective import Objective
@@ -53,6 +54,7 @@ class Evaluator:
     [[27.0, 55.0, 20.0]]
     """
 
+    @warns_of_notes
     def __init__(self, instance: Instance | StrPath, objective: str = "all") -> None:
         instance = as_of(as_instance(instance))
         choices.refuse_exact_words(objective)

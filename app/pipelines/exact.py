@@ -11,6 +11,7 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import warns_of_notes
 from cellsched.model.engines import solvers
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import Criteria, criteria_for
@@ -20,7 +21,7 @@ from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines import fronts, stages, start_up
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
 from cellsched.pipelines.progress import Progress
-from cellsched.pipelines.replanning.doubts import warn_of_doubts
+from cellsched.pipelines.replanning.doubts import note_doubts
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
 from cellsched.results.sheet_account import account_of
@@ -29,6 +30,7 @@ SECOND_ROUND_BEFORE = 0.7  # of the budget
 OPTIMA_SHARE = 0.15
 
 
+@warns_of_notes
 def exact(
     instance: Instance | StrPath,
     *,
@@ -79,7 +81,7 @@ def exact(
     if not isinstance(front, bool):
         raise InputError(f"front must be True or False, not {shown(front)}")
     front = (front or objective.strip() == "front") and len(criteria.asked) > 1
-    warn_of_doubts(instance)
+    note_doubts(instance)
     seconds = options.checked_seconds(time_limit) or options.exact_seconds(len(instance.parts))
     threads, named = options.checked_threads(threads), engine != "auto" or solver is not None
     engine = chosen_engine(instance, criteria, engine, solver, front)

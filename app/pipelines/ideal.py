@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from cellsched import options
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import warns_of_notes
 from cellsched.model.objectives.values import ChosenValues, Objectives, values_by_name
 from cellsched.model.priority.plan import Plan
 from cellsched.pipelines.exact import exact
@@ -19,6 +20,7 @@ class IdealPoint:
     bounds: Objectives | ChosenValues
 
 
+@warns_of_notes
 def ideal_point(
     instance: Instance | StrPath, *, objective: str = "all", engine: str = "auto", time_limit: float | None = None
 ) -> IdealPoint:

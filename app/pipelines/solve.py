@@ -11,6 +11,7 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import criteria_for, names_in
@@ -22,7 +23,7 @@ from cellsched.pipelines.engine_choice import chosen_engine
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.progress import Progress
-from cellsched.pipelines.replanning.doubts import warn_of_doubts
+from cellsched.pipelines.replanning.doubts import note_doubts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.replanning.times import time_of
 from cellsched.pipelines.replanning.tracker import ReplanningTracker
@@ -37,6 +38,7 @@ EVALUATIONS_PER_SECOND = 2_000_000  # to size the stages of a run that has no cl
 NAMED_ENGINE_STRETCH = 5  # of the default time limit
 
 
+@warns_of_notes
 def solve(
     instance: Instance | StrPath,
     *,
@@ -146,7 +148,7 @@ def _as_of_now(
     if change_cost is not None or freeze is not None:
         raise InputError("--change-cost and --freeze are for the result that --keep names; give that too")
     instance = as_of(instance, None if now is None else time_of(now, instance))
-    warn_of_doubts(instance)
+    note_doubts(instance)
     return instance, None
 
 

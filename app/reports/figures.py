@@ -1,6 +1,5 @@
 """What all pictures share."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 
 from cellsched.instances.formats.outputs import replacing
+from cellsched.reports.fonts import drawable
 
 LATE, INK = "#c62828", "#263238"
 TRUE_TYPE = 42  # publishers refuse the default, Type 3
@@ -23,11 +23,9 @@ def given_or_new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 def plain_text(name: str) -> str:
     """matplotlib would read a name between dollar signs as a formula."""
-    return name.replace("$", r"\$")
+    return drawable(name).replace("$", r"\$")
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    with replacing(path) as scratch, warnings.catch_warnings(), rc_context({"pdf.fonttype": TRUE_TYPE}):
-        warnings.filterwarnings("ignore", "constrained_layout not applied")
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # fit_fonts has said so, once
+    with replacing(path) as scratch, rc_context({"pdf.fonttype": TRUE_TYPE}):
         figure.savefig(scratch, dpi=130)

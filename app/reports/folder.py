@@ -15,6 +15,7 @@ from cellsched.instances.formats.outputs import all_or_none, check_writable, wri
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.formats.sources import is_read_from
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import facts_of
 from cellsched.reports.cells.folder import write_formation
@@ -27,6 +28,7 @@ FRONT_FILE, PAGE_FILE = "front.csv", "report.html"
 VIEWS = (FRONT_FILE, WORKBOOK_FILE, PAGE_FILE)
 
 
+@warns_of_notes
 def report(
     result: Any,
     folder: StrPath,

@@ -8,34 +8,40 @@ from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
-from cellsched.instances.errors import listed, warn
+from cellsched.instances.errors import listed
+from cellsched.instances.notes import note
+
+BOX = "\N{WHITE SQUARE}"
 
 
 def fit_fonts(artist: Any) -> None:
-    """Gives each text of a figure or of axes the fonts that it needs. Warns once of letters that no font has."""
-    texts = [text for text in artist.findobj(Text) if not text.get_text().isascii()]
-    letters = frozenset(letter for text in texts for letter in text.get_text() if letter.isprintable())
-    families = _families_for(letters, tuple(rcParams["font.family"]))
-    for text in texts:
-        text.set_fontfamily(list(families))
+    """Gives each text of a figure or of axes the fonts that it needs."""
+    usual = tuple(rcParams["font.family"])
+    for text in artist.findobj(Text):
+        if not text.get_text().isascii():
+            needed = filter(None, (_family_with(letter, usual) for letter in text.get_text()))
+            text.set_fontfamily(list(dict.fromkeys([*usual, *needed])))
+
+
+def drawable(text: str) -> str:
+    """With a box for each letter that no installed font has."""
+    usual = tuple(rcParams["font.family"])
+    missing = sorted({letter for letter in text if not letter.isascii() and not _family_with(letter, usual)})
+    if missing:
+        cure = "so pictures show boxes; install one, as Noto Sans CJK"
+        note("missing font", f"no installed font has {listed(missing, 3)}, {cure}")
+    return text.translate(dict.fromkeys(map(ord, missing), BOX))
 
 
 @cache
-def _families_for(letters: frozenset[str], usual: tuple[str, ...]) -> tuple[str, ...]:
-    families, missing = list(usual), set(letters)
+def _family_with(letter: str, usual: tuple[str, ...]) -> str | None:
     for family in usual:
-        missing = _lacking(font_manager.findfont(font_manager.FontProperties(family=[family])), missing)
-    for font in _installed_fonts() if missing else ():
-        if (still_missing := _lacking(font.fname, missing)) != missing:
-            families.append(font.name)
-            missing = still_missing
-    if missing:
-        warn(
-            f"no installed font has {listed(sorted(missing), 3)}, so pictures show boxes; install one, as Noto Sans CJK"
-        )
-    return tuple(families)
+        if ord(letter) in _letters_of(font_manager.findfont(font_manager.FontProperties(family=[family]))):
+            return family
+    return next((font.name for font in _installed_fonts() if ord(letter) in _letters_of(font.fname)), None)
 
 
+@cache
 def _installed_fonts() -> list[Any]:
     """Regular ones first. matplotlib's list is cached, so it lacks the fonts that were installed later."""
     manager = font_manager.fontManager
@@ -48,9 +54,9 @@ def _installed_fonts() -> list[Any]:
     )
 
 
-def _lacking(path: str, letters: set[str]) -> set[str]:
+@cache
+def _letters_of(path: str) -> frozenset[int]:
     try:
-        font = FT2Font(path)
+        return frozenset(FT2Font(path).get_charmap())
     except (OSError, RuntimeError):
-        return letters
-    return {letter for letter in letters if not font.get_char_index(ord(letter))}
+        return frozenset()

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import UNIT_SECONDS, Calendar, moment_text
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
@@ -35,6 +36,7 @@ def gantt_size(schedule: Schedule) -> tuple[float, float]:
     return 10 if len(schedule.parts) < 40 else 16, min(1.8 + 0.3 * rows, 40)
 
 
+@warns_of_notes
 def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
     """Draws a schedule, or a result's recommended one. Machines are grouped by cell, and resources come last."""
     schedule = schedule.schedule() if isinstance(schedule, Result) else schedule

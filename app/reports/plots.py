@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from cellsched.instances.errors import counted
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.objectives.table import COUNT, MEASURES, NAMES
@@ -23,6 +24,7 @@ from cellsched.results.solution import values_of
 DOTS, BOUND = "#1f5f9e", "#b0bec5"
 
 
+@warns_of_notes
 def plot_front(result: Result, ax: Axes | None = None, *, index: int | None = None) -> Axes:
     """Draws the front, and rings `solutions[index]` or the recommended one.
 

@@ -10,6 +10,7 @@ from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, read_byte
 from cellsched.instances.formats.json_format import json_in
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import warns_of_notes
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch.named import PathWithResults
 from cellsched.results.plans import plan_of
@@ -23,6 +24,7 @@ class Evaluated(NamedTuple):
     planned: Schedule | None  # that a workbook was written from
 
 
+@warns_of_notes
 def evaluate(
     instance: Instance | StrPath, plan: Any, *, objective: str = "all", result: StrPath | None = None
 ) -> Schedule:

@@ -9,6 +9,7 @@ from cellsched.instances.errors import InputError, check_choice, located, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import check_format, format_version, instance_from_dict, items, read_json
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import Number, as_count, fields, stored_number
 from cellsched.model.objectives.criteria import Point, is_chosen, names_in
 from cellsched.model.objectives.objective import AXES
@@ -20,6 +21,7 @@ from cellsched.results.solution import Solution
 _OPTIONAL_KEYS = ("format", "status", "ideal", "recommended", "run", "instance")
 
 
+@warns_of_notes
 def read_result(path: StrPath) -> Result:
     """Opens a result file, and refuses it if its numbers are not those of its plans."""
     with located(str(path)):

@@ -9,11 +9,12 @@ import numpy as np
 
 from cellsched import options
 from cellsched.encodings import encoding_of
-from cellsched.instances.errors import InputError, listed, located, shown, warn
+from cellsched.instances.errors import InputError, listed, located, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number, as_count, as_number
 from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
 from cellsched.model.runtime.jit import announcing_compilation
@@ -48,6 +49,7 @@ class Study:
         return self.summary
 
 
+@warns_of_notes
 def compare(
     methods: Mapping[str, Method] | Iterable[Method],
     instances: Iterable[Instance | StrPath],
@@ -136,7 +138,9 @@ def _checked_best_known(given: Any, shops: list[Instance], objectives: tuple[str
     if missing := [name for name in names if name not in given]:
         if len(missing) == len(names):
             raise InputError(f"the best known values name none of the instances, which are {listed(names)}")
-        warn(f"no best known value is given for {listed(missing)}, so the best run stands for it")
+        note(
+            "no best known value", f"no best known value is given for {listed(missing)}, so the best run stands for it"
+        )
     named = [name for name in names if name in given]
     return {name: as_number(given[name], f"the best known value of {name!r}", signed=True) for name in named}
 

@@ -1,11 +1,10 @@
 """Reads sheets in two steps: a mapping is proposed around what the user has said, and is then applied."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
-from cellsched.instances.errors import InputError, UnusedWarning, warn
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.applying.conventions import SETTLED_BY_VALUES
 from cellsched.instances.formats.applying.shop import ShopReader
 from cellsched.instances.formats.mapping import fitting, older
@@ -27,6 +26,7 @@ from cellsched.instances.formats.sheets.settings import OLDER_FORMATS, take_sett
 from cellsched.instances.formats.sheets.table import HEADING_SEARCH_ROWS
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import assign
+from cellsched.instances.notes import UNUSED, note, taking_notes
 
 MOST_SKIPPED_ROWS = 5  # of a table, that get a warning
 _ADD_HEADINGS = "add one above the data, such as Part, Machine, Time, or Part and then the machines"
@@ -103,7 +103,7 @@ class Export:
         instance = None
         fault = None
         try:
-            with warnings.catch_warnings(action="ignore") if questions else nullcontext():
+            with taking_notes() if questions else nullcontext():
                 reader = ShopReader(self.mapping, self.tables, self.shop)
                 instance = reader.read()
         except InputError as error:
@@ -128,11 +128,11 @@ class Export:
         lines = []
         for name in self.grids:
             if self.mapping.tables[name].holds == IGNORE:
-                warn(f"the sheet {name!r} was not used", UnusedWarning)
+                note(UNUSED, f"the sheet {name!r} was not used")
                 lines.append(f"{UNUSED_SHEET}{name!r} was not used.")
                 continue
             for number in sorted(self.tables[name].skipped)[:MOST_SKIPPED_ROWS]:
-                warn(f"{self.tables[name].grid.place(number)} was skipped as a total or a note")
+                note("skipped row", f"{self.tables[name].grid.place(number)} was skipped as a total or a note")
         return lines
 
 

@@ -6,7 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, listed, shown, warn
+from cellsched.instances.errors import InputError, listed, shown
+from cellsched.instances.notes import note
 
 StrPath = str | os.PathLike[str]
 
@@ -57,5 +58,8 @@ def text_in(data: bytes, encoding: str | None = None) -> Text:
         raise InputError(NOT_TEXT)
     if name not in (encoding, *_UNICODE):
         words = dict.fromkeys(own[0] for own in islice(re.finditer(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text), 50))
-        warn(f"the text is not UTF-8 and was read as {name}, giving {listed(words, 3)}; if wrong, set --encoding")
+        note(
+            "code page",
+            f"the text is not UTF-8 and was read as {name}, giving {listed(words, 3)}; if wrong, set --encoding",
+        )
     return Text(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), name)

@@ -9,10 +9,11 @@ from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, located, shown, warn
+from cellsched.instances.errors import InputError, check_choice, located, shown
 from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes
 from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.members import MACHINE_KEYS, Machine, Part, Resource
+from cellsched.instances.notes import note
 from cellsched.instances.operations import FLOOR_KEYS, FloorOperation, Operation, operation_to_dict
 from cellsched.instances.setups import setup_to_dict
 from cellsched.instances.shifts import shift_to_dict
@@ -119,7 +120,10 @@ def instance_from_dict(
         with located("calendar"):
             own = Calendar(**fields(record["calendar"], ("start", "unit")))
         if calendar and calendar != own:
-            warn("--from and --time-unit replace the file's calendar, so its due dates move with them")
+            note(
+                "replaced calendar",
+                "--from and --time-unit replace the file's calendar, so its due dates move with them",
+            )
         calendar = calendar or own
     if "timing" in record:
         check_choice("timing", timing or record["timing"], TIMINGS)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from cellsched.instances.errors import listed, warn
+from cellsched.instances.errors import listed
+from cellsched.instances.notes import note
 
 ONLY_CELL = "C1"
 _ARE_TO_COME = ContextVar("cells_are_to_come", default=False)
@@ -24,6 +25,6 @@ def are_cells_to_come() -> bool:
     return _ARE_TO_COME.get()
 
 
-def warn_of_no_cells(machines: Iterable[str]) -> None:
+def note_no_cells(machines: Iterable[str]) -> None:
     if not are_cells_to_come():
-        warn(f"no cells are given, so the shop is one cell, {ONLY_CELL}, of {listed(machines)}")
+        note("no cells", f"no cells are given, so the shop is one cell, {ONLY_CELL}, of {listed(machines)}")

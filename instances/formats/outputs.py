@@ -13,10 +13,11 @@ from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 
-from cellsched.instances.errors import InputError, KeptCopyWarning, warn
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sources import is_read_from
 from cellsched.instances.formats.written import is_as_written, remember
+from cellsched.instances.notes import KEPT_COPY, note
 
 _LOCK_NAMES = ("~${}", ".~lock.{}#")  # of the files that Excel and LibreOffice put beside one that they have open
 
@@ -62,7 +63,7 @@ class Batch:
             with suppress(OSError):
                 path.unlink()
         for target, copy in copies.items():
-            warn(f"{target} is kept as {copy}, as {reasons[target]}", KeptCopyWarning)
+            note(KEPT_COPY, f"{target} is kept as {copy}, as {reasons[target]}")
 
     def _reason_to_keep(self, target: Path) -> str | None:
         with _naming_faults(target):

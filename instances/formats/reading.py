@@ -1,6 +1,5 @@
 """One way in and one way out for every kind of instance file."""
 
-import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,10 +16,11 @@ from cellsched.instances.formats.mapping.choices import Choices
 from cellsched.instances.formats.mapping.file import read_mapping
 from cellsched.instances.formats.mapping.questions import Answer, Refusal
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
-from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
+from cellsched.instances.formats.no_cells import ONLY_CELL, note_no_cells
 from cellsched.instances.formats.outputs import check_writable, write_text
 from cellsched.instances.formats.sources import Files, picked
 from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from cellsched.instances.formats.preview import Preview
 
 
+@warns_of_notes
 def read(
     source: StrPath | Sequence[StrPath] | Files,
     *,
@@ -102,7 +103,7 @@ def read(
         "decimal": decimal,
     }
     flags |= {"date_order": date_order, "encoding": encoding, "delimiter": delimiter, "earliness_cost": earliness_cost}
-    with _saving_questions(save_mapping), located(files.place), _collector_paused():
+    with _saving_questions(save_mapping), located(files.place):
         if files.is_json:
             if is_mapped:
                 raise InputError("this is JSON, which has no columns; leave out --column, --table and any mapping")
@@ -126,6 +127,7 @@ def read(
     return instance
 
 
+@warns_of_notes
 def preview(source: StrPath | Sequence[StrPath], **options: Any) -> "Preview":
     """What reading some sheets would ask, and one order and the totals under the first answer to each question.
 
@@ -162,18 +164,7 @@ def _saving_questions(path: StrPath | None) -> Iterator[None]:
         raise
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Looking for cycles among a large table's new objects would take a third of the time, and find none."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
+@warns_of_notes
 def write(instance: Instance, path: StrPath) -> None:
     """Writes JSON or an xlsx workbook, by the path's ending. Either reads back to the same instance."""
     suffix = Path(path).suffix.lower()
@@ -216,7 +207,7 @@ def _from_json(
 
 def _give_one_cell_if_none(machines: list[Any]) -> None:
     if machines and all(isinstance(own, dict) and "name" in own and "cell" not in own for own in machines):
-        warn_of_no_cells(own["name"] for own in machines)
+        note_no_cells(own["name"] for own in machines)
         for machine in machines:
             machine["cell"] = ONLY_CELL
 

@@ -6,8 +6,9 @@ from decimal import Decimal
 from itertools import takewhile
 from typing import NamedTuple
 
-from cellsched.instances.errors import listed, warn
+from cellsched.instances.errors import listed
 from cellsched.instances.instance import Instance, statuses_of, ticks_of
+from cellsched.instances.notes import note
 from cellsched.instances.operations import DONE, RUNNING, Operation, with_details
 from cellsched.instances.values import Number, as_number, rounded_down, unscaled
 from cellsched.model.floor.rules import work_of_fact
@@ -78,8 +79,9 @@ def as_of(orders: Instance, now: Number | None = None) -> Instance:
             settled[fact.key] = with_details(step, left=0)
             overdue.append(f"{fact.part} step {fact.position + 1}")
     if overdue:
-        warn(
+        note(
+            "overdue step",
             f"these steps are running though they have had their time, and are taken to end now: {listed(overdue, 5)}; "
-            "give each its Time left or Quantity left"
+            "give each its Time left or Quantity left",
         )
     return with_operations(shop, settled)

@@ -11,6 +11,7 @@ from cellsched.instances.errors import check_choice
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.visits.reading import read_visits
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.cells.bounds import cheap_bound
 from cellsched.model.cells.prices.bound import load_prices
@@ -29,6 +30,7 @@ EVALUATIONS_PER_SECOND = 100_000  # to size the model of a run that has no clock
 BRIEF_SECONDS = 5  # a longer run can wait for the solver's process on its own clock
 
 
+@warns_of_notes
 def form_cells(
     source: Any,
     *,

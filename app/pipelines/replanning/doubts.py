@@ -1,26 +1,24 @@
-"""Warnings of fixed work that can hardly be meant."""
+"""Notes on fixed work that can hardly be meant."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
 
 from cellsched.instances.calendar import moment_text
-from cellsched.instances.errors import warn
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import note
 from cellsched.instances.values import unscaled
 from cellsched.model.floor.facts import Fact, facts_of
 from cellsched.model.floor.timetable import floor_of
 
-MOST_WARNINGS = 3  # of one kind
 
-
-def warn_of_doubts(instance: Instance) -> None:
+def note_doubts(instance: Instance) -> None:
     facts = facts_of(instance)
-    for doubts in (_overlaps(instance, facts), _facts_ahead(instance, facts), _endless_holds(instance)):
-        for doubt in islice(doubts, MOST_WARNINGS):
-            warn(doubt)
-        if more := sum(1 for _ in doubts):
-            warn(f"{more:,} more are like the last")
+    for doubt in _overlaps(instance, facts):
+        note("overlapping facts", doubt)
+    for doubt in _facts_ahead(instance, facts):
+        note("fact after now", doubt)
+    for doubt in _endless_holds(instance):
+        note("due in 9999", doubt)
 
 
 def _named(fact: Fact) -> str:

@@ -11,7 +11,7 @@ from cellsched.instances.values import as_count, as_number, exactly_scaled
 from cellsched.model.floor.facts import as_of
 from cellsched.model.floor.timetable import floor_of
 from cellsched.pipelines.replanning.baseline import Baseline
-from cellsched.pipelines.replanning.doubts import warn_of_doubts
+from cellsched.pipelines.replanning.doubts import note_doubts
 from cellsched.pipelines.replanning.freezing import frozen_ticks
 from cellsched.pipelines.replanning.old_reports import with_old_reports
 from cellsched.pipelines.replanning.replay import Replay
@@ -39,7 +39,7 @@ class Replanning:
         old = result.schedule(index)
         statuses = statuses_of(orders)
         shop = with_old_reports(as_of(orders, now), orders.now, old, statuses)
-        warn_of_doubts(shop)
+        note_doubts(shop)
         with located(label_of(keep, "keep")):
             _check_calendars(orders, old.instance)
             replay = Replay(shop, old, result.run.get("replanned", {}), statuses)

@@ -1,6 +1,5 @@
 """The result or the plans that `verify` is given, held to the timing's rule and to what the result says of them."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,6 +7,7 @@ from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import taking_notes
 from cellsched.model.floor.facts import as_of
 from cellsched.model.priority.plan import Plan
 from cellsched.pipelines.verifying.begun_work import check_begun_work
@@ -31,7 +31,7 @@ def checked(instance: Instance, given: Any) -> Checked:
         content = content.to_dict() if isinstance(content, Result) else content
         if not is_result_document(content):
             return _checked_plans(as_of(instance), plans_in(content))
-        with warnings.catch_warnings(action="ignore"):  # reading the instance has given them
+        with taking_notes():  # reading the instance has given them
             return _checked_result(instance, result_document(content))
 
 

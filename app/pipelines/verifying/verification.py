@@ -14,6 +14,7 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import names_in
@@ -56,6 +57,7 @@ class Verification:
         return self._account
 
 
+@warns_of_notes
 def verify(
     instance: Instance | StrPath,
     result: Any = None,

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from cellsched.instances.errors import InputError, counted, shown
+from cellsched.instances.notes import warns_of_notes
 from cellsched.reports.cells.blocks import Arrangement, arranged
 from cellsched.reports.cells.wording import layout_text, matrix_text
 from cellsched.reports.colours import CELL_COLOURS
@@ -30,6 +31,7 @@ PITCH = 0.3  # inches from one row or column to the next, if there is room
 LARGEST_PANEL = 12.5, 6.0  # inches
 
 
+@warns_of_notes
 def plot_cells(formation: Formation, ax: Axes | None = None, *, before: bool = False) -> Axes:
     """Draws the matrix with a row for each machine, and each cell as a block. Visits outside cells are red.
 

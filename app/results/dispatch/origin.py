@@ -104,5 +104,5 @@ def workbooks_that_need(result_file: Path) -> Iterator[Path]:
     digest = result_digest(document)
     for path in workbooks:
         with suppress(InputError):
-            if _summary_in(grids_from_workbook(read_bytes(path), warns_of_hidden=False)).get("Result") == digest:
+            if _summary_in(grids_from_workbook(read_bytes(path), notes_hidden=False)).get("Result") == digest:
                 yield path

@@ -7,10 +7,11 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.errors import InputError, listed, shown, unknown, warn
+from cellsched.instances.errors import InputError, listed, shown, unknown
 from cellsched.instances.formats.sheets.grid import Faults, Grid, is_blank
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.formats.sheets.writing import sheet_name
+from cellsched.instances.notes import note
 from cellsched.model.schedule import Schedule
 from cellsched.reports.work_lists import crews_by_step, work_lists
 
@@ -73,7 +74,7 @@ class ListReader:
     def versions(self, grids: Sequence[Grid]) -> list[list[Row]]:
         """The rows of the sheet Dispatch, and those of the machines' own sheets: each only if it was edited."""
         lists = [grid for grid in grids if grid.name != PARTS_SHEET and _columns(grid).keys() >= _NEEDED]
-        self._warn_of_work_lists([grid for grid in lists if "resource" in _columns(grid)])
+        self._note_edited_work_lists([grid for grid in lists if "resource" in _columns(grid)])
         lists = [grid for grid in lists if "resource" not in _columns(grid)]
         if not lists:
             raise InputError("it has no dispatch list with the columns Machine, Part and Step; restore those headings")
@@ -88,7 +89,10 @@ class ListReader:
         by_machines = [row for rows in (as_planned | own_sheets).values() for row in rows]
         if self._unused:
             places = listed(self._unused, 3)
-            warn(f"times and cells are not read from a dispatch list, so these edits are not used: {places}")
+            note(
+                "unread edit",
+                f"times and cells are not read from a dispatch list, so these edits are not used: {places}",
+            )
         contents = [row.content for row in self.planned.values()]
         edited = [rows for rows in (*whole, by_machines) if [row.content for row in rows] != contents]
         for rows in edited:
@@ -167,7 +171,7 @@ class ListReader:
                 faults.add("", f"{step_text(key)} is missing from the list of {row.machine!r}; put its row back")
         faults.raise_any()
 
-    def _warn_of_work_lists(self, grids: list[Grid]) -> None:
+    def _note_edited_work_lists(self, grids: list[Grid]) -> None:
         planned = work_lists(self.schedule)
         for grid in grids:
             found: dict[str, list[Any]] = {}
@@ -175,7 +179,10 @@ class ListReader:
                 duty = self.parts.find(cells["part"]), _number(cells["step"]), self.machines.find(cells["machine"])
                 found.setdefault(text_of(cells["resource"]), []).append(duty)
             if any([duty[:3] for duty in planned.get(name, ())] != duties for name, duties in found.items()):
-                warn(f"{grid.place()} was edited, but work lists are not read; edit the dispatch list and its With")
+                note(
+                    "unread edit",
+                    f"{grid.place()} was edited, but work lists are not read; edit the dispatch list and its With",
+                )
 
 
 def _columns(grid: Grid) -> dict[str, int]:

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.errors import InputError, warn
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sheets.workbook import grids_from_workbook
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import note
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch import stored_plan
 from cellsched.results.dispatch.origin import planned_for
@@ -54,5 +55,8 @@ def _shop_for(orders: Instance, stored: Instance, run: Mapping[str, Any]) -> Ins
             "it was made for a shop with other parts, steps, fixed work, start or timing than this one; "
             "to follow it on this shop, give it to `solve` as --keep, with --now"
         )
-    warn("the shop has changed since the workbook was written; its lists are timed on the shop as it is now")
+    note(
+        "changed shop",
+        "the shop has changed since the workbook was written; its lists are timed on the shop as it is now",
+    )
     return shop

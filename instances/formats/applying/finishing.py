@@ -7,14 +7,15 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from cellsched.instances.errors import InputError, listed, located, warn
+from cellsched.instances.errors import InputError, listed, located
 from cellsched.instances.formats.applying.calendars import Calendars
 from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.routes import RouteBuilder
 from cellsched.instances.formats.applying.setups import SetupReader
-from cellsched.instances.formats.no_cells import ONLY_CELL, warn_of_no_cells
+from cellsched.instances.formats.no_cells import ONLY_CELL, note_no_cells
 from cellsched.instances.formats.sheets.text import natural_order
 from cellsched.instances.members import Machine, Part
+from cellsched.instances.notes import note
 
 OUTSIDE_CELL = "Outside"
 _PART_KEYS = ("due", "release", "earliness_cost", "tardiness_cost", "move_time")
@@ -25,7 +26,7 @@ def cells_of_machines(draft: Draft) -> dict[str, str]:
     fleet = draft.fleet
     cells = {name: fleet.value(name, "cell") for name in fleet.names.first_spot}
     if not any(cells.values()):
-        warn_of_no_cells(cells)
+        note_no_cells(cells)
         return dict.fromkeys(cells, ONLY_CELL)
     for name in (name for name, cell in cells.items() if not cell and not fleet.value(name, "is_outside")):
         draft.faults.add(
@@ -97,7 +98,10 @@ def in_order(draft: Draft, machines: dict[str, Machine], parts: list[Part]) -> l
         return list(machines.values())
     order = _machine_order(list(machines), parts)
     if draft.timing == "line":
-        warn(f"line timing passes the machines in the order {listed(order, 50)}; a machines sheet can set it")
+        note(
+            "assumed machine order",
+            f"line timing passes the machines in the order {listed(order, 50)}; a machines sheet can set it",
+        )
     return [machines[name] for name in order]
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from cellsched.instances.calendar import UNIT_SECONDS, Calendar
-from cellsched.instances.errors import InputError, warn
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.machines import is_marked
 from cellsched.instances.formats.applying.sheet import Sheet, Spot, instant_in
@@ -23,6 +23,7 @@ from cellsched.instances.formats.sheets.notation import (
 )
 from cellsched.instances.formats.sheets.phrases import clock_of, day_named, days_in, is_off, mark_of, periods_in
 from cellsched.instances.formats.sheets.text import text_of
+from cellsched.instances.notes import note
 from cellsched.instances.shifts import DAY_SECONDS, Shift, as_shifts
 
 Period = tuple[str, str]  # from one time of day to another
@@ -158,7 +159,7 @@ class HoursRow:
         if read.calendar and is_number(value) and given.unit is None and (low <= instant <= high or role == "date"):
             doubt = f"{text_of(value)} is likely a date that has lost its format"
             if self.sheet.mapping.exact:
-                warn(f"{self.sheet.place(self.number)}: {doubt}; write it as a date")
+                note("doubtful date", f"{self.sheet.place(self.number)}: {doubt}; write it as a date")
             else:
                 column = self.sheet.all(role)[0]
                 options = ("if it is", f"{role} in serial days"), ("if it is a plain number", f"{role} in {read.unit}")

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from cellsched.instances.errors import InputError, listed, warn
+from cellsched.instances.errors import InputError, listed
 from cellsched.instances.formats.applying.draft import Draft, Pace, Stop
 from cellsched.instances.formats.applying.machines import (
     set_machine_value,
@@ -14,6 +14,7 @@ from cellsched.instances.formats.mapping.questions import flag
 from cellsched.instances.formats.mapping.roles import PART_VALUES
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import clean, natural_key, natural_order, pattern_of, text_of
+from cellsched.instances.notes import note
 
 
 def read_matrix(sheet: Sheet, draft: Draft) -> None:
@@ -65,7 +66,7 @@ def _matrix_machines(sheet: Sheet, draft: Draft, cell_row: Line | None) -> dict[
                 set_machine_value(draft, machine, "cell", draft.name(draft.cells, cell_row[1][column], spot), spot)
     names = [clean(sheet.heading(column)) for column in sheet.all("machine_time")]
     if len(set(map(pattern_of, names))) == 1 and names != natural_order(names):
-        warn(f"routes follow the columns from left to right: {listed(names)}")
+        note("assumed machine order", f"routes follow the columns from left to right: {listed(names)}")
     sheet.remarks += [f"machines, in route order: {listed(names)}"] * bool(names)
     draft.fleet.is_in_order = True
     return columns

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from cellsched.instances.errors import shown, warn
+from cellsched.instances.errors import shown
 from cellsched.instances.formats.applying.sheet import Spot
 from cellsched.instances.formats.sheets.notation import check_no_error
 from cellsched.instances.formats.sheets.text import clean, folded, text_of
+from cellsched.instances.notes import note
 from cellsched.instances.values import as_name
 
 
@@ -33,7 +34,7 @@ class Names:
         if (cleaned := clean(text)) in self.first_spot:
             return cleaned
         if name := self._by_fold.get(folded(text)):
-            warn(f"{self.kind} {shown(cleaned)} was taken to be {name!r}")
+            note("spelling", f"{self.kind} {shown(cleaned)} was taken to be {name!r}")
         return name
 
     def mention(self, value: Any, spot: Spot) -> str:

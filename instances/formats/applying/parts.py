@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any
 
-from cellsched.instances.errors import listed, warn
+from cellsched.instances.errors import listed
 from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
@@ -17,6 +17,7 @@ from cellsched.instances.formats.sheets.notation import is_nothing, shown_value
 from cellsched.instances.formats.sheets.phrases import CANCELLED, status_of
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import clean, text_of
+from cellsched.instances.notes import note
 from cellsched.instances.operations import DONE, WAITING
 
 OF_WHOLE_PARTS = ("transfer_time", "component", "status", "quantity_done", "quantity_left")  # elsewhere, of a step
@@ -42,7 +43,10 @@ def row_names(sheet: Sheet, lines: Sequence[Line], fills_down: bool = False) -> 
         for place in blanks:
             values[place] = values[place - 1]
         if blanks and values is columns[0]:
-            warn(f"{sheet.place(lines[blanks[0]][0])}: rows with no part's name, from here on, continue the part above")
+            note(
+                "continued part",
+                f"{sheet.place(lines[blanks[0]][0])}: rows with no part's name, from here on, continue the part above",
+            )
     if len(keys) != 1:
         return [" / ".join(clean(text_of(value)) for value in values) for values in zip(*columns, strict=True)]
     return numbered(columns[0]) if sheet.role(keys[0]) == "label" else columns[0]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cellsched.instances import limits
-from cellsched.instances.errors import listed, unknown, warn
+from cellsched.instances.errors import listed, unknown
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.machines import is_marked
 from cellsched.instances.formats.applying.names import Names
@@ -16,6 +16,7 @@ from cellsched.instances.formats.mapping.questions import Answer, Question, flag
 from cellsched.instances.formats.mapping.roles import IGNORE
 from cellsched.instances.formats.mapping.shop_mapping import EXAMPLE_MACHINES, FOR_SETUP, NEVER, THROUGHOUT
 from cellsched.instances.formats.sheets.text import folded, text_of
+from cellsched.instances.notes import note
 
 OPERATOR = "operator"  # the skill of those who are given none
 
@@ -64,7 +65,10 @@ class People:
     def _spelt(self, skill: Any, spot: Spot) -> str:
         if spot.is_exact and text_of(skill) not in self.skill_names.first_spot:
             for first in (own for own in self.skill_names.first_spot if folded(own) == folded(text_of(skill))):
-                warn(f"{spot}: the skills {skill!r} and {first!r} count as two; spell them alike if they are one")
+                note(
+                    "spelling",
+                    f"{spot}: the skills {skill!r} and {first!r} count as two; spell them alike if they are one",
+                )
         return self.skill_names.list_in(skill, spot)
 
     def skill(self, value: Any, spot: Spot) -> str:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
-from cellsched.instances.errors import counted, listed, warn
+from cellsched.instances.errors import counted, listed
 from cellsched.instances.formats.applying.draft import ONE, Draft
 from cellsched.instances.formats.applying.hours_row import likely_serials
 from cellsched.instances.formats.applying.parts import quantity_of
@@ -14,6 +14,7 @@ from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.roles import MACHINE_NAMES
 from cellsched.instances.formats.sheets.headings import words_of
 from cellsched.instances.formats.sheets.notation import is_number
+from cellsched.instances.notes import note
 
 FAR_BEYOND = 10  # a factor between the work and the dates
 MANY_STEPS = 8  # that each have a machine of their own
@@ -71,7 +72,10 @@ class SenseCheck:
         named = [sheet.fields[own] for sheet in self.routings for own in sheet.all(*MACHINE_NAMES) if not fleet.listed]
         if len(self.parts) > 1 and steps == len(self.used) >= MANY_STEPS and named:
             label = named[0].label
-            warn(f"each of the {counted(steps, 'step')} has a machine of its own; check that {label!r} names machines")
+            note(
+                "machine for each step",
+                f"each of the {counted(steps, 'step')} has a machine of its own; check that {label!r} names machines",
+            )
 
     def _check_spellings(self) -> None:
         """A stray full stop would make a second machine."""
@@ -130,7 +134,7 @@ class SenseCheck:
                 ("if each is for one piece", given),
             )
         elif self.draft.conventions.calendar:
-            warn(f"{problem}; check the units")
+            note("doubtful units", f"{problem}; check the units")
 
 
 def _reads_as_date(value: Decimal) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from cellsched.instances.errors import InputError, check_choice, listed, located, warn
+from cellsched.instances.errors import InputError, check_choice, listed, located
 from cellsched.instances.formats.applying import account, finishing, glance
 from cellsched.instances.formats.applying.across import unpivot
 from cellsched.instances.formats.applying.assemblies import BillOfMaterial, link_parents
@@ -43,6 +43,7 @@ from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import text_of
 from cellsched.instances.instance import TIMINGS, Instance, implied_timing
 from cellsched.instances.members import Part, Resource, assign
+from cellsched.instances.notes import ROUNDED, note
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import PLACES, as_number, rounded_down
 
@@ -228,7 +229,10 @@ class ShopReader:
         self.people.check_needs()  # only now is it known whether a crew's size needs operators
         draft.faults.raise_any()
         if builder.has_rounded:
-            warn(f"some times were rounded, as {PLACES} decimal places are kept; a finer --time-unit would keep more")
+            note(
+                ROUNDED,
+                f"some times were rounded, as {PLACES} decimal places are kept; a finer --time-unit would keep more",
+            )
         machines = finishing.machines_of(draft, cells, setups, calendars, keeps_families)
         resources = [
             Resource(name, skills, **calendars.of_resource(own)) for name, own, skills in self.people.members()

@@ -4,7 +4,6 @@ import ast
 import math
 import operator
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import reduce
@@ -17,7 +16,11 @@ LONGEST = 1000
 Value = Decimal | str  # a date is the number of its instant. Text is folded, and a blank is ""
 Node = Callable[[Sequence[Value]], Any]  # from the values of the columns that the expression names
 
-_TEXT_OR_COLUMN = re.compile(r"""("[^"]*"|'[^']*')|\[((?:[^\[\]]|\[[^\[\]]*\])*)\]""")
+_TOKEN = re.compile(
+    r"""(?P<text>"[^"]*"|'[^']*')|\[(?P<column>(?:[^\[\]]|\[[^\[\]]*\])*)\]"""
+    r"|(?P<number>\b\d[\d.]*)(?=and|else|for|i[fns]|not|or)"
+)
+_ESCAPE = re.compile(r"""\\([\\'"abfnrtvxuUN0-3])?""")
 _PLACEHOLDER = "_column_"
 _SUMS = {ast.Add: operator.add, ast.Sub: operator.sub}
 _PRODUCTS = {ast.Mult: operator.mul, ast.Div: operator.truediv}
@@ -42,8 +45,7 @@ class Expression:
         if len(text) > LONGEST:
             raise InputError(f"this is longer than {LONGEST:,} characters; shorten it")
         try:
-            with warnings.catch_warnings(action="error"):
-                tree = ast.parse(_TEXT_OR_COLUMN.sub(self._placeholder, text).strip(), mode="eval")
+            tree = ast.parse(_TOKEN.sub(self._as_python, text).strip(), mode="eval")
             self._root = self._node(tree.body)
         except InputError:
             raise
@@ -58,8 +60,13 @@ class Expression:
         except RecursionError:
             raise InputError("the expression is nested too deeply; shorten it") from None
 
-    def _placeholder(self, match: re.Match[str]) -> str:
-        return match[1] or f" {_PLACEHOLDER}{self._index(match[2].strip())} "
+    def _as_python(self, token: re.Match[str]) -> str:
+        """In a form that Python parses with no warning: a backslash that escapes nothing is a backslash."""
+        if token["text"]:
+            return _ESCAPE.sub(lambda escape: escape[0] if escape[1] else r"\\", token["text"])
+        if token["number"]:
+            return f"{token['number']} "
+        return f" {_PLACEHOLDER}{self._index(token['column'].strip())} "
 
     def _index(self, column: str) -> int:
         if column not in self.columns:

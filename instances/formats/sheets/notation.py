@@ -1,7 +1,6 @@
 """Numbers and dates as people write them. What the file leaves ambiguous is an error, never a guess."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -238,13 +237,20 @@ class Conventions:
         if match := _YEAR_LAST.match(text):
             text = "{}-{:02}-{:02}".format(*self._year_month_and_day(match)) + text[match.end() :]
         try:
-            with warnings.catch_warnings(action="error"):
-                # Two defaults differ wherever the text leaves out the year, the month or the day.
-                readings = {
-                    parser.parse(text.upper(), _ThisCentury(), default=datetime(2000 + k, k, k)) for k in (1, 3)
-                }
-        except (ValueError, OverflowError, Warning):
+            # Two defaults differ wherever the text leaves out the year, the month or the day.
+            readings = {
+                parser.parse(text.upper(), _ThisCentury(), default=datetime(2000 + k, k, k), tzinfos=_known_offset)
+                for k in (1, 3)
+            }
+        except (ValueError, OverflowError):
             readings = set()
         if len(readings) != 1:
             raise InputError(f"{shown(text)} is not a whole, valid date; write it as 2027-03-04 14:30")
         return readings.pop()
+
+
+def _known_offset(zone: str | None, offset: int | None) -> int | None:
+    """dateutil would take any short word after a time for an unknown zone, and drop it."""
+    if zone and offset is None:
+        raise ValueError(zone)
+    return offset

@@ -26,7 +26,7 @@ def is_own_report(path: Path) -> bool:
         data = read_bytes(path)
         if not data.startswith(WORKBOOK_MARKS):
             return ",".join(headings).encode() in data.partition(b"\n")[0].replace(b'"', b"").replace(b";", b",")
-        return any(_has_headings(grid, headings) for grid in grids_from_workbook(data, warns_of_hidden=False))
+        return any(_has_headings(grid, headings) for grid in grids_from_workbook(data, notes_hidden=False))
     except InputError:
         return False
 

@@ -8,23 +8,24 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, warn
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.sheets.cell_facts import CellFacts
 from cellsched.instances.formats.sheets.grid import Grid, filled_rows, is_blank
 from cellsched.instances.formats.sheets.ods_facts import ods_facts
 from cellsched.instances.formats.sheets.xlsx_facts import xlsx_facts
+from cellsched.instances.notes import note
 
 
-def grids_from_workbook(data: bytes, hidden: Collection[str] = (), warns_of_hidden: bool = True) -> list[Grid]:
+def grids_from_workbook(data: bytes, hidden: Collection[str] = (), notes_hidden: bool = True) -> list[Grid]:
     """Of the visible sheets, and of those that `hidden` names."""
     grids = []
     try:
         for name, is_visible, rows, facts in _sheets_in(data):
             if is_visible or name in hidden:
                 grids.append(_grid(name, rows, facts))
-            elif warns_of_hidden:
-                warn(f"the hidden sheet {name!r} was not used")
-    except (InputError, KeyboardInterrupt, Warning):
+            elif notes_hidden:
+                note("hidden sheet", f"the hidden sheet {name!r} was not used")
+    except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
         raise InputError(f"the workbook is damaged or has a password ({str(error)[:80]}); save it anew") from None

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from cellsched.instances.errors import InputError, warn
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.proposing.hints import names_a_process
 from cellsched.instances.formats.sheets.headings import role_of, words_of
 from cellsched.instances.formats.visits.marks import MarkedSheet
+from cellsched.instances.notes import note
 
 SIDES = ("machines", "parts")
 FOR_MACHINES, FOR_PARTS = 1, -1
@@ -20,7 +21,10 @@ _PART_NAME = re.compile(r"(p|pn|j|job|part|product|item|order|wo|component) \d+"
 def side_of_rows(sheet: MarkedSheet) -> str:
     """A matrix with no names at all is taken as papers print it. Its efficacy is the same either way."""
     if not sheet.has_headings and not sheet.has_row_names:
-        warn("the matrix has no names, so its rows are taken for machines; if they are parts, give --rows parts")
+        note(
+            "assumed rows",
+            "the matrix has no names, so its rows are taken for machines; if they are parts, give --rows parts",
+        )
         return SIDES[0]
     corner = _signs_in(sheet.corner)
     band = _signs_in(sheet.band)

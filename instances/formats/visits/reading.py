@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from cellsched.instances.errors import InputError, check_choice, listed, located, shown, warn
+from cellsched.instances.errors import InputError, check_choice, listed, located, shown
 from cellsched.instances.formats.benchmarks import layouts, machine_list
 from cellsched.instances.formats.benchmarks.numbers import Line
 from cellsched.instances.formats.mapping.choices import Choices
@@ -21,6 +21,7 @@ from cellsched.instances.formats.visits.matrix import matrix_of_marks
 from cellsched.instances.formats.visits.orientation import SIDES
 from cellsched.instances.formats.visits.routings import matrix_of_routings
 from cellsched.instances.instance import Instance
+from cellsched.instances.notes import note
 from cellsched.instances.visits import VisitMatrix, matrix_of_routes, matrix_of_shop, refuse_idle_machines, those
 
 _MAPPING_KEYS = ("columns", "tables", "mapping", "answers", "save_mapping")  # with any of these, sheets hold no marks
@@ -122,7 +123,10 @@ def _from_numbers(lines: list[Line], name: str, rows: str | None) -> VisitMatrix
         _refuse_rows(rows)
         refuse_idle_machines(matrix)
         if parts := matrix.parts_without_machine():  # two of the classic matrices have one, so it is not refused
-            warn(f"no machine is visited by {those('part', parts)}; every part gets a cell, so this only adds voids")
+            note(
+                "part without visits",
+                f"no machine is visited by {those('part', parts)}; every part gets a cell, so this only adds voids",
+            )
         return matrix
     table = [(number, line.split()) for number, line in lines]
     if table and table[0][1] == [str(len(table) - 1), str(len(table[-1][1]))]:
@@ -149,7 +153,7 @@ def _from_marks(grids: list[Grid], name: str, rows: str | None) -> VisitMatrix |
     if len(sheets) > 1:
         raise InputError(f"several sheets hold marks; choose with --pick: {listed(own.grid.name for own in sheets)}")
     for grid in others:
-        warn(f"the sheet {grid.name!r} was not used")
+        note("skipped sheet", f"the sheet {grid.name!r} was not used")
     return matrix_of_marks(sheets[0], name, rows)
 
 

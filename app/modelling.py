@@ -23,7 +23,7 @@ from cellsched.model.engines.milp.cells import two_index
 from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.aim import Aim
-from cellsched.model.objectives.criteria import criteria_for
+from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.results.cells.formation import current_layout_of, formation_of
 
 
@@ -48,7 +48,7 @@ def build_model(
         and it makes no difference.
     """
     instance = as_of(as_instance(instance))
-    asked = criteria_for(ticks_of(instance), objective).asked
+    asked = criteria_for(ticks_of(instance), names_in(objective)).asked
     if len(asked) > 1:
         raise InputError(f"a model has one objective, and {objective!r} stands for {len(asked)}; name one, or a sum")
     check_choice("formulation", formulation, FORMULATIONS)

@@ -79,7 +79,7 @@ class Schedule:
         intervals |= {"duties": self.duties} if self.instance.resources else {}
         return {
             "format": f"cellsched-schedule/{3 if self.instance.resources else 2 if intervals else 1}",
-            "objectives": self.objectives._asdict(),
+            "objectives": self.objectives.to_dict(),
             "moves": self.moves,
             **plan,
             "parts": [part._asdict() for part in self.parts],

@@ -90,7 +90,7 @@ def changed_results(result):
 def _give_true_values(result):
     solution = result["solutions"][0]
     try:
-        solution["objectives"] = evaluate(instance_from_dict(result["instance"]), solution).objectives._asdict()
+        solution["objectives"] = evaluate(instance_from_dict(result["instance"]), solution).objectives.to_dict()
     except InputError:
         return False
     result.update(status="feasible", ideal={})

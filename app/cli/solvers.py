@@ -26,7 +26,7 @@ from cellsched.cli.shared import (
     with_results,
 )
 from cellsched.instances.errors import InputError
-from cellsched.model.objectives.criteria import compared_names, names_in
+from cellsched.model.objectives.criteria import names_in
 
 _METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the paper's algorithm."
 _START_HELP = "Continue from an earlier result, from its schedule.xlsx, or from plans."
@@ -64,7 +64,7 @@ def solve(
     from cellsched.pipelines.solve import solve
 
     inputs = *instance, *reading.files, earlier, keep, *(results or ())
-    delivery = Delivery(out, choosing, json, *inputs, objectives=compared_names(objective))
+    delivery = Delivery(out, choosing, json, *inputs, objectives=names_in(objective))
     shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(instance)
     delivery.check(shop)
     allow_local_modules(method)
@@ -115,7 +115,7 @@ def exact(
     from cellsched.instances.formats.outputs import check_writable
     from cellsched.pipelines.exact import exact
 
-    delivery = Delivery(out, choosing, json, *instance, *reading.files, objectives=compared_names(objective))
+    delivery = Delivery(out, choosing, json, *instance, *reading.files, objectives=names_in(objective))
     shop = reading.read(instance)
     delivery.check(shop)
     if export:

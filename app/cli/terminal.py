@@ -89,7 +89,7 @@ def _show_stages(console: Console, result: Result) -> None:
 
 def _show_plan(console: Console, schedule: Schedule, title: str) -> None:
     calendar, values = schedule.instance.calendar, objectives_text(schedule)
-    moves = f", inter-cell moves {schedule.moves}" * ("moves" not in schedule.objectives._asdict())
+    moves = f", inter-cell moves {schedule.moves}" * ("moves" not in schedule.objectives.to_dict())
     console.print(f"{title}: {values}{moves}", style="bold", soft_wrap=True)
     if calendar:
         console.print(f"From {moment_text(calendar, 0)} to {moment_text(calendar, schedule.objectives.makespan)}")

@@ -1,5 +1,6 @@
 """One encoding for each kind of timing. This is where the application asks which timing a shop has."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from cellsched.encodings.plans.encoding import PlanEncoding
@@ -15,3 +16,8 @@ def encoding_of(instance: Instance, criteria: Criteria | None = None) -> Encodin
     if instance.timing == "floor":
         return TimetableEncoding(instance, criteria)
     return PlanEncoding(instance, criteria)
+
+
+def encoding_for(instance: Instance, objectives: Sequence[str]) -> Encoding[Any]:
+    """By the names of the objectives."""
+    return encoding_of(instance, criteria_for(ticks_of(instance), objectives))

@@ -120,7 +120,8 @@ class Checks(Protocol[Form]):
 
     def compiled_differences(self, form: Form, faults: list[str]) -> list[Difference]: ...
 
-    def solver_check(self, forms: list[Form]) -> SolverCheck: ...
+    def solver_check(self, forms: list[Form], names: Sequence[str]) -> SolverCheck:
+        """Of the times, and of the named objectives' values."""
 
     def schedules(self, form: Form) -> list[Schedule]:
         """A user's evaluator is right if it gives the times of one of these."""

@@ -1,11 +1,11 @@
-"""The part of `verify` for chosen objectives: with a solution fixed, a solver's terms must give the rule's values."""
+"""The part of `verify` for objectives: with a solution fixed, a solver's terms must give the rule's values."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
-from cellsched.model.objectives.criteria import named_criteria
+from cellsched.model.objectives.criteria import criteria_for
 from cellsched.model.objectives.table import Outcome
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
@@ -22,8 +22,9 @@ def check_values(
     """`solutions` are forms of that shop, each with what the readable rule finds."""
     if not names:
         return
+    check.objectives = tuple(names)
     ticks = ticks_of(shop)
-    objectives = named_criteria(ticks, names, is_chosen=True).asked
+    objectives = criteria_for(ticks, names).asked
     is_too_long = engine != "cpsat" and ticks.horizon > LONGEST_HORIZON
     if is_too_long or solvers.obstacle(engine, shop, any_size=True, together=objectives):
         check.complete = False

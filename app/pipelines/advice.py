@@ -20,7 +20,7 @@ from cellsched.instances.errors import InputError, number_text
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
-from cellsched.model.objectives.criteria import Criteria, criteria_like
+from cellsched.model.objectives.criteria import Criteria, criteria_for
 from cellsched.model.objectives.objective import Objective, counts
 from cellsched.model.objectives.table import EARLINESS
 from cellsched.model.runtime.budget import Budget
@@ -65,7 +65,7 @@ class FloorAdvice:
             return
         try:
             instance = replace(tracker.instance, timing="floor")
-            criteria = criteria_like(tracker.criteria, ticks_of(instance))
+            criteria = criteria_for(ticks_of(instance), tracker.criteria.names)
         except InputError:  # its horizon is longer, and may overflow
             return
         if self.anneals:

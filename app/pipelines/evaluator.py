@@ -14,7 +14,7 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import criteria_for
+from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.model.objectives.objective import Objective
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
@@ -58,7 +58,7 @@ class Evaluator:
     def __init__(self, instance: Instance | StrPath, objective: str = "all") -> None:
         instance = as_of(as_instance(instance))
         choices.refuse_exact_words(objective)
-        criteria = criteria_for(ticks_of(instance), objective)
+        criteria = criteria_for(ticks_of(instance), names_in(objective))
         self._set_up(instance, criteria.asked, encoding_of(instance, criteria).new_batch())
 
     def _set_up(self, instance: Instance, objectives: tuple[Objective, ...], batch: Batch) -> None:

@@ -14,7 +14,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.engines import solvers
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import Criteria, criteria_for
+from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
@@ -77,7 +77,7 @@ def exact(
     instance = as_instance(instance)
     account = account_of(instance)
     instance = as_of(instance)
-    criteria = criteria_for(ticks_of(instance), objective)
+    criteria = criteria_for(ticks_of(instance), names_in(objective))
     if not isinstance(front, bool):
         raise InputError(f"front must be True or False, not {shown(front)}")
     front = (front or objective.strip() == "front") and len(criteria.asked) > 1
@@ -91,7 +91,7 @@ def exact(
             list(worker.run(solvers.MILP_TASKS, "check_solver", solver, Budget(60)))
         start_up.load_search(encoding_of(instance, criteria), tree=engine == "tree", prices=with_prices)
 
-    run = {"method": engine, "objective": _stated(criteria, front), "seed": 0, "threads": threads}
+    run = {"method": engine, "objective": ",".join(criteria.names), "seed": 0, "threads": threads}
     tracker = Tracker(instance, criteria, Budget(seconds), run | ({"front": True} if front else {}) | account)
     tracker.corners_only = not front
     tracker.lists_proven_points = front
@@ -104,12 +104,6 @@ def exact(
         else:
             _prove(tracker, stages.Engine(engine, named, solver or "highs", threads))
         return tracker.finish(save_to)
-
-
-def _stated(criteria: Criteria, front: bool) -> str:
-    if criteria.is_chosen or len(criteria.asked) == 1:
-        return ",".join(objective.name for objective in criteria.asked)
-    return "front" if front else "ideal"
 
 
 def _prove(tracker: Tracker, engine: stages.Engine) -> None:

@@ -6,7 +6,7 @@ from cellsched import options
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
-from cellsched.model.objectives.values import ChosenValues, Objectives, values_by_name
+from cellsched.model.objectives.values import Objectives
 from cellsched.model.priority.plan import Plan
 from cellsched.pipelines.exact import exact
 
@@ -15,9 +15,9 @@ from cellsched.pipelines.exact import exact
 class IdealPoint:
     """Each objective's best known value, a plan that reaches it, and a proven lower bound on it."""
 
-    values: Objectives | ChosenValues
+    values: Objectives
     plans: tuple[Plan, ...]
-    bounds: Objectives | ChosenValues
+    bounds: Objectives
 
 
 @warns_of_notes
@@ -34,7 +34,7 @@ def ideal_point(
     options.refuse_exact_words(objective)
     result = exact(instance, objective=objective, engine=engine, time_limit=time_limit)
     return IdealPoint(
-        values_by_name({name: ideal.value for name, ideal in result.ideal.items()}),
+        Objectives({name: ideal.value for name, ideal in result.ideal.items()}),
         tuple(min(result.solutions, key=lambda solution: solution.objectives[name]).plan for name in result.ideal),
-        values_by_name({name: ideal.bound for name, ideal in result.ideal.items()}),
+        Objectives({name: ideal.bound for name, ideal in result.ideal.items()}),
     )

@@ -86,7 +86,7 @@ def solve(
     names = names_in(objective)
     account = account_of(instance)
     instance, replanning = _as_of_now(instance, keep, keep_solution, now, change_cost, freeze)
-    criteria = criteria_for(ticks_of(instance), objective)
+    criteria = criteria_for(ticks_of(instance), names)
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
     seconds, max_solutions = options.checked_seconds(time_limit), as_count(max_solutions, "max_solutions")
     if engine != "auto":
@@ -115,11 +115,11 @@ def solve(
 
     run = {
         "method": pipeline.name,
-        "objective": ",".join(names) if criteria.is_chosen else objective.strip(),
+        "objective": ",".join(names),
         "seed": seed,
         "threads": request.threads,
         "ideal_seeds": None,
-        **({"front": True} if criteria.is_chosen and len(names) > 1 else {}),
+        **({"front": True} if len(names) > 1 else {}),
     }
     if replanning:
         tracker: Tracker = ReplanningTracker(

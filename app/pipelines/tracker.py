@@ -201,8 +201,7 @@ class Tracker:
         return self._interrupts.were_pressed
 
     def _shown_points(self) -> Array:
-        compared = self.criteria.compared
-        return self.points[:, [own.axis for own in compared]] / np.array([own.scale for own in compared], float)
+        return self.points[:, [own.axis for own in self.asked]] / np.array([own.scale for own in self.asked], float)
 
     def _count(self) -> int:
         """How many solutions the result is to have."""
@@ -256,7 +255,7 @@ class Tracker:
         timed = self._timed(rows, hurried=self._interrupted or stopped is not None)
         if [list(point) for point, _ in timed] != expected[: len(timed)]:
             raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
-        timed.sort(key=lambda pair: self.criteria.compared_in(pair[0]))
+        timed.sort(key=lambda pair: self.criteria.asked_in(pair[0]))
         solutions = tuple(solution for _, solution in timed)
         ideal = {}
         for objective in self.asked:
@@ -282,7 +281,6 @@ class Tracker:
             solutions=solutions,
             recommended=self.encoding.recommended(solutions),
             run=run,
-            chosen=self.criteria.chosen_names,
         )
 
     def finish(self, save_to: StrPath | None) -> Result:

@@ -115,12 +115,12 @@ def inert(text: str) -> str:
 def _front_csv(result: Result, index: int) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    names = list(result.solutions[0].objectives._asdict() | {"moves": 0})
+    names = list(result.solutions[0].objectives.to_dict() | {"moves": 0})
     proven = result.run.get("proven_solutions")
     writer.writerow(["solution", *names, "chosen", "plan", *["proven"] * (proven is not None)])
     for number, (objectives, moves, plan) in enumerate(result.solutions):
         words = " | ".join(f"{cell}: {', '.join(parts)}" for cell, parts in plan)
-        values = (objectives._asdict() | {"moves": moves}).values()
+        values = (objectives.to_dict() | {"moves": moves}).values()
         is_proven = [] if proven is None else ["yes" * (number in proven)]
         writer.writerow([number + 1, *values, "yes" * (number == index), inert(words), *is_proven])
     # Excel needs the byte-order mark to read names beyond ASCII.

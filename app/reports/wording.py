@@ -84,7 +84,7 @@ def shop_text(instance: Instance) -> str:
 
 
 def objectives_text(schedule: Schedule) -> str:
-    return ", ".join(f"{name} {number_text(value)}" for name, value in schedule.objectives._asdict().items())
+    return ", ".join(f"{name} {number_text(value)}" for name, value in schedule.objectives.to_dict().items())
 
 
 def verdict(result: Result) -> str:
@@ -131,7 +131,7 @@ def _changes(result: Result, replanned: Mapping[str, Any]) -> list[str]:
     changes = f"{replanned['changes']:,} of {counted(replanned['waiting'], 'waiting operation')}"
     cells = f", and the cell of {counted(replanned['changed_cells'], 'part')}" * bool(replanned["changed_cells"])
     price = number_text(replanned["change_cost"])
-    objectives = result.solutions[result.recommended].objectives._asdict()
+    objectives = result.solutions[result.recommended].objectives.to_dict()
     gains = [
         f"{name} {'falls' if after < before else 'rises'} from {number_text(before)} to {number_text(after)}"
         for name, before in replanned["replay"].items()

@@ -89,7 +89,7 @@ def _summary(result: Result, schedule: Schedule, origin: list[list[str]]) -> lis
     rows += [["Sequence", instance.sequence]] * (instance.sequence != FREE)
     rows += origin
     late_parts = sum(_status(part.lateness) == "late" for part in schedule.parts)
-    for name, value in (schedule.objectives._asdict() | {"moves": schedule.moves, "late_parts": late_parts}).items():
+    for name, value in (schedule.objectives.to_dict() | {"moves": schedule.moves, "late_parts": late_parts}).items():
         ideal = result.ideal.get(name)
         label = "Inter-cell moves" if name == "moves" else label_of(name)
         rows.append([label, value, *([*ideal, gap_text(ideal)] if ideal else [])])

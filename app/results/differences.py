@@ -1,6 +1,5 @@
 """Where another evaluator departs from the timing rule."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -27,15 +26,16 @@ class Difference(NamedTuple):
 class SolverCheck:
     formulation: str | None = None
     times: int = 0  # how many of the shop's true times were compared
-    values: int = 0  # and how many values of chosen objectives
+    objectives: tuple[str, ...] = ()  # whose values were to be compared too
+    values: int = 0  # and how many were
     complete: bool = True
     remark: str = ""  # on what the solver left out
     differences: list[Difference] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
-    def remark_on_values(self, names: Sequence[str]) -> str:
-        if not names or not self.formulation:
+    def remark_on_values(self) -> str:
+        if not self.objectives or not self.formulation:
             return ""
         if not self.values:
             return "\nThe solver could not check the objectives, as the shop's numbers are too large for it."
-        return f"\nThe solver's own terms agree on {counted(self.values, 'value')} of {', '.join(names)}."
+        return f"\nThe solver's own terms agree on {counted(self.values, 'value')} of {', '.join(self.objectives)}."

@@ -4,18 +4,18 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for
 from cellsched.instances.errors import InputError, check_choice, located, shown
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.json_format import check_format, format_version, instance_from_dict, items, read_json
+from cellsched.instances.formats.json_format import check_format, instance_from_dict, items, read_json
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import Number, as_count, fields, stored_number
-from cellsched.model.objectives.criteria import Point, is_chosen, names_in
+from cellsched.model.objectives.criteria import Point, names_in
 from cellsched.model.objectives.objective import AXES
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.results.replanned import check_replanned
-from cellsched.results.result import FORMATS, Ideal, Result, criteria_of
+from cellsched.results.result import FORMATS, Ideal, Result
 from cellsched.results.solution import Solution
 
 _OPTIONAL_KEYS = ("format", "status", "ideal", "recommended", "run", "instance")
@@ -34,7 +34,7 @@ def result_from(content: Any) -> Result:
         raise InputError("the result holds no instance; give a file that solve or exact wrote")
     with located("instance"):
         instance = instance_from_dict(document["instance"])
-    chosen = chosen_in(document, instance)
+    names = objectives_in(document)
     ideal = _ideal(document)
     solutions, faults = retimed(instance, document)
     if faults:
@@ -42,27 +42,20 @@ def result_from(content: Any) -> Result:
     return Result(
         instance=instance,
         status=document.get("status", "feasible"),
-        ideal={name: ideal[name] for name in chosen or ideal},
+        ideal={name: ideal[name] for name in names if name in ideal},
         solutions=tuple(solutions),
         recommended=document["recommended"]
         if "recommended" in document
-        else encoding_of(instance, criteria_of(instance, chosen)).recommended(solutions),
+        else encoding_for(instance, names).recommended(solutions),
         run=document.get("run", {}),
-        chosen=chosen,
     )
 
 
-def chosen_in(document: Mapping[str, Any], instance: Instance) -> tuple[str, ...]:
-    """The names under `ideal`, unless one of the paper's words asked for them. Only format 3 can have others."""
+def objectives_in(document: Mapping[str, Any]) -> tuple[str, ...]:
+    """The names under `ideal`. A tool may have sorted those keys, so their order is the one that was asked for."""
     names = tuple(_ideal(document))
-    if document.get("format", FORMATS[3]) != FORMATS[3] or not names:
-        return ()
-    stated = str(document.get("run", {}).get("objective", "all"))
-    if set(order := stated.split(",") if is_chosen(stated) else PAPERS_NAMES) == set(names):
-        names = tuple(order)  # a tool may have sorted the file's keys
-    if "format" in document and format_version(instance) < 3:
-        return names
-    return names if is_chosen(stated) or is_chosen("all" if names == PAPERS_NAMES else ",".join(names)) else ()
+    asked = tuple(str(document.get("run", {}).get("objective")).split(","))
+    return next((order for order in (asked, PAPERS_NAMES) if set(order) == set(names)), names or PAPERS_NAMES)
 
 
 def result_document(document: Any) -> Mapping[str, Any]:
@@ -99,9 +92,9 @@ def check_run(run: Any, names: Collection[str], solution_count: int) -> None:
 
 def retimed(instance: Instance, document: Mapping[str, Any]) -> tuple[list[Solution], list[str]]:
     """The document's valid plans with their true values, and every way in which it says otherwise."""
-    criteria = criteria_of(instance, chosen_in(document, instance))
-    names = dict.fromkeys([*PAPERS_NAMES, *criteria.chosen_names])
-    encoding, points, solutions, faults = encoding_of(instance, criteria), {}, [], []
+    encoding = encoding_for(instance, objectives_in(document))
+    names = dict.fromkeys([*PAPERS_NAMES, *encoding.criteria.names])
+    points, solutions, faults = {}, [], []
     for number, stored in enumerate(document["solutions"], 1):
         with located(f"solution {number}"):
             record = fields(stored, ("objectives", "plan"), ("moves", "starts", "machines", "resources"))
@@ -112,7 +105,7 @@ def retimed(instance: Instance, document: Mapping[str, Any]) -> tuple[list[Solut
             faults.append(f"solution {number}: {error}")
             continue
         solutions.append(solution)
-        points[number] = criteria.compared_in(point)
+        points[number] = encoding.criteria.asked_in(point)
         claims = [(name, value, solution.objectives[name]) for name, value in said.items()]
         for name, value, true in (
             *claims,

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for
 from cellsched.encodings.protocol import Encoding
 from cellsched.instances.errors import InputError, joined, shown
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.json_format import format_version, instance_to_dict, to_json
+from cellsched.instances.formats.json_format import instance_to_dict, to_json
 from cellsched.instances.formats.outputs import write_text
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import Criteria, criteria_for, named_criteria
+from cellsched.model.objectives.criteria import names_in
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.schedule import Schedule
 from cellsched.results.solution import Solution, closest_to_ideal, values_of
@@ -57,12 +57,11 @@ class Result:
     solutions: Sequence[Solution]
     recommended: int
     run: Mapping[str, Any]
-    chosen: tuple[str, ...] = ()  # the objectives, unless one of the paper's words asked for them
 
     @property
     def objectives(self) -> tuple[str, ...]:
         """The names of those in which the solutions are compared."""
-        return self.chosen or PAPERS_NAMES
+        return tuple(self.ideal) or PAPERS_NAMES
 
     def __repr__(self) -> str:
         return f"Result({self.instance.name!r}, {self.status}, {len(self.solutions)} solutions, ideal={self.ideal})"
@@ -70,7 +69,7 @@ class Result:
     def schedule(self, index: int | None = None) -> Schedule:
         """All the times of `solutions[index]`, by default the recommended one."""
         index = self.recommended if index is None else as_count(index, "index", 0, len(self.solutions) - 1)
-        encoding = encoding_of(self.instance, criteria_of(self.instance, self.chosen))
+        encoding = encoding_for(self.instance, self.objectives)
         return encoding.schedule(encoding.form(self.solutions[index].plan))
 
     def closest(self, weights: Sequence[float]) -> int:
@@ -79,11 +78,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": FORMATS[3 if self.chosen else format_version(self.instance)],
+            "format": FORMATS[3],
             "status": self.status,
             "ideal": {name: ideal._asdict() for name, ideal in self.ideal.items()},
             "solutions": [
-                {"objectives": objectives._asdict(), "moves": moves, **plan.to_dict()}
+                {"objectives": objectives.to_dict(), "moves": moves, **plan.to_dict()}
                 for objectives, moves, plan in self.solutions
             ],
             "recommended": self.recommended,
@@ -94,11 +93,6 @@ class Result:
     def save(self, path: StrPath) -> None:
         """Writes the result as JSON, atomically."""
         write_text(path, to_json(self.to_dict()) + "\n")
-
-
-def criteria_of(instance: Instance, chosen: Sequence[str]) -> Criteria:
-    """Those in which a result's solutions are compared."""
-    return named_criteria(ticks_of(instance), chosen or PAPERS_NAMES, is_chosen=bool(chosen))
 
 
 def result_of_one(encoding: Encoding[Any], form: Any, run: Mapping[str, Any], is_proven: bool = False) -> Result:
@@ -115,7 +109,7 @@ def result_of_one(encoding: Encoding[Any], form: Any, run: Mapping[str, Any], is
 
 def schedule_of(instance: Instance, plan: Any, objective: str = "all") -> Schedule:
     instance = as_of(instance)
-    encoding = encoding_of(instance, criteria_for(ticks_of(instance), objective))
+    encoding = encoding_for(instance, names_in(objective))
     return encoding.schedule(encoding.form(getattr(plan, "plan", plan)))
 
 

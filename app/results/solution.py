@@ -27,7 +27,7 @@ class Solution(NamedTuple):
 
 def values_of(solutions: Sequence[Solution], names: Sequence[str]) -> list[tuple[Number, ...]]:
     """A row for each solution, and a column for each named objective."""
-    return [tuple(map(solution.objectives._asdict().__getitem__, names)) for solution in solutions]
+    return [tuple(map(solution.objectives.to_dict().__getitem__, names)) for solution in solutions]
 
 
 def closest_to_ideal(points: Sequence[Sequence[Number]], weights: Sequence[float] | None = None) -> int:

@@ -178,7 +178,7 @@ def _as_points(front: Any, names: Sequence[str], what: str) -> Array:
 
 
 def _points_of_result(result: Result, names: Sequence[str]) -> Array:
-    values = [solution.objectives._asdict() for solution in result.solutions]
+    values = [solution.objectives.to_dict() for solution in result.solutions]
     if missing := [name for name in names if name not in values[0]]:
         raise InputError(f"the result has no {joined(missing)}; it has {joined(list(values[0]))}")
     points = np.array([[own[name] for name in names] for own in values], float)

@@ -14,7 +14,6 @@ from cellsched.instances.formats.json_format import check_format, instance_to_di
 from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.instance import Instance
 from cellsched.model.front import spread_sample
-from cellsched.model.objectives.criteria import compared_names
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.buffers import Array
@@ -52,7 +51,7 @@ class Job:
     @property
     def objective(self) -> str:
         """As `solve` takes it."""
-        return ",".join(self.objectives) if self.is_chosen else "all"
+        return ",".join(self.objectives)
 
     @property
     def format(self) -> str:
@@ -92,12 +91,11 @@ def _digest(value: Any) -> str:
 def perform(job: Job) -> Record:
     """Runs on one thread, wherever the job was sent. A failure is returned, not raised."""
     trace: list[tuple[float, Array]] = []
-    columns = [compared_names(job.objective).index(name) for name in job.objectives]
 
     def note(progress: Progress) -> None:
         marks_passed = sum(progress.fraction >= mark for mark in MARKS)
         if len(trace) < marks_passed and progress.fraction < 1:
-            trace.extend([(progress.fraction, progress.points[:, columns])] * (marks_passed - len(trace)))
+            trace.extend([(progress.fraction, progress.points)] * (marks_passed - len(trace)))
 
     try:
         if job.label == EXACT:

@@ -7,7 +7,7 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.ticks import Ticks
 from cellsched.model.objectives.objective import AXES, PAPERS, Objective, objective_named, typed_weights
 from cellsched.model.objectives.table import MAKESPAN, MEASURES, PAPERS_NAMES, Outcome
-from cellsched.model.objectives.values import ChosenObjectives, Objectives
+from cellsched.model.objectives.values import Objectives
 
 Point = tuple[int, ...]  # a value for each axis, in ticks
 PAPERS_WORDS = ("all", "ideal", "front")  # each stands for the paper's three
@@ -21,7 +21,6 @@ class Criteria:
     ticks: Ticks
     axes: tuple[Objective, ...]  # spare ones have no weights
     asked: tuple[Objective, ...]  # in the user's order
-    is_chosen: bool  # they were not asked for by one of the paper's words
 
     @property
     def has_papers_axes(self) -> bool:
@@ -34,13 +33,13 @@ class Criteria:
         return tuple([objective for objective in by_axis if objective.can_vary(self.ticks)] or by_axis)
 
     @property
-    def compared(self) -> tuple[Objective, ...]:
-        """Those in which a result's solutions are sorted, and do not dominate each other."""
-        return self.asked if self.is_chosen else self.axes
+    def names(self) -> tuple[str, ...]:
+        return tuple(objective.name for objective in self.asked)
 
     @property
-    def chosen_names(self) -> tuple[str, ...]:
-        return tuple(objective.name for objective in self.asked if self.is_chosen)
+    def costs(self) -> tuple[Objective, ...]:
+        """Those whose sum is what a timetable costs. Only among the paper's three are they known to share a unit."""
+        return self.asked[1:] if self.names == PAPERS_NAMES else ()
 
     @property
     def measures(self) -> list[int]:
@@ -50,25 +49,21 @@ class Criteria:
     def point(self, outcome: Outcome) -> Point:
         return tuple([objective.value(self.ticks, outcome) for objective in self.axes])
 
-    def compared_in(self, point: Sequence[int]) -> Point:
-        return tuple([point[objective.axis] for objective in self.compared])
+    def asked_in(self, point: Sequence[int]) -> Point:
+        """The values in which a result's solutions are sorted, and do not dominate each other."""
+        return tuple([point[objective.axis] for objective in self.asked])
 
     def valued(self, outcome: Outcome) -> tuple[Point, Objectives]:
         """In ticks, and as a user gets it."""
         point = self.point(outcome)
-        papers = _papers(self.ticks)
-        values = point if self.has_papers_axes else [own.value(self.ticks, outcome) for own in papers]
-        objectives = Objectives(*map(Objective.in_user_units, papers, values))
-        if not self.is_chosen:
-            return point, objectives
-        return point, ChosenObjectives.of(
-            objectives, {own.name: own.in_user_units(point[own.axis]) for own in self.asked}
-        )
-
-
-def criteria_like(criteria: Criteria, ticks: Ticks) -> Criteria:
-    """The same objectives in another shop."""
-    return named_criteria(ticks, [objective.name for objective in criteria.asked], criteria.is_chosen)
+        in_ticks = {objective.name: point[objective.axis] for objective in self.axes}
+        values = {
+            objective.name: objective.in_user_units(
+                in_ticks[objective.name] if objective.name in in_ticks else objective.value(self.ticks, outcome)
+            )
+            for objective in (*_papers(self.ticks), *self.asked)
+        }
+        return point, Objectives(values)
 
 
 def _papers(ticks: Ticks) -> tuple[Objective, ...]:
@@ -105,24 +100,12 @@ def _without_spaces(text: str) -> str:
     return text
 
 
-def is_chosen(text: str) -> bool:
-    return text.strip() not in (*PAPERS_WORDS, *PAPERS_NAMES)
-
-
-def criteria_for(ticks: Ticks, text: str = "all") -> Criteria:
-    return named_criteria(ticks, names_in(text), is_chosen(text))
-
-
-def named_criteria(ticks: Ticks, names: Sequence[str], is_chosen: bool) -> Criteria:
+def criteria_for(ticks: Ticks, objectives: str | Sequence[str] = PAPERS_NAMES) -> Criteria:
+    """From text as a user types it, or from names."""
+    names = names_in(objectives) if isinstance(objectives, str) else objectives
     if set(names) <= set(PAPERS_NAMES):
         axes = _papers(ticks)
-        return Criteria(ticks, axes, tuple(axes[PAPERS_NAMES.index(name)] for name in names), is_chosen)
+        return Criteria(ticks, axes, tuple(axes[PAPERS_NAMES.index(name)] for name in names))
     asked = tuple(objective_named(ticks, name, axis) for axis, name in enumerate(names))
     spare = (Objective("", axis, NO_WEIGHTS) for axis in range(len(asked), AXES))
-    return Criteria(ticks, (*asked, *spare), asked, is_chosen)
-
-
-def compared_names(text: str) -> tuple[str, ...]:
-    """Of the objectives in which a result's solutions will be compared."""
-    names = names_in(text)
-    return names if is_chosen(text) else PAPERS_NAMES
+    return Criteria(ticks, (*asked, *spare), asked)

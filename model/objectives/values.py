@@ -1,71 +1,53 @@
-"""A solution's objectives, as a user gets them."""
+"""The values of some objectives, as a user gets them."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import total_ordering
+from typing import Any
 
 from cellsched.instances.values import Number
 
 
-def _by_name(values: Any, name: str) -> Number:
-    try:
-        return values._asdict()[name]
-    except KeyError:
-        raise AttributeError(f"{name!r} is not among these objectives") from None
+@total_ordering
+class Objectives(Sequence[Number]):
+    """Values by name, each also an attribute. It unpacks and sorts as the first three, or as all if there are fewer.
 
+    A solution has makespan, earliness and tardiness, and then any others that were chosen.
 
-def _with_names(values: Any) -> str:
-    return f"Objectives({', '.join(f'{name}={value!r}' for name, value in values._asdict().items())})"
+    >>> values = Objectives({"makespan": 27, "earliness": 55, "tardiness": 20, "moves": 1})
+    >>> values.makespan, values["moves"], tuple(values)
+    (27, 1, (27, 55, 20))
+    """
 
+    def __init__(self, by_name: Mapping[str, Number]) -> None:
+        self._by_name = dict(by_name)
+        self._unpacked = tuple(by_name.values())[:3]
 
-class Objectives(NamedTuple):
-    """The paper's three. Each can also be looked up by its name."""
-
-    makespan: Number
-    earliness: Number
-    tardiness: Number
-
-    def __getitem__(self, key: Any) -> Any:
-        return self._asdict()[key] if isinstance(key, str) else tuple.__getitem__(self, key)
-
-
-class ChosenObjectives(Objectives):
-    """It still unpacks as the paper's three. The chosen ones are looked up by their names, as they were typed."""
-
-    _chosen: Mapping[str, Number]
-
-    @classmethod
-    def of(cls, papers: Objectives, chosen: Mapping[str, Number]) -> "ChosenObjectives":
-        objectives = cls(*papers)
-        objectives._chosen = chosen
-        return objectives
-
-    def _asdict(self) -> dict[str, Any]:
-        return {**dict(zip(self._fields, self, strict=True)), **vars(self).get("_chosen", {})}
-
-    __getattr__ = _by_name
-    __repr__ = _with_names
-
-
-class ChosenValues(tuple[Number, ...]):
-    """One for each chosen objective, in their order. Each can also be looked up by its name."""
-
-    _names: tuple[str, ...]
-
-    @classmethod
-    def of(cls, by_name: Mapping[str, Number]) -> "ChosenValues":
-        values = cls(by_name.values())
-        values._names = tuple(by_name)
-        return values
-
-    def _asdict(self) -> dict[str, Number]:
-        return dict(zip(vars(self).get("_names", ()), self, strict=False))
+    def to_dict(self) -> dict[str, Number]:
+        return dict(self._by_name)
 
     def __getitem__(self, key: Any) -> Any:
-        return self._asdict()[key] if isinstance(key, str) else super().__getitem__(key)
+        return self._by_name[key] if isinstance(key, str) else self._unpacked[key]
 
-    __getattr__ = _by_name
-    __repr__ = _with_names
+    def __getattr__(self, name: str) -> Number:
+        try:
+            return vars(self)["_by_name"][name]
+        except KeyError:
+            raise AttributeError(f"{name!r} is not among these objectives") from None
 
+    def __iter__(self) -> Iterator[Number]:
+        return iter(self._unpacked)
 
-def values_by_name(by_name: Mapping[str, Number]) -> "Objectives | ChosenValues":
-    return Objectives(**by_name) if tuple(by_name) == Objectives._fields else ChosenValues.of(by_name)
+    def __len__(self) -> int:
+        return len(self._unpacked)
+
+    def __eq__(self, other: object) -> bool:
+        return self._by_name == other._by_name if isinstance(other, Objectives) else self._unpacked == other
+
+    def __lt__(self, other: Sequence[Number]) -> bool:
+        return self._unpacked < tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._unpacked)
+
+    def __repr__(self) -> str:
+        return f"Objectives({', '.join(f'{name}={value!r}' for name, value in self._by_name.items())})"

@@ -7,7 +7,22 @@ from dataclasses import replace
 import pytest
 from matplotlib.figure import Figure
 
-from cellsched import InputError, exact, generate, ideal_point, plot_front, read, read_result, report, solve, verify
+from cellsched import (
+    InputError,
+    Instance,
+    Machine,
+    Part,
+    evaluate,
+    exact,
+    generate,
+    ideal_point,
+    plot_front,
+    read,
+    read_result,
+    report,
+    solve,
+    verify,
+)
 from cellsched.model.objectives.objective import Objective
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import fronts
@@ -51,11 +66,35 @@ def test_a_sum_that_could_overflow_is_refused():
         solve(shop, objective="1000000000000*flow_time")
 
 
-@pytest.mark.parametrize(
-    ("text", "version"), [("all", 1), ("tardiness", 1), ("makespan,earliness,tardiness", 3), ("1*tardiness", 3)]
-)
-def test_only_the_released_words_give_the_released_format(text, version):
-    assert solve(PAINT, objective=text).to_dict()["format"] == f"cellsched-result/{version}"
+def without_clock(result):
+    document = result.to_dict()
+    run = document["run"] | {"seconds": 0, "stages": [stage | {"seconds": 0} for stage in document["run"]["stages"]]}
+    return document | {"run": run}
+
+
+@pytest.mark.parametrize("timing", ["routed", "floor"])
+def test_all_is_a_short_form_of_its_three_names(timing):
+    shop = generate(12, 5, 2, timing=timing)
+    search = {"method": "pareto", "evaluations": 5000, "threads": 1}
+    short, long = (solve(shop, objective=text, **search) for text in ("all", "makespan,earliness,tardiness"))
+    assert len(short.solutions) > 1 and without_clock(short) == without_clock(long)
+    if timing == "floor":
+        search |= {"keep": short, "now": 50}
+        short, long = (solve(shop, objective=text, **search) for text in ("all", "makespan,earliness,tardiness"))
+        assert without_clock(short) == without_clock(long)
+
+
+def test_values_that_differ_in_a_chosen_objective_are_not_equal():
+    """Without move times or due dates, a part's cell changes only its moves."""
+    shop = Instance([Machine("saw", "A"), Machine("mill", "B")], [Part("leg", [("saw", 2)])])
+    home, away = (evaluate(shop, {cell: ["leg"]}, objective="moves").objectives for cell in "AB")
+    assert tuple(home) == tuple(away) == (2, 0, 0) and (home.moves, away["moves"]) == (0, 1)
+    assert home != away and len({home, away}) == 2
+
+
+def test_one_of_the_papers_objectives_is_chosen_like_any_other():
+    result = solve(PAINT, objective="tardiness")
+    assert result.objectives == ("tardiness",) and result.closest([1]) == 0
 
 
 @pytest.mark.parametrize("names", CHOICES, ids=len)

@@ -1,5 +1,7 @@
 """`verify` under the paper's timings."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cellsched.encodings.plans.milp_check import check_with_milp, first_difference
@@ -37,8 +39,8 @@ class PlanChecks:
             faults.append(f"the compiled evaluator gives other objectives for {shown(to_plan(self.instance, form))}")
         return first_difference("the compiled evaluator", self.instance, form, by_part)
 
-    def solver_check(self, forms: list[Row]) -> SolverCheck:
-        return check_with_milp(self.instance, forms, self.criteria.chosen_names)
+    def solver_check(self, forms: list[Row], names: Sequence[str]) -> SolverCheck:
+        return check_with_milp(self.instance, forms, names)
 
     def schedules(self, form: Row) -> list[Schedule]:
         return [schedule_of(self.instance, form, self.criteria)]
@@ -51,4 +53,4 @@ class PlanChecks:
         if not check.complete:
             return f"{agreement}, but the shop's numbers or routes are too large for the MILP to check."
         milp = f"so do {check.times:,} times from HiGHS on the {check.formulation} formulation"
-        return f"{agreement}; {milp}.{check.remark_on_values(self.criteria.chosen_names)}"
+        return f"{agreement}; {milp}.{check.remark_on_values()}"

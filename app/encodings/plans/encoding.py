@@ -69,7 +69,7 @@ class PlanEncoding:
         return len(self.ticks.routes) <= EXACT_PARTS
 
     def recommended(self, solutions: Sequence[Solution]) -> int:
-        return closest_to_ideal(values_of(solutions, [objective.name for objective in self.criteria.compared]))
+        return closest_to_ideal(values_of(solutions, self.criteria.names))
 
     def size(self) -> float:
         return len(self.ticks.routes)

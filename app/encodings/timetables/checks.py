@@ -4,6 +4,8 @@ A timetable's *earliest* times are those of its own machines and orders, with no
 compiled evaluator and a solver must agree on them.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cellsched.encodings.timetables.batch import TimetableBatch
@@ -74,8 +76,8 @@ class TimetableChecks:
         row = self._timer.offer(0)
         return self.shop.points_of(row).tolist(), self.shop.timetable(row)
 
-    def solver_check(self, forms: list[TickTimetable]) -> SolverCheck:
-        return check_with_solver(self.instance, forms, self.criteria.chosen_names)
+    def solver_check(self, forms: list[TickTimetable], names: Sequence[str]) -> SolverCheck:
+        return check_with_solver(self.instance, forms, names)
 
     def schedules(self, form: TickTimetable) -> list[Schedule]:
         """A user's evaluator may go by the timetable's orders, or by its starts."""
@@ -94,4 +96,4 @@ class TimetableChecks:
             lines.append(
                 f"So does {solver}, for {counted(check.times, 'time')}, and it finds their own starts feasible."
             )
-        return "\n".join(filter(None, [*lines, check.remark])) + check.remark_on_values(self.criteria.chosen_names)
+        return "\n".join(filter(None, [*lines, check.remark])) + check.remark_on_values()

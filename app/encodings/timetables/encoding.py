@@ -22,7 +22,7 @@ from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.schedule import floor_schedule
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
-from cellsched.model.objectives.criteria import Criteria, Point, criteria_like
+from cellsched.model.objectives.criteria import Criteria, Point, criteria_for
 from cellsched.model.objectives.objective import counts
 from cellsched.model.objectives.table import EARLINESS, MEASURES, TARDINESS
 from cellsched.model.priority.plan import cell_of, part_of, to_row
@@ -96,10 +96,10 @@ class TimetableEncoding:
     def recommended(self, solutions: Sequence[Solution]) -> int:
         """The cheapest in earliness plus tardiness; then by late parts, by makespan and by moves.
 
-        Among chosen objectives, which need not be costs, it is the closest to the ideal point.
+        Among other objectives, which need not be costs, it is the closest to the ideal point.
         """
-        if self.criteria.is_chosen:
-            return closest_to_ideal(values_of(solutions, self.criteria.chosen_names))
+        if not self.criteria.costs:
+            return closest_to_ideal(values_of(solutions, self.criteria.names))
 
         def rank(index: int) -> tuple[Number, ...]:
             objectives, moves, plan = solutions[index]
@@ -151,7 +151,7 @@ class TimetableEncoding:
     def tiny_space(self) -> TimetableSpace:
         self._load_blocks()
         shop = tiny_shop(self.is_full)
-        return TimetableSpace(shop, criteria_like(self.criteria, ticks_of(shop)))
+        return TimetableSpace(shop, criteria_for(ticks_of(shop), self.criteria.names))
 
     def checks(self) -> TimetableChecks:
         return TimetableChecks(self.instance, self.criteria)

@@ -29,7 +29,7 @@ _TITLES = {"compact": "HiGHS", "cpsat": "CP-SAT"}
 def check_with_solver(instance: Instance, timetables: list[TickTimetable], names: Sequence[str]) -> SolverCheck:
     """Of a large shop it takes the beginnings of a few timetables, which the rest cannot change.
 
-    `names` are those of the chosen objectives.
+    `names` are those of the objectives whose values are checked too.
     """
     check = SolverCheck()
     ticks = ticks_of(instance)

@@ -171,7 +171,7 @@ class TimetableSpace:
 
     def batch(self) -> TimetableBatch:
         return TimetableBatch(
-            self.instance, self.shop, tuple(own for own in self.criteria.compared if own.can_vary(self.ticks))
+            self.instance, self.shop, tuple(own for own in self.criteria.asked if own.can_vary(self.ticks))
         )
 
     def _most_timetables(self) -> int:
@@ -185,7 +185,7 @@ class TimetableSpace:
         return int(row[VALUES][MAKESPAN])
 
     def favourite(self, points: Array) -> int:
-        if self.criteria.is_chosen:
+        if not self.criteria.costs:
             return closest_to_ideal(points.tolist())
         return int(np.lexsort((points[:, MAKESPAN], points[:, EARLINESS] + points[:, TARDINESS]))[0])
 

@@ -10,7 +10,7 @@ import numpy as np
 from cellsched.encodings.protocol import Choices, Encoding
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
-from cellsched.model.objectives.values import values_by_name
+from cellsched.model.objectives.values import Objectives
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -95,12 +95,12 @@ def imported(name: str) -> Algorithm:
 
 
 def _known_ideal_point(tracker: Tracker) -> IdealPoint:
-    front, compared = tracker.front, tracker.criteria.compared
+    front = tracker.front
     best = front.points_of(front.rows).min(axis=0).tolist()
     return IdealPoint(
-        values_by_name({own.name: own.in_user_units(best[own.axis]) for own in compared}),
+        Objectives({own.name: own.in_user_units(best[own.axis]) for own in tracker.asked}),
         tuple(tracker.solution(front.best_row(objective))[1].plan for objective in tracker.asked),
-        values_by_name({own.name: own.in_user_units(tracker.bound(own)) for own in compared}),
+        Objectives({own.name: own.in_user_units(tracker.bound(own)) for own in tracker.asked}),
     )
 
 
@@ -109,7 +109,7 @@ class _ChargedEvaluator(Evaluator):
 
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
-        self._set_up(tracker.instance, tracker.criteria.compared, tracker.space.batch())
+        self._set_up(tracker.instance, tracker.criteria.asked, tracker.space.batch())
 
     def _points(self, given: Choices) -> Array:
         front = self._tracker.front

@@ -7,7 +7,6 @@ from cellsched.instances.values import Number
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.objectives.objective import AXES, Objective
-from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array
 
 CLEAR_GAIN = 0.05  # of the cost. With the default price, nothing is changed for less
@@ -18,9 +17,8 @@ LOWEST_PRICE, LOWEST_MAKESPAN_PRICE = 0.3, 0.01  # the old timetable may have co
 
 def judged(criteria: Criteria) -> list[Objective]:
     """The objectives whose sum is a timetable's cost: the paper's two costs, or else the first objective."""
-    varying = [objective for objective in criteria.asked if objective in criteria.varying]
-    costs = [objective for objective in varying if not objective.is_only(MAKESPAN)]
-    return varying[:1] if criteria.is_chosen or not costs else costs
+    costs = [objective for objective in criteria.costs if objective in criteria.varying]
+    return costs or [objective for objective in criteria.asked if objective in criteria.varying][:1]
 
 
 def change_prices(shop: FloorShop, criteria: Criteria, old: Array, given: Number | None) -> Array:

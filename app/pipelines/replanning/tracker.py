@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for
 from cellsched.encodings.timetables.space import TimetableSpace
-from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import Number
 from cellsched.model.floor.arrays import CHANGES, VALUES
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.criteria import Criteria, criteria_like
+from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.objectives.table import LATE_PARTS, MAKESPAN, MOVES
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, integers
@@ -47,7 +46,7 @@ class ReplanningTracker(Tracker):
             "waiting": len(baseline.waiting),
             "frozen": free_operations - self.shop.operation_count,
             "change_cost": self.shop.arrays.change_prices[self.costs[-1]].item() / criteria.axes[self.costs[-1]].scale,
-            "replay": replay.objectives._asdict(),
+            "replay": replay.objectives.to_dict(),
         }
 
     def _old_point(self) -> Array:
@@ -55,9 +54,9 @@ class ReplanningTracker(Tracker):
         old = self._replanning.old
         values = old.objectives
         if not self.criteria.has_papers_axes:
-            encoding = encoding_of(old.instance, criteria_like(self.criteria, ticks_of(old.instance)))
+            encoding = encoding_for(old.instance, self.criteria.names)
             values = encoding.solution(encoding.form(old.plan))[1].objectives
-        return np.array([values._asdict().get(own.name, 0) * own.scale for own in self.criteria.axes], float)
+        return np.array([values.to_dict().get(own.name, 0) * own.scale for own in self.criteria.axes], float)
 
     def _new_space(self) -> TimetableSpace:
         replanning = self._replanning
@@ -103,7 +102,7 @@ class ReplanningTracker(Tracker):
 
     def _shown_values(self, row: Array) -> tuple[Number, ...]:
         point = self.shop.points_of(row).tolist()
-        return tuple(own.in_user_units(point[own.axis]) for own in self.criteria.compared)
+        return tuple(own.in_user_units(point[own.axis]) for own in self.criteria.asked)
 
     def result(self, stopped: str | None = None) -> Result:
         searched, self.front = self.front, self._paying_front()
@@ -113,11 +112,8 @@ class ReplanningTracker(Tracker):
         finally:
             self.front = searched
         values = values_of(result.solutions, result.objectives)
-        if self.criteria.is_chosen and self.shop.prices_changes:  # the one whose changes are known to pay
-            name = judged(self.criteria)[0].name
-            result = replace(
-                result, recommended=min(range(len(values)), key=lambda k: result.solutions[k].objectives[name])
-            )
+        if self.shop.prices_changes:  # the one whose changes are known to pay
+            result = replace(result, recommended=values.index(self._shown_values(min(rows, key=self._cost))))
         row = next(row for row in rows if self._shown_values(row) == values[result.recommended])
         changes = {"changes": self.shop.changed_operations(row), "changed_cells": self.shop.changed_cells(row)}
         return replace(result, run={**result.run, "replanned": self.run["replanned"] | changes})

@@ -9,9 +9,10 @@ from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import taking_notes
 from cellsched.model.floor.facts import as_of
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.priority.plan import Plan
 from cellsched.pipelines.verifying.begun_work import check_begun_work
-from cellsched.results.file_format import chosen_in, result_document, retimed
+from cellsched.results.file_format import objectives_in, result_document, retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
 from cellsched.results.result import Result, schedule_of
 from cellsched.results.same_shop import as_of_result, difference
@@ -21,7 +22,7 @@ class Checked(NamedTuple):
     instance: Instance
     plans: list[Plan]  # the valid ones
     faults: list[str]
-    chosen: tuple[str, ...] = ()  # the result's objectives
+    objectives: tuple[str, ...] = PAPERS_NAMES
     doubt: str | None = None  # why it could not be held to the shop in full
 
 
@@ -48,7 +49,7 @@ def _checked_result(orders: Instance, document: Mapping[str, Any]) -> Checked:
     elif has_begun_work and solutions:
         fault, doubt = check_begun_work(orders, schedule_of(own, solutions[0].plan), document)
         faults += [fault] if fault else []
-    return Checked(instance, [solution.plan for solution in solutions], faults, chosen_in(document, instance), doubt)
+    return Checked(instance, [solution.plan for solution in solutions], faults, objectives_in(document), doubt)
 
 
 def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for
 from cellsched.encodings.protocol import Checks
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath
@@ -18,12 +18,12 @@ from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import names_in
+from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.priority.plan import Plan
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.model.schedule import Schedule
 from cellsched.pipelines.verifying.checked_input import Checked, checked
 from cellsched.results.differences import Difference
-from cellsched.results.result import criteria_of
 
 UserEvaluator = Callable[[Instance, Plan], Mapping[str, Any]]
 
@@ -92,9 +92,8 @@ def verify(
     instance, count = as_instance(instance), as_count(plans, "plans", 1, 100_000)
     rng = np.random.default_rng(as_count(seed, "seed", 0))
     given = Checked(as_of(instance), [], []) if result is None else checked(instance, result)
-    encoding = encoding_of(
-        given.instance, criteria_of(given.instance, given.chosen if objective is None else names_in(objective))
-    )
+    names = given.objectives if objective is None else names_in(objective)
+    encoding = encoding_for(given.instance, names)
     faults = given.faults
     with announcing_compilation():
         checks = encoding.checks()
@@ -103,7 +102,8 @@ def verify(
     sample = [forms[index] for index in sorted(rng.permutation(len(forms))[:count])]
     if evaluator:
         differences += [own for form in sample for own in _user_difference(checks, form, evaluator)]
-    by_solver = checks.solver_check(sample)
+    # The paper's three follow from the times, so their terms are checked only if the user names them.
+    by_solver = checks.solver_check(sample, [name for name in names if objective or name not in PAPERS_NAMES])
     differences += by_solver.differences
     is_complete = by_solver.complete and given.doubt is None
     account = f"{'Verified' if is_complete else 'Incomplete'}: {checks.account(len(forms), by_solver)}"

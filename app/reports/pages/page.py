@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for, encoding_of
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.objective import label_of
@@ -17,7 +17,7 @@ from cellsched.reports.explained import ExplainedResult
 from cellsched.reports.pages.planner import PlannersPage
 from cellsched.reports.pages.plans import PlansPage
 from cellsched.reports.wording import gap_text, remarks, shop_text
-from cellsched.results.result import Result, criteria_of
+from cellsched.results.result import Result
 from cellsched.results.solution import Solution, values_of
 
 SHARED_SCRIPTS = ("common.js", "front.js")
@@ -62,7 +62,7 @@ def _shown_indices(result: Result, index: int, most: int) -> list[int]:
 def _data(result: Result, index: int, page: Page) -> dict[str, Any]:
     instance = result.instance
     calendar = instance.calendar
-    encoding = encoding_of(instance, criteria_of(instance, result.chosen))
+    encoding = encoding_for(instance, result.objectives)
     _, baseline = encoding.solution(encoding.due_date_form())
     shown = _shown_indices(result, index, page.most_solutions) if len(result.solutions) > 1 else [index]
     notes = [f"{shop_text(instance)}.", *remarks(result)]
@@ -72,7 +72,7 @@ def _data(result: Result, index: int, page: Page) -> dict[str, Any]:
     def values(solution: Solution) -> dict[str, Any]:
         return {
             "objectives": [solution.objectives[name] for name in result.objectives],
-            "values": solution.objectives._asdict(),
+            "values": solution.objectives.to_dict(),
             "moves": solution.moves,
         }
 

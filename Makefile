@@ -5,7 +5,7 @@ SOURCES := $(sort $(shell find app model heuristics instances -type f ! -name '*
 # A strict editable install links each file, so it must be made again whenever the list of files changes.
 INSTALLED := .venv/installed-$(EXTRAS)-$(firstword $(shell echo $(SOURCES) | cksum))
 
-.PHONY: demo test test-bounds test-oldest lint notebooks install
+.PHONY: demo test test-bounds test-oldest lint notebooks schemas install
 
 demo: $(INSTALLED)
 	$(BIN)/cellsched solve paint-shop --method gapso --engine paper --out demo
@@ -35,6 +35,9 @@ lint:
 notebooks:
 	$(MAKE) install EXTRAS=dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter-execute $(NOTEBOOK_FLAGS) notebooks/*.ipynb
+
+schemas: $(INSTALLED)
+	$(BIN)/python -m cellsched.results.schemas docs
 
 install: $(INSTALLED)
 

@@ -25,6 +25,7 @@ from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.results.cells.formation import current_layout_of, formation_of
+from cellsched.results.run_records import FormingRecord
 
 
 @warns_of_notes
@@ -104,7 +105,7 @@ def plan_from_model(model: Any) -> Any:
     if (grouping := two_index.grouping_from(model)) is None:
         raise InputError("the model's solution is no grouping within its limits; keep all its constraints")
     problem = model.problem
-    return formation_of(problem, grouping, cheap_bound(problem), {}, current_layout_of(problem))
+    return formation_of(problem, grouping, cheap_bound(problem), FormingRecord(), current_layout_of(problem))
 
 
 @warns_of_notes

@@ -29,7 +29,12 @@ def shop_of(data: Path, folder: str, file: str, operators: int) -> cellsched.Ins
     if not operators:
         return shop
     people = [cellsched.Resource(f"Operator {number + 1}", ["operator"]) for number in range(operators)]
-    parts = [replace(own, route=[step._asdict() | {"needs": ["operator"]} for step in own.route]) for own in shop.parts]
+    parts = [
+        replace(
+            own, route=[{"machine": step.machine, "time": step.time} | {"needs": ["operator"]} for step in own.route]
+        )
+        for own in shop.parts
+    ]
     return replace(shop, resources=people, parts=parts)
 
 

@@ -1,24 +1,40 @@
 """The link between an instance's numbers and dates. Every day has 24 hours: clock changes are ignored."""
 
-from dataclasses import dataclass
 from datetime import MAXYEAR, date, datetime, timedelta
-from typing import Any
+from typing import Annotated, Any
 
-from cellsched.instances.errors import InputError, check_choice, number_text, shown
+from cellsched.instances.errors import InputError, number_text, shown
+from cellsched.instances.field_types import Check, one_of
+from cellsched.instances.records import Record, users_record
 
 UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
 
-@dataclass(frozen=True)
-class Calendar:
-    """Time 0 is `start`, and one time unit is one of `unit`: seconds, minutes, hours or days."""
+def as_moment(value: object, what: str = "the start") -> datetime:
+    try:
+        moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value).strip())
+    except ValueError:
+        raise InputError(f"{what} {shown(value)} is not a date; write it as 2027-03-01 06:00") from None
+    if moment.tzinfo is not None:
+        raise InputError(f"{what} '{moment}' has a time zone; give the shop's local time without one")
+    return moment.replace(microsecond=0)
 
-    start: datetime
-    unit: str
 
-    def __post_init__(self) -> None:
-        check_choice("time unit", self.unit, UNIT_SECONDS)
-        object.__setattr__(self, "start", as_moment(self.start))
+@users_record
+class Calendar(Record):
+    """Ties a shop's times to dates.
+
+    Parameters
+    ----------
+    start
+        The date and time of time 0, on the shop's own clock: a datetime, or text such as "2027-03-01 06:00".
+    unit
+        The length of one time unit: "seconds", "minutes", "hours" or "days".
+    """
+
+    noun = "calendar"
+    start: Annotated[datetime, Check(as_moment, {"type": "string"}, "the start")]
+    unit: Annotated[str, one_of(UNIT_SECONDS, "time unit")]
 
     @property
     def week(self) -> int:
@@ -69,13 +85,3 @@ def as_due_date(moment: Any) -> Any:
     """A midnight becomes the day that ends then, as a due date with no time of day means the end of its day."""
     is_midnight = isinstance(moment, datetime) and moment.time() == datetime.min.time() and moment > datetime.min
     return moment.date() - timedelta(days=1) if is_midnight else moment
-
-
-def as_moment(value: object, what: str = "the start") -> datetime:
-    try:
-        moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value).strip())
-    except ValueError:
-        raise InputError(f"{what} {shown(value)} is not a date; write it as 2027-03-01 06:00") from None
-    if moment.tzinfo is not None:
-        raise InputError(f"{what} '{moment}' has a time zone; give the shop's local time without one")
-    return moment.replace(microsecond=0)

@@ -9,7 +9,7 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.needs import Need
-from cellsched.instances.operations import FloorOperation, Operation, with_details
+from cellsched.instances.operations import Operation, Option
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import as_count, check_range
 
@@ -53,7 +53,7 @@ def with_crew_features(shop: Instance, features: CrewFeatures, rng: random.Rando
             needs.append(Need(skill_at[step.machine], rng.randint(5, 30) if rng.random() < AT_FIRST_SHARE else None))
         if tools and rng.random() < TOOL_SHARE:
             needs.append(Need(rng.choice(tools).name))
-        step = with_details(step, needs=tuple(needs))
+        step = replace(step, needs=tuple(needs))
         return _with_waits(step, features.waits, rng) if features.waits else step
 
     parts = [replace(part, route=list(map(operation, part.route))) for part in shop.parts]
@@ -78,11 +78,11 @@ def _person(number: int, skills: list[str], shop: Instance, rng: random.Random) 
 
 def _with_waits(step: Operation, share: float, rng: random.Random) -> Operation:
     if rng.random() < share:
-        return with_details(step, lag=rng.randint(10, 120))
+        return replace(step, lag=rng.randint(10, 120))
     if rng.random() < share / 2:
-        return with_details(step, release=rng.randint(60, 600))
+        return replace(step, release=rng.randint(60, 600))
     if rng.random() < share / 2 and not step.needs:
-        return FloorOperation.of((*step.options, Operation(SUBCONTRACTOR, 3 * step.time + 120)), step.details)
+        return step.with_options((*step.options, Option(SUBCONTRACTOR, 3 * step.time + 120)))
     return step
 
 
@@ -96,7 +96,7 @@ def _with_assemblies(parts: list[Part], share: float, rng: random.Random) -> lis
             route = list(parts[other].route)
             index = rng.randrange(len(route))
             if route[index].fixed is None:
-                route[index] = with_details(route[index], after=(*route[index].after, component.name))
+                route[index] = replace(route[index], after=(*route[index].after, component.name))
                 parts[other] = replace(parts[other], route=route, due=max(parts[other].due or 0, component.due or 0))
                 parts[number] = replace(component, due=None) if rng.random() < UNDATED_SHARE else component
     return parts

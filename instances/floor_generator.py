@@ -10,7 +10,7 @@ from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import FloorOperation, Operation, with_details
+from cellsched.instances.operations import Operation, Option
 from cellsched.instances.setups import Setup
 from cellsched.instances.shifts import DAYS, Shift
 from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES
@@ -18,7 +18,7 @@ from cellsched.instances.values import as_count, check_range
 from cellsched.instances.working_hours import working_hours
 
 CALENDAR = Calendar(datetime(2027, 3, 1, 6), "minutes")  # a Monday
-SHIFTS = Shift(DAYS[:5], "06:00", "14:00"), Shift(DAYS[:5], "14:00", "22:00"), Shift(DAYS[:5], "22:00", "06:00")
+SHIFTS = Shift("06:00", "14:00", DAYS[:5]), Shift("14:00", "22:00", DAYS[:5]), Shift("22:00", "06:00", DAYS[:5])
 SETUP_STRETCH = 1.2  # of the due dates
 NOW = 60
 
@@ -49,7 +49,7 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
     hours, busy = working_hours(shifts, (), CALENDAR, 1), set[str]()
 
     def machine(own: Machine) -> Machine:
-        setups = [Setup(a, b, rng.randint(5, 45)) for a, b in permutations(families, 2)]
+        setups = [Setup(a, b, time=rng.randint(5, 45)) for a, b in permutations(families, 2)]
         down = rng.randrange(2 * NOW, 3000) if shifts and rng.random() < 0.2 else None
         breaks = [] if down is None else [(down, down + rng.randint(60, 240))]
         return replace(own, setups=setups, family=rng.choice(families) if families else None, breaks=breaks)
@@ -57,7 +57,7 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
     def part(own: Part) -> Part:
         route = [_with_options(step, instance, rng) if rng.random() < features.options else step for step in own.route]
         if rng.random() < features.fixed and (first := own.route[0]).machine not in busy:
-            route[0] = with_details(first, fixed=rng.randrange(NOW))
+            route[0] = replace(first, fixed=rng.randrange(NOW))
             busy.add(first.machine)
         due = round((own.due or 0) * (SETUP_STRETCH if families else 1))
         family = families[int(own.name[1:]) % len(families)] if families else None
@@ -77,4 +77,6 @@ def _with_options(step: Operation, instance: Instance, rng: random.Random) -> Op
     index = int(step.machine[1:]) - 1
     nearby = [own.name for own in instance.machines[max(index - 2, 0) : index + 3] if own.name != step.machine]
     others = rng.sample(nearby, min(rng.randint(1, 2), len(nearby)))
-    return FloorOperation.of((step, *(Operation(name, round(step.time * rng.uniform(1, 1.5))) for name in others)))
+    return step.with_options(
+        (*step.options, *(Option(name, round(step.time * rng.uniform(1, 1.5))) for name in others))
+    )

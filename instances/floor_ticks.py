@@ -10,7 +10,7 @@ from cellsched.instances.crews import Staffing
 from cellsched.instances.errors import InputError, listed, located
 from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.notes import note
-from cellsched.instances.operations import FloorOperation, Operation
+from cellsched.instances.operations import Operation
 from cellsched.instances.setups import Setups, as_setups
 from cellsched.instances.shifts import WEEK_MINUTES
 from cellsched.instances.shop_hours import ShopHours, Worker
@@ -32,7 +32,7 @@ def to_floor_ticks(
         ((number, index), step)
         for number, part in enumerate(parts)
         for index, step in enumerate(part.route)
-        if isinstance(step, FloorOperation)
+        if not step.is_pair
     ]
     scale = _time_scale(machines, workers, parts, detailed, hours)
     ticks = to_ticks(machines, parts, "floor", scale)
@@ -80,7 +80,7 @@ def _options(machines: Sequence[Machine], ticks: Ticks, detailed: Detailed) -> t
     routes: list[list[tuple[Step, ...]]] = [list(zip(route)) for route in ticks.routes]
     for (part, index), step in detailed:
         routes[part][index] += tuple(
-            Step(places[name][0], scaled(time, ticks.time_scale), places[name][1]) for name, time in step.options[1:]
+            Step(places[name][0], scaled(time, ticks.time_scale), places[name][1]) for name, time in step.choices[1:]
         )
     return tuple(map(tuple, routes))
 
@@ -123,8 +123,8 @@ def _time_scale(
     times = [hours.now, *(time for part in parts for time in times_of(part))]
     instants = []
     for _, step in detailed:
-        times += [step.end or step.left or 0, step.lag, step.release, *(option.time for option in step.options)]
-        times += [need.time or 0 for own in (step, *step.options) for need in own.needs]
+        times += [step.end or step.left or 0, step.lag, step.release, *(option.time for option in step.choices)]
+        times += [need.time or 0 for need in step.all_needs]
         instants += [] if step.fixed is None else [on_grid(step.fixed)]
     times += [setup.time for setups, _ in _distinct_setups(machines) for setup in setups]
     owners: list[ShopHours | Worker] = [hours, *workers]

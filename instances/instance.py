@@ -4,67 +4,97 @@ import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any, ClassVar
 
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
+from cellsched.instances.errors import InputError, counted, located, unknown
+from cellsched.instances.field_types import Amount, Items, name_check, one_of
 from cellsched.instances.floor_ticks import to_floor_ticks
-from cellsched.instances.members import MACHINE_KEYS, Machine, Part, Resource, assign
+from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.notes import note, warns_of_notes
-from cellsched.instances.operations import FloorOperation, Operation
-from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_shifts
+from cellsched.instances.operations import Operation
+from cellsched.instances.records import Record, assign, users_record
+from cellsched.instances.shifts import Breaks, Overtime, Shifts
 from cellsched.instances.shop_hours import ShopHours
 from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, FloorTicks, Ticks, to_ticks
-from cellsched.instances.values import Number, as_name, as_number, as_tuple
+from cellsched.instances.values import Number
 from cellsched.instances.working_hours import WorkingHours
 
 TIMINGS = ("routed", "line", "floor")
 
 
 @dataclass(frozen=True)
-class Instance:
-    """A shop: machines in cells, and the parts to schedule.
+class SheetFacts:
+    """What the sheets that a shop was read from say beside the shop itself."""
+
+    reading: tuple[str, ...] = ()  # how they were read
+    descriptions: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by part and heading
+    # Of some operations, by the part's name and the index along its route. They hold whenever now is.
+    statuses: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    shifts_known_until: Number | None = None  # if they are given by date. After that, the last week's repeat
+    preview: Any = None
+
+
+def _named_once(noun: str, most: int) -> Items:
+    def settle(members: tuple[Any, ...]) -> tuple[Any, ...]:
+        for name, count in Counter(member.name for member in members).most_common(1):
+            if count > 1:
+                raise InputError(f"{noun} {name!r} is listed {count} times; give each {noun} its own name")
+        return members
+
+    return Items(f"{noun} number", most, settle)
+
+
+@users_record
+class Instance(Record):
+    """A shop: machines in cells, and the parts to schedule. It is checked as it is made, and cannot be changed.
+
+    Parameters
+    ----------
+    machines, parts
+        `Machine` and `Part` objects, at least one of each.
+    name
+        For the reports.
+    timing
+        "routed", "line" or "floor". By default it is routed, or floor if the shop has what only floor timing knows.
+    calendar
+        A `Calendar`, which ties times to dates. Shifts need one.
+    shifts, breaks, overtime
+        Of the whole shop, as a `Machine` takes them. With no shifts it works round the clock.
+    now
+        No work that is not fixed starts before it.
+    sequence
+        "free"; "one_order", if all machines keep one order of the parts; or "groups", if each family is also unbroken.
+    resources
+        `Resource` objects: the people and tools that operations need.
 
     >>> Instance([Machine("saw", "wood")], [Part("leg", [("saw", 4)], due=10)]).cells
     ('wood',)
     """
 
-    machines: Sequence[Machine]
-    parts: Sequence[Part]
+    machines: Annotated[Sequence[Machine], _named_once("machine", limits.MACHINES)]
+    parts: Annotated[Sequence[Part], _named_once("part", limits.PARTS)]
     _: KW_ONLY
-    name: str = "shop"
-    timing: str = ""  # by default routed, or floor if the shop has what only floor timing knows
+    name: Annotated[str, name_check("the shop's name")] = "shop"
+    timing: Annotated[str, one_of(TIMINGS, is_optional=True)] = ""
+    sequence: Annotated[str, one_of(SEQUENCES)] = FREE
     calendar: Calendar | None = None
-    shifts: Sequence[Shift] = field(default=(), repr=False)
-    breaks: Sequence[Break] = field(default=(), repr=False)
-    now: Number = field(default=0, repr=False)
-    sequence: str = field(default=FREE, repr=False)
-    resources: Sequence[Resource] = field(default=(), repr=False)
-    overtime: Sequence[Break] = field(default=(), repr=False)
-    reading: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)  # how a sheet was read
-    # What a sheet says of each part in words, by the part's name and the column's heading.
-    descriptions: Mapping[str, Mapping[str, str]] = field(default_factory=dict, init=False, repr=False, compare=False)
-    _shifts_known_until: Number | None = field(default=None, init=False, repr=False, compare=False)
-    # What a sheet says of some operations, by the part's name and the index along its route. It holds whenever now is.
-    _preview: Any = field(default=None, init=False, repr=False, compare=False)  # of the sheets that it was read from
-    _statuses: Mapping[tuple[str, int], str] = field(default_factory=dict, init=False, repr=False, compare=False)
-    cells: tuple[str, ...] = field(init=False, repr=False, compare=False)
-    _ticks: Ticks = field(init=False, repr=False, compare=False)
+    shifts: Shifts = ()
+    breaks: Breaks = ()
+    overtime: Overtime = ()
+    now: Amount = 0
+    resources: Annotated[Sequence[Resource], _named_once("resource", limits.RESOURCES)] = ()
+
+    _ticks: ClassVar[Ticks]
+    _sheets: ClassVar[SheetFacts] = SheetFacts()
 
     def __post_init__(self) -> None:
-        assign(self, name=as_name(self.name, "the shop's name"))
-        assign(self, machines=_as_members(self.machines, Machine, limits.MACHINES))
-        assign(self, parts=_as_members(self.parts, Part, limits.PARTS))
-        resources = as_tuple(self.resources, "resources")
-        assign(self, resources=resources and _as_members(resources, Resource, limits.RESOURCES))
-        assign(self, overtime=as_overtime(self.overtime))
-        assign(self, cells=tuple(dict.fromkeys(machine.cell for machine in self.machines)))
-        assign(self, shifts=as_shifts(self.shifts), breaks=as_breaks(self.breaks), now=as_number(self.now, "now"))
-        if self.calendar is not None and not isinstance(self.calendar, Calendar):
-            raise InputError(f"calendar must be a Calendar, not {shown(self.calendar)}")
-        check_choice("sequence", self.sequence, SEQUENCES)
+        for noun, members in (("machines", self.machines), ("parts", self.parts)):
+            if not members:
+                raise InputError(f"the shop has no {noun}; add at least one")
         self._settle_timing()
         self._check_size()
         self._check_references()
@@ -73,6 +103,25 @@ class Instance:
         else:
             self._drop_floor_keys()
             self._count_priority_ticks()
+
+    def __repr__(self) -> str:
+        sizes = f"{counted(len(self.parts), 'part')}, {counted(len(self.machines), 'machine')}"
+        return f"Instance({self.name!r}, {sizes}, {self.timing} timing)"
+
+    @cached_property
+    def cells(self) -> tuple[str, ...]:
+        """Their names, in the order of the machines."""
+        return tuple(dict.fromkeys(machine.cell for machine in self.machines))
+
+    @property
+    def reading(self) -> tuple[str, ...]:
+        """The lines that say how its sheets were read."""
+        return self._sheets.reading
+
+    @property
+    def descriptions(self) -> Mapping[str, Mapping[str, str]]:
+        """What its sheets say of each part in words, by the part's name and the column's heading."""
+        return self._sheets.descriptions
 
     @classmethod
     @warns_of_notes
@@ -89,8 +138,19 @@ class Instance:
     ) -> "Instance":
         """Builds a shop from a parts-by-machines matrix of times, in which 0 skips the machine.
 
-        `machine_cells` is each machine's cell, or a 0/1 machines-by-cells matrix. Any field of `Part` may
-        follow, as one value or one per part; `move_time` may also be a parts-by-cells matrix.
+        Parameters
+        ----------
+        times
+            Lists or a numpy matrix. Each route follows the order of the columns.
+        machine_cells
+            Each machine's cell, or a machines-by-cells matrix of 0 and 1. By default there is one cell.
+        part_names, machine_names
+            By default they are P1, P2 and so on, and M1, M2 and so on.
+        name, timing
+            As `Instance` takes them.
+        part_values
+            Any arguments of `Part`, each as one value or as one for each part. `move_time` may also be a
+            parts-by-cells matrix.
 
         >>> Instance.from_matrix([[4, 5], [0, 3]], ["A", "B"], due=[9, 4]).parts[1].route
         (Operation(machine='M2', time=3),)
@@ -113,10 +173,9 @@ class Instance:
         return None
 
     def _settle_timing(self) -> None:
-        if self.timing in ("", None):
+        if not self.timing:
             shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE, self.resources, self.overtime
             assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
-        check_choice("timing", self.timing, TIMINGS)
 
     def _count_floor_ticks(self) -> None:
         hours = ShopHours(self.calendar, self.shifts, self.breaks, self.overtime, self.now)
@@ -155,7 +214,7 @@ class Instance:
             "'now'": self.now,
             "groups": self.sequence == GROUPS,  # they have one order anyway
         }
-        special = ((part, step) for part in self.parts for step in part.route if isinstance(step, FloorOperation))
+        special = ((part, step) for part in self.parts for step in part.route if not step.is_pair)
         cure = f"which {self.timing} timing cannot model; use floor timing"
         for part, step in special:
             raise InputError(f"part {part.name!r} has {_floor_key(step)}, {cure}")
@@ -173,7 +232,7 @@ class Instance:
 
     def _check_size(self) -> None:
         operations = sum(len(self.machines) if self.timing == "line" else len(part.route) for part in self.parts)
-        options = sum(len(step.options) for part in self.parts for step in part.route)
+        options = sum(len(step.choices) or 1 for part in self.parts for step in part.route)
         limits.check_shop_size(len(self.cells), operations, options)
         limits.check_limit("skills of all resources", sum(len(own.skills) for own in self.resources), limits.SKILLS)
 
@@ -181,7 +240,7 @@ class Instance:
         machines, cells = dict.fromkeys(machine.name for machine in self.machines), dict.fromkeys(self.cells)
         for part in self.parts:
             with located(f"part {part.name!r}"):
-                for operation in (option for step in part.route for option in step.options):
+                for operation in (option for step in part.route for option in step.choices or (step,)):
                     if operation.machine not in machines:
                         raise unknown("machine", operation.machine, machines)
                 for cell in (part.cell, *(part.move_time if isinstance(part.move_time, Mapping) else ())):
@@ -208,8 +267,8 @@ def _floor_key(step: Operation) -> str:
 
 def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_keys: object) -> str:
     """Floor timing for a shop that has anything which only it knows."""
-    by_machines = any(getattr(machine, key) for machine in machines for key in MACHINE_KEYS)
-    by_parts = any(part.family or any(isinstance(step, FloorOperation) for step in part.route) for part in parts)
+    by_machines = any(value for machine in machines for value in machine.floor_keys.values())
+    by_parts = any(part.family or not all(step.is_pair for step in part.route) for part in parts)
     return "floor" if any(shop_keys) or by_machines or by_parts else "routed"
 
 
@@ -232,20 +291,19 @@ def has_calendars(instance: Instance) -> bool:
     return any(hours_by_machine(instance).values()) or any(hours_by_resource(instance).values())
 
 
-def statuses_of(instance: Instance) -> Mapping[tuple[str, int], str]:
-    return instance._statuses
+def sheet_facts_of(instance: Instance) -> SheetFacts:
+    return instance._sheets
 
 
-def shifts_known_until(instance: Instance) -> Number | None:
-    """If a sheet gave the shifts by date. After that, the last week's repeat."""
-    return instance._shifts_known_until
+def add_sheet_facts(instance: Instance, **facts: Any) -> None:
+    """To a shop that is still being read."""
+    assign(instance, _sheets=replace(instance._sheets, **facts))
 
 
 def with_members(instance: Instance, machines: Sequence[Machine], parts: Sequence[Part]) -> Instance:
-    """The same shop, with all that its sheets said. The parts keep their names and their routes."""
+    """The same shop, with all that its sheets said of its work. The parts keep their names and their routes."""
     changed = replace(instance, machines=machines, parts=parts)
-    assign(changed, descriptions=instance.descriptions, _statuses=instance._statuses)
-    assign(changed, _shifts_known_until=instance._shifts_known_until)
+    assign(changed, _sheets=replace(instance._sheets, reading=(), preview=None))
     return changed
 
 
@@ -254,18 +312,3 @@ def with_ticks(instance: Instance, ticks: Ticks) -> Instance:
     stand_in = copy.copy(instance)
     assign(stand_in, _ticks=ticks)
     return stand_in
-
-
-def _as_members(values: Any, kind: type[Machine | Resource | Part], limit: int) -> tuple[Any, ...]:
-    word = kind.__name__.lower()
-    members = as_tuple(values, f"{word}s")
-    if not members:
-        raise InputError(f"the shop has no {word}s; add at least one")
-    limits.check_limit(f"{word}s", len(members), limit)
-    for member in members:
-        if not isinstance(member, kind):
-            raise InputError(f"{word}s must be {kind.__name__} objects, not {shown(member)}")
-    name, count = Counter(member.name for member in members).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"{word} {name!r} is listed {count} times; give each {word} its own name")
-    return members

@@ -7,7 +7,6 @@ import numpy as np
 
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import Operation
 
 PART_KEYS = ("due", "earliness_cost", "tardiness_cost", "move_time", "release", "cell")
 
@@ -29,7 +28,7 @@ def members_from_matrix(
     return [Machine(*pair) for pair in zip(machines, homes, strict=True)], [
         Part(
             name,
-            [Operation(machine, time) for machine, time in zip(machines, row, strict=True) if time not in (0, None)],
+            _route(machines, row),
             **{key: column[index] for key, column in columns.items()},
         )
         for index, (name, row) in enumerate(zip(parts, table, strict=True))
@@ -69,3 +68,7 @@ def _per_part(key: str, values: Any, count: int, cells: list[str]) -> list[Any]:
     if key == "move_time" and table.ndim == 2:
         return [dict(zip(cells, _sized(row, len(cells), "a row of move_time"), strict=True)) for row in rows]
     return rows
+
+
+def _route(machines: Sequence[str], times: Sequence[Any]) -> list[Any]:
+    return [(machine, time) for machine, time in zip(machines, times, strict=True) if time not in (0, None)]

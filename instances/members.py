@@ -1,18 +1,19 @@
 """The members of a shop: machines, resources and parts."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, fields
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
-from cellsched.instances.errors import InputError, located, shown
-from cellsched.instances.operations import Operation, as_operation
-from cellsched.instances.setups import Setup, as_setups
-from cellsched.instances.shifts import Break, Shift, as_breaks, as_overtime, as_shifts
-from cellsched.instances.values import Number, as_name, as_number, as_tuple
+from pydantic import PlainSerializer
 
-MACHINE_KEYS = ("setups", "family", "shifts", "breaks", "last_family", "overtime", "unlimited")  # of floor timing
-_PART_NUMBERS = ("earliness_cost", "tardiness_cost", "release")
+from cellsched.instances.errors import InputError, shown
+from cellsched.instances.field_types import Amount, Check, Items, Name, SignedAmount, name_check, without_repeats
+from cellsched.instances.operations import Operation
+from cellsched.instances.records import Record, users_record
+from cellsched.instances.setups import NO_SETUPS, SetupRules
+from cellsched.instances.shifts import Breaks, Overtime, Shifts
+from cellsched.instances.values import Number, as_name, as_number
 
 
 class MoveTimes(Mapping[str, Number]):
@@ -40,113 +41,131 @@ class MoveTimes(Mapping[str, Number]):
         return repr(self._times)
 
 
-@dataclass(frozen=True)
-class Machine:
-    """A machine in its cell. Its `shifts` replace the shop's, and its `breaks` and `overtime` join the shop's.
+def _as_move_time(given: Any, what: str) -> Number | MoveTimes:
+    return (MoveTimes(given) or 0) if isinstance(given, Mapping) else as_number(given, what)
 
-    `family` is what it is set up for at the start, and `last_family` what it is set up for once its fixed work is done.
-    An `unlimited` machine does any number of operations at once, as a subcontractor does.
+
+def _as_truth(given: Any, what: str) -> bool:
+    if given not in (True, False):
+        raise InputError(f"{what} must be true or false, not {shown(given)}")
+    return bool(given)
+
+
+_MoveTime = Annotated[
+    Number | Mapping[str, Number],
+    Check(_as_move_time, {"type": ["number", "object"], "minimum": 0, "additionalProperties": {"type": "number"}}),
+    PlainSerializer(lambda time: dict(time) if isinstance(time, MoveTimes) else time),
+]
+
+
+@users_record
+class Machine(Record):
+    """A machine in its cell. All but the first two arguments are for floor timing.
+
+    Parameters
+    ----------
+    name, cell
+        Its name, and that of its cell.
+    setups
+        Rules, each a (from, to, time) triple of two families and a time. None stands for any family.
+    family, last_family
+        What it is set up for at the start, and once its fixed work is done.
+    shifts
+        (days, from, to) triples such as (["mon", "tue"], "06:00", "14:00"). They replace the shop's.
+    breaks, overtime
+        (start, end) pairs in which it is closed, or works besides its shifts. It has the shop's too.
+    unlimited
+        Whether it does any number of operations at once, as a subcontractor does.
     """
 
-    name: str
-    cell: str
+    noun = "machine"
+    name: Name
+    cell: Name
     _: KW_ONLY
-    setups: Sequence[Setup] = ()
-    family: str | None = None
-    shifts: Sequence[Shift] | None = None
-    breaks: Sequence[Break] = ()
-    last_family: str | None = None
-    overtime: Sequence[Break] = ()
-    unlimited: bool = False
+    setups: SetupRules = NO_SETUPS
+    family: Name | None = None
+    shifts: Shifts | None = None
+    breaks: Breaks = ()
+    last_family: Name | None = None
+    overtime: Overtime = ()
+    unlimited: Annotated[bool, Check(_as_truth, {"type": "boolean"})] = False
 
-    def __post_init__(self) -> None:
-        assign(self, name=as_name(self.name, "a machine's name"))
-        assign(self, cell=as_name(self.cell, f"the cell of machine {self.name!r}"))
-        with located(f"machine {self.name!r}"):
-            assign(self, setups=as_setups(self.setups))
-            _settle_hours(self)
-            if self.unlimited not in (True, False):
-                raise InputError(f"unlimited must be true or false, not {shown(self.unlimited)}")
-            assign(self, unlimited=bool(self.unlimited))
-            if self.family is not None:
-                assign(self, family=as_name(self.family, "the family"))
-            if self.last_family is not None:
-                assign(self, last_family=as_name(self.last_family, "the last family"))
+    @property
+    def floor_keys(self) -> dict[str, Any]:
+        """What it has that only floor timing knows."""
+        return {key.name: value for key in fields(self)[2:] if (value := getattr(self, key.name)) != key.default}
 
     def __repr__(self) -> str:
-        floor = {key: getattr(self, key) for key in MACHINE_KEYS}
-        more = "".join(f", {key}={value!r}" for key, value in floor.items() if value != getattr(Machine, key))
+        more = "".join(f", {key}={value!r}" for key, value in self.floor_keys.items())
         return f"Machine(name={self.name!r}, cell={self.cell!r}{more})"
 
 
-@dataclass(frozen=True)
-class Resource:
-    """A person or a tool. Its own name counts as one of its `skills`. Its hours are made as a machine's are."""
+@users_record
+class Resource(Record):
+    """A person or a tool.
 
-    name: str
-    skills: Sequence[str] = ()
+    Parameters
+    ----------
+    name
+        It also counts as one of its skills.
+    skills
+        What it can do. An operation needs skills.
+    shifts, breaks, overtime
+        As a `Machine` has them.
+    """
+
+    noun = "resource"
+    name: Name
+    skills: Annotated[Sequence[Annotated[str, name_check("a skill")]], Items(settle=without_repeats)] = ()
     _: KW_ONLY
-    shifts: Sequence[Shift] | None = None
-    breaks: Sequence[Break] = ()
-    overtime: Sequence[Break] = ()
+    shifts: Shifts | None = None
+    breaks: Breaks = ()
+    overtime: Overtime = ()
+
+
+@users_record
+class Part(Record):
+    """A part, or a lot, and its route.
+
+    Parameters
+    ----------
+    name
+        It must differ from those of the other parts.
+    route
+        Its steps in order. Each is a (machine, time) pair, a list of such pairs as options, or a dict as in JSON.
+    due
+        When it should be complete. Without it, the part is never early or late.
+    earliness_cost, tardiness_cost
+        For each time unit by which it is complete before or after that.
+    move_time
+        The delay before each step outside its cell: a number, or a dict with one for each cell that it could join.
+    release
+        It starts no earlier.
+    cell
+        Pins it to one cell. By default the plan chooses.
+    family
+        Decides its setups. By default it is the part's name.
+    """
+
+    noun = "part"
+    name: Name
+    route: Annotated[Sequence[Operation], Items("step")]
+    _: KW_ONLY
+    due: SignedAmount | None = None
+    earliness_cost: Amount = 1
+    tardiness_cost: Amount = 1
+    move_time: _MoveTime = 0
+    release: Amount = 0
+    cell: Name | None = None
+    family: Name | None = None
 
     def __post_init__(self) -> None:
-        assign(self, name=as_name(self.name, "a resource's name"))
-        with located(f"resource {self.name!r}"):
-            skills = (as_name(skill, "a skill") for skill in as_tuple(self.skills, "the skills"))
-            assign(self, skills=tuple(dict.fromkeys(skills)))
-            _settle_hours(self)
-
-
-def _settle_hours(member: Machine | Resource) -> None:
-    assign(member, breaks=as_breaks(member.breaks), overtime=as_overtime(member.overtime))
-    assign(member, shifts=None if member.shifts is None else as_shifts(member.shifts))
-
-
-@dataclass(frozen=True)
-class Part:
-    """A part and its route of (machine, time) pairs. `cell` pins it to one cell. `family` decides its setups."""
-
-    name: str
-    route: Sequence[Operation]
-    _: KW_ONLY
-    due: Number | None = None
-    earliness_cost: Number = 1
-    tardiness_cost: Number = 1
-    move_time: Number | Mapping[str, Number] = 0
-    release: Number = 0
-    cell: str | None = None
-    family: str | None = None
-
-    def __post_init__(self) -> None:
-        assign(self, name=as_name(self.name, "a part's name"))
-        me = f"part {self.name!r}"
-        assign(self, route=tuple(as_operation(step, me) for step in as_tuple(self.route, f"{me}: the route")))
         if not self.route:
-            raise InputError(f"{me}: the route is empty; give it at least one operation, or remove the part")
+            raise InputError("the route is empty; give it at least one operation, or remove the part")
         for number, (first, second) in enumerate(pairwise(self.route), 2):
             if second.fixed is not None and first.fixed is None:
-                raise InputError(
-                    f"{me}: step {number} is fixed, but the step before it is not; fix that too, or neither"
-                )
-        if self.family is not None:
-            assign(self, family=as_name(self.family, f"{me}: the family"))
-        assign(self, **{key: as_number(getattr(self, key), f"{me}: {key}") for key in _PART_NUMBERS})
-        if self.due is not None:
-            assign(self, due=as_number(self.due, f"{me}: due", signed=True))
-        if self.cell is not None:
-            assign(self, cell=as_name(self.cell, f"{me}: cell"))
-        if isinstance(self.move_time, Mapping):
-            with located(me):
-                assign(self, move_time=MoveTimes(self.move_time) or 0)
-        else:
-            assign(self, move_time=as_number(self.move_time, f"{me}: move_time"))
+                raise InputError(f"step {number} is fixed, but the step before it is not; fix that too, or neither")
 
     def move_time_in(self, cell: str) -> Number:
         """The delay before each operation outside `cell`, when the part belongs to `cell`."""
         return self.move_time.get(cell, 0) if isinstance(self.move_time, Mapping) else self.move_time
-
-
-def assign(target: object, **values: object) -> None:
-    for key, value in values.items():
-        object.__setattr__(target, key, value)

@@ -1,40 +1,37 @@
 """Needs: the people and tools that an operation cannot do without."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, WrapSerializer
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError
-from cellsched.instances.values import Number, as_name, as_number, as_tuple, fields
+from cellsched.instances.field_types import Amount, Items, name_check
+from cellsched.instances.records import Record, users_record
 
 
-class Need(NamedTuple):
+@users_record
+class Need(Record):
     """One resource that has the skill. With a `time`, it is needed only for the first so much of the work."""
 
-    skill: str
-    time: Number | None = None
+    skill: Annotated[str, name_check("a need's skill")]
+    time: Amount | None = None
+
+    @classmethod
+    def spelt_out(cls, given: Any) -> Any:
+        if isinstance(given, tuple | list) and len(given) == 2:
+            return {"skill": given[0], "time": given[1]}
+        return given if isinstance(given, Mapping) else {"skill": given}
+
+    def __post_init__(self) -> None:
+        if self.time == 0:
+            raise InputError(f"{self.skill!r} is needed for no time; give a time above 0, or leave the need out")
 
 
-def as_needs(given: Any) -> tuple[Need, ...]:
-    """From skills, (skill, time) pairs, or dicts as in the JSON format."""
-    needs = as_tuple(given, "the needs")
-    check_need_count(len(needs))
-    return tuple(map(_as_need, needs))
-
-
-def check_need_count(count: int) -> None:
-    limits.check_limit("needs of one operation", count, limits.NEEDS_OF_OPERATION)
-
-
-def _as_need(need: Any) -> Need:
-    if isinstance(need, Mapping):
-        need = fields(need, ("skill",), ("time",))["skill"], need.get("time")
-    skill, time = need if isinstance(need, tuple | list) and len(need) == 2 else (need, None)
-    skill = as_name(skill, "a need's skill")
-    if time is not None and (time := as_number(time, f"the time of the need {skill!r}")) == 0:
-        raise InputError(f"{skill!r} is needed for no time; give a time above 0, or leave the need out")
-    return Need(skill, time)
-
-
-def needs_to_list(needs: tuple[Need, ...]) -> list[Any]:
-    return [need.skill if need.time is None else need._asdict() for need in needs]
+_StoredNeed = Annotated[
+    Need,
+    BeforeValidator(lambda given: given, json_schema_input_type=str | Need),
+    WrapSerializer(lambda need, in_full: need.skill if need.time is None else in_full(need)),
+]
+Needs = Annotated[tuple[_StoredNeed, ...], Items(most=limits.NEEDS_OF_OPERATION, what="needs")]

@@ -48,9 +48,12 @@ class _OncePerLine(str):
 
 
 _TAKER: ContextVar[Callable[[Note], None] | None] = ContextVar("taker of notes", default=None)
+PLACE: ContextVar[str] = ContextVar("place", default="")  # the record that is being checked
 
 
 def note(kind: str, text: str) -> None:
+    if place := PLACE.get():
+        text = f"{place}: {text}"
     if take := _TAKER.get():
         take(Note(kind, text))
     else:

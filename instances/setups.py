@@ -1,19 +1,42 @@
 """Setups: the time that a machine needs between two families of parts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any
+
+from pydantic import Field, WrapValidator
 
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.values import Number, as_name, as_number, as_tuple, fields
+from cellsched.instances.field_types import Amount, Items, name_check
+from cellsched.instances.records import Record, checked, users_record
+
+_Family = Annotated[str, name_check("a setup's family")]
 
 
-class Setup(NamedTuple):
-    """None stands for any family."""
+@users_record
+class Setup(Record):
+    """The time between two families. A family that is left out stands for any."""
 
-    before: str | None
-    after: str | None
-    time: Number
+    before: Annotated[_Family | None, Field(alias="from")] = None
+    after: Annotated[_Family | None, Field(alias="to")] = None
+    _: KW_ONLY
+    time: Amount
+
+    @classmethod
+    def spelt_out(cls, given: Any) -> Any:
+        if isinstance(given, tuple | list) and len(given) == 3:
+            return {"from": given[0], "to": given[1], "time": given[2]}
+        if not isinstance(given, Mapping):
+            raise InputError(f"a setup is (from, to, time), not {shown(given)}")
+        return given
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.before, self.after, self.time))
+
+    @property
+    def families(self) -> tuple[str | None, str | None]:
+        return self.before, self.after
 
 
 class Setups(tuple[Setup, ...]):
@@ -22,29 +45,33 @@ class Setups(tuple[Setup, ...]):
     @cached_property
     def families(self) -> dict[str, None]:
         """Those that the rules name, in order."""
-        return dict.fromkeys(family for rule in self for family in rule[:2] if family is not None)
+        return dict.fromkeys(family for rule in self for family in rule.families if family is not None)
+
+
+NO_SETUPS = Setups()
+
+
+def _one_for_each_pair(rules: tuple[Setup, ...]) -> Setups:
+    by_pair: dict[tuple[str | None, str | None], Setup] = {}
+    for rule in rules:
+        if (first := by_pair.setdefault(rule.families, rule)).time != rule.time:
+            pair = f"from {rule.before or 'any family'} to {rule.after or 'any family'}"
+            raise InputError(f"the setup {pair} is given as {first.time} and as {rule.time}; keep one")
+    return Setups(by_pair.values())
+
+
+def _shared(given: Any, check: Callable[[Any], Setups]) -> Setups:
+    return given if isinstance(given, Setups) else check(given)
+
+
+SetupRules = Annotated[
+    Sequence[Setup], Items("setup", settle=_one_for_each_pair, what="setups"), WrapValidator(_shared)
+]
 
 
 def as_setups(given: Any) -> Setups:
     """From (from, to, time) triples, or dicts as in the JSON format."""
-    if isinstance(given, Setups):
-        return given
-    setups: dict[tuple[str | None, str | None], Setup] = {}
-    for rule in as_tuple(given, "the setups"):
-        if isinstance(rule, Mapping):
-            rule = fields(rule, ("time",), ("from", "to")).get("from"), rule.get("to"), rule["time"]
-        if not isinstance(rule, tuple | list) or len(rule) != 3:
-            raise InputError(f"a setup is (from, to, time), not {shown(rule)}")
-        before, after = (None if family is None else as_name(family, "a setup's family") for family in rule[:2])
-        what = f"the setup from {before or 'any family'} to {after or 'any family'}"
-        setup = Setup(before, after, as_number(rule[2], what))
-        if (first := setups.setdefault((before, after), setup)) != setup:
-            raise InputError(f"{what} is given as {first.time} and as {setup.time}; keep one")
-    return Setups(setups.values())
-
-
-def setup_to_dict(setup: Setup) -> dict[str, Any]:
-    return {key: value for key, value in zip(("from", "to", "time"), setup, strict=True) if value is not None}
+    return given if isinstance(given, Setups) else checked(SetupRules, given)
 
 
 def setup_time(rules: Mapping[tuple[int | None, int | None], int], before: int | None, after: int) -> int:

@@ -1,11 +1,16 @@
 """Shifts, breaks and overtime, as the user gives them."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from cellsched.instances.errors import InputError, shown, unknown
-from cellsched.instances.values import Number, as_number, as_tuple, fields
+from cellsched.instances.field_types import Check, Items
+from cellsched.instances.records import Record, checked, users_record
+from cellsched.instances.values import Number, as_number, as_tuple
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -15,12 +20,55 @@ WHOLE_WEEK = (1 << WEEK_MINUTES) - 1
 Break = tuple[Number, Number]
 
 
-class Shift(NamedTuple):
+def _as_days(given: Any, what: str) -> tuple[str, ...]:
+    """In the order of the week."""
+    named = set()
+    for day in as_tuple(given, what):
+        if not isinstance(day, str) or day.lower() not in DAYS + DAY_NAMES:
+            raise unknown("day", day, DAYS)
+        named.add(day.lower()[:3])
+    return tuple(day for day in DAYS if day in named)
+
+
+def _as_clock(clock: Any, what: str, latest: str) -> str:
+    match = re.fullmatch(r"(\d?\d):([0-5]\d)(?::00)?", clock.strip(), re.ASCII) if isinstance(clock, str) else None
+    if not match or (text := f"{int(match[1]):02}:{match[2]}") > latest:
+        raise InputError(f"{what} {shown(clock)} is not a time of day; write it as 06:00")
+    return text
+
+
+def _clock_check(latest: str) -> Check:
+    schema = {"type": "string", "pattern": r"^\d?\d:[0-5]\d(:00)?$"}
+    return Check(partial(_as_clock, latest=latest), schema, "a shift's time")
+
+
+def _as_span(pair: Any, what: str) -> Break:
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(f"a {what} is a (start, end) pair, not {shown(pair)}")
+    start, end = (as_number(time, f"a {what}'s time", signed=True) for time in pair)
+    if end < start:
+        raise InputError(f"the {what} from {start} to {end} ends before it starts; swap or correct its times")
+    return start, end
+
+
+@users_record
+class Shift(Record):
     """It begins on each of `days`. An end at or before the beginning is on the next day."""
 
-    days: tuple[str, ...]
-    begin: str
-    end: str
+    begin: Annotated[str, _clock_check("23:59"), Field(alias="from")]
+    end: Annotated[str, _clock_check("24:00"), Field(alias="to")]
+    days: Annotated[tuple[str, ...], Check(_as_days, {"type": "array", "items": {"enum": [*DAYS, *DAY_NAMES]}})] = DAYS
+
+    @classmethod
+    def spelt_out(cls, given: Any) -> Any:
+        if isinstance(given, tuple | list) and len(given) == 3:
+            return {"days": given[0], "from": given[1], "to": given[2]}
+        if not isinstance(given, Mapping):
+            raise InputError(f"a shift is (days, from, to), not {shown(given)}")
+        return given
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.days, self.begin, self.end))
 
     def seconds(self) -> tuple[int, int]:
         """Its beginning and end, from the midnight before it begins."""
@@ -28,50 +76,16 @@ class Shift(NamedTuple):
         return begin, end if end > begin else end + DAY_SECONDS
 
 
+_SPAN = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+Shifts = Annotated[Sequence[Shift], Items()]
+Breaks = Annotated[Sequence[Annotated[Break, Check(_as_span, _SPAN, "break")]], Items()]
+Overtime = Annotated[Sequence[Annotated[Break, Check(_as_span, _SPAN, "span of overtime")]], Items()]
+NO_SHIFT = Shift("00:00", "00:00", days=())  # a list of only this one is never worked
+
+
 def as_shifts(given: Any) -> tuple[Shift, ...]:
     """From (days, from, to) triples, or dicts as in the JSON format."""
-    shifts = []
-    for shift in as_tuple(given, "the shifts"):
-        if isinstance(shift, Mapping):
-            shift = fields(shift, ("from", "to"), ("days",)).get("days"), shift["from"], shift["to"]
-        if not isinstance(shift, tuple | list) or len(shift) != 3:
-            raise InputError(f"a shift is (days, from, to), not {shown(shift)}")
-        days = DAYS if shift[0] is None else {_as_day(day) for day in as_tuple(shift[0], "a shift's days")}
-        shifts.append(Shift(tuple(day for day in DAYS if day in days), _as_clock(shift[1]), _as_clock(shift[2], True)))
-    return tuple(shifts)
-
-
-def _as_day(day: Any) -> str:
-    if not isinstance(day, str) or day.lower() not in DAYS + DAY_NAMES:
-        raise unknown("day", day, DAYS)
-    return day.lower()[:3]
-
-
-def _as_clock(clock: Any, is_end: bool = False) -> str:
-    match = re.fullmatch(r"(\d?\d):([0-5]\d)(?::00)?", clock.strip(), re.ASCII) if isinstance(clock, str) else None
-    if not match or (text := f"{int(match[1]):02}:{match[2]}") > ("24:00" if is_end else "23:59"):
-        raise InputError(f"a shift's time {shown(clock)} is not a time of day; write it as 06:00")
-    return text
-
-
-def shift_to_dict(shift: Shift) -> dict[str, Any]:
-    return ({} if shift.days == DAYS else {"days": list(shift.days)}) | {"from": shift.begin, "to": shift.end}
-
-
-def as_breaks(given: Any, kind: str = "break") -> tuple[Break, ...]:
-    breaks = []
-    for pair in as_tuple(given, f"the {kind}s"):
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise InputError(f"a {kind} is a (start, end) pair, not {shown(pair)}")
-        start, end = (as_number(time, f"a {kind}'s time", signed=True) for time in pair)
-        if end < start:
-            raise InputError(f"the {kind} from {start} to {end} ends before it starts; swap or correct its times")
-        breaks.append((start, end))
-    return tuple(breaks)
-
-
-def as_overtime(given: Any) -> tuple[Break, ...]:
-    return as_breaks(as_tuple(given, "the overtime"), "span of overtime")
+    return checked(Shifts, given)
 
 
 def week_mask(shifts: Sequence[Shift]) -> int:

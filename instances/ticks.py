@@ -216,7 +216,7 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, ti
     homes = [cell_index[machine.cell] for machine in machines]
 
     def route_of(part: Part) -> tuple[Step, ...]:
-        stops = [(machine_index[machine], scaled(time, time_scale)) for machine, time in part.route]
+        stops = [(machine_index[step.machine], scaled(step.time, time_scale)) for step in part.route]
         steps = [Step(machine, time, homes[machine]) for machine, time in stops]
         if timing != "line":
             return tuple(steps)

@@ -2,13 +2,13 @@
 
 import numbers
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from fractions import Fraction
 from typing import Any
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, shown, unknown
+from cellsched.instances.errors import InputError, shown
 from cellsched.instances.notes import ROUNDED, note
 
 Number = int | float
@@ -21,6 +21,8 @@ _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff
 
 
 def as_name(value: object, what: str) -> str:
+    if type(value) is str and value.isprintable() and value.strip() and len(value) <= limits.NAME_LENGTH:
+        return value  # the usual case, quickly
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < LARGEST:
         return str(value)
     if not isinstance(value, str) or not value.strip():
@@ -94,11 +96,12 @@ def _checked_decimal(value: object, what: str, signed: bool) -> Decimal:
     return exact
 
 
-def stored_number(value: Any) -> Number:
-    """A figure of a result file, as it stands."""
-    if isinstance(value, bool | str | list | dict) or value is None or not abs(value) < 1e300:
-        raise InputError(f"expected a finite number, not {shown(value)}")
-    return value if isinstance(value, int) else float(value)
+def as_figure(value: Any, what: str) -> Number:
+    """A figure of a result, as it stands."""
+    is_number = not isinstance(value, bool) and isinstance(value, numbers.Real | Decimal)
+    if not is_number or value != value or not -1e300 < value < 1e300:
+        raise InputError(f"{what} must be a finite number, not {shown(value)}")
+    return int(value) if isinstance(value, numbers.Integral) else float(value)
 
 
 def as_count(value: object, what: str, least: int = 1, most: int = 10**18) -> int:
@@ -132,19 +135,8 @@ def unscaled(ticks: int, scale: int) -> Number:
 
 
 def as_tuple(values: Any, what: str) -> tuple[Any, ...]:
+    if type(values) in (tuple, list):
+        return tuple(values)
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list, not {shown(values)}")
     return tuple(values)
-
-
-def fields(record: Any, required: Collection[str], optional: Collection[str] = ()) -> Mapping[str, Any]:
-    """`record`, once it is known to be an object with all the required keys and no stray ones."""
-    if not isinstance(record, Mapping):
-        raise InputError(f"expected an object with {' and '.join(map(repr, required))}, not {shown(record)}")
-    for key in record:
-        if key not in required and key not in optional:
-            raise unknown("key", key, [*required, *optional])
-    for key in required:
-        if key not in record:
-            raise InputError(f"the key {key!r} is missing; add it")
-    return record

@@ -1,23 +1,15 @@
 """A solution with all its times, in the user's names and units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
 from cellsched.model.objectives.values import Objectives
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 
-
-class TimedOperation(NamedTuple):
-    """`step` counts from 1 along the part's route. `move` tells that the machine is outside the part's cell."""
-
-    part: str
-    step: int
-    machine: str
-    start: Number
-    end: Number
-    move: bool
+FORMAT = "cellsched-schedule/3"
 
 
 class TimedPart(NamedTuple):
@@ -52,12 +44,40 @@ class Duty(NamedTuple):
     skill: str
 
 
+class TimedOperation(NamedTuple):
+    """`step` counts from 1 along the part's route. `move` tells that the machine is outside the part's cell.
+
+    Under floor timing it can have a `setup`, a `wait` in which it is held back by choice, and its crew's `duties`.
+    """
+
+    part: str
+    step: int
+    machine: str
+    start: Number
+    end: Number
+    move: bool
+    setup: Interval | None = None
+    wait: Interval | None = None
+    duties: tuple[Duty, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in self._asdict().items() if key not in self._field_defaults}
+
+    def __repr__(self) -> str:
+        present = (f"{key}={value!r}" for key, value in self._asdict().items() if value not in (None, ()))
+        return f"TimedOperation({', '.join(present)})"
+
+
 @dataclass(frozen=True)
 class Schedule:
-    """Parts and their operations stand in the plan's order.
+    """One solution with all its times.
 
-    Under floor timing there can be `setups`, and `waits`: stretches in which an operation could start but is held back.
-    A shop with resources has their `duties`.
+    Attributes
+    ----------
+    instance, plan, objectives, moves
+        The shop, the plan or timetable, its values, and its number of inter-cell moves.
+    parts, operations
+        In the plan's order.
     """
 
     instance: Instance
@@ -66,23 +86,41 @@ class Schedule:
     moves: int
     parts: tuple[TimedPart, ...]
     operations: tuple[TimedOperation, ...]
-    setups: tuple[Interval, ...] = ()
-    waits: tuple[Interval, ...] = ()
-    duties: tuple[Duty, ...] = ()
+
+    @property
+    def setups(self) -> tuple[Interval, ...]:
+        return tuple(operation.setup for operation in self.operations if operation.setup)
+
+    @property
+    def waits(self) -> tuple[Interval, ...]:
+        return tuple(operation.wait for operation in self.operations if operation.wait)
+
+    @property
+    def duties(self) -> tuple[Duty, ...]:
+        """Part by part, in the order of the shop."""
+        numbers = {part.name: number for number, part in enumerate(self.instance.parts)}
+        staffed = sorted(
+            (operation for operation in self.operations if operation.duties),
+            key=lambda operation: numbers[operation.part],
+        )
+        return tuple(duty for operation in staffed for duty in operation.duties)
 
     def __repr__(self) -> str:
         return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"
 
     def to_dict(self) -> dict[str, Any]:
-        plan = self.plan.to_dict()
-        intervals: dict[str, Any] = {"setups": self.setups, "waits": self.waits} if "starts" in plan else {}
-        intervals |= {"duties": self.duties} if self.instance.resources else {}
+        """As `cellsched evaluate --json` writes it."""
+        spans: dict[str, Sequence[Interval | Duty]] = {
+            "setups": self.setups,
+            "waits": self.waits,
+            "duties": self.duties,
+        }
         return {
-            "format": f"cellsched-schedule/{3 if self.instance.resources else 2 if intervals else 1}",
+            "format": FORMAT,
             "objectives": self.objectives.to_dict(),
             "moves": self.moves,
-            **plan,
+            **self.plan.to_dict(),
             "parts": [part._asdict() for part in self.parts],
-            "operations": [operation._asdict() for operation in self.operations],
-            **{key: [interval._asdict() for interval in own] for key, own in intervals.items()},
+            "operations": [operation.to_dict() for operation in self.operations],
+            **{key: [span._asdict() for span in listed] for key, listed in spans.items()},
         }

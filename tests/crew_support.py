@@ -62,9 +62,13 @@ def _with_keys(shop, keys, rng):
         return skill if rng.random() < 0.5 else {"skill": skill, "time": amount(4)}
 
     def operation(number, step):
-        record = {"options": [option._asdict() for option in step.options]}
+        record = {"options": [{"machine": option.machine, "time": option.time} for option in step.options]}
         if step.fixed is not None:
-            record = step._asdict() | {"fixed": step.fixed, "end": step.end, "left": step.left}
+            record = {"machine": step.machine, "time": step.time} | {
+                "fixed": step.fixed,
+                "end": step.end,
+                "left": step.left,
+            }
         if "needs" in keys and rng.random() < 0.85:
             skills = ["Ann", "Bo", "jig"] if step.fixed is not None else ["weld", "weld", "turn", "jig"]
             record["needs"] = list(map(need, rng.sample(skills, rng.choice([1, 1, 2]))))

@@ -124,9 +124,9 @@ class Reference:
 
     def setup(self, name, before, part):
         after, rules = part.family or part.name, self.machines[name].setups
-        fitting = [rule for rule in rules if rule[:2] == (after, after)] if before == after else rules
-        fitting = [rule for rule in fitting if rule[0] in (None, before) and rule[1] in (None, after)]
-        return exactly(min(fitting, key=lambda rule: (rule[1] is None, rule[0] is None))[2]) if fitting else 0
+        fitting = [rule for rule in rules if rule.families == (after, after)] if before == after else rules
+        fitting = [rule for rule in fitting if rule.before in (None, before) and rule.after in (None, after)]
+        return exactly(min(fitting, key=lambda rule: (rule.after is None, rule.before is None)).time) if fitting else 0
 
     def lag(self, part, cell, name):
         move = part.move_time.get(cell, 0) if isinstance(part.move_time, Mapping) else part.move_time

@@ -214,3 +214,15 @@ def long_shop(seed, timing):
         )
 
     return Instance(machines, [part(f"p{k}") for k in range(5 - len(machines))], timing=timing)
+
+
+def pairs(steps):
+    """Of steps that have no choice of machines, or of options."""
+    return [tuple(step) for step in steps]
+
+
+def placements_of(schedule):
+    return {
+        (operation.part, operation.step, operation.machine, operation.start, operation.end)
+        for operation in schedule.operations
+    }

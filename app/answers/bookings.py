@@ -12,7 +12,8 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Place
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.floor.schedule import ends_of, setups_of, staffed_work
-from cellsched.model.floor.timetable import TickTimetable, Timetable, floor_of, in_ticks
+from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
+from cellsched.model.plans import Timetable
 from cellsched.model.schedule import Schedule
 
 

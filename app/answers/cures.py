@@ -69,7 +69,7 @@ def tried_cures(
         result: Any = [start]
         for number in range(ROUNDS):
             result = solve(instance, method="pareto", objective=objective, start=result, seed=seed + number, **search)
-            if result.run["stopped"] == "interrupted":
+            if result.run.stopped == "interrupted":
                 raise KeyboardInterrupt
         return _lateness(result.schedule())
 

@@ -13,7 +13,7 @@ from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
 from cellsched.reports.loads import machine_loads
-from cellsched.reports.work_lists import crews_by_step
+from cellsched.reports.work_lists import crew_text
 from cellsched.results.plans import as_schedule
 
 FORMAT = "cellsched-diff/1"
@@ -161,7 +161,6 @@ class _Side:
             self.routes[operation.part].append(operation._replace(start=instant(operation.start)))
         for operation in sorted(schedule.operations, key=lambda own: (own.start, own.end, own.part)):
             self.queues[operation.machine][operation.part, operation.step] = instant(operation.start)
-        self.crews = crews_by_step(schedule)
         self.work = {load.name: length(load.work + load.setups) for load in machine_loads(schedule)}
         self.values: dict[str, Number] = {
             "late_parts": sum((own.lateness or 0) > 0 for own in schedule.parts),
@@ -196,7 +195,7 @@ def _part_change(name: str, first: _Side, second: _Side) -> PartChange | None:
         new_cell=new.cell,
         shifted_steps=tuple(a.step for a, b in steps if _difference(a.start, b.start)),
         other_machines=tuple((a.step, a.machine, b.machine) for a, b in steps if a.machine != b.machine),
-        other_crews=tuple(a.step for a, _ in steps if first.crews[name, a.step] != second.crews[name, a.step]),
+        other_crews=tuple(a.step for a, b in steps if crew_text(a) != crew_text(b)),
     )
     is_same = change.status == "same completion" and old.cell == new.cell
     return None if is_same and not (change.shifted_steps or change.other_machines or change.other_crews) else change

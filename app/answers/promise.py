@@ -1,7 +1,7 @@
 """`promise`: the earliest date for an order that makes nobody else late, or later."""
 
 import time
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.reports.wording import date_text, duration_text
 from cellsched.results.result import Result, result_of_one
+from cellsched.results.run_records import AtAnyCost, DelayedPart, Promise
 from cellsched.results.sheet_account import account_of
 from cellsched.version import __version__
 
@@ -80,76 +81,75 @@ def promise(
         budget.reserve((time.perf_counter() - started) / 2)  # the last checks take about so long
         quoting.run(budget)
     shop = replanning.instance
-    record = _record(shop, quoting)
+    at_any_cost = _at_any_cost(shop, quoting)
     if quoting.best is None:
-        raise InputError(" ".join([_no_date_text(shop, quoting), *_any_cost_sentences(shop, record)]))
-    stopped = "proven" if quoting.is_proven else "interrupted" if interrupts.were_pressed else "finished"
-    run = {
-        "method": "promise",
-        "seed": seed,
-        "threads": threads,
-        **account_of(orders),
-        "replanned": replanning.summary,
-        "promise": record,
-        "seconds": round(budget.elapsed, 3),
-        "evaluations": budget.used,
-        "version": __version__,
-        "stopped": stopped,
-        "notes": _sentences(shop, record, shop.parts[quoting.part].due),
-    }
+        raise InputError(" ".join([_no_date_text(shop, quoting), *_any_cost_sentences(shop, at_any_cost)]))
+    scale = quoting.ticks.time_scale
+    promised = Promise(
+        part=shop.parts[quoting.part].name,
+        completion=unscaled(int(quoting.completion), scale),
+        bound=unscaled(int(quoting.completion) if quoting.is_proven else quoting.bound, scale),
+        changes=quoting.changes,
+        at_any_cost=at_any_cost,
+    )
+    run = replace(
+        account_of(orders),
+        method="promise",
+        seed=seed,
+        threads=threads,
+        replanned=replanning.summary,
+        promise=promised,
+        seconds=round(budget.elapsed, 3),
+        evaluations=budget.used,
+        version=__version__,
+        stopped="proven" if quoting.is_proven else "interrupted" if interrupts.were_pressed else "finished",
+    )
     result = result_of_one(encoding_of(shop), quoting.best, run, quoting.is_proven)
-    result.run["notes"].extend(notes_on_shifts(shop, run, result.solutions))
-    return result
+    sentences = _sentences(shop, promised, shop.parts[quoting.part].due)
+    sentences += notes_on_shifts(shop, run.shifts_known_until, result.solutions)
+    return replace(result, run=replace(run, notes=tuple(sentences)))
 
 
-def _record(shop: Instance, quoting: Quoting) -> dict[str, Any]:
-    def in_units(ticks: Any) -> Number:
+def _at_any_cost(shop: Instance, quoting: Quoting) -> AtAnyCost:
+    def in_units(ticks: int) -> Number:
         return unscaled(ticks, quoting.ticks.time_scale)
 
     rushed = quoting.completions(quoting.at_any_cost)
     delayed = [
-        {
-            "part": shop.parts[part].name,
-            "due": shop.parts[part].due,
-            "replayed": in_units(quoting.replayed[part]),
-            "completion": in_units(rushed[part]),
-            "delay": in_units(delay),
-        }
+        DelayedPart(
+            part=shop.parts[part].name,
+            due=shop.parts[part].due,
+            replayed=in_units(quoting.replayed[part]),
+            completion=in_units(rushed[part]),
+            delay=in_units(delay),
+        )
         for part, delay in sorted(quoting.missed(rushed).items(), key=lambda pair: -pair[1])
     ]
-    return {
-        "part": shop.parts[quoting.part].name,
-        "completion": quoting.best and in_units(quoting.completion),
-        "bound": quoting.best and in_units(quoting.completion if quoting.is_proven else quoting.bound),
-        "changes": quoting.changes,
-        "at_any_cost": {"completion": in_units(rushed[quoting.part]), "delayed": delayed},
-    }
+    return AtAnyCost(in_units(rushed[quoting.part]), tuple(delayed))
 
 
-def _sentences(shop: Instance, record: Mapping[str, Any], due: Number | None) -> list[str]:
+def _sentences(shop: Instance, promised: Promise, due: Number | None) -> list[str]:
     calendar = shop.calendar
-    completion = record["completion"]
+    completion = promised.completion
     sentences = [
-        f"{record['part']} can be promised for {date_text(calendar, completion)}, making nobody else late, or later."
+        f"{promised.part} can be promised for {date_text(calendar, completion)}, making nobody else late, or later."
     ]
     if due is not None and completion != due:
         gap = duration_text(calendar, round(abs(completion - due), 8))
         sentences.append(f"That is {gap} {'after' if completion > due else 'before'} its due date.")
-    if record["bound"] == completion:
+    if promised.bound == completion:
         sentences.append("No such date is earlier; that is proven.")
-    sentences.append(f"It takes {counted(record['changes'], 'change')} to the order of the work that was planned.")
-    return sentences + _any_cost_sentences(shop, record)
+    sentences.append(f"It takes {counted(promised.changes, 'change')} to the order of the work that was planned.")
+    if promised.at_any_cost.completion == completion:
+        return [*sentences, "Putting it before all other work would gain nothing."]
+    return sentences + _any_cost_sentences(shop, promised.at_any_cost)
 
 
-def _any_cost_sentences(shop: Instance, record: Mapping[str, Any]) -> list[str]:
-    calendar = shop.calendar
-    completion, delayed = record["at_any_cost"].values()
-    if completion == record["completion"]:
-        return ["Putting it before all other work would gain nothing."]
-    names = [f"{own['part']} (by {duration_text(calendar, own['delay'])})" for own in delayed]
+def _any_cost_sentences(shop: Instance, rushed: AtAnyCost) -> list[str]:
+    names = [f"{delayed.part} (by {duration_text(shop.calendar, delayed.delay)})" for delayed in rushed.delayed]
     return [
-        f"At any cost it could be done at {date_text(calendar, completion)}.",
-        f"That would make {counted(len(delayed), 'part')} late, or later: {joined(names, MOST_NAMED)}.",
+        f"At any cost it could be done at {date_text(shop.calendar, rushed.completion)}.",
+        f"That would make {counted(len(names), 'part')} late, or later: {joined(names, MOST_NAMED)}.",
     ]
 
 

@@ -9,7 +9,7 @@ from cellsched.answers.explanation import MACHINE, Bottleneck
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import counted
 from cellsched.instances.instance import Instance, hours_by_machine, hours_by_resource, ticks_of
-from cellsched.instances.operations import FloorOperation, Operation, with_details
+from cellsched.instances.operations import Operation
 from cellsched.instances.shop_hours import Worker
 from cellsched.instances.values import Number
 from cellsched.instances.working_hours import WorkingHours
@@ -89,11 +89,11 @@ def _with_twin(shop: Instance, name: str) -> Instance:
 
     def with_option(step: Operation) -> Operation:
         added = [
-            with_details(Operation(twin.name, option.time), needs=option.needs)
+            replace(option, machine=twin.name)
             for option in step.options
             if option.machine == name and step.fixed is None
         ]
-        return FloorOperation.of((*step.options, *added), step.details) if added else step
+        return step.with_options((*step.options, *added)) if added else step
 
     parts = [replace(part, route=list(map(with_option, part.route))) for part in shop.parts]
     return replace(shop, machines=[*shop.machines, twin], parts=parts)

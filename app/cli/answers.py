@@ -100,7 +100,7 @@ def promise(
         seed=seed,
         threads=threads,
     )
-    delivery.deliver(result, show=lambda *_: print("\n".join(result.run["notes"])))
+    delivery.deliver(result, show=lambda *_: print("\n".join(result.run.notes)))
 
 
 def diff(

@@ -62,5 +62,5 @@ def print_json(document: Any) -> None:
 def print_json_with_notes(result: Any) -> None:
     """The notes of its run go to standard error too."""
     print_json(result.to_dict())
-    for note in result.run.get("notes", []):
+    for note in result.run.notes:
         say(f"Note: {note}")

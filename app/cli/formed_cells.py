@@ -37,9 +37,9 @@ def show_formation(formation: Formation) -> None:
 def _show_stages(console: Console, formation: Formation) -> None:
     table = new_table("Stage", "Seconds", "Evaluations", formation.objective.capitalize(), "Bound", wrap_first=False)
     style = "," if formation.objective == MOVES else ".4f"
-    for stage in formation.run["stages"]:
-        values = (format(stage[key], style) for key in ("best", "bound"))
-        table.add_row(stage["name"], f"{stage['seconds']:.2f}", f"{stage['evaluations']:,}", *values)
+    for stage in formation.run.stages:
+        values = (format(value, style) for value in (stage.best, stage.bound))
+        table.add_row(stage.name, f"{stage.seconds:.2f}", f"{stage.evaluations:,}", *values)
     console.print(table, "")
 
 

@@ -25,7 +25,7 @@ def show_result(result: Result, index: int) -> None:
     console.print(f"{instance.name}: {shop_text(instance)}", style="bold")
     console.print("\n".join(remarks(result)), end="\n\n", soft_wrap=True)
     _show_stages(console, result)
-    ideal, provers = new_table("Ideal point", "Best", "Lower bound", "Gap"), result.run.get("proven_by", {})
+    ideal, provers = new_table("Ideal point", "Best", "Lower bound", "Gap"), result.run.proven_by or {}
     for name, best in result.ideal.items():
         gap = gap_text(best) + (f" by {provers[name]}" if name in provers else "")
         ideal.add_row(name, number_text(best.value), number_text(best.bound), gap)
@@ -39,7 +39,7 @@ def show_result(result: Result, index: int) -> None:
     kind = "Recommended" if index == result.recommended else "Chosen"
     schedule = result.schedule(index)
     show_schedule(schedule, f"{kind}: solution {index + 1}")
-    if "replanned" in result.run:
+    if result.run.replanned:
         _show_moved_parts(console, result, schedule)
 
 
@@ -51,7 +51,7 @@ def _show_front(console: Console, result: Result, index: int) -> None:
     rows = range(count) if count <= FRONT_ROWS else sorted({*corners, *spaced, index})
     columns = {label_of(name): [number_text(values[k][column]) for k in rows] for column, name in enumerate(names)}
     columns.setdefault("Moves", [str(result.solutions[k].moves) for k in rows])
-    if proven := result.run.get("proven_solutions"):
+    if proven := result.run.proven_solutions:
         columns["Proven"] = ["yes" * (k in proven) for k in rows]
     front = new_table("Solution", *columns)
     for k, *cells in zip(rows, *columns.values(), strict=True):
@@ -78,12 +78,12 @@ def _length_text(calendar: Calendar | None, length: Number) -> str:
 
 def _show_stages(console: Console, result: Result) -> None:
     """Where each stage left the best value of each objective."""
-    if stages := result.run.get("stages"):
-        names = list(stages[0]["ideal"])
+    if stages := result.run.stages:
+        names = list(stages[0].ideal)
         table = new_table("Stage", "Seconds", "Evaluations", *map(label_of, names), wrap_first=False)
         for stage in stages:
-            best = (number_text(stage["ideal"].get(name, 0)) for name in names)
-            table.add_row(str(stage["name"]), f"{stage['seconds']:.2f}", number_text(stage["evaluations"]), *best)
+            best = (number_text(stage.ideal.get(name, 0)) for name in names)
+            table.add_row(stage.name, f"{stage.seconds:.2f}", number_text(stage.evaluations), *best)
         console.print(table, "")
 
 

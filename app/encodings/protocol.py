@@ -14,7 +14,7 @@ from cellsched.instances.instance import Instance
 from cellsched.model.front import BaseFront
 from cellsched.model.objectives.criteria import Criteria, Point
 from cellsched.model.objectives.objective import Objective
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.schedule import Schedule, TimedOperation

@@ -41,7 +41,7 @@ class Start:
 
     @staticmethod
     def _keep_bounds(result: Result, tracker: Tracker) -> None:
-        provers = result.run.get("proven_by")
+        provers = result.run.proven_by
         for objective in (own for own in tracker.criteria.axes if own.name in result.ideal):
             name, scale = objective.name, objective.scale
             ideal = result.ideal[name]

@@ -16,7 +16,7 @@ from cellsched.instances.notes import warns_of_notes
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.model.objectives.objective import Objective
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.model.runtime.buffers import Array
 
 

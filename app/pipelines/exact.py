@@ -1,6 +1,7 @@
 """`exact`: proven optima and whole fronts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -91,8 +92,8 @@ def exact(
             list(worker.run(solvers.MILP_TASKS, "check_solver", solver, Budget(60)))
         start_up.load_search(encoding_of(instance, criteria), tree=engine == "tree", prices=with_prices)
 
-    run = {"method": engine, "objective": ",".join(criteria.names), "seed": 0, "threads": threads}
-    tracker = Tracker(instance, criteria, Budget(seconds), run | ({"front": True} if front else {}) | account)
+    record = replace(account, method=engine, objective=",".join(criteria.names), front=front, seed=0, threads=threads)
+    tracker = Tracker(instance, criteria, Budget(seconds), record)
     tracker.corners_only = not front
     tracker.lists_proven_points = front
     with tracker.watching(save_to, progress):

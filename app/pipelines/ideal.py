@@ -7,7 +7,7 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.objectives.values import Objectives
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.pipelines.exact import exact
 
 

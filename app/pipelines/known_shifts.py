@@ -1,15 +1,14 @@
 """The note that work runs past the last date for which shifts are given."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from cellsched.instances.calendar import moment_text
 from cellsched.instances.instance import Instance
+from cellsched.instances.values import Number
 from cellsched.results.solution import Solution
 
 
-def notes_on_shifts(instance: Instance, run: Mapping[str, Any], solutions: Sequence[Solution]) -> list[str]:
-    until = run.get("shifts_known_until")
+def notes_on_shifts(instance: Instance, until: Number | None, solutions: Sequence[Solution]) -> list[str]:
     if until is None or all(solution.objectives.makespan <= until for solution in solutions):
         return []
     return [

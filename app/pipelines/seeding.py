@@ -1,5 +1,7 @@
 """The first stage of a seeded search: an exact engine finds the ideal point, and its plans join the front."""
 
+from dataclasses import replace
+
 from cellsched import options
 from cellsched.model.engines import solvers
 from cellsched.pipelines import stages
@@ -32,7 +34,7 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
     if seeds_with_prices(request):
         stages.bound_by_prices(tracker, tracker.budget)
     if engine:
-        tracker.run["ideal_seeds"] = engine
+        tracker.record = replace(tracker.record, ideal_seeds=engine)
         share = tracker.budget.share(NAMED_SHARE if named else DEFAULT_SHARE)
         stages.optima(tracker, share, stages.Engine(engine, is_named=named))
     if request.has_default_limit:  # it was lengthened for a named engine, and the search has only its usual time

@@ -1,6 +1,7 @@
 """`solve`: checks the arguments, and runs one method's pipeline."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -113,20 +114,21 @@ def solve(
         if seeds_with_prices(request):
             load_prices()
 
-    run = {
-        "method": pipeline.name,
-        "objective": ",".join(names),
-        "seed": seed,
-        "threads": request.threads,
-        "ideal_seeds": None,
-        **({"front": True} if len(names) > 1 else {}),
-    }
+    record = replace(
+        account,
+        method=pipeline.name,
+        objective=",".join(names),
+        front=len(names) > 1,
+        seed=seed,
+        threads=request.threads,
+        ideal_seeds=None,
+    )
     if replanning:
         tracker: Tracker = ReplanningTracker(
-            replanning, criteria, Budget(seconds, evaluations, replanning.seconds), run | account
+            replanning, criteria, Budget(seconds, evaluations, replanning.seconds), record
         )
     else:
-        tracker = Tracker(instance, criteria, Budget(seconds, evaluations), run | account)
+        tracker = Tracker(instance, criteria, Budget(seconds, evaluations), record)
     tracker.max_solutions = max_solutions
     earlier.hand_to(tracker)
     with tracker.watching(save_to, progress):

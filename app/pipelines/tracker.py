@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
 from cellsched.pipelines.progress import PROGRESS_SECONDS, PROGRESS_STEP, SAVE_SECONDS, Progress
 from cellsched.results.result import Result, ideal_in_user_units
+from cellsched.results.run_records import SchedulingRecord, Stage
 from cellsched.results.solution import Solution
 from cellsched.version import __version__
 
@@ -35,8 +37,8 @@ FRONT_BYTES = 80_000_000  # that one thread of a search keeps at most
 class Tracker:
     takes_any_plan = True  # so an engine's optimum is the run's too
 
-    def __init__(self, instance: Instance, criteria: Criteria, budget: Budget, run: dict[str, Any]) -> None:
-        self.instance, self.criteria, self.budget, self.run = instance, criteria, budget, run
+    def __init__(self, instance: Instance, criteria: Criteria, budget: Budget, record: SchedulingRecord) -> None:
+        self.instance, self.criteria, self.budget, self.record = instance, criteria, budget, record
         self.asked = criteria.asked
         self.ticks = ticks_of(instance)
         self.notes: list[str] = []
@@ -50,7 +52,7 @@ class Tracker:
         self.is_continued = False  # from plans that the user gave
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self._stops_when_proven = True
-        self._stages: list[dict[str, Any]] = []
+        self._stages: list[Stage] = []
         self._interrupts = Interrupts(budget)
         self.encoding = encoding_of(instance, criteria)
         with self.stage(self.encoding.first_stage):
@@ -160,7 +162,7 @@ class Tracker:
         best = self.points.min(axis=0).tolist()
         ideal = {own.name: own.in_user_units(best[own.axis]) for own in self.asked}
         seconds, evaluations = round(self.budget.elapsed - started, 3), self.budget.used - used
-        self._stages.append({"name": name, "seconds": seconds, "evaluations": evaluations, "ideal": ideal})
+        self._stages.append(Stage(name, seconds, evaluations, ideal))
 
     @contextmanager
     def going_on_when_proven(self) -> Iterator[None]:
@@ -261,19 +263,20 @@ class Tracker:
         for objective in self.asked:
             value = min(point[objective.axis] for point, _ in timed)
             ideal[objective.name] = ideal_in_user_units(value, self.bound(objective), objective.scale)
-        run = {
-            **self.run,
-            "seconds": round(self.budget.elapsed, 3),
-            "evaluations": self.budget.used,
-            "version": __version__,
-            "stopped": stopped or self._reason(),
-            "notes": self.notes + notes_on_shifts(self.instance, self.run, solutions),
-            "proven_by": self.provers(),
-            "stages": list(self._stages),
-        }
+        run = replace(
+            self.record,
+            seconds=round(self.budget.elapsed, 3),
+            evaluations=self.budget.used,
+            version=__version__,
+            stopped=stopped or self._reason(),
+            notes=(*self.notes, *notes_on_shifts(self.instance, self.record.shifts_known_until, solutions)),
+            proven_by=self.provers(),
+            stages=tuple(self._stages),
+        )
         if not self.proven and (self.proven_points or self.lists_proven_points):
             points = (tuple(np.multiply(point, self.front.store.focus).tolist()) for point, _ in timed)
-            run["proven_solutions"] = [index for index, point in enumerate(points) if point in self.proven_points]
+            proven = (index for index, point in enumerate(points) if point in self.proven_points)
+            run = replace(run, proven_solutions=tuple(proven))
         return Result(
             instance=self.instance,
             status="optimal" if self.proven else "feasible",

@@ -12,7 +12,7 @@ IN_LISTS = 6  # a dispatch list has the first so many
 
 class Descriptions:
     def __init__(self, result: Result) -> None:
-        self._by_part = fit_to_pass_on(result.run).get("descriptions", {})
+        self._by_part = fit_to_pass_on(result.run).descriptions
         headings = (heading for own in self._by_part.values() for heading in own)
         self.headings: list[str] = list(dict.fromkeys(headings))[:MOST_HEADINGS]
 

@@ -116,7 +116,7 @@ def _front_csv(result: Result, index: int) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     names = list(result.solutions[0].objectives.to_dict() | {"moves": 0})
-    proven = result.run.get("proven_solutions")
+    proven = result.run.proven_solutions
     writer.writerow(["solution", *names, "chosen", "plan", *["proven"] * (proven is not None)])
     for number, (objectives, moves, plan) in enumerate(result.solutions):
         words = " | ".join(f"{cell}: {', '.join(parts)}" for cell, parts in plan)

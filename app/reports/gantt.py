@@ -101,8 +101,9 @@ class _Chart:
     def draw_resources(self) -> None:
         bars = [
             (duty.part, ((duty.resource,), *piece))
-            for duty in self.schedule.duties
-            for piece in self.advancing.stretches(duty)
+            for operation in self.schedule.operations
+            for duty in operation.duties
+            for piece in self.advancing.stretches(operation, duty.end)
         ]
         if bars:
             colours = [self.colour_of[self.parts[part].cell] for part, _ in bars]

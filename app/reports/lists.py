@@ -16,7 +16,7 @@ from cellsched.instances.formats.sheets.writing import new_book
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Duty, Schedule
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
-from cellsched.reports.work_lists import crews_by_step, work_lists
+from cellsched.reports.work_lists import crew_text, work_lists
 from cellsched.results.dispatch.rows import READ_HEADINGS
 from cellsched.results.result import Result
 
@@ -72,7 +72,7 @@ def dispatch_lists(result: Result, schedule: Schedule) -> list[ListSheet]:
                 "inter-cell" if move else None, *dates_of(instance.calendar, start, end),
                 *further_columns.get((part, step), ()), *(text or None for text in described[part]),
             ]
-            for order, (part, step, _, start, end, move) in enumerate(queues[machine.name], 1)
+            for order, (part, step, _, start, end, move, *_) in enumerate(queues[machine.name], 1)
         ]  # fmt: skip
         sheets.append(ListSheet("dispatch", machine.name, headings, rows))
     return sheets
@@ -80,12 +80,12 @@ def dispatch_lists(result: Result, schedule: Schedule) -> list[ListSheet]:
 
 def resource_lists(schedule: Schedule) -> list[ListSheet]:
     calendar = schedule.instance.calendar
-    crews = crews_by_step(schedule)
+    crews = {(operation.part, operation.step): crew_text(operation) for operation in schedule.operations}
     headings = [*FIRST_HEADINGS["work-list"], *_date_headings(calendar), "Crew"]
 
     def row(order: int, duty: Duty) -> list[Any]:
         times = duty.start, duty.end, *dates_of(calendar, duty.start, duty.end)
-        return [duty.resource, order, *duty[:3], duty.skill, *times, ", ".join(crews[duty.part, duty.step])]
+        return [duty.resource, order, *duty[:3], duty.skill, *times, crews[duty.part, duty.step]]
 
     return [
         ListSheet("work-list", name, headings, list(map(row, count(1), duties)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import Number, unscaled
-from cellsched.model.schedule import Duty, Interval, Schedule, TimedOperation
+from cellsched.model.schedule import Interval, Schedule, TimedOperation
 from cellsched.reports.machine_hours import Advancing, MachineHours
 
 
@@ -29,7 +29,7 @@ class Load(NamedTuple):
 def machine_loads(schedule: Schedule) -> list[Load]:
     advancing = Advancing(schedule)
     machines = schedule.instance.machines
-    bookings = ((operation.machine, operation) for operation in schedule.operations)
+    bookings = ((operation.machine, operation, operation.end) for operation in schedule.operations)
     loads = _loads(
         schedule, [machine.name for machine in machines], bookings, schedule.setups, advancing.machines, advancing
     )
@@ -39,15 +39,14 @@ def machine_loads(schedule: Schedule) -> list[Load]:
 def resource_loads(schedule: Schedule) -> list[Load]:
     advancing = Advancing(schedule)
     names = [resource.name for resource in schedule.instance.resources]
-    return _loads(
-        schedule, names, ((duty.resource, duty) for duty in schedule.duties), (), advancing.resources, advancing
-    )
+    bookings = ((duty.resource, operation, duty.end) for operation in schedule.operations for duty in operation.duties)
+    return _loads(schedule, names, bookings, (), advancing.resources, advancing)
 
 
 def _loads(
     schedule: Schedule,
     names: Sequence[str],
-    bookings: Iterable[tuple[str, TimedOperation | Duty]],
+    bookings: Iterable[tuple[str, TimedOperation, Number]],
     setups: Iterable[Interval],
     hours: MachineHours,
     advancing: Advancing,
@@ -55,10 +54,10 @@ def _loads(
     work = Counter[str]()
     standing = Counter[str]()
     setting_up = Counter[str]()
-    for name, booking in bookings:
-        held = worked = hours.worked(name, booking.start, booking.end)
-        if (booking.part, booking.step) in advancing.duties:
-            worked = sum(hours.worked(name, *stretch) for stretch in advancing.stretches(booking))
+    for name, operation, until in bookings:
+        held = worked = hours.worked(name, operation.start, until)
+        if operation.duties:
+            worked = sum(hours.worked(name, *stretch) for stretch in advancing.stretches(operation, until))
         work[name] += worked
         standing[name] += held - worked
     for setup in setups:

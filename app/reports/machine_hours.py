@@ -1,12 +1,11 @@
 """When machines and resources work, and when an operation advances."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
 from cellsched.instances.instance import Instance, hours_by_machine, hours_by_resource, ticks_of
 from cellsched.instances.values import Number, scaled, unscaled
-from cellsched.model.schedule import Duty, Schedule, TimedOperation
+from cellsched.model.schedule import Schedule, TimedOperation
 
 Span = tuple[Number, Number]
 MOST_CLOSED_SPANS = 3000  # for one machine. More could not be told apart in a picture
@@ -52,18 +51,16 @@ class Advancing:
     def __init__(self, schedule: Schedule) -> None:
         self.machines = MachineHours(schedule.instance)
         self.resources = MachineHours(schedule.instance, of_resources=True)
-        self.duties: dict[tuple[str, int], list[Duty]] = defaultdict(list)  # by part and step
-        for duty in schedule.duties:
-            self.duties[duty.part, duty.step].append(duty)
 
-    def stretches(self, booking: TimedOperation | Duty) -> list[Span]:
-        """Work that is reported outside those hours stays whole."""
-        stretches = self.machines.open(booking.machine, booking.start, booking.end)
-        for duty in self.duties.get((booking.part, booking.step), ()):
+    def stretches(self, operation: TimedOperation, until: Number | None = None) -> list[Span]:
+        """`until` is the end of a duty. Work that is reported outside those hours stays whole."""
+        until = operation.end if until is None else until
+        stretches = self.machines.open(operation.machine, operation.start, until)
+        for duty in operation.duties:
             attended = (self.resources.open(duty.resource, start, min(end, duty.end)) for start, end in stretches)
             later = [(max(start, duty.end), end) for start, end in stretches if end > duty.end]
             stretches = [*chain.from_iterable(attended), *later]
         joined: list[Span] = []
         for start, end in stretches:
             joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
-        return joined or [(booking.start, booking.end)]
+        return joined or [(operation.start, until)]

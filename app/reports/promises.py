@@ -7,7 +7,7 @@ from cellsched.results.result import Result
 
 def promised_completions(result: Result) -> dict[str, Number]:
     """Those of the timetable that this result replaces, if it replaces one."""
-    return dict(result.run.get("replanned", {}).get("promised", {}))
+    return dict(result.run.replanned.promised) if result.run.replanned else {}
 
 
 def moved_parts(result: Result, schedule: Schedule) -> list[tuple[TimedPart, Number]]:

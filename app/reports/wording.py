@@ -1,8 +1,7 @@
 """Phrases and number formats that the terminal, the workbook and the page share."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from cellsched.encodings import encoding_of
 from cellsched.instances.calendar import UNIT_SECONDS, Calendar, moment_text
@@ -12,10 +11,9 @@ from cellsched.instances.shifts import DAYS
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
 from cellsched.results.result import Ideal, Result
+from cellsched.results.run_records import Assumed, Replanned
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_CHANGED_PARTS = {"new": "New parts", "gone": "Parts that are gone"}
-_ASSUMED = {"running": "Running", "setting_up": "Being set up", "broken_off": "Broken off, as the part is gone"}
 _CORRECTION = (
     "To correct that, give the operation its Status, Actual start, Actual end or Time left, or the machine its Last "
     "family. In JSON these are fixed, end, left and last_family."
@@ -89,10 +87,10 @@ def objectives_text(schedule: Schedule) -> str:
 
 def verdict(result: Result) -> str:
     run, count = result.run, len(result.solutions)
-    whole = result.status == "optimal" and bool(run.get("objective") in ("all", "front") or run.get("front"))
+    whole = result.status == "optimal" and run.front
     found = counted(count, "solution") + ", the whole front" * whole
-    how = f" {run['method']} ran {run['seconds']} s" if "method" in run and "seconds" in run else ""
-    stop = f", {_STOPS.get(str(run.get('stopped')), 'finished')}." if how else ""
+    how = f" {run.method} ran {run.seconds} s" if run.method and run.seconds is not None else ""
+    stop = f", {_STOPS.get(run.stopped or '', 'finished')}." if how else ""
     among = encoding_of(result.instance).view().optimal_among if result.status == "optimal" else ""
     return f"Status {result.status}{among}: {found}.{how}{stop}"
 
@@ -100,45 +98,56 @@ def verdict(result: Result) -> str:
 def remarks(result: Result) -> list[str]:
     """The verdict, what planning again kept, and the run's notes."""
     lines = [verdict(result)]
-    if (proven := result.run.get("proven_solutions")) is not None:
+    if (proven := result.run.proven_solutions) is not None:
         numbers = listed([index + 1 for index in proven])
         lines.append(
             f"The front may lack points. Proven to lie on it: {f'solutions {numbers}' if proven else 'none yet'}."
         )
-    if replanned := result.run.get("replanned"):
+    if replanned := result.run.replanned:
         now = moment_text(result.instance.calendar, result.instance.now)
-        lines.append(f"Planned again from {now}, keeping {counted(replanned['kept'], 'operation')} that had begun.")
-        lines += _assumptions(replanned.get("assumed", {}))
-        lines += [f"{label}: {listed(replanned[key])}." for key, label in _CHANGED_PARTS.items() if replanned[key]]
-        lines += _changes(result, replanned) if "changes" in replanned else []
-    return [*lines, *map(str, result.run.get("notes", []))]
+        lines.append(f"Planned again from {now}, keeping {counted(replanned.kept, 'operation')} that had begun.")
+        lines += _assumptions(replanned.assumed) if replanned.assumed else []
+        lines += _named_lists({"New parts": replanned.new, "Parts that are gone": replanned.gone}, 12)
+        lines += _changes(result, replanned) if replanned.changes is not None else []
+    return [*lines, *result.run.notes]
 
 
-def _assumptions(assumed: Mapping[str, Any]) -> list[str]:
-    if not any(assumed.values()):
+def _named_lists(lists: Mapping[str, Sequence[str]], most: int) -> list[str]:
+    return [f"{label}: {listed(names, most)}." for label, names in lists.items() if names]
+
+
+def _assumptions(assumed: Assumed) -> list[str]:
+    if not any(vars(assumed).values()):
         return []
-    delayed = f", of which {assumed['delayed']:,} could only start later than planned" * bool(assumed["delayed"])
-    begun = assumed["done"] + len(assumed["running"]) + len(assumed["setting_up"])
+    delayed = f", of which {assumed.delayed:,} could only start later than planned" * bool(assumed.delayed)
+    begun = assumed.done + len(assumed.running) + len(assumed.setting_up)
     return [
         f"The replay assumed that the old timetable was followed where nothing else is reported. So it takes "
-        f"{counted(begun, 'operation')} as begun{delayed}, and {assumed['done']:,} as done.",
-        *(f"{label}: {listed(assumed[key], 6)}." for key, label in _ASSUMED.items() if assumed[key]),
+        f"{counted(begun, 'operation')} as begun{delayed}, and {assumed.done:,} as done.",
+        *_named_lists(
+            {
+                "Running": assumed.running,
+                "Being set up": assumed.setting_up,
+                "Broken off, as the part is gone": assumed.broken_off,
+            },
+            6,
+        ),
         _CORRECTION,
     ]
 
 
-def _changes(result: Result, replanned: Mapping[str, Any]) -> list[str]:
-    changes = f"{replanned['changes']:,} of {counted(replanned['waiting'], 'waiting operation')}"
-    cells = f", and the cell of {counted(replanned['changed_cells'], 'part')}" * bool(replanned["changed_cells"])
-    price = number_text(replanned["change_cost"])
+def _changes(result: Result, replanned: Replanned) -> list[str]:
+    changes = f"{replanned.changes:,} of {counted(replanned.waiting or 0, 'waiting operation')}"
+    cells = f", and the cell of {counted(replanned.changed_cells or 0, 'part')}" * bool(replanned.changed_cells)
+    price = number_text(replanned.change_cost or 0)
     objectives = result.solutions[result.recommended].objectives.to_dict()
     gains = [
         f"{name} {'falls' if after < before else 'rises'} from {number_text(before)} to {number_text(after)}"
-        for name, before in replanned["replay"].items()
+        for name, before in (replanned.replay or {}).items()
         if name in result.ideal and (after := objectives[name]) != before
     ]
     return [
-        *[f"The freeze holds {counted(replanned['frozen'], 'waiting operation')} still."] * bool(replanned["frozen"]),
+        *[f"The freeze holds {counted(replanned.frozen or 0, 'waiting operation')} still."] * bool(replanned.frozen),
         f"The recommended timetable changes {changes}{cells}, at a --change-cost of {price} each.",
         f"Against the replay, {', and '.join(gains)}." if gains else "It gains nothing over the replay.",
     ]

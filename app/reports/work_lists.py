@@ -1,8 +1,6 @@
 """Who does what: a work list for each resource, and the crew of each step."""
 
-from collections import defaultdict
-
-from cellsched.model.schedule import Duty, Schedule
+from cellsched.model.schedule import Duty, Schedule, TimedOperation
 
 
 def work_lists(schedule: Schedule) -> dict[str, list[Duty]]:
@@ -13,9 +11,8 @@ def work_lists(schedule: Schedule) -> dict[str, list[Duty]]:
     return lists
 
 
-def crews_by_step(schedule: Schedule) -> dict[tuple[str, int], list[str]]:
-    """By part and step. Each name has its skill in brackets, unless the need names it."""
-    crews = defaultdict(list)
-    for duty in schedule.duties:
-        crews[duty.part, duty.step].append(duty.resource + f" ({duty.skill})" * (duty.skill != duty.resource))
-    return crews
+def crew_text(operation: TimedOperation) -> str:
+    """Each name has its skill in brackets, unless the need names it."""
+    return ", ".join(
+        duty.resource if duty.skill == duty.resource else f"{duty.resource} ({duty.skill})" for duty in operation.duties
+    )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from cellsched.instances.errors import counted
 from cellsched.instances.values import Number
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 
 
 class Difference(NamedTuple):

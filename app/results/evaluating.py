@@ -13,7 +13,6 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch.named import PathWithResults
-from cellsched.results.plans import plan_of
 from cellsched.results.result import Result, result_of_one, schedule_of
 from cellsched.results.sheet_account import account_of
 
@@ -55,6 +54,6 @@ def evaluated(shop: Instance, path: StrPath, objective: str, data: bytes, result
 
             planned, result = read_workbook(data, PathWithResults(path, results), shop)
             return Evaluated(schedule_of(result.instance, result.solutions[0].plan, objective), result, planned)
-        schedule = schedule_of(shop, plan_of(json_in(data)), objective)
+        schedule = schedule_of(shop, json_in(data), objective)
     encoding = encoding_of(schedule.instance)
     return Evaluated(schedule, result_of_one(encoding, encoding.form(schedule.plan), account_of(shop)), None)

@@ -10,9 +10,11 @@ from cellsched.instances.formats.files import WORKBOOK_MARKS, read_bytes
 from cellsched.instances.formats.json_format import json_in
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives.criteria import Point
+from cellsched.model.plans import Block, Plan, as_plan
 from cellsched.model.schedule import Schedule
 from cellsched.results.file_format import dominated, result_from
 from cellsched.results.result import Ideal, Result
+from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.solution import Solution
 
 
@@ -42,27 +44,19 @@ def is_result_document(content: Any) -> bool:
 
 
 def plans_in(content: Any) -> list[Any]:
-    """One plan or several, as a list. A solution or a schedule stands for its plan."""
-    if isinstance(content, Mapping) or hasattr(content, "plan"):
-        return [plan_of(content)]
+    """One plan or several, each in a form that `as_plan` takes."""
+    if isinstance(content, Mapping | Plan | Solution | Schedule):
+        return [content]
     if not isinstance(content, Iterable) or isinstance(content, str | bytes) or not (items := list(content)):
         raise InputError(f"expected a result, a plan or a list of plans, not {shown(content)}")
-    if _is_block(items[0]):
-        return [content if isinstance(content, list | tuple) else items]
-    return [plan_of(item) for item in items]
-
-
-def plan_of(item: Any) -> Any:
-    if isinstance(item, Mapping) and isinstance(inner := item.get("plan"), list | tuple | Mapping):
-        names_a_cell = isinstance(inner, list | tuple) and inner and isinstance(inner[0], str)
-        return item if names_a_cell or "starts" in item else inner
-    return getattr(item, "plan", item)
+    return [items] if _is_block(items[0]) else items
 
 
 def _is_block(item: Any) -> bool:
     if isinstance(item, Mapping):
         return isinstance(item.get("cell"), str | int)
-    return isinstance(item, list | tuple) and len(item) == 2 and isinstance(item[0], str | int)
+    is_pair = isinstance(item, list | tuple) and len(item) == 2 and isinstance(item[0], str | int)
+    return is_pair or isinstance(item, Block)
 
 
 def result_or_plans(source: Any) -> Result | list[Any]:
@@ -77,7 +71,7 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
     given = result_or_plans(source)
     if isinstance(given, Result):
         return given
-    instance = getattr(given[0], "instance", instance)
+    instance = _shop_of(given[0]) or instance
     if instance is None:
         raise InputError("these plans do not say which shop they are for; give the instance too")
     encoding, points, solutions = encoding_of(instance), dict[int, Point](), dict[int, Solution]()
@@ -96,8 +90,13 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
         ideal={name: Ideal(min(own[name] for own in values), bound) for name, bound in bounds.items()},
         solutions=kept,
         recommended=encoding.recommended(kept),
-        run={"notes": notes if beaten else []},
+        run=SchedulingRecord(notes=tuple(notes) if beaten else ()),
     )
+
+
+def _shop_of(plan: Any) -> Instance | None:
+    with located("plan 1"):
+        return as_plan(plan).instance
 
 
 def as_schedule(source: Any, index: int | None = None) -> Schedule:

@@ -17,11 +17,12 @@ from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import names_in
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.schedule import Schedule
+from cellsched.results.document import FORMAT
+from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.solution import Solution, closest_to_ideal, values_of
 
 RESULT_FILE = "result.json"
 WORKBOOK_FILE = "schedule.xlsx"
-FORMATS = {version: f"cellsched-result/{version}" for version in (1, 2, 3)}
 
 
 class Ideal(NamedTuple):
@@ -56,7 +57,7 @@ class Result:
     ideal: Mapping[str, Ideal]
     solutions: Sequence[Solution]
     recommended: int
-    run: Mapping[str, Any]
+    run: SchedulingRecord
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -78,15 +79,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": FORMATS[3],
+            "format": FORMAT,
             "status": self.status,
             "ideal": {name: ideal._asdict() for name, ideal in self.ideal.items()},
-            "solutions": [
-                {"objectives": objectives.to_dict(), "moves": moves, **plan.to_dict()}
-                for objectives, moves, plan in self.solutions
-            ],
+            "solutions": [solution.to_dict() for solution in self.solutions],
             "recommended": self.recommended,
-            "run": dict(self.run),
+            "run": self.run.to_dict(),
             "instance": instance_to_dict(self.instance),
         }
 
@@ -95,7 +93,7 @@ class Result:
         write_text(path, to_json(self.to_dict()) + "\n")
 
 
-def result_of_one(encoding: Encoding[Any], form: Any, run: Mapping[str, Any], is_proven: bool = False) -> Result:
+def result_of_one(encoding: Encoding[Any], form: Any, run: SchedulingRecord, is_proven: bool = False) -> Result:
     """Of a solution that was not made for any of the objectives."""
     return Result(
         instance=encoding.instance,
@@ -110,7 +108,7 @@ def result_of_one(encoding: Encoding[Any], form: Any, run: Mapping[str, Any], is
 def schedule_of(instance: Instance, plan: Any, objective: str = "all") -> Schedule:
     instance = as_of(instance)
     encoding = encoding_for(instance, names_in(objective))
-    return encoding.schedule(encoding.form(getattr(plan, "plan", plan)))
+    return encoding.schedule(encoding.form(plan))
 
 
 def checked_weights(weights: Sequence[float], names: Sequence[str]) -> list[float]:

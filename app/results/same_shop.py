@@ -1,14 +1,14 @@
 """Whether a result was made for the shop that a user gives with it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from cellsched.instances.formats.json_format import digest_of
 from cellsched.instances.instance import Instance, has_calendars
 from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import Operation, with_details
+from cellsched.instances.operations import Operation
 from cellsched.model.floor.facts import as_of
+from cellsched.results.run_records import Replanned
 
 
 def as_of_result(orders: Instance, own: Instance) -> Instance:
@@ -16,7 +16,7 @@ def as_of_result(orders: Instance, own: Instance) -> Instance:
     return as_of(orders, own.now if own.now > orders.now else None) if orders.timing == own.timing else orders
 
 
-def difference(shop: Instance, own: Instance, run: Mapping[str, Any]) -> str | None:
+def difference(shop: Instance, own: Instance, replanned: Replanned | None) -> str | None:
     """The first thing in which a result's own instance is not that shop, beyond what planning again may change."""
     for key in ("timing", "sequence"):
         if getattr(shop, key) != getattr(own, key):
@@ -29,18 +29,17 @@ def difference(shop: Instance, own: Instance, run: Mapping[str, Any]) -> str | N
     for kind in ("machine", "resource", "part"):
         given, stored = ({member.name: member for member in getattr(side, f"{kind}s")} for side in (shop, own))
         for name in given | stored:
-            if not _is_same(given.get(name), stored.get(name), run.get("replanned")):
+            if not _is_same(given.get(name), stored.get(name), replanned):
                 return f"the {kind} {name!r}"
     return None
 
 
-def _is_same(given: Any, stored: Any, replanned: Mapping[str, Any] | None) -> bool:
+def _is_same(given: Any, stored: Any, replanned: Replanned | None) -> bool:
     if replanned is None or given == stored:
         return given == stored
     if isinstance(given, Machine) and isinstance(stored, Machine):
-        # A result of format 2 has a gone part's family in place of the machine's first one.
-        family = stored.family if "families_before" in replanned or not replanned.get("gone") else given.family
-        last_family = replanned["last_families"].get(given.name) if "last_families" in replanned else given.last_family
+        family = given.family if replanned.families_before is None and replanned.gone else stored.family
+        last_family = given.last_family if replanned.last_families is None else replanned.last_families.get(given.name)
         return replace(stored, family=family, last_family=last_family) == given
     return isinstance(given, Part) and isinstance(stored, Part) and _has_only_begun(given, stored)
 
@@ -55,10 +54,13 @@ def _has_only_begun(given: Part, stored: Part) -> bool:
 
 def _has_only_gone_on(given: Operation, stored: Operation) -> bool:
     if given.fixed is None and stored.fixed is not None:
-        is_an_option = any(option[:] == stored[:] for option in given.options)
-        return is_an_option and (given.after, given.lag, given.release) == (stored.after, stored.lag, stored.release)
+        return given.allows(stored) and (given.after, given.lag, given.release) == (
+            stored.after,
+            stored.lag,
+            stored.release,
+        )
     if given.left is not None and (stored.end is not None or (stored.left is not None and stored.left < given.left)):
-        return with_details(stored, left=given.left, end=None) == given
+        return replace(stored, left=given.left, end=None) == given
     return given == stored
 
 

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cellsched.instances.values import Number
 from cellsched.model.objectives.values import Objectives
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan, Timetable
 
 
 class Solution(NamedTuple):
-    """Under floor timing the plan is a timetable, with `starts` and `machines`."""
+    """Under floor timing the plan is a timetable. Under the paper's, its `starts` and the like are None."""
 
     objectives: Objectives
     moves: int
@@ -18,11 +18,18 @@ class Solution(NamedTuple):
 
     @property
     def starts(self) -> Mapping[str, tuple[Number, ...]] | None:
-        return getattr(self.plan, "starts", None)
+        return self.plan.starts if isinstance(self.plan, Timetable) else None
 
     @property
     def machines(self) -> Mapping[str, tuple[str, ...]] | None:
-        return getattr(self.plan, "machines", None)
+        return self.plan.machines if isinstance(self.plan, Timetable) else None
+
+    @property
+    def resources(self) -> Mapping[str, tuple[tuple[str, ...], ...]] | None:
+        return self.plan.resources if isinstance(self.plan, Timetable) else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"objectives": self.objectives.to_dict(), "moves": self.moves, **self.plan.to_dict()}
 
 
 def values_of(solutions: Sequence[Solution], names: Sequence[str]) -> list[tuple[Number, ...]]:

@@ -22,7 +22,7 @@ from cellsched.studies.indicators import (
     ValueRange,
     quality,
 )
-from cellsched.studies.runs import MARKS, Record
+from cellsched.studies.runs import MARKS, StudyRun
 
 OVERRUN = 1.1  # of the budget, beyond which a run is flagged
 
@@ -72,19 +72,19 @@ def _indicators_for(objectives: Sequence[str]) -> tuple[Indicator, ...]:
 
 
 def analyse(
-    records: list[Record],
-    proofs: list[Record],
+    records: list[StudyRun],
+    proofs: list[StudyRun],
     objectives: tuple[str, ...] = PAPERS_NAMES,
     best_known: Mapping[str, float] | None = None,
 ) -> Findings:
     by_instance = defaultdict(list)
     for record in records:
-        by_instance[record["instance"]].append(record)
-    proof_of = {proof["instance"]: proof for proof in proofs if not proof["error"]}
+        by_instance[record.instance].append(record)
+    proof_of = {proof.instance: proof for proof in proofs if not proof.error}
     references: dict[str, ReferenceFront | ValueRange] = {}
     findings = Findings([], objectives)
     for name, own in by_instance.items():
-        fronts = [_front(record) for record in own if not record["error"]]
+        fronts = [_front(record) for record in own if not record.error]
         if fronts and len(objectives) > 1:
             references[name], findings.scalings[name] = _reference_front(fronts, proof_of.get(name))
         elif fronts:
@@ -98,15 +98,15 @@ def analyse(
     return findings
 
 
-def _front(record: Record) -> Array:
-    return np.array(record["front"], float)
+def _front(record: StudyRun) -> Array:
+    return np.array(record.front, float)
 
 
-def _is_proven(proof: Record | None) -> bool:
-    return proof is not None and proof["status"] == "optimal"
+def _is_proven(proof: StudyRun | None) -> bool:
+    return proof is not None and proof.status == "optimal"
 
 
-def _reference_front(fronts: list[Array], proof: Record | None) -> tuple[ReferenceFront, dict[str, Any]]:
+def _reference_front(fronts: list[Array], proof: StudyRun | None) -> tuple[ReferenceFront, dict[str, Any]]:
     reference = ReferenceFront.of(_front(proof) if proof and _is_proven(proof) else np.vstack(fronts))
     return reference, {
         "reference_front": "exact" if _is_proven(proof) else "joint",
@@ -117,7 +117,7 @@ def _reference_front(fronts: list[Array], proof: Record | None) -> tuple[Referen
     }
 
 
-def _value_range(fronts: list[Array], proof: Record | None, given: float | None) -> tuple[ValueRange, dict[str, Any]]:
+def _value_range(fronts: list[Array], proof: StudyRun | None, given: float | None) -> tuple[ValueRange, dict[str, Any]]:
     """A proven optimum is the best known value, whatever was given."""
     known = [_front(proof)] if proof else []
     if given is not None and not _is_proven(proof):
@@ -127,25 +127,25 @@ def _value_range(fronts: list[Array], proof: Record | None, given: float | None)
     return values, {"best_known": values.best, "source": source, "worst": values.worst}
 
 
-def _add_runs(findings: Findings, records: list[Record], reference: ReferenceFront | ValueRange | None) -> None:
+def _add_runs(findings: Findings, records: list[StudyRun], reference: ReferenceFront | ValueRange | None) -> None:
     """Those of one instance."""
     shares = _quality_by_seed(records) if isinstance(reference, ReferenceFront) else {}
     for record in records:
         measures: dict[str, float] = {}
-        if reference is not None and not record["error"]:
+        if reference is not None and not record.error:
             measures = reference.measure(_front(record))
             if shares:
-                measures["quality"] = shares[record["seed"]][record["method"]]
+                measures["quality"] = shares[record.seed][record.method]
             curve = _curve(record, _measurer(reference, findings.traced))
-            findings.curves.setdefault(record["method"], []).append(curve)
+            findings.curves.setdefault(record.method, []).append(curve)
         findings.rows.append(_row(record, {own.name: measures.get(own.name) for own in findings.indicators}))
 
 
-def _quality_by_seed(records: list[Record]) -> dict[int, dict[str, float]]:
+def _quality_by_seed(records: list[StudyRun]) -> dict[int, dict[str, float]]:
     fronts: dict[int, dict[str, Array]] = defaultdict(dict)
     for record in records:
-        if not record["error"]:
-            fronts[record["seed"]][record["method"]] = _front(record)
+        if not record.error:
+            fronts[record.seed][record.method] = _front(record)
     return {seed: quality(by_method) for seed, by_method in fronts.items()}
 
 
@@ -155,32 +155,35 @@ def _measurer(reference: ReferenceFront | ValueRange, indicator: Indicator) -> C
     return lambda points: reference.measure(points)[indicator.name]
 
 
-def _row(record: Record, measures: dict[str, float | None]) -> Row:
-    run = record.get("run", {})
-    over_time = run.get("seconds", 0) > OVERRUN * (record["time_limit"] or np.inf) + 0.2
-    over_count = run.get("evaluations", 0) > OVERRUN * (record["evaluation_limit"] or np.inf)
+def _row(record: StudyRun, measures: dict[str, float | None]) -> Row:
+    run = record.run
+    over_time = (run.seconds or 0) > OVERRUN * (record.time_limit or np.inf) + 0.2
+    over_count = (run.evaluations or 0) > OVERRUN * (record.evaluation_limit or np.inf)
     return {
-        **{key: record[key] for key in ("instance", "method", "seed")},
-        **{key: run.get(key) for key in ("seconds", "evaluations")},
-        "solutions": len(record.get("front", [])),
+        "instance": record.instance,
+        "method": record.method,
+        "seed": record.seed,
+        "seconds": run.seconds,
+        "evaluations": run.evaluations,
+        "solutions": len(record.front),
         **measures,
         "overran": bool(over_time or over_count),
-        "error": record["error"] or "",
-        "ideal_seeds": run.get("ideal_seeds", "not recorded" if run else "") or "",
+        "error": record.error or "",
+        "ideal_seeds": "not recorded" if run.ideal_seeds == "" and not record.error else run.ideal_seeds or "",
     }
 
 
-def _curve(record: Record, measure: Callable[[Array], float]) -> Array:
+def _curve(record: StudyRun, measure: Callable[[Array], float]) -> Array:
     """For each stretch of the budget, the first (share of the budget, indicator) measured in it, or else NaN.
 
     Each is of all the solutions that the run has had so far. At its end, that may be more than it returns. A run that
     ended early stands at its last value from then on.
     """
-    run, limit = record["run"], record["evaluation_limit"]
-    end = min(run["evaluations"] / limit if limit else run["seconds"] / record["time_limit"], 1)
-    fronts = [*(np.array(points, float) for _, points in record["trace"]), _front(record)]
+    used = record.run.evaluations if record.evaluation_limit else record.run.seconds
+    end = min((used or 0) / (record.evaluation_limit or record.time_limit or 1), 1)
+    fronts = [*(np.array(points, float) for _, points in record.trace), _front(record)]
     *values, final = (measure(np.vstack(fronts[: count + 1])) for count in range(len(fronts)))
     curve = np.array([(mark, final) if mark >= end else (np.nan, np.nan) for mark in (*MARKS, 1)])
-    for (at, _), value in reversed(list(zip(record["trace"], values, strict=True))):
+    for (at, _), value in reversed(list(zip(record.trace, values, strict=True))):
         curve[max(bisect(MARKS, at) - 1, 0)] = at, value
     return curve

@@ -8,7 +8,6 @@ from typing import Any
 
 from cellsched.instances.formats.json_format import to_json
 from cellsched.instances.formats.outputs import all_or_none, write_text
-from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.reports.figures import save_figure
 from cellsched.reports.folder import inert
 from cellsched.reports.fonts import fit_fonts
@@ -67,6 +66,4 @@ def _csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
 
 
 def _scaling(findings: Findings) -> dict[str, Any]:
-    if findings.objectives == PAPERS_NAMES:
-        return {"format": "cellsched-scaling/1", "instances": findings.scalings}
     return {"format": "cellsched-scaling/2", "objectives": findings.objectives, "instances": findings.scalings}

@@ -5,17 +5,21 @@ import json
 import re
 import time
 import traceback
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json
+from cellsched.instances.formats.json_format import check_format, instance_to_dict, read_json, without_tag
 from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.instance import Instance
+from cellsched.instances.records import Record, checked, record
+from cellsched.instances.values import Number
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.table import PAPERS_NAMES
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan, Timetable
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.advice import without_advice
 from cellsched.pipelines.exact import exact
@@ -23,14 +27,38 @@ from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.progress import Progress
 from cellsched.pipelines.solve import solve
 from cellsched.results.result import Result
+from cellsched.results.run_records import SchedulingRecord
 from cellsched.studies.user_code import UserCode
 
-PAPERS_FORMAT, CHOSEN_FORMAT = "cellsched-run/1", "cellsched-run/2"
+FORMAT = "cellsched-run/2"
 EXACT = "(exact front)"
 MARKS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget at which the front is noted
 TRACE_POINTS = 300
 
-Record = dict[str, Any]
+
+@record
+class StudyRun(Record):
+    """One run's file. The keys up to `ideal_seeds` are all that decides the run, but for a user's code."""
+
+    instance: str
+    method: str
+    seed: int
+    algorithm: str
+    parameters: Mapping[str, Any]
+    time_limit: float | None
+    evaluation_limit: int | None
+    instance_digest: str
+    objectives: tuple[str, ...]
+    _: KW_ONLY
+    ideal_seeds: bool | None = None
+    error: str | None
+    traceback: str | None = None
+    status: str | None = None
+    run: SchedulingRecord = field(default_factory=SchedulingRecord)
+    finished: str | None = None
+    front: Sequence[Sequence[Number]] = ()
+    plans: Any = None
+    trace: Sequence[tuple[float, Sequence[Sequence[float]]]] = ()  # the front at some shares of the budget
 
 
 @dataclass(frozen=True)
@@ -45,22 +73,15 @@ class Job:
     objectives: tuple[str, ...] = PAPERS_NAMES
 
     @property
-    def is_chosen(self) -> bool:
-        return self.objectives != PAPERS_NAMES
-
-    @property
     def objective(self) -> str:
         """As `solve` takes it."""
         return ",".join(self.objectives)
 
-    @property
-    def format(self) -> str:
-        return CHOSEN_FORMAT if self.is_chosen else PAPERS_FORMAT
-
-    def identity(self) -> Record:
+    def identity(self, instance_tag: str | None = None) -> dict[str, Any]:
         """All that decides the run, but for a user's code, whose digest is in the file's name."""
         pipeline = self.method if isinstance(self.method, UserCode) else pipeline_for(self.method)
         parameters = getattr(pipeline, "parameters", None)
+        shop = without_tag(instance_to_dict(self.instance))
         return {
             "instance": self.instance.name,
             "method": self.label,
@@ -69,18 +90,18 @@ class Job:
             "parameters": asdict(parameters) if parameters else {},
             "time_limit": self.time_limit and float(self.time_limit),
             "evaluation_limit": self.evaluations,
-            "instance_digest": _digest(instance_to_dict(self.instance)),
+            "instance_digest": _digest(shop | {"format": instance_tag} if instance_tag else shop),
+            "objectives": self.objectives,
             **({} if self.ideal_seeds is None else {"ideal_seeds": self.ideal_seeds}),
-            **({"objectives": self.objectives} if self.is_chosen else {}),
         }
 
-    def path(self, folder: Path) -> Path:
+    def path(self, folder: Path, identity: Mapping[str, Any] | None = None) -> Path:
         words = re.sub(r"[^A-Za-z0-9.-]+", "_", f"{self.instance.name[:60]}-{self.label[:40]}-{self.seed}")
         code = f"-{self.method.digest}" if isinstance(self.method, UserCode) else ""
-        return folder / "runs" / f"{words}-{_digest(self.identity())}{code}.json"
+        return folder / "runs" / f"{words}-{_digest(identity or self.identity())}{code}.json"
 
-    def failed(self, error: str) -> Record:
-        return {"format": self.format, **self.identity(), "error": error}
+    def failed(self, error: str, traceback: str | None = None) -> StudyRun:
+        return StudyRun(**self.identity(), error=error, traceback=traceback)
 
 
 def _digest(value: Any) -> str:
@@ -88,11 +109,11 @@ def _digest(value: Any) -> str:
 
 
 @without_advice()
-def perform(job: Job) -> Record:
+def perform(job: Job) -> StudyRun:
     """Runs on one thread, wherever the job was sent. A failure is returned, not raised."""
     trace: list[tuple[float, Array]] = []
 
-    def note(progress: Progress) -> None:
+    def watch(progress: Progress) -> None:
         marks_passed = sum(progress.fraction >= mark for mark in MARKS)
         if len(trace) < marks_passed and progress.fraction < 1:
             trace.extend([(progress.fraction, progress.points)] * (marks_passed - len(trace)))
@@ -110,50 +131,65 @@ def perform(job: Job) -> Record:
                 evaluations=job.evaluations,
                 seed=job.seed,
                 threads=1,
-                progress=note,
+                progress=watch,
             )
-        if result.run["stopped"] == "interrupted":
+        if result.run.stopped == "interrupted":
             return job.failed("interrupted")
         return _record(job, result, dict(trace))
     except (Exception, SystemExit) as error:
-        return job.failed(f"{type(error).__name__}: {error}") | {"traceback": traceback.format_exc()}
+        return job.failed(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
-def _record(job: Job, result: Result, trace: dict[float, Array]) -> Record:
-    return {
-        "format": job.format,
+def _record(job: Job, result: Result, trace: dict[float, Array]) -> StudyRun:
+    return StudyRun(
         **job.identity(),
-        "error": None,
-        "status": result.status,
-        "run": dict(result.run),
-        "finished": time.strftime("%Y-%m-%dT%H:%M:%S"),
-        "front": [[solution.objectives[name] for name in job.objectives] for solution in result.solutions],
-        "plans": [_stored_plan(solution.plan) for solution in result.solutions],
-        "trace": [[round(at, 4), points[spread_sample(points, TRACE_POINTS)].tolist()] for at, points in trace.items()],
-    }
+        error=None,
+        status=result.status,
+        run=result.run,
+        finished=time.strftime("%Y-%m-%dT%H:%M:%S"),
+        front=[[solution.objectives[name] for name in job.objectives] for solution in result.solutions],
+        plans=[_stored_plan(solution.plan) for solution in result.solutions],
+        trace=[(round(at, 4), points[spread_sample(points, TRACE_POINTS)].tolist()) for at, points in trace.items()],
+    )
 
 
 def _stored_plan(plan: Plan) -> Any:
-    keys = plan.to_dict()
-    return keys if "starts" in keys else keys["plan"]
+    return plan.to_dict() if isinstance(plan, Timetable) else plan.to_dict()["plan"]
 
 
-def store(job: Job, record: Record, folder: Path) -> Record:
-    """Saves a record, and returns it without its plans, which the analysis does not need."""
-    write_text(job.path(folder), json.dumps(record, ensure_ascii=True))
-    return {key: value for key, value in record.items() if key != "plans"}
+def store(job: Job, run: StudyRun, folder: Path) -> StudyRun:
+    """Saves a run, and returns it without its plans, which the analysis does not need."""
+    write_text(job.path(folder), json.dumps({"format": FORMAT, **run.to_dict()}, ensure_ascii=True))
+    return replace(run, plans=None)
 
 
-def stored(job: Job, folder: Path) -> Record | None:
+def stored(job: Job, folder: Path) -> StudyRun | None:
     """The finished run, if the folder has it. A failed or damaged run counts as not done."""
-    path = job.path(folder)
-    try:
-        record = read_json(path)
-    except InputError:
-        return None
-    with located(str(path)):
-        check_format(record, job.format)
-    if not isinstance(record, dict) or record.get("error", "missing") or not record.keys() >= {"front", "run", "trace"}:
-        return None
-    record.pop("plans", None)
-    return record
+    for path in _possible_paths(job, folder):
+        try:
+            document = read_json(path)
+        except InputError:
+            continue
+        with located(str(path)):
+            keys = _upgraded(document)
+        with suppress(InputError):
+            run: StudyRun = checked(StudyRun, keys)
+            if not run.error and run.front and run.run.seconds is not None:
+                return replace(run, plans=None)
+    return None
+
+
+def _upgraded(document: Any) -> Any:
+    """Version 1 was always of the paper's three objectives."""
+    is_first = check_format(document, FORMAT) == 1
+    return without_tag(document | {"objectives": PAPERS_NAMES} if is_first else document)
+
+
+def _possible_paths(job: Job, folder: Path) -> Iterator[Path]:
+    """Earlier releases put the instance's tag into the digest, and left the paper's three objectives out of it."""
+    yield job.path(folder)
+    for version in (1, 2, 3):
+        identity = job.identity(f"cellsched-instance/{version}")
+        if job.objectives == PAPERS_NAMES:
+            del identity["objectives"]
+        yield job.path(folder, identity)

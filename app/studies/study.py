@@ -24,7 +24,7 @@ from cellsched.pipelines.request import Request
 from cellsched.studies import analysis, runs, workers
 from cellsched.studies.entrants import entrants
 from cellsched.studies.folder import FILES, write_all
-from cellsched.studies.runs import Job, Record
+from cellsched.studies.runs import Job, StudyRun
 from cellsched.studies.user_code import UserCode
 
 EXACT_SECONDS = 120
@@ -160,11 +160,11 @@ def _distinct(instances: Iterable[Instance | StrPath]) -> list[Instance]:
 
 def _complete(
     jobs: list[Job], folder: Path, count: int, cluster: str | None, progress: Callable[[int, int], None] | None
-) -> list[Record]:
+) -> list[StudyRun]:
     records = {id(job): record for job in jobs if (record := runs.stored(job, folder))}
     missing = [job for job in jobs if id(job) not in records]
 
-    def on_done(job: Job, record: Record) -> None:
+    def on_done(job: Job, record: StudyRun) -> None:
         records[id(job)] = runs.store(job, record, folder)
         if progress:
             progress(len(records), len(jobs))

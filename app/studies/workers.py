@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from cellsched.instances.errors import InputError
 from cellsched.model.runtime.processes import end_with
-from cellsched.studies.runs import Job, Record, perform
+from cellsched.studies.runs import Job, StudyRun, perform
 
 CONNECT_SECONDS = 10
 CHECK_SECONDS = 1
@@ -23,7 +23,7 @@ class ClusterLostError(ConnectionError):
 class Slot(Protocol):
     """A place where one job runs at a time."""
 
-    def submit(self, job: Job) -> "Future[Record]": ...
+    def submit(self, job: Job) -> "Future[StudyRun]": ...
 
     def check(self) -> None:
         """Raises if no job can end here any more."""
@@ -34,9 +34,9 @@ class LocalSlot:
 
     def __init__(self) -> None:
         self._executor: Any = None
-        self._last: Future[Record] | None = None
+        self._last: Future[StudyRun] | None = None
 
-    def submit(self, job: Job) -> "Future[Record]":
+    def submit(self, job: Job) -> "Future[StudyRun]":
         from loky import ProcessPoolExecutor
 
         if self._last is None or self._last.exception():
@@ -68,7 +68,7 @@ class ClusterSlot:
     def __init__(self, client: Any) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
 
-    def submit(self, job: Job) -> "Future[Record]":
+    def submit(self, job: Job) -> "Future[StudyRun]":
         try:
             return self._executor.submit(perform, job)
         except Exception:
@@ -110,9 +110,9 @@ def _connect(address: str) -> Any:
     return client
 
 
-def run_all(jobs: list[Job], idle: list[Slot], on_done: Callable[[Job, Record], None]) -> None:
+def run_all(jobs: list[Job], idle: list[Slot], on_done: Callable[[Job, StudyRun], None]) -> None:
     waiting = jobs[::-1]
-    running: dict[Future[Record], tuple[Slot, Job]] = {}
+    running: dict[Future[StudyRun], tuple[Slot, Job]] = {}
     while waiting or running:
         while waiting and idle:
             slot, job = idle.pop(), waiting.pop()

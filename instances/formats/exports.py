@@ -24,8 +24,7 @@ from cellsched.instances.formats.sheets.notation import is_amount, is_date
 from cellsched.instances.formats.sheets.own_layout import SHEETS
 from cellsched.instances.formats.sheets.settings import OLDER_FORMATS, take_settings
 from cellsched.instances.formats.sheets.table import HEADING_SEARCH_ROWS
-from cellsched.instances.instance import Instance
-from cellsched.instances.members import assign
+from cellsched.instances.instance import Instance, add_sheet_facts
 from cellsched.instances.notes import UNUSED, note, taking_notes
 
 MOST_SKIPPED_ROWS = 5  # of a table, that get a warning
@@ -67,11 +66,8 @@ class Export:
             raise Refusal(str(error), mapping_text(self.mapping)) from None
         if instance is None:
             raise OpenQuestions(preview)
-        assign(
-            instance,
-            reading=(*self._lines_on_text(), *self._note_what_is_unused(), *instance.reading),
-            _preview=preview,
-        )
+        reading = (*self._lines_on_text(), *self._note_what_is_unused(), *instance.reading)
+        add_sheet_facts(instance, reading=reading, preview=preview)
         return instance
 
     def _propose(self) -> list[Question]:

@@ -19,7 +19,7 @@ from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.no_cells import ONLY_CELL, note_no_cells
 from cellsched.instances.formats.outputs import check_writable, write_text
 from cellsched.instances.formats.sources import Files, picked
-from cellsched.instances.instance import TIMINGS, Instance
+from cellsched.instances.instance import TIMINGS, Instance, sheet_facts_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import Number, as_number
@@ -123,7 +123,7 @@ def read(
         told = Instructions(stem, flags, given, choices, None if pick is None else choose, accept_suggestions)
         instance = Export(files.grids, told).read()
     if save_mapping is not None:
-        write_text(save_mapping, instance._preview.mapping)
+        write_text(save_mapping, sheet_facts_of(instance).preview.mapping)
     return instance
 
 
@@ -136,7 +136,7 @@ def preview(source: StrPath | Sequence[StrPath], **options: Any) -> "Preview":
     from cellsched.instances.formats.preview import OpenQuestions
 
     try:
-        found = read(source, **options)._preview
+        found = sheet_facts_of(read(source, **options)).preview
     except OpenQuestions as error:
         return error.preview
     if found is None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of, with_ticks
-from cellsched.instances.members import assign
+from cellsched.instances.records import assign
 from cellsched.instances.ticks import Place, Ticks
 from cellsched.model.floor.facts import Fact, facts_of
 from cellsched.model.floor.placing import with_components_first

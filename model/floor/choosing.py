@@ -1,20 +1,18 @@
 """From the machines and resources that a timetable names to the options and crews that they stand for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from typing import Any
 
-from cellsched.instances.errors import InputError, joined, listed, located, shown, unknown
+from cellsched.instances.errors import InputError, joined, listed, shown, unknown
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.operations import Operation
 from cellsched.instances.ticks import Crew, Place, Step
-from cellsched.instances.values import as_name, as_tuple
 
 
-def one_for_each_step(given: Any, count: int, key: str) -> list[Any]:
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else []
-    if len(values) != count:
-        raise InputError(f"{key!r} needs a list of {count}, one for each step, not {shown(given)}")
-    return values
+def one_for_each_step(given: Sequence[Any] | None, count: int, key: str) -> Sequence[Any]:
+    if given is None or len(given) != count:
+        raise InputError(f"{key!r} needs a list of {count}, one for each step, not {shown(given and list(given))}")
+    return given
 
 
 class StepChooser:
@@ -26,7 +24,9 @@ class StepChooser:
         self.resources = {resource.name: number for number, resource in enumerate(instance.resources)}
         self.parts_with_needs = set(floor.parts_with_needs)
 
-    def route(self, part: int, machines: Any, resources: Any) -> tuple[list[Step], dict[Place, Crew]]:
+    def route(
+        self, part: int, machines: Sequence[str] | None, resources: Sequence[Sequence[str]] | None
+    ) -> tuple[list[Step], dict[Place, Crew]]:
         """Each may be None where the part has no choice."""
         options = self.floor.options[part]
         has_needs = part in self.parts_with_needs
@@ -43,17 +43,15 @@ class StepChooser:
         crews = {}
         for index, (machine, names) in enumerate(zip(machines, resources, strict=True)):
             crew = self._crew(index, names) if names else self.floor.fixed_crews.get((part, index), ())
-            steps.append(self.option((part, index), as_name(machine, "a machine's name"), crew))
+            steps.append(self.option((part, index), machine, crew))
             if crew:
                 crews[part, index] = crew
         return steps, crews
 
-    def _crew(self, index: int, given: Any) -> Crew:
-        with located(f"step {index + 1}"):
-            names = [as_name(name, "a resource's name") for name in as_tuple(given, "its resources")]
-            for name in names:
-                if name not in self.resources:
-                    raise unknown("resource", name, self.resources)
+    def _crew(self, index: int, names: Sequence[str]) -> Crew:
+        for name in names:
+            if name not in self.resources:
+                raise unknown("resource", name, self.resources).within(f"step {index + 1}")
         return tuple(map(self.resources.__getitem__, names))
 
     def option(self, place: Place, machine: str, crew: Crew) -> Step:

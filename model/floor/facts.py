@@ -7,9 +7,9 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from cellsched.instances.errors import listed
-from cellsched.instances.instance import Instance, statuses_of, ticks_of
+from cellsched.instances.instance import Instance, sheet_facts_of, ticks_of
 from cellsched.instances.notes import note
-from cellsched.instances.operations import DONE, RUNNING, Operation, with_details
+from cellsched.instances.operations import DONE, RUNNING, Operation
 from cellsched.instances.values import Number, as_number, rounded_down, unscaled
 from cellsched.model.floor.rules import work_of_fact
 from cellsched.model.floor.timetable import floor_of
@@ -66,7 +66,7 @@ def as_of(orders: Instance, now: Number | None = None) -> Instance:
     shop = orders
     if now is not None and (now, "floor") != (orders.now, orders.timing):
         shop = replace(orders, timing="floor", now=now)
-    statuses = statuses_of(orders)
+    statuses = sheet_facts_of(orders).statuses
     settled, overdue = {}, []
     for fact in facts_of(shop) if statuses else ():
         step = fact.operation
@@ -74,9 +74,9 @@ def as_of(orders: Instance, now: Number | None = None) -> Instance:
         if step.end is not None or step.left is not None or step.fixed is None or step.fixed > shop.now:
             continue
         if statuses.get(fact.key) == DONE and not is_over:
-            settled[fact.key] = with_details(step, end=shop.now)
+            settled[fact.key] = replace(step, end=shop.now)
         if statuses.get(fact.key) == RUNNING and is_over and step.time:
-            settled[fact.key] = with_details(step, left=0)
+            settled[fact.key] = replace(step, left=0)
             overdue.append(f"{fact.part} step {fact.position + 1}")
     if overdue:
         note(

@@ -84,55 +84,60 @@ def waits_of(ticks: Ticks, timetable: TickTimetable) -> Stretches:
     return dict(sorted(waits.items()))
 
 
-def duties_of(instance: Instance, timetable: TickTimetable) -> Iterator[Duty]:
+def _duties(instance: Instance, timetable: TickTimetable, place: Place, work: Work) -> Iterator[Duty]:
     ticks = ticks_of(instance)
-    for (part, index), work in sorted(staffed_work(ticks, timetable).items()):
-        operation = instance.parts[part].route[index]
-        option = operation.options[floor_of(ticks).given_option((part, index), timetable.steps[part][index])]
-        for need, resource, freed in zip(
-            operation.needs + option.needs, timetable.crews[part, index], work.freed, strict=True
-        ):
-            yield Duty(
-                part=instance.parts[part].name,
-                step=index + 1,
-                machine=option.machine,
-                start=unscaled(work.start, ticks.time_scale),
-                end=unscaled(freed, ticks.time_scale),
-                resource=instance.resources[resource].name,
-                skill=need.skill,
-            )
+    part, index = place
+    operation = instance.parts[part].route[index]
+    option = operation.options[floor_of(ticks).given_option(place, timetable.steps[part][index])]
+    for need, resource, freed in zip(operation.needs + option.needs, timetable.crews[place], work.freed, strict=True):
+        yield Duty(
+            part=instance.parts[part].name,
+            step=index + 1,
+            machine=option.machine,
+            start=unscaled(work.start, ticks.time_scale),
+            end=unscaled(freed, ticks.time_scale),
+            resource=instance.resources[resource].name,
+            skill=need.skill,
+        )
 
 
 def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Criteria) -> Schedule:
-    ticks, times, plan = ticks_of(instance), check(instance, timetable), in_names(instance, timetable)
-    scale, ends = ticks.time_scale, ends_of(ticks, timetable)
+    ticks = ticks_of(instance)
+    scale = ticks.time_scale
+    times = check(instance, timetable)
+    plan = in_names(instance, timetable)
+    ends = ends_of(ticks, timetable)
+    setups = setups_of(ticks, timetable, ends)
+    waits = waits_of(ticks, timetable)
+    staffed = staffed_work(ticks, timetable)
+
+    def timed_operation(part: int, index: int, cell: str) -> TimedOperation:
+        place = part, index
+        machine = instance.machines[timetable.steps[part][index].machine]
+        names = instance.parts[part].name, index + 1, machine.name
+
+        def interval(stretches: Stretches) -> Interval | None:
+            span = stretches.get(place)
+            return span and Interval(*names, unscaled(span[0], scale), unscaled(span[1], scale))
+
+        return TimedOperation(
+            *names,
+            start=plan.starts[names[0]][index],
+            end=unscaled(ends[part][index], scale),
+            move=machine.cell != cell,
+            setup=interval(setups),
+            wait=interval(waits),
+            duties=tuple(_duties(instance, timetable, place, staffed[place])) if place in staffed else (),
+        )
+
     index_of = {part.name: index for index, part in enumerate(instance.parts)}
-    parts, operations = [], []
+    parts = []
+    operations = []
     for cell, name in ((cell, name) for cell, names in plan for name in names):
         part = index_of[name]
-        due, completion = instance.parts[part].due, times.completions[part]
+        due = instance.parts[part].due
+        completion = times.completions[part]
         lateness = None if due is None else unscaled(completion - ticks.due[part], scale)
         parts.append(TimedPart(name, cell, unscaled(completion, scale), due, lateness))
-        for index, step in enumerate(timetable.steps[part]):
-            machine, span = (
-                instance.machines[step.machine],
-                (plan.starts[name][index], unscaled(ends[part][index], scale)),
-            )
-            operations.append(TimedOperation(name, index + 1, machine.name, *span, machine.cell != cell))
-
-    def intervals(stretches: Stretches) -> Iterator[Interval]:
-        for (part, index), (start, end) in stretches.items():
-            names = instance.parts[part].name, index + 1, instance.machines[timetable.steps[part][index].machine].name
-            yield Interval(*names, unscaled(start, scale), unscaled(end, scale))
-
-    return Schedule(
-        instance,
-        plan,
-        criteria.valued(times.outcome)[1],
-        times.moves,
-        tuple(parts),
-        tuple(operations),
-        setups=tuple(intervals(setups_of(ticks, timetable, ends))),
-        waits=tuple(intervals(waits_of(ticks, timetable))),
-        duties=tuple(duties_of(instance, timetable)),
-    )
+        operations += [timed_operation(part, index, cell) for index in range(len(timetable.steps[part]))]
+    return Schedule(instance, plan, criteria.valued(times.outcome)[1], times.moves, tuple(parts), tuple(operations))

@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ def test_the_checker_accepts_what_the_reference_does(seed):
         )
         starts = list(plan.starts[name])
         starts[index] += rng.choice([-2, -0.5, -0.25, 0, 0.25, 0.5, 3])
-        plan.starts = {**plan.starts, name: tuple(starts)}
+        plan = replace(plan, starts={**plan.starts, name: tuple(starts)})
         if name in plan.resources and rng.random() < 0.5:
             crews = list(plan.resources[name])
             crews[index] = tuple(rng.choice(shop.resources).name for _ in crews[index])

@@ -101,5 +101,7 @@ def test_no_step_before_a_hold_could_start_later(seed):
     for part in (part for part in shop.parts if part.name in held):
         for step, start in enumerate((starts := schedule.plan.starts[part.name])[:-1]):
             later = copy(schedule.plan)
-            later.starts = later.starts | {part.name: (*starts[:step], start + 0.5, *starts[step + 1 :])}
+            later = replace(
+                later, starts=later.starts | {part.name: (*starts[:step], start + 0.5, *starts[step + 1 :])}
+            )
             assert reference.check(later) is None

@@ -32,7 +32,7 @@ CROSSING = Instance(
 def test_a_floor_result_follows_its_contract_and_is_checked_again(cli, tmp_path):
     document = cli("solve", EVERYTHING, "--evaluations", 9000, "--json", "--out", tmp_path).json
     solution, path = document["solutions"][0], tmp_path / "result.json"
-    assert (document["format"], document["instance"]["format"]) == ("cellsched-result/3", "cellsched-instance/2")
+    assert (document["format"], document["instance"]["format"]) == ("cellsched-result/4", "cellsched-instance/4")
     assert list(solution) == ["objectives", "moves", "plan", "starts", "machines"] and list(solution["machines"]) == [
         "P1",
         "P4",

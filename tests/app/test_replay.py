@@ -19,11 +19,10 @@ from cellsched import (
     verify,
 )
 from cellsched.encodings import encoding_of
-from cellsched.instances.operations import operation_to_dict
 from cellsched.pipelines.replanning.kept import Replanning
 from tests.app.test_floor_runs import CROSSING
 from tests.floor_support import Reference, assert_valid, floor_shop
-from tests.support import CASES
+from tests.support import CASES, placements_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
@@ -164,7 +163,7 @@ def test_a_report_that_was_followed_is_no_news():
     result = first = solve(path, objective="tardiness", evaluations=5000)
     for now in (30, 60):
         result = solve(path, objective="tardiness", keep=result, now=now, evaluations=5000)
-        assert set(result.schedule().operations) == set(first.schedule().operations)
+        assert placements_of(result.schedule()) == placements_of(first.schedule())
     assert (result.instance.parts[1].route[0].left, result.instance.parts[3].route[0].end) == (71, 38)
 
 
@@ -188,7 +187,7 @@ def test_a_sheets_status_holds_at_now(tmp_path, report, expected):
         f"Part,Machine,Time,Status,Actual start\na,mill,2,,\nb,mill,2,{report}\nc,mill,2,,"
     )
     result = solve(tmp_path / "shop.csv", keep=IN_TURN, now=3, evaluations=99)
-    assert operation_to_dict(result.instance.parts[1].route[0]) == {"machine": "mill", "time": 2} | expected
+    assert result.instance.parts[1].route[0].to_dict() == {"machine": "mill", "time": 2} | expected
 
 
 @pytest.mark.parametrize(

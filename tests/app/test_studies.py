@@ -15,6 +15,7 @@ from cellsched.studies.plots import convergence_plot
 from cellsched.studies.user_code import UserCode
 from tests import algorithms
 from tests.objective_support import enumerated
+from tests.study_support import study_run
 from tests.support import CASES, ROOT, assert_sound, front_of, random_shop, reference_point
 
 METHODS = {
@@ -153,8 +154,7 @@ def test_any_method_runs_with_or_without_seeds_and_pays_for_them_alike(tmp_path)
 
 def test_the_convergence_plot_draws_only_what_was_measured():
     """Scaled to the corners of the final front, (4, 0) alone has 0.11 of their 0.21."""
-    record = {"instance": "i", "method": "m", "seed": 1, "error": None, "time_limit": None, "evaluation_limit": 100}
-    record |= {"run": {"evaluations": 100}, "front": [(0, 10, 5), (4, 0, 5)], "trace": [[0.81, [(4, 0, 5)]]]}
+    record = study_run("i", "m", 1, 100, front=[(0, 10, 5), (4, 0, 5)], trace=[[0.81, [(4, 0, 5)]]])
     figure = convergence_plot(analyse([record], []))
     (ax,) = figure.axes
     assert ax.lines[0].get_xydata() == pytest.approx(np.array([[0.81, 0.11 / 0.21], [1, 1]]))

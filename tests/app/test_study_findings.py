@@ -14,6 +14,7 @@ from cellsched.studies.folder import write_all
 from cellsched.studies.indicators import VALUE
 from cellsched.studies.significance import instance_tests, paired_tests, rank_sum_p, ranking
 from cellsched.studies.tables import tables_of
+from tests.study_support import study_run
 
 # Demšar (2006), Statistical comparisons of classifiers over multiple data sets, JMLR 7, table 6: four methods' ranks.
 DEMSARS_RANKS = {
@@ -26,10 +27,10 @@ DEMSARS_RANKS = {
 
 def findings_of(values, objectives=("makespan",)):
     """From each method's runs on each instance. A run is a value, a front, or None if it failed."""
-    budget = {"time_limit": None, "evaluation_limit": 9, "run": {"evaluations": 9}, "trace": []}
     records = [
-        {"instance": instance, "method": method, "seed": seed, **budget}
-        | ({"error": "on purpose"} if run is None else {"error": None, "front": np.atleast_2d(run).tolist()})
+        study_run(instance, method, seed, 9, error="on purpose")
+        if run is None
+        else study_run(instance, method, seed, 9, front=np.atleast_2d(run).tolist())
         for instance, by_method in values.items()
         for method, runs in by_method.items()
         for seed, run in enumerate(runs)
@@ -176,10 +177,9 @@ def test_the_signed_rank_p_is_that_of_every_choice_of_signs(seed):
 
 def test_a_convergence_curve_is_of_the_best_so_far_to_its_end():
     """One run has seen 10 at a fifth of its budget, and returns 20. The other returns 10."""
-    budget = {"time_limit": None, "evaluation_limit": 9, "run": {"evaluations": 9}, "error": None, "seed": 0}
     records = [
-        {"instance": "shop", "method": "forgets", "trace": [[0.05, [[15]]], [0.2, [[10]]]], "front": [[20]], **budget},
-        {"instance": "shop", "method": "keeps", "trace": [], "front": [[10]], **budget},
+        study_run("shop", "forgets", 0, 9, trace=[[0.05, [[15]]], [0.2, [[10]]]], front=[[20]]),
+        study_run("shop", "keeps", 0, 9, front=[[10]]),
     ]
     (curve,) = analyse(records, [], ("makespan",)).curves["forgets"]
     assert curve[~np.isnan(curve[:, 0])].tolist() == [[0.05, 50], [0.2, 0], [1, 0]]

@@ -8,7 +8,7 @@ import pytest
 from cellsched import InputError, Instance, Machine, Part, read, solve, verify
 from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.model.engines import solvers
-from cellsched.model.floor.timetable import Timetable
+from cellsched.model.plans import as_plan
 from tests.answer_support import timetable
 from tests.crew_support import CrewReference, crew_shop
 from tests.floor_support import floor_shop, mixed_features
@@ -71,8 +71,7 @@ def holds(shop, result):
     except InputError:
         return True
     solution = result["solutions"][0]
-    timetable = Timetable((block["cell"], block["parts"]) for block in solution["plan"])
-    vars(timetable).update({key: solution.get(key, {}) for key in ("starts", "machines", "resources")})
+    timetable = as_plan(solution)
     facts = ((part.name, index, step) for part in instance.parts for index, step in enumerate(part.route))
     if any(step.fixed not in (None, solution["starts"][name][index]) for name, index, step in facts):
         return False

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 from cellsched import exact, report, solve
-from cellsched.instances.operations import operation_to_dict
 from tests.floor_support import FEATURES, assert_valid, floor_optima, floor_shop
 from tests.support import CASES, assert_sound, enumerated_front, optima, random_shop
 
@@ -22,7 +21,7 @@ def with_zero_times(shop, seed):
             return {"options": list(map(zeroed, record["options"]))}
         return record | {"time": 0} if rng.random() < share else record
 
-    routes = ([zeroed(operation_to_dict(step)) for step in part.route] for part in shop.parts)
+    routes = ([zeroed(step.to_dict()) for step in part.route] for part in shop.parts)
     return replace(shop, parts=[replace(part, route=route) for part, route in zip(shop.parts, routes, strict=True)])
 
 

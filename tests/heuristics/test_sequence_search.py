@@ -14,7 +14,7 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.objective import PAPERS
 from tests.floor_support import FEATURES, SEQUENCES, assert_valid, floor_optima, floor_shop
-from tests.support import CASES, front_of
+from tests.support import CASES, front_of, placements_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
@@ -88,7 +88,7 @@ def test_planning_again_keeps_the_sequence(seed):
     old = first.schedule()
     now = sorted(own.start for own in old.operations)[2] + 0.5
     same = solve(shop, objective="tardiness", keep=first, now=now, change_cost=10**6, evaluations=2000)
-    assert set(same.schedule().operations) == set(old.operations)
+    assert placements_of(same.schedule()) == placements_of(old)
     rush = Part("rush", [("m0", 2), ("m1", 1)], due=now, tardiness_cost=50, family="abc"[seed % 3])
     again = solve(replace(shop, parts=[*shop.parts, rush]), keep=first, now=now, freeze=seed % 4, evaluations=5000)
     assert_valid(again)

@@ -125,7 +125,10 @@ def test_annealing_along_a_path_where_nobody_may_be_idle():
 def test_drafts_where_people_are_never_short():
     """With an operator for each machine, the optimum is that of the job shop. Without drafts it is missed by 7%."""
     shop = known_shops.ta01()
-    parts = [replace(part, route=[step._asdict() | {"needs": ["run"]} for step in part.route]) for part in shop.parts]
+    parts = [
+        replace(part, route=[{"machine": step.machine, "time": step.time} | {"needs": ["run"]} for step in part.route])
+        for part in shop.parts
+    ]
     people = [Resource(f"Operator {machine.name}", ["run"]) for machine in shop.machines]
     assert mean_found(replace(shop, parts=parts, resources=people), "makespan", 1_000_000) <= 1.025 * 1231
 

@@ -135,7 +135,7 @@ def setups_in_words(shop):
     """Between each two parts, where there is one."""
 
     def setup(machine, first, second):
-        rules = {rule[:2]: rule.time for rule in machine.setups}
+        rules = {rule.families: rule.time for rule in machine.setups}
         a, b = first.family or first.name, second.family or second.name
         keys = [(a, b)] if a == b else [(a, b), (None, b), (a, None), (None, None)]
         return next((rules[key] for key in keys if key in rules), 0)

@@ -21,6 +21,7 @@ from cellsched import (
 from tests.crew_support import crew_shop
 from tests.instances.sheet_writers import save
 from tests.instances.test_sheet_kinds import rows_of
+from tests.support import pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore:no cells are given")
 CALENDAR = Calendar(datetime(2027, 3, 1), "hours")
@@ -92,7 +93,7 @@ def test_a_generated_shop_has_every_key_and_survives_the_round_trip(tmp_path):
             {"resources": [Resource("Ann", ["weld"])]},
             "name the resources that do it",
         ),
-        ([{"lag": -1}], {}, "the lag is -1"),
+        ([{"lag": -1}], {}, "step 1: lag is -1"),
         ([{"lag": 1}], {"timing": "routed"}, "part 'a' has a lag, which routed timing cannot model"),
         ([{}], {"timing": "line", "machine": Machine("saw", "wood", unlimited=True)}, "'saw' is unlimited"),
         ([{}, {"after": ["a"]}], {"sequence": "one_order"}, "part 'b' has 'after'.*one_order"),
@@ -154,7 +155,7 @@ def test_the_layout_with_workers(tmp_path):
 def test_the_layout_with_assemblies(tmp_path):
     """Operations 0 and 1 are a chain. That and operation 2 go into operation 3."""
     (tmp_path / "shop.txt").write_text("# a comment\n4 3 2\n0 1\n1 3\n2 3\n1 0 5\n2 0 3 1 4\n1 1 6\n1 1 2\n")
-    routes = [[(list(step.options), step.after) for step in part.route] for part in read(tmp_path / "shop.txt").parts]
+    routes = [[(pairs(step.options), step.after) for step in part.route] for part in read(tmp_path / "shop.txt").parts]
     assert routes == [
         [([("M1", 5)], ()), ([("M1", 3), ("M2", 4)], ())],
         [([("M2", 6)], ())],

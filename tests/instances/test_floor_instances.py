@@ -2,13 +2,14 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import pytest
 
-from cellsched import InputError, InputWarning, Instance, Machine, Part, read, solve, write
+from cellsched import InputError, InputWarning, Instance, Machine, Part, read, write
 from cellsched.instances import limits
 from tests.floor_support import floor_shop
-from tests.support import CASES
+from tests.support import CASES, pairs
 
 EVERYTHING = (CASES / "floor/everything.json").read_text()
 
@@ -30,11 +31,25 @@ def test_a_floor_shop_reads_back_whole(tmp_path, ending, seed):
     assert read(tmp_path / f"shop.{ending}") == shop == pickle.loads(pickle.dumps(shop))
 
 
-def test_a_floor_key_makes_a_floor_shop_and_operations_stay_pairs(load):
+def test_a_floor_key_makes_a_floor_shop(load):
     shop = load(EVERYTHING.replace('"timing": "floor",', "").replace("instance/2", "instance/1"))
-    (machine, time), second = shop.parts[0].route
-    assert (shop.timing, machine, time, second) == ("floor", "M2", 46, ("M3", 11))
-    assert shop.parts[0].route[0] != ("M2", 46) and shop.parts[1].route[0].fixed == 17
+    assert shop.timing == "floor" and shop.parts[1].route[0].fixed == 17
+
+
+def test_only_a_step_with_no_choice_of_machines_unpacks(load):
+    first, second = load(EVERYTHING).parts[0].route
+    assert tuple(second) == ("M3", 11) and pairs(first.options)[0] == ("M2", 46)
+    with pytest.raises(TypeError, match=r"a choice of 'M2' or 'M1'.*use its options"):
+        _, _ = first
+
+
+@pytest.mark.parametrize(
+    ("step", "change", "message"),
+    [(1, {"time": -1}, "time is -1"), (1, {"end": 3}, "no fixed start"), (0, {"time": 3}, "change its options")],
+)
+def test_a_step_that_a_user_replaces_is_checked(load, step, change, message):
+    with pytest.raises(InputError, match=message):
+        replace(load(EVERYTHING).parts[0].route[step], **change)
 
 
 @pytest.mark.parametrize(
@@ -52,11 +67,11 @@ def test_a_floor_key_makes_a_floor_shop_and_operations_stay_pairs(load):
         (lambda d: d["parts"][0]["route"][0].update(fixed=3), "a fixed operation needs its machine and time"),
         (
             lambda d: d["parts"][0]["route"][1].update(end=3),
-            "'P1': the operation on 'M3' has an end, but no fixed start",
+            "'P1': step 2: it has an end, but no fixed start",
         ),
         (lambda d: d["parts"][1]["route"][0].update(end=20, left=1), "'P2'.* has both an end and work left"),
         (lambda d: d["parts"][1]["route"][0].update(end=16), "ends at 16, before its start at 17"),
-        (lambda d: d["parts"][1]["route"][0].update(left=-1), "the work left is -1"),
+        (lambda d: d["parts"][1]["route"][0].update(left=-1), "step 1: left is -1"),
         (lambda d: d["parts"][1]["route"][0].update(fixed=-(10**9)), "too many weeks"),
         (lambda d: d["parts"][0]["route"][0].update(options=[]), "no options"),
         (lambda d: d["parts"][0]["route"][0]["options"][1].update(machine="M2"), "'M2' is an option twice"),
@@ -81,24 +96,6 @@ def test_bad_floor_input(load, spoil, message):
     spoil(document)
     with pytest.raises(InputError, match=message):
         load(json.dumps(document))
-
-
-@pytest.mark.parametrize(
-    ("change", "version"),
-    [
-        (lambda d: d["parts"][1]["route"][0].update(fixed=0), 2),
-        (lambda d: d["parts"][1]["route"][0].update(fixed=-1), 3),
-        (lambda d: d["parts"][1]["route"][0].update(end=17), 3),
-        (lambda d: d["parts"][1]["route"][0].update(left=0), 3),
-        (lambda d: d["machines"][0].update(last_family="F1"), 3),
-    ],
-)
-def test_only_a_shop_with_a_new_key_gets_the_new_formats(load, change, version):
-    document = json.loads(EVERYTHING)
-    change(document)
-    result = solve(load(json.dumps(document)), evaluations=1).to_dict()
-    assert result["format"] == f"cellsched-result/{version}"
-    assert result["instance"]["format"] == f"cellsched-instance/{version}"
 
 
 def test_a_setup_for_an_unknown_family_is_a_warning(load):
@@ -139,8 +136,8 @@ ONE_MACHINE += "Weights:\n2\n0\nDuedates:\n9\n8\nSetup Times:\n"
 )
 def test_benchmark_layouts(load, text, timing, last_route, setups):
     shop = load(text)
-    assert (shop.timing, len(shop.parts), list(shop.machines[0].setups)) == (timing, 2, setups)
-    assert [list(step.options) for step in shop.parts[-1].route] == last_route
+    assert (shop.timing, len(shop.parts), list(map(tuple, shop.machines[0].setups))) == (timing, 2, setups)
+    assert [pairs(step.options) for step in shop.parts[-1].route] == last_route
     with pytest.raises(InputError):
         load(text.rstrip().rpartition("\n")[0].removesuffix("1 0 5") + "\n1 1 1 1 1 1 1")
 

@@ -7,7 +7,7 @@ import pytest
 
 from cellsched import InputError, InputWarning, Instance, Machine, Part, evaluate, generate, read, suite, write
 from cellsched.instances import limits
-from tests.support import CASES, optima
+from tests.support import CASES, optima, pairs
 
 PAINT = (CASES / "exact/paint-shop.json").read_text()
 
@@ -118,7 +118,7 @@ ORLIB = "Notes on each instance\n+++\n instance one\n\n+++\n First\n1 1\n0 3\n++
 def test_benchmark_layouts(tmp_path, text, pick, dues, weights):
     (tmp_path / "data").write_bytes(text.encode())
     parts = read(tmp_path / "data", pick=pick).parts
-    assert [list(part.route) for part in parts] == TWO_BY_THREE
+    assert [pairs(part.route) for part in parts] == TWO_BY_THREE
     assert ([part.due for part in parts], [part.tardiness_cost for part in parts]) == (dues, weights)
 
 
@@ -144,7 +144,7 @@ def test_bad_benchmark_files(tmp_path, text, pick, message):
         read(tmp_path / "data", pick=pick)
 
 
-@pytest.mark.parametrize(("limit", "word"), [("FILE_BYTES", "bytes"), ("PARTS", "parts"), ("OPERATIONS", "operations")])
+@pytest.mark.parametrize(("limit", "word"), [("FILE_BYTES", "bytes"), ("OPERATIONS", "operations")])
 def test_limits(monkeypatch, limit, word):
     monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(InputError, match=f"too many {word}.*limit is 3"):
@@ -185,3 +185,8 @@ def test_generated_due_dates_make_all_objectives_conflict(timing, t, r):
 
 def test_suites():
     assert [len(shop.parts) for shop in suite("small") + suite("large")][::4] == [6, 8, 10, 30, 60, 100]
+
+
+def test_too_many_parts_are_refused_before_any_is_checked():
+    with pytest.raises(InputError, match="too many parts: 100,001"):
+        Instance([Machine("saw", "C")], [None] * 100_001)

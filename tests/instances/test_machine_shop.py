@@ -4,9 +4,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from cellsched import read, solve
+from cellsched.instances.needs import Need
 from tests.instances.export_support import questions_of, read_answering, saying
 from tests.instances.sheet_writers import save
-from tests.support import CASES
+from tests.support import CASES, pairs
 
 ORDERS = CASES / "machine-shop/orders.xlsx"
 START = "2027-03-01 06:00"
@@ -61,8 +62,8 @@ def test_the_operators(shop):
     assert [resource.shifts[0].begin for resource in shop.resources] == ["06:00"] * 9 + ["14:00"] * 5
     shaft = shop.parts[1]
     sawing, turning, _, outside, *_ = shaft.route
-    assert (shaft.family, sawing.time, sawing.needs, outside.needs) == ("Steel", 24, (("SAW", None),), ())
-    assert (turning.options, turning.needs) == ((("LT-1", 189), ("LT-2", 189)), (("LATHE", 45),))
+    assert (shaft.family, sawing.time, sawing.needs, outside.needs) == ("Steel", 24, (Need("SAW"),), ())
+    assert (tuple(pairs(turning.options)), turning.needs) == ((("LT-1", 189), ("LT-2", 189)), (Need("LATHE", 45),))
 
 
 def test_other_rows_need_only_the_saved_mapping(shop, folder):

@@ -3,7 +3,6 @@
 import pytest
 
 from cellsched import InputError, read
-from cellsched.instances.operations import operation_to_dict
 from tests.instances.sheet_writers import save
 from tests.instances.test_sheet_kinds import rows_of
 
@@ -22,7 +21,7 @@ def load(tmp_path):
 
 
 def route_of(shop, part=0):
-    return list(map(operation_to_dict, shop.parts[part].route))
+    return [step.to_dict() for step in shop.parts[part].route]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ def essence(shop):
     """Whatever the order of the parts, of their options and of the machines. People keep their machines' hours."""
 
     def in_order(step):
-        options = sorted(step.options)
+        options = sorted(step.options, key=tuple)
         return {"options": options, "needs": step.needs, "after": step.after, "lag": step.lag}
 
     parts = sorted((replace(own, route=list(map(in_order, own.route))) for own in shop.parts), key=lambda own: own.name)

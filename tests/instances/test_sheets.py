@@ -7,7 +7,7 @@ import xlsxwriter
 from cellsched import InputError, InputWarning, read, solve
 from cellsched.instances import limits
 from tests.instances.sheet_writers import save
-from tests.support import CASES, case, front_of
+from tests.support import CASES, case, front_of, pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
@@ -118,13 +118,13 @@ def test_steps_quantity_release_pin_and_values_given_once(load):
         "x,20,saw,A,1.5,4,,,\nx,10,lathe,B,2,,7,B,3\n,30,Saw,,0,,,,\n"
     )
     part = shop.parts[0]
-    assert part.route == (("lathe", 8), ("saw", 6), ("saw", 0))
+    assert pairs(part.route) == [("lathe", 8), ("saw", 6), ("saw", 0)]
     assert (part.release, part.cell, dict(part.move_time), part.due) == (7, "B", {"B": 3}, None)
 
 
 def test_machine_columns_out_of_order_are_announced(load):
     with pytest.warns(InputWarning, match="left to right: 'M2', 'M1'"):
-        assert load("Part,M2,M1\nx,1,2").parts[0].route == (("M2", 1), ("M1", 2))
+        assert pairs(load("Part,M2,M1\nx,1,2").parts[0].route) == [("M2", 1), ("M1", 2)]
 
 
 def test_a_released_workbook_still_opens():
@@ -132,7 +132,7 @@ def test_a_released_workbook_still_opens():
 
 
 def test_blank_dash_and_zero_skip_a_machine(load):
-    assert load("Part,a,b,c,d,Total\nx,,-,0,5,5").parts[0].route == (("d", 5),)
+    assert pairs(load("Part,a,b,c,d,Total\nx,,-,0,5,5").parts[0].route) == [("d", 5)]
 
 
 def test_machines_take_an_order_that_routes_follow(load):

@@ -11,7 +11,7 @@ import xlsxwriter
 
 from cellsched import InputError, InputWarning, read
 from cellsched.instances.formats.visits.reading import read_visits
-from tests.support import CASES
+from tests.support import CASES, pairs
 
 ROUTES = {"leg": {"saw", "lathe"}, "top": {"saw"}, "hinge": {"press", "lathe"}}
 NUMBERED = {"P1": {"M1", "M2"}, "P2": {"M1"}, "P3": {"M2", "M3"}, "P4": {"M3"}}
@@ -231,7 +231,7 @@ def test_a_move_time_is_that_between_the_cells_to_come(from_text, tmp_path):
 
 def test_times_of_1_are_read_as_times_when_the_user_says_so(from_text):
     matrix = from_text("Part,saw,lathe\nleg,1,2\ntop,1,1\n", tables=["matrix=table"])
-    assert matrix.shop.parts[0].route == (("saw", 1), ("lathe", 2))
+    assert pairs(matrix.shop.parts[0].route) == [("saw", 1), ("lathe", 2)]
 
 
 def write_sheets(path, **sheets):

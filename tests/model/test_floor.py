@@ -91,7 +91,7 @@ def test_the_rules_accept_and_refuse_what_the_reference_does(seed):
     for shift in (0, *(rng.choice([-3, -1, -0.5, 0.5, 1, 9]) for _ in range(12))):
         timetable, name = copy.copy(valid), rng.choice(shop.parts).name
         step, own = rng.randrange(len(valid.starts[name])), valid.starts[name]
-        timetable.starts = valid.starts | {name: (*own[:step], own[step] + shift, *own[step + 1 :])}
+        timetable = replace(timetable, starts=valid.starts | {name: (*own[:step], own[step] + shift, *own[step + 1 :])})
         try:
             found = evaluate(shop, timetable).objectives
         except InputError:

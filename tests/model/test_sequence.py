@@ -7,7 +7,6 @@ import pytest
 
 from cellsched import InputError, InputWarning, Instance, Machine, Part, evaluate, generate, read, write
 from cellsched.heuristics.floor.dispatching import due_date_timetable, sampled_timetables
-from cellsched.instances.formats.json_format import instance_to_dict
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.floor.pushing import pushed_on
@@ -84,7 +83,6 @@ def test_a_sequence_survives_its_file(sequence, ending, tmp_path):
     shop = generate(6, 4, 2, families=2, sequence=sequence)
     write(shop, tmp_path / f"shop{ending}")
     assert read(tmp_path / f"shop{ending}") == shop and shop.sequence == sequence
-    assert instance_to_dict(shop)["format"] == "cellsched-instance/3"
     assert read(tmp_path / f"shop{ending}", sequence="free") == replace(shop, sequence="free")
 
 

@@ -28,7 +28,7 @@ def test_the_papers_example(timing):
 
 
 def test_operation_times_by_hand():
-    times = [op[2:] for op in evaluate("paint-shop", PAPER_PLAN).operations if op.part == "P4"]
+    times = [op[2:6] for op in evaluate("paint-shop", PAPER_PLAN).operations if op.part == "P4"]
     assert times == [("M3", 3, 9, True), ("M4", 9, 18, False), ("M5", 18, 27, False)]
 
 

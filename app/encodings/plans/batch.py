@@ -11,8 +11,9 @@ from cellsched.heuristics.orders import first_positions
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance
 from cellsched.model.front import Front
+from cellsched.model.plans import Plan
 from cellsched.model.priority.arrays import ShopArrays, as_rows, points_of
-from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, Plan, to_plan, to_row
+from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, to_plan, to_row
 from cellsched.model.runtime.buffers import Array
 
 

@@ -1,6 +1,6 @@
 """Routed and line timing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from cellsched.encodings.plans.batch import PlanBatch
@@ -39,10 +39,7 @@ class PlanEncoding:
         self.ticks = ticks_of(instance)
 
     def form(self, plan: Any) -> Row:
-        has_times = (
-            isinstance(plan, Mapping) and plan.keys() >= {"plan", "starts"} and "plan" not in self.instance.cells
-        )
-        return to_row(self.instance, plan["plan"] if has_times else plan)
+        return to_row(self.instance, plan)
 
     def start_form(self, plan: Any) -> Row:
         return self.form(plan)

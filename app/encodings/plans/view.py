@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.model.schedule import Schedule, TimedOperation
 from cellsched.reports.loads import Load
 

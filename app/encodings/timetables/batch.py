@@ -22,9 +22,10 @@ from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.sequence import order_in
-from cellsched.model.floor.timetable import TickTimetable, Timetable, floor_of, in_names, in_ticks
+from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
 from cellsched.model.objectives.objective import PAPERS, Objective, counts
 from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, MAKESPAN
+from cellsched.model.plans import Timetable
 from cellsched.model.runtime.buffers import Array, integers
 
 NO_OPTIONS = np.zeros((1, 0), np.int64)

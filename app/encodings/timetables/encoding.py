@@ -25,6 +25,7 @@ from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, i
 from cellsched.model.objectives.criteria import Criteria, Point, criteria_for
 from cellsched.model.objectives.objective import counts
 from cellsched.model.objectives.table import EARLINESS, MEASURES, TARDINESS
+from cellsched.model.plans import Timetable, as_plan
 from cellsched.model.priority.plan import cell_of, part_of, to_row
 from cellsched.model.schedule import Schedule
 from cellsched.results.solution import Solution, closest_to_ideal, values_of
@@ -53,7 +54,7 @@ class TimetableEncoding:
 
     def start_form(self, plan: Any) -> TickTimetable:
         """One of the paper's plans stands for its order on every machine. Its starts give only that order."""
-        if hasattr(plan, "starts") or (isinstance(plan, dict) and "starts" in plan):
+        if isinstance(plan := as_plan(plan), Timetable):
             return self.form(plan)
         row = to_row(self.instance, plan)
         routes = self.ticks.routes

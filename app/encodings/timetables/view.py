@@ -4,10 +4,10 @@ from typing import Any
 
 from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import FREE, GROUPS, ONE_ORDER
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.model.schedule import Schedule, TimedOperation
 from cellsched.reports.loads import Load, machine_loads
-from cellsched.reports.work_lists import crews_by_step
+from cellsched.reports.work_lists import crew_text
 
 _OPTIMAL_AMONG = {
     FREE: "",
@@ -40,18 +40,18 @@ class TimetableView:
 
     def dispatch_columns(self, schedule: Schedule) -> dict[tuple[str, int], list[Any]]:
         """Its family, when its setup begins, when it could start, whether it is fixed, and its crew."""
-        crews = crews_by_step(schedule)
         calendar = self.instance.calendar
-        setups, waits = ({own[:2]: own.start for own in stretches} for stretches in (schedule.setups, schedule.waits))
+        parts = {part.name: part for part in self.instance.parts}
         values: dict[tuple[str, int], list[Any]] = {}
-        for part in self.instance.parts:
-            for number, step in enumerate(part.route, 1):
-                key = part.name, number
-                values[key] = [part.family, setups.get(key), waits.get(key), None if step.fixed is None else "fixed"]
-                if calendar:
-                    values[key].append(calendar.moment_if_any(setups[key]) if key in setups else None)
-                if self.instance.resources:
-                    values[key].append(", ".join(crews.get(key, ())) or None)
+        for operation in schedule.operations:
+            part = parts[operation.part]
+            setup, wait = (span and span.start for span in (operation.setup, operation.wait))
+            is_fixed = part.route[operation.step - 1].fixed is not None
+            row = values[part.name, operation.step] = [part.family, setup, wait, "fixed" if is_fixed else None]
+            if calendar:
+                row.append(None if setup is None else calendar.moment_if_any(setup))
+            if self.instance.resources:
+                row.append(crew_text(operation) or None)
         return values
 
     def loads(self, schedule: Schedule) -> list[Load]:

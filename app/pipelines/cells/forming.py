@@ -25,6 +25,7 @@ from cellsched.pipelines.cells.tracker import CellTracker
 from cellsched.pipelines.progress import Progress
 from cellsched.results.cells.formation import Formation, current_layout_of
 from cellsched.results.cells.stored import stored_grouping
+from cellsched.results.run_records import FormingRecord
 
 EVALUATIONS_PER_SECOND = 100_000  # to size the model of a run that has no clock
 BRIEF_SECONDS = 5  # a longer run can wait for the solver's process on its own clock
@@ -96,9 +97,9 @@ def form_cells(
         starts.insert(0, current.grouping)  # first, so that no machine moves for nothing
     search = CellSearch(problem, starts, np.random.default_rng(seed), threads)
     limits = {"cells": cells, "min_machines": min_machines, "max_machines": max_machines}
-    run: dict[str, Any] = {key: int(limit) for key, limit in limits.items() if limit}
-    run |= {"engine": engine, "seed": seed, "threads": threads}
-    tracker = CellTracker(problem, search, current, budget, run)
+    given: dict[str, Any] = {key: int(limit) for key, limit in limits.items() if limit}
+    record = FormingRecord(engine=engine, seed=seed, threads=threads, **given)
+    tracker = CellTracker(problem, search, current, budget, record)
     with tracker.watching(save_to, progress):
         tracker.add_bound(cheap_bound(problem), "counting")
         run_chain(tracker, provers, seed)

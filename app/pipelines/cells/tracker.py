@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from cellsched.heuristics.cells.search import CellSearch
 from cellsched.instances.formats.files import StrPath
+from cellsched.instances.values import Number
 from cellsched.model.cells.problem import Problem
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.interrupts import Interrupts
 from cellsched.pipelines.progress import PROGRESS_SECONDS, SAVE_SECONDS, Progress
 from cellsched.results.cells.formation import Formation, Layout, formation_of
+from cellsched.results.run_records import FormingRecord, Stage
 from cellsched.version import __version__
 
 SECONDS_PER_OPERATION = 1e-6  # that the final check takes
@@ -21,7 +23,7 @@ SECONDS_PER_OPERATION = 1e-6  # that the final check takes
 
 class CellTracker:
     def __init__(
-        self, problem: Problem, search: CellSearch, current: Layout | None, budget: Budget, run: dict[str, Any]
+        self, problem: Problem, search: CellSearch, current: Layout | None, budget: Budget, run: FormingRecord
     ) -> None:
         self.problem = problem
         self.search = search
@@ -31,7 +33,7 @@ class CellTracker:
         self._run = run
         self._bounds: dict[str, Fraction] = {}  # by their sources
         self._phase = "starting"
-        self._stages: list[dict[str, Any]] = []
+        self._stages: list[Stage] = []
         self._interrupts = Interrupts(budget)
         budget.reserve(SECONDS_PER_OPERATION * problem.matrix.operation_count)
 
@@ -64,16 +66,14 @@ class CellTracker:
         started = self.budget.elapsed
         used = self.budget.used
         yield
-        stage: dict[str, Any] = {
-            "name": name,
-            "seconds": self.budget.elapsed - started,
-            "evaluations": self.budget.used - used,
-        }
-        if self._stages and self._stages[-1]["name"] == name:  # it goes on where it stopped
+        seconds = self.budget.elapsed - started
+        evaluations: Number = self.budget.used - used
+        if self._stages and self._stages[-1].name == name:  # it goes on where it stopped
             before = self._stages.pop()
-            stage |= {key: before[key] + stage[key] for key in ("seconds", "evaluations")}
-        values = {"best": self.problem.as_number(self.search.value), "bound": self.problem.as_number(self.bound)}
-        self._stages.append(stage | {"seconds": round(stage["seconds"], 3)} | values)
+            seconds += before.seconds
+            evaluations += before.evaluations
+        best, bound = map(self.problem.as_number, (self.search.value, self.bound))
+        self._stages.append(Stage(name, round(seconds, 3), evaluations, best=best, bound=bound))
 
     @contextmanager
     def watching(self, save_to: StrPath | None, progress: Callable[[Progress], None] | None) -> Iterator[None]:
@@ -97,17 +97,19 @@ class CellTracker:
     def formation(self, stopped: str | None = None) -> Formation:
         value = self.search.value
         faults = [source for source, bound in self._bounds.items() if self.problem.beats(value, bound)]
-        run = {
-            **self._run,
-            "seconds": round(self.budget.elapsed, 3),
-            "evaluations": self.budget.used,
-            "version": __version__,
-            "stopped": stopped or self._reason(),
-            "notes": self.notes
-            + [f"Solver fault: a grouping beats the bound of {own}, which is ignored." for own in faults],
-            "bound_by": self._strongest_source(),
-            "stages": list(self._stages),
-        }
+        run = replace(
+            self._run,
+            seconds=round(self.budget.elapsed, 3),
+            evaluations=self.budget.used,
+            version=__version__,
+            stopped=stopped or self._reason(),
+            notes=(
+                *self.notes,
+                *(f"Solver fault: a grouping beats the bound of {own}, which is ignored." for own in faults),
+            ),
+            bound_by=self._strongest_source(),
+            stages=tuple(self._stages),
+        )
         formation = formation_of(self.problem, self.search.best, self.bound, run, self._current)
         if self.problem.value(formation.layout.figures) != value:
             raise RuntimeError("the compiled search disagrees with the definition; please report this shop")

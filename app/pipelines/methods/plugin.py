@@ -11,7 +11,7 @@ from cellsched.encodings.protocol import Choices, Encoding
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives.values import Objectives
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.evaluator import Evaluator

@@ -33,7 +33,7 @@ class Baseline:
         self.old_cells = {
             numbers[own.name]: cells[own.cell] for own in old.parts if own.name in numbers and own.cell in cells
         }
-        self.crews = OldCrews(instance, old)
+        self.crews = OldCrews(instance)
         self.wanted = self._wanted()
         self.timetable = self._with_new_work_at(math.inf)
 

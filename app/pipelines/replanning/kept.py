@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.instance import Instance, statuses_of, ticks_of, with_ticks
+from cellsched.instances.instance import Instance, sheet_facts_of, ticks_of, with_ticks
 from cellsched.instances.ticks import LARGEST_TOTAL
 from cellsched.instances.values import as_count, as_number, exactly_scaled
 from cellsched.model.floor.facts import as_of
@@ -37,15 +37,15 @@ class Replanning:
         if index is not None and as_count(index, "the solution to keep", 0) >= len(result.solutions):
             raise InputError(f"the solution to keep is beyond the last; the result has {len(result.solutions)}")
         old = result.schedule(index)
-        statuses = statuses_of(orders)
+        statuses = sheet_facts_of(orders).statuses
         shop = with_old_reports(as_of(orders, now), orders.now, old, statuses)
         note_doubts(shop)
         with located(label_of(keep, "keep")):
             _check_calendars(orders, old.instance)
-            replay = Replay(shop, old, result.run.get("replanned", {}), statuses)
+            replay = Replay(shop, old, result.run.replanned, statuses)
             self.instance = replay.instance()
         self.old = old
-        self.summary = summary_of(replay) | {"facts_digest": digest_of_facts(orders, self.instance)}
+        self.summary = summary_of(replay, digest_of_facts(orders, self.instance))
         self.baseline = Baseline(self.instance, old)
         self.searched = self._frozen() if self.freeze else self.instance
         self.seconds = time.perf_counter() - started  # they count toward the time limit

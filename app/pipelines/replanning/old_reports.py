@@ -3,10 +3,11 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
+from dataclasses import replace
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.joint_hours import ENDLESS
-from cellsched.instances.operations import WAITING, Operation, with_details
+from cellsched.instances.operations import WAITING, Operation
 from cellsched.instances.values import Number, exactly_scaled
 from cellsched.instances.work import work_in_phases
 from cellsched.model.floor.facts import Key, as_decimal, with_operations
@@ -27,10 +28,10 @@ def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: M
         for index, (step, old_step) in enumerate(zip(part.route[: last_report + 1], old_route, strict=False)):
             key = part.name, index
             if step.fixed is None:
-                if old_step[:] not in [own[:] for own in step.options] or statuses.get(key) == WAITING:
+                if not step.allows(old_step) or statuses.get(key) == WAITING:
                     break
                 needs = tuple(need for need in old_step.needs if need.skill in progress.resources)
-                reported = with_details(old_step, needs=needs, after=step.after, lag=step.lag, release=step.release)
+                reported = replace(old_step, needs=needs, after=step.after, lag=step.lag, release=step.release)
                 operations[key] = progress.gone_on(reported, old.instance.now)
             elif step.left is not None and step.machine == old_step.machine and old_step.is_reported:
                 end = old_progress.reached(step, own_now, exactly_scaled(step.left, old_progress.scale))
@@ -74,10 +75,10 @@ class Progress:
         left = exactly_scaled(step.left, self.scale)
         end = self.reached(step, since, left)
         if end <= now and as_decimal(end, shop) >= step.fixed:
-            return with_details(step, left=None, end=as_decimal(end, shop))
+            return replace(step, left=None, end=as_decimal(end, shop))
         if step.needs:
             left -= bisect_right(range(1, math.floor(left) + 1), now, key=lambda work: self.reached(step, since, work))
         else:
             hours = self.floor and self.floor.hours[self.machines[step.machine]]
             left = hours.worked_by(end) - hours.worked_by(now) if hours else end - now
-        return with_details(step, left=as_decimal(max(left, 0), shop))
+        return replace(step, left=as_decimal(max(left, 0), shop))

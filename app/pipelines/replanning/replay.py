@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate, groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Part
-from cellsched.instances.operations import WAITING, FloorOperation, Operation
+from cellsched.instances.operations import WAITING, Operation, Option
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.instances.work import Work, work_in_phases
 from cellsched.model.floor.facts import Key, facts_of
@@ -24,19 +24,20 @@ from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
 from cellsched.pipelines.replanning.machine import MachineReplay, Rules, Slot, Visit, Worker
 from cellsched.pipelines.replanning.resource import OldCrews, resource_replays
+from cellsched.results.run_records import Replanned
 
 
 class Replayed(NamedTuple):
     old: TimedOperation
     slot: Slot
-    option: Operation | None  # its needs name its resources. None if the route no longer allows its machine
+    option: Option | None  # its needs name its resources. None if the route no longer allows its machine
     awaited: list[Key | None]  # the operations directly before it: on its machine, its resources and in its components
 
 
 class Replay:
     """`shop` is as of now. `memory` is what the old result says of its own replay, if it had one."""
 
-    def __init__(self, shop: Instance, old: Schedule, memory: Mapping[str, Any], statuses: Mapping[Key, str]) -> None:
+    def __init__(self, shop: Instance, old: Schedule, memory: Replanned | None, statuses: Mapping[Key, str]) -> None:
         self.shop = shop
         self.old = old
         self.memory = memory
@@ -51,8 +52,8 @@ class Replay:
         self.machines = self._machines()
         self.machine_numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
         self.resources = resource_replays(shop)
-        self.crews = OldCrews(shop, old)
-        self.old_crews = OldCrews(old.instance, old)
+        self.crews = OldCrews(shop)
+        self.old_crews = OldCrews(old.instance)
         self.clocks = dict(zip(self.parts, after_fixed_work(self.ticks).ready, strict=True))
         self.replayed: dict[Key, Replayed] = {}
         self.broken_off: list[TimedOperation] = []  # of gone parts, which were under way at now
@@ -64,9 +65,9 @@ class Replay:
         return exactly_scaled(time, self.ticks.time_scale)
 
     def _old_last_families(self) -> dict[str, str]:
-        """A result of format 2 that was planned again has a gone part's family in place of the machine's first one."""
+        """A result that remembers no `families_before` has a gone part's family in place of the machine's first one."""
         machines = self.old.instance.machines
-        if not self.memory or "families_before" in self.memory:
+        if not self.memory or self.memory.families_before is not None:
             return {own.name: own.last_family for own in machines if own.last_family}
         given = {own.name: own.family for own in self.shop.machines}
         return {own.name: own.family for own in machines if own.family and own.family != given.get(own.name)}
@@ -76,7 +77,7 @@ class Replay:
         machines = {own.name: MachineReplay(None, {}, None) for own in self.old.instance.machines}
         for machine, hours in zip(self.shop.machines, floor_of(self.ticks).hours, strict=True):
             if id(machine.setups) not in rules:
-                rules[id(machine.setups)] = {rule[:2]: self._exactly(rule.time) for rule in machine.setups}
+                rules[id(machine.setups)] = {rule.families: self._exactly(rule.time) for rule in machine.setups}
             own_rules = {} if machine.unlimited else rules[id(machine.setups)]
             machines[machine.name] = MachineReplay(hours, own_rules, machine.family, machine.unlimited)
         for fact in facts_of(self.shop):
@@ -111,7 +112,8 @@ class Replay:
     def _run(self) -> None:
         """The old result knows what each machine was set up for, also where its own fixed work does not show it."""
         operations = self._in_old_order()
-        families_before = {(part, step): family for part, step, family in self.memory.get("families_before", ())}
+        remembered = (self.memory and self.memory.families_before) or ()
+        families_before = {(part, step): family for part, step, family in remembered}
         last_families = self.old_last_families
         fixed_to_come = Counter(own.machine for own in operations if self._old_step(own).fixed is not None)
         for name in [name for name in last_families if not fixed_to_come[name]]:
@@ -158,7 +160,7 @@ class Replay:
             return self.now
         return 0 if self._old_step(old).fixed is not None else min(self._exactly(self.old.instance.now), self.now)
 
-    def _slot(self, old: TimedOperation, family: str, option: Operation, arrival: int, not_before: int) -> Slot:
+    def _slot(self, old: TimedOperation, family: str, option: Option, arrival: int, not_before: int) -> Slot:
         """It lies before a resource's next fact only if it begins before now, and is over by then."""
         machine = self.machines[old.machine]
         arrival = max(arrival, not_before, self._exactly(old.start))
@@ -178,7 +180,7 @@ class Replay:
                 return slot
             clashes[0].pass_fact()
 
-    def _with_crew(self, option: Operation) -> Worker:
+    def _with_crew(self, option: Option) -> Worker:
         """One whose crew can no longer end it has not begun. The search gives it another."""
         floor = floor_of(self.ticks)
         machine = self.machine_numbers[option.machine]
@@ -203,8 +205,8 @@ class Replay:
         move = 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
         family = part.family or part.name
         option = self.crews.option(old) if step else None
-        done = option or Operation(old.machine, self._old_time(old))
-        step = step or done
+        done = option or Option(old.machine, self._old_time(old))
+        step = step or Operation(done.machine, done.time)
         completions = list(map(self._completion, step.after))
         arrival = self.clocks[part.name] + move + self._exactly(step.lag)
         arrival = max(arrival, self._exactly(step.release), *(own or 0 for own in completions))
@@ -229,7 +231,7 @@ class Replay:
             slot = Slot(self._exactly(old.start), self._exactly(old.start), self._exactly(old.end))
         else:
             arrival = self.clocks.get(old.part, 0) if is_gone else 0
-            slot = self._slot(old, family, Operation(old.machine, time), arrival, self._not_before(old))
+            slot = self._slot(old, family, Option(old.machine, time), arrival, self._not_before(old))
         if old.part in self._never_reached or slot.setup_start >= self.now:
             self._never_reached.add(old.part)
             return
@@ -261,8 +263,7 @@ class Replay:
                 if own.option is None:
                     raise self._cannot_be_kept(own.old, part)
                 start = unscaled(own.slot.start, self.ticks.time_scale)
-                details = route[index].details._replace(fixed=start, needs=own.option.needs)
-                route[index] = FloorOperation.of(own.option.options, details)
+                route[index] = route[index].begun(start, own.option)
         if route[0].fixed is None:
             return part
         old_cell = self.old_cells.get(part.name)
@@ -283,7 +284,8 @@ class Replay:
 
     def _with_true_family(self, machine: Machine) -> Machine:
         """A last family that the old timetable was already given is no news, and what has run since overrides it."""
-        known = self.memory.get("last_families", {}).get(machine.name), self.old_last_families.get(machine.name)
+        remembered = (self.memory and self.memory.last_families) or {}
+        known = remembered.get(machine.name), self.old_last_families.get(machine.name)
         if machine.last_family not in (None, *known):
             return machine
         return replace(machine, last_family=self._hidden_families(machine.name).get(None))

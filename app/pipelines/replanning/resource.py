@@ -1,18 +1,19 @@
 """The resources during a replay: when each is free, and the facts that are still to come."""
 
-from collections import defaultdict, deque
+from collections import deque
+from dataclasses import replace
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.needs import Need
-from cellsched.instances.operations import Operation, with_details
+from cellsched.instances.operations import Option
 from cellsched.instances.ticks import Crew, Place
 from cellsched.model.floor.choosing import StepChooser
 from cellsched.model.floor.facts import Key
 from cellsched.model.floor.rules import work_of_fact
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.schedule import Schedule, TimedOperation
+from cellsched.model.schedule import TimedOperation
 
 
 class FixedDuty(NamedTuple):
@@ -53,22 +54,18 @@ def resource_replays(shop: Instance) -> dict[str, ResourceReplay]:
 class OldCrews:
     """Who did what in the old timetable, and what that stands for in a shop."""
 
-    def __init__(self, shop: Instance, old: Schedule) -> None:
+    def __init__(self, shop: Instance) -> None:
         self.shop = shop
         self.floor = ticks_of(shop).floor
         self.chooser = StepChooser(shop) if self.floor and self.floor.parts_with_needs else None
         self.numbers = {part.name: number for number, part in enumerate(shop.parts)}
         self.resources = {resource.name: number for number, resource in enumerate(shop.resources)}
-        self.names: dict[Key, list[str]] = defaultdict(list)
-        for duty in old.duties:
-            self.names[duty.part, duty.step - 1].append(duty.resource)
 
     def crew(self, old: TimedOperation) -> Crew:
         """Those of it who are still there."""
-        names = self.names.get((old.part, old.step - 1), ())
-        return tuple(self.resources[name] for name in names if name in self.resources)
+        return tuple(self.resources[duty.resource] for duty in old.duties if duty.resource in self.resources)
 
-    def option(self, old: TimedOperation) -> Operation | None:
+    def option(self, old: TimedOperation) -> Option | None:
         """On the old machine, with needs that name the old resources. None if the step cannot be done there.
 
         If they no longer meet its needs, they are taken to have stayed throughout.
@@ -78,11 +75,11 @@ class OldCrews:
         names = [self.shop.resources[own].name for own in self.crew(old)]
         if (option := self._fitting(place, old)) is not None:
             needs = tuple(Need(name, need.time) for name, need in zip(names, step.needs + option.needs, strict=False))
-            return with_details(Operation(*option), needs=needs)
+            return replace(option, needs=needs)
         option = next((own for own in step.options if own.machine == old.machine), None)
-        return option and with_details(Operation(*option), needs=tuple(map(Need, names)))
+        return option and replace(option, needs=tuple(map(Need, names)))
 
-    def _fitting(self, place: Place, old: TimedOperation) -> Operation | None:
+    def _fitting(self, place: Place, old: TimedOperation) -> Option | None:
         if self.chooser is None or self.floor is None:
             return None
         try:

@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,14 +19,15 @@ from cellsched.pipelines.replanning.change_cost import CLEAR_GAIN, change_prices
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
+from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.solution import values_of
 
 
 class ReplanningTracker(Tracker):
-    def __init__(self, replanning: Replanning, criteria: Criteria, budget: Budget, run: dict[str, Any]) -> None:
+    def __init__(self, replanning: Replanning, criteria: Criteria, budget: Budget, record: SchedulingRecord) -> None:
         baseline = replanning.baseline
         self._replanning = replanning
-        super().__init__(replanning.instance, criteria, budget, run)
+        super().__init__(replanning.instance, criteria, budget, record)
         self.shop = self.front.shop
         self.costs = [objective.axis for objective in judged(criteria)]
         self.needs_clear_gain = replanning.change_cost is None
@@ -42,12 +42,13 @@ class ReplanningTracker(Tracker):
             self._set_prices(change_prices(self.shop, criteria, self._old_point(), replanning.change_cost))
             self.front.add(by_rule)
         free_operations = self.ticks.step_count - sum(map(len, floor_of(self.ticks).fixed))
-        self.run["replanned"] = replanning.summary | {
-            "waiting": len(baseline.waiting),
-            "frozen": free_operations - self.shop.operation_count,
-            "change_cost": self.shop.arrays.change_prices[self.costs[-1]].item() / criteria.axes[self.costs[-1]].scale,
-            "replay": replay.objectives.to_dict(),
-        }
+        self._replanned = replace(
+            replanning.summary,
+            waiting=len(baseline.waiting),
+            frozen=free_operations - self.shop.operation_count,
+            change_cost=self.shop.arrays.change_prices[self.costs[-1]].item() / criteria.axes[self.costs[-1]].scale,
+            replay=replay.objectives.to_dict(),
+        )
 
     def _old_point(self) -> Array:
         """The old timetable's, on its own shop, in this shop's ticks."""
@@ -115,5 +116,7 @@ class ReplanningTracker(Tracker):
         if self.shop.prices_changes:  # the one whose changes are known to pay
             result = replace(result, recommended=values.index(self._shown_values(min(rows, key=self._cost))))
         row = next(row for row in rows if self._shown_values(row) == values[result.recommended])
-        changes = {"changes": self.shop.changed_operations(row), "changed_cells": self.shop.changed_cells(row)}
-        return replace(result, run={**result.run, "replanned": self.run["replanned"] | changes})
+        replanned = replace(
+            self._replanned, changes=self.shop.changed_operations(row), changed_cells=self.shop.changed_cells(row)
+        )
+        return replace(result, run=replace(result.run, replanned=replanned))

@@ -4,18 +4,18 @@ In the result's own instance that work is fixed, and the rules check no fixed wo
 So the result's timetable is replayed on the shop, which must leave that work just where it is.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
-from cellsched.instances.instance import Instance, statuses_of
+from cellsched.instances.instance import Instance, sheet_facts_of
 from cellsched.instances.operations import Operation
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.model.floor.facts import Key, as_of, facts_of, with_operations
 from cellsched.model.schedule import Schedule
 from cellsched.pipelines.replanning.old_reports import Progress
 from cellsched.pipelines.replanning.replay import Replay
+from cellsched.results.document import ResultDocument
 from cellsched.results.file_format import retimed
 from cellsched.results.same_shop import digest_of_facts
 
@@ -29,17 +29,18 @@ class Verdict(NamedTuple):
     doubt: str | None = None  # why it could not be checked
 
 
-def check_begun_work(orders: Instance, schedule: Schedule, document: Mapping[str, Any]) -> Verdict:
+def check_begun_work(orders: Instance, schedule: Schedule, document: ResultDocument) -> Verdict:
     """`schedule` is one of the result's, on its own instance. That differs from `orders` only as it may."""
     own = schedule.instance
-    memory = document["run"]["replanned"]
+    memory = document.run.replanned
+    assert memory is not None
     shop = _with_work_gone_on(as_of(orders, own.now), orders.now, own)
-    statuses = statuses_of(orders)
+    statuses = sheet_facts_of(orders).statuses
 
     def fault_after(earlier: Instance) -> str | None:
         """As if the earlier plan had been made for that shop, and remembered nothing of any before it."""
         try:
-            replay = Replay(shop, replace(schedule, instance=earlier), {}, statuses)
+            replay = Replay(shop, replace(schedule, instance=earlier), None, statuses)
             return _fault_in(replay, schedule) or next(iter(retimed(replay.instance(), document)[1]), None)
         except InputError as error:
             return str(error)
@@ -53,9 +54,9 @@ def check_begun_work(orders: Instance, schedule: Schedule, document: Mapping[str
             if _fault_in(Replay(remembering, schedule, memory, statuses), schedule):
                 return Verdict(fault)
             doubt = _REMEMBERED
-        elif "facts_digest" not in memory and 0 < orders.now < own.now:
+        elif memory.facts_digest is None and 0 < orders.now < own.now:
             doubt = "the result does not record whether it was planned from a shop with this one's now"
-    if memory.get("facts_digest") not in (None, digest_of_facts(orders, own)):
+    if memory.facts_digest not in (None, digest_of_facts(orders, own)):
         return Verdict(
             "the result was planned from another now, other reported work or other families than this shop's"
         )
@@ -93,7 +94,7 @@ def _fault_in(replay: Replay, schedule: Schedule) -> str | None:
     times = {fact.key: (fact.start, fact.end) for fact in facts_of(replay.shop)}
     times |= {key: (replayed.slot.start, replayed.slot.end) for key, replayed in replay.replayed.items()}
     fixed = {fact.key for fact in facts_of(schedule.instance)}
-    for part, step, machine, start, end, _ in sorted(schedule.operations, key=lambda operation: operation.start):
+    for part, step, machine, start, end, *_ in sorted(schedule.operations, key=lambda operation: operation.start):
         if (part, step - 1) in fixed and times[part, step - 1] != (
             exactly_scaled(start, scale),
             exactly_scaled(end, scale),

@@ -1,18 +1,17 @@
 """The result or the plans that `verify` is given, held to the timing's rule and to what the result says of them."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.json_format import instance_from_dict
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import taking_notes
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.table import PAPERS_NAMES
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 from cellsched.pipelines.verifying.begun_work import check_begun_work
-from cellsched.results.file_format import objectives_in, result_document, retimed
+from cellsched.results.document import ResultDocument, result_document
+from cellsched.results.file_format import retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
 from cellsched.results.result import Result, schedule_of
 from cellsched.results.same_shop import as_of_result, difference
@@ -36,11 +35,11 @@ def checked(instance: Instance, given: Any) -> Checked:
             return _checked_result(instance, result_document(content))
 
 
-def _checked_result(orders: Instance, document: Mapping[str, Any]) -> Checked:
-    own = instance_from_dict(document["instance"]) if "instance" in document else as_of(orders)
+def _checked_result(orders: Instance, document: ResultDocument) -> Checked:
+    own = document.instance or as_of(orders)
     shop = as_of_result(orders, own)
-    other = difference(shop, own, document.get("run", {}))
-    has_begun_work = other is None and difference(shop, own, {}) is not None
+    other = difference(shop, own, document.run.replanned)
+    has_begun_work = other is None and difference(shop, own, None) is not None
     instance = own if has_begun_work else shop
     solutions, faults = retimed(instance, document)
     doubt = None
@@ -49,7 +48,7 @@ def _checked_result(orders: Instance, document: Mapping[str, Any]) -> Checked:
     elif has_begun_work and solutions:
         fault, doubt = check_begun_work(orders, schedule_of(own, solutions[0].plan), document)
         faults += [fault] if fault else []
-    return Checked(instance, [solution.plan for solution in solutions], faults, objectives_in(document), doubt)
+    return Checked(instance, [solution.plan for solution in solutions], faults, document.objectives, doubt)
 
 
 def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:

@@ -24,7 +24,7 @@ def verdict(formation: Formation) -> str:
     if formation.status == "optimal":
         better = "fewer moves" if formation.objective == MOVES else "a greater efficacy"
         return f"Optimal: no grouping{within} has {better}."
-    opening = "Interrupted" if formation.run.get("stopped") == "interrupted" else "Not proven optimal"
+    opening = "Interrupted" if formation.run.stopped == "interrupted" else "Not proven optimal"
     if formation.objective == MOVES:
         return f"{opening}. Every grouping{within} has at least {counted(int(formation.bound), 'move')}."
     return f"{opening}. No grouping{within} has an efficacy above {math.ceil(formation.bound * 1e4) / 1e4:.4f}."
@@ -45,5 +45,5 @@ def gain_text(formation: Formation) -> str | None:
 
 
 def remarks(formation: Formation) -> list[str]:
-    notes = [f"Note: {note}" for note in formation.run["notes"]]
+    notes = [f"Note: {note}" for note in formation.run.notes]
     return [verdict(formation), *filter(None, [gain_text(formation)]), *notes]

@@ -83,7 +83,7 @@ def _data(result: Result, index: int, page: Page) -> dict[str, Any]:
             {"name": name, "label": label_of(name), "axis": label_of(name, True)} for name in result.objectives
         ],
         "labels": {name: label_of(name) for name in (*result.objectives, *PAPERS_NAMES)},
-        "reading": list(map(str, result.run.get("reading", []))),
+        "reading": result.run.reading,
         "calendar": calendar and {"start": calendar.start.isoformat(), "seconds": UNIT_SECONDS[calendar.unit]},
         "cells": instance.cells,
         "ideal": {name: [*ideal, gap_text(ideal)] for name, ideal in result.ideal.items()},

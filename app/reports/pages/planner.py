@@ -49,7 +49,7 @@ class PlannersPage:
             "headings": descriptions.headings,
             "headingsInLists": IN_LISTS,
             "dispatchHeadings": dispatch_headings(self.result),
-            "promise": "promise" in self.result.run and self.result.run.get("notes", []),
+            "promise": self.result.run.promise and self.result.run.notes,
             "orders": [
                 {
                     "name": part.name,
@@ -105,15 +105,12 @@ class PlannersPage:
 
     def _routes(self, schedule: Schedule) -> dict[str, list[list[Any]]]:
         """An operation is its row, its start, its end, its setup, when it could start, and its duties."""
-        setups = {own[:2]: [own.start, own.end] for own in schedule.setups}
-        waits = {own[:2]: own.start for own in schedule.waits}
-        duties = defaultdict(list)
-        for duty in schedule.duties:
-            duties[duty.part, duty.step].append([self.resources[duty.resource], duty.end, duty.skill])
         routes = defaultdict(list)
-        for part, step, machine, start, end, _ in schedule.operations:
-            key = part, step
-            routes[part].append([self.machines[machine], start, end, setups.get(key), waits.get(key), duties[key]])
+        for part, _, machine, start, end, _, setup, wait, duties in schedule.operations:
+            crew = [[self.resources[duty.resource], duty.end, duty.skill] for duty in duties]
+            routes[part].append(
+                [self.machines[machine], start, end, setup and [setup.start, setup.end], wait and wait.start, crew]
+            )
         return routes
 
     def baseline_data(self, solution: Solution) -> dict[str, Any]:

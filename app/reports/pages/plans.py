@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from cellsched.instances.instance import ticks_of
-from cellsched.model.priority.plan import Plan, to_row
+from cellsched.model.plans import Plan
+from cellsched.model.priority.plan import to_row
 from cellsched.model.priority.timing import end_times
 from cellsched.model.runtime.buffers import Array
 from cellsched.reports.colours import CELL_COLOURS

@@ -1,8 +1,8 @@
 """The result of forming cells."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from cellsched.model.cells.placing_parts import with_best_parts
 from cellsched.model.cells.problem import Problem
 from cellsched.results.cells import new_shop
 from cellsched.results.cells.naming import names_for
+from cellsched.results.run_records import FormingRecord
 
 CELLS_FILE = "cells.json"
 
@@ -91,7 +92,7 @@ class Formation:
     current_layout: Layout | None
     status: str
     bound: float
-    run: Mapping[str, Any] = field(compare=False)
+    run: FormingRecord = field(compare=False)
 
     @property
     def objective(self) -> str:
@@ -153,7 +154,7 @@ class Formation:
         if self.current:
             document["current"] = self.current._asdict()
             document["moved_machines"] = [machine._asdict() for machine in self.moved_machines]
-        return document | {"run": dict(self.run)}
+        return document | {"run": self.run.to_dict()}
 
     def save(self, path: StrPath) -> None:
         write_text(path, to_json(self.to_dict()) + "\n")
@@ -169,7 +170,7 @@ def current_layout_of(problem: Problem) -> Layout | None:
 
 
 def formation_of(
-    problem: Problem, grouping: Grouping, bound: Fraction, run: Mapping[str, Any], current: Layout | None
+    problem: Problem, grouping: Grouping, bound: Fraction, run: FormingRecord, current: Layout | None
 ) -> Formation:
     """Every grouping is checked and counted here, in plain Python, before a user sees it."""
     if fault := problem.fault(grouping):
@@ -177,7 +178,7 @@ def formation_of(
     matrix = problem.matrix
     grouping = renumbered(*grouping)
     layout = Layout(matrix, grouping, names_for(grouping.machine_cells, matrix.current_cells))
-    notes = list(run.get("notes", ()))
+    notes = list(run.notes)
     if current and (fault := problem.fault(current.grouping)):
         notes.append(f"The current cells are no answer to what was asked: with each part in its best cell, {fault}.")
     if matrix.shop:
@@ -188,5 +189,5 @@ def formation_of(
         current,
         status="optimal" if problem.value(layout.figures) == bound else "feasible",
         bound=problem.as_number(bound),
-        run={**run, "notes": notes},
+        run=replace(run, notes=tuple(notes)),
     )

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from cellsched.instances.errors import InputError, counted, located, shown, unknown
-from cellsched.instances.formats.json_format import CELLS_FORMAT, check_format, items, parse_json
+from cellsched.instances.field_types import Items, name_check
+from cellsched.instances.formats.json_format import CELLS_FORMAT, check_format, parse_json
 from cellsched.instances.formats.sources import content_of
-from cellsched.instances.values import as_name, fields
+from cellsched.instances.records import Record, checked, record
 from cellsched.instances.visits import those
 from cellsched.model.cells.grouping import Grouping, renumbered
 from cellsched.model.cells.placing_parts import with_best_parts
@@ -16,13 +17,24 @@ from cellsched.model.cells.problem import Problem
 from cellsched.results.cells.formation import Formation
 
 
+@record
+class _StoredCell(Record):
+    noun = "cell"
+    machines: Annotated[tuple[Annotated[str, name_check("a machine's name")], ...], Items()]
+    parts: Annotated[tuple[Annotated[str, name_check("a part's name")], ...], Items()] = ()
+    name: Any = None
+
+
+_StoredCells = Annotated[tuple[_StoredCell, ...], Items("cell number")]
+
+
 def stored_grouping(start: Any, problem: Problem) -> Grouping:
     """From a formation, its file, or a list of cells as that has them. A part that is not named joins its best cell."""
     matrix = problem.matrix
     with located(str(start) if isinstance(start, str | os.PathLike) else "the start"):
-        cells = [fields(cell, ("machines",), ("name", "parts")) for cell in _cells_in(start)]
-        machine_cells = _cell_by_member(cells, "machine")
-        part_cells = _cell_by_member(cells, "part")
+        cells: tuple[_StoredCell, ...] = checked(_StoredCells, _cells_in(start))
+        machine_cells = _cell_by_member("machine", [cell.machines for cell in cells])
+        part_cells = _cell_by_member("part", [cell.parts for cell in cells])
         for machine in sorted(machine_cells.keys() - set(matrix.machines)):
             raise unknown("machine", machine, matrix.machines)
         if missing := [machine for machine in matrix.machines if machine not in machine_cells]:
@@ -52,10 +64,10 @@ def _cells_in(start: Any) -> Sequence[Any]:
     return start
 
 
-def _cell_by_member(cells: Sequence[Mapping[str, Any]], kind: str) -> dict[str, int]:
+def _cell_by_member(kind: str, cells: Sequence[Sequence[str]]) -> dict[str, int]:
     cell_of: dict[str, int] = {}
-    for number, cell in enumerate(cells):
-        for member in items(cell, f"{kind}s") if f"{kind}s" in cell else ():
-            if cell_of.setdefault(as_name(member, f"a {kind}'s name"), number) != number:
+    for number, members in enumerate(cells):
+        for member in members:
+            if cell_of.setdefault(member, number) != number:
                 raise InputError(f"{kind} {shown(member)} is in two cells; keep it in one")
     return cell_of

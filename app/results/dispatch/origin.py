@@ -13,13 +13,13 @@ from cellsched.instances.formats.sheets.grid import Grid
 from cellsched.instances.formats.sheets.own_reports import SUMMARY_SHEET
 from cellsched.instances.formats.sheets.workbook import grids_from_workbook
 from cellsched.instances.formats.written import is_as_written
-from cellsched.model.floor.timetable import Timetable
+from cellsched.model.plans import Timetable
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch.named import PathWithResults
 from cellsched.results.file_format import result_from
-from cellsched.results.replanned import without_changes
 from cellsched.results.result import RESULT_FILE, WORKBOOK_FILE, Result
-from cellsched.results.sheet_account import ACCOUNT_KEYS
+from cellsched.results.run_records import SchedulingRecord
+from cellsched.results.sheet_account import account_in
 
 FORMAT = "cellsched-dispatch/2"
 
@@ -34,7 +34,7 @@ def result_digest(document: Mapping[str, Any]) -> str:
     return digest_of([document.get("instance"), document["solutions"]])
 
 
-def planned_for(grids: Sequence[Grid], path: StrPath) -> tuple[Schedule, Mapping[str, Any]]:
+def planned_for(grids: Sequence[Grid], path: StrPath) -> tuple[Schedule, SchedulingRecord]:
     """With what its run says of the shop, which stays true of any timetable."""
     summary = _summary_in(grids)
     number = summary.get("Solution", "").partition(" ")[0]
@@ -56,10 +56,7 @@ def planned_for(grids: Sequence[Grid], path: StrPath) -> tuple[Schedule, Mapping
             f"its lists follow one priority order, as the timing is {result.instance.timing}, so they cannot be "
             f"edited; give its {RESULT_FILE}, or solve with --timing floor"
         )
-    run = {key: result.run[key] for key in ACCOUNT_KEYS if key in result.run}
-    return schedule, run | (
-        {"replanned": without_changes(result.run["replanned"])} if "replanned" in result.run else {}
-    )
+    return schedule, account_in(result.run)
 
 
 def _summary_in(grids: Sequence[Grid]) -> dict[str, str]:

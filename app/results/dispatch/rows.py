@@ -13,7 +13,7 @@ from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.formats.sheets.writing import sheet_name
 from cellsched.instances.notes import note
 from cellsched.model.schedule import Schedule
-from cellsched.reports.work_lists import crews_by_step, work_lists
+from cellsched.reports.work_lists import crew_text, work_lists
 
 DISPATCH_SHEET, PARTS_SHEET = "Dispatch", "Parts"
 _NEEDED = {"machine", "part", "step"}
@@ -60,12 +60,11 @@ class ListReader:
         self.schedule = planned
         self.parts = Spellings("part", [part.name for part in planned.instance.parts])
         self.machines = Spellings("machine", [machine.name for machine in planned.instance.machines])
-        crews = crews_by_step(planned)
         queues = encoding_of(planned.instance).view().timed_queues(planned)
         self.operations = {(own.part, own.step): own for own in planned.operations}
         self.cells = {part.name: part.cell for part in planned.parts}
         self.planned = {
-            key: Row(key, machine, order, clean(", ".join(crews.get(key, ()))))
+            key: Row(key, machine, order, clean(crew_text(self.operations[key])))
             for machine, queue in queues.items()
             for order, key in enumerate(((own.part, own.step) for own in queue), 1)
         }

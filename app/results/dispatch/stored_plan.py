@@ -2,21 +2,26 @@
 
 import base64
 import zlib
-from collections.abc import Mapping
 from typing import Any
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, located
-from cellsched.instances.formats.json_format import check_format, instance_from_dict, parse_json
+from cellsched.instances.formats.json_format import check_format, instance_from_dict, parse_json, without_tag
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
-from cellsched.instances.values import fields
-from cellsched.model.objectives.table import PAPERS_NAMES
+from cellsched.instances.records import Record, checked, record
 from cellsched.model.schedule import Schedule
-from cellsched.results.file_format import check_run
 from cellsched.results.result import schedule_of
+from cellsched.results.run_records import SchedulingRecord
 
 SHEET = "Stored plan"
 FORMAT = "cellsched-dispatch/1"
+
+
+@record
+class _StoredPlan(Record):
+    timetable: Any
+    run: SchedulingRecord
+    instance: Any
 
 
 def holds_plan(grid: Grid) -> bool:
@@ -24,7 +29,7 @@ def holds_plan(grid: Grid) -> bool:
     return grid.name == SHEET and all(is_blank(value) for _, row in grid.rows[:1] for value in row[1:])
 
 
-def read_stored(grid: Grid) -> tuple[Schedule, Mapping[str, Any]]:
+def read_stored(grid: Grid) -> tuple[Schedule, SchedulingRecord]:
     """With the run. Nothing in it is believed until the timetable has been checked."""
     with located(grid.place()):
         try:
@@ -37,6 +42,5 @@ def read_stored(grid: Grid) -> tuple[Schedule, Mapping[str, Any]]:
             raise InputError("it was changed or damaged; write the workbook again with `cellsched report`")
         document = parse_json(text)
         check_format(document, FORMAT)
-        fields(document, ("format", "timetable", "run", "instance"))
-        check_run(document["run"], PAPERS_NAMES, 1)
-        return schedule_of(instance_from_dict(document["instance"]), document["timetable"]), document["run"]
+        stored: _StoredPlan = checked(_StoredPlan, without_tag(document))
+        return schedule_of(instance_from_dict(stored.instance), stored.timetable), stored.run

@@ -1,6 +1,6 @@
 """Reads a schedule.xlsx back."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
@@ -16,6 +16,7 @@ from cellsched.results.dispatch.queues import queues_of
 from cellsched.results.dispatch.retiming import Retiming
 from cellsched.results.dispatch.rows import DISPATCH_SHEET, ListReader
 from cellsched.results.result import Result, result_of_one
+from cellsched.results.run_records import Replanned
 from cellsched.results.same_shop import as_of_result, difference
 
 
@@ -29,7 +30,7 @@ def read_workbook(data: bytes, path: StrPath, orders: Instance | None = None) ->
     grids = grids_from_workbook(data, hidden=(stored_plan.SHEET,))
     hidden = next((grid for grid in grids if stored_plan.holds_plan(grid)), None)
     planned, run = planned_for(grids, path) if hidden is None else stored_plan.read_stored(hidden)
-    shop = planned.instance if orders is None else _shop_for(orders, planned.instance, run)
+    shop = planned.instance if orders is None else _shop_for(orders, planned.instance, run.replanned)
     reader = ListReader(planned)
     versions = [queues_of(rows, reader.planned, reader.operations) for rows in reader.versions(grids)]
     queues = versions[0] if versions else queues_of(list(reader.planned.values()), reader.planned, reader.operations)
@@ -39,13 +40,13 @@ def read_workbook(data: bytes, path: StrPath, orders: Instance | None = None) ->
             f"the sheet {DISPATCH_SHEET!r} and the machines' own sheets were both edited, and they differ; "
             f"edit only one of the two, or remove the sheet {DISPATCH_SHEET!r}"
         )
-    return Followed(planned, result_of_one(encoding_of(shop), timetables[0], {**run, "method": "dispatch list"}))
+    return Followed(planned, result_of_one(encoding_of(shop), timetables[0], replace(run, method="dispatch list")))
 
 
-def _shop_for(orders: Instance, stored: Instance, run: Mapping[str, Any]) -> Instance:
+def _shop_for(orders: Instance, stored: Instance, replanned: Replanned | None) -> Instance:
     shop = as_of_result(orders, stored)
-    if difference(shop, stored, run) is None:
-        return stored if "replanned" in run else shop
+    if difference(shop, stored, replanned) is None:
+        return stored if replanned else shop
 
     def steps(instance: Instance) -> dict[str, list[Any]]:
         return {part.name: [step.fixed for step in part.route] for part in instance.parts}

@@ -1,6 +1,7 @@
 """From what the tables say of hours to the shifts, breaks and overtime of the shop, its machines and its resources."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -54,7 +55,7 @@ class Calendars:
         own.breaks += [(ZERO, free)] if (free := fleet.value(machine, "free_from")) else []
         keeps_working_days = fleet.value(machine, "keeps_working_days")
         if keeps_working_days is not None and not _says_when(own):
-            shifts = [Shift(self._working_days(), "00:00", "00:00")] * keeps_working_days
+            shifts = [Shift("00:00", "00:00", self._working_days())] * keeps_working_days
             breaks = own.breaks + self.shop.breaks * (keeps_working_days and not self.shares_breaks)
             return {"shifts": shifts, "breaks": _rounded(breaks)}
         is_unsaid = not (_says_when(own) or _says_when(self.shop) or fleet.value(machine, "is_outside"))
@@ -103,7 +104,7 @@ class Calendars:
             return days
         worked = [day for day in DAYS if any(day in shift.days for shift in weekly)]
         free = tuple(day for day in DAYS if day not in worked)
-        usual = [shift._replace(days=free) for shift in weekly if worked and worked[0] in shift.days]
+        usual = [replace(shift, days=free) for shift in weekly if worked and worked[0] in shift.days]
         return [span for day in days for span in self._on_dates(usual, [day]) if day[0] <= span[0] < day[1]]
 
     def _working_days(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cellsched.instances.calendar import UNIT_SECONDS, moment_text
 from cellsched.instances.errors import counted
 from cellsched.instances.formats.applying.weeks import shifts_of
-from cellsched.instances.instance import Instance, statuses_of
+from cellsched.instances.instance import Instance, sheet_facts_of
 from cellsched.instances.operations import DONE
 from cellsched.instances.shifts import DAYS, WHOLE_WEEK, Shift, week_mask
 from cellsched.instances.ticks import FREE
@@ -45,7 +45,7 @@ def totals_of(instance: Instance, unit: str | None) -> Totals:
     steps = [step for part in instance.parts for step in part.route]
     outside = {machine.name for machine in instance.machines if machine.unlimited}
     work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
-    still_open = len(steps) - list(statuses_of(instance).values()).count(DONE)
+    still_open = len(steps) - list(sheet_facts_of(instance).statuses.values()).count(DONE)
     return Totals(len(instance.parts), len(steps), still_open, len(instance.machines), _hours(work, unit), bool(unit))
 
 

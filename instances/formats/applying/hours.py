@@ -16,7 +16,7 @@ from cellsched.instances.formats.mapping.asking import WITHOUT
 from cellsched.instances.formats.mapping.roles import DATED_KINDS
 from cellsched.instances.formats.sheets.phrases import ALWAYS, is_clock, is_off
 from cellsched.instances.formats.sheets.text import folded, text_of
-from cellsched.instances.shifts import DAYS, Shift, as_shifts
+from cellsched.instances.shifts import DAYS, NO_SHIFT, Shift, as_shifts
 
 Owner = tuple[str, str]  # "machine", "resource" or "pattern", and a name
 SHOP: Owner = ("shop", "")
@@ -190,7 +190,7 @@ def _add_weekly(hours: Hours, row: HoursRow) -> list[Shift]:
     if not row.is_working():
         hours.daily_breaks += shifts or as_shifts([(row.days(), "00:00", "00:00")])
         return []
-    never = [] if shifts or is_always else [Shift((), "00:00", "00:00")]
+    never = [] if shifts or is_always else [NO_SHIFT]
     hours.shifts = [*(hours.shifts or ()), *shifts, *never]
     for shift in shifts:
         for begin, end in row.pauses():

@@ -1,6 +1,7 @@
 """A row for Friday beside a row for the whole week. Added up, the week's hours would swallow a short Friday."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from cellsched.instances.formats.applying.draft import Draft
 from cellsched.instances.formats.applying.hours_row import HoursRow
@@ -25,7 +26,7 @@ def with_particular_days(draft: Draft, shifts: list[Shift], rows: Mapping[Shift,
             )
             problem = f"these hours overlap those of row {rows[general[0]].number}, which is for more days"
             draft.questions.setdefault((sheet, "overrides"), Question(sheet.place(row.number), problem, answers))
-    return [shift._replace(days=tuple(day for day in shift.days if day not in lost[shift])) for shift in shifts]
+    return [replace(shift, days=tuple(day for day in shift.days if day not in lost[shift])) for shift in shifts]
 
 
 def _is_swallowed(particular: Shift, general: list[Shift]) -> bool:
@@ -33,5 +34,5 @@ def _is_swallowed(particular: Shift, general: list[Shift]) -> bool:
     if not general:
         return False
     own = week_mask([particular])
-    usual = week_mask([shift._replace(days=particular.days) for shift in general])
+    usual = week_mask([replace(shift, days=particular.days) for shift in general])
     return 2 * (own & usual).bit_count() > own.bit_count() and bool(usual & ~own)

@@ -15,7 +15,7 @@ from cellsched.instances.formats.mapping.asking import column_answer
 from cellsched.instances.formats.mapping.questions import Question
 from cellsched.instances.formats.mapping.shop_mapping import IN_TURN
 from cellsched.instances.needs import Need
-from cellsched.instances.operations import DONE, Operation
+from cellsched.instances.operations import DONE
 from cellsched.instances.values import LARGEST_FRACTIONAL, PLACES, as_number
 
 NOBODY = "have begun, but no table says who does them, so they keep nobody busy"
@@ -55,7 +55,7 @@ class RouteBuilder:
 
     def _options(self, stops: list[Stop], quantity: Any) -> Any:
         options = [
-            Operation(copy, self.rounded(self.draft.whole_time(stop, machine, quantity)))
+            (copy, self.rounded(self.draft.whole_time(stop, machine, quantity)))
             for stop in stops
             for machine in stop.machines
             for copy in self.copies[machine]
@@ -134,7 +134,7 @@ class RouteBuilder:
         return (*needs[:1] * int(values.crew_size), *needs[1:])
 
     def _choice(self, part: str, stops: list[Stop], operation: Any, ways: list[Way], values: StepValues) -> dict:
-        pairs = [operation] if isinstance(operation, Operation) else operation
+        pairs = [operation] if isinstance(operation, tuple) else operation
         own_needs = [[row.need for row in way.needs] for way in ways]
         self._check_differ(part, stops, [(way.machine, *needs) for way, needs in zip(ways, own_needs, strict=True)])
         shared = [row.need for row in values.needs]

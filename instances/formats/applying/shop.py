@@ -41,9 +41,10 @@ from cellsched.instances.formats.mapping.shop_mapping import SIDE_BY_SIDE, ShopM
 from cellsched.instances.formats.sheets import settings
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import text_of
-from cellsched.instances.instance import TIMINGS, Instance, implied_timing
-from cellsched.instances.members import Part, Resource, assign
+from cellsched.instances.instance import TIMINGS, Instance, add_sheet_facts, implied_timing
+from cellsched.instances.members import Part, Resource
 from cellsched.instances.notes import ROUNDED, note
+from cellsched.instances.records import assign
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import PLACES, as_number, rounded_down
 
@@ -107,9 +108,9 @@ class ShopReader:
             *glance.dated_shift_lines(instance, calendars.known_until),
             *glance.lines_on_shop(instance, self.totals, sense.loads, draft.conventions.unit),
         )
-        assign(instance, reading=reading, descriptions=self._descriptions(instance), _statuses=draft.statuses)
+        add_sheet_facts(instance, reading=reading, descriptions=self._descriptions(instance), statuses=draft.statuses)
         if calendars.known_until is not None:
-            assign(instance, _shifts_known_until=float(calendars.known_until))
+            add_sheet_facts(instance, shifts_known_until=float(calendars.known_until))
         return instance
 
     def _settle_timing_by_dates(self, sheets: list[Sheet]) -> None:

@@ -11,7 +11,8 @@ from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.mapping.roles import LINKS, NEEDS, WAITS
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import text_of
-from cellsched.instances.needs import as_needs
+from cellsched.instances.needs import Needs
+from cellsched.instances.records import checked
 
 
 class StepValueReader:
@@ -41,7 +42,7 @@ class StepValueReader:
                     values[role] = self._number(row[column], spot)
         time, resource = values.pop("needed_for", None), values.pop("resource", None)
         with self.draft.noting_faults(self.sheet.place(number)):
-            needs = as_needs([(skill, time) for skill, _ in skills])
+            needs = checked(Needs, [(skill, time) for skill, _ in skills])
             values["needs"] = tuple(NeedRow(own, resource, spot) for own, (_, spot) in zip(needs, skills, strict=True))
         return StepValues(**values)
 

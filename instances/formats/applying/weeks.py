@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from cellsched.instances.shifts import DAYS, WEEK_MINUTES, Shift, week_mask
+from cellsched.instances.shifts import DAYS, NO_SHIFT, WEEK_MINUTES, Shift, week_mask
 
 DAY_MINUTES = WEEK_MINUTES // len(DAYS)
 Span = tuple[Decimal, Decimal]
@@ -18,8 +18,8 @@ def shifts_of(mask: int) -> list[Shift]:
     for number, day in enumerate(DAYS):
         for run in re.finditer("1+", minutes[number * DAY_MINUTES : (number + 1) * DAY_MINUTES]):
             days[run.span()].append(day)
-    shifts = [Shift(tuple(own), clock_at(begin), clock_at(end)) for (begin, end), own in days.items()]
-    return shifts or [Shift((), "00:00", "00:00")]
+    shifts = [Shift(clock_at(begin), clock_at(end), tuple(own)) for (begin, end), own in days.items()]
+    return shifts or [NO_SHIFT]
 
 
 def clock_at(minute: int) -> str:

@@ -9,7 +9,6 @@ from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part, Resource
-from cellsched.instances.operations import Operation
 
 Line = tuple[int, str]  # its number in the file, and its text
 Row = tuple[int, list[int]]  # a line's number in the file, and its values
@@ -60,4 +59,5 @@ def miscount(jobs: int, machines: int, needed: object, found: int) -> InputError
 
 def numbered_part(index: int, times: Sequence[int], machines: Sequence[int] | None = None, **values: Any) -> Part:
     stops = zip(range(len(times)) if machines is None else machines, times, strict=True)
-    return Part(f"P{index + 1}", [Operation(f"M{machine + 1}", time) for machine, time in stops], **values)
+    route: list[Any] = [(f"M{machine + 1}", time) for machine, time in stops]
+    return Part(f"P{index + 1}", route, **values)

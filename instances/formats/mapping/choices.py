@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from cellsched.instances.errors import InputError, check_choice, shown, unknown
+from cellsched.instances.errors import InputError, shown, unknown
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.questions import flag
-from cellsched.instances.formats.mapping.roles import KINDS
+from cellsched.instances.formats.mapping.roles import as_kind
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded, text_of
@@ -64,12 +64,6 @@ class Choices:
         for key, (_, name) in self._kinds.items():
             if key not in map(folded, labels):
                 raise InputError(f"--table: {unknown('table', name, labels)}")
-
-
-def as_kind(text: str) -> str:
-    kind = " ".join(text.lower().replace("_", " ").replace("-", " ").split())
-    check_choice("kind of table", kind, KINDS)
-    return kind
 
 
 def _pairs(given: Any, what: str, example: str) -> Iterator[tuple[str, str]]:

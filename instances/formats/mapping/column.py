@@ -4,10 +4,20 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import InputError, check_choice, shown, unknown
+from cellsched.instances.field_types import Count
+from cellsched.instances.formats.mapping.lines import (
+    ANSWERED,
+    Formula,
+    MappingRecord,
+    NumberOrText,
+    Text,
+    as_text,
+    known_lines,
+)
 from cellsched.instances.formats.mapping.roles import DURATIONS, INSTANTS, ROLES
 
 WORKING_DAYS, SERIAL_DAYS, DIGIT_DATES, PERCENT = "working days", "serial days", "yyyymmdd", "percent"
@@ -23,7 +33,7 @@ _LONG_DAYS = re.compile(r"days of (\d{1,2}(?:\.\d{1,2})?) hours")
 
 
 @dataclass(frozen=True)
-class Column:
+class Column(MappingRecord):
     """Its role, unit, `per` and `at` are written as one phrase.
 
     >>> Column.of("Time in minutes per 100").phrase
@@ -34,13 +44,24 @@ class Column:
     unit: str | None = None
     per: int | None = None  # the pieces that a time is for
     at: str | None = None  # START, END or a time of day
-    split: str | None = None  # the characters between the items of a list
-    values: Mapping[str, Any] = field(default_factory=dict)  # what stands in for some of its values
-    formula: str | None = None  # the column is not in the table, but is computed
-    step: int | None = None  # where a route runs across the columns
-    prefix: str | None = None  # before each value
-    cell: str | None = None  # of a move time that holds for one cell
+    split: Text | None = None  # the characters between the items of a list
+    values: Annotated[Mapping[str, NumberOrText], ANSWERED] = field(
+        default_factory=dict
+    )  # what stands in for some of its values
+    formula: Formula | None = None  # the column is not in the table, but is computed
+    step: Count | None = None  # where a route runs across the columns
+    prefix: Text | None = None  # before each value
+    cell: Text | None = None  # of a move time that holds for one cell
     is_given: bool = field(default=True, compare=False)  # by the user, and not proposed
+
+    @classmethod
+    def spelt_out(cls, given: Any) -> Any:
+        """From its phrase, or from that as its role with some details."""
+        lines = known_lines(given, ("role", *DETAILS)) if isinstance(given, dict) else {"role": given}
+        if "role" not in lines:
+            raise InputError('this column has no role; write it as { role = "time", ... }')
+        phrase = cls.of(as_text(lines["role"], "the role"))
+        return lines | {"role": phrase.role, "unit": phrase.unit, "per": phrase.per, "at": phrase.at}
 
     @classmethod
     def of(cls, phrase: str, **details: Any) -> "Column":

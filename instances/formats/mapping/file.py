@@ -1,37 +1,27 @@
 """A mapping as a TOML file. No key names a file, and none is run."""
 
-import re
 import textwrap
 import tomllib
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import fields, replace
-from datetime import date
 from functools import reduce
 from typing import Any
 
-from cellsched.instances.errors import InputError, check_choice, located, shown, unknown
+from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.formats.files import WORKBOOK_MARKS, StrPath, decode, read_bytes
 from cellsched.instances.formats.mapping import older
-from cellsched.instances.formats.mapping.choices import as_kind
-from cellsched.instances.formats.mapping.column import DETAILS, Column
-from cellsched.instances.formats.mapping.expressions import Expression
+from cellsched.instances.formats.mapping.lines import OPEN, known_lines
 from cellsched.instances.formats.mapping.questions import Answer, Question, Section, line_of, other_answers, title_of
 from cellsched.instances.formats.mapping.shop_mapping import (
     FORMAT,
-    HIDDEN_ROWS,
-    NEEDED,
-    OPEN,
-    SAME_STEP,
     SHOP_KEYS,
-    UNMATCHED,
-    UNORDERED,
     ShopMapping,
     TableMapping,
 )
 from cellsched.instances.formats.sheets.text import folded
-from cellsched.instances.values import as_count
+from cellsched.instances.records import checked
 
 HEADER = (
     "# How cellsched reads this export. Edit it, and give it with --mapping.",
@@ -58,18 +48,11 @@ def _has_open_lines(section: Any) -> bool:
 
 
 def _mapping(document: dict[str, Any]) -> ShopMapping:
-    document = _record(document, ("format", "shop", "table", "groups", "resources"))
-    tag = folded(str(document.get("format", FORMAT)))
+    keys = known_lines(document, ("format", "shop", "table", "groups", "resources"))
+    tag = folded(str(keys.pop("format", FORMAT)))
     if tag not in (FORMAT, older.FIRST_FORMAT):
-        raise InputError(f"the format is {shown(document['format'])}, not {FORMAT!r}; upgrade cellsched")
-    with located("[shop]"):
-        shop = {key: _setting(key, value) for key, value in _record(document.get("shop", {}), SHOP_KEYS).items()}
-    mapping = ShopMapping(
-        shop=shop,
-        tables=_each(document.get("table", {}), _table, "[table]"),
-        groups=_each(document.get("groups", {}), _names, "[groups]"),
-        resources=_each(document.get("resources", {}), lambda count: as_count(count, "it", 1, 1000), "[resources]"),
-    )
+        raise InputError(f"the format is {shown(tag)}, not {FORMAT!r}; upgrade cellsched")
+    mapping: ShopMapping = checked(ShopMapping, keys)
     if tag == older.FIRST_FORMAT:
         older.upgrade(mapping)
     return mapping
@@ -81,99 +64,6 @@ def _parsed(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         cure = 'write each line as "Heading" = "role", with straight quotes, and begin a remark with #'
         raise InputError(f"this is not valid TOML ({str(error)[:200]}); {cure}") from None
-
-
-def _section(value: Any) -> dict[str, Any]:
-    """Less the lines that are still open."""
-    if not isinstance(value, dict):
-        raise InputError(f"expected keys with values, not {shown(value)}")
-    if len(set(map(folded, value))) < len(value):
-        raise InputError("two keys differ only in their case or their spaces; keep one")
-    return {key: own for key, own in value.items() if own != OPEN}
-
-
-def _record(value: Any, known: Collection[str]) -> dict[str, Any]:
-    record = {re.sub(r"[\s-]", "_", key.lower()): own for key, own in _section(value).items()}
-    for key in record.keys() - set(known):
-        raise unknown("key", key, known)
-    return record
-
-
-def _each(section: Any, read: Callable[[Any], Any], place: str) -> dict[str, Any]:
-    values = {}
-    with located(place):
-        for key, value in _section(section).items():
-            with located(shown(key)):
-                values[key] = read(value)
-    return values
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"expected text in quotes, not {shown(value)}")
-    return str(value)
-
-
-def _names(value: Any) -> list[str]:
-    return list(map(_text, value if isinstance(value, list) else [value]))
-
-
-def _one_of(what: str, choices: Collection[str]) -> Callable[[Any], str]:
-    def read(value: Any) -> str:
-        check_choice(what, folded(_text(value)), choices)
-        return folded(value)
-
-    return read
-
-
-def _truth(value: Any) -> bool:
-    return _one_of("value", ("true", "false"))(str(value)) == "true"
-
-
-def _expression(value: Any) -> str:
-    Expression(_text(value), str)
-    return str(value)
-
-
-def _setting(key: str, value: Any) -> Any:
-    if key == "earliness_cost" or (key == "start" and isinstance(value, date)):
-        return value
-    return _text(value) if key in ("start", "delimiter") else folded(_text(value))
-
-
-def _column(value: Any) -> Column:
-    if not isinstance(value, dict):
-        return Column.of(_text(value))
-    record = _record(value, ("role", *DETAILS))
-    readers: dict[str, Callable[[Any], Any]] = {
-        "values": lambda values: _each(values, lambda own: own if type(own) in (int, float) else _text(own), "values"),
-        "formula": _expression,
-        "step": lambda step: as_count(step, "the step", 0),
-    }
-    if "role" not in record:
-        raise InputError('this column has no role; write it as { role = "time", ... }')
-    phrase = _text(record.pop("role"))
-    return Column.of(phrase, **{key: readers.get(key, _text)(own) for key, own in record.items()})
-
-
-def _table(value: Any) -> TableMapping:
-    readers: dict[str, Callable[[Any], Any]] = {
-        "holds": lambda kind: as_kind(_text(kind)),
-        "columns": lambda columns: _each(columns, _column, "columns"),
-        "other_columns": _column,
-        "keep": _expression,
-        "join": lambda tables: _each(tables, lambda pairs: _each(pairs, _text, "columns"), "join"),
-        **dict.fromkeys(("turned", "overrides", "may_be_idle", "exact"), _truth),
-        "cell_row": _text,
-        "machines": _names,
-        "needed": _one_of("value of needed", NEEDED),
-        "setup_only": _names,
-        "unordered": _one_of("value of unordered", UNORDERED),
-        "unmatched": _one_of("value of unmatched", UNMATCHED),
-        "hidden_rows": _one_of("value of hidden_rows", HIDDEN_ROWS),
-        "same_step": _one_of("value of same_step", SAME_STEP),
-    }
-    return TableMapping(**{key: readers[key](own) for key, own in _record(value, readers).items()})
 
 
 def mapping_text(mapping: ShopMapping, questions: Sequence[Question] = ()) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from cellsched.instances.errors import check_choice
+
 DESCRIPTION, IGNORE = "description", "ignore"
 KEYS = ("part", "order", "product", "label")  # they name a row's part
 MACHINE_NAMES = ("machine", "machines", "option", "stage")
@@ -102,3 +104,9 @@ def missing_roles(kind: str, roles: Collection[str]) -> list[tuple[str, ...]]:
 def is_instant(kind: str, role: str) -> bool:
     """From and To are families in a table of setups, and times of day in a weekly one."""
     return role in INSTANTS and (role not in ("from", "to") or kind in DATED_KINDS)
+
+
+def as_kind(text: str) -> str:
+    kind = " ".join(text.lower().replace("_", " ").replace("-", " ").split())
+    check_choice("kind of table", kind, KINDS)
+    return kind

@@ -80,7 +80,9 @@ def _machine_groups(instance: Instance) -> dict[str, list[Machine]]:
     """Lathe 1, Lathe 2 and Lathe 3 are written as Lathe with a count, if they differ only in their hours."""
     groups, names = dict[str, list[Machine]](), {machine.name for machine in instance.machines}
     choices = (
-        [dict(step.options) for part in instance.parts for step in part.route] if instance.timing == "floor" else []
+        [{option.machine: option.time for option in step.options} for part in instance.parts for step in part.route]
+        if instance.timing == "floor"
+        else []
     )
     if any(option.needs for part in instance.parts for step in part.route for option in step.options):
         choices = []  # each option needs a row of its own
@@ -139,10 +141,10 @@ def _add_crew_sheets(book: Book, instance: Instance) -> None:
         "Absences": ((own.name, *_span_cells(instance, span)) for own in resources for span in own.breaks),
         "Overtime": ((*_span_cells(instance, span), *owners) for span, *owners in overtime),
         "Needs": (
-            (part, number, *need, option or None)
+            (part, number, need.skill, need.time, option or None)
             for part, number, step in steps
-            for option, own in enumerate([step, *step.options])
-            for need in own.needs
+            for option, needs in enumerate([step.needs, *(choice.needs for choice in step.choices)])
+            for need in needs
         ),
         "Components": ((part, number, component) for part, number, step in steps for component in step.after),
         "Waits": (

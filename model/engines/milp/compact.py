@@ -11,7 +11,7 @@ from cellsched.instances.instance import Instance
 from cellsched.model.engines.milp.base import Model, Rows, Stop, add_families, new_model, part_data
 from cellsched.model.engines.milp.terms import add_objective
 from cellsched.model.objectives.aim import Aim
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 
 
 class Stay(NamedTuple):

@@ -15,7 +15,7 @@ from cellsched.model.engines.milp.base import Model, Rows, add_constraint, add_f
 from cellsched.model.engines.milp.paper_cuts import add_cuts, break_symmetry
 from cellsched.model.engines.milp.terms import add_objective
 from cellsched.model.objectives.aim import Aim
-from cellsched.model.priority.plan import Plan
+from cellsched.model.plans import Plan
 
 Slot = tuple[int, str, int]
 

@@ -1,0 +1,85 @@
+"""The types of the records' fields, each with its check and its JSON Schema."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationError
+from pydantic_core import core_schema
+
+from cellsched.instances import limits
+from cellsched.instances.errors import check_choice
+from cellsched.instances.records import input_error
+from cellsched.instances.values import Number, as_count, as_figure, as_name, as_number, as_start, as_tuple
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """`function(value, what)` gives the value to keep, or raises. `what` is by default the field's name."""
+
+    function: Callable[[Any, str], Any]
+    schema: Mapping[str, Any] = field(default_factory=dict)
+    what: str | None = None
+
+    def __get_pydantic_core_schema__(self, _: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        function = self.function
+        what = self.what or handler.field_name or "it"
+        return core_schema.no_info_plain_validator_function(lambda value: function(value, what))
+
+    def __get_pydantic_json_schema__(self, _: Any, __: GetJsonSchemaHandler) -> dict[str, Any]:
+        return dict(self.schema)
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """Makes a tuple of any list. In a message, an item that has no name is the `noun` with its number."""
+
+    noun: str = ""
+    most: int | None = None
+    settle: Callable[[tuple[Any, ...]], Any] = tuple  # checks the items together
+    what: str | None = None  # by default the field's name
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        items = core_schema.tuple_schema([handler.generate_schema(source.__args__[0])], variadic_item_index=0)
+        return core_schema.no_info_wrap_validator_function(
+            partial(self._checked, self.what or handler.field_name or "it"), items | {"fail_fast": True}
+        )
+
+    def _checked(self, what: str, given: Any, check: Callable[[Any], Any]) -> Any:
+        items = as_tuple(given, what)
+        if self.most is not None:
+            limits.check_limit(what, len(items), self.most)
+        try:
+            return self.settle(check(items))
+        except ValidationError as failure:
+            index = int(failure.errors()[0]["loc"][0])
+            error = input_error(failure, skipped=1)
+            has_name = isinstance(items[index], Mapping) and "name" in items[index]
+            raise error.within(f"{self.noun} {index + 1}") if self.noun and not has_name else error from None
+
+
+def name_check(what: str | None = None) -> Check:
+    return Check(as_name, {"type": ["string", "integer"], "minLength": 1, "maxLength": limits.NAME_LENGTH}, what)
+
+
+def one_of(choices: Collection[str], what: str | None = None, is_optional: bool = False) -> Check:
+    def as_choice(value: Any, what: str) -> str:
+        if is_optional and value in ("", None):
+            return ""
+        check_choice(what, value, choices)
+        return value
+
+    return Check(as_choice, {"enum": list(choices)}, what)
+
+
+def without_repeats(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(items))
+
+
+Name = Annotated[str, name_check()]
+Amount = Annotated[Number, Check(as_number, {"type": "number", "minimum": 0})]  # with at most four decimal places
+SignedAmount = Annotated[Number, Check(partial(as_number, signed=True), {"type": "number"})]
+Start = Annotated[Number, Check(as_start, {"type": "number"}, "the fixed start")]
+Figure = Annotated[Number, Check(as_figure, {"type": "number"})]  # of a result, as it stands
+Count = Annotated[int, Check(partial(as_count, least=0), {"type": "integer", "minimum": 0})]

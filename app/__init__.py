@@ -36,16 +36,17 @@ _HOMES = {
     "results.result": ["Result"],
     "results.file_format": ["read_result"],
     "pipelines.solve": ["solve"],
+    "session": ["Session"],
     "studies.indicators": ["indicators"],
     "studies.study": ["compare"],
     "pipelines.verifying.verification": ["verify"],
 }
 __all__ = [
     "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
-    "Part", "Resource", "Result", "Schedule", "build_cells_model", "build_model", "compare", "diff", "evaluate",
-    "exact", "explain", "export_model", "form_cells", "generate", "ideal_point", "indicators", "plan_from_model",
-    "plot_cells", "plot_front", "plot_gantt", "preview", "promise", "read", "read_result", "report", "solve", "suite",
-    "verify", "write",
+    "Part", "Resource", "Result", "Schedule", "Session", "build_cells_model", "build_model", "compare", "diff",
+    "evaluate", "exact", "explain", "export_model", "form_cells", "generate", "ideal_point", "indicators",
+    "plan_from_model", "plot_cells", "plot_front", "plot_gantt", "preview", "promise", "read", "read_result", "report",
+    "solve", "suite", "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ if TYPE_CHECKING:
     from cellsched.results.evaluating import evaluate
     from cellsched.results.file_format import read_result
     from cellsched.results.result import Result
+    from cellsched.session import Session
     from cellsched.studies.indicators import indicators
     from cellsched.studies.study import compare
 

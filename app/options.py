@@ -46,6 +46,15 @@ def checked_seconds(time_limit: float | None) -> float | None:
     return time_limit
 
 
+def checked_limits(
+    time_limit: float | None, evaluations: int | None, default_seconds: float
+) -> tuple[float | None, int | None]:
+    """The default is for a run that is given neither."""
+    if evaluations is not None:
+        return checked_seconds(time_limit), as_count(evaluations, "evaluations")
+    return checked_seconds(time_limit) or default_seconds, None
+
+
 def cores() -> int:
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(count or 1, MOST_THREADS)

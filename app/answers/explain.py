@@ -116,9 +116,7 @@ def explain(
     if cures:
         if explainer.instance is not schedule.instance:
             raise InputError(f"cures need floor timing, not {schedule.instance.timing}; solve with --timing floor")
-        if evaluations is not None:
-            evaluations = as_count(evaluations, "evaluations")
-        elif seconds is None:
-            seconds = CURING_SEARCHES * options.search_seconds(len(schedule.parts))
+        default_seconds = CURING_SEARCHES * options.search_seconds(len(schedule.parts))
+        seconds, evaluations = options.checked_limits(time_limit, evaluations, default_seconds)
         tried = tried_cures(schedule, bottlenecks, seconds, evaluations, as_count(seed, "seed", 0), threads)
     return Explanation(schedule.instance, len(explainer.lateness), tuple(parts), tuple(bottlenecks), tuple(tried))

@@ -6,8 +6,11 @@ import gc
 import io
 import logging
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -16,6 +19,7 @@ from cellsched.cli import answers, cells, files, research, solvers
 from cellsched.cli.shared import NotePrinter, say
 from cellsched.instances.errors import InputError
 from cellsched.instances.notes import taking_notes
+from cellsched.session import Session
 from cellsched.version import __version__
 
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
@@ -57,9 +61,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     logging.getLogger("cellsched").propagate = False
-    with taking_notes(NotePrinter()):
+    printer = NotePrinter()
+    session = Session(printer)
+    with taking_notes(printer), _cancelling_on_ctrl_c(session):
         try:
-            _run(arguments)
+            _run(arguments, session)
         except InputError as error:
             say(f"Error: {error}")
             sys.exit(2)
@@ -73,8 +79,27 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.exit(2)
 
 
-def _run(arguments: Sequence[str] | None) -> None:
+@contextmanager
+def _cancelling_on_ctrl_c(session: Session) -> Iterator[None]:
+    """During a search, the first Ctrl-C only ends that. Any other stops the command."""
+
+    def on_ctrl_c(*_: object) -> None:
+        if not session.is_searching:
+            raise KeyboardInterrupt
+        session.cancel()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, on_ctrl_c)
     try:
-        app(arguments, prog_name="cellsched")
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _run(arguments: Sequence[str] | None, session: Session) -> None:
+    try:
+        app(arguments, prog_name="cellsched", obj=session)
     finally:
         sys.stdout.flush()  # a fault shows only now if the output is short

@@ -18,18 +18,21 @@ from cellsched.cli.shared import (
     Results,
     Seed,
     Threads,
+    command,
     option,
     say,
-    with_groups,
     with_results,
 )
 from cellsched.model.objectives.table import PAPERS_NAMES
+from cellsched.session import Session
 
 _RESULT_HELP = "What solve wrote, or its schedule.xlsx."
 _CURES_HELP = "Also try overtime and one more machine or person at the worst bottlenecks, by planning again."
 
 
+@command
 def explain(
+    session: Session,
     result: Annotated[Path, typer.Argument(metavar="RESULT.json", help=_RESULT_HELP)],
     choose: Annotated[int | None, option("Explain solution N, from 1, not the recommended one.", "N", min=1)] = None,
     part: Annotated[list[str] | None, option("Explain this part, late or not; may be repeated.", "NAME")] = None,
@@ -42,11 +45,10 @@ def explain(
     json: Json = False,
 ) -> None:
     """Say why parts are late, and what would help."""
-    from cellsched.answers.explain import explain
     from cellsched.cli.console import print_json
     from cellsched.cli.delivery import schedule_chosen
 
-    explanation = explain(
+    explanation = session.explain(
         schedule_chosen(with_results(result, results), choose, "--choose"),
         part=part,
         cures=cures,
@@ -54,7 +56,7 @@ def explain(
         evaluations=evaluations,
         seed=seed,
         threads=threads,
-    )
+    ).value
     if json:
         print_json(explanation.to_dict())
         return
@@ -63,8 +65,9 @@ def explain(
         say("To measure what overtime or one more machine would gain, give --cures.")
 
 
-@with_groups
+@command
 def promise(
+    session: Session,
     orders: InstanceFiles,
     reading: Reading,
     keep: Annotated[Path, option("The result that has been followed, or its schedule.xlsx.", "RESULT.json")],
@@ -81,14 +84,13 @@ def promise(
     json: Json = False,
 ) -> None:
     """Find the earliest date for a new part that makes nobody else late, or later."""
-    from cellsched.answers.promise import promise
     from cellsched.cli.delivery import Delivery
 
     inputs = *orders, *reading.files, keep, *(results or ())
     delivery = Delivery(out, Choosing(), json, *inputs, objectives=PAPERS_NAMES)
-    shop = reading.on_the_floor("a promise needs").read(orders)
+    shop = reading.on_the_floor("a promise needs").read(session, orders)
     delivery.check(shop)
-    result = promise(
+    result = session.promise(
         shop,
         keep=with_results(keep, results),
         part=part,
@@ -99,11 +101,13 @@ def promise(
         evaluations=evaluations,
         seed=seed,
         threads=threads,
-    )
+    ).value
     delivery.deliver(result, show=lambda *_: print("\n".join(result.run.notes)))
 
 
+@command
 def diff(
+    session: Session,
     old: Annotated[Path, typer.Argument(metavar="OLD.json", help=_RESULT_HELP)],
     new: Annotated[Path, typer.Argument(metavar="NEW.json", help="Likewise.")],
     choose_old: Annotated[int | None, option("Its solution N, from 1, not the recommended one.", "N", min=1)] = None,
@@ -112,15 +116,14 @@ def diff(
     json: Json = False,
 ) -> None:
     """Say what changed between two results, by part and by machine."""
-    from cellsched.answers.diff import diff
     from cellsched.cli.changes import show_diff
     from cellsched.cli.console import print_json
     from cellsched.cli.delivery import schedule_chosen
 
-    changes = diff(
+    changes = session.diff(
         schedule_chosen(with_results(old, results), choose_old, "--choose-old"),
         schedule_chosen(with_results(new, results), choose_new, "--choose-new"),
-    )
+    ).value
     if json:
         print_json(changes.to_dict())
     else:

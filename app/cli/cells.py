@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from cellsched import options
-from cellsched.cli.shared import Json, Reading, Seed, Threads, choice, option, say, with_groups
+from cellsched.cli.shared import Json, Reading, Seed, Threads, choice, command, option, say
 from cellsched.instances.formats.outputs import check_writable
+from cellsched.session import Session
 
 _INPUT_HELP = "Any shop, a machine-part sheet with 1 or x for a visit, or a list of each machine's parts."
 _OBJECTIVE_HELP = "The greatest efficacy, or the fewest moves, which needs --cells or --max-machines."
@@ -16,8 +17,9 @@ _ENGINE_HELP = "auto bounds and proves. milp does that by the two-index model al
 _OUT_HELP = "Write cells.json, cells.png, cells.xlsx and, for a shop, shop.json here."
 
 
-@with_groups
+@command
 def cells(
+    session: Session,
     source: Annotated[list[str], typer.Argument(metavar="INPUT", help=_INPUT_HELP)],
     reading: Reading,
     objective: Annotated[str, choice(_OBJECTIVE_HELP, ("efficacy", "moves"))] = "efficacy",
@@ -36,13 +38,10 @@ def cells(
     json: Json = False,
 ) -> None:
     """Form the cells: group the machines and the parts."""
-    from cellsched.instances.formats.visits.reading import read_visits
-
-    matrix = reading.read_with(partial(read_visits, rows=rows), source)
+    matrix = reading.read_with(partial(session.read_visits, rows=rows), source)
     from cellsched.cli.console import print_json_with_notes, progress_bar
     from cellsched.cli.formed_cells import show_formation
     from cellsched.cli.interim import interim_path, superseding
-    from cellsched.pipelines.cells.forming import form_cells
     from cellsched.reports.cells.folder import files_for, write_formation
     from cellsched.results.cells.formation import CELLS_FILE
 
@@ -57,7 +56,7 @@ def cells(
 
         export_model(build_cells_model(matrix, objective=objective, **limits), export)
     with progress_bar(lambda progress: f"{objective} {progress.points[0, 0]:.6g}") as progress:
-        formation = form_cells(
+        formation = session.form_cells(
             matrix,
             objective=objective,
             **limits,
@@ -69,7 +68,7 @@ def cells(
             start=earlier,
             save_to=interim,
             progress=progress,
-        )
+        ).value
     try:  # files come first, as a reader such as `head` may close the terminal's output
         if out:
             with superseding(interim, out / CELLS_FILE):

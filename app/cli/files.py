@@ -16,22 +16,23 @@ from cellsched.cli.shared import (
     Reading,
     Results,
     Seed,
+    command,
     option,
     say,
-    with_groups,
     with_results,
 )
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.files import WORKBOOK_MARKS, read_bytes
 from cellsched.instances.formats.outputs import check_writable
-from cellsched.model.objectives.criteria import names_in
 from cellsched.model.objectives.table import PAPERS_NAMES
+from cellsched.session import Session
 
 _PLAN_HELP = 'A list like [{"cell": "C1", "parts": ["P1"]}], or a schedule.xlsx whose dispatch list you have edited.'
 
 
-@with_groups
+@command
 def evaluate(
+    session: Session,
     instance: InstanceFiles,
     plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help=_PLAN_HELP)],
     reading: Reading,
@@ -41,22 +42,19 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Time one plan, check one timetable, or time an edited dispatch list."""
-    from cellsched.answers.diff import diff
     from cellsched.cli.changes import show_diff
     from cellsched.cli.console import print_json
     from cellsched.cli.delivery import Delivery
     from cellsched.cli.terminal import show_schedule
-    from cellsched.results.evaluating import evaluated
 
     with located(str(plan)):
         data = read_bytes(plan)
     is_workbook = data.startswith(WORKBOOK_MARKS)
-    shop = (replace(reading, timing=reading.timing or "floor") if is_workbook else reading).read(instance)
-    names_in(objective)  # a fault in it is not the file's
+    shop = (replace(reading, timing=reading.timing or "floor") if is_workbook else reading).read(session, instance)
     inputs = *instance, *reading.files, plan, *(results or ())
     delivery = Delivery(out, Choosing(), False, *inputs, objectives=PAPERS_NAMES)
-    schedule, result, planned = evaluated(shop, plan, objective, data, [*(results or ()), *instance])
-    changes = planned and diff(planned, schedule)
+    lists = with_results(plan, [*(results or ()), *map(Path, instance)])
+    schedule, result, changes = session.edit(shop, lists, objective=objective).value
 
     def show(*_: object) -> None:
         if json:
@@ -72,8 +70,9 @@ def evaluate(
     delivery.deliver(result, show)
 
 
-@with_groups
+@command
 def verify(
+    session: Session,
     instance: InstanceArgument,
     reading: Reading,
     result: Annotated[Path | None, typer.Argument(metavar="[RESULT.json]", help="A saved result, or plans.")] = None,
@@ -85,16 +84,17 @@ def verify(
     results: Results = None,
 ) -> None:
     """Check the evaluators against the MILP, or a saved result."""
-    shop = reading.read(instance)
-    from cellsched.pipelines.verifying.verification import verify
+    shop = reading.read(session, instance)
 
-    verification = verify(shop, with_results(result, results), objective=objective, plans=plans, seed=seed)
+    checked = with_results(result, results)
+    verification = session.verify(shop, checked, objective=objective, plans=plans, seed=seed).value
     print(verification)
     raise typer.Exit(1 if not verification.ok else 0 if verification.complete else 3)
 
 
-@with_groups
+@command
 def convert(
+    session: Session,
     instance: InstanceFiles,
     output: Annotated[str, typer.Argument(help="A .json or .xlsx file, or - for JSON on standard output.")],
     reading: Reading,
@@ -104,10 +104,10 @@ def convert(
 
     if output != "-":
         check_writable(output, *instance, *reading.files)
-    write_instance(reading.read(instance), output)
+    write_instance(reading.read(session, instance), output)
 
 
-@with_groups
+@command
 def report(
     result: Annotated[
         Path, typer.Argument(metavar="RESULT.json", help="What solve or exact wrote, or a schedule.xlsx.")

@@ -16,12 +16,13 @@ from cellsched.cli.shared import (
     Seed,
     allow_local_modules,
     choice,
+    command,
     option,
     say,
-    with_groups,
 )
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.formats.outputs import all_or_none
+from cellsched.session import Session
 
 _METHODS_HELP = (
     "A comma list: auto, pareto, gapso, tabu, nsga2, gapso-no-milp, gapso-no-tabu, gapso-no-vns, or module:function. "
@@ -85,8 +86,9 @@ def _read_best_known(path: Path) -> Any:
         return parse_json(text)
 
 
-@with_groups
+@command
 def compare(
+    session: Session,
     instances: Annotated[list[str], typer.Argument(help="Files, examples, or the suites 'small' and 'large'.")],
     out: Annotated[Path, option("The study's folder. Run the same command again to resume.", "DIR")],
     reading: Reading,
@@ -113,7 +115,11 @@ def compare(
     for name in FILES:
         check_writable(out / name, *instances, *reading.files, best_known)
     is_suite = {source: source in SUITES and not os.path.isfile(source) for source in instances}
-    shops = [shop for source in instances for shop in (suite(source) if is_suite[source] else [reading.read(source)])]
+    shops = [
+        shop
+        for source in instances
+        for shop in (suite(source) if is_suite[source] else [reading.read(session, source)])
+    ]
 
     def show(done: int, total: int) -> None:
         if sys.stderr.isatty() or done % max(total // 10, 1) == 0:

@@ -19,6 +19,7 @@ from cellsched.instances.formats.mapping.roles import KINDS, ROLES
 from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.notes import KEPT_COPY, MOST_SHOWN, UNUSED, Note
 from cellsched.model.objectives.table import NAMES
+from cellsched.session import Reply, Session
 
 if TYPE_CHECKING:
     from cellsched.instances.instance import Instance
@@ -119,15 +120,13 @@ class Reading:
             raise InputError(f"{why} floor timing; leave out --timing {self.timing}")
         return replace(self, timing="floor")
 
-    def read(self, source: str | list[str]) -> "Instance":
-        from cellsched.instances.formats.reading import read
+    def read(self, session: Session, source: str | list[str]) -> "Instance":
+        return self.read_with(session.read, source)
 
-        return self.read_with(read, source)
-
-    def read_with(self, reader: Callable[..., Any], source: str | list[str]) -> Any:
+    def read_with(self, reader: Callable[..., Reply[Any]], source: str | list[str]) -> Any:
         """A sheet's reading is shown before anything is done with it."""
         try:
-            content = reader(source, **vars(self))
+            content = reader(source, **vars(self)).value
         except Refusal as error:
             path = self.save_mapping or _written_aside(error.proposal, source if isinstance(source, str) else source[0])
             where = (
@@ -182,18 +181,22 @@ class Choosing:
             raise InputError(f"--weights takes {count} like {example}, not all 0; not {shown(self.weights)}") from None
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Spreads a command's Reading and Choosing parameters into one option for each of their fields."""
-    own = inspect.signature(command).parameters
-    groups = {name: own[name].annotation for name in own if own[name].annotation in (Reading, Choosing)}
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Gives it the session, and spreads its Reading and Choosing into one option for each of their fields."""
+    declared = inspect.signature(function).parameters
+    groups = {name: given.annotation for name, given in declared.items() if given.annotation in (Reading, Choosing)}
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
-    @functools.wraps(command)
-    def spread(**values: Any) -> None:
+    @functools.wraps(function)
+    def spread(context: typer.Context, **values: Any) -> None:
         built = {name: group(**{key: values.pop(key) for key in members[name]}) for name, group in groups.items()}
-        command(**values, **built)
+        function(**values, **built, **({"session": context.obj} if "session" in declared else {}))
 
-    parameters = [own[name] for name in own if name not in groups] + [p for m in members.values() for p in m.values()]
+    parameters = [
+        inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context),
+        *(parameter for name, parameter in declared.items() if name not in (*groups, "session")),
+        *(parameter for fields in members.values() for parameter in fields.values()),
+    ]
     spread.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread

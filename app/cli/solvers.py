@@ -21,12 +21,12 @@ from cellsched.cli.shared import (
     TimeLimit,
     allow_local_modules,
     choice,
+    command,
     option,
-    with_groups,
     with_results,
 )
 from cellsched.instances.errors import InputError
-from cellsched.model.objectives.criteria import names_in
+from cellsched.session import Session
 
 _METHOD_HELP = "auto proves what it can, and searches with pareto. gapso is the paper's algorithm."
 _START_HELP = "Continue from an earlier result, from its schedule.xlsx, or from plans."
@@ -34,8 +34,9 @@ _KEEP_HELP = "Plan again, and keep what has begun in this result or schedule.xls
 _CHANGE_COST_HELP = "What a change to the kept timetable must gain. The default is scaled to the shop; 0 plans freely."
 
 
-@with_groups
+@command
 def solve(
+    session: Session,
     instance: InstanceFiles,
     reading: Reading,
     choosing: Choosing,
@@ -61,15 +62,15 @@ def solve(
     """Search for good schedules, at any size."""
     from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
-    from cellsched.pipelines.solve import solve
+    from cellsched.model.objectives.criteria import names_in
 
     inputs = *instance, *reading.files, earlier, keep, *(results or ())
     delivery = Delivery(out, choosing, json, *inputs, objectives=names_in(objective))
-    shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(instance)
+    shop = (reading.on_the_floor("--keep and --now need") if keep or now else reading).read(session, instance)
     delivery.check(shop)
     allow_local_modules(method)
     with progress_bar() as progress:
-        result = solve(
+        result = session.solve(
             shop,
             method=method,
             engine=engine,
@@ -88,12 +89,13 @@ def solve(
             freeze=freeze,
             save_to=delivery.path_on_the_way(),
             progress=progress,
-        )
+        ).value
     delivery.deliver(result)
 
 
-@with_groups
+@command
 def exact(
+    session: Session,
     instance: InstanceFiles,
     reading: Reading,
     choosing: Choosing,
@@ -113,10 +115,10 @@ def exact(
     from cellsched.cli.console import progress_bar
     from cellsched.cli.delivery import Delivery
     from cellsched.instances.formats.outputs import check_writable
-    from cellsched.pipelines.exact import exact
+    from cellsched.model.objectives.criteria import names_in
 
     delivery = Delivery(out, choosing, json, *instance, *reading.files, objectives=names_in(objective))
-    shop = reading.read(instance)
+    shop = reading.read(session, instance)
     delivery.check(shop)
     if export:
         from cellsched.modelling import build_model, export_model
@@ -129,7 +131,7 @@ def exact(
             build_model(shop, objective=goal, formulation=formulation, exact_times="earliness" in goal), export
         )
     with progress_bar() as progress:
-        result = exact(
+        result = session.exact(
             shop,
             objective=objective,
             front=front,
@@ -139,5 +141,5 @@ def exact(
             solver=solver,
             save_to=delivery.path_on_the_way(),
             progress=progress,
-        )
+        ).value
     delivery.deliver(result)

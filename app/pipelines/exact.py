@@ -21,8 +21,8 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines import fronts, stages, start_up
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
-from cellsched.pipelines.progress import Progress
 from cellsched.pipelines.replanning.doubts import note_doubts
+from cellsched.pipelines.run import Progress
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.result import Result
 from cellsched.results.sheet_account import account_of
@@ -96,7 +96,8 @@ def exact(
     tracker = Tracker(instance, criteria, Budget(seconds), record)
     tracker.corners_only = not front
     tracker.lists_proven_points = front
-    with tracker.watching(save_to, progress):
+
+    def work() -> None:
         if with_prices:
             stages.bound_by_prices(tracker, tracker.budget)
         if engine == NO_ENGINE:
@@ -104,7 +105,8 @@ def exact(
             stages.search(tracker, tracker.budget, np.random.default_rng(0), threads)
         else:
             _prove(tracker, stages.Engine(engine, named, solver or "highs", threads))
-        return tracker.finish(save_to)
+
+    return tracker.carry_out(work, save_to, progress)
 
 
 def _prove(tracker: Tracker, engine: stages.Engine) -> None:

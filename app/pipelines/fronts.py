@@ -17,11 +17,11 @@ PARTS_OF_QUICK_FRONT, FRONT_START_EVALUATIONS, FRONT_START_GROWTH = 11, 700_000,
 
 def front_by_tree(tracker: Tracker, budget: Budget, threads: int) -> None:
     """The better the known front, the smaller the tree. One thread finds it, so that the plans repeat on any number."""
-    if not tracker.proven and (beyond := len(tracker.ticks.routes) - PARTS_OF_QUICK_FRONT) > 0:
+    if not tracker.is_proven and (beyond := len(tracker.ticks.routes) - PARTS_OF_QUICK_FRONT) > 0:
         most = int(FRONT_START_EVALUATIONS * FRONT_START_GROWTH ** min(beyond, 20))
         share = budget.share(stages.WARM_START_SHARE, most)
         stages.search(tracker, share, np.random.default_rng(0), 1, "longer warm start")
-    if not tracker.proven and not budget.spent():
+    if not tracker.is_proven and not budget.spent():
         with tracker.stage("tree: whole front"):
             proof = close_front(tracker.front, tracker.ticks, budget, tracker.own_bounds, threads)
             tracker.proven_points |= set(map(tuple, proof.points.tolist()))
@@ -30,7 +30,7 @@ def front_by_tree(tracker: Tracker, budget: Budget, threads: int) -> None:
 
 
 def front_by_solver(tracker: Tracker, budget: Budget, engine: stages.Engine) -> None:
-    if not tracker.proven and not budget.spent():
+    if not tracker.is_proven and not budget.spent():
         with tracker.stage(f"{engine.title}: whole front"), tracker.going_on_when_proven():
             EpsilonConstraints(tracker, engine).close(budget)
 

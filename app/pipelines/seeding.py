@@ -40,7 +40,7 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
     if request.has_default_limit:  # it was lengthened for a named engine, and the search has only its usual time
         tracker.budget.shorten_to(options.search_seconds(len(request.instance.parts)))
     bettered = before != [tracker.best(objective) for objective in tracker.asked]
-    if not (bettered or tracker.proven or tracker.blurred or engine in tracker.provers().values()):
+    if not (bettered or tracker.is_proven or tracker.blurred or engine in tracker.provers().values()):
         unused = f"The {engine} engine found nothing better in its share of the budget"
         seeds = "the plans given as the start and " * tracker.is_continued + tracker.encoding.first_solutions
         tracker.notes.append(f"{unused if engine else _why_no_engine(request)}, so {seeds} seed the search.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,12 @@ from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.base import BasePipeline
-from cellsched.pipelines.progress import Progress
 from cellsched.pipelines.replanning.doubts import note_doubts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.replanning.times import time_of
 from cellsched.pipelines.replanning.tracker import ReplanningTracker
 from cellsched.pipelines.request import Request
+from cellsched.pipelines.run import Progress
 from cellsched.pipelines.seeding import seeding_engine, seeds_with_prices
 from cellsched.pipelines.start_up import load_prices, solver_starting
 from cellsched.pipelines.tracker import Tracker
@@ -89,13 +90,14 @@ def solve(
     instance, replanning = _as_of_now(instance, keep, keep_solution, now, change_cost, freeze)
     criteria = criteria_for(ticks_of(instance), names)
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
-    seconds, max_solutions = options.checked_seconds(time_limit), as_count(max_solutions, "max_solutions")
+    max_solutions = as_count(max_solutions, "max_solutions")
     if engine != "auto":
         chosen_engine(instance, criteria, engine)
-    if evaluations is not None:
-        evaluations = as_count(evaluations, "evaluations")
-    elif seconds is None:
-        seconds = options.search_seconds(len(instance.parts)) * (1 if engine == "auto" else NAMED_ENGINE_STRETCH)
+    seconds, evaluations = options.checked_limits(
+        time_limit,
+        evaluations,
+        options.search_seconds(len(instance.parts)) * (1 if engine == "auto" else NAMED_ENGINE_STRETCH),
+    )
     request = Request(
         instance=replanning.searched if replanning else instance,
         criteria=criteria,
@@ -131,12 +133,13 @@ def solve(
         tracker = Tracker(instance, criteria, Budget(seconds, evaluations), record)
     tracker.max_solutions = max_solutions
     earlier.hand_to(tracker)
-    with tracker.watching(save_to, progress):
+    tracker.last_steps += [partial(earlier.restore, tracker), partial(advice.advise, tracker)]
+
+    def work() -> None:
         advice.search(tracker)
         pipeline.run(tracker, request)
-        earlier.restore(tracker)
-        advice.advise(tracker)
-        return tracker.finish(save_to)
+
+    return tracker.carry_out(work, save_to, progress)
 
 
 def _as_of_now(

@@ -56,7 +56,7 @@ def bound_by_prices(tracker: Tracker, budget: Budget) -> None:
 def _relax(tracker: Tracker, budget: Budget, measure: int, ticks: Ticks, offset: int) -> None:
     """The measure is the tardiness of `ticks`, plus `offset`. It takes a small share, and less once prices settle."""
     objectives = [objective for objective in tracker.front.objectives if objective.weights[measure]]
-    if all(map(tracker.is_proven, objectives)) or budget.spent():
+    if all(map(tracker.has_proven, objectives)) or budget.spent():
         return
     share = budget.share(BOUND_SHARES[len(tracker.front.objectives) > 1])
     makespan = tracker.space.makespan_of(tracker.front.best_row(objectives[0]))
@@ -65,7 +65,7 @@ def _relax(tracker: Tracker, budget: Budget, measure: int, ticks: Ticks, offset:
         with tracker.stage(f"{MEASURES[measure].label.lower()} bound"):
             for _ in relaxation.run(share):
                 tracker.prove_measure(measure, offset + relaxation.bound, "lagrangian")
-                if all(map(tracker.is_proven, objectives)):
+                if all(map(tracker.has_proven, objectives)):
                     break
 
 
@@ -73,7 +73,7 @@ def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> 
     """A short search, for an exact engine to start from."""
     most = int(WARM_START_EVALUATIONS * tracker.encoding.size() ** 2) * len(tracker.front.objectives)
     share = tracker.budget.share(WARM_START_SHARE, most)
-    share.listen(lambda: share.stop() if tracker.proven else None)
+    share.listen(lambda: share.stop() if tracker.is_proven else None)
     search(tracker, share, rng, threads, "warm start")
 
 
@@ -88,7 +88,7 @@ def optima(tracker: Tracker, budget: Budget, engine: Engine, asked: tuple[Object
         objective
         for objective in asked or tracker.asked
         if objective.measures
-        and (engine.is_named or not (tracker.is_proven(objective) or objective in tracker.blurred))
+        and (engine.is_named or not (tracker.has_proven(objective) or objective in tracker.blurred))
     ]
     waiting.sort(key=lambda objective: objective.gains_from_waiting)  # the hardest inherits what the others leave
     with tracker.going_on_when_proven():
@@ -116,7 +116,7 @@ def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: Objective, thr
 def _optimum_by_solver(tracker: Tracker, budget: Budget, objective: Objective, engine: Engine) -> None:
     for finding in findings(tracker, budget, engine, objective, tracker.front.best_row(objective)):
         tracker.claim(objective, finding.bound, engine.name)
-        if finding.finished and tracker.takes_any_plan and not tracker.is_proven(objective):
+        if finding.finished and tracker.takes_any_plan and not tracker.has_proven(objective):
             tracker.note_of_tolerance(objective, engine.title)
 
 

@@ -1,4 +1,4 @@
-"""The state of one solve: the front, the bounds and the budget, with progress, saving and Ctrl-C."""
+"""The run of one solve, with its front and its bounds."""
 
 import math
 import time
@@ -11,7 +11,6 @@ import numpy as np
 
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Space
-from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance, has_calendars, ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria, Point
@@ -19,30 +18,29 @@ from cellsched.model.objectives.objective import AXES, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
-from cellsched.pipelines.interrupts import Interrupts
 from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.pipelines.progress import PROGRESS_SECONDS, PROGRESS_STEP, SAVE_SECONDS, Progress
+from cellsched.pipelines.run import HURRIED_SECONDS, Run
 from cellsched.results.result import Result, ideal_in_user_units
 from cellsched.results.run_records import SchedulingRecord, Stage
 from cellsched.results.solution import Solution
-from cellsched.version import __version__
 
-HURRIED_SECONDS = 0.7  # for timing the plans of a save on the way, or after Ctrl-C
+BACKUP_SECONDS = 0.5
 SURE_SECONDS = 0.05  # a shorter measurement is repeated
 CHECKING_SHARE = 0.09  # of the time limit: what the check of the final timetables may take
 FRONT_BYTES = 80_000_000  # that one thread of a search keeps at most
 
 
-class Tracker:
+class Tracker(Run[Result]):
     takes_any_plan = True  # so an engine's optimum is the run's too
 
     def __init__(self, instance: Instance, criteria: Criteria, budget: Budget, record: SchedulingRecord) -> None:
-        self.instance, self.criteria, self.budget, self.record = instance, criteria, budget, record
+        super().__init__(budget)
+        self.instance = instance
+        self.criteria = criteria
+        self.record = record
         self.asked = criteria.asked
         self.ticks = ticks_of(instance)
-        self.notes: list[str] = []
-        self.phase = "starting"
         self.max_solutions = 1000
         self.corners_only = False  # the ideal point was asked for, not the front
         self.front_is_whole = False
@@ -52,14 +50,16 @@ class Tracker:
         self.is_continued = False  # from plans that the user gave
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self._stops_when_proven = True
-        self._stages: list[Stage] = []
-        self._interrupts = Interrupts(budget)
+        self.last_steps: list[Callable[[], None]] = []  # before the result is made, also after Ctrl-C
+        self._next_backup = 0.0
+        self._backup: Any = ()
         self.encoding = encoding_of(instance, criteria)
         with self.stage(self.encoding.first_stage):
             self.space = self._new_space()
             self.front: Any = self.space.front
             self._bounds = LowerBounds(criteria.axes, self.encoding.cheap_bounds())
         self.tidies = self.space.is_tidied
+        self._backup = self.front.rows[:1].copy()
         self._seconds_per_solution = self._time_one_solution()
 
     def _new_space(self) -> Space[Any]:
@@ -140,29 +140,25 @@ class Tracker:
 
     def provers(self) -> dict[str, str]:
         """For each proven objective, the engine or bound that proved it."""
-        proven = filter(self.is_proven, self.asked)
+        proven = filter(self.has_proven, self.asked)
         return {o.name: self._bounds.strongest(o, self.best(o)).source for o in proven}
 
-    def is_proven(self, objective: Objective) -> bool:
+    def has_proven(self, objective: Objective) -> bool:
         return self.bound(objective) == self.best(objective)
 
     @property
-    def proven(self) -> bool:
+    def is_proven(self) -> bool:
         """Whether all that was asked is proven. One plan that meets every bound is the whole front."""
         return self.front_is_whole or (
-            (self.corners_only or len(self.front) == 1) and all(map(self.is_proven, self.asked))
+            (self.corners_only or len(self.front) == 1) and all(map(self.has_proven, self.asked))
         )
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        """Names the block in the progress reports, and records what it cost and where it left the ideal point."""
-        self.phase, started, used = name, self.budget.elapsed, self.budget.used
-        yield
+    def _with_standing(self, stage: Stage) -> Stage:
         self.space.catch_up(is_final=True)
         best = self.points.min(axis=0).tolist()
-        ideal = {own.name: own.in_user_units(best[own.axis]) for own in self.asked}
-        seconds, evaluations = round(self.budget.elapsed - started, 3), self.budget.used - used
-        self._stages.append(Stage(name, seconds, evaluations, ideal))
+        return replace(
+            stage, ideal={objective.name: objective.in_user_units(best[objective.axis]) for objective in self.asked}
+        )
 
     @contextmanager
     def going_on_when_proven(self) -> Iterator[None]:
@@ -173,34 +169,19 @@ class Tracker:
         finally:
             self._stops_when_proven = before
 
-    @contextmanager
-    def watching(self, save_to: StrPath | None, progress: Callable[[Progress], None] | None) -> Iterator[None]:
-        """While the block runs, the budget's polls report progress and save, and Ctrl-C only ends the budget."""
-        next_save, next_report, reported = 1.0, 0.0, 0.0
+    def _keep_up(self) -> None:
+        self.space.catch_up(is_final=False)
+        if self._stops_when_proven and self.is_proven:
+            self.budget.stop()
+        checks = self._count() + self.further_checks
+        self.budget.reserve(self.space.checking_slack * self._seconds_per_solution * checks + 1e-5 * len(self.front))
+        if self.budget.elapsed >= self._next_backup:
+            self._next_backup = self.budget.elapsed + BACKUP_SECONDS
+            self._backup = self.front.rows[self.front.points.argmin(axis=0)]
 
-        def on_poll() -> None:
-            nonlocal next_save, next_report, reported
-            self.space.catch_up(is_final=False)
-            if self._stops_when_proven and self.proven:
-                self.budget.stop()
-            checks = self._count() + self.further_checks
-            self.budget.reserve(
-                self.space.checking_slack * self._seconds_per_solution * checks + 1e-5 * len(self.front)
-            )
-            if progress and (self.budget.elapsed >= next_report or self.budget.progress >= reported + PROGRESS_STEP):
-                next_report, reported = self.budget.elapsed + PROGRESS_SECONDS, self.budget.progress
-                progress(Progress(self.budget.progress, self.phase, self._shown_points()))
-            if save_to and self.budget.elapsed >= next_save and self.budget.seconds_left > 3 * HURRIED_SECONDS:
-                next_save = self.budget.elapsed + SAVE_SECONDS
-                self.result("running").save(save_to)
-
-        self.budget.listen(on_poll)
-        with self._interrupts:
-            yield
-
-    @property
-    def _interrupted(self) -> bool:
-        return self._interrupts.were_pressed
+    def _recover(self) -> None:
+        """A front is empty for a moment while it is replaced."""
+        self.front.add(self._backup)
 
     def _shown_points(self) -> Array:
         return self.points[:, [own.axis for own in self.asked]] / np.array([own.scale for own in self.asked], float)
@@ -216,7 +197,7 @@ class Tracker:
         if len(rows) < min(found, self.max_solutions) and not self.corners_only:
             self.notes.append(f"To stay small and quick, the result keeps about {len(rows):,} of {found:,} timetables.")
         self.front.replace(rows, self.front.points_of(rows))
-        deadline = self.budget.elapsed + HURRIED_SECONDS if self._interrupted else math.inf
+        deadline = self.budget.elapsed + HURRIED_SECONDS if self.is_cancelled else math.inf
         for row in rows:
             if self.budget.elapsed < deadline:
                 self.space.tidy(row)
@@ -250,11 +231,18 @@ class Tracker:
             timed.append(self.solution(row))
         return timed
 
-    def result(self, stopped: str | None = None) -> Result:
+    def outcome(self, is_final: bool) -> Result:
+        for step in self.last_steps if is_final else ():
+            step()
+        if is_final and self.tidies:
+            self._tidy()
+        return self._result(is_final)
+
+    def _result(self, is_final: bool) -> Result:
         self.settle_claims()
         rows = self._chosen_rows()
         expected = self.front.points_of(rows).tolist()
-        timed = self._timed(rows, hurried=self._interrupted or stopped is not None)
+        timed = self._timed(rows, hurried=self.is_cancelled or not is_final)
         if [list(point) for point, _ in timed] != expected[: len(timed)]:
             raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
         timed.sort(key=lambda pair: self.criteria.asked_in(pair[0]))
@@ -263,40 +251,17 @@ class Tracker:
         for objective in self.asked:
             value = min(point[objective.axis] for point, _ in timed)
             ideal[objective.name] = ideal_in_user_units(value, self.bound(objective), objective.scale)
-        run = replace(
-            self.record,
-            seconds=round(self.budget.elapsed, 3),
-            evaluations=self.budget.used,
-            version=__version__,
-            stopped=stopped or self._reason(),
-            notes=(*self.notes, *notes_on_shifts(self.instance, self.record.shifts_known_until, solutions)),
-            proven_by=self.provers(),
-            stages=tuple(self._stages),
-        )
-        if not self.proven and (self.proven_points or self.lists_proven_points):
+        shift_notes = notes_on_shifts(self.instance, self.record.shifts_known_until, solutions)
+        run = self._completed(replace(self.record, proven_by=self.provers()), is_final, *shift_notes)
+        if not self.is_proven and (self.proven_points or self.lists_proven_points):
             points = (tuple(np.multiply(point, self.front.store.focus).tolist()) for point, _ in timed)
             proven = (index for index, point in enumerate(points) if point in self.proven_points)
             run = replace(run, proven_solutions=tuple(proven))
         return Result(
             instance=self.instance,
-            status="optimal" if self.proven else "feasible",
+            status="optimal" if self.is_proven else "feasible",
             ideal=ideal,
             solutions=solutions,
             recommended=self.encoding.recommended(solutions),
             run=run,
         )
-
-    def finish(self, save_to: StrPath | None) -> Result:
-        if self.tidies:
-            self._tidy()
-        result = self.result()
-        if save_to:
-            result.save(save_to)
-        return result
-
-    def _reason(self) -> str:
-        if self.proven or self._interrupted:
-            return "proven" if self.proven else "interrupted"
-        if self.budget.evaluations_left == 0:
-            return "evaluations"
-        return "time-limit" if self.budget.seconds_left < 0.1 * self.budget.seconds < math.inf else "finished"

@@ -1,7 +1,6 @@
 """`evaluate`: one plan, timetable or edited dispatch list, by its timing's readable rule."""
 
 import os
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_of
@@ -11,6 +10,7 @@ from cellsched.instances.formats.json_format import json_in
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
+from cellsched.model.objectives.criteria import names_in
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch.named import PathWithResults
 from cellsched.results.result import Result, result_of_one, schedule_of
@@ -39,21 +39,32 @@ def evaluate(
     """
     if not isinstance(plan, str | os.PathLike):
         return schedule_of(as_instance(instance), plan, objective)
+    return evaluated(instance, plan, objective=objective, result=result).schedule
+
+
+def evaluated(
+    instance: Instance | StrPath, plan: Any, *, objective: str = "all", result: StrPath | None = None
+) -> Evaluated:
+    """With the arguments of `evaluate`. An instance that is a result's file may be the workbook's result too."""
+    names_in(objective)  # a fault in it is not the file's
+    if not isinstance(plan, str | os.PathLike):
+        return _of_plan(as_instance(instance), plan, objective)
     with located(str(plan)):
         data = read_bytes(plan)
-    shop = as_instance(instance, timing="floor" if data.startswith(WORKBOOK_MARKS) else None)
-    results = [path for path in (result, instance) if isinstance(path, str | os.PathLike)]
-    return evaluated(shop, plan, objective, data, results).schedule
+    is_workbook = data.startswith(WORKBOOK_MARKS)
+    shop = as_instance(instance, timing="floor" if is_workbook else None)
+    with located(str(plan)):
+        if not is_workbook:
+            return _of_plan(shop, json_in(data), objective)
+        from cellsched.results.dispatch.workbook import read_workbook  # here, as it is slow to import
+
+        named = [path for path in (result, instance) if isinstance(path, str | os.PathLike)]
+        named += plan.results if isinstance(plan, PathWithResults) else ()
+        planned, edited = read_workbook(data, PathWithResults(plan, named), shop)
+        return Evaluated(schedule_of(edited.instance, edited.solutions[0].plan, objective), edited, planned)
 
 
-def evaluated(shop: Instance, path: StrPath, objective: str, data: bytes, results: Sequence[StrPath]) -> Evaluated:
-    """`data` is what the file holds. A workbook's result may be among `results`."""
-    with located(str(path)):
-        if data.startswith(WORKBOOK_MARKS):
-            from cellsched.results.dispatch.workbook import read_workbook  # here, as it is slow to import
-
-            planned, result = read_workbook(data, PathWithResults(path, results), shop)
-            return Evaluated(schedule_of(result.instance, result.solutions[0].plan, objective), result, planned)
-        schedule = schedule_of(shop, json_in(data), objective)
+def _of_plan(shop: Instance, plan: Any, objective: str) -> Evaluated:
+    schedule = schedule_of(shop, plan, objective)
     encoding = encoding_of(schedule.instance)
     return Evaluated(schedule, result_of_one(encoding, encoding.form(schedule.plan), account_of(shop)), None)

@@ -24,7 +24,7 @@ from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.advice import without_advice
 from cellsched.pipelines.exact import exact
 from cellsched.pipelines.methods import Method, pipeline_for
-from cellsched.pipelines.progress import Progress
+from cellsched.pipelines.run import Progress
 from cellsched.pipelines.solve import solve
 from cellsched.results.result import Result
 from cellsched.results.run_records import SchedulingRecord

@@ -1,9 +1,12 @@
 """The table of *measures*: all that can be minimised, under any timing. An objective is a weighted sum of them."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from __future__ import annotations
 
-from cellsched.instances.ticks import PartTerms, Ticks
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:  # `--help` lists the names, and must not wait for pydantic
+    from cellsched.instances.ticks import PartTerms, Ticks
 
 TIME, COST, COUNT = "time", "cost", "count"
 

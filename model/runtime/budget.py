@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from threading import Event
 
 
 class Budget:
@@ -20,6 +21,7 @@ class Budget:
         self._started = time.perf_counter() - elapsed
         self._parent: Budget | None = None
         self._stopped = False
+        self._stop_signal: Event | None = None
         self._reserved = 0.0
         self._listener: Callable[[], None] | None = None
 
@@ -45,7 +47,9 @@ class Budget:
 
     @property
     def stopped(self) -> bool:
-        return self._stopped or (self._parent is not None and self._parent.stopped)
+        if self._stopped or (self._stop_signal is not None and self._stop_signal.is_set()):
+            return True
+        return self._parent is not None and self._parent.stopped
 
     def spent(self) -> bool:
         """Whether to stop. Call it often: it also drives the progress bar and the saving of results."""
@@ -68,6 +72,10 @@ class Budget:
 
     def stop(self) -> None:
         self._stopped = True
+
+    def stop_on(self, signal: Event) -> None:
+        """Any thread may set it."""
+        self._stop_signal = signal
 
     def shorten_to(self, seconds: float) -> None:
         """At most `seconds` are left from now on."""

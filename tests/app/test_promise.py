@@ -143,8 +143,12 @@ def test_ctrl_c_keeps_the_best_date_so_far(monkeypatch):
     old = solve(late, objective="tardiness", method="pareto", evaluations=20_000).schedule()
     shop = replace(shop, parts=[*late.parts, shop.parts[-1]])
     soonest = quoting.PromiseSearch.soonest
-    monkeypatch.setattr(
-        quoting.PromiseSearch, "soonest", lambda *given: (os.kill(os.getpid(), signal.SIGINT), soonest(*given))[1]
-    )
+
+    def interrupted(*given):
+        monkeypatch.undo()
+        os.kill(os.getpid(), signal.SIGINT)
+        return soonest(*given)
+
+    monkeypatch.setattr(quoting.PromiseSearch, "soonest", interrupted)
     result = promise(shop, keep=old, now=0, part=shop.parts[-1].name, time_limit=600)
     assert result.run["stopped"] == "interrupted" and checked_completion(result, old)

@@ -146,8 +146,10 @@ class TimetableSpace:
 
         if len(self.front.objectives) == 1:
             budget.listen(hand_on_if_better)
-        pareto(search.plans, search.ticks, budget, rng, threads, room)
-        hand_on()
+        try:
+            pareto(search.plans, search.ticks, budget, rng, threads, room)
+        finally:  # after Ctrl-C too
+            hand_on()
 
     def move_set(self) -> ListMoves:
         """A list has no waits of its own, so a seed may be better than its list. Then it stays in the front."""

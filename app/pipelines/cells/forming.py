@@ -22,7 +22,7 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.cells.stages import Provers, provers_for, run_chain
 from cellsched.pipelines.cells.tracker import CellTracker
-from cellsched.pipelines.progress import Progress
+from cellsched.pipelines.run import Progress
 from cellsched.results.cells.formation import Formation, current_layout_of
 from cellsched.results.cells.stored import stored_grouping
 from cellsched.results.run_records import FormingRecord
@@ -79,14 +79,12 @@ def form_cells(
     if save_to:
         check_writable(save_to, start, *(source if isinstance(source, list | tuple) else [source]))
     check_choice("engine", engine, options.CELL_ENGINES)
-    seconds = options.checked_seconds(time_limit)
     seed = as_count(seed, "seed", 0)
     threads = options.checked_threads(threads)
     problem = problem_for(read_visits(source, rows), objective, cells, min_machines, max_machines)
-    if evaluations is not None:
-        evaluations = as_count(evaluations, "evaluations")
-    elif seconds is None:
-        seconds = options.forming_seconds(problem.matrix.visit_count)
+    seconds, evaluations = options.checked_limits(
+        time_limit, evaluations, options.forming_seconds(problem.matrix.visit_count)
+    )
     starts = [] if start is None else [stored_grouping(start, problem)]
     provers = provers_for(problem, engine, seconds or (evaluations or 0) / EVALUATIONS_PER_SECOND)
     _start_up(provers, is_brief=seconds is not None and seconds < BRIEF_SECONDS)
@@ -100,13 +98,8 @@ def form_cells(
     given: dict[str, Any] = {key: int(limit) for key, limit in limits.items() if limit}
     record = FormingRecord(engine=engine, seed=seed, threads=threads, **given)
     tracker = CellTracker(problem, search, current, budget, record)
-    with tracker.watching(save_to, progress):
-        tracker.add_bound(cheap_bound(problem), "counting")
-        run_chain(tracker, provers, seed)
-        formation = tracker.formation()
-        if save_to:
-            formation.save(save_to)
-    return formation
+    tracker.add_bound(cheap_bound(problem), "counting")
+    return tracker.carry_out(lambda: run_chain(tracker, provers, seed), save_to, progress)
 
 
 def _start_up(provers: Provers, is_brief: bool) -> None:

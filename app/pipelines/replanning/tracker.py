@@ -105,10 +105,10 @@ class ReplanningTracker(Tracker):
         point = self.shop.points_of(row).tolist()
         return tuple(own.in_user_units(point[own.axis]) for own in self.criteria.asked)
 
-    def result(self, stopped: str | None = None) -> Result:
+    def _result(self, is_final: bool) -> Result:
         searched, self.front = self.front, self._paying_front()
         try:
-            result = super().result(stopped)
+            result = super()._result(is_final)
             rows = self.front.rows
         finally:
             self.front = searched

@@ -57,6 +57,8 @@ class Question(NamedTuple):
 class Refusal(InputError):
     """`proposal` is the text of the mapping so far."""
 
+    questions: tuple[Question, ...] = ()  # if answers would cure it
+
     def __init__(self, message: str, proposal: str) -> None:
         super().__init__(message)
         self.proposal = proposal

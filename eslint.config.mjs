@@ -1,4 +1,4 @@
-// A page's scripts are joined into one, so each may use what the others declare at their top level.
+// The page's scripts are joined into one, so each may use what the others declare at their top level.
 import { readdirSync, readFileSync } from "node:fs";
 
 import js from "@eslint/js";
@@ -8,16 +8,13 @@ import globals from "globals";
 
 const FOLDER = "app/reports/pages";
 const scripts = readdirSync(FOLDER).filter((name) => name.endsWith(".js"));
-const pageOf = (name) => /^(\w+)\.\w+\.js$/.exec(name)?.[1]; // none for a script that both pages have
 
 function declaredIn(name) {
   const tree = parse(readFileSync(`${FOLDER}/${name}`, "utf8"), { ecmaVersion: "latest", range: true });
   return analyze(tree, { ecmaVersion: 2022 }).globalScope.variables.map((variable) => [variable.name, "writable"]);
 }
 
-function neighboursOf(name) {
-  return scripts.filter((other) => other !== name && (!pageOf(name) || !pageOf(other) || pageOf(other) === pageOf(name)));
-}
+const neighboursOf = (name) => scripts.filter((other) => other !== name);
 
 export default [
   js.configs.recommended,
@@ -25,7 +22,7 @@ export default [
     files: [`${FOLDER}/${name}`],
     languageOptions: {
       sourceType: "script",
-      globals: { ...globals.browser, Plotly: "readonly", ...Object.fromEntries(neighboursOf(name).flatMap(declaredIn)) },
+      globals: { ...globals.browser, ...Object.fromEntries(neighboursOf(name).flatMap(declaredIn)) },
     },
     rules: { "no-unused-vars": ["error", { vars: "local" }], "no-redeclare": ["error", { builtinGlobals: false }] },
   })),

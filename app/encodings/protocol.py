@@ -137,7 +137,10 @@ class View(Protocol):
     """What reports show."""
 
     optimal_among: str  # it follows the word "optimal"
-    is_for_planners: bool  # its reports give reasons, and its dispatch lists can be edited
+    is_for_planners: bool  # its workbook gives reasons, and its dispatch lists can be edited
+    due_date_rule: str  # in words
+    most_shown_operations: int  # of all solutions on the page, as each takes time to work out
+    most_explained_operations: int  # of those whose late parts get their reasons, which takes longer
     second_plan_parts: int  # up to so many, the terminal also shows the plan of least makespan
 
     def cell_order(self, plan: Plan) -> list[str]:

@@ -194,6 +194,5 @@ def test_the_page_shows_the_chosen_objectives(open_report, tmp_path, names):
     page, front = open_report(tmp_path), enumerated(PAINT, names)
     rows = [row.split("\t") for row in page.inner_text("#comparison").splitlines()[1:]]
     assert tuple(float(row[1]) for row in rows[: len(names)]) == front[0]
-    assert page.locator("#caps input[type=range]").count() == len(names) and page.is_visible("#front") == (
-        len(names) > 1
-    )
+    assert page.locator("#caps input[type=range]").count() == (len(names) if len(names) > 1 else 0)
+    assert page.is_visible("#front") == (len(names) > 1)

@@ -11,6 +11,7 @@ import pytest
 
 from cellsched import Calendar, Instance, Machine, Part, Resource, read, report, solve
 from cellsched.results.plans import as_result
+from cellsched.results.run_records import SchedulingRecord
 from tests.answer_support import WEEKDAYS, gate_schedule, parked_schedule, timetable
 from tests.app.test_reports import HOSTILE
 from tests.report_support import sheets
@@ -241,7 +242,7 @@ def named_alike():
     crews = {part.name: [[person.name]] for part, person in zip(parts, people, strict=True)}
     result = as_result(timetable(shop, {part.name: [k] for k, part in enumerate(parts)}, resources=crews))
     customers = {part.name: {"Customer": f"Customer {'ABC'[k % 3]}"} for k, part in enumerate(parts)}
-    return replace(result, run={"descriptions": customers})
+    return replace(result, run=SchedulingRecord(descriptions=customers))
 
 
 def test_a_search_takes_the_whole_phrase_first(opened):

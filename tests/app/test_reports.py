@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 from matplotlib.figure import Figure
 
-from cellsched import Calendar, Machine, evaluate, plot_front, plot_gantt, solve, write
+from cellsched import Calendar, Machine, evaluate, plot_front, plot_gantt, report, solve, write
 from tests.report_support import sheets
 from tests.support import PAPER_PLAN, case
 
@@ -82,16 +82,15 @@ def test_pictures_from_the_command_line(cli, tmp_path, ending, mark):
 
 
 def gantt_end(page):
-    return page.evaluate("Math.max(...gantt.data.filter(t => t.base).flatMap(t => t.base.map((b, k) => b + t.x[k])))")
+    return page.evaluate("Math.max(...chart.bars.map(({ booking }) => booking.end))")
 
 
 def test_clicking_a_point_changes_the_gantt_chart(open_report):
     page = open_report(PAINT)
     assert gantt_end(page) == 27
-    dots = [dot.bounding_box() for dot in page.locator("#front .scatterlayer .trace").first.locator(".point").all()]
-    highest = min(dots, key=lambda box: box["y"])  # the greatest tardiness: (48, 0, 138)
-    page.mouse.click(highest["x"] + highest["width"] / 2, highest["y"] + highest["height"] / 2, delay=50)
+    page.locator("#front .point", has_text="Tardiness 138").click()  # (48, 0, 138)
     page.get_by_text("Schedule of solution 11").wait_for()
+    page.click("#whole-plan")
     assert gantt_end(page) == 48
     page.fill("#cap-makespan", "30")
     assert page.inner_text("#count").startswith("4 of 11")
@@ -111,5 +110,23 @@ def test_the_page_downloads_the_workbooks_dispatch_list(open_report, tmp_path):
 def test_names_stay_text_in_the_page(open_report, hostile):
     page = open_report(hostile)
     assert all(name in page.inner_text("#plan") for name in HOSTILE)
-    assert "قطعه & <b>" in page.locator("#gantt .bartext").all_text_contents()
-    assert page.locator("img, #plan i").count() == 0
+    assert "parts of @<i>" in page.inner_text("#legend")
+    assert page.locator("img, #plan i, bdi i").count() == 0
+
+
+def test_the_page_of_a_plan_shows_its_order_and_colours_the_cells(open_report, tmp_path):
+    report(evaluate(PAINT, PAPER_PLAN), tmp_path)
+    page = open_report(tmp_path)
+    assert page.locator("#plan li").all_inner_texts() == ["C2: P3, P4", "C1: P1, P2"]
+    colours = "Object.fromEntries(chart.bars.map(({ booking }) => [booking.order.name, colourOf(booking)]))"
+    by_cell = page.evaluate(colours)
+    assert by_cell["P1"] == by_cell["P2"] != by_cell["P3"] == by_cell["P4"]
+    page.select_option("#colouring", "lateness")
+    assert page.evaluate(colours)["P2"] == page.evaluate("COLOURS.late")  # it is due at 20, and done at 24
+
+
+def test_a_solution_that_has_no_reasons_on_the_page_says_how_to_get_them(open_report, monkeypatch):
+    monkeypatch.setattr("cellsched.encodings.plans.view.PlanView.most_explained_operations", 1)
+    page = open_report(PAINT)
+    page.select_option("#solution", "11")
+    page.get_by_text("write this report again with --choose 11").wait_for()

@@ -10,6 +10,9 @@ from cellsched.reports.loads import Load
 class PlanView:
     optimal_among = " among plans in which all machines keep one order"
     is_for_planners = False
+    due_date_rule = "The due-date rule puts each part in its fastest cell, and runs cells and parts by their due dates."
+    most_shown_operations = 100_000
+    most_explained_operations = 5000
     second_plan_parts = 12
 
     def cell_order(self, plan: Plan) -> list[str]:

@@ -18,6 +18,8 @@ _OPTIMAL_AMONG = {
 
 class TimetableView:
     is_for_planners = True
+    due_date_rule = "Under the due-date rule, each free machine takes the waiting order that is due first."
+    most_shown_operations = most_explained_operations = 30_000
     second_plan_parts = 0
 
     def __init__(self, instance: Instance) -> None:

@@ -1,5 +1,5 @@
 "use strict";
-// What both pages use. Names reach the page only as text nodes.
+// The data, the state and the helpers of the page. Names reach the page only as text nodes.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const LATE = "#c62828", INK = "#263238";
@@ -62,7 +62,6 @@ function showReading() {
   byId("read").hidden = !data.reading.length;
 }
 
-// Each page has its own `unpack` and `drawSchedule`.
 let wanted;
 async function choose(solutionNumber) {
   const solution = (wanted = data.solutions.find((each) => each.number === solutionNumber));

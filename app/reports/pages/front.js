@@ -1,57 +1,91 @@
-// The trade-offs: their limits, the comparison, and the choice of a solution. Each page has its own `drawFront`.
+// The plot of the trade-offs. The last two objectives that vary are its axes, and a third is the shade.
 
-const OBJECTIVES = data.objectives.map(({ label }) => label);
+const DURATIONS = data.calendar
+  ? Object.fromEntries(["makespan", "flow_time", "max_tardiness", "setup_time"].map((name) => [name, durationText])) : {};
+const VARYING = [...OBJECTIVES.keys()].filter((k) => Math.min(...column(k)) < Math.max(...column(k)));
+const PLOT_MARGINS = { left: 96, right: 44, top: 26, bottom: 44 };
+const COSTS = ["earliness", "tardiness"];
+const DOT_RADIUS = 7;
 
-const withinCaps = () => data.solutions.filter(({ objectives }) => objectives.every((value, k) => value <= state.caps[k]));
-const column = (k) => data.solutions.map(({ objectives }) => objectives[k]);
+const valueText = (k, value) => (DURATIONS[data.objectives[k].name] ?? number)(value);
 
-// `formats` may have a function for the values of each objective.
-function drawComparison(baselineName, lateParts, baselineLateParts, formats = {}) {
-  const { solution } = state;
-  const versus = (own, other, format = number) => [format(own), format(other),
-    other ? `${own > other ? "+" : ""}${Math.round((100 * (own - other)) / other)}%` : "–"];
-  const ideal = (name) => (data.ideal[name] ?? ["", "", ""]).map((v) => (typeof v === "number" ? (formats[name] ?? number)(v) : v));
-  fillTable("comparison", ["", "This one", baselineName, "Change", "Ideal", "Bound", "Gap"], [
-    ...Object.entries(data.labels).map(([name, label]) =>
-      [label, ...versus(solution.values[name], data.baseline.values[name], formats[name]), ...ideal(name)]),
-    ...(data.labels.late_parts ? [] : [["Late parts", ...versus(lateParts, baselineLateParts), "", "", ""]]),
-    ...(data.labels.moves ? [] : [["Moves", ...versus(solution.moves, data.baseline.moves), "", "", ""]]),
-  ]);
+// A length of time is limited in days or hours. A cost is a length of time too, times each order's cost.
+function capUnit(k) {
+  const { name } = data.objectives[k];
+  if (data.calendar && COSTS.includes(name)) return { length: 1, text: (value) => `as ${durationText(value)} at a cost of 1` };
+  if (!(name in DURATIONS)) return { length: 1, text: () => "" };
+  const [length, unit] = Math.max(...column(k)) > 2 * DAY ? [DAY, "days"] : [HOUR, "hours"];
+  return { length, text: (value) => `${unit}: ${durationText(value)}` };
 }
 
-function drawChoices() {
-  const shown = withinCaps(), listed = data.solutions.filter((solution) => solution === state.solution || shown.includes(solution));
-  byId("solution").replaceChildren(...listed.map(({ number: value }) =>
-    element("option", { value }, `${value}${value === data.recommended ? " (recommended)" : ""}`)));
-  byId("solution").value = state.solution.number;
-  const outside = shown.includes(state.solution) ? "" : " The one shown is not.";
-  byId("count").textContent = `${shown.length} of ${data.solutions.length} solutions are within the limits.${outside}`;
-  if (OBJECTIVES.length > 1) drawFront();
+// A dot stands for all the solutions whose middles it would cover. It lies at the first of them.
+function groupedByPlace(solutions, placeOf) {
+  const groups = [];
+  for (const solution of solutions) {
+    const [x, y] = placeOf(solution);
+    const near = groups.find((group) => Math.hypot(x - group.x, y - group.y) < DOT_RADIUS + 2);
+    if (near) near.members.push(solution);
+    else groups.push({ x, y, members: [solution] });
+  }
+  return groups;
 }
 
-byId("solution").onchange = (event) => choose(Number(event.target.value));
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
 
-// The box counts in units of so many of the shop's `length`. `text` words a limit beside it.
-function addCap(k, { length, text } = { length: 1, text: null }) {
-  const min = Math.min(...column(k)) / length, max = Math.max(...column(k)) / length;
-  const title = `${data.objectives[k].axis} at most`;
-  const roundedUp = (value) => (max - min > 20 ? Math.ceil(value) : Math.ceil(value * 100) / 100);
-  const slider = element("input", { type: "range", min, max, step: "any", ariaLabel: title });
-  const box = element("input", { type: "number", id: `cap-${data.objectives[k].name}`, step: "any" });
-  const words = element("output", { className: "hint" });
-  const show = (value) => {
-    slider.value = value;
-    words.value = text?.(value * length) ?? "";
+// From its best value up to its limit, so that a lower limit spreads the dots.
+function rangeOf(k) {
+  const least = Math.min(...column(k)), most = Math.max(...column(k));
+  return [least, state.caps[k] > least ? Math.min(most, state.caps[k]) : most];
+}
+
+// From an objective's values to the numbers between two others.
+function scaleOf(k, from, to) {
+  const [least, most] = rangeOf(k);
+  return (value) => from + ((value - least) / (most - least)) * (to - from);
+}
+
+function ticksOf(k, count) {
+  const [least, most] = rangeOf(k);
+  const unit = data.objectives[k].name in DURATIONS ? [DAY, HOUR].find((own) => most - least > 2 * own) ?? 1 : 1;
+  const step = unit * roundLength((most - least) / unit / count), first = Math.ceil(least / step);
+  return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, place) => (first + place) * step);
+}
+
+function drawFront() {
+  const [across, up] = VARYING.slice(-2), shaded = VARYING.at(-3), { left, right, top, bottom } = PLOT_MARGINS;
+  const { width, height } = byId("front").getBoundingClientRect(), kept = new Set(withinCaps());
+  const x = scaleOf(across, left + 12, width - right), y = scaleOf(up, height - bottom - 12, top + 10);
+  const text = (words, anchor, textX, textY) => shape("text", { x: textX, y: textY, "text-anchor": anchor, fill: INK }, words);
+  const gridLine = (x1, y1, x2, y2) => shape("line", { x1, y1, x2, y2, stroke: COLOURS.line });
+  const isInView = ({ objectives }) => [across, up].every((k) => objectives[k] <= rangeOf(k)[1]);
+  const keptFirst = [...kept, ...data.solutions.filter((solution) => !kept.has(solution))];
+  const groups = groupedByPlace(keptFirst.filter(isInView), ({ objectives }) => [x(objectives[across]), y(objectives[up])]);
+  const dot = ({ x: cx, y: cy, members }) => {
+    const place = members.indexOf(state.solution), shown = members[Math.max(place, 0)];
+    const lightness = shaded === undefined ? 38 : scaleOf(shaded, 25, 75)(shown.objectives[shaded]);
+    const words = [
+      `Solution ${shown.number}`, ...OBJECTIVES.map((name, k) => `${name} ${valueText(k, shown.objectives[k])}`),
+      ...(members.length > 1 ? [`${counted(members.length, "solution")} lie here. Choose the dot again for the next.`] : []),
+    ];
+    return Object.assign(shape("circle", {
+      class: "point", cx, cy, r: DOT_RADIUS, "stroke-width": place >= 0 ? 3 : 1,
+      fill: kept.has(shown) ? `hsl(210 65% ${lightness}%)` : COLOURS.closed, stroke: place >= 0 ? LATE : "white",
+    }, shape("title", {}, words.join("\n"))), { onclick: () => choose(members[(place + 1) % members.length].number) });
   };
-  const cap = (value) => {
-    state.caps[k] = Number((value * length).toPrecision(15)); // or 0.1 days would be a little more than 144 minutes
-    show(value);
-    remember();
-    drawChoices();
-  };
-  box.value = Number.isFinite(state.caps[k]) ? Number((state.caps[k] / length).toPrecision(15)) : roundedUp(max);
-  show(box.valueAsNumber);
-  slider.oninput = () => cap((box.value = roundedUp(slider.valueAsNumber)));
-  box.oninput = () => cap(box.value === "" ? roundedUp(max) : box.valueAsNumber);
-  byId("caps").append(element("label", { htmlFor: box.id }, title), slider, box, ...(text ? [words] : []));
+  const isChosen = ({ members }) => members.includes(state.solution);
+  byId("front").replaceChildren(
+    ...ticksOf(across, width / 130).flatMap((value) =>
+      [gridLine(x(value), top, x(value), height - bottom), text(valueText(across, value), "middle", x(value), height - bottom + 14)]),
+    ...ticksOf(up, 6).flatMap((value) =>
+      [gridLine(left, y(value), width - right, y(value)), text(valueText(up, value), "end", left - 4, y(value) + 4)]),
+    text(data.objectives[across].axis, "middle", (left + width - right) / 2, height - 8),
+    text(data.objectives[up].axis, "start", 0, 14),
+    text(shaded === undefined ? "" : `Darker: lower ${OBJECTIVES[shaded].toLowerCase()}`, "end", width, 14),
+    ...groups.sort((a, b) => isChosen(a) - isChosen(b)).map(dot),
+  );
 }

@@ -62,13 +62,16 @@ function printTables(tables) {
 function csvLine(operation) {
   const { order, row, step, start, end, setup, couldStart } = operation;
   const date = (time) => (time !== undefined && hasDate(time) ? isoDate(time) : "");
-  return [
+  const ofAnyTiming = [
     csvText(row.name), csvText(row.cell), operation.number, csvText(order.name), step + 1, start, end, csvText(order.cell),
-    row.cell === order.cell ? "" : "inter-cell", ...(data.calendar ? [date(start), date(end)] : []),
+    isMove(operation) ? "inter-cell" : "", ...(data.calendar ? [date(start), date(end)] : []),
+  ];
+  const ofTimetables = [
     csvText(order.family ?? ""), setup?.[0] ?? "", couldStart ?? "", isFixed(operation) ? "fixed" : "",
     ...(data.calendar ? [date(setup?.[0])] : []), ...(HAS_RESOURCES ? [csvText(crewText(operation))] : []),
     ...order.described.slice(0, data.headingsInLists).map(csvText),
-  ].join(",");
+  ];
+  return [...ofAnyTiming, ...(data.isTimetable ? ofTimetables : [])].join(",");
 }
 
 function offerListPeriods() {

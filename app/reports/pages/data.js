@@ -6,7 +6,7 @@ const SHOWN_ROWS = [...ROWS].sort((a, b) => cellPlace(a) - cellPlace(b));
 const HAS_RESOURCES = ROWS.some((row) => row.isResource);
 
 async function unpack(solution) {
-  const { headline, bottlenecks, orders: stored } = await (await inflated(solution.packed)).json();
+  const { headline, bottlenecks, blocks, orders: stored } = await (await inflated(solution.packed)).json();
   const bookings = new Map(ROWS.map((row) => [row, []]));
   const orders = stored.map(([cell, completion, lateness, route, reason = "", sentences = []], index) => {
     const order = { ...data.orders[index], index, cell, completion, lateness, reason, sentences };
@@ -19,16 +19,19 @@ async function unpack(solution) {
     });
     return order;
   });
-  for (const own of bookings.values()) {
-    own.sort((a, b) => a.start - b.start || a.end - b.end);
-    own.forEach((booking, place) => (booking.number = place + 1));
+  const priorities = new Map(blocks.flatMap(([, members]) => members).map((index, place) => [index, place]));
+  const priority = ({ operation }) => priorities.get(operation.order.index) ?? 0;
+  for (const queue of bookings.values()) {
+    queue.sort((a, b) => a.start - b.start || a.end - b.end || priority(a) - priority(b));
+    queue.forEach((booking, place) => (booking.number = place + 1));
   }
   const first = orders.reduce((soonest, { operations }) => Math.min(soonest, operations[0].start), 0);
   const last = Math.max(solution.values.makespan, data.now);
-  return { headline, bottlenecks, orders, bookings, first, last, late: orders.filter((order) => order.lateness > 0) };
+  return { headline, bottlenecks, blocks, orders, bookings, first, last, late: orders.filter((order) => order.lateness > 0) };
 }
 
 const isFixed = ({ order, step }) => step < order.fixed;
+const isMove = ({ row, order }) => row.cell !== order.cell;
 const crewText = ({ duties }) => duties.map(({ row, skill }) => (skill === row.name ? skill : `${row.name} (${skill})`)).join(", ");
 
 function remarkOn(operation) {

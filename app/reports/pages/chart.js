@@ -59,7 +59,7 @@ function describe(operation) {
   const { order, step, row, start, end, setup, couldStart } = operation;
   const verdict = order.lateness > 0 ? `${durationText(order.lateness)} late` : "on time";
   return [
-    `Step ${step + 1} on ${row.name}${row.cell === order.cell ? "" : ", outside its cell"}`,
+    `Step ${step + 1} on ${row.name}${isMove(operation) ? ", outside its cell" : ""}`,
     `${when(start)} to ${when(end)}`,
     operation.duties.length ? `With ${crewText(operation)}` : "",
     setup ? `Setup from ${when(setup[0])}` : "",
@@ -111,6 +111,18 @@ function listenToPointer() {
   }, { passive: false });
 }
 
+function drawLegend() {
+  const entry = (background, text) => element("span", {}, element("i", { style: `background: ${background}` }), element("bdi", {}, text));
+  const byCell = [
+    ...data.cells.slice(0, data.cellColours.length).map((cell) => entry(cellColour(cell), `parts of ${cell}`)),
+    entry(`repeating-linear-gradient(135deg, white 0 1px, ${COLOURS.fixed} 1px 4px)`, "inter-cell move"),
+    entry(`linear-gradient(white 65%, ${LATE} 65%)`, "late order"),
+  ];
+  const kinds = [...(isColouredByCell() ? [] : ["onTime", "late"]), ...(data.isTimetable ? ["fixed", "setup", "closed", "held"] : []),
+    "marked", ...(data.isTimetable ? ["component"] : [])].filter((kind) => kind !== "fixed" || !isColouredByCell());
+  byId("legend").replaceChildren(...(isColouredByCell() ? byCell : []), ...kinds.map((kind) => entry(COLOURS[kind], LEGEND[kind])));
+}
+
 function listenToChart() {
   const actions = [
     ["earlier", "ArrowLeft", () => moveBy(-0.3)],
@@ -135,6 +147,11 @@ function listenToChart() {
     sizeCanvas();
     drawGantt();
   }).observe(byId("gantt"));
-  byId("legend").append(...Object.entries(LEGEND).map(([kind, text]) =>
-    element("span", {}, element("i", { style: `background: ${COLOURS[kind]}` }), text)));
+  byId("colouring").hidden = data.cells.length === 1;
+  byId("colouring").value = data.isTimetable || data.cells.length === 1 ? "lateness" : "cell";
+  byId("colouring").onchange = () => {
+    drawLegend();
+    drawGantt();
+  };
+  drawLegend();
 }

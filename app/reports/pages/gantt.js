@@ -23,6 +23,19 @@ function markOf({ index }) {
 
 const kindOf = (operation) => markOf(operation.order) ?? (isFixed(operation) ? "fixed" : operation.order.lateness > 0 ? "late" : "onTime");
 
+const isColouredByCell = () => byId("colouring").value === "cell";
+const cellColour = (cell) => data.cellColours[data.cells.indexOf(cell) % data.cellColours.length];
+const colourOf = (operation) => (isColouredByCell() && !state.marked ? cellColour(operation.order.cell) : COLOURS[kindOf(operation)]);
+
+// What lies over the bar of an inter-cell move.
+function stripes() {
+  const tile = element("canvas", { width: 6, height: 6 }).getContext("2d");
+  tile.strokeStyle = "#ffffffb0";
+  tile.stroke(new Path2D("M0 6L6 0"));
+  return pen.createPattern(tile.canvas, "repeat");
+}
+const STRIPES = stripes();
+
 function fillSpan(colour, start, end, top, height) {
   const left = Math.max(xOf(start), -1), right = Math.min(xOf(end), chart.width + 1);
   pen.fillStyle = colour;
@@ -72,8 +85,12 @@ function drawBooking(booking, top, height) {
   for (const [from, to] of setupStretches(booking)) {
     fillSpan(isFaded ? COLOURS.faded : COLOURS.setup, from, to, top + height / 4, height / 2);
   }
-  if (stretches.length > 1) fillSpan(COLOURS[kind], start, end, top + height / 2 - 1, 2);
-  for (const [from, to] of stretches) fillSpan(COLOURS[kind], from, to, top, height);
+  if (stretches.length > 1) fillSpan(colourOf(operation), start, end, top + height / 2 - 1, 2);
+  for (const [from, to] of stretches) {
+    fillSpan(colourOf(operation), from, to, top, height);
+    if (isColouredByCell() && isMove(operation)) fillSpan(STRIPES, from, to, top, height);
+    if (isColouredByCell() && operation.order.lateness > 0 && !isFaded) fillSpan(LATE, from, to, top + height - 3, 3);
+  }
   const boxes = stretches.map(([from, to]) => [Math.max(xOf(from), chart.left), Math.min(xOf(to), chart.width)]);
   for (const [left, right] of kind === "marked" || kind === "component" ? boxes : []) {
     Object.assign(pen, { strokeStyle: INK, lineWidth: 1 });
@@ -169,5 +186,5 @@ function drawGantt() {
   rows.forEach(drawRowName);
   drawAxis();
   if (marked && marked.due !== null) drawInstant(marked.due, "due", LATE, AXIS_HEIGHT);
-  drawInstant(data.now, "now", INK, AXIS_HEIGHT - 16);
+  if (data.isTimetable) drawInstant(data.now, "now", INK, AXIS_HEIGHT - 16);
 }

@@ -1,4 +1,4 @@
-// Puts the planner's page together.
+// Puts the page together.
 
 const HAS_TRADE_OFFS = data.solutions.length > 1;
 let isFirstSchedule = true;
@@ -16,6 +16,14 @@ function drawHeader() {
   byId("findings").replaceChildren(...findings.map((sentence) => element("li", {}, sentence)));
 }
 
+// Under the paper's timings, this is the whole plan.
+function drawBlocks() {
+  const { blocks, orders } = state.schedule;
+  byId("priority").hidden = !blocks.length;
+  byId("plan").replaceChildren(...blocks.map(([cell, members]) => element("li", {}, element("b", {}, element("bdi", {}, cell), ": "),
+    members.flatMap((index, place) => [place ? ", " : "", element("bdi", {}, orders[index].name)]))));
+}
+
 function drawSchedule() {
   if (isFirstSchedule) [listenToOrders, listenToChart, listenToLoad, listenToLists].forEach((listen) => listen());
   drawHeader();
@@ -26,7 +34,8 @@ function drawSchedule() {
   drawLoad();
   offerListPeriods();
   drawLists();
-  drawComparison("Due-date rule", state.schedule.late.length, data.baseline.late, DURATIONS);
+  drawBlocks();
+  drawComparison();
   if (HAS_TRADE_OFFS) drawChoices();
   byId("gantt-title").textContent = HAS_TRADE_OFFS ? `Schedule of solution ${state.solution.number}` : "Schedule";
   isFirstSchedule = false;
@@ -35,6 +44,7 @@ function drawSchedule() {
 async function start() {
   byId("notes").textContent = data.notes.join(" ");
   byId("trade-offs").hidden = byId("to-trade-offs").hidden = !HAS_TRADE_OFFS;
+  byId("baseline").textContent = data.baseline.rule;
   showReading();
   if (HAS_TRADE_OFFS) {
     VARYING.forEach((k) => addCap(k, capUnit(k)));

@@ -1,4 +1,4 @@
-"""What the planner's page stores: each timetable with the reasons for its late orders, in the user's units."""
+"""What the page stores of the shop, and of each schedule with the reasons for its late orders, in the user's units."""
 
 import base64
 import json
@@ -7,34 +7,25 @@ from collections import defaultdict
 from typing import Any
 
 from cellsched.answers.reasons import bottleneck_sentences, headline, part_sentences, short_reason
-from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import Number
-from cellsched.model.floor.rules import check
-from cellsched.model.floor.timetable import in_ticks
-from cellsched.model.objectives.objective import objective_named
+from cellsched.model.plans import Timetable
 from cellsched.model.schedule import Schedule
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
-from cellsched.reports.explained import ExplainedResult
+from cellsched.reports.explained import ExplainedResult, LateParts
 from cellsched.reports.lists import dispatch_headings
 from cellsched.reports.machine_hours import MachineHours
 from cellsched.reports.promises import promised_completions
-from cellsched.results.solution import Solution
 
-MOST_STORED_OPERATIONS = 30_000  # of all timetables together, as each takes time to explain
 DRAWN_SHARE = 1.4  # of the latest makespan, up to which closed hours are stored
 DRAWN_WEEKS = 2  # and so much longer, as the load is shown for whole weeks
 
 
-class PlannersPage:
-    name = "planner"
-    scripts: tuple[str, ...] = ("time", "data", "table", "orders", "gantt", "chart", "load", "lists", "front", "main")
-    needs_plotly = False  # it takes seconds to load
-
+class PageSchedules:
     def __init__(self, explained: ExplainedResult) -> None:
         self.explained = explained
         self.result = result = explained.result
         self.instance = instance = result.instance
-        self.most_solutions = max(MOST_STORED_OPERATIONS // ticks_of(instance).step_count, 1)
+        self.numbers = {part.name: number for number, part in enumerate(instance.parts)}
         self.machines = {machine.name: row for row, machine in enumerate(instance.machines)}
         self.resources = {own.name: row for row, own in enumerate(instance.resources, len(instance.machines))}
 
@@ -42,7 +33,6 @@ class PlannersPage:
         instance = self.instance
         descriptions = Descriptions(self.result)
         promised = promised_completions(self.result)
-        numbers = {part.name: number for number, part in enumerate(instance.parts)}
         return {
             "now": instance.now,
             **self._rows(),
@@ -57,7 +47,7 @@ class PlannersPage:
                     "fixed": sum(step.fixed is not None for step in part.route),
                     "family": part.family,
                     "promised": promised.get(part.name),
-                    "components": list(dict.fromkeys(numbers[name] for step in part.route for name in step.after)),
+                    "components": list(dict.fromkeys(self.numbers[name] for step in part.route for name in step.after)),
                     "described": descriptions.of(part.name),
                 }
                 for part in instance.parts
@@ -85,23 +75,30 @@ class PlannersPage:
         ]
         return {"rows": rows, "closed": list(lists)}
 
-    def solution_data(self, index: int) -> dict[str, Any]:
+    def packed(self, index: int, with_reasons: bool) -> str:
+        """One solution, as deflated JSON."""
         calendar = self.instance.calendar
-        schedule = self.explained.schedule(index)
-        late, bottlenecks = self.explained.lateness(index)
-        reasons = {own.part: [short_reason(calendar, own), part_sentences(calendar, own)] for own in late}
+        schedule = self.explained.schedule(index) if with_reasons else self.result.schedule(index)
+        late, bottlenecks = self.explained.lateness(index) if with_reasons else LateParts([], [])
+        reasons = {part.part: [short_reason(calendar, part), part_sentences(calendar, part)] for part in late}
         routes = self._routes(schedule)
         timed = {part.name: part for part in schedule.parts}
+        late_count = sum((part.lateness or 0) > 0 for part in schedule.parts)
+        findings = bottleneck_sentences(calendar, bottlenecks)
+        if late_count and not with_reasons:
+            findings = [f"To see why, write this report again with --choose {index + 1}."]
+        blocks = () if isinstance(schedule.plan, Timetable) else schedule.plan
         timetable = {
-            "headline": headline(len(late), len(timed), "order"),
-            "bottlenecks": bottleneck_sentences(calendar, bottlenecks),
+            "headline": headline(late_count, len(timed), "order"),
+            "bottlenecks": findings,
+            "blocks": [[cell, [self.numbers[name] for name in names]] for cell, names in blocks],
             "orders": [
                 [timed[name].cell, timed[name].completion, timed[name].lateness, routes[name], *reasons.get(name, ())]
                 for name in (part.name for part in self.instance.parts)
             ],
         }
         text = json.dumps(timetable, separators=(",", ":"))
-        return {"packed": base64.b64encode(zlib.compress(text.encode(), 3)).decode()}
+        return base64.b64encode(zlib.compress(text.encode(), 3)).decode()
 
     def _routes(self, schedule: Schedule) -> dict[str, list[list[Any]]]:
         """An operation is its row, its start, its end, its setup, when it could start, and its duties."""
@@ -112,8 +109,3 @@ class PlannersPage:
                 [self.machines[machine], start, end, setup and [setup.start, setup.end], wait and wait.start, crew]
             )
         return routes
-
-    def baseline_data(self, solution: Solution) -> dict[str, Any]:
-        ticks = ticks_of(self.instance)
-        outcome = check(self.instance, in_ticks(self.instance, solution.plan)).outcome
-        return {"late": objective_named(ticks, "late_parts", 0).value(ticks, outcome)}

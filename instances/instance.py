@@ -10,10 +10,10 @@ from typing import Annotated, Any, ClassVar
 
 from cellsched.instances import limits
 from cellsched.instances.calendar import Calendar
-from cellsched.instances.errors import InputError, counted, located, unknown
+from cellsched.instances.errors import InputError, counted, unknown
 from cellsched.instances.field_types import Amount, Items, name_check, one_of
 from cellsched.instances.floor_ticks import to_floor_ticks
-from cellsched.instances.members import Machine, Part, Resource
+from cellsched.instances.members import Machine, MoveTimes, Part, Resource
 from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.operations import Operation
 from cellsched.instances.records import Record, assign, users_record
@@ -239,13 +239,12 @@ class Instance(Record):
     def _check_references(self) -> None:
         machines, cells = dict.fromkeys(machine.name for machine in self.machines), dict.fromkeys(self.cells)
         for part in self.parts:
-            with located(f"part {part.name!r}"):
-                for operation in (option for step in part.route for option in step.choices or (step,)):
-                    if operation.machine not in machines:
-                        raise unknown("machine", operation.machine, machines)
-                for cell in (part.cell, *(part.move_time if isinstance(part.move_time, Mapping) else ())):
-                    if cell is not None and cell not in cells:
-                        raise unknown("cell", cell, cells)
+            for option in [option for step in part.route for option in step.choices or (step,)]:
+                if option.machine not in machines:
+                    raise unknown("machine", option.machine, machines).within(f"part {part.name!r}")
+            for cell in (part.cell, *(part.move_time if isinstance(part.move_time, MoveTimes) else ())):
+                if cell is not None and cell not in cells:
+                    raise unknown("cell", cell, cells).within(f"part {part.name!r}")
 
     def _check_calendar(self, horizon: int) -> None:
         if self.calendar:

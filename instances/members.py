@@ -9,7 +9,7 @@ from pydantic import PlainSerializer
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.field_types import Amount, Check, Items, Name, SignedAmount, name_check, without_repeats
-from cellsched.instances.operations import Operation
+from cellsched.instances.operations import Route
 from cellsched.instances.records import Record, users_record
 from cellsched.instances.setups import NO_SETUPS, SetupRules
 from cellsched.instances.shifts import Breaks, Overtime, Shifts
@@ -149,7 +149,7 @@ class Part(Record):
 
     noun = "part"
     name: Name
-    route: Annotated[Sequence[Operation], Items("step")]
+    route: Route
     _: KW_ONLY
     due: SignedAmount | None = None
     earliness_cost: Amount = 1

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, replace
+from functools import lru_cache
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, model_serializer
+from pydantic import ConfigDict, Field, WrapValidator, model_serializer
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.field_types import Amount, Items, SignedAmount, Start, name_check, without_repeats
 from cellsched.instances.needs import Need, Needs
 from cellsched.instances.records import CONFIG, Record, assign, checked, users_record
-from cellsched.instances.values import Number, as_name, as_number
+from cellsched.instances.values import Number, as_name, as_number, is_kept
 
 DONE, RUNNING, WAITING = "done", "running", "waiting"  # the statuses that a sheet can report
 _FACT_KEYS = ("fixed", "end", "left")
@@ -20,12 +21,16 @@ _MachineName = Annotated[str, name_check("a machine's name")]
 
 
 def _from_pair(kind: type, pair: Any) -> Any:
-    """Most of a large shop is such pairs, so they are checked and made directly."""
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError(f"an operation is a (machine, time) pair, not {shown(pair)}")
+    return _made(kind, as_name(pair[0], "a machine's name"), as_number(pair[1], f"the time on {pair[0]!r}"))
+
+
+def _made(kind: type, machine: str, time: Number) -> Any:
+    """Of values that need no check."""
     made: Any = object.__new__(kind)
-    object.__setattr__(made, "machine", as_name(pair[0], "a machine's name"))
-    object.__setattr__(made, "time", as_number(pair[1], f"the time on {pair[0]!r}"))
+    object.__setattr__(made, "machine", machine)
+    object.__setattr__(made, "time", time)
     return made
 
 
@@ -86,8 +91,6 @@ class Operation(Record):
     @classmethod
     def spelt_out(cls, given: Any) -> Any:
         """From a (machine, time) pair, a list of them as options, or a dict as in JSON."""
-        if type(given) is tuple and given and type(given[0]) is str:
-            return _from_pair(cls, given)
         if isinstance(given, Option):
             given = [given]
         if isinstance(given, tuple | list) and given and isinstance(given[0], tuple | list | Mapping | Record):
@@ -145,7 +148,7 @@ class Operation(Record):
     @property
     def options(self) -> tuple[Option, ...]:
         """One, if it has no choice."""
-        return self.choices or (_from_pair(Option, (self.machine, self.time)),)
+        return self.choices or (_made(Option, self.machine, self.time),)
 
     @property
     def is_pair(self) -> bool:
@@ -176,3 +179,23 @@ class Operation(Record):
     def begun(self, start: Number, option: Option) -> "Operation":
         """As a fact. The option's needs name its whole crew."""
         return replace(self, machine=option.machine, time=option.time, choices=(), needs=option.needs, fixed=start)
+
+
+@lru_cache(limits.MACHINES)
+def _is_a_name(text: str) -> bool:
+    return bool(text.strip()) and text.isprintable() and len(text) <= limits.NAME_LENGTH
+
+
+def _quickly_if_plain(given: Any, check: Callable[[Any], Any]) -> Any:
+    """Most routes of a large shop are sound pairs. Any other takes the way that can say what is wrong."""
+    if type(given) is not list:
+        return check(given)
+    route = [
+        _made(Operation, *step)
+        for step in given
+        if type(step) is tuple and len(step) == 2 and type(step[0]) is str and _is_a_name(step[0]) and is_kept(step[1])
+    ]
+    return tuple(route) if len(route) == len(given) else check(given)
+
+
+Route = Annotated[Sequence[Operation], Items("step"), WrapValidator(_quickly_if_plain)]

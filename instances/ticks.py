@@ -216,8 +216,10 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, ti
     homes = [cell_index[machine.cell] for machine in machines]
 
     def route_of(part: Part) -> tuple[Step, ...]:
-        stops = [(machine_index[step.machine], scaled(step.time, time_scale)) for step in part.route]
-        steps = [Step(machine, time, homes[machine]) for machine, time in stops]
+        steps = [
+            Step(machine := machine_index[step.machine], round(step.time * time_scale), homes[machine])
+            for step in part.route
+        ]
         if timing != "line":
             return tuple(steps)
         needed = {step.machine: step for step in steps}

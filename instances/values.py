@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from cellsched.instances import limits
@@ -47,6 +48,18 @@ def as_number(value: object, what: str, *, signed: bool = False) -> Number:
     if _differ(rounded, exact):
         note(ROUNDED, f"{what} is {exact:g}, rounded to {rounded} ({PLACES} decimal places are kept)")
     return int(rounded) if rounded == int(rounded) else float(rounded)
+
+
+@lru_cache(4096)
+def _is_a_kept_fraction(value: float) -> bool:
+    return 0 < value < LARGEST_FRACTIONAL and round(value, PLACES) == value and not value.is_integer()
+
+
+def is_kept(value: object) -> bool:
+    """Quickly, whether `as_number` would return just that."""
+    if type(value) is int:
+        return 0 <= value <= LARGEST
+    return type(value) is float and _is_a_kept_fraction(value)
 
 
 def as_start(value: object, what: str) -> Number:

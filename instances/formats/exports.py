@@ -1,6 +1,6 @@
 """Reads sheets in two steps: a mapping is proposed around what the user has said, and is then applied."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
@@ -132,7 +132,7 @@ class Export:
         return lines
 
 
-def _is_data(row: list[Any]) -> bool:
+def _is_data(row: Sequence[Any]) -> bool:
     filled = [value for value in row if not is_blank(value)]
     return len(filled) > 1 or is_amount(filled[0]) or is_date(filled[0])
 

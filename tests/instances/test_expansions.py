@@ -13,6 +13,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 def test_no_member_is_built_before_the_refusal(name, tmp_path, monkeypatch):
     sheets, message = EXPANSIONS[name]
     for member in (Machine, Part):
-        monkeypatch.setattr(member, "__post_init__", lambda _: pytest.fail("the shop is being built"))
+        monkeypatch.setattr(member, "__init__", lambda *_, **__: pytest.fail("the shop is being built"))
     with pytest.raises(InputError, match=f"too many {message}"):
         read(write_folder(tmp_path, sheets()))

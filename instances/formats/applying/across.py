@@ -1,6 +1,7 @@
 """A table whose routes, or whose machines' days, run across its columns, as one row for each."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.roles import BY_DATE_AND_WORKER, IGNORE
 from cellsched.instances.formats.sheets.notation import check_no_error, is_amount, is_nothing, is_number
 from cellsched.instances.formats.sheets.phrases import is_off, mark_of
+from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import folded, text_of
 
 
@@ -25,7 +27,7 @@ def unpivot(sheet: Sheet) -> None:
     firsts = {role: index for _, columns in sorted(steps.items(), reverse=True) for role, index in columns.items()}
     firsts |= {"time": min(by_machine.values())} if by_machine else {}
     _check_units(sheet, steps, firsts)
-    lines = []
+    lines: list[Line] = []
     for number, row in sheet.lines:
         for step, columns in sorted(steps.items()):
             values = {role: row[columns[role]] if role in columns else "" for role in firsts}
@@ -47,7 +49,7 @@ def spread_dates(sheet: Sheet) -> None:
     """In a grid of dates, each cell makes a row. A tick in a table of downtime says nothing new."""
     if not (columns := sheet.all(*BY_DATE_AND_WORKER)):
         return
-    lines = []
+    lines: list[Line] = []
     for number, row in sheet.lines:
         for column in columns:
             value = row[column]
@@ -87,7 +89,7 @@ def _columns_by_machine(sheet: Sheet) -> dict[str, int]:
     return {re.sub(r"\D", "", name) or name: index for name, index in names.items()} | names
 
 
-def _from_own_column(sheet: Sheet, row: list[Any], machine: Any, by_machine: dict[str, int]) -> dict[str, Any]:
+def _from_own_column(sheet: Sheet, row: Sequence[Any], machine: Any, by_machine: dict[str, int]) -> dict[str, Any]:
     if not by_machine or is_nothing(machine):
         return {}
     if (index := by_machine.get(folded(text_of(machine)))) is None:

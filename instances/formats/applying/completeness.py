@@ -14,7 +14,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 
 def count_unordered_routings(draft: Draft) -> None:
     made = {own.product for name, own in draft.part.items() if name not in draft.left_out}
-    rows = {name: {stop.spot[:2] for stop in own.stops} for name, own in draft.products.items()}
+    rows = {name: {(stop.spot.sheet, stop.spot.row) for stop in own.stops} for name, own in draft.products.items()}
     used = set().union(*(own for name, own in rows.items() if name in made))
     for sheet, row in set().union(*rows.values()) - used:
         sheet.unused[row] = NOT_MADE

@@ -9,6 +9,8 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, listed
 from cellsched.instances.formats.applying.fleet import Fleet
@@ -83,8 +85,8 @@ class Pace(NamedTuple):
 NO_VALUES, PER_PIECE, FOR_ALL = StepValues(), Pace(), Pace(None)
 
 
-class Stop(NamedTuple):
-    """One row of a route. Those with the same step are options."""
+class Stop(Struct, frozen=True, gc=False):
+    """One row of a route. Those with the same step are options. Like a spot, it is in no cycle of references."""
 
     step: Any  # what it sorts by
     machines: tuple[str, ...]

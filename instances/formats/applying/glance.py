@@ -44,7 +44,13 @@ class Totals(NamedTuple):
 def totals_of(instance: Instance, unit: str | None) -> Totals:
     steps = [step for part in instance.parts for step in part.route]
     outside = {machine.name for machine in instance.machines if machine.unlimited}
-    work = sum([min([own.time for own in step.options]) for step in steps if step.machine not in outside])
+    work = sum(
+        [
+            min(option.time for option in step.choices) if step.choices else step.time
+            for step in steps
+            if step.machine not in outside
+        ]
+    )
     still_open = len(steps) - list(sheet_facts_of(instance).statuses.values()).count(DONE)
     return Totals(len(instance.parts), len(steps), still_open, len(instance.machines), _hours(work, unit), bool(unit))
 
@@ -53,7 +59,7 @@ def lines_on_shop(instance: Instance, totals: Totals, loads: Mapping[str, float]
     sizes = {"part": totals.parts, "operation": totals.operations, "machine": totals.machines}
     sizes |= {"cell": len(instance.cells), "resource": len(instance.resources)}
     steps = (step for part in instance.parts for step in part.route)
-    flexible = sum(len(step.options) > 1 for step in steps) if instance.timing == "floor" else 0
+    flexible = sum(bool(step.choices) for step in steps) if instance.timing == "floor" else 0
     choice = f" Operations with a choice of machines: {flexible:,}." if flexible else ""
     counts = ", ".join(counted(size, noun) for noun, size in sizes.items() if size)
     sequence = f" with the sequence {instance.sequence}" * (instance.sequence != FREE)

@@ -1,6 +1,7 @@
 """The hours that one row gives: on days of the week, on a date, or from one instant to another."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
@@ -39,7 +40,7 @@ class HoursRow:
     draft: Draft
     sheet: Sheet
     number: int
-    cells: list[Any]
+    cells: Sequence[Any]
 
     def cell(self, role: str) -> Any:
         return "" if (column := self.sheet.first(role)) is None else self.cells[column]

@@ -1,6 +1,9 @@
 """Tables of machines, and what a table of operations says of its machines."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from msgspec import structs
 
 from cellsched.instances.formats.applying.draft import ZERO, Draft, Stop
 from cellsched.instances.formats.applying.names import Names
@@ -76,8 +79,8 @@ def add_machine_times(draft: Draft) -> None:
     def on_machine(stop: Stop, machine: str) -> Stop:
         setup, extra, pieces = (fleet.value(machine, role) for role in MACHINE_TIMES)
         pace = stop.pace._replace(pieces_per_cycle=stop.pace.pieces_per_cycle or pieces)
-        return stop._replace(
-            machines=(machine,), setup=stop.setup + (setup or 0), extra=stop.extra + (extra or 0), pace=pace
+        return structs.replace(
+            stop, machines=(machine,), setup=stop.setup + (setup or 0), extra=stop.extra + (extra or 0), pace=pace
         )
 
     if any(role in values for values in fleet.values.values() for role in MACHINE_TIMES):
@@ -91,7 +94,7 @@ def send_outside(draft: Draft, machine: str, spot: Spot) -> None:
     draft.fleet.values[draft.fleet.base_of(machine)].setdefault("count", (ZERO, spot))
 
 
-def is_marked(draft: Draft, spot: Spot, row: list[Any]) -> bool:
+def is_marked(draft: Draft, spot: Spot, row: Sequence[Any]) -> bool:
     if (mark := mark_of(row[spot.column])) is None:
         draft.ask_for_value(row[spot.column], spot, ("if it means yes", "yes"), ("if it means no", "no"))
     return bool(mark)

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from msgspec import structs
+
 from cellsched.instances.errors import InputError, listed
 from cellsched.instances.formats.applying.draft import Draft, Pace, Stop
 from cellsched.instances.formats.applying.machines import (
@@ -61,7 +63,7 @@ def _matrix_machines(sheet: Sheet, draft: Draft, cell_row: Line | None) -> dict[
                 raise InputError(f"machine {machines[0]!r} has two columns; keep one, or use a routing table")
             columns[column] = machines
         if cell_row and column in columns and not sheet.is_empty(cell_row[1][column]):
-            spot = spot._replace(row=cell_row[0])
+            spot = structs.replace(spot, row=cell_row[0])
             for machine in columns[column]:
                 set_machine_value(draft, machine, "cell", draft.name(draft.cells, cell_row[1][column], spot), spot)
     names = [clean(sheet.heading(column)) for column in sheet.all("machine_time")]

@@ -1,10 +1,12 @@
 """The routes from a table with one row for each operation."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
+
+from msgspec import structs
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError
@@ -136,9 +138,9 @@ class OperationReader:
         stop = Stop(step, machines, own.time, spot, names, own.pace, own.setup, own.extra, own.batch, level=level)
         if self.step_values.columns:
             values = self.step_values.read(line)
-            stop = stop._replace(values=values._replace(needs=(), own_needs=values.needs))
+            stop = structs.replace(stop, values=values._replace(needs=(), own_needs=values.needs))
         report = self.reports.read(line) if self.reports.columns else None
-        return stop._replace(report=report) if report else stop
+        return structs.replace(stop, report=report) if report else stop
 
     def _read_machines(self, line: Line, is_outside: bool) -> tuple[str, ...]:
         spot = Spot(self.sheet, line[0], next(iter(self.machine_columns), 0))
@@ -149,12 +151,12 @@ class OperationReader:
             read_machine_values(self.sheet, self.draft, machine, line, self.machine_values)
         return machines
 
-    def _mentioned(self, row: list[Any], spot: Spot, is_outside: bool) -> tuple[str, ...]:
+    def _mentioned(self, row: Sequence[Any], spot: Spot, is_outside: bool) -> tuple[str, ...]:
         sheet = self.sheet
         names = []
         for column in self.machine_columns:
             if sheet.role(column) == "machine_mark":
-                names += [sheet.heading(column)] * is_marked(self.draft, spot._replace(column=column), row)
+                names += [sheet.heading(column)] * is_marked(self.draft, structs.replace(spot, column=column), row)
             else:
                 names += sheet.items(row, column, is_list=sheet.role(column) == "machines")
         if not names and self.machine_columns and not is_outside:
@@ -170,5 +172,5 @@ class OperationReader:
         return machines
 
 
-def _cells_of(columns: list[int]) -> Callable[[list[Any]], Any]:
+def _cells_of(columns: list[int]) -> Callable[[Sequence[Any]], Any]:
     return itemgetter(*columns) if columns else lambda row: None

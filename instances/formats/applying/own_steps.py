@@ -2,6 +2,8 @@
 
 import math
 
+from msgspec import structs
+
 from cellsched.instances.formats.applying.draft import Draft, Report, steps_named
 from cellsched.instances.formats.applying.parts import quantity_of
 from cellsched.instances.operations import DONE
@@ -11,7 +13,7 @@ def add_batch_times(draft: Draft) -> None:
     """A part with no batch size is one batch."""
     for own in (own for name, own in draft.part.items() if name not in draft.left_out):
         batches = math.ceil(quantity_of(own) / own.value("batch_size", quantity_of(own)))
-        own.stops = [stop._replace(extra=stop.extra + batches * stop.batch) for stop in own.stops]
+        own.stops = [structs.replace(stop, extra=stop.extra + batches * stop.batch) for stop in own.stops]
 
 
 def mark_steps_done(draft: Draft) -> None:
@@ -23,6 +25,8 @@ def mark_steps_done(draft: Draft) -> None:
         route = own.steps()
         if found := steps_named(route, step) or steps_named(route, step, is_operation=True):
             last = found[-1][0]
-            own.stops = [stop._replace(report=Report(spot, DONE)) if stop is last else stop for stop in own.stops]
+            own.stops = [
+                structs.replace(stop, report=Report(spot, DONE)) if stop is last else stop for stop in own.stops
+            ]
         elif step != "0":
             draft.faults.add(str(spot), f"the route of {name!r} has no step {step!r}; correct it")

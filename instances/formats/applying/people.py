@@ -50,8 +50,9 @@ class People:
                 for column in sheet.all("skill", "skill_mark", "count"):
                     self._read_value(name, row, Spot(sheet, number, column))
 
-    def _read_value(self, resource: str, row: list[Any], spot: Spot) -> None:
-        sheet, _, column = spot
+    def _read_value(self, resource: str, row: Sequence[Any], spot: Spot) -> None:
+        sheet = spot.sheet
+        column = spot.column
         if sheet.is_empty(row[column]):
             return
         if sheet.role(column) == "count":

@@ -7,6 +7,8 @@ from dataclasses import replace
 from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
+from msgspec import structs
+
 from cellsched.instances.errors import InputError, listed
 from cellsched.instances.formats.applying.draft import ZERO, Draft, Stop, steps_named
 from cellsched.instances.formats.sheets.text import folded, natural_key, text_of
@@ -57,7 +59,9 @@ class Precedence:
                 previous = chain[place - 1] if place else None
                 awaited = named_parts[node] + [names[own] for own in self.before[node] if own != previous]
                 ends_branch = node == chain[-1] and followers[node] > 0
-                stops += [_linked(stop._replace(step=place), awaited, ends_branch) for stop in self._stops(node)]
+                stops += [
+                    _linked(structs.replace(stop, step=place), awaited, ends_branch) for stop in self._stops(node)
+                ]
             whole = whole_parts[chain[0].part]
             name = names[chain[-1]]
             is_first = not any(own.part == chain[0].part for own in self.before[chain[0]])
@@ -145,7 +149,7 @@ def _linked(stop: Stop, awaited: list[str], ends_branch: bool) -> Stop:
     values = stop.values._replace(component=(*stop.values.component, *awaited))
     if ends_branch and values.transfer_time:
         values = values._replace(wait_after=(values.wait_after or 0) + values.transfer_time, transfer_time=None)
-    return stop._replace(values=values)
+    return structs.replace(stop, values=values)
 
 
 def _is_on(stop: Stop, names: set[str]) -> bool:

@@ -1,7 +1,7 @@
 """From a table to a sheet: its joins, its computed columns, its condition on the rows and its stand-in values."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -27,7 +27,7 @@ from cellsched.instances.formats.sheets.notation import (
     is_nothing,
     without_midnight,
 )
-from cellsched.instances.formats.sheets.table import Table
+from cellsched.instances.formats.sheets.table import Line, Table
 from cellsched.instances.formats.sheets.text import folded, text_of
 
 
@@ -141,7 +141,7 @@ def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str
     own_keys = [_index_of(sheet, label) for label in pairs]
     other_keys = [_index_of(other, label) for label in pairs.values()]
 
-    def key(row: list[Any], columns: list[int]) -> tuple[str, ...]:
+    def key(row: Sequence[Any], columns: list[int]) -> tuple[str, ...]:
         return tuple([folded(text_of(row[column])) for column in columns])
 
     partners = defaultdict(list)
@@ -150,13 +150,13 @@ def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str
     dropped = {key(row, other_keys) for _, row in other.dropped}
     keys = [key(row, own_keys) for _, row in sheet.lines]
     limits.check_limit("rows of joined tables", sum(len(partners.get(own, ())) for own in keys), limits.OPERATIONS)
-    lines = []
+    lines: list[Line] = []
     unmatched = {}
     for (number, row), own in zip(sheet.lines, keys, strict=True):
         if own not in partners and own not in dropped:
             unmatched[number] = " with ".join(shown(text_of(row[column])) for column in own_keys)
         matches = partners.get(own) or [(0, [""] * len(other.fields))] * (own not in dropped)
-        lines += [(number, row + partner) for _, partner in matches]
+        lines += [(number, (*row, *partner)) for _, partner in matches]
         if len(matches) == 1:
             sheet.partners[other.table.name, number] = matches[0][0]
     for index, added in enumerate(other.fields):
@@ -169,7 +169,7 @@ def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str
     return unmatched
 
 
-def _worked_out(sheet: Sheet, text: str, read: Conventions) -> Callable[[int, list[Any]], Any]:
+def _worked_out(sheet: Sheet, text: str, read: Conventions) -> Callable[[int, Sequence[Any]], Any]:
     @lru_cache(maxsize=None, typed=True)
     def value_of(cell: Any) -> Value:
         check_no_error(cell)
@@ -181,7 +181,7 @@ def _worked_out(sheet: Sheet, text: str, read: Conventions) -> Callable[[int, li
         expression = Expression(text, value_of)
     columns = [_index_of(sheet, label) for label in expression.columns]
 
-    def work_out(number: int, row: list[Any]) -> Any:
+    def work_out(number: int, row: Sequence[Any]) -> Any:
         try:
             return expression([value_of(row[column]) for column in columns])
         except InputError as error:

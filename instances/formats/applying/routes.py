@@ -5,6 +5,8 @@ from decimal import Decimal
 from functools import reduce
 from typing import Any, NamedTuple
 
+from msgspec import structs
+
 from cellsched.instances.errors import unknown
 from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, NeedRow, StepValues, Stop
 from cellsched.instances.formats.applying.facts import ReportedRoute
@@ -129,7 +131,7 @@ class RouteBuilder:
         if values.crew_size is None:
             return needs
         if not needs and values.crew_size and machine not in self.people.attendance:
-            skill = self.people.skill(OPERATOR, stop.spot._replace(column=_crew_column(stop)))
+            skill = self.people.skill(OPERATOR, structs.replace(stop.spot, column=_crew_column(stop)))
             needs = (NeedRow(Need(skill), None, stop.spot),)
         return (*needs[:1] * int(values.crew_size), *needs[1:])
 

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
+from msgspec import structs
+
 from cellsched.instances.errors import counted, listed
 from cellsched.instances.formats.applying.draft import ONE, Draft
 from cellsched.instances.formats.applying.hours_row import likely_serials
@@ -104,7 +106,7 @@ class SenseCheck:
                 self._ask_for_serial_date(*likely[0])
 
     def _ask_for_serial_date(self, value: Decimal, spot: Spot) -> None:
-        sheet, number, column = spot
+        sheet, number, column = structs.astuple(spot)
         given = sheet.fields[column].column
         is_said = given.unit or given.formula or spot.is_exact or (given.is_given and not given.at)
         if not is_said and is_number(next(row[column] for own, row in sheet.lines if own == number)):

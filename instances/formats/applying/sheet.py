@@ -1,11 +1,13 @@
 """A table with its mapping: each column has its role, and each value is read in that column's unit."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
+
+from msgspec import Struct
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.mapping.asking import Option, column_question, table_answer
@@ -90,16 +92,16 @@ class Sheet:
         """Where names count to the letter, even a dash is one."""
         return value == "" if self.mapping.exact else is_nothing(value)
 
-    def filled(self, row: list[Any], columns: list[int]) -> Iterator[int]:
+    def filled(self, row: Sequence[Any], columns: list[int]) -> Iterator[int]:
         return (index for index in columns if not is_nothing(row[index]))
 
-    def says_any(self, row: list[Any], *roles: str) -> bool:
+    def says_any(self, row: Sequence[Any], *roles: str) -> bool:
         return next(self.filled(row, self.all(*roles)), None) is not None
 
     def has_dates(self, index: int) -> bool:
         return self.fields[index].column.unit in DATES_AS_NUMBERS or any(is_date(row[index]) for _, row in self.lines)
 
-    def items(self, row: list[Any], index: int, is_list: bool = False) -> list[Any]:
+    def items(self, row: Sequence[Any], index: int, is_list: bool = False) -> list[Any]:
         """A cell is one item, unless the mapping splits it or its role `is_list`."""
         column = self.fields[index].column
         marks = column.split or LIST_MARKS * (is_list and not self.mapping.exact)
@@ -110,7 +112,9 @@ class Sheet:
         return [own for item in items if not is_nothing(own := column.values.get(item, item))]
 
 
-class Spot(NamedTuple):
+class Spot(Struct, frozen=True, gc=False):
+    """A long table has one for each row. No sheet refers to one, so the garbage collector need not watch them."""
+
     sheet: Sheet
     row: int
     column: int

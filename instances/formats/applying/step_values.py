@@ -1,5 +1,6 @@
 """What a row says that its step needs and waits for."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -54,7 +55,7 @@ class StepValueReader:
             limits.check_limit("needs of one operation", int(number), limits.NEEDS_OF_OPERATION)
         return number
 
-    def _skills(self, row: list[Any], spot: Spot) -> list[str]:
+    def _skills(self, row: Sequence[Any], spot: Spot) -> list[str]:
         role = self.sheet.role(spot.column)
         items = self.sheet.items(row, spot.column, is_list=role == "resources")
         if role == "skill":

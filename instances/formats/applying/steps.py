@@ -1,7 +1,10 @@
 """Tables that say more of steps which the routes already have: their progress, their needs, their waits."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
+
+from msgspec import structs
 
 from cellsched.instances.errors import InputError, counted, listed
 from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, Report, StepValues, Stop, steps_named
@@ -44,7 +47,7 @@ class StepsReader:
                 if not parts:
                     self.sheet.unused.setdefault(line[0], NOT_MADE)
 
-    def _key(self, row: list[Any], role: str) -> Any:
+    def _key(self, row: Sequence[Any], role: str) -> Any:
         return row[self.keys[role]] if role in self.keys else ""
 
     def _parts(self, line: Line) -> list[str]:
@@ -83,7 +86,9 @@ class StepsReader:
             for number, stop in enumerate(stops, 1):
                 added = values._replace(needs=values.needs * (number == 1 and not option))
                 added = added._replace(own_needs=values.needs * (number == option))
-                changed[id(stop)] = stop._replace(report=report or stop.report, values=merged(stop.values, added))
+                changed[id(stop)] = structs.replace(
+                    stop, report=report or stop.report, values=merged(stop.values, added)
+                )
         own.stops = [changed.get(id(stop), stop) for stop in own.stops]
 
     def _option(self, line: Line, rows: int) -> int | None:

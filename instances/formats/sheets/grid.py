@@ -1,6 +1,6 @@
 """A sheet as rows of values, and the faults found in it."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,7 @@ class Grid:
     """`rows` holds the rows that are not empty, each with its number in the sheet. An empty cell is ""."""
 
     name: str | None  # None for a text file
-    rows: list[tuple[int, list[Any]]]
+    rows: list[tuple[int, Sequence[Any]]]
     delimiter: str | None = None
     is_turned: bool = False  # its rows are the sheet's columns
     encoding: str | None = None
@@ -36,9 +36,10 @@ def is_blank(value: Any) -> bool:
     return isinstance(value, str) and not value.strip()
 
 
-def filled_rows(rows: Any) -> list[tuple[int, list[Any]]]:
+def filled_rows(rows: Any) -> list[tuple[int, Sequence[Any]]]:
+    """As tuples of plain values, which the garbage collector stops watching."""
     return [
-        (number, row)
+        (number, tuple(row))
         for number, row in enumerate(rows, 1)
         if row and not (is_blank(row[0]) and all(map(is_blank, row)))
     ]

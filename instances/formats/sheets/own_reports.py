@@ -32,4 +32,4 @@ def is_own_report(path: Path) -> bool:
 
 
 def _has_headings(grid: Grid, headings: list[str]) -> bool:
-    return any(row[: len(headings)] == headings for _, row in grid.rows[:1])
+    return any(list(row[: len(headings)]) == headings for _, row in grid.rows[:1])

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, takewhile
@@ -17,7 +17,7 @@ from cellsched.instances.formats.sheets.text import clean, folded, text_of
 
 HEADING_SEARCH_ROWS = 60
 _CORNERS = ("name", "id", "task", "partpermachine", "jobpermachine", "partmachine", "jobmachine")  # of a matrix
-Line = tuple[int, list[Any]]
+Line = tuple[int, Sequence[Any]]
 Meaning = Callable[[Any], str | None]  # the role that the user has given to a heading
 
 
@@ -85,11 +85,11 @@ class Table:
         """With its rows and its columns exchanged."""
         used = [column for column in range(len(self.headings)) if self.heading(column) or self.distinct(column)]
         rows = [[self.headings[column], *(row[column] for _, row in self.lines)] for column in used]
-        lines = list(enumerate([["Part", *rows[0][1:]], *rows[1:]], 1))
+        lines: list[Line] = list(enumerate([["Part", *rows[0][1:]], *rows[1:]], 1))
         hidden_rows = {number for number, column in enumerate(used, 1) if column in self.grid.hidden_columns}
         hidden_columns = {column for column, line in enumerate(self.lines, 1) if line[0] in self.grid.hidden_rows}
         grid = replace(self.grid, rows=lines, is_turned=True, hidden_rows=hidden_rows, hidden_columns=hidden_columns)
-        return Table(self.name, grid, 1, lines[0][1], [], lines[1:])
+        return Table(self.name, grid, 1, list(lines[0][1]), [], lines[1:])
 
 
 def find_table(name: str, grid: Grid, exact: bool, meaning: Meaning, labels: Collection[str] = ()) -> Table | None:
@@ -111,13 +111,15 @@ def find_table(name: str, grid: Grid, exact: bool, meaning: Meaning, labels: Col
                 f"{grid.place(row_number)} has more values than row {number} has headings; "
                 f"put quotes around a value that holds {grid.delimiter!r}, or add the heading"
             )
-    padded = [(n, row if len(row) == width else row + [""] * (width - len(row))) for n, row in grid.rows]
+    padded = [
+        line if len(line[1]) == width else (line[0], (*line[1], *[""] * (width - len(line[1])))) for line in grid.rows
+    ]
     table = Table(name, grid, number, list(padded[at][1]), padded[:at], padded[at + 1 :])
     _drop_remarks(table, exact)
     return table
 
 
-def _width(row: list[Any]) -> int:
+def _width(row: Sequence[Any]) -> int:
     return sum(not is_blank(value) for value in row)
 
 
@@ -156,7 +158,7 @@ def _heading_place(rows: list[Line], meaning: Meaning) -> int | None:
     return best
 
 
-def _score_as_square(row: list[Any], below: list[Line]) -> float:
+def _score_as_square(row: Sequence[Any], below: list[Line]) -> float:
     """In a table of setups, the names across are those down the side, even if they are numbers."""
     across = [text_of(value) for value in row[1:] if not is_blank(value)]
     down = [text_of(own[0]) for _, own in below]
@@ -167,7 +169,7 @@ def _is_value(cell: Any) -> bool:
     return is_number(cell) or not isinstance(cell, str)
 
 
-def _heading_score(row: list[Any], meaning: Meaning) -> float:
+def _heading_score(row: Sequence[Any], meaning: Meaning) -> float:
     """Numbers may be the names of machines, but only after a known heading."""
     filled = [value for value in row if not is_blank(value)]
     roles = {meaning(value) or role_of(value) for value in filled} - {None, "total"}
@@ -202,7 +204,7 @@ def _drop_remarks(table: Table, exact: bool) -> None:
             lines.append((number, row))
             continue
         first = next(value for value in row if not is_blank(value))
-        if row == table.headings:
+        if list(row) == table.headings:
             continue
         if machine is None:
             is_total = _says_total(first) and (_sums_up(row, lines) or _is_lone_total(row, lines))
@@ -223,7 +225,7 @@ def _says_total(value: Any) -> bool:
     return isinstance(value, str) and len(value) > 2 and role_of(value) == "total"
 
 
-def _is_subtotal(row: list[Any], above: list[Line], roles: list[str | None]) -> bool:
+def _is_subtotal(row: Sequence[Any], above: list[Line], roles: list[str | None]) -> bool:
     """For a row of operations with "Total" as its machine: it has no part, or its part's whole time."""
     keys, time = [c for c, role in enumerate(roles) if role in ("part", "order", "product")], roles.index("time")
     summed = (*keys, *(c for c, role in enumerate(roles) if role in ("time", "setup_time", "quantity")))
@@ -236,14 +238,14 @@ def _is_subtotal(row: list[Any], above: list[Line], roles: list[str | None]) -> 
     )
 
 
-def _is_lone_total(row: list[Any], above: list[Line]) -> bool:
+def _is_lone_total(row: Sequence[Any], above: list[Line]) -> bool:
     """A mostly empty row, with no number below one above it."""
     filled = [column for column, value in enumerate(row) if not is_blank(value)]
     is_largest = all(rough_number(row[c]) >= rough_number(line[c]) for c in filled[1:] for _, line in above)
     return 2 * len(filled) < len(row) + (len(row) > 3) and is_largest and len(above) > 1
 
 
-def _sums_up(row: list[Any], above: list[Line]) -> bool:
+def _sums_up(row: Sequence[Any], above: list[Line]) -> bool:
     """Whether a row could hold totals of the rows above it. If not, "Total" is a part's name."""
     columns = [column for column, value in enumerate(row) if rough_number(value)]
     if not columns:
@@ -260,7 +262,7 @@ def _sums_up(row: list[Any], above: list[Line]) -> bool:
     )
 
 
-def _is_units(row: list[Any]) -> bool:
+def _is_units(row: Sequence[Any]) -> bool:
     """A row with no name first and no number at all, such as "-,-,min"."""
     return all(isinstance(value, str) and not is_number(value) for value in row) and (
         is_nothing(row[0]) and all(is_nothing(value) or unit_of(value) or value.strip()[0] in "([$€£" for value in row)

@@ -1,6 +1,7 @@
 """Finds a matrix of marks in a sheet: its headings, its names and its entries, whichever way round it stands."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from cellsched.instances.formats.sheets.notation import is_number
 from cellsched.instances.formats.sheets.phrases import mark_of
 from cellsched.instances.formats.sheets.text import clean, text_of
 
-Rows = list[tuple[int, list[Any]]]  # each with its number in the sheet
+Rows = list[tuple[int, Sequence[Any]]]  # each with its number in the sheet
 TOP_ROWS = 20  # among which the headings are sought
 _NEVER_MARKS = ("total", "quantity")  # the roles of rows and columns, whatever they hold
 
@@ -50,7 +51,7 @@ def _name(value: Any) -> str:
     return clean(text_of(value))
 
 
-def text_at(row: list[Any], column: int) -> str:
+def text_at(row: Sequence[Any], column: int) -> str:
     return _name(row[column]) if column < len(row) else ""
 
 
@@ -79,14 +80,14 @@ def marked_sheet(grid: Grid) -> MarkedSheet | None:
     return _filled(sheet, headings, body, key)
 
 
-def _is_of_entries(row: list[Any]) -> bool:
+def _is_of_entries(row: Sequence[Any]) -> bool:
     """Mostly marks, and else only numbers. So a wrong entry does not make a row of headings."""
     values = [value for value in row if not is_blank(value)]
     others = [value for value in values if _mark(value) is None]
     return 2 * len(others) < len(values) and all(map(is_number, others))
 
 
-def _is_of_named_entries(row: list[Any]) -> bool:
+def _is_of_named_entries(row: Sequence[Any]) -> bool:
     """A name that is no heading, and then marks."""
     name = text_at(row, 0)
     return bool(name) and not role_of(name) and _is_of_entries(row[1:])
@@ -107,7 +108,7 @@ def _heading_place(grid: Grid) -> int | None:
     return None
 
 
-def _name_column(headings: list[Any], body: Rows) -> int | None:
+def _name_column(headings: Sequence[Any], body: Rows) -> int | None:
     """The one that says so, or else the first. None if that is a column of marks like the others."""
 
     def holds_marks(column: int) -> bool:
@@ -120,7 +121,7 @@ def _name_column(headings: list[Any], body: Rows) -> int | None:
     return None if text_at(headings, first) and holds_marks(first) else first
 
 
-def _filled(sheet: MarkedSheet, headings: list[Any], body: Rows, key: int | None) -> MarkedSheet | None:
+def _filled(sheet: MarkedSheet, headings: Sequence[Any], body: Rows, key: int | None) -> MarkedSheet | None:
     entries = _sort_rows(sheet, body, key)
     ticks = Counter(entry.column for entry in entries if _is_like_a_tick(entry.value))
     others = Counter(entry.column for entry in entries) - ticks

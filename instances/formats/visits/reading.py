@@ -132,7 +132,7 @@ def _from_numbers(lines: list[Line], name: str, rows: str | None) -> VisitMatrix
     if table and table[0][1] == [str(len(table) - 1), str(len(table[-1][1]))]:
         table = table[1:]  # its size
     is_bare = table and all(word.isdecimal() for _, row in table for word in row) and set(table[0][1]) <= {"0", "1"}
-    if is_bare and (sheet := marked_sheet(Grid(None, table))):
+    if is_bare and (sheet := marked_sheet(Grid(None, list(table)))):
         _refuse_ragged(table)
         return matrix_of_marks(sheet, name, rows)
     return None

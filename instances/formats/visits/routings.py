@@ -1,5 +1,6 @@
 """Routings without times: a row for each part and machine. Rows of one part and one step are options."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -65,7 +66,7 @@ def _matrix(grid: Grid, headings: list[Any], body: Rows, column_of: dict[str, in
     return replace(matrix, current_cells=current_cells({name: cells.get(name, "") for name in matrix.machines}))
 
 
-def _check_row(grid: Grid, number: int, row: list[Any], values: dict[str, str], headings: list[Any]) -> None:
+def _check_row(grid: Grid, number: int, row: Sequence[Any], values: dict[str, str], headings: list[Any]) -> None:
     for role in ("part", "machine"):
         if not values[role]:
             raise InputError(f"{grid.place(number)}: the {role} is missing; fill it in, or remove the row")

@@ -168,7 +168,7 @@ class BaseFront(ABC):
     def may_take(self, points: Array) -> Array:
         """For each point, whether no row is as good in every objective."""
         is_new = np.empty(len(points), bool)
-        # With no rows, the kernel has one signature. numba 0.60 confuses stores that differ only in their rows' type.
+        # With no rows, the kernel has one signature, whatever the type of a front's rows.
         _mark_new(self.store._replace(rows=_NO_ROWS), integers(points), is_new)
         return is_new
 

@@ -2,9 +2,7 @@
 
 import math
 from itertools import cycle
-from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -15,7 +13,6 @@ PAGE_WIDTH = 6.4  # inches
 BOXES_IN_A_ROW = 3
 MARKERS = "os^Dv<>p"  # so that lines differ without colour too
 FONT_SIZE = 8
-_SIDEWAYS: dict[str, Any] = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
 
 
 def box_plots(findings: Findings) -> Figure:
@@ -27,7 +24,7 @@ def box_plots(findings: Findings) -> Figure:
     for ax, indicator in zip(axes, indicators, strict=False):
         ax.boxplot(
             [findings.values(indicator.name, method) for method in methods],
-            **_SIDEWAYS,
+            orientation="horizontal",
             widths=0.6,
             flierprops={"markersize": 2.5, "markeredgewidth": 0.6},
             medianprops={"color": INK, "linewidth": 2},

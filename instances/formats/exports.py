@@ -22,7 +22,7 @@ from cellsched.instances.formats.proposing.routings import Pick
 from cellsched.instances.formats.sheets.grid import Grid, is_blank
 from cellsched.instances.formats.sheets.notation import is_amount, is_date
 from cellsched.instances.formats.sheets.own_layout import SHEETS
-from cellsched.instances.formats.sheets.settings import OLDER_FORMATS, take_settings
+from cellsched.instances.formats.sheets.settings import take_settings
 from cellsched.instances.formats.sheets.table import HEADING_SEARCH_ROWS
 from cellsched.instances.instance import Instance, add_sheet_facts
 from cellsched.instances.notes import UNUSED, note, taking_notes
@@ -75,9 +75,7 @@ class Export:
         self.mapping.shop |= told.flags
         add_fixed_lines(self.mapping, self.tables, is_ours="format" in self.shop)
         self.mapping, questions, self.tables = propose(self.tables, self.mapping, told.choices, self.shop, told.pick)
-        if self.shop.get("format") in OLDER_FORMATS:
-            older.start_due_dates_at_midnight(self.mapping)
-            self.shop = older.OLDER_SETTINGS | self.shop
+        self.shop = older.upgraded_workbook(self.mapping, self.shop)
         labels = {name: table.labels for name, table in self.tables.items()}
         told.choices.check_all_found(dict.fromkeys(self.grids, ()) | labels)
         questions += self._questions_on_headless()

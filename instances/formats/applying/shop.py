@@ -38,7 +38,6 @@ from cellsched.instances.formats.mapping.asking import WITHOUT, kind_answer
 from cellsched.instances.formats.mapping.questions import Question, flag, typed
 from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, INSTANTS, WEEKLY_KINDS
 from cellsched.instances.formats.mapping.shop_mapping import SIDE_BY_SIDE, ShopMapping
-from cellsched.instances.formats.sheets import settings
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import text_of
 from cellsched.instances.instance import TIMINGS, Instance, add_sheet_facts, implied_timing
@@ -256,7 +255,7 @@ class ShopReader:
     def _price_earliness(self, parts: list[Part], timing: str) -> None:
         unpriced = [part for part in parts if "earliness_cost" not in self.draft.part[part.name].values]
         cost = self.shop.get("earliness_cost")
-        if cost is None and timing == "floor" and self.shop.get("format") not in settings.FORMATS_WITH_EARLINESS:
+        if cost is None and timing == "floor":
             cost = 0
             if any(part.due is not None for part in unpriced):
                 remark = "Where no earliness cost is given, being early costs nothing; --earliness-cost sets one."

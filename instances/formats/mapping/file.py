@@ -54,7 +54,7 @@ def _mapping(document: dict[str, Any]) -> ShopMapping:
         raise InputError(f"the format is {shown(tag)}, not {FORMAT!r}; upgrade cellsched")
     mapping: ShopMapping = checked(ShopMapping, keys)
     if tag == older.FIRST_FORMAT:
-        older.upgrade(mapping)
+        older.upgrade_mapping(mapping)
     return mapping
 
 

@@ -10,8 +10,6 @@ from cellsched.instances.ticks import SEQUENCES
 
 FORMATS = tuple(f"cellsched-workbook/{version}" for version in (1, 2, 3, 4, 5))
 FORMAT = FORMATS[-1]
-FORMATS_WITH_EARLINESS = FORMATS[:2]  # in these, a blank earliness cost is 1 under any timing
-OLDER_FORMATS = FORMATS[:4]  # in these, a due date with no time of day is the start of that day
 SETTINGS = ("Format", "Name", "Timing", "Start", "Time unit", "Now", "Sequence")
 _KEYS = {heading_key(name): name.lower().replace(" ", "_") for name in SETTINGS}
 

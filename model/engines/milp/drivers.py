@@ -81,8 +81,7 @@ class Highs:
                 raise RuntimeError(f"HiGHS refused the option {name}")
 
     def branch_fast(self) -> None:
-        for name, value in _BRANCH_FAST.items():
-            self.solver.setOptionValue(name, value)  # an older HiGHS lacks some of these, and is only slower
+        self.set(**_BRANCH_FAST)
 
     def maximise(self, on: bool) -> None:
         self.solver.changeObjectiveSense(highspy.ObjSense.kMaximize if on else highspy.ObjSense.kMinimize)

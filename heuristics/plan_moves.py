@@ -17,7 +17,7 @@ from cellsched.model.runtime.buffers import Array, copy, fill
 from cellsched.model.runtime.jit import helper, kernel
 
 
-class Workspace(NamedTuple):
+class PlanWorkspace(NamedTuple):
     """The shop, the random state and the scratch space that moves need."""
 
     arrays: ShopArrays
@@ -34,9 +34,9 @@ class PlanMoves:
         self.arrays = front.arrays
         self.effort = len(self.arrays.time)
 
-    def new_workspace(self, rng: np.random.Generator) -> Workspace:
+    def new_workspace(self, rng: np.random.Generator) -> PlanWorkspace:
         parts = len(self.arrays.terms)
-        return Workspace(
+        return PlanWorkspace(
             arrays=self.arrays,
             random_state=new_state(rng),
             draft=np.zeros(parts, np.int32),
@@ -52,20 +52,20 @@ class PlanMoves:
         return count_features(rows >> CELL_BITS, rows & CELL_MASK, len(self.arrays.terms), len(self.arrays.lag))
 
 
-@move_set.objectives.register(Workspace)
+@move_set.objectives.register(PlanWorkspace)
 @helper
-def objectives(workspace: Workspace, row: Array) -> tuple[int, int, int]:
+def objectives(workspace: PlanWorkspace, row: Array) -> tuple[int, int, int]:
     return evaluate(workspace.arrays, workspace.free, row)
 
 
-@move_set.positions.register(Workspace)
+@move_set.positions.register(PlanWorkspace)
 @helper
-def positions(workspace: Workspace) -> int:
+def positions(workspace: PlanWorkspace) -> int:
     return len(workspace.draft)
 
 
 @helper
-def regroup(workspace: Workspace, like: Array, target: Array) -> None:
+def regroup(workspace: PlanWorkspace, like: Array, target: Array) -> None:
     """Writes the draft with each cell's parts side by side. Cells keep their order in `like`; new ones come last."""
     slot = workspace.by_cell  # first minus each cell's count, then its next position
     fill(slot, 0)
@@ -87,9 +87,9 @@ def in_cell(arrays: ShopArrays, packed: int, cell: int) -> int:
     return entry(part_of(packed), cell) if arrays.pin[part_of(packed)] == FREE_CELL else np.int64(packed)  # type: ignore[return-value]
 
 
-@move_set.shift.register(Workspace)
+@move_set.shift.register(PlanWorkspace)
 @kernel
-def shift(workspace: Workspace, source: Array, target: Array, origin: int, length: int, goal: int) -> None:
+def shift(workspace: PlanWorkspace, source: Array, target: Array, origin: int, length: int, goal: int) -> None:
     """Moves `length` parts from `origin` so that they begin at `goal`, where they join the cell that they find.
 
     With length 1 and goal < origin this is the circular right shift of the positions from goal to origin.
@@ -103,7 +103,7 @@ def shift(workspace: Workspace, source: Array, target: Array, origin: int, lengt
 
 
 @helper
-def _swap_parts(workspace: Workspace, source: Array, target: Array) -> None:
+def _swap_parts(workspace: PlanWorkspace, source: Array, target: Array) -> None:
     draft = workspace.draft
     copy(draft, source)
     for _ in range(1 + below(workspace.random_state, 2)):
@@ -117,7 +117,7 @@ def _swap_parts(workspace: Workspace, source: Array, target: Array) -> None:
 
 
 @kernel
-def reorder_parts(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
+def reorder_parts(workspace: PlanWorkspace, source: Array, target: Array, neighbourhood: int) -> None:
     """Neighbourhoods 1 to 3 insert that many parts elsewhere; SWAPS exchanges pairs."""
     if neighbourhood == SWAPS:
         _swap_parts(workspace, source, target)
@@ -135,7 +135,7 @@ def reorder_parts(workspace: Workspace, source: Array, target: Array, neighbourh
 
 
 @kernel
-def reorder_cells(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
+def reorder_cells(workspace: PlanWorkspace, source: Array, target: Array, neighbourhood: int) -> None:
     """Neighbourhoods 1 to 3 insert that many cells elsewhere; SWAPS exchanges two."""
     starts, blocks = workspace.by_cell, 0
     for position in range(len(source)):
@@ -159,9 +159,9 @@ def reorder_cells(workspace: Workspace, source: Array, target: Array, neighbourh
         rotate(target, starts[low], starts[middle], starts[high + length])
 
 
-@move_set.reassign.register(Workspace)
+@move_set.reassign.register(PlanWorkspace)
 @kernel
-def reassign(workspace: Workspace, source: Array, target: Array) -> None:
+def reassign(workspace: PlanWorkspace, source: Array, target: Array) -> None:
     """Puts one part in a random cell; or, one time in four, lets two cells trade all their parts."""
     position, cell = (
         below(workspace.random_state, len(source)),
@@ -179,9 +179,9 @@ def reassign(workspace: Workspace, source: Array, target: Array) -> None:
     regroup(workspace, workspace.draft, target)
 
 
-@move_set.neighbour.register(Workspace)
+@move_set.neighbour.register(PlanWorkspace)
 @kernel
-def neighbour(workspace: Workspace, source: Array, target: Array, neighbourhood: int) -> None:
+def neighbour(workspace: PlanWorkspace, source: Array, target: Array, neighbourhood: int) -> None:
     """One random move on the part order (mostly), the cell order or the parts' cells."""
     decision = below(workspace.random_state, 10) if len(workspace.arrays.lag) > 1 else 2
     if decision == 0:
@@ -192,9 +192,9 @@ def neighbour(workspace: Workspace, source: Array, target: Array, neighbourhood:
         reorder_parts(workspace, source, target, neighbourhood)
 
 
-@move_set.order_crossover.register(Workspace)
+@move_set.order_crossover.register(PlanWorkspace)
 @kernel
-def order_crossover(workspace: Workspace, mother: Array, father: Array, child: Array) -> None:
+def order_crossover(workspace: PlanWorkspace, mother: Array, father: Array, child: Array) -> None:
     """OX: a stretch of the mother stays in place, and the other parts follow in the father's order and cells."""
     a, b = below(workspace.random_state, len(mother)), below(workspace.random_state, len(mother))
     first, stop = min(a, b), max(a, b) + 1
@@ -211,9 +211,9 @@ def order_crossover(workspace: Workspace, mother: Array, father: Array, child: A
     regroup(workspace, mother, child)
 
 
-@move_set.disturb.register(Workspace)
+@move_set.disturb.register(PlanWorkspace)
 @kernel
-def disturb(workspace: Workspace, guidance: Guidance, source: Array, target: Array) -> None:
+def disturb(workspace: PlanWorkspace, guidance: Guidance, source: Array, target: Array) -> None:
     origin = below(workspace.random_state, len(source))
     part = part_of(source[origin])
     goal = draw_position(workspace.random_state, guidance, part, len(source))

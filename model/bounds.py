@@ -12,7 +12,7 @@ from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MEASURES, TARD
 DUE_DATE_CUTS = 12
 
 
-class Visit(NamedTuple):
+class MachineWork(NamedTuple):
     """A part's work on one machine, with the least time before and after it."""
 
     head: int
@@ -69,7 +69,7 @@ class CheapBounds:
         )
         return len(dated) - len(hopeful) + max(given_up, default=0)
 
-    def on_time(self, machine: int, visit: Visit) -> OnTime:
+    def on_time(self, machine: int, visit: MachineWork) -> OnTime:
         return OnTime(self.ticks.due[visit.part] - visit.tail, visit.time, visit.head)
 
     def moves(self) -> int:
@@ -109,7 +109,7 @@ def earliest_completions(ticks: Ticks) -> list[int]:
     ]
 
 
-def part_visits(ticks: Ticks, part: int) -> list[Visit]:
+def part_visits(ticks: Ticks, part: int) -> list[MachineWork]:
     """One visit for each step of the route. Head and tail are each the least over the part's cells."""
     route = ticks.routes[part]
     heads, tails = [ticks.horizon] * len(route), [ticks.horizon] * len(route)
@@ -120,10 +120,10 @@ def part_visits(ticks: Ticks, part: int) -> list[Visit]:
             heads[index] = min(heads[index], clock)
             clock += step.time
             tails[index] = min(tails[index], end - clock)
-    return [Visit(head, step.time, tail, part) for head, step, tail in zip(heads, route, tails, strict=True)]
+    return [MachineWork(head, step.time, tail, part) for head, step, tail in zip(heads, route, tails, strict=True)]
 
 
-def machine_visits(ticks: Ticks) -> dict[int, list[Visit]]:
+def machine_visits(ticks: Ticks) -> dict[int, list[MachineWork]]:
     visits = defaultdict(list)
     for part in ticks.parts:
         for step, visit in zip(ticks.routes[part], part_visits(ticks, part), strict=True):
@@ -139,11 +139,11 @@ def _cells_worth_trying(ticks: Ticks, part: int) -> list[int]:
     return [cell for cell in cells if cell in homes] + foreign[:1]
 
 
-def preemptive_makespan(visits: list[Visit]) -> int:
+def preemptive_makespan(visits: list[MachineWork]) -> int:
     return max((end + tail for end, tail in preemptive_ends(visits)), default=0)
 
 
-def preemptive_ends(visits: list[Visit]) -> Iterator[tuple[int, int]]:
+def preemptive_ends(visits: list[MachineWork]) -> Iterator[tuple[int, int]]:
     """Each visit's end and tail in Jackson's preemptive schedule: always run the released one with the longest tail."""
     waiting = sorted(visits, reverse=True)
     released: list[tuple[int, int]] = []
@@ -163,7 +163,7 @@ def preemptive_ends(visits: list[Visit]) -> Iterator[tuple[int, int]]:
             yield clock, -negative_tail
 
 
-def tardiness_bound(ticks: Ticks, visits: dict[int, list[Visit]], earliest: list[int]) -> int:
+def tardiness_bound(ticks: Ticks, visits: dict[int, list[MachineWork]], earliest: list[int]) -> int:
     """Each part is charged once: to the busiest machine on its route, where it queues with the others."""
     alone = [ticks.tardiness_cost[part] * max(0, earliest[part] - ticks.due[part]) for part in ticks.parts]
     uncharged = {part for part in ticks.parts if ticks.tardiness_cost[part]}
@@ -177,7 +177,7 @@ def tardiness_bound(ticks: Ticks, visits: dict[int, list[Visit]], earliest: list
     return total + sum(alone[part] for part in uncharged)
 
 
-def _lateness(ticks: Ticks, queue: list[Visit]) -> int:
+def _lateness(ticks: Ticks, queue: list[MachineWork]) -> int:
     """Least total weighted lateness on one machine, by Smith's rule. Tardiness is never below lateness."""
     cost = ticks.tardiness_cost
     clock, total = min((visit.head for visit in queue), default=0), 0

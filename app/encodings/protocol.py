@@ -25,15 +25,15 @@ from cellsched.results.solution import Solution
 Form = TypeVar("Form")
 
 
-class Choices(NamedTuple):
+class SolutionArrays(NamedTuple):
     """What an `Evaluator` is called with: integer arrays with a row for each solution."""
 
     orders: Array
     cells: Array
     options: Array | None
 
-    def chosen(self, rows: Any) -> "Choices":
-        return Choices(self.orders[rows], self.cells[rows], None if self.options is None else self.options[rows])
+    def chosen(self, rows: Any) -> "SolutionArrays":
+        return SolutionArrays(self.orders[rows], self.cells[rows], None if self.options is None else self.options[rows])
 
 
 class SearchTurn(NamedTuple):
@@ -59,16 +59,16 @@ class Loader(NamedTuple):
 class Batch(Protocol):
     """The compiled evaluator of many solutions."""
 
-    def points(self, given: Choices) -> Array:
+    def points(self, given: SolutionArrays) -> Array:
         """Each solution's point. It refuses arrays that stand for no solution."""
 
-    def plan(self, given: Choices) -> Plan:
+    def plan(self, given: SolutionArrays) -> Plan:
         """Of the first solution."""
 
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
         """The reverse of `plan`."""
 
-    def offer(self, given: Choices, points: Array, front: Any) -> None:
+    def offer(self, given: SolutionArrays, points: Array, front: Any) -> None:
         """Offers solutions to the front of the space that this batch is from."""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cellsched import options as choices
 from cellsched.encodings import encoding_of
-from cellsched.encodings.protocol import Batch, Choices
+from cellsched.encodings.protocol import Batch, SolutionArrays
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
@@ -71,7 +71,7 @@ class Evaluator:
         """A row of objectives for each solution."""
         return self._points(self._checked(orders, cells, options)).take(self._columns, axis=1) / self._scales
 
-    def _points(self, given: Choices) -> Array:
+    def _points(self, given: SolutionArrays) -> Array:
         return self._batch.points(given)
 
     def plan(self, order: Any, cells: Any, options: Any = None) -> Plan:
@@ -85,10 +85,10 @@ class Evaluator:
         """
         return self._batch.arrays(plans)
 
-    def _checked(self, orders: Any, cells: Any, options: Any) -> Choices:
+    def _checked(self, orders: Any, cells: Any, options: Any) -> SolutionArrays:
         parts = len(self._instance.parts)
         cell_count = len(self._instance.cells)
-        given = Choices(_table(orders), _table(cells), None if options is None else _table(options))
+        given = SolutionArrays(_table(orders), _table(cells), None if options is None else _table(options))
         if given.cells.shape != (len(given.orders), parts):
             raise InputError(
                 f"orders and cells must be integer arrays with as many rows, and cells with {parts} columns"

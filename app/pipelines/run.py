@@ -32,11 +32,11 @@ class Savable(Protocol):
     def save(self, path: StrPath) -> None: ...
 
 
-Outcome = TypeVar("Outcome", bound=Savable)
+Found = TypeVar("Found", bound=Savable)
 Recorded = TypeVar("Recorded", bound=RunRecord)
 
 
-class Run(ABC, Generic[Outcome]):
+class Run(ABC, Generic[Found]):
     """The budget's polls drive the progress reports and the saves."""
 
     def __init__(self, budget: Budget) -> None:
@@ -53,7 +53,7 @@ class Run(ABC, Generic[Outcome]):
         """Whether all that was asked is."""
 
     @abstractmethod
-    def outcome(self, is_final: bool) -> Outcome:
+    def outcome(self, is_final: bool) -> Found:
         """The best so far, once it has passed its readable rule."""
 
     @abstractmethod
@@ -105,7 +105,7 @@ class Run(ABC, Generic[Outcome]):
         work: Callable[[], None],
         save_to: StrPath | None = None,
         progress: Callable[[Progress], None] | None = None,
-    ) -> Outcome:
+    ) -> Found:
         """Does the work, and returns the outcome. The first Ctrl-C only cancels the run."""
         self.budget.listen(self._watcher(save_to, progress))
         try:
@@ -118,7 +118,7 @@ class Run(ABC, Generic[Outcome]):
         self._recover()
         return self._finish(save_to)
 
-    def _finish(self, save_to: StrPath | None) -> Outcome:
+    def _finish(self, save_to: StrPath | None) -> Found:
         outcome = self.outcome(is_final=True)
         if save_to:
             outcome.save(save_to)

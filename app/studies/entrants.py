@@ -53,6 +53,6 @@ def _entrant(label: str, method: Method, ideal_seeds: bool | None) -> Entrant:
         method = ABLATIONS.get(method, method)
     pipeline = pipeline_for(method)
     ideal_seeds = None if is_seeded(pipeline, ideal_seeds) == pipeline.seeded else ideal_seeds
-    if isinstance(pipeline, plugin.Pipeline):
+    if isinstance(pipeline, plugin.PluginPipeline):
         return Entrant(label, UserCode.of(pipeline.algorithm, pipeline.name), ideal_seeds, pipeline)
     return Entrant(label, method, ideal_seeds, pipeline)

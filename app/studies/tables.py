@@ -11,14 +11,14 @@ from cellsched.instances.values import PLACES
 from cellsched.studies.analysis import Findings
 from cellsched.studies.indicators import DEVIATION, VALUE, Indicator
 from cellsched.studies.significance import ALPHA, InstanceTest, PairedTest, least_p, ranking
-from cellsched.studies.typesetting import Entry, Table
+from cellsched.studies.typesetting import TableEntry, TypesetTable
 
 MINUS = "−"
 NO_VALUE = "n/a"
 SOURCES = {"exact": "optimal", "given": "given", "joint": "best run"}
 
 
-def tables_of(findings: Findings, paired: list[PairedTest], by_instance: list[InstanceTest]) -> list[Table]:
+def tables_of(findings: Findings, paired: list[PairedTest], by_instance: list[InstanceTest]) -> list[TypesetTable]:
     shown = [own for own in findings.indicators if own is VALUE or own in findings.relative_indicators]
     tables = [
         _overall_table(findings),
@@ -40,20 +40,20 @@ def _p(value: float) -> str:
 
 def _with_best_in_bold(
     values: Sequence[float | None], places: int, is_higher_better: bool, missing: str = NO_VALUE
-) -> list[Entry]:
+) -> list[TableEntry]:
     """Those that read the same as the best are bold too."""
     known = [value for value in values if value is not None]
     best = _number((max if is_higher_better else min)(known), places) if known else None
     texts = [missing if value is None else _number(value, places) for value in values]
-    return [Entry(text, is_bold=text == best and len(values) > 1) for text in texts]
+    return [TableEntry(text, is_bold=text == best and len(values) > 1) for text in texts]
 
 
-def _means(findings: Findings, indicator: Indicator, instance: str | None = None) -> list[Entry]:
+def _means(findings: Findings, indicator: Indicator, instance: str | None = None) -> list[TableEntry]:
     samples = [findings.values(indicator.name, method, instance) for method in findings.methods]
     means = [float(np.mean(sample)) if sample else None for sample in samples]
     entries = _with_best_in_bold(means, _places(findings, indicator), indicator.is_higher_better)
     has_run = [findings.values("seed", method, instance) for method in findings.methods]
-    return [entry if ran else Entry("failed") for entry, ran in zip(entries, has_run, strict=True)]
+    return [entry if ran else TableEntry("failed") for entry, ran in zip(entries, has_run, strict=True)]
 
 
 def _places(findings: Findings, indicator: Indicator) -> int:
@@ -64,13 +64,13 @@ def _places(findings: Findings, indicator: Indicator) -> int:
     return indicator.places if least >= 100 else 2 if least >= 10 else PLACES
 
 
-def _overall_table(findings: Findings) -> Table:
+def _overall_table(findings: Findings) -> TypesetTable:
     indicators = findings.relative_indicators
     columns = [_means(findings, indicator) for indicator in indicators]
     rows = [
         [method, *means, _seeds(findings, method)] for method, *means in zip(findings.methods, *columns, strict=True)
     ]
-    return Table(
+    return TypesetTable(
         label="means",
         title="Means over all runs",
         headings=["method", *(indicator.title for indicator in indicators), "ideal point's seeds"],
@@ -86,15 +86,15 @@ def _seeds(findings: Findings, method: str) -> str:
     return ", ".join(f"{engine} ({count} of {len(engines)} runs)" for engine, count in counts.items()) or "none"
 
 
-def _rank_table(findings: Findings) -> Table:
-    rows: list[list[str | Entry]] = []
+def _rank_table(findings: Findings) -> TypesetTable:
+    rows: list[list[str | TableEntry]] = []
     for indicator in findings.relative_indicators:
         if ranks := ranking(findings, indicator):
             mean_ranks = _with_best_in_bold(ranks.mean_ranks, 2, is_higher_better=False)
             difference = f"{ranks.critical_difference:.2f}" if ranks.p < ALPHA else NO_VALUE
             test = [f"{ranks.statistic:.2f}", _p(ranks.p), difference]
             rows.append([indicator.title, *mean_ranks, str(ranks.instances), *test])
-    return Table(
+    return TypesetTable(
         label="ranks",
         title="Mean ranks over the instances, and Friedman's test",
         headings=["indicator", *findings.methods, "instances", "χ²", "p", "CD"],
@@ -108,22 +108,22 @@ def _letter(index: int) -> str:
     return ascii_lowercase[place] + "'" * rounds
 
 
-def _instance_table(findings: Findings, indicator: Indicator, tests: list[InstanceTest]) -> Table:
+def _instance_table(findings: Findings, indicator: Indicator, tests: list[InstanceTest]) -> TypesetTable:
     letters = {method: _letter(index) for index, method in enumerate(findings.methods)}
     beaten = defaultdict(list)
     for test in tests:
         if test.indicator == indicator.name and test.better:
             beaten[test.instance, test.better].append(letters[test.second if test.better == test.first else test.first])
     places = _places(findings, indicator)
-    rows: list[list[str | Entry]] = []
+    rows: list[list[str | TableEntry]] = []
     for instance in findings.instances:
         rows.append([instance, *(_best_known(findings, instance) if indicator is VALUE else [])])
         for method, mean in zip(findings.methods, _means(findings, indicator, instance), strict=True):
             sample = findings.values(indicator.name, method, instance)
             spread = f" ± {_number(float(np.std(sample, ddof=1)), places)}" if len(sample) > 1 else ""
-            rows[-1].append(Entry(mean.text + spread, mean.is_bold, "".join(sorted(beaten[instance, method]))))
+            rows[-1].append(TableEntry(mean.text + spread, mean.is_bold, "".join(sorted(beaten[instance, method]))))
     subject = findings.objectives[0] if indicator is VALUE else indicator.title
-    return Table(
+    return TypesetTable(
         label=indicator.name.replace("_", "-"),
         title=f"Mean and standard deviation of {subject} ({indicator.direction})",
         headings=[
@@ -157,7 +157,7 @@ def _legend(findings: Findings, indicator: Indicator) -> str:
     return " ".join(sentences)
 
 
-def _paired_table(findings: Findings, tests: list[PairedTest]) -> Table:
+def _paired_table(findings: Findings, tests: list[PairedTest]) -> TypesetTable:
     indicators = {indicator.name: indicator for indicator in findings.indicators}
     rows = [
         [
@@ -172,7 +172,7 @@ def _paired_table(findings: Findings, tests: list[PairedTest]) -> Table:
         ]
         for test in tests
     ]
-    return Table(
+    return TypesetTable(
         label="pairs",
         title="Wilcoxon signed-rank tests, paired by instance and seed",
         headings=["indicator", "first", "second", "pairs", "mean difference", "A12", "p (Holm)", f"better at {ALPHA}"],
@@ -183,11 +183,11 @@ def _paired_table(findings: Findings, tests: list[PairedTest]) -> Table:
     )
 
 
-def _trouble_table(findings: Findings) -> Table:
+def _trouble_table(findings: Findings) -> TypesetTable:
     rows = [
         [row["instance"], row["method"], str(row["seed"]), " ".join(row["error"].split())[:200] or "overran its budget"]
         for row in findings.rows
         if row["error"] or row["overran"]
     ]
     headings = ["instance", "method", "seed", "problem"]
-    return Table("trouble", "Runs that failed or overran", headings, rows, text_columns=(0, 1, 3))
+    return TypesetTable("trouble", "Runs that failed or overran", headings, rows, text_columns=(0, 1, 3))

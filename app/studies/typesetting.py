@@ -29,37 +29,37 @@ _PREAMBLE = r"""% Load booktabs and graphicx. Without them, the rules are plain 
 """
 
 
-class Entry(NamedTuple):
+class TableEntry(NamedTuple):
     text: str
     is_bold: bool = False
     marks: str = ""  # set as a superscript
 
 
-class Table(NamedTuple):
+class TypesetTable(NamedTuple):
     label: str
     title: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[str | Entry]]
+    rows: Sequence[Sequence[str | TableEntry]]
     note: str = ""
     text_columns: Sequence[int] = (0,)  # they are set to the left, and numbers to the right
 
 
-def _entries(row: Iterable[str | Entry]) -> list[Entry]:
-    return [own if isinstance(own, Entry) else Entry(own) for own in row]
+def _entries(row: Iterable[str | TableEntry]) -> list[TableEntry]:
+    return [own if isinstance(own, TableEntry) else TableEntry(own) for own in row]
 
 
-def markdown(tables: Iterable[Table]) -> str:
+def markdown(tables: Iterable[TypesetTable]) -> str:
     return "\n".join(map(_markdown_table, tables))
 
 
-def _markdown_table(table: Table) -> str:
+def _markdown_table(table: TypesetTable) -> str:
     rows = [table.headings, ["---"] * len(table.headings), *table.rows]
     lines = ["| " + " | ".join(map(_markdown_entry, _entries(row))) + " |\n" for row in rows]
     note = f"{_markdown_text(table.note)}\n\n" if table.note else ""
     return f"### {_markdown_text(table.title)}\n\n{note}{''.join(lines)}"
 
 
-def _markdown_entry(entry: Entry) -> str:
+def _markdown_entry(entry: TableEntry) -> str:
     text = _markdown_text(entry.text)
     return (f"**{text}**" if entry.is_bold else text) + (f"<sup>{entry.marks}</sup>" if entry.marks else "")
 
@@ -68,13 +68,13 @@ def _markdown_text(text: str) -> str:
     return re.sub(r"([\\|<>*`$\[\]]|\b_|_\b)", r"\\\1", text)
 
 
-def latex(tables: Iterable[Table]) -> str:
+def latex(tables: Iterable[TypesetTable]) -> str:
     """Floats for a paper to input."""
     floats = [_latex_float(table, start) for table in tables for start in range(0, len(table.rows), ROWS_ON_A_PAGE)]
     return "\n".join([_PREAMBLE, *floats])
 
 
-def _latex_float(table: Table, start: int) -> str:
+def _latex_float(table: TypesetTable, start: int) -> str:
     caption = f"{table.title}, continued." if start else f"{table.title}. {table.note}".strip()
     columns = range(len(table.headings))
     rows = [_entries(row) for row in table.rows[start : start + ROWS_ON_A_PAGE]]
@@ -97,12 +97,12 @@ def _latex_float(table: Table, start: int) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _latex_row(row: Sequence[Entry], widest_marks: Sequence[str]) -> str:
+def _latex_row(row: Sequence[TableEntry], widest_marks: Sequence[str]) -> str:
     """The braces keep a first [ or * from being read as part of the line break before it."""
     return "{}" + " & ".join(map(_latex_entry, row, widest_marks)) + r" \\"
 
 
-def _latex_entry(entry: Entry, widest_marks: str) -> str:
+def _latex_entry(entry: TableEntry, widest_marks: str) -> str:
     """Each entry of a column leaves the same room for marks, so that the numbers line up."""
     text = f"{{{_NARROW_BOLD}{latex_text(entry.text)}}}" if entry.is_bold else latex_text(entry.text)
     marks = rf"\rlap{{\textsuperscript{{{entry.marks}}}}}" if entry.marks else ""

@@ -20,7 +20,7 @@ class ClusterLostError(ConnectionError):
         return "the Dask scheduler has gone. The finished runs are kept; run the same study again to resume"
 
 
-class Slot(Protocol):
+class WorkerSlot(Protocol):
     """A place where one job runs at a time."""
 
     def submit(self, job: Job) -> "Future[StudyRun]": ...
@@ -81,7 +81,7 @@ class ClusterSlot:
 
 
 @contextmanager
-def slots(workers: int, cluster: str | None) -> Iterator[list[Slot]]:
+def slots(workers: int, cluster: str | None) -> Iterator[list[WorkerSlot]]:
     with ExitStack() as stack:
         if cluster is None:
             local = [LocalSlot() for _ in range(workers)]
@@ -110,9 +110,9 @@ def _connect(address: str) -> Any:
     return client
 
 
-def run_all(jobs: list[Job], idle: list[Slot], on_done: Callable[[Job, StudyRun], None]) -> None:
+def run_all(jobs: list[Job], idle: list[WorkerSlot], on_done: Callable[[Job, StudyRun], None]) -> None:
     waiting = jobs[::-1]
-    running: dict[Future[StudyRun], tuple[Slot, Job]] = {}
+    running: dict[Future[StudyRun], tuple[WorkerSlot, Job]] = {}
     while waiting or running:
         while waiting and idle:
             slot, job = idle.pop(), waiting.pop()

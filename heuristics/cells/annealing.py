@@ -2,7 +2,15 @@
 
 import math
 
-from cellsched.heuristics.cells.arrays import MACHINES, PARTS, Network, Workspace, copy_cells, gain_on, price_of
+from cellsched.heuristics.cells.arrays import (
+    MACHINES,
+    PARTS,
+    CellWorkspace,
+    VisitNetwork,
+    copy_cells,
+    gain_on,
+    price_of,
+)
 from cellsched.heuristics.cells.descent import LEAST_GAIN, descend
 from cellsched.heuristics.cells.kicks import kick
 from cellsched.heuristics.cells.moves import clear_tally, take_tally
@@ -13,7 +21,7 @@ from cellsched.model.runtime.jit import helper, kernel
 
 
 @kernel
-def take_up(network: Network, space: Workspace, cell: Array, cells: int) -> None:
+def take_up(network: VisitNetwork, space: CellWorkspace, cell: Array, cells: int) -> None:
     """Makes the current grouping from each member's cell: repaired, and at the foot of its descent."""
     trial = space.trial
     fill(trial.size[MACHINES], 0)
@@ -36,7 +44,7 @@ def take_up(network: Network, space: Workspace, cell: Array, cells: int) -> None
 
 
 @kernel
-def anneal(network: Network, space: Workspace, kicks: int, temperature: float, cooling: float) -> None:
+def anneal(network: VisitNetwork, space: CellWorkspace, kicks: int, temperature: float, cooling: float) -> None:
     """After each kick, the temperature falls by `cooling`."""
     for _ in range(kicks):
         price = price_of(network, space.current)
@@ -54,7 +62,7 @@ def anneal(network: Network, space: Workspace, kicks: int, temperature: float, c
 
 
 @helper
-def _accept(network: Network, space: Workspace) -> None:
+def _accept(network: VisitNetwork, space: CellWorkspace) -> None:
     """A kick's descent looks only at the members near it. This one looks at all."""
     fill(space.is_stale, True)
     descend(network, space, PARTS, price_of(network, space.trial))

@@ -28,7 +28,7 @@ class Lists(NamedTuple):
     items: Array
 
 
-class Network(NamedTuple):
+class VisitNetwork(NamedTuple):
     """A *link* joins a part to a machine that it must visit. A *choice* is an operation with several options."""
 
     first: Array  # the first member of each side, and then the number of members
@@ -53,7 +53,7 @@ class Cells(NamedTuple):
     totals: Records  # only one
 
 
-class Workspace(NamedTuple):
+class CellWorkspace(NamedTuple):
     trial: Cells  # which the moves change
     current: Cells
     best: Cells
@@ -65,7 +65,7 @@ class Workspace(NamedTuple):
     random: Array
 
 
-def network_of(problem: Problem) -> Network:
+def network_of(problem: Problem) -> VisitNetwork:
     matrix = problem.matrix
     machines, parts = len(matrix.machines), len(matrix.parts)
     is_ratio = problem.objective == EFFICACY
@@ -88,7 +88,7 @@ def network_of(problem: Problem) -> Network:
                 options.append(own)
                 owners.append(part)
     meetings = _lists(neighbours)
-    return Network(
+    return VisitNetwork(
         first=integers([0, machines, machines + parts]),
         links=meetings if is_ratio else _lists(links),
         choices=_lists(choices),
@@ -109,7 +109,7 @@ def _lists(lists: Sequence[Sequence[int]]) -> Lists:
     return Lists(starts, np.fromiter(chain.from_iterable(lists), np.uint32))
 
 
-def new_workspace(network: Network, rng: np.random.Generator) -> Workspace:
+def new_workspace(network: VisitNetwork, rng: np.random.Generator) -> CellWorkspace:
     members = network.first[-1]
     room = network.max_cells
 
@@ -119,7 +119,7 @@ def new_workspace(network: Network, rng: np.random.Generator) -> Workspace:
     def new_cells() -> Cells:
         return Cells(zeros(members, np.uint16), zeros((2, room), np.int64), zeros(1, TOTALS).view(np.recarray))
 
-    return Workspace(
+    return CellWorkspace(
         trial=new_cells(),
         current=new_cells(),
         best=new_cells(),
@@ -132,7 +132,7 @@ def new_workspace(network: Network, rng: np.random.Generator) -> Workspace:
     )
 
 
-def grouping_in(network: Network, cells: Cells) -> Grouping:
+def grouping_in(network: VisitNetwork, cells: Cells) -> Grouping:
     machines = network.first[PARTS]
     return Grouping(cells.cell[:machines].tolist(), cells.cell[machines:].tolist())
 
@@ -146,12 +146,12 @@ def copy_cells(target: Cells, source: Cells) -> None:
 
 
 @helper
-def side_of(network: Network, member: int) -> int:
+def side_of(network: VisitNetwork, member: int) -> int:
     return PARTS if member >= network.first[PARTS] else MACHINES
 
 
 @helper
-def price_of(network: Network, cells: Cells) -> float:
+def price_of(network: VisitNetwork, cells: Cells) -> float:
     """Of a unit of area. At this price, a grouping gains on `cells` just if it is better.
 
     Efficacy rises and falls with `covered / (visits + area)`. For moves, the area only breaks ties.
@@ -162,7 +162,7 @@ def price_of(network: Network, cells: Cells) -> float:
 
 
 @helper
-def gain_on(network: Network, cells: Cells, other: Cells) -> float:
+def gain_on(network: VisitNetwork, cells: Cells, other: Cells) -> float:
     covered = cells.totals[0].covered - other.totals[0].covered
     area = cells.totals[0].area - other.totals[0].area
     return covered - price_of(network, other) * area

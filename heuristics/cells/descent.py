@@ -1,6 +1,6 @@
 """The descent: each machine and each part in turn moves to its best cell, until none gains."""
 
-from cellsched.heuristics.cells.arrays import NONE, Network, Workspace
+from cellsched.heuristics.cells.arrays import NONE, CellWorkspace, VisitNetwork
 from cellsched.heuristics.cells.moves import (
     best_cell,
     can_spare,
@@ -18,7 +18,7 @@ LEAST_GAIN = 1e-9  # above a float's noise, and below the least price of a unit 
 
 
 @subroutine
-def descend(network: Network, space: Workspace, side: int, price: float) -> None:
+def descend(network: VisitNetwork, space: CellWorkspace, side: int, price: float) -> None:
     """The two sides take turns, beginning with `side`. A member that the kick holds sits out its first turn."""
     quiet_turns = 0
     while quiet_turns < 2:
@@ -27,7 +27,7 @@ def descend(network: Network, space: Workspace, side: int, price: float) -> None
 
 
 @helper
-def _sweep(network: Network, space: Workspace, side: int, price: float) -> bool:
+def _sweep(network: VisitNetwork, space: CellWorkspace, side: int, price: float) -> bool:
     """Returns whether a member moved, or was let go."""
     cell = space.trial.cell
     has_grown = space.has_grown[1 - side]
@@ -47,7 +47,7 @@ def _sweep(network: Network, space: Workspace, side: int, price: float) -> bool:
 
 
 @helper
-def _improve(network: Network, space: Workspace, side: int, member: int, cheapest: int, price: float) -> bool:
+def _improve(network: VisitNetwork, space: CellWorkspace, side: int, member: int, cheapest: int, price: float) -> bool:
     source = int(space.trial.cell[member])
     fallback = cheapest if cheapest != NONE and has_room(network, space, side, cheapest) else source
     tallied = take_tally(network, space, member)

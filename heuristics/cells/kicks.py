@@ -1,6 +1,6 @@
 """The kicks, which take a grouping out of its local optimum. They keep the number of cells within its limits."""
 
-from cellsched.heuristics.cells.arrays import MACHINES, PARTS, Network, Workspace
+from cellsched.heuristics.cells.arrays import MACHINES, PARTS, CellWorkspace, VisitNetwork
 from cellsched.heuristics.cells.moves import move
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.runtime.jit import helper, subroutine
@@ -11,7 +11,7 @@ BLIND_CHANCE = 0.2  # that a member goes to any cell, and not to a neighbour's
 
 
 @subroutine
-def kick(network: Network, space: Workspace) -> int:
+def kick(network: VisitNetwork, space: CellWorkspace) -> int:
     """Returns the side that it has changed most."""
     side = below(space.random, 2)
     cells = space.trial.totals[0].cells
@@ -29,7 +29,7 @@ def kick(network: Network, space: Workspace) -> int:
 
 
 @helper
-def _shift(network: Network, space: Workspace, side: int) -> None:
+def _shift(network: VisitNetwork, space: CellWorkspace, side: int) -> None:
     """Moves a member to another cell, and perhaps some more."""
     while True:
         member = _any_member(network, space, side)
@@ -39,7 +39,7 @@ def _shift(network: Network, space: Workspace, side: int) -> None:
 
 
 @helper
-def _merge(network: Network, space: Workspace, side: int) -> None:
+def _merge(network: VisitNetwork, space: CellWorkspace, side: int) -> None:
     """Empties one cell into another. The last cell takes its number."""
     trial = space.trial
     first = _any_member(network, space, side)
@@ -60,7 +60,7 @@ def _merge(network: Network, space: Workspace, side: int) -> None:
 
 
 @helper
-def _open(network: Network, space: Workspace, side: int) -> None:
+def _open(network: VisitNetwork, space: CellWorkspace, side: int) -> None:
     """Founds a cell with one member of the other side, and some of its neighbours on this side."""
     target = space.trial.totals[0].cells
     space.trial.totals[0].cells += 1
@@ -74,13 +74,13 @@ def _open(network: Network, space: Workspace, side: int) -> None:
 
 
 @helper
-def _move_and_hold(network: Network, space: Workspace, member: int, target: int) -> None:
+def _move_and_hold(network: VisitNetwork, space: CellWorkspace, member: int, target: int) -> None:
     move(network, space, member, target)
     space.is_held[member] = True
 
 
 @subroutine
-def _any_member(network: Network, space: Workspace, side: int) -> int:
+def _any_member(network: VisitNetwork, space: CellWorkspace, side: int) -> int:
     """Half of the time, each cell is as likely as the next, so that small cells get their turn."""
     members = network.first[side + 1] - network.first[side]
     offset = below(space.random, members)
@@ -94,7 +94,7 @@ def _any_member(network: Network, space: Workspace, side: int) -> int:
 
 
 @subroutine
-def _other_cell(network: Network, space: Workspace, member: int) -> int:
+def _other_cell(network: VisitNetwork, space: CellWorkspace, member: int) -> int:
     """Usually that of a neighbour in another cell."""
     cell = space.trial.cell
     start = int(network.neighbours.starts[member])

@@ -1,12 +1,12 @@
 """Moving one machine or part: what it would cover in each cell, its best cell, and the move itself."""
 
-from cellsched.heuristics.cells.arrays import MACHINES, NONE, Network, Workspace, side_of
+from cellsched.heuristics.cells.arrays import MACHINES, NONE, CellWorkspace, VisitNetwork, side_of
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, subroutine
 
 
 @helper
-def _has_other_option(network: Network, cell: Array, choice: int, machine: int, target: int) -> bool:
+def _has_other_option(network: VisitNetwork, cell: Array, choice: int, machine: int, target: int) -> bool:
     """Whether an option other than `machine` is in the cell `target`."""
     options = network.options
     for at in range(options.starts[choice], options.starts[choice + 1]):
@@ -16,7 +16,7 @@ def _has_other_option(network: Network, cell: Array, choice: int, machine: int, 
 
 
 @helper
-def _is_first_in_cell(network: Network, cell: Array, choice: int, at: int) -> bool:
+def _is_first_in_cell(network: VisitNetwork, cell: Array, choice: int, at: int) -> bool:
     options = network.options
     for before in range(options.starts[choice], at):  # noqa: SIM110
         if cell[options.items[before]] == cell[options.items[at]]:
@@ -25,7 +25,7 @@ def _is_first_in_cell(network: Network, cell: Array, choice: int, at: int) -> bo
 
 
 @helper
-def _count(space: Workspace, target: int, tallied: int) -> int:
+def _count(space: CellWorkspace, target: int, tallied: int) -> int:
     space.tallied[tallied] = target
     is_new = space.tally[target] == 0
     space.tally[target] += 1
@@ -33,7 +33,7 @@ def _count(space: Workspace, target: int, tallied: int) -> int:
 
 
 @helper
-def take_tally(network: Network, space: Workspace, member: int) -> int:
+def take_tally(network: VisitNetwork, space: CellWorkspace, member: int) -> int:
     """Fills `space.tally`, and returns the length of `space.tallied`. `clear_tally` must follow."""
     cell = space.trial.cell
     links = network.links
@@ -55,29 +55,29 @@ def take_tally(network: Network, space: Workspace, member: int) -> int:
 
 
 @helper
-def clear_tally(space: Workspace, tallied: int) -> None:
+def clear_tally(space: CellWorkspace, tallied: int) -> None:
     for index in range(tallied):
         space.tally[space.tallied[index]] = 0
 
 
 @helper
-def worth(space: Workspace, side: int, target: int, price: float) -> float:
+def worth(space: CellWorkspace, side: int, target: int, price: float) -> float:
     """Of the tallied member in a cell."""
     return space.tally[target] - price * space.trial.size[1 - side, target]
 
 
 @helper
-def has_room(network: Network, space: Workspace, side: int, target: int) -> bool:
+def has_room(network: VisitNetwork, space: CellWorkspace, side: int, target: int) -> bool:
     return space.trial.size[side, target] < network.max_size[side]
 
 
 @helper
-def can_spare(network: Network, space: Workspace, side: int, source: int) -> bool:
+def can_spare(network: VisitNetwork, space: CellWorkspace, side: int, source: int) -> bool:
     return space.trial.size[side, source] > network.min_size[side]
 
 
 @helper
-def cheapest_cell(network: Network, space: Workspace, side: int) -> int:
+def cheapest_cell(network: VisitNetwork, space: CellWorkspace, side: int) -> int:
     """Of the cells with room on this side, the one with the fewest members on the other. NONE if all are full."""
     sizes = space.trial.size[1 - side]
     cheapest = NONE
@@ -88,7 +88,7 @@ def cheapest_cell(network: Network, space: Workspace, side: int) -> int:
 
 
 @helper
-def best_cell(network: Network, space: Workspace, side: int, tallied: int, fallback: int, price: float) -> int:
+def best_cell(network: VisitNetwork, space: CellWorkspace, side: int, tallied: int, fallback: int, price: float) -> int:
     """Of `fallback` and the tallied cells with room, the one in which the tallied member is worth most."""
     best = fallback
     most = worth(space, side, fallback, price)
@@ -102,7 +102,7 @@ def best_cell(network: Network, space: Workspace, side: int, tallied: int, fallb
 
 
 @helper
-def move_tallied(network: Network, space: Workspace, member: int, target: int) -> None:
+def move_tallied(network: VisitNetwork, space: CellWorkspace, member: int, target: int) -> None:
     trial = space.trial
     side = side_of(network, member)
     source = trial.cell[member]
@@ -118,7 +118,7 @@ def move_tallied(network: Network, space: Workspace, member: int, target: int) -
 
 
 @subroutine
-def move(network: Network, space: Workspace, member: int, target: int) -> None:
+def move(network: VisitNetwork, space: CellWorkspace, member: int, target: int) -> None:
     """Whatever the limits. The descent will look at the member again."""
     tallied = take_tally(network, space, member)
     move_tallied(network, space, member, target)

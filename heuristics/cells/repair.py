@@ -1,6 +1,6 @@
 """Brings every cell back within the limits on its size, by the moves that lose least."""
 
-from cellsched.heuristics.cells.arrays import MACHINES, NONE, PARTS, Network, Workspace
+from cellsched.heuristics.cells.arrays import MACHINES, NONE, PARTS, CellWorkspace, VisitNetwork
 from cellsched.heuristics.cells.moves import best_cell, can_spare, cheapest_cell, clear_tally, move, take_tally, worth
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.runtime.jit import helper, subroutine
@@ -10,7 +10,7 @@ HELD_LOSS = 1e9  # so that the kick is undone only if nothing else can be done
 
 
 @subroutine
-def repair(network: Network, space: Workspace, price: float) -> None:
+def repair(network: VisitNetwork, space: CellWorkspace, price: float) -> None:
     """The number of cells is within its limits, so a repair exists."""
     size = space.trial.size
     for side in (MACHINES, PARTS):
@@ -23,7 +23,7 @@ def repair(network: Network, space: Workspace, price: float) -> None:
 
 
 @subroutine
-def _mend(network: Network, space: Workspace, side: int, cell: int, lack: int, price: float) -> None:
+def _mend(network: VisitNetwork, space: CellWorkspace, side: int, cell: int, lack: int, price: float) -> None:
     """Moves one member into the cell, or out of it if the lack is negative."""
     members = network.first[side + 1] - network.first[side]
     candidates = max(FEWEST_CANDIDATES, members // abs(lack))
@@ -52,5 +52,5 @@ def _mend(network: Network, space: Workspace, side: int, cell: int, lack: int, p
 
 
 @helper
-def _may_go(network: Network, space: Workspace, side: int, source: int, cell: int, lack: int) -> bool:
+def _may_go(network: VisitNetwork, space: CellWorkspace, side: int, source: int, cell: int, lack: int) -> bool:
     return can_spare(network, space, side, source) if lack > 0 else source == cell

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.cells.annealing import anneal, take_up
-from cellsched.heuristics.cells.arrays import PARTS, Network, gain_on, grouping_in, network_of, new_workspace
+from cellsched.heuristics.cells.arrays import PARTS, VisitNetwork, gain_on, grouping_in, network_of, new_workspace
 from cellsched.heuristics.cells.descent import LEAST_GAIN
 from cellsched.instances.visits import matrix_of_routes
 from cellsched.model.cells.grouping import Grouping
@@ -35,10 +35,10 @@ class Parameters(NamedTuple):
     restart_chance: float = 0.35
 
 
-class Walk:
+class CellWalk:
     """One thread's cycles."""
 
-    def __init__(self, network: Network, rng: np.random.Generator, parameters: Parameters) -> None:
+    def __init__(self, network: VisitNetwork, rng: np.random.Generator, parameters: Parameters) -> None:
         self.network = network
         self.space = new_workspace(network, rng)
         self._rng = rng
@@ -90,7 +90,7 @@ class CellSearch:
     def __init__(self, problem: Problem, starts: Sequence[Grouping], rng: np.random.Generator, threads: int) -> None:
         self._operations = problem.matrix.operation_count
         self._network = network_of(problem)
-        self._walks = [Walk(self._network, own, Parameters()) for own in rng.spawn(threads)]
+        self._walks = [CellWalk(self._network, own, Parameters()) for own in rng.spawn(threads)]
         self._leader = self._walks[0]
         self._round = 1  # kicks on each thread
         for start in starts:

@@ -11,7 +11,7 @@ from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.buffers import integers
 
 
-class Clock(NamedTuple):
+class SearchClock(NamedTuple):
     """A shop on the clock that is quickest to search it on. Its rows give the same orders as those of the real shop."""
 
     shop: FloorShop
@@ -41,10 +41,10 @@ def has_one_clock(ticks: Ticks) -> bool:
     return not any(calendars) or (len(calendars) == 1 and not has_move_lags(ticks))
 
 
-def clock_for_makespan(shop: FloorShop) -> Clock:
+def clock_for_makespan(shop: FloorShop) -> SearchClock:
     hours = next(iter(calendars_in_use(shop.ticks)), None)
     if hours is None or not has_one_clock(shop.ticks):
-        return Clock(shop, None)
+        return SearchClock(shop, None)
     options = shop.arrays.options.copy()
     options["calendar"] = NO_CALENDAR
     parts = shop.arrays.parts.copy()
@@ -53,4 +53,4 @@ def clock_for_makespan(shop: FloorShop) -> Clock:
     twin.arrays = shop.arrays._replace(options=options, parts=parts)
     twin.stretch = 1.0
     twin.free = twin.worked_free = integers(list(map(hours.worked_by, shop.free.tolist())))
-    return Clock(twin, hours)
+    return SearchClock(twin, hours)

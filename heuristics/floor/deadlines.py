@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
@@ -89,7 +89,7 @@ class _Walk:
         )
         is_free = not shop.has_sequence
         self.lists = None if is_free else ListAnnealer(context)
-        self.annealer = Annealer(context)
+        self.annealer = FloorAnnealer(context)
         self.reinsertion = ReinsertionSearch(context) if is_free and has_room_for_table(shop.ticks) else None
         self.refitting = RefittingSearch(context) if parameters.refitting_evaluations and not shop.is_plain else None
 

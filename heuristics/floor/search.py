@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.critical.search import CriticalAnnealer
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
@@ -73,10 +73,10 @@ SEARCHES: tuple[type[Search], ...] = (
     RescueSearch,
     RefittingSearch,
     ReinsertionSearch,
-    Annealer,
+    FloorAnnealer,
     ListAnnealer,
 )
-PRICING_SEARCHES = ReinsertionSearch, Annealer, ListAnnealer  # only these count the changes to an old timetable
+PRICING_SEARCHES = ReinsertionSearch, FloorAnnealer, ListAnnealer  # only these count the changes to an old timetable
 UNPRICED_TABU_SHARE = 0.3  # it can still find a leap that pays, as from Monday back to Friday
 Shares = dict[Objective, dict[type[Search], float]]
 
@@ -121,7 +121,9 @@ def floor_search(
     """Improves `front` until the budget is spent, and keeps about `room` timetables. A `brief` search only anneals."""
     if not front.shop.operation_count:
         return
-    shares: Shares = {objective: {Annealer: 1} for objective in front.objectives if not objective.is_only(EARLINESS)}
+    shares: Shares = {
+        objective: {FloorAnnealer: 1} for objective in front.objectives if not objective.is_only(EARLINESS)
+    }
     if not brief:
         shares = shares_for(front.shop.ticks, front.objectives, front.shop.prices_changes)
 

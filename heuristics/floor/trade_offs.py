@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context, Range
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weighted_goal
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
@@ -50,7 +50,7 @@ class TradeOffs:
         objectives = context.front.objectives
         self.span = next((objective for objective in objectives if objective.is_only(MAKESPAN)), None)
         self.costs = tuple(objective for objective in objectives if objective is not self.span)
-        self.annealer = ListAnnealer(context) if context.shop.has_sequence else Annealer(context)
+        self.annealer = ListAnnealer(context) if context.shop.has_sequence else FloorAnnealer(context)
 
     def run(self) -> Iterator[None]:
         if self.reinsertion and not counts(self.costs, EARLINESS):

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.annealing.tidying import Tidier
 from cellsched.heuristics.floor.context import tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal
@@ -17,7 +17,7 @@ from cellsched.model.objectives.objective import Objective
 @cache
 def load_annealer(is_full: bool = False) -> None:
     """With the tidying, which every floor run ends with."""
-    Annealer.warm_up(is_full)
+    FloorAnnealer.warm_up(is_full)
     Tidier.warm_up(is_full)
 
 
@@ -38,5 +38,5 @@ def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_
     searches = {search for own in shares_for(ticks, objectives, prices_changes).values() for search in own}
     if floor_of(ticks).sequence != FREE:
         searches.add(ListAnnealer)  # it also searches the trade-offs
-    for search in searches - {Annealer}:
+    for search in searches - {FloorAnnealer}:
         search.warm_up(is_full=not floor_of(ticks).is_plain)

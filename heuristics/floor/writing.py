@@ -15,7 +15,7 @@ from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.jit import generic, helper, kernel
 
 
-class Record(NamedTuple):
+class WrittenTimetable(NamedTuple):
     """The timetable that was last written from a graph."""
 
     row: Array
@@ -25,8 +25,8 @@ class Record(NamedTuple):
     duties: Records
 
 
-def new_record(shop: FloorShop, graph: Graph) -> Record:
-    return Record(
+def new_record(shop: FloorShop, graph: Graph) -> WrittenTimetable:
+    return WrittenTimetable(
         row=isolated(np.zeros(shop.width, np.int64)),
         ends=isolated(np.zeros(len(graph.nodes), np.int64)),
         worked_ends=isolated(np.zeros(len(graph.nodes), np.int64)),
@@ -36,7 +36,7 @@ def new_record(shop: FloorShop, graph: Graph) -> Record:
 
 
 @helper
-def _write_operations(graph: Graph, record: Record) -> tuple[int, int]:
+def _write_operations(graph: Graph, record: WrittenTimetable) -> tuple[int, int]:
     """Returns their moves and their setup time."""
     shop = graph.shop
     for machine in range(len(graph.order), len(graph.nodes)):
@@ -65,7 +65,7 @@ def _write_operations(graph: Graph, record: Record) -> tuple[int, int]:
 
 
 @helper
-def is_held(graph: Graph, record: Record, part: Index) -> bool:
+def is_held(graph: Graph, record: WrittenTimetable, part: Index) -> bool:
     last = last_operation(graph, part)
     node = graph.nodes[last]
     waits_until_due = (
@@ -75,7 +75,7 @@ def is_held(graph: Graph, record: Record, part: Index) -> bool:
 
 
 @helper
-def _close_up_held_parts(graph: Graph, record: Record) -> None:
+def _close_up_held_parts(graph: Graph, record: WrittenTimetable) -> None:
     """Their earlier operations start as late as they can, so that no part lies about half made."""
     hours = graph.shop.calendars
     for slot in range(len(graph.order) - 1, -1, -1):
@@ -94,7 +94,7 @@ def _close_up_held_parts(graph: Graph, record: Record) -> None:
 
 
 @generic
-def write_starts(graph: Graph, record: Record) -> tuple[int, int, bool]:
+def write_starts(graph: Graph, record: WrittenTimetable) -> tuple[int, int, bool]:
     """With the options and crews. Returns the moves, the setup time, and whether every operation ends."""
     moves, setup_time = _write_operations(graph, record)
     _close_up_held_parts(graph, record)
@@ -102,7 +102,7 @@ def write_starts(graph: Graph, record: Record) -> tuple[int, int, bool]:
 
 
 @helper
-def write(graph: Graph, record: Record) -> bool:
+def write(graph: Graph, record: WrittenTimetable) -> bool:
     """The timetable in which an operation waits only for its hold, to cut earliness, or to keep its old start.
 
     False if it is none, as an operation never ends.
@@ -127,5 +127,5 @@ def write(graph: Graph, record: Record) -> bool:
 
 
 @kernel
-def write_and_offer(graph: Graph, record: Record, store: Store) -> bool:
+def write_and_offer(graph: Graph, record: WrittenTimetable, store: Store) -> bool:
     return write(graph, record) and offer_timetable(graph.shop, store, record.row)

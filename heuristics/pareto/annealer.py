@@ -49,7 +49,7 @@ def with_cell_moved(row: Array, rng: np.random.Generator) -> Array:
     return np.concatenate(blocks)
 
 
-class Annealer:
+class PlanAnnealer:
     def __init__(self, front: Front, ticks: Ticks, budget: ThreadBudget, rng: np.random.Generator) -> None:
         self.front, self.budget, self.rng = front, budget, rng
         self.walk = new_walk(front.arrays, ticks, rng)

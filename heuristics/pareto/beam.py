@@ -40,7 +40,7 @@ class BeamParameters(NamedTuple):
     variation: float = 0.15  # of the idle weight, from one thread to the next
 
 
-class Layer(NamedTuple):
+class BeamLayer(NamedTuple):
     """Beginnings of one length, best first."""
 
     nodes: Records
@@ -74,7 +74,7 @@ def _score_block(guide: Guide, free: Array, block: Index) -> None:
 
 @kernel
 def branch(
-    guide: Guide, layer: Layer, first: int, stop: int, worst: float, children: Records, count: int
+    guide: Guide, layer: BeamLayer, first: int, stop: int, worst: float, children: Records, count: int
 ) -> tuple[int, int]:
     """Adds the children that score below `worst`, while there is room. Returns the next node, and the new count."""
     for parent in range(first, stop):
@@ -104,7 +104,7 @@ def branch(
 
 
 @kernel
-def grow(guide: Guide, parents: Layer, children: Records, layer: Layer) -> None:
+def grow(guide: Guide, parents: BeamLayer, children: Records, layer: BeamLayer) -> None:
     machines = parents.free.shape[1]
     for index in range(len(children)):
         child = children[index]
@@ -172,9 +172,9 @@ class BeamSearch:
             self.order[position] = parts[node]
             node = parents[node]
 
-    def _new_layer(self, size: int) -> Layer:
+    def _new_layer(self, size: int) -> BeamLayer:
         free = np.zeros((size, self.machines), np.float32)
-        return Layer(np.zeros(size, NODE), free, np.zeros((size, self.blocks), np.uint16))
+        return BeamLayer(np.zeros(size, NODE), free, np.zeros((size, self.blocks), np.uint16))
 
     def _guide(self, placed: float) -> Guide:
         """For children that have placed that share of the parts."""
@@ -190,7 +190,7 @@ class BeamSearch:
             results=new_table(2, np.float32),
         )
 
-    def _best_children(self, guide: Guide, layer: Layer, width: int) -> Generator[None, None, Array]:
+    def _best_children(self, guide: Guide, layer: BeamLayer, width: int) -> Generator[None, None, Array]:
         """Of those that have placed the same parts, only the best."""
         wanted = self.parameters.surplus * width
         most_parents = max(1, STEPS_PER_CALL // self.node_steps)

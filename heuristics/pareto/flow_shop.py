@@ -18,7 +18,7 @@ LARGEST_TABLE = 500_000  # parts x machines
 CURRENT, BEST, LEFT = range(3)
 
 
-class Line(NamedTuple):
+class FlowShop(NamedTuple):
     """A flow shop and the tables of its insertion pass. Orders hold plain part numbers."""
 
     time: Array  # [part, machine]
@@ -43,7 +43,7 @@ def plain_times(arrays: ShopArrays) -> Array | None:
     return arrays.time.reshape(routes.shape) if plain and (routes == routes[0]).all() else None
 
 
-def line_for(arrays: ShopArrays, rng: np.random.Generator) -> Line | None:
+def line_for(arrays: ShopArrays, rng: np.random.Generator) -> FlowShop | None:
     """None unless the shop is a plain flow shop whose makespans fit 32 bits."""
     if (time := plain_times(arrays)) is None:
         return None
@@ -55,7 +55,7 @@ def line_for(arrays: ShopArrays, rng: np.random.Generator) -> Line | None:
     tables = (new_table(rows, width) for rows in (machines, machines, (parts + 1) * machines, parts + 2))
     orders = isolated(np.tile(np.arange(parts, dtype=np.int32), (4, 1)))
     *numbers, state = (isolated(np.zeros(size, np.int64)) for size in (parts, 2 * LANES, LEFT + 1))
-    return Line(time.astype(width), *tables, *numbers, new_state(rng), orders, state)  # type: ignore[call-arg]
+    return FlowShop(time.astype(width), *tables, *numbers, new_state(rng), orders, state)  # type: ignore[call-arg]
 
 
 @helper
@@ -64,7 +64,7 @@ def _merged(lanes: int, new: Any, old: Any) -> Any:
 
 
 @helper
-def _extend_tail(line: Line, part: int, position: int, lanes: int) -> None:
+def _extend_tail(line: FlowShop, part: int, position: int, lanes: int) -> None:
     machines = line.time.shape[1]
     clock = like(line.tail, 0)
     for back in range(machines):
@@ -75,7 +75,7 @@ def _extend_tail(line: Line, part: int, position: int, lanes: int) -> None:
 
 
 @helper
-def _price_gap(line: Line, part: int, position: int, lanes: int) -> Any:
+def _price_gap(line: FlowShop, part: int, position: int, lanes: int) -> Any:
     """The makespan with each lane's part put before `position`. Then the heads take in the part that is there."""
     machines = line.time.shape[1]
     own = clock = makespan = like(line.tail, 0)
@@ -89,7 +89,7 @@ def _price_gap(line: Line, part: int, position: int, lanes: int) -> Any:
 
 
 @kernel
-def price_insertions(line: Line, order: Array, count: int) -> None:
+def price_insertions(line: FlowShop, order: Array, count: int) -> None:
     """Fills `makespan` for the first `count` lanes, each of which takes out the part at its `taken` position."""
     size, machines, least = len(order), line.time.shape[1], len(line.makespan) - 1
     fill(line.stays, EVERY_LANE)
@@ -116,7 +116,7 @@ def price_insertions(line: Line, order: Array, count: int) -> None:
 
 
 @helper
-def _move_to_best_gap(line: Line, order: Array, lane: int) -> int:
+def _move_to_best_gap(line: FlowShop, order: Array, lane: int) -> int:
     """Makes one of the lane's best insertions, at random, and returns the makespan."""
     least, origin, gap, ties = line.makespan[-1, lane], line.taken[lane], 0, 0
     for position in range(len(order) + 1):
@@ -133,7 +133,7 @@ def _move_to_best_gap(line: Line, order: Array, lane: int) -> int:
 
 
 @kernel
-def insert_last(line: Line, order: Array) -> int:
+def insert_last(line: FlowShop, order: Array) -> int:
     """Moves the last part to its best place, as NEH does."""
     line.taken[0] = len(order) - 1
     price_insertions(line, order, 1)
@@ -141,7 +141,7 @@ def insert_last(line: Line, order: Array) -> int:
 
 
 @helper
-def _descend(line: Line, order: Array, makespan: int) -> int:
+def _descend(line: FlowShop, order: Array, makespan: int) -> int:
     """Makes the best insertion among one part for each lane, until a round of all parts has brought no gain."""
     size, positions = len(order), line.orders[3]
     count, idle, cursor = min(size, line.head.shape[1]), 0, 0
@@ -162,7 +162,7 @@ def _descend(line: Line, order: Array, makespan: int) -> int:
 
 
 @kernel
-def iterate(line: Line, temperature: float, removed: int) -> None:
+def iterate(line: FlowShop, temperature: float, removed: int) -> None:
     """Takes parts out, improves the rest, puts them back greedily and improves again, while evaluations are left."""
     current, best, trial, state = line.orders[CURRENT], line.orders[BEST], line.orders[2], line.state
     size = len(trial)

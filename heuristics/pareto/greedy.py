@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cellsched.heuristics.pareto.flow_shop import BEST, CURRENT, LEFT, Line, insert_last, iterate
+from cellsched.heuristics.pareto.flow_shop import BEST, CURRENT, LEFT, FlowShop, insert_last, iterate
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.model.front import Front
 from cellsched.model.objectives.table import MAKESPAN
@@ -15,7 +15,7 @@ TEMPERATURE = 0.07  # of the mean time of an operation
 CELLS_PER_CALL = 200_000_000  # lanes x positions x machines: about 10 ms
 
 
-def iterated_greedy(front: Front, line: Line, budget: ThreadBudget) -> Iterator[None]:
+def iterated_greedy(front: Front, line: FlowShop, budget: ThreadBudget) -> Iterator[None]:
     """Builds NEH's order and improves on it, or on a better plan that the front holds or receives."""
     order, state = line.orders[CURRENT], line.state
     (objective,) = front.objectives

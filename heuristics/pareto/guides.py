@@ -22,7 +22,7 @@ VALUES = AXES + 3
 BANDS = np.dtype([("ramp_width", "i8"), ("threshold", "i8")])
 
 
-class GuideParameters(NamedTuple):
+class PlanGuideParameters(NamedTuple):
     """Chosen on generated shops. A weight is a share of its measure's."""
 
     free_times_weight: float = 0.1
@@ -35,7 +35,7 @@ class GuideParameters(NamedTuple):
 class Guides:
     """Those of one run of the annealing. A wide ramp is the total lateness, and a narrow one the count."""
 
-    parameters = GuideParameters()
+    parameters = PlanGuideParameters()
 
     def __init__(self, arrays: ShopArrays, weights: Array, bands: Records, horizon: int) -> None:
         """`weights` has the axes' own, and is given the guides'."""

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from cellsched.heuristics.constructive import constructive_rows
-from cellsched.heuristics.pareto.annealer import Annealer
+from cellsched.heuristics.pareto.annealer import PlanAnnealer
 from cellsched.heuristics.pareto.beam import BeamSearch
 from cellsched.heuristics.pareto.flow_shop import insert_last, iterate, line_for, plain_times
 from cellsched.heuristics.pareto.greedy import iterated_greedy
@@ -38,7 +38,7 @@ def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator,
     def strategy(own: Front, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
         if are_only(own.objectives, MAKESPAN) and (line := line_for(own.arrays, own_rng)):
             return iterated_greedy(own, line, own_budget)
-        annealer = Annealer(own, ticks, own_budget, own_rng)
+        annealer = PlanAnnealer(own, ticks, own_budget, own_rng)
         if (times := _times_for_beam(own.arrays, own.objectives)) is None:
             return annealer.steps()
         beam = BeamSearch(times, own_budget, own_rng)

@@ -23,7 +23,7 @@ HOTTEST = 10.0  # values are scaled to about 1; on a flat landscape the temperat
 STEERING = 0.04  # how much one scan may change the temperature
 
 
-class Walk(NamedTuple):
+class PlanWalk(NamedTuple):
     plan: CurrentPlan
     weights: Array  # of the axes and the guides
     slack: Array  # for each axis, in ticks
@@ -31,16 +31,16 @@ class Walk(NamedTuple):
     spare: Array
 
 
-def new_walk(arrays: ShopArrays, ticks: Ticks, rng: np.random.Generator) -> Walk:
+def new_walk(arrays: ShopArrays, ticks: Ticks, rng: np.random.Generator) -> PlanWalk:
     row = isolated(np.zeros(len(arrays.terms), np.int32))
     plan = CurrentPlan(
         arrays, new_script(arrays, ticks.horizon, ticks.largest_cost), row, new_state(rng), machine_bits(arrays)
     )
-    return Walk(plan, np.zeros(VALUES), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
+    return PlanWalk(plan, np.zeros(VALUES), np.ones(3, np.int64), rng.gumbel(size=NOISE + LANES + 1), isolated(row))
 
 
 @helper
-def _value(walk: Walk, lane: int) -> float:
+def _value(walk: PlanWalk, lane: int) -> float:
     values, weights = walk.plan.script.values, walk.weights
     value = weights[0] * values[0, lane] + weights[1] * values[1, lane] + weights[2] * values[2, lane]
     if not walk.plan.arrays.axes.are_papers:
@@ -49,7 +49,7 @@ def _value(walk: Walk, lane: int) -> float:
 
 
 @helper
-def _choose(walk: Walk, current: float, temperature: float) -> int:
+def _choose(walk: PlanWalk, current: float, temperature: float) -> int:
     offset = below(walk.plan.random_state, NOISE)
     choice, least = STAY, current - temperature * walk.noise[offset + LANES]
     for lane in range(np.uint64(walk.plan.script.state[COUNT])):
@@ -60,7 +60,7 @@ def _choose(walk: Walk, current: float, temperature: float) -> int:
 
 
 @helper
-def _record(walk: Walk, store: Store, lane: int) -> None:
+def _record(walk: PlanWalk, store: Store, lane: int) -> None:
     values = walk.plan.script.values
     if not is_covered(store, values[0, lane], values[1, lane], values[2, lane]):
         copy(walk.spare, walk.plan.row)
@@ -69,7 +69,7 @@ def _record(walk: Walk, store: Store, lane: int) -> None:
 
 
 @helper
-def _explore(walk: Walk, store: Store) -> None:
+def _explore(walk: PlanWalk, store: Store) -> None:
     """Offers every candidate to the store, and steps to a random one that is within the slack of the front.
 
     After a few steps the walk starts again from a stored plan.
@@ -92,7 +92,7 @@ def _explore(walk: Walk, store: Store) -> None:
 
 
 @helper
-def _anneal(walk: Walk, store: Store, current: float, temperature: float) -> float:
+def _anneal(walk: PlanWalk, store: Store, current: float, temperature: float) -> float:
     """Steps to a candidate, or stays, by Boltzmann's distribution. Returns the value then reached."""
     lane = _choose(walk, current, temperature)
     if lane == STAY:
@@ -105,7 +105,7 @@ def _anneal(walk: Walk, store: Store, current: float, temperature: float) -> flo
 
 @kernel
 def sweep(
-    walk: Walk, store: Store, head: int, allowed: int, temperature: float, rates: tuple[float, float]
+    walk: PlanWalk, store: Store, head: int, allowed: int, temperature: float, rates: tuple[float, float]
 ) -> tuple[int, int, float]:
     """Scans neighbourhoods from `head` on, round and round. Returns the next head, evaluations and temperature.
 

@@ -33,7 +33,7 @@ def check_writable(path: StrPath, *inputs: object) -> None:
         _new_scratch(folder / target.name).unlink()
 
 
-class Batch:
+class PendingFiles:
     """Files that are complete, and wait under hidden names to take their places together."""
 
     def __init__(self) -> None:
@@ -75,16 +75,16 @@ class Batch:
         return "it has been changed, or was not written by cellsched on this computer"
 
 
-_OPEN_BATCH: ContextVar[Batch | None] = ContextVar("open batch", default=None)
+_OPEN_BATCH: ContextVar[PendingFiles | None] = ContextVar("open batch", default=None)
 
 
 @contextmanager
-def all_or_none() -> Iterator[Batch]:
+def all_or_none() -> Iterator[PendingFiles]:
     """What the block writes appears when it ends, and not at all if it fails. A block inside another joins that."""
     if batch := _OPEN_BATCH.get():
         yield batch
         return
-    batch = Batch()
+    batch = PendingFiles()
     token = _OPEN_BATCH.set(batch)
     try:
         yield batch

@@ -10,7 +10,7 @@ from cellsched.instances.working_hours import Span, WorkingHours
 from cellsched.model.engines.floor_problem import FreeOperation
 
 
-class Clock:
+class WorkingClock:
     """Within one operation's window, it runs while all of some calendars work. At first it shows the first one's time.
 
     An instant other than a start may also lie `lead` before a working span.

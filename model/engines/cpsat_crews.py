@@ -9,13 +9,13 @@ from ortools.sat.python import cp_model
 
 from cellsched.instances.ticks import Crew, Place, Step
 from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.engines.cpsat_clock import Clock
+from cellsched.model.engines.cpsat_clock import WorkingClock
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.floor.kinds import kinds_of
 from cellsched.model.floor.timetable import TickTimetable
 
 
-class Duty(NamedTuple):
+class DutyVariables(NamedTuple):
     """One way of meeting one need."""
 
     operation: FreeOperation
@@ -46,7 +46,7 @@ class Crews:
         for resource, kind in enumerate(self.kinds):
             self.members[kind].append(resource)
         self.pool_kinds = [list(dict.fromkeys(map(self.kinds.__getitem__, pool))) for pool in self.floor.pools]
-        self.duties: dict[int, list[Duty]] = defaultdict(list)  # by kind
+        self.duties: dict[int, list[DutyVariables]] = defaultdict(list)  # by kind
         for (operation, option), chosen in on.items():
             if option.needs:
                 self.meet_needs(operation, option, chosen)
@@ -86,7 +86,7 @@ class Crews:
                 self.phases(operation, option, hours, reached, has_hours)
         for index, (need, literals) in enumerate(zip(option.needs, by_kind, strict=True)):
             for kind, literal in literals.items():
-                self.duties[kind].append(Duty(operation, option, index, literal, reached[need.time]))
+                self.duties[kind].append(DutyVariables(operation, option, index, literal, reached[need.time]))
 
     def phases(
         self, operation: FreeOperation, option: Step, hours: tuple[Any, ...], reached: dict[int, Any], chosen: Any
@@ -95,7 +95,7 @@ class Crews:
         done = 0
         for until in sorted(reached):
             attending = [own for own, need in zip(hours, option.needs, strict=True) if need.time >= until]
-            clock = Clock(self.model, [self.floor.hours[option.machine], *attending], operation, self.lead)
+            clock = WorkingClock(self.model, [self.floor.hours[option.machine], *attending], operation, self.lead)
             if done:
                 worked = clock.reading(reached[done] - 1, chosen) + 1
             else:
@@ -115,7 +115,7 @@ class Crews:
             else:
                 self.model.add_cumulative(intervals, [1] * len(intervals), len(self.members[kind]))
 
-    def _interval(self, duty: Duty) -> Any:
+    def _interval(self, duty: DutyVariables) -> Any:
         operation = duty.operation
         time = duty.option.needs[duty.need].time
         if not self._has_calendars(duty.option):

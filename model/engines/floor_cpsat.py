@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from cellsched.instances.ticks import FREE, Step
-from cellsched.model.engines.cpsat_clock import Clock
+from cellsched.model.engines.cpsat_clock import WorkingClock
 from cellsched.model.engines.cpsat_crews import Crews
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.floor.timetable import TickTimetable
@@ -96,7 +96,7 @@ class FloorFormulation:
             start, end, hours = self.start[operation], self.ends[operation], self.problem.floor.hours[option.machine]
             pauses = self.crews.may_pause(option)
             if hours and option.time:
-                clock = Clock(model, [hours], operation, self.lead)
+                clock = WorkingClock(model, [hours], operation, self.lead)
                 worked = self.worked[candidate] = clock.reading(start, chosen, is_start=True)
                 self.worked_end[candidate] = clock.new_reading() + 1 if pauses else worked + option.time
                 clock.shows(end - 1, self.worked_end[candidate] - 1, chosen)

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellsched.instances.ticks import FREE, Crew, PartTerms, Place, Step, Ticks
-from cellsched.model.floor.calendars import NO_CALENDAR, Calendars, calendar_arrays, stretches
+from cellsched.model.floor.calendars import NO_CALENDAR, CalendarArrays, calendar_arrays, stretches
 from cellsched.model.floor.old_timetable import OldTimetable
-from cellsched.model.floor.rules import AfterFixedWork, Times, after_fixed_work
+from cellsched.model.floor.rules import AfterFixedWork, CheckedTimes, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.compiled import TERMS, Axes, axes_of, terms_of
 from cellsched.model.objectives.objective import AXES, PAPERS, Objective, counts
@@ -84,7 +84,7 @@ class FloorArrays(NamedTuple):
     fixed_moves: Array  # [part, cell]
     frozen_setup_time: int
     setups: Array
-    calendars: Calendars
+    calendars: CalendarArrays
     columns: Columns
     has_old_timetable: bool
     change_prices: Array  # by axis: what one change adds to it when timetables are compared
@@ -288,7 +288,7 @@ class FloorShop:
                     crews[part, index] = tuple([resource for resource in crew if resource != NONE])
         return crews
 
-    def row(self, timetable: TickTimetable, times: Times | None = None) -> Array:
+    def row(self, timetable: TickTimetable, times: CheckedTimes | None = None) -> Array:
         """Without the `times` that the rules' check gives, it has no values, and serves only to be timed afresh."""
         floor = floor_of(self.ticks)
         operations = self.arrays.operations

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cellsched.instances.ticks import Ticks
 from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.bounds import CheapBounds, OnTime, Visit, preemptive_ends
+from cellsched.model.bounds import CheapBounds, MachineWork, OnTime, preemptive_ends
 from cellsched.model.floor.least_setups import least_setup_time
 from cellsched.model.floor.loads import Loads
 from cellsched.model.floor.skill_loads import skill_load_bound
@@ -38,7 +38,7 @@ class FloorBounds(CheapBounds):
         finished = (part for part in self.ticks.parts if not self.parts.route(part))
         return sum(earliness_of(self.ticks.terms[part], self.earliest[part]) for part in finished)
 
-    def on_time(self, machine: int, visit: Visit) -> OnTime:
+    def on_time(self, machine: int, visit: MachineWork) -> OnTime:
         deadline, time, head = super().on_time(machine, visit)
         hours = self.parts.floor.hours[machine]
         return OnTime(hours.worked_by(deadline), time, hours.worked_by(head)) if hours else OnTime(deadline, time, head)
@@ -54,7 +54,7 @@ def floor_bounds(ticks: Ticks, measures: Iterable[int] = (MAKESPAN, EARLINESS, T
     return FloorBounds(ticks).on(measures)
 
 
-def _visits(alone: PartsAlone) -> dict[int, list[Visit]]:
+def _visits(alone: PartsAlone) -> dict[int, list[MachineWork]]:
     """By machine, the operations that have no other, in its working time. Each begins with its unavoidable setup."""
     visits = defaultdict(list)
     for part, windows in enumerate(alone.windows):
@@ -64,11 +64,11 @@ def _visits(alone: PartsAlone) -> dict[int, list[Visit]]:
                 setup = alone.setup(part, step).each
                 begins = (hours.worked_by(head) if hours else head) - setup
                 time = min([step.time, *(own.time for own in others)])
-                visits[step.machine].append(Visit(begins, setup + time, tail, part))
+                visits[step.machine].append(MachineWork(begins, setup + time, tail, part))
     return visits
 
 
-def _makespan_bound(alone: PartsAlone, visits: dict[int, list[Visit]]) -> int:
+def _makespan_bound(alone: PartsAlone, visits: dict[int, list[MachineWork]]) -> int:
     bound = max(alone.completions)
     for machine, queue in visits.items():
         hours = alone.floor.hours[machine]
@@ -78,7 +78,7 @@ def _makespan_bound(alone: PartsAlone, visits: dict[int, list[Visit]]) -> int:
     return Loads(alone).bound(bound)
 
 
-def _in_real_time(alone: PartsAlone, machine: int, queue: list[Visit]) -> list[Visit]:
+def _in_real_time(alone: PartsAlone, machine: int, queue: list[MachineWork]) -> list[MachineWork]:
     hours = alone.floor.hours[machine]
     return [visit._replace(head=hours.start_at(visit.head)) for visit in queue] if hours else queue
 

@@ -25,13 +25,13 @@ CALENDAR = np.dtype(
 SPAN = np.dtype([(name, "i8") for name in ("begin", "end", "worked", "worked_after")])
 
 
-class Calendars(NamedTuple):
+class CalendarArrays(NamedTuple):
     calendars: Array
     spans: Records  # each calendar's begin with an empty span at 0, and end with one at `until`
     lookup: Array  # from by_time or by_work on: the span at each multiple of 2 ** shift
 
 
-def calendar_arrays(wanted: Sequence[WorkingHours | None]) -> tuple[Calendars, list[int]]:
+def calendar_arrays(wanted: Sequence[WorkingHours | None]) -> tuple[CalendarArrays, list[int]]:
     """Also the number that each of them has there."""
     numbers = {hours: number for number, hours in enumerate(dict.fromkeys(filter(None, (ALWAYS, *wanted))))}
     calendars = np.zeros(len(numbers), CALENDAR)
@@ -52,7 +52,7 @@ def calendar_arrays(wanted: Sequence[WorkingHours | None]) -> tuple[Calendars, l
         lookups += [np.searchsorted(spans[key], marks, "right") - 1 + span_count for key in ("begin", "worked")]
         span_count += len(spans)
         lookup_count += 2 * len(marks)
-    arrays = Calendars(
+    arrays = CalendarArrays(
         calendars=calendars,
         spans=np.concatenate(all_spans),
         lookup=np.concatenate(lookups).astype(np.uint32),
@@ -60,7 +60,7 @@ def calendar_arrays(wanted: Sequence[WorkingHours | None]) -> tuple[Calendars, l
     return arrays, [numbers[hours] if hours else NO_CALENDAR for hours in wanted]
 
 
-def stretches(hours: Calendars, numbers: Array) -> Array:
+def stretches(hours: CalendarArrays, numbers: Array) -> Array:
     """How much real time a unit of work takes on these calendars, in the long run. One shift on weekdays has 4.2."""
     calendars = hours.calendars[numbers]
     return np.where(numbers == NO_CALENDAR, 1, calendars["period"] / calendars["work_in_period"])
@@ -85,7 +85,7 @@ def _lookup_shift(spans: Array, until: int) -> int:
 
 
 @helper
-def worked_by(hours: Calendars, number: int, time: int) -> int:
+def worked_by(hours: CalendarArrays, number: int, time: int) -> int:
     """The working time at an instant."""
     if number == NO_CALENDAR or time < 0:
         return time
@@ -102,7 +102,7 @@ def worked_by(hours: Calendars, number: int, time: int) -> int:
 
 
 @helper
-def start_at(hours: Calendars, number: int, worked: int) -> int:
+def start_at(hours: CalendarArrays, number: int, worked: int) -> int:
     """The instant at which the machine goes on from a working time."""
     if number == NO_CALENDAR or worked < 0:
         return worked
@@ -119,13 +119,13 @@ def start_at(hours: Calendars, number: int, worked: int) -> int:
 
 
 @helper
-def end_at(hours: Calendars, number: int, worked: int) -> int:
+def end_at(hours: CalendarArrays, number: int, worked: int) -> int:
     """The first instant at which a working time is reached."""
     return start_at(hours, number, worked - 1) + 1
 
 
 @helper
-def _span_at(hours: Calendars, calendar: Records, time: int) -> tuple[Index, int]:
+def _span_at(hours: CalendarArrays, calendar: Records, time: int) -> tuple[Index, int]:
     """The last span to begin by an instant, and by how much that span is shifted if the instant is beyond `until`."""
     shift = 0
     if time >= calendar.until:
@@ -137,7 +137,7 @@ def _span_at(hours: Calendars, calendar: Records, time: int) -> tuple[Index, int
 
 
 @helper
-def span_from(hours: Calendars, number: int, time: int) -> tuple[int, int]:
+def span_from(hours: CalendarArrays, number: int, time: int) -> tuple[int, int]:
     """The first stretch of work from an instant on. It may be empty, and then begins later than that instant."""
     if number == NO_CALENDAR:
         return time, ENDLESS
@@ -151,7 +151,7 @@ def span_from(hours: Calendars, number: int, time: int) -> tuple[int, int]:
 
 
 @helper
-def span_until(hours: Calendars, number: int, time: int) -> tuple[int, int]:
+def span_until(hours: CalendarArrays, number: int, time: int) -> tuple[int, int]:
     """Likewise the last one up to an instant."""
     if number == NO_CALENDAR or time <= 0:
         return -ENDLESS, time

@@ -44,7 +44,7 @@ class AfterFixedWork(NamedTuple):
     resource_free: list[int]
 
 
-class Times(NamedTuple):
+class CheckedTimes(NamedTuple):
     completions: list[int]
     queues: list[list[Booking]]  # by machine: its operations that are not fixed, in order
     duties: list[list[Booking]]  # likewise by resource. Each ends as its need does
@@ -82,7 +82,7 @@ def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
     return AfterFixedWork(free, family, ready, resource_free)
 
 
-def check(instance: Instance, timetable: TickTimetable) -> Times:
+def check(instance: Instance, timetable: TickTimetable) -> CheckedTimes:
     """Raises at the first rule that is broken."""
     state = after_fixed_work(ticks_of(instance))
     times = _check_routes(instance, timetable, state.ready)
@@ -101,7 +101,7 @@ def check(instance: Instance, timetable: TickTimetable) -> Times:
     return times._replace(setup_time=setups)
 
 
-def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]) -> Times:
+def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]) -> CheckedTimes:
     ticks = ticks_of(instance)
     floor = floor_of(ticks)
     queues: list[list[Booking]] = [[] for _ in instance.machines]
@@ -133,7 +133,7 @@ def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]
             if time and machine not in floor.unlimited:
                 queues[machine].append((start, clock, part, index))
         completions.append(clock)
-    return Times(completions, queues, duties, moves, setup_time=0)
+    return CheckedTimes(completions, queues, duties, moves, setup_time=0)
 
 
 def _check_crew(instance: Instance, timetable: TickTimetable, place: Place, duties: list[list[Booking]]) -> int:

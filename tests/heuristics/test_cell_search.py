@@ -7,7 +7,7 @@ import pytest
 
 from cellsched import InputError
 from cellsched.heuristics.cells.arrays import grouping_in, network_of
-from cellsched.heuristics.cells.search import CellSearch, Parameters, Walk
+from cellsched.heuristics.cells.search import CellSearch, CellWalk, Parameters
 from cellsched.instances.visits import matrix_of_routes, matrix_of_shop
 from cellsched.model.cells.grouping import figures_of
 from cellsched.model.cells.problem import problem_for
@@ -40,7 +40,7 @@ def test_after_every_kick_the_limits_hold_and_the_counts_are_those_of_the_defini
     except InputError:
         problem = problem_for(matrix, "moves" if seed % 2 else "efficacy", max_machines=7)
     network = network_of(problem)
-    walk = Walk(network, np.random.default_rng(seed), Parameters(first_cycle=1, temperatures=(5, 50)))
+    walk = CellWalk(network, np.random.default_rng(seed), Parameters(first_cycle=1, temperatures=(5, 50)))
     walk.restart()
     for _ in range(100):
         walk.work(1, walk.space.best.cell.astype(np.int64))

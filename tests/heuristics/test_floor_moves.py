@@ -9,7 +9,7 @@ import pytest
 
 from cellsched import Part
 from cellsched.encodings import encoding_of
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.goal import Goal, goal_of
@@ -19,7 +19,7 @@ from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_ord
 from cellsched.heuristics.floor.lines.sequence_timing import new_sequence, value_of
 from cellsched.heuristics.floor.lines.stages import StageSearch, sweep
 from cellsched.heuristics.floor.reinsertion import loop
-from cellsched.heuristics.floor.reinsertion.insertion import Prices
+from cellsched.heuristics.floor.reinsertion.insertion import InsertionPrices
 from cellsched.heuristics.floor.reinsertion.loop import reinsert
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load, random_row, untimed_row
@@ -68,7 +68,7 @@ def with_work_in_progress(shop, seed):
 def test_an_annealing_move_changes_the_costs_as_a_full_pass_does(seed):
     instance = floor_shop(seed, parts=10, steps=4)
     context = context_for(instance, seed)
-    shop, annealer, fresh = context.shop, Annealer(context), new_graph(context.shop)
+    shop, annealer, fresh = context.shop, FloorAnnealer(context), new_graph(context.shop)
     goal = Goal(earliness=1.0, tardiness=1.0, overrun=1.0, cap=60 * shop.ticks.time_scale)
     annealer.begin(random_row(shop, context.rng), goal)
     totals, timetables = annealer.annealing.totals[0], set()
@@ -220,7 +220,9 @@ def test_the_insertion_of_one_operation_is_the_cheapest_of_all_places(seed):
 @kernel
 def put_one_back(graph, search, goal, part):
     loop._retime(graph, search.state[0], loop._take_out(graph, search))
-    loop._retime(graph, search.state[0], loop._put_back(graph, search, Prices(goal, 0.0, np.inf), np.uint32(part)))
+    loop._retime(
+        graph, search.state[0], loop._put_back(graph, search, InsertionPrices(goal, 0.0, np.inf), np.uint32(part))
+    )
     return loop._cost(graph, search, goal)
 
 
@@ -258,7 +260,7 @@ def with_old_timetable(instance, seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_searches_count_changes_as_a_full_pass_does(seed):
     context = with_old_timetable(floor_shop(seed, ("options", "setups", "hours"), parts=10, steps=4), seed)
-    shop, annealer, search, counts = context.shop, Annealer(context), ReinsertionSearch(context), set()
+    shop, annealer, search, counts = context.shop, FloorAnnealer(context), ReinsertionSearch(context), set()
     goal = Goal(earliness=0.0, tardiness=0.0, overrun=1e-9, cap=shop.ticks.horizon, change=1.0)
     annealer.begin(unheld_row(context), goal)
     search.begin(unheld_row(context), goal)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.critical.loop import anneal_path
 from cellsched.heuristics.floor.critical.search import CriticalAnnealer
 from cellsched.heuristics.floor.goal import Goal
@@ -47,7 +47,7 @@ def assert_times_are_fresh(context, instance, graph, keys=("start", "end", "work
 def test_annealing(seed):
     context = context_for(instance := large_shop(seed), seed)
     annealer, goal = (
-        Annealer(context),
+        FloorAnnealer(context),
         Goal(earliness=1.0, tardiness=1.0, overrun=1.0, cap=60 * context.shop.ticks.time_scale),
     )
     annealer.begin(random_row(context.shop, context.rng), goal)

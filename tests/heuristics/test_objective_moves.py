@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from cellsched import Evaluator
 from cellsched.heuristics.constructive import random_rows
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch, anneal_machine
@@ -83,7 +83,7 @@ def cost_by_the_rules(instance, context, row, weights):
 def test_annealing_keeps_count_of_the_moves_and_the_setup_time(seed):
     instance = floor_shop(seed, parts=10, steps=4)
     context = context_for(instance, seed)
-    annealer, goal = Annealer(context), Goal(**WEIGHTS, cap=context.shop.ticks.horizon)
+    annealer, goal = FloorAnnealer(context), Goal(**WEIGHTS, cap=context.shop.ticks.horizon)
     annealer.begin(unheld_row(context), goal)
     for _ in range(40):
         annealer.try_moves(goal, 5, 500.0)

@@ -13,7 +13,7 @@ import pytest
 
 from cellsched import Resource, solve
 from cellsched.heuristics.floor import search
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
@@ -112,7 +112,7 @@ def test_tardiness_where_each_machine_keeps_its_own_hours():
 
 def test_the_annealer_alone(monkeypatch):
     """CP-SAT has proven 786, and the search begins at about 1,400."""
-    monkeypatch.setattr(search, "SEARCHES", (Annealer,))
+    monkeypatch.setattr(search, "SEARCHES", (FloorAnnealer,))
     assert mean_found(known_shops.job_shop(2, 10, 10), "tardiness", 300_000) <= 1.3 * 786
 
 

@@ -16,7 +16,7 @@ MOST_OPERATIONS = 16  # that are not fixed
 EVALUATIONS_PER_NODE = 20
 
 
-class Node(NamedTuple):
+class PromiseNode(NamedTuple):
     state: AfterFixedWork
     steps_done: tuple[int, ...]  # by part
     cells: tuple[int | None, ...]  # of the parts that are partly placed
@@ -33,14 +33,14 @@ class PromiseTree:
         self.deadlines: dict[int, float] = {**deadlines, part: to_beat - 1}
         self.part = part
         self.budget = budget
-        self.best: Node | None = None
+        self.best: PromiseNode | None = None
         self.is_whole = True  # every branch was followed or cut off
         self._seen: set[str] = set()
 
     def run(self, template: TickTimetable) -> TickTimetable | None:
         """The best that it finds. Fixed work, and the cells of parts that have no other, are the template's."""
         self._branch(
-            Node(after_fixed_work(self.ticks), tuple(map(len, self.floor.fixed)), (None,) * len(template.cells))
+            PromiseNode(after_fixed_work(self.ticks), tuple(map(len, self.floor.fixed)), (None,) * len(template.cells))
         )
         if self.best is None:
             return None
@@ -56,7 +56,7 @@ class PromiseTree:
             starts[part].append(work.start)
         return TickTimetable(cells, steps, starts, crews)
 
-    def _branch(self, node: Node) -> None:
+    def _branch(self, node: PromiseNode) -> None:
         if not any(self._has_work(node, part) for part in self.ticks.parts):
             self.best = node
             self.deadlines[self.part] = node.state.ready[self.part] - 1
@@ -73,7 +73,7 @@ class PromiseTree:
                 self._seen.add(key)
                 self._branch(child)
 
-    def _children(self, node: Node) -> Iterator[Node | None]:
+    def _children(self, node: PromiseNode) -> Iterator[PromiseNode | None]:
         """Without a sequence, every timetable can be placed in the order of its starts. None is one that is not."""
         floor = self.floor
         placing = Placing(self.ticks, node.state)
@@ -90,12 +90,12 @@ class PromiseTree:
                     is_in_order = placement and placement.work.start >= node.last_start
                     yield self._with(node, part, cell, placement) if placement and is_in_order else None
 
-    def _with(self, node: Node, part: int, cell: int, placement: Placement) -> Node:
+    def _with(self, node: PromiseNode, part: int, cell: int, placement: Placement) -> PromiseNode:
         placing = Placing(self.ticks, node.state)
         placing.place(part, placement)
         done = node.steps_done[part] + 1
         open_cell = cell if done < len(self.ticks.routes[part]) else None
-        return Node(
+        return PromiseNode(
             state=placing.state,
             steps_done=(*node.steps_done[:part], done, *node.steps_done[part + 1 :]),
             cells=(*node.cells[:part], open_cell, *node.cells[part + 1 :]),
@@ -103,10 +103,10 @@ class PromiseTree:
             placed=(*node.placed, (part, cell, placement)),
         )
 
-    def _has_work(self, node: Node, part: int) -> bool:
+    def _has_work(self, node: PromiseNode, part: int) -> bool:
         return node.steps_done[part] < len(self.ticks.routes[part])
 
-    def _next_parts(self, node: Node) -> list[int]:
+    def _next_parts(self, node: PromiseNode) -> list[int]:
         """The most urgent comes first. Under a sequence a part is placed whole, and under groups its family."""
         floor = self.floor
         parts = [part for part in self.ticks.parts if self._has_work(node, part)]
@@ -117,10 +117,10 @@ class PromiseTree:
         family = [part for part in parts if floor.sequence == GROUPS and floor.family[part] == floor.family[last]]
         return [last] if last in parts else family or parts
 
-    def _may_keep_deadlines(self, node: Node) -> bool:
+    def _may_keep_deadlines(self, node: PromiseNode) -> bool:
         return all(self._soonest_completion(node, part) <= deadline for part, deadline in self.deadlines.items())
 
-    def _soonest_completion(self, node: Node, part: int) -> int:
+    def _soonest_completion(self, node: PromiseNode, part: int) -> int:
         """A bound, which leaves out setups, moves and crews."""
         floor = self.floor
         clock = node.state.ready[part]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings.protocol import Choices
+from cellsched.encodings.protocol import SolutionArrays
 from cellsched.heuristics.constructive import pinned_or
 from cellsched.heuristics.orders import first_positions
 from cellsched.instances.errors import InputError
@@ -22,10 +22,10 @@ class PlanBatch:
         self.instance = instance
         self.shop = arrays
 
-    def points(self, given: Choices) -> Array:
+    def points(self, given: SolutionArrays) -> Array:
         return points_of(self.shop, self._rows(given))
 
-    def plan(self, given: Choices) -> Plan:
+    def plan(self, given: SolutionArrays) -> Plan:
         return to_plan(self.instance, self._rows(given)[0].tolist())
 
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
@@ -33,10 +33,10 @@ class PlanBatch:
         orders = rows >> CELL_BITS
         return orders, np.take_along_axis(rows & CELL_MASK, orders.argsort(axis=1), axis=1)
 
-    def offer(self, given: Choices, points: Array, front: Front) -> None:
+    def offer(self, given: SolutionArrays, points: Array, front: Front) -> None:
         front.add(self._rows(given), points)
 
-    def _rows(self, given: Choices) -> Array:
+    def _rows(self, given: SolutionArrays) -> Array:
         """Cells run in the order in which they first appear."""
         orders, cells, options = given
         parts = len(self.shop.terms)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings.protocol import Choices
+from cellsched.encodings.protocol import SolutionArrays
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
 from cellsched.heuristics.floor.lists.decoding import SOONEST, Decoder, new_decoder, untimed_row, with_own_scratch
@@ -65,11 +65,11 @@ class TimetableBatch:
             [k >= len(own) for own, route in zip(fixed, self.routes, strict=True) for k in range(len(route))]
         )
 
-    def points(self, given: Choices) -> Array:
+    def points(self, given: SolutionArrays) -> Array:
         with _TIMER_LOCK if self.needs_graph else nullcontext():
             return self._points(given, with_own_scratch(self.decoder))
 
-    def _points(self, given: Choices, decoder: Decoder) -> Array:
+    def _points(self, given: SolutionArrays, decoder: Decoder) -> Array:
         orders = given.orders
         if orders.shape[1] not in (len(self.routes), len(self.owner)):
             raise InputError(
@@ -146,7 +146,7 @@ class TimetableBatch:
     def _timer(self) -> Timer:
         return Timer(TimetableFront(self.shop, PAPERS[:1]))
 
-    def _row(self, given: Choices) -> Array:
+    def _row(self, given: SolutionArrays) -> Array:
         """Of the first solution, timed by the graph."""
         decoder = with_own_scratch(self.decoder)
         with _TIMER_LOCK:
@@ -157,15 +157,15 @@ class TimetableBatch:
             load(self.shop, self._timer.graph, untimed_row(self.shop, decoder, mentions))
             return self._timer.offer(int(decoder.parts["clock"].max()) if self.holds_back else 0)
 
-    def timetable(self, given: Choices) -> TickTimetable:
+    def timetable(self, given: SolutionArrays) -> TickTimetable:
         return self.shop.timetable(self._row(given))
 
-    def plan(self, given: Choices) -> Timetable:
+    def plan(self, given: SolutionArrays) -> Timetable:
         timetable = self.timetable(given)
         check(self.instance, timetable)
         return in_names(self.instance, timetable)
 
-    def offer(self, given: Choices, points: Array, front: TimetableFront) -> None:
+    def offer(self, given: SolutionArrays, points: Array, front: TimetableFront) -> None:
         for index in np.argsort(points.sum(axis=1), kind="stable"):  # a good one may spare us the others
             if front.may_take(points[index : index + 1])[0]:
                 front.add([self._row(given.chosen([index]))])
@@ -175,7 +175,7 @@ class TimetableBatch:
         widths = len(self.owner), len(self.routes), len(self.owner)
         return tuple(integers([own[k] for own in rows]).reshape(-1, width) for k, width in enumerate(widths))
 
-    def orders_of(self, timetable: TickTimetable) -> Choices:
+    def orders_of(self, timetable: TickTimetable) -> SolutionArrays:
         """The operations by their starts; or under a sequence, part by part."""
         keys = [start for starts in timetable.starts for start in accumulate(starts, max)]
         if self.shop.has_sequence:
@@ -188,4 +188,4 @@ class TimetableBatch:
             for part, steps in enumerate(timetable.steps)
             for index, step in enumerate(steps)
         ]
-        return Choices(order[None], integers([timetable.cells]), integers([options]))
+        return SolutionArrays(order[None], integers([timetable.cells]), integers([options]))

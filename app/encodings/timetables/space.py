@@ -20,7 +20,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.old_timetable import OldTimetable
-from cellsched.model.floor.rules import BrokenRuleError, Times, check
+from cellsched.model.floor.rules import BrokenRuleError, CheckedTimes, check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria
@@ -108,7 +108,7 @@ class TimetableSpace:
             {**crews, **floor_of(ticks).fixed_crews},
         )
 
-    def _times_if_valid(self, timetable: TickTimetable) -> Times | None:
+    def _times_if_valid(self, timetable: TickTimetable) -> CheckedTimes | None:
         with suppress(BrokenRuleError):
             times = check(self.searched, timetable)
             return times if max(times.completions) <= self.ticks.horizon else None

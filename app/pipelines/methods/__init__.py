@@ -1,4 +1,4 @@
-"""One file for each way of solving. A new one is a file with a `Pipeline` class, and a line in options.METHODS."""
+"""One file for each way of solving. A new one is a file with a class named after it, and a line in options.METHODS."""
 
 from importlib import import_module
 
@@ -17,8 +17,8 @@ def pipeline_for(method: Method) -> BasePipeline:
     if isinstance(method, str) and ":" in method:
         method = plugin.imported(method)
     if callable(method):
-        return plugin.Pipeline(method)
+        return plugin.PluginPipeline(method)
     name = getattr(method, "method", method)
     check_choice("method", name, options.METHODS)
-    pipeline = import_module(f"{__name__}.{name}").Pipeline
+    pipeline = getattr(import_module(f"{__name__}.{name}"), f"{str(name).title()}Pipeline")
     return pipeline() if name is method else pipeline(method)

@@ -15,7 +15,7 @@ TREE_OPTIMA_PARTS, TREE_FRONT_PARTS = 19, 13  # what the tree proves in a second
 SOLVER_FRONT_SHARE = 0.6
 
 
-class Pipeline(BasePipeline):
+class AutoPipeline(BasePipeline):
     name = "auto"
     engine_turn: EngineTurn | None = None
 

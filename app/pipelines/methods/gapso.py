@@ -13,7 +13,7 @@ from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
 
 
-class Pipeline(BasePipeline):
+class GapsoPipeline(BasePipeline):
     name = "gapso"
 
     def __init__(self, parameters: GapsoParameters | None = None) -> None:

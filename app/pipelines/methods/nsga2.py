@@ -11,7 +11,7 @@ from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
 
 
-class Pipeline(BasePipeline):
+class Nsga2Pipeline(BasePipeline):
     name = "nsga2"
 
     def __init__(self, parameters: Nsga2Parameters | None = None) -> None:

@@ -7,7 +7,7 @@ from cellsched.pipelines.seeding import seed_with_ideal_point
 from cellsched.pipelines.tracker import Tracker
 
 
-class Pipeline(BasePipeline):
+class ParetoPipeline(BasePipeline):
     name = "pareto"
 
     def start_up(self, request: Request) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.encodings.protocol import Choices, Encoding
+from cellsched.encodings.protocol import Encoding, SolutionArrays
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives.values import Objectives
@@ -49,7 +49,7 @@ class Allowance:
 Algorithm = Callable[[Instance, Evaluator, IdealPoint, Allowance, np.random.Generator], Iterable[Any]]
 
 
-class Pipeline(BasePipeline):
+class PluginPipeline(BasePipeline):
     seeded = True
 
     def __init__(self, algorithm: Algorithm) -> None:
@@ -76,7 +76,7 @@ def load_evaluator(encoding: Encoding[Any]) -> None:
     """Compiles or loads the kernels that an algorithm's evaluator needs for this shop."""
     with tiny_space(encoding) as space:
         batch = space.batch()
-        given = Choices(np.arange(TINY_PARTS)[None], np.zeros((1, TINY_PARTS), np.int64), None)
+        given = SolutionArrays(np.arange(TINY_PARTS)[None], np.zeros((1, TINY_PARTS), np.int64), None)
         points = batch.points(given)
         space.front.may_take(points)
         batch.plan(given)
@@ -111,7 +111,7 @@ class _ChargedEvaluator(Evaluator):
         self._tracker = tracker
         self._set_up(tracker.instance, tracker.criteria.asked, tracker.space.batch())
 
-    def _points(self, given: Choices) -> Array:
+    def _points(self, given: SolutionArrays) -> Array:
         front = self._tracker.front
         points = super()._points(given)
         self._tracker.budget.charge(len(points))

@@ -11,7 +11,7 @@ from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
 
 
-class Pipeline(BasePipeline):
+class TabuPipeline(BasePipeline):
     name = "tabu"
     seeded = True
 

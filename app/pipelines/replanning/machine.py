@@ -12,7 +12,7 @@ from cellsched.model.floor.facts import Fact, Key
 Rules = dict[tuple[str | None, str | None], int]
 
 
-class Visit(NamedTuple):
+class FamilyMark(NamedTuple):
     """What leaves a machine set up for a family. With no key it is not in the shop, but has surely happened."""
 
     key: Key | None
@@ -40,14 +40,14 @@ class MachineReplay:
         self.facts: deque[tuple[Fact, str]] = deque()  # by their starts, each with its family
         self.passed: set[Key] = set()  # facts
         self.given_family = self.first_family = family
-        self.visits: list[Visit] = []
+        self.visits: list[FamilyMark] = []
         self.last_key: Key | None = None
 
     @property
     def family(self) -> str | None:
         return self.visits[-1].family if self.visits else self.first_family
 
-    def add(self, visit: Visit, end: int = 0) -> None:
+    def add(self, visit: FamilyMark, end: int = 0) -> None:
         if self.is_unlimited:
             return
         self.visits.append(visit)
@@ -61,7 +61,7 @@ class MachineReplay:
     def _pass_fact(self) -> None:
         fact, family = self.facts.popleft()
         self.passed.add(fact.key)
-        self.add(Visit(fact.key, family), fact.end)
+        self.add(FamilyMark(fact.key, family), fact.end)
 
     def first_slot(self, family: str, work: Worker, arrival: int, setup_from: int, now: int) -> Slot:
         """It lies before the next fact only if it begins before now, and leaves room for that fact's setup."""

@@ -20,7 +20,7 @@ def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: M
     """`shop` is as of the new now, and `own_now` is the now that its file gives."""
     old_parts = {part.name: part for part in old.instance.parts}
     old_ends = {(own.part, own.step - 1): own.end for own in old.operations}
-    progress, old_progress = Progress(shop), Progress(old.instance)
+    progress, old_progress = WorkUnderWay(shop), WorkUnderWay(old.instance)
     operations: dict[Key, Operation] = {}
     for part in (part for part in shop.parts if part.name in old_parts):
         old_route = old_parts[part.name].route
@@ -40,7 +40,7 @@ def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: M
     return with_operations(shop, operations)
 
 
-class Progress:
+class WorkUnderWay:
     """How far work that is under way gets, on one shop's calendars."""
 
     def __init__(self, shop: Instance) -> None:

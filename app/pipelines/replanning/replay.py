@@ -22,7 +22,7 @@ from cellsched.model.floor.placing import with_components_first
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.pipelines.replanning.machine import MachineReplay, Rules, Slot, Visit, Worker
+from cellsched.pipelines.replanning.machine import FamilyMark, MachineReplay, Rules, Slot, Worker
 from cellsched.pipelines.replanning.resource import OldCrews, resource_replays
 from cellsched.results.run_records import Replanned
 
@@ -117,16 +117,16 @@ class Replay:
         last_families = self.old_last_families
         fixed_to_come = Counter(own.machine for own in operations if self._old_step(own).fixed is not None)
         for name in [name for name in last_families if not fixed_to_come[name]]:
-            self.machines[name].add(Visit(None, last_families[name]))
+            self.machines[name].add(FamilyMark(None, last_families[name]))
         for old in operations:
             machine = self.machines[old.machine]
             if family := families_before.get((old.part, old.step)):
-                machine.add(Visit(None, family))
+                machine.add(FamilyMark(None, family))
             self._follow(old, machine)
             if self._old_step(old).fixed is not None:
                 fixed_to_come[old.machine] -= 1
                 if old.machine in last_families and not fixed_to_come[old.machine] and not self._has_news(machine):
-                    machine.add(Visit(None, last_families[old.machine]))
+                    machine.add(FamilyMark(None, last_families[old.machine]))
         for machine in self.machines.values():
             machine.pass_facts()
 
@@ -216,7 +216,7 @@ class Replay:
         if done.time:
             resources = [self.resources[need.skill] for need in done.needs]
             awaited += [machine.last_key, *(own.last_key for own in resources)]
-            machine.add(Visit(key, family), slot.end)
+            machine.add(FamilyMark(key, family), slot.end)
             for resource, freed in zip(resources, slot.freed, strict=True):
                 resource.add(key, freed)
         self.replayed[key] = Replayed(old, slot, option, awaited)
@@ -239,7 +239,7 @@ class Replay:
             self.clocks[old.part] = slot.end
             self.broken_off += [old] * (slot.end > self.now)
         if time:
-            machine.add(Visit(None, family), min(slot.end, self.now))
+            machine.add(FamilyMark(None, family), min(slot.end, self.now))
 
     def _begun(self) -> dict[Key, Replayed]:
         """Those whose setup or work began before now, with all that must precede them."""

@@ -13,7 +13,7 @@ from cellsched.instances.operations import Operation
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.model.floor.facts import Key, as_of, facts_of, with_operations
 from cellsched.model.schedule import Schedule
-from cellsched.pipelines.replanning.old_reports import Progress
+from cellsched.pipelines.replanning.old_reports import WorkUnderWay
 from cellsched.pipelines.replanning.replay import Replay
 from cellsched.results.document import ResultDocument
 from cellsched.results.file_format import retimed
@@ -70,7 +70,7 @@ def _steps_by_key(shop: Instance) -> dict[Key, Operation]:
 def _with_work_gone_on(shop: Instance, since: Number, own: Instance) -> Instance:
     """Where the result has taken the work left for that of the shop's own now, and not of its later one."""
     stored = _steps_by_key(own)
-    progress = Progress(shop)
+    progress = WorkUnderWay(shop)
     left_over = {
         key: step for key, step in _steps_by_key(shop).items() if step.left is not None and step != stored[key]
     }

@@ -6,13 +6,13 @@ from cellsched.instances.visits import VisitMatrix
 from cellsched.results.cells.formation import Layout
 
 
-class Block(NamedTuple):
+class CellBlock(NamedTuple):
     name: str
     machines: range  # their places
     parts: range
 
 
-class Visit(NamedTuple):
+class PlacedVisit(NamedTuple):
     machine: int  # its place
     part: int
     is_outside: bool
@@ -21,8 +21,8 @@ class Visit(NamedTuple):
 class Arrangement(NamedTuple):
     machines: list[str]
     parts: list[str]
-    blocks: list[Block]
-    visits: list[Visit]
+    blocks: list[CellBlock]
+    visits: list[PlacedVisit]
 
 
 def arranged(matrix: VisitMatrix, layout: Layout | None) -> Arrangement:
@@ -32,13 +32,13 @@ def arranged(matrix: VisitMatrix, layout: Layout | None) -> Arrangement:
     blocks = []
     for cell in layout.cells if layout else ():
         rows = range(len(machines), len(machines) + len(cell.machines))
-        blocks.append(Block(cell.name, rows, range(len(parts), len(parts) + len(cell.parts))))
+        blocks.append(CellBlock(cell.name, rows, range(len(parts), len(parts) + len(cell.parts))))
         machines += cell.machines
         parts += cell.parts
     machine_place = {name: place for place, name in enumerate(machines)}
     part_place = {name: place for place, name in enumerate(parts)}
     visits = [
-        Visit(
+        PlacedVisit(
             machine_place[matrix.machines[machine]],
             part_place[matrix.parts[part]],
             is_outside=layout is not None and layout.machine_cells[machine] != layout.part_cells[part],

@@ -10,7 +10,7 @@ from cellsched.heuristics.floor.annealing import shifts
 from cellsched.heuristics.floor.annealing.changes import EMPTY, MARGIN, MOST_NEW_CREWS, Change, add_relocation
 from cellsched.heuristics.floor.annealing.shifts import (
     LATER,
-    Shift,
+    OperationShift,
     free_slot_past,
     further,
     last_slot_passed,
@@ -59,7 +59,7 @@ def _planned_slot(graph: FullGraph, change: Change, operation: Index) -> int:
 
 @helper
 def _add_pending(
-    graph: FullGraph, change: Change, count: int, node: Node, other: Index, slot: int, shift: Shift
+    graph: FullGraph, change: Change, count: int, node: Node, other: Index, slot: int, shift: OperationShift
 ) -> int:
     """For one that follows `node` in the shift's direction. Returns the new count, which may be too high."""
     if count < len(change.pending):
@@ -74,7 +74,7 @@ def _add_pending(
 
 
 @shifts.add_shift.register(FullGraph)
-def add_shift(graph: FullGraph, change: Change, blend: float, shift: Shift) -> None:
+def add_shift(graph: FullGraph, change: Change, blend: float, shift: OperationShift) -> None:
     state = change.state[0]
     direction = shift.direction
     operation: Index = np.uint32(shift.operation)
@@ -99,7 +99,7 @@ def add_shift(graph: FullGraph, change: Change, blend: float, shift: Shift) -> N
         if slot != old_slot or option != node.option or (is_first and need_count(graph, option)):
             add_relocation(change, operation, slot, option)
 
-        onward = Shift(operation, option, time, direction, keeps_pace)
+        onward = OperationShift(operation, option, time, direction, keeps_pace)
         follower = node.after if direction == LATER else node.before
         if is_operation(graph, follower) and (slot != old_slot or keeps_pace):
             count = _add_pending(graph, change, count, node, follower, slot, onward)

@@ -16,7 +16,7 @@ from cellsched.heuristics.floor.annealing.moves import Mover, cell_gain, propose
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, hold_back, last_operation
 from cellsched.heuristics.floor.measuring import measures_in
-from cellsched.heuristics.floor.writing import Record, write_and_offer
+from cellsched.heuristics.floor.writing import WrittenTimetable, write_and_offer
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.floor.front import priced_point, surcharge
@@ -44,7 +44,7 @@ OPERATIONS_PER_MOVE = 4  # likewise for writing a row
 class Annealing(NamedTuple):
     change: Change
     effect: Effect
-    record: Record
+    record: WrittenTimetable
     totals: Records  # one record
 
 

@@ -5,8 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.annealing.changes import MENDED_CREWS, RANDOM_CREW, Change, clear, touch_part
-from cellsched.heuristics.floor.annealing.parameters import MoveParameters
-from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, Shift, add_shift, neighbour, stands_at
+from cellsched.heuristics.floor.annealing.parameters import AnnealingMoveParameters
+from cellsched.heuristics.floor.annealing.shifts import (
+    EARLIER,
+    LATER,
+    NOWHERE,
+    OperationShift,
+    add_shift,
+    neighbour,
+    stands_at,
+)
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, awaited, is_operation, last_operation, side_link, side_link_count
 from cellsched.heuristics.floor.measuring import moves_of
@@ -17,7 +25,7 @@ from cellsched.model.runtime.jit import helper
 
 
 class Mover(NamedTuple):
-    parameters: MoveParameters
+    parameters: AnnealingMoveParameters
     mean_time: float
     blend: float  # as `stands_at` takes it. The slots are in the order of those times
     random_state: Array
@@ -95,16 +103,16 @@ def _change_hold(graph: Graph, change: Change, mover: Mover, operation: Index) -
 
 
 @helper
-def _part_shift(graph: Graph, mover: Mover, part: Index, direction: int, distance: Index) -> Shift:
+def _part_shift(graph: Graph, mover: Mover, part: Index, direction: int, distance: Index) -> OperationShift:
     operation = np.uint32(graph.shop.parts[part].first) if direction == LATER else last_operation(graph, part)
     node = graph.nodes[operation]
-    return Shift(
+    return OperationShift(
         operation, node.option, stands_at(graph, node, mover.blend) + direction * distance, direction, np.bool_(True)
     )
 
 
 @helper
-def _trade(graph: Graph, mover: Mover, operation: Index) -> tuple[Shift, Shift]:
+def _trade(graph: Graph, mover: Mover, operation: Index) -> tuple[OperationShift, OperationShift]:
     """The operation goes to the place of a later one on its machine, whose whole part comes as much earlier."""
     node = graph.nodes[operation]
     partner = node
@@ -114,11 +122,11 @@ def _trade(graph: Graph, mover: Mover, operation: Index) -> tuple[Shift, Shift]:
     time = stands_at(graph, partner, mover.blend)
     direction = NOWHERE if partner.part == node.part else LATER
     back = _part_shift(graph, mover, partner.part, -direction, time - stands_at(graph, node, mover.blend))
-    return Shift(operation, node.option, time, direction, np.bool_(True)), back
+    return OperationShift(operation, node.option, time, direction, np.bool_(True)), back
 
 
 @helper
-def _operation_shift(graph: Graph, mover: Mover, operation: Index, direction: int) -> Shift:
+def _operation_shift(graph: Graph, mover: Mover, operation: Index, direction: int) -> OperationShift:
     """To about the same time on another machine, or past a few neighbours on its own, or past one over a side link."""
     random_state = mover.random_state
     node = graph.nodes[operation]
@@ -141,7 +149,7 @@ def _operation_shift(graph: Graph, mover: Mover, operation: Index, direction: in
             if below(random_state, 5) < 3:
                 break
             other = neighbour(graph.nodes[other], direction)
-    return Shift(operation, option, time, direction, below(random_state, 2) == 0)
+    return OperationShift(operation, option, time, direction, below(random_state, 2) == 0)
 
 
 @helper
@@ -164,7 +172,7 @@ def propose(graph: Graph, change: Change, mover: Mover, goal: Goal) -> None:
     if direction == LATER:
         operation = ahead
     _draw_crew_rule(change, mover)
-    first = second = Shift(operation, operation, 0, np.int64(NOWHERE), np.bool_(False))  # type: ignore[arg-type]
+    first = second = OperationShift(operation, operation, 0, np.int64(NOWHERE), np.bool_(False))  # type: ignore[arg-type]
 
     kind = uniform(mover.random_state)
     if kind < parameters.cell_share:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class MoveParameters(NamedTuple):
+class AnnealingMoveParameters(NamedTuple):
     """How moves are drawn. What the first four shares leave shifts one operation, on its machine or to another."""
 
     cell_share: float = 0.04
@@ -27,7 +27,7 @@ class MoveParameters(NamedTuple):
 class AnnealingParameters(NamedTuple):
     """Temperatures are in units of `usual_cost`. A pair is a range, from which each run draws."""
 
-    moves: MoveParameters = MoveParameters()
+    moves: AnnealingMoveParameters = AnnealingMoveParameters()
     moves_per_call: tuple[int, int] = (4000, 30_000)  # between two calls, the slots are put in the order of time
     last_temperature: float = 0.025
     runs: int = 3  # in a turn

@@ -30,7 +30,7 @@ ROOM_PER_CALL = 32  # in the front
 WORK_PER_MOVE, WORK_PER_OPERATION = 8, 4  # of the timing of blocks, in nodes searched
 
 
-class Annealer:
+class FloorAnnealer:
     parameters = AnnealingParameters()
     leads = False
     sequences: tuple[str, ...] = (FREE,)

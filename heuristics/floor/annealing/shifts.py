@@ -15,7 +15,7 @@ LATER = 1
 NOWHERE = 0
 
 
-class Shift(NamedTuple):
+class OperationShift(NamedTuple):
     operation: Index
     option: Index
     time: Index  # it passes the operations that stand up to here
@@ -64,7 +64,7 @@ def free_slot_past(change: Change, passed: Index, direction: int) -> Index:
 
 
 @generic
-def add_shift(graph: Graph, change: Change, blend: float, shift: Shift) -> None:
+def add_shift(graph: Graph, change: Change, blend: float, shift: OperationShift) -> None:
     """Writes its relocations. If the slots run out, the change is left with none."""
     operation, option, time, direction, keeps_pace = shift
     passed: Index = -direction * NEVER

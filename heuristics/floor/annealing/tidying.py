@@ -18,8 +18,8 @@ from cellsched.heuristics.floor.annealing.changes import (
 )
 from cellsched.heuristics.floor.annealing.effects import Effect, restore_times, retime_ends, retime_latest_starts
 from cellsched.heuristics.floor.annealing.moves import cell_gain
-from cellsched.heuristics.floor.annealing.search import Annealer
-from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, Shift, add_shift, stands_at
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
+from cellsched.heuristics.floor.annealing.shifts import EARLIER, LATER, NOWHERE, OperationShift, add_shift, stands_at
 from cellsched.heuristics.floor.context import Context, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, weighted_goal
 from cellsched.heuristics.floor.graph import Graph, has_old_crew, is_operation
@@ -58,7 +58,7 @@ def _propose_shift(graph: Graph, change: Change, operation: Index) -> None:
         time = stands_at(graph, graph.nodes[node.previous], AT_EARLIEST_STARTS)
         direction = EARLIER
     if direction != NOWHERE:
-        add_shift(graph, change, AT_EARLIEST_STARTS, Shift(operation, option, time, direction, False))
+        add_shift(graph, change, AT_EARLIEST_STARTS, OperationShift(operation, option, time, direction, False))
     elif facts.old_option != NONE and (facts.old_option != option or not has_old_crew(graph, node)):
         add_relocation(change, operation, node.slot, facts.old_option)
         change.state[0].crew_rule = OLD_CREW
@@ -122,7 +122,7 @@ class Tidier:
     def __init__(self, front: TimetableFront) -> None:
         self.front = front
         self.shop = front.shop
-        self.annealer = Annealer(Context(front, ThreadBudget(planned=0), np.random.default_rng(0)))
+        self.annealer = FloorAnnealer(Context(front, ThreadBudget(planned=0), np.random.default_rng(0)))
         self.timer = self.annealer.timer
 
     def tidy(self, row: Array) -> None:

@@ -23,7 +23,7 @@ ENTRY = np.dtype([("distance", "i8"), ("node", "i8")])
 STATE = np.dtype([(name, "i8") for name in ("arcs", "queued", "reached", "work")])
 
 
-class Network(NamedTuple):
+class TimingNetwork(NamedTuple):
     state: Records  # one record
     nodes: Records
     arcs: Records
@@ -31,8 +31,8 @@ class Network(NamedTuple):
     reached: Array
 
 
-def new_network(node_count: int, arc_count: int) -> Network:
-    return Network(
+def new_network(node_count: int, arc_count: int) -> TimingNetwork:
+    return TimingNetwork(
         state=isolated(np.zeros(1, STATE)),
         nodes=isolated(np.zeros(node_count, NODE)),
         arcs=isolated(np.zeros(2 * arc_count, ARC)),
@@ -42,7 +42,7 @@ def new_network(node_count: int, arc_count: int) -> Network:
 
 
 @helper
-def clear(network: Network) -> None:
+def clear(network: TimingNetwork) -> None:
     network.state[0].arcs = network.state[0].work = 0
     for index in range(len(network.nodes)):
         node = network.nodes[index]
@@ -53,7 +53,7 @@ def clear(network: Network) -> None:
 
 
 @helper
-def _add_one_way(network: Network, tail: Index, head: Index, slack: int, room: float) -> None:
+def _add_one_way(network: TimingNetwork, tail: Index, head: Index, slack: int, room: float) -> None:
     arc = network.arcs[network.state[0].arcs]
     arc.slack = slack
     arc.room = room
@@ -64,14 +64,14 @@ def _add_one_way(network: Network, tail: Index, head: Index, slack: int, room: f
 
 
 @helper
-def add_arc(network: Network, tail: Index, head: Index, slack: int, room: float) -> None:
+def add_arc(network: TimingNetwork, tail: Index, head: Index, slack: int, room: float) -> None:
     if room > 0:
         _add_one_way(network, tail, head, slack, room)
         _add_one_way(network, head, tail, -slack, 0.0)
 
 
 @helper
-def _reach(network: Network, node: Index, distance: int, arc: Index) -> None:
+def _reach(network: TimingNetwork, node: Index, distance: int, arc: Index) -> None:
     state = network.state[0]
     queue = network.queue
     if network.nodes[node].distance == UNREACHED:
@@ -89,7 +89,7 @@ def _reach(network: Network, node: Index, distance: int, arc: Index) -> None:
 
 
 @helper
-def _drop_nearest(network: Network) -> None:
+def _drop_nearest(network: TimingNetwork) -> None:
     state = network.state[0]
     queue = network.queue
     last = state.queued
@@ -107,7 +107,7 @@ def _drop_nearest(network: Network) -> None:
 
 
 @helper
-def _find_path(network: Network, source: Index) -> None:
+def _find_path(network: TimingNetwork, source: Index) -> None:
     """Dijkstra's search, up to the distance of the sink."""
     state = network.state[0]
     nodes = network.nodes
@@ -128,7 +128,7 @@ def _find_path(network: Network, source: Index) -> None:
 
 
 @helper
-def _send_along_path(network: Network, gain: float) -> float:
+def _send_along_path(network: TimingNetwork, gain: float) -> float:
     """Returns how much of the gain the path has room for."""
     arcs = network.arcs
     index = network.nodes[SINK].arc_in
@@ -144,7 +144,7 @@ def _send_along_path(network: Network, gain: float) -> float:
 
 
 @helper
-def realise_gain(network: Network, source: Index) -> None:
+def realise_gain(network: TimingNetwork, source: Index) -> None:
     """Delays the node, with all that it pushes and all that wants to follow it, for as long as that pays."""
     nodes = network.nodes
     left = nodes[source].gain

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.blocks.network import SINK, Network, add_arc, clear, new_network, realise_gain
+from cellsched.heuristics.floor.blocks.network import SINK, TimingNetwork, add_arc, clear, new_network, realise_gain
 from cellsched.heuristics.floor.goal import Goal, true_cost
 from cellsched.heuristics.floor.graph import (
     Graph,
@@ -36,7 +36,7 @@ BEFORE = np.dtype([("hold", "i8"), ("end", "i8")])
 
 
 class Blocks(NamedTuple):
-    network: Network
+    network: TimingNetwork
     before: Records  # by operation
 
 
@@ -96,7 +96,7 @@ def _fill_network(graph: Graph, blocks: Blocks, goal: Goal) -> None:
 
 
 @helper
-def _set_holds(graph: Graph, network: Network) -> int:
+def _set_holds(graph: Graph, network: TimingNetwork) -> int:
     """Only those that are needed, as holding back will see to the early parts. Returns the last end that is meant."""
     last_end = 0
     for operation in graph.order:

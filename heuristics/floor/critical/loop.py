@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cellsched.heuristics.floor.critical.moves import MoveParameters, draw_move, write_trial
+from cellsched.heuristics.floor.critical.moves import CriticalMoveParameters, draw_move, write_trial
 from cellsched.heuristics.floor.critical.placing import copy_times, makespan_of, time_trial
 from cellsched.heuristics.floor.critical.surveying import draw_path, survey
-from cellsched.heuristics.floor.critical.walk import Walk
+from cellsched.heuristics.floor.critical.walk import CriticalWalk
 from cellsched.heuristics.floor.full.duties import need_count
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.random_numbers import uniform
@@ -17,7 +17,7 @@ MOVES_PER_PATH = 64  # after so many, another critical path is drawn
 
 
 @helper
-def _keep_as_best(graph: FullGraph, walk: Walk) -> None:
+def _keep_as_best(graph: FullGraph, walk: CriticalWalk) -> None:
     walk.state[0].best = walk.state[0].makespan
     size = graph.staff.crew_size
     for operation in range(len(graph.order)):
@@ -32,7 +32,9 @@ def _keep_as_best(graph: FullGraph, walk: Walk) -> None:
 
 
 @kernel
-def anneal_path(graph: FullGraph, walk: Walk, parameters: MoveParameters, work: int, temperature: float) -> None:
+def anneal_path(
+    graph: FullGraph, walk: CriticalWalk, parameters: CriticalMoveParameters, work: int, temperature: float
+) -> None:
     """Until it has done so much work. The current timetable must equal the trial."""
     state = walk.state[0]
     options = graph.shop.options

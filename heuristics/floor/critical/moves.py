@@ -6,7 +6,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.critical.placing import arrival_in
 from cellsched.heuristics.floor.critical.surveying import AFTER, BEFORE, has_one_choice
-from cellsched.heuristics.floor.critical.walk import Walk
+from cellsched.heuristics.floor.critical.walk import CriticalWalk
 from cellsched.heuristics.floor.full.duties import need_count
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import is_operation, lag_before
@@ -16,7 +16,7 @@ from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.jit import helper
 
 
-class MoveParameters(NamedTuple):
+class CriticalMoveParameters(NamedTuple):
     """Chosen on generated shops."""
 
     critical_share: float = 0.85  # of the moves take an operation of the critical path
@@ -27,7 +27,7 @@ class MoveParameters(NamedTuple):
 
 
 @helper
-def _is_tied(graph: FullGraph, walk: Walk, operation: Index, moved: Index, goes_later: bool) -> bool:
+def _is_tied(graph: FullGraph, walk: CriticalWalk, operation: Index, moved: Index, goes_later: bool) -> bool:
     """To one that is carried, on the side that it comes from. The moved one is tied only by its part."""
     marks = walk.marks
     node = graph.nodes[operation]
@@ -47,7 +47,7 @@ def _is_tied(graph: FullGraph, walk: Walk, operation: Index, moved: Index, goes_
 
 
 @helper
-def _shift(graph: FullGraph, walk: Walk, moved: Index, goal: int) -> tuple[int, int]:
+def _shift(graph: FullGraph, walk: CriticalWalk, moved: Index, goal: int) -> tuple[int, int]:
     """It passes all up to a position, and carries along those that are tied to it."""
     origin = place = np.int64(walk.current.placed[moved].position)
     step = 1 if goal > origin else -1
@@ -66,7 +66,7 @@ def _shift(graph: FullGraph, walk: Walk, moved: Index, goal: int) -> tuple[int, 
 
 
 @helper
-def _window(graph: FullGraph, walk: Walk, operation: Index) -> tuple[int, int]:
+def _window(graph: FullGraph, walk: CriticalWalk, operation: Index) -> tuple[int, int]:
     """The positions that it can take without carrying another."""
     node = graph.nodes[operation]
     placed = walk.current.placed
@@ -80,7 +80,7 @@ def _window(graph: FullGraph, walk: Walk, operation: Index) -> tuple[int, int]:
 
 
 @helper
-def _nearby(graph: FullGraph, walk: Walk, operation: Index) -> int:
+def _nearby(graph: FullGraph, walk: CriticalWalk, operation: Index) -> int:
     """A position in its window. Near ones come up most often."""
     first, last = _window(graph, walk, operation)
     origin = np.int64(walk.current.placed[operation].position)
@@ -90,7 +90,7 @@ def _nearby(graph: FullGraph, walk: Walk, operation: Index) -> int:
 
 
 @helper
-def _jump(walk: Walk, place: int) -> tuple[Index, int]:
+def _jump(walk: CriticalWalk, place: int) -> tuple[Index, int]:
     """Of a stretch of the path in which each queues behind the next, one goes to an edge, or from an edge inside."""
     latest = earliest = place
     while latest > 0 and walk.path[np.uint64(latest - 1)].queues:
@@ -108,7 +108,7 @@ def _jump(walk: Walk, place: int) -> tuple[Index, int]:
 
 
 @helper
-def draw_move(graph: FullGraph, walk: Walk, parameters: MoveParameters) -> tuple[Index, Index, int]:
+def draw_move(graph: FullGraph, walk: CriticalWalk, parameters: CriticalMoveParameters) -> tuple[Index, Index, int]:
     """An operation, its new option, and the position up to which it passes others."""
     random_state = walk.random_state
     place = NONE
@@ -138,7 +138,7 @@ def draw_move(graph: FullGraph, walk: Walk, parameters: MoveParameters) -> tuple
 
 @helper
 def write_trial(
-    graph: FullGraph, walk: Walk, operation: Index, option: Index, goal: int, allowed: int
+    graph: FullGraph, walk: CriticalWalk, operation: Index, option: Index, goal: int, allowed: int
 ) -> tuple[int, int]:
     """NONE twice if the move changes nothing, or if the operation's own route would end too late."""
     placed = walk.trial.placed[operation]

@@ -5,7 +5,7 @@ The graph gives only what never changes, and its nodes serve as scratch where th
 
 import numpy as np
 
-from cellsched.heuristics.floor.critical.walk import Timetable, Walk
+from cellsched.heuristics.floor.critical.walk import CriticalWalk, PlacedOrder
 from cellsched.heuristics.floor.full.duties import need_count, need_of, own_duty, set_duty
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.full.timing import start_from
@@ -22,7 +22,7 @@ def has_calendars(graph: FullGraph) -> bool:
 
 
 @helper
-def arrival_in(graph: FullGraph, timetable: Timetable, node: Node, lag: int) -> int:
+def arrival_in(graph: FullGraph, timetable: PlacedOrder, node: Node, lag: int) -> int:
     arrives = max(timetable.placed[node.before].end + lag, node.release)
     for index in range(node.first_component, node.stop_component):
         arrives = max(arrives, timetable.placed[graph.links[index]].end)
@@ -30,12 +30,12 @@ def arrival_in(graph: FullGraph, timetable: Timetable, node: Node, lag: int) -> 
 
 
 @helper
-def resource_of(walk: Walk, resource: Index) -> Records:
+def resource_of(walk: CriticalWalk, resource: Index) -> Records:
     return walk.holders[np.uint64(walk.machine_count + resource)]
 
 
 @helper
-def occupy(graph: FullGraph, walk: Walk, timetable: Timetable, operation: Index) -> None:
+def occupy(graph: FullGraph, walk: CriticalWalk, timetable: PlacedOrder, operation: Index) -> None:
     """As an operation that has its times leaves its machine and its crew."""
     placed = timetable.placed[operation]
     option = graph.shop.options[placed.option]
@@ -48,7 +48,9 @@ def occupy(graph: FullGraph, walk: Walk, timetable: Timetable, operation: Index)
 
 
 @helper
-def _best_resource(graph: FullGraph, walk: Walk, operation: Index, index: int, earliest: int, with_hours: bool) -> int:
+def _best_resource(
+    graph: FullGraph, walk: CriticalWalk, operation: Index, index: int, earliest: int, with_hours: bool
+) -> int:
     """Of those that are free in time, the last to fall free; else the first. Among unlike ones, that which it had."""
     members = graph.staff.members
     hours = graph.shop.calendars
@@ -75,7 +77,7 @@ def _best_resource(graph: FullGraph, walk: Walk, operation: Index, index: int, e
 
 
 @subroutine
-def _time_by_calendars(graph: FullGraph, walk: Walk, operation: Index, earliest: int) -> None:
+def _time_by_calendars(graph: FullGraph, walk: CriticalWalk, operation: Index, earliest: int) -> None:
     placed = walk.trial.placed[operation]
     node = graph.nodes[operation]
     node.option = placed.option
@@ -94,7 +96,7 @@ def _time_by_calendars(graph: FullGraph, walk: Walk, operation: Index, earliest:
 
 @helper
 def _is_staffed(
-    graph: FullGraph, walk: Walk, operation: Index, earliest: int, with_hours: bool, falls_back: bool
+    graph: FullGraph, walk: CriticalWalk, operation: Index, earliest: int, with_hours: bool, falls_back: bool
 ) -> bool:
     """Sets its crew and its times. Chosen need by need, a crew may lack someone, or never meet."""
     placed = walk.trial.placed[operation]
@@ -120,12 +122,12 @@ def _is_staffed(
 
 
 @subroutine
-def _falls_back(graph: FullGraph, walk: Walk, operation: Index, earliest: int) -> bool:
+def _falls_back(graph: FullGraph, walk: CriticalWalk, operation: Index, earliest: int) -> bool:
     return _is_staffed(graph, walk, operation, earliest, has_calendars(graph), True)
 
 
 @helper
-def _place(graph: FullGraph, walk: Walk, operation: Index, with_hours: bool) -> bool:
+def _place(graph: FullGraph, walk: CriticalWalk, operation: Index, with_hours: bool) -> bool:
     """False if it never ends. A constant flag compiles the calendars away."""
     shop = graph.shop
     placed = walk.trial.placed[operation]
@@ -149,7 +151,9 @@ def _place(graph: FullGraph, walk: Walk, operation: Index, with_hours: bool) -> 
 
 
 @helper
-def _place_from(graph: FullGraph, walk: Walk, first: int, last: int, allowed: int, with_hours: bool) -> tuple[int, int]:
+def _place_from(
+    graph: FullGraph, walk: CriticalWalk, first: int, last: int, allowed: int, with_hours: bool
+) -> tuple[int, int]:
     trial = walk.trial
     for position in range(np.uint64(first), np.uint64(len(trial.order))):
         operation = trial.order[position]
@@ -163,7 +167,7 @@ def _place_from(graph: FullGraph, walk: Walk, first: int, last: int, allowed: in
 
 
 @helper
-def makespan_of(graph: FullGraph, walk: Walk, timetable: Timetable) -> int:
+def makespan_of(graph: FullGraph, walk: CriticalWalk, timetable: PlacedOrder) -> int:
     makespan = -NEVER
     for index in range(len(graph.shop.parts)):
         part = graph.shop.parts[index]
@@ -173,7 +177,7 @@ def makespan_of(graph: FullGraph, walk: Walk, timetable: Timetable) -> int:
 
 
 @helper
-def time_trial(graph: FullGraph, walk: Walk, first: int, last: int, allowed: int) -> tuple[int, int]:
+def time_trial(graph: FullGraph, walk: CriticalWalk, first: int, last: int, allowed: int) -> tuple[int, int]:
     """It differs from the current one at `first` to `last`. Returns its makespan or NEVER, and where it stopped."""
     checkpoint = first // walk.stride
     copy(walk.holders, walk.checkpoints[checkpoint])
@@ -185,7 +189,7 @@ def time_trial(graph: FullGraph, walk: Walk, first: int, last: int, allowed: int
 
 
 @helper
-def copy_times(graph: FullGraph, target: Timetable, source: Timetable, first: int, stop: int) -> None:
+def copy_times(graph: FullGraph, target: PlacedOrder, source: PlacedOrder, first: int, stop: int) -> None:
     """Of the operations at some positions of the source."""
     size = graph.staff.crew_size
     for position in range(np.uint64(first), np.uint64(stop)):

@@ -12,12 +12,12 @@ import numpy as np
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.critical.drafting import Drafter, can_be_drafted
 from cellsched.heuristics.floor.critical.loop import anneal_path
-from cellsched.heuristics.floor.critical.moves import MoveParameters
+from cellsched.heuristics.floor.critical.moves import CriticalMoveParameters
 from cellsched.heuristics.floor.critical.walk import new_walk
 from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import usual_delay
 from cellsched.heuristics.floor.rows import load, untimed_row
-from cellsched.heuristics.floor.tabu.elite import Elite, Member
+from cellsched.heuristics.floor.tabu.elite import Elite, EliteTimetable
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import deliveries_for
 from cellsched.heuristics.floor.tabu.search import TabuSearch
@@ -34,7 +34,7 @@ EVALUATIONS_PER_CALL = 10_000
 LEAST_CALLS = 16  # in a run, so that the temperature falls in small steps
 
 
-class Run(NamedTuple):
+class CoolingRun(NamedTuple):
     length: float  # in evaluations, times the square of the number of operations
     temperatures: Range  # the first and the last, in units of `usual_delay`
 
@@ -42,11 +42,11 @@ class Run(NamedTuple):
 class CriticalParameters(NamedTuple):
     """Chosen on generated shops."""
 
-    moves: MoveParameters = MoveParameters()
+    moves: CriticalMoveParameters = CriticalMoveParameters()
     elite: TabuParameters = TabuParameters()
-    from_elite: Run = Run(2, (0.2, 0.04))
-    from_draft: Run = Run(0.2, (0.05, 0.02))
-    from_best: Run = Run(20, (0.12, 0.02))
+    from_elite: CoolingRun = CoolingRun(2, (0.2, 0.04))
+    from_draft: CoolingRun = CoolingRun(0.2, (0.05, 0.02))
+    from_best: CoolingRun = CoolingRun(20, (0.12, 0.02))
     least_runs: int = 8  # that the budget must have room for, or else there is no elite
     least_share: float = 0.1  # of the runs, for those from a draft and for the others
     news: float = 0.2  # the weight of the last run in its kind's rate of success
@@ -112,7 +112,7 @@ class CriticalAnnealer:
     def _breed(self, drafter: Drafter, size: int, until: float, progress: Progress) -> Iterator[None]:
         """One run, whose best timetable may join the elite."""
         context = self.context
-        row, keys = self.elite.start(size, Member(self._best_of_all(), context.best_row(self.objective)))
+        row, keys = self.elite.start(size, EliteTimetable(self._best_of_all(), context.best_row(self.objective)))
         run = self._draw_run()
         if run == self.parameters.from_draft:
             yield from drafter.improve(row, keys, progress)
@@ -121,12 +121,12 @@ class CriticalAnnealer:
         self.begin(row, keys)
         yield from self._anneal(run, until)
         load(self.shop, self.graph, self.walk.best)
-        new = Member(int(self.walk.state["best"][0]), untimed_row(self.shop, self.graph))
+        new = EliteTimetable(int(self.walk.state["best"][0]), untimed_row(self.shop, self.graph))
         is_good = new.makespan <= np.median([member.makespan for member in self.elite.members or [new]])
         self.successes[run] += self.parameters.news * (is_good - self.successes[run])
         self.elite.admit(new, size, progress())
 
-    def _draw_run(self) -> Run:
+    def _draw_run(self) -> CoolingRun:
         """Each kind in proportion to its success."""
         parameters = self.parameters
         drafted, bred = (rate + parameters.least_share**2 for rate in self.successes.values())
@@ -136,7 +136,7 @@ class CriticalAnnealer:
     def _best_of_all(self) -> int:
         return self.context.measure_of_best(self.objective, self.measure)
 
-    def _anneal(self, run: Run, until: float) -> Iterator[None]:
+    def _anneal(self, run: CoolingRun, until: float) -> Iterator[None]:
         """Offers each record. A run that is cut short is cooler, as it could not mend the damage."""
         context = self.context
         state = self.walk.state[0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cellsched.heuristics.floor.critical.placing import occupy, resource_of
-from cellsched.heuristics.floor.critical.walk import Walk
+from cellsched.heuristics.floor.critical.walk import CriticalWalk
 from cellsched.heuristics.floor.full.duties import need_count, need_of
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import is_operation
@@ -29,7 +29,7 @@ def has_one_choice(graph: FullGraph, option: Index, index: Index) -> bool:
 
 
 @helper
-def _sort_by_starts(walk: Walk, first: int) -> int:
+def _sort_by_starts(walk: CriticalWalk, first: int) -> int:
     """Returns the first position that has changed."""
     order = walk.current.order
     placed = walk.current.placed
@@ -45,7 +45,7 @@ def _sort_by_starts(walk: Walk, first: int) -> int:
 
 
 @helper
-def _set_checkpoints(graph: FullGraph, walk: Walk, first: int) -> None:
+def _set_checkpoints(graph: FullGraph, walk: CriticalWalk, first: int) -> None:
     current = walk.current
     for checkpoint in range(first // walk.stride, len(walk.checkpoints)):
         if checkpoint * walk.stride <= first:
@@ -59,7 +59,7 @@ def _set_checkpoints(graph: FullGraph, walk: Walk, first: int) -> None:
 
 
 @helper
-def _set_links_and_tails(graph: FullGraph, walk: Walk) -> None:
+def _set_links_and_tails(graph: FullGraph, walk: CriticalWalk) -> None:
     """A holder's `last` is here the operation, or the duty, that comes next."""
     shop = graph.shop
     current = walk.current
@@ -106,7 +106,7 @@ def _set_links_and_tails(graph: FullGraph, walk: Walk) -> None:
 
 
 @helper
-def _freed_by(graph: FullGraph, walk: Walk, operation: Index, resource: Index) -> int:
+def _freed_by(graph: FullGraph, walk: CriticalWalk, operation: Index, resource: Index) -> int:
     duty = graph.nodes[operation].first_duty
     while walk.current.duties[duty].resource != resource:
         duty = np.uint32(duty + 1)
@@ -114,7 +114,7 @@ def _freed_by(graph: FullGraph, walk: Walk, operation: Index, resource: Index) -
 
 
 @helper
-def _awaited(graph: FullGraph, walk: Walk, operation: Index) -> tuple[Index, bool]:
+def _awaited(graph: FullGraph, walk: CriticalWalk, operation: Index) -> tuple[Index, bool]:
     """What it waits for longest, and whether it queues behind that. A like resource loses a tie."""
     placed = walk.current.placed
     node = graph.nodes[operation]
@@ -150,7 +150,7 @@ def _awaited(graph: FullGraph, walk: Walk, operation: Index) -> tuple[Index, boo
 
 
 @helper
-def draw_path(graph: FullGraph, walk: Walk) -> None:
+def draw_path(graph: FullGraph, walk: CriticalWalk) -> None:
     """A random critical path."""
     state = walk.state[0]
     operation = _no_node(graph)
@@ -170,7 +170,7 @@ def draw_path(graph: FullGraph, walk: Walk) -> None:
 
 
 @helper
-def survey(graph: FullGraph, walk: Walk, first: int) -> None:
+def survey(graph: FullGraph, walk: CriticalWalk, first: int) -> None:
     """The current timetable has changed from a position on."""
     _set_checkpoints(graph, walk, _sort_by_starts(walk, first))
     _set_links_and_tails(graph, walk)

@@ -30,16 +30,16 @@ STEP = np.dtype([("operation", "u4"), ("queues", "u4")])  # whether it queues be
 STATE = np.dtype([(name, "i8") for name in ("makespan", "best", "length", "work", "accepted")])
 
 
-class Timetable(NamedTuple):
+class PlacedOrder(NamedTuple):
     order: Array
     placed: Records  # by node
     duties: Records
 
 
-class Walk(NamedTuple):
+class CriticalWalk(NamedTuple):
     state: Records  # one record
-    current: Timetable  # its order is by the starts
-    trial: Timetable  # between two moves, it equals the current one
+    current: PlacedOrder  # its order is by the starts
+    trial: PlacedOrder  # between two moves, it equals the current one
     links: Records  # by node, of the current one
     crew_links: Array  # by duty: the operations before and after it in its chain
     holders: Records  # the machines, and then the resources
@@ -54,7 +54,7 @@ class Walk(NamedTuple):
     random_state: Array
 
 
-def new_walk(shop: FloorShop, graph: FullGraph, random_state: Array) -> Walk:
+def new_walk(shop: FloorShop, graph: FullGraph, random_state: Array) -> CriticalWalk:
     count = shop.operation_count
     holder_count = len(shop.free) + len(shop.resource_calendars)
     stride = max(LEAST_STRIDE, holder_count // 2)
@@ -62,14 +62,14 @@ def new_walk(shop: FloorShop, graph: FullGraph, random_state: Array) -> Walk:
     checkpoints["free"][0] = [*shop.worked_free, *shop.state.resource_free]
     checkpoints["last"][0, : len(shop.free)] = shop.first_states
 
-    def timetable() -> Timetable:
-        return Timetable(
+    def timetable() -> PlacedOrder:
+        return PlacedOrder(
             order=isolated(graph.order),
             placed=isolated(np.zeros(len(graph.nodes), PLACED)),
             duties=isolated(np.zeros(len(shop.old_crews), DUTY)),
         )
 
-    return Walk(
+    return CriticalWalk(
         state=isolated(np.zeros(1, STATE)),
         current=timetable(),
         trial=timetable(),

@@ -6,7 +6,7 @@ from cellsched.heuristics.floor import writing
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.full.timing import time_backward, time_forward
 from cellsched.heuristics.floor.graph import Node, is_operation
-from cellsched.heuristics.floor.writing import Record, is_held
+from cellsched.heuristics.floor.writing import WrittenTimetable, is_held
 from cellsched.model.floor.arrays import NEVER, NONE, SHIFTED, has_options
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import copy
@@ -14,7 +14,7 @@ from cellsched.model.runtime.jit import helper
 
 
 @helper
-def _copied(graph: FullGraph, record: Record) -> FullGraph:
+def _copied(graph: FullGraph, record: WrittenTimetable) -> FullGraph:
     copy(record.nodes, graph.nodes)
     copy(record.duties, graph.duties)
     return FullGraph(
@@ -33,7 +33,7 @@ def _copied(graph: FullGraph, record: Record) -> FullGraph:
 
 
 @helper
-def _write_crew(graph: FullGraph, record: Record, node: Node) -> bool:
+def _write_crew(graph: FullGraph, record: WrittenTimetable, node: Node) -> bool:
     """True if it is that of the old timetable."""
     is_old = True
     for index in range(node.first_duty, np.uint32(node.first_duty + graph.staff.crew_size)):
@@ -45,7 +45,7 @@ def _write_crew(graph: FullGraph, record: Record, node: Node) -> bool:
 
 
 @writing.write_starts.register(FullGraph)
-def write_starts(graph: FullGraph, record: Record) -> tuple[int, int, bool]:
+def write_starts(graph: FullGraph, record: WrittenTimetable) -> tuple[int, int, bool]:
     shop = graph.shop
     timed = _copied(graph, record)
     for index in graph.order:

@@ -40,7 +40,7 @@ class FlowLineParameters(NamedTuple):
     most_work: int = 3000  # in one run, in parts timed, times the cube of the number of parts
 
 
-class Walk(NamedTuple):
+class FlowLineWalk(NamedTuple):
     groups: Groups
     current: Array  # under groups: the order that was last accepted
     best: Array
@@ -60,14 +60,14 @@ def _move_run(line: FlowLine, parameters: FlowLineParameters, first: int, stop: 
 
 
 @helper
-def _keep_if_best(line: FlowLine, walk: Walk, makespan: int) -> None:
+def _keep_if_best(line: FlowLine, walk: FlowLineWalk, makespan: int) -> None:
     if makespan < walk.makespans[0].best:
         walk.makespans[0].best = makespan
         copy(walk.best, line.order)
 
 
 @helper
-def _sort_families_inside(line: FlowLine, walk: Walk, parameters: FlowLineParameters) -> int:
+def _sort_families_inside(line: FlowLine, walk: FlowLineWalk, parameters: FlowLineParameters) -> int:
     """As many steps in each as it has parts. Returns the makespan."""
     stop = makespan = 0
     while stop < len(line.order):
@@ -79,7 +79,7 @@ def _sort_families_inside(line: FlowLine, walk: Walk, parameters: FlowLineParame
 
 
 @helper
-def _reorder_families(line: FlowLine, walk: Walk, parameters: FlowLineParameters, temperature: float) -> None:
+def _reorder_families(line: FlowLine, walk: FlowLineWalk, parameters: FlowLineParameters, temperature: float) -> None:
     random_state = line.random_state
     state = line.state[0]
     if uniform(random_state) < parameters.blind_share:
@@ -98,7 +98,7 @@ def _reorder_families(line: FlowLine, walk: Walk, parameters: FlowLineParameters
 
 
 @helper
-def _try_other_families(line: FlowLine, walk: Walk, parameters: FlowLineParameters, temperature: float) -> None:
+def _try_other_families(line: FlowLine, walk: FlowLineWalk, parameters: FlowLineParameters, temperature: float) -> None:
     """A family's own order suits its neighbours. So another order of the families is judged only once those settle."""
     makespans = walk.makespans[0]
     _reorder_families(line, walk, parameters, temperature)
@@ -116,7 +116,9 @@ def _try_other_families(line: FlowLine, walk: Walk, parameters: FlowLineParamete
 
 
 @kernel
-def anneal_line(line: FlowLine, walk: Walk, parameters: FlowLineParameters, work: int, temperature: float) -> None:
+def anneal_line(
+    line: FlowLine, walk: FlowLineWalk, parameters: FlowLineParameters, work: int, temperature: float
+) -> None:
     """Until so many parts have been timed."""
     line.state[0].timed = 0
     while line.state[0].timed < work:
@@ -151,7 +153,7 @@ class FlowLineSearch:
         self.parts = integers(shapes.open_parts(shop.ticks))
         self.line = new_flow_line(clock_for_makespan(shop).shop, context.rng)
         groups = groups_of(shop.ticks)
-        self.walk = Walk(
+        self.walk = FlowLineWalk(
             groups=groups._replace(family=groups.family[self.parts]),
             current=isolated(self.line.order),
             best=isolated(self.line.order),

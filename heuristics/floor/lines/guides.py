@@ -11,7 +11,7 @@ from cellsched.model.objectives.objective import Objective
 from cellsched.model.objectives.table import MAX_TARDINESS
 
 
-class GuideParameters(NamedTuple):
+class LineGuideParameters(NamedTuple):
     """Chosen on generated shops. A pair is for the start and the end of a run. A weight is a share of its measure's."""
 
     ramp_widths: Range = (100, 2)  # in mean times
@@ -20,7 +20,7 @@ class GuideParameters(NamedTuple):
     thresholds: Range = (0.4, 0.9)  # of the best timetable's greatest tardiness
 
 
-PARAMETERS = GuideParameters()
+PARAMETERS = LineGuideParameters()
 
 
 def guided(context: Context, objective: Objective, goal: Goal, done: float) -> Goal:

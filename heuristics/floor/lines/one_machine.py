@@ -15,7 +15,7 @@ from cellsched.heuristics.floor.lines.guides import guided
 from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.instances.ticks import FREE, ONE_ORDER, PartTerms, Ticks
 from cellsched.model.floor.arrays import NEVER, FloorShop
-from cellsched.model.floor.calendars import Calendars, end_at
+from cellsched.model.floor.calendars import CalendarArrays, end_at
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.compiled import TERMS
 from cellsched.model.objectives.objective import PAPERS, Objective
@@ -43,17 +43,17 @@ class OneMachineParameters(NamedTuple):
     most_evaluations: int = 20  # in one annealing run, times the cube of the number of operations
 
 
-class Machine(NamedTuple):
+class SoleMachine(NamedTuple):
     """An order begins with a stand-in for the machine's first state, and ends with one for nothing."""
 
     jobs: Records  # by operation
     setups: Array  # [operation before, operation]
-    hours: Calendars
+    hours: CalendarArrays
     calendar: int
     first_stop: int  # up to here, working time is real time
 
 
-class Orders(NamedTuple):
+class MachineOrders(NamedTuple):
     current: Array
     trial: Array  # between two moves, it equals the current one
     best: Array
@@ -73,7 +73,14 @@ class Exchange(NamedTuple):
 
 @helper
 def _value(
-    machine: Machine, orders: Orders, goal: Goal, first: int, stop: int, allowed: float, keep: bool, has_further: bool
+    machine: SoleMachine,
+    orders: MachineOrders,
+    goal: Goal,
+    first: int,
+    stop: int,
+    allowed: float,
+    keep: bool,
+    has_further: bool,
 ) -> float:
     """Of the trial, which is the current order outside first..stop. Infinite once it is sure to be too high."""
     order = orders.trial
@@ -106,7 +113,7 @@ def _value(
 
 
 @helper
-def _propose(orders: Orders, longest_run: int) -> Exchange:
+def _propose(orders: MachineOrders, longest_run: int) -> Exchange:
     random_state = orders.random_state
     size = len(orders.current) - 2
     first = 1 + below(random_state, size - 1)
@@ -134,7 +141,7 @@ def _added_setup(setups: Array, order: Array, move: Exchange) -> int:
 
 
 @helper
-def _apply(orders: Orders, move: Exchange) -> None:
+def _apply(orders: MachineOrders, move: Exchange) -> None:
     place = move.first
     for begin, end in ((move.right, move.stop), (move.left, move.right), (move.first, move.left)):
         copy(orders.trial[place:], orders.current[begin:end])
@@ -142,7 +149,7 @@ def _apply(orders: Orders, move: Exchange) -> None:
 
 
 @helper
-def _accept(machine: Machine, orders: Orders, goal: Goal, first: int, stop: int) -> None:
+def _accept(machine: SoleMachine, orders: MachineOrders, goal: Goal, first: int, stop: int) -> None:
     values = orders.values[0]
     copy(orders.current[first:], orders.trial[first:stop])
     values.current = _value(machine, orders, goal, first, stop, np.inf, True, True)
@@ -153,7 +160,13 @@ def _accept(machine: Machine, orders: Orders, goal: Goal, first: int, stop: int)
 
 @kernel
 def anneal_machine(
-    machine: Machine, orders: Orders, goal: Goal, longest_run: int, added_setup: float, moves: int, temperature: float
+    machine: SoleMachine,
+    orders: MachineOrders,
+    goal: Goal,
+    longest_run: int,
+    added_setup: float,
+    moves: int,
+    temperature: float,
 ) -> None:
     _accept(machine, orders, goal, 1, 1)
     most_added = 0.0
@@ -201,7 +214,7 @@ class OneMachineSearch:
         if self.hours:
             begin, end = next(self.hours.spans(0, self.hours.until))
             first_stop = end if begin == 0 else 0
-        self.machine = Machine(
+        self.machine = SoleMachine(
             jobs=isolated(np.zeros(size, JOB)),
             setups=_setup_table(self.shop, self.number),
             hours=self.shop.arrays.calendars,
@@ -209,7 +222,7 @@ class OneMachineSearch:
             first_stop=first_stop,
         )
         order = np.zeros(size + 2, np.uint32)
-        self.orders = Orders(
+        self.orders = MachineOrders(
             current=isolated(order),
             trial=isolated(order),
             best=isolated(order),

@@ -47,7 +47,7 @@ class SequenceParameters(NamedTuple):
     most_moves: int = 10  # in one annealing run, times the cube of the number of parts
 
 
-class Orders(NamedTuple):
+class SequenceOrders(NamedTuple):
     current: Array
     trial: Array  # between two moves, it equals the current one
     best: Array
@@ -77,7 +77,7 @@ def _reorder_parts(
 
 
 @helper
-def _propose(orders: Orders, parameters: SequenceParameters, with_setups: bool) -> tuple[int, int]:
+def _propose(orders: SequenceOrders, parameters: SequenceParameters, with_setups: bool) -> tuple[int, int]:
     """Changes the trial. Returns the first position that differs, and the one after the last."""
     random_state = orders.random_state
     begin, end = 0, len(orders.trial)
@@ -92,7 +92,7 @@ def _propose(orders: Orders, parameters: SequenceParameters, with_setups: bool) 
 
 
 @helper
-def _accept(sequence: Sequence, orders: Orders, first: int, stop: int, value: float) -> None:
+def _accept(sequence: Sequence, orders: SequenceOrders, first: int, stop: int, value: float) -> None:
     values = orders.values[0]
     copy(orders.current[first:stop], orders.trial[first:stop])
     if not sequence.by_stage:
@@ -105,7 +105,7 @@ def _accept(sequence: Sequence, orders: Orders, first: int, stop: int, value: fl
 
 @kernel
 def anneal_order(
-    sequence: Sequence, orders: Orders, parameters: SequenceParameters, moves: int, temperature: float
+    sequence: Sequence, orders: SequenceOrders, parameters: SequenceParameters, moves: int, temperature: float
 ) -> None:
     for _ in range(moves):
         first, stop = _propose(orders, parameters, has_setups(sequence.shop))
@@ -155,7 +155,7 @@ class SequenceSearch:
         self.parts = np.array(shapes.open_parts(context.shop.ticks), np.uint32)
         shop = context.shop
         self.by_stage = shop.has_options and not shop.has_sequence and bool(shapes.stages_of(shop.ticks))
-        self.orders = Orders(
+        self.orders = SequenceOrders(
             current=isolated(self.parts),
             trial=isolated(self.parts),
             best=isolated(self.parts),

@@ -32,7 +32,7 @@ class Timing(NamedTuple):
     penalty: Array  # by position: the square of that operation's overrun
 
 
-class Stage(NamedTuple):
+class LineStage(NamedTuple):
     shop: FloorArrays
     windows: Records  # by option
     place_in_stage: Array  # by machine
@@ -45,7 +45,7 @@ class Stage(NamedTuple):
 
 
 @helper
-def _take_first_free(stage: Stage, before: Array, after: Array, operation: Index) -> int:
+def _take_first_free(stage: LineStage, before: Array, after: Array, operation: Index) -> int:
     """For machines that are alike. Returns the overrun."""
     option = stage.shop.operations[operation].first_option
     end = max(before[0], stage.windows[option].ready) + stage.shop.options[option].time
@@ -58,7 +58,7 @@ def _take_first_free(stage: Stage, before: Array, after: Array, operation: Index
 
 
 @helper
-def take_best_option(stage: Stage, source: Timing, target: Timing, position: Index) -> tuple[Index, int]:
+def take_best_option(stage: LineStage, source: Timing, target: Timing, position: Index) -> tuple[Index, int]:
     """Of options that overrun equally, that whose machine is free first. Returns it, and its end."""
     shop = stage.shop
     following = np.uint32(position + 1)
@@ -89,7 +89,7 @@ def take_best_option(stage: Stage, source: Timing, target: Timing, position: Ind
 
 
 @helper
-def _place(stage: Stage, timing: Timing, position: Index) -> float:
+def _place(stage: LineStage, timing: Timing, position: Index) -> float:
     if stage.is_alike:
         after = timing.free[np.uint32(position + 1)]
         overrun = _take_first_free(stage, timing.free[position], after, stage.order[position])
@@ -101,7 +101,7 @@ def _place(stage: Stage, timing: Timing, position: Index) -> float:
 
 
 @helper
-def _copy_states(stage: Stage, target: Timing, source: Timing, first: Index, stop: Index) -> None:
+def _copy_states(stage: LineStage, target: Timing, source: Timing, first: Index, stop: Index) -> None:
     for position in range(np.uint64(first), np.uint64(stop)):
         for machine in range(np.uint64(stage.machine_count)):
             target.free[position, machine] = source.free[position, machine]
@@ -110,7 +110,7 @@ def _copy_states(stage: Stage, target: Timing, source: Timing, first: Index, sto
 
 
 @helper
-def _compare_states(stage: Stage, position: Index) -> tuple[bool, bool]:
+def _compare_states(stage: LineStage, position: Index) -> tuple[bool, bool]:
     """Whether the trial's machines are as the current ones there, and whether none of them is free sooner."""
     is_same = is_no_sooner = True
     for machine in range(np.uint64(stage.machine_count)):
@@ -122,7 +122,7 @@ def _compare_states(stage: Stage, position: Index) -> tuple[bool, bool]:
 
 
 @helper
-def _time_trial(stage: Stage, first: int, last: int, allowed: float, recoverable: float) -> int:
+def _time_trial(stage: LineStage, first: int, last: int, allowed: float, recoverable: float) -> int:
     """Of an order that has changed from `first` to `last`. Returns where its effect stops, or 0 if it is too dear."""
     _copy_states(stage, stage.trial, stage.current, first, first + 1)
     added = 0.0
@@ -152,7 +152,7 @@ def _reverse_of(kind: int) -> int:
 
 @helper
 def anneal_stage(
-    stage: Stage, parameters: OrderParameters, moves: int, temperature: float, random_state: Array
+    stage: LineStage, parameters: OrderParameters, moves: int, temperature: float, random_state: Array
 ) -> None:
     """The state before position 0 must be set."""
     size = len(stage.order)

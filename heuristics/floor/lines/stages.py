@@ -15,8 +15,8 @@ from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.stage_order import (
     WINDOW,
+    LineStage,
     OrderParameters,
-    Stage,
     Timing,
     anneal_stage,
     take_best_option,
@@ -56,7 +56,7 @@ class StageParameters(NamedTuple):
     most_sweeps: int = 100  # in a run, times the square of the number of parts
 
 
-class Line(NamedTuple):
+class StagedLine(NamedTuple):
     shop: FloorArrays
     stages: Records
     machines: Records
@@ -73,7 +73,7 @@ class Line(NamedTuple):
 
 
 @helper
-def _set_windows(line: Line, operation: Index, target: int, is_backward: bool) -> None:
+def _set_windows(line: StagedLine, operation: Index, target: int, is_backward: bool) -> None:
     shop = line.shop
     index = line.owner[operation]
     part = shop.parts[index]
@@ -89,7 +89,7 @@ def _set_windows(line: Line, operation: Index, target: int, is_backward: bool) -
 
 
 @helper
-def _set_first_state(line: Line, facts: Records, target: int, is_backward: bool) -> None:
+def _set_first_state(line: StagedLine, facts: Records, target: int, is_backward: bool) -> None:
     shop = line.shop
     for place, machine in enumerate(line.machines[facts.first_machine : facts.stop_machine]):
         worked_at_target = worked_by(shop.calendars, shop.options[machine.first_state].calendar, target)
@@ -98,7 +98,7 @@ def _set_first_state(line: Line, facts: Records, target: int, is_backward: bool)
 
 
 @helper
-def _write_times(line: Line, stage: Stage) -> int:
+def _write_times(line: StagedLine, stage: LineStage) -> int:
     """Returns the last end of a forward sweep."""
     shop = line.shop
     times = line.departures if stage.is_backward else line.ends
@@ -135,12 +135,12 @@ def _turn_round(order: Array, times: Array, direction: int) -> None:
 
 
 @kernel
-def sweep(line: Line, parameters: StageParameters, target: int, temperature: float, is_backward: bool) -> int:
+def sweep(line: StagedLine, parameters: StageParameters, target: int, temperature: float, is_backward: bool) -> int:
     """Returns the makespan of a forward sweep."""
     makespan = 0
     for turn in range(len(line.stages)):
         facts = line.stages[len(line.stages) - 1 - turn if is_backward else turn]
-        stage = Stage(
+        stage = LineStage(
             shop=line.shop,
             windows=line.windows,
             place_in_stage=line.place_in_stage,
@@ -212,7 +212,7 @@ class StageSearch:
             order[:] = order[np.argsort(-line.ends[order], kind="stable")]
 
 
-def new_line(shop: FloorShop, rng: np.random.Generator) -> Line:
+def new_line(shop: FloorShop, rng: np.random.Generator) -> StagedLine:
     arrays = shop.arrays
     steps_left = arrays.parts["stop"][shop.owner] - np.arange(shop.operation_count)
     options_steps_left = np.repeat(steps_left, arrays.operations["stop_option"] - arrays.operations["first_option"])
@@ -244,7 +244,7 @@ def new_line(shop: FloorShop, rng: np.random.Generator) -> Line:
             penalty=isolated(np.zeros(len(shop.spans))),
         )
 
-    return Line(
+    return StagedLine(
         shop=arrays,
         stages=stages,
         machines=machine_array,

@@ -41,7 +41,7 @@ class ListParameters(NamedTuple):
     small_shop: int = 60  # operations
 
 
-class Walk(NamedTuple):
+class ListWalk(NamedTuple):
     current: Array
     trial: Array
     cap: int  # up to which parts are held back
@@ -53,7 +53,9 @@ def _cost(goal: Goal, measures: Measures, changes: int) -> float:
 
 
 @kernel
-def anneal_list(workspace: ListWorkspace, walk: Walk, goal: Goal, store: Store, moves: int, temperature: float) -> None:
+def anneal_list(
+    workspace: ListWorkspace, walk: ListWalk, goal: Goal, store: Store, moves: int, temperature: float
+) -> None:
     """Tries so many moves, and offers each to the front."""
     cost = _cost(goal, *decode(workspace, walk.current, walk.cap))
     for _ in range(moves):
@@ -121,7 +123,7 @@ class ListAnnealer:
         context = self.context
         front = self.lists.front
         last_due = int(self.shop.arrays.parts["due"].max())
-        walk = Walk(isolated(start), isolated(start), cap=min(goal.cap, last_due) if goal.earliness else 0)
+        walk = ListWalk(isolated(start), isolated(start), cap=min(goal.cap, last_due) if goal.earliness else 0)
         workspace = self.workspace._replace(holds_back=bool(goal.earliness))
         temperatures = temperature, min(temperature, self.parameters.last_temperature)
         per_call = min(EFFORT_PER_CALL / (self.lists.effort + 200), evaluations / self.cost_of_move / LEAST_CALLS)

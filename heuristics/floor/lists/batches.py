@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.lists.decoding import (
 )
 from cellsched.heuristics.floor.lists.placing import place_on_graph
 from cellsched.heuristics.floor.measuring import counted_measures
-from cellsched.heuristics.floor.writing import Record, write
+from cellsched.heuristics.floor.writing import WrittenTimetable, write
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
 from cellsched.model.objectives.compiled import held_back, point_from
 from cellsched.model.runtime.buffers import Array
@@ -34,7 +34,7 @@ class BatchArrays(NamedTuple):
 
 class GraphTiming(NamedTuple):
     graph: Graph
-    record: Record
+    record: WrittenTimetable
     blocks: Blocks
     goal: Goal
     shifts_blocks: bool  # for that goal. If not, parts are only held back

@@ -35,7 +35,7 @@ class Gaps(NamedTuple):
     work: Array  # one count: of the gaps and the resources that have been looked at
 
 
-class Prices(NamedTuple):
+class GapPrices(NamedTuple):
     """In time by which the operation ends later."""
 
     machine_time: float
@@ -195,7 +195,9 @@ def added_setups(graph: FullGraph, option: Index, previous: Index, following: In
 
 
 @helper
-def _try_option(graph: FullGraph, gaps: Gaps, prices: Prices, operation: Index, option: Index, least: float) -> float:
+def _try_option(
+    graph: FullGraph, gaps: Gaps, prices: GapPrices, operation: Index, option: Index, least: float
+) -> float:
     """Keeps its cheapest gap if that costs less than `least`, and returns the lower cost."""
     node = graph.nodes[operation]
     facts = graph.shop.options[option]
@@ -250,7 +252,7 @@ def take_out(graph: FullGraph, gaps: Gaps, operation: Index) -> None:
 
 
 @helper
-def fit(graph: FullGraph, gaps: Gaps, prices: Prices, operation: Index) -> bool:
+def fit(graph: FullGraph, gaps: Gaps, prices: GapPrices, operation: Index) -> bool:
     """Puts it into its cheapest gap. False if none was found."""
     choices = graph.shop.operations[operation]
     least = np.inf

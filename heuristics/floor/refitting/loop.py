@@ -10,7 +10,7 @@ from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import last_operation
 from cellsched.heuristics.floor.refitting.cutting import cost_of_part, cut_parts, draw_between
-from cellsched.heuristics.floor.refitting.gaps import Prices, added_setups, fit, put_in, reset_cursors, take_out
+from cellsched.heuristics.floor.refitting.gaps import GapPrices, added_setups, fit, put_in, reset_cursors, take_out
 from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.floor.arrays import NONE
@@ -79,7 +79,7 @@ def _perhaps_change_cell(graph: FullGraph, refitting: Refitting, part: Index) ->
 
 @helper
 def _fit_parts(
-    graph: FullGraph, refitting: Refitting, goal: Goal, prices: Prices, count: int, allowed: float
+    graph: FullGraph, refitting: Refitting, goal: Goal, prices: GapPrices, count: int, allowed: float
 ) -> tuple[bool, int]:
     """Returns whether they cost no more than is allowed, and the number of operations that are back."""
     fitted = 0
@@ -124,7 +124,7 @@ def refit(graph: FullGraph, refitting: Refitting, goal: Goal, time_price: float,
         cost, taken = _take_out_parts(graph, refitting, goal, count)
         gaps.work[0] += WORK_PER_STEP + WORK_PER_OPERATION * taken
         machine_time = refitting.parameters.machine_price * uniform(refitting.random_state)
-        prices = Prices(machine_time, goal.moves / time_price, goal.setup_time / time_price)
+        prices = GapPrices(machine_time, goal.moves / time_price, goal.setup_time / time_price)
         allowed = cost - temperature * np.log(uniform(refitting.random_state))
         is_accepted, fitted = _fit_parts(graph, refitting, goal, prices, count, allowed)
         if not is_accepted:

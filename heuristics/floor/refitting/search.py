@@ -11,7 +11,7 @@ from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost, usual_delay
 from cellsched.heuristics.floor.refitting.loop import refit
 from cellsched.heuristics.floor.refitting.pulling import Pull, PullParameters
-from cellsched.heuristics.floor.refitting.state import StepParameters, new_refitting
+from cellsched.heuristics.floor.refitting.state import RefittingStepParameters, new_refitting
 from cellsched.heuristics.floor.reinsertion import parameters as reinsertion
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
 from cellsched.heuristics.floor.rows import load, untimed_row
@@ -30,14 +30,16 @@ LEAST_CALLS = 20  # in a run, so that the temperature falls in small steps
 class RefittingParameters(NamedTuple):
     """Chosen on generated shops. Temperatures are the first and the last, in units of `usual_cost`."""
 
-    steps: StepParameters = StepParameters()
+    steps: RefittingStepParameters = RefittingStepParameters()
     pull: PullParameters = PullParameters()
     temperatures: Range = (5.0, 0.2)
     least_cost: float = 40  # in units of `usual_cost`. Where less is left to gain, reinsertion does better alone
     evaluations_per_call: int = 4  # for each operation
     evaluations_to_mend: int = 1000  # likewise. A shorter run starts cooler, as it could not mend the damage
     longest_run: int = 100  # in evaluations, times the square of the number of operations
-    pushing_steps: reinsertion.StepParameters = reinsertion.StepParameters(most_parts=2, most_stops=1.0)
+    pushing_steps: reinsertion.ReinsertionStepParameters = reinsertion.ReinsertionStepParameters(
+        most_parts=2, most_stops=1.0
+    )
     pushing_evaluations: float = 2.0  # of reinsertion, for each one of refitting
     pushing_temperature: float = 0.2  # as a share of that of refitting
 

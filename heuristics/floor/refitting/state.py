@@ -14,7 +14,7 @@ from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.runtime.buffers import Array, Records, isolated
 
 
-class StepParameters(NamedTuple):
+class RefittingStepParameters(NamedTuple):
     """Chosen on generated shops. The *first* part is the one for which a step makes room."""
 
     most_rivals: int = 10  # operations that are in the way of a cut part, and are cut too
@@ -31,7 +31,7 @@ class StepParameters(NamedTuple):
 
 
 class Refitting(NamedTuple):
-    parameters: StepParameters
+    parameters: RefittingStepParameters
     gaps: Gaps
     parts: Array  # those that are cut, in the order in which they go back
     cuts: Array  # by part
@@ -42,7 +42,9 @@ class Refitting(NamedTuple):
     random_state: Array
 
 
-def new_refitting(shop: FloorShop, graph: FullGraph, parameters: StepParameters, random_state: Array) -> Refitting:
+def new_refitting(
+    shop: FloorShop, graph: FullGraph, parameters: RefittingStepParameters, random_state: Array
+) -> Refitting:
     count = shop.operation_count
     return Refitting(
         parameters=parameters,

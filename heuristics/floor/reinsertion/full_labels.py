@@ -12,7 +12,7 @@ from cellsched.heuristics.floor.full.timing import start_from
 from cellsched.heuristics.floor.goal import Goal, completion_cost
 from cellsched.heuristics.floor.graph import Node, is_operation
 from cellsched.heuristics.floor.reinsertion import insertion
-from cellsched.heuristics.floor.reinsertion.insertion import MOST_LABELS, Extension, Labelling, Staffing, delay_cost
+from cellsched.heuristics.floor.reinsertion.insertion import MOST_LABELS, CrewLabels, Extension, Labelling, delay_cost
 from cellsched.heuristics.floor.reinsertion.slack import Slack, first_row, stretched
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
@@ -38,7 +38,7 @@ def _start_of_duty(graph: FullGraph, duty: Index) -> int:
 
 
 @helper
-def _last_to_start_by(graph: FullGraph, staffing: Staffing, resource: Index, time: int) -> Index:
+def _last_to_start_by(graph: FullGraph, staffing: CrewLabels, resource: Index, time: int) -> Index:
     duty = staffing.cursors[resource]
     while not is_own_duty(graph, duty) and _start_of_duty(graph, duty) > time:
         duty = graph.duties[duty].previous
@@ -49,7 +49,7 @@ def _last_to_start_by(graph: FullGraph, staffing: Staffing, resource: Index, tim
 
 
 @helper
-def _meets_need(graph: FullGraph, staffing: Staffing, node: Node, index: int, earliest: int, cut: int) -> bool:
+def _meets_need(graph: FullGraph, staffing: CrewLabels, node: Node, index: int, earliest: int, cut: int) -> bool:
     """After the duties that start by `cut`. It weighs its own wait against how far it pushes the next duty."""
     hours = graph.shop.calendars
     need = need_of(graph, node.option, index)
@@ -85,7 +85,7 @@ def _meets_need(graph: FullGraph, staffing: Staffing, node: Node, index: int, ea
 
 
 @helper
-def _is_staffed(graph: FullGraph, staffing: Staffing, node: Node, earliest: int, cut: int, falls_back: bool) -> bool:
+def _is_staffed(graph: FullGraph, staffing: CrewLabels, node: Node, earliest: int, cut: int, falls_back: bool) -> bool:
     """Sets its crew and its times. Chosen need by need, a crew may lack someone, or never meet."""
     node.stop_duty = node.first_duty
     for index in range(need_count(graph, node.option)):

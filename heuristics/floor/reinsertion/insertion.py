@@ -45,7 +45,7 @@ STAFFING = np.dtype([("push_price", "f8"), ("first_member", "i8"), ("onward", "i
 MOST_TAKEN = 16  # parts, with the assemblies that they go into
 
 
-class Staffing(NamedTuple):
+class CrewLabels(NamedTuple):
     state: Records  # one record
     crews: Records  # [step, label, need]
     cursors: Array  # by resource: a duty of its chain, near the one that was last looked for
@@ -60,10 +60,10 @@ class Labelling(NamedTuple):
     kept: Array  # [step, place]: the labels that are not dropped, by rising end and so by falling cost
     passed: Array  # [label x block] of two steps in turn: by how much each deadline is passed
     work_after: Array  # by operation: the least time that the rest of its route takes
-    staffing: Staffing  # only on the full graph
+    staffing: CrewLabels  # only on the full graph
 
 
-class Prices(NamedTuple):
+class InsertionPrices(NamedTuple):
     goal: Goal
     machine_time: float  # of each unit. It keeps capacity free where no deadline is near
     allowed: float  # an insertion that adds more to the goal's cost is of no use
@@ -91,7 +91,7 @@ def new_labelling(shop: FloorShop, graph: Graph) -> Labelling:
         kept=isolated(np.zeros((steps, MOST_LABELS), np.uint32)),
         passed=new_table(2 * MOST_LABELS * most_blocks(graph), np.float32),
         work_after=work_so_far[arrays.parts["stop"][shop.owner] - 1] - work_so_far,
-        staffing=Staffing(
+        staffing=CrewLabels(
             state=isolated(np.zeros(1, STAFFING)),
             crews=isolated(np.zeros((steps, MOST_LABELS, shop.crew_size), PLACED_DUTY)),
             cursors=isolated(np.zeros(len(shop.resource_calendars), np.uint32)),
@@ -172,7 +172,7 @@ def onward_cost(graph: Graph, labelling: Labelling, goal: Goal, end: int) -> flo
 
 
 @helper
-def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, extension: Extension) -> bool:
+def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: InsertionPrices, extension: Extension) -> bool:
     """Keeps the longer label if it is good. False if its place and all later ones are of no use."""
     shop = graph.shop
     step = extension.step
@@ -233,7 +233,13 @@ def _extend(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, ex
 
 @helper
 def _try_option(
-    graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, operation: Index, step: Index, option: Index
+    graph: Graph,
+    slack: Slack,
+    labelling: Labelling,
+    prices: InsertionPrices,
+    operation: Index,
+    step: Index,
+    option: Index,
 ) -> None:
     """Each label tries the place at which it arrives, and each later place is tried by the cheapest that is there.
 
@@ -269,7 +275,7 @@ def _try_option(
 
 
 @helper
-def cheapest_insertion(graph: Graph, slack: Slack, labelling: Labelling, prices: Prices, part: Index) -> int:
+def cheapest_insertion(graph: Graph, slack: Slack, labelling: Labelling, prices: InsertionPrices, part: Index) -> int:
     """The label of the part's last step, or NONE if no insertion is within what is allowed."""
     facts = graph.shop.parts[part]
     labelling.steps[0].kept = 1

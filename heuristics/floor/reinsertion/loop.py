@@ -21,8 +21,8 @@ from cellsched.heuristics.floor.graph import (
 )
 from cellsched.heuristics.floor.measuring import measures_in, total_moves, total_setups
 from cellsched.heuristics.floor.old_order import count_changes
-from cellsched.heuristics.floor.reinsertion.insertion import Labelling, Prices, cheapest_insertion
-from cellsched.heuristics.floor.reinsertion.parameters import StepParameters
+from cellsched.heuristics.floor.reinsertion.insertion import InsertionPrices, Labelling, cheapest_insertion
+from cellsched.heuristics.floor.reinsertion.parameters import ReinsertionStepParameters
 from cellsched.heuristics.floor.reinsertion.slack import Slack, fill_table, find_deadlines, set_stretches
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
@@ -58,7 +58,7 @@ class Kept(NamedTuple):
 
 
 class Reinsertion(NamedTuple):
-    parameters: StepParameters
+    parameters: ReinsertionStepParameters
     unit_price: float  # `usual_cost` for a unit of time
     reach: int  # no insertion delays an operation by more
     state: Records  # one record
@@ -268,7 +268,7 @@ def _insert(graph: Graph, search: Reinsertion, part: Index, last_label: Index) -
 
 
 @helper
-def _put_back(graph: Graph, search: Reinsertion, prices: Prices, part: Index) -> int:
+def _put_back(graph: Graph, search: Reinsertion, prices: InsertionPrices, part: Index) -> int:
     """Returns the first slot that has changed, or NONE if the part has no insertion within what is allowed."""
     state = search.state[0]
     first = first_within_reach(graph, state.placed, graph.shop.parts[part].ready)
@@ -296,7 +296,7 @@ def _propose(graph: Graph, search: Reinsertion, goal: Goal, most: float) -> floa
             return cost
         count -= 1
         prepare_insertion(graph, search, count)
-        first_changed = _put_back(graph, search, Prices(goal, machine_time, most - cost), search.taken[count])
+        first_changed = _put_back(graph, search, InsertionPrices(goal, machine_time, most - cost), search.taken[count])
     for part in search.taken[: count + 1]:
         graph.is_out[part] = False
     return np.inf

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class StepParameters(NamedTuple):
+class ReinsertionStepParameters(NamedTuple):
     most_parts: int = 4  # that one step takes out
     late_share: float = 0.3  # of the steps begin with a part that costs something
     related_share: float = 0.6  # of the steps take parts that are near each other on a machine
@@ -26,7 +26,7 @@ class ThermostatParameters(NamedTuple):
 class ReinsertionParameters(NamedTuple):
     """Temperatures are the first and the last, in units of `usual_cost`."""
 
-    steps: StepParameters = StepParameters()
+    steps: ReinsertionStepParameters = ReinsertionStepParameters()
     thermostat: ThermostatParameters = ThermostatParameters()
     thermostat_with_setups: ThermostatParameters = ThermostatParameters(rising_share=0.055)
     tardiness_temperatures: tuple[float, float] = (5.0, 0.2)
@@ -42,6 +42,6 @@ class ReinsertionParameters(NamedTuple):
 
 
 PRICED_PARAMETERS = ReinsertionParameters(  # where changes have a price. More heat would lose the old order for good
-    steps=StepParameters(old_cell_share=0.7),
+    steps=ReinsertionStepParameters(old_cell_share=0.7),
     tardiness_temperatures=(2.0, 0.2),
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.search import Annealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, has_further_costs, usual_cost
@@ -15,7 +15,11 @@ from cellsched.heuristics.floor.reinsertion import full_labels as full_labels  #
 from cellsched.heuristics.floor.reinsertion import full_steps as full_steps
 from cellsched.heuristics.floor.reinsertion.insertion import new_labelling
 from cellsched.heuristics.floor.reinsertion.loop import STATE, Kept, Reinsertion, cost_of, reinsert
-from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS, ReinsertionParameters, StepParameters
+from cellsched.heuristics.floor.reinsertion.parameters import (
+    PRICED_PARAMETERS,
+    ReinsertionParameters,
+    ReinsertionStepParameters,
+)
 from cellsched.heuristics.floor.reinsertion.slack import new_slack
 from cellsched.heuristics.floor.reinsertion.thermostat import Thermostat
 from cellsched.heuristics.floor.rows import graph_for, load, untimed_row
@@ -36,7 +40,7 @@ WORK_PER_STEP = 8  # for each operation, as a rule
 
 
 @dataclass(eq=False)
-class Member:
+class Replica:
     """One of the timetables that are annealed side by side."""
 
     row: Array
@@ -92,7 +96,7 @@ class ReinsertionSearch:
         )
         self.state = self.search.state[0]
         self.has_setups = bool(longest_setup)
-        self.annealer = Annealer(context)
+        self.annealer = FloorAnnealer(context)
         self.thermostat = Thermostat(parameters.thermostat_with_setups if self.has_setups else parameters.thermostat)
         self.evaluations_per_step = WORK_PER_STEP * shop.operation_count / WORK_PER_EVALUATION
         self.most_evaluations = parameters.most_steps * len(shop.spans) ** 2 * self.evaluations_per_step
@@ -128,7 +132,7 @@ class ReinsertionSearch:
         self.begin(row, goal)
         self.state["least_cost"] = self.state["cost"]
         self.state["least_makespan"] = 0
-        members = deque([Member(row)])
+        members = deque([Replica(row)])
         while (done := progress()) < 1:
             evaluations = min(most, context.left(until) / (1 - done))
             steps = evaluations / self.evaluations_per_step / len(self.shop.spans)  # for each part
@@ -144,7 +148,7 @@ class ReinsertionSearch:
             members.rotate()
             yield
 
-    def _resize(self, members: deque[Member], mean_size: float, done: float) -> None:
+    def _resize(self, members: deque[Replica], mean_size: float, done: float) -> None:
         """They are most at the start, and one at the end. The size can grow while the speed is still being learnt."""
         wanted = max(1, round(2 * mean_size * (1 - done)))
         if done < GROWING_UNTIL:
@@ -153,7 +157,7 @@ class ReinsertionSearch:
             members.remove(max(members, key=lambda member: member.mean_cost))
 
     def _advance(
-        self, member: Member, goal: Goal, evaluations: float, planned: float, unit: float, anneals: bool
+        self, member: Replica, goal: Goal, evaluations: float, planned: float, unit: float, anneals: bool
     ) -> None:
         """Steps of whole parts, and then perhaps the annealer's moves.
 
@@ -177,7 +181,13 @@ class ReinsertionSearch:
             member.row = untimed_row(self.shop, self.annealer.graph)
 
     def stepped(
-        self, row: Array, goal: Goal, steps: StepParameters, evaluations: float, temperature: float, unit: float
+        self,
+        row: Array,
+        goal: Goal,
+        steps: ReinsertionStepParameters,
+        evaluations: float,
+        temperature: float,
+        unit: float,
     ) -> Array:
         """For another search, which offers the row itself."""
         self.begin(row, goal)
@@ -208,7 +218,12 @@ class ReinsertionSearch:
         self.state["cost"] = cost_of(self.graph, self.search, goal)
 
     def _take_steps(
-        self, goal: Goal, evaluations: float, temperature: float, unit: float, steps: StepParameters | None = None
+        self,
+        goal: Goal,
+        evaluations: float,
+        temperature: float,
+        unit: float,
+        steps: ReinsertionStepParameters | None = None,
     ) -> None:
         """Offers each record that they set."""
         context = self.context

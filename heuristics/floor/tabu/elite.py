@@ -13,7 +13,7 @@ from cellsched.model.runtime.buffers import Array
 FURTHEST_COUNTED = 8  # places, in the distance of two timetables
 
 
-class Member(NamedTuple):
+class EliteTimetable(NamedTuple):
     makespan: int
     row: Array
 
@@ -24,13 +24,13 @@ class Elite:
         self.shop = shop
         self.graph = graph
         self.rng = rng
-        self.members: list[Member] = []
+        self.members: list[EliteTimetable] = []
 
     def size_for(self, parameters: TabuParameters, evaluations: float) -> int:
         size = parameters.elite_growth * evaluations**0.5 / self.shop.operation_count
         return int(np.clip(size, parameters.least_elite, parameters.most_elite))
 
-    def start(self, size: int, best_of_all: Member) -> tuple[Array, Array]:
+    def start(self, size: int, best_of_all: EliteTimetable) -> tuple[Array, Array]:
         """A row, and keys that give its orders. A timetable that outdoes the elite is taken as it is."""
         is_outdone = all(best_of_all.makespan < member.makespan for member in self.members)
         if len(self.members) >= size and not is_outdone:
@@ -66,7 +66,7 @@ class Elite:
 
         return int(np.minimum(abs(places(first) - places(second)), FURTHEST_COUNTED).sum())
 
-    def admit(self, new: Member, size: int, done: float) -> None:
+    def admit(self, new: EliteTimetable, size: int, done: float) -> None:
         """A timetable close to one of the elite competes with that one. Others compete with the worst."""
         elite = self.members
         distances = [self._distance(new.row, member.row) for member in elite]

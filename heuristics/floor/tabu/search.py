@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cellsched.heuristics.floor.clock import Clock, clock_for_makespan, has_move_lags
+from cellsched.heuristics.floor.clock import SearchClock, clock_for_makespan, has_move_lags
 from cellsched.heuristics.floor.context import Context, Progress, tiny_context, tiny_shop
 from cellsched.heuristics.floor.rows import graph_for, load
-from cellsched.heuristics.floor.tabu.elite import Elite, Member
+from cellsched.heuristics.floor.tabu.elite import Elite, EliteTimetable
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
 from cellsched.instances.ticks import FREE, Ticks
@@ -46,7 +46,7 @@ class TabuSearch:
         shop = self.context.shop
         self.objective = objective
         self.measure = MAX_TARDINESS if objective.is_only(MAX_TARDINESS) else MAKESPAN
-        self.clock = clock_for_makespan(shop) if self.measure == MAKESPAN else Clock(shop, None)
+        self.clock = clock_for_makespan(shop) if self.measure == MAKESPAN else SearchClock(shop, None)
         self.shop = self.clock.shop
         self.graph = graph_for(self.shop)
         deliveries = deliveries_for(shop, shop.arrays.parts["is_dated"])
@@ -64,7 +64,9 @@ class TabuSearch:
         while progress() < 1:
             size = self.elite.size_for(parameters, min(until * context.budget.planned, most))
             yield from self.search_from(*self._start(size), progress)
-            self.elite.admit(Member(int(self.tabu.state["target"][0]) + 1, self.tabu.best.copy()), size, progress())
+            self.elite.admit(
+                EliteTimetable(int(self.tabu.state["target"][0]) + 1, self.tabu.best.copy()), size, progress()
+            )
 
     def search_from(self, row: Array, keys: Array, progress: Progress) -> Iterator[None]:
         context = self.context
@@ -85,7 +87,7 @@ class TabuSearch:
         return self.clock.reading(self.context.measure_of_best(self.objective, self.measure))
 
     def _start(self, size: int) -> tuple[Array, Array]:
-        row, keys = self.elite.start(size, Member(self._best_of_all(), self.context.best_row(self.objective)))
+        row, keys = self.elite.start(size, EliteTimetable(self._best_of_all(), self.context.best_row(self.objective)))
         if len(self.elite.members) < 2 and self.measure == MAKESPAN and has_move_lags(self.shop.ticks):
             self._frame_bottleneck(row, keys)
         return row, keys

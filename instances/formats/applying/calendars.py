@@ -15,7 +15,7 @@ from cellsched.instances.shifts import DAY_SECONDS, DAYS, WEEK_MINUTES, WHOLE_WE
 from cellsched.instances.values import PLACES
 
 
-class Calendars:
+class ShopCalendars:
     """A *worker* is a machine or a resource. It keeps its own hours, or else its patterns', or else the shop's."""
 
     def __init__(self, draft: Draft, hours: Mapping[Owner, Hours]) -> None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from cellsched.instances.errors import InputError, listed, located
-from cellsched.instances.formats.applying.calendars import Calendars
+from cellsched.instances.formats.applying.calendars import ShopCalendars
 from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.routes import RouteBuilder
 from cellsched.instances.formats.applying.setups import SetupReader
@@ -76,7 +76,7 @@ def _plain(number: Decimal) -> Any:
 
 
 def machines_of(
-    draft: Draft, cells: Mapping[str, str], setups: SetupReader, calendars: Calendars, keeps_families: bool
+    draft: Draft, cells: Mapping[str, str], setups: SetupReader, calendars: ShopCalendars, keeps_families: bool
 ) -> dict[str, Machine]:
     fleet = draft.fleet
     machines = {}

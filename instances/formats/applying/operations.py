@@ -24,7 +24,7 @@ from cellsched.instances.formats.applying.progress import ReportReader
 from cellsched.instances.formats.applying.same_step import tell_operations_apart
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.step_values import StepValueReader
-from cellsched.instances.formats.applying.times import TimeReader, Times
+from cellsched.instances.formats.applying.times import RowTimes, TimeReader
 from cellsched.instances.formats.mapping.column import WORKING_DAYS
 from cellsched.instances.formats.mapping.roles import KEYS, MACHINE_NAMES, PART_VALUES
 from cellsched.instances.formats.sheets.notation import is_nothing, is_number
@@ -49,7 +49,7 @@ class OperationReader:
         # A long table repeats its times and its machines, so each is read once.
         self._time_cells = _cells_of(sheet.all(*times.ROLES))
         self._machine_cells = _cells_of(self.machine_columns + self.machine_values)
-        self._times: dict[Any, Times | None] = {}
+        self._times: dict[Any, RowTimes | None] = {}
         self._machines: dict[Any, tuple[str, ...]] = {}
 
     def read(self, shop_name: str) -> None:

@@ -16,7 +16,7 @@ from cellsched.instances.formats.sheets.text import folded, natural_key, text_of
 _OF_THE_WHOLE = ("due", "earliness_cost", "tardiness_cost", "rank")
 
 
-class Node(NamedTuple):
+class PrecedenceNode(NamedTuple):
     part: str
     place: int  # among its part's steps
 
@@ -27,17 +27,17 @@ class Precedence:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.routes = {name: _steps_of(own.stops, own.steps()) for name, own in draft.part.items() if own.stops}
-        self.before: dict[Node, dict[Node, None]] = {
-            Node(part, index): {} for part, route in self.routes.items() for index in range(len(route))
+        self.before: dict[PrecedenceNode, dict[PrecedenceNode, None]] = {
+            PrecedenceNode(part, index): {} for part, route in self.routes.items() for index in range(len(route))
         }
-        self.by_operation: dict[object, dict[str, list[Node]]] = defaultdict(lambda: defaultdict(list))
+        self.by_operation: dict[object, dict[str, list[PrecedenceNode]]] = defaultdict(lambda: defaultdict(list))
         for node in self.before:
             self.by_operation[natural_key(text_of(self._stops(node)[0].names[1]))][node.part].append(node)
 
-    def _stops(self, node: Node) -> list[Stop]:
+    def _stops(self, node: PrecedenceNode) -> list[Stop]:
         return self.routes[node.part][node.place]
 
-    def _level(self, node: Node) -> object:
+    def _level(self, node: PrecedenceNode) -> object:
         level = self._stops(node)[0].level
         return node if level is None else level
 
@@ -73,22 +73,24 @@ class Precedence:
         if branches := [name for name in names.values() if name not in self.routes]:
             self.draft.remarks.append(f"Routes branch, so these branches are components: {listed(branches, 5)}.")
 
-    def _link(self) -> dict[Node, list[str]]:
+    def _link(self) -> dict[PrecedenceNode, list[str]]:
         """Returns the whole parts that each step waits for."""
         named_parts = defaultdict(list)
         for node in self.before:
             for stop in self._stops(node):
                 with self.draft.noting_faults(stop.spot.sheet.place(stop.spot.row)):
                     for other in (self._find(name, node) for name in stop.values.predecessors):
-                        if isinstance(other, Node):
+                        if isinstance(other, PrecedenceNode):
                             self.before[node][other] = None
                         else:
                             named_parts[node].append(other)
                     for other in (self._find(name, node) for name in stop.values.successors):
-                        self.before.get(other if isinstance(other, Node) else Node(other, 0), {})[node] = None
+                        self.before.get(other if isinstance(other, PrecedenceNode) else PrecedenceNode(other, 0), {})[
+                            node
+                        ] = None
         linked = {node.part for node, own in self.before.items() if any(other.part == node.part for other in own)}
         for part, route in self.routes.items():
-            nodes = [Node(part, index) for index in range(len(route))]
+            nodes = [PrecedenceNode(part, index) for index in range(len(route))]
             levels = [list(own) for _, own in groupby(nodes, self._level)]
             for earlier, later in () if part in linked else pairwise(levels):
                 for node in later:
@@ -97,21 +99,25 @@ class Precedence:
             if len(ends := [node for node in nodes if node not in followed]) > 1:
                 last = route[ends[-1].place][0]  # a step of no time joins the branches' ends
                 route.append([Stop(0, last.machines[:1], ZERO, last.spot)])
-                self.before[Node(part, len(nodes))] = dict.fromkeys(ends)
+                self.before[PrecedenceNode(part, len(nodes))] = dict.fromkeys(ends)
         return named_parts
 
-    def _find(self, name: str, node: Node) -> Node | str:
+    def _find(self, name: str, node: PrecedenceNode) -> PrecedenceNode | str:
         """A step of the same part, by its id or number; another part; any operation's id; or a step by its machine."""
         route = self.routes[node.part]
         by_id = self.by_operation.get(natural_key(name), {})
         numbered = [] if by_id else steps_named(route, name)
         part = name if name in self.draft.left_out else self.draft.parts.find(name)
-        readings: tuple[Iterable[Node | str], ...] = (
+        readings: tuple[Iterable[PrecedenceNode | str], ...] = (
             by_id.get(node.part, ()),
-            (Node(node.part, place) for place, own in enumerate(route) if any(own is other for other in numbered)),
+            (
+                PrecedenceNode(node.part, place)
+                for place, own in enumerate(route)
+                if any(own is other for other in numbered)
+            ),
             [part] if part else [],
             (own for nodes in by_id.values() for own in nodes),
-            (Node(node.part, place) for place, own in enumerate(route) if _is_on(own[0], {folded(name)})),
+            (PrecedenceNode(node.part, place) for place, own in enumerate(route) if _is_on(own[0], {folded(name)})),
         )
         for reading in readings:
             others = list(islice((own for own in reading if own not in (node, node.part)), 2))
@@ -119,15 +125,15 @@ class Precedence:
                 return others[0]
         raise InputError(f"{name!r} names no single step of part {node.part!r}, and no other part; correct it")
 
-    def _chains(self, order: list[Node], followers: Counter[Node]) -> list[list[Node]]:
-        chains: dict[Node, list[Node]] = {}  # by their last steps
+    def _chains(self, order: list[PrecedenceNode], followers: Counter[PrecedenceNode]) -> list[list[PrecedenceNode]]:
+        chains: dict[PrecedenceNode, list[PrecedenceNode]] = {}  # by their last steps
         for node in order:
             own = [other for other in self.before[node] if other.part == node.part and followers[other] == 1]
             chains[node] = chains.pop(own[-1]) if own else []
             chains[node].append(node)
         return sorted(chains.values(), key=lambda chain: chain[-1].place)
 
-    def _names(self, chains: list[list[Node]]) -> dict[Node, str]:
+    def _names(self, chains: list[list[PrecedenceNode]]) -> dict[PrecedenceNode, str]:
         """By each chain's last step. The chain that ends a part keeps its name."""
         inner = {other for node, own in self.before.items() for other in own if other.part == node.part}
         names = {}
@@ -138,7 +144,7 @@ class Precedence:
             taken.add(name)
         return names
 
-    def _label(self, node: Node) -> str:
+    def _label(self, node: PrecedenceNode) -> str:
         stop = self._stops(node)[0]
         shares_step = stop.level is not None or sum(own[0].step == stop.step for own in self.routes[node.part]) > 1
         return text_of(stop.names[1] or (stop.machines[0] if shares_step else stop.names[0]) or node.place + 1)

@@ -8,7 +8,7 @@ from cellsched.instances.errors import InputError, check_choice, listed, located
 from cellsched.instances.formats.applying import account, finishing, glance
 from cellsched.instances.formats.applying.across import unpivot
 from cellsched.instances.formats.applying.assemblies import BillOfMaterial, link_parents
-from cellsched.instances.formats.applying.calendars import Calendars
+from cellsched.instances.formats.applying.calendars import ShopCalendars
 from cellsched.instances.formats.applying.completeness import count_unordered_routings, questions_on_idle_tables
 from cellsched.instances.formats.applying.conventions import conventions_of
 from cellsched.instances.formats.applying.draft import Draft
@@ -178,10 +178,10 @@ class ShopReader:
         setups.check_size(copies)
         return setups
 
-    def _read_hours(self, copies: Mapping[str, list[str]]) -> Calendars:
+    def _read_hours(self, copies: Mapping[str, list[str]]) -> ShopCalendars:
         hours = HoursReader(self.draft, self.people)
         hours.read([sheet for kind in _WITH_HOURS for sheet in self.sheets[kind]])
-        calendars = Calendars(self.draft, hours.hours)
+        calendars = ShopCalendars(self.draft, hours.hours)
         calendars.check_size(copies)
         return calendars
 
@@ -213,7 +213,7 @@ class ShopReader:
         for values in undated.values():
             del values["due"]
 
-    def _instance(self, copies: Mapping[str, list[str]], setups: SetupReader, calendars: Calendars) -> Instance:
+    def _instance(self, copies: Mapping[str, list[str]], setups: SetupReader, calendars: ShopCalendars) -> Instance:
         draft = self.draft
         with located("the setting Now"):
             now: Any = rounded_down(draft.conventions.instant(self.shop.get("now", 0)))

@@ -23,7 +23,7 @@ _PACES = ("pieces_per_cycle", "base_quantity", "efficiency")
 ROLES = (*RUN_TIMES, *_ADDED, *_PACES, "outside_time", "is_total", "unit", "setup_unit")
 
 
-class Times(NamedTuple):
+class RowTimes(NamedTuple):
     time: Decimal
     pace: Pace
     setup: Decimal = ZERO
@@ -44,13 +44,13 @@ class TimeReader:
         if not self.run_times:
             raise InputError(f"no column of {sheet.table.name!r} has the times; name it with {flag('time', 'HEADING')}")
 
-    def read(self, line: Line) -> Times | None:
+    def read(self, line: Line) -> RowTimes | None:
         """None, with a fault, if they cannot be read."""
         row = line[1]
         for column in self.sheet.filled(row, self.outside):
             if time := self._number(line, column):
                 self._check_no_own_time(line, column)
-                return Times(time, FOR_ALL, is_outside=True)
+                return RowTimes(time, FOR_ALL, is_outside=True)
         column = self._run_time_column(line)
         given = self.sheet.fields[column].column
         if is_nothing(row[column]) and self.sheet.says_any(row, "extra_time", "batch_time"):
@@ -72,7 +72,7 @@ class TimeReader:
         added = dict.fromkeys(_ADDED, ZERO)
         for column in self.sheet.filled(row, self.added):
             added[self.sheet.role(column)] += self._duration(line, column, "setup_unit") or ZERO
-        return Times(time, pace, added["setup_time"], added["extra_time"], added["batch_time"])
+        return RowTimes(time, pace, added["setup_time"], added["extra_time"], added["batch_time"])
 
     def _run_time_column(self, line: Line) -> int:
         """Of several, each row may fill one."""

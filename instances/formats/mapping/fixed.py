@@ -6,7 +6,7 @@ from dataclasses import replace
 from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.fitting import column_of
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
-from cellsched.instances.formats.sheets.own_layout import CREW_SHEETS, SHEETS, Layout
+from cellsched.instances.formats.sheets.own_layout import CREW_SHEETS, SHEETS, SheetLayout
 from cellsched.instances.formats.sheets.phrases import is_clock
 from cellsched.instances.formats.sheets.table import Table
 from cellsched.instances.formats.sheets.text import folded
@@ -34,7 +34,7 @@ def add_fixed_lines(mapping: ShopMapping, tables: Mapping[str, Table], is_ours: 
             mapping.tables[name] = replace(mapping.tables[name], exact=True, may_be_idle=True, overrides=False)
 
 
-def _fits(layout: Layout, table: Table) -> bool:
+def _fits(layout: SheetLayout, table: Table) -> bool:
     """Overtime with times of day, and no dates, is not ours."""
     if any(column_of(table, heading) is None for heading in layout.headings()[: layout.required]):
         return False

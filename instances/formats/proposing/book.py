@@ -10,7 +10,7 @@ OF_PARTS = ("operations", "lookup", "matrix", "orders", "parts", "products")
 
 
 @dataclass
-class Book:
+class SketchBook:
     sketches: list[Sketch]
 
     @property

@@ -12,7 +12,7 @@ from cellsched.instances.formats.mapping.meanings import WHEN
 from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, KEYS, MACHINE_NAMES
 from cellsched.instances.formats.mapping.shop_mapping import LEAVE_OUT, USE
 from cellsched.instances.formats.no_cells import are_cells_to_come
-from cellsched.instances.formats.proposing.book import Book
+from cellsched.instances.formats.proposing.book import SketchBook
 from cellsched.instances.formats.proposing.hints import kind_hinted
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets import vocabulary
@@ -32,7 +32,7 @@ _GENERAL_NAMES = re.compile(
 _LIST_MARK = re.compile(r"[|;,/+&]")
 
 
-def check_known_columns(sketch: Sketch, book: Book) -> None:
+def check_known_columns(sketch: Sketch, book: SketchBook) -> None:
     checks = {
         **dict.fromkeys(("machine", "machines", "resource", "skill"), _check_lists),
         **dict.fromkeys(("part", "order"), _check_order),
@@ -68,7 +68,7 @@ def ask_about_hidden(sketch: Sketch) -> None:
         sketch.mapping.hidden_rows = LEAVE_OUT
 
 
-def _check_priority(sketch: Sketch, column: int, book: Book) -> None:
+def _check_priority(sketch: Sketch, column: int, book: SketchBook) -> None:
     """It becomes the cost of being late."""
     words = sorted(map(text_of, sketch.table.distinct(column)))
     if sketch.has("tardiness_cost") or not any(own.likely("due") for own in book.sketches):
@@ -87,14 +87,14 @@ def _check_priority(sketch: Sketch, column: int, book: Book) -> None:
         sketch.ask(column, f"nothing says how urgent {listed(words, 5)} are", option)
 
 
-def _check_step(sketch: Sketch, column: int, book: Book) -> None:
+def _check_step(sketch: Sketch, column: int, book: SketchBook) -> None:
     has_machines = sketch.has(*MACHINE_NAMES, "machine_mark", "machine_time")
     if sketch.holds == "operations" and not has_machines:
         options = ("if each step has a machine of its own", "stage"), ("if it is only the step", "step")
         sketch.ask(column, "no column is known to name the machines", *options)
 
 
-def _check_status(sketch: Sketch, column: int, book: Book) -> None:
+def _check_status(sketch: Sketch, column: int, book: SketchBook) -> None:
     names = sketch.table.names(column)
     is_plain = names <= {"waiting", "not started", "paused", "interrupted"}
     if sketch.holds in ("operations", "steps") and set(map(status_of, names)) == {WAITING} and not is_plain:
@@ -102,7 +102,7 @@ def _check_status(sketch: Sketch, column: int, book: Book) -> None:
         sketch.ask(column, problem, IGNORE, ("if none of these steps has begun", "status"), suggests=True)
 
 
-def _check_days(sketch: Sketch, column: int, book: Book) -> None:
+def _check_days(sketch: Sketch, column: int, book: SketchBook) -> None:
     if all(re.fullmatch(r"[\d|;, ]+", name) for name in sketch.table.names(column)):
         split = None if sketch.are_numbers(column) else "|;, "
         options: list[Option] = [
@@ -113,12 +113,12 @@ def _check_days(sketch: Sketch, column: int, book: Book) -> None:
         sketch.ask(column, "these days are numbers", *options * is_weekly, suggests=not is_weekly)
 
 
-def _check_length(sketch: Sketch, column: int, book: Book) -> None:
+def _check_length(sketch: Sketch, column: int, book: SketchBook) -> None:
     if sketch.can_take("hours_per_day") and not sketch.has("from", "period"):
         sketch.ask(column, "nothing says at what time of day these hours begin", "hours_per_day")
 
 
-def _check_order(sketch: Sketch, column: int, book: Book) -> None:
+def _check_order(sketch: Sketch, column: int, book: SketchBook) -> None:
     """A column headed just "Order" may be the order of the operations."""
     others = [own for own in sketch.all(*KEYS) if own != column]
     is_plain = heading_key(sketch.heading(column)) == "order" and others and sketch.holds == "operations"
@@ -131,7 +131,7 @@ def _check_order(sketch: Sketch, column: int, book: Book) -> None:
         sketch.ask(column, problem, ("for orders", sketch.columns[column]), ("for steps", "step"))
 
 
-def _check_lists(sketch: Sketch, column: int, book: Book) -> None:
+def _check_lists(sketch: Sketch, column: int, book: SketchBook) -> None:
     """Bars always part a list. So do commas and semicolons, under a heading in the plural."""
     role = sketch.columns[column].role
     is_of_a_step = sketch.holds in ("operations", "lookup", "steps")
@@ -160,13 +160,13 @@ def _check_lists(sketch: Sketch, column: int, book: Book) -> None:
         sketch.ask(column, f"{min(lists)!r} may be a list", *options, one_name, suggests=is_likely and is_plural)
 
 
-def _check_quantity_left(sketch: Sketch, column: int, book: Book) -> None:
+def _check_quantity_left(sketch: Sketch, column: int, book: SketchBook) -> None:
     """With no whole quantity, it is all that there is to make."""
     if sketch.can_take("quantity") and not sketch.has("status", "actual_start", "fixed", "quantity_done"):
         sketch.reassign(column, "quantity")
 
 
-def _check_patterns(sketch: Sketch, column: int, book: Book) -> None:
+def _check_patterns(sketch: Sketch, column: int, book: SketchBook) -> None:
     is_unlinked = sketch.holds == "shifts" and not any(own.has("pattern") for own in book.sketches if own is not sketch)
     are_alternatives = meaning_of(sketch.heading(column)) == "pattern" and len(sketch.table.names(column)) > 1
     if is_unlinked and are_alternatives and not sketch.has("machine", "resource"):
@@ -174,12 +174,12 @@ def _check_patterns(sketch: Sketch, column: int, book: Book) -> None:
         sketch.ask(column, problem, ("if the whole shop works all these hours", IGNORE))
 
 
-def _check_release(sketch: Sketch, column: int, book: Book) -> None:
+def _check_release(sketch: Sketch, column: int, book: SketchBook) -> None:
     if _varies_within_a_part(sketch, column) and sketch.can_take("not_before"):
         sketch.reassign(column, "not_before")
 
 
-def _check_move_time(sketch: Sketch, column: int, book: Book) -> None:
+def _check_move_time(sketch: Sketch, column: int, book: SketchBook) -> None:
     """With no cells, or with one for each step, it can only be a wait between the steps."""
     has_cells = are_cells_to_come() or any(
         own.has("cell", "cell_mark") or own.mapping.cell_row for own in book.sketches
@@ -200,7 +200,7 @@ def _varies_within_a_part(sketch: Sketch, column: int) -> bool:
     return len({part for _, part in pairs}) < len(pairs)
 
 
-def _check_rows_of_a_part(sketch: Sketch, book: Book) -> None:
+def _check_rows_of_a_part(sketch: Sketch, book: SketchBook) -> None:
     """With no steps, they may be its route, the machines that can make it, or parts that share a name."""
     table = sketch.table
     keys = sketch.part_keys()

@@ -13,7 +13,7 @@ from cellsched.instances.formats.mapping.roles import (
     WEEKLY_KINDS,
     allows,
 )
-from cellsched.instances.formats.proposing.book import OF_PARTS, Book
+from cellsched.instances.formats.proposing.book import OF_PARTS, SketchBook
 from cellsched.instances.formats.proposing.hints import hints_in, names_a_stop
 from cellsched.instances.formats.proposing.known import roles_for
 from cellsched.instances.formats.proposing.sketch import Sketch
@@ -81,7 +81,7 @@ def by_hint(sketch: Sketch, column: int) -> Guess:
     return Guess(roles, is_firm)
 
 
-def by_names(sketch: Sketch, column: int, book: Book) -> Guess | None:
+def by_names(sketch: Sketch, column: int, book: SketchBook) -> Guess | None:
     """Most of its values are names that another column has."""
     kind = str(sketch.holds)
     routed = book.routed_machines()

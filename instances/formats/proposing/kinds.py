@@ -11,7 +11,7 @@ from cellsched.instances.formats.mapping.column import Column
 from cellsched.instances.formats.mapping.later_rules import may_be_about
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, RUN_TIMES
 from cellsched.instances.formats.mapping.shop_mapping import ALL, EXAMPLE_MACHINES
-from cellsched.instances.formats.proposing.book import Book
+from cellsched.instances.formats.proposing.book import SketchBook
 from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in, names_a_stop, says
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.headings import heading_key, kind_titled
@@ -97,7 +97,7 @@ def assign_square(sketch: Sketch) -> None:
         sketch.mapping.other_columns = sketch.mapping.other_columns or Column("setup_to", is_given=False)
 
 
-def link_setups_to_machines(sketch: Sketch, book: Book) -> None:
+def link_setups_to_machines(sketch: Sketch, book: SketchBook) -> None:
     """A sheet may be named for its machine. Its title, or another such sheet, may limit it."""
     if sketch.has("machine") or sketch.mapping.machines is not None:
         return
@@ -179,7 +179,7 @@ def _is_short(sketch: Sketch) -> bool:
     return 0 < max(lengths) <= LEAST_MINUTES
 
 
-def assign_hours(sketch: Sketch, book: Book) -> None:
+def assign_hours(sketch: Sketch, book: SketchBook) -> None:
     """What only a table of hours can have: a grid of dates by machines, and a last day that may be included."""
     workers = book.machines() | book.names(["resources"], "resource")
     for column in (own for own in sketch.free() if folded(sketch.heading(own)) in workers):

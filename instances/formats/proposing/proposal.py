@@ -12,7 +12,7 @@ from cellsched.instances.formats.mapping.questions import Answer, Question
 from cellsched.instances.formats.mapping.roles import DATED_KINDS, IGNORE, KEYS, ONLY_UNDER_FLOOR, allows
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping, TableMapping
 from cellsched.instances.formats.proposing import kinds, matrices, reshaping, routings, suggestions
-from cellsched.instances.formats.proposing.book import Book
+from cellsched.instances.formats.proposing.book import SketchBook
 from cellsched.instances.formats.proposing.doubts import ask_about_hidden, check_known_columns
 from cellsched.instances.formats.proposing.known import assign_known
 from cellsched.instances.formats.proposing.relations import tell_related_kind
@@ -34,7 +34,7 @@ def propose(
     tables: Mapping[str, Table], given: ShopMapping, choices: Choices, shop: Mapping[str, Any], pick: routings.Pick
 ) -> Proposal:
     """`given` has the flags' lines too. `shop` has what holds for the whole shop, also from the sheet of settings."""
-    book = Book([_sketch(table, given.tables[name]) for name, table in tables.items()])
+    book = SketchBook([_sketch(table, given.tables[name]) for name, table in tables.items()])
     whole_tables = {sketch.table.name: sketch.table for sketch in book.sketches}
     for sketch in book.of_kind(None):
         kinds.tell_own_kind(sketch)
@@ -69,7 +69,7 @@ def _sketch(table: Table, given: TableMapping) -> Sketch:
     return sketch
 
 
-def _propose_routes(book: Book, given: ShopMapping, choices: Choices) -> None:
+def _propose_routes(book: SketchBook, given: ShopMapping, choices: Choices) -> None:
     for sketch in book.of_kind("operations"):
         routings.join_lookups(sketch, book.of_kind(None, "lookup"))
         routings.assign_join_columns(sketch)
@@ -88,7 +88,7 @@ def _propose_routes(book: Book, given: ShopMapping, choices: Choices) -> None:
         suggestions.ask_about_free_columns(sketch, book, only_hinted=bool(names_both))  # other tables go by those
 
 
-def _propose_the_rest(book: Book, choices: Choices) -> None:
+def _propose_the_rest(book: SketchBook, choices: Choices) -> None:
     """Order books come first, as other tables may name their orders."""
     rest = [own for own in book.sketches if own.holds not in ("operations", "matrix", "lookup", IGNORE)]
     for sketch in sorted(rest, key=lambda own: (kind_titled(own.name) != "orders", -len(own.likely(*KEYS)))):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from cellsched.instances.errors import listed
 from cellsched.instances.formats.mapping.later_rules import may_be_about, not_yet
 from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, LINKS, NEEDS, PART_VALUES, REPORTS, WAITS
-from cellsched.instances.formats.proposing.book import Book
+from cellsched.instances.formats.proposing.book import SketchBook
 from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in
 from cellsched.instances.formats.proposing.known import assign_keys
 from cellsched.instances.formats.proposing.routings import MACHINES, STEPS
@@ -18,7 +18,7 @@ _OF_STEPS = ("fixed", "release", *REPORTS, *NEEDS, *WAITS, *LINKS)
 _OF_ORDERS = (*(role for role in PART_VALUES if role != "family"), "priority", "cell")
 
 
-class Link(NamedTuple):
+class TableLink(NamedTuple):
     """A column that has the names of another table's column."""
 
     column: int
@@ -27,7 +27,7 @@ class Link(NamedTuple):
     is_sure: bool
 
 
-def tell_related_kind(sketch: Sketch, book: Book) -> None:
+def tell_related_kind(sketch: Sketch, book: SketchBook) -> None:
     title = kind_titled(sketch.name) or kind_hinted(sketch.name)
     link = _link_to_parts(sketch, book) if sketch.holds in (None, "orders", "parts", "products") else None
     if link and sketch.unknown() and any("holds" in own.subject for own in book.routings.questions):
@@ -48,7 +48,7 @@ def tell_related_kind(sketch: Sketch, book: Book) -> None:
         _leave_out(sketch)
 
 
-def _is_of_steps(sketch: Sketch, book: Book, link: Link | None) -> bool:
+def _is_of_steps(sketch: Sketch, book: SketchBook, link: TableLink | None) -> bool:
     is_book = link and len(sketch.sure(*KEYS)) > 1 and not sketch.sure(*STEPS) and not book.routings.has("product")
     names_steps = (link and sketch.likely(*STEPS, *MACHINES) and not is_book) or sketch.likely("operation")
     return bool(names_steps and sketch.likely(*_OF_STEPS))
@@ -59,7 +59,7 @@ def _may_name_the_same(*headings: str) -> bool:
     return set(map(meaning_of, headings)) != {"order", "product"}
 
 
-def _link_to_parts(sketch: Sketch, book: Book) -> Link | None:
+def _link_to_parts(sketch: Sketch, book: SketchBook) -> TableLink | None:
     """Headings decide. Shared values alone, such as 1, 2 and 3, make only a suggestion."""
     owners = [own for own in book.of_kind("orders") if own is not sketch] + [book.routings]
     targets = [(own, column) for own in owners for role in KEYS for column in own.all(role)]
@@ -72,7 +72,7 @@ def _link_to_parts(sketch: Sketch, book: Book) -> Link | None:
         same = [own for own in alike if heading_key(sketch.heading(own)) == heading_key(other.heading(target))]
         alike = [own for own in alike if sketch.table.names(own) & other.items(target)]
         if found := sketch.all("product") * (other is book.routings and sketch.holds == "orders") or same or alike:
-            return Link(found[0], other, target, len(found) == 1)
+            return TableLink(found[0], other, target, len(found) == 1)
     columns = keys + sorted(sketch.unknown(), key=lambda own: own not in sketch.likely(*KEYS))
     shares = [
         (len(sketch.table.names(own) & other.items(target)), -place, own, other, target)
@@ -81,10 +81,10 @@ def _link_to_parts(sketch: Sketch, book: Book) -> Link | None:
         if not sketch.are_numbers(own) or sketch.likely(*KEYS)
     ]
     best = max(shares, key=lambda share: share[:2], default=None)
-    return Link(*best[2:], is_sure=False) if best and best[0] else None
+    return TableLink(*best[2:], is_sure=False) if best and best[0] else None
 
 
-def _settle_table_of_parts(sketch: Sketch, book: Book, link: Link) -> None:
+def _settle_table_of_parts(sketch: Sketch, book: SketchBook, link: TableLink) -> None:
     table = sketch.table
     names = table.names(link.column)
     routed = link.other.items(link.other_column)
@@ -115,7 +115,7 @@ def _settle_table_of_parts(sketch: Sketch, book: Book, link: Link) -> None:
         _assign_keys(sketch, link)
 
 
-def _assign_keys(sketch: Sketch, link: Link) -> None:
+def _assign_keys(sketch: Sketch, link: TableLink) -> None:
     """Where an order has several lines, its number and its product name each part together."""
     role = "part" if sketch.holds == "parts" else "product"
     if sketch.can_take(role) and (link.is_sure or sketch.sure(*KEYS) == [link.column]):

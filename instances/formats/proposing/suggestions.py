@@ -10,7 +10,7 @@ from cellsched.instances.formats.mapping.roles import (
     IGNORE,
     WEEKLY_KINDS,
 )
-from cellsched.instances.formats.proposing.book import OF_PARTS, Book
+from cellsched.instances.formats.proposing.book import OF_PARTS, SketchBook
 from cellsched.instances.formats.proposing.guesses import Guess, by_hint, by_names, by_values, is_zero
 from cellsched.instances.formats.proposing.hints import later_rule_in, names_a_stop
 from cellsched.instances.formats.proposing.sketch import Sketch
@@ -20,7 +20,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 MOST_LIKELY = 4  # answers that are spelt out
 
 
-def ask_about_free_columns(sketch: Sketch, book: Book, only_hinted: bool = False) -> None:
+def ask_about_free_columns(sketch: Sketch, book: SketchBook, only_hinted: bool = False) -> None:
     """An empty column stays out of the mapping, so it is asked about once it has values."""
     expressions = folded(" ".join(str(own) for own in (sketch.mapping.keep, *sketch.mapping.columns.values())))
     for column in (own for own in sketch.free() if f"[{folded(sketch.table.labels[own])}]" in expressions):
@@ -69,7 +69,7 @@ def _options(sketch: Sketch, column: int, role: str) -> list[Option]:
     return [*options_for(role, sketch.heading(column))]
 
 
-def assign_marks_of_machines(sketch: Sketch, book: Book) -> None:
+def assign_marks_of_machines(sketch: Sketch, book: SketchBook) -> None:
     """A column that is headed by the name of a machine, of a group or of a needed skill."""
     role = {"resources": "skill_mark", "machines": "group_mark", "lookup": "machine_mark"}.get(str(sketch.holds))
     names = book.machines() | book.names(OF_PARTS, "skill")

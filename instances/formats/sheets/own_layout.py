@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Layout(NamedTuple):
+class SheetLayout(NamedTuple):
     holds: str
     roles: dict[str, str]  # by heading
     required: int  # the first so many headings
@@ -22,30 +22,30 @@ _FAMILIES = {"Family": "family", "Last family": "last_family"}
 _NEED = {"Skill": "skill", "Needed for": "needed_for", "Option": "option_number", "Resource": "resource"}
 
 CREW_SHEETS = {  # any workbook may have these
-    "Resources": Layout("resources", {"Resource": "resource", "Skill": "skill"}, 2),
-    "Resource shifts": Layout("shifts", {"Resource": "resource", **_SPAN, "Days": "days"}, 3),
-    "Absences": Layout("downtime", {"Resource": "resource", **_SPAN}, 3),
-    "Overtime": Layout("overtime", {**_SPAN, "Machine": "machine", "Resource": "resource"}, 2),
-    "Needs": Layout("steps", _STEP | _NEED, 3),
-    "Components": Layout("steps", _STEP | {"Component": "component"}, 3),
-    "Waits": Layout("steps", _STEP | {"Lag": "wait_before", "Not before": "not_before"}, 2),
+    "Resources": SheetLayout("resources", {"Resource": "resource", "Skill": "skill"}, 2),
+    "Resource shifts": SheetLayout("shifts", {"Resource": "resource", **_SPAN, "Days": "days"}, 3),
+    "Absences": SheetLayout("downtime", {"Resource": "resource", **_SPAN}, 3),
+    "Overtime": SheetLayout("overtime", {**_SPAN, "Machine": "machine", "Resource": "resource"}, 2),
+    "Needs": SheetLayout("steps", _STEP | _NEED, 3),
+    "Components": SheetLayout("steps", _STEP | {"Component": "component"}, 3),
+    "Waits": SheetLayout("steps", _STEP | {"Lag": "wait_before", "Not before": "not_before"}, 2),
 }
 SHEETS = {
-    "Operations": Layout(
+    "Operations": SheetLayout(
         "operations",
         _STEP | {"Machine": "machine", "Time": "time"} | _PROGRESS | {"Actual machine": "actual_machine"},
         required=3,
         on_any_timing=4,
     ),
-    "Parts": Layout(
+    "Parts": SheetLayout(
         "parts",
         {"Part": "part"} | _DATES | _COSTS | {"Home cell": "pin", "Move time": "move_time", "Family": "family"},
         required=1,
         on_any_timing=7,
     ),
-    "Machines": Layout("machines", {"Machine": "machine", "Cell": "cell", "Count": "count"} | _FAMILIES, 1, 2),
-    "Setups": Layout("setups", {"Machine": "machine", **_SPAN, "Time": "time"}, 4),
-    "Shifts": Layout("shifts", {"Days": "days", **_SPAN, "Machine": "machine"}, 3),
-    "Downtime": Layout("downtime", {**_SPAN, "Machine": "machine"}, 2),
+    "Machines": SheetLayout("machines", {"Machine": "machine", "Cell": "cell", "Count": "count"} | _FAMILIES, 1, 2),
+    "Setups": SheetLayout("setups", {"Machine": "machine", **_SPAN, "Time": "time"}, 4),
+    "Shifts": SheetLayout("shifts", {"Days": "days", **_SPAN, "Machine": "machine"}, 3),
+    "Downtime": SheetLayout("downtime", {**_SPAN, "Machine": "machine"}, 2),
     **CREW_SHEETS,
 }

@@ -18,7 +18,7 @@ TOP_ROWS = 20  # among which the headings are sought
 _NEVER_MARKS = ("total", "quantity")  # the roles of rows and columns, whatever they hold
 
 
-class Entry(NamedTuple):
+class Mark(NamedTuple):
     row: int  # its number in the sheet
     column: int
     value: Any
@@ -34,8 +34,8 @@ class MarkedSheet:
     has_row_names: bool = True
     row_names: dict[int, str] = field(default_factory=dict)
     column_names: dict[int, str] = field(default_factory=dict)
-    ticks: list[Entry] = field(default_factory=list)
-    strays: list[Entry] = field(default_factory=list)  # entries that are neither a tick nor a cross
+    ticks: list[Mark] = field(default_factory=list)
+    strays: list[Mark] = field(default_factory=list)  # entries that are neither a tick nor a cross
     row_cells: dict[int, str] | None = None  # from a column that is headed Cell
     column_cells: dict[int, str] | None = None  # from such a row
     band: str = ""  # what stands over the headings
@@ -139,7 +139,7 @@ def _filled(sheet: MarkedSheet, headings: Sequence[Any], body: Rows, key: int | 
     return sheet
 
 
-def _sort_rows(sheet: MarkedSheet, body: Rows, key: int | None) -> list[Entry]:
+def _sort_rows(sheet: MarkedSheet, body: Rows, key: int | None) -> list[Mark]:
     """Returns the entries of the rows that stand for a machine or a part, but for the crosses."""
     entries = []
     for number, row in body:
@@ -150,7 +150,7 @@ def _sort_rows(sheet: MarkedSheet, body: Rows, key: int | None) -> list[Entry]:
             sheet.unused.append(f"the row {name!r}")
         else:
             sheet.row_names[number] = name
-            entries += [Entry(number, k, own) for k, own in enumerate(row) if k != key and _mark(own) is not False]
+            entries += [Mark(number, k, own) for k, own in enumerate(row) if k != key and _mark(own) is not False]
     return entries
 
 

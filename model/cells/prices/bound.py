@@ -11,7 +11,7 @@ import numpy as np
 from cellsched.instances.visits import matrix_of_routes
 from cellsched.model.cells.gain import Candidate, Gain
 from cellsched.model.cells.grouping import Grouping
-from cellsched.model.cells.prices.pricing import Prices, Tree, explore, items_of, new_tree
+from cellsched.model.cells.prices.pricing import CellPrices, Tree, explore, items_of, new_tree
 from cellsched.model.cells.prices.relaxing import KnownSets, Weights, relax
 from cellsched.model.cells.problem import problem_for
 from cellsched.model.runtime.budget import Budget
@@ -33,7 +33,7 @@ IDLE_ROUNDS = 4  # in a row, after which the bound is final
 class Certificate(NamedTuple):
     """Prices, and what they prove."""
 
-    prices: Prices
+    prices: CellPrices
     profits: dict[int, float]  # by size: no set makes more
     gain: float  # no grouping gains more, in items
 
@@ -50,7 +50,7 @@ class PriceBound:
         self._nodes_per_call = 1 + CALL_WORK // (parts + len(self._items.of_machines))
         self._weights = Weights(parts / machines, parts / counts[0] if len(counts) == 1 else 0.0, float(counts[0]))
         self._known: dict[bytes, tuple[Array, Array]] = {}
-        self._prices = Prices(np.zeros(machines), np.zeros(parts), np.zeros(1))
+        self._prices = CellPrices(np.zeros(machines), np.zeros(parts), np.zeros(1))
         self._cells = start.cell_count
         self._best: Certificate | None = None
         self._was_cut_short = False
@@ -126,14 +126,14 @@ class PriceBound:
             self._learn(machines)
         return state
 
-    def _explore(self, tree: Tree, prices: Prices, nodes: int, budget: Budget) -> int:
+    def _explore(self, tree: Tree, prices: CellPrices, nodes: int, budget: Budget) -> int:
         used = explore(self._items, prices, tree, min(nodes, self._nodes_per_call, max(budget.evaluations_left, 1)))
         budget.charge(min(used, budget.evaluations_left))
         return used
 
     def _certificate(self, profits: dict[int, float]) -> Certificate:
         """With room for the rounding of floats: each profit is a sum over all members."""
-        prices = Prices(*(own.copy() for own in self._prices))
+        prices = CellPrices(*(own.copy() for own in self._prices))
         both = np.concatenate([prices.machines, prices.parts])
         rounding = 3e-16 * len(both) * (np.abs(both).sum() + len(self._items.owners)) * len(prices.machines)
         best_split = _best_split(profits, len(prices.machines), self._gain.problem.cell_counts)
@@ -179,7 +179,7 @@ class PriceBound:
                     return None
         return candidates
 
-    def _candidate(self, machines: Array, prices: Prices, least_profit: float) -> Candidate:
+    def _candidate(self, machines: Array, prices: CellPrices, least_profit: float) -> Candidate:
         margins = self._worth(machines) - prices.parts
         profit = margins.clip(min=0).sum() - prices.machines[machines].sum()
         parts = np.flatnonzero(profit + margins.clip(max=0) >= least_profit)

@@ -29,7 +29,7 @@ STATE = np.dtype(
 )
 
 
-class Items(NamedTuple):
+class CoverItems(NamedTuple):
     """An *item* is a visit or an operation that is to be covered. Worth is counted in items."""
 
     starts: Array  # of each machine's entries in `of_machines`
@@ -41,7 +41,7 @@ class Items(NamedTuple):
     area_price: float
 
 
-class Prices(NamedTuple):
+class CellPrices(NamedTuple):
     machines: Array
     parts: Array
     cell: Array  # one number. It stays 0 unless the number of cells is fixed
@@ -62,7 +62,7 @@ class Tree(NamedTuple):
     sets: Array  # a row of machines for each find. When it is full, the oldest is overwritten
 
 
-def items_of(gain: Gain) -> Items:
+def items_of(gain: Gain) -> CoverItems:
     items = [(part, options) for part, own in enumerate(gain.to_cover) for options in own]
     of_machines: list[list[int]] = [[] for _ in gain.problem.matrix.machines]
     for item, (_, options) in enumerate(items):
@@ -74,7 +74,7 @@ def items_of(gain: Gain) -> Items:
         np.maximum(most, np.bincount(owners[own], minlength=len(most)), out=most)
     first_with: dict[object, int] = {}
     twins = [first_with.setdefault(_signature(items, own), machine) for machine, own in enumerate(of_machines)]
-    return Items(
+    return CoverItems(
         starts=np.array([0, *accumulate(map(len, of_machines))], np.uint32),
         of_machines=np.array([item for own in of_machines for item in own], np.uint32),
         owners=owners.astype(np.uint32),
@@ -90,7 +90,7 @@ def _signature(items: list[tuple[int, tuple[int, ...]]], own: list[int]) -> obje
     return tuple(sorted((items[item][0], -1 if len(items[item][1]) == 1 else item) for item in own))
 
 
-def new_tree(items: Items, size: int, threshold: float, room: int, lists_all: bool) -> Tree:
+def new_tree(items: CoverItems, size: int, threshold: float, room: int, lists_all: bool) -> Tree:
     machines, parts = len(items.twins), len(items.most_of_one_machine)
     state = np.zeros(1, STATE).view(np.recarray)
     state["set_size"] = state["missing"] = size
@@ -111,7 +111,7 @@ def new_tree(items: Items, size: int, threshold: float, room: int, lists_all: bo
 
 
 @kernel
-def explore(items: Items, prices: Prices, tree: Tree, nodes: int) -> int:
+def explore(items: CoverItems, prices: CellPrices, tree: Tree, nodes: int) -> int:
     """Returns how many of the nodes it has used."""
     state = tree.state[0]
     for node in range(nodes):
@@ -130,7 +130,7 @@ def explore(items: Items, prices: Prices, tree: Tree, nodes: int) -> int:
 
 
 @helper
-def _bound(items: Items, prices: Prices, tree: Tree) -> tuple[float, int]:
+def _bound(items: CoverItems, prices: CellPrices, tree: Tree) -> tuple[float, int]:
     """Of the node, with the free machine that adds most to it. Where no machine is missing, it is the set's profit."""
     missing = tree.state[0].missing
     if len(tree.status) - tree.state[0].depth < missing:
@@ -152,7 +152,7 @@ def _bound(items: Items, prices: Prices, tree: Tree) -> tuple[float, int]:
 
 
 @helper
-def _parts_profit(items: Items, prices: Prices, tree: Tree) -> float:
+def _parts_profit(items: CoverItems, prices: CellPrices, tree: Tree) -> float:
     """With no further item covered. It also sets the chords' slopes. A cell must take one part, even at a loss."""
     area_cost = items.area_price * tree.state[0].set_size
     missing = tree.state[0].missing
@@ -168,7 +168,7 @@ def _parts_profit(items: Items, prices: Prices, tree: Tree) -> float:
 
 
 @helper
-def _score(items: Items, tree: Tree, machine: int) -> float:
+def _score(items: CoverItems, tree: Tree, machine: int) -> float:
     score = 0.0
     for at in range(items.starts[machine], items.starts[machine + 1]):
         item = items.of_machines[at]
@@ -200,14 +200,14 @@ def _keep(tree: Tree, profit: float) -> None:
 
 
 @helper
-def _take(items: Items, tree: Tree, machine: int) -> None:
+def _take(items: CoverItems, tree: Tree, machine: int) -> None:
     tree.path[tree.state[0].depth] = machine
     tree.state[0].depth += 1
     _set_status(items, tree, machine, TAKEN)
 
 
 @helper
-def _backtrack(items: Items, tree: Tree) -> None:
+def _backtrack(items: CoverItems, tree: Tree) -> None:
     """Bars the last machine that was taken. Its free twins cost no less, so the best set can do without them too."""
     state = tree.state[0]
     while state.depth > 0 and tree.status[tree.path[state.depth - 1]] == BARRED:
@@ -226,7 +226,7 @@ def _backtrack(items: Items, tree: Tree) -> None:
 
 
 @subroutine
-def _set_status(items: Items, tree: Tree, machine: int, status: int) -> None:
+def _set_status(items: CoverItems, tree: Tree, machine: int, status: int) -> None:
     more_taken = int(status == TAKEN) - int(tree.status[machine] == TAKEN)
     more_free = int(status == FREE) - int(tree.status[machine] == FREE)
     tree.status[machine] = status
@@ -240,7 +240,7 @@ def _set_status(items: Items, tree: Tree, machine: int, status: int) -> None:
 
 
 @helper
-def _count_item(items: Items, tree: Tree, item: int, sign: int) -> None:
+def _count_item(items: CoverItems, tree: Tree, item: int, sign: int) -> None:
     if tree.taken_options[item] > 0:
         tree.covered[items.owners[item]] += sign
     elif tree.free_options[item] > 0:

@@ -5,7 +5,7 @@ Each step keeps the sum of all prices as it is.
 
 from typing import NamedTuple
 
-from cellsched.model.cells.prices.pricing import Prices
+from cellsched.model.cells.prices.pricing import CellPrices
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -26,7 +26,7 @@ class Weights(NamedTuple):
 
 
 @kernel
-def relax(known: KnownSets, prices: Prices, weights: Weights, passes: int, tolerance: float) -> float:
+def relax(known: KnownSets, prices: CellPrices, weights: Weights, passes: int, tolerance: float) -> float:
     """Returns the greatest profit that the last pass has met."""
     greatest = 0.0
     for _ in range(passes):
@@ -42,7 +42,7 @@ def relax(known: KnownSets, prices: Prices, weights: Weights, passes: int, toler
 
 
 @helper
-def _sure_part(worth: Array, prices: Prices) -> int:
+def _sure_part(worth: Array, prices: CellPrices) -> int:
     """One that joins the set: the first that gains there, or else the one that loses least."""
     sure = 0
     for part in range(len(worth)):
@@ -54,7 +54,7 @@ def _sure_part(worth: Array, prices: Prices) -> int:
 
 
 @helper
-def _profit(machines: Array, worth: Array, prices: Prices) -> float:
+def _profit(machines: Array, worth: Array, prices: CellPrices) -> float:
     sure = _sure_part(worth, prices)
     profit = min(worth[sure] - prices.parts[sure], 0.0) - prices.cell[0]
     for part in range(len(worth)):
@@ -65,7 +65,7 @@ def _profit(machines: Array, worth: Array, prices: Prices) -> float:
 
 
 @helper
-def _raise_prices(machines: Array, worth: Array, prices: Prices, weights: Weights, amount: float) -> None:
+def _raise_prices(machines: Array, worth: Array, prices: CellPrices, weights: Weights, amount: float) -> None:
     """Makes the set and its parts dearer by `amount`, and everything cheaper by as much."""
     sure = _sure_part(worth, prices)
     own = 0.0

@@ -14,7 +14,7 @@ Model = Any  # Pyomo makes a model's attributes at run time
 Rows = Iterable[tuple[Any, Any]]  # (index, relation) pairs
 
 
-class Stop(NamedTuple):
+class ModelStep(NamedTuple):
     """One step of a route, with its lag in each cell that the part may join and the least time around it."""
 
     machine: str
@@ -25,7 +25,7 @@ class Stop(NamedTuple):
 
 
 class PartData(NamedTuple):
-    route: list[Stop]
+    route: list[ModelStep]
     cells: list[str]
     release: float
     due: float
@@ -48,7 +48,7 @@ def part_data(instance: Instance, aim: Aim) -> dict[str, PartData]:
     def data(part: int) -> PartData:
         cells = ticks.cells_for(part)
         route = [
-            Stop(
+            ModelStep(
                 instance.machines[step.machine].name,
                 step.time / unit,
                 {instance.cells[cell]: ticks.lag(part, cell, step) / unit for cell in cells},

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
-from cellsched.model.engines.milp.base import Model, Rows, Stop, add_families, new_model, part_data
+from cellsched.model.engines.milp.base import Model, ModelStep, Rows, add_families, new_model, part_data
 from cellsched.model.engines.milp.terms import add_objective
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.plans import Plan
@@ -76,7 +76,7 @@ def _latest_end(model: Model, i: str, s: int) -> float:
     return model.start[i, s].ub + model.part[i].route[s - 1].time
 
 
-def _lag(model: Model, i: str, stop: Stop) -> Any:
+def _lag(model: Model, i: str, stop: ModelStep) -> Any:
     return sum(time * model.X[i, c] for c, time in stop.lag.items())
 
 

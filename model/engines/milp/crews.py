@@ -14,7 +14,7 @@ from cellsched.model.engines.milp.floor_names import is_before, is_on, key_of, o
 from cellsched.model.floor.timetable import TickTimetable
 
 
-class Duty(NamedTuple):
+class PossibleDuty(NamedTuple):
     """One way of meeting one need."""
 
     operation: FreeOperation
@@ -23,15 +23,17 @@ class Duty(NamedTuple):
     resource: int
 
 
-def _duties(problem: FloorProblem) -> Iterator[Duty]:
+def _duties(problem: FloorProblem) -> Iterator[PossibleDuty]:
     for operation in problem.operations:
         for option in operation.options:
             for index, need in enumerate(option.needs):
-                yield from (Duty(operation, option, index, resource) for resource in problem.floor.pools[need.pool])
+                yield from (
+                    PossibleDuty(operation, option, index, resource) for resource in problem.floor.pools[need.pool]
+                )
 
 
-def _by_resource(problem: FloorProblem) -> dict[int, dict[FreeOperation, list[Duty]]]:
-    duties: dict[int, dict[FreeOperation, list[Duty]]] = defaultdict(lambda: defaultdict(list))
+def _by_resource(problem: FloorProblem) -> dict[int, dict[FreeOperation, list[PossibleDuty]]]:
+    duties: dict[int, dict[FreeOperation, list[PossibleDuty]]] = defaultdict(lambda: defaultdict(list))
     for duty in _duties(problem):
         duties[duty.resource][duty.operation].append(duty)
     return duties
@@ -42,11 +44,11 @@ def pairs(problem: FloorProblem) -> Iterator[tuple[FreeOperation, FreeOperation]
     return (pair for operations in _by_resource(problem).values() for pair in combinations(operations, 2))
 
 
-def _index(model: Model, duty: Duty) -> tuple[Any, ...]:
+def _index(model: Model, duty: PossibleDuty) -> tuple[Any, ...]:
     return *option_key(model, duty.operation, duty.option), duty.need + 1, model.shop.resources[duty.resource].name
 
 
-def _uses(model: Model, duties: list[Duty]) -> Any:
+def _uses(model: Model, duties: list[PossibleDuty]) -> Any:
     return sum(model.who[_index(model, duty)] for duty in duties)
 
 
@@ -64,7 +66,7 @@ def need_is_met(model: Model) -> Rows:
         yield _index(model, duties[0])[:-1], _uses(model, duties) == is_on(model, operation, option)
 
 
-def _visits(model: Model) -> Iterator[tuple[tuple[Any, ...], list[Duty]]]:
+def _visits(model: Model) -> Iterator[tuple[tuple[Any, ...], list[PossibleDuty]]]:
     for resource, operations in _by_resource(model.problem).items():
         for operation, duties in operations.items():
             yield (*key_of(model, operation), model.shop.resources[resource].name), duties

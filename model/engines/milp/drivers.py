@@ -53,7 +53,7 @@ _OTHER_SOLVERS = {  # the options for the time limit and the relative gap
 }
 
 
-class Outcome(NamedTuple):
+class SolverOutcome(NamedTuple):
     bound: float
     nodes: int
     finished: bool
@@ -216,17 +216,17 @@ def _report_progress(highs: Highs, model: Model, task: Task, tolerance: float, r
     highs.solver.cbMipInterrupt.subscribe(on_progress)
 
 
-def _run(highs: Highs, task: Task) -> Outcome:
+def _run(highs: Highs, task: Task) -> SolverOutcome:
     """Loads the best solution, if there is one."""
     has_plan = highs.run(task.seconds_left, task.nodes)
     info, status = highs.solver.getInfo(), highs.solver.getModelStatus()
     nodes = max(1, info.mip_node_count)
     if status == highspy.HighsModelStatus.kInfeasible:
         task.check_may_be_infeasible("HiGHS")
-        return Outcome(math.inf, nodes, finished=True, has_plan=False)
+        return SolverOutcome(math.inf, nodes, finished=True, has_plan=False)
     finished = status == highspy.HighsModelStatus.kOptimal
     is_linear = finished and info.mip_node_count < 0  # with no binary variable, it keeps no dual bound
-    return Outcome(info.objective_function_value if is_linear else info.mip_dual_bound, nodes, finished, has_plan)
+    return SolverOutcome(info.objective_function_value if is_linear else info.mip_dual_bound, nodes, finished, has_plan)
 
 
 def solve_with_pyomo(model: Model, task: Task, start: Values, report: Report) -> None:

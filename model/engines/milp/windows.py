@@ -12,7 +12,7 @@ ROUNDING = 1e-9
 Clocks = tuple[float, ...]  # when each machine is free
 
 
-class Link(NamedTuple):
+class Transition(NamedTuple):
     """A part that joins a cell, at a rank. It leads from one state to another, each known by a number."""
 
     part: str
@@ -38,7 +38,7 @@ def work(part: PartData, cell: str) -> float:
     return sum(stop.time + stop.lag.get(cell, 0) for stop in part.route)
 
 
-def links_by_rank(parts: dict[str, PartData], machines: list[str]) -> Iterator[Link]:
+def links_by_rank(parts: dict[str, PartData], machines: list[str]) -> Iterator[Transition]:
     """Routes follow machine order, so a longest path to rank q on the m-th machine has at most q + m - 1 operations."""
     release = max(part.release for part in parts.values())
     for name, part in parts.items():
@@ -52,7 +52,7 @@ def links_by_rank(parts: dict[str, PartData], machines: list[str]) -> Iterator[L
         for before, cell in product(range(len(parts)), part.cells):
             path = min(sum(longest[: before + len(passed)]), sum(others[:before]) + work(part, cell))
             soonest = part.release + work(part, cell)
-            yield Link(name, cell, before + 1, soonest, release + path, soonest)
+            yield Transition(name, cell, before + 1, soonest, release + path, soonest)
 
 
 def states_per_subset(parts: dict[str, PartData]) -> int:
@@ -60,13 +60,13 @@ def states_per_subset(parts: dict[str, PartData]) -> int:
     return MOST_LINKS // (sum(len(part.cells) for part in parts.values()) << len(parts) - 1)
 
 
-def links_by_state(parts: dict[str, PartData], machines: list[str]) -> Iterator[Link]:
+def links_by_state(parts: dict[str, PartData], machines: list[str]) -> Iterator[Transition]:
     """Every plan is a chain of links from state 0. Similar beginnings share a state, which widens its windows."""
     start, numbered, most = (0.0,) * len(machines), 1, states_per_subset(parts)
     states, horizon = {0: State(0, start, start)}, max(part.latest for part in parts.values())
     slack = ROUNDING * horizon
     for rank in range(1, len(parts) + 1):
-        reached: dict[int, dict[State, list[Link]]] = defaultdict(lambda: defaultdict(list))
+        reached: dict[int, dict[State, list[Transition]]] = defaultdict(lambda: defaultdict(list))
         for (source, state), (bit, (name, part)) in product(states.items(), enumerate(parts.items())):
             if (placed := state.placed | 1 << bit) == state.placed:
                 continue
@@ -81,7 +81,7 @@ def links_by_state(parts: dict[str, PartData], machines: list[str]) -> Iterator[
                     continue  # no plan that is as good as a known one goes this way
                 clocks = (tuple(t * bool(load) for t, load in zip(own, loads, strict=True)) for own in (low, high))
                 after = State(placed, next(clocks), next(clocks), makespan)
-                reached[placed][after].append(Link(name, cell, rank, first, last, makespan, source))
+                reached[placed][after].append(Transition(name, cell, rank, first, last, makespan, source))
         states = {}
         for links in reached.values():
             for group in _groups(list(links), most):

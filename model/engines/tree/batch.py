@@ -24,7 +24,7 @@ from cellsched.model.runtime.lanes import (
 )
 
 
-class Batch(NamedTuple):
+class NodeBatch(NamedTuple):
     fields: Array  # [field of a node, lane]
     closed: Array  # [cell, lane]: `huge` if the node has closed the cell, and else 0
     least_lag: Array  # [step, lane]: over the cells that the node has left to the part
@@ -36,15 +36,17 @@ class Batch(NamedTuple):
     huge: int  # above any time or cost
 
 
-def new_batch(arrays: ShopArrays, machines: int, dtype: Any) -> Batch:
+def new_batch(arrays: ShopArrays, machines: int, dtype: Any) -> NodeBatch:
     sizes = FREE + machines, len(arrays.lag), len(arrays.time), len(arrays.time), machines, len(arrays.terms)
     fields, closed, least_lag, most_lag, arrival, completion = (new_table(rows, dtype) for rows in sizes)
     work, tail = (isolated(np.zeros(machines, np.int64)) for _ in range(2))
-    return Batch(fields, closed, least_lag, most_lag, arrival, completion, work, tail, int(np.iinfo(dtype).max) // 2)
+    return NodeBatch(
+        fields, closed, least_lag, most_lag, arrival, completion, work, tail, int(np.iinfo(dtype).max) // 2
+    )
 
 
 @helper
-def set_lane(batch: Batch, lane: int, node: Array) -> None:
+def set_lane(batch: NodeBatch, lane: int, node: Array) -> None:
     for field in range(MAKESPAN, len(batch.fields)):
         batch.fields[np.uint64(field), np.uint64(lane)] = node[np.uint64(field)]
     for cell in range(len(batch.closed)):
@@ -52,7 +54,7 @@ def set_lane(batch: Batch, lane: int, node: Array) -> None:
 
 
 @helper
-def set_lags(arrays: ShopArrays, data: BoundData, batch: Batch, waiting: Index) -> None:
+def set_lags(arrays: ShopArrays, data: BoundData, batch: NodeBatch, waiting: Index) -> None:
     while waiting:
         part, waiting = lowest_bit(waiting), waiting & (waiting - 1)
         for step in range(arrays.first_step[part], arrays.first_step[part + 1]):
@@ -66,7 +68,7 @@ def set_lags(arrays: ShopArrays, data: BoundData, batch: Batch, waiting: Index) 
 
 
 @helper
-def bound_batch(arrays: ShopArrays, data: BoundData, batch: Batch, waiting: Index) -> None:
+def bound_batch(arrays: ShopArrays, data: BoundData, batch: NodeBatch, waiting: Index) -> None:
     """Replaces makespan and tardiness by bounds, from each waiting part alone and from each machine's load.
 
     It also raises each machine's free time to the earliest arrival there, and zeroes it where no work is left.

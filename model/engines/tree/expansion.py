@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellsched.model.engines.tree import subsets as programmes
-from cellsched.model.engines.tree.batch import Batch, bound_batch, new_batch, set_lags, set_lane
+from cellsched.model.engines.tree.batch import NodeBatch, bound_batch, new_batch, set_lags, set_lane
 from cellsched.model.engines.tree.dominance import SOONER, Rivals, add_rival, is_beaten, is_dominated, new_rivals
 from cellsched.model.engines.tree.further import FIRST as FIRST_FURTHER
 from cellsched.model.engines.tree.further import of_waiting_parts, raise_bounds
@@ -46,7 +46,7 @@ class Expander(NamedTuple):
     arrays: ShopArrays
     bound_data: BoundData
     focus: Array
-    batch: Batch
+    batch: NodeBatch
     subsets: programmes.Subsets
     rivals: Rivals
     tally: Array  # for each programme: the nodes tried, and those dropped

@@ -33,7 +33,7 @@ ROWS_PER_OFFER = 1024
 NODES_PER_COMPARISON, MOST_COMPARISONS = 4096, 10**8  # to tell which points are proven
 
 
-class Layer(NamedTuple):
+class TreeLayer(NamedTuple):
     nodes: Array  # those with the same waiting parts stand together
     trail: tuple[Array, ...]  # for this layer and all before it, last first: each node's entry and parent
 
@@ -52,7 +52,7 @@ class LayerSearch:
         self.dtype = node_type(ticks, front.objectives)
         self.is_stopped = False
         self._bound_data = new_bound_data(front.arrays, ticks)
-        self._open: list[Layer] = []  # every plan that has not been ruled out begins with a node of these
+        self._open: list[TreeLayer] = []  # every plan that has not been ruled out begins with a node of these
         self._beam_width: int | None = None
         self._idle: SimpleQueue[expansion.Expander] = SimpleQueue()
         self._idle.put(expander := self._new_expander())
@@ -72,7 +72,7 @@ class LayerSearch:
         root = np.array([[*root, *[0] * expansion.EXTRA_FIELDS]], self.dtype)
         if self.front.arrays.axes.are_papers:
             root[0, [MAKESPAN, LEAST_EARLINESS, LEAST_TARDINESS]] = self.floor
-        self._open = [Layer(root, ())]
+        self._open = [TreeLayer(root, ())]
         with ThreadPoolExecutor(self.threads) as pool:
             stack = [self._pieces_after(self._open[0], self.most_bytes, pool)]
             while stack and not self.is_stopped:
@@ -101,7 +101,7 @@ class LayerSearch:
                 points = points[~np.any((gaps >= 0).all(axis=2) & gaps.any(axis=2), axis=1)]
         return points
 
-    def _pieces_after(self, layer: Layer, room: int, pool: ThreadPoolExecutor) -> Iterator[tuple[Layer, bool]]:
+    def _pieces_after(self, layer: TreeLayer, room: int, pool: ThreadPoolExecutor) -> Iterator[tuple[TreeLayer, bool]]:
         """The next layer in pieces, each with whether it is the last."""
         made, size = [layer.nodes[:0]], max(1, min(CHILDREN_PER_TASK, room // layer.nodes[0].nbytes))
         for tasks, is_last in self._rounds(layer.nodes, size):
@@ -111,7 +111,7 @@ class LayerSearch:
                 if self._beam_width:
                     bounds = self._least_points(nodes)[:, self.front.objectives[0].axis]
                     nodes = nodes[np.sort(bounds.argsort(kind="stable")[: self._beam_width])]
-                yield Layer(nodes, (nodes[:, [ENTRY, PARENT]], *layer.trail)), is_last
+                yield TreeLayer(nodes, (nodes[:, [ENTRY, PARENT]], *layer.trail)), is_last
 
     def _rounds(self, nodes: Array, size: int) -> Iterator[tuple[list[Array], bool]]:
         """Each with whether it is the last. A layer with very many sets of waiting parts goes in stretches."""
@@ -164,7 +164,7 @@ class LayerSearch:
         self._idle.put(expander)
         return layer[:count].copy()
 
-    def _offer(self, layer: Layer) -> None:
+    def _offer(self, layer: TreeLayer) -> None:
         for first in range(0, len(layer.nodes), ROWS_PER_OFFER):
             places, entries = np.arange(first, min(first + ROWS_PER_OFFER, len(layer.nodes))), []
             for steps in layer.trail:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.model.engines.tree.batch import Batch
+from cellsched.model.engines.tree.batch import NodeBatch
 from cellsched.model.engines.tree.node import FREE
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.bits import lowest_bit
@@ -51,13 +51,13 @@ def set_members(arrays: ShopArrays, subsets: Subsets, waiting: Index) -> int:
 
 
 @helper
-def start_from(subsets: Subsets, batch: Batch) -> None:
+def start_from(subsets: Subsets, batch: NodeBatch) -> None:
     for machine in range(len(subsets.visitors)):
         save(subsets.free, machine, load(batch.fields, FREE + machine))
 
 
 @helper
-def bound_earliness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: int) -> None:
+def bound_earliness(arrays: ShopArrays, subsets: Subsets, batch: NodeBatch, count: int) -> None:
     """Leaves the waiting parts' least earliness in the whole set's `cost`.
 
     A machine is free latest if one of its visitors comes last, so no other order needs to be tried for it.
@@ -83,7 +83,7 @@ def bound_earliness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: i
 
 
 @helper
-def bound_tardiness(arrays: ShopArrays, subsets: Subsets, batch: Batch, count: int, of_flow_time: bool) -> None:
+def bound_tardiness(arrays: ShopArrays, subsets: Subsets, batch: NodeBatch, count: int, of_flow_time: bool) -> None:
     """Leaves the least tardiness in the whole set's `cost`, and each machine's soonest end in its visitors' `free`.
 
     A machine is free soonest if its visitors come first, so only subsets of those need a time for it.

@@ -53,7 +53,7 @@ def command(*words):
 
 def with_order(orders, name, path):
     book = CalamineWorkbook.from_path(orders)
-    sheets = {own: book.get_sheet_by_name(own).to_python(skip_empty_area=False) for own in book.sheet_names}
+    sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     product, quantity = NEW_ORDERS[name]
     new_row = [name, "Customer A", product, "", quantity, datetime(2027, 3, 3), datetime(2027, 3, 12), "Normal"]
     last = max(number for number, row in enumerate(sheets["Open Orders"]) if str(row[0]).startswith("WO-"))
@@ -74,8 +74,8 @@ def time_answers(orders, folder, repeats):
     print_table(
         ["command", "seconds"],
         [
-            [name, f"{statistics.median(command(*own).seconds for _ in range(repeats)):.1f}"]
-            for name, own in timed.items()
+            [name, f"{statistics.median(command(*words).seconds for _ in range(repeats)):.1f}"]
+            for name, words in timed.items()
         ],
     )
     rows = []
@@ -89,11 +89,11 @@ def time_answers(orders, folder, repeats):
             [
                 name,
                 f"{max(run.seconds for run in runs):.1f}",
-                ", ".join(days(own["completion"]) for own in records),
-                ", ".join(str(own["changes"]) for own in records),
+                ", ".join(days(record["completion"]) for record in records),
+                ", ".join(str(record["changes"]) for record in records),
                 days(longer["completion"]),
                 days(longer["at_any_cost"]["completion"]),
-                ", ".join(str(len(own["at_any_cost"]["delayed"])) for own in records),
+                ", ".join(str(len(record["at_any_cost"]["delayed"])) for record in records),
             ]
         )
     print_table(
@@ -121,7 +121,9 @@ def write_export(folder, orders):
                 f"Shaft {rng.randrange(8, 90)} mm",
                 rng.randint(5, 60),
             )
-            writer.writerows([*order, f"M{own + 1}", rng.randint(1, 5), due] for own in rng.sample(range(60), 5))
+            writer.writerows(
+                [*order, f"M{machine + 1}", rng.randint(1, 5), due] for machine in rng.sample(range(60), 5)
+            )
     (folder / "shifts.csv").write_text("Days,From,To\nMon-Fri,06:00,22:00\n")
     return folder
 
@@ -138,8 +140,8 @@ def time_page(folder, orders):
         rows = [["write the reports", writing], ["open the page", time.perf_counter() - started]]
         page.select_option("#order-filter", "all")
         rows += [
-            [f"{name}: longest of 40", page.evaluate(LONGEST_FRAME.replace("ACTION", own)) / 1000]
-            for name, own in ACTIONS.items()
+            [f"{name}: longest of 40", page.evaluate(LONGEST_FRAME.replace("ACTION", action)) / 1000]
+            for name, action in ACTIONS.items()
         ]
         rows.append(["Plotly, loading and drawing as many bars", plotly_seconds(browser.new_page(), 5 * orders)])
     print_table([f"{orders:,} orders", "seconds"], [[name, f"{seconds:.2f}"] for name, seconds in rows])

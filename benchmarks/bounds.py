@@ -11,7 +11,9 @@ BEST_ON_FLOOR = {"p030": 2543, "p035-boe-cheng": 2914, "p060-mixed-routes": 6514
 if __name__ == "__main__":
     data, rows = arguments(__doc__).data, []
     for case, best in BEST_ON_FLOOR.items():
-        routed, floor = (cellsched.read(data / f"cases/large/{case}.json", timing=own) for own in ("routed", "floor"))
+        routed, floor = (
+            cellsched.read(data / f"cases/large/{case}.json", timing=timing) for timing in ("routed", "floor")
+        )
         rows.append([case, f"{best:,}", f"{lower_bounds(ticks_of(routed))[2] / best:.0%}"])
         for shop in (floor, routed):
             value, bound = cellsched.solve(shop, objective="tardiness", time_limit=20).ideal["tardiness"]

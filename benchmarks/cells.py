@@ -134,7 +134,8 @@ def before_and_after(options):
             formed = cellsched.form_cells(shop)
             seconds = time.perf_counter() - started
             best = [
-                cellsched.solve(own, objective="tardiness", time_limit=10).schedule() for own in (shop, formed.shop)
+                cellsched.solve(layout, objective="tardiness", time_limit=10).schedule()
+                for layout in (shop, formed.shop)
             ]
             rows.append(
                 [

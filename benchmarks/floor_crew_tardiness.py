@@ -20,6 +20,11 @@ def tardiness(data: Path, seconds: float, seed: int) -> tuple[float, float]:
 if __name__ == "__main__":
     options = arguments(__doc__)
     seeds = range(1, options.seeds + 1)
-    runs = measure("floor-crew-tardiness", tardiness, [(own, seed) for own in SECONDS[::-1] for seed in seeds], options)
-    rows = [[seed, *(f"{runs[own, seed][0]:,}" for own in SECONDS), f"{runs[SECONDS[0], seed][1]:,}"] for seed in seeds]
-    print_table(["seed", *(f"{own} s" for own in SECONDS), "due-date rule"], rows)
+    runs = measure(
+        "floor-crew-tardiness", tardiness, [(seconds, seed) for seconds in SECONDS[::-1] for seed in seeds], options
+    )
+    rows = [
+        [seed, *(f"{runs[seconds, seed][0]:,}" for seconds in SECONDS), f"{runs[SECONDS[0], seed][1]:,}"]
+        for seed in seeds
+    ]
+    print_table(["seed", *(f"{seconds} s" for seconds in SECONDS), "due-date rule"], rows)

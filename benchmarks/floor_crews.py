@@ -31,9 +31,9 @@ def shop_of(data: Path, folder: str, file: str, operators: int) -> cellsched.Ins
     people = [cellsched.Resource(f"Operator {number + 1}", ["operator"]) for number in range(operators)]
     parts = [
         replace(
-            own, route=[{"machine": step.machine, "time": step.time} | {"needs": ["operator"]} for step in own.route]
+            part, route=[{"machine": step.machine, "time": step.time} | {"needs": ["operator"]} for step in part.route]
         )
-        for own in shop.parts
+        for part in shop.parts
     ]
     return replace(shop, resources=people, parts=parts)
 
@@ -63,7 +63,7 @@ if __name__ == "__main__":
         found = {key: median(runs, *key, options.seconds) for key in known}
         sample = [(*key, options.seconds) for key in known][::PEER_STRIDE]
         theirs = {
-            key[:-1]: own for key, own in measure("floor-crews-peer", peer, sample, one_at_a_time(options)).items()
+            key[:-1]: value for key, value in measure("floor-crews-peer", peer, sample, one_at_a_time(options)).items()
         }
         wins = sum(value < found[key] for key, value in theirs.items())
         on_sample = excess({key: found[key] for key in theirs}, known)

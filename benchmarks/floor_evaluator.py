@@ -5,6 +5,7 @@ import random
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 
 import numba
@@ -44,7 +45,7 @@ def bare_makespans(orders, machines, times):
 def with_setups(shop: cellsched.Instance) -> cellsched.Instance:
     rng = random.Random(0)
     pairs = list(permutations(map(str, range(FAMILIES)), 2))
-    machines = [replace(own, setups=[(*pair, rng.randint(1, 50)) for pair in pairs]) for own in shop.machines]
+    machines = [replace(machine, setups=[(*pair, rng.randint(1, 50)) for pair in pairs]) for machine in shop.machines]
     parts = [replace(part, family=str(number % FAMILIES)) for number, part in enumerate(shop.parts)]
     return replace(shop, machines=machines, parts=parts)
 
@@ -55,7 +56,9 @@ def with_shifts(shop: cellsched.Instance) -> cellsched.Instance:
 
 def with_differing_shifts(shop: cellsched.Instance) -> cellsched.Instance:
     long_shift = EARLY_SHIFT | {"to": "22:00"}
-    machines = [replace(own, shifts=[long_shift]) if number % 2 else own for number, own in enumerate(shop.machines)]
+    machines = [
+        replace(machine, shifts=[long_shift]) if number % 2 else machine for number, machine in enumerate(shop.machines)
+    ]
     return replace(with_shifts(shop), machines=machines)
 
 
@@ -76,10 +79,10 @@ def least_seconds(calls: list[Callable[[], object]]) -> list[float]:
     """The calls take turns."""
     trials = [[] for _ in calls]
     for _ in range(TRIALS):
-        for call, own in zip(calls, trials, strict=True):
+        for call, seconds in zip(calls, trials, strict=True):
             started = time.perf_counter()
             call()
-            own.append(time.perf_counter() - started)
+            seconds.append(time.perf_counter() - started)
     return list(map(min, trials))
 
 
@@ -92,9 +95,13 @@ def row(shop: cellsched.Instance) -> list[str]:
     cells = np.zeros((ROWS, len(shop.parts)), np.int64)
     evaluators = [cellsched.Evaluator(variant(shop)) for variant in VARIANTS.values()]
     assert (evaluators[0](orders, cells)[:, 0] == bare_makespans(orders, machines, times)).all()
-    calls = [lambda own=own: own(orders, cells) for own in evaluators]
+    calls = [partial(evaluator, orders, cells) for evaluator in evaluators]
     bare, *ours = least_seconds([lambda: bare_makespans(orders, machines, times), *calls])
-    return ["x".join(map(str, times.shape)), f"{orders.size / bare / 1e6:.0f}", *(f"{bare / own:.2f}" for own in ours)]
+    return [
+        "x".join(map(str, times.shape)),
+        f"{orders.size / bare / 1e6:.0f}",
+        *(f"{bare / seconds:.2f}" for seconds in ours),
+    ]
 
 
 if __name__ == "__main__":

@@ -82,11 +82,11 @@ def excess(values: dict[str, float], known: dict[str, int]) -> str:
 def figure(family: Family, known: dict[str, int], hours: str, options: Namespace) -> str:
     keys = [(family.folder, file, hours, seed) for seed in range(1, options.seeds + 1) for file in known]
     runs = measure("floor-public", ours, keys, options)
-    own = {file: median(runs, family.folder, file, hours) for file in known}
-    reached = sum(own[file] <= known[file] for file in known)
+    medians = {file: median(runs, family.folder, file, hours) for file in known}
+    reached = sum(medians[file] <= known[file] for file in known)
     if family.objective == "tardiness":  # some optima are 0
-        own, known = {"all": sum(own.values())}, {"all": sum(known.values())}
-    return f"{excess(own, known)} ({reached})"
+        medians, known = {"all": sum(medians.values())}, {"all": sum(known.values())}
+    return f"{excess(medians, known)} ({reached})"
 
 
 def row(name: str, options: Namespace) -> list[object]:

@@ -26,12 +26,15 @@ def shop_of(data: Path, case: str) -> cellsched.Instance:
 
 def with_breakdown(old: cellsched.Schedule, now: float) -> cellsched.Instance:
     """Of the machine that has most operations to start in the next day, or else after it."""
-    waiting = [own for own in old.operations if own.start >= now]
-    loads = Counter(own.machine for own in [own for own in waiting if own.start < now + DAY] or waiting)
+    waiting = [operation for operation in old.operations if operation.start >= now]
+    loads = Counter(
+        operation.machine
+        for operation in [candidate for candidate in waiting if candidate.start < now + DAY] or waiting
+    )
     ((broken, _),) = loads.most_common(1)
     machines = [
-        replace(own, breaks=[*own.breaks, (now, now + DAY)]) if own.name == broken else own
-        for own in old.instance.machines
+        replace(machine, breaks=[*machine.breaks, (now, now + DAY)]) if machine.name == broken else machine
+        for machine in old.instance.machines
     ]
     return replace(old.instance, machines=machines)
 
@@ -42,7 +45,7 @@ def runs(data: Path, case: str, seed: int) -> dict[str, list[float]]:
     settings = {"objective": "tardiness", "time_limit": SECONDS, "threads": 1}
     first = cellsched.solve(shop_of(data, case), seed=seed, **settings)
     old = first.schedule()
-    now = sorted(own.start for own in old.operations)[int(BEGUN_SHARE * len(old.operations))]
+    now = sorted(operation.start for operation in old.operations)[int(BEGUN_SHARE * len(old.operations))]
     figures = {}
 
     def again(name: str, shop: cellsched.Instance, change_cost: float | None) -> float:
@@ -81,7 +84,7 @@ if __name__ == "__main__":
     rows = {case: row([measured[case, seed] for seed in seeds]) for case in CASES}
     rows["mean"] = list(map(mean, zip(*rows.values(), strict=True)))
     cells = (
-        [case, *(f"{changed:.0%}, {ratio:.2f}" for changed, ratio in zip(own[::2], own[1::2], strict=True))]
-        for case, own in rows.items()
+        [case, *(f"{changed:.0%}, {ratio:.2f}" for changed, ratio in zip(figures[::2], figures[1::2], strict=True))]
+        for case, figures in rows.items()
     )
     print_table(["shop", "no news", "replay", "free", *COSTS], cells)

@@ -47,7 +47,7 @@ def row(data: Path, parts: int, features: str) -> list[object]:
 if __name__ == "__main__":
     options = arguments(__doc__, shops="machines")
     shops = SHOPS[options.shops]
-    for features in {own for _, own in shops}:  # compiles
+    for features in {size for _, size in shops}:  # compiles
         cellsched.solve(cellsched.generate(100, 20, 4, timing="floor", **FEATURES[features]), time_limit=1)
     headings = [
         "parts",

@@ -29,9 +29,9 @@ def one_order(options: Namespace) -> None:
     known = best_known(options.data, LINES.folder)
     keys = [(LINES.folder, file, seed) for seed in range(1, options.seeds + 1) for file in known]
     runs = measure("floor-sequence", makespan, keys, options)
-    own = {file: median(runs, LINES.folder, file) for file in known}
-    reached = sum(own[file] <= known[file] for file in known)
-    print_table(["files", "above the best known", "reach it"], [[len(known), excess(own, known), reached]])
+    medians = {file: median(runs, LINES.folder, file) for file in known}
+    reached = sum(medians[file] <= known[file] for file in known)
+    print_table(["files", "above the best known", "reach it"], [[len(known), excess(medians, known), reached]])
 
 
 def groups(options: Namespace) -> None:

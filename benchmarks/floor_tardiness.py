@@ -43,10 +43,12 @@ if __name__ == "__main__":
     peers = measure("pyjobshop-tardiness", peer, sample, one_at_a_time(options))
     rows = []
     for index, size in enumerate(SIZES):
-        own = files[5 * index : 5 * index + 5]
-        by_peer = f"{100 * (peers[own[0],] / known[own[0]] - 1):.2f}%" if peers else ""
-        label = f"{Path(own[0]).stem} to {Path(own[-1]).stem}"
-        reached = sum(above[file] <= 0 for file in own)
-        rows.append([label, size, f"{mean(map(above.get, own)):.2f}% ({reached})", f"{above[own[0]]:.2f}%", by_peer])
+        group = files[5 * index : 5 * index + 5]
+        by_peer = f"{100 * (peers[group[0],] / known[group[0]] - 1):.2f}%" if peers else ""
+        label = f"{Path(group[0]).stem} to {Path(group[-1]).stem}"
+        reached = sum(above[file] <= 0 for file in group)
+        rows.append(
+            [label, size, f"{mean(map(above.get, group)):.2f}% ({reached})", f"{above[group[0]]:.2f}%", by_peer]
+        )
     rows.append(["la21 to la40", "", f"{mean(map(above.get, files[5:])):.2f}%", "", ""])
     print_table(["files", "size", "above the best known", "the first file", "PyJobShop on it"], rows)

@@ -43,7 +43,7 @@ def tiny_shop(seed: int) -> cellsched.Instance:
 
     def step(is_fixed: bool) -> dict:
         chosen = rng.sample(machines, 1 if is_fixed else rng.randint(1, 2))
-        options = [{"machine": own.name, "time": rng.choice([0, *range(1, 10)])} for own in chosen]
+        options = [{"machine": machine.name, "time": rng.choice([0, *range(1, 10)])} for machine in chosen]
         return options[0] | {"fixed": rng.randint(0, 5)} if is_fixed else {"options": options}
 
     def part(number: int, steps: int) -> cellsched.Part:
@@ -60,7 +60,7 @@ def tiny_shop(seed: int) -> cellsched.Instance:
     lengths = rng.choice([(3, 2, 2), (2, 2, 2), (2, 2, 2, 1), (3, 1, 1, 1), (2, 1, 1, 1, 1), (3, 3, 1)])
     return cellsched.Instance(
         machines,
-        [part(*own) for own in enumerate(lengths)],
+        [part(*numbered) for numbered in enumerate(lengths)],
         calendar=cellsched.Calendar(datetime(2027, 3, rng.randint(1, 7), rng.randint(0, 23)), "hours"),
         shifts=rng.choice([[], shifts()]),
         now=rng.randint(0, 5),
@@ -86,5 +86,5 @@ def misses(data: Path, seed: int, evaluations: int) -> list[bool]:
 if __name__ == "__main__":
     options = arguments(__doc__, shops=500, evaluations=100_000)
     runs = measure("floor-tiny", misses, [(seed, options.evaluations) for seed in range(options.shops)], options)
-    rows = [[name, len(runs), sum(not own[index] for own in runs.values())] for index, name in enumerate(OBJECTIVES)]
+    rows = [[name, len(runs), sum(not run[index] for run in runs.values())] for index, name in enumerate(OBJECTIVES)]
     print_table(["objective", "shops", "at the optimum"], rows)

@@ -32,14 +32,14 @@ if __name__ == "__main__":
         "nsga2 / pymoo, 5 s": (("nsga2", "time_limit", NSGA2_SECONDS), ("time", NSGA2_SECONDS)),
         "nsga2 / pymoo, 50,000 evaluations": (("nsga2", "evaluations", EVALUATIONS), ("n_eval", EVALUATIONS)),
     }
-    pairs = [(case, own, other, seed) for seed in seeds for case in names for own, other in columns.values()]
+    pairs = [(case, settings, other, seed) for seed in seeds for case in names for settings, other in columns.values()]
     peers = measure("pymoo", peer, [(case, *other, seed) for case, _, other, seed in pairs if other], options)
-    fronts = measure("fronts", ours, [(case, *own, seed) for case, own, _, seed in pairs], options)
+    fronts = measure("fronts", ours, [(case, *settings, seed) for case, settings, _, seed in pairs], options)
 
-    def ratio(case: str, own: Any, other: Any, seed: int) -> float:
+    def ratio(case: str, settings: Any, other: Any, seed: int) -> float:
         baseline = options.data / f"cases/large/{case}.baseline.json"
         rival = peers[case, *other, seed] if other else json.loads(baseline.read_text())
-        return hypervolume_ratio(fronts[case, *own, seed], rival)
+        return hypervolume_ratio(fronts[case, *settings, seed], rival)
 
     def row(case: str) -> list[str]:
         return [case, *(f"{statistics.median(ratio(case, *pair, s) for s in seeds):.3f}" for pair in columns.values())]

@@ -91,8 +91,8 @@ def hypervolume_ratio(front: Any, baseline: Any) -> float:
     pair = [np.array(points, float) for points in (front, baseline)]
     joint = moocore.filter_dominated(np.concatenate(pair))
     volume = moocore.Hypervolume(ref=[1.1, 1.1, 1.1])
-    own, other = (volume((points - joint.min(axis=0)) / np.ptp(joint, axis=0).clip(1e-9)) for points in pair)
-    return float(own / other) if other else float("inf")
+    first, other = (volume((points - joint.min(axis=0)) / np.ptp(joint, axis=0).clip(1e-9)) for points in pair)
+    return float(first / other) if other else float("inf")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -16,7 +16,9 @@ def least(data: Path, name: str, objective: str, searched: str, seed: int) -> fl
     """Over all the solutions of one search."""
     shop = cellsched.read(data / SHOPS[name])
     result = check_outside(data, cellsched.solve(shop, objective=searched, time_limit=SECONDS, threads=1, seed=seed))
-    return min(cellsched.evaluate(shop, own, objective=objective).objectives[objective] for own in result.solutions)
+    return min(
+        cellsched.evaluate(shop, solution, objective=objective).objectives[objective] for solution in result.solutions
+    )
 
 
 if __name__ == "__main__":

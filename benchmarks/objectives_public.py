@@ -63,7 +63,7 @@ def report_common_due_date(options) -> None:
     known = {(row["file"], int(row["due"])): int(row["best_known"]) for row in rows}
     keys = [(*key, seed) for seed in range(1, options.seeds + 1) for key in known]
     results = measure("common-due-date", common_due_date, keys, options)
-    worst = {key: max(value for own, value in results.items() if own[:2] == key) for key in known}
+    worst = {key: max(value for run, value in results.items() if run[:2] == key) for key in known}
     print_table(
         ["file", "due", "listed", "worst seed", "% above"],
         [[*key, f"{best:,}", f"{worst[key]:,}", f"{100 * (worst[key] / best - 1):.3f}"] for key, best in known.items()],

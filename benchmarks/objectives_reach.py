@@ -22,7 +22,7 @@ def floor_shops(operations: int) -> list[cellsched.Instance]:
         cellsched.generate(round(operations / 2.5), 4, 2, options=0.4, families=3, route_order="mixed", seed=seed)
         for seed in count(1)
     )
-    return list(islice((own for own in drawn if sum(len(part.route) for part in own.parts) == operations), SHOPS))
+    return list(islice((shop for shop in drawn if sum(len(part.route) for part in shop.parts) == operations), SHOPS))
 
 
 def seconds(shops: list[cellsched.Instance], objective: str, engine: str, limit: float) -> str:
@@ -46,7 +46,7 @@ if __name__ == "__main__":
     kinds = (options.routed, "parts", routed_shops, ROUTED), (options.floor, "operations", floor_shops, FLOOR)
     for wanted, unit, shops, objectives in kinds:
         rows = [
-            [engine, size, *(seconds(shops(int(size)), own, engine, options.limit) for own in objectives)]
+            [engine, size, *(seconds(shops(int(size)), objective, engine, options.limit) for objective in objectives)]
             for engine, size in (pair.split(":") for pair in wanted.split(",") if pair)
         ]
         print_table(["engine", unit, *objectives], rows)

@@ -28,8 +28,8 @@ if __name__ == "__main__":
         pinned = [cellsched.read(options.data / "cases/exact/p06-pinned-released.json")]
         sets = {"4 parts": shops(4), "5 parts, early": shops(5, True), "p06-pinned-released": pinned}
         rows += [
-            [f"paper, ideal: {name}", *(seconds(shop, engine="paper", time_limit=60) for shop in own)]
-            for name, own in sets.items()
+            [f"paper, ideal: {name}", *(seconds(shop, engine="paper", time_limit=60) for shop in shops)]
+            for name, shops in sets.items()
         ]
     for parts in map(int, filter(None, options.fronts.split(","))):
         rows.append(

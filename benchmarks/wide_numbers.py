@@ -44,8 +44,8 @@ if __name__ == "__main__":
     options, rows = parser.parse_args(), []
     with ProcessPoolExecutor(2) as pool:
         for kind in options.kinds.split(","):
-            for engine in (own for own in ENGINES[kind] if own in options.engines.split(",")):
+            for engine in (engine for engine in ENGINES[kind] if engine in options.engines.split(",")):
                 runs = pool.map(partial(tally, kind, engine), range(options.shops), chunksize=10)
-                counts = Counter(outcome for own in runs for outcome in own)
+                counts = Counter(outcome for run in runs for outcome in run)
                 rows.append([kind, engine, *(f"{counts[outcome]:,}" for outcome in OUTCOMES)])
     print_table(["shops", "engine", *OUTCOMES], rows)

@@ -172,10 +172,10 @@ def reassign(workspace: PlanWorkspace, source: Array, target: Array) -> None:
         workspace.draft[position] = in_cell(workspace.arrays, source[position], cell)
         regroup(workspace, source, target)
         return
-    own = cell_of(source[position])
+    old_cell = cell_of(source[position])
     for index in range(len(source)):
-        if cell_of(source[index]) in (own, cell):
-            workspace.draft[index] = in_cell(workspace.arrays, source[index], own + cell - cell_of(source[index]))
+        if cell_of(source[index]) in (old_cell, cell):
+            workspace.draft[index] = in_cell(workspace.arrays, source[index], old_cell + cell - cell_of(source[index]))
     regroup(workspace, workspace.draft, target)
 
 

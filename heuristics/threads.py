@@ -36,18 +36,18 @@ def search_on_threads(
     planned = budget.seconds_left * speed if budget.evaluations is None else budget.evaluations_left / threads
     fronts = [front, *(front.emptied() for _ in range(threads - 1))]
     workers = [
-        _Worker(strategy, own, ThreadBudget(planned, thread=thread), own_rng, room)
-        for thread, (own, own_rng) in enumerate(zip(fronts, rng.spawn(threads), strict=True))
+        _Worker(strategy, thread_front, ThreadBudget(planned, thread=thread), own_rng, room)
+        for thread, (thread_front, own_rng) in enumerate(zip(fronts, rng.spawn(threads), strict=True))
     ]
     front.fresh[:] = True
-    news = [_take_fresh(own) for own in fronts]
+    news = [_take_fresh(thread_front) for thread_front in fronts]
     with ThreadPoolExecutor(threads) as pool:
         while not budget.spent():
             total = min(budget.evaluations_left, threads * (1 + int(ROUND_SECONDS[1] * speed)))
             rounds = [(news[:k] + news[k + 1 :], (total + k) // threads, budget) for k in range(threads)]
             others = [pool.submit(workers[k].work, *rounds[k]) for k in range(1, threads)]
             budget.charge(workers[0].work(*rounds[0]) + sum(other.result() for other in others))
-            news = [_take_fresh(own) for own in fronts]
+            news = [_take_fresh(thread_front) for thread_front in fronts]
     for rows, points in news[1:]:
         front.add(rows, points)
 

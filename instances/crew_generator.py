@@ -42,7 +42,7 @@ def with_crew_features(shop: Instance, features: CrewFeatures, rng: random.Rando
     people = [_person(number, skills, shop, rng) for number in range(features.people)]
     tools = [Resource(f"Tool {number + 1}", shifts=()) for number in range(features.tools)]
     skill_at = {
-        own.name: skills[k * len(skills) // len(shop.machines)] for k, own in enumerate(shop.machines) if skills
+        machine.name: skills[k * len(skills) // len(shop.machines)] for k, machine in enumerate(shop.machines) if skills
     }
 
     def operation(step: Operation) -> Operation:
@@ -69,11 +69,11 @@ def with_crew_features(shop: Instance, features: CrewFeatures, rng: random.Rando
 def _person(number: int, skills: list[str], shop: Instance, rng: random.Random) -> Resource:
     """Each works one of the shop's shifts, and may also have the next skill."""
     first = number % len(skills)
-    own = [skills[first], *[skills[(first + 1) % len(skills)]] * (rng.random() < 0.5)]
+    learnt = [skills[first], *[skills[(first + 1) % len(skills)]] * (rng.random() < 0.5)]
     shifts = [shop.shifts[number // len(skills) % len(shop.shifts)]] if len(shop.shifts) > 1 else None
     absent = rng.randrange(3000) if shop.shifts and rng.random() < ABSENT_SHARE else None
     breaks = [] if absent is None else [(absent, absent + rng.randint(60, 480))]
-    return Resource(f"Operator {number + 1}", own, shifts=shifts, breaks=breaks)
+    return Resource(f"Operator {number + 1}", learnt, shifts=shifts, breaks=breaks)
 
 
 def _with_waits(step: Operation, share: float, rng: random.Random) -> Operation:

@@ -76,7 +76,7 @@ class Staffing:
             if names.count(name) > 1:
                 raise InputError(f"it needs {name!r} twice; name a different resource for each need")
         crew = tuple(map(self.numbers.__getitem__, names))
-        return self._staffed(step, operation.needs, tuple(self._pool((own,)) for own in crew), crew)
+        return self._staffed(step, operation.needs, tuple(self._pool((resource,)) for resource in crew), crew)
 
     def options(self, operation: Operation, steps: Sequence[Step]) -> list[tuple[int, Step]]:
         """Those that some crew can take, each with the index that it has among `steps`."""
@@ -89,7 +89,7 @@ class Staffing:
             whole = tuple(self._pool_for(need.skill, week) for need in needs)[: None if step.time else 0]
             pieces = [whole]
             for other in earlier[step.machine, len(whole)]:
-                pieces = [piece for own in pieces for piece in self._without(own, other)]
+                pieces = [piece for earlier in pieces for piece in self._without(earlier, other)]
                 gained = len(options) + len(pieces) - number - 1
                 limits.check_limit("overlapping options", gained, limits.SPLIT_OPTIONS)
             earlier[step.machine, len(whole)].append(whole)
@@ -123,36 +123,42 @@ class Staffing:
                 cure = str(unknown("skill", skill, self.skilled)).partition("; ")[2]
             raise InputError(f"it needs {skill!r}, but no resource has that skill or name; {cure}")
 
-        def may_meet(own: Week) -> bool:
-            return bool(own.shifts & machine.shifts or own.has_overtime or machine.has_overtime)
+        def may_meet(week: Week) -> bool:
+            return bool(week.shifts & machine.shifts or week.has_overtime or machine.has_overtime)
 
         return self._pool(tuple(number for number in self.skilled[skill] if may_meet(self.weeks[number])))
 
     def _split(self, pools: Pools, taken: Pools) -> list[Pools]:
         """The crews of `pools` that are not crews of `taken`, in pieces that do not overlap."""
-        shared = [set(self.pools[own]).intersection(self.pools[other]) for own, other in zip(pools, taken, strict=True)]
+        shared = [
+            set(self.pools[pool]).intersection(self.pools[other]) for pool, other in zip(pools, taken, strict=True)
+        ]
         if not all(shared):
             return [pools]
         within = [self._pool(tuple(sorted(members))) for members in shared]
-        rests = (tuple(sorted(set(self.pools[own]) - members)) for own, members in zip(pools, shared, strict=True))
+        rests = (tuple(sorted(set(self.pools[pool]) - members)) for pool, members in zip(pools, shared, strict=True))
         return [(*within[:need], self._pool(rest), *pools[need + 1 :]) for need, rest in enumerate(rests) if rest]
 
     def _find_regular_crew(self, machine: Week, pools: Pools) -> Crew | None:
         """Any overlap of shifts begins as one of them does."""
-        members = [self.pools[own] for own in pools]
+        members = [self.pools[pool] for pool in pools]
         beginnings = 0
         for mask in {machine.shifts, *(self.weeks[resource].shifts for pool in members for resource in pool)}:
             beginnings |= mask & ~(mask << 1)
         for minute in _bits(beginnings & machine.shifts):
-            crew = matching([[own for own in pool if self.weeks[own].shifts & minute] for pool in members])
+            crew = matching(
+                [[resource for resource in pool if self.weeks[resource].shifts & minute] for pool in members]
+            )
             if crew is not None:
                 return crew
         return None
 
     def _find_any_crew(self, machine: Week, pools: Pools) -> Crew | None:
         """A regular one if there is any. Another may still meet in overtime."""
-        members = [self.pools[own] for own in pools]
-        has_overtime = machine.has_overtime or any(self.weeks[own].has_overtime for pool in members for own in pool)
+        members = [self.pools[pool] for pool in pools]
+        has_overtime = machine.has_overtime or any(
+            self.weeks[resource].has_overtime for pool in members for resource in pool
+        )
         crew = self._regular_crew(machine, pools)
         return matching(members) if crew is None and has_overtime else crew
 
@@ -163,7 +169,7 @@ class Staffing:
             limits.check_limit(
                 "ways in which a crew's shifts overlap", len(overlaps) * len(shifts), limits.SHIFT_OVERLAPS
             )
-            overlaps = {overlap & own for overlap in overlaps for own in shifts} - {0}
+            overlaps = {overlap & shift for overlap in overlaps for shift in shifts} - {0}
         return min(overlaps or [WHOLE_WEEK], key=int.bit_count).bit_count()
 
     def _no_crew(self, operation: Operation) -> InputError:
@@ -171,7 +177,7 @@ class Staffing:
         option = operation.options[0]
         skills = [need.skill for need in operation.needs + option.needs]
         members = [self.skilled[skill] for skill in skills]
-        names = listed(dict.fromkeys(self.resources[own].name for pool in members for own in pool), 5)
+        names = listed(dict.fromkeys(self.resources[resource].name for pool in members for resource in pool), 5)
         needs = f"it needs {joined(list(map(repr, skills)))}"
         if matching(members) is None:
             return InputError(

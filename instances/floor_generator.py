@@ -48,23 +48,25 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
     families, shifts = [f"F{k + 1}" for k in range(features.families)], SHIFTS[: features.shifts]
     hours, busy = working_hours(shifts, (), CALENDAR, 1), set[str]()
 
-    def machine(own: Machine) -> Machine:
+    def machine(plain: Machine) -> Machine:
         setups = [Setup(a, b, time=rng.randint(5, 45)) for a, b in permutations(families, 2)]
         down = rng.randrange(2 * NOW, 3000) if shifts and rng.random() < 0.2 else None
         breaks = [] if down is None else [(down, down + rng.randint(60, 240))]
-        return replace(own, setups=setups, family=rng.choice(families) if families else None, breaks=breaks)
+        return replace(plain, setups=setups, family=rng.choice(families) if families else None, breaks=breaks)
 
-    def part(own: Part) -> Part:
-        route = [_with_options(step, instance, rng) if rng.random() < features.options else step for step in own.route]
-        if rng.random() < features.fixed and (first := own.route[0]).machine not in busy:
+    def part(plain: Part) -> Part:
+        route = [
+            _with_options(step, instance, rng) if rng.random() < features.options else step for step in plain.route
+        ]
+        if rng.random() < features.fixed and (first := plain.route[0]).machine not in busy:
             route[0] = replace(first, fixed=rng.randrange(NOW))
             busy.add(first.machine)
-        due = round((own.due or 0) * (SETUP_STRETCH if families else 1))
-        family = families[int(own.name[1:]) % len(families)] if families else None
-        return replace(own, route=route, family=family, due=hours.end_at(due) if hours and due > 0 else due)
+        due = round((plain.due or 0) * (SETUP_STRETCH if families else 1))
+        family = families[int(plain.name[1:]) % len(families)] if families else None
+        return replace(plain, route=route, family=family, due=hours.end_at(due) if hours and due > 0 else due)
 
     machines, parts = list(map(machine, instance.machines)), list(map(part, instance.parts))
-    if unused := set(families) - {own.family for own in parts}:
+    if unused := set(families) - {part.family for part in parts}:
         raise InputError(f"{len(families)} families need as many parts; give {len(families) - len(unused)} at most")
     calendar, now = CALENDAR if shifts else None, NOW if features.fixed else 0
     return replace(
@@ -75,7 +77,9 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
 def _with_options(step: Operation, instance: Instance, rng: random.Random) -> Operation:
     """One or two machines nearby in the list, and so mostly in the same cell, that are up to half slower."""
     index = int(step.machine[1:]) - 1
-    nearby = [own.name for own in instance.machines[max(index - 2, 0) : index + 3] if own.name != step.machine]
+    nearby = [
+        machine.name for machine in instance.machines[max(index - 2, 0) : index + 3] if machine.name != step.machine
+    ]
     others = rng.sample(nearby, min(rng.randint(1, 2), len(nearby)))
     return step.with_options(
         (*step.options, *(Option(name, round(step.time * rng.uniform(1, 1.5))) for name in others))

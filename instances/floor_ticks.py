@@ -170,7 +170,7 @@ def _with_floor_horizon(
         return -(-work // hours.work_in_period) * hours.period
 
     last_breaks = (hours.until - hours.period for hours in calendars)
-    facts = [max(own) for own in floor.fixed if own] + list(_ends_of_facts(floor, parts))
+    facts = [max(starts) for starts in floor.fixed if starts] + list(_ends_of_facts(floor, parts))
     start = max(floor.now, *ticks.release, *floor.releases.values(), *ticks.due, *last_breaks, *facts) - since
     work = [
         sum([max(map(longest, options)) for options in route]) + max(moves) * len(route)

@@ -124,11 +124,11 @@ def _timing_for(timing: str | None, features: FloorFeatures, further: CrewFeatur
 
 def _part(number: int, machine_list: list[Machine], cells: int, outside: float, order: str, rng: random.Random) -> Part:
     home = f"C{number % cells + 1}"
-    own = [index for index, machine in enumerate(machine_list) if machine.cell == home]
+    at_home = [index for index, machine in enumerate(machine_list) if machine.cell == home]
     other = [index for index, machine in enumerate(machine_list) if machine.cell != home]
-    length = rng.randint(min(2, len(machine_list)), min(len(own) + bool(other), 8))
+    length = rng.randint(min(2, len(machine_list)), min(len(at_home) + bool(other), 8))
     away = min(sum(rng.random() < outside for _ in range(length)), len(other))
-    route = rng.sample(own, min(length - away, len(own))) + rng.sample(other, away)
+    route = rng.sample(at_home, min(length - away, len(at_home))) + rng.sample(other, away)
     rng.shuffle(route)
     return Part(
         f"P{number + 1}",

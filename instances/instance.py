@@ -234,7 +234,9 @@ class Instance(Record):
         operations = sum(len(self.machines) if self.timing == "line" else len(part.route) for part in self.parts)
         options = sum(len(step.choices) or 1 for part in self.parts for step in part.route)
         limits.check_shop_size(len(self.cells), operations, options)
-        limits.check_limit("skills of all resources", sum(len(own.skills) for own in self.resources), limits.SKILLS)
+        limits.check_limit(
+            "skills of all resources", sum(len(resource.skills) for resource in self.resources), limits.SKILLS
+        )
 
     def _check_references(self) -> None:
         machines, cells = dict.fromkeys(machine.name for machine in self.machines), dict.fromkeys(self.cells)
@@ -278,12 +280,14 @@ def ticks_of(instance: Instance) -> Ticks:
 
 def hours_by_machine(instance: Instance) -> dict[str, WorkingHours | None]:
     """In ticks. None is round the clock."""
-    return {own.name: hours for own, hours in zip(instance.machines, instance._ticks.hours, strict=True)}
+    return {machine.name: hours for machine, hours in zip(instance.machines, instance._ticks.hours, strict=True)}
 
 
 def hours_by_resource(instance: Instance) -> dict[str, WorkingHours | None]:
     """Likewise."""
-    return {own.name: hours for own, hours in zip(instance.resources, instance._ticks.resource_hours, strict=True)}
+    return {
+        resource.name: hours for resource, hours in zip(instance.resources, instance._ticks.resource_hours, strict=True)
+    }
 
 
 def has_calendars(instance: Instance) -> bool:

@@ -41,7 +41,7 @@ class ShopHours(NamedTuple):
 
     def weeks_of(self, workers: Sequence[Worker]) -> list[Week]:
         mask = cache(week_mask)
-        return [Week(mask(tuple(self.shifts_of(own))), bool(self.overtime or own.overtime)) for own in workers]
+        return [Week(mask(tuple(self.shifts_of(worker))), bool(self.overtime or worker.overtime)) for worker in workers]
 
     def in_ticks(self, workers: Sequence[Worker], scale: int, since: int) -> list[WorkingHours | None]:
         """From the tick `since` on. Those who keep the same hours share one object."""

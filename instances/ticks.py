@@ -87,7 +87,9 @@ class FloorTicks:
 
     def can_take(self, step: Step, crew: Crew) -> bool:
         is_whole = len(step.needs) == len(crew) == len(set(crew))
-        return is_whole and all(own in self.pools[need.pool] for need, own in zip(step.needs, crew, strict=True))
+        return is_whole and all(
+            resource in self.pools[need.pool] for need, resource in zip(step.needs, crew, strict=True)
+        )
 
     def given_option(self, place: Place, step: Step) -> int:
         """Its index among the options that the shop gives."""
@@ -122,7 +124,7 @@ class FloorTicks:
 
     @cached_property
     def parts_with_options(self) -> list[int]:
-        return [part for part, route in enumerate(self.options) if any(len(own) > 1 for own in route)]
+        return [part for part, route in enumerate(self.options) if any(len(step) > 1 for step in route)]
 
 
 @dataclass(frozen=True)
@@ -259,7 +261,7 @@ def with_horizon(ticks: Ticks, start: int, work: list[int], parts: Sequence[Part
     """Sets the horizon to `start` plus all parts' `work`, and refuses totals that could overflow."""
     horizon, due = start + sum(work), ticks.due
     costs = map(max, ticks.earliness_cost, ticks.tardiness_cost)
-    exposure = [cost * (horizon + abs(own)) for cost, own in zip(costs, due, strict=True)]
+    exposure = [cost * (horizon + abs(part_due)) for cost, part_due in zip(costs, due, strict=True)]
     if horizon + max(map(abs, due)) > LARGEST_TOTAL:
         raise _overflow(parts, [sum(numbers) for numbers in zip(work, ticks.release, map(abs, due), strict=True)])
     if sum(exposure) > LARGEST_TOTAL:

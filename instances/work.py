@@ -34,7 +34,9 @@ def work_in_phases(
     reached = {0: earliest}  # the instant by which so much of the work is done
     done = 0
     for until in sorted({time, *needed} - {0}):
-        attending = [floor.resource_hours[own] for own, long in zip(crew, needed, strict=True) if long >= until]
+        attending = [
+            floor.resource_hours[resource] for resource, long in zip(crew, needed, strict=True) if long >= until
+        ]
         if (phase := work_together([floor.hours[machine], *attending], reached[done], until - done)) is None:
             return None
         starts.append(phase[0])

@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Ticks
@@ -38,7 +39,7 @@ class CheapBounds:
         self.visits = machine_visits(ticks)
 
     def on(self, measures: Iterable[int]) -> tuple[int, ...]:
-        return tuple(getattr(self, MEASURES[own].name, lambda own=own: self.alone(own))() for own in measures)
+        return tuple(getattr(self, MEASURES[measure].name, partial(self.alone, measure))() for measure in measures)
 
     def alone(self, measure: int) -> int:
         return MEASURES[measure].value(self.ticks, Outcome(self.earliest, moves=0, setup_time=0))
@@ -85,7 +86,8 @@ def lower_bounds(ticks: Ticks, measures: Iterable[int] = (MAKESPAN, EARLINESS, T
 def flow_time_as_tardiness(ticks: Ticks) -> tuple[Ticks, int]:
     """A shop whose tardiness, plus the number that comes with it, is this shop's flow time."""
     due = tuple(  # work that is left goes on from now, even if its start is later
-        min(own, *starts, ticks.now) if starts else own for own, starts in zip(ticks.release, ticks.fixed, strict=True)
+        min(release, *starts, ticks.now) if starts else release
+        for release, starts in zip(ticks.release, ticks.fixed, strict=True)
     )
     return replace(ticks, due=due, tardiness_cost=(1,) * len(due)), sum(due) - sum(ticks.release)
 

@@ -33,12 +33,12 @@ def counted_by_hand(shop, machine_cells, part_cells):
     """From the cell of each name."""
     inside = visits = voids = moves = 0
     for part, route in routes_of(shop).items():
-        own = {machine for machine, cell in machine_cells.items() if cell == part_cells[part]}
+        members = {machine for machine, cell in machine_cells.items() if cell == part_cells[part]}
         visited = set().union(*route)
         visits += len(visited)
-        inside += len(visited & own)
-        voids += len(own - visited)
-        moves += sum(not step & own for step in route)
+        inside += len(visited & members)
+        voids += len(members - visited)
+        moves += sum(not step & members for step in route)
     return {"efficacy": Fraction(inside, visits + voids), "moves": moves, "voids": voids}
 
 
@@ -111,7 +111,7 @@ def random_case(seed):
 def ranked_groupings(seed):
     """Each with its value, the best first."""
     shop, options = random_case(seed)
-    valued = [(counted_by_hand(shop, *own)[options["objective"]], own) for own in all_groupings(shop, options)]
+    valued = [(counted_by_hand(shop, *cells)[options["objective"]], cells) for cells in all_groupings(shop, options)]
     return sorted(valued, key=lambda pair: pair[0], reverse=options["objective"] == "efficacy")
 
 

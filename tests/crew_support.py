@@ -78,7 +78,7 @@ def _with_keys(shop, keys, rng):
             record["options"].append(slower)
             record["needs"] = record.get("needs", [])[: rng.randint(0, 1)]
         if "after" in keys and number and rng.random() < 0.5:
-            record["after"] = [order[own] for own in rng.sample(range(number), rng.randint(1, min(number, 2)))]
+            record["after"] = [order[earlier] for earlier in rng.sample(range(number), rng.randint(1, min(number, 2)))]
         return record | {
             key: amount(most) for key, most in (("lag", 5), ("release", 12)) if key in keys and rng.random() < 0.4
         }
@@ -89,7 +89,9 @@ def _with_keys(shop, keys, rng):
     machines = [replace(machine, overtime=overtime()) for machine in shop.machines]
     if "unlimited" in keys:
         machines[0] = replace(machines[0], unlimited=True, setups=(), last_family=None)
-    parts = [replace(own, route=[operation(order.index(own.name), step) for step in own.route]) for own in shop.parts]
+    parts = [
+        replace(part, route=[operation(order.index(part.name), step) for step in part.route]) for part in shop.parts
+    ]
     return replace(
         shop, machines=machines, parts=parts, resources=people if "needs" in keys else (), overtime=overtime()
     )
@@ -139,7 +141,7 @@ class CrewReference(Reference):
 
     def start(self):
         shop, now = self.shop, exactly(self.shop.now)
-        machines = {own.name: (now, own.family) for own in shop.machines}
+        machines = {machine.name: (now, machine.family) for machine in shop.machines}
         free, ends = dict.fromkeys(self.resources, now), defaultdict(list)
         facts = [
             (exactly(s.fixed), k, n)
@@ -159,10 +161,12 @@ class CrewReference(Reference):
             else:
                 end, freed = exactly(step.end), [exactly(step.end)] * len(holds)
             ends[k].append(end)
-            free |= {name: max(free[name], own) for (name, _), own in zip(holds, freed, strict=True)}
+            free |= {name: max(free[name], until) for (name, _), until in zip(holds, freed, strict=True)}
             if time and not self.machines[step.machine].unlimited:
                 machines[step.machine] = max(machines[step.machine][0], end), part.family or part.name
-        machines = tuple((name, (at, self.machines[name].last_family or own)) for name, (at, own) in machines.items())
+        machines = tuple(
+            (name, (at, self.machines[name].last_family or family)) for name, (at, family) in machines.items()
+        )
         progress = tuple(
             (len(ends[k]), max(ends[k], default=exactly(part.release))) for k, part in enumerate(shop.parts)
         )
@@ -174,7 +178,9 @@ class CrewReference(Reference):
         part, (n, clock) = self.shop.parts[k], progress[k]
         step, way = part.route[n], self.way(part.route[n], machine, crew)
         components = [self.numbers[name] for name in step.after]
-        if way is None or any(progress[own][0] < len(self.shop.parts[own].route) for own in components):
+        if way is None or any(
+            progress[component][0] < len(self.shop.parts[component].route) for component in components
+        ):
             return None
         queues = way[0] and not self.machines[machine].unlimited
         setup = self.setup(machine, machines[machine][1], part) if queues else 0
@@ -184,7 +190,7 @@ class CrewReference(Reference):
             exactly(self.shop.now),
             self.work(machine, setup, (), machines[machine][0])[1] if queues else 0,
             not_before,
-            *(progress[own][1] for own in components),
+            *(progress[component][1] for component in components),
             *map(free.get, crew),
         )
         if (work := self.work(machine, *way, earliest)) is None:
@@ -212,7 +218,7 @@ class CrewReference(Reference):
             for k, (n, _) in enumerate(state[0])
             if n < len(parts[k].route)
         ]:
-            for start, k, n in (own for own in waiting if own[0] == min(waiting)[0]):
+            for start, k, n in (entry for entry in waiting if entry[0] == min(waiting)[0]):
                 crew = plan.resources[parts[k].name][n] if parts[k].name in plan.resources else ()
                 placed = self.place(state, k, cell_of[parts[k].name], machines[k][n], crew, start)
                 if placed and placed[0] == start:
@@ -234,7 +240,7 @@ class CrewReference(Reference):
         def next_states(cells, state, moves, setups):
             for k in self.next_parts(state[0]):
                 step = parts[k].route[state[0][k][0]]
-                for machine, crew in product({own.machine for own in step.options}, crews):
+                for machine, crew in product({option.machine for option in step.options}, crews):
                     if self.way(step, machine, crew) and (placed := self.place(state, k, cells[k], machine, crew)):
                         yield placed[2], moves + (self.machines[machine].cell != cells[k]), setups + placed[1]
 
@@ -243,7 +249,7 @@ class CrewReference(Reference):
             level = {(start, self.moves(cells, fixed), 0)}
             for _ in range(sum(len(part.route) - done for part, (done, _) in zip(parts, start[0], strict=True))):
                 level = {new for old in level for new in next_states(cells, *old)}
-            yield from {(tuple(clock for _, clock in own[0][0]), *own[1:]) for own in level}
+            yield from {(tuple(clock for _, clock in state[0][0]), *state[1:]) for state in level}
 
 
 @cache
@@ -258,6 +264,6 @@ def crew_front(shop, objectives):
 def checked_points(result, objectives):
     """Each solution is valid, and has the reference's values."""
     reference = CrewReference(result.instance)
-    points = [tuple(float(own.objectives[name]) for name in objectives) for own in result.solutions]
-    assert points == [point(reference.measured(own.plan), objectives) for own in result.solutions]
+    points = [tuple(float(solution.objectives[name]) for name in objectives) for solution in result.solutions]
+    assert points == [point(reference.measured(solution.plan), objectives) for solution in result.solutions]
     return points

@@ -34,24 +34,24 @@ def floor_shop(seed, features=FEATURES, parts=3, steps=2):
 
     def machine(name):
         pairs = rng.sample(list(product([None, *families], repeat=2)), rng.randint(0, len(families) * 2))
-        own = {"setups": [(*pair, amount(7)) for pair in pairs], "family": rng.choice([None, *families])}
+        setups = {"setups": [(*pair, amount(7)) for pair in pairs], "family": rng.choice([None, *families])}
         hours = {"shifts": rng.choice([None, None, [], shifts()]), "breaks": breaks()}
         return Machine(
             name,
             f"cell {rng.randint(0, 1)}",
-            **own if "setups" in features else {},
+            **setups if "setups" in features else {},
             **hours if "hours" in features else {},
         )
 
     machines = [machine(f"m{k}") for k in range(rng.randint(2, 3))]
-    cells = sorted({own.cell for own in machines})
+    cells = sorted({machine.cell for machine in machines})
 
     def part(number):
         count = rng.randint(1, steps)
         fixed, route = rng.choice([0, 0, 1, count]) if "fixed" in features else 0, []
         for step in range(count):
             chosen = rng.sample(machines, rng.randint(1, 2) if "options" in features and step >= fixed else 1)
-            options = [{"machine": own.name, "time": amount(6)} for own in chosen]
+            options = [{"machine": machine.name, "time": amount(6)} for machine in chosen]
             route.append(options[0] | {"fixed": amount(8)} if step < fixed else {"options": options})
         return Part(
             f"p{number}",
@@ -86,10 +86,11 @@ def with_progress(shop, rng, amount, families):
         return {"machine": step.machine, "time": step.time, "fixed": start} | news
 
     machines = [
-        replace(own, last_family=rng.choice([None, *families]) if own.setups else None) for own in shop.machines
+        replace(machine, last_family=rng.choice([None, *families]) if machine.setups else None)
+        for machine in shop.machines
     ]
     return replace(
-        shop, machines=machines, parts=[replace(own, route=list(map(reported, own.route))) for own in shop.parts]
+        shop, machines=machines, parts=[replace(part, route=list(map(reported, part.route))) for part in shop.parts]
     )
 
 
@@ -151,9 +152,12 @@ class Reference:
                 ends[k].append(self.after(name, start, exactly(time)) if step.end is None else exactly(step.end))
             if time:
                 machines[name] = max(machines[name][0], ends[k][-1]), part.family or part.name
-        machines = {name: (free, self.machines[name].last_family or own) for name, (free, own) in machines.items()}
+        machines = {
+            name: (free, self.machines[name].last_family or family) for name, (free, family) in machines.items()
+        }
         return [
-            (len(own), max(own, default=exactly(part.release))) for own, part in zip(ends, self.shop.parts, strict=True)
+            (len(part_ends), max(part_ends, default=exactly(part.release)))
+            for part_ends, part in zip(ends, self.shop.parts, strict=True)
         ], machines
 
     def earliest(self, part, cell, name, time, clock, machine):
@@ -266,5 +270,5 @@ def floor_optima(shop):
 
 def assert_valid(result):
     reference = Reference(result.instance)
-    assert [tuple(map(float, reference.check(own.plan))) for own in result.solutions] == front_of(result)
+    assert [tuple(map(float, reference.check(solution.plan))) for solution in result.solutions] == front_of(result)
     assert non_dominated(front_of(result)) == front_of(result)

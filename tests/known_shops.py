@@ -63,7 +63,7 @@ def job_shop(seed, parts, machines, options=1):
     shop = shop_of([list(map(step, rng.sample(range(machines), machines))) for _ in range(parts)])
 
     def dated(part):
-        work = sum(min(option.time for option in own.options) for own in part.route)
+        work = sum(min(option.time for option in step.options) for step in part.route)
         return replace(part, due=13 * work // 10, tardiness_cost=rng.choice([1, 2, 2, 2, 4]))
 
     return replace(shop, parts=list(map(dated, shop.parts)))
@@ -93,7 +93,7 @@ def planted_line(seed, parts, machines):
 
     def machine(number):
         return Machine(
-            f"m{number}", "cell", setups=[(*own, rng.randint(1, 40) * (own not in free_of_setup)) for own in pairs]
+            f"m{number}", "cell", setups=[(*pair, rng.randint(1, 40) * (pair not in free_of_setup)) for pair in pairs]
         )
 
     ends = dict(zip(hidden, accumulate(map(times.get, hidden)), strict=True))
@@ -146,13 +146,17 @@ def planted_people(seed, people, machines, parts, length):
         duties += pairwise([0, *sorted(rng.sample(range(1, length), length // 40)), length])
     machine_free, part_free, routes = [0] * machines, [0] * parts, [[] for _ in range(parts)]
     for start, end in sorted(duties):
-        machine = rng.choice([own for own in range(machines) if machine_free[own] <= start])
-        open_parts = [own for own in range(parts) if part_free[own] <= start and len(routes[own]) < 5]
-        part = rng.choice((open_parts or [own for own in range(parts) if part_free[own] <= start])[:4])
+        machine = rng.choice([machine for machine in range(machines) if machine_free[machine] <= start])
+        open_parts = [part for part in range(parts) if part_free[part] <= start and len(routes[part]) < 5]
+        part = rng.choice((open_parts or [part for part in range(parts) if part_free[part] <= start])[:4])
         machine_free[machine] = part_free[part] = end
         routes[part].append({"machine": f"M{machine}", "time": end - start, "needs": ["operator"]})
     return Instance(
-        [Machine(f"M{own}", "shop") for own in range(machines)],
-        [Part(f"P{own}", routes[own], due=part_free[own]) for own in rng.sample(range(parts), parts) if routes[own]],
-        resources=[Resource(f"Operator {own}", ["operator"]) for own in range(people)],
+        [Machine(f"M{machine}", "shop") for machine in range(machines)],
+        [
+            Part(f"P{part}", routes[part], due=part_free[part])
+            for part in rng.sample(range(parts), parts)
+            if routes[part]
+        ],
+        resources=[Resource(f"Operator {number}", ["operator"]) for number in range(people)],
     )

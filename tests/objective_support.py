@@ -40,7 +40,7 @@ def _tiny_shops(seed, timing, in_order):
             continue
         shop = floor_shop(own_seed, mixed_features(seed // 3 + seed), parts=4)
         if len(shop.cells) > 1 and sum(map(free_steps, shop.parts)) in (5, 6):
-            yield replace(shop, parts=[replace(own, due=own.due and own.due // 2) for own in shop.parts])
+            yield replace(shop, parts=[replace(part, due=part.due and part.due // 2) for part in shop.parts])
 
 
 @cache
@@ -77,7 +77,7 @@ def point(measured, objectives):
 def measured(shop, plan):
     """Of a valid plan or timetable."""
     home = {machine.name: machine.cell for machine in shop.machines}
-    cell = {name: own for own, names in dict(plan).items() for name in names}
+    cell = {name: cell for cell, names in dict(plan).items() for name in names}
     if shop.timing != "floor":
         times = reference_times(shop, plan)
         moves = sum(home[step.machine] != cell[part.name] for part in shop.parts for step in part.route)
@@ -107,9 +107,9 @@ def enumerated(shop, objectives):
     waits = any("earliness" in objective for objective in objectives)
     outcomes = _timetables(shop, waits) if shop.timing == "floor" else (measured(shop, plan) for plan in _plans(shop))
     front = []
-    for own in sorted({point(outcome, objectives) for outcome in outcomes}):
-        if not any(all(a <= b for a, b in zip(other, own, strict=True)) for other in front):
-            front.append(own)
+    for values in sorted({point(outcome, objectives) for outcome in outcomes}):
+        if not any(all(a <= b for a, b in zip(other, values, strict=True)) for other in front):
+            front.append(values)
     return front
 
 
@@ -119,7 +119,7 @@ def _plans(shop):
             for order in permutations(shop.parts):
                 seats = list(zip(order, cells, strict=True))
                 if all(part.cell in (None, cell) for part, cell in seats):
-                    yield {cell: [part.name for part, own in seats if own == cell] for cell in cells}
+                    yield {cell: [part.name for part, seat in seats if seat == cell] for cell in cells}
 
 
 def _timetables(shop, waits):
@@ -165,14 +165,14 @@ def _timetables(shop, waits):
         }
         for _ in range(sum(len(part.route) for part in shop.parts) - len(fixed)):
             level = {new for old in level for new in next_states(cells, *old)}
-        for done, moves, setup_time in {(tuple(end for _, end in own[0]), *own[2:]) for own in level}:
+        for done, moves, setup_time in {(tuple(end for _, end in state[0]), *state[2:]) for state in level}:
             yield measures(shop, done, moves, setup_time)
 
 
 def points_of(result, objectives):
     """Each held to the reference. They are also mutually non-dominated, and no bound is above them."""
     points = [tuple(float(solution.objectives[name]) for name in objectives) for solution in result.solutions]
-    assert points == [point(measured(result.instance, own.plan), objectives) for own in result.solutions]
+    assert points == [point(measured(result.instance, solution.plan), objectives) for solution in result.solutions]
     assert points == non_dominated(points) and tuple(result.ideal) == objectives
     assert [ideal.value for ideal in result.ideal.values()] == list(map(min, zip(*points, strict=True)))
     return points

@@ -169,7 +169,7 @@ def enumerated_front(shop):
             for order in itertools.permutations(shop.parts):
                 seats = list(zip(order, cells, strict=True))
                 if all(part.cell in (None, cell) for part, cell in seats):
-                    points.add(reference_point(shop, {c: [p.name for p, own in seats if own == c] for c in cells}))
+                    points.add(reference_point(shop, {c: [p.name for p, seat in seats if seat == c] for c in cells}))
     return non_dominated(points)
 
 
@@ -197,8 +197,8 @@ def long_shop(seed, timing):
         return rng.choice([0, *range(10)]) + large * rng.randint(1, 3) * (rng.random() < share_of_large)
 
     def step(machine):
-        others = [own for own in machines if own is not machine and timing == "floor" and rng.random() < 0.3]
-        return [(own.name, amount(0.25) * (rng.random() < 0.85)) for own in (machine, *others)]
+        others = [other for other in machines if other is not machine and timing == "floor" and rng.random() < 0.3]
+        return [(option.name, amount(0.25) * (rng.random() < 0.85)) for option in (machine, *others)]
 
     def part(name):
         stops = sorted(rng.sample(range(len(machines)), rng.randint(1, len(machines))))

@@ -81,8 +81,11 @@ def test_few_lines_ask_for_floor_timing_outside_the_formats_the_encodings_and_th
     question = re.compile(
         r"""(==|!=|in) \(?[\w, ]*"floor"|"floor"\) !=|ticks\.floor\)?( if| else| is|:)|= \S*ticks\.floor$"""
     )
-    own = ("cellsched.instances.formats", "cellsched.encodings", "cellsched.model.engines")
+    allowed = ("cellsched.instances.formats", "cellsched.encodings", "cellsched.model.engines")
     lines = [
-        line for module, path in FILES.items() if not module.startswith(own) for line in path.read_text().splitlines()
+        line
+        for module, path in FILES.items()
+        if not module.startswith(allowed)
+        for line in path.read_text().splitlines()
     ]
     assert 0 < len(list(filter(question.search, lines))) < 10

@@ -11,7 +11,7 @@ def choices_by_seed(source):
     """The remainders and comparisons that depend on nothing but `seed`."""
     for node in ast.walk(ast.parse(source)):
         is_choice = isinstance(node, ast.Compare) or (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod))
-        if is_choice and {own.id for own in ast.walk(node) if isinstance(own, ast.Name)} == {"seed"}:
+        if is_choice and {name.id for name in ast.walk(node) if isinstance(name, ast.Name)} == {"seed"}:
             yield ast.unparse(node)
 
 
@@ -21,8 +21,8 @@ def loses_a_branch(choice, seeds):
 
 
 def test_the_quick_seeds_take_every_branch():
-    choices = [own for path in (ROOT / "tests").rglob("*.py") for own in choices_by_seed(path.read_text())]
-    assert choices and [own for own in choices if loses_a_branch(own, range(QUICK_SEEDS))] == []
+    choices = [choice for path in (ROOT / "tests").rglob("*.py") for choice in choices_by_seed(path.read_text())]
+    assert choices and [choice for choice in choices if loses_a_branch(choice, range(QUICK_SEEDS))] == []
 
 
 def test_every_third_seed_would_lose_a_branch():

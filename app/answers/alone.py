@@ -38,22 +38,28 @@ class EmptyShop:
     def completion(self, part: int) -> int:
         """Its components have no work waiting either."""
         if part not in self._passages:
-            begun = {own: self.state.ready[own] for own in self.components(part) if self.floor.fixed[own]}
+            begun = {
+                component: self.state.ready[component]
+                for component in self.components(part)
+                if self.floor.fixed[component]
+            }
             self._passages[part] = self.quickest(part, begun, may_bound=True)
         return self._passages[part].clock
 
     def completion_with_components(self, part: int) -> int:
         """If each of its components, and theirs, had the shop to itself too."""
-        for own in self.with_components(part):
-            if own not in self._with_components:
-                self.completion(own)
-                components = self.components(own)
+        for member in self.with_components(part):
+            if member not in self._with_components:
+                self.completion(member)
+                components = self.components(member)
                 passage = (
-                    self.quickest(own, self._with_components, may_bound=True) if components else self._passages[own]
+                    self.quickest(member, self._with_components, may_bound=True)
+                    if components
+                    else self._passages[member]
                 )
-                self._with_components[own] = passage.clock
-                if passage.is_bound or self._passages[own].is_bound or self._bounded.intersection(components):
-                    self._bounded.add(own)
+                self._with_components[member] = passage.clock
+                if passage.is_bound or self._passages[member].is_bound or self._bounded.intersection(components):
+                    self._bounded.add(member)
         return self._with_components[part]
 
     def has_only_bounds(self, part: int) -> bool:
@@ -62,7 +68,11 @@ class EmptyShop:
         return part in self._bounded
 
     def components(self, part: int) -> list[int]:
-        return [own for index in range(len(self.ticks.routes[part])) for own in self.floor.after.get((part, index), ())]
+        return [
+            component
+            for index in range(len(self.ticks.routes[part]))
+            for component in self.floor.after.get((part, index), ())
+        ]
 
     def with_components(self, part: int) -> list[int]:
         """The part and all that go into it, each after its own components."""
@@ -72,7 +82,7 @@ class EmptyShop:
             new = set(self.components(waiting.pop())) - found
             found |= new
             waiting += new
-        return [part] if len(found) == 1 else [own for own in self.floor.assembly_order if own in found]
+        return [part] if len(found) == 1 else [member for member in self.floor.assembly_order if member in found]
 
     def quickest(self, part: int, completions: Mapping[int, int], may_bound: bool = False) -> Passage:
         """Of all cells, options and crews. A component that is not in `completions` is not waited for.
@@ -101,7 +111,7 @@ class EmptyShop:
                 for new in self._continued(part, index, passage, completions, revisited, may_bound)
             ]
             passages = []
-            for passage in sorted(longer, key=lambda own: (own.clock, own.is_bound)):
+            for passage in sorted(longer, key=lambda passage: (passage.clock, passage.is_bound)):
                 if not any(_is_as_ready(kept, passage) for kept in passages):
                     passages.append(passage)
         return passages[0]
@@ -129,7 +139,7 @@ class EmptyShop:
             is_bound = may_bound and not soonest.is_exact
             if placement := Placement(step, (), Work(soonest.bound, soonest.bound)) if is_bound else soonest.placement:
                 end = placement.work.end
-                again = {own: time for own, time in passage.set_up.items() if own in revisited}
+                again = {machine: time for machine, time in passage.set_up.items() if machine in revisited}
                 if step.time and machine in revisited and (setup := setup_time(floor.setups[machine], family, family)):
                     again[machine] = finish(floor.hours[machine], end, setup)
                 yield Passage(passage.cell, end, (*passage.placements, placement), again, is_bound or passage.is_bound)

@@ -53,7 +53,11 @@ def tried_cures(
 
     shop = schedule.instance
     until = schedule.objectives.makespan
-    trials = [(own, remedy) for own in bottlenecks[:MOST_BOTTLENECKS] for remedy in remedies(shop, own, until)]
+    trials = [
+        (bottleneck, remedy)
+        for bottleneck in bottlenecks[:MOST_BOTTLENECKS]
+        for remedy in remedies(shop, bottleneck, until)
+    ]
     if not trials:
         return []
     runs = ROUNDS * (len(trials) + 1)

@@ -79,21 +79,21 @@ class Diff:
             "format": FORMAT,
             "objectives": {name: {"old": old, "new": new} for name, (old, new) in self.objectives.items()},
             "parts": [
-                own._asdict()
+                part._asdict()
                 | {
-                    "status": own.status,
-                    "shift": own.shift,
-                    "shifted_steps": list(own.shifted_steps),
+                    "status": part.status,
+                    "shift": part.shift,
+                    "shifted_steps": list(part.shifted_steps),
                     "other_machines": [
-                        dict(zip(("step", "old", "new"), step, strict=True)) for step in own.other_machines
+                        dict(zip(("step", "old", "new"), step, strict=True)) for step in part.other_machines
                     ],
-                    "other_crews": list(own.other_crews),
+                    "other_crews": list(part.other_crews),
                 }
-                for own in self.parts
+                for part in self.parts
             ],
             "machines": [
-                own._asdict() | {"added": _as_records(own.added), "removed": _as_records(own.removed)}
-                for own in self.machines
+                machine._asdict() | {"added": _as_records(machine.added), "removed": _as_records(machine.removed)}
+                for machine in self.machines
             ],
         }
 
@@ -131,7 +131,7 @@ def diff(old: Any, new: Any, *, old_index: int | None = None, new_index: int | N
     return Diff(
         instance=after.instance,
         objectives={name: (first.values[name], value) for name, value in second.values.items()},
-        parts=tuple(sorted(filter(None, parts), key=lambda own: (own.shift is not None, -(own.shift or 0)))),
+        parts=tuple(sorted(filter(None, parts), key=lambda change: (change.shift is not None, -(change.shift or 0)))),
         machines=tuple(filter(None, machines)),
     )
 
@@ -152,18 +152,22 @@ class _Side:
         instant = _converter(offset, factor)
         length = _converter(0, factor)
         self.parts = {
-            own.name: own._replace(completion=instant(own.completion), lateness=own.lateness and length(own.lateness))
-            for own in schedule.parts
+            part.name: part._replace(
+                completion=instant(part.completion), lateness=part.lateness and length(part.lateness)
+            )
+            for part in schedule.parts
         }
         self.routes: dict[str, list[TimedOperation]] = defaultdict(list)
         self.queues: dict[str, dict[Key, Number]] = defaultdict(dict)  # with their starts
         for operation in schedule.operations:
             self.routes[operation.part].append(operation._replace(start=instant(operation.start)))
-        for operation in sorted(schedule.operations, key=lambda own: (own.start, own.end, own.part)):
+        for operation in sorted(
+            schedule.operations, key=lambda operation: (operation.start, operation.end, operation.part)
+        ):
             self.queues[operation.machine][operation.part, operation.step] = instant(operation.start)
         self.work = {load.name: length(load.work + load.setups) for load in machine_loads(schedule)}
         self.values: dict[str, Number] = {
-            "late_parts": sum((own.lateness or 0) > 0 for own in schedule.parts),
+            "late_parts": sum((part.lateness or 0) > 0 for part in schedule.parts),
             "makespan": instant(schedule.objectives.makespan),
             "earliness": schedule.objectives.earliness,
             "tardiness": schedule.objectives.tardiness,

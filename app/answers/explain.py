@@ -60,10 +60,10 @@ class Explanation:
                 }
                 for part in self.parts
             ],
-            "bottlenecks": [own._asdict() for own in self.bottlenecks],
+            "bottlenecks": [bottleneck._asdict() for bottleneck in self.bottlenecks],
             "cures": [
-                own._asdict() | {"without": own.without._asdict(), "cured": own.cured._asdict(), "gain": own.gain}
-                for own in self.cures
+                cure._asdict() | {"without": cure.without._asdict(), "cured": cure.cured._asdict(), "gain": cure.gain}
+                for cure in self.cures
             ],
         }
 

@@ -55,7 +55,7 @@ def promise(
         It is called with `fraction`, `phase`, and `points`, whose one entry is the earliest completion so far.
     """
     orders = as_instance(orders, timing="floor")
-    numbers = {own.name: number for number, own in enumerate(orders.parts)}
+    numbers = {order.name: number for number, order in enumerate(orders.parts)}
     if str(part) not in numbers:
         raise InputError(f"{unknown('part', part, numbers)} (a new part must be added to the orders first)")
     seconds, evaluations = options.checked_limits(time_limit, evaluations, options.promise_seconds(len(orders.parts)))

@@ -32,11 +32,15 @@ def headline(late_parts: int, parts: int, noun: str = "part") -> str:
 
 
 def bottleneck_sentences(calendar: Calendar | None, bottlenecks: Sequence[Bottleneck]) -> list[str]:
-    named = [own for own in bottlenecks[:MOST_BOTTLENECKS] if own is bottlenecks[0] or own.share >= LEAST_SHARE]
+    named = [
+        bottleneck
+        for bottleneck in bottlenecks[:MOST_BOTTLENECKS]
+        if bottleneck is bottlenecks[0] or bottleneck.share >= LEAST_SHARE
+    ]
     return [
-        f"Waiting for {bottleneck_text(own)} causes about {own.share:.0%} of the lateness, "
-        f"or {duration_text(calendar, own.lateness)} in all."
-        for own in named
+        f"Waiting for {bottleneck_text(bottleneck)} causes about {bottleneck.share:.0%} of the lateness, "
+        f"or {duration_text(calendar, bottleneck.lateness)} in all."
+        for bottleneck in named
     ]
 
 

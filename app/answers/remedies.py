@@ -31,9 +31,9 @@ def remedies(shop: Instance, bottleneck: Bottleneck, until: Number) -> Iterator[
         machines = {bottleneck.name}
         skills = _needs_at(shop).get(bottleneck.name, set())
     else:
-        machines = {name for name, own in _needs_at(shop).items() if bottleneck.name in own}
+        machines = {name for name, skills in _needs_at(shop).items() if bottleneck.name in skills}
         skills = {bottleneck.name}
-    resources = {own.name for own in shop.resources if skills & {own.name, *own.skills}}
+    resources = {resource.name for resource in shop.resources if skills & {resource.name, *resource.skills}}
     if (longer := _with_overtime(shop, machines, resources, until)) is not None:
         yield Remedy("overtime", _overtime_text(bottleneck, len(machines), len(resources)), longer)
     if bottleneck.kind == MACHINE:
@@ -76,16 +76,24 @@ def _with_overtime(
     of_machines, of_resources = hours_by_machine(shop), hours_by_resource(shop)
     changed = replace(
         shop,
-        machines=[longer(own, of_machines[own.name]) if own.name in machines else own for own in shop.machines],
-        resources=[longer(own, of_resources[own.name]) if own.name in resources else own for own in shop.resources],
+        machines=[
+            longer(machine, of_machines[machine.name]) if machine.name in machines else machine
+            for machine in shop.machines
+        ],
+        resources=[
+            longer(resource, of_resources[resource.name]) if resource.name in resources else resource
+            for resource in shop.resources
+        ],
     )
     return None if (changed.machines, changed.resources) == (shop.machines, shop.resources) else changed
 
 
 def _with_twin(shop: Instance, name: str) -> Instance:
     """It has the same hours and setups, and is set up for nothing."""
-    machine = next(own for own in shop.machines if own.name == name)
-    twin = replace(machine, name=_new_name(name, {own.name for own in shop.machines}), family=None, last_family=None)
+    machine = next(machine for machine in shop.machines if machine.name == name)
+    twin = replace(
+        machine, name=_new_name(name, {machine.name for machine in shop.machines}), family=None, last_family=None
+    )
 
     def with_option(step: Operation) -> Operation:
         added = [
@@ -101,8 +109,8 @@ def _with_twin(shop: Instance, name: str) -> Instance:
 
 def _one_more_resource(shop: Instance, skill: str) -> Remedy:
     """It has that skill alone, and the hours of the first who has it."""
-    model = next(own for own in shop.resources if skill in (own.name, *own.skills))
-    name = _new_name(model.name, {word for own in shop.resources for word in (own.name, *own.skills)})
+    model = next(resource for resource in shop.resources if skill in (resource.name, *resource.skills))
+    name = _new_name(model.name, {word for resource in shop.resources for word in (resource.name, *resource.skills)})
     added = replace(model, name=name, skills=[skill], breaks=())
     description = f"one more person or tool with the skill {skill}, on the shifts of {model.name}"
     return Remedy("one_more", description, replace(shop, resources=[*shop.resources, added]))

@@ -80,7 +80,7 @@ class Spending:
         machine = bookings.machines[step.machine]
         hours = machine.hours if step.time else None
         crew = bookings.timetable.crews.get(place, ())
-        resources_free = [bookings.resources[own].free_for(place, arrival) for own in crew]
+        resources_free = [bookings.resources[resource].free_for(place, arrival) for resource in crew]
         setup_start = max(arrival, bookings.setups[place][0] if place in bookings.setups else start)
         machine_free = min(machine.free_for(place, arrival), setup_start)
         crew_free = min(max(resources_free, default=arrival), setup_start)
@@ -118,7 +118,7 @@ class Spending:
         others = {option.machine for option in bookings.floor.options[place[0]][place[1]]} - {step.machine}
 
         def room(chains: list[Chain], numbers: Iterable[int]) -> float:
-            return max((chains[own].idle_share(start, end) for own in islice(numbers, MOST_COMPARED)), default=0)
+            return max((chains[number].idle_share(start, end) for number in islice(numbers, MOST_COMPARED)), default=0)
 
         pools = (bookings.floor.pools[need.pool] for need in step.needs)
         is_crews = others and room(bookings.machines, others) > min(room(bookings.resources, pool) for pool in pools)
@@ -126,7 +126,9 @@ class Spending:
 
     def _last_need(self, place: Place, resources_free: list[int], all_free: int, start: int) -> int:
         """That whose resource was away longest after all were free, or else was free last."""
-        calendars = [self.bookings.resources[own].hours for own in self.bookings.timetable.crews.get(place, ())]
+        calendars = [
+            self.bookings.resources[resource].hours for resource in self.bookings.timetable.crews.get(place, ())
+        ]
         return min(
             range(len(calendars)),
             key=lambda need: (worked(calendars[need], all_free, start), -resources_free[need]),

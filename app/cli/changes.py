@@ -28,15 +28,17 @@ def show_diff(diff: Diff) -> None:
     if parts := [part for part in diff.parts if part.status in STATUSES or part.other_machines]:
         table = new_table("Part", "Was done", "Now done", "Change", "Remark")
         for part in parts:
-            times = ("" if own is None else moment_text(calendar, own) for own in part[1:3])
+            times = ("" if time is None else moment_text(calendar, time) for time in part[1:3])
             table.add_row(part.part, *times, signed_duration_text(calendar, part.shift or 0), _remark(calendar, part))
         console.print("", table)
     if diff.machines:
         table = new_table("Machine", "Added", "Removed", "Reordered", "Shifted", "Work")
-        for own in diff.machines:
-            numbers = (str(count or "") for count in (len(own.added), len(own.removed), own.reordered, own.shifted))
-            work = signed_duration_text(calendar, round(own.new_work - own.old_work, 8), in_days=False)
-            table.add_row(own.machine, *numbers, work)
+        for change in diff.machines:
+            numbers = (
+                str(count or "") for count in (len(change.added), len(change.removed), change.reordered, change.shifted)
+            )
+            work = signed_duration_text(calendar, round(change.new_work - change.old_work, 8), in_days=False)
+            table.add_row(change.machine, *numbers, work)
         console.print("", table)
 
 

@@ -104,7 +104,9 @@ def _show_machine_orders(console: Console, schedule: Schedule) -> None:
     if queues:
         console.print("Each machine's order, with start times:")
     for machine, queue in queues.items():
-        starts = (f"{own.part} at {moment_text(schedule.instance.calendar, own.start)}" for own in queue)
+        starts = (
+            f"{operation.part} at {moment_text(schedule.instance.calendar, operation.start)}" for operation in queue
+        )
         console.print(f"  {machine}: {', '.join(starts) or 'idle'}")
 
 

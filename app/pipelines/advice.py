@@ -77,14 +77,14 @@ class FloorAdvice:
         ticks, budget = ticks_of(instance), Budget(min(SHARE * self.seconds, MOST_SECONDS))
         for timetable in islice(sampled_timetables(ticks, random.Random(0)), SAMPLES_PER_OPERATION * ticks.step_count):
             outcome = check(instance, timetable).outcome
-            for objective in (own for own in criteria.varying if not own.is_only(EARLINESS)):
+            for objective in (objective for objective in criteria.varying if not objective.is_only(EARLINESS)):
                 value = objective.value(ticks, outcome)
                 self.found[objective] = min(self.found.get(objective, value), value)
             if budget.spent() or tracker.budget.stopped:
                 return
 
     def _anneal(self, instance: Instance, criteria: Criteria, tracker: Tracker) -> None:
-        wanted = [own for own in criteria.varying if not own.is_only(EARLINESS)] or criteria.varying
+        wanted = [objective for objective in criteria.varying if not objective.is_only(EARLINESS)] or criteria.varying
         space = TimetableSpace(instance, criteria)
         for objective in wanted:
             front = TimetableFront(space.shop, (objective,))
@@ -97,10 +97,10 @@ class FloorAdvice:
 
     def advise(self, tracker: Tracker) -> None:
         gains = [
-            f"{own.name} {number_text(own.in_user_units(value))}"
-            f" against {number_text(own.in_user_units(tracker.best(own)))}"
-            for own, value in self.found.items()
-            if value < CLEARLY_BETTER * tracker.best(own)
+            f"{objective.name} {number_text(objective.in_user_units(value))}"
+            f" against {number_text(objective.in_user_units(tracker.best(objective)))}"
+            for objective, value in self.found.items()
+            if value < CLEARLY_BETTER * tracker.best(objective)
         ]
         if gains:
             tracker.notes.append(

@@ -42,7 +42,7 @@ class Start:
     @staticmethod
     def _keep_bounds(result: Result, tracker: Tracker) -> None:
         provers = result.run.proven_by
-        for objective in (own for own in tracker.criteria.axes if own.name in result.ideal):
+        for objective in (objective for objective in tracker.criteria.axes if objective.name in result.ideal):
             name, scale = objective.name, objective.scale
             ideal = result.ideal[name]
             # A result without `proven_by` was solved on unscaled decimals, where a solver's bound can be false.

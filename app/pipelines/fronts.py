@@ -61,16 +61,20 @@ class EpsilonConstraints:
         self.corners.add_points(self._points().tolist())
         for index, objective in enumerate(self.objectives):
             self.corners.rule_out_below((math.inf,) * len(self.axes), index, self.tracker.bound(objective))
-        return sorted(self.corners.open(), key=lambda own: own[: self.main] + own[self.main + 1 :], reverse=True)
+        return sorted(
+            self.corners.open(), key=lambda corner: corner[: self.main] + corner[self.main + 1 :], reverse=True
+        )
 
     def close(self, budget: Budget) -> None:
         tracker = self.tracker
         tried: set[Corner] = set()
-        while (corners := [own for own in self._open_corners() if own not in tried]) and not budget.spent():
+        while (corners := [corner for corner in self._open_corners() if corner not in tried]) and not budget.spent():
             tried.add(corners[0])
             self._search(corners[0], budget)
         points = map(tuple, tracker.front.points.tolist())
-        tracker.proven_points |= {own for own in points if self.corners.is_proven([own[axis] for axis in self.axes])}
+        tracker.proven_points |= {
+            point for point in points if self.corners.is_proven([point[axis] for axis in self.axes])
+        }
         if self.corners.has_false_claims:
             tracker.notes.append("Solver fault: a solution lies where the solver had found none, so that was ignored.")
         if not self._open_corners():

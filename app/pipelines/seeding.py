@@ -18,7 +18,7 @@ def seeding_engine(request: Request) -> str | None:
         return request.engine if request.ideal_seeds else None
     engines = request.encoding.seeding_engines if _is_small(request) else ()
     asked = request.criteria.asked
-    return next((own for own in engines if not solvers.obstacle_to_each(own, request.instance, asked)), None)
+    return next((engine for engine in engines if not solvers.obstacle_to_each(engine, request.instance, asked)), None)
 
 
 def seeds_with_prices(request: Request) -> bool:

@@ -184,7 +184,9 @@ class Tracker(Run[Result]):
         self.front.add(self._backup)
 
     def _shown_points(self) -> Array:
-        return self.points[:, [own.axis for own in self.asked]] / np.array([own.scale for own in self.asked], float)
+        return self.points[:, [objective.axis for objective in self.asked]] / np.array(
+            [objective.scale for objective in self.asked], float
+        )
 
     def _count(self) -> int:
         """How many solutions the result is to have."""

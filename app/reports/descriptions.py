@@ -13,7 +13,7 @@ IN_LISTS = 6  # a dispatch list has the first so many
 class Descriptions:
     def __init__(self, result: Result) -> None:
         self._by_part = fit_to_pass_on(result.run).descriptions
-        headings = (heading for own in self._by_part.values() for heading in own)
+        headings = (heading for texts in self._by_part.values() for heading in texts)
         self.headings: list[str] = list(dict.fromkeys(headings))[:MOST_HEADINGS]
 
     def headings_beside(self, others: Iterable[str]) -> list[str]:
@@ -22,5 +22,5 @@ class Descriptions:
         return [f"{heading} (given)" if folded(heading) in taken else heading for heading in self.headings]
 
     def of(self, part: str) -> list[str]:
-        own = self._by_part.get(part, {})
-        return [str(own.get(heading, "")) for heading in self.headings]
+        texts = self._by_part.get(part, {})
+        return [str(texts.get(heading, "")) for heading in self.headings]

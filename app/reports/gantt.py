@@ -55,7 +55,10 @@ class _Chart:
         self.schedule, self.ax, self.instance = schedule, ax, schedule.instance
         cells = self.instance.cells
         self.machines = sorted(self.instance.machines, key=lambda machine: cells.index(machine.cell))
-        rows: list[Row] = [*(own.name for own in self.machines), *((own.name,) for own in self.instance.resources)]
+        rows: list[Row] = [
+            *(machine.name for machine in self.machines),
+            *((resource.name,) for resource in self.instance.resources),
+        ]
         self.row_of = {name: row for row, name in enumerate(rows)}
         self.colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(cells)}
         self.parts, self.span = {part.name: part for part in schedule.parts}, abs(schedule.objectives.makespan) or 1
@@ -78,10 +81,10 @@ class _Chart:
             for start, end in self.advancing.stretches(operation)
         ]
         for move in (False, True):
-            own = [bar for bar in bars if bar.move == move]
-            colours, hatch = [self.colour_of[self.parts[bar.part].cell] for bar in own], "///" if move else None
+            drawn = [bar for bar in bars if bar.move == move]
+            colours, hatch = [self.colour_of[self.parts[bar.part].cell] for bar in drawn], "///" if move else None
             self._add_bars(
-                (bar[2:5] for bar in own), BAR, facecolors=colours, hatch=hatch, edgecolors="white", linewidths=0.5
+                (bar[2:5] for bar in drawn), BAR, facecolors=colours, hatch=hatch, edgecolors="white", linewidths=0.5
             )
         for bar in bars:
             self._name_bar(bar.part, bar[2:5])
@@ -127,7 +130,7 @@ class _Chart:
     def draw_floor(self) -> None:
         until = max(self.span, self.ax.dataLim.x1)
         closed: list[Stretch] = [
-            (own.name, *span) for own in self.machines for span in self.hours.closed(own.name, until)
+            (machine.name, *span) for machine in self.machines for span in self.hours.closed(machine.name, until)
         ]
         for resource in self.instance.resources:
             closed += [((resource.name,), *span) for span in self.advancing.resources.closed(resource.name, until)]
@@ -148,7 +151,8 @@ class _Chart:
                 ax.axhline(row - 0.5, color="#90a4ae", lw=0.6)
         loads = {load.name: _load_text(load) for load in encoding_of(self.instance).view().loads(schedule)}
         labels = [
-            f"{own.cell} · {own.name}{' (unlimited)' if own.unlimited else loads.get(own.name, '')}" for own in machines
+            f"{machine.cell} · {machine.name}{' (unlimited)' if machine.unlimited else loads.get(machine.name, '')}"
+            for machine in machines
         ]
         if self.instance.resources:
             ax.axhline(len(machines) - 0.5, color=INK, lw=1)

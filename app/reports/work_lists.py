@@ -6,7 +6,7 @@ from cellsched.model.schedule import Duty, Schedule, TimedOperation
 def work_lists(schedule: Schedule) -> dict[str, list[Duty]]:
     """By resource, in the order of the starts."""
     lists: dict[str, list[Duty]] = {resource.name: [] for resource in schedule.instance.resources}
-    for duty in sorted(schedule.duties, key=lambda own: own.start):
+    for duty in sorted(schedule.duties, key=lambda duty: duty.start):
         lists[duty.resource].append(duty)
     return lists
 

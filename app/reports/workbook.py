@@ -34,11 +34,11 @@ def write_schedule(explained: ExplainedResult, index: int, path: StrPath, origin
         book.add_sheet(SUMMARY_SHEET, FIRST_HEADINGS["schedule"], _summary(result, schedule, origin))
         _add_parts_sheet(book, explained, index, view)
         if loads := view.loads(schedule):
-            rows = ([own.name, own.work, own.setups, own.open, own.percent, own.standing] for own in loads)
+            rows = ([load.name, load.work, load.setups, load.open, load.percent, load.standing] for load in loads)
             book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %", "Standing"], rows)
         _add_lists(book, DISPATCH_SHEET, dispatch_lists(result, schedule))
         if result.instance.resources:
-            rows = ([own.name, own.work, own.open, own.percent, own.standing] for own in resource_loads(schedule))
+            rows = ([load.name, load.work, load.open, load.percent, load.standing] for load in resource_loads(schedule))
             book.add_sheet("Resource load", ["Resource", "Work", "Open", "Load %", "Standing"], rows)
             _add_lists(book, "Work lists", resource_lists(schedule))
 
@@ -61,8 +61,8 @@ def _add_parts_sheet(book: Book, explained: ExplainedResult, index: int, view: V
     last_headings = ["Late by", "Why late"] * view.is_for_planners
     headings += descriptions.headings_beside(headings + last_headings) + last_headings
     reasons = {
-        own.part: [duration_text(calendar, own.lateness), short_reason(calendar, own)]
-        for own in (explained.lateness(index).parts if view.is_for_planners else ())
+        part.part: [duration_text(calendar, part.lateness), short_reason(calendar, part)]
+        for part in (explained.lateness(index).parts if view.is_for_planners else ())
     }
     rows = (
         [order, *part, _status(part.lateness), *dates_of(calendar, part.completion)]

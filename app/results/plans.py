@@ -82,12 +82,12 @@ def as_result(source: Any, instance: Instance | None = None) -> Result:
     kept = tuple(solutions[number] for number in sorted(points.keys() - beaten.keys(), key=points.__getitem__))
     values = [solution.objectives for solution in kept]
     cheap = encoding.cheap_bounds()
-    bounds = {own.name: own.in_user_units(cheap[own.axis]) for own in encoding.criteria.axes}
+    bounds = {objective.name: objective.in_user_units(cheap[objective.axis]) for objective in encoding.criteria.axes}
     notes = [f"{len(beaten)} of the {len(given)} plans are left out, as another is as good in every objective."]
     return Result(
         instance=instance,
         status="feasible",
-        ideal={name: Ideal(min(own[name] for own in values), bound) for name, bound in bounds.items()},
+        ideal={name: Ideal(min(value[name] for value in values), bound) for name, bound in bounds.items()},
         solutions=kept,
         recommended=encoding.recommended(kept),
         run=SchedulingRecord(notes=tuple(notes) if beaten else ()),

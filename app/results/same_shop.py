@@ -11,23 +11,23 @@ from cellsched.model.floor.facts import as_of
 from cellsched.results.run_records import Replanned
 
 
-def as_of_result(orders: Instance, own: Instance) -> Instance:
+def as_of_result(orders: Instance, stored: Instance) -> Instance:
     """The orders as of the result's now, if that is later than theirs."""
-    return as_of(orders, own.now if own.now > orders.now else None) if orders.timing == own.timing else orders
+    return as_of(orders, stored.now if stored.now > orders.now else None) if orders.timing == stored.timing else orders
 
 
-def difference(shop: Instance, own: Instance, replanned: Replanned | None) -> str | None:
+def difference(shop: Instance, planned: Instance, replanned: Replanned | None) -> str | None:
     """The first thing in which a result's own instance is not that shop, beyond what planning again may change."""
     for key in ("timing", "sequence"):
-        if getattr(shop, key) != getattr(own, key):
-            return f"its {key}; give --{key} {getattr(own, key)}"
-    if shop.calendar != own.calendar and ((shop.calendar and own.calendar) or has_calendars(shop)):
+        if getattr(shop, key) != getattr(planned, key):
+            return f"its {key}; give --{key} {getattr(planned, key)}"
+    if shop.calendar != planned.calendar and ((shop.calendar and planned.calendar) or has_calendars(shop)):
         return "the calendar's start or unit"
     for key in ("now", "shifts", "breaks", "overtime"):
-        if getattr(shop, key) != getattr(own, key):
+        if getattr(shop, key) != getattr(planned, key):
             return "now" if key == "now" else f"the {key}"
     for kind in ("machine", "resource", "part"):
-        given, stored = ({member.name: member for member in getattr(side, f"{kind}s")} for side in (shop, own))
+        given, stored = ({member.name: member for member in getattr(side, f"{kind}s")} for side in (shop, planned))
         for name in given | stored:
             if not _is_same(given.get(name), stored.get(name), replanned):
                 return f"the {kind} {name!r}"

@@ -44,8 +44,10 @@ class Findings:
     @property
     def relative_indicators(self) -> list[Indicator]:
         """Those that can be averaged over instances, and that some run has."""
-        measured = [own for own in self.indicators if any(row[own.name] is not None for row in self.rows)]
-        return [own for own in measured or self.indicators if own.is_relative]
+        measured = [
+            indicator for indicator in self.indicators if any(row[indicator.name] is not None for row in self.rows)
+        ]
+        return [indicator for indicator in measured or self.indicators if indicator.is_relative]
 
     @cached_property
     def methods(self) -> list[str]:
@@ -83,8 +85,8 @@ def analyse(
     proof_of = {proof.instance: proof for proof in proofs if not proof.error}
     references: dict[str, ReferenceFront | ValueRange] = {}
     findings = Findings([], objectives)
-    for name, own in by_instance.items():
-        fronts = [_front(record) for record in own if not record.error]
+    for name, instance_runs in by_instance.items():
+        fronts = [_front(record) for record in instance_runs if not record.error]
         if fronts and len(objectives) > 1:
             references[name], findings.scalings[name] = _reference_front(fronts, proof_of.get(name))
         elif fronts:
@@ -93,8 +95,8 @@ def analyse(
     if len(objectives) == 1:
         has_zero = any(scaling["best_known"] == 0 for scaling in findings.scalings.values())
         findings.traced = DEVIATION_INDEX if has_zero else DEVIATION
-    for name, own in by_instance.items():
-        _add_runs(findings, own, references.get(name))
+    for name, instance_runs in by_instance.items():
+        _add_runs(findings, instance_runs, references.get(name))
     return findings
 
 
@@ -138,7 +140,9 @@ def _add_runs(findings: Findings, records: list[StudyRun], reference: ReferenceF
                 measures["quality"] = shares[record.seed][record.method]
             curve = _curve(record, _measurer(reference, findings.traced))
             findings.curves.setdefault(record.method, []).append(curve)
-        findings.rows.append(_row(record, {own.name: measures.get(own.name) for own in findings.indicators}))
+        findings.rows.append(
+            _row(record, {indicator.name: measures.get(indicator.name) for indicator in findings.indicators})
+        )
 
 
 def _quality_by_seed(records: list[StudyRun]) -> dict[int, dict[str, float]]:

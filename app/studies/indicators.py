@@ -70,12 +70,12 @@ class ReferenceFront:
         return float(volume(self.scaled(points)) / volume(self.scaled(self.front)))
 
     def measure(self, points: Array) -> dict[str, float]:
-        own, reference = self.scaled(points), self.scaled(self.front)
+        scaled_points, reference = self.scaled(points), self.scaled(self.front)
         return {
-            "diversity": diversity(own),
+            "diversity": diversity(scaled_points),
             "hypervolume": self.hypervolume(points),
-            "igd_plus": float(moocore.igd_plus(own, reference)),
-            "epsilon": float(moocore.epsilon_additive(own, reference)),
+            "igd_plus": float(moocore.igd_plus(scaled_points, reference)),
+            "epsilon": float(moocore.epsilon_additive(scaled_points, reference)),
         }
 
 
@@ -146,11 +146,11 @@ def indicators(
     names = _common_names([*fronts.values(), reference]) if objective is None else names_in(objective)
     points = {name: _as_points(front, names, f"the front {shown(name)}") for name, front in fronts.items()}
     references = [] if reference is None else [_as_points(reference, names, "the reference")]
-    if len(widths := {own.shape[1] for own in (*points.values(), *references)}) > 1:
+    if len(widths := {table.shape[1] for table in (*points.values(), *references)}) > 1:
         raise InputError(f"the fronts have {joined(sorted(map(str, widths)))} objectives; give each the same ones")
     if widths == {1}:
         values = ValueRange.of(list(points.values()), *references)
-        return {name: values.measure(own) for name, own in points.items()}
+        return {name: values.measure(front) for name, front in points.items()}
     reference_front = ReferenceFront.of(np.vstack(references or list(points.values())))
     shares = quality(points, reference_front.front)
     return {name: {"quality": share, **reference_front.measure(points[name])} for name, share in shares.items()}
@@ -159,7 +159,7 @@ def indicators(
 def _common_names(fronts: list[Any]) -> tuple[str, ...]:
     names = list(dict.fromkeys(front.objectives for front in fronts if isinstance(front, Result)))
     if len(set(map(frozenset, names))) > 1:
-        choices = joined([repr(",".join(own)) for own in names])
+        choices = joined([repr(",".join(name)) for name in names])
         raise InputError(f"the results are of different objectives, {choices}; name those to compare as `objective`")
     return names[0] if names else ()
 
@@ -181,5 +181,5 @@ def _points_of_result(result: Result, names: Sequence[str]) -> Array:
     values = [solution.objectives.to_dict() for solution in result.solutions]
     if missing := [name for name in names if name not in values[0]]:
         raise InputError(f"the result has no {joined(missing)}; it has {joined(list(values[0]))}")
-    points = np.array([[own[name] for name in names] for own in values], float)
+    points = np.array([[value[name] for name in names] for value in values], float)
     return moocore.filter_dominated(points) if len(names) > 1 else points

@@ -19,7 +19,11 @@ SOURCES = {"exact": "optimal", "given": "given", "joint": "best run"}
 
 
 def tables_of(findings: Findings, paired: list[PairedTest], by_instance: list[InstanceTest]) -> list[TypesetTable]:
-    shown = [own for own in findings.indicators if own is VALUE or own in findings.relative_indicators]
+    shown = [
+        indicator
+        for indicator in findings.indicators
+        if indicator is VALUE or indicator in findings.relative_indicators
+    ]
     tables = [
         _overall_table(findings),
         _rank_table(findings),
@@ -60,7 +64,9 @@ def _places(findings: Findings, indicator: Indicator) -> int:
     """An objective's values may be small fractions of the user's unit."""
     if indicator is not VALUE:
         return indicator.places
-    least = min((abs(own["best_known"]) for own in findings.scalings.values() if own["best_known"] % 1), default=100)
+    least = min(
+        (abs(scaling["best_known"]) for scaling in findings.scalings.values() if scaling["best_known"] % 1), default=100
+    )
     return indicator.places if least >= 100 else 2 if least >= 10 else PLACES
 
 

@@ -45,7 +45,7 @@ class TypesetTable(NamedTuple):
 
 
 def _entries(row: Iterable[str | TableEntry]) -> list[TableEntry]:
-    return [own if isinstance(own, TableEntry) else TableEntry(own) for own in row]
+    return [entry if isinstance(entry, TableEntry) else TableEntry(entry) for entry in row]
 
 
 def markdown(tables: Iterable[TypesetTable]) -> str:
@@ -84,7 +84,9 @@ def _latex_float(table: TypesetTable, start: int) -> str:
         r"\centering",
         rf"\caption{{{latex_text(caption)}}}" + ("" if start else rf"\label{{tab:{table.label}}}"),
         r"\smallskip",
-        r"\sbox0{\small\begin{tabular}{" + "".join("l" if own in table.text_columns else "r" for own in columns) + "}",
+        r"\sbox0{\small\begin{tabular}{"
+        + "".join("l" if column in table.text_columns else "r" for column in columns)
+        + "}",
         r"\toprule",
         _latex_row(_entries(table.headings), widest_marks),
         r"\midrule",

@@ -117,8 +117,8 @@ def _unfiled_parts(thing: FunctionType | type) -> list[Any]:
     """What no file holds: a closure's values, and the code of a notebook or of the script that runs the study."""
     has_file = thing.__module__ != "__main__" and hasattr(sys.modules.get(thing.__module__), "__spec__")
     if isinstance(thing, type):
-        own = (value for name, value in vars(thing).items() if not name.startswith("__") or callable(value))
-        return [] if has_file else [*thing.__bases__, *own]
+        members = (value for name, value in vars(thing).items() if not name.startswith("__") or callable(value))
+        return [] if has_file else [*thing.__bases__, *members]
     closure = [*inspect.getclosurevars(thing).nonlocals.values(), thing.__defaults__, thing.__kwdefaults__]
     if has_file:
         return [thing.__code__.co_firstlineno, *closure]

@@ -78,14 +78,14 @@ def network_of(problem: Problem) -> VisitNetwork:
         for machine in visited:
             neighbours[machine].append(part)
             neighbours[part].append(machine)
-        for own in () if is_ratio else route:
-            if len(own) == 1:
-                links[own[0]].append(part)
-                links[part].append(own[0])
+        for choice in () if is_ratio else route:
+            if len(choice) == 1:
+                links[choice[0]].append(part)
+                links[part].append(choice[0])
             else:
-                for member in (part, *own):
+                for member in (part, *choice):
                     choices[member].append(len(options))
-                options.append(own)
+                options.append(choice)
                 owners.append(part)
     meetings = _lists(neighbours)
     return VisitNetwork(

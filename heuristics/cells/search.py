@@ -90,7 +90,7 @@ class CellSearch:
     def __init__(self, problem: Problem, starts: Sequence[Grouping], rng: np.random.Generator, threads: int) -> None:
         self._operations = problem.matrix.operation_count
         self._network = network_of(problem)
-        self._walks = [CellWalk(self._network, own, Parameters()) for own in rng.spawn(threads)]
+        self._walks = [CellWalk(self._network, thread_rng, Parameters()) for thread_rng in rng.spawn(threads)]
         self._leader = self._walks[0]
         self._round = 1  # kicks on each thread
         for start in starts:

@@ -68,8 +68,10 @@ def deadline_search(
     share = budget.share(1, most) if budget.evaluations is not None else budget.share(1)
     share.listen(lambda: share.stop() if share.used >= most else None)
 
-    def strategy(own: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
-        return _Walk(Context(own, own_budget, own_rng), parameters).steps()
+    def strategy(
+        thread_front: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator
+    ) -> Iterator[None]:
+        return _Walk(Context(thread_front, own_budget, own_rng), parameters).steps()
 
     if most:
         search_on_threads(strategy, front, share, rng, threads, ROOM, EVALUATIONS_PER_SECOND)

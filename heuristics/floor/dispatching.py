@@ -81,7 +81,9 @@ def fastest_cells(ticks: Ticks) -> list[int]:
     def delay(part: int, cell: int) -> tuple[int, int]:
         route = floor_of(ticks).options[part]
         move = ticks.move[part][cell]
-        best = [min([(step.time + move * (step.home != cell), step.home != cell) for step in own]) for own in route]
+        best = [
+            min([(step.time + move * (step.home != cell), step.home != cell) for step in options]) for options in route
+        ]
         return sum([time for time, _ in best]), sum([is_move for _, is_move in best])
 
     return [min(cells_worth_trying(ticks, part), key=lambda cell: delay(part, cell)) for part in ticks.parts]
@@ -199,7 +201,7 @@ class Dispatcher:
         """Of the options on that one's machine, it takes that which ends first."""
         options = self.floor.options[part][index]
         step = options[option]
-        steps = [own for own in options if own.machine == step.machine] if step.needs else [step]
+        steps = [option for option in options if option.machine == step.machine] if step.needs else [step]
         placement = self.placing.soonest((part, index), self.timetable.cells[part], steps)
         self.placing.place(part, placement)
         self.work[part] -= self.ticks.routes[part][index].time
@@ -230,9 +232,9 @@ def with_fewest_moves(ticks: Ticks) -> Ticks:
 
     cells = tuple(cell for _, cell in fewest_moves(ticks))
     options = tuple(
-        tuple(kept(own, cell) for own in route) for route, cell in zip(floor_of(ticks).options, cells, strict=True)
+        tuple(kept(step, cell) for step in route) for route, cell in zip(floor_of(ticks).options, cells, strict=True)
     )
-    routes = tuple(tuple(own[0] for own in route) for route in options)
+    routes = tuple(tuple(step[0] for step in route) for route in options)
     return replace(ticks, routes=routes, pin=cells, floor=replace(floor_of(ticks), options=options))
 
 
@@ -245,7 +247,9 @@ def sampled_timetables(ticks: Ticks, rng: random.Random) -> Iterator[TickTimetab
         noise = rng.random() * ticks.horizon / len(ticks.routes)
 
         def noisy(part: int, time: int, work: int, rule: Rule = rule, noise: float = noise) -> Priority:
-            own = rule(part, time, work)
-            return Priority(own.usual + rng.gauss(0, noise), own.urgent_from, own.urgent * rng.uniform(0.5, 2))
+            priority = rule(part, time, work)
+            return Priority(
+                priority.usual + rng.gauss(0, noise), priority.urgent_from, priority.urgent * rng.uniform(0.5, 2)
+            )
 
         yield Dispatcher(ticks, cells, noisy).run()

@@ -99,7 +99,9 @@ class Timer:
         operations = self.shop.arrays.operations
         old = operations[operations["old_option"] != NONE]
         self.old_makespan = int((old["old_start"] + self.shop.arrays.options["time"][old["old_option"]]).max(initial=0))
-        self.two_sided_goals = [goal_of(self.shop, own) for own in front.objectives if own.is_two_sided]
+        self.two_sided_goals = [
+            goal_of(self.shop, objective) for objective in front.objectives if objective.is_two_sided
+        ]
 
     def offer(self, cap: int) -> Array:
         """Offers the graph's timetable, with parts held back up to `cap`, and returns its row."""

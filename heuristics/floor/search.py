@@ -127,8 +127,10 @@ def floor_search(
     if not brief:
         shares = shares_for(front.shop.ticks, front.objectives, front.shop.prices_changes)
 
-    def strategy(own: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
-        return FloorSearch(Context(own, own_budget, own_rng), shares).steps()
+    def strategy(
+        thread_front: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator
+    ) -> Iterator[None]:
+        return FloorSearch(Context(thread_front, own_budget, own_rng), shares).steps()
 
     search_on_threads(strategy, front, budget, rng, threads, room, EVALUATIONS_PER_SECOND)
 
@@ -159,7 +161,11 @@ class FloorSearch:
             progress = context.budget.progress
             share = cost_share if objective in costs else parameters.makespan_share
             yield from self._improve(objective, progress + share * (1 - progress))
-        kinds = [own for own in (RefittingSearch, ReinsertionSearch) if any(own in self.shares[cost] for cost in costs)]
+        kinds = [
+            search
+            for search in (RefittingSearch, ReinsertionSearch)
+            if any(search in self.shares[cost] for cost in costs)
+        ]
         trade_offs = TradeOffs(context, kinds[0](context) if kinds else None)
         while True:
             yield from trade_offs.run()
@@ -193,7 +199,7 @@ class FloorSearch:
             for_tardiness[:0] = [(least_work_rule, batch) for batch in {1, 1 + has_setups}]
         if counts(objectives, LATE_PARTS):
             batch = self.parameters.tardiness_batch if has_setups else 1
-            for_tardiness[:0] = [(on_time_rule(ticks, *own), batch) for own in self.parameters.on_time_rules]
+            for_tardiness[:0] = [(on_time_rule(ticks, *settings), batch) for settings in self.parameters.on_time_rules]
         if counts(objectives, MAKESPAN):
             for_makespan = [(most_work_rule(weight), 1) for weight in (1, 3)]
         if has_setups and (counts(objectives, MAKESPAN) or counts(objectives, SETUP_TIME)):
@@ -209,7 +215,7 @@ class FloorSearch:
             turns = _turns(shares, self.parameters.rounds if has_rounds else 1)
             for index, (search, share) in enumerate(turns):
                 progress = context.budget.progress
-                end = progress + (until - progress) * share / sum(own for _, own in turns[index:])
+                end = progress + (until - progress) * share / sum(share for _, share in turns[index:])
                 if context.left(end) > 0:
                     yield from self._search(search).improve(objective, end)
 

@@ -29,7 +29,7 @@ def with_inherited_urgency(ticks: Ticks) -> Ticks:
     if not floor.after:
         return ticks
     onward = onward_work(ticks)
-    due = [own + work for own, work in zip(ticks.due, onward, strict=True)]
+    due = [due + work for due, work in zip(ticks.due, onward, strict=True)]
     is_dated = list(ticks.is_dated)
     costs = list(ticks.tardiness_cost)
     for part in reversed(floor.assembly_order):

@@ -35,7 +35,7 @@ def load_blocks(is_full: bool = False) -> None:
 def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool) -> None:
     if not prices_changes and OneOrderSearch.applies(ticks):
         OneOrderSearch.warm_up(ticks, objectives)
-    searches = {search for own in shares_for(ticks, objectives, prices_changes).values() for search in own}
+    searches = {search for by_search in shares_for(ticks, objectives, prices_changes).values() for search in by_search}
     if floor_of(ticks).sequence != FREE:
         searches.add(ListAnnealer)  # it also searches the trade-offs
     for search in searches - {FloorAnnealer}:

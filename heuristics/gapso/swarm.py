@@ -114,8 +114,8 @@ class Swarm:
         """p_g is the better of two random members of the archive, in the particle's own direction."""
         rivals = self.rng.integers(len(self.archive), size=2)
         global_best = self.archive[rivals[(self.archive_points[rivals] @ self.scorer.weights).argmin()]]
-        own = self.positions[particle], self.personal_bests[particle]
-        self._run(update_position, self.guidance, *own, global_best, self.parameters.mutation_steps)
+        rows = self.positions[particle], self.personal_bests[particle]
+        self._run(update_position, self.guidance, *rows, global_best, self.parameters.mutation_steps)
 
     def update_archive(self) -> None:
         rows = np.concatenate([self.front.rows, self.positions])

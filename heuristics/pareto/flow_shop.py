@@ -78,11 +78,11 @@ def _extend_tail(line: FlowShop, part: int, position: int, lanes: int) -> None:
 def _price_gap(line: FlowShop, part: int, position: int, lanes: int) -> Any:
     """The makespan with each lane's part put before `position`. Then the heads take in the part that is there."""
     machines = line.time.shape[1]
-    own = clock = makespan = like(line.tail, 0)
+    part_clock = clock = makespan = like(line.tail, 0)
     for machine in range(machines):
         head = load(line.head, machine)
-        own = plus(larger(own, head), load(line.own_time, machine))
-        makespan = larger(makespan, plus(own, load(line.tail, position * machines + machine)))
+        part_clock = plus(larger(part_clock, head), load(line.own_time, machine))
+        makespan = larger(makespan, plus(part_clock, load(line.tail, position * machines + machine)))
         clock = plus(larger(clock, head), line.time[np.uint64(part), np.uint64(machine)])
         save(line.head, machine, _merged(lanes, clock, head))
     return makespan

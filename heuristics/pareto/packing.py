@@ -45,6 +45,8 @@ def packed_rows(arrays: ShopArrays, row: Array, window: int) -> Array:
     Three plans are made, each with its own price for jumping the queue.
     """
     rows = np.tile(row, (3, 1))
-    for own, price in zip(rows, (0.5, 3, 12), strict=True):
-        _pack(arrays, machine_clocks(arrays), machine_clocks(arrays), own, window, price * arrays.time.mean() / window)
+    for packed, price in zip(rows, (0.5, 3, 12), strict=True):
+        _pack(
+            arrays, machine_clocks(arrays), machine_clocks(arrays), packed, window, price * arrays.time.mean() / window
+        )
     return rows

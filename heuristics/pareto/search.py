@@ -35,16 +35,16 @@ def _times_for_beam(arrays: ShopArrays, objectives: tuple[Objective, ...]) -> Ar
 def pareto(front: Front, ticks: Ticks, budget: Budget, rng: np.random.Generator, threads: int, room: int) -> None:
     """Improves `front` until the budget is spent. It keeps about `room` plans."""
 
-    def strategy(own: Front, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
-        if are_only(own.objectives, MAKESPAN) and (line := line_for(own.arrays, own_rng)):
-            return iterated_greedy(own, line, own_budget)
-        annealer = PlanAnnealer(own, ticks, own_budget, own_rng)
-        if (times := _times_for_beam(own.arrays, own.objectives)) is None:
+    def strategy(thread_front: Front, own_budget: ThreadBudget, own_rng: np.random.Generator) -> Iterator[None]:
+        if are_only(thread_front.objectives, MAKESPAN) and (line := line_for(thread_front.arrays, own_rng)):
+            return iterated_greedy(thread_front, line, own_budget)
+        annealer = PlanAnnealer(thread_front, ticks, own_budget, own_rng)
+        if (times := _times_for_beam(thread_front.arrays, thread_front.objectives)) is None:
             return annealer.steps()
         beam = BeamSearch(times, own_budget, own_rng)
-        if len(own.objectives) == 1 and len(times) >= LEADING_BEAM_PARTS:
-            return chain(beam.improve(own, LEADING_BEAM_SHARE), annealer.polish())
-        return chain(beam.improve(own, BEAM_SHARE), annealer.steps())
+        if len(thread_front.objectives) == 1 and len(times) >= LEADING_BEAM_PARTS:
+            return chain(beam.improve(thread_front, LEADING_BEAM_SHARE), annealer.polish())
+        return chain(beam.improve(thread_front, BEAM_SHARE), annealer.steps())
 
     search_on_threads(strategy, front, budget, rng, threads, room, STEPS_PER_SECOND / (ticks.step_count + 200))
 

@@ -20,11 +20,11 @@ RAMP_SUM, EXCESS_SUM, SUMS = range(len(MEASURES), len(MEASURES) + 3)  # `sums` h
 @helper
 def add_to_head(arrays: ShopArrays, bands: Records, head_sums: Array, packed: int, completion: int) -> None:
     part = part_of(packed)
-    own = with_part(before_any_part(arrays.moves[part, cell_of(packed)], 0), arrays.terms[part], completion)
-    for measure in range(len(own)):
-        head_sums[measure] = joined(measure, head_sums[measure], own[measure])
-    head_sums[RAMP_SUM] += min(own.max_tardiness, bands.ramp_width)
-    head_sums[EXCESS_SUM] += max(own.max_tardiness - bands.threshold, 0)
+    measures = with_part(before_any_part(arrays.moves[part, cell_of(packed)], 0), arrays.terms[part], completion)
+    for measure in range(len(measures)):
+        head_sums[measure] = joined(measure, head_sums[measure], measures[measure])
+    head_sums[RAMP_SUM] += min(measures.max_tardiness, bands.ramp_width)
+    head_sums[EXCESS_SUM] += max(measures.max_tardiness - bands.threshold, 0)
 
 
 @helper

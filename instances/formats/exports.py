@@ -80,7 +80,7 @@ class Export:
         told.choices.check_all_found(dict.fromkeys(self.grids, ()) | labels)
         questions += self._questions_on_headless()
         self.mapping.tables |= {name: TableMapping(IGNORE) for name in self.grids if name not in self.tables}
-        return [own for own in questions if not (own.is_suggested and told.accepts_suggestions)]
+        return [question for question in questions if not (question.is_suggested and told.accepts_suggestions)]
 
     def _questions_on_headless(self) -> list[Question]:
         questions = []
@@ -115,7 +115,7 @@ class Export:
         return None if questions else instance, preview
 
     def _lines_on_text(self) -> list[str]:
-        forms = dict.fromkeys((own.encoding, own.delimiter) for own in self.grids.values() if own.encoding)
+        forms = dict.fromkeys((grid.encoding, grid.delimiter) for grid in self.grids.values() if grid.encoding)
         return [f"Text was read as {encoding}, with {sign!r} between the values." for encoding, sign in forms]
 
     def _note_what_is_unused(self) -> list[str]:
@@ -140,8 +140,8 @@ def _merged(proposed: list[Question], found: list[Question]) -> list[Question]:
     questions = {question.subject: question for question in proposed}
     for question in found:
         if (earlier := questions.setdefault(question.subject, question)).is_suggested:
-            likely = [own for own in question.answers if own.is_likely]
-            known = [own.lines for own in likely]
-            others = [own for own in earlier.answers if own.lines not in known]
+            likely = [answer for answer in question.answers if answer.is_likely]
+            known = [answer.lines for answer in likely]
+            others = [answer for answer in earlier.answers if answer.lines not in known]
             questions[question.subject] = question._replace(answers=(*likely, *others))
     return list(questions.values())

@@ -57,7 +57,7 @@ def text_in(data: bytes, encoding: str | None = None) -> Text:
     if "\0" in text or name is None:
         raise InputError(NOT_TEXT)
     if name not in (encoding, *_UNICODE):
-        words = dict.fromkeys(own[0] for own in islice(re.finditer(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text), 50))
+        words = dict.fromkeys(match[0] for match in islice(re.finditer(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text), 50))
         note(
             "code page",
             f"the text is not UTF-8 and was read as {name}, giving {listed(words, 3)}; if wrong, set --encoding",

@@ -26,7 +26,7 @@ class Preview:
         if len(questions) > 1:
             more = f", of which the first {MOST_SHOWN} follow" * (len(questions) > MOST_SHOWN)
             lines = [f"{len(questions)} questions{more}"]
-            lines += [f"  {number}. {own}" for number, own in enumerate(questions[:MOST_SHOWN], 1)]
+            lines += [f"  {number}. {question}" for number, question in enumerate(questions[:MOST_SHOWN], 1)]
         lines += other_answers(questions)
         if self.order and self.totals:
             lines += [f"With the first answer to each, the shop has {self.totals}.", *self.order.lines()]

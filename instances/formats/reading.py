@@ -206,8 +206,10 @@ def _from_json(
 
 
 def _give_one_cell_if_none(machines: list[Any]) -> None:
-    if machines and all(isinstance(own, dict) and "name" in own and "cell" not in own for own in machines):
-        note_no_cells(own["name"] for own in machines)
+    if machines and all(
+        isinstance(machine, dict) and "name" in machine and "cell" not in machine for machine in machines
+    ):
+        note_no_cells(machine["name"] for machine in machines)
         for machine in machines:
             machine["cell"] = ONLY_CELL
 

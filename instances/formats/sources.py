@@ -53,7 +53,7 @@ class Files:
 
 def _sources_in(source: StrPath | Sequence[StrPath]) -> list[StrPath]:
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
-    if not sources or not all(isinstance(own, str | os.PathLike) for own in sources):
+    if not sources or not all(isinstance(source, str | os.PathLike) for source in sources):
         raise InputError(f"expected an instance, a path or an example's name, not {shown(source)}")
     return sources
 
@@ -97,8 +97,8 @@ def _grids_of_files(paths: list[Path], encoding: str | None, delimiter: str | No
     grids = []
     for file in files:
         with located(file.name):
-            own = _grids_in(content_of(file, encoding), file.stem, delimiter)
-        grids += [replace(own[0], name=file.stem)] if len(own) == 1 else own
+            file_grids = _grids_in(content_of(file, encoding), file.stem, delimiter)
+        grids += [replace(file_grids[0], name=file.stem)] if len(file_grids) == 1 else file_grids
     return grids
 
 

@@ -26,8 +26,8 @@ def cheap_bound(problem: Problem) -> Fraction:
 
 def visits_array(matrix: VisitMatrix) -> sparse.csr_array:
     """A row for each machine, with 1 where a part visits it."""
-    machines = [machine for own in matrix.visits for machine in own]
-    parts = np.repeat(np.arange(len(matrix.parts)), [len(own) for own in matrix.visits])
+    machines = [machine for visited in matrix.visits for machine in visited]
+    parts = np.repeat(np.arange(len(matrix.parts)), [len(visited) for visited in matrix.visits])
     shape = len(matrix.machines), len(matrix.parts)
     return sparse.csr_array((np.ones(len(machines), np.int64), (machines, parts)), shape)
 
@@ -58,12 +58,12 @@ def efficacy_by_pairs(visits: sparse.csr_array) -> Fraction:
     An assignment puts every row into two pairs. The bound is the least e at which their losses use up the whole loss.
     """
     shared = (visits @ visits.T).toarray()
-    own = shared.diagonal()
-    differing = own[:, None] + own[None, :] - 2 * shared
+    counts = shared.diagonal()
+    differing = counts[:, None] + counts[None, :] - 2 * shared
     pairs = linear_sum_assignment(np.minimum(shared, PAIRING_EFFICACY * differing), maximize=True)
 
     def is_used_up(steps: int) -> bool:
         twice_the_loss = np.minimum(STEPS * shared[pairs], steps * differing[pairs]).sum()
-        return bool(twice_the_loss >= 2 * (STEPS - steps) * own.sum())
+        return bool(twice_the_loss >= 2 * (STEPS - steps) * counts.sum())
 
     return Fraction(bisect_left(range(STEPS + 1), True, key=is_used_up), STEPS)

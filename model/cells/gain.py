@@ -33,7 +33,7 @@ class Gain:
         matrix = self.problem.matrix
         if self.problem.objective == MOVES:
             return list(matrix.routes)
-        return [tuple((machine,) for machine in own) for own in matrix.visits]
+        return [tuple((machine,) for machine in visited) for visited in matrix.visits]
 
     @property
     def per_covered(self) -> int:

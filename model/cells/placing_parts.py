@@ -26,10 +26,10 @@ def with_best_parts(matrix: VisitMatrix, machine_cells: Sequence[int], objective
     """
     places = _places(matrix, machine_cells)
     if objective != EFFICACY:
-        places = [_with_fewest_moves(own) for own in places]
+        places = [_with_fewest_moves(candidates) for candidates in places]
     efficacy = Fraction(0)
     while True:
-        chosen = [_best(own, efficacy) for own in places]
+        chosen = [_best(candidates, efficacy) for candidates in places]
         voids = sum(place.voids for place in chosen)
         reached = Fraction(sum(place.inside for place in chosen), matrix.visit_count + voids)
         if reached == efficacy:

@@ -32,6 +32,6 @@ def row_count(problem: Problem, has_all_links: bool = False) -> int:
     """About how many constraints the two-index model has."""
     matrix = problem.matrix
     machines = len(matrix.machines)
-    counts = [machines if has_all_links else len(own) for own in matrix.visits]
+    counts = [machines if has_all_links else len(visited) for visited in matrix.visits]
     links = sum(math.comb(count, 2) + count * (machines - 1) for count in counts)
     return links + machines * len(matrix.parts) + 3 * math.comb(machines, 3) * problem.has_limits

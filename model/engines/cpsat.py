@@ -189,7 +189,7 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
         solver.parameters.num_workers = 1
         ends = None
         if solver.solve(formulation.model) == cp_model.OPTIMAL:
-            ends = problem.by_part({own: solver.value(end) for own, end in formulation.ends.items()}.__getitem__)
+            ends = problem.by_part({place: solver.value(end) for place, end in formulation.ends.items()}.__getitem__)
         formulation.fix_starts(timetable)
         report((ends, solver.solve(formulation.model) == cp_model.OPTIMAL))
 

@@ -80,8 +80,8 @@ class Crews:
             reached[option.time] = self.ends[operation]
             calendars = product(*(dict.fromkeys(map(self._hours, literals)) for literals in by_kind))
             for hours, has_hours in self._one_of(list(calendars), chosen).items():
-                for own, literals in zip(hours, by_kind, strict=True):
-                    keeping = [literal for kind, literal in literals.items() if self._hours(kind) == own]
+                for calendar, literals in zip(hours, by_kind, strict=True):
+                    keeping = [literal for kind, literal in literals.items() if self._hours(kind) == calendar]
                     self.model.add_bool_or(keeping).only_enforce_if(has_hours)
                 self.phases(operation, option, hours, reached, has_hours)
         for index, (need, literals) in enumerate(zip(option.needs, by_kind, strict=True)):
@@ -94,7 +94,7 @@ class Crews:
         """Each ends its length after the one before, on the clock of the machine and of all who are still needed."""
         done = 0
         for until in sorted(reached):
-            attending = [own for own, need in zip(hours, option.needs, strict=True) if need.time >= until]
+            attending = [calendar for calendar, need in zip(hours, option.needs, strict=True) if need.time >= until]
             clock = WorkingClock(self.model, [self.floor.hours[option.machine], *attending], operation, self.lead)
             if done:
                 worked = clock.reading(reached[done] - 1, chosen) + 1
@@ -107,7 +107,11 @@ class Crews:
         """At no instant are more duties under way than their kind has resources. Fixed work counts too."""
         now = self.floor.now
         for kind, duties in self.duties.items():
-            busy = [free - now for own in self.members[kind] if (free := self.problem.state.resource_free[own]) > now]
+            busy = [
+                free - now
+                for resource in self.members[kind]
+                if (free := self.problem.state.resource_free[resource]) > now
+            ]
             intervals = [self.model.new_fixed_size_interval_var(now, time, "") for time in busy]
             intervals += map(self._interval, duties)
             if len(self.members[kind]) == 1:
@@ -125,24 +129,26 @@ class Crews:
 
     def fix_orders(self, timetable: TickTimetable) -> None:
         for kind, duties in self.duties.items():
-            free: dict[int, Any] = {own: self.problem.state.resource_free[own] for own in self.members[kind]}
-            for duty in sorted(duties, key=lambda own: timetable.starts[own.operation.part][own.operation.step]):
+            free: dict[int, Any] = {
+                resource: self.problem.state.resource_free[resource] for resource in self.members[kind]
+            }
+            for duty in sorted(duties, key=lambda duty: timetable.starts[duty.operation.part][duty.operation.step]):
                 part, index = duty.operation.place
                 if (
                     timetable.steps[part][index] == duty.option
-                    and (own := timetable.crews[part, index][duty.need]) in free
+                    and (member := timetable.crews[part, index][duty.need]) in free
                 ):
                     self.model.add_bool_and([duty.chosen])
-                    self.model.add(self.starts[duty.operation] >= free[own])
-                    free[own] = duty.freed
+                    self.model.add(self.starts[duty.operation] >= free[member])
+                    free[member] = duty.freed
 
     def chosen(self, values: Any) -> dict[Place, Crew]:
         """In the order of their starts, the duties each take the resource of their kind that has been free longest."""
         crews: dict[Place, dict[int, int]] = defaultdict(dict)
         for kind, duties in self.duties.items():
-            free = {own: self.problem.state.resource_free[own] for own in self.members[kind]}
+            free = {resource: self.problem.state.resource_free[resource] for resource in self.members[kind]}
             taken = (duty for duty in duties if values.value(duty.chosen))
-            for duty in sorted(taken, key=lambda own: values.value(self.starts[own.operation])):
+            for duty in sorted(taken, key=lambda duty: values.value(self.starts[duty.operation])):
                 resource = crews[duty.operation.place][duty.need] = min(free, key=free.__getitem__)
                 free[resource] = values.value(duty.freed)
         return {place: tuple(map(crew.__getitem__, range(len(crew)))) for place, crew in crews.items()}

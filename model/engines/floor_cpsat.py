@@ -20,9 +20,13 @@ class FloorFormulation:
         self.model = model = cp_model.CpModel()
         ticks, operations = problem.ticks, problem.operations
         self.in_cell = [{cell: model.new_bool_var("") for cell in ticks.cells_for(part)} for part in ticks.parts]
-        self.start = {own: model.new_int_var(own.head, own.latest_end, "") for own in operations}
-        self.ends = {own: model.new_int_var(own.head, own.latest_end, "") for own in operations}
-        self.on = {(own, option): model.new_bool_var("") for own in operations for option in own.options}
+        self.start = {
+            operation: model.new_int_var(operation.head, operation.latest_end, "") for operation in operations
+        }
+        self.ends = {operation: model.new_int_var(operation.head, operation.latest_end, "") for operation in operations}
+        self.on = {
+            (operation, option): model.new_bool_var("") for operation in operations for option in operation.options
+        }
         self.worked: dict[tuple[FreeOperation, Step], Any] = {}  # the start, on the machine's own clock
         self.worked_end: dict[tuple[FreeOperation, Step], Any] = {}
         self.follows: dict[Any, Any] = {}  # by two candidates of a machine with setups. None stands for its start
@@ -134,13 +138,13 @@ class FloorFormulation:
         """A circuit from the machine's start through its operations. Along each arc, start >= end + setup."""
         model, problem = self.model, self.problem
         nodes, arcs = list(enumerate(problem.candidates[machine], 1)), [(0, 0, model.new_bool_var(""))]
-        for node, own in nodes:
-            first = self.follows[None, own] = model.new_bool_var("")
-            arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.on[own])]
-            setup = problem.setup(machine, None, own[0])
+        for node, operation in nodes:
+            first = self.follows[None, operation] = model.new_bool_var("")
+            arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.on[operation])]
+            setup = problem.setup(machine, None, operation[0])
             self.setup_times.append((setup, first))
-            model.add(self.worked[own] >= free + setup).only_enforce_if(first)
-            model.add_implication(arcs[0][2], ~self.on[own])
+            model.add(self.worked[operation] >= free + setup).only_enforce_if(first)
+            model.add_implication(arcs[0][2], ~self.on[operation])
         for (a, before), (b, after) in permutations(nodes, 2):
             self.follows[before, after] = model.new_bool_var("")
             arcs.append((a, b, self.follows[before, after]))
@@ -170,7 +174,9 @@ class FloorFormulation:
         """With its cells, its machines and its crews."""
         model = self.model
         model.add_bool_and(choices[cell] for choices, cell in zip(self.in_cell, timetable.cells, strict=True))
-        model.add_bool_and(self.on[own, timetable.steps[own.part][own.step]] for own in self.problem.operations)
+        model.add_bool_and(
+            self.on[operation, timetable.steps[operation.part][operation.step]] for operation in self.problem.operations
+        )
         for queue in self.problem.queues(timetable).values():
             for a, b in pairwise(queue):
                 model.add(self.worked[a] < self.worked[b])
@@ -182,9 +188,9 @@ class FloorFormulation:
             self.model.add(start == timetable.starts[operation.part][operation.step])
 
     def hint(self, timetable: TickTimetable) -> None:
-        for choices, own in zip(self.in_cell, timetable.cells, strict=True):
+        for choices, part_cell in zip(self.in_cell, timetable.cells, strict=True):
             for cell, chosen in choices.items():
-                self.model.add_hint(chosen, cell == own)
+                self.model.add_hint(chosen, cell == part_cell)
         for operation, start in self.start.items():
             self.model.add_hint(start, timetable.starts[operation.part][operation.step])
         for (operation, option), chosen in self.on.items():

@@ -45,9 +45,9 @@ class FloorProblem:
         self.routes = [
             [
                 FreeOperation(part, step, self.floor.options[part][step], head, tail, self.latest[part] - tail)
-                for step, (head, tail) in enumerate(own, len(self.floor.fixed[part]))
+                for step, (head, tail) in enumerate(windows, len(self.floor.fixed[part]))
             ]
-            for part, own in enumerate(alone.windows)
+            for part, windows in enumerate(alone.windows)
         ]
         self.operations = [operation for route in self.routes for operation in route]
         self.candidates: dict[int, list[tuple[FreeOperation, Step]]] = defaultdict(list)  # by machine
@@ -72,7 +72,11 @@ class FloorProblem:
         """By machine, the candidates that a timetable has there, in its order."""
         return {
             machine: sorted(
-                ((own, option) for own, option in candidates if timetable.steps[own.part][own.step] == option),
+                (
+                    (operation, option)
+                    for operation, option in candidates
+                    if timetable.steps[operation.part][operation.step] == option
+                ),
                 key=lambda candidate: timetable.starts[candidate[0].part][candidate[0].step],
             )
             for machine, candidates in self.candidates.items()

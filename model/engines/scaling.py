@@ -44,7 +44,7 @@ def divided(number: int, divisor: int, up: bool = False) -> int:
 
 def can_be_scaled(instance: Instance, objectives: Sequence[Objective]) -> bool:
     """Rounding has one safe side only for one of the paper's objectives, and none for a setup or a shift's edge."""
-    is_papers = len(objectives) == 1 and objectives[0].weights in [own.weights for own in PAPERS]
+    is_papers = len(objectives) == 1 and objectives[0].weights in [objective.weights for objective in PAPERS]
     return is_papers and instance.timing != "floor"
 
 
@@ -62,7 +62,9 @@ def scaled_for(instance: Instance, measure: int, precision: Precision) -> Scaled
     offset = sum(cost * time for cost, time in zip(costs, outside, strict=True))
     moves = [[_move(ticks, part, cell) for cell in range(ticks.cell_count)] for part in ticks.parts]
 
-    times = [step.time for route in ticks.routes for step in route] + [move for own in moves for move in own]
+    times = [step.time for route in ticks.routes for step in route] + [
+        move for part_moves in moves for move in part_moves
+    ]
     common_time = math.gcd(*times, *(moment - origin for moment in (*ticks.release, *dues))) or 1
     time_factor = _factor(horizon - origin, common_time, precision.horizon)
     common_cost = math.gcd(*costs) or 1
@@ -77,7 +79,7 @@ def scaled_for(instance: Instance, measure: int, precision: Precision) -> Scaled
         time_scale=1,
         cost_scale=1,
         routes=tuple(tuple(step._replace(time=shrunk(step.time)) for step in route) for route in ticks.routes),
-        move=tuple(tuple(map(shrunk, own)) for own in moves),
+        move=tuple(tuple(map(shrunk, part_moves)) for part_moves in moves),
         release=tuple(shrunk(release - origin) for release in ticks.release),
         due=tuple(divided(due - origin, time_factor, up=not early) for due in dues),
         earliness_cost=own_costs if early else nothing,

@@ -170,7 +170,7 @@ def _floor_obstacle(engine: str, instance: Instance) -> str | None:
         return PAPER_PLANS_ONLY
     owners: list[Worker] = [*instance.machines, *instance.resources]
     calendars = zip(owners, (*floor.hours, *floor.resource_hours), strict=True)
-    if engine != "cpsat" and (owner := next((own for own, hours in calendars if hours), None)):
+    if engine != "cpsat" and (owner := next((owner for owner, hours in calendars if hours), None)):
         return f"it cannot model shifts or breaks, which {label_of(owner)} has"
     return None
 
@@ -198,7 +198,7 @@ def _crew_rows(engine: str, floor: FloorTicks) -> int:
         for pool, count in Counter(need.pool for step in staffed for need in step.needs).items():
             visits.update(dict.fromkeys(floor.pools[pool], count))
         return sum(count**2 for count in visits.values())
-    calendars = [len({id(floor.resource_hours[own]) for own in pool}) for pool in floor.pools]
+    calendars = [len({id(floor.resource_hours[resource]) for resource in pool}) for pool in floor.pools]
     spans = max((len(hours.begins) for hours in (*floor.hours, *floor.resource_hours) if hours), default=0)
     return sum(
         len(step.needs) * (3 + 8 * spans * prod(calendars[need.pool] for need in step.needs)) for step in staffed

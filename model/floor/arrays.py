@@ -271,7 +271,7 @@ class FloorShop:
         starts = [flat[first:stop] for first, stop in self.spans]
         steps = self._only_steps
         if any(floor.fixed):
-            starts = [[*fixed, *own] for fixed, own in zip(floor.fixed, starts, strict=True)]
+            starts = [[*fixed, *free_starts] for fixed, free_starts in zip(floor.fixed, starts, strict=True)]
         if self.has_options:
             chosen = [self.steps[option] for option in self.options_in(row).tolist()]
             parts = zip(steps, floor.fixed, self.spans, strict=True)

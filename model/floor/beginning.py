@@ -36,7 +36,7 @@ def beginning_of(instance: Instance, timetables: list[TickTimetable], count: int
         )
         for cells, steps, starts, crews in timetables
     ]
-    horizon = max(0, *(max(ends) for own in shortened for ends in ends_of(ticks, own)))
+    horizon = max(0, *(max(ends) for timetable in shortened for ends in ends_of(ticks, timetable)))
     furthest = max(horizon, FURTHEST_DUE_DATE)
     dues = tuple(min(max(due, -furthest), furthest) for due in ticks.due)
     stand_in = with_ticks(instance, replace(ticks, horizon=horizon, due=dues, largest_cost=0))
@@ -56,7 +56,7 @@ def _lengths(instance: Instance, timetable: TickTimetable, count: int) -> dict[i
     for fact in (fact for fact in facts_of(instance) if fact.operation.time):
         machine = fact.operation.machine
         started_last[machine] = fact
-        ended_last[machine] = max(ended_last.get(machine, fact), fact, key=lambda own: own.end)
+        ended_last[machine] = max(ended_last.get(machine, fact), fact, key=lambda fact: fact.end)
     kept = {fact.number for fact in (*started_last.values(), *ended_last.values())}
     kept.update(place[0] for place in floor.fixed_crews if work_of_fact(ticks, *place).end > floor.now)
     operations = (
@@ -73,7 +73,7 @@ def _lengths(instance: Instance, timetable: TickTimetable, count: int) -> dict[i
 def _of_places(values: Mapping[Place, Any], lengths: dict[int, int]) -> dict[Place, Any]:
     """Those that are kept, with the parts' new numbers."""
     numbers = {part: number for number, part in enumerate(lengths)}
-    return {(numbers[part], index): own for (part, index), own in values.items() if index < lengths.get(part, 0)}
+    return {(numbers[part], index): value for (part, index), value in values.items() if index < lengths.get(part, 0)}
 
 
 def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
@@ -95,7 +95,10 @@ def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
         family=of_parts(floor.family),
         parts_with_needs=tuple(numbers[part] for part in floor.parts_with_needs if part in numbers),
         given_options=_of_places(floor.given_options, lengths),
-        after={place: tuple(map(numbers.__getitem__, own)) for place, own in _of_places(floor.after, lengths).items()},
+        after={
+            place: tuple(map(numbers.__getitem__, components))
+            for place, components in _of_places(floor.after, lengths).items()
+        },
         lags=_of_places(floor.lags, lengths),
         releases=_of_places(floor.releases, lengths),
     )

@@ -23,7 +23,9 @@ class FloorBounds(CheapBounds):
         self.parts = PartsAlone(ticks)
         self.earliest = self.parts.completions
         self.worked_visits = _visits(self.parts)
-        self.visits = {machine: _in_real_time(self.parts, machine, own) for machine, own in self.worked_visits.items()}
+        self.visits = {
+            machine: _in_real_time(self.parts, machine, visits) for machine, visits in self.worked_visits.items()
+        }
 
     def makespan(self) -> int:
         makespan = skill_load_bound(self.parts, _makespan_bound(self.parts, self.worked_visits))
@@ -59,11 +61,11 @@ def _visits(alone: PartsAlone) -> dict[int, list[MachineWork]]:
     visits = defaultdict(list)
     for part, windows in enumerate(alone.windows):
         for (step, *others), (head, tail) in zip(alone.route(part), windows, strict=True):
-            if alone.floor.is_queued(step) and all(own.machine == step.machine and own.time for own in others):
+            if alone.floor.is_queued(step) and all(other.machine == step.machine and other.time for other in others):
                 hours = alone.floor.hours[step.machine]
                 setup = alone.setup(part, step).each
                 begins = (hours.worked_by(head) if hours else head) - setup
-                time = min([step.time, *(own.time for own in others)])
+                time = min([step.time, *(other.time for other in others)])
                 visits[step.machine].append(MachineWork(begins, setup + time, tail, part))
     return visits
 
@@ -85,7 +87,7 @@ def _in_real_time(alone: PartsAlone, machine: int, queue: list[MachineWork]) -> 
 
 def _shared_hours(ticks: Ticks) -> WorkingHours | None:
     first, *others = floor_of(ticks).hours
-    return first if all(own is first or own == first for own in others) else None
+    return first if all(other is first or other == first for other in others) else None
 
 
 def _in_working_time(alone: PartsAlone, hours: WorkingHours) -> PartsAlone:

@@ -30,8 +30,8 @@ class StepChooser:
         """Each may be None where the part has no choice."""
         options = self.floor.options[part]
         has_needs = part in self.parts_with_needs
-        if machines is None and resources is None and not has_needs and all(len(own) == 1 for own in options):
-            return [own[0] for own in options], {}
+        if machines is None and resources is None and not has_needs and all(len(option) == 1 for option in options):
+            return [option[0] for option in options], {}
         route = self.instance.parts[part].route
         if machines is None and all(option.machine == step.machine for step in route for option in step.options):
             machines = [step.machine for step in route]
@@ -65,7 +65,7 @@ class StepChooser:
             raise InputError(
                 f"step {index + 1} cannot be done on {shown(machine)}; use {' or '.join(map(repr, machines))}"
             )
-        names = listed(self.instance.resources[own].name for own in crew) or "no resource"
+        names = listed(self.instance.resources[resource].name for resource in crew) or "no resource"
         raise InputError(f"step {index + 1} cannot be done on {machine!r} with {names}; {_wanted(operation, machine)}")
 
 

@@ -13,6 +13,6 @@ def kinds_of(floor: FloorTicks) -> list[int]:
             memberships[resource].append(pool)
     kinds: dict[object, int] = {}
     return [
-        kinds.setdefault((hours, *own), len(kinds))
-        for hours, own in zip(floor.resource_hours, memberships, strict=True)
+        kinds.setdefault((hours, *pools), len(kinds))
+        for hours, pools in zip(floor.resource_hours, memberships, strict=True)
     ]

@@ -39,23 +39,25 @@ class Loads:
         routes = [(part, options) for part in self.ticks.parts for options in alone.route(part)]
         options = [
             (step.machine, step.time * (step.machine not in alone.floor.unlimited), *alone.setup(part, step)[:2])
-            for part, own in routes
-            for step in own
+            for part, options in routes
+            for step in options
         ]
         self.machines, times, self.first_setups, self.each_setups = integers(options).reshape(-1, 4).T
         self.times = times + self.each_setups
-        self.counts = integers([len(own) for _, own in routes])
+        self.counts = integers([len(options) for _, options in routes])
         self.firsts = np.cumsum(self.counts) - self.counts  # each operation's first option
         self.families = integers([alone.floor.family[part] for part, _ in routes])
-        self.heads, self.tails = integers([window for own in alone.windows for window in own]).reshape(-1, 2).T
+        self.heads, self.tails = integers([window for windows in alone.windows for window in windows]).reshape(-1, 2).T
         self.tails = self.tails + integers(alone.onward)[integers([part for part, _ in routes])]
         self.longest_setup = int(self.each_setups.max(initial=0))
         self.calendars: dict[WorkingHours | None, list[int]] = defaultdict(list)
         for machine in np.unique(self.machines[times > 0]).tolist():
             self.calendars[alone.floor.hours[machine]].append(machine)
         self._set_loads = Counter[tuple[int, ...]]()
-        for _, own in routes:
-            self._set_loads[tuple(sorted({step.machine for step in own}))] += own[0].time / len(own)  # type: ignore[assignment]
+        for _, route_options in routes:
+            self._set_loads[tuple(sorted({step.machine for step in route_options}))] += route_options[0].time / len(
+                route_options
+            )  # type: ignore[assignment]
 
     def bound(self, known: int) -> int:
         """The least makespan from `known` on for which no prices show the machines to be short of time."""
@@ -87,8 +89,8 @@ class Loads:
         """By multiplicative weights: a machine's price rises while the cheapest options overload it."""
         hours = self.alone.floor.hours
         spans = [
-            _worked_by(own, makespan) - _worked_by(own, free)
-            for own, free in zip(hours, self.alone.state.free, strict=True)
+            _worked_by(calendar, makespan) - _worked_by(calendar, free)
+            for calendar, free in zip(hours, self.alone.state.free, strict=True)
         ]
         capacity = np.maximum(np.array(spans, float), max(*spans, 1) / 1000)
         prices = best = 1 / capacity
@@ -109,7 +111,9 @@ class Loads:
         for demand in self._demands(prices):
             if self._supply(prices, demand, known) < demand.cost:
                 makespans = range(known, self.ticks.horizon)
-                known += bisect_left(makespans, demand.cost, key=lambda own: self._supply(prices, demand, own))
+                known += bisect_left(
+                    makespans, demand.cost, key=lambda makespan: self._supply(prices, demand, makespan)
+                )
         return known
 
     def _demands(self, prices: Array) -> Iterator[Demand]:

@@ -114,7 +114,12 @@ class Placing:
         pools = [sorted(self.floor.pools[need.pool], key=rank) for need in step.needs]
         crews: list[Crew] = [()]
         for pool in pools:
-            longer = [(*crew, own) for crew in crews for own in pool[: len(crew) + CANDIDATES] if own not in crew]
+            longer = [
+                (*crew, resource)
+                for crew in crews
+                for resource in pool[: len(crew) + CANDIDATES]
+                if resource not in crew
+            ]
             crews = sorted(longer, key=lambda crew: max(earliest, *map(self._resumes.__getitem__, crew)))[:CREWS_TRIED]
         return crews
 

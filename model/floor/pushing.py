@@ -20,8 +20,8 @@ def pushed_on(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]
     """
     floor = floor_of(ticks)
     placing = Placing(ticks)
-    steps = [list(own) for own in wanted.steps]
-    starts = [list(own) for own in wanted.starts]
+    steps = [list(step) for step in wanted.steps]
+    starts = [list(start) for start in wanted.starts]
     crews = dict(floor.fixed_crews)
     for place in in_order(ticks, wanted, keys or wanted.starts):
         part, index = place

@@ -68,7 +68,9 @@ def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
     resource_free = [floor.now] * len(floor.resource_hours)
     family = list(floor.first_family)
     ready = [work_of_fact(ticks, part, 0).end if floor.fixed[part] else ticks.release[part] for part in ticks.parts]
-    facts = [(start, part, index) for part, own in enumerate(floor.fixed) if own for index, start in enumerate(own)]
+    facts = [
+        (start, part, index) for part, starts in enumerate(floor.fixed) if starts for index, start in enumerate(starts)
+    ]
     for _, part, index in sorted(facts):
         step = ticks.routes[part][index]
         work = work_of_fact(ticks, part, index)
@@ -78,7 +80,7 @@ def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
             family[step.machine] = floor.family[part]
         for resource, freed in zip(floor.fixed_crews.get((part, index), ()), work.freed, strict=True):
             resource_free[resource] = max(resource_free[resource], freed)
-    family = [own if given is None else given for own, given in zip(family, floor.last_family, strict=True)]
+    family = [shown if given is None else given for shown, given in zip(family, floor.last_family, strict=True)]
     return AfterFixedWork(free, family, ready, resource_free)
 
 

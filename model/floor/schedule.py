@@ -47,7 +47,7 @@ def setups_of(ticks: Ticks, timetable: TickTimetable, ends: list[list[int]]) -> 
     """A setup is placed as late as it can be: in the working time just before its operation."""
     floor, setups = floor_of(ticks), Stretches()
     free, family = [0] * ticks.machine_count, list(floor.first_family)
-    last_family = {machine: own for machine, own in enumerate(floor.last_family) if own is not None}
+    last_family = {machine: last for machine, last in enumerate(floor.last_family) if last is not None}
     bookings = (
         (index >= len(floor.fixed[part]), timetable.starts[part][index], part, index, step.machine)
         for part, steps in enumerate(timetable.steps if any(floor.setups) else ())

@@ -25,7 +25,7 @@ def part_order(ticks: Ticks, links: Iterable[Link], keys: Mapping[int, Any]) -> 
     family = floor.family
     family_keys = {family[part]: place for place, part in reversed(list(enumerate(order)))}
     families = _following({(family[first], family[second]) for first, second in links}, family_keys)
-    place_of = {own: place for place, own in enumerate(families)}
+    place_of = {family: place for place, family in enumerate(families)}
     return sorted(order, key=lambda part: place_of[family[part]])
 
 
@@ -55,7 +55,7 @@ def _following(links: set[Link], keys: Mapping[int, Any]) -> list[int]:
     heapify(ready)
     order = []
     while awaited:
-        member = heappop(ready)[1] if ready else next(own for own in by_key if own in awaited)
+        member = heappop(ready)[1] if ready else next(key for key in by_key if key in awaited)
         del awaited[member]
         order.append(member)
         for follower in filter(awaited.__contains__, later[member]):

@@ -32,10 +32,10 @@ def in_names(instance: Instance, timetable: TickTimetable) -> Timetable:
     members: list[list[str]] = [[] for _ in instance.cells]
     for part in sorted(ticks.parts, key=timetable.starts.__getitem__):
         members[timetable.cells[part]].append(names[part])
-    blocks = tuple(Block(cell, tuple(own)) for cell, own in zip(instance.cells, members, strict=True) if own)
+    blocks = tuple(Block(cell, tuple(names)) for cell, names in zip(instance.cells, members, strict=True) if names)
     starts, scale = timetable.starts, ticks.time_scale
     if scale > 1 or type(sum(map(sum, starts))) is not int:
-        starts = [[unscaled(start, scale) for start in own] for own in starts]  # type: ignore[misc]
+        starts = [[unscaled(start, scale) for start in part_starts] for part_starts in starts]  # type: ignore[misc]
     floor = floor_of(ticks)
     machines = {
         names[part]: tuple([instance.machines[step.machine].name for step in timetable.steps[part]])
@@ -43,7 +43,7 @@ def in_names(instance: Instance, timetable: TickTimetable) -> Timetable:
     }
     resources = {
         names[part]: tuple(
-            tuple([instance.resources[own].name for own in timetable.crews.get((part, index), ())])
+            tuple([instance.resources[resource].name for resource in timetable.crews.get((part, index), ())])
             for index in range(len(timetable.steps[part]))
         )
         for part in floor.parts_with_needs
@@ -67,8 +67,8 @@ def in_ticks(instance: Instance, given: Any) -> TickTimetable:
     timetable = TickTimetable(cells, [], [], crews)
     for number, (part, options) in enumerate(zip(instance.parts, floor.options, strict=True)):
         with located(f"part {part.name!r}"):
-            own = one_for_each_step(named.starts.get(part.name), len(options), "starts")
-            timetable.starts.append([_start_in_ticks(start, ticks.time_scale) for start in own])
+            given_starts = one_for_each_step(named.starts.get(part.name), len(options), "starts")
+            timetable.starts.append([_start_in_ticks(start, ticks.time_scale) for start in given_starts])
             steps, own_crews = chooser.route(number, named.machines.get(part.name), named.resources.get(part.name))
         timetable.steps.append(steps)
         crews |= own_crews

@@ -31,7 +31,9 @@ class PartsAlone:
             for (machine, family), setup in self.setups.items()
             if setup.first
         }
-        self._pool_free = [min([self.state.resource_free[own] for own in pool], default=0) for pool in self.floor.pools]
+        self._pool_free = [
+            min([self.state.resource_free[resource] for resource in pool], default=0) for pool in self.floor.pools
+        ]
         self.windows: list[list[Window]] = [[] for _ in ticks.parts]
         self.completions = [0] * len(ticks.routes)
         for part in self.floor.assembly_order:
@@ -103,9 +105,9 @@ def cells_worth_trying(ticks: Ticks, part: int) -> list[int]:
     homes = {step.home for options in floor_of(ticks).options[part] for step in options}
     cells = ticks.cells_for(part)
     move = ticks.move[part]
-    own = [cell for cell in cells if cell in homes]
+    visited = [cell for cell in cells if cell in homes]
     nearest = min((cell for cell in cells if cell not in homes), key=move.__getitem__, default=None)
-    return own if nearest is None or any(move[cell] <= move[nearest] for cell in own) else [*own, nearest]
+    return visited if nearest is None or any(move[cell] <= move[nearest] for cell in visited) else [*visited, nearest]
 
 
 def fewest_moves(ticks: Ticks) -> list[tuple[int, int]]:

@@ -132,17 +132,17 @@ def _open_work(ticks: Ticks) -> OpenWork:
 def _cells_that_differ(ticks: Ticks, part: int, route: list[tuple[Step, ...]]) -> list[int]:
     """A cell with none of the part's machines is of use only if its move is shorter than that of every other."""
     homes, moves = {step.home for options in route for step in options}, ticks.move[part]
-    own = [cell for cell in ticks.cells_for(part) if cell in homes]
+    visited = [cell for cell in ticks.cells_for(part) if cell in homes]
     nearest = min(ticks.cells_for(part), key=lambda cell: (moves[cell], cell not in homes))
-    return [nearest] if moves[nearest] == 0 else list(dict.fromkeys([*own, nearest]))
+    return [nearest] if moves[nearest] == 0 else list(dict.fromkeys([*visited, nearest]))
 
 
 def _calendars(hours: list[WorkingHours | None], period: int, count: int) -> tuple[list[int], Array, Array]:
-    distinct = {id(own): own for own in hours if own and count * period - own.until < MOST_REPEATS * own.period}
+    distinct = {id(hour): hour for hour in hours if hour and count * period - hour.until < MOST_REPEATS * hour.period}
     edges = np.arange(count)
     last_starts, first_ends = [edges], [edges]
-    for own in distinct.values():
-        begins, ends = integers([*own.spans(0, count * period), (count * period, 2 * count * period)]).T
+    for calendar in distinct.values():
+        begins, ends = integers([*calendar.spans(0, count * period), (count * period, 2 * count * period)]).T
         worked = np.cumsum(ends - begins)
         for table, clocks, side in (
             (last_starts, (edges + 1) * period - 1, "right"),
@@ -151,4 +151,4 @@ def _calendars(hours: list[WorkingHours | None], period: int, count: int) -> tup
             span = worked.searchsorted(clocks, side)  # type: ignore[call-overload]
             table.append((ends[span] - worked[span] + clocks) // period)
     numbers = {key: number for number, key in enumerate(distinct, 1)}
-    return [numbers.get(id(own), ROUND_THE_CLOCK) for own in hours], integers(last_starts), integers(first_ends)
+    return [numbers.get(id(hour), ROUND_THE_CLOCK) for hour in hours], integers(last_starts), integers(first_ends)

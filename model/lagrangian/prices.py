@@ -73,7 +73,7 @@ class Relaxation:
         table, depth = (shop.machine_count + 1, periods), int(arrays.parts["steps"].max()) + 1
         shapes = steps, steps, (depth, periods), (depth, 2)
         routing = Routing(
-            arrays, np.zeros(table, np.int64), np.full(parts, -1), *(np.zeros(own, np.int64) for own in shapes)
+            arrays, np.zeros(table, np.int64), np.full(parts, -1), *(np.zeros(shape, np.int64) for shape in shapes)
         )
         self.market = Market(routing, np.zeros(table), np.zeros(table), np.zeros(table, np.int64))
         self._best = 0

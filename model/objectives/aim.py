@@ -34,7 +34,7 @@ class Aim(NamedTuple):
 
     def latest_completions(self, ticks: Ticks, earliest: Sequence[int]) -> list[int]:
         by_limit = [_latest_completions(ticks, earliest, limit) for limit in self.ceilings]
-        return [min([ticks.horizon, *(own[part] for own in by_limit)]) for part in ticks.parts]
+        return [min([ticks.horizon, *(latest[part] for latest in by_limit)]) for part in ticks.parts]
 
     def soonest_completions(self, ticks: Ticks, earliest: Sequence[int]) -> list[int]:
         soonest = list(earliest)
@@ -49,9 +49,9 @@ def _latest_completions(ticks: Ticks, earliest: Sequence[int], limit: Limit) -> 
     """Of each part, while all others are complete as early as they can be. Earliness and the counts are taken as 0."""
     weights = limit.objective.weights
     rising = [
-        (weights[own], measure, measure.of_part, measure.value(ticks, Outcome(earliest, 0, 0)))
-        for own, measure in enumerate(MEASURES)
-        if weights[own] and measure.of_part and own != EARLINESS
+        (weights[number], measure, measure.of_part, measure.value(ticks, Outcome(earliest, 0, 0)))
+        for number, measure in enumerate(MEASURES)
+        if weights[number] and measure.of_part and number != EARLINESS
     ]
 
     def latest(part: int) -> int:

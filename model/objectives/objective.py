@@ -36,29 +36,29 @@ class Objective(NamedTuple):
     @property
     def is_two_sided(self) -> bool:
         """Whether it counts both being early and being later, so that the best times need the timing of blocks."""
-        return self.gains_from_waiting and sum(MEASURES[own].of_part is not None for own in self.measures) > 1
+        return self.gains_from_waiting and sum(MEASURES[measure].of_part is not None for measure in self.measures) > 1
 
     def weighed(self, measures: Sequence[int]) -> int:
-        return sum(self.weights[own] * measures[own] for own in self.measures)
+        return sum(self.weights[measure] * measures[measure] for measure in self.measures)
 
     def value(self, ticks: Ticks, outcome: Outcome) -> int:
-        return sum(self.weights[own] * MEASURES[own].value(ticks, outcome) for own in self.measures)
+        return sum(self.weights[measure] * MEASURES[measure].value(ticks, outcome) for measure in self.measures)
 
     def largest(self, ticks: Ticks) -> int:
-        return sum(self.weights[own] * MEASURES[own].largest(ticks) for own in self.measures)
+        return sum(self.weights[measure] * MEASURES[measure].largest(ticks) for measure in self.measures)
 
     def steepness(self, ticks: Ticks) -> int:
-        return sum(self.weights[own] * MEASURES[own].steepness(ticks) for own in self.measures)
+        return sum(self.weights[measure] * MEASURES[measure].steepness(ticks) for measure in self.measures)
 
     def can_vary(self, ticks: Ticks) -> bool:
-        return any(MEASURES[own].can_occur(ticks) for own in self.measures)
+        return any(MEASURES[measure].can_occur(ticks) for measure in self.measures)
 
     def in_user_units(self, value: int) -> Number:
         return unscaled(value, self.scale)
 
 
 def _alone(measure: int) -> tuple[int, ...]:
-    return tuple(int(own == measure) for own in range(len(MEASURES)))
+    return tuple(int(other == measure) for other in range(len(MEASURES)))
 
 
 PAPERS = tuple(Objective(name, axis, _alone(axis)) for axis, name in enumerate(PAPERS_NAMES))  # in ticks of any shop
@@ -106,8 +106,8 @@ def objective_named(ticks: Ticks, name: str, axis: int) -> Objective:
         (weight * (weight > 0 and measure.can_occur(ticks)), measure.scale(ticks))
         for weight, measure in zip(typed_weights(name), MEASURES, strict=True)
     ]
-    scale = math.lcm(*(own for weight, own in terms if weight))
-    objective = Objective(name, axis, tuple(weight * scale // own for weight, own in terms), scale)
+    scale = math.lcm(*(term_scale for weight, term_scale in terms if weight))
+    objective = Objective(name, axis, tuple(weight * scale // term_scale for weight, term_scale in terms), scale)
     if max(objective.largest(ticks), *objective.weights) > LARGEST_TOTAL:
         raise InputError(
             f"the objective {shown(name)} could be too large for exact arithmetic in this shop; "

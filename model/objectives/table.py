@@ -95,7 +95,7 @@ def _has_due_dates(ticks: Ticks) -> bool:
 def _can_be_early(ticks: Ticks) -> bool:
     """Only fixed work can be complete before 0."""
     return any(
-        part.earliness_cost and (part.due > 0 or own) for part, own in zip(ticks.terms, ticks.fixed, strict=True)
+        part.earliness_cost and (part.due > 0 or fixed) for part, fixed in zip(ticks.terms, ticks.fixed, strict=True)
     )
 
 

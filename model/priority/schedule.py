@@ -24,5 +24,5 @@ def schedule_of(instance: Instance, row: Row, criteria: Criteria) -> Schedule:
             machine = instance.machines[step.machine].name
             operations.append(TimedOperation(part.name, number, machine, *times, step.home != cell))
     moves = sum(operation.move for operation in operations)
-    _, objectives = criteria.valued(Outcome([own[-1] for own in ends], moves, setup_time=0))
+    _, objectives = criteria.valued(Outcome([part_ends[-1] for part_ends in ends], moves, setup_time=0))
     return Schedule(instance, to_plan(instance, row), objectives, moves, tuple(parts), tuple(operations))

@@ -31,8 +31,8 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        own = self.seconds - self._reserved - self.elapsed
-        return min(own, self._parent.seconds_left) if self._parent else own
+        left = self.seconds - self._reserved - self.elapsed
+        return min(left, self._parent.seconds_left) if self._parent else left
 
     @property
     def evaluations_left(self) -> int:

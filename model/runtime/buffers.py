@@ -21,9 +21,9 @@ def isolated(values: Array) -> Array:
     """An aligned copy on cache lines of its own. Small arrays lie side by side, so threads would stall each other."""
     raw = np.empty(values.nbytes + 2 * CACHE_LINES, np.uint8)
     offset = -raw.ctypes.data % CACHE_LINES
-    own = raw[offset : offset + values.nbytes].view(values.dtype).reshape(values.shape)
-    own[...] = values
-    return own
+    aligned = raw[offset : offset + values.nbytes].view(values.dtype).reshape(values.shape)
+    aligned[...] = values
+    return aligned
 
 
 @helper

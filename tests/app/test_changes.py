@@ -23,13 +23,16 @@ def changes_between(old, new):
     waiting = {
         (part.name, k) for part in new.instance.parts for k, step in enumerate(part.route, 1) if step.fixed is None
     }
-    waiting &= {own[:2] for own in old.operations}
+    waiting &= {operation[:2] for operation in old.operations}
 
     def places(schedule):
         last, found = {}, {}
-        for own in sorted((own for own in schedule.operations if own[:2] in waiting), key=lambda own: own.start):
-            found[own[:2]] = own.machine, last.get(own.machine) if own.end > own.start else None
-            last |= {own.machine: own[:2]} if own.end > own.start else {}
+        for timed in sorted(
+            (operation for operation in schedule.operations if operation[:2] in waiting),
+            key=lambda operation: operation.start,
+        ):
+            found[timed[:2]] = timed.machine, last.get(timed.machine) if timed.end > timed.start else None
+            last |= {timed.machine: timed[:2]} if timed.end > timed.start else {}
         return found
 
     return len(places(old).items() - places(new).items())
@@ -87,10 +90,10 @@ def test_the_changes_are_counted_by_their_definition(seed):
         shop = disturbed(shop, old, 3, kind, rng)
     result = solve(shop, objective=objective, keep=old, now=3, change_cost=rng.choice([None, 0, 0.5]), evaluations=9000)
     assert_valid(result)
-    cells = [{part.name: part.cell for part in own.parts} for own in (old, result.schedule())]
+    cells = [{part.name: part.cell for part in schedule.parts} for schedule in (old, result.schedule())]
     assert result.run["replanned"]["changes"] == changes_between(old, result.schedule())
     assert result.run["replanned"]["changed_cells"] == sum(
-        cells[0].get(name, own) != own for name, own in cells[1].items()
+        cells[0].get(name, cell) != cell for name, cell in cells[1].items()
     )
 
 
@@ -169,10 +172,14 @@ def test_every_solution_has_the_replays_frozen_hours(seed):
     )
     assert_valid(result)
     frozen = {
-        own for own in replay_of(shop, first, now).operations if own.start < now + freeze and "rush" not in own.part
+        operation
+        for operation in replay_of(shop, first, now).operations
+        if operation.start < now + freeze and "rush" not in operation.part
     }
     for index in range(len(result.solutions)):
-        assert {own for own in result.schedule(index).operations if own.start < now + freeze} == frozen
+        assert {
+            operation for operation in result.schedule(index).operations if operation.start < now + freeze
+        } == frozen
 
 
 @pytest.mark.parametrize(("freeze", "frozen"), [("11", 2), ("0.5h", 3), ("1 day", 4), (timedelta(minutes=10), 1)])

@@ -49,7 +49,10 @@ def test_a_planners_week():
 
     # On Tuesday at 08:00, the rail's welder calls in ill for the day. So the rail is done on Wednesday at noon.
     (welder,) = monday.solutions[0].plan.resources["rail"][0]
-    shop = replace(shop, resources=[replace(own, breaks=[(24, 32)] * (own.name == welder)) for own in shop.resources])
+    shop = replace(
+        shop,
+        resources=[replace(resource, breaks=[(24, 32)] * (resource.name == welder)) for resource in shop.resources],
+    )
     tuesday = solve(shop, keep=monday, now=24, **SETTINGS)
     rail = tuesday.instance.parts[1].route[0]
     assert (rail.fixed, [need.skill for need in rail.needs], completion(tuesday)) == (0, [welder], 99)
@@ -78,8 +81,8 @@ def test_with_no_news_the_replay_keeps_every_start_machine_and_crew(seed):
     new = solve(shop, keep=old, now=now, freeze=10**4, **SETTINGS | {"evaluations": 2000})
     assert CrewReference(new.instance).measured(again := new.solutions[0].plan) is not None
     assert again.starts == plan.starts
-    assert [own for own in again.resources.items() if any(own[1])] == [
-        own for own in plan.resources.items() if any(own[1])
+    assert [entry for entry in again.resources.items() if any(entry[1])] == [
+        entry for entry in plan.resources.items() if any(entry[1])
     ]
 
 
@@ -88,7 +91,8 @@ def test_planning_again_after_someone_has_left_gives_a_valid_timetable(seed):
     shop = crew_shop(seed, parts=5, steps=3, keys=("needs", "after", "lag", "unlimited"))
     old = solve(shop, **SETTINGS | {"evaluations": 2000})
     people = [
-        replace(own, breaks=[*own.breaks, (shop.now + 3, 60)]) if own.name == "Bo" else own for own in shop.resources
+        replace(resource, breaks=[*resource.breaks, (shop.now + 3, 60)]) if resource.name == "Bo" else resource
+        for resource in shop.resources
     ]
     new = solve(replace(shop, resources=people), keep=old, now=shop.now + 6, freeze=seed % 2 * 5, **SETTINGS)
     checked_points(new, ("tardiness",))

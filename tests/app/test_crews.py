@@ -41,7 +41,7 @@ def test_the_checker_accepts_what_the_reference_does(seed):
     for order, cells in zip(*random_choices(shop, 60, np.random.default_rng(seed)), strict=True):
         plan = evaluator.plan(order, cells)
         name, index = rng.choice(
-            [(part.name, n) for part in shop.parts for n, own in enumerate(part.route) if own.fixed is None]
+            [(part.name, n) for part in shop.parts for n, step in enumerate(part.route) if step.fixed is None]
         )
         starts = list(plan.starts[name])
         starts[index] += rng.choice([-2, -0.5, -0.25, 0, 0.25, 0.5, 3])
@@ -67,8 +67,8 @@ def test_any_input_of_the_evaluator_stands_for_a_valid_timetable(seed):
     orders, cells = random_choices(shop, 8, rng)
     options = rng.integers([len(step.options) for part in shop.parts for step in part.route], size=orders.shape)
     for given in ((orders, cells), (orders, cells, options)):
-        for values, *own in zip(evaluator(*given), *given, strict=True):
-            assert tuple(values) == point(reference.measured(evaluator.plan(*own)), objectives)
+        for values, *arrays in zip(evaluator(*given), *given, strict=True):
+            assert tuple(values) == point(reference.measured(evaluator.plan(*arrays)), objectives)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -129,4 +129,4 @@ def test_the_fronts_that_another_program_has_enumerated(name, how):
         else:
             result = exact(CASES / f"{name}.json", objective=text, engine=how, front=True)
             assert result.status == "optimal"
-        assert [[own.objectives[key] for key in text.split(",")] for own in result.solutions] == front
+        assert [[solution.objectives[key] for key in text.split(",")] for solution in result.solutions] == front

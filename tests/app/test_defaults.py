@@ -44,12 +44,12 @@ def test_the_earliness_cost_of_a_part_that_a_sheet_gives_none(tmp_path, settings
         "Steps": "Part,Machine,Time,Due,Earliness cost;A,Saw,1,9,;B,Saw,1,9,7",
         "Settings": f"Setting,Value;{settings}",
     }
-    shop = read(save(tmp_path / "shop.xlsx", {name: rows_of(own) for name, own in sheets.items()}), **options)
+    shop = read(save(tmp_path / "shop.xlsx", {name: rows_of(text) for name, text in sheets.items()}), **options)
     assert [part.earliness_cost for part in shop.parts] == [cost, 7]
 
 
 def test_json_keeps_its_meaning_unless_the_cost_is_set(tmp_path):
-    costs = [read(FAULTS / "shift-third.json", earliness_cost=own).parts[0].earliness_cost for own in (None, 3)]
+    costs = [read(FAULTS / "shift-third.json", earliness_cost=cost).parts[0].earliness_cost for cost in (None, 3)]
     assert costs == [1, 3]
     (tmp_path / "bare.txt").write_text("2 3\n1 2\n3 4\n5 6\n")
     with pytest.raises(InputError, match="leave out --earliness-cost"):
@@ -63,7 +63,7 @@ def test_planning_again_reads_a_sheet_as_floor_timing_does():
 
 
 def on_one_saw(*parts):
-    return Instance([Machine("saw", "c")], [Part(name, [("saw", 2)], **own) for name, own in parts], timing="floor")
+    return Instance([Machine("saw", "c")], [Part(name, [("saw", 2)], **keys) for name, keys in parts], timing="floor")
 
 
 @pytest.mark.parametrize("most", [1, 4, 1000])
@@ -81,7 +81,7 @@ def test_of_equally_cheap_timetables_that_with_fewer_late_parts_is_recommended(t
         timing="floor",
     )
     starts = [{"a": [5], "b": [6], "c": [0]}, {"a": [4], "b": [5], "c": [20]}]
-    report([{"plan": {"c": list("abc")}, "starts": own} for own in starts], tmp_path, instance=shop)
+    report([{"plan": {"c": list("abc")}, "starts": start} for start in starts], tmp_path, instance=shop)
     assert read_result(tmp_path / "result.json").schedule().objectives == (21, 4, 0)
 
 

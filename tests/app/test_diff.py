@@ -20,7 +20,7 @@ def changed_saws():
 
 def test_by_part_and_by_machine():
     found = diff(two_saws(), changed_saws())
-    assert [(own.part, own.status, own.shift, own.other_machines) for own in found.parts] == [
+    assert [(part.part, part.status, part.shift, part.other_machines) for part in found.parts] == [
         ("D", "new", None, ()),
         ("A", "gone", None, ()),
         ("B", "now late", 1, ((1, "saw", "old saw"),)),
@@ -39,9 +39,9 @@ def test_the_parts_that_are_listed_are_those_that_differ(seed):
     shop = any_shop(seed, parts=4)
     old, new = (random_schedule(shop, seed + other) for other in (0, 1))
     different = {
-        own[0] for key in ("parts", "operations", "duties") for own in {*getattr(old, key)} ^ {*getattr(new, key)}
+        entry[0] for key in ("parts", "operations", "duties") for entry in {*getattr(old, key)} ^ {*getattr(new, key)}
     }
-    assert {own.part for own in diff(old, new).parts} == different
+    assert {part.part for part in diff(old, new).parts} == different
     assert (diff(old, old).parts, diff(old, old).machines) == ((), ())
 
 
@@ -62,9 +62,12 @@ def test_times_are_compared_by_their_dates():
 def test_a_plan_can_be_compared_with_a_timetable():
     shop, _ = case("paint-shop")
     plan = evaluate(shop, PAPER_PLAN)
-    starts = {part.name: [own.start + 1 for own in plan.operations if own.part == part.name] for part in shop.parts}
+    starts = {
+        part.name: [operation.start + 1 for operation in plan.operations if operation.part == part.name]
+        for part in shop.parts
+    }
     later = evaluate(replace(shop, timing="floor"), {"plan": PAPER_PLAN, "starts": starts})
-    assert [own.shift for own in diff(plan, later).parts] == [1] * 4
+    assert [part.shift for part in diff(plan, later).parts] == [1] * 4
 
 
 def test_the_command(cli):

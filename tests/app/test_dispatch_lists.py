@@ -77,15 +77,15 @@ def test_any_order_of_the_rows_is_followed_or_refused(seed, edit):
     """The rows are those of another valid timetable's orders, or for one seed in three, shuffled."""
     shop = any_shop(seed, parts=4, steps=2)
     schedule, other = (random_schedule(shop, seed + more) for more in (0, 1))
-    wanted = sorted(other.operations, key=lambda own: (not is_fixed(shop, own), own.start))
+    wanted = sorted(other.operations, key=lambda operation: (not is_fixed(shop, operation), operation.start))
     if seed % 3 == 0:
         random.Random(seed).shuffle(wanted)
 
     def change(book):
         headings, *rows = book["Dispatch"]
-        book["Dispatch"] = [headings, *(row_of(rows, own.part, own.step) for own in wanted)]
-        for row, own in zip(book["Dispatch"][1:], wanted, strict=True):
-            row[MACHINE], row[ORDER] = own.machine, ""
+        book["Dispatch"] = [headings, *(row_of(rows, operation.part, operation.step) for operation in wanted)]
+        for row, placed in zip(book["Dispatch"][1:], wanted, strict=True):
+            row[MACHINE], row[ORDER] = placed.machine, ""
 
     try:
         retimed = edit(schedule, change)
@@ -95,11 +95,17 @@ def test_any_order_of_the_rows_is_followed_or_refused(seed, edit):
         )
         return
     assert CrewReference(shop).measured(retimed.plan) is not None
-    found = {own[:2]: own for own in retimed.operations}
-    assert all(found[own[:2]].machine == own.machine for own in wanted)
-    for machine in (own.name for own in shop.machines if not own.unlimited):
-        queue = [found[own[:2]] for own in wanted if own.machine == machine and own.end > own.start >= shop.now]
-        starts = [own.start for own in queue if own.end > own.start and not is_fixed(shop, own)]
+    found = {operation[:2]: operation for operation in retimed.operations}
+    assert all(found[operation[:2]].machine == operation.machine for operation in wanted)
+    for machine in (machine.name for machine in shop.machines if not machine.unlimited):
+        queue = [
+            found[operation[:2]]
+            for operation in wanted
+            if operation.machine == machine and operation.end > operation.start >= shop.now
+        ]
+        starts = [
+            operation.start for operation in queue if operation.end > operation.start and not is_fixed(shop, operation)
+        ]
         assert starts == sorted(starts)
 
 

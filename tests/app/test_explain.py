@@ -32,7 +32,7 @@ def test_spent_sums_to_each_parts_time_and_work_is_that_of_its_operations(seed):
         assert exactly(found.spent["work"]) == sum(times)
         assert all(time >= 0 for cause, time in found.spent.items() if cause != "deviation")
         assert part.route[0].fixed is not None or not found.spent["deviation"]
-    assert sum(own.share for own in explain(schedule).bottlenecks) <= 1 + 1e-9
+    assert sum(bottleneck.share for bottleneck in explain(schedule).bottlenecks) <= 1 + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -42,8 +42,8 @@ def test_alone_is_the_least_completion_of_all_ways(seed):
     progress, *rest = reference.start()
     for number, found in enumerate(every_part(random_schedule(shop, seed))):
         alone = tuple(
-            own if other == number else (len(part.route), own[1] if own[0] else 0)
-            for other, (part, own) in enumerate(zip(shop.parts, progress, strict=True))
+            done if other == number else (len(part.route), done[1] if done[0] else 0)
+            for other, (part, done) in enumerate(zip(shop.parts, progress, strict=True))
         )
         assert exactly(found.alone) == min(done[number] for done, *_ in reference.endings((alone, *rest)))
 
@@ -84,7 +84,7 @@ def test_a_components_wait_counts_against_the_machine_that_held_it_up():
     parts.append(Part("set", [{"machine": "bench", "time": 1, "after": ["pin"]}], due=2))
     shop = Instance([Machine("mill", "C"), Machine("bench", "C")], parts)
     found = explain(timetable(shop, {"other": [0], "pin": [8], "set": [9]}))
-    assert [own[:4] for own in found.bottlenecks] == [("machine", "mill", 8, 1)]
+    assert [bottleneck[:4] for bottleneck in found.bottlenecks] == [("machine", "mill", 8, 1)]
     assert (found.parts[0].alone, found.parts[0].alone_with_components) == (1, 2)
     assert "waits for its component pin for 9 time units" in str(found)
 
@@ -94,10 +94,12 @@ def test_a_queue_beside_an_idle_twin_is_a_wait_for_the_only_person(people, culpr
     step = {"options": [("G1", 4), ("G2", 4)], "needs": ["grind"]}
     parts = [Part(name, [step], due=4) for name in "AB"]
     shop = Instance(
-        [Machine("G1", "C"), Machine("G2", "C")], parts, resources=[Resource(own, ["grind"]) for own in people]
+        [Machine("G1", "C"), Machine("G2", "C")], parts, resources=[Resource(name, ["grind"]) for name in people]
     )
     choices = {"machines": {name: ["G1"] for name in "AB"}, "resources": {name: [["Ann"]] for name in "AB"}}
-    assert [own[:3] for own in explain(timetable(shop, {"A": [0], "B": [4]}, **choices)).bottlenecks] == [(*culprit, 4)]
+    assert [bottleneck[:3] for bottleneck in explain(timetable(shop, {"A": [0], "B": [4]}, **choices)).bottlenecks] == [
+        (*culprit, 4)
+    ]
 
 
 def test_reported_work_and_the_time_before_now():
@@ -128,7 +130,7 @@ def test_cures_of_a_machine_are_measured():
     shop = one_shift([Machine("saw", "C")], {"A": ("saw", 6), "B": ("saw", 6)})
     cures = explain(timetable(shop, {"A": [0], "B": [6]}), **SEARCH).cures
     # B ends on Tuesday at 12:00; with two hours more on Monday at 10:00; and on another saw in time.
-    assert [(own.remedy, own.without, own.cured, own.gain) for own in cures] == [
+    assert [(cure.remedy, cure.without, cure.cured, cure.gain) for cure in cures] == [
         ("one_more", (1, 18, 18), (0, 0, 0), 18),
         ("overtime", (1, 18, 18), (1, 16, 16), 2),
     ]
@@ -139,7 +141,7 @@ def test_cures_of_a_skill_are_measured():
     routes = {name: {"machine": name, "time": 5, "needs": ["weld"]} for name in "AB"}
     shop = one_shift([Machine(name, "C") for name in routes], routes, resources=[Resource("Ann", ["weld"])])
     found = explain(timetable(shop, {"A": [0], "B": [5]}, resources={name: [["Ann"]] for name in routes}), **SEARCH)
-    assert [(own.bottleneck, own.gain) for own in found.cures] == [("weld", 16), ("weld", 16)]
+    assert [(cure.bottleneck, cure.gain) for cure in found.cures] == [("weld", 16), ("weld", 16)]
     assert "one more person or tool with the skill weld, on the shifts of Ann, no part is late" in str(found)
 
 
@@ -149,7 +151,7 @@ def test_any_shop_can_be_cured(seed):
     schedule = random_schedule(any_shop(seed, parts=4), seed)
     found = explain(schedule, **SEARCH)
     assert bool(found.cures) == bool(found.bottlenecks)
-    assert all(own.without.tardiness <= schedule.objectives.tardiness for own in found.cures)
+    assert all(cure.without.tardiness <= schedule.objectives.tardiness for cure in found.cures)
 
 
 def test_the_command(cli, tmp_path):

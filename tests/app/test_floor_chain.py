@@ -64,7 +64,7 @@ def test_each_method_alone_gives_valid_timetables_and_the_swarm_the_optima(seed)
             shop, method=method, ideal_seeds=False, evaluations=8000 if method == "gapso" else 1000, seed=seed
         )
         assert_valid(result)
-    assert {name: own.value for name, own in result.ideal.items()} == floor_optima(shop)
+    assert {name: ideal.value for name, ideal in result.ideal.items()} == floor_optima(shop)
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -104,13 +104,13 @@ def test_the_archive_limits_the_result():
 def test_only_what_an_algorithm_returns_counts_and_at_its_own_times():
     shop = read(SETUPS)
     plan = Evaluator(shop).plan(range(len(shop.parts)), [0] * len(shop.parts))
-    late = plan.to_dict() | {"starts": {name: [start + 7 for start in own] for name, own in plan.starts.items()}}
+    late = plan.to_dict() | {"starts": {name: [start + 7 for start in starts] for name, starts in plan.starts.items()}}
     result = solve(shop, method=lambda *_: [late], ideal_seeds=False, evaluations=9)
     assert front_of(result) == [Reference(shop).check(evaluate(shop, late).plan)]
     with pytest.raises(InputError, match=r"what <lambda> returned: part .* starts on"):
         solve(
             shop,
-            method=lambda *_: [late | {"starts": {n: [0] * len(own) for n, own in plan.starts.items()}}],
+            method=lambda *_: [late | {"starts": {n: [0] * len(starts) for n, starts in plan.starts.items()}}],
             evaluations=9,
         )
 
@@ -129,7 +129,9 @@ def test_a_method_plans_again_within_a_freeze_and_at_a_price(method):
     }
     assert solve(shop, change_cost=10**6, **settings).run["replanned"]["changes"] == 0
     free = solve(shop, change_cost=0, freeze=4, **settings)
-    assert {own for own in first.schedule().operations if own.start < 5} <= set(free.schedule().operations)
+    assert {operation for operation in first.schedule().operations if operation.start < 5} <= set(
+        free.schedule().operations
+    )
     assert method is random_search or free.ideal["tardiness"].value < first.ideal["tardiness"].value
 
 
@@ -150,7 +152,7 @@ def test_a_study_runs_every_method_on_a_floor_shop(tmp_path):
 @pytest.mark.parametrize(("name", "optima"), [("one-order", (161, 0, 629)), ("groups", (176, 0, 2256))])
 def test_the_cases_with_a_sequence_are_proven(engine, name, optima):
     result = exact(CASES / f"floor/{name}.json", engine=engine)
-    assert result.status == "optimal" and tuple(own.value for own in result.ideal.values()) == optima
+    assert result.status == "optimal" and tuple(ideal.value for ideal in result.ideal.values()) == optima
     assert set(result.run["proven_by"].values()) == {engine}
 
 
@@ -162,14 +164,14 @@ def evaluator_without(forgotten):
         machines = {machine.name: (0, machine.family) for machine in shop.machines}
         ends = {part.name: [part.release * (forgotten != "release")] for part in shop.parts}
         steps = [(start, k, part) for part in shop.parts for k, start in enumerate(plan.starts[part.name])]
-        for _, k, part in sorted(steps, key=lambda own: own[:2]):
+        for _, k, part in sorted(steps, key=lambda operation: operation[:2]):
             name = plan.machines[part.name][k] if part.name in plan.machines else part.route[k].machine
             free, family = machines[name]
             arrives = ends[part.name][-1] + reference.lag(part, cells[part.name], name) * (forgotten != "lag")
             start = max(arrives, free + reference.setup(name, family, part) * (forgotten != "setup"))
             ends[part.name].append(start + dict(part.route[k].options)[name])
             machines[name] = ends[part.name][-1], part.family
-        return {name: own[1:] for name, own in ends.items()}
+        return {name: times[1:] for name, times in ends.items()}
 
     return ends_of
 
@@ -188,7 +190,11 @@ HELD = {"plan": {"wood": ["released", "set up", "moved"]}, "starts": {"released"
 @pytest.mark.parametrize(("forgotten", "part"), [("setup", "set up"), ("lag", "moved"), ("release", "released")])
 def test_verify_names_the_part_at_which_an_evaluator_forgets_a_rule(forgotten, part):
     check = verify(THREE_RULES, HELD, evaluator=evaluator_without(forgotten))
-    assert not check.ok and [own.part for own in check.differences] == [part] and f"part {part!r}" in str(check)
+    assert (
+        not check.ok
+        and [difference.part for difference in check.differences] == [part]
+        and f"part {part!r}" in str(check)
+    )
     assert not verify(THREE_RULES, evaluator=evaluator_without(forgotten), plans=8).ok
 
 

@@ -38,10 +38,14 @@ def week(cli, tmp_path):
 def test_nothing_begun_moves_and_nothing_new_starts_in_the_past(week):
     outcome, *folders = week
     before, after = (read_result(folder / "result.json") for folder in folders)
-    begun = {own[:4] for own in before.schedule().operations if own.start < NOW_IN_MINUTES and own.part != "Nozzle"}
+    begun = {
+        operation[:4]
+        for operation in before.schedule().operations
+        if operation.start < NOW_IN_MINUTES and operation.part != "Nozzle"
+    }
     for index in range(len(after.solutions)):
-        operations = {own[:4] for own in after.schedule(index).operations}
-        assert len(begun) > 10 and begun == {own for own in operations if own[3] < NOW_IN_MINUTES}
+        operations = {operation[:4] for operation in after.schedule(index).operations}
+        assert len(begun) > 10 and begun == {operation for operation in operations if operation[3] < NOW_IN_MINUTES}
         assert not any(
             machine == "Lathe 2" and 0 <= start - NOW_IN_MINUTES < 480 for *_, machine, start in operations - begun
         )

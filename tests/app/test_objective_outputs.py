@@ -143,8 +143,12 @@ def test_verify_finds_a_wrong_value_in_a_result(cli, tmp_path):
 def test_verify_finds_where_the_rule_and_the_milp_disagree(monkeypatch):
     """The solver has a process of its own, so only the rule is changed."""
     value = Objective.value
-    monkeypatch.setattr(Objective, "value", lambda own, *given: value(own, *given) + (own.name == "late_parts"))
-    assert any("HiGHS gives a solution the late_parts" in own for own in verify(PAINT, objective="late_parts").faults)
+    monkeypatch.setattr(
+        Objective, "value", lambda objective, *given: value(objective, *given) + (objective.name == "late_parts")
+    )
+    assert any(
+        "HiGHS gives a solution the late_parts" in fault for fault in verify(PAINT, objective="late_parts").faults
+    )
 
 
 @pytest.mark.parametrize("names", CHOICES, ids=len)
@@ -153,7 +157,7 @@ def test_the_ideal_point_and_a_users_algorithm_get_the_chosen_objectives(names):
     ideal = ideal_point(PAINT, objective=text, engine="tree")
     assert [ideal.values[name] for name in names] == list(ideal.bounds) == list(map(min, zip(*front, strict=True)))
     result = solve(PAINT, objective=text, method=algorithms.random_search, evaluations=3000)
-    assert [min(own) for own in zip(*points_of(result, names), strict=True)] == list(ideal.values)
+    assert [min(column) for column in zip(*points_of(result, names), strict=True)] == list(ideal.values)
 
 
 @pytest.mark.parametrize(("cost", "changes", "late_parts"), [(0.4, 2, 0), (0.5, 0, 1)])
@@ -176,8 +180,8 @@ def test_a_front_that_is_cut_short_marks_only_points_of_the_whole_front(engine, 
         def cut_tree(front, ticks, _, *others, steps=steps):
             return close_front(front, ticks, Budget(evaluations=10 * steps), *others)
 
-        def cut_solver(own, corner, budget, turns=turns):
-            return budget.stop() if next(turns, None) is None else search(own, corner, budget)
+        def cut_solver(constraints, corner, budget, turns=turns):
+            return budget.stop() if next(turns, None) is None else search(constraints, corner, budget)
 
         monkeypatch.setattr(fronts, "close_front", cut_tree)
         monkeypatch.setattr(fronts.EpsilonConstraints, "_search", cut_solver)

@@ -48,7 +48,7 @@ def assert_is_front(result, objectives, text):
             ideal.value <= best for ideal, best in zip(result.ideal.values(), optima(shop, objectives), strict=True)
         )
     elif has_times_between_the_enumerated(shop, text):
-        assert all((np.array(points) <= own).all(axis=1).any() for own in enumerated(shop, objectives))
+        assert all((np.array(points) <= point).all(axis=1).any() for point in enumerated(shop, objectives))
     else:
         assert points == enumerated(shop, objectives)
 

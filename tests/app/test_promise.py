@@ -41,7 +41,9 @@ def in_order(schedule):
 
 
 def keeps(deadlines, completions):
-    return all(own is None or exactly(done) <= own for own, done in zip(deadlines, completions, strict=False))
+    return all(
+        deadline is None or exactly(done) <= deadline for deadline, done in zip(deadlines, completions, strict=False)
+    )
 
 
 def checked_completion(result, old):
@@ -74,8 +76,10 @@ def test_in_a_larger_shop_and_under_a_freeze_it_delays_nobody(seed):
     freeze = seed % 3 * 4
     result = promise(shop, keep=old, now=now, part=name, freeze=freeze, evaluations=20_000, threads=1)
     assert checked_completion(result, old) >= exactly(result.run["promise"]["at_any_cost"]["completion"])
-    frozen = {own for own in old.operations if own.start < now + freeze}
-    assert {own[:5] for own in frozen} == {own[:5] for own in result.schedule().operations if own.start < now + freeze}
+    frozen = {operation for operation in old.operations if operation.start < now + freeze}
+    assert {operation[:5] for operation in frozen} == {
+        operation[:5] for operation in result.schedule().operations if operation.start < now + freeze
+    }
 
 
 def with_rush():
@@ -92,7 +96,9 @@ def test_a_promise_by_hand():
     assert (record["completion"], record["bound"], record["changes"] > 0) == (8, 8, True)
     # Sawn from 2 to 4, it is done at 5. C is spared on the old saw, but B ends two later on either.
     assert record["at_any_cost"]["completion"] == 5
-    assert [(own["part"], own["completion"], own["delay"]) for own in record["at_any_cost"]["delayed"]] == [
+    assert [
+        (delayed["part"], delayed["completion"], delayed["delay"]) for delayed in record["at_any_cost"]["delayed"]
+    ] == [
         ("B", 8, 2),
     ]
 

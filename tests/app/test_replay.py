@@ -34,7 +34,7 @@ def planned_again(case, objective, now):
 
 
 def times_of(result):
-    return {own.part: (own.start, own.end) for own in result.schedule().operations}
+    return {operation.part: (operation.start, operation.end) for operation in result.schedule().operations}
 
 
 @pytest.mark.parametrize(
@@ -75,17 +75,21 @@ def disturbed(orders, schedule, now, kind, rng):
     parts, machines = list(orders.parts), list(orders.machines)
     number, machine = rng.randrange(len(parts)), rng.randrange(len(machines))
     if kind == "breakdown":
-        reported = (own.fixed + 0.5 for part in parts for own in part.route if own.fixed is not None)
+        reported = (step.fixed + 0.5 for part in parts for step in part.route if step.fixed is not None)
         start = min(now, max(0, now - rng.randint(0, 9), *reported))  # or it would contradict a reported start
         machines[machine] = replace(
             machines[machine], breaks=[*machines[machine].breaks, (start, now + rng.randint(0, 9))]
         )
     if kind == "overrun":
-        for own in schedule.operations:
-            if own.step == 1 and own.start < now <= own.end + 2 and own.start < own.end:
-                number = [part.name for part in parts].index(own.part)
+        for operation in schedule.operations:
+            if operation.step == 1 and operation.start < now <= operation.end + 2 and operation.start < operation.end:
+                number = [part.name for part in parts].index(operation.part)
                 first, *rest = parts[number].route
-                fact = {"machine": own.machine, "time": dict(first.options)[own.machine] + 4, "fixed": own.start}
+                fact = {
+                    "machine": operation.machine,
+                    "time": dict(first.options)[operation.machine] + 4,
+                    "fixed": operation.start,
+                }
                 parts[number] = replace(parts[number], route=[fact, *rest])
                 break
     if kind == "cancelled part":
@@ -103,12 +107,14 @@ def assert_fixed_work_could_have_happened(result):
     """It is checked as free work of a shop that has nothing else. A gone part may have shortened a setup."""
     shop, schedule = result.instance, result.schedule()
     routes = {part.name: [step for step in part.route if step.fixed is not None] for part in shop.parts}
-    parts = [replace(part, route=[step.options for step in own]) for part in shop.parts if (own := routes[part.name])]
+    parts = [
+        replace(part, route=[step.options for step in waiting]) for part in shop.parts if (waiting := routes[part.name])
+    ]
     if not parts:
         return
-    machines = [replace(own, last_family=None) for own in shop.machines]
+    machines = [replace(machine, last_family=None) for machine in shop.machines]
     if result.run["replanned"]["families_before"]:
-        machines = [replace(own, setups=()) for own in machines]
+        machines = [replace(machine, setups=()) for machine in machines]
     past = replace(shop, machines=machines, parts=parts, now=0)
     plan = {cell: [name for name in names if routes[name]] for cell, names in schedule.plan}
     starts = {part.name: [step.fixed for step in routes[part.name]] for part in parts}
@@ -128,7 +134,9 @@ def test_three_disturbances_in_a_row(seed):
     result, now = solve(orders, evaluations=5000, max_solutions=4), 0
     for turn in range(3):
         schedule = result.schedule()
-        now = rng.choice([own.start for own in schedule.operations if own.start >= now] or [now]) + rng.choice([0, 1])
+        now = rng.choice(
+            [operation.start for operation in schedule.operations if operation.start >= now] or [now]
+        ) + rng.choice([0, 1])
         assert set(replay_of(orders, result, now).operations) == set(schedule.operations)
         kind = ("breakdown", "overrun", "cancelled part", "rush order", "late release")[(seed + 2 * turn) % 5]
         orders = disturbed(orders, schedule, now, kind, rng)
@@ -137,7 +145,8 @@ def test_three_disturbances_in_a_row(seed):
         assert_fixed_work_could_have_happened(result)
         begun = {part.name for part in result.instance.parts if part.route[0].fixed is not None}
         cells = [
-            {part.name: part.cell for part in own.parts if part.name in begun} for own in (schedule, result.schedule())
+            {part.name: part.cell for part in planned.parts if part.name in begun}
+            for planned in (schedule, result.schedule())
         ]
         assert cells[0] == cells[1] and verify(orders, result).ok
 
@@ -247,7 +256,7 @@ def test_sound_facts_get_no_warning(recwarn):
     solve(
         on_the_mill(a={"machine": "mill", "time": 2, "fixed": 0}, b={"machine": "mill", "time": 9, "fixed": 2}), now=5
     )
-    assert not [own for own in recwarn if own.category is InputWarning]
+    assert not [warning for warning in recwarn if warning.category is InputWarning]
 
 
 @pytest.mark.parametrize(

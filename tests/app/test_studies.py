@@ -70,8 +70,8 @@ def cluster(tmp_path_factory):
     common = [*quiet, "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
     commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
     processes = [
-        subprocess.Popen([sys.executable, "-m", f"distributed.cli.dask_{role}", *own, *common], cwd=folder)
-        for role, *own in commands
+        subprocess.Popen([sys.executable, "-m", f"distributed.cli.dask_{role}", *arguments, *common], cwd=folder)
+        for role, *arguments in commands
     ]
     try:
         with distributed.Client(scheduler_file=folder / "scheduler.json", set_as_default=False) as client:

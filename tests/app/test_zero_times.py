@@ -52,4 +52,4 @@ def test_a_shop_of_the_paper(seed):
     shop = with_zero_times(random_shop(seed, parts=1 + seed % 4), seed)
     for method in ("pareto", "gapso", "nsga2"):
         assert_sound(solve(shop, method=method, ideal_seeds=False, evaluations=500))
-    assert {name: own.value for name, own in exact(shop).ideal.items()} == optima(enumerated_front(shop))
+    assert {name: ideal.value for name, ideal in exact(shop).ideal.items()} == optima(enumerated_front(shop))

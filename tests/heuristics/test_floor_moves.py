@@ -92,11 +92,11 @@ def latest_starts(shop, nodes, order, target):
     hours = [shop.ticks.floor.hours[step.machine] if step.time else None for step in shop.steps]
     worked, real = (dict.fromkeys(range(len(nodes)), NEVER) for _ in range(2))
     for operation in order[::-1].tolist():
-        node, own = nodes[operation], hours[nodes[operation]["option"]]
+        node, calendar = nodes[operation], hours[nodes[operation]["option"]]
         limit = min(target, real[node["after"]] - nodes[node["after"]]["lag"])
-        limit = own.worked_by(limit) if own and limit > 0 else limit
+        limit = calendar.worked_by(limit) if calendar and limit > 0 else limit
         start = worked[operation] = min(limit, worked[node["next"]] - nodes[node["next"]]["setup"]) - node["time"]
-        real[operation] = own.start_at(start) if own and start >= 0 else start
+        real[operation] = calendar.start_at(start) if calendar and start >= 0 else start
     return worked, real
 
 
@@ -122,13 +122,15 @@ def test_a_tabu_moves_price_is_what_a_full_pass_gives(seed):
         for _ in range(abs(move["passed"])):
             touched.append(new[touched[-1]]["previous" if move["passed"] > 0 else "next"])
         worked, real = latest_starts(shop, new, fresh.order, int(tabu.state["target"][0]))
-        before = {int(new[own][key]) for own in touched for key in ("before", "previous")}
-        after = {int(new[own][key]) for own in touched for key in ("after", "next")}
-        is_alone = all(old[own]["end"] == new[own]["end"] for own in before - set(touched))
-        is_alone &= all(old[own]["latest"] == real[own] for own in after - set(touched))
-        is_alone &= len({new[own]["part"] for own in touched}) == len(touched)
+        before = {int(new[operation][key]) for operation in touched for key in ("before", "previous")}
+        after = {int(new[operation][key]) for operation in touched for key in ("after", "next")}
+        is_alone = all(old[operation]["end"] == new[operation]["end"] for operation in before - set(touched))
+        is_alone &= all(old[operation]["latest"] == real[operation] for operation in after - set(touched))
+        is_alone &= len({new[operation]["part"] for operation in touched}) == len(touched)
         if is_alone and move["price"] != TABU_PRICE:
-            assert move["price"] == max(new[own]["worked_end"] - new[own]["time"] - worked[own] for own in touched)
+            assert move["price"] == max(
+                new[operation]["worked_end"] - new[operation]["time"] - worked[operation] for operation in touched
+            )
             held += 1
     assert held >= 5
 
@@ -190,7 +192,7 @@ def test_a_reinsertion_leaves_the_times_and_the_cost_that_a_full_pass_gives(seed
         load(shop, context.timer.graph, row)
         ends = check(instance, shop.timetable(context.timer.offer(0))).completions
         late = [shop.ticks.tardiness_cost[part] * max(0, ends[part] - shop.ticks.due[part]) for part in shop.owner]
-        cost = {part: own + 2 * max(0, ends[part] - goal.cap) for part, own in zip(shop.owner, late, strict=True)}
+        cost = {part: cost + 2 * max(0, ends[part] - goal.cap) for part, cost in zip(shop.owner, late, strict=True)}
         assert search.state["cost"] == sum(cost.values())
         costs.add(search.state["cost"])
     assert len(costs) > 1
@@ -231,7 +233,8 @@ def test_a_forward_sweep_ends_when_the_rules_say(seed):
     instance = known_shops.hybrid_flow_shop(seed, 10, 3, 2)
     if seed % 2:
         machines = [
-            replace(own, cell=own.name[-1], setups=[(None, None, 7), ("p1", None, 30)]) for own in instance.machines
+            replace(machine, cell=machine.name[-1], setups=[(None, None, 7), ("p1", None, 30)])
+            for machine in instance.machines
         ]
         parts = [replace(part, move_time=11) for part in instance.parts]
         instance = with_work_in_progress(replace(instance, machines=machines, parts=parts), seed)

@@ -61,7 +61,7 @@ def test_a_rule_with_batches_by_hand(batch, starts):
 @pytest.mark.parametrize("name", ["paint-shop", "p008"])
 def test_the_front_is_no_worse_than_the_proven_routed_one(name):
     floor = front_of(solve(read(name, timing="floor"), method="pareto", evaluations=600_000))
-    assert all(any(covers(own, point) for own in floor) for point in front_of(exact(name, objective="front")))
+    assert all(any(covers(other, point) for other in floor) for point in front_of(exact(name, objective="front")))
 
 
 def test_a_flow_shop_gets_the_search_of_the_papers_plans():
@@ -81,7 +81,7 @@ def test_nothing_waits_and_no_part_moves_without_a_gain():
         parts = {part.name: part for part in schedule.parts}
         assert all(parts[wait.part].lateness <= 0 for wait in schedule.waits)
         for name, cell in ((name, cell) for name in parts for cell in shop.cells):
-            plan = {own: [p for p in parts if (cell if p == name else parts[p].cell) == own] for own in shop.cells}
+            plan = {home: [p for p in parts if (cell if p == name else parts[p].cell) == home] for home in shop.cells}
             try:
                 assert evaluate(shop, {"plan": plan, "starts": solution.starts}).moves >= solution.moves
             except InputError as error:

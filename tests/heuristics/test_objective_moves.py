@@ -109,7 +109,7 @@ def test_reinsertion_keeps_the_cost_of_every_measure(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_an_order_of_the_parts_has_the_cost_of_every_measure(seed):
     shop = known_shops.planted_line(seed, 9, 1 if seed % 2 else 3)[0]
-    instance = replace(shop, parts=[replace(own, due=own.due // 2) for own in shop.parts])
+    instance = replace(shop, parts=[replace(part, due=part.due // 2) for part in shop.parts])
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
     context, weights = context_for(instance, seed), WEIGHTS | {"max_tardiness": 5.0}
     goal, row = Goal(**weights), unheld_row(context)
@@ -138,7 +138,7 @@ def least_cost_of_orders(shop, starts, weights):
         limits.append(limit)
 
     in_time = sorted(steps, key=lambda step: starts[step[0].name][step[1]])
-    queues = [[step for step in in_time if step[0].route[step[1]].machine == own.name] for own in shop.machines]
+    queues = [[step for step in in_time if step[0].route[step[1]].machine == machine.name] for machine in shop.machines]
     for chain in (*queues, *([step for step in steps if step[0] is part] for part in shop.parts)):
         for first, second in pairwise(chain):
             at_most({first: 1, second: -1}, -first[0].route[first[1]].time)
@@ -156,7 +156,7 @@ def least_cost_of_orders(shop, starts, weights):
 @pytest.mark.parametrize("seed", range(24))
 def test_the_timing_of_blocks_equals_a_linear_programme(seed):
     rng, shop = random.Random(seed), known_shops.job_shop(seed, 12, 1 + seed % 4)
-    parts = [replace(own, due=rng.randint(300, 900), earliness_cost=rng.randint(0, 4)) for own in shop.parts]
+    parts = [replace(part, due=rng.randint(300, 900), earliness_cost=rng.randint(0, 4)) for part in shop.parts]
     shop, weights = replace(shop, parts=parts), {"makespan": seed % 3 * 4, "flow_time": seed % 2}
     text = "+".join(["3*earliness+tardiness", *(f"{weight}*{name}" for name, weight in weights.items() if weight)])
     evaluator, order, cells = Evaluator(shop, text), rng.sample(range(12), 12), [0] * 12

@@ -53,9 +53,10 @@ def flow_line(seed):
     """Five parts on three machines, with all else that such a line may have."""
     shop = floor_shop(seed, ("setups", "hours", SEQUENCES[seed % 2]), parts=5)
     rng = random.Random(seed)
-    machines = [replace(own, shifts=None, breaks=()) for own in shop.machines]
+    machines = [replace(machine, shifts=None, breaks=()) for machine in shop.machines]
     parts = [
-        replace(part, route=[(own.name, rng.randint(1, 9)) for own in machines], move_time=0) for part in shop.parts
+        replace(part, route=[(machine.name, rng.randint(1, 9)) for machine in machines], move_time=0)
+        for part in shop.parts
     ]
     return replace(shop, machines=machines, parts=[replace(part, cell=shop.cells[0]) for part in parts])
 
@@ -86,7 +87,7 @@ def test_planning_again_keeps_the_sequence(seed):
     shop = floor_shop(seed, ("options", "setups", "hours", SEQUENCES[seed % 2]), parts=7, steps=3)
     first = solve(shop, objective="tardiness", evaluations=5000)
     old = first.schedule()
-    now = sorted(own.start for own in old.operations)[2] + 0.5
+    now = sorted(operation.start for operation in old.operations)[2] + 0.5
     same = solve(shop, objective="tardiness", keep=first, now=now, change_cost=10**6, evaluations=2000)
     assert placements_of(same.schedule()) == placements_of(old)
     rush = Part("rush", [("m0", 2), ("m1", 1)], due=now, tardiness_cost=50, family="abc"[seed % 3])

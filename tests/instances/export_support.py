@@ -26,7 +26,7 @@ def cells_of(table):
 def export(folder, tables, ending="csv"):
     """One table is one file. Several are a folder, or a workbook."""
     sheets = {"shop": tables} if isinstance(tables, str) else tables
-    sheets = {name: cells_of(own) if isinstance(own, str) else own for name, own in sheets.items()}
+    sheets = {name: cells_of(content) if isinstance(content, str) else content for name, content in sheets.items()}
     if ending != "csv" or isinstance(tables, str):
         return save(folder / f"shop.{ending}", sheets)
     (folder / "shop").mkdir(exist_ok=True)
@@ -74,9 +74,15 @@ def read_answering(source, choose, rounds=1, **options):
 
 def answers_to(questions, choose):
     """Once a table is given another kind than the first, the other questions on it are void."""
-    of_kinds = {own.subject[:2]: (own, choose(own)) for own in questions if own.subject[2:] == ("holds",)}
-    void = {table for table, (own, answer) in of_kinds.items() if answer.lines != own.answers[0].lines}
-    others = (own for own in questions if own.subject[2:] != ("holds",) and own.subject[:2] not in void)
+    of_kinds = {
+        question.subject[:2]: (question, choose(question))
+        for question in questions
+        if question.subject[2:] == ("holds",)
+    }
+    void = {table for table, (question, answer) in of_kinds.items() if answer.lines != question.answers[0].lines}
+    others = (
+        question for question in questions if question.subject[2:] != ("holds",) and question.subject[:2] not in void
+    )
     return [answer for _, answer in of_kinds.values()] + list(map(choose, others))
 
 
@@ -99,10 +105,12 @@ def saying(*cures):
 
 
 def step_in_words(step):
-    def needs(own):
-        return "".join(f" +{need.skill}" + f"/{need.time}" * bool(need.time) for need in own.needs)
+    def needs(holder):
+        return "".join(f" +{need.skill}" + f"/{need.time}" * bool(need.time) for need in holder.needs)
 
-    options = " or ".join(f"{own.machine} {own.time}{needs(own) * (len(step.options) > 1)}" for own in step.options)
+    options = " or ".join(
+        f"{option.machine} {option.time}{needs(option) * (len(step.options) > 1)}" for option in step.options
+    )
     keys = {"lag": step.lag, "from": step.release, "after": "&".join(sorted(step.after))}
     words = [f"{key} {value}" for key, value in keys.items() if value] + [f"fixed {step.fixed}"] * (
         step.fixed is not None
@@ -143,7 +151,7 @@ def setups_in_words(shop):
     pairs = [(a, b) for a in shop.parts for b in shop.parts if a is not b]
     return "; ".join(
         f"{machine.name} " + " ".join(f"{a.name}>{b.name} {time}" for a, b in pairs if (time := setup(machine, a, b)))
-        for machine in sorted(shop.machines, key=lambda own: own.name)
+        for machine in sorted(shop.machines, key=lambda member: member.name)
         if any(setup(machine, *pair) for pair in pairs)
     )
 

@@ -104,7 +104,7 @@ class Export:
         if strays:
             rng.shuffle(columns)
             added = {key: STRAYS[key] for key in rng.sample(list(STRAYS), rng.choice([0, 0, 1, 2]))}
-            added |= {key: own for key, own in ODD_STRAYS.items() if rng.random() < 0.01}
+            added |= {key: stray for key, stray in ODD_STRAYS.items() if rng.random() < 0.01}
             for heading, draw in added.items():
                 columns.insert(rng.randint(1, len(columns)), (heading, "description"))
                 records = [record | {(heading, "description"): draw(rng)} for record in records]
@@ -113,7 +113,7 @@ class Export:
         ]
         self.meanings[name] = {heading: phrase for heading, (_, phrase) in zip(headings, columns, strict=True)}
         title = [["Export of week 9"], []] * (rng.random() < 0.2)
-        self.tables[name] = [*title, headings, *([record.get(own, "") for own in columns] for record in records)]
+        self.tables[name] = [*title, headings, *([record.get(column, "") for column in columns] for record in records)]
 
     def _length(self, key):
         """A function that writes some minutes under that role, in a random unit."""
@@ -163,20 +163,20 @@ class Export:
         def family(product):
             return {self._column("family"): shop.materials[product]} if "changeovers" in shop.has else {}
 
-        orders = [{self._column("order", "part"): own.name} | self._order_values(own) for own in shop.orders]
+        orders = [{self._column("order", "part"): order.name} | self._order_values(order) for order in shop.orders]
         product = self._column("product")
         if is_flat:
-            shown = {own.name: {product: own.product} for own in shop.orders} if rng.random() < 0.5 else {}
+            shown = {order.name: {product: order.product} for order in shop.orders} if rng.random() < 0.5 else {}
             records = [
-                values | shown.get(own.name, {}) | family(own.product) | row
-                for own, values in zip(shop.orders, orders, strict=True)
-                for row in rows(own.product, quantity_of(shop, own))
+                values | shown.get(order.name, {}) | family(order.product) | row
+                for order, values in zip(shop.orders, orders, strict=True)
+                for row in rows(order.product, quantity_of(shop, order))
             ]
         else:
             is_apart = "changeovers" in shop.has and rng.random() < 0.5
             book = [
-                values | {product: own.product} | ({} if is_apart else family(own.product))
-                for own, values in zip(shop.orders, orders, strict=True)
+                values | {product: order.product} | ({} if is_apart else family(order.product))
+                for order, values in zip(shop.orders, orders, strict=True)
             ]
             self._add("orders", rng.choice(["Orders", "Open orders", "Sheet1"]), book)
             if is_apart:
@@ -234,9 +234,16 @@ class Export:
         name = self.rng.choice(["Operator", "Employee", "Name"]), "resource"
         records = self.rng.choice(
             [
-                [{name: own, ("Skills", "skill"): ", ".join(skills)} for own, skills in shop.people.items()],
-                [{name: own, ("Skill", "skill"): skill} for own, skills in shop.people.items() for skill in skills],
-                [{name: own} | {(skill, "skill_mark"): "x" for skill in skills} for own, skills in shop.people.items()],
+                [{name: person, ("Skills", "skill"): ", ".join(skills)} for person, skills in shop.people.items()],
+                [
+                    {name: person, ("Skill", "skill"): skill}
+                    for person, skills in shop.people.items()
+                    for skill in skills
+                ],
+                [
+                    {name: person} | {(skill, "skill_mark"): "x" for skill in skills}
+                    for person, skills in shop.people.items()
+                ],
             ]
         )
         if "people" in shop.has:
@@ -244,7 +251,7 @@ class Export:
 
     def _write_changeovers(self):
         times = self.shop.changeovers
-        as_list = [{("From", "from"): a, ("To", "to"): b, ("Minutes", "time"): own} for (a, b), own in times.items()]
+        as_list = [{("From", "from"): a, ("To", "to"): b, ("Minutes", "time"): time} for (a, b), time in times.items()]
         as_matrix = [
             {("From / to (min)", "from"): a} | {(b, "setup_to"): times.get((a, b), "-") for b in MATERIALS}
             for a in MATERIALS
@@ -267,7 +274,10 @@ class Export:
         for name, rows in self.tables.items():
             with open(folder / "shop" / f"{name}.csv", "w", newline="", encoding=encoding) as file:
                 spelt = (
-                    [str(own).replace(".", ",") if delimiter == ";" and type(own) is float else own for own in row]
+                    [
+                        str(value).replace(".", ",") if delimiter == ";" and type(value) is float else value
+                        for value in row
+                    ]
                     for row in rows
                 )
                 csv.writer(file, delimiter=delimiter).writerows(spelt)

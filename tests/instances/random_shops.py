@@ -67,7 +67,9 @@ def random_shop(rng):
         route = rng.sample(groups, len(groups) if number == 0 else rng.randint(1, len(groups)))
         waits = [rng.choice([60, 120]) for _ in route[1:]]
         steps = zip(route, [*waits, 0], strict=True)
-        shop.routings[product] = [Step(own, rng.choice([0, 15, 30]), rng.choice([3, 6, 12, 15]), w) for own, w in steps]
+        shop.routings[product] = [
+            Step(machine, rng.choice([0, 15, 30]), rng.choice([3, 6, 12, 15]), w) for machine, w in steps
+        ]
         shop.materials[product] = MATERIALS[number % 3]
     shop.changeovers = {(a, b): rng.choice([15, 30, 45]) for a in MATERIALS for b in MATERIALS if a != b}
     shop.people = {"Ann": groups[:2], "Bo Lee": groups[1:]}
@@ -102,7 +104,7 @@ def instance_of(shop, costs):
 
     def route(order):
         steps = shop.routings[order.product]
-        components = [own.name for own in shop.orders if own.parent == order.name and "parent" in has]
+        components = [other.name for other in shop.orders if other.parent == order.name and "parent" in has]
         for number, step in enumerate(steps):
             time = step.setup * ("setup" in has) + step.run * quantity_of(shop, order)
             yield {

@@ -42,7 +42,7 @@ def test_a_shop_survives_the_round_trip(seed, suffix, tmp_path):
 
 def sheets_read(folder, **sheets):
     tables = {"Routing": "Part,Step,Machine,Time;leg,1,saw,2;table,1,saw,3"} | sheets
-    path = save(folder / "shop.xlsx", {name: rows_of(own) for name, own in tables.items()})
+    path = save(folder / "shop.xlsx", {name: rows_of(text) for name, text in tables.items()})
     return read(path, start="2027-03-01", time_unit="hours")
 
 
@@ -62,7 +62,7 @@ def test_a_date_that_has_lost_its_format_is_refused(sheet, tmp_path):
 def test_a_skill_that_is_spelt_in_two_ways_gets_a_warning(tmp_path):
     sheets = {"Resources": "Resource,Skill;Ann,weld;Bo,Weld", "Needs": "Part,Step,Skill;leg,1,weld"}
     with pytest.warns(InputWarning, match="skill 'Weld' was taken to be 'weld'"):
-        assert [own.skills for own in sheets_read(tmp_path, **sheets).resources] == [("weld",)] * 2
+        assert [resource.skills for resource in sheets_read(tmp_path, **sheets).resources] == [("weld",)] * 2
     with pytest.warns(InputWarning, match="the skills 'Weld' and 'weld' count as two"):
         sheets_read(tmp_path, **sheets, Settings="Setting,Value;Format,cellsched-workbook/4")
 
@@ -135,7 +135,7 @@ def test_the_bound_counts_the_load_of_a_skill():
     """Two welders share six jobs of 2 hours, each on a machine of its own."""
     parts = [Part(f"P{k}", [{"machine": f"M{k}", "time": 2, "needs": ["weld"]}]) for k in range(6)]
     shop = Instance(
-        [Machine(f"M{k}", "C") for k in range(6)], parts, resources=[Resource(own, ["weld"]) for own in "AB"]
+        [Machine(f"M{k}", "C") for k in range(6)], parts, resources=[Resource(name, ["weld"]) for name in "AB"]
     )
     result = solve(shop, objective="makespan", method="pareto", evaluations=100)
     assert (result.ideal["makespan"].bound, result.run["proven_by"]) == (6, {"makespan": "bound"})
@@ -144,8 +144,10 @@ def test_the_bound_counts_the_load_of_a_skill():
 def test_the_layout_with_workers(tmp_path):
     (tmp_path / "shop.fjs").write_text("2 2 3\n2 1 1 2 1 5 3 6 2 1 1 2 4 2 1 3 7\n1 1 2 1 1 9\n")
     shop = read(tmp_path / "shop.fjs")
-    ways = [[(*own, step.needs + own.needs) for own in step.options] for part in shop.parts for step in part.route]
-    assert [[(machine, time, need.skill) for machine, time, (need,) in own] for own in ways] == [
+    ways = [
+        [(*option, step.needs + option.needs) for option in step.options] for part in shop.parts for step in part.route
+    ]
+    assert [[(machine, time, need.skill) for machine, time, (need,) in way] for way in ways] == [
         [("M1", 5, "W1"), ("M1", 6, "W3")],
         [("M1", 4, "W2"), ("M2", 7, "W3")],
         [("M2", 9, "W1")],

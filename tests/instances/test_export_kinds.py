@@ -10,7 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
 
 def cases_of(kinds):
-    return [pytest.param(own, id=f"{kind} {k}") for kind, cases in kinds.items() for k, own in enumerate(cases)]
+    return [pytest.param(case, id=f"{kind} {k}") for kind, cases in kinds.items() for k, case in enumerate(cases)]
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])

@@ -174,7 +174,7 @@ def test_what_no_suggestion_settles(case, options, words):
 
 
 @pytest.mark.parametrize(
-    "case", sorted(own.name for own in FIRMS.iterdir() if own.is_dir() and "-names" not in own.name)
+    "case", sorted(folder.name for folder in FIRMS.iterdir() if folder.is_dir() and "-names" not in folder.name)
 )
 def test_the_first_reading_asks_unless_every_heading_is_in_the_vocabulary(case):
     is_certain = case in ("order-product", "hours-per-day")
@@ -214,7 +214,7 @@ WORKS_ANSWERS = (
 
 def at_the_works(question):
     is_later_rule = "cannot state" in question.problem
-    answers = (own for cure in WORKS_ANSWERS for own in question.answers if cure in str(own).replace("'", ""))
+    answers = (answer for cure in WORKS_ANSWERS for answer in question.answers if cure in str(answer).replace("'", ""))
     return question.answers[0] if is_later_rule or question.is_suggested else next(answers)
 
 

@@ -17,7 +17,7 @@ DATED = {"start": "2027-03-01", "time_unit": "hours"}  # a Monday
 @pytest.fixture(params=["xlsx", "ods"])
 def load(tmp_path, request):
     def read_sheets(sheets, **options):
-        tables = {name: rows_of(own) if isinstance(own, str) else own for name, own in sheets.items()}
+        tables = {name: rows_of(content) if isinstance(content, str) else content for name, content in sheets.items()}
         return read(save(tmp_path / f"shop.{request.param}", {"Routing": rows_of(ROUTING)} | tables), **options)
 
     return read_sheets
@@ -74,7 +74,7 @@ def test_shifts(load, row):
     ],
 )
 def test_holidays_and_downtime(load, rows, expected):
-    assert [tuple(own) for own in load({"Holidays": rows}, **DATED).breaks] == [expected]
+    assert [tuple(span) for span in load({"Holidays": rows}, **DATED).breaks] == [expected]
 
 
 @pytest.mark.parametrize(

@@ -47,13 +47,13 @@ def test_the_orders_and_their_work(shop):
 
 
 def test_the_machines(shop):
-    *own, outside = shop.machines
-    assert (len(own), len({machine.cell for machine in own}), outside.unlimited) == (22, 4, True)
+    *inside, outside = shop.machines
+    assert (len(inside), len({machine.cell for machine in inside}), outside.unlimited) == (22, 4, True)
     assert [tuple(shift) for shift in outside.shifts] == [(("mon", "tue", "wed", "thu", "fri"), "00:00", "00:00")]
-    assert [machine.name for machine in own if machine.setups] == [
+    assert [machine.name for machine in inside if machine.setups] == [
         *("LT-1", "LT-2", "LT-3", "SW-1", "MT-1", "VMC-1", "VMC-2", "VMC-3", "HMC-1", "5AX-1")
     ]
-    assert [len(machine.shifts) for machine in own[:4]] == [1, 2, 2, 1]
+    assert [len(machine.shifts) for machine in inside[:4]] == [1, 2, 2, 1]
     assert shop.breaks == ((11 * 1440 - 360, 12 * 1440 - 360),)
 
 

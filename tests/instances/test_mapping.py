@@ -160,7 +160,7 @@ ERP = {
 def next_week(tmp_path):
     (tmp_path / "later").mkdir()
     read(export(tmp_path, ERP), save_mapping=tmp_path / "erp.toml", **MONDAY)
-    return lambda **tables: export(tmp_path / "later", {k: own for k, own in (ERP | tables).items() if own})
+    return lambda **tables: export(tmp_path / "later", {k: table for k, table in (ERP | tables).items() if table})
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ def test_a_tool_with_a_persons_skill_does_not_stand_in(tmp_path):
     tables = {"ops": SAW, "Operators": "Operator,Saw;Ann,x", "Tools": "Tool,Saw;Jig 1,x;Jig 2,x"}
     shop, _ = read_answering(export(tmp_path, tables), saying("all the work"), **MONDAY)
     needs = shop.parts[0].route[0].needs
-    holders = [[own.name for own in shop.resources if need.skill in own.skills] for need in needs]
+    holders = [[resource.name for resource in shop.resources if need.skill in resource.skills] for need in needs]
     assert holders == [["Ann"], ["Jig 1", "Jig 2"]]
 
 
@@ -134,7 +134,7 @@ def test_no_word_exempts_numbers_dates_or_marks_even_under_a_saved_mapping(tmp_p
     read(export(tmp_path, SAW), save_mapping=tmp_path / "saved.toml")
     source = export(tmp_path, f"Part,Machine,Time,{heading};A,Saw,6,{value}")
     for options in ({}, {"mapping": tmp_path / "saved.toml"}):
-        assert [own.subject[-1] for own in questions_of(source, **options).questions] == [heading]
+        assert [question.subject[-1] for question in questions_of(source, **options).questions] == [heading]
 
 
 @pytest.mark.parametrize("role", KINDS["operations"].roles)
@@ -194,7 +194,7 @@ def test_a_column_that_names_the_orders_is_offered_before_their_rows_are_numbere
     shop, _ = read_answering(source, saying("names the orders"))
     assert in_words(shop) == "N-1: Saw 2; N-2: Saw 4"
     questions = preview(source, columns={"description": "Nalog"}).questions
-    assert [own.lines for own in questions[0].answers[:2]] == [
+    assert [answer.lines for answer in questions[0].answers[:2]] == [
         {"Nalog": "part", "Product": "product"},
         {"Product": "label"},
     ]
@@ -202,7 +202,7 @@ def test_a_column_that_names_the_orders_is_offered_before_their_rows_are_numbere
 
 def test_what_the_papers_timing_cannot_state_is_asked_about(tmp_path):
     [question] = preview(export(tmp_path, "Part,Machine,Time,Lag;A,Saw,2,3"), timing="routed").questions
-    assert [own.flag for own in question.answers if own.is_likely] == ["--column ignore=Lag", "--timing floor"]
+    assert [answer.flag for answer in question.answers if answer.is_likely] == ["--column ignore=Lag", "--timing floor"]
 
 
 def test_a_lookup_may_leave_out_the_rows_that_it_lacks(tmp_path):

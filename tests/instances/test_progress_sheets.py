@@ -15,7 +15,9 @@ SAW = {"machine": "Saw", "time": 25}
 @pytest.fixture
 def load(tmp_path):
     def read_sheets(options=None, **sheets):
-        return read(save(tmp_path / "shop.xlsx", {name: rows_of(own) for name, own in sheets.items()}), **options or {})
+        return read(
+            save(tmp_path / "shop.xlsx", {name: rows_of(text) for name, text in sheets.items()}), **options or {}
+        )
 
     return read_sheets
 

@@ -21,11 +21,13 @@ def essence(shop):
         options = sorted(step.options, key=tuple)
         return {"options": options, "needs": step.needs, "after": step.after, "lag": step.lag}
 
-    parts = sorted((replace(own, route=list(map(in_order, own.route))) for own in shop.parts), key=lambda own: own.name)
+    parts = sorted(
+        (replace(part, route=list(map(in_order, part.route))) for part in shop.parts), key=lambda part: part.name
+    )
     shop = replace(shop, parts=parts)
     machines = {machine.name for machine in shop.machines}
-    hours = [own for own in hours_in_words(shop, THREE_WEEKS).split("; ") if own.startswith(tuple(machines))]
-    skills = {own.name: set(own.skills) for own in shop.resources}
+    hours = [line for line in hours_in_words(shop, THREE_WEEKS).split("; ") if line.startswith(tuple(machines))]
+    skills = {resource.name: set(resource.skills) for resource in shop.resources}
     return parts_in_words(shop), hours, setups_in_words(shop), skills, shop.calendar
 
 
@@ -42,5 +44,5 @@ def check_export(seed, folder):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_export_is_misread(seed, tmp_path_factory):
-    for own in range(10 * seed, 10 * seed + 10):
-        check_export(own, tmp_path_factory.mktemp("export"))
+    for number in range(10 * seed, 10 * seed + 10):
+        check_export(number, tmp_path_factory.mktemp("export"))

@@ -44,11 +44,11 @@ def random_table(rng):
     machines, parts = random_parts(rng, is_matrix)
     records = []
     for name, (route, due, weight) in parts.items():
-        own = {heading["part"]: name} | (dict.fromkeys(machines, "") | dict(route) if is_matrix else {})
-        own |= ({heading["due"]: due} if due else {}) | ({heading["weight"]: weight} if weight > 1 else {})
+        first_row = {heading["part"]: name} | (dict.fromkeys(machines, "") | dict(route) if is_matrix else {})
+        first_row |= ({heading["due"]: due} if due else {}) | ({heading["weight"]: weight} if weight > 1 else {})
         keys = heading["step"], heading["machine"], heading["time"]
         steps = [dict(zip(keys, (10 * k, *step), strict=True)) for k, step in enumerate(route, 1)]
-        records += [own] if is_matrix else [own | step for step in steps]
+        records += [first_row] if is_matrix else [first_row | step for step in steps]
     rng.shuffle(records)
     columns = list(records[0]) if is_matrix else rng.sample(list(records[0]), len(records[0]))
     for decoy in rng.sample(list(DECOYS), rng.randint(0, 2)):

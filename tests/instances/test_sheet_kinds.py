@@ -156,7 +156,7 @@ def in_words(shop):
 
 @pytest.mark.parametrize(
     ("table", "expected"),
-    [pytest.param(*own, id=f"{kind} {k}") for kind, cases in ONE_TABLE.items() for k, own in enumerate(cases)],
+    [pytest.param(*case, id=f"{kind} {k}") for kind, cases in ONE_TABLE.items() for k, case in enumerate(cases)],
 )
 def test_one_table_is_read_rightly_or_refused_with_a_flag(tmp_path, table, expected):
     for ending in ENDINGS:

@@ -19,7 +19,9 @@ LIST = "3 4\n1 1 2\n2 1 3\n3 3 4\n"
 
 
 def visits_in(matrix):
-    return {part: {matrix.machines[k] for k in own} for part, own in zip(matrix.parts, matrix.visits, strict=True)}
+    return {
+        part: {matrix.machines[k] for k in visited} for part, visited in zip(matrix.parts, matrix.visits, strict=True)
+    }
 
 
 @pytest.fixture

@@ -36,8 +36,8 @@ def price_bounds(shop, until):
     """With exact periods, with coarse ones, and with periods that end too soon."""
     ticks, bounds = ticks_of(shop), []
     for share, periods in ((1.2, 500), (1.2, 40), (2, 25), (0.5, 500)):
-        if own := in_periods(ticks, int(share * until * ticks.time_scale) + 1, periods * ticks.step_count):
-            list((relaxation := Relaxation(own)).run(Budget(evaluations=300 * (1 + relaxation.work // 500))))
+        if periodic := in_periods(ticks, int(share * until * ticks.time_scale) + 1, periods * ticks.step_count):
+            list((relaxation := Relaxation(periodic)).run(Budget(evaluations=300 * (1 + relaxation.work // 500))))
             bounds.append(relaxation.bound / scales_of(ticks)[2])
     return bounds
 

@@ -37,13 +37,15 @@ pytestmark = pytest.mark.filterwarnings("ignore:no part visits", "error::Runtime
 
 
 def as_grouping(shop, machine_cells, part_cells):
-    return renumbered([machine_cells[own.name] for own in shop.machines], [part_cells[own.name] for own in shop.parts])
+    return renumbered(
+        [machine_cells[machine.name] for machine in shop.machines], [part_cells[part.name] for part in shop.parts]
+    )
 
 
 def some_starts(seed):
     """The best grouping, the best of the others, and any."""
     ranked = ranked_groupings(seed)
-    second = next((own for own in ranked if own[0] != optimum(seed)), ranked[0])
+    second = next((entry for entry in ranked if entry[0] != optimum(seed)), ranked[0])
     chosen = ranked[0], second, random.Random(seed).choice(ranked)
     return [(value, as_grouping(random_case(seed).shop, *cells)) for value, cells in chosen]
 
@@ -53,7 +55,7 @@ def test_the_figures_and_the_limits_are_those_of_the_definition(seed):
     shop, options = case = random_case(seed)
     problem, rng = case.problem, random.Random(seed)
     for _ in range(50):
-        cells = [{own.name: rng.randrange(3) for own in side} for side in (shop.machines, shop.parts)]
+        cells = [{member.name: rng.randrange(3) for member in side} for side in (shop.machines, shop.parts)]
         grouping = as_grouping(shop, *cells)
         figures = figures_of(problem.matrix, grouping)
         assert (figures.efficacy, figures.moves, figures.voids) == tuple(counted_by_hand(shop, *cells).values())
@@ -99,13 +101,13 @@ def test_no_placing_of_the_parts_beats_the_best(seed):
     machine_cells = random.Random(seed).choice(list(splits([machine.name for machine in shop.machines])))
     names = [part.name for part in shop.parts]
     placings = product(set(machine_cells.values()), repeat=len(names))
-    every = [counted_by_hand(shop, machine_cells, dict(zip(names, own, strict=True))) for own in placings]
+    every = [counted_by_hand(shop, machine_cells, dict(zip(names, cells, strict=True))) for cells in placings]
     cells = [machine_cells[machine.name] for machine in shop.machines]
     best = figures_of(case.problem.matrix, with_best_parts(case.problem.matrix, cells, options["objective"]))
     if options["objective"] == "moves":
-        assert (best.moves, -best.efficacy) == min((own["moves"], -own["efficacy"]) for own in every)
+        assert (best.moves, -best.efficacy) == min((figures["moves"], -figures["efficacy"]) for figures in every)
     else:
-        assert (-best.efficacy, best.moves) == min((-own["efficacy"], own["moves"]) for own in every)
+        assert (-best.efficacy, best.moves) == min((-figures["efficacy"], figures["moves"]) for figures in every)
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -135,9 +137,13 @@ def test_the_candidates_hold_every_cell_of_every_better_grouping(seed):
         pricing = PriceBound(Gain(problem, value), start)
         list(pricing.bounds(Budget()))
         parts_of = {machines: set(parts) for machines, parts in pricing.candidates(10_000, Budget())}
-        for better in (as_grouping(shop, *cells) for own, cells in ranked_groupings(seed) if problem.beats(own, value)):
+        for better in (
+            as_grouping(shop, *cells)
+            for other_value, cells in ranked_groupings(seed)
+            if problem.beats(other_value, value)
+        ):
             for cell in range(better.cell_count):
-                machines, parts = ([k for k, own in enumerate(side) if own == cell] for side in better)
+                machines, parts = ([k for k, member_cell in enumerate(side) if member_cell == cell] for side in better)
                 assert set(parts) <= parts_of[tuple(machines)]
 
 
@@ -151,9 +157,9 @@ def test_a_model_goes_from_any_start_to_the_optimum_and_proves_it(seed, has_cand
         list(pricing.bounds(Budget()))
         candidates = pricing.candidates(10_000, Budget()) if has_candidates else None
         prove(CellTask(problem, start, 60, None, seed, candidates), findings.append)
-        bounds = [own.bound for own in findings if own.bound is not None]
+        bounds = [finding.bound for finding in findings if finding.bound is not None]
         assert not any(problem.beats(optimum(seed), bound) for bound in bounds)
-        if not (better := [own.grouping for own in findings if own.grouping]):
+        if not (better := [finding.grouping for finding in findings if finding.grouping]):
             break
         start, value = better[-1], problem.value(figures_of(problem.matrix, better[-1]))
         assert problem.fault(start) is None

@@ -90,8 +90,10 @@ def test_the_rules_accept_and_refuse_what_the_reference_does(seed):
     valid, reference = encoding_of(shop).solution(due_date_timetable(ticks_of(shop)))[1].plan, Reference(shop)
     for shift in (0, *(rng.choice([-3, -1, -0.5, 0.5, 1, 9]) for _ in range(12))):
         timetable, name = copy.copy(valid), rng.choice(shop.parts).name
-        step, own = rng.randrange(len(valid.starts[name])), valid.starts[name]
-        timetable = replace(timetable, starts=valid.starts | {name: (*own[:step], own[step] + shift, *own[step + 1 :])})
+        step, starts = rng.randrange(len(valid.starts[name])), valid.starts[name]
+        timetable = replace(
+            timetable, starts=valid.starts | {name: (*starts[:step], starts[step] + shift, *starts[step + 1 :])}
+        )
         try:
             found = evaluate(shop, timetable).objectives
         except InputError:
@@ -103,7 +105,10 @@ def test_the_rules_accept_and_refuse_what_the_reference_does(seed):
 def test_a_routed_plan_at_its_own_times_is_a_timetable(seed):
     shop = replace(random_shop(seed, parts=6), timing="routed")
     routed = evaluate(shop, random_plan(shop, seed))
-    starts = {part.name: [own.start for own in routed.operations if own.part == part.name] for part in shop.parts}
+    starts = {
+        part.name: [operation.start for operation in routed.operations if operation.part == part.name]
+        for part in shop.parts
+    }
     assert (
         evaluate(replace(shop, timing="floor"), {"plan": routed.plan, "starts": starts}).objectives == routed.objectives
     )

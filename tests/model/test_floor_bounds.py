@@ -55,7 +55,7 @@ def test_the_least_setups_are_the_least_of_all_orders(seed):
                 firsts[part.family] += [setup] * (part.family not in families[1 : place + 1])
         for part in queue:
             index = shop.parts.index(part)
-            least = [min(own[part.family]) * alone.ticks.time_scale for own in (firsts, every)]
+            least = [min(by_family[part.family]) * alone.ticks.time_scale for by_family in (firsts, every)]
             assert list(alone.setup(index, alone.route(index)[0][0]))[:2] == least
 
 
@@ -63,14 +63,15 @@ def test_the_least_setups_are_the_least_of_all_orders(seed):
 def test_the_bound_is_within_a_hundredth_of_the_assignment_lp(seed):
     rng, machines = random.Random(seed), 3 + seed
     choices = [[(m, rng.randint(1, 40) * (1 + m % 3)) for m in rng.sample(range(machines), 3)] for _ in range(90)]
-    options = [(operation, *option) for operation, own in enumerate(choices) for option in own]
+    options = [(operation, *option) for operation, options in enumerate(choices) for option in options]
     is_done, loads = np.zeros((len(choices), len(options) + 1)), np.zeros((machines, len(options) + 1))
     for column, (operation, machine, time) in enumerate(options):
         is_done[operation, column], loads[machine, column] = 1, time
     loads[:, -1] = -1
     least = linprog([0] * len(options) + [1], loads, np.zeros(machines), is_done, np.ones(len(choices))).fun
     assert (
-        makespan_bound(known_shops.shop_of([[[(f"m{m}", time) for m, time in own]] for own in choices])) >= 0.99 * least
+        makespan_bound(known_shops.shop_of([[[(f"m{m}", time) for m, time in options]] for options in choices]))
+        >= 0.99 * least
     )
 
 

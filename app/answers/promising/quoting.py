@@ -40,7 +40,9 @@ class Quoting:
         unordered = replace(ticks, floor=replace(floor, sequence=FREE))
         self.replayed = list(map(max, ends_of(ticks, self._with_new_work_last(unordered))))
         self.deadlines = {
-            own: max(ticks.due[own], self.replayed[own]) for own in ticks.parts if ticks.is_dated[own] and own != part
+            other: max(ticks.due[other], self.replayed[other])
+            for other in ticks.parts
+            if ticks.is_dated[other] and other != part
         }
         # Another part may make a setup shorter, so the bound has none.
         no_setups = replace(ticks, floor=replace(floor, setups=({},) * ticks.machine_count))
@@ -61,10 +63,10 @@ class Quoting:
         counts = map(len, self.floor.fixed)
         routes = zip(counts, baseline.timetable.steps, baseline.wanted.steps, strict=True)
         wanted = baseline.wanted._replace(
-            steps=[[*frozen[:count], *own[count:]] for count, frozen, own in routes],
+            steps=[[*frozen[:count], *wanted_steps[count:]] for count, frozen, wanted_steps in routes],
             starts=[
-                [*fixed, *own[len(fixed) :]]
-                for fixed, own in zip(self.floor.fixed, baseline.wanted.starts, strict=True)
+                [*fixed, *wanted_starts[len(fixed) :]]
+                for fixed, wanted_starts in zip(self.floor.fixed, baseline.wanted.starts, strict=True)
             ],
         )
         latest = max(map(max, wanted.starts)) + 1
@@ -82,7 +84,11 @@ class Quoting:
 
     def missed(self, completions: list[int]) -> dict[int, int]:
         """The parts that end after their deadlines, with by how much."""
-        return {part: completions[part] - own for part, own in self.deadlines.items() if completions[part] > own}
+        return {
+            part: completions[part] - deadline
+            for part, deadline in self.deadlines.items()
+            if completions[part] > deadline
+        }
 
     def _offer(self, timetable: TickTimetable | None) -> bool:
         """A tie goes to the newer one."""

@@ -22,22 +22,22 @@ def rushed(empty_shop: EmptyShop, replay: TickTimetable, part: int) -> TickTimet
     placing = Placing(ticks)
     reserved: dict[Place, Placement] = {}
     parts = empty_shop.with_components(part)
-    for own in parts:
-        empty_shop = empty_shop if own == parts[0] else EmptyShop(ticks, placing.state)
-        passage = empty_shop.quickest(own, dict(enumerate(placing.clock)))
-        timetable.cells[own] = passage.cell
-        for index, placement in enumerate(passage.placements, len(floor.fixed[own])):
-            placing.place(own, placement)
-            reserved[own, index] = placement
+    for member in parts:
+        empty_shop = empty_shop if member == parts[0] else EmptyShop(ticks, placing.state)
+        passage = empty_shop.quickest(member, dict(enumerate(placing.clock)))
+        timetable.cells[member] = passage.cell
+        for index, placement in enumerate(passage.placements, len(floor.fixed[member])):
+            placing.place(member, placement)
+            reserved[member, index] = placement
     placed = _Reservations(ticks, reserved).around(replay) if floor.sequence == FREE else reserved
-    for (own, index), (step, crew, work) in placed.items():
-        timetable.steps[own][index] = step
-        timetable.starts[own][index] = work.start
-        crews.pop((own, index), None)
-        crews |= {(own, index): crew} if crew else {}
+    for (member, index), (step, crew, work) in placed.items():
+        timetable.steps[member][index] = step
+        timetable.starts[member][index] = work.start
+        crews.pop((member, index), None)
+        crews |= {(member, index): crew} if crew else {}
     if floor.sequence == FREE:
         return timetable
-    keys = [[-math.inf] * len(starts) if own == part else starts for own, starts in enumerate(replay.starts)]
+    keys = [[-math.inf] * len(starts) if number == part else starts for number, starts in enumerate(replay.starts)]
     return pushed_on(ticks, timetable, keys)
 
 

@@ -58,7 +58,11 @@ class PromiseSearch:
         budget.listen(lambda: None if _best(space)[VALUES][LATE_PARTS] else budget.stop())
         deadline_search(space.front, SPARING, budget, self.rng, self.threads)
         rows = sorted(space.front.rows, key=lambda row: row[VALUES][TARDINESS])
-        in_time = (own for own in map(space.form, rows) if check(self.shop, own).completions[part] <= deadlines[part])
+        in_time = (
+            timetable
+            for timetable in map(space.form, rows)
+            if check(self.shop, timetable).completions[part] <= deadlines[part]
+        )
         return next(in_time, start)
 
     def _space(
@@ -66,15 +70,17 @@ class PromiseSearch:
     ) -> TimetableSpace:
         """The others keep their earliness costs, so that what was held back stays so."""
         ticks = ticks_of(self.shop)
-        dues = tuple(deadlines.get(own, 0) for own in ticks.parts)
+        dues = tuple(deadlines.get(part, 0) for part in ticks.parts)
         span = ticks.horizon + max(map(abs, dues)) + 1
         dearest = max(1, LARGEST_TOTAL // (span * len(dues)))  # that exact arithmetic allows
-        costs = [min(dearest, own_cost if own == part else others_cost * (own in deadlines)) for own in ticks.parts]
+        costs = [
+            min(dearest, own_cost if number == part else others_cost * (number in deadlines)) for number in ticks.parts
+        ]
         ticks = replace(
             ticks,
             due=dues,
             is_dated=tuple(map(bool, costs)),
-            earliness_cost=tuple(0 if own == part else cost for own, cost in enumerate(ticks.earliness_cost)),
+            earliness_cost=tuple(0 if number == part else cost for number, cost in enumerate(ticks.earliness_cost)),
             tardiness_cost=tuple(costs),
             largest_cost=max(ticks.largest_cost, span * sum(costs)),
         )

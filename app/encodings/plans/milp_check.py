@@ -54,7 +54,7 @@ def _compare(check: SolverCheck, instance: Instance, scaled: Scaled, task: solve
     for index, ends in enumerate(answers):
         source, row = f"the {task.engine} MILP", task.rows[index // len(task.senses)]
         if ends and scaled.lossless:
-            true_ends = [[scaled.origin + scaled.time_factor * round(end) for end in own] for own in ends]
+            true_ends = [[scaled.origin + scaled.time_factor * round(end) for end in part_ends] for part_ends in ends]
             check.differences += first_difference(source, instance, row, true_ends)
         elif ends:
             check.differences += first_difference(f"{source}, on rounded times,", scaled.instance, row, ends)

@@ -34,11 +34,11 @@ _TIMER_LOCK = threading.Lock()  # a user's threads may share an evaluator
 
 def _two_sided_goal(shop: FloorShop, objectives: tuple[Objective, ...]) -> Goal | None:
     """That of the first such objective. If another counts the makespan, that may not grow."""
-    objective = next((own for own in objectives if own.is_two_sided), None)
+    objective = next((objective for objective in objectives if objective.is_two_sided), None)
     if objective is None:
         return None
     goal = goal_of(shop, objective)
-    is_capped = counts([own for own in objectives if own is not objective], MAKESPAN)
+    is_capped = counts([other for other in objectives if other is not objective], MAKESPAN)
     return goal._replace(makespan=0.0, overrun=1.0, cap=0) if is_capped else goal
 
 
@@ -62,7 +62,11 @@ class TimetableBatch:
         self.option_counts = integers([len(step.options) for part in instance.parts for step in part.route])
         fixed = floor_of(shop.ticks).fixed
         self.is_free = np.array(
-            [k >= len(own) for own, route in zip(fixed, self.routes, strict=True) for k in range(len(route))]
+            [
+                k >= len(fixed_starts)
+                for fixed_starts, route in zip(fixed, self.routes, strict=True)
+                for k in range(len(route))
+            ]
         )
 
     def points(self, given: SolutionArrays) -> Array:
@@ -136,10 +140,10 @@ class TimetableBatch:
             firsts = np.cumsum(self.lengths) - self.lengths
             for (part, index), numbers in given_options.items():
                 column = firsts[part] + index
-                own = [
+                given_indices = [
                     numbers.index(given) if given in numbers else SOONEST for given in range(self.option_counts[column])
                 ]
-                options[:, column] = integers(own)[options[:, column]]
+                options[:, column] = integers(given_indices)[options[:, column]]
         return options if self.is_free.all() else integers(options[:, self.is_free])
 
     @cached_property
@@ -173,7 +177,7 @@ class TimetableBatch:
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
         rows = [self.orders_of(in_ticks(self.instance, plan)) for plan in plans]
         widths = len(self.owner), len(self.routes), len(self.owner)
-        return tuple(integers([own[k] for own in rows]).reshape(-1, width) for k, width in enumerate(widths))
+        return tuple(integers([row[k] for row in rows]).reshape(-1, width) for k, width in enumerate(widths))
 
     def orders_of(self, timetable: TickTimetable) -> SolutionArrays:
         """The operations by their starts; or under a sequence, part by part."""

@@ -81,10 +81,13 @@ class TimetableChecks:
 
     def schedules(self, form: TickTimetable) -> list[Schedule]:
         """A user's evaluator may go by the timetable's orders, or by its starts."""
-        return [floor_schedule(self.instance, own, self.criteria) for own in (without_waits(self.ticks, form), form)]
+        return [
+            floor_schedule(self.instance, timetable, self.criteria)
+            for timetable in (without_waits(self.ticks, form), form)
+        ]
 
     def first(self, differences: list[Difference]) -> Difference:
-        return min(differences, key=lambda own: own.expected)
+        return min(differences, key=lambda difference: difference.expected)
 
     def account(self, count: int, check: SolverCheck) -> str:
         lines = [

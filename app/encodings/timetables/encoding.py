@@ -80,13 +80,17 @@ class TimetableEncoding:
     def no_whole_front(self) -> str | None:
         """Holding a part for any length of time trades its earliness against any other time, but against no count."""
         objectives = self.criteria.varying
-        timed = [own for own in objectives if any(MEASURES[measure].is_continuous for measure in own.measures)]
+        timed = [
+            objective
+            for objective in objectives
+            if any(MEASURES[measure].is_continuous for measure in objective.measures)
+        ]
         if len(timed) < 2 or not counts(objectives, EARLINESS):
             return None
         return (
             "under floor timing a part can be held for any time, so no engine can list the whole front of "
-            f"{' and '.join(own.name for own in timed)}. Leave earliness out, or join them in one sum; or use "
-            "--objective ideal, or `solve` for the trade-offs"
+            f"{' and '.join(objective.name for objective in timed)}. Leave earliness out, or join them in one sum; "
+            "or use --objective ideal, or `solve` for the trade-offs"
         )
 
     def is_within_exact_reach(self) -> bool:
@@ -108,7 +112,10 @@ class TimetableEncoding:
             return late_parts, objectives.makespan, moves
 
         scale = MEASURES[TARDINESS].scale(self.ticks)
-        costs = [scaled(own.objectives.earliness, scale) + scaled(own.objectives.tardiness, scale) for own in solutions]
+        costs = [
+            scaled(solution.objectives.earliness, scale) + scaled(solution.objectives.tardiness, scale)
+            for solution in solutions
+        ]
         least = min(costs)
         tied = [index for index, cost in enumerate(costs) if cost == least]
         return tied[0] if len(tied) == 1 else min(tied, key=rank)

@@ -38,13 +38,13 @@ def check_with_solver(instance: Instance, timetables: list[TickTimetable], names
         return check
     count = min(total, MOST_OPERATIONS)
     while True:
-        chosen = [timetables] if count == total else [[own] for own in timetables[-MOST_MODELS:]]
-        beginnings = [beginning_of(instance, own, count) for own in chosen]
-        engine, check.remark = _engine([own.instance for own in beginnings])
+        chosen = [timetables] if count == total else [[timetable] for timetable in timetables[-MOST_MODELS:]]
+        beginnings = [beginning_of(instance, timetables, count) for timetables in chosen]
+        engine, check.remark = _engine([beginning.instance for beginning in beginnings])
         if engine is None:
             check.complete = False
             return check
-        if all(_rows(engine, own.instance) <= MOST_ROWS for own in beginnings):
+        if all(_rows(engine, beginning.instance) <= MOST_ROWS for beginning in beginnings):
             break
         if count == 1:
             check.remark = f"{check.remark} {_TITLES[engine]} was not used, as the calendar is too long for it.".strip()
@@ -52,8 +52,8 @@ def check_with_solver(instance: Instance, timetables: list[TickTimetable], names
             return check
         count = count * 2 // 3
     check.formulation = engine
-    for beginning, own in zip(beginnings, chosen, strict=True):
-        _compare(check, engine, instance, beginning, own)
+    for beginning, group in zip(beginnings, chosen, strict=True):
+        _compare(check, engine, instance, beginning, group)
         solutions = [(form, rules.check(beginning.instance, form).outcome) for form in beginning.timetables if names]
         check_values(check, engine, beginning.instance, names, solutions)
     if count < total:
@@ -82,9 +82,9 @@ def _rows(engine: str, shop: Instance) -> int:
     floor = floor_of(ticks)
     weeks = max(
         (
-            ticks.horizon // own.period
-            for own in (*floor.hours, *floor.resource_hours)
-            if own and own.work_in_period < own.period
+            ticks.horizon // hours.period
+            for hours in (*floor.hours, *floor.resource_hours)
+            if hours and hours.work_in_period < hours.period
         ),
         default=0,
     )
@@ -113,7 +113,7 @@ def _compare(
         found = dict(zip(beginning.parts, ends, strict=True))
         earliest = without_waits(ticks_of(instance), timetable)
         check.differences += first_difference(title, instance, timetable, earliest, found)
-        check.times += sum(end is not None for own in ends for end in own)
+        check.times += sum(end is not None for part_ends in ends for end in part_ends)
 
 
 def first_difference(

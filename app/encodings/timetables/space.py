@@ -77,7 +77,9 @@ class TimetableSpace:
     def add(self, forms: list[TickTimetable]) -> Array:
         """Each is timed afresh in its own orders. So it need not be valid, and loses any wait that gains nothing."""
         for form in forms:
-            timetable = self._with_fixed_work(form._replace(starts=[list(map(math.ceil, own)) for own in form.starts]))
+            timetable = self._with_fixed_work(
+                form._replace(starts=[list(map(math.ceil, start)) for start in form.starts])
+            )
             times = self._times_if_valid(timetable)
             row = self.shop.row(timetable, times)
             self._retime(row)
@@ -103,8 +105,11 @@ class TimetableSpace:
         fixed = floor_of(ticks).fixed
         return TickTimetable(
             [cell if pin is None else pin for cell, pin in zip(cells, ticks.pin, strict=True)],
-            [[*ticks.routes[part][: len(own)], *steps[part][len(own) :]] for part, own in enumerate(fixed)],
-            [[*own, *starts[part][len(own) :]] for part, own in enumerate(fixed)],
+            [
+                [*ticks.routes[part][: len(fixed_starts)], *steps[part][len(fixed_starts) :]]
+                for part, fixed_starts in enumerate(fixed)
+            ],
+            [[*fixed_starts, *starts[part][len(fixed_starts) :]] for part, fixed_starts in enumerate(fixed)],
             {**crews, **floor_of(ticks).fixed_crews},
         )
 
@@ -173,7 +178,9 @@ class TimetableSpace:
 
     def batch(self) -> TimetableBatch:
         return TimetableBatch(
-            self.instance, self.shop, tuple(own for own in self.criteria.asked if own.can_vary(self.ticks))
+            self.instance,
+            self.shop,
+            tuple(objective for objective in self.criteria.asked if objective.can_vary(self.ticks)),
         )
 
     def _most_timetables(self) -> int:

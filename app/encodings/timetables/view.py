@@ -32,7 +32,9 @@ class TimetableView:
     def timed_queues(self, schedule: Schedule) -> dict[str, list[TimedOperation]]:
         queues: dict[str, list[TimedOperation]] = {machine.name: [] for machine in self.instance.machines}
         numbers = {part.name: number for number, part in enumerate(self.instance.parts)}
-        for operation in sorted(schedule.operations, key=lambda own: (own.start, own.end, numbers[own.part])):
+        for operation in sorted(
+            schedule.operations, key=lambda operation: (operation.start, operation.end, numbers[operation.part])
+        ):
             queues[operation.machine].append(operation)
         return queues
 

@@ -98,9 +98,9 @@ def _known_ideal_point(tracker: Tracker) -> IdealPoint:
     front = tracker.front
     best = front.points_of(front.rows).min(axis=0).tolist()
     return IdealPoint(
-        Objectives({own.name: own.in_user_units(best[own.axis]) for own in tracker.asked}),
+        Objectives({objective.name: objective.in_user_units(best[objective.axis]) for objective in tracker.asked}),
         tuple(tracker.solution(front.best_row(objective))[1].plan for objective in tracker.asked),
-        Objectives({own.name: own.in_user_units(tracker.bound(own)) for own in tracker.asked}),
+        Objectives({objective.name: objective.in_user_units(tracker.bound(objective)) for objective in tracker.asked}),
     )
 
 

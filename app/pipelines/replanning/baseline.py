@@ -24,14 +24,14 @@ class Baseline:
         numbers = {part.name: number for number, part in enumerate(instance.parts)}
         self.machine_numbers = {machine.name: number for number, machine in enumerate(instance.machines)}
         self.waiting = {
-            (part, own.step - 1): own
-            for own in old.operations
-            if (part := numbers.get(own.part)) is not None
-            and len(self.floor.fixed[part]) < own.step <= len(ticks.routes[part])
+            (part, operation.step - 1): operation
+            for operation in old.operations
+            if (part := numbers.get(operation.part)) is not None
+            and len(self.floor.fixed[part]) < operation.step <= len(ticks.routes[part])
         }
         cells = {cell: number for number, cell in enumerate(instance.cells)}
         self.old_cells = {
-            numbers[own.name]: cells[own.cell] for own in old.parts if own.name in numbers and own.cell in cells
+            numbers[part.name]: cells[part.cell] for part in old.parts if part.name in numbers and part.cell in cells
         }
         self.crews = OldCrews(instance)
         self.wanted = self._wanted()
@@ -55,7 +55,10 @@ class Baseline:
         wanted = TickTimetable([], [], [], {place: crew for place in self.waiting if (crew := self._old_crew(place))})
         for part, (route, fastest_cell) in enumerate(zip(floor.options, fastest_cells(ticks), strict=True)):
             wanted.cells.append(self.old_cells.get(part, fastest_cell) if ticks.pin[part] is None else fastest_cell)
-            steps = [self._old_option((part, k)) or min(own, key=lambda step: step.time) for k, own in enumerate(route)]
+            steps = [
+                self._old_option((part, k)) or min(options, key=lambda step: step.time)
+                for k, options in enumerate(route)
+            ]
             wanted.steps.append(steps)
             wanted.starts.append([*floor.fixed[part], *[floor.now] * (len(route) - len(floor.fixed[part]))])
         for (part, index), old in self.waiting.items():

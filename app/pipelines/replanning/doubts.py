@@ -47,7 +47,7 @@ def _overlaps(instance: Instance, facts: list[Fact]) -> Iterator[str]:
         earlier = last_to_end.setdefault(fact.operation.machine, fact)
         if earlier is not fact and fact.start < earlier.end:
             yield doubt(f"on {fact.operation.machine!r}", earlier, fact, "the timetable has two jobs there at once")
-        last_to_end[fact.operation.machine] = max(earlier, fact, key=lambda own: own.end)
+        last_to_end[fact.operation.machine] = max(earlier, fact, key=lambda booking: booking.end)
     for route in routes.values():
         for position, second in route.items():
             first = route.get(position - 1)

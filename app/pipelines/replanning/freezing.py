@@ -22,7 +22,9 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
     floor = floor_of(ticks)
     ends = ends_of(ticks, replay)
     times = check(instance, replay)
-    queues, duties = ([[booking[2:] for booking in own] for own in chains] for chains in (times.queues, times.duties))
+    queues, duties = (
+        [[booking[2:] for booking in chain] for chain in chains] for chains in (times.queues, times.duties)
+    )
     frozen = _frozen(ticks, replay, ends, queues + duties, old, until)
     counts = [len(fixed) for fixed in floor.fixed]
     for part, _ in frozen:
@@ -37,11 +39,11 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
     for part, index in frozen.intersection(replay.crews):
         needs = zip(steps[part][index].needs, replay.crews[part, index], strict=True)
         steps[part][index] = steps[part][index]._replace(
-            needs=tuple(need._replace(fallback=own) for need, own in needs)
+            needs=tuple(need._replace(fallback=resource) for need, resource in needs)
         )
 
     def of_free(values: Mapping[Place, Any]) -> dict[Place, Any]:
-        return {place: own for place, own in values.items() if place not in frozen}
+        return {place: value for place, value in values.items() if place not in frozen}
 
     frozen_floor = replace(
         floor,

@@ -19,7 +19,7 @@ SAME_END = 0.001  # time units. Work left is rounded each time that it is brough
 def with_old_reports(shop: Instance, own_now: Number, old: Schedule, statuses: Mapping[Key, str]) -> Instance:
     """`shop` is as of the new now, and `own_now` is the now that its file gives."""
     old_parts = {part.name: part for part in old.instance.parts}
-    old_ends = {(own.part, own.step - 1): own.end for own in old.operations}
+    old_ends = {(operation.part, operation.step - 1): operation.end for operation in old.operations}
     progress, old_progress = WorkUnderWay(shop), WorkUnderWay(old.instance)
     operations: dict[Key, Operation] = {}
     for part in (part for part in shop.parts if part.name in old_parts):
@@ -60,7 +60,7 @@ class WorkUnderWay:
             for need in needs
         ]
         crew = tuple(self.resources[need.skill] for need in needs)
-        clipped = [max(0, min(work, own)) for own in needed]
+        clipped = [max(0, min(work, length)) for length in needed]
         times = work_in_phases(
             self.floor, self.machines[step.machine], work, crew, clipped, exactly_scaled(since, self.scale)
         )

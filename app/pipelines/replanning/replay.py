@@ -68,13 +68,17 @@ class Replay:
         """A result that remembers no `families_before` has a gone part's family in place of the machine's first one."""
         machines = self.old.instance.machines
         if not self.memory or self.memory.families_before is not None:
-            return {own.name: own.last_family for own in machines if own.last_family}
-        given = {own.name: own.family for own in self.shop.machines}
-        return {own.name: own.family for own in machines if own.family and own.family != given.get(own.name)}
+            return {machine.name: machine.last_family for machine in machines if machine.last_family}
+        given = {machine.name: machine.family for machine in self.shop.machines}
+        return {
+            machine.name: machine.family
+            for machine in machines
+            if machine.family and machine.family != given.get(machine.name)
+        }
 
     def _machines(self) -> dict[str, MachineReplay]:
         rules: dict[int, Rules] = {}  # machines may share them
-        machines = {own.name: MachineReplay(None, {}, None) for own in self.old.instance.machines}
+        machines = {machine.name: MachineReplay(None, {}, None) for machine in self.old.instance.machines}
         for machine, hours in zip(self.shop.machines, floor_of(self.ticks).hours, strict=True):
             if id(machine.setups) not in rules:
                 rules[id(machine.setups)] = {rule.families: self._exactly(rule.time) for rule in machine.setups}
@@ -90,14 +94,14 @@ class Replay:
 
     def _in_old_order(self) -> list[TimedOperation]:
         ranked = []
-        for _, group in groupby(self.old.operations, lambda own: own.part):
+        for _, group in groupby(self.old.operations, lambda operation: operation.part):
             route = list(group)
-            starts = accumulate((own.start for own in route), max)
+            starts = accumulate((step.start for step in route), max)
             ranked += [
-                (start, self._old_step(own).fixed is None, own.step, own)
-                for start, own in zip(starts, route, strict=True)
+                (start, self._old_step(operation).fixed is None, operation.step, operation)
+                for start, operation in zip(starts, route, strict=True)
             ]
-        return self._with_components_first([own for *_, own in sorted(ranked)])
+        return self._with_components_first([operation for *_, operation in sorted(ranked)])
 
     def _with_components_first(self, operations: list[TimedOperation]) -> list[TimedOperation]:
         """A component's last step may take no time, and so start just as its assembly does."""
@@ -105,9 +109,13 @@ class Replay:
         if floor is None or not floor.after:
             return operations
         numbers = self.old_crews.numbers
-        free = {(numbers[own.part], own.step - 1): own for own in operations if self._old_step(own).fixed is None}
+        free = {
+            (numbers[operation.part], operation.step - 1): operation
+            for operation in operations
+            if self._old_step(operation).fixed is None
+        }
         in_order = map(free.__getitem__, with_components_first(floor, list(free)))
-        return [next(in_order) if self._old_step(own).fixed is None else own for own in operations]
+        return [next(in_order) if self._old_step(operation).fixed is None else operation for operation in operations]
 
     def _run(self) -> None:
         """The old result knows what each machine was set up for, also where its own fixed work does not show it."""
@@ -115,7 +123,9 @@ class Replay:
         remembered = (self.memory and self.memory.families_before) or ()
         families_before = {(part, step): family for part, step, family in remembered}
         last_families = self.old_last_families
-        fixed_to_come = Counter(own.machine for own in operations if self._old_step(own).fixed is not None)
+        fixed_to_come = Counter(
+            operation.machine for operation in operations if self._old_step(operation).fixed is not None
+        )
         for name in [name for name in last_families if not fixed_to_come[name]]:
             self.machines[name].add(FamilyMark(None, last_families[name]))
         for old in operations:
@@ -169,12 +179,12 @@ class Replay:
         resources = [self.resources[need.skill] for need in option.needs]
         work = self._with_crew(option) if resources else machine.alone(self._exactly(option.time))
         while True:
-            earliest = max([arrival, *(own.free for own in resources)])
+            earliest = max([arrival, *(resource.free for resource in resources)])
             slot = machine.first_slot(family, work, earliest, not_before, self.now)
             clashes = [
-                own
-                for own, freed in zip(resources, slot.freed, strict=True)
-                if own.facts and (slot.setup_start >= self.now or freed > own.facts[0].start)
+                resource
+                for resource, freed in zip(resources, slot.freed, strict=True)
+                if resource.facts and (slot.setup_start >= self.now or freed > resource.facts[0].start)
             ]
             if not clashes:
                 return slot
@@ -209,13 +219,13 @@ class Replay:
         step = step or Operation(done.machine, done.time)
         completions = list(map(self._completion, step.after))
         arrival = self.clocks[part.name] + move + self._exactly(step.lag)
-        arrival = max(arrival, self._exactly(step.release), *(own or 0 for own in completions))
+        arrival = max(arrival, self._exactly(step.release), *(completion or 0 for completion in completions))
         slot = self._slot(old, family, done, arrival, self.now if None in completions else self._not_before(old))
         awaited: list[Key | None] = [(name, len(self.parts[name].route) - 1) for name in step.after]
         self.clocks[part.name] = slot.end
         if done.time:
             resources = [self.resources[need.skill] for need in done.needs]
-            awaited += [machine.last_key, *(own.last_key for own in resources)]
+            awaited += [machine.last_key, *(resource.last_key for resource in resources)]
             machine.add(FamilyMark(key, family), slot.end)
             for resource, freed in zip(resources, slot.freed, strict=True):
                 resource.add(key, freed)
@@ -243,13 +253,13 @@ class Replay:
 
     def _begun(self) -> dict[Key, Replayed]:
         """Those whose setup or work began before now, with all that must precede them."""
-        waiting = [key for key, own in self.replayed.items() if own.slot.setup_start < self.now]
+        waiting = [key for key, work in self.replayed.items() if work.slot.setup_start < self.now]
         begun: set[Key | None] = set()
         while waiting:
             if (key := waiting.pop()) in self.replayed and key not in begun:
                 begun.add(key)
                 waiting += filter(None, ((key[0], key[1] - 1), *self.replayed[key].awaited))
-        return {key: own for key, own in self.replayed.items() if key in begun}
+        return {key: work for key, work in self.replayed.items() if key in begun}
 
     def instance(self) -> Instance:
         """The shop with the begun work fixed, each begun part pinned to its cell, and each machine's true family."""
@@ -259,11 +269,11 @@ class Replay:
     def _with_begun_work(self, part: Part) -> Part:
         route = list(part.route)
         for index in range(len(self.old_parts[part.name].route) if part.name in self.old_parts else 0):
-            if own := self.begun.get((part.name, index)):
-                if own.option is None:
-                    raise self._cannot_be_kept(own.old, part)
-                start = unscaled(own.slot.start, self.ticks.time_scale)
-                route[index] = route[index].begun(start, own.option)
+            if work := self.begun.get((part.name, index)):
+                if work.option is None:
+                    raise self._cannot_be_kept(work.old, part)
+                start = unscaled(work.slot.start, self.ticks.time_scale)
+                route[index] = route[index].begun(start, work.option)
         if route[0].fixed is None:
             return part
         old_cell = self.old_cells.get(part.name)

@@ -48,7 +48,7 @@ def resource_replays(shop: Instance) -> dict[str, ResourceReplay]:
         work = work_of_fact(ticks, part, index)
         for resource, freed in zip(crew, work.freed, strict=True):
             facts[resource].append(FixedDuty(work.start, freed, (shop.parts[part].name, index)))
-    return {resource.name: ResourceReplay(own) for resource, own in zip(shop.resources, facts, strict=True)}
+    return {resource.name: ResourceReplay(duties) for resource, duties in zip(shop.resources, facts, strict=True)}
 
 
 class OldCrews:
@@ -72,11 +72,11 @@ class OldCrews:
         """
         place = self.numbers[old.part], old.step - 1
         step = self.shop.parts[place[0]].route[place[1]]
-        names = [self.shop.resources[own].name for own in self.crew(old)]
+        names = [self.shop.resources[resource].name for resource in self.crew(old)]
         if (option := self._fitting(place, old)) is not None:
             needs = tuple(Need(name, need.time) for name, need in zip(names, step.needs + option.needs, strict=False))
             return replace(option, needs=needs)
-        option = next((own for own in step.options if own.machine == old.machine), None)
+        option = next((option for option in step.options if option.machine == old.machine), None)
         return option and replace(option, needs=tuple(map(Need, names)))
 
     def _fitting(self, place: Place, old: TimedOperation) -> Option | None:

@@ -34,9 +34,13 @@ class ReplanningTracker(Tracker):
         self.takes_any_plan = replanning.change_cost == 0 and not replanning.freeze
         with self.stage("replay"):
             timetables = baseline.timetables()
-            _, replay = min(map(self.encoding.solution, timetables), key=lambda own: integers(own[0])[self.costs].sum())
+            _, replay = min(
+                map(self.encoding.solution, timetables), key=lambda valued: integers(valued[0])[self.costs].sum()
+            )
             by_rule = self.front.rows.copy()
-            self._set_prices(self.front.store.focus * [own.largest(self.ticks) + 1.0 for own in criteria.axes])
+            self._set_prices(
+                self.front.store.focus * [objective.largest(self.ticks) + 1.0 for objective in criteria.axes]
+            )
             self.space.add(timetables)
             self.unchanged = self._cheapest_row().copy()
             self._set_prices(change_prices(self.shop, criteria, self._old_point(), replanning.change_cost))
@@ -57,7 +61,9 @@ class ReplanningTracker(Tracker):
         if not self.criteria.has_papers_axes:
             encoding = encoding_for(old.instance, self.criteria.names)
             values = encoding.solution(encoding.form(old.plan))[1].objectives
-        return np.array([values.to_dict().get(own.name, 0) * own.scale for own in self.criteria.axes], float)
+        return np.array(
+            [values.to_dict().get(objective.name, 0) * objective.scale for objective in self.criteria.axes], float
+        )
 
     def _new_space(self) -> TimetableSpace:
         replanning = self._replanning
@@ -103,7 +109,7 @@ class ReplanningTracker(Tracker):
 
     def _shown_values(self, row: Array) -> tuple[Number, ...]:
         point = self.shop.points_of(row).tolist()
-        return tuple(own.in_user_units(point[own.axis]) for own in self.criteria.asked)
+        return tuple(objective.in_user_units(point[objective.axis]) for objective in self.criteria.asked)
 
     def _result(self, is_final: bool) -> Result:
         searched, self.front = self.front, self._paying_front()

@@ -31,10 +31,10 @@ class Verdict(NamedTuple):
 
 def check_begun_work(orders: Instance, schedule: Schedule, document: ResultDocument) -> Verdict:
     """`schedule` is one of the result's, on its own instance. That differs from `orders` only as it may."""
-    own = schedule.instance
+    planned = schedule.instance
     memory = document.run.replanned
     assert memory is not None
-    shop = _with_work_gone_on(as_of(orders, own.now), orders.now, own)
+    shop = _with_work_gone_on(as_of(orders, planned.now), orders.now, planned)
     statuses = sheet_facts_of(orders).statuses
 
     def fault_after(earlier: Instance) -> str | None:
@@ -48,15 +48,15 @@ def check_begun_work(orders: Instance, schedule: Schedule, document: ResultDocum
     doubt = None
     # The orders' now and last families were known to the earlier plan, or else are news since then.
     if fault_after(orders):
-        machines = [replace(machine, last_family=None) for machine in own.machines]
-        if fault := fault_after(replace(own, machines=machines)):
-            remembering = with_operations(shop, _reports_taken_over(shop, own))
+        machines = [replace(machine, last_family=None) for machine in planned.machines]
+        if fault := fault_after(replace(planned, machines=machines)):
+            remembering = with_operations(shop, _reports_taken_over(shop, planned))
             if _fault_in(Replay(remembering, schedule, memory, statuses), schedule):
                 return Verdict(fault)
             doubt = _REMEMBERED
-        elif memory.facts_digest is None and 0 < orders.now < own.now:
+        elif memory.facts_digest is None and 0 < orders.now < planned.now:
             doubt = "the result does not record whether it was planned from a shop with this one's now"
-    if memory.facts_digest not in (None, digest_of_facts(orders, own)):
+    if memory.facts_digest not in (None, digest_of_facts(orders, planned)):
         return Verdict(
             "the result was planned from another now, other reported work or other families than this shop's"
         )
@@ -67,9 +67,9 @@ def _steps_by_key(shop: Instance) -> dict[Key, Operation]:
     return {(part.name, index): step for part in shop.parts for index, step in enumerate(part.route)}
 
 
-def _with_work_gone_on(shop: Instance, since: Number, own: Instance) -> Instance:
+def _with_work_gone_on(shop: Instance, since: Number, planned: Instance) -> Instance:
     """Where the result has taken the work left for that of the shop's own now, and not of its later one."""
-    stored = _steps_by_key(own)
+    stored = _steps_by_key(planned)
     progress = WorkUnderWay(shop)
     left_over = {
         key: step for key, step in _steps_by_key(shop).items() if step.left is not None and step != stored[key]
@@ -77,12 +77,12 @@ def _with_work_gone_on(shop: Instance, since: Number, own: Instance) -> Instance
     return with_operations(shop, {key: progress.gone_on(step, since) for key, step in left_over.items()})
 
 
-def _reports_taken_over(shop: Instance, own: Instance) -> dict[Key, Operation]:
+def _reports_taken_over(shop: Instance, planned: Instance) -> dict[Key, Operation]:
     """The steps up to a part's last report in the result, where the shop does not report them."""
     given = _steps_by_key(shop)
     return {
         (part.name, index): step
-        for part in own.parts
+        for part in planned.parts
         for index, step in enumerate(part.route)
         if given[part.name, index].fixed is None and any(later.is_reported for later in part.route[index:])
     }

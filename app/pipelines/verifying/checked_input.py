@@ -36,17 +36,17 @@ def checked(instance: Instance, given: Any) -> Checked:
 
 
 def _checked_result(orders: Instance, document: ResultDocument) -> Checked:
-    own = document.instance or as_of(orders)
-    shop = as_of_result(orders, own)
-    other = difference(shop, own, document.run.replanned)
-    has_begun_work = other is None and difference(shop, own, None) is not None
-    instance = own if has_begun_work else shop
+    planned = document.instance or as_of(orders)
+    shop = as_of_result(orders, planned)
+    other = difference(shop, planned, document.run.replanned)
+    has_begun_work = other is None and difference(shop, planned, None) is not None
+    instance = planned if has_begun_work else shop
     solutions, faults = retimed(instance, document)
     doubt = None
     if other:
         faults.insert(0, f"the result was made for another shop: its own instance differs from this one in {other}")
     elif has_begun_work and solutions:
-        fault, doubt = check_begun_work(orders, schedule_of(own, solutions[0].plan), document)
+        fault, doubt = check_begun_work(orders, schedule_of(planned, solutions[0].plan), document)
         faults += [fault] if fault else []
     return Checked(instance, [solution.plan for solution in solutions], faults, document.objectives, doubt)
 

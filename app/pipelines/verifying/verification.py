@@ -98,10 +98,10 @@ def verify(
     with announcing_compilation():
         checks = encoding.checks()
         forms = checks.samples(count, rng, faults) if result is None else list(map(encoding.form, given.plans))
-        differences = [own for form in forms for own in checks.compiled_differences(form, faults)]
+        differences = [difference for form in forms for difference in checks.compiled_differences(form, faults)]
     sample = [forms[index] for index in sorted(rng.permutation(len(forms))[:count])]
     if evaluator:
-        differences += [own for form in sample for own in _user_difference(checks, form, evaluator)]
+        differences += [difference for form in sample for difference in _user_difference(checks, form, evaluator)]
     # The paper's three follow from the times, so their terms are checked only if the user names them.
     by_solver = checks.solver_check(sample, [name for name in names if objective or name not in PAPERS_NAMES])
     differences += by_solver.differences

@@ -43,7 +43,7 @@ def arranged(matrix: VisitMatrix, layout: Layout | None) -> Arrangement:
             part_place[matrix.parts[part]],
             is_outside=layout is not None and layout.machine_cells[machine] != layout.part_cells[part],
         )
-        for part, own in enumerate(matrix.visits)
-        for machine in own
+        for part, visited in enumerate(matrix.visits)
+        for machine in visited
     ]
     return Arrangement(machines, parts, blocks, visits)

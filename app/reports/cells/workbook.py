@@ -51,7 +51,7 @@ def _machines(formation: Formation) -> list[list[Any]]:
     matrix = formation.problem.matrix
     after = formation.layout
     before = formation.current_layout
-    visits = Counter(machine for own in matrix.visits for machine in own)
+    visits = Counter(machine for visited in matrix.visits for machine in visited)
     rows: list[list[Any]] = []
     for machine, name in enumerate(matrix.machines):
         cell = after.machine_cells[machine]

@@ -39,7 +39,7 @@ function showMarked(order, follows) {
   byId("marked").textContent = order ? `Marked: ${order.name}${components.length ? ` and its ${counted(components.length, "component")}` : ""}` : "";
   byId("unmark").hidden = !order;
   if (!order || !follows) return drawGantt();
-  const operations = [order, ...components].flatMap((own) => own.operations);
+  const operations = [order, ...components].flatMap((member) => member.operations);
   const from = operations.reduce((soonest, { start }) => Math.min(soonest, start), order.lateness > 0 ? order.due : Infinity);
   const places = order.operations.map(({ row }) => ROW_PLACES.get(row));
   byId("gantt").scrollTop = (Math.min(...places) - 1) * ROW_HEIGHT;

@@ -7,8 +7,8 @@ const column = (k) => data.solutions.map(({ objectives }) => objectives[k]);
 
 function drawComparison() {
   const { solution } = state;
-  const versus = (own, other, format = number) => [format(own), format(other),
-    other ? `${own > other ? "+" : ""}${Math.round((100 * (own - other)) / other)}%` : "–"];
+  const versus = (value, other, format = number) => [format(value), format(other),
+    other ? `${value > other ? "+" : ""}${Math.round((100 * (value - other)) / other)}%` : "–"];
   const ideal = (name) => (data.ideal[name] ?? ["", "", ""]).map((v) => (typeof v === "number" ? (DURATIONS[name] ?? number)(v) : v));
   fillTable("comparison", ["", "This one", data.baseline.name, "Change", "Ideal", "Bound", "Gap"], [
     ...Object.entries(data.labels).map(([name, label]) =>

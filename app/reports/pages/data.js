@@ -42,7 +42,7 @@ function remarkOn(operation) {
 // Its components, and theirs.
 function componentsOf(order) {
   const found = new Set(order.components);
-  for (const index of found) data.orders[index].components.forEach((own) => found.add(own));
+  for (const index of found) data.orders[index].components.forEach((component) => found.add(component));
   return found;
 }
 

@@ -51,7 +51,7 @@ function scaleOf(k, from, to) {
 
 function ticksOf(k, count) {
   const [least, most] = rangeOf(k);
-  const unit = data.objectives[k].name in DURATIONS ? [DAY, HOUR].find((own) => most - least > 2 * own) ?? 1 : 1;
+  const unit = data.objectives[k].name in DURATIONS ? [DAY, HOUR].find((length) => most - least > 2 * length) ?? 1 : 1;
   const step = unit * roundLength((most - least) / unit / count), first = Math.ceil(least / step);
   return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, place) => (first + place) * step);
 }

@@ -79,7 +79,7 @@ function chooseOrder(order, chartFollows = true) {
   const before = state.schedule.orders[state.marked?.index];
   state.marked = order && { index: order.index, components: componentsOf(order) };
   if (order) orderTable.reveal(order);
-  for (const own of [before, order].filter((each) => orderTable.lines.has(each))) showWhetherChosen(orderTable.lines.get(own), own);
+  for (const changed of [before, order].filter((each) => orderTable.lines.has(each))) showWhetherChosen(orderTable.lines.get(changed), changed);
   if (order) orderTable.box.scrollTop = orderTable.lines.get(order).offsetTop - orderTable.table.tHead.offsetHeight;
   showMarked(order, chartFollows);
 }

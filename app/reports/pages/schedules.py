@@ -27,7 +27,7 @@ class PageSchedules:
         self.instance = instance = result.instance
         self.numbers = {part.name: number for number, part in enumerate(instance.parts)}
         self.machines = {machine.name: row for row, machine in enumerate(instance.machines)}
-        self.resources = {own.name: row for row, own in enumerate(instance.resources, len(instance.machines))}
+        self.resources = {resource.name: row for row, resource in enumerate(instance.resources, len(instance.machines))}
 
     def shop_data(self) -> dict[str, Any]:
         instance = self.instance
@@ -57,7 +57,9 @@ class PageSchedules:
     def _rows(self) -> dict[str, Any]:
         """The machines, and then the resources. Those that keep the same hours share one list of closed spans."""
         instance = self.instance
-        until = DRAWN_SHARE * max(0, instance.now, *(own.objectives.makespan for own in self.result.solutions))
+        until = DRAWN_SHARE * max(
+            0, instance.now, *(solution.objectives.makespan for solution in self.result.solutions)
+        )
         until += DRAWN_WEEKS * instance.calendar.week if instance.calendar else 0
         lists: dict[tuple[tuple[Number, Number], ...], int] = {}
 
@@ -67,11 +69,17 @@ class PageSchedules:
         of_machines = MachineHours(instance)
         of_resources = MachineHours(instance, of_resources=True)
         rows = [
-            {"name": own.name, "cell": own.cell, "unlimited": own.unlimited, "closed": closed(of_machines, own.name)}
-            for own in instance.machines
+            {
+                "name": machine.name,
+                "cell": machine.cell,
+                "unlimited": machine.unlimited,
+                "closed": closed(of_machines, machine.name),
+            }
+            for machine in instance.machines
         ]
         rows += [
-            {"name": own.name, "cell": None, "closed": closed(of_resources, own.name)} for own in instance.resources
+            {"name": resource.name, "cell": None, "closed": closed(of_resources, resource.name)}
+            for resource in instance.resources
         ]
         return {"rows": rows, "closed": list(lists)}
 

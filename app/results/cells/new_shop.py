@@ -24,7 +24,7 @@ def _origins(shop: Instance, machine_cells: Sequence[str]) -> dict[str, str]:
     arrivals: dict[str, Counter[str]] = defaultdict(Counter)
     for machine, cell in zip(shop.machines, machine_cells, strict=True):
         arrivals[cell][machine.cell] += 1
-    return {cell: max(own, key=lambda old: (own[old], old == cell)) for cell, own in arrivals.items()}
+    return {cell: max(origins, key=lambda old: (origins[old], old == cell)) for cell, origins in arrivals.items()}
 
 
 def _carried_over(part: Part, cell: str, origins: Mapping[str, str]) -> Part:

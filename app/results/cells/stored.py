@@ -43,9 +43,9 @@ def stored_grouping(start: Any, problem: Problem) -> Grouping:
             raise InputError("a cell has no machine; give it one, or remove it")
         if len(cells) not in problem.cell_counts:
             raise InputError(f"it has {counted(len(cells), 'cell')}, which the limits do not allow")
-    own = [machine_cells[machine] for machine in matrix.machines]
-    best = with_best_parts(matrix, own, problem.objective).part_cells
-    return renumbered(own, [part_cells.get(part, cell) for part, cell in zip(matrix.parts, best, strict=True)])
+    homes = [machine_cells[machine] for machine in matrix.machines]
+    best = with_best_parts(matrix, homes, problem.objective).part_cells
+    return renumbered(homes, [part_cells.get(part, cell) for part, cell in zip(matrix.parts, best, strict=True)])
 
 
 def _cells_in(start: Any) -> Sequence[Any]:

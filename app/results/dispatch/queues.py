@@ -41,7 +41,7 @@ def _left_in_place(rows: list[Row], planned: Mapping[Key, Row], positions: Mappi
             between.append(row)
             continue
         below = positions[row.key] if row else len(positions)
-        found += [own for own in between if above < positions[own.key] < below]
+        found += [guest for guest in between if above < positions[guest.key] < below]
         above = below
         between = []
     return found

@@ -36,8 +36,10 @@ class Retiming:
         self.planned = in_ticks(instance, reader.schedule.plan)
         self.rows = {self._place(row.key): row for queue in queues.values() for row in queue}
         self.choices = {place: self._choice(place, row) for place, row in self.rows.items()}
-        listed = [[self._place(row.key) for row in queues.get(own.name, ())] for own in instance.machines]
-        self.queues = [[own for own in queue if self.floor.is_queued(self.choices[own][0][0])] for queue in listed]
+        listed = [[self._place(row.key) for row in queues.get(machine.name, ())] for machine in instance.machines]
+        self.queues = [
+            [place for place in queue if self.floor.is_queued(self.choices[place][0][0])] for queue in listed
+        ]
         for queue in self.queues:
             self._check_fixed_work_first(queue)
         self.queues = [[place for place in queue if not self._is_fixed(place)] for queue in self.queues]
@@ -63,10 +65,14 @@ class Retiming:
             if self._is_fixed(place):
                 raise InputError(f"step {row.key[1]} has begun, so it keeps its machine and its crew; restore them")
             machines = self.instance.machines
-            steps = [own for own in self.floor.options[place[0]][place[1]] if machines[own.machine].name == row.machine]
+            steps = [
+                step for step in self.floor.options[place[0]][place[1]] if machines[step.machine].name == row.machine
+            ]
             named = self._named_crew(row.crew) if row.crew != planned.crew else crew
             for step in (step for step in steps if len(step.needs) == len(named)):
-                pools = [[own for own in named if own in self.floor.pools[need.pool]] for need in step.needs]
+                pools = [
+                    [resource for resource in named if resource in self.floor.pools[need.pool]] for need in step.needs
+                ]
                 if (fitting := named if self.floor.can_take(step, named) else matching(pools)) is not None:
                     return [step], fitting
             if steps and row.crew in ("", planned.crew):
@@ -161,8 +167,11 @@ class Retiming:
     def _partial_order(self) -> TopologicalSorter[Place]:
         order = TopologicalSorter[Place]()
         for part, index in self.turns:
-            lasts = [(own, len(self.floor.options[own]) - 1) for own in self.floor.after.get((part, index), ())]
-            order.add((part, index), *(own for own in ((part, index - 1), *lasts) if own in self.turns))
+            lasts = [
+                (component, len(self.floor.options[component]) - 1)
+                for component in self.floor.after.get((part, index), ())
+            ]
+            order.add((part, index), *(earlier for earlier in ((part, index - 1), *lasts) if earlier in self.turns))
         on_machines = {link for queue in self.queues for link in pairwise(queue)}
         for first, second in on_machines:
             order.add(second, first)

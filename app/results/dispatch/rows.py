@@ -61,12 +61,12 @@ class ListReader:
         self.parts = Spellings("part", [part.name for part in planned.instance.parts])
         self.machines = Spellings("machine", [machine.name for machine in planned.instance.machines])
         queues = encoding_of(planned.instance).view().timed_queues(planned)
-        self.operations = {(own.part, own.step): own for own in planned.operations}
+        self.operations = {(operation.part, operation.step): operation for operation in planned.operations}
         self.cells = {part.name: part.cell for part in planned.parts}
         self.planned = {
             key: Row(key, machine, order, clean(crew_text(self.operations[key])))
             for machine, queue in queues.items()
-            for order, key in enumerate(((own.part, own.step) for own in queue), 1)
+            for order, key in enumerate(((operation.part, operation.step) for operation in queue), 1)
         }
         self._unused: list[str] = []
 

@@ -34,7 +34,7 @@ def read_workbook(data: bytes, path: StrPath, orders: Instance | None = None) ->
     reader = ListReader(planned)
     versions = [queues_of(rows, reader.planned, reader.operations) for rows in reader.versions(grids)]
     queues = versions[0] if versions else queues_of(list(reader.planned.values()), reader.planned, reader.operations)
-    timetables = [Retiming(shop, reader, own).timetable() for own in versions or [queues]]
+    timetables = [Retiming(shop, reader, version).timetable() for version in versions or [queues]]
     if timetables[0] != timetables[-1]:
         raise InputError(
             f"the sheet {DISPATCH_SHEET!r} and the machines' own sheets were both edited, and they differ; "

@@ -58,17 +58,17 @@ def _add_costs(graph: Graph, blocks: Blocks, goal: Goal, operation: Index, makes
     network = blocks.network
     node = graph.nodes[operation]
     part = graph.shop.parts[node.part]
-    own = FIRST_OPERATION + np.int64(operation)
+    vertex = FIRST_OPERATION + np.int64(operation)
     early = goal.earliness * part.earliness_cost * (node.end < part.due)
     stays_on_time = goal.late_parts > 0 and part.is_dated and blocks.before[operation].end <= part.due
-    network.nodes[own].gain = early - goal.flow_time
-    add_arc(network, own, SINK, 0, goal.flow_time - early)
+    network.nodes[vertex].gain = early - goal.flow_time
+    add_arc(network, vertex, SINK, 0, goal.flow_time - early)
     past_due = np.inf if stays_on_time else early + goal.tardiness * part.tardiness_cost
-    add_arc(network, own, SINK, _time_until(graph, node, part.due), past_due)
+    add_arc(network, vertex, SINK, _time_until(graph, node, part.due), past_due)
     if goal.overrun:
-        add_arc(network, own, LAST_END, _time_until(graph, node, makespan), np.inf)
+        add_arc(network, vertex, LAST_END, _time_until(graph, node, makespan), np.inf)
     if goal.max_tardiness and part.is_dated:
-        add_arc(network, own, LONGEST_LATE, _time_until(graph, node, part.due + max_tardiness), np.inf)
+        add_arc(network, vertex, LONGEST_LATE, _time_until(graph, node, part.due + max_tardiness), np.inf)
 
 
 @helper
@@ -82,15 +82,15 @@ def _fill_network(graph: Graph, blocks: Blocks, goal: Goal) -> None:
     add_arc(network, LONGEST_LATE, SINK, 0, goal.max_tardiness)
     for operation in graph.order:
         node = graph.nodes[operation]
-        own = FIRST_OPERATION + np.int64(operation)
+        vertex = FIRST_OPERATION + np.int64(operation)
         if is_operation(graph, node.next):
-            add_arc(network, own, FIRST_OPERATION + np.int64(node.next), machine_gap(graph, node), np.inf)
+            add_arc(network, vertex, FIRST_OPERATION + np.int64(node.next), machine_gap(graph, node), np.inf)
         for index in range(side_link_count(graph, node, True)):
             other = side_link(graph, node, index, True)
             if is_operation(graph, other):
-                add_arc(network, own, FIRST_OPERATION + np.int64(other), side_gap(graph, node, index), np.inf)
+                add_arc(network, vertex, FIRST_OPERATION + np.int64(other), side_gap(graph, node, index), np.inf)
         if is_operation(graph, node.after):
-            add_arc(network, own, FIRST_OPERATION + np.int64(node.after), route_gap(graph, node), np.inf)
+            add_arc(network, vertex, FIRST_OPERATION + np.int64(node.after), route_gap(graph, node), np.inf)
         else:
             _add_costs(graph, blocks, goal, operation, makespan, earliest.max_tardiness)
 

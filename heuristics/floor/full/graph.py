@@ -141,17 +141,17 @@ def _duties(shop: FloorShop, route_node: int) -> Records:
     duties["operation"][:count] = np.repeat(np.arange(shop.operation_count), shop.crew_size)
     duties["resource"][:count] = NONE
     duties["old_resource"][:count] = shop.old_crews
-    own = duties[count:]
-    own["operation"] = route_node
-    own["freed"] = shop.state.resource_free
-    own["calendar"] = shop.resource_calendars
+    new_duties = duties[count:]
+    new_duties["operation"] = route_node
+    new_duties["freed"] = shop.state.resource_free
+    new_duties["calendar"] = shop.resource_calendars
     return duties
 
 
 def _staff(shop: FloorShop) -> Staff:
     floor = floor_of(shop.ticks)
     kinds = kinds_of(floor)
-    members = [(own, kinds[own]) for pool in floor.pools for own in sorted(pool, key=kinds.__getitem__)]
+    members = [(resource, kinds[resource]) for pool in floor.pools for resource in sorted(pool, key=kinds.__getitem__)]
     firsts = np.cumsum([0, *map(len, floor.pools)]).tolist()
     needs = [
         (time, firsts[pool], firsts[pool + 1], fallback) for step in shop.steps for pool, time, fallback in step.needs

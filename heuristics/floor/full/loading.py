@@ -133,8 +133,8 @@ def _choose_crew(graph: FullGraph, node: Node) -> None:
             idle += node.start - graph.duties[duty.previous].freed
         if not node.is_endless and (node.end, idle) < best:
             best = node.end, idle
-            for own in range(count):
-                trials[own].best = graph.duties[np.uint32(node.first_duty + own)].resource
+            for need in range(count):
+                trials[need].best = graph.duties[np.uint32(node.first_duty + need)].resource
     _set_best_crew(graph, node)
 
 

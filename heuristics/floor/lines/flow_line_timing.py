@@ -160,13 +160,13 @@ def put_back(line: FlowLine, length: int, low: Index, high: int, between_familie
     for place in range(low, high + 1):
         if between_families and 0 < place < state.parts_in and family_at(line, place - 1) == family_at(line, place):
             continue
-        own = _makespan_with_run(line, length, place)
-        if own < least + HOPELESS * temperature:
-            score = own + temperature * np.log(-np.log(uniform(line.random_state)))
+        inserted = _makespan_with_run(line, length, place)
+        if inserted < least + HOPELESS * temperature:
+            score = inserted + temperature * np.log(-np.log(uniform(line.random_state)))
             if score <= least:
                 least = score
                 chosen = place
-                makespan = own
+                makespan = inserted
     mark_changed(line, chosen, chosen)
     rotate(line.order, chosen, state.parts_in, state.parts_in + length)
     state.parts_in += length

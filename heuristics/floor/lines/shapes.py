@@ -48,7 +48,11 @@ def is_nearly_a_line(ticks: Ticks) -> bool:
     """Most parts visit most machines, and all in the order of the machines."""
     machines = [[step.machine for step in route] for route in ticks.routes]
     is_dense = 2 * ticks.step_count >= len(machines) * ticks.machine_count
-    return len(open_parts(ticks)) > SMALL_PARTS and is_dense and all(own == sorted(set(own)) for own in machines)
+    return (
+        len(open_parts(ticks)) > SMALL_PARTS
+        and is_dense
+        and all(machine == sorted(set(machine)) for machine in machines)
+    )
 
 
 def suits_plans(ticks: Ticks) -> bool:

@@ -91,7 +91,9 @@ def with_own_scratch(decoder: Decoder) -> Decoder:
 def _plain_steps(shop: FloorShop) -> Array:
     """Those of a job shop that has at most calendars, and none of any other. They leave room for mentions too many."""
     ticks = shop.ticks
-    is_all_queued = len(shop.steps) == shop.operation_count == ticks.step_count and all(own.time for own in shop.steps)
+    is_all_queued = len(shop.steps) == shop.operation_count == ticks.step_count and all(
+        step.time for step in shop.steps
+    )
     if not is_all_queued or len(shop.arrays.setups) > 1 or has_move_lags(ticks):
         return np.zeros(0, PLAIN_STEP)
     return np.array([(step.time, step.machine) for step in shop.steps] * 2, PLAIN_STEP)

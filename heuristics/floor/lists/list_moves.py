@@ -95,34 +95,34 @@ class ListMoves:
         shop = self.shop
         starts = row[shop.start_columns]
         order = np.array(part_order_in(shop, row)) if shop.has_sequence else shop.owner[starts.argsort(kind="stable")]
-        own = self._lists(order[None], SOONEST, row[shop.cell_columns], row[shop.hold_columns] > 0)[0]
-        if shop.has_options and (shop.options_in(self._untimed_row(own, 0)[0]) != shop.options_in(row)).any():
+        sequence = self._lists(order[None], SOONEST, row[shop.cell_columns], row[shop.hold_columns] > 0)[0]
+        if shop.has_options and (shop.options_in(self._untimed_row(sequence, 0)[0]) != shop.options_in(row)).any():
             options = shop.options_in(row) - shop.arrays.operations["first_option"]
-            own[self.columns.options : self.columns.cells] = options
+            sequence[self.columns.options : self.columns.cells] = options
         if (
             shop.crew_size
-            and self._untimed_row(own, 0)[1] != self._untimed_row(staffed := self._staffed(own, row), 0)[1]
+            and self._untimed_row(sequence, 0)[1] != self._untimed_row(staffed := self._staffed(sequence, row), 0)[1]
         ):
             return staffed
-        return own
+        return sequence
 
-    def _staffed(self, own: Array, row: Array) -> Array:
+    def _staffed(self, sequence: Array, row: Array) -> Array:
         """A list with the crews of a timetable."""
         return np.concatenate(
-            (own[: -len(self.shop.old_crews)], row[self.shop.crew_columns]), dtype=np.int32, casting="unsafe"
+            (sequence[: -len(self.shop.old_crews)], row[self.shop.crew_columns]), dtype=np.int32, casting="unsafe"
         )
 
-    def _untimed_row(self, own: Array, cap: int) -> tuple[Array, Measures]:
-        measures, _ = decode(self.workspace, own, cap)
+    def _untimed_row(self, sequence: Array, cap: int) -> tuple[Array, Measures]:
+        measures, _ = decode(self.workspace, sequence, cap)
         if not self.shop.is_plain:
             return graph_rows.untimed_row(self.shop, self.workspace.graph), measures
         decoder = self.workspace.decoder
-        mentions = decoder.mentions if self.shop.has_sequence else own[: self.columns.options]
+        mentions = decoder.mentions if self.shop.has_sequence else sequence[: self.columns.options]
         return untimed_row(self.shop, decoder, mentions), measures
 
-    def offer(self, own: Array, cap: int, timer: Timer) -> None:
+    def offer(self, sequence: Array, cap: int, timer: Timer) -> None:
         """Offers a list's timetable to the timer's front, held back as `decode` does with that cap."""
-        row, measures = self._untimed_row(own, cap)
+        row, measures = self._untimed_row(sequence, cap)
         row[FIRST_VALUE + MAKESPAN] = measures.makespan
         timer.retime(row, held=None, is_in_sequence=True)
 

@@ -74,4 +74,6 @@ class Pull:
             return 1.0
         worked = hours.worked_by(end)
         reaches = (int(reach * self.shop.mean_time) for reach in self.parameters.reaches)
-        return max([1.0, *((end - max(hours.end_at(worked - own), due)) / own for own in reaches if own < worked)])
+        return max(
+            [1.0, *((end - max(hours.end_at(worked - reach), due)) / reach for reach in reaches if reach < worked)]
+        )

@@ -65,8 +65,8 @@ def with_assemblies(graph: FullGraph, search: Reinsertion, count: int) -> int:
             count = _take_too(graph, search, count, graph.nodes[part.first].first_component, last.stop_component)
         index += 1
     if count > MOST_TAKEN:
-        for own in taken[:count]:
-            graph.is_out[own] = False
+        for operation in taken[:count]:
+            graph.is_out[operation] = False
         return 0
     for index in range(1, count):
         place = index

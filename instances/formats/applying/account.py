@@ -34,9 +34,11 @@ def _sheet_lines(sheet: Sheet) -> list[str]:
         is_empty = table is sheet.table and index < len(table.labels) and not table.distinct(index)
         if not (is_empty and column.role in (DESCRIPTION, IGNORE)):
             labels[column.phrase].append(label)
-    used = {label for phrase, own in labels.items() if phrase not in (DESCRIPTION, IGNORE) for label in own}
-    described, ignored = ([own for own in labels.pop(role, ()) if own not in used] for role in (DESCRIPTION, IGNORE))
-    roles = ", ".join(f"{phrase.replace('_', ' ')} = {listed(own, 3)}" for phrase, own in labels.items())
+    used = {label for phrase, headings in labels.items() if phrase not in (DESCRIPTION, IGNORE) for label in headings}
+    described, ignored = (
+        [label for label in labels.pop(role, ()) if label not in used] for role in (DESCRIPTION, IGNORE)
+    )
+    roles = ", ".join(f"{phrase.replace('_', ' ')} = {listed(headings, 3)}" for phrase, headings in labels.items())
     name = sheet.table.grid.name
     lines = [
         f"{f'Sheet {name!r} ({sheet.mapping.holds})' if name else 'Columns'}: {'; '.join([roles, *sheet.remarks])}."
@@ -44,7 +46,7 @@ def _sheet_lines(sheet: Sheet) -> list[str]:
     where = f" of sheet {name!r}" if name else ""
     if described:
         lines.append(f"{UNUSED_COLUMNS}{where} are descriptions, which the reports show: {listed(described, 30)}.")
-    if left_out := [own for own in ignored if _roles_given(sheet).get(own) == IGNORE]:
+    if left_out := [label for label in ignored if _roles_given(sheet).get(label) == IGNORE]:
         lines.append(f"{UNUSED_COLUMNS}{where} were not used: {listed(left_out, 30)}.")
     return lines
 
@@ -55,7 +57,7 @@ def _roles_given(sheet: Sheet) -> dict[str, str]:
 
 def _arithmetic_lines(routings: Sheet, draft: Draft) -> list[str]:
     labels = {role: repr(routings.fields[index].label) for role, index in routings.by_role(*_TERMS).items()}
-    quantity = next((own.values["quantity"][1] for own in draft.part.values() if "quantity" in own.values), None)
+    quantity = next((part.values["quantity"][1] for part in draft.part.values() if "quantity" in part.values), None)
     run = labels.get("time") or labels.get("total_time") or "the time given"
     added = [labels[role] for role in ("setup_time", "extra_time") if role in labels]
     if (quantity is None or "total_time" in labels) and "rate" not in labels:
@@ -83,14 +85,16 @@ def _assumption_lines(sheets: Iterable[Sheet], draft: Draft) -> list[str]:
     reasons = defaultdict(list)
     for part, reason in draft.left_out.items():
         reasons[reason].append(part)
-    lines += [f"These parts {reason}, and are left out: {listed(own, 8)}." for reason, own in reasons.items() if reason]
-    for sheet, index in ((own, index) for own in sheets for index in own.all("due")):
+    lines += [
+        f"These parts {reason}, and are left out: {listed(parts, 8)}." for reason, parts in reasons.items() if reason
+    ]
+    for sheet, index in ((dated, index) for dated in sheets for index in dated.all("due")):
         table, label, column = sheet.fields[index]
         is_of_days = column.unit in DATES_AS_NUMBERS
         has_days = is_of_days or any(map(is_whole_day, {row[index] for _, row in sheet.lines}))
         if has_days and column.at in (None, START, END) and not sheet.mapping.exact:
             other = END if column.at == START else START
-            flags = [column_flag(table, label, replace(column, at=own).phrase) for own in (other, "15:00")]
+            flags = [column_flag(table, label, replace(column, at=clock).phrase) for clock in (other, "15:00")]
             lines.append(
                 f"A due date with no time of day means the {column.at or END} of that day. "
                 f"For its {other}, give {flags[0]}; for a time of day, as in {flags[1]}"

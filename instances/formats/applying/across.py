@@ -18,9 +18,9 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 def unpivot(sheet: Sheet) -> None:
     """Each step's columns make a row. Its time may also stand in the column of its machine."""
     steps: dict[int, dict[str, int]] = {}
-    for index, own in enumerate(sheet.fields):
-        if own.column.step is not None:
-            steps.setdefault(own.column.step, {})[own.column.role] = index
+    for index, field in enumerate(sheet.fields):
+        if field.column.step is not None:
+            steps.setdefault(field.column.step, {})[field.column.role] = index
     if not steps:
         return
     by_machine = _columns_by_machine(sheet)
@@ -39,7 +39,10 @@ def unpivot(sheet: Sheet) -> None:
                 lines.append((number, [*row, step, *values.values()]))
     added = [sheet.fields[index]._replace(column=_plain(sheet, index, role)) for role, index in firsts.items()]
     spread = {*by_machine.values(), *(index for columns in steps.values() for index in columns.values())}
-    kept = [own._replace(column=Column(IGNORE)) if k in spread else own for k, own in enumerate(sheet.fields)]
+    kept = [
+        kept_field._replace(column=Column(IGNORE)) if k in spread else kept_field
+        for k, kept_field in enumerate(sheet.fields)
+    ]
     sheet.fields = [*kept, Field(sheet.table, "step", Column("step")), *added]
     sheet.lines = lines
     sheet.remarks.append("the steps of a route run across the columns")
@@ -61,7 +64,7 @@ def spread_dates(sheet: Sheet) -> None:
                 lines.append((number, [*row, sheet.heading(column), *cells]))
     label = sheet.fields[columns[0]].label
     sheet.fields += [
-        Field(sheet.table, label, Column(own)) for own in ("machine", "is_working", "period", "hours_per_day")
+        Field(sheet.table, label, Column(role)) for role in ("machine", "is_working", "period", "hours_per_day")
     ]
     sheet.lines = lines
 

@@ -19,9 +19,9 @@ _INHERITED = ("release", "pin")  # by a component that is made for an order
 
 
 def link_parents(draft: Draft) -> None:
-    for name, own in list(draft.part.items()):
-        if "parent" in own.values and name not in draft.left_out:
-            parent, spot = own.values["parent"]
+    for name, part_draft in list(draft.part.items()):
+        if "parent" in part_draft.values and name not in draft.left_out:
+            parent, spot = part_draft.values["parent"]
             if (assembly := draft.parts.find(parent)) is None and parent not in draft.left_out:
                 draft.faults.add(str(spot), unknown("part", parent, draft.parts.first_spot))
             elif assembly and assembly != name:
@@ -48,9 +48,9 @@ class BillOfMaterial:
         spot = Spot(self.sheet, self.sheet.table.heading_row, 0)
         for name in draft.products:
             self.products.declare(name, spot)
-        for name, own in draft.part.items():
-            if "parent" not in own.values:
-                self.orders[self.products.mention(own.product or name, spot)].append(name)
+        for name, part_draft in draft.part.items():
+            if "parent" not in part_draft.values:
+                self.orders[self.products.mention(part_draft.product or name, spot)].append(name)
         known = dict(self.products.first_spot)
         self._read_rows()
         waiting = [name for name in draft.part if name not in draft.left_out]
@@ -87,8 +87,8 @@ class BillOfMaterial:
     def _link_part(self, part: str) -> list[str]:
         """Returns the parts that it has added."""
         draft = self.draft
-        own = draft.part[part]
-        linked = {self._product_of(name) for name, _ in own.components if name in draft.part}
+        part_draft = draft.part[part]
+        linked = {self._product_of(name) for name, _ in part_draft.components if name in draft.part}
         added = []
         self.made.add(self._product_of(part))
         for component, (quantity, spot) in self.components.get(self._product_of(part), {}).items():
@@ -101,7 +101,7 @@ class BillOfMaterial:
             elif self.sheet.mapping.unordered == ON_HAND or not (is_made or orders):
                 self.on_hand[component] = None
             elif len(orders) == 1:
-                own.components.append((orders[0], spot))
+                part_draft.components.append((orders[0], spot))
             else:
                 (self.unclear if orders else self.unordered)[component] = None
         return added

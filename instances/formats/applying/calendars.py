@@ -22,8 +22,12 @@ class ShopCalendars:
         self.draft = draft
         self.hours = hours
         self.known_until: Decimal | None = None  # the end of the shifts that are given by date
-        self.machines_have_patterns = any(own.patterns for (kind, _), own in hours.items() if kind == "machine")
-        patterns = [] if self.machines_have_patterns else [own for (kind, _), own in hours.items() if kind == "pattern"]
+        self.machines_have_patterns = any(hours.patterns for (kind, _), hours in hours.items() if kind == "machine")
+        patterns = (
+            []
+            if self.machines_have_patterns
+            else [pattern for (kind, _), pattern in hours.items() if kind == "pattern"]
+        )
         whole_shop = hours.get(SHOP, Hours())
         has_shifts = whole_shop.shifts is not None or whole_shop.dated_shifts
         self.shop = _joined([whole_shop] if has_shifts else [whole_shop, *patterns])
@@ -36,8 +40,8 @@ class ShopCalendars:
     def check_size(self, copies: Mapping[str, list[str]]) -> None:
         """Before the rules of a count of machines are given to each."""
         counts = (
-            len(copies.get(name, "1")) * (len(own.shifts or ()) + len(own.breaks) + len(own.dated_shifts))
-            for (kind, name), own in self.hours.items()
+            len(copies.get(name, "1")) * (len(hours.shifts or ()) + len(hours.breaks) + len(hours.dated_shifts))
+            for (kind, name), hours in self.hours.items()
             if kind == "machine"
         )
         limits.check_limit("shifts and breaks of single machines", sum(counts), limits.WORKING_SPANS)
@@ -51,36 +55,36 @@ class ShopCalendars:
 
     def of_machine(self, machine: str, copy: str) -> dict[str, Any]:
         fleet = self.draft.fleet
-        own = self._own(("machine", name) for name in dict.fromkeys((machine, copy)))
-        own.breaks += [(ZERO, free)] if (free := fleet.value(machine, "free_from")) else []
+        hours = self._own(("machine", name) for name in dict.fromkeys((machine, copy)))
+        hours.breaks += [(ZERO, free)] if (free := fleet.value(machine, "free_from")) else []
         keeps_working_days = fleet.value(machine, "keeps_working_days")
-        if keeps_working_days is not None and not _says_when(own):
+        if keeps_working_days is not None and not _says_when(hours):
             shifts = [Shift("00:00", "00:00", self._working_days())] * keeps_working_days
-            breaks = own.breaks + self.shop.breaks * (keeps_working_days and not self.shares_breaks)
+            breaks = hours.breaks + self.shop.breaks * (keeps_working_days and not self.shares_breaks)
             return {"shifts": shifts, "breaks": _rounded(breaks)}
-        is_unsaid = not (_says_when(own) or _says_when(self.shop) or fleet.value(machine, "is_outside"))
+        is_unsaid = not (_says_when(hours) or _says_when(self.shop) or fleet.value(machine, "is_outside"))
         if is_unsaid and self.machines_have_patterns:
             raise InputError(f"machine {copy!r} has no shift pattern, as the others have; give it one")
-        return self._of_worker(own)
+        return self._of_worker(hours)
 
     def of_resource(self, name: str) -> dict[str, Any]:
         return self._of_worker(self._own([("resource", name)]))
 
     def _own(self, owners: Iterable[Owner]) -> Hours:
-        own = _joined([self.hours[owner] for owner in owners if owner in self.hours])
-        patterns = [self.hours[key] for name in own.patterns if (key := ("pattern", name)) in self.hours]
-        return _joined([own, *patterns])
+        joined = _joined([self.hours[owner] for owner in owners if owner in self.hours])
+        patterns = [self.hours[key] for name in joined.patterns if (key := ("pattern", name)) in self.hours]
+        return _joined([joined, *patterns])
 
-    def _of_worker(self, own: Hours) -> dict[str, Any]:
+    def _of_worker(self, hours: Hours) -> dict[str, Any]:
         shop = self.shop
-        breaks = own.breaks + shop.breaks * (not self.shares_breaks)
-        daily_breaks = own.daily_breaks + self.hours.get(SHOP, Hours()).daily_breaks
-        if not (_says_when(own) or own.daily_breaks or _is_dated(shop)):
-            return {"breaks": _rounded(breaks), "overtime": _rounded(own.overtime)}
-        weekly = shop.shifts if own.shifts is None else own.shifts
-        daily_breaks += shop.daily_breaks * (not _says_when(own))
-        dated = own if _is_dated(own) or (own.shifts is not None and not any(shop.dates_override)) else shop
-        overtime = own.overtime
+        breaks = hours.breaks + shop.breaks * (not self.shares_breaks)
+        daily_breaks = hours.daily_breaks + self.hours.get(SHOP, Hours()).daily_breaks
+        if not (_says_when(hours) or hours.daily_breaks or _is_dated(shop)):
+            return {"breaks": _rounded(breaks), "overtime": _rounded(hours.overtime)}
+        weekly = shop.shifts if hours.shifts is None else hours.shifts
+        daily_breaks += shop.daily_breaks * (not _says_when(hours))
+        dated = hours if _is_dated(hours) or (hours.shifts is not None and not any(shop.dates_override)) else shop
+        overtime = hours.overtime
         if _is_dated(dated):
             spans = dated.dated_shifts + self._on_open_days(weekly, dated.open_days)
             worked = gaps_in(spans, [*self._on_dates(daily_breaks, spans), *dated.dated_pauses])
@@ -91,7 +95,7 @@ class ShopCalendars:
                 closed = [(ZERO, max(last, ZERO))]
                 weekly = self._last_week(worked)
             overtime = overtime + worked * bool(weekly)
-            breaks = breaks + gaps_in(closed, worked + own.overtime + shop.overtime)
+            breaks = breaks + gaps_in(closed, worked + hours.overtime + shop.overtime)
         return {
             "shifts": less_breaks(weekly or (), daily_breaks),
             "breaks": _rounded(breaks),
@@ -109,7 +113,7 @@ class ShopCalendars:
 
     def _working_days(self) -> tuple[str, ...]:
         """Those on which any shift begins."""
-        days = {day for own in self.hours.values() for shift in own.shifts or () for day in shift.days}
+        days = {day for hours in self.hours.values() for shift in hours.shifts or () for day in shift.days}
         return tuple(day for day in DAYS if day in days) or DAYS[:5]
 
     def _on_dates(self, shifts: list[Shift], spans: list[Span]) -> Iterator[Span]:
@@ -121,11 +125,11 @@ class ShopCalendars:
             first = calendar.moment(float(begin)).date() - timedelta(days=1)
             count = (calendar.moment(float(end)).date() - first).days + 1
             limits.check_limit("weeks in one shift", count // len(DAYS), limits.CALENDAR_WEEKS)
-            dates |= {first + timedelta(days=own) for own in range(count)}
+            dates |= {first + timedelta(days=day) for day in range(count)}
         for date in dates:
             midnight = Decimal(repr(calendar.time(datetime.combine(date, time()))))
-            for shift in (own for own in shifts if DAYS[date.weekday()] in own.days):
-                begin, end = (midnight + read.from_seconds(Decimal(own)) for own in shift.seconds())
+            for shift in (shift for shift in shifts if DAYS[date.weekday()] in shift.days):
+                begin, end = (midnight + read.from_seconds(Decimal(seconds)) for seconds in shift.seconds())
                 yield begin, end
 
     def _last_week(self, worked: list[Span]) -> list[Shift]:

@@ -13,9 +13,11 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 
 
 def count_unordered_routings(draft: Draft) -> None:
-    made = {own.product for name, own in draft.part.items() if name not in draft.left_out}
-    rows = {name: {(stop.spot.sheet, stop.spot.row) for stop in own.stops} for name, own in draft.products.items()}
-    used = set().union(*(own for name, own in rows.items() if name in made))
+    made = {part.product for name, part in draft.part.items() if name not in draft.left_out}
+    rows = {
+        name: {(stop.spot.sheet, stop.spot.row) for stop in product.stops} for name, product in draft.products.items()
+    }
+    used = set().union(*(product_rows for name, product_rows in rows.items() if name in made))
     for sheet, row in set().union(*rows.values()) - used:
         sheet.unused[row] = NOT_MADE
 
@@ -50,6 +52,6 @@ def unused_rows_line(sheet: Sheet) -> list[str]:
     rows = defaultdict(list)
     for number, reason in sorted((dict.fromkeys(table.skipped, "are totals or notes") | sheet.unused).items()):
         rows[reason].append(str(number))
-    counts = [f"{len(own):,} that {reason} ({first_few(own, 5)})" for reason, own in rows.items()]
+    counts = [f"{len(numbers):,} that {reason} ({first_few(numbers, 5)})" for reason, numbers in rows.items()]
     where = f" of sheet {table.grid.name!r}" if table.grid.name else ""
     return [f"Rows{where} that do not change the shop: {'; '.join(counts)}."] * bool(counts)

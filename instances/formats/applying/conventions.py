@@ -44,7 +44,9 @@ def _values_to_read(mapping: ShopMapping, tables: Mapping[str, Table]) -> set[An
     for name, given in mapping.tables.items():
         if name not in tables or given.holds == IGNORE:
             continue
-        expressions = " ".join(filter(None, [given.keep, *(own.formula for own in given.columns.values())])).casefold()
+        expressions = " ".join(
+            filter(None, [given.keep, *(column.formula for column in given.columns.values())])
+        ).casefold()
         for index, (table, label, column) in enumerate(fields_of(tables[name], given)):
             is_measured = column.role in (*DURATIONS, *NUMBERS) or is_instant(str(given.holds), column.role)
             if is_measured or label.casefold() in expressions:

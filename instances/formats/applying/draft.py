@@ -123,10 +123,10 @@ def steps_named(route: list[list[Stop]], name: Any, is_operation: bool = False) 
     """By the routing's own names for its steps. If it has none, they count from 1."""
 
     def name_of(number: int, step: Any, operation: Any) -> Any:
-        return operation if is_operation else next(own for own in (step, operation, number) if own != "")
+        return operation if is_operation else next(name for name in (step, operation, number) if name != "")
 
     wanted = natural_key(text_of(name))
-    return [own for k, own in enumerate(route, 1) if natural_key(text_of(name_of(k, *own[0].names))) == wanted]
+    return [stops for k, stops in enumerate(route, 1) if natural_key(text_of(name_of(k, *stops[0].names))) == wanted]
 
 
 def _check_size(number: Decimal) -> None:
@@ -169,7 +169,9 @@ class Draft:
 
     def _ask_for_convention(self, error: AmbiguousError, place: object) -> None:
         flag = f"--{error.key.replace('_', '-')}"
-        answers = (Answer(when, ("shop",), {error.key: own}, f"{flag} {own}") for own, when in error.options.items())
+        answers = (
+            Answer(when, ("shop",), {error.key: value}, f"{flag} {value}") for value, when in error.options.items()
+        )
         self.questions.setdefault(error.key, Question(str(place), error.problem, tuple(answers)))
 
     def name(self, names: Names, value: Any, spot: Spot, how: Naming = Names.mention) -> str | None:
@@ -201,10 +203,11 @@ class Draft:
         column = spot.sheet.fields[spot.column].column
         key = spot.sheet, spot.column
         earlier = self.questions[key].answers[0].lines if key in self.questions else {}
-        words = [own for written in earlier.values() for own in written["values"] if own not in column.values]
+        words = [word for written in earlier.values() for word in written["values"] if word not in column.values]
         words = list(dict.fromkeys([*words, clean(text_of(value))]))[:20]
         answers = [
-            (when, replace(column, values={**column.values, **dict.fromkeys(words, own)})) for when, own in options
+            (when, replace(column, values={**column.values, **dict.fromkeys(words, meaning)}))
+            for when, meaning in options
         ]
         problem = f"{listed(words)} is no known {column.role.replace('_', ' ')}"
         self.questions[key] = spot.sheet.question(spot.column, problem, *answers, ("to leave it out", "ignore"))

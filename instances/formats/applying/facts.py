@@ -129,7 +129,9 @@ class ReportedRoute:
         ]
 
     def _all_options(self, index: int) -> list[Option]:
-        return [(copy, stop) for stop in self.steps[index] for own in stop.machines for copy in self.copies[own]]
+        return [
+            (copy, stop) for stop in self.steps[index] for machine in stop.machines for copy in self.copies[machine]
+        ]
 
     def _options(self, index: int) -> list[Option]:
         """Those on which the step may have been done, as far as its report says."""

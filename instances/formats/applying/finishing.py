@@ -36,18 +36,18 @@ def cells_of_machines(draft: Draft) -> dict[str, str]:
 
 
 def parts_of(draft: Draft, builder: RouteBuilder, cells: set[str], keeps_families: bool) -> list[Part]:
-    last_rank = max((own.values["rank"][0] for own in draft.part.values() if "rank" in own.values), default=0)
+    last_rank = max((part.values["rank"][0] for part in draft.part.values() if "rank" in part.values), default=0)
     parts = []
     for name, spot in draft.parts.first_spot.items():
         if name in draft.left_out:
             continue
-        own = draft.part[name]
-        keys = _part_keys(draft, own, builder, cells)
-        if "rank" in own.values:
-            keys.setdefault("tardiness_cost", last_rank + 1 - own.value("rank"))
+        part_draft = draft.part[name]
+        keys = _part_keys(draft, part_draft, builder, cells)
+        if "rank" in part_draft.values:
+            keys.setdefault("tardiness_cost", last_rank + 1 - part_draft.value("rank"))
         try:
             parts.append(
-                Part(name, builder.route(name), family=own.value("family") if keeps_families else None, **keys)
+                Part(name, builder.route(name), family=part_draft.value("family") if keeps_families else None, **keys)
             )
         except InputError as error:
             if draft.faults.is_full:
@@ -56,17 +56,17 @@ def parts_of(draft: Draft, builder: RouteBuilder, cells: set[str], keeps_familie
     return parts
 
 
-def _part_keys(draft: Draft, own: PartDraft, builder: RouteBuilder, cells: set[str]) -> dict[str, Any]:
-    keys = {key: _plain(own.values[key][0]) for key in _PART_KEYS if key in own.values}
-    if "pin" in own.values:
-        pin, spot = own.values["pin"]
+def _part_keys(draft: Draft, part: PartDraft, builder: RouteBuilder, cells: set[str]) -> dict[str, Any]:
+    keys = {key: _plain(part.values[key][0]) for key in _PART_KEYS if key in part.values}
+    if "pin" in part.values:
+        pin, spot = part.values["pin"]
         if pin in cells:
             keys["cell"] = pin
         else:
             draft.faults.add(str(spot), f"no machine is in cell {pin!r}; use one of {listed(sorted(cells))}")
     if "move_time" in keys:
         keys["move_time"] = builder.rounded(keys["move_time"])
-    if by_cell := {key[1]: value for key, (value, _) in own.values.items() if type(key) is tuple}:
+    if by_cell := {key[1]: value for key, (value, _) in part.values.items() if type(key) is tuple}:
         keys["move_time"] = dict.fromkeys(sorted(cells) if "move_time" in keys else (), keys.get("move_time")) | by_cell
     return keys
 

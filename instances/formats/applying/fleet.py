@@ -46,7 +46,7 @@ class Fleet:
         counts = (max(1, int(self.value(name, "count") or 1)) for name in self.names.first_spot)
         limits.check_limit("machines", sum(counts), limits.MACHINES)
         copies = {name: self.copies(name) for name in self.names.first_spot}
-        return {copy: [copy] for own in copies.values() for copy in own} | copies
+        return {copy: [copy] for names in copies.values() for copy in names} | copies
 
     def mention(self, value: Any, spot: Spot) -> tuple[str, ...]:
         """The machines that a route means by a name. A new name is a new machine."""
@@ -87,15 +87,19 @@ class Fleet:
         return [machine] if (machine := self.names.find(name)) else None
 
     def _counted(self, name: str) -> str | None:
-        counted = [own for own, values in self.values.items() if values.get("count", (1,))[0] > 1]
-        return name if name in counted else next((own for own in counted if folded(own) == folded(name)), None)
+        counted = [machine for machine, values in self.values.items() if values.get("count", (1,))[0] > 1]
+        return (
+            name if name in counted else next((machine for machine in counted if folded(machine) == folded(name)), None)
+        )
 
     def _of_patterns(self, patterns: Iterable[str], spot: Spot | None, within: tuple[str, ...]) -> list[str]:
         machines: list[str] = []
         for pattern in patterns:
             found = self._members(pattern, spot, within)
             if found is None and "*" in pattern:
-                found = [own for own in self.names.first_spot if fnmatchcase(folded(own), folded(pattern))] or None
+                found = [
+                    machine for machine in self.names.first_spot if fnmatchcase(folded(machine), folded(pattern))
+                ] or None
             elif found is None and spot and (not self.listed or folded(pattern) in within):
                 found = [self.names.declare(pattern, spot)]
             if found is None:

@@ -86,7 +86,9 @@ def _length(time: float, is_in_hours: bool) -> str:
 def _week_lines(instance: Instance) -> list[str]:
     if instance.calendar is None or instance.timing != "floor":
         return []
-    weeks = Counter(tuple(instance.shifts if own.shifts is None else own.shifts) for own in instance.machines)
+    weeks = Counter(
+        tuple(instance.shifts if machine.shifts is None else machine.shifts) for machine in instance.machines
+    )
     texts = [f"{_week_text(shifts)} on {counted(count, 'machine')}" for shifts, count in weeks.most_common(MOST_WEEKS)]
     return [f"The working week is {'; '.join(texts)}{'; and others' * (len(weeks) > MOST_WEEKS)}."]
 
@@ -97,7 +99,7 @@ def _week_text(shifts: Sequence[Shift]) -> str:
     spans = defaultdict(list)
     for shift in shifts_of(mask):
         spans[shift.days].append(f"{shift.begin}-{shift.end.replace('00:00', '24:00')}")
-    return ", ".join(f"{_days_text(days)} {' and '.join(own)}" for days, own in spans.items())
+    return ", ".join(f"{_days_text(days)} {' and '.join(times)}" for days, times in spans.items())
 
 
 def _days_text(days: Sequence[str]) -> str:

@@ -53,7 +53,7 @@ class HoursReader:
     def read(self, sheets: list[Sheet]) -> None:
         """A row that names a pattern and gives hours defines it. One that gives no hours assigns it."""
         rows = [HoursRow(self.draft, sheet, *line) for sheet in sheets for line in sheet.lines]
-        for row in sorted(rows, key=lambda own: not self._defines_pattern(own)):
+        for row in sorted(rows, key=lambda row: not self._defines_pattern(row)):
             with self.draft.noting_faults(row.sheet.place(row.number)):
                 self._read_row(row)
         for owner, shifts in (pair for pair in self.weekly_rows.items() if len(pair[1]) > 1):
@@ -69,7 +69,7 @@ class HoursReader:
 
     def _check_dates_of_shop(self) -> None:
         """A date is particular, and so is a machine's own week."""
-        if any(own.shifts is not None or own.patterns for own in self._workers()):
+        if any(hours.shifts is not None or hours.patterns for hours in self._workers()):
             for sheet in {row.sheet for row in self.rows[SHOP] if row.gives_dated_shifts}:
                 self.hours[SHOP].dates_override.append(bool(sheet.mapping.overrides))
                 if sheet.mapping.overrides is None:
@@ -82,13 +82,13 @@ class HoursReader:
     def _count_unused(self) -> None:
         """If no machine names a pattern, all patterns are the shop's."""
         workers = self._workers()
-        worked = {name for own in self.hours.values() for name in own.patterns}
-        if any(own.patterns for (kind, _), own in self.hours.items() if kind == "machine"):
+        worked = {name for hours in self.hours.values() for name in hours.patterns}
+        if any(hours.patterns for (kind, _), hours in self.hours.items() if kind == "machine"):
             for name in self.patterns.first_spot.keys() - worked - self.rostered:
                 for row in self.rows["pattern", name]:
                     row.sheet.unused[row.number] = "are of patterns that nobody works"
-        if all(own.shifts is not None or own.patterns for own in workers):
-            for row in (own for own in self.rows[SHOP] if own.sheet.mapping.holds == "shifts" and not own.says("date")):
+        if all(hours.shifts is not None or hours.patterns for hours in workers):
+            for row in (row for row in self.rows[SHOP] if row.sheet.mapping.holds == "shifts" and not row.says("date")):
                 row.sheet.unused[row.number] = "are for the shop, where all have hours of their own"
 
     def _defines_pattern(self, row: HoursRow) -> bool:
@@ -118,9 +118,9 @@ class HoursReader:
 
     def _owner_columns(self, row: HoursRow) -> list[int]:
         """Those in which the row names some."""
-        named = [own for own in row.sheet.all("machine", "resource") if not row.sheet.is_empty(row.cells[own])]
-        vague = [own for own in row.sheet.all("machine") if folded(text_of(row.cells[own])) in _EVERYONE]
-        return [own for own in named if own not in vague or self.draft.fleet.find(row.cells[own])]
+        named = [column for column in row.sheet.all("machine", "resource") if not row.sheet.is_empty(row.cells[column])]
+        vague = [column for column in row.sheet.all("machine") if folded(text_of(row.cells[column])) in _EVERYONE]
+        return [column for column in named if column not in vague or self.draft.fleet.find(row.cells[column])]
 
     def _owners(self, row: HoursRow, column: int) -> Iterator[Owner]:
         """Many systems call both machines and people resources."""
@@ -148,7 +148,7 @@ class HoursReader:
             self.draft.questions.setdefault((row.sheet, spot.column), question)
             return []
         names = row.sheet.items(row.cells, spot.column, is_list=True)
-        for name in (own for own in names if self.patterns.find(own) is None):
+        for name in (name for name in names if self.patterns.find(name) is None):
             raise unknown("shift pattern", text_of(name), self.patterns.first_spot)
         return [str(self.patterns.find(name)) for name in names]
 
@@ -158,7 +158,9 @@ class HoursReader:
         if row.says("date") and (row.says(*_TIMES_OF_DAY) or is_rostered):
             periods = row.periods() or (self._rostered_periods(row) if is_rostered else [])
             spans = [row.on_date(period) for period in periods]
-            pauses = [row.on_date(own, days_later=own[0] < periods[0][0]) for own in (row.pauses() if periods else ())]
+            pauses = [
+                row.on_date(pause, days_later=pause[0] < periods[0][0]) for pause in (row.pauses() if periods else ())
+            ]
             hours.breaks += pauses
             if gives_shifts:
                 hours.dated_pauses += pauses if row.is_working() else spans

@@ -71,7 +71,7 @@ class HoursRow:
                 continue
             for period in periods if periods and mark_of(value) else periods_in(value):
                 days[period].append(day_named(sheet.heading(column)) or sheet.heading(column))
-        return list(as_shifts([(own, *period) for period, own in days.items()]))
+        return list(as_shifts([(period_days, *period) for period, period_days in days.items()]))
 
     def periods(self) -> list[Period]:
         """A shift may have a length in place of its end."""
@@ -98,7 +98,9 @@ class HoursRow:
 
     def on_date(self, period: Period, days_later: int = 0) -> Span:
         midnight = self._instant("date") + days_later * self._day()
-        begin, end = (midnight + self._day() * own / DAY_SECONDS for own in as_shifts([(None, *period)])[0].seconds())
+        begin, end = (
+            midnight + self._day() * seconds / DAY_SECONDS for seconds in as_shifts([(None, *period)])[0].seconds()
+        )
         return begin, end
 
     def whole_date(self) -> Span:

@@ -22,11 +22,11 @@ VALUES = (
 def read_machines(sheets: list[Sheet], draft: Draft) -> None:
     """A row may also name a group, and then holds for each of its machines."""
     fleet = draft.fleet
-    for sheet in sorted(sheets, key=lambda own: not own.all("group", "group_mark")):
+    for sheet in sorted(sheets, key=lambda sheet: not sheet.all("group", "group_mark")):
         key = sheet.all("machine")[0]
         fleet.is_in_order = True
         fleet.dropped |= {
-            folded(text_of(row[own])) for _, row in sheet.dropped for own in sheet.all("machine", "group")
+            folded(text_of(row[column])) for _, row in sheet.dropped for column in sheet.all("machine", "group")
         }
         earlier_groups = set(fleet.groups)
         for number, row in sheet.lines:

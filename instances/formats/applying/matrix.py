@@ -48,7 +48,7 @@ def _take_cell_row(sheet: Sheet) -> Line | None:
     key = key_column(sheet)
     for line in [*sheet.table.above, *sheet.lines]:
         if natural_key(text_of(line[1][key])) == natural_key(label):
-            sheet.lines = [own for own in sheet.lines if own is not line]
+            sheet.lines = [other for other in sheet.lines if other is not line]
             return line
     raise InputError(f"{sheet.table.name!r} has no row {label!r} with the machines' cells; correct the mapping")
 

@@ -113,7 +113,10 @@ class OperationReader:
         of_parts = defaultdict(set)
         for part, value in zip(parts, values, strict=True):
             of_parts[part].add(patterns[value])
-        is_series = all(len(own) == 1 or all(pattern[0] == "0" for pattern in own) for own in of_parts.values())
+        is_series = all(
+            len(part_patterns) == 1 or all(pattern[0] == "0" for pattern in part_patterns)
+            for part_patterns in of_parts.values()
+        )
         if is_series and all("0" in pattern for pattern in patterns.values()):
             return [natural_key(text_of(value)) for value in values]
         steps = list(zip(parts, values, strict=True))
@@ -125,17 +128,28 @@ class OperationReader:
     def _stop(self, line: Line, step: Any, level: Any) -> Stop | None:
         number, row = line
         columns = self.columns
-        if (own := self._times.get(cells := self._time_cells(row))) is None:
-            own = self._times[cells] = self.times.read(line)
-        is_outside = own is not None and own.is_outside
+        if (row_times := self._times.get(cells := self._time_cells(row))) is None:
+            row_times = self._times[cells] = self.times.read(line)
+        is_outside = row_times is not None and row_times.is_outside
         if not (machines := self._machines.get(key := (is_outside, self._machine_cells(row)))):
             machines = self._machines[key] = self._read_machines(line, is_outside)
-        if own is None or not machines:
+        if row_times is None or not machines:
             return None
         spot = Spot(self.sheet, number, columns.get("step", self.times.run_times[0]))
         step_name = row[columns["step"]] if "step" in columns else ""
         names = step_name, row[columns["operation"]] if "operation" in columns else ""
-        stop = Stop(step, machines, own.time, spot, names, own.pace, own.setup, own.extra, own.batch, level=level)
+        stop = Stop(
+            step,
+            machines,
+            row_times.time,
+            spot,
+            names,
+            row_times.pace,
+            row_times.setup,
+            row_times.extra,
+            row_times.batch,
+            level=level,
+        )
         if self.step_values.columns:
             values = self.step_values.read(line)
             stop = structs.replace(stop, values=values._replace(needs=(), own_needs=values.needs))
@@ -162,7 +176,7 @@ class OperationReader:
         if not names and self.machine_columns and not is_outside:
             raise InputError("this row names no machine; give one")
         names = names or [SUBCONTRACTOR if is_outside else ONLY_MACHINE]
-        machines = tuple(dict.fromkeys(own for name in names for own in self.draft.fleet.mention(name, spot)))
+        machines = tuple(dict.fromkeys(machine for name in names for machine in self.draft.fleet.mention(name, spot)))
         for machine in machines if "outside_time" in self.columns else ():
             set_machine_value(self.draft, machine, "does", "outside work" if is_outside else "work of our own", spot)
             if is_outside:

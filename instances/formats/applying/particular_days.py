@@ -13,7 +13,7 @@ def with_particular_days(draft: Draft, shifts: list[Shift], rows: Mapping[Shift,
     """Of one owner. Where the mapping says so, the general shifts lose the days that have rows of their own."""
     lost: dict[Shift, set[str]] = {shift: set() for shift in shifts}
     for particular, row in rows.items():
-        general = [own for own in rows if set(particular.days) < set(own.days)]
+        general = [row for row in rows if set(particular.days) < set(row.days)]
         sheet = row.sheet
         if sheet.mapping.overrides is False or not _is_swallowed(particular, general):
             continue
@@ -33,6 +33,6 @@ def _is_swallowed(particular: Shift, general: list[Shift]) -> bool:
     """Most of it lies within the general hours, and it does not cover them."""
     if not general:
         return False
-    own = week_mask([particular])
+    mask = week_mask([particular])
     usual = week_mask([replace(shift, days=particular.days) for shift in general])
-    return 2 * (own & usual).bit_count() > own.bit_count() and bool(usual & ~own)
+    return 2 * (mask & usual).bit_count() > mask.bit_count() and bool(usual & ~mask)

@@ -107,7 +107,7 @@ def _other_names(sheet: Sheet) -> Iterator[Answer]:
 def read_orders(sheet: Sheet, draft: Draft) -> None:
     """Each order is a part, and takes its product's routing. Until now the draft's parts were those products."""
     names = draft.parts
-    draft.products = products = {name: own for name, own in draft.part.items() if own.stops}
+    draft.products = products = {name: part for name, part in draft.part.items() if part.stops}
     draft.parts = Names("part")
     draft.part = defaultdict(PartDraft)
     _check_one_quantity(sheet, draft)
@@ -135,7 +135,9 @@ def take_routing(order: PartDraft, product: str, routing: PartDraft) -> None:
     order.stops = routing.stops
     order.product = product
     order.values = routing.values | order.values
-    order.descriptions |= {label: own for label, own in routing.descriptions.items() if label not in order.descriptions}
+    order.descriptions |= {
+        label: texts for label, texts in routing.descriptions.items() if label not in order.descriptions
+    }
 
 
 def _check_one_quantity(orders: Sheet, draft: Draft) -> None:
@@ -160,12 +162,12 @@ def read_products(sheet: Sheet, draft: Draft) -> None:
     names = [draft.name(products, row[key], Spot(sheet, number, key)) for number, row in sheet.lines]
     read_part_values(sheet, draft, names, [*PART_VALUES, "transfer_time"], given)
     known = set()
-    for name, own in [*draft.part.items(), *draft.products.items()]:
-        if product := products.find(own.product or name):
+    for name, part in [*draft.part.items(), *draft.products.items()]:
+        if product := products.find(part.product or name):
             known.add(product)
-            own.values = given[product].values | own.values
+            part.values = given[product].values | part.values
             descriptions = given[product].descriptions
-            own.descriptions = descriptions | own.descriptions
+            part.descriptions = descriptions | part.descriptions
     rows = zip(sheet.lines, names, strict=True)
     sheet.unused |= {number: "name no product that has a routing" for (number, _), name in rows if name not in known}
 
@@ -187,19 +189,19 @@ def read_part_values(
     for (number, row), part in zip(sheet.lines, parts, strict=True) if columns else ():
         if not part or previous == (previous := (part, cells(row))):
             continue
-        own = drafts[part]
+        part_draft = drafts[part]
         owner = f"part {part!r}"
         for column, key in keys.items():
             if not (sheet.is_empty(row[column]) if key in _NAMES else is_nothing(row[column])):
                 spot = Spot(sheet, number, column)
                 if key == "component":
-                    own.components += [(text_of(name), spot) for name in sheet.items(row, column, is_list=True)]
+                    part_draft.components += [(text_of(name), spot) for name in sheet.items(row, column, is_list=True)]
                 else:
-                    draft.agree(own.values, key, _value(draft, key, row[column], spot), spot, owner)
+                    draft.agree(part_draft.values, key, _value(draft, key, row[column], spot), spot, owner)
         for column in sheet.filled(row, described):
-            own.descriptions.setdefault(sheet.fields[column].label, {})[shown_value(row[column])] = None
-        if own.values:
-            _leave_out_if_made(draft, part, own)
+            part_draft.descriptions.setdefault(sheet.fields[column].label, {})[shown_value(row[column])] = None
+        if part_draft.values:
+            _leave_out_if_made(draft, part, part_draft)
 
 
 def _value_key(sheet: Sheet, draft: Draft, column: int) -> Any:
@@ -223,10 +225,10 @@ def _value(draft: Draft, key: Any, value: Any, spot: Spot) -> Any:
     return clean(text_of(value)) if key in ("parent", "last_step_done") else draft.number(value, spot)
 
 
-def _leave_out_if_made(draft: Draft, part: str, own: PartDraft) -> None:
-    if "status" in own.values and own.value("status") in (DONE, CANCELLED):
-        draft.left_out[part] = f"are {own.value('status')}"
-    elif quantity_of(own) <= 0:
+def _leave_out_if_made(draft: Draft, part: str, part_draft: PartDraft) -> None:
+    if "status" in part_draft.values and part_draft.value("status") in (DONE, CANCELLED):
+        draft.left_out[part] = f"are {part_draft.value('status')}"
+    elif quantity_of(part_draft) <= 0:
         draft.left_out[part] = "have nothing left to make"
 
 

@@ -65,7 +65,7 @@ class People:
 
     def _spelt(self, skill: Any, spot: Spot) -> str:
         if spot.is_exact and text_of(skill) not in self.skill_names.first_spot:
-            for first in (own for own in self.skill_names.first_spot if folded(own) == folded(text_of(skill))):
+            for first in (known for known in self.skill_names.first_spot if folded(known) == folded(text_of(skill))):
                 note(
                     "spelling",
                     f"{spot}: the skills {skill!r} and {first!r} count as two; spell them alike if they are one",
@@ -107,7 +107,9 @@ class People:
         for machine, values in fleet.values.items():
             for copy in fleet.copies(machine) if "skill" in values else ():
                 self.attendance[copy].append(Attendance(self.skill(*values["skill"]), False))
-        attending = [own for own in self._sheets if own.mapping.needed not in (None, NEVER) or own.mapping.setup_only]
+        attending = [
+            sheet for sheet in self._sheets if sheet.mapping.needed not in (None, NEVER) or sheet.mapping.setup_only
+        ]
         for sheet in self._sheets_of_operators(attending):
             for name in self._sheets[sheet].values():
                 self.skills[name][OPERATOR] = None
@@ -127,10 +129,10 @@ class People:
         holders = {name for name, skills in self.skills.items() if skill in skills}
         if holders <= members:
             return skill
-        own = self.skill_names.declare(f"{skill} ({sheet.table.name})", Spot(sheet, sheet.table.heading_row, 0))
+        skill_here = self.skill_names.declare(f"{skill} ({sheet.table.name})", Spot(sheet, sheet.table.heading_row, 0))
         for name in holders & members:
-            self.skills[name][own] = None
-        return own
+            self.skills[name][skill_here] = None
+        return skill_here
 
     def _attend(self, sheet: Sheet, resources: list[str]) -> None:
         fleet = self.draft.fleet
@@ -146,9 +148,9 @@ class People:
                     skills_at[copy].append(self._of_table(skill, sheet))
         for_setup = {copy for name in fleet.find_all(sheet.mapping.setup_only or ()) for copy in copies[name]}
         for_setup |= skills_at.keys() if sheet.mapping.needed == FOR_SETUP else set()
-        for copy, own in skills_at.items():
+        for copy, copy_skills in skills_at.items():
             if copy in for_setup or sheet.mapping.needed != NEVER:
-                self.attendance[copy].append(Attendance(self.either(own), copy in for_setup))
+                self.attendance[copy].append(Attendance(self.either(copy_skills), copy in for_setup))
         throughout = [copy for copy in skills_at if copy not in for_setup and sheet.mapping.needed != NEVER]
         unattended = [copy for name in own_machines for copy in copies[name] if copy not in skills_at]
         groups = {"needed throughout at": throughout, "needed for the setup at": sorted(for_setup & skills_at.keys())}
@@ -175,7 +177,7 @@ class People:
     def check_needs(self) -> None:
         """Each need has somebody, and somebody needs each table."""
         self._ask_for_missing()
-        wanted = {*self.needed, *self.named, *(own.skill for needs in self.attendance.values() for own in needs)}
+        wanted = {*self.needed, *self.named, *(need.skill for needs in self.attendance.values() for need in needs)}
         for sheet, resources in self._sheets.items():
             idle = [row for row, name in resources.items() if wanted.isdisjoint([name, *self.skills[name]])]
             sheet.unused |= dict.fromkeys(idle, "name somebody whom no step needs")
@@ -199,7 +201,7 @@ class People:
 
     def _unlisted(self) -> dict[str, Spot]:
         """The names in a column that otherwise has listed resources, or that look like one."""
-        members = {name for own in self._sheets.values() for name in own.values()}
+        members = {name for names in self._sheets.values() for name in names.values()}
         columns = {(spot.sheet, spot.column) for name, spot in self.named.items() if name in members}
         counted = set(map(folded, self.draft.mapping.resources))
         lookalikes = Lookalikes(members)
@@ -210,12 +212,12 @@ class People:
     def _ask_for_missing(self) -> None:
         missing = {skill: self.needed[skill] for skill, count in self._counts().items() if not count} | self._unlisted()
         by_column: dict[tuple[Sheet, int], list[Stray]] = defaultdict(list)
-        members = [name for own in self._sheets.values() for name in own.values()]
-        known = dict.fromkeys([*(skill for own in self.skills.values() for skill in own), *members])
+        members = [name for names in self._sheets.values() for name in names.values()]
+        known = dict.fromkeys([*(skill for skills in self.skills.values() for skill in skills), *members])
         for name, spot in missing.items():
             by_column[spot.sheet, spot.column].append(Stray(name, spot, "skill", known))
         for (sheet, column), strays in by_column.items():
-            names = [own.name for own in strays]
+            names = [stray.name for stray in strays]
             problem = f"steps need {listed(names)}, but no table says who has that skill or that name"
             problem += f" (there are {listed(known, 5)})" if known else ""
             given = sheet.fields[column].column

@@ -26,7 +26,7 @@ class Precedence:
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.routes = {name: _steps_of(own.stops, own.steps()) for name, own in draft.part.items() if own.stops}
+        self.routes = {name: _steps_of(part.stops, part.steps()) for name, part in draft.part.items() if part.stops}
         self.before: dict[PrecedenceNode, dict[PrecedenceNode, None]] = {
             PrecedenceNode(part, index): {} for part, route in self.routes.items() for index in range(len(route))
         }
@@ -49,7 +49,7 @@ class Precedence:
         except graphlib.CycleError as error:
             circle = listed(f"{node.part} {self._label(node)}" for node in error.args[1])
             raise InputError(f"the steps {circle} wait for each other in a circle; remove one link") from None
-        followers = Counter(earlier for own in self.before.values() for earlier in own)
+        followers = Counter(earlier for awaited in self.before.values() for earlier in awaited)
         chains = self._chains(order, followers)
         names = self._names(chains)
         whole_parts = {part: self.draft.part[part] for part in self.routes}
@@ -57,16 +57,16 @@ class Precedence:
             stops = []
             for place, node in enumerate(chain):
                 previous = chain[place - 1] if place else None
-                awaited = named_parts[node] + [names[own] for own in self.before[node] if own != previous]
+                awaited = named_parts[node] + [names[earlier] for earlier in self.before[node] if earlier != previous]
                 ends_branch = node == chain[-1] and followers[node] > 0
                 stops += [
                     _linked(structs.replace(stop, step=place), awaited, ends_branch) for stop in self._stops(node)
                 ]
             whole = whole_parts[chain[0].part]
             name = names[chain[-1]]
-            is_first = not any(own.part == chain[0].part for own in self.before[chain[0]])
+            is_first = not any(earlier.part == chain[0].part for earlier in self.before[chain[0]])
             values = {
-                key: own for key, own in whole.values.items() if name == chain[0].part or key not in _OF_THE_WHOLE
+                key: value for key, value in whole.values.items() if name == chain[0].part or key not in _OF_THE_WHOLE
             }
             self.draft.parts.declare(name, stops[0].spot)
             self.draft.part[name] = replace(whole, stops=stops, values=values, components=whole.components * is_first)
@@ -88,10 +88,12 @@ class Precedence:
                         self.before.get(other if isinstance(other, PrecedenceNode) else PrecedenceNode(other, 0), {})[
                             node
                         ] = None
-        linked = {node.part for node, own in self.before.items() if any(other.part == node.part for other in own)}
+        linked = {
+            node.part for node, awaited in self.before.items() if any(other.part == node.part for other in awaited)
+        }
         for part, route in self.routes.items():
             nodes = [PrecedenceNode(part, index) for index in range(len(route))]
-            levels = [list(own) for _, own in groupby(nodes, self._level)]
+            levels = [list(level) for _, level in groupby(nodes, self._level)]
             for earlier, later in () if part in linked else pairwise(levels):
                 for node in later:
                     self.before[node] |= dict.fromkeys(earlier)
@@ -112,15 +114,15 @@ class Precedence:
             by_id.get(node.part, ()),
             (
                 PrecedenceNode(node.part, place)
-                for place, own in enumerate(route)
-                if any(own is other for other in numbered)
+                for place, stops in enumerate(route)
+                if any(stops is other for other in numbered)
             ),
             [part] if part else [],
-            (own for nodes in by_id.values() for own in nodes),
-            (PrecedenceNode(node.part, place) for place, own in enumerate(route) if _is_on(own[0], {folded(name)})),
+            (other for nodes in by_id.values() for other in nodes),
+            (PrecedenceNode(node.part, place) for place, stops in enumerate(route) if _is_on(stops[0], {folded(name)})),
         )
         for reading in readings:
-            others = list(islice((own for own in reading if own not in (node, node.part)), 2))
+            others = list(islice((other for other in reading if other not in (node, node.part)), 2))
             if len(others) == 1:
                 return others[0]
         raise InputError(f"{name!r} names no single step of part {node.part!r}, and no other part; correct it")
@@ -128,14 +130,14 @@ class Precedence:
     def _chains(self, order: list[PrecedenceNode], followers: Counter[PrecedenceNode]) -> list[list[PrecedenceNode]]:
         chains: dict[PrecedenceNode, list[PrecedenceNode]] = {}  # by their last steps
         for node in order:
-            own = [other for other in self.before[node] if other.part == node.part and followers[other] == 1]
-            chains[node] = chains.pop(own[-1]) if own else []
+            leading = [other for other in self.before[node] if other.part == node.part and followers[other] == 1]
+            chains[node] = chains.pop(leading[-1]) if leading else []
             chains[node].append(node)
         return sorted(chains.values(), key=lambda chain: chain[-1].place)
 
     def _names(self, chains: list[list[PrecedenceNode]]) -> dict[PrecedenceNode, str]:
         """By each chain's last step. The chain that ends a part keeps its name."""
-        inner = {other for node, own in self.before.items() for other in own if other.part == node.part}
+        inner = {other for node, awaited in self.before.items() for other in awaited if other.part == node.part}
         names = {}
         taken = set(self.draft.parts.first_spot)
         for last in (chain[-1] for chain in chains):
@@ -146,7 +148,7 @@ class Precedence:
 
     def _label(self, node: PrecedenceNode) -> str:
         stop = self._stops(node)[0]
-        shares_step = stop.level is not None or sum(own[0].step == stop.step for own in self.routes[node.part]) > 1
+        shares_step = stop.level is not None or sum(stops[0].step == stop.step for stops in self.routes[node.part]) > 1
         return text_of(stop.names[1] or (stop.machines[0] if shares_step else stop.names[0]) or node.place + 1)
 
 

@@ -33,7 +33,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 
 def fields_of(table: Table, given: TableMapping) -> list[Field]:
     """One for each of the table's own columns."""
-    columns = {column_of(table, label): own for label, own in given.columns.items() if not own.formula}
+    columns = {column_of(table, label): column for label, column in given.columns.items() if not column.formula}
     unused = Column(IGNORE)
     return [
         Field(table, label, columns.get(index) or (table.heading(index) and given.other_columns) or unused)
@@ -44,10 +44,18 @@ def fields_of(table: Table, given: TableMapping) -> list[Field]:
 def prepared_sheets(mapping: ShopMapping, tables: Mapping[str, Table], read: Conventions) -> list[Sheet]:
     """A lookup is part of the sheet that joins it, too."""
     used = {name: given for name, given in mapping.tables.items() if name in tables and given.holds != IGNORE}
-    lookups = {name: _prepared(tables[name], own, {}, read) for name, own in used.items() if own.holds == "lookup"}
-    for name in lookups.keys() - {other for own in used.values() for other in own.join}:
+    lookups = {
+        name: _prepared(tables[name], table_mapping, {}, read)
+        for name, table_mapping in used.items()
+        if table_mapping.holds == "lookup"
+    }
+    for name in lookups.keys() - {other for table_mapping in used.values() for other in table_mapping.join}:
         raise InputError(f"the table {name!r} is a lookup, but no table joins it; add a join, or leave it out")
-    sheets = [_prepared(tables[name], own, lookups, read) for name, own in used.items() if name not in lookups]
+    sheets = [
+        _prepared(tables[name], table_mapping, lookups, read)
+        for name, table_mapping in used.items()
+        if name not in lookups
+    ]
     for sheet in sheets:
         with located(f"the mapping of {sheet.table.name!r}"):
             _check_roles(sheet)
@@ -74,11 +82,13 @@ def _prepared(table: Table, given: TableMapping, lookups: Mapping[str, Sheet], r
         _keep(sheet, given.keep, read)
     for lookup, unmatched in gaps:
         _settle_gaps(sheet, lookup, unmatched)
-    for index, own in enumerate(list(sheet.fields)):
-        if own.table is table and (own.column.values or own.column.prefix):
+    for index, field in enumerate(list(sheet.fields)):
+        if field.table is table and (field.column.values or field.column.prefix):
             _translate(sheet, index)
-    for index, own in enumerate(sheet.fields):
-        if own.column.seconds_into_day or (own.column.role in ("from", "to") and not own.column.at and not given.exact):
+    for index, field in enumerate(sheet.fields):
+        if field.column.seconds_into_day or (
+            field.column.role in ("from", "to") and not field.column.at and not given.exact
+        ):
             _drop_added_midnights(sheet, index)
     spread_dates(sheet)
     return sheet
@@ -120,7 +130,7 @@ def _drop_added_midnights(sheet: Sheet, index: int) -> None:
     if sheet.fields[index].column.seconds_into_day:
         are_added = 2 * sum(map(counts.__getitem__, days)) > sum(map(counts.__getitem__, dates))
     else:
-        are_added = bool(days) and all(isinstance(own, datetime) and own in days for own in dates)
+        are_added = bool(days) and all(isinstance(moment, datetime) and moment in days for moment in dates)
     if are_added:
         sheet.lines = [
             (n, [*row[:index], days.get(row[index], row[index]), *row[index + 1 :]]) for n, row in sheet.lines
@@ -128,12 +138,12 @@ def _drop_added_midnights(sheet: Sheet, index: int) -> None:
 
 
 def _index_of(sheet: Sheet, label: str) -> int:
-    found = [index for index, own in enumerate(sheet.fields) if folded(own.label) == folded(label)]
+    found = [index for index, field in enumerate(sheet.fields) if folded(field.label) == folded(label)]
     if not found:
-        labels = [own.label for own in sheet.fields]
+        labels = [field.label for field in sheet.fields]
         raise InputError(f"the mapping of {sheet.table.name!r}: {unknown('column', label, labels)}")
-    own = [index for index in found if sheet.fields[index].column.formula]
-    return (own or found)[0]
+    computed = [index for index in found if sheet.fields[index].column.formula]
+    return (computed or found)[0]
 
 
 def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str]:
@@ -149,21 +159,21 @@ def _join(sheet: Sheet, other: Sheet, pairs: Mapping[str, str]) -> dict[int, str
         partners[key(line[1], other_keys)].append(line)
     dropped = {key(row, other_keys) for _, row in other.dropped}
     keys = [key(row, own_keys) for _, row in sheet.lines]
-    limits.check_limit("rows of joined tables", sum(len(partners.get(own, ())) for own in keys), limits.OPERATIONS)
+    limits.check_limit("rows of joined tables", sum(len(partners.get(key, ())) for key in keys), limits.OPERATIONS)
     lines: list[Line] = []
     unmatched = {}
-    for (number, row), own in zip(sheet.lines, keys, strict=True):
-        if own not in partners and own not in dropped:
+    for (number, row), join_key in zip(sheet.lines, keys, strict=True):
+        if join_key not in partners and join_key not in dropped:
             unmatched[number] = " with ".join(shown(text_of(row[column])) for column in own_keys)
-        matches = partners.get(own) or [(0, [""] * len(other.fields))] * (own not in dropped)
+        matches = partners.get(join_key) or [(0, [""] * len(other.fields))] * (join_key not in dropped)
         lines += [(number, (*row, *partner)) for _, partner in matches]
         if len(matches) == 1:
             sheet.partners[other.table.name, number] = matches[0][0]
     for index, added in enumerate(other.fields):
         is_repeat = index in other_keys and sheet.role(own_keys[other_keys.index(index)]) == added.column.role
         sheet.fields.append(added._replace(column=Column(IGNORE)) if is_repeat else added)
-    for own in partners.keys() - set(keys):
-        other.unused |= {number: f"match no row of {sheet.table.name!r}" for number, _ in partners[own]}
+    for join_key in partners.keys() - set(keys):
+        other.unused |= {number: f"match no row of {sheet.table.name!r}" for number, _ in partners[join_key]}
     sheet.lines = lines
     sheet.remarks.append(f"joined with {other.table.name!r} by {listed(pairs)}")
     return unmatched
@@ -215,22 +225,22 @@ def _keep(sheet: Sheet, condition: str, read: Conventions) -> None:
 
 
 def _translate(sheet: Sheet, index: int) -> None:
-    own = sheet.fields[index]
-    values = {folded(text): value for text, value in own.column.values.items()}
+    field = sheet.fields[index]
+    values = {folded(text): value for text, value in field.column.values.items()}
 
     def translated(cell: Any) -> Any:
         cell = values.get(folded(text_of(cell)), cell)
-        return f"{own.column.prefix}{text_of(cell)}" if own.column.prefix and not is_blank(cell) else cell
+        return f"{field.column.prefix}{text_of(cell)}" if field.column.prefix and not is_blank(cell) else cell
 
     sheet.lines = [(n, [*row[:index], translated(row[index]), *row[index + 1 :]]) for n, row in sheet.lines]
     if values:
-        pairs = ", ".join(f"{text or 'a blank'} is {value}" for text, value in own.column.values.items())
-        sheet.remarks.append(f"in {own.label!r}, {pairs}")
+        pairs = ", ".join(f"{text or 'a blank'} is {value}" for text, value in field.column.values.items())
+        sheet.remarks.append(f"in {field.label!r}, {pairs}")
 
 
 def _check_roles(sheet: Sheet) -> None:
     kind = str(sheet.mapping.holds)
-    for roles in missing_roles(kind, [own.column.role for own in sheet.fields]):
+    for roles in missing_roles(kind, [field.column.role for field in sheet.fields]):
         cure = f"name one, as with {flag(roles[0], 'HEADING')}"
         raise InputError(f"a table of {kind} needs a column with the role {' or '.join(roles)}; {cure}")
     seen: dict[tuple[str, int | None], str] = {}

@@ -41,14 +41,14 @@ class RouteBuilder:
         self._rounded: dict[Decimal, Any] = {}
 
     def route(self, part: str) -> list[Any]:
-        own = self.draft.part[part]
-        steps = own.steps()
-        quantity = quantity_of(own)
+        part_draft = self.draft.part[part]
+        steps = part_draft.steps()
+        quantity = quantity_of(part_draft)
         route = [self._options(stops, quantity) for stops in steps]
-        if any(stop.report for stop in own.stops):
+        if any(stop.report for stop in part_draft.stops):
             route = ReportedRoute(self.draft, part, steps, self.copies).operations(route)
-        has_more = own.components or "transfer_time" in own.values or self.people.attendance
-        if has_more or any(stop.values is not NO_VALUES for stop in own.stops):
+        has_more = part_draft.components or "transfer_time" in part_draft.values or self.people.attendance
+        if has_more or any(stop.values is not NO_VALUES for stop in part_draft.stops):
             return self._with_needs_and_waits(part, steps, route)
         for stops, options in zip(steps, route, strict=True):
             if len(stops) > 1 and isinstance(options, list):
@@ -77,7 +77,7 @@ class RouteBuilder:
             return
         sheet = stops[-1].spot.sheet
         answers = [sheet.answer("if these are done one after the other", same_step=IN_TURN)]
-        for table, label, _ in (sheet.fields[own] for own in sheet.all("part")):
+        for table, label, _ in (sheet.fields[column] for column in sheet.all("part")):
             answers.insert(0, column_answer(table, label, "if a new part begins where the steps start again", "label"))
         problem = f"part {part!r} has its step twice on one machine"
         self.draft.questions.setdefault((sheet, "same_step"), Question(str(stops[-1].spot), problem, tuple(answers)))
@@ -153,7 +153,7 @@ class RouteBuilder:
     def _crew(self, part: str, index: int, operation: dict, ways: list[Way], values: StepValues) -> list[Need]:
         """Of a step that has begun. Who did work that is over may be left out."""
         taken = [way for way in ways if way.machine == operation["machine"]]
-        way = next((own for own in taken if own.stop.report), taken[0])
+        way = next((way for way in taken if way.stop.report), taken[0])
         is_over = self.draft.statuses.get((part, index)) == DONE or "end" in operation
         needs = []
         for row in (*values.needs, *way.needs):

@@ -37,7 +37,9 @@ def tell_operations_apart(sheet: Sheet, draft: Draft, parts: Sequence[Any], step
 def _naming_columns(sheet: Sheet) -> list[int]:
     """The operation's own name; or else any text that has no role, as it might be that."""
     table = sheet.table
-    spare = [own for own in sheet.all(DESCRIPTION, IGNORE) if own < len(table.labels) and table.distinct(own)]
+    spare = [
+        column for column in sheet.all(DESCRIPTION, IGNORE) if column < len(table.labels) and table.distinct(column)
+    ]
     return sheet.all("operation") or [column for column in spare if not table.is_numeric(column)]
 
 

@@ -26,7 +26,7 @@ class SenseCheck:
     def __init__(self, draft: Draft, routings: list[Sheet]) -> None:
         self.draft = draft
         self.routings = routings
-        self.parts = {name: own for name, own in draft.part.items() if name not in draft.left_out}
+        self.parts = {name: part for name, part in draft.part.items() if name not in draft.left_out}
         self.loads: dict[str, float] = dict.fromkeys(draft.fleet.names.first_spot, 0.0)
         self.used: set[str] = set()
         self._count_loads()
@@ -35,11 +35,11 @@ class SenseCheck:
         """Roughly: work with a choice of machines is shared evenly."""
         fleet = self.draft.fleet
         by_machines: dict[tuple[str, ...], Decimal] = defaultdict(Decimal)
-        for own in self.parts.values():
-            quantity = quantity_of(own)
-            steps = [stop.step for stop in own.stops]
+        for part in self.parts.values():
+            quantity = quantity_of(part)
+            steps = [stop.step for stop in part.stops]
             rows = Counter(steps) if len(set(steps)) < len(steps) else dict.fromkeys(steps, 1)
-            for stop in own.stops:
+            for stop in part.stops:
                 time = stop.setup + self.draft.run_time(stop, stop.machines[0], quantity)
                 by_machines[stop.machines] += time / rows[stop.step]
         for machines, load in by_machines.items():
@@ -57,7 +57,10 @@ class SenseCheck:
     def _check_machines(self) -> None:
         fleet = self.draft.fleet
         routed = {
-            fleet.base_of(name) for own in self.draft.products.values() for stop in own.stops for name in stop.machines
+            fleet.base_of(name)
+            for product in self.draft.products.values()
+            for stop in product.stops
+            for name in stop.machines
         }
         idle = [name for name in fleet.names.first_spot if name in fleet.listed and name not in self.used | routed]
         unlisted = {name: spot for name, spot in fleet.unlisted.items() if not fleet.value(name, "is_outside")}
@@ -70,8 +73,10 @@ class SenseCheck:
             self.draft.questions["groups"] = Question(str(next(iter(unlisted.values()))), problem, answers)
         elif idle:
             self.draft.remarks.append(f"No step can use {listed(idle, 5)}.")
-        steps = sum(len(own.stops) for own in self.parts.values())
-        named = [sheet.fields[own] for sheet in self.routings for own in sheet.all(*MACHINE_NAMES) if not fleet.listed]
+        steps = sum(len(part.stops) for part in self.parts.values())
+        named = [
+            sheet.fields[column] for sheet in self.routings for column in sheet.all(*MACHINE_NAMES) if not fleet.listed
+        ]
         if len(self.parts) > 1 and steps == len(self.used) >= MANY_STEPS and named:
             label = named[0].label
             note(
@@ -109,7 +114,7 @@ class SenseCheck:
         sheet, number, column = structs.astuple(spot)
         given = sheet.fields[column].column
         is_said = given.unit or given.formula or spot.is_exact or (given.is_given and not given.at)
-        if not is_said and is_number(next(row[column] for own, row in sheet.lines if own == number)):
+        if not is_said and is_number(next(row[column] for line_number, row in sheet.lines if line_number == number)):
             unit = DIGIT_DATES if _reads_as_date(value) else SERIAL_DAYS
             self.draft.questions[sheet, column] = sheet.question(
                 column,
@@ -119,15 +124,19 @@ class SenseCheck:
             )
 
     def _check_load(self) -> None:
-        last_due = max((own.values["due"][0] for own in self.parts.values() if "due" in own.values), default=0)
+        last_due = max((part.values["due"][0] for part in self.parts.values() if "due" in part.values), default=0)
         machine = max(self.loads, key=self.loads.__getitem__, default="")
         if not 0 < FAR_BEYOND * last_due < self.loads.get(machine, 0):
             return
         factor = self.loads[machine] / float(last_due)
         problem = f"the work of {machine!r} takes {factor:,.0f} times the time until the last due date"
-        columns = [(sheet, own, sheet.fields[own].column) for sheet in self.routings for own in sheet.all("time")]
-        columns = [(sheet, own, given) for sheet, own, given in columns if not given.is_given and given.per is None]
-        if columns and any(quantity_of(own) != ONE for own in self.parts.values()):
+        columns = [
+            (sheet, column, sheet.fields[column].column) for sheet in self.routings for column in sheet.all("time")
+        ]
+        columns = [
+            (sheet, column, given) for sheet, column, given in columns if not given.is_given and given.per is None
+        ]
+        if columns and any(quantity_of(part) != ONE for part in self.parts.values()):
             sheet, column, given = columns[0]
             self.draft.questions[sheet, column] = sheet.question(
                 column,

@@ -30,9 +30,10 @@ class SetupReader:
         self.rules: dict[str | None, list[Rule]] = defaultdict(list)
         self._checked: dict[tuple[str, ...], Setups] = {}
         self._families: dict[Any, str | None] = {}
-        owners: list[Any] = [(name, own.product, own.value("family")) for name, own in draft.part.items()]
+        owners: list[Any] = [(name, part.product, part.value("family")) for name, part in draft.part.items()]
         owners += [
-            (None, *(draft.fleet.value(own, role) for role in ("family", "last_family"))) for own in draft.fleet.values
+            (None, *(draft.fleet.value(value, role) for role in ("family", "last_family")))
+            for value in draft.fleet.values
         ]
         self._present = {None, *(name for names in owners for name in names)}
         for machine, values in draft.fleet.values.items():
@@ -74,7 +75,7 @@ class SetupReader:
         machines = list(self.draft.fleet.names.first_spot)
         problem = f"{unknown('machine', names[0], machines)}. If it is who does the setups: {not_yet(SETTERS)}"
         groups = Answer(
-            "if these are groups, to give each its machines", ("groups",), {own: ["MACHINE"] for own in names}
+            "if these are groups, to give each its machines", ("groups",), {name: ["MACHINE"] for name in names}
         )
         question = sheet.question(sheet.all("machine")[0], problem, ("if the setups are for all machines", IGNORE))
         self.draft.questions[sheet, "groups"] = question._replace(answers=(groups, *question.answers))
@@ -82,7 +83,7 @@ class SetupReader:
     def _rules(self, sheet: Sheet, line: Line) -> Iterator[Rule]:
         number, row = line
         before, after = (
-            None if own is None else self._family(sheet, row[own]) for own in map(sheet.first, ("from", "to"))
+            None if column is None else self._family(sheet, row[column]) for column in map(sheet.first, ("from", "to"))
         )
         for column in sheet.all("time", "setup_to"):
             value = row[column]
@@ -126,8 +127,8 @@ class SetupReader:
         if self.draft.fleet.value(machine, "is_outside"):
             return as_setups(())
         if owners not in self._checked:
-            own = [rule for owner in owners for rule in self.rules[owner]]
-            replaced = {rule[:2] for rule in own}
+            particular = [rule for owner in owners for rule in self.rules[owner]]
+            replaced = {rule[:2] for rule in particular}
             shared = [rule for rule in self.rules.get(None, ()) if rule[:2] not in replaced]
-            self._checked[owners] = as_setups(shared + own)
+            self._checked[owners] = as_setups(shared + particular)
         return self._checked[owners]

@@ -52,7 +52,7 @@ class Sheet:
     unused: dict[int, str] = field(default_factory=dict)  # by row: why it does not change the shop
 
     def all(self, *roles: str) -> list[int]:
-        return [index for index, own in enumerate(self.fields) if own.column.role in roles]
+        return [index for index, field in enumerate(self.fields) if field.column.role in roles]
 
     def first(self, *roles: str) -> int | None:
         return next(iter(self.all(*roles)), None)
@@ -74,8 +74,8 @@ class Sheet:
         table, label, _ = self.fields[index]
         if table is self.table and label in table.labels:
             return table.place(row, table.labels.index(label))
-        if table is not self.table and label in table.labels and (own := self.partners.get((table.name, row))):
-            return table.place(own, table.labels.index(label))
+        if table is not self.table and label in table.labels and (partner := self.partners.get((table.name, row))):
+            return table.place(partner, table.labels.index(label))
         return f"{self.table.grid.place(row)}, {label!r}" + f" of {table.name!r}" * (table is not self.table)
 
     def question(self, index: int, problem: str, *options: Option) -> Question:
@@ -109,7 +109,7 @@ class Sheet:
         if not marks or not isinstance(value, str):
             return [] if self.is_empty(value) else [value]
         items = (clean(item).strip("[]'\"") for item in re.split(f"[{re.escape(marks)}]", value))
-        return [own for item in items if not is_nothing(own := column.values.get(item, item))]
+        return [meant for item in items if not is_nothing(meant := column.values.get(item, item))]
 
 
 class Spot(Struct, frozen=True, gc=False):

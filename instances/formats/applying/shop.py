@@ -139,7 +139,7 @@ class ShopReader:
         read_machines(self.sheets["machines"], draft)
         for sheet in self.sheets["resources"]:
             self.people.read(sheet)
-        for sheet in (own for own in self.sheets["parts"] if own.mapping.exact):  # that sheet has their order
+        for sheet in (sheet for sheet in self.sheets["parts"] if sheet.mapping.exact):  # that sheet has their order
             for number, row in sheet.lines:
                 draft.name(draft.parts, row[key_column(sheet)], Spot(sheet, number, key_column(sheet)), Names.declare)
         for sheet in routings:
@@ -158,16 +158,16 @@ class ShopReader:
             read_products(sheet, draft)
         mark_steps_done(draft)
         if not any(sheet.all("batch_time") for sheet in routings):
-            for sheet in (own for sheets in self.sheets.values() for own in sheets if own.all("batch_size")):
+            for sheet in (sheet for sheets in self.sheets.values() for sheet in sheets if sheet.all("batch_size")):
                 problem = f"no column has a time for each batch; name one with {flag('batch_time', 'HEADING')}"
                 draft.questions[sheet, "batch"] = sheet.question(sheet.all("batch_size")[0], problem, WITHOUT)
 
     def _check_one_route_each(self, routings: list[Sheet]) -> None:
-        for name, own in self.draft.part.items() if len(routings) > 1 else ():
-            first, *others = dict.fromkeys(stop.spot.sheet.table.name for stop in own.stops) or [""]
+        for name, part in self.draft.part.items() if len(routings) > 1 else ():
+            first, *others = dict.fromkeys(stop.spot.sheet.table.name for stop in part.stops) or [""]
             if others:
                 problem = f"{name!r} has a route in {first!r} and one in {others[0]!r}; --pick reads one sheet alone"
-                answers = (kind_answer(own, f"to plan without {own!r}", IGNORE) for own in (others[0], first))
+                answers = (kind_answer(table, f"to plan without {table!r}", IGNORE) for table in (others[0], first))
                 self.draft.questions["routes"] = Question("", problem, tuple(answers))
                 raise InputError(problem)
 
@@ -194,8 +194,8 @@ class ShopReader:
             check_size(draft, draft.fleet.all_copies())  # this gives each order a route of its own
             add_batch_times(draft)
         is_linked = any(
-            own.all("predecessors", "successors") or own.mapping.same_step == SIDE_BY_SIDE
-            for own in self.sheets["operations"] + self.sheets["steps"]
+            sheet.all("predecessors", "successors") or sheet.mapping.same_step == SIDE_BY_SIDE
+            for sheet in self.sheets["operations"] + self.sheets["steps"]
         )
         if self.sheets["steps"] or is_linked:
             check_size(draft, draft.fleet.all_copies())  # these give each order a route of its own
@@ -206,7 +206,7 @@ class ShopReader:
 
     def _drop_due_dates_of_never(self) -> None:
         calendar = self.draft.conventions.calendar
-        dated = [(name, own.values) for name, own in self.draft.part.items() if "due" in own.values]
+        dated = [(name, part.values) for name, part in self.draft.part.items() if "due" in part.values]
         dated = [(name, values) for name, values in dated if not values["due"][1].is_exact]
         if undated := {name: values for name, values in dated if calendar and calendar.means_never(values["due"][0])}:
             self.draft.remarks.append(f"A due date in the year 9999 was read as none, for {listed(undated, 5)}.")
@@ -219,9 +219,9 @@ class ShopReader:
             now: Any = rounded_down(draft.conventions.instant(self.shop.get("now", 0)))
         draft.last_instant = max(draft.last_instant, now)
         families = set().union(*map(setups.families, setups.rules))
-        for own in draft.part.values():
-            if own.product in families and own.stops:
-                own.values.setdefault("family", (own.product, own.stops[0].spot))
+        for part in draft.part.values():
+            if part.product in families and part.stops:
+                part.values.setdefault("family", (part.product, part.stops[0].spot))
         keeps_families = bool(setups.rules) or draft.timing == "floor"
         cells = finishing.cells_of_machines(draft)
         builder = RouteBuilder(draft, self.people, copies)
@@ -235,7 +235,7 @@ class ShopReader:
             )
         machines = finishing.machines_of(draft, cells, setups, calendars, keeps_families)
         resources = [
-            Resource(name, skills, **calendars.of_resource(own)) for name, own, skills in self.people.members()
+            Resource(name, skills, **calendars.of_resource(member)) for name, member, skills in self.people.members()
         ]
         hours = calendars.of_shop()
         timing = draft.timing or implied_timing(list(machines.values()), parts, *hours.values(), now, resources)
@@ -267,7 +267,7 @@ class ShopReader:
     def _descriptions(self, instance: Instance) -> dict[str, dict[str, str]]:
         described = ((part.name, self.draft.part[part.name].descriptions) for part in instance.parts)
         return {
-            name: {label: "; ".join(texts)[:LONGEST_DESCRIPTION] for label, texts in own.items()}
-            for name, own in described
-            if own
+            name: {label: "; ".join(texts)[:LONGEST_DESCRIPTION] for label, texts in by_label.items()}
+            for name, by_label in described
+            if by_label
         }

@@ -29,7 +29,7 @@ class StepValueReader:
         number, row = line
         values: dict[str, Any] = {}
         skills: list[tuple[str, Spot]] = []
-        for column in (own for own in self.columns if not self.sheet.is_empty(row[own])):
+        for column in (column for column in self.columns if not self.sheet.is_empty(row[column])):
             role = self.sheet.role(column)
             spot = Spot(self.sheet, number, column)
             with self.draft.noting_faults(spot):
@@ -44,7 +44,9 @@ class StepValueReader:
         time, resource = values.pop("needed_for", None), values.pop("resource", None)
         with self.draft.noting_faults(self.sheet.place(number)):
             needs = checked(Needs, [(skill, time) for skill, _ in skills])
-            values["needs"] = tuple(NeedRow(own, resource, spot) for own, (_, spot) in zip(needs, skills, strict=True))
+            values["needs"] = tuple(
+                NeedRow(need, resource, spot) for need, (_, spot) in zip(needs, skills, strict=True)
+            )
         return StepValues(**values)
 
     def _number(self, value: Any, spot: Spot) -> Decimal | None:

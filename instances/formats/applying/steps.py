@@ -67,10 +67,10 @@ class StepsReader:
         return [part] if part and part not in draft.left_out else []
 
     def _add(self, part: str, line: Line, report: Report | None, values: StepValues) -> None:
-        own = self.draft.part[part]
+        part_draft = self.draft.part[part]
         row = line[1]
         step, operation, machine = (self._key(row, role) for role in ("step", "operation", "machine"))
-        found = self._steps(own.steps(), step, operation, machine)
+        found = self._steps(part_draft.steps(), step, operation, machine)
         if not report and all(map(is_nothing, (step, operation, machine))):
             found = found if values.needs else found[:1]  # a part's tool serves each step; its material, the first
         elif len(found) != 1:
@@ -89,7 +89,7 @@ class StepsReader:
                 changed[id(stop)] = structs.replace(
                     stop, report=report or stop.report, values=merged(stop.values, added)
                 )
-        own.stops = [changed.get(id(stop), stop) for stop in own.stops]
+        part_draft.stops = [changed.get(id(stop), stop) for stop in part_draft.stops]
 
     def _option(self, line: Line, rows: int) -> int | None:
         if is_nothing(value := self._key(line[1], "option_number")):
@@ -108,4 +108,4 @@ class StepsReader:
             return route
         fleet = self.draft.fleet
         named = set(map(fleet.base_of, fleet.find(machine) or ()))
-        return [own for own in route if any(fleet.base_of(name) in named for stop in own for name in stop.machines)]
+        return [step for step in route if any(fleet.base_of(name) in named for stop in step for name in stop.machines)]

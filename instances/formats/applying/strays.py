@@ -52,13 +52,13 @@ class Strays:
         spot.sheet.unused[spot.row] = f"name no known {kind}"
 
     def questions(self) -> Iterator[Question]:
-        for sheet, own in self.by_sheet.items():
+        for sheet, by_name in self.by_sheet.items():
             if sheet.mapping.unmatched:
                 continue
-            first, *others = strays = list(own.values())
+            first, *others = strays = list(by_name.values())
             problem = str(unknown(first.kind, first.name, first.known))
             problem = f"no routing is given for the {problem}" if first.kind == "product" else problem
-            problem += f". The same goes for {listed(dict.fromkeys(own.name for own in others), 5)}" * bool(others)
+            problem += f". The same goes for {listed(dict.fromkeys(stray.name for stray in others), 5)}" * bool(others)
             answers = (
                 *respellings(strays),
                 sheet.answer("to leave out such rows", unmatched=LEAVE_OUT),
@@ -69,11 +69,11 @@ class Strays:
 
 def respellings(strays: list[Stray]) -> list[Answer]:
     """The answer that gives each name its likeliest known one, if any has one. They are of one table."""
-    lookalikes = {kind: Lookalikes(known) for kind, known in {own.kind: own.known for own in strays}.items()}
+    lookalikes = {kind: Lookalikes(known) for kind, known in {stray.kind: stray.known for stray in strays}.items()}
     meant: dict[int, dict[str, str]] = defaultdict(dict)
     for place, (name, spot, kind, known) in enumerate(strays):
-        spelt = {folded(own): own for own in known} if place < MOST_COMPARED else {}
-        close = [spelt[own] for own in get_close_matches(folded(name), spelt, 1, 0.8)]
+        spelt = {folded(known_name): known_name for known_name in known} if place < MOST_COMPARED else {}
+        close = [spelt[match] for match in get_close_matches(folded(name), spelt, 1, 0.8)]
         if match := lookalikes[kind].of(name) or next(iter(close), None):
             meant[spot.column][name] = match
     if not meant:
@@ -84,5 +84,5 @@ def respellings(strays: list[Stray]) -> list[Answer]:
     for (_, label), index in fields.items():
         column = strays[0].spot.sheet.fields[index].column
         lines[label] = replace(column, values={**column.values, **meant[index]}).written
-    pairs = [f"{shown(name)} is {shown(match)}" for own in meant.values() for name, match in own.items()]
+    pairs = [f"{shown(name)} is {shown(match)}" for matches in meant.values() for name, match in matches.items()]
     return [Answer(f"if {first_few(pairs, 3)}", ("table", table.name, "columns"), lines)]

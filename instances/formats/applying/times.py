@@ -60,14 +60,14 @@ class TimeReader:
             time = self._number(line, column) if given.role == "rate" else self._duration(line, column, "unit")
         if time is None:
             return None
-        paces = {self.sheet.role(own): self._number(line, own) for own in self.sheet.filled(row, self.paces)}
+        paces = {self.sheet.role(column): self._number(line, column) for column in self.sheet.filled(row, self.paces)}
         pieces = Decimal(given.per or 1) * (paces.get("base_quantity") or ONE)
         if given.role == "rate":
             pieces = time
             time = self.draft.conventions.from_seconds(given.seconds) if given.seconds else ONE
         if efficiency := paces.get("efficiency"):
             time /= efficiency
-        marks = (is_marked(self.draft, Spot(self.sheet, line[0], own), row) for own in self.sheet.all("is_total"))
+        marks = (is_marked(self.draft, Spot(self.sheet, line[0], column), row) for column in self.sheet.all("is_total"))
         pace = FOR_ALL if given.role == "total_time" or any(marks) else Pace(pieces, paces.get("pieces_per_cycle"))
         added = dict.fromkeys(_ADDED, ZERO)
         for column in self.sheet.filled(row, self.added):
@@ -78,7 +78,7 @@ class TimeReader:
         """Of several, each row may fill one."""
         if len(filled := list(self.sheet.filled(line[1], self.run_times))) < 2:
             return (filled or self.run_times)[0]
-        first, *others = [own for own in filled if self._number(line, own)] or filled[:1]
+        first, *others = [column for column in filled if self._number(line, column)] or filled[:1]
         for column in others:
             _, label, given = self.sheet.fields[column]
             options: list[Option] = [(f"to leave out {label!r}", IGNORE)]
@@ -104,8 +104,8 @@ class TimeReader:
         return None
 
     def _check_no_own_time(self, line: Line, column: int) -> None:
-        others = [own for own in self.run_times + self.added if own != column]
-        if any(self._number(line, own) for own in self.sheet.filled(line[1], others)):
+        others = [other for other in self.run_times + self.added if other != column]
+        if any(self._number(line, column) for column in self.sheet.filled(line[1], others)):
             given = self.sheet.fields[column].column
             wait = replace(given, role="wait_after", unit="days" if given.unit == WORKING_DAYS else given.unit)
             self.draft.questions[self.sheet, column] = self.sheet.question(

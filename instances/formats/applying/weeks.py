@@ -18,7 +18,7 @@ def shifts_of(mask: int) -> list[Shift]:
     for number, day in enumerate(DAYS):
         for run in re.finditer("1+", minutes[number * DAY_MINUTES : (number + 1) * DAY_MINUTES]):
             days[run.span()].append(day)
-    shifts = [Shift(clock_at(begin), clock_at(end), tuple(own)) for (begin, end), own in days.items()]
+    shifts = [Shift(clock_at(begin), clock_at(end), tuple(shift_days)) for (begin, end), shift_days in days.items()]
     return shifts or [NO_SHIFT]
 
 

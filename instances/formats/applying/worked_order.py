@@ -45,11 +45,11 @@ def worked_order(draft: Draft) -> WorkedOrder | None:
     def interest(name: str) -> tuple[bool, int]:
         return quantity_of(draft.part[name]) != 1, min(len(draft.part[name].stops), MOST_LINES)
 
-    made = (name for name, own in draft.part.items() if own.stops and name not in draft.left_out)
+    made = (name for name, part in draft.part.items() if part.stops and name not in draft.left_out)
     if (name := max(islice(made, ORDERS_COMPARED), key=interest, default=None)) is None:
         return None
     part = draft.part[name]
-    steps = (own for number, stops in enumerate(part.steps(), 1) for own in _worked_steps(draft, part, stops, number))
+    steps = (step for number, stops in enumerate(part.steps(), 1) for step in _worked_steps(draft, part, stops, number))
     return WorkedOrder(name, float(quantity_of(part)), draft.conventions.unit, tuple(steps))
 
 
@@ -63,15 +63,15 @@ def _worked_steps(draft: Draft, part: PartDraft, stops: list[Stop], number: int)
             time = draft.whole_time(stop, machine, quantity)
             arithmetic = _arithmetic(stop, quantity, draft.fleet.value(machine, "efficiency"))
             machines.setdefault((arithmetic, float(time)), []).append(machine)
-    return [WorkedStep(name, *key, tuple(own)) for key, own in machines.items()]
+    return [WorkedStep(name, *key, tuple(names)) for key, names in machines.items()]
 
 
 def _arithmetic(stop: Stop, quantity: Decimal, efficiency: Decimal | None) -> str:
     pieces, pieces_per_cycle = stop.pace
     count = f"ceil({_number(quantity)} / {_number(pieces_per_cycle)})" if pieces_per_cycle else _number(quantity)
     run = _number(stop.time) if pieces is None or count == "1" else f"{count} x {_number(stop.time)}"
-    run += "".join(f" / {_number(own)}" for own in (pieces, efficiency) if own not in (None, 1))
-    terms = [_number(own) for own in (stop.setup, stop.extra) if own]
+    run += "".join(f" / {_number(divisor)}" for divisor in (pieces, efficiency) if divisor not in (None, 1))
+    terms = [_number(time) for time in (stop.setup, stop.extra) if time]
     return " + ".join(terms + [run] * bool(stop.time or not terms))
 
 

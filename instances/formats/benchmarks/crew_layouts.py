@@ -23,15 +23,15 @@ def flexible_job_shop_with_workers(rows: list[Row]) -> Content | None:
         routes = [[_ways(values) for _ in range(next(values))] for _ in range(jobs)]
     except StopIteration:
         return None
-    ways = [way for route in routes for own in route for way in own]
+    ways = [way for route in routes for step in route for way in step]
     if next(values, None) is not None or not all(route and all(route) for route in routes):
         return None
     if not all(1 <= machine <= machines and 1 <= worker <= workers for machine, worker, _ in ways):
         return None
     limits.check_limit("resources", workers, limits.RESOURCES)
 
-    def options(own: list[tuple[int, int, int]]) -> Any:
-        return [{"machine": f"M{machine}", "time": time, "needs": [f"W{worker}"]} for machine, worker, time in own]
+    def options(triples: list[tuple[int, int, int]]) -> Any:
+        return [{"machine": f"M{machine}", "time": time, "needs": [f"W{worker}"]} for machine, worker, time in triples]
 
     parts = [Part(f"P{job}", list(map(options, route))) for job, route in enumerate(routes, 1)]
     return Content(parts, "floor", resources=[Resource(f"W{worker + 1}") for worker in range(workers)])
@@ -85,7 +85,7 @@ def _chains(steps: list[Any], arcs: set[tuple[int, int]]) -> list[Part]:
     names = {chain[-1]: f"P{number}" for number, chain in enumerate(chains, 1)}
 
     def route(chain: list[int]) -> list[Any]:
-        first = {"options": steps[chain[0]], "after": [names[own] for own in earlier[chain[0]]]}
-        return [first, *(steps[own] for own in chain[1:])]
+        first = {"options": steps[chain[0]], "after": [names[operation] for operation in earlier[chain[0]]]}
+        return [first, *(steps[operation] for operation in chain[1:])]
 
     return [Part(names[chain[-1]], route(chain)) for chain in chains]

@@ -24,7 +24,7 @@ def read_list(lines: list[Line], name: str) -> VisitMatrix:
     return matrix_of_pairs(
         [f"M{number}" for number in range(1, machines + 1)],
         [f"P{number}" for number in range(1, parts + 1)],
-        [(machine - 1, part - 1) for _, (machine, *own) in rows for part in own],
+        [(machine - 1, part - 1) for _, (machine, *parts) in rows for part in parts],
         name=name,
     )
 
@@ -69,8 +69,8 @@ def _check_machines(rows: list[Row], machines: int) -> None:
 
 
 def _check_parts(row: Row, parts: int) -> None:
-    line, (_, *own) = row
-    for part, count in Counter(own).items():
+    line, (_, *visitors) = row
+    for part, count in Counter(visitors).items():
         if not 1 <= part <= parts:
             raise InputError(f"line {line}: there is no part {part}; they count from 1 to {parts}")
         if count > 1:

@@ -46,7 +46,7 @@ def options_for(role: str, heading: str) -> list[tuple[str, Column]]:
 def column_question(table: Table, kind: str, label: str, problem: str, *options: Option) -> Question:
     """After the likely `options`, it offers every other role that this kind of table can have."""
     offered = [as_column(column) for _, column in options]
-    others = [own for role in (*KINDS[kind].roles, DESCRIPTION, IGNORE) for own in options_for(role, label)]
+    others = [option for role in (*KINDS[kind].roles, DESCRIPTION, IGNORE) for option in options_for(role, label)]
     others = [(when, column) for when, column in others if column not in offered]
     answers = [column_answer(table, label, *option) for option in options]
     answers += [column_answer(table, label, *option)._replace(is_likely=False) for option in others]

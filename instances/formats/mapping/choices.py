@@ -42,13 +42,13 @@ class Choices:
 
     def put_into(self, mapping: ShopMapping, tables: Mapping[str, Table]) -> ShopMapping:
         """Each flag becomes its line. A heading that several tables share is one line in each."""
-        mapped = {name: replace(own, holds=self.kind(name) or own.holds) for name, own in mapping.tables.items()}
+        mapped = {name: replace(table, holds=self.kind(name) or table.holds) for name, table in mapping.tables.items()}
         for name, table in tables.items():
-            own = mapped.get(name) or TableMapping(self.kind(name))
+            table_mapping = mapped.get(name) or TableMapping(self.kind(name))
             flagged = {label: column for label in table.labels if (column := self.column(name, label))}
             replaced = set(map(folded, flagged))
-            kept = {label: column for label, column in own.columns.items() if folded(label) not in replaced}
-            mapped[name] = replace(own, columns=kept | flagged)
+            kept = {label: column for label, column in table_mapping.columns.items() if folded(label) not in replaced}
+            mapped[name] = replace(table_mapping, columns=kept | flagged)
         return replace(mapping, shop=dict(mapping.shop), tables=mapped)
 
     def is_for_any_table(self, table: Table, label: str) -> bool:
@@ -56,8 +56,11 @@ class Choices:
 
     def check_all_found(self, labels: Mapping[str, Iterable[str]]) -> None:
         """From the labels of each table's columns."""
-        plain = [label for own in labels.values() for label in own]
-        known = {*map(folded, plain), *(folded(f"{table}!{label}") for table, own in labels.items() for label in own)}
+        plain = [label for table_labels in labels.values() for label in table_labels]
+        known = {
+            *map(folded, plain),
+            *(folded(f"{table}!{label}") for table, table_labels in labels.items() for label in table_labels),
+        }
         for key, (column, heading) in self._columns.items():
             if key not in known:
                 raise InputError(f"{unknown('column', heading, plain)}. Correct {flag(column.phrase, heading)}")

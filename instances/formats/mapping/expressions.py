@@ -94,7 +94,7 @@ class Expression:
             case ast.BoolOp(op=word, values=operands):
                 combine = all if isinstance(word, ast.And) else any
                 conditions = list(map(self._node, operands))
-                return lambda values: combine(is_true(own(values)) for own in conditions)
+                return lambda values: combine(is_true(condition(values)) for condition in conditions)
             case ast.IfExp(test=test, body=body, orelse=other):
                 condition, if_so, if_not = map(self._node, (test, body, other))
                 return lambda values: if_so(values) if is_true(condition(values)) else if_not(values)

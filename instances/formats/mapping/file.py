@@ -87,7 +87,7 @@ def mapping_text(mapping: ShopMapping, questions: Sequence[Question] = ()) -> st
 def _question_lines(question: Question) -> Iterator[str]:
     yield from ("", *_comment(f"QUESTION: {question.text}."))
     first = question.answers[0]
-    for answer in (own for own in question.answers if own.is_likely):
+    for answer in (answer for answer in question.answers if answer.is_likely):
         elsewhere = f", under {title_of(answer.section)}" * (answer.section != first.section)
         suggested = " (suggested)" * (question.is_suggested and answer is first)
         yield from _comment(f"{answer.when[0].upper()}{answer.when[1:]}{elsewhere}{suggested}:")
@@ -103,11 +103,11 @@ def _sections(mapping: ShopMapping) -> Iterator[tuple[Section, Mapping[str, Any]
     shop = {key: mapping.shop[key] for key in SHOP_KEYS if mapping.shop.get(key) is not None}
     yield ("shop",), {key: str(value) if key == "start" else value for key, value in shop.items()}
     for name, table in mapping.tables.items():
-        keys = {own.name: getattr(table, own.name) for own in fields(table)}
+        keys = {field.name: getattr(table, field.name) for field in fields(table)}
         keys = {key: value for key, value in keys.items() if value != getattr(TableMapping(), key)}
         keys |= {"other_columns": table.other_columns.written} if table.other_columns else {}
         yield ("table", name), {key: value for key, value in keys.items() if key not in ("columns", "join")}
         yield ("table", name, "join"), table.join
-        yield ("table", name, "columns"), {label: own.written for label, own in table.columns.items()}
+        yield ("table", name, "columns"), {label: column.written for label, column in table.columns.items()}
     yield ("groups",), mapping.groups
     yield ("resources",), mapping.resources

@@ -24,21 +24,25 @@ def named_grids(grids: list[Grid], mapping: ShopMapping) -> dict[str, Grid]:
         name = grid.name or ONLY_TABLE
         seen[folded(name)] += 1
         named[name + f" ({seen[folded(name)]})" * (seen[folded(name)] > 1)] = grid
-    names = {own: name for name in mapping.tables for own in named if folded(own) == folded(name)}
+    names = {title: name for name in mapping.tables for title in named if folded(title) == folded(name)}
     for name, table in mapping.tables.items():
-        others = [own for own in named if own not in names and name not in names.values()]
-        found = [own for own in others if fnmatchcase(folded(own), folded(name))]
-        found = found or [own for own in others if _has_labels(named[own], _needed_labels(table))]
+        others = [title for title in named if title not in names and name not in names.values()]
+        found = [title for title in others if fnmatchcase(folded(title), folded(name))]
+        found = found or [title for title in others if _has_labels(named[title], _needed_labels(table))]
         if len(found or others) == 1 and (found or len(named) == len(mapping.tables) == 1):
             names[(found or others)[0]] = name
     for name, table in mapping.tables.items():
         if name not in names.values() and table.holds != IGNORE:
             raise InputError(f"{MISFIT}: there is no table {name!r}, but only {listed(named)}; correct or remove it")
-    return {names.get(own, own): grid for own, grid in named.items()}
+    return {names.get(title, title): grid for title, grid in named.items()}
 
 
 def _needed_labels(table: TableMapping) -> list[str]:
-    return [label for label, own in table.columns.items() if not own.formula and own.role not in (DESCRIPTION, IGNORE)]
+    return [
+        label
+        for label, column in table.columns.items()
+        if not column.formula and column.role not in (DESCRIPTION, IGNORE)
+    ]
 
 
 def _has_labels(grid: Grid, labels: Collection[str]) -> bool:
@@ -74,7 +78,7 @@ def find_tables(
 def column_of(table: Table, label: str) -> int | None:
     if label in table.labels:
         return table.labels.index(label)
-    return next((column for column, own in enumerate(table.labels) if folded(own) == folded(label)), None)
+    return next((column for column, other in enumerate(table.labels) if folded(other) == folded(label)), None)
 
 
 def check_fit(mapping: ShopMapping, grids: dict[str, Grid], tables: dict[str, Table]) -> None:
@@ -85,8 +89,8 @@ def check_fit(mapping: ShopMapping, grids: dict[str, Grid], tables: dict[str, Ta
             faults.add(grids[name].place(), f"{MISFIT}: no row has the headings {listed(given.columns)}; add them")
         for label in _needed_labels(given) if name in tables else ():
             if column_of(table := tables[name], label) is None:
-                known = {folded(own) for own in given.columns}
-                others = [own for own in table.labels if folded(own) not in known]
+                known = {folded(column) for column in given.columns}
+                others = [label for label in table.labels if folded(label) not in known]
                 cure = f" ({unknown('column', label, others)})" if others else ""
                 problem = f"{MISFIT}: it has no column {label!r}, which is the {given.columns[label].role}{cure}"
                 faults.add(table.grid.place(table.heading_row), f"{problem}; correct or remove that line")

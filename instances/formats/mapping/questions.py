@@ -49,7 +49,7 @@ class Question(NamedTuple):
         return self.problem + f" (it has {listed(self.examples)})" * bool(self.examples)
 
     def __str__(self) -> str:
-        answers = "; ".join(str(own) for own in self.answers if own.is_likely)
+        answers = "; ".join(str(answer) for answer in self.answers if answer.is_likely)
         answers = f"Suggested: {answers}" if self.is_suggested else f"{answers[0].upper()}{answers[1:]}"
         return f"{self.place + ': ' if self.place else ''}{self.text}. {answers}"
 

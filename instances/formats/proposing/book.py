@@ -18,7 +18,7 @@ class SketchBook:
         return self.of_kind("operations", "matrix")[0]
 
     def of_kind(self, *kinds: str | None) -> list[Sketch]:
-        return [own for own in self.sketches if own.holds in kinds]
+        return [sketch for sketch in self.sketches if sketch.holds in kinds]
 
     def names(self, kinds: Iterable[str], *roles: str) -> set[str]:
         return set().union(*(sketch.names(*roles) for sketch in self.of_kind(*kinds)))

@@ -46,10 +46,10 @@ def check_known_columns(sketch: Sketch, book: SketchBook) -> None:
         "pattern": _check_patterns,
         "quantity_left": _check_quantity_left,
     }
-    for column, own in list(sketch.columns.items()):
-        is_ours = sketch.mapping.exact and own.role != "rank"
-        if own.role in checks and not (own.is_given or is_ours or own.step) and sketch.table.distinct(column):
-            checks[own.role](sketch, column, book)
+    for column, mapped in list(sketch.columns.items()):
+        is_ours = sketch.mapping.exact and mapped.role != "rank"
+        if mapped.role in checks and not (mapped.is_given or is_ours or mapped.step) and sketch.table.distinct(column):
+            checks[mapped.role](sketch, column, book)
     if sketch.holds == "operations" and not sketch.has("step", "operation") and not sketch.mapping.exact:
         _check_rows_of_a_part(sketch, book)
 
@@ -58,20 +58,20 @@ def ask_about_hidden(sketch: Sketch) -> None:
     """Whoever looks at the sheet does not see them, and may or may not mean them."""
     table = sketch.table
     for column in sorted(table.grid.hidden_columns & sketch.columns.keys()):
-        if (own := sketch.columns[column]).role != IGNORE and table.distinct(column):
-            sketch.ask(column, "this column is hidden", (f"to use it, {WHEN[own.role]}", own))
+        if (mapped := sketch.columns[column]).role != IGNORE and table.distinct(column):
+            sketch.ask(column, "this column is hidden", (f"to use it, {WHEN[mapped.role]}", mapped))
     hidden = [number for number, _ in table.lines if number in table.grid.hidden_rows]
     if hidden and sketch.mapping.hidden_rows is None:
         problem = f"the rows {first_few(list(map(str, hidden)), 5)} are hidden or filtered out"
         answers = ("to leave them out", LEAVE_OUT), ("to use them", USE)
-        sketch.ask_of_table(problem, *(table_answer(table.name, when, hidden_rows=own) for when, own in answers))
+        sketch.ask_of_table(problem, *(table_answer(table.name, when, hidden_rows=choice) for when, choice in answers))
         sketch.mapping.hidden_rows = LEAVE_OUT
 
 
 def _check_priority(sketch: Sketch, column: int, book: SketchBook) -> None:
     """It becomes the cost of being late."""
     words = sorted(map(text_of, sketch.table.distinct(column)))
-    if sketch.has("tardiness_cost") or not any(own.likely("due") for own in book.sketches):
+    if sketch.has("tardiness_cost") or not any(sketch.likely("due") for sketch in book.sketches):
         sketch.ask(column, "a priority is a cost of being late, and that is not needed here", IGNORE, suggests=True)
     elif all(heading_key(word) in _COSTS for word in words):
         costs = {word: _COSTS[heading_key(word)] for word in words} | {"": _COSTS["normal"]}
@@ -120,11 +120,11 @@ def _check_length(sketch: Sketch, column: int, book: SketchBook) -> None:
 
 def _check_order(sketch: Sketch, column: int, book: SketchBook) -> None:
     """A column headed just "Order" may be the order of the operations."""
-    others = [own for own in sketch.all(*KEYS) if own != column]
+    others = [key for key in sketch.all(*KEYS) if key != column]
     is_plain = heading_key(sketch.heading(column)) == "order" and others and sketch.holds == "operations"
     if not is_plain or sketch.has("step") or not sketch.are_numbers(column):
         return
-    rows = [(*[row[own] for own in others], row[column]) for _, row in sketch.table.lines]
+    rows = [(*[row[other] for other in others], row[column]) for _, row in sketch.table.lines]
     is_low = min(map(rough_number, sketch.table.distinct(column))) <= FIRST_STEP
     if is_low and len({row[:-1] for row in rows}) < len(set(rows)) == len(rows):
         problem = "this may number the steps of a route, or the orders of a product"
@@ -135,7 +135,7 @@ def _check_lists(sketch: Sketch, column: int, book: SketchBook) -> None:
     """Bars always part a list. So do commas and semicolons, under a heading in the plural."""
     role = sketch.columns[column].role
     is_of_a_step = sketch.holds in ("operations", "lookup", "steps")
-    if role == "resource" and is_of_a_step and sketch.table.all_are(column, lambda own: mark_of(own) is not None):
+    if role == "resource" and is_of_a_step and sketch.table.all_are(column, lambda value: mark_of(value) is not None):
         sketch.ask(column, "these may count people, or name them", "crew_size", "resource")
     if not is_of_a_step and (role, sketch.holds) != ("skill", "resources"):
         return
@@ -152,7 +152,7 @@ def _check_lists(sketch: Sketch, column: int, book: SketchBook) -> None:
     elif marks and not is_sure and sketch.can_take(any_of.role) | (any_of.role == role):
         uses = Counter([*names, *(item for items in lists.values() for item in items)])
         is_likely = role in MACHINE_NAMES and all(
-            uses[own] > 1 or own.lower() in book.machines() for own in min(lists.values())
+            uses[name] > 1 or name.lower() in book.machines() for name in min(lists.values())
         )
         options: list[Option] = [("if these are lists" if role == "skill" else "if any of them will do", any_of)]
         options += [("if all of them are needed", Column(role, split=marks))] * (role == "resource")
@@ -167,7 +167,9 @@ def _check_quantity_left(sketch: Sketch, column: int, book: SketchBook) -> None:
 
 
 def _check_patterns(sketch: Sketch, column: int, book: SketchBook) -> None:
-    is_unlinked = sketch.holds == "shifts" and not any(own.has("pattern") for own in book.sketches if own is not sketch)
+    is_unlinked = sketch.holds == "shifts" and not any(
+        other.has("pattern") for other in book.sketches if other is not sketch
+    )
     are_alternatives = meaning_of(sketch.heading(column)) == "pattern" and len(sketch.table.names(column)) > 1
     if is_unlinked and are_alternatives and not sketch.has("machine", "resource"):
         problem = "these may be patterns to choose from, but no table says which machine works which"
@@ -182,9 +184,11 @@ def _check_release(sketch: Sketch, column: int, book: SketchBook) -> None:
 def _check_move_time(sketch: Sketch, column: int, book: SketchBook) -> None:
     """With no cells, or with one for each step, it can only be a wait between the steps."""
     has_cells = are_cells_to_come() or any(
-        own.has("cell", "cell_mark") or own.mapping.cell_row for own in book.sketches
+        sketch.has("cell", "cell_mark") or sketch.mapping.cell_row for sketch in book.sketches
     )
-    has_times = any(rough_number(own) if is_number(own) else is_amount(own) for own in sketch.table.distinct(column))
+    has_times = any(
+        rough_number(value) if is_number(value) else is_amount(value) for value in sketch.table.distinct(column)
+    )
     is_wait = (has_times and not has_cells) or _varies_within_a_part(sketch, column)
     if is_wait and sketch.can_take("transfer_time") and not sketch.columns[column].cell:
         sketch.reassign(column, "transfer_time")
@@ -196,7 +200,7 @@ def _varies_within_a_part(sketch: Sketch, column: int) -> bool:
     values = {value: rough_number(value) or value for value in sketch.table.distinct(column)}
     cells = itemgetter(column, column, *sketch.part_keys())  # always a tuple
     rows = {cells(row) for _, row in sketch.table.lines}
-    pairs = {(values[own[0]], own[2:]) for own in rows if own[0] in values and "" not in own}
+    pairs = {(values[row[0]], row[2:]) for row in rows if row[0] in values and "" not in row}
     return len({part for _, part in pairs}) < len(pairs)
 
 
@@ -205,10 +209,10 @@ def _check_rows_of_a_part(sketch: Sketch, book: SketchBook) -> None:
     table = sketch.table
     keys = sketch.part_keys()
     if not sketch.has(*MACHINE_NAMES, "machine_mark"):
-        for key in (own for own in sketch.all("part") if len(table.distinct(own)) < len(table.lines)):
+        for key in (column for column in sketch.all("part") if len(table.distinct(column)) < len(table.lines)):
             problem = "some of these have several rows, but no column names the machines"
             sketch.ask(key, problem, ("if each row is a part of its own", "label"), ("if they are its steps", "part"))
-    for column in (own for own in sketch.all("machine") if sketch.columns[own].step is None):
+    for column in (column for column in sketch.all("machine") if sketch.columns[column].step is None):
         if any(sketch.columns[key].split for key in keys):
             sketch.ask(column, "each of these lists the parts that it can make", "option", "machine", suggests=True)
         patterns = {name: pattern_of(text_of(name)) for name in table.distinct(column)}
@@ -221,8 +225,8 @@ def _check_rows_of_a_part(sketch: Sketch, book: SketchBook) -> None:
         for part, (_, row) in zip(parts, table.lines, strict=True):
             machines[part].add(row[column])
         is_by_machine = book.of_kind("orders") and len(list(groupby(parts))) > len(machines)  # a route's stand together
-        several = [own for own in machines.values() if len(own) > 1]
-        are_alike = all(len(set(map(patterns.get, own))) == 1 for own in several)
+        several = [names for names in machines.values() if len(names) > 1]
+        are_alike = all(len(set(map(patterns.get, names))) == 1 for names in several)
         if several and (is_by_machine or are_alike or title == "option"):
             problem = f"one part has rows for {listed(sorted(map(text_of, several[0])), 3)}, and no steps"
             options = ("if any one of them will do", "option"), ("if it visits each in turn", "machine")

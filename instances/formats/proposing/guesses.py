@@ -48,7 +48,7 @@ def _missing(sketch: Sketch) -> list[str]:
 
 def _roles_hinted(sketch: Sketch, meaning: str) -> list[str]:
     if meaning in KEYS:
-        missing = [own for own in _missing(sketch) if own in KEYS]
+        missing = [role for role in _missing(sketch) if role in KEYS]
         wanted = missing if len(missing) < 2 else ["product" if meaning == "product" else "part"]
         return wanted or [role for role in (meaning, "family") if allows(str(sketch.holds), role)]
     if sketch.holds in ("machines", "resources") and meaning in ("time", "setup_time"):
@@ -156,7 +156,7 @@ def _may_reorder_routes(sketch: Sketch, column: int) -> bool:
 def _may_tell_orders_apart(sketch: Sketch, column: int) -> bool:
     """Without it, two orders of one product would make one long route."""
     keys = sketch.all(*KEYS)
-    if sketch.holds != "operations" or sketch.has("step") or [role_of(sketch.heading(own)) for own in keys] != ["part"]:
+    if sketch.holds != "operations" or sketch.has("step") or [role_of(sketch.heading(key)) for key in keys] != ["part"]:
         return False
     is_of_products = meaning_of(sketch.heading(keys[0])) != "order"
     pairs = {(row[keys[0]], row[column]) for _, row in sketch.table.lines}

@@ -133,5 +133,5 @@ def names_a_process(text: str) -> bool:
 
 def names_other_data(heading: str) -> bool:
     """Whether a heading of a matrix is unlike the name of a machine."""
-    meanings = {meaning for own in hints_in(heading) for meaning in own}
+    meanings = {meaning for meanings in hints_in(heading) for meaning in meanings}
     return bool(meanings - (_OF_PROCESSES if names_a_process(heading) else set()) or later_rule_in(heading))

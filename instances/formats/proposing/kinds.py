@@ -68,7 +68,7 @@ def _edges(sketch: Sketch) -> set[object]:
 def _holds_setups(sketch: Sketch, hinted: str | None) -> bool:
     if square_key(sketch) is not None:
         return True
-    is_of_hours = hinted in _HOURS_TITLES or any(is_clock(own) or is_date(own) for own in _edges(sketch))
+    is_of_hours = hinted in _HOURS_TITLES or any(is_clock(edge) or is_date(edge) for edge in _edges(sketch))
     is_by_family = sketch.likely("to") or (hinted == "setups" and sketch.sure("family"))
     has_time = sketch.likely("time", "setup_time")
     return bool(
@@ -80,7 +80,7 @@ def _settle_setups(sketch: Sketch, titled: str | None) -> None:
     key = square_key(sketch)
     is_headed = bool(sketch.sure("from") and sketch.sure("to") and sketch.sure("time", "setup_time"))
     is_headed = is_headed or (key is not None and heading_key(sketch.heading(key)) in ("fromto", "fromperto"))
-    entries = [rough_number(row[own]) for _, row in sketch.table.lines for own in sketch.free() if own != key]
+    entries = [rough_number(row[column]) for _, row in sketch.table.lines for column in sketch.free() if column != key]
     if rule := later_rule_in(sketch.name, *map(sketch.heading, sketch.likely("from", "to"))):
         sketch.ask_for_kind(may_be_about(rule), IGNORE)
     elif key is not None and max(entries) <= 1 and not (titled or is_headed):
@@ -104,17 +104,19 @@ def link_setups_to_machines(sketch: Sketch, book: SketchBook) -> None:
     words = [
         word for word in re.split(r"[\s_-]+", sketch.name) if not kind_titled(word) and not says(word, "times?|for")
     ]
-    has_rivals = any(own is not sketch and not own.has("machine") for own in book.of_kind("setups"))
+    has_rivals = any(other is not sketch and not other.has("machine") for other in book.of_kind("setups"))
     is_qualified = words and kind_hinted(sketch.name) == "setups" and len(book.routed_machines()) > 1
     if named := [name for joint in " -_" if folded(name := joint.join(words)) in book.machines()]:
         sketch.mapping.machines = named[:1]
-        sketch.questions = [own for own in sketch.questions if not (own.is_suggested and "holds" in own.subject)]
+        sketch.questions = [
+            question for question in sketch.questions if not (question.is_suggested and "holds" in question.subject)
+        ]
     elif has_rivals or is_qualified or says(sketch.table.title, "only|except|machines?"):
         title = f", and its title says {sketch.table.title[:100]!r}" if sketch.table.title else ""
         name = sketch.table.name
         each = (
-            table_answer(name, f"for {own}", machines=[own])._replace(is_likely=False)
-            for own in sorted(book.machines())
+            table_answer(name, f"for {machine}", machines=[machine])._replace(is_likely=False)
+            for machine in sorted(book.machines())
         )
         some = table_answer(name, "for some machines or groups", machines=EXAMPLE_MACHINES)
         problem = f"no column says which machines these setups are for{title}"
@@ -123,14 +125,18 @@ def link_setups_to_machines(sketch: Sketch, book: SketchBook) -> None:
 
 def _dates(sketch: Sketch) -> list[int]:
     spare = sketch.likely(IGNORE, "from", "to")
-    return [own for own in range(len(sketch.table.headings)) if own not in spare and sketch.table.all_are(own, is_date)]
+    return [
+        column
+        for column in range(len(sketch.table.headings))
+        if column not in spare and sketch.table.all_are(column, is_date)
+    ]
 
 
 def _holds_hours(sketch: Sketch, hinted: str | None) -> bool:
     table = sketch.table
     has_periods = any(table.all_are(column, is_period) for column in sketch.free())
     has_weekdays = (
-        sum(len(sketch.heading(own)) > 1 and bool(day_named(sketch.heading(own))) for own in sketch.free()) > 2
+        sum(len(sketch.heading(column)) > 1 and bool(day_named(sketch.heading(column))) for column in sketch.free()) > 2
     )
     is_titled = hinted in _HOURS_TITLES and (_dates(sketch) or sketch.likely("from", "date", "time", "hours_per_day"))
     is_grid = _dates(sketch)[:1] == [0] and len(sketch.marks()) > 1
@@ -141,7 +147,7 @@ def _settle_hours(sketch: Sketch, titled: str | None, hinted: str | None) -> Non
     """Whether they are weekly or dated follows from their values, as neither could be read as the other."""
     edges = _edges(sketch)
     is_numbered = any(map(is_number, edges)) and not any(map(is_clock, edges))
-    is_dated = bool(_dates(sketch)) or any(is_date(own) or rough_number(own) > 24 for own in edges)
+    is_dated = bool(_dates(sketch)) or any(is_date(edge) or rough_number(edge) > 24 for edge in edges)
     is_stop = hinted in ("downtime", "daily breaks") or any(map(names_a_stop, sketch.table.labels)) * (not hinted)
     weekly, dated = ("daily breaks", "downtime") if is_stop else ("shifts", "dated shifts")
     dated = "overtime" if hinted == "overtime" else dated
@@ -182,14 +188,16 @@ def _is_short(sketch: Sketch) -> bool:
 def assign_hours(sketch: Sketch, book: SketchBook) -> None:
     """What only a table of hours can have: a grid of dates by machines, and a last day that may be included."""
     workers = book.machines() | book.names(["resources"], "resource")
-    for column in (own for own in sketch.free() if folded(sketch.heading(own)) in workers):
-        roles = [own for own in ("working_mark", "working_hours") if sketch.can_take(own) and sketch.fits(column, own)]
+    for column in (column for column in sketch.free() if folded(sketch.heading(column)) in workers):
+        roles = [
+            role for role in ("working_mark", "working_hours") if sketch.can_take(role) and sketch.fits(column, role)
+        ]
         if roles:
             sketch.assign(column, roles[0])
     for begin, end in zip(sketch.all("from"), sketch.all("to"), strict=False):
         spans = [(row[begin], row[end]) for _, row in sketch.table.lines if is_date(row[end])]
         are_all_midnights = spans and all(
-            isinstance(own, datetime) and own != without_midnight(own) for _, own in spans
+            isinstance(end, datetime) and end != without_midnight(end) for _, end in spans
         )
         if are_all_midnights or any(_is_unclear(*span) for span in spans):
             options = ("if that day is included", "to at end of day"), ("if not", "to at start of day")

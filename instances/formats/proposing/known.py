@@ -49,11 +49,12 @@ def assign_known(sketch: Sketch) -> None:
     _assign_move_cells(sketch)
     if sketch.holds in ("operations", "matrix", "lookup"):
         assign_keys(sketch)
-    days = [own for own in sketch.free() if len(sketch.heading(own)) > 1 and day_named(sketch.heading(own))]
+    days = [column for column in sketch.free() if len(sketch.heading(column)) > 1 and day_named(sketch.heading(column))]
     for column in days if len(days) > 2 and sketch.can_take("day") else ():
         sketch.assign(column, "day")
     for column in sorted(
-        sketch.free(), key=lambda own: sketch.meaning(own) in (*_LAST, *["machine"] * (sketch.holds == "resources"))
+        sketch.free(),
+        key=lambda column: sketch.meaning(column) in (*_LAST, *["machine"] * (sketch.holds == "resources")),
     ):
         meaning = sketch.meaning(column)
         is_of_time = parsed(sketch.heading(column)).meaning in ("time", "shift")
@@ -121,21 +122,21 @@ def _order_alike(sketch: Sketch, first: int, second: int) -> bool:
 
 def assign_keys(sketch: Sketch) -> None:
     """Rows that differ in an order, a job or a product are different parts. One column may tell them all apart."""
-    keys = [own for own in sketch.sure(*KEYS) if own not in sketch.columns]
-    things = sorted(sketch.sure("part", "product"), key=lambda own: "material" in folded(sketch.heading(own)))
+    keys = [column for column in sketch.sure(*KEYS) if column not in sketch.columns]
+    things = sorted(sketch.sure("part", "product"), key=lambda column: "material" in folded(sketch.heading(column)))
     # Beside an order and its product, a further one is more likely what that is made of.
     spare = things[2 - bool(sketch.sure("order")) :]
-    keys = [own for own in keys if own not in spare or sketch.meaning(own) != "product"]
+    keys = [key for key in keys if key not in spare or sketch.meaning(key) != "product"]
     if not sketch.has("part", "label") and keys:
         telling = keys
         if len(naming := keys + sketch.all(*KEYS)) > 1:
             columns = {key: _filled_down(sketch, key) for key in naming}
             count = len(set(zip(*columns.values(), strict=True)))
             telling = [key for key in keys if len(set(columns[key])) == count]
-        for key in sorted(telling, key=lambda own: sketch.meaning(own) == "product")[:1]:
+        for key in sorted(telling, key=lambda column: sketch.meaning(column) == "product")[:1]:
             keys.remove(key)
             sketch.assign(key, "part")
-    for key in sorted(keys, key=lambda own: sketch.meaning(own) == "order"):
+    for key in sorted(keys, key=lambda column: sketch.meaning(column) == "order"):
         is_order = sketch.has("product") or (sketch.meaning(key) == "order" and not sketch.has("order"))
         sketch.assign(key, "order" if is_order else "product")
 

@@ -21,12 +21,20 @@ FAR_APART = 4  # a factor between the sizes of two columns' numbers
 def time_columns(sketch: Sketch) -> list[int]:
     """Those that could be machines: numbers or nothing, under a heading that is in a series or names nothing else."""
     table = sketch.table
-    free = [own for own in sketch.free() if sketch.heading(own) and role_of(sketch.heading(own)) in (None, "assembly")]
-    series = Counter(pattern_of(sketch.heading(own)) for own in free if "unnamed" not in folded(sketch.heading(own)))
-    named = [
-        own for own in free if series[pattern_of(sketch.heading(own))] > 1 or not names_other_data(sketch.heading(own))
+    free = [
+        column
+        for column in sketch.free()
+        if sketch.heading(column) and role_of(sketch.heading(column)) in (None, "assembly")
     ]
-    timed = [own for own in named if table.is_numeric(own) or not table.distinct(own)]
+    series = Counter(
+        pattern_of(sketch.heading(column)) for column in free if "unnamed" not in folded(sketch.heading(column))
+    )
+    named = [
+        column
+        for column in free
+        if series[pattern_of(sketch.heading(column))] > 1 or not names_other_data(sketch.heading(column))
+    ]
+    timed = [column for column in named if table.is_numeric(column) or not table.distinct(column)]
     return sorted(timed + sketch.all("machine_time", "option_time"))
 
 
@@ -41,19 +49,23 @@ def assign_machines(sketch: Sketch, listed: set[str], is_kind_given: bool) -> No
     """A row of cells, or the `listed` machines, settle it."""
     cell_row = _take_cell_row(sketch)
     table = sketch.table
-    headed = [own for own in sketch.free() if table.heading(own) and sketch.meaning(own) != "total"]
+    headed = [column for column in sketch.free() if table.heading(column) and sketch.meaning(column) != "total"]
     celled = [
-        own for own in headed if cell_row and not is_nothing(cell_row[1][own]) and own not in sketch.sure("description")
+        column
+        for column in headed
+        if cell_row and not is_nothing(cell_row[1][column]) and column not in sketch.sure("description")
     ]
-    known = celled or [own for own in headed if folded(table.heading(own)) in listed]
-    columns = sorted(own for own in {*time_columns(sketch), *known} if own or sketch.has(*KEYS))
-    series = Counter(pattern_of(table.heading(own)) for own in known or columns)
+    known = celled or [column for column in headed if folded(table.heading(column)) in listed]
+    columns = sorted(column for column in {*time_columns(sketch), *known} if column or sketch.has(*KEYS))
+    series = Counter(pattern_of(table.heading(column)) for column in known or columns)
     unsure = [
-        own for own in sorted(set(columns) - set(known)) if not _is_named_as_a_machine(sketch, own, known, series)
+        column
+        for column in sorted(set(columns) - set(known))
+        if not _is_named_as_a_machine(sketch, column, known, series)
     ]
     by_size = _doubts_by_size(sketch, columns) if unsure else {}
     by_place = _doubts_by_place(sketch, unsure, columns, known, series)
-    doubts = {own: by_place.get(own) or by_size.get(own) for own in unsure}
+    doubts = {column: by_place.get(column) or by_size.get(column) for column in unsure}
     for column in columns:
         if doubt := table.distinct(column) and doubts.get(column):
             sketch.ask(column, doubt, "machine_time")
@@ -63,7 +75,7 @@ def assign_machines(sketch: Sketch, listed: set[str], is_kind_given: bool) -> No
         problem = "with only 0 and 1, this may be a machine-part matrix, which is input for `cellsched cells`"
         sketch.ask_of_table(problem, kind_answer(table.name, "if these are times", "matrix"))
     for column in sketch.sure("total", "total_time"):
-        sums = [sum(rough_number(row[own]) for own in columns) for _, row in table.lines]
+        sums = [sum(rough_number(row[column]) for column in columns) for _, row in table.lines]
         if all(map(isclose, sums, (rough_number(row[column]) for _, row in table.lines))):
             sketch.assign(column, IGNORE)
 
@@ -114,20 +126,20 @@ def _doubts_by_place(
         return dict.fromkeys(unsure, "this is not named like the others")
     if not keys or len(columns) == 1 or not all(map(sketch.table.is_numeric, sketch.unknown())):
         return dict.fromkeys(unsure, "this may hold a machine's times, but the table is not plainly a matrix")
-    end = min((own for own in sketch.all(*KEYS, *PART_VALUES) if columns and own > columns[0]), default=inf)
-    return {own: "this stands apart from the other machines" for own in unsure if not keys[0] < own < end}
+    end = min((column for column in sketch.all(*KEYS, *PART_VALUES) if columns and column > columns[0]), default=inf)
+    return {column: "this stands apart from the other machines" for column in unsure if not keys[0] < column < end}
 
 
 def _doubts_by_size(sketch: Sketch, columns: list[int]) -> dict[int, str]:
     """Of the columns whose headings say nothing either way."""
-    numbers = {own: [rough_number(row[own]) for _, row in sketch.table.lines] for own in columns}
-    usual = median([value for own in numbers.values() for value in own if value] or [0])
-    largest = sorted(columns, key=lambda own: max(numbers[own], default=0))[-2:]
+    numbers = {column: [rough_number(row[column]) for _, row in sketch.table.lines] for column in columns}
+    usual = median([value for values in numbers.values() for value in values if value] or [0])
+    largest = sorted(columns, key=lambda column: max(numbers[column], default=0))[-2:]
     doubts = {}
-    for column, own in numbers.items() if len(sketch.table.lines) > 2 and len(columns) > 1 else ():
+    for column, column_values in numbers.items() if len(sketch.table.lines) > 2 and len(columns) > 1 else ():
         others = max(max(numbers[other]) for other in largest if other != column)
-        if sorted(own) in (list(range(len(own))), list(range(1, len(own) + 1))):
+        if sorted(column_values) in (list(range(len(column_values))), list(range(1, len(column_values) + 1))):
             doubts[column] = "these numbers count the rows"
-        elif min(own) > FAR_APART * others > 0 or 0 < FAR_APART * max(own) < usual:
+        elif min(column_values) > FAR_APART * others > 0 or 0 < FAR_APART * max(column_values) < usual:
             doubts[column] = "these numbers are of another size than the other machines' times"
     return doubts

@@ -48,11 +48,13 @@ def propose(
         ask_about_hidden(sketch)
         if shop.get("timing") in ("routed", "line"):
             _check_timing(sketch, shop["timing"])
-    mapping = replace(given, tables=given.tables | {own.table.name: own.finished() for own in book.sketches})
+    mapping = replace(given, tables=given.tables | {sketch.table.name: sketch.finished() for sketch in book.sketches})
     mapping.shop = given.shop | ({"time_unit": unit} if unit and "time_unit" not in shop else {})
-    questions = [(own, question) for own in book.sketches for question in own.questions]
+    questions = [(sketch, question) for sketch in book.sketches for question in sketch.questions]
     return Proposal(
-        mapping, [own for sketch, own in questions if not (given.is_saved and _is_spare(sketch, own))], whole_tables
+        mapping,
+        [question for sketch, question in questions if not (given.is_saved and _is_spare(sketch, question))],
+        whole_tables,
     )
 
 
@@ -61,9 +63,9 @@ def _sketch(table: Table, given: TableMapping) -> Sketch:
     if not (given.holds or given.columns or given.turned) and reshaping.has_parts_along_the_top(table):
         mapping.turned = True
         table = table.turned()
-    places = {column_of(table, label): own for label, own in mapping.columns.items() if not own.formula}
-    mapping.columns = {label: own for label, own in mapping.columns.items() if own.formula}
-    sketch = Sketch(table, mapping, {place: own for place, own in places.items() if place is not None})
+    places = {column_of(table, label): column for label, column in mapping.columns.items() if not column.formula}
+    mapping.columns = {label: column for label, column in mapping.columns.items() if column.formula}
+    sketch = Sketch(table, mapping, {place: column for place, column in places.items() if place is not None})
     if given.holds in (None, "operations"):
         reshaping.assign_numbered_pairs(sketch)
     return sketch
@@ -78,7 +80,7 @@ def _propose_routes(book: SketchBook, given: ShopMapping, choices: Choices) -> N
         matrices.assign_corner(sketch, "part")
         assign_known(sketch)
     listed = set().union(
-        *(own.items(key) for own in book.sketches for key in own.sure("machine") if not own.sure(*KEYS))
+        *(sketch.items(key) for sketch in book.sketches for key in sketch.sure("machine") if not sketch.sure(*KEYS))
     )
     for sketch in book.of_kind("matrix"):
         if not sketch.mapping.other_columns:
@@ -90,10 +92,10 @@ def _propose_routes(book: SketchBook, given: ShopMapping, choices: Choices) -> N
 
 def _propose_the_rest(book: SketchBook, choices: Choices) -> None:
     """Order books come first, as other tables may name their orders."""
-    rest = [own for own in book.sketches if own.holds not in ("operations", "matrix", "lookup", IGNORE)]
-    for sketch in sorted(rest, key=lambda own: (kind_titled(own.name) != "orders", -len(own.likely(*KEYS)))):
+    rest = [sketch for sketch in book.sketches if sketch.holds not in ("operations", "matrix", "lookup", IGNORE)]
+    for sketch in sorted(rest, key=lambda sketch: (kind_titled(sketch.name) != "orders", -len(sketch.likely(*KEYS)))):
         tell_related_kind(sketch, book)
-    rest = [own for own in rest if own.holds != IGNORE]
+    rest = [sketch for sketch in rest if sketch.holds != IGNORE]
     for sketch in rest:
         _check_given_roles(sketch, choices)
         if sketch.holds == "setups":
@@ -101,15 +103,15 @@ def _propose_the_rest(book: SketchBook, choices: Choices) -> None:
         elif sketch.holds == "machines":
             matrices.assign_corner(sketch, "machine")
         assign_known(sketch)
-    used = [own for own in book.sketches if own.holds != IGNORE]
-    for sketch in sorted(used, key=lambda own: (own.holds != "machines", own.holds != "resources")):
+    used = [sketch for sketch in book.sketches if sketch.holds != IGNORE]
+    for sketch in sorted(used, key=lambda sketch: (sketch.holds != "machines", sketch.holds != "resources")):
         suggestions.assign_marks_of_machines(sketch, book)
         if sketch.holds in DATED_KINDS and not sketch.mapping.exact:
             kinds.assign_hours(sketch, book)
         suggestions.ask_about_free_columns(sketch, book, only_hinted=True)
         if sketch.holds == "resources" and not sketch.has("resource"):
             suggestions.ask_about_free_columns(sketch, book)  # other tables may name its people
-    for sketch in sorted(used, key=lambda own: own.holds != "machines"):
+    for sketch in sorted(used, key=lambda sketch: sketch.holds != "machines"):
         suggestions.ask_about_free_columns(sketch, book)
     for sketch in used:
         check_known_columns(sketch, book)
@@ -119,12 +121,12 @@ def _propose_the_rest(book: SketchBook, choices: Choices) -> None:
 
 def _check_given_roles(sketch: Sketch, choices: Choices) -> None:
     """A flag for a heading that several tables have counts in those that can have its role."""
-    for column, own in list(sketch.columns.items()):
+    for column, mapped in list(sketch.columns.items()):
         label = sketch.table.labels[column]
-        if not allows(str(sketch.holds), own.role) and choices.is_for_any_table(sketch.table, label):
+        if not allows(str(sketch.holds), mapped.role) and choices.is_for_any_table(sketch.table, label):
             del sketch.columns[column]
-        elif not allows(str(sketch.holds), own.role) and not any("holds" in one.subject for one in sketch.questions):
-            raise InputError(f"a table of {sketch.holds} has no role {own.role}; give {label!r} another")
+        elif not allows(str(sketch.holds), mapped.role) and not any("holds" in one.subject for one in sketch.questions):
+            raise InputError(f"a table of {sketch.holds} has no role {mapped.role}; give {label!r} another")
 
 
 def _check_timing(sketch: Sketch, timing: str) -> None:
@@ -140,5 +142,5 @@ def _is_spare(sketch: Sketch, question: Question) -> bool:
     label, role = next(iter(question.answers[0].lines.items()))
     column = column_of(sketch.table, label) if question.kind else None
     values = () if column is None else sketch.table.distinct(column)
-    is_text = not any(is_amount(own) or is_date(own) or mark_of(own) is not None for own in values)
+    is_text = not any(is_amount(value) or is_date(value) or mark_of(value) is not None for value in values)
     return question.is_suggested and role == IGNORE and is_text

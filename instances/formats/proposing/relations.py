@@ -30,7 +30,7 @@ class TableLink(NamedTuple):
 def tell_related_kind(sketch: Sketch, book: SketchBook) -> None:
     title = kind_titled(sketch.name) or kind_hinted(sketch.name)
     link = _link_to_parts(sketch, book) if sketch.holds in (None, "orders", "parts", "products") else None
-    if link and sketch.unknown() and any("holds" in own.subject for own in book.routings.questions):
+    if link and sketch.unknown() and any("holds" in question.subject for question in book.routings.questions):
         link = link._replace(is_sure=False)  # this may be the table that has the routes
     has_machines = sketch.likely(*MACHINES) or sketch.table.names(0) & book.machines()
     if sketch.holds is None and (rule := later_rule_in(sketch.name)):
@@ -61,24 +61,26 @@ def _may_name_the_same(*headings: str) -> bool:
 
 def _link_to_parts(sketch: Sketch, book: SketchBook) -> TableLink | None:
     """Headings decide. Shared values alone, such as 1, 2 and 3, make only a suggestion."""
-    owners = [own for own in book.of_kind("orders") if own is not sketch] + [book.routings]
-    targets = [(own, column) for own in owners for role in KEYS for column in own.all(role)]
+    owners = [other for other in book.of_kind("orders") if other is not sketch] + [book.routings]
+    targets = [(owner, column) for owner in owners for role in KEYS for column in owner.all(role)]
     targets = [
-        (own, column) for own, column in targets if own is book.routings or own.columns[column].role != "product"
+        (owner, column)
+        for owner, column in targets
+        if owner is book.routings or owner.columns[column].role != "product"
     ]
     keys = sketch.sure(*KEYS)
     for other, target in targets:
-        alike = [own for own in keys if _may_name_the_same(sketch.heading(own), other.heading(target))]
-        same = [own for own in alike if heading_key(sketch.heading(own)) == heading_key(other.heading(target))]
-        alike = [own for own in alike if sketch.table.names(own) & other.items(target)]
+        alike = [key for key in keys if _may_name_the_same(sketch.heading(key), other.heading(target))]
+        same = [key for key in alike if heading_key(sketch.heading(key)) == heading_key(other.heading(target))]
+        alike = [key for key in alike if sketch.table.names(key) & other.items(target)]
         if found := sketch.all("product") * (other is book.routings and sketch.holds == "orders") or same or alike:
             return TableLink(found[0], other, target, len(found) == 1)
-    columns = keys + sorted(sketch.unknown(), key=lambda own: own not in sketch.likely(*KEYS))
+    columns = keys + sorted(sketch.unknown(), key=lambda column: column not in sketch.likely(*KEYS))
     shares = [
-        (len(sketch.table.names(own) & other.items(target)), -place, own, other, target)
-        for place, own in enumerate(columns)
+        (len(sketch.table.names(column) & other.items(target)), -place, column, other, target)
+        for place, column in enumerate(columns)
         for other, target in targets
-        if not sketch.are_numbers(own) or sketch.likely(*KEYS)
+        if not sketch.are_numbers(column) or sketch.likely(*KEYS)
     ]
     best = max(shares, key=lambda share: share[:2], default=None)
     return TableLink(*best[2:], is_sure=False) if best and best[0] else None
@@ -88,7 +90,7 @@ def _settle_table_of_parts(sketch: Sketch, book: SketchBook, link: TableLink) ->
     table = sketch.table
     names = table.names(link.column)
     routed = link.other.items(link.other_column)
-    others = [own for own in sketch.likely("order", "part", "label") if own != link.column]
+    others = [column for column in sketch.likely("order", "part", "label") if column != link.column]
     if meaning_of(sketch.heading(link.column)) == "part" and len(names) == len(table.lines):
         others = list(filter(sketch.meaning, others))  # it names its rows itself, and a hint is not enough
     routed_meaning = meaning_of(link.other.heading(link.other_column))
@@ -123,7 +125,7 @@ def _assign_keys(sketch: Sketch, link: TableLink) -> None:
     elif sketch.can_take(role):
         problem = f"this has names that {link.other.heading(link.other_column)!r} of {link.other.table.name!r} has"
         sketch.ask(link.column, problem, role, suggests=True)
-    for key in (own for own in sketch.sure(*KEYS) if own not in sketch.columns and sketch.holds != "products"):
+    for key in (column for column in sketch.sure(*KEYS) if column not in sketch.columns and sketch.holds != "products"):
         is_unique = len(sketch.table.names(key)) == len(sketch.table.lines)
         if sketch.meaning(key) != "product":
             sketch.assign(key, "part" if is_unique and sketch.can_take("part") else "order")
@@ -133,9 +135,15 @@ def _assign_keys(sketch: Sketch, link: TableLink) -> None:
 
 def _leave_out(sketch: Sketch) -> None:
     table = sketch.table
-    filled = [own for own in sketch.free() if table.distinct(own) and own not in sketch.likely(IGNORE, "description")]
-    has_figures = any(table.is_numeric(own) or any(map(is_date, table.distinct(own))) for own in filled)
-    rule = later_rule_in(*map(sketch.heading, filled), *(text_of(own) for _, row in table.lines[:20] for own in row))
+    filled = [
+        column
+        for column in sketch.free()
+        if table.distinct(column) and column not in sketch.likely(IGNORE, "description")
+    ]
+    has_figures = any(table.is_numeric(column) or any(map(is_date, table.distinct(column))) for column in filled)
+    rule = later_rule_in(
+        *map(sketch.heading, filled), *(text_of(value) for _, row in table.lines[:20] for value in row)
+    )
     problem = "its title and its headings do not say what this holds, and it shares no name with the routes"
     if filled:
         sketch.ask_for_kind(

@@ -18,7 +18,7 @@ _STEP_WORDS = {"op", "o", "operation", "step", "stage", "task"}
 
 def has_parts_along_the_top(table: Table) -> bool:
     columns = [column for column in range(len(table.headings)) if table.heading(column) or table.distinct(column)]
-    if len(columns) < 2 or not all(_PART_LIKE.fullmatch(pattern_of(table.heading(own))) for own in columns[1:]):
+    if len(columns) < 2 or not all(_PART_LIKE.fullmatch(pattern_of(table.heading(column))) for column in columns[1:]):
         return False
     sides = map(text_of, table.distinct(columns[0]))
     return role_of(table.headings[columns[0]]) == "machine" or any(map(names_a_process, sides))
@@ -33,7 +33,7 @@ def assign_numbered_pairs(sketch: Sketch) -> None:
         rest = " ".join(word for word in words if not word.isdecimal() and word not in _STEP_WORDS)
         if len(numbers) == 1 and (role := role_of(rest)) in ("machine", "time", "setup_time"):
             steps[int(numbers[0][:9])][str(role)] = column
-    for step, columns in steps.items() if all(own.keys() >= {"machine", "time"} for own in steps.values()) else ():
+    for step, columns in steps.items() if all(roles.keys() >= {"machine", "time"} for roles in steps.values()) else ():
         for role, column in columns.items():
             sketch.assign(column, role, step=step)
 
@@ -45,11 +45,13 @@ def _key(sketch: Sketch) -> int:
 def _step_columns(sketch: Sketch) -> list[int]:
     """Where headings form a series, such as O1 and O2, only those count, in its order."""
     key = _key(sketch)
-    columns = [own for own in sketch.free() if own != key and sketch.heading(own) and not sketch.meaning(own)]
+    columns = [
+        column for column in sketch.free() if column != key and sketch.heading(column) and not sketch.meaning(column)
+    ]
     columns = list(filter(sketch.table.distinct, columns))
     patterns = [pattern_of(sketch.heading(column)) for column in columns]
     counts = Counter(patterns)
-    series = [own for own, pattern in zip(columns, patterns, strict=True) if counts[pattern] > 1]
+    series = [column for column, pattern in zip(columns, patterns, strict=True) if counts[pattern] > 1]
     return sorted(series, key=lambda column: natural_key(sketch.heading(column))) or columns
 
 
@@ -68,12 +70,15 @@ def _holds_routes(sketch: Sketch) -> int:
 
 
 def _is_one_series(sketch: Sketch) -> bool:
-    return len(columns := _step_columns(sketch)) > 1 and len({pattern_of(sketch.heading(own)) for own in columns}) == 1
+    return (
+        len(columns := _step_columns(sketch)) > 1
+        and len({pattern_of(sketch.heading(column)) for column in columns}) == 1
+    )
 
 
 def join_routes_with_times(sketches: list[Sketch]) -> bool:
     """Whether there is a sheet of machines by step beside a sheet of times. The second then joins the first."""
-    matrices = [own for own in sketches if not own.sure(*MACHINE_NAMES, *RUN_TIMES) and _step_columns(own)]
+    matrices = [sketch for sketch in sketches if not sketch.sure(*MACHINE_NAMES, *RUN_TIMES) and _step_columns(sketch)]
     for routes in sorted(filter(_is_one_series, matrices), key=_holds_routes, reverse=True):
         for times in matrices if _holds_routes(routes) > 0 else ():
             columns = [column for column in _step_columns(times) if times.table.is_numeric(column)]
@@ -90,7 +95,9 @@ def join_routes_with_times(sketches: list[Sketch]) -> bool:
 
 
 def _are_headed_as_machines(sketch: Sketch, columns: list[int]) -> bool:
-    return all(names_a_process(sketch.heading(own)) and "stage" not in folded(sketch.heading(own)) for own in columns)
+    return all(
+        names_a_process(sketch.heading(column)) and "stage" not in folded(sketch.heading(column)) for column in columns
+    )
 
 
 def _join(routes: Sketch, times: Sketch, columns: list[int]) -> None:
@@ -110,5 +117,5 @@ def _join(routes: Sketch, times: Sketch, columns: list[int]) -> None:
     routes.settle("lookup")
     times.settle("operations")
     times.assign(_key(times), "part")
-    keys = [own.table.labels[_key(own)] for own in (times, routes)]
+    keys = [sketch.table.labels[_key(sketch)] for sketch in (times, routes)]
     times.mapping.join[routes.table.name] = {keys[0]: keys[1]}

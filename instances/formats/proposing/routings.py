@@ -20,16 +20,16 @@ Join = dict[int, int]  # a column of the lookup, for each of some columns of the
 
 
 def find_routings(sketches: list[Sketch], pick: Pick) -> None:
-    given = [own for own in sketches if own.holds in ("operations", "matrix")]
-    candidates = [own for own in sketches if own.holds is None]
+    given = [sketch for sketch in sketches if sketch.holds in ("operations", "matrix")]
+    candidates = [sketch for sketch in sketches if sketch.holds is None]
     if not given and reshaping.join_routes_with_times(candidates):
         return
     holders, is_sure = (
-        (given, True) if given else _holders(candidates, [own for own in sketches if own.holds == "lookup"])
+        (given, True) if given else _holders(candidates, [sketch for sketch in sketches if sketch.holds == "lookup"])
     )
     if pick and holders:
-        picked = holders[pick([own.name for own in holders])]
-        for other in (own for own in holders if own is not picked):
+        picked = holders[pick([holder.name for holder in holders])]
+        for other in (holder for holder in holders if holder is not picked):
             other.mapping.holds = IGNORE
     for sketch in holders:
         is_matrix = sketch.has("option_time") or not _is_by_rows(sketch)
@@ -38,8 +38,8 @@ def find_routings(sketches: list[Sketch], pick: Pick) -> None:
 
 def _is_by_rows(sketch: Sketch) -> bool:
     """A matrix has one column of names, and none that is plainly a machine, a step or a time."""
-    texts = [own for own in sketch.unknown() if not sketch.table.is_numeric(own)]
-    headings = [sketch.heading(own) for own in time_columns(sketch)]
+    texts = [column for column in sketch.unknown() if not sketch.table.is_numeric(column)]
+    headings = [sketch.heading(column) for column in time_columns(sketch)]
     are_machines = any(map(names_a_process, headings)) or len(set(map(pattern_of, headings))) < len(headings)
     is_plain = sketch.sure(*RUN_TIMES, *MACHINES, *STEPS) or (sketch.likely("machine") and sketch.likely(*RUN_TIMES))
     return bool(is_plain) or not headings or (len(texts) > (not sketch.sure(*KEYS)) and not are_machines)
@@ -47,17 +47,19 @@ def _is_by_rows(sketch: Sketch) -> bool:
 
 def _holders(sketches: list[Sketch], lookups: list[Sketch]) -> tuple[list[Sketch], bool]:
     """From the likeliest shape to the least, and whether that is one of the manual's."""
-    timed = [own for own in sketches if own.sure(*RUN_TIMES)]
-    keyed = [own for own in sketches if own.sure(*KEYS)]
-    whole = [own for own in timed if own in keyed and own.sure(*MACHINES)]
-    stepped = [own for own in keyed if own.likely(*STEPS)]
-    for skeleton in (own for own in stepped if own not in timed and not own.likely("status", "actual_start", "fixed")):
-        for lookup in (own for own in timed + lookups if own not in stepped or own not in whole):
+    timed = [sketch for sketch in sketches if sketch.sure(*RUN_TIMES)]
+    keyed = [sketch for sketch in sketches if sketch.sure(*KEYS)]
+    whole = [sketch for sketch in timed if sketch in keyed and sketch.sure(*MACHINES)]
+    stepped = [sketch for sketch in keyed if sketch.likely(*STEPS)]
+    for skeleton in (
+        sketch for sketch in stepped if sketch not in timed and not sketch.likely("status", "actual_start", "fixed")
+    ):
+        for lookup in (sketch for sketch in timed + lookups if sketch not in stepped or sketch not in whole):
             join = _join_by_headings(skeleton, lookup)
             if len(join) > (lookup in whole) or set(join) & set(skeleton.likely("operation")):
                 return [skeleton], True
     if whole:
-        return [own for own in whole if own in stepped] or whole, True
+        return [sketch for sketch in whole if sketch in stepped] or whole, True
     if not sketches:
         return [], True
     best = max(sketches, key=_likeness)
@@ -66,7 +68,8 @@ def _holders(sketches: list[Sketch], lookups: list[Sketch]) -> tuple[list[Sketch
     if has_only_marks and (best.sure(*MACHINES) or not any(map(best.table.is_numeric, marks))):
         raise InputError("this is a machine-part matrix, which has no times; it is input for `cellsched cells`")
     is_a_matrix = (
-        len(time_columns(best)) > 1 and sum(len(time_columns(own)) > 1 for own in sketches if not own.marks()) < 2
+        len(time_columns(best)) > 1
+        and sum(len(time_columns(sketch)) > 1 for sketch in sketches if not sketch.marks()) < 2
     )
     return [best], (is_a_matrix and not timed and not _is_by_rows(best)) or (
         timed == [best] and (best in keyed or bool(best.sure(*MACHINES)))
@@ -77,8 +80,8 @@ def _likeness(sketch: Sketch) -> tuple[float, ...]:
     """To a table of routes."""
     is_matrix = not _is_by_rows(sketch) and len(time_columns(sketch)) > 1 and time_columns(sketch) != sketch.marks()
     has_times = bool(sketch.likely(*RUN_TIMES)) or (is_matrix and not sketch.sure(*MACHINES))
-    has_dates = any(sketch.table.all_are(own, is_date) for own in sketch.free())  # as orders have
-    signs = sum(bool(sketch.likely(*own)) for own in (KEYS, MACHINES, ("step",)))
+    has_dates = any(sketch.table.all_are(column, is_date) for column in sketch.free())  # as orders have
+    signs = sum(bool(sketch.likely(*meanings)) for meanings in (KEYS, MACHINES, ("step",)))
     return 2 * has_times + signs, kind_hinted(sketch.name) == "operations", not has_dates, len(sketch.table.lines)
 
 
@@ -86,7 +89,7 @@ def _join_by_headings(sketch: Sketch, other: Sketch) -> Join:
     """The columns of two tables that are headed alike, and share names."""
     pairs: Join = {}
     for column in sketch.likely(*KEYS, *STEPS, *MACHINES):
-        for partner in (own for own in other.likely(*KEYS, *STEPS, *MACHINES) if own not in pairs.values()):
+        for partner in (column for column in other.likely(*KEYS, *STEPS, *MACHINES) if column not in pairs.values()):
             meanings = {meaning_of(sketch.heading(column)), meaning_of(other.heading(partner))}
             is_alike = None not in meanings and (len(meanings) == 1 or meanings <= {"part", "product"})
             is_alike |= heading_key(sketch.heading(column)) == heading_key(other.heading(partner))
@@ -99,17 +102,17 @@ def _possible_joins(sketch: Sketch, other: Sketch) -> list[Join]:
     """Those that give no row several partners come first, unless those are a step's choice of machines."""
 
     def repeats_rows(join: Join) -> bool:
-        keys = {tuple([folded(text_of(row[own])) for own in join.values()]) for _, row in other.table.lines}
+        keys = {tuple([folded(text_of(row[column])) for column in join.values()]) for _, row in other.table.lines}
         return len(keys) < len(other.table.lines)
 
-    columns = [own for own in range(len(sketch.table.headings)) if sketch.meaning(own) not in RUN_TIMES]
-    partners = [own for own in range(len(other.table.headings)) if other.meaning(own) not in RUN_TIMES]
+    columns = [column for column in range(len(sketch.table.headings)) if sketch.meaning(column) not in RUN_TIMES]
+    partners = [column for column in range(len(other.table.headings)) if other.meaning(column) not in RUN_TIMES]
     singles = [{a: b} for a in columns for b in partners if set() < sketch.table.names(a) <= other.table.names(b)]
     singles.sort(key=lambda join: sketch.are_numbers(min(join)))
     headed = _join_by_headings(sketch, other)
-    joins = [headed] * bool(headed) + [own for own in singles if own != headed]
+    joins = [headed] * bool(headed) + [column for column in singles if column != headed]
     is_whole = (
-        bool(headed) and all(sketch.meaning(own) in (*KEYS, *STEPS) for own in headed) and other.likely(*MACHINES)
+        bool(headed) and all(sketch.meaning(column) in (*KEYS, *STEPS) for column in headed) and other.likely(*MACHINES)
     )
     return joins if is_whole else sorted(joins, key=repeats_rows)
 
@@ -125,14 +128,16 @@ def join_lookups(routings: Sketch, others: list[Sketch]) -> None:
             _join(routings, other, joins)
         else:
             continue
-        for own in (routings, *routings.joined):
-            other.joined.append(own)
+        for partner in (routings, *routings.joined):
+            other.joined.append(partner)
         routings.joined.append(other)
 
 
 def _completes(other: Sketch, routings: Sketch) -> bool:
     def adds(*meanings: str) -> bool:
-        return bool(other.likely(*meanings)) and not any(own.likely(*meanings) for own in (routings, *routings.joined))
+        return bool(other.likely(*meanings)) and not any(
+            sketch.likely(*meanings) for sketch in (routings, *routings.joined)
+        )
 
     is_by_step = other.likely(*KEYS, *STEPS) and not (other.likely("order") and other.sure("part", "product"))
     adds_marks = len(other.marks()) > 1 and not routings.likely(*MACHINES)
@@ -142,13 +147,15 @@ def _completes(other: Sketch, routings: Sketch) -> bool:
 def _join(routings: Sketch, other: Sketch, joins: list[Join]) -> None:
     first = joins[0]
     is_headed = first == _join_by_headings(routings, other) and all(map(routings.meaning, first))
-    adds_essentials = any(other.sure(*own) and not routings.likely(*own) for own in (RUN_TIMES, MACHINES))
+    adds_essentials = any(
+        other.sure(*meanings) and not routings.likely(*meanings) for meanings in (RUN_TIMES, MACHINES)
+    )
     other.settle("lookup", is_sure=is_headed and adds_essentials)
     section = "table", routings.table.name, "join"
     answers = []
     for join in joins[:4]:
         labels = {routings.table.labels[column]: other.table.labels[partner] for column, partner in join.items()}
-        when = " and ".join(f"{own!r} is its {partner!r}" for own, partner in labels.items())
+        when = " and ".join(f"{label!r} is its {partner!r}" for label, partner in labels.items())
         answers.append(Answer(f"if {when}", section, {other.table.name: labels}))
     routings.mapping.join |= answers[0].lines
     if not is_headed:
@@ -160,5 +167,5 @@ def assign_join_columns(routings: Sketch) -> None:
     """A lookup's own keys only repeat those of the routings."""
     for other in routings.joined:
         partners = set(map(folded, routings.mapping.join[other.table.name].values()))
-        for column in (own for own in other.free() if folded(other.table.labels[own]) in partners):
+        for column in (column for column in other.free() if folded(other.table.labels[column]) in partners):
             other.assign(column, IGNORE)

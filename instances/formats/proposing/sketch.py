@@ -46,15 +46,17 @@ class Sketch:
         """Whether it could be read so. One value that can is enough, as the others are then faults with a place."""
         values = self.table.distinct(column)
         if meaning in roles.INSTANTS and meaning not in ("from", "to"):
-            return not values or any(any(map(str.isdigit, str(own))) for own in values)
+            return not values or any(any(map(str.isdigit, str(value))) for value in values)
         if meaning in (*roles.DURATIONS, *roles.NUMBERS):
-            return not values or any(is_amount(own) or own == UNLIMITED or str(own).endswith("%") for own in values)
+            return not values or any(
+                is_amount(value) or value == UNLIMITED or str(value).endswith("%") for value in values
+            )
         if meaning.startswith("is_") or meaning.endswith("_mark"):
             return None not in map(mark_of, values)
         if meaning in ("unit", "setup_unit"):
             return any(map(unit_named, values))
         is_of_hours = meaning in ("from", "to", "break_from", "break_to", "days", IGNORE)
-        return is_of_hours or not self.table.all_are(column, lambda own: is_date(own) or is_clock(own))
+        return is_of_hours or not self.table.all_are(column, lambda value: is_date(value) or is_clock(value))
 
     def meaning(self, column: int) -> str | None:
         """What is certain: its role, or its heading's meaning in the vocabulary."""
@@ -68,22 +70,22 @@ class Sketch:
     def hints(self, column: int) -> list[list[str]]:
         """Those that its values allow."""
         hints = hints_in(self.heading(column)) if self.table.distinct(column) else []
-        fitting = [([own for own in meanings if self.fits(column, own)], meanings) for meanings in hints]
-        return [own for own, meanings in fitting if own and (own != [IGNORE] or own == meanings)]
+        fitting = [([meaning for meaning in meanings if self.fits(column, meaning)], meanings) for meanings in hints]
+        return [allowed for allowed, meanings in fitting if allowed and (allowed != [IGNORE] or allowed == meanings)]
 
     def sure(self, *meanings: str) -> list[int]:
         return [column for column in range(len(self.table.headings)) if self.meaning(column) in meanings]
 
     def likely(self, *meanings: str) -> list[int]:
         """Those that surely have one of these meanings, and then those whose first hint is one."""
-        unknown = (own for own in self.free() if not self.meaning(own))
-        return self.sure(*meanings) + [own for own in unknown if [*self.hints(own), [""]][0][0] in meanings]
+        unknown = (column for column in self.free() if not self.meaning(column))
+        return self.sure(*meanings) + [column for column in unknown if [*self.hints(column), [""]][0][0] in meanings]
 
     def is_given(self, column: int) -> bool:
         return column in self.columns and self.columns[column].is_given
 
     def all(self, *wanted: str) -> list[int]:
-        return sorted(column for column, own in self.columns.items() if own.role in wanted)
+        return sorted(column for column, mapped in self.columns.items() if mapped.role in wanted)
 
     def part_keys(self) -> list[int]:
         """The columns that together name a part."""
@@ -92,9 +94,9 @@ class Sketch:
     def has(self, *wanted: str, surely: bool = False) -> bool:
         """Whether it, or a table that is joined with it, has any of these roles."""
         return any(
-            own.role in wanted and not (surely and column in sketch.doubtful)
+            mapped.role in wanted and not (surely and column in sketch.doubtful)
             for sketch in (self, *self.joined)
-            for column, own in (*sketch.columns.items(), *sketch.mapping.columns.items())
+            for column, mapped in (*sketch.columns.items(), *sketch.mapping.columns.items())
         )
 
     def can_take(self, role: str, surely: bool = True) -> bool:
@@ -112,8 +114,10 @@ class Sketch:
 
     def marks(self) -> list[int]:
         """The free columns of ticks and crosses."""
-        headed = (own for own in self.free() if self.heading(own) and self.meaning(own) in (None, "assembly"))
-        return [own for own in headed if self.fits(own, "machine_mark")]
+        headed = (
+            column for column in self.free() if self.heading(column) and self.meaning(column) in (None, "assembly")
+        )
+        return [column for column in headed if self.fits(column, "machine_mark")]
 
     def are_numbers(self, column: int) -> bool:
         return self.table.all_are(column, is_number)
@@ -138,7 +142,7 @@ class Sketch:
         """If its role was only suggested, so is the new one."""
         label = self.table.labels[column]
         new = replace(self.option(column, role)[1] if isinstance(role, str) else role, **details)
-        for question in [own for own in self.questions if own.kind and own.subject[-1] == label]:
+        for question in [question for question in self.questions if question.kind and question.subject[-1] == label]:
             self.ask(column, question.problem, (WHEN[new.role], new), suggests=question.is_suggested)
         self.assign(column, new)
 
@@ -149,15 +153,15 @@ class Sketch:
         """An option may be a bare role. Leaving the column out is always among them."""
         if self.is_given(column):
             return
-        likely = [self.option(column, own) if isinstance(own, str) else own for own in options]
-        likely += [WITHOUT] * all(asking.as_column(own).role != IGNORE for _, own in likely)
+        likely = [self.option(column, option) if isinstance(option, str) else option for option in options]
+        likely += [WITHOUT] * all(asking.as_column(role).role != IGNORE for _, role in likely)
         question = asking.column_question(self.table, str(self.holds), self.table.labels[column], problem, *likely)
-        self.questions = [own for own in self.questions if own.subject != question.subject]
+        self.questions = [earlier for earlier in self.questions if earlier.subject != question.subject]
         self.questions.append(question._replace(is_suggested=suggests))
         self.doubtful |= set() if suggests else {column}
         self.columns.pop(column, None)
         self.assign(column, likely[0][1] if self.can_take(asking.as_column(likely[0][1]).role, suggests) else IGNORE)
-        for rival in [own for own in self.doubtful if own != column and self._clashes(own, column)]:
+        for rival in [other for other in self.doubtful if other != column and self._clashes(other, column)]:
             self.assign(rival, IGNORE)
 
     def _clashes(self, first: int, second: int) -> bool:
@@ -183,14 +187,18 @@ class Sketch:
         if self.holds is not None:
             return
         pairs = [
-            own if isinstance(own, tuple) else WITHOUT if own == IGNORE else (f"if it holds {own}", own)
-            for own in options
+            option if isinstance(option, tuple) else WITHOUT if option == IGNORE else (f"if it holds {option}", option)
+            for option in options
         ]
         likely = [asking.kind_answer(self.table.name, *pair) for pair in pairs]
-        others = [own for own in asking.other_kinds(self.table.name, *(kind for _, kind in pairs)) if own not in likely]
+        others = [
+            answer
+            for answer in asking.other_kinds(self.table.name, *(kind for _, kind in pairs))
+            if answer not in likely
+        ]
         self.ask_of_table(problem, *likely, *others, suggests=suggests)
         self.mapping.holds = pairs[0][1]
 
     def finished(self) -> TableMapping:
-        columns = {self.table.labels[column]: own for column, own in sorted(self.columns.items())}
+        columns = {self.table.labels[column]: mapped for column, mapped in sorted(self.columns.items())}
         return replace(self.mapping, columns={} if self.holds == IGNORE else columns | self.mapping.columns)

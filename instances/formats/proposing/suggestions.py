@@ -22,12 +22,12 @@ MOST_LIKELY = 4  # answers that are spelt out
 
 def ask_about_free_columns(sketch: Sketch, book: SketchBook, only_hinted: bool = False) -> None:
     """An empty column stays out of the mapping, so it is asked about once it has values."""
-    expressions = folded(" ".join(str(own) for own in (sketch.mapping.keep, *sketch.mapping.columns.values())))
-    for column in (own for own in sketch.free() if f"[{folded(sketch.table.labels[own])}]" in expressions):
+    expressions = folded(" ".join(str(line) for line in (sketch.mapping.keep, *sketch.mapping.columns.values())))
+    for column in (column for column in sketch.free() if f"[{folded(sketch.table.labels[column])}]" in expressions):
         sketch.assign(column, IGNORE)  # a condition or a formula uses it
     columns = [] if sketch.mapping.other_columns else list(filter(sketch.table.distinct, sketch.free()))
     guesses = [by_hint(sketch, column) for column in columns]
-    firsts = Counter(role for own in guesses for role in set(own.roles[: 1 if own.is_firm else None]))
+    firsts = Counter(role for guess in guesses for role in set(guess.roles[: 1 if guess.is_firm else None]))
     for column in columns:
         guess = by_hint(sketch, column)
         named = by_names(sketch, column, book)
@@ -50,7 +50,7 @@ def _ask(sketch: Sketch, column: int, guess: Guess) -> None:
     problem = "this heading is not in the vocabulary" if heading else "this column has no heading"
     problem = f"this heading has no certain role in this table of {sketch.holds}" if sketch.meaning(column) else problem
     problem = may_be_about(rule) if rule else problem
-    options = [own for role in dict.fromkeys(guess.roles) for own in _options(sketch, column, role)]
+    options = [option for role in dict.fromkeys(guess.roles) for option in _options(sketch, column, role)]
     sketch.ask(column, problem, *options[:MOST_LIKELY], suggests=guess.is_firm)
     if sketch.holds in ("machines", "resources") and ["status"] in sketch.hints(column):
         usual = Counter(text_of(row[column]) for _, row in sketch.table.lines).most_common(1)[0][0]
@@ -74,8 +74,8 @@ def assign_marks_of_machines(sketch: Sketch, book: SketchBook) -> None:
     role = {"resources": "skill_mark", "machines": "group_mark", "lookup": "machine_mark"}.get(str(sketch.holds))
     names = book.machines() | book.names(OF_PARTS, "skill")
     marks = sketch.marks()
-    named = [own for own in marks if folded(sketch.heading(own)) in names]
-    is_one_each = all(sum(rough_number(row[own]) == 1 for own in marks) == 1 for _, row in sketch.table.lines)
+    named = [column for column in marks if folded(sketch.heading(column)) in names]
+    is_one_each = all(sum(rough_number(row[column]) == 1 for column in marks) == 1 for _, row in sketch.table.lines)
     if sketch.holds == "machines" and not named and len(marks) > 1 and is_one_each and not sketch.has("cell"):
         named, role = marks, "cell_mark"
     for column in marks if role and (named or len(marks) > 1) else ():

@@ -25,11 +25,11 @@ def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
     for sketch in sketches:
         if unit := _assign_unit_of_title(sketch):
             stated[unit].add("setup_to")
-        for column in (own for own in sketch.all("efficiency") if not sketch.columns[own].unit):
+        for column in (column for column in sketch.all("efficiency") if not sketch.columns[column].unit):
             if max(map(rough_number, sketch.table.distinct(column)), default=0) > LARGEST_SHARE:
                 sketch.columns[column] = replace(sketch.columns[column], unit=PERCENT)
         for column in (
-            own for own in sketch.all("from", "to") if sketch.holds in WEEKLY_KINDS or sketch.can_take("count")
+            column for column in sketch.all("from", "to") if sketch.holds in WEEKLY_KINDS or sketch.can_take("count")
         ):
             if not sketch.columns[column].unit and sketch.are_numbers(column):  # as minutes from midnight
                 sketch.columns[column] = replace(sketch.columns[column], unit=unit_of(sketch.heading(column)))
@@ -44,22 +44,26 @@ def propose_units(sketches: list[Sketch], given: str | None) -> str | None:
         is_clear = not of_work or given in of_work
     else:
         is_clear = len(stated) < 2 and (
-            bool(of_work) or not any(own & _OFTEN_IN_ANOTHER_UNIT for own in stated.values())
+            bool(of_work) or not any(roles & _OFTEN_IN_ANOTHER_UNIT for roles in stated.values())
         )
     for sketch, column in [] if is_clear else unstated:
         if not (sketch.is_given(column) and given):
             _ask_for_unit(sketch, column, list(stated), given)
     unit = given or min(of_work or stated, key=UNIT_SECONDS.__getitem__, default=None)
-    has_shifts = any(own.holds in ("shifts", "dated shifts") for own in sketches)
+    has_shifts = any(sketch.holds in ("shifts", "dated shifts") for sketch in sketches)
     for sketch in sketches:
-        for column in (own for own in _measured(sketch) if not sketch.is_given(own) and sketch.table.distinct(own)):
+        for column in (
+            column for column in _measured(sketch) if not sketch.is_given(column) and sketch.table.distinct(column)
+        ):
             _check_unit(sketch, column, has_shifts and unit != "days")
     return unit
 
 
 def _measured(sketch: Sketch) -> list[int]:
-    roles = {column: own.role for column, own in sketch.columns.items()}
-    return [own for own, role in roles.items() if role in (*DURATIONS, "rate") or is_instant(str(sketch.holds), role)]
+    roles = {column: mapped.role for column, mapped in sketch.columns.items()}
+    return [
+        column for column, role in roles.items() if role in (*DURATIONS, "rate") or is_instant(str(sketch.holds), role)
+    ]
 
 
 def _assign_unit_of_title(sketch: Sketch) -> str | None:
@@ -73,47 +77,47 @@ def _assign_unit_of_title(sketch: Sketch) -> str | None:
 
 
 def _assign_unit(sketch: Sketch, column: int) -> None:
-    own = sketch.columns[column]
-    if own.role not in DURATIONS and any(map(is_date, sketch.table.distinct(column))):
-        sketch.columns[column] = replace(own, at=own.at or END) if own.role == "due" else own
-    elif own.role not in HEADED_BY_NAMES and not (own.unit or own.cell):
-        sketch.columns[column] = replace(own, unit=unit_of(sketch.heading(column)))
+    mapped = sketch.columns[column]
+    if mapped.role not in DURATIONS and any(map(is_date, sketch.table.distinct(column))):
+        sketch.columns[column] = replace(mapped, at=mapped.at or END) if mapped.role == "due" else mapped
+    elif mapped.role not in HEADED_BY_NAMES and not (mapped.unit or mapped.cell):
+        sketch.columns[column] = replace(mapped, unit=unit_of(sketch.heading(column)))
 
 
 def _units_in(sketch: Sketch, column: int) -> set[str]:
     """By its heading, by a column of units, or by values such as 1h 30m."""
-    own = sketch.columns[column]
+    mapped = sketch.columns[column]
     values = sketch.table.distinct(column)
-    if own.unit:
-        return {own.unit if own.unit in UNIT_SECONDS else "days"} if own.seconds else {"minutes"}
-    named = (sketch.all("setup_unit") if own.role in ("setup_time", "extra_time") else []) or sketch.all("unit")
-    if own.role in _WORK and named:
+    if mapped.unit:
+        return {mapped.unit if mapped.unit in UNIT_SECONDS else "days"} if mapped.seconds else {"minutes"}
+    named = (sketch.all("setup_unit") if mapped.role in ("setup_time", "extra_time") else []) or sketch.all("unit")
+    if mapped.role in _WORK and named:
         return set(filter(None, map(unit_named, sketch.table.distinct(named[0]))))
-    is_spelt = own.role in DURATIONS and not any(map(rough_number, values))
+    is_spelt = mapped.role in DURATIONS and not any(map(rough_number, values))
     return {"minutes"} if is_spelt and any(not is_number(value) and amounts_in(value) for value in values) else set()
 
 
 def _ask_for_unit(sketch: Sketch, column: int, stated: list[str], given: str | None) -> None:
-    own = sketch.columns[column]
-    if own.role not in (*HEADED_BY_NAMES, "rate"):
+    mapped = sketch.columns[column]
+    if mapped.role not in (*HEADED_BY_NAMES, "rate"):
         units = dict.fromkeys([*stated, given or "minutes", "hours"])
-        options = [(f"for {unit}", replace(own, unit=unit)) for unit in units]
+        options = [(f"for {unit}", replace(mapped, unit=unit)) for unit in units]
         numbers = list(map(rough_number, sketch.table.distinct(column)))
-        for unit, (low, high) in _DATES_AS_NUMBERS.items() if own.role not in DURATIONS else ():
+        for unit, (low, high) in _DATES_AS_NUMBERS.items() if mapped.role not in DURATIONS else ():
             if low <= max(numbers) <= high:
-                options.insert(0, ("for dates that have lost their format", replace(own, unit=unit)))
-        sketch.columns[column] = replace(own, is_given=False)  # its role was given, but not its unit
+                options.insert(0, ("for dates that have lost their format", replace(mapped, unit=unit)))
+        sketch.columns[column] = replace(mapped, is_given=False)  # its role was given, but not its unit
         sketch.ask(column, f"this states no unit, and other columns are in {listed(stated)}", *options)
 
 
 def _check_unit(sketch: Sketch, column: int, has_shifts: bool) -> None:
-    own = sketch.columns[column]
-    if own.role == "rate" and own.unit is None:
+    mapped = sketch.columns[column]
+    if mapped.role == "rate" and mapped.unit is None:
         options = ("for pieces an hour", "rate in hours"), ("for pieces a minute", "rate in minutes")
         sketch.ask(column, "nothing says in what time these pieces are made", *options)
-    elif own.unit == "days" and own.role == "outside_time":
+    elif mapped.unit == "days" and mapped.role == "outside_time":
         problem = "these days may count weekends and holidays, or not"
-        sketch.ask(column, problem, ("for working days", replace(own, unit=WORKING_DAYS)), ("for every day", own))
-    elif own.unit == "days" and own.role in _WORK and has_shifts:
+        sketch.ask(column, problem, ("for working days", replace(mapped, unit=WORKING_DAYS)), ("for every day", mapped))
+    elif mapped.unit == "days" and mapped.role in _WORK and has_shifts:
         problem = "in a shop with shifts, nothing says how much work a day is"
-        sketch.ask(column, problem, ("for 8 hours", replace(own, unit="days of 8 hours")), ("for 24", own))
+        sketch.ask(column, problem, ("for 8 hours", replace(mapped, unit="days of 8 hours")), ("for 24", mapped))

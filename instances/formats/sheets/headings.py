@@ -41,7 +41,7 @@ def heading_key(text: str) -> str:
 
 def by_key(entries: Mapping[Any, str], *suffixes: str) -> dict[str, Any]:
     """A part of the vocabulary, turned round."""
-    words = ((word, meaning) for meaning, own in entries.items() for word in own.split(","))
+    words = ((word, meaning) for meaning, words in entries.items() for word in words.split(","))
     return {heading_key(word) + suffix: meaning for word, meaning in words for suffix in ("", *suffixes)}
 
 

@@ -229,7 +229,7 @@ class Conventions:
             start = self.calendar.start.year
             orders = ["ymd"] * (abs(dates["ymd"][0] - start) < abs(year - start)) + orders
         if len(orders) > 1:
-            options = {own: "for {}-{:02}-{:02}".format(*dates[own]) for own in orders}
+            options = {order: "for {}-{:02}-{:02}".format(*dates[order]) for order in orders}
             raise AmbiguousError(f"the date {shown(match.string)} is ambiguous", "date_order", options)
         return dates[orders[0]]
 

@@ -24,39 +24,39 @@ class _Book(XmlReader):
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if (name := name.rpartition(":")[2]) not in _ELEMENTS:
             return
-        own = {key.rpartition(":")[2]: value for key, value in attributes.items()}
-        is_hidden = own.get("visibility", "visible") != "visible"
+        plain = {key.rpartition(":")[2]: value for key, value in attributes.items()}
+        is_hidden = plain.get("visibility", "visible") != "visible"
         if name == "table":
-            self.facts = self.sheets[own.get("name", "")] = CellFacts()
+            self.facts = self.sheets[plain.get("name", "")] = CellFacts()
             self.rows = self.columns = range(0)
             self.width = 0
         elif name == "table-row":
-            self.rows = range(self.rows.stop, self.rows.stop + int(own.get("number-rows-repeated", 1)))
+            self.rows = range(self.rows.stop, self.rows.stop + int(plain.get("number-rows-repeated", 1)))
             self.columns = range(0)
             self.facts.hidden_rows += [self.rows] * is_hidden
         else:
-            self.columns = range(self.columns.stop, self.columns.stop + int(own.get("number-columns-repeated", 1)))
+            self.columns = range(self.columns.stop, self.columns.stop + int(plain.get("number-columns-repeated", 1)))
             if name == "table-column":
                 self.facts.hidden_columns += [self.columns] * is_hidden
             else:
-                self._cell(own, "error" in (value for key, value in attributes.items() if key.endswith("value-type")))
+                self._cell(plain, "error" in (value for key, value in attributes.items() if key.endswith("value-type")))
 
-    def _cell(self, own: dict[str, str], is_error: bool) -> None:
-        has_value = own.get("value-type") == "string" or any(key.endswith("value") for key in own)
-        is_error |= "formula" in own and not has_value
-        if "value-type" not in own and not is_error:
+    def _cell(self, attributes: dict[str, str], is_error: bool) -> None:
+        has_value = attributes.get("value-type") == "string" or any(key.endswith("value") for key in attributes)
+        is_error |= "formula" in attributes and not has_value
+        if "value-type" not in attributes and not is_error:
             return
         self.width = max(self.width, self.columns.stop)
         check_size(self.rows.stop, self.width)
         first = self.rows.start, self.columns.start
-        down, across = (int(own.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns"))
+        down, across = (int(attributes.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns"))
         if down or across:
             self.facts.merges.append((first, (first[0] + down, first[1] + across)))
         if is_error:
             for place in ((row, column) for row in self.rows for column in self.columns):
                 self.facts.mark_error(*place)
-        elif own["value-type"] != "string":
-            self.cell, self.shown = own, ""
+        elif attributes["value-type"] != "string":
+            self.cell, self.shown = attributes, ""
             self.watch()
 
     def text(self, text: str) -> None:

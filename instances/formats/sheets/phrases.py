@@ -63,7 +63,7 @@ def amounts_in(value: Any, is_short: bool = False) -> list[tuple[Any, str]]:
     """
     text = folded(value[:60]) if isinstance(value, str) else ""
     if match := _COLONS.fullmatch(text):
-        parts = [float(own or 0) for own in match.groups()]
+        parts = [float(number or 0) for number in match.groups()]
         parts = [0, 0, *parts[1:3]] if is_short and not (match[1] or match[4]) else parts
         return list(zip(parts, ("days", "hours", "minutes", "seconds"), strict=True))
     text = re.sub(r"^pt(?=\d)|^p(?=\d+d)|(?<=\dd)t(?=\d)", "", text)  # ISO 8601

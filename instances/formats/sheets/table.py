@@ -56,7 +56,9 @@ class Table:
 
     def distinct(self, column: int) -> set[Any]:
         if column not in self._distinct:
-            self._distinct[column] = {own for own in {row[column] for _, row in self.lines} if not is_nothing(own)}
+            self._distinct[column] = {
+                value for value in {row[column] for _, row in self.lines} if not is_nothing(value)
+            }
         return self._distinct[column]
 
     def names(self, column: int) -> set[str]:
@@ -76,10 +78,12 @@ class Table:
     @property
     def title(self) -> str:
         """The text above the headings."""
-        return " ".join(clean(own) for _, row in self.above for own in row if isinstance(own, str) and own.strip())
+        return " ".join(
+            clean(value) for _, row in self.above for value in row if isinstance(value, str) and value.strip()
+        )
 
     def without(self, line: Line) -> "Table":
-        return replace(self, lines=[own for own in self.lines if own is not line])
+        return replace(self, lines=[other for other in self.lines if other is not line])
 
     def turned(self) -> "Table":
         """With its rows and its columns exchanged."""
@@ -161,7 +165,7 @@ def _heading_place(rows: list[Line], meaning: Meaning) -> int | None:
 def _score_as_square(row: Sequence[Any], below: list[Line]) -> float:
     """In a table of setups, the names across are those down the side, even if they are numbers."""
     across = [text_of(value) for value in row[1:] if not is_blank(value)]
-    down = [text_of(own[0]) for _, own in below]
+    down = [text_of(cells[0]) for _, cells in below]
     return 3 * (len(down) > 1 and not _is_value(row[0]) and across[: len(down)] == down)
 
 
@@ -231,8 +235,8 @@ def _is_subtotal(row: Sequence[Any], above: list[Line], roles: list[str | None])
     summed = (*keys, *(c for c, role in enumerate(roles) if role in ("time", "setup_time", "quantity")))
     if any(is_amount(value) for column, value in enumerate(row) if column not in summed):
         return False
-    own = takewhile(lambda line: all(line[1][key] in (row[key], "") for key in keys), reversed(above))
-    times = [rough_number(line[time]) for _, line in own]
+    same_part = takewhile(lambda line: all(line[1][key] in (row[key], "") for key in keys), reversed(above))
+    times = [rough_number(line[time]) for _, line in same_part]
     return all(is_blank(row[key]) or _says_total(row[key]) for key in keys) or (
         len(times) > 1 and isclose(sum(times), rough_number(row[time]))
     )
@@ -253,8 +257,8 @@ def _sums_up(row: Sequence[Any], above: list[Line]) -> bool:
     # A subtotal covers only the last few rows.
     sums = [accumulate([rough_number(line[column]) for _, line in reversed(above)]) for column in columns]
     matches = (
-        sum(isclose(total, rough_number(row[c])) for total, c in zip(own, columns, strict=True))
-        for own in zip(*sums, strict=True)
+        sum(isclose(total, rough_number(row[c])) for total, c in zip(totals, columns, strict=True))
+        for totals in zip(*sums, strict=True)
     )
     return any(
         count == len(columns) or (2 * count >= len(columns) and rows == len(above) > 1)

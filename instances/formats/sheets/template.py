@@ -22,13 +22,15 @@ from cellsched.instances.values import Number
 def write_workbook(instance: Instance, path: StrPath) -> None:
     by_cell = instance.cells if any(isinstance(part.move_time, Mapping) for part in instance.parts) else ()
     calendar, on_floor, groups = instance.calendar, instance.timing == "floor", _machine_groups(instance)
-    shown_as = {machine.name: name if k == 0 else None for name, own in groups.items() for k, machine in enumerate(own)}
+    shown_as = {
+        machine.name: name if k == 0 else None for name, copies in groups.items() for k, machine in enumerate(copies)
+    }
 
     def part_row(part: Part) -> list[Any]:
         moves = part.move_time if isinstance(part.move_time, Mapping) else {}
         dates = as_due_date(_moment(instance, part.due)), _moment(instance, part.release) if part.release else 0
-        own = [part.name, *dates, part.earliness_cost, part.tardiness_cost, part.cell]
-        return [*own, None if moves else part.move_time, *[part.family] * on_floor, *map(moves.get, by_cell)]
+        leading = [part.name, *dates, part.earliness_cost, part.tardiness_cost, part.cell]
+        return [*leading, None if moves else part.move_time, *[part.family] * on_floor, *map(moves.get, by_cell)]
 
     def progress(step: Operation) -> list[Any]:
         return [_moment(instance, step.fixed), _moment(instance, step.end), step.left] if on_floor else []
@@ -43,10 +45,10 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
     machines = (
         (
             name,
-            own[0].cell,
-            *[UNLIMITED if own[0].unlimited else len(own), own[0].family, own[0].last_family] * on_floor,
+            copies[0].cell,
+            *[UNLIMITED if copies[0].unlimited else len(copies), copies[0].family, copies[0].last_family] * on_floor,
         )
-        for name, own in groups.items()
+        for name, copies in groups.items()
     )
     with new_book(path) as book:
         book.add_sheet("Operations", SHEETS["Operations"].headings(on_floor), operations)
@@ -87,22 +89,22 @@ def _machine_groups(instance: Instance) -> dict[str, list[Machine]]:
     if any(option.needs for part in instance.parts for step in part.route for option in step.options):
         choices = []  # each option needs a row of its own
     for stem, members in groupby(instance.machines, lambda machine: machine.name.rpartition(" ")[0]):
-        own = list(members)
-        copies = [f"{stem} {k + 1}" for k in range(len(own))]
-        alike = len({replace(machine, name="any", shifts=None, breaks=(), overtime=()) for machine in own}) == 1
+        group = list(members)
+        copies = [f"{stem} {k + 1}" for k in range(len(group))]
+        alike = len({replace(machine, name="any", shifts=None, breaks=(), overtime=()) for machine in group}) == 1
         is_group = (
             choices
             and stem.strip()
             and stem not in {*names, *groups}
-            and len(own) > 1
+            and len(group) > 1
             and alike
-            and not own[0].unlimited
-            and copies == [m.name for m in own]
+            and not group[0].unlimited
+            and copies == [m.name for m in group]
         )
         if is_group and all(_are_offered_alike(times, copies) for times in choices):
-            groups[stem] = own
+            groups[stem] = group
         else:
-            groups |= {machine.name: [machine] for machine in own}
+            groups |= {machine.name: [machine] for machine in group}
     return groups
 
 
@@ -115,8 +117,8 @@ def _are_offered_alike(times: dict[str, Number], copies: list[str]) -> bool:
 
 
 def _shift_rows(name: str | None, shifts: Sequence[Shift] | None) -> Iterator[tuple[Any, ...]]:
-    for own in shifts or ():
-        yield ", ".join(day.capitalize() for day in own.days) or NEVER, own.begin, own.end, name
+    for shift in shifts or ():
+        yield ", ".join(day.capitalize() for day in shift.days) or NEVER, shift.begin, shift.end, name
     if name is not None and shifts == ():
         yield ALWAYS, None, None, name
 
@@ -132,13 +134,15 @@ def _add_crew_sheets(book: Book, instance: Instance) -> None:
     steps = [(part.name, number, step) for part in instance.parts for number, step in enumerate(part.route, 1)]
     resources = instance.resources
     overtime: list[tuple[Any, ...]] = [(span, None, None) for span in instance.overtime]
-    overtime += [(span, own.name, None) for own in instance.machines for span in own.overtime]
-    overtime += [(span, None, own.name) for own in resources for span in own.overtime]
-    shifts = (row for own in resources for row in _shift_rows(own.name, own.shifts))
+    overtime += [(span, machine.name, None) for machine in instance.machines for span in machine.overtime]
+    overtime += [(span, None, resource.name) for resource in resources for span in resource.overtime]
+    shifts = (row for resource in resources for row in _shift_rows(resource.name, resource.shifts))
     rows: dict[str, Iterable[Sequence[Any]]] = {
-        "Resources": ((own.name, skill or None) for own in resources for skill in own.skills or [""]),
+        "Resources": ((resource.name, skill or None) for resource in resources for skill in resource.skills or [""]),
         "Resource shifts": ((name, begin, end, days) for days, begin, end, name in shifts),
-        "Absences": ((own.name, *_span_cells(instance, span)) for own in resources for span in own.breaks),
+        "Absences": (
+            (resource.name, *_span_cells(instance, span)) for resource in resources for span in resource.breaks
+        ),
         "Overtime": ((*_span_cells(instance, span), *owners) for span, *owners in overtime),
         "Needs": (
             (part, number, need.skill, need.time, option or None)
@@ -162,15 +166,15 @@ def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Mac
         (None, instance),
         *((machine.name, machine) for machine in instance.machines),
     ]
-    setups = ((name, *setup) for name, own in groups.items() for setup in own[0].setups)
+    setups = ((name, *setup) for name, copies in groups.items() for setup in copies[0].setups)
     book.add_sheet("Setups", SHEETS["Setups"].headings(), setups)
     book.add_sheet(
         "Shifts",
         SHEETS["Shifts"].headings(),
-        (row for name, own in owners for row in _shift_rows(name, own.shifts)),
+        (row for name, owner in owners for row in _shift_rows(name, owner.shifts)),
     )
     book.add_sheet(
         "Downtime",
         SHEETS["Downtime"].headings(),
-        ((*_span_cells(instance, span), name) for name, own in owners for span in own.breaks),
+        ((*_span_cells(instance, span), name) for name, owner in owners for span in owner.breaks),
     )

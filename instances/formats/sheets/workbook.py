@@ -45,7 +45,7 @@ def _sheets_in(data: bytes) -> Iterator[tuple[str, bool, list[list[Any]], CellFa
             raise InputError("this is an xlsb workbook; save it as xlsx")
         facts = ods_facts(archive) if "content.xml" in archive.namelist() else xlsx_facts(archive)
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-        for sheet in (own for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet):
+        for sheet in (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
             rows = book.get_sheet_by_name(sheet.name, load_merged_cells=False).to_python(skip_empty_area=False)
             yield sheet.name, sheet.visible == SheetVisibleEnum.Visible, rows, facts.get(sheet.name, CellFacts())
 
@@ -63,9 +63,11 @@ def _grid(name: str, rows: list[list[Any]], facts: CellFacts) -> Grid:
     filled = filled_rows(rows)
     hidden_rows = {row + 1 for row in _below(len(rows), facts.hidden_rows)} & {number for number, _ in filled}
     columns = _below(max(map(len, rows), default=0), facts.hidden_columns)
-    hidden_columns = {own for own in columns if not all(is_blank(row[own]) for row in rows if own < len(row))}
+    hidden_columns = {
+        column for column in columns if not all(is_blank(row[column]) for row in rows if column < len(row))
+    }
     return Grid(name, filled, hidden_rows=hidden_rows, hidden_columns=hidden_columns)
 
 
 def _below(stop: int, ranges: Iterable[range]) -> set[int]:
-    return {number for own in ranges for number in range(own.start, min(own.stop, stop))}
+    return {number for span in ranges for number in range(span.start, min(span.stop, stop))}

@@ -18,16 +18,16 @@ def xls_sheets(data: bytes) -> Iterator[tuple[str, bool, list[list[Any]], CellFa
     """Each sheet's name, whether it is visible, its rows and its facts."""
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
     epoch = datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30)
-    codes = {key: own.format_str for key, own in book.format_map.items()}
-    formats = [format_of(codes.get(own.format_key) or BUILT_IN.get(own.format_key, "")) for own in book.xf_list]
+    codes = {key: number_format.format_str for key, number_format in book.format_map.items()}
+    formats = [format_of(codes.get(style.format_key) or BUILT_IN.get(style.format_key, "")) for style in book.xf_list]
     is_calculated = _SUMMARY in data
     for sheet in book.sheets():
         facts = CellFacts(
             merges=[((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells],
-            hidden_rows=[range(row, row + 1) for row, own in sheet.rowinfo_map.items() if own.hidden],
-            hidden_columns=[range(column, column + 1) for column, own in sheet.colinfo_map.items() if own.hidden],
+            hidden_rows=[range(row, row + 1) for row, info in sheet.rowinfo_map.items() if info.hidden],
+            hidden_columns=[range(column, column + 1) for column, info in sheet.colinfo_map.items() if info.hidden],
         )
-        for row, column, cell in ((r, c, own) for r in range(sheet.nrows) for c, own in enumerate(sheet.row(r))):
+        for row, column, cell in ((r, c, cell) for r in range(sheet.nrows) for c, cell in enumerate(sheet.row(r))):
             is_missing = cell.ctype == xlrd.XL_CELL_TEXT and cell.value == "" and not is_calculated
             if cell.ctype == xlrd.XL_CELL_ERROR or is_missing:
                 facts.mark_error(row, column)

@@ -121,7 +121,7 @@ def xlsx_facts(archive: zipfile.ZipFile) -> dict[str, CellFacts]:
     paths = links(book_path)
 
     def is_set(element: str, attribute: str) -> bool:
-        return any(own.get(attribute) in _YES for own in book.iterfind(f".//{{*}}{element}"))
+        return any(node.get(attribute) in _YES for node in book.iterfind(f".//{{*}}{element}"))
 
     epoch = datetime(1904, 1, 1) if is_set("workbookPr", "date1904") else datetime(1899, 12, 30)
     styles = paths.get("styles", "xl/styles.xml")
@@ -138,6 +138,6 @@ def xlsx_facts(archive: zipfile.ZipFile) -> dict[str, CellFacts]:
 
 def _formats(styles: ElementTree.Element) -> dict[str, Format]:
     codes = {str(number): code for number, code in BUILT_IN.items()}
-    codes |= {own.get("numFmtId", ""): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats = (format_of(codes.get(own.get("numFmtId", ""), "")) for own in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(style): own for style, own in enumerate(formats) if own}
+    codes |= {node.get("numFmtId", ""): node.get("formatCode", "") for node in styles.iterfind("{*}numFmts/{*}numFmt")}
+    formats = (format_of(codes.get(node.get("numFmtId", ""), "")) for node in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(style): number_format for style, number_format in enumerate(formats) if number_format}

@@ -150,7 +150,7 @@ def _sort_rows(sheet: MarkedSheet, body: Rows, key: int | None) -> list[Mark]:
             sheet.unused.append(f"the row {name!r}")
         else:
             sheet.row_names[number] = name
-            entries += [Mark(number, k, own) for k, own in enumerate(row) if k != key and _mark(own) is not False]
+            entries += [Mark(number, k, value) for k, value in enumerate(row) if k != key and _mark(value) is not False]
     return entries
 
 

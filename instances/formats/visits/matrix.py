@@ -59,7 +59,7 @@ def _refuse_strays(sheet: MarkedSheet) -> None:
     if sheet.has_headings and any(text_of(entry.value)[:1].isdigit() for entry in sheet.strays):
         cure += f". If the entries are times, give {typed('--table', f'matrix={sheet.grid.name or ONLY_TABLE}')}"
     for entry in sheet.strays:
-        names = joined([repr(own) for own in (sheet.row_names[entry.row], sheet.column_names[entry.column]) if own])
+        names = joined([repr(name) for name in (sheet.row_names[entry.row], sheet.column_names[entry.column]) if name])
         problem = f"{shown(text_of(entry.value))}{f' for {names}' * bool(names)} is no visit"
         faults.add(sheet.grid.place(entry.row, entry.column), problem + f"; {cure}" * (not faults.messages))
     faults.raise_any()

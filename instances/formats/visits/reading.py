@@ -113,7 +113,9 @@ def _without_times(
 def _picked(files: Files, reading: Mapping[str, Any]) -> list[Grid]:
     pick = reading.get("pick")
     return [
-        own for own in files.grids if own.rows and (pick is None or folded(own.name or files.name) == folded(str(pick)))
+        grid
+        for grid in files.grids
+        if grid.rows and (pick is None or folded(grid.name or files.name) == folded(str(pick)))
     ]
 
 
@@ -151,7 +153,9 @@ def _from_marks(grids: list[Grid], name: str, rows: str | None) -> VisitMatrix |
     if not sheets or any(map(_has_numbers, others)):
         return None
     if len(sheets) > 1:
-        raise InputError(f"several sheets hold marks; choose with --pick: {listed(own.grid.name for own in sheets)}")
+        raise InputError(
+            f"several sheets hold marks; choose with --pick: {listed(sheet.grid.name for sheet in sheets)}"
+        )
     for grid in others:
         note("skipped sheet", f"the sheet {grid.name!r} was not used")
     return matrix_of_marks(sheets[0], name, rows)

@@ -32,7 +32,9 @@ def matrix_of_routings(grids: list[Grid], name: str, mapping: ShopMapping, choic
     roles = {column: role_of(heading) for column, heading in enumerate(table.headings) if column not in said} | said
     column_of = {"part" if role in KEYS else str(role): column for column, role in roles.items() if column is not None}
     column_of = {role: column_of[role] for role in _ROLES if role in column_of}
-    others = [own for own in range(len(table.headings)) if table.heading(own) and own not in column_of.values()]
+    others = [
+        column for column in range(len(table.headings)) if table.heading(column) and column not in column_of.values()
+    ]
     if None in said or not {"part", "machine"} <= column_of.keys():
         return None
     if not all(_is_of_no_use(table, column, roles[column]) for column in others):
@@ -62,7 +64,7 @@ def _matrix(grid: Grid, headings: list[Any], body: Rows, column_of: dict[str, in
         steps.setdefault(values["part"], {}).setdefault(values.get("step") or number, []).append(machine)
         if cell and cells.setdefault(machine, cell) != cell:
             raise InputError(f"{grid.place(number)}: machine {machine!r} is in cell {cells[machine]!r} too; keep one")
-    matrix = matrix_of_routes({part: list(own.values()) for part, own in steps.items()})
+    matrix = matrix_of_routes({part: list(by_step.values()) for part, by_step in steps.items()})
     return replace(matrix, current_cells=current_cells({name: cells.get(name, "") for name in matrix.machines}))
 
 

@@ -133,7 +133,7 @@ class PriceBound:
 
     def _certificate(self, profits: dict[int, float]) -> Certificate:
         """With room for the rounding of floats: each profit is a sum over all members."""
-        prices = CellPrices(*(own.copy() for own in self._prices))
+        prices = CellPrices(*(prices.copy() for prices in self._prices))
         both = np.concatenate([prices.machines, prices.parts])
         rounding = 3e-16 * len(both) * (np.abs(both).sum() + len(self._items.owners)) * len(prices.machines)
         best_split = _best_split(profits, len(prices.machines), self._gain.problem.cell_counts)

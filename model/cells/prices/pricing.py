@@ -63,20 +63,22 @@ class Tree(NamedTuple):
 
 
 def items_of(gain: Gain) -> CoverItems:
-    items = [(part, options) for part, own in enumerate(gain.to_cover) for options in own]
+    items = [(part, options) for part, items in enumerate(gain.to_cover) for options in items]
     of_machines: list[list[int]] = [[] for _ in gain.problem.matrix.machines]
     for item, (_, options) in enumerate(items):
         for machine in options:
             of_machines[machine].append(item)
     owners = integers([part for part, _ in items])
     most = np.zeros(len(gain.to_cover), np.int64)
-    for own in of_machines:
-        np.maximum(most, np.bincount(owners[own], minlength=len(most)), out=most)
+    for machine_items in of_machines:
+        np.maximum(most, np.bincount(owners[machine_items], minlength=len(most)), out=most)
     first_with: dict[object, int] = {}
-    twins = [first_with.setdefault(_signature(items, own), machine) for machine, own in enumerate(of_machines)]
+    twins = [
+        first_with.setdefault(_signature(items, its_items), machine) for machine, its_items in enumerate(of_machines)
+    ]
     return CoverItems(
         starts=np.array([0, *accumulate(map(len, of_machines))], np.uint32),
-        of_machines=np.array([item for own in of_machines for item in own], np.uint32),
+        of_machines=np.array([item for machine in of_machines for item in machine], np.uint32),
         owners=owners.astype(np.uint32),
         options=integers([len(options) for _, options in items]),
         most_of_one_machine=most,
@@ -85,9 +87,9 @@ def items_of(gain: Gain) -> CoverItems:
     )
 
 
-def _signature(items: list[tuple[int, tuple[int, ...]]], own: list[int]) -> object:
+def _signature(items: list[tuple[int, tuple[int, ...]]], machine_items: list[int]) -> object:
     """An item that is a machine's alone is known by its part, and one with options by itself."""
-    return tuple(sorted((items[item][0], -1 if len(items[item][1]) == 1 else item) for item in own))
+    return tuple(sorted((items[item][0], -1 if len(items[item][1]) == 1 else item) for item in machine_items))
 
 
 def new_tree(items: CoverItems, size: int, threshold: float, room: int, lists_all: bool) -> Tree:

@@ -68,14 +68,14 @@ def _profit(machines: Array, worth: Array, prices: CellPrices) -> float:
 def _raise_prices(machines: Array, worth: Array, prices: CellPrices, weights: Weights, amount: float) -> None:
     """Makes the set and its parts dearer by `amount`, and everything cheaper by as much."""
     sure = _sure_part(worth, prices)
-    own = 0.0
+    joining = 0.0
     for part in range(len(worth)):
-        own += worth[part] > prices.parts[part] or part == sure
+        joining += worth[part] > prices.parts[part] or part == sure
     for machine in range(len(machines)):
-        own += weights.machine * machines[machine]
-    in_sum = own + weights.cell * weights.cells
+        joining += weights.machine * machines[machine]
+    in_sum = joining + weights.cell * weights.cells
     share = in_sum / (len(worth) + weights.machine * len(machines) + weights.cell * weights.cells**2)
-    length = own + weights.cell - share * in_sum
+    length = joining + weights.cell - share * in_sum
     if length < 1e-6:  # the set is the whole shop, whose price is the sum
         return
     step = amount / length

@@ -41,7 +41,7 @@ def part_data(instance: Instance, aim: Aim) -> dict[str, PartData]:
     ticks = ticks_of(instance)
     unit, money = ticks.time_scale, ticks.cost_scale
     visits = [part_visits(ticks, part) for part in ticks.parts]
-    earliest = [own[-1].head + own[-1].time for own in visits]
+    earliest = [route[-1].head + route[-1].time for route in visits]
     latest = aim.latest_completions(ticks, earliest)
     earliest = list(map(min, aim.soonest_completions(ticks, earliest), latest))
 

@@ -139,25 +139,25 @@ def one_part_at_a_time(model: Model) -> Rows:
 def load_before(model: Model) -> Rows:
     """Cut: start[i on j] >= h + the time on j of earlier parts that cannot reach it before h"""
     for j, stays in model.stays.items():
-        for i, own in stays.items():
-            for n, head in enumerate(_thresholds([stay.head for stay in stays.values()], own.head)):
+        for i, part_stay in stays.items():
+            for n, head in enumerate(_thresholds([stay.head for stay in stays.values()], part_stay.head)):
                 rivals = ((k, stay) for k, stay in stays.items() if k != i and stay.head >= head)
                 load = sum(stay.time * _first(model.before, k, i) for k, stay in rivals)
-                yield (i, j, n), model.start[i, own.first] >= head + load
+                yield (i, j, n), model.start[i, part_stay.first] >= head + load
 
 
 def load_after(model: Model) -> Rows:
     """Cut: makespan >= end[i on j] + q + the time on j of later parts that need q or more after it"""
     for j, stays in model.stays.items():
-        for i, own in stays.items() if model.counts_makespan else ():
-            for n, tail in enumerate(_thresholds([stay.tail for stay in stays.values()], own.tail)):
+        for i, part_stay in stays.items() if model.counts_makespan else ():
+            for n, tail in enumerate(_thresholds([stay.tail for stay in stays.values()], part_stay.tail)):
                 rivals = ((k, stay) for k, stay in stays.items() if k != i and stay.tail >= tail)
                 load = sum(stay.time * _first(model.before, i, k) for k, stay in rivals)
-                yield (i, j, n), model.makespan >= _end(model, i, own.last) + load + tail
+                yield (i, j, n), model.makespan >= _end(model, i, part_stay.last) + load + tail
 
 
-def _thresholds(values: list[float], own: float) -> list[float]:
-    return sorted({min(values), own})
+def _thresholds(values: list[float], part_value: float) -> list[float]:
+    return sorted({min(values), part_value})
 
 
 def waits_only_for_earlier(model: Model) -> Rows:
@@ -226,8 +226,8 @@ def priority(model: Model, part: str, cell: str) -> tuple[float, float]:
     If i precedes k, transitivity gives before[l,k] >= before[l,i] for every l, so k's sum is larger by at least 1.
     """
 
-    def count(order: Any, members: Any, own: str) -> float:
-        return sum(pyo.value(_first(order, other, own)) for other in members if other != own)
+    def count(order: Any, members: Any, member: str) -> float:
+        return sum(pyo.value(_first(order, other, member)) for other in members if other != member)
 
     return count(model.cell_before, model.cells, cell), count(model.before, model.parts, part)
 

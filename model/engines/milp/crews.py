@@ -91,7 +91,7 @@ def one_duty_at_a_time(model: Model) -> Rows:
         uses = {operation: _uses(model, duties) for operation, duties in operations.items()}
         for a, b in permutations(operations, 2):
             if a.part != b.part:
-                held = sum(own.option.needs[own.need].time * model.who[_index(model, own)] for own in operations[a])
+                held = sum(duty.option.needs[duty.need].time * model.who[_index(model, duty)] for duty in operations[a])
                 slack = max(0, a.latest_end - b.head) * (3 - is_before(model, a, b) - uses[a] - uses[b])
                 index = *key_of(model, a), *key_of(model, b), model.shop.resources[resource].name
                 yield index, start_of(model, b) >= start_of(model, a) + (held - slack) / model.unit

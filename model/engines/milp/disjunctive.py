@@ -39,17 +39,25 @@ def build(instance: Instance, aim: Aim) -> Model:
     problem = FloorProblem(instance, aim)
     model = new_model(instance, aim, {part.name: _part_data(problem, k) for k, part in enumerate(instance.parts)})
     model.problem, model.unit = problem, problem.ticks.time_scale
-    windows = {key_of(model, own): (own.head / model.unit, own.latest_end / model.unit) for own in problem.operations}
+    windows = {
+        key_of(model, operation): (operation.head / model.unit, operation.latest_end / model.unit)
+        for operation in problem.operations
+    }
     model.start = pyo.Var(list(windows), bounds=windows)
-    choices = [(own, option) for own in problem.operations if len(own.options) > 1 for option in own.options]
-    model.on = pyo.Var([option_key(model, own, option) for own, option in choices], within=pyo.Binary)
+    choices = [
+        (operation, option)
+        for operation in problem.operations
+        if len(operation.options) > 1
+        for option in operation.options
+    ]
+    model.on = pyo.Var([option_key(model, operation, option) for operation, option in choices], within=pyo.Binary)
     meeting = [*((a, b) for (a, _), (b, _) in _pairs(model, combinations)), *crews.pairs(problem)]
     pairs = ((*key_of(model, a), *key_of(model, b)) for a, b in meeting if a.part != b.part)
     model.before = pyo.Var(list(dict.fromkeys(pairs)), within=pyo.Binary, initialize=1)
-    with_setups = [own for machine, own in problem.candidates.items() if problem.floor.setups[machine]]
-    model.first = pyo.Var([option_key(model, a, j) for own in with_setups for a, j in own], within=pyo.Binary)
+    with_setups = [candidates for machine, candidates in problem.candidates.items() if problem.floor.setups[machine]]
+    model.first = pyo.Var([option_key(model, a, j) for setup in with_setups for a, j in setup], within=pyo.Binary)
     model.follows = pyo.Var(
-        [arc_key(model, *pair) for own in with_setups for pair in permutations(own, 2)], within=pyo.Binary
+        [arc_key(model, *pair) for setup in with_setups for pair in permutations(setup, 2)], within=pyo.Binary
     )
     add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
     add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
@@ -88,8 +96,8 @@ def _pairs(model: Model, pairing: Any) -> Iterator[tuple[Candidate, Candidate]]:
 
 def one_option(model: Model) -> Rows:
     """sum over j of on[i,s,j] = 1"""
-    for own in model.problem.operations:
-        yield key_of(model, own), sum(is_on(model, own, option) for option in own.options) == 1
+    for operation in model.problem.operations:
+        yield key_of(model, operation), sum(is_on(model, operation, option) for option in operation.options) == 1
 
 
 def route_order(model: Model) -> Rows:
@@ -97,14 +105,14 @@ def route_order(model: Model) -> Rows:
     problem, ticks = model.problem, model.problem.ticks
     for part, route in enumerate(problem.routes):
         clock, cells = problem.state.ready[part] / model.unit, ticks.cells_for(part)
-        for own in route:
-            clock += problem.floor.lags.get(own.place, 0) / model.unit
-            for option in own.options:
+        for operation in route:
+            clock += problem.floor.lags.get(operation.place, 0) / model.unit
+            for option in operation.options:
                 lags = {model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in cells}
-                lag = sum(time * model.X[key_of(model, own)[0], cell] for cell, time in lags.items())
-                slack = max(lags.values()) * (1 - is_on(model, own, option))
-                yield option_key(model, own, option), start_of(model, own) >= clock + lag - slack
-            clock = end_of(model, own)
+                lag = sum(time * model.X[key_of(model, operation)[0], cell] for cell, time in lags.items())
+                slack = max(lags.values()) * (1 - is_on(model, operation, option))
+                yield option_key(model, operation, option), start_of(model, operation) >= clock + lag - slack
+            clock = end_of(model, operation)
 
 
 def completion_time(model: Model) -> Rows:
@@ -115,20 +123,20 @@ def completion_time(model: Model) -> Rows:
 
 def components_first(model: Model) -> Rows:
     """start[i,s] >= completion[k], for each component k"""
-    for own in model.problem.operations:
-        for component in model.problem.floor.after.get(own.place, ()):
+    for operation in model.problem.operations:
+        for component in model.problem.floor.after.get(operation.place, ()):
             k = model.shop.parts[component].name
-            yield (*key_of(model, own), k), start_of(model, own) >= model.completion[k]
+            yield (*key_of(model, operation), k), start_of(model, operation) >= model.completion[k]
 
 
 def machine_is_free(model: Model) -> Rows:
     """start[i,s] >= the end of the fixed work on j, if on[i,s,j]"""
     for machine, candidates in model.problem.candidates.items():
-        for own, option in candidates:
-            if (free := model.problem.state.free[machine]) > own.head:
+        for operation, option in candidates:
+            if (free := model.problem.state.free[machine]) > operation.head:
                 yield (
-                    option_key(model, own, option),
-                    start_of(model, own) >= free / model.unit * is_on(model, own, option),
+                    option_key(model, operation, option),
+                    start_of(model, operation) >= free / model.unit * is_on(model, operation, option),
                 )
 
 
@@ -146,7 +154,9 @@ def _certain(model: Model) -> Iterator[tuple[FreeOperation, list[Candidate]]]:
     for candidates in model.problem.candidates.values():
         certain = [candidate for candidate in candidates if len(candidate[0].options) == 1]
         yield from (
-            (own, [other for other in certain if other[0] is not own]) for own, _ in certain if len(certain) > 1
+            (operation, [other for other in certain if other[0] is not operation])
+            for operation, _ in certain
+            if len(certain) > 1
         )
 
 
@@ -169,11 +179,11 @@ def load_after(model: Model) -> Rows:
 
 def _with_setups(model: Model) -> Iterator[tuple[tuple[Any, ...], Candidate, list[Candidate]]]:
     for machine, candidates in model.problem.candidates.items():
-        for own in candidates if model.problem.floor.setups[machine] else ():
+        for candidate in candidates if model.problem.floor.setups[machine] else ():
             yield (
-                option_key(model, *own),
-                own,
-                [other for other in candidates if other is not own],
+                option_key(model, *candidate),
+                candidate,
+                [other for other in candidates if other is not candidate],
             )
 
 
@@ -204,7 +214,7 @@ def one_first(model: Model) -> Rows:
     """sum over b of first[b,j] <= 1"""
     for machine, candidates in model.problem.candidates.items():
         if model.problem.floor.setups[machine]:
-            firsts = (model.first[option_key(model, *own)] for own in candidates)
+            firsts = (model.first[option_key(model, *candidate)] for candidate in candidates)
             yield model.shop.machines[machine].name, sum(firsts) <= 1
 
 
@@ -231,7 +241,10 @@ def _ranked_pairs(model: Model) -> Iterator[tuple[tuple[str, ...], FreeOperation
         if a.part != b.part:
             kind, x, y = model.problem.ranked_by(a, b)
             first, second = (a, b) if x < y else (b, a)
-            names = ((kind == FAMILY and parts[own.part].family) or parts[own.part].name for own in (first, second))
+            names = (
+                (kind == FAMILY and parts[operation.part].family) or parts[operation.part].name
+                for operation in (first, second)
+            )
             yield (kind, *names), first, second
 
 
@@ -251,19 +264,22 @@ def rank_follows_order(model: Model) -> Rows:
 def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
     """The values of X, on, before, first, follows and who under a timetable."""
     cells = {part.name: model.shop.cells[cell] for part, cell in zip(model.shop.parts, timetable.cells, strict=True)}
-    keys = {key_of(model, own): timetable.starts[own.part][own.step] for own in model.problem.operations}
+    keys = {
+        key_of(model, operation): timetable.starts[operation.part][operation.step]
+        for operation in model.problem.operations
+    }
     if model.shop.sequence != FREE:  # it also decides between operations on different machines
         places = {part: place for place, part in enumerate(order_in(model.problem.ticks, timetable))}
-        keys = {key_of(model, own): places[own.part] for own in model.problem.operations}
+        keys = {key_of(model, operation): places[operation.part] for operation in model.problem.operations}
     machines = {
-        key_of(model, own): option_name(model, own, timetable.steps[own.part][own.step])
-        for own in model.problem.operations
+        key_of(model, operation): option_name(model, operation, timetable.steps[operation.part][operation.step])
+        for operation in model.problem.operations
     }
     yield from ((variable, cells[i] == c) for (i, c), variable in model.X.items())
     yield from ((variable, machines[i, s] == j) for (i, s, j), variable in model.on.items())
     yield from ((variable, keys[i, s] <= keys[k, t]) for (i, s, k, t), variable in model.before.items())
     queues = [queue for queue in model.problem.queues(timetable).values() if queue]
-    firsts = {option_key(model, own, option) for (own, option), *_ in queues}
+    firsts = {option_key(model, operation, option) for (operation, option), *_ in queues}
     arcs = {arc_key(model, a, b) for queue in queues for a, b in pairwise(queue)}
     yield from ((variable, index in firsts) for index, variable in model.first.items())
     yield from ((variable, index in arcs) for index, variable in model.follows.items())
@@ -273,26 +289,27 @@ def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int
 def starts(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, float]]:
     """The values of start under a timetable."""
     return (
-        (start_of(model, own), timetable.starts[own.part][own.step] / model.unit) for own in model.problem.operations
+        (start_of(model, operation), timetable.starts[operation.part][operation.step] / model.unit)
+        for operation in model.problem.operations
     )
 
 
 def ends(model: Model) -> list[list[float | None]]:
     """In a solved model, in ticks."""
-    return model.problem.by_part(lambda own: pyo.value(end_of(model, own)) * model.unit)
+    return model.problem.by_part(lambda operation: pyo.value(end_of(model, operation)) * model.unit)
 
 
 def timetable_from(model: Model) -> TickTimetable:
     """A user's own constraint may put a start between two ticks. What the solver's tolerance lets overlap is parted."""
 
-    def choice(own: FreeOperation) -> tuple[Step, Any]:
-        option = max(own.options, key=lambda option: pyo.value(is_on(model, own, option)))
-        start = float(start_of(model, own).value)
+    def choice(operation: FreeOperation) -> tuple[Step, Any]:
+        option = max(operation.options, key=lambda option: pyo.value(is_on(model, operation, option)))
+        start = float(start_of(model, operation).value)
         tick = round(start * model.unit)
         return option, tick if abs(start - tick / model.unit) <= START_TOLERANCE else on_grid(start) * model.unit
 
     cells = [model.shop.cells.index(chosen_cell(model, part)) for part in model.parts]
     problem = model.problem
     choices = list(map(choice, problem.operations))
-    steps = {own: option for own, (option, _) in zip(problem.operations, choices, strict=True)}
+    steps = {operation: option for operation, (option, _) in zip(problem.operations, choices, strict=True)}
     return pushed_on(problem.ticks, problem.timetable(cells, choices, crews.chosen(model, steps)))

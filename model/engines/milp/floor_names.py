@@ -16,7 +16,7 @@ def key_of(model: Model, operation: FreeOperation) -> tuple[str, int]:
 def option_name(model: Model, operation: FreeOperation, option: Step) -> str:
     """Its machine's name. Further options on one machine are numbered, as in M1 #2."""
     name = model.shop.machines[option.machine].name
-    rank = [own for own in operation.options if own.machine == option.machine].index(option)
+    rank = [other for other in operation.options if other.machine == option.machine].index(option)
     return f"{name} #{rank + 1}" if rank else name
 
 

@@ -128,10 +128,13 @@ def chain_of_links(model: Model) -> Rows:
 def completion_in_window(model: Model) -> Rows:
     """A part's completion and its costs are bounded by the window of the link that it takes."""
     for i, part in model.part.items():
-        own = [(link, model.taken[number]) for number, link in enumerate(model.link) if link.part == i]
-        yield (i, "soonest"), model.completion[i] >= sum(link.soonest * taken for link, taken in own)
-        yield (i, "makespan"), model.makespan >= sum(link.makespan * taken for link, taken in own)
-        yield (i, "tardy"), model.tardy[i] >= sum(max(0, link.soonest - part.due) * taken for link, taken in own)
+        part_links = [(link, model.taken[number]) for number, link in enumerate(model.link) if link.part == i]
+        yield (i, "soonest"), model.completion[i] >= sum(link.soonest * taken for link, taken in part_links)
+        yield (i, "makespan"), model.makespan >= sum(link.makespan * taken for link, taken in part_links)
+        yield (i, "tardy"), model.tardy[i] >= sum(max(0, link.soonest - part.due) * taken for link, taken in part_links)
         if model.exact_times:
-            yield (i, "latest"), model.completion[i] <= sum(link.latest * taken for link, taken in own)
-            yield (i, "early"), model.early[i] >= sum(max(0, part.due - link.latest) * taken for link, taken in own)
+            yield (i, "latest"), model.completion[i] <= sum(link.latest * taken for link, taken in part_links)
+            yield (
+                (i, "early"),
+                model.early[i] >= sum(max(0, part.due - link.latest) * taken for link, taken in part_links),
+            )

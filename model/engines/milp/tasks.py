@@ -87,7 +87,7 @@ def time_plans(task: TimingTask, report: Callable[[list[list[float]] | None], No
             highs.maximise(latest)
             solved = highs.solve_fixed(formulation.decisions(model, to_plan(instance, row)))
             ends = (formulation.step_ends(model, part) for part in model.parts)
-            report([[end * unit for end in own] for own in ends] if solved else None)
+            report([[end * unit for end in part_ends] for part_ends in ends] if solved else None)
 
 
 def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
@@ -98,9 +98,9 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
     highs = Highs(model)
     highs.set(mip_feasibility_tolerance=1e-8)
     decisions = [list(disjunctive.decisions(model, timetable)) for timetable in task.timetables]
-    earliest = [disjunctive.ends(model) if highs.solve_fixed(own) else None for own in decisions]
-    for timetable, own, ends in zip(task.timetables, decisions, earliest, strict=True):
-        report((ends, highs.solve_fixed([*own, *disjunctive.starts(model, timetable)])))
+    earliest = [disjunctive.ends(model) if highs.solve_fixed(fixings) else None for fixings in decisions]
+    for timetable, fixed_decisions, ends in zip(task.timetables, decisions, earliest, strict=True):
+        report((ends, highs.solve_fixed([*fixed_decisions, *disjunctive.starts(model, timetable)])))
 
 
 def value_solutions(task: ValueTask, report: Callable[[list[float] | None], None]) -> None:

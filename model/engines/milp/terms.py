@@ -23,8 +23,10 @@ def add_objective(model: Model, aim: Aim) -> None:
 
 def in_ticks(model: Model, objective: Objective, divisor: int = 1) -> Any:
     ticks = ticks_of(model.shop)
-    weights = {own: objective.weights[own] * MEASURES[own].scale(ticks) / divisor for own in objective.measures}
-    return sum((weight * term(model, own) for own, weight in weights.items()), 0 * model.makespan)
+    weights = {
+        measure: objective.weights[measure] * MEASURES[measure].scale(ticks) / divisor for measure in objective.measures
+    }
+    return sum((weight * term(model, measure) for measure, weight in weights.items()), 0 * model.makespan)
 
 
 def term(model: Model, measure: int) -> Any:

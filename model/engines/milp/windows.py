@@ -44,11 +44,11 @@ def links_by_rank(parts: dict[str, PartData], machines: list[str]) -> Iterator[T
     for name, part in parts.items():
         passed = set(machines[: machines.index(part.route[-1].machine) + 1])
         steps = {
-            other: [stop.time + max(stop.lag.values()) for stop in own.route if stop.machine in passed]
-            for other, own in parts.items()
+            other: [stop.time + max(stop.lag.values()) for stop in other_part.route if stop.machine in passed]
+            for other, other_part in parts.items()
         }
-        longest = sorted((step for own in steps.values() for step in own), reverse=True)
-        others = sorted((sum(own) for other, own in steps.items() if other != name), reverse=True)
+        longest = sorted((step for times in steps.values() for step in times), reverse=True)
+        others = sorted((sum(times) for other, times in steps.items() if other != name), reverse=True)
         for before, cell in product(range(len(parts)), part.cells):
             path = min(sum(longest[: before + len(passed)]), sum(others[:before]) + work(part, cell))
             soonest = part.release + work(part, cell)
@@ -70,16 +70,18 @@ def links_by_state(parts: dict[str, PartData], machines: list[str]) -> Iterator[
         for (source, state), (bit, (name, part)) in product(states.items(), enumerate(parts.items())):
             if (placed := state.placed | 1 << bit) == state.placed:
                 continue
-            left = [stop for other, own in enumerate(parts.values()) if not placed >> other & 1 for stop in own.route]
+            left = [stop for other, part in enumerate(parts.values()) if not placed >> other & 1 for stop in part.route]
             loads = [[stop.time for stop in left if stop.machine == machine] for machine in machines]
             for cell in part.cells:
                 (first, low), (last, high) = (
-                    _placed(part, cell, machines, own) for own in (state.soonest, state.latest)
+                    _placed(part, cell, machines, clocks) for clocks in (state.soonest, state.latest)
                 )
                 makespan = max(state.makespan, *(time + sum(load) for time, load in zip(low, loads, strict=True)))
                 if first > part.latest + slack or last < part.earliest - slack or makespan > horizon + slack:
                     continue  # no plan that is as good as a known one goes this way
-                clocks = (tuple(t * bool(load) for t, load in zip(own, loads, strict=True)) for own in (low, high))
+                clocks = (
+                    tuple(t * bool(load) for t, load in zip(clocks, loads, strict=True)) for clocks in (low, high)
+                )
                 after = State(placed, next(clocks), next(clocks), makespan)
                 reached[placed][after].append(Transition(name, cell, rank, first, last, makespan, source))
         states = {}

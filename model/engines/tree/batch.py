@@ -84,12 +84,12 @@ def bound_batch(arrays: ShopArrays, data: BoundData, batch: NodeBatch, waiting: 
         part, waiting = lowest_bit(waiting), waiting & (waiting - 1)
         clock = completion = like(fields, arrays.terms[part].release)
         for step in range(arrays.first_step[part], arrays.first_step[part + 1]):
-            own = arrays.machine[step]
-            clock = larger(plus(clock, load(batch.least_lag, step)), load(fields, FREE + np.int64(own)))
-            save(batch.arrival, own, smaller(load(batch.arrival, own), clock))
-            batch.work[own], batch.tail[own] = (
-                batch.work[own] + arrays.time[step],
-                min(batch.tail[own], data.tail[step]),
+            step_machine = arrays.machine[step]
+            clock = larger(plus(clock, load(batch.least_lag, step)), load(fields, FREE + np.int64(step_machine)))
+            save(batch.arrival, step_machine, smaller(load(batch.arrival, step_machine), clock))
+            batch.work[step_machine], batch.tail[step_machine] = (
+                batch.work[step_machine] + arrays.time[step],
+                min(batch.tail[step_machine], data.tail[step]),
             )
             clock = plus(clock, arrays.time[step])
             completion = larger(completion, plus(clock, data.tail[step]))

@@ -59,14 +59,14 @@ def new_expander(
 ) -> Expander:
     machines = len(machine_clocks(arrays))
     focus = [counts(objectives, measure) for measure in range(len(MEASURES))]
-    rising = (own for own, measure in enumerate(MEASURES) if measure.of_part and measure.name != "earliness")
+    rising = (number for number, measure in enumerate(MEASURES) if measure.of_part and measure.name != "earliness")
     weights = np.zeros_like(arrays.axes.weights)
     for objective in objectives:
         weights[objective.axis] = objective.weights
     return Expander(
         arrays=arrays._replace(axes=arrays.axes._replace(weights=weights)),
         bound_data=bound_data,
-        focus=integers([*focus, any(focus[own] for own in rising)]),
+        focus=integers([*focus, any(focus[measure] for measure in rising)]),
         batch=new_batch(arrays, machines, dtype),
         subsets=programmes.new_subsets(arrays, machines, dtype),
         rivals=new_rivals(len(arrays.terms), machines, bound_data.further, dtype),

@@ -35,9 +35,9 @@ class Further(NamedTuple):
 def add_placed_part(
     arrays: ShopArrays, further: Further, node: Array, part: Index, cell: Index, completion: int
 ) -> None:
-    own = with_part(before_any_part(arrays.moves[part, cell], 0), arrays.terms[part], completion)
+    measures = with_part(before_any_part(arrays.moves[part, cell], 0), arrays.terms[part], completion)
     for measure in range(FIRST, FIRST + COUNT):
-        node[further.spent + measure] = joined(measure, node[further.spent + measure], own[measure])
+        node[further.spent + measure] = joined(measure, node[further.spent + measure], measures[measure])
 
 
 @helper

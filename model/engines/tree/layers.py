@@ -83,7 +83,7 @@ class LayerSearch:
                 if len(layer.trail) == len(self.ticks.routes):
                     self._offer(layer)
                 elif len(layer.nodes):
-                    room = self.most_bytes - sum(own.nodes.nbytes for own in self._open)
+                    room = self.most_bytes - sum(layer.nodes.nbytes for layer in self._open)
                     stack.append(self._pieces_after(layer, max(room, self.most_bytes // 8), pool))
                     self._open.append(layer)
         return not self.is_stopped
@@ -106,7 +106,7 @@ class LayerSearch:
         made, size = [layer.nodes[:0]], max(1, min(CHILDREN_PER_TASK, room // layer.nodes[0].nbytes))
         for tasks, is_last in self._rounds(layer.nodes, size):
             made += self._round(layer.nodes, tasks, pool)
-            if is_last or self.is_stopped or sum(own.nbytes for own in made) > room / 3:
+            if is_last or self.is_stopped or sum(piece.nbytes for piece in made) > room / 3:
                 nodes, made = np.concatenate(made[: 1 if self.is_stopped else None]), [layer.nodes[:0]]
                 if self._beam_width:
                     bounds = self._least_points(nodes)[:, self.front.objectives[0].axis]
@@ -168,6 +168,6 @@ class LayerSearch:
         for first in range(0, len(layer.nodes), ROWS_PER_OFFER):
             places, entries = np.arange(first, min(first + ROWS_PER_OFFER, len(layer.nodes))), []
             for steps in layer.trail:
-                own, places = steps[places].T
-                entries.append(own)
+                layer_entries, places = steps[places].T
+                entries.append(layer_entries)
             self.front.add(np.column_stack(entries[::-1]))

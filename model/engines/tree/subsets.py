@@ -65,8 +65,8 @@ def bound_earliness(arrays: ShopArrays, subsets: Subsets, batch: NodeBatch, coun
     free, cost, machines = subsets.free, subsets.cost, len(subsets.visitors)
     for subset in range(1, 1 << count):
         least, left = like(cost, batch.huge), subset
-        for own in range(machines):
-            save(free, subset * machines + own, load(free, own))
+        for other in range(machines):
+            save(free, subset * machines + other, load(free, other))
         while left:
             part, rest = np.uint64(subsets.members[lowest_bit(left)]), subset ^ (left & -left)
             clock, step, more = like(cost, arrays.terms[part].release), arrays.first_step[part], True
@@ -92,8 +92,8 @@ def bound_tardiness(arrays: ShopArrays, subsets: Subsets, batch: NodeBatch, coun
     free, cost, machines = subsets.free, subsets.cost, len(subsets.visitors)
     for subset in range(1, 1 << count):
         least, left = like(cost, batch.huge), subset
-        for own in range(machines):
-            save(free, subset * machines + own, least)
+        for other in range(machines):
+            save(free, subset * machines + other, least)
         while left:
             part, rest = np.uint64(subsets.members[lowest_bit(left)]), subset ^ (left & -left)
             clock, step, more = like(cost, arrays.terms[part].release), arrays.first_step[part], True

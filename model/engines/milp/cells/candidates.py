@@ -31,7 +31,9 @@ def build(gain: Gain, candidates: Sequence[Candidate], start: Grouping) -> Model
 
 def _cells_of(grouping: Grouping) -> list[Candidate]:
     return [
-        Candidate(*(tuple(member for member, own in enumerate(side) if own == cell) for side in grouping))
+        Candidate(
+            *(tuple(member for member, member_cell in enumerate(side) if member_cell == cell) for side in grouping)
+        )
         for cell in range(grouping.cell_count)
     ]
 

@@ -35,9 +35,9 @@ def links_of(served: Array) -> Links:
     joining: list[Triple] = []
     sharing: list[Triple] = []
     for part, column in enumerate(served.T):
-        own = np.flatnonzero(column).tolist()
-        joining += [(first, second, part) for first, second in combinations(own, 2)]
-        sharing += [(first, second, part) for first in own for second in machines if second != first]
+        visited = np.flatnonzero(column).tolist()
+        joining += [(first, second, part) for first, second in combinations(visited, 2)]
+        sharing += [(first, second, part) for first in visited for second in machines if second != first]
     return Links(joining, sharing)
 
 
@@ -60,7 +60,7 @@ def build(problem: Problem, links: Links) -> Model:
     model.parts = pyo.Set(initialize=matrix.parts)
     model.serves = pyo.Var(model.machines, model.parts, within=pyo.Binary)
     model.together = pyo.Var(list(combinations(matrix.machines, 2)), within=pyo.Binary)
-    visits = [(matrix.machines[i], j) for j, own in zip(matrix.parts, matrix.visits, strict=True) for i in own]
+    visits = [(matrix.machines[i], j) for j, visited in zip(matrix.parts, matrix.visits, strict=True) for i in visited]
     model.visits = pyo.Set(initialize=visits, dimen=2)
     model.inside = pyo.Expression(expr=sum(model.serves[pair] for pair in model.visits))
     model.voids = pyo.Expression(expr=sum(model.serves[pair] for pair in _non_visits(model)))

@@ -21,8 +21,8 @@ from python_calamine import CalamineWorkbook
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.instances.export_support import read_answering
+from tests.instances.machine_shop import ANSWERS, START
 from tests.instances.sheet_writers import save
-from tests.instances.test_machine_shop import ANSWERS, START
 
 NOW = "2027-03-03 10:00"
 # Each has a product and a quantity.

@@ -12,7 +12,7 @@ from harness import print_table
 
 sys.path.append(str(Path(__file__).parents[1]))
 from cellsched import InputError, InputWarning
-from tests.instances.test_random_exports import check_export
+from tests.instances.export_checks import check_export
 
 OUTCOMES = ("read at once", "by the suggestions alone", "by one round of answers", "not in one round", "misread")
 

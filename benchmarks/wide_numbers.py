@@ -12,7 +12,7 @@ from harness import print_table
 import cellsched
 
 sys.path.append(str(Path(__file__).parents[1]))
-from tests.model.test_numbers import outcomes
+from tests.model.number_support import outcomes
 from tests.support import long_shop, wide_shop
 
 OUTCOMES = ("proven", "weakened", "solver fault", "false bound")

@@ -3,12 +3,13 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
-from cellsched import report, solve
+from cellsched import InputWarning, report, solve
 from cellsched.cli import main
 from cellsched.results.differences import SolverCheck
 from tests.support import CASES, PUBLIC_DATA, QUICK_SEEDS
@@ -44,6 +45,20 @@ def pytest_runtest_makereport():
     if outcome.skipped and os.environ.get("CELLSCHED_NO_SKIPS"):
         outcome.outcome, outcome.longrepr = "failed", f"skipped, which CI does not allow: {outcome.longrepr}"
     return outcome
+
+
+@pytest.fixture(autouse=True)
+def only_expected_notes(request):
+    """An InputWarning fails the test, unless the test catches it, or names its kind in the mark `expects_notes`."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning, append=True)
+        yield
+    expected = {kind for mark in request.node.iter_markers("expects_notes") for kind in mark.args}
+    for warning in caught:
+        if warning.category is InputWarning:
+            assert warning.message.notes[0].kind in expected, warning.message.notes
+        else:
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
 
 
 class Outcome(NamedTuple):

@@ -1,7 +1,6 @@
 """Random shops with people, tools, assemblies and waits, and a slow reference for them. It shares none of our code."""
 
 import random
-import warnings
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
@@ -32,8 +31,7 @@ def crew_shop(seed, parts=3, steps=2, keys=None, features=None):
         if sum(step.fixed is None for part in shop.parts for step in part.route) < 3:
             continue
         try:
-            with warnings.catch_warnings(action="ignore"):
-                return _with_keys(shop, keys or usual_keys, random.Random(own_seed))
+            return _with_keys(shop, keys or usual_keys, random.Random(own_seed))
         except InputError as error:
             assert any(words in str(error) for words in ("never meet", "cannot cover", "option twice")), error
 

@@ -6,8 +6,18 @@ import random
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from cellsched import InputError, evaluate, solve, verify
+from cellsched import (
+    InputError,
+    Instance,
+    Machine,
+    Part,
+    evaluate,
+    solve,
+    verify,
+)
+from cellsched.encodings import encoding_of
 from cellsched.instances.formats.json_format import instance_from_dict, instance_to_dict
+from cellsched.pipelines.replanning.kept import Replanning
 from tests.answer_support import random_schedule
 
 
@@ -119,3 +129,53 @@ def false_passes(shop, result, holds, passes):
         pairs = [pair for pair in pairs if "options" not in pair[0]]
     rejected = [pair for pair in pairs if not holds(*pair[1:])]
     return [path for path, *pair in rejected if passes(*pair)], len(rejected)
+
+
+CROSSING = Instance(
+    [Machine("a", "c"), Machine("b", "c")], [Part("p", [("a", 5), ("b", 5)]), Part("q", [("b", 5), ("a", 5)])]
+)
+
+
+def disturbed(orders, schedule, now, kind, rng):
+    parts, machines = list(orders.parts), list(orders.machines)
+    number, machine = rng.randrange(len(parts)), rng.randrange(len(machines))
+    if kind == "breakdown":
+        reported = (step.fixed + 0.5 for part in parts for step in part.route if step.fixed is not None)
+        start = min(now, max(0, now - rng.randint(0, 9), *reported))  # or it would contradict a reported start
+        machines[machine] = replace(
+            machines[machine], breaks=[*machines[machine].breaks, (start, now + rng.randint(0, 9))]
+        )
+    if kind == "overrun":
+        for operation in schedule.operations:
+            if operation.step == 1 and operation.start < now <= operation.end + 2 and operation.start < operation.end:
+                number = [part.name for part in parts].index(operation.part)
+                first, *rest = parts[number].route
+                fact = {
+                    "machine": operation.machine,
+                    "time": dict(first.options)[operation.machine] + 4,
+                    "fixed": operation.start,
+                }
+                parts[number] = replace(parts[number], route=[fact, *rest])
+                break
+    if kind == "cancelled part":
+        del parts[number]
+    if kind == "rush order":
+        parts.append(
+            Part(f"rush {len(schedule.operations)} {rng.random()}", [("m0", 2), ("m1", 1)], due=now, family="a")
+        )
+    if kind == "late release" and parts[number].route[0].fixed is None:
+        parts[number] = replace(parts[number], release=now + rng.randint(-3, 9) % 12)
+    return replace(orders, machines=machines, parts=parts)
+
+
+def replay_of(orders, result, now):
+    replanning = Replanning(orders, result, None, now)
+    return encoding_of(replanning.instance).schedule(replanning.baseline.timetable)
+
+
+def queue(*dues, time=10):
+    """On one mill, planned in this order."""
+    parts = [Part(f"p{k}", [("mill", time)], due=due, earliness_cost=0) for k, due in enumerate(dues)]
+    shop = Instance([Machine("mill", "c")], parts, timing="floor")
+    starts = {part.name: [k * time] for k, part in enumerate(parts)}
+    return shop, evaluate(shop, {"plan": {"c": list(starts)}, "starts": starts})

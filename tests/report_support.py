@@ -38,3 +38,6 @@ def unpacked(path):
         with suppress(ValueError, zlib.error):
             data += zlib.decompress(base64.b64decode(packed))
     return data.decode(errors="replace")
+
+
+HOSTILE = ["=1+1", "</script><img src=x onerror=alert(1)>", "[bold]$x^$", "قطعه & <b>"]

@@ -226,3 +226,8 @@ def placements_of(schedule):
         (operation.part, operation.step, operation.machine, operation.start, operation.end)
         for operation in schedule.operations
     }
+
+
+def operation_times(schedule):
+    """Without the setups and the waits, which also depend on now and on the work before."""
+    return {operation._replace(setup=None, wait=None, duties=()) for operation in schedule.operations}

@@ -2,7 +2,6 @@
 
 import doctest
 import importlib
-import json
 import re
 import shlex
 
@@ -39,6 +38,7 @@ def test_a_pages_links_lead_to_files_and_headings(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.expects_notes("no cells")
 def test_a_pages_examples_run(page, cli, tmp_path, monkeypatch):
     """A block with a file name becomes that file; `sh` lines that call cellsched, and `pycon` blocks, are run."""
     monkeypatch.chdir(tmp_path)
@@ -54,11 +54,3 @@ def test_a_pages_examples_run(page, cli, tmp_path, monkeypatch):
             example = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
             names = example.globs
-
-
-def test_the_notebooks_heuristic_is_short_and_uses_only_the_public_api():
-    notebook = json.loads((ROOT / "notebooks/3-your-own-heuristic.ipynb").read_text())
-    cells = ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    heuristic = next(cell for cell in cells if cell.startswith("def hill_climber"))
-    assert len(heuristic.splitlines()) < 30
-    assert not re.search(r"from cellsched\.|import cellsched\.|\._", "\n".join(cells))

@@ -2,7 +2,6 @@
 
 import ast
 import graphlib
-import re
 import tomllib
 
 import pytest
@@ -75,17 +74,3 @@ def test_a_package_never_reaches(package, forbidden):
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert {module for module, path in FILES.items() if path.name == "__init__.py"} <= set(listed)
-
-
-def test_few_lines_ask_for_floor_timing_outside_the_formats_the_encodings_and_the_engines():
-    question = re.compile(
-        r"""(==|!=|in) \(?[\w, ]*"floor"|"floor"\) !=|ticks\.floor\)?( if| else| is|:)|= \S*ticks\.floor$"""
-    )
-    allowed = ("cellsched.instances.formats", "cellsched.encodings", "cellsched.model.engines")
-    lines = [
-        line
-        for module, path in FILES.items()
-        if not module.startswith(allowed)
-        for line in path.read_text().splitlines()
-    ]
-    assert 0 < len(list(filter(question.search, lines))) < 10

@@ -12,9 +12,11 @@ import pytest
 from cellsched import InputError, exact, form_cells, read, solve
 from cellsched.instances.formats.json_format import instance_from_dict
 from tests.answer_support import any_shop
-from tests.model.test_engines import ENGINES
+from tests.engine_support import ENGINES
 from tests.replanned_support import false_passes, is_ok, planned_again
 from tests.support import PUBLIC_DATA
+
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
 
 DATA = PUBLIC_DATA / "data"
 FLOW_TIMES = dict(zip(sorted((PUBLIC_DATA / "cases/published").glob("*.json")), (1194, 1171, 864, 2106), strict=True))
@@ -70,9 +72,9 @@ def test_the_outside_checkers_accept_chosen_objectives(tmp_path, checker, name, 
     assert subprocess.run([sys.executable, PUBLIC_DATA / checker, "check", shop, saved]).returncode == 0
 
 
-@pytest.mark.filterwarnings("ignore:no machine is visited")
 @pytest.mark.parametrize("number", range(31))
 @pytest.mark.slow
+@pytest.mark.expects_notes("part without visits")
 def test_bychkov_and_batsyns_efficacies(number):
     known = list(csv.DictReader((DATA / "cell-formation/best_known.csv").read_text().splitlines()))[number]
     path, listed = DATA / "cell-formation" / known["file"], float(Fraction(known["best_known"]))
@@ -83,10 +85,10 @@ def test_bychkov_and_batsyns_efficacies(number):
         read(path)
 
 
-@pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 @pytest.mark.usefixtures("without_solver_check")
 @pytest.mark.parametrize("seed", range(16))
 @pytest.mark.slow
+@pytest.mark.expects_notes("unknown family")
 def test_verify_fails_on_each_single_change_that_the_outside_checker_rejects(seed, monkeypatch):
     monkeypatch.syspath_prepend(PUBLIC_DATA)
     floor = importlib.import_module("floor")

@@ -21,7 +21,7 @@ from cellsched import (
     verify,
 )
 from cellsched.heuristics.gapso.swarm import Swarm
-from tests.model.test_engines import ENGINES
+from tests.engine_support import ENGINES
 from tests.support import PAPER_PLAN, ROOT, assert_sound, case, front_of, optima
 
 OTHER_PLAN = {"C1": ["P1", "P2"], "C2": ["P3", "P4"]}

@@ -9,12 +9,12 @@ import pytest
 
 from cellsched import Calendar, InputError, Instance, Machine, Part, evaluate, generate, read_result, solve, write
 from tests.answer_support import any_shop, random_schedule
-from tests.app.test_floor_runs import CROSSING
-from tests.app.test_replay import disturbed, replay_of
 from tests.crew_support import CrewReference
 from tests.floor_support import assert_valid, floor_shop
+from tests.replanned_support import CROSSING, disturbed, queue, replay_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
+
 BRIEF, WITH_AN_ENGINE = {"evaluations": 9000}, {"time_limit": 1}
 
 
@@ -36,14 +36,6 @@ def changes_between(old, new):
         return found
 
     return len(places(old).items() - places(new).items())
-
-
-def queue(*dues, time=10):
-    """On one mill, planned in this order."""
-    parts = [Part(f"p{k}", [("mill", time)], due=due, earliness_cost=0) for k, due in enumerate(dues)]
-    shop = Instance([Machine("mill", "c")], parts, timing="floor")
-    starts = {part.name: [k * time] for k, part in enumerate(parts)}
-    return shop, evaluate(shop, {"plan": {"c": list(starts)}, "starts": starts})
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "all"])

@@ -1,19 +1,11 @@
 import json
-import os
 import shutil
-import subprocess
-import sys
 
 import pytest
 
 import cellsched
+from tests.process_support import python
 from tests.support import CASES, PAPER_PLAN, ROOT, case
-
-
-def python(code, **environment):
-    return subprocess.run(
-        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True, check=True
-    )
 
 
 def test_json_output_follows_the_contract(cli):

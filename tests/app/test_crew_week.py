@@ -9,7 +9,10 @@ from python_calamine import CalamineWorkbook
 from cellsched import Calendar, Instance, Machine, Part, Resource, report, solve, verify
 from tests.crew_support import CrewReference, checked_points, crew_shop
 
-pytestmark = pytest.mark.slow  # the full graph takes two minutes to compile
+pytestmark = [
+    pytest.mark.slow,  # the full graph takes two minutes to compile
+    pytest.mark.expects_notes("fact after now", "overlapping facts"),
+]
 SETTINGS = {"objective": "tardiness", "method": "pareto", "evaluations": 20_000, "threads": 1}
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 

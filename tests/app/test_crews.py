@@ -14,7 +14,10 @@ from cellsched.instances.instance import has_calendars
 from tests.crew_support import CrewReference, checked_points, crew_front, crew_shop
 from tests.objective_support import point
 
-pytestmark = pytest.mark.slow  # the full graph takes two minutes to compile
+pytestmark = [
+    pytest.mark.slow,  # the full graph takes two minutes to compile
+    pytest.mark.expects_notes("fact after now", "overlapping facts"),
+]
 needs_ortools = pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="needs the cpsat extra")
 CASES = Path(__file__).parents[1] / "cases/new-rules"
 FRONTS = json.loads((CASES / "fronts.json").read_text())
@@ -49,7 +52,7 @@ def test_the_checker_accepts_what_the_reference_does(seed):
         if name in plan.resources and rng.random() < 0.5:
             crews = list(plan.resources[name])
             crews[index] = tuple(rng.choice(shop.resources).name for _ in crews[index])
-            plan.resources = {**plan.resources, name: tuple(crews)}
+            plan = replace(plan, resources={**plan.resources, name: tuple(crews)})
         verdicts.add((expected := reference.measured(plan)) is None)
         if expected is None:
             with pytest.raises(InputError, match="part "):

@@ -8,11 +8,12 @@ import pytest
 
 from cellsched import InputError, Instance, Machine, Part, exact, read, read_result, report, solve
 from tests.floor_support import Reference, floor_shop
+from tests.instances.sheet_support import rows_of
 from tests.instances.sheet_writers import save
-from tests.instances.test_sheet_kinds import rows_of
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
+
 FAULTS = CASES / "faults"
 
 

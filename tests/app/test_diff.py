@@ -7,7 +7,7 @@ import pytest
 
 from cellsched import Calendar, InputWarning, Instance, Machine, Part, diff, evaluate, report
 from tests.answer_support import any_shop, random_schedule, timetable, two_saws
-from tests.support import PAPER_PLAN, case
+from tests.support import PAPER_PLAN, case, operation_times
 
 
 def changed_saws():
@@ -38,9 +38,8 @@ def test_by_part_and_by_machine():
 def test_the_parts_that_are_listed_are_those_that_differ(seed):
     shop = any_shop(seed, parts=4)
     old, new = (random_schedule(shop, seed + other) for other in (0, 1))
-    different = {
-        entry[0] for key in ("parts", "operations", "duties") for entry in {*getattr(old, key)} ^ {*getattr(new, key)}
-    }
+    before, after = ({*schedule.parts, *operation_times(schedule), *schedule.duties} for schedule in (old, new))
+    different = {entry[0] for entry in before ^ after}
     assert {part.part for part in diff(old, new).parts} == different
     assert (diff(old, old).parts, diff(old, old).machines) == ((), ())
 

@@ -20,10 +20,9 @@ from cellsched import (
     write,
 )
 from tests.answer_support import any_shop, gate_schedule, random_schedule, timetable, two_saws
-from tests.app.test_reports import HOSTILE
 from tests.crew_support import CrewReference
 from tests.instances.sheet_writers import save
-from tests.report_support import sheets
+from tests.report_support import HOSTILE, sheets
 from tests.support import CASES
 
 MACHINE, ORDER, PART, STEP = 0, 2, 3, 4
@@ -233,6 +232,7 @@ def test_what_has_begun_stays_first(edit):
         edit(schedule, put("M", "begun", 1, "Machine", "N"))
 
 
+@pytest.mark.expects_notes("kept copy")
 def test_edits_that_are_not_read_get_a_warning(edit):
     with pytest.warns(InputWarning, match=r"these edits are not used: .*row 2"):
         assert edit(two_saws(), put("Dispatch", "A", 1, "Start", 9)) == two_saws()

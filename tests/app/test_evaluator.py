@@ -11,8 +11,6 @@ import pytest
 from cellsched import Evaluator, InputError, Instance, Machine, Part, evaluate, generate, solve
 from tests.floor_support import Reference, floor_optima, floor_shop, mixed_features
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
-
 SHOP = Instance(
     [Machine("saw", "c", setups=[("oak", "ash", 3)]), Machine("mill", "c")],
     [

@@ -12,6 +12,8 @@ from tests.answer_support import WEEKDAYS, any_shop, gate_schedule, random_sched
 from tests.crew_support import CrewReference
 from tests.support import PAPER_PLAN, case, exactly
 
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
+
 PAINT, _ = case("paint-shop")
 SEARCH = {"cures": True, "evaluations": 30_000, "threads": 1}
 

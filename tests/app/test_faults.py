@@ -16,7 +16,7 @@ from cellsched import InputWarning, Instance, Machine, Part, evaluate, options, 
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.reports.figures import save_figure
-from tests.app.test_cli import python
+from tests.process_support import python
 from tests.report_support import unpacked
 from tests.support import PAPER_PLAN, ROOT
 

@@ -29,12 +29,12 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.objective import PAPERS
 from tests.algorithms import random_search
+from tests.engine_support import FLOOR_ENGINES, OPTIMA, needs_ortools
 from tests.floor_support import Reference, assert_valid, floor_optima, floor_shop, mixed_features
-from tests.model.test_engines import needs_ortools
-from tests.model.test_floor import ENGINES, OPTIMA
 from tests.support import CASES, front_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
+
 SETUPS = CASES / "floor/options-setups.json"
 
 
@@ -148,7 +148,7 @@ def test_a_study_runs_every_method_on_a_floor_shop(tmp_path):
     assert len(study.runs) == 14 and not study.failures
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", FLOOR_ENGINES)
 @pytest.mark.parametrize(("name", "optima"), [("one-order", (161, 0, 629)), ("groups", (176, 0, 2256))])
 def test_the_cases_with_a_sequence_are_proven(engine, name, optima):
     result = exact(CASES / f"floor/{name}.json", engine=engine)

@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 
 from cellsched import plot_gantt, read, read_result, report, solve
 from cellsched.instances.formats.json_format import instance_from_dict
-from tests.app.test_reports import HOSTILE
 from tests.instances.sheet_writers import save
-from tests.report_support import sheets
+from tests.report_support import HOSTILE, sheets
 
 NOW, REPAIRED = datetime(2027, 3, 2, 9), datetime(2027, 3, 2, 17)
 NOW_IN_MINUTES = 27 * 60

@@ -11,7 +11,6 @@ from cellsched import (
     InputWarning,
     Instance,
     Machine,
-    Part,
     compare,
     generate,
     read,
@@ -20,13 +19,11 @@ from cellsched import (
     verify,
     write,
 )
-from tests.app.test_solve import started
+from tests.process_support import started
+from tests.replanned_support import CROSSING
 from tests.support import CASES, covers, front_of
 
 EVERYTHING = CASES / "floor/everything.json"
-CROSSING = Instance(
-    [Machine("a", "c"), Machine("b", "c")], [Part("p", [("a", 5), ("b", 5)]), Part("q", [("b", 5), ("a", 5)])]
-)
 
 
 def test_a_floor_result_follows_its_contract_and_is_checked_again(cli, tmp_path):

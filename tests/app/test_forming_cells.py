@@ -19,7 +19,6 @@ from cellsched.model.runtime import worker
 from tests.cell_support import KING, KINGS_CELLS, Case, checked_value, optimum, planted, random_case
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore:no part visits")
 KINGS_LIST = "5 7\n1 2 4 5 6\n2 1 3\n3 1 3 7\n4 2 4 6\n5 1 7\n"
 NOISY = planted(30, 90, 4, density=0.3, outside=0.5)[0]
 
@@ -46,6 +45,7 @@ def sheets_of(path):
 
 @pytest.mark.parametrize("engine", ["auto", "milp", "none"])
 @pytest.mark.parametrize("seed", range(48))
+@pytest.mark.expects_notes("unvisited machine")
 def test_every_engine_reaches_the_optimum_with_a_true_bound(seed, engine):
     case = random_case(seed)
     limit = {"evaluations": 5000} if engine == "none" else {"time_limit": 600}

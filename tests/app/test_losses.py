@@ -167,7 +167,6 @@ def test_a_failed_write_leaves_the_old_folder_and_saves_the_new_result(cli, plan
     assert read_result(plan / "result.new.json").instance.name == "workshop"
 
 
-@pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 @pytest.mark.parametrize("is_after", [False, True])
 @pytest.mark.parametrize("failing", range(8))
 def test_ctrl_c_at_any_renaming_brings_the_old_folder_back(plan, monkeypatch, failing, is_after):

@@ -27,8 +27,8 @@ from cellsched.model.objectives.objective import Objective
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import fronts
 from tests import algorithms
-from tests.app.test_changes import queue
 from tests.objective_support import enumerated, points_of
+from tests.replanned_support import queue
 from tests.report_support import sheets
 from tests.support import CASES
 

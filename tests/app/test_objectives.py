@@ -11,6 +11,8 @@ from cellsched.instances.instance import hours_by_machine, ticks_of
 from cellsched.model.objectives.criteria import criteria_for
 from tests.objective_support import drawn_objectives, enumerated, measured, point, points_of, tiny_shop
 
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
+
 needs_ortools = pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="needs the cpsat extra")
 LONG_ENUMERATIONS = 1, 4, 7, 11
 SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed in LONG_ENUMERATIONS)) for seed in range(48)]

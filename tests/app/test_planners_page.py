@@ -13,8 +13,9 @@ from cellsched import Calendar, Instance, Machine, Part, Resource, read, report,
 from cellsched.results.plans import as_result
 from cellsched.results.run_records import SchedulingRecord
 from tests.answer_support import WEEKDAYS, gate_schedule, parked_schedule, timetable
-from tests.app.test_reports import HOSTILE
-from tests.report_support import sheets
+from tests.report_support import HOSTILE, sheets
+
+pytestmark = pytest.mark.expects_notes("no cells")
 
 ORDERS = 150
 

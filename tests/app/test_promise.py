@@ -12,7 +12,8 @@ from tests.answer_support import any_shop, random_schedule, timetable, two_saws
 from tests.crew_support import CrewReference
 from tests.support import exactly
 
-pytestmark = pytest.mark.filterwarnings("ignore:no part is of the family")  # until the new part comes
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
+
 SEARCH = {"evaluations": 400_000, "threads": 1}
 SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed % 2)) for seed in range(120)]  # odd ones have people
 
@@ -55,6 +56,7 @@ def checked_completion(result, old):
 
 @pytest.mark.parametrize("has_tree", [True, False], ids=["proven", "searched"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.expects_notes("unknown family")
 def test_a_promise_is_valid_delays_nobody_and_is_the_earliest(seed, has_tree, monkeypatch):
     if not has_tree:
         monkeypatch.setattr(quoting, "MOST_OPERATIONS", 0)

@@ -18,13 +18,11 @@ from cellsched import (
     solve,
     verify,
 )
-from cellsched.encodings import encoding_of
-from cellsched.pipelines.replanning.kept import Replanning
-from tests.app.test_floor_runs import CROSSING
 from tests.floor_support import Reference, assert_valid, floor_shop
-from tests.support import CASES, placements_of
+from tests.replanned_support import CROSSING, disturbed, replay_of
+from tests.support import CASES, operation_times, placements_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells", "unknown family")
 
 
 def planned_again(case, objective, now):
@@ -71,38 +69,6 @@ def test_a_result_of_format_2_tells_the_family_that_a_gone_part_left():
     assert times_of(result) == {"Z": (0, 1), "B": (5, 7), "C": (0, 20)}
 
 
-def disturbed(orders, schedule, now, kind, rng):
-    parts, machines = list(orders.parts), list(orders.machines)
-    number, machine = rng.randrange(len(parts)), rng.randrange(len(machines))
-    if kind == "breakdown":
-        reported = (step.fixed + 0.5 for part in parts for step in part.route if step.fixed is not None)
-        start = min(now, max(0, now - rng.randint(0, 9), *reported))  # or it would contradict a reported start
-        machines[machine] = replace(
-            machines[machine], breaks=[*machines[machine].breaks, (start, now + rng.randint(0, 9))]
-        )
-    if kind == "overrun":
-        for operation in schedule.operations:
-            if operation.step == 1 and operation.start < now <= operation.end + 2 and operation.start < operation.end:
-                number = [part.name for part in parts].index(operation.part)
-                first, *rest = parts[number].route
-                fact = {
-                    "machine": operation.machine,
-                    "time": dict(first.options)[operation.machine] + 4,
-                    "fixed": operation.start,
-                }
-                parts[number] = replace(parts[number], route=[fact, *rest])
-                break
-    if kind == "cancelled part":
-        del parts[number]
-    if kind == "rush order":
-        parts.append(
-            Part(f"rush {len(schedule.operations)} {rng.random()}", [("m0", 2), ("m1", 1)], due=now, family="a")
-        )
-    if kind == "late release" and parts[number].route[0].fixed is None:
-        parts[number] = replace(parts[number], release=now + rng.randint(-3, 9) % 12)
-    return replace(orders, machines=machines, parts=parts)
-
-
 def assert_fixed_work_could_have_happened(result):
     """It is checked as free work of a shop that has nothing else. A gone part may have shortened a setup."""
     shop, schedule = result.instance, result.schedule()
@@ -121,11 +87,6 @@ def assert_fixed_work_could_have_happened(result):
     assert Reference(past).check(evaluate(past, {"plan": plan, "starts": starts}).plan)
 
 
-def replay_of(orders, result, now):
-    replanning = Replanning(orders, result, None, now)
-    return encoding_of(replanning.instance).schedule(replanning.baseline.timetable)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_three_disturbances_in_a_row(seed):
@@ -137,7 +98,7 @@ def test_three_disturbances_in_a_row(seed):
         now = rng.choice(
             [operation.start for operation in schedule.operations if operation.start >= now] or [now]
         ) + rng.choice([0, 1])
-        assert set(replay_of(orders, result, now).operations) == set(schedule.operations)
+        assert operation_times(replay_of(orders, result, now)) == operation_times(schedule)
         kind = ("breakdown", "overrun", "cancelled part", "rush order", "late release")[(seed + 2 * turn) % 5]
         orders = disturbed(orders, schedule, now, kind, rng)
         result = solve(orders, keep=result, now=now, evaluations=5000, max_solutions=4)
@@ -191,6 +152,7 @@ def test_a_report_holds_though_the_orders_no_longer_have_it():
         (",", {"fixed": 2}),
     ],
 )
+@pytest.mark.expects_notes("overdue step")
 def test_a_sheets_status_holds_at_now(tmp_path, report, expected):
     (tmp_path / "shop.csv").write_text(
         f"Part,Machine,Time,Status,Actual start\na,mill,2,,\nb,mill,2,{report}\nc,mill,2,,"

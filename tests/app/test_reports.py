@@ -6,11 +6,10 @@ import pytest
 from matplotlib.figure import Figure
 
 from cellsched import Calendar, Machine, evaluate, plot_front, plot_gantt, report, solve, write
-from tests.report_support import sheets
+from tests.report_support import HOSTILE, sheets
 from tests.support import PAPER_PLAN, case
 
 PAINT, FRONT = case("paint-shop")
-HOSTILE = ["=1+1", "</script><img src=x onerror=alert(1)>", "[bold]$x^$", "قطعه & <b>"]
 
 
 @pytest.fixture

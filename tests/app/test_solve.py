@@ -1,13 +1,12 @@
 import json
 import signal
-import subprocess
-import sys
 import time
 
 import pytest
 
 from cellsched import GapsoParameters, InputError, exact, read, read_result, solve
 from cellsched.options import METHODS
+from tests.process_support import started
 from tests.support import (
     CASES,
     EXACT_CASES,
@@ -145,17 +144,6 @@ def test_released_files_still_open():
 def test_bad_arguments(arguments):
     with pytest.raises(InputError):
         solve("paint-shop", **arguments)
-
-
-def started(folder, *arguments):
-    """A long run, once it has saved for the first time."""
-    command = [sys.executable, "-m", "cellsched", *arguments, "--time-limit", "900", "--json", "--out", folder]
-    process = subprocess.Popen(command, stdout=subprocess.PIPE)
-    for _ in range(2400):
-        if (folder / "result.json").exists() or process.poll() is not None:
-            break
-        time.sleep(0.05)
-    return process
 
 
 @pytest.mark.parametrize(

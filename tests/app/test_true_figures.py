@@ -14,6 +14,7 @@ from tests.report_support import sheets
 from tests.support import CASES
 
 
+@pytest.mark.expects_notes("no cells")
 def test_load_counts_the_time_in_which_work_advances_and_shows_standing_apart(tmp_path):
     """The machine is open for 16 hours on Tuesday, and half an hour on Wednesday. Its bender has 8 and a half."""
     report(parked_schedule(), tmp_path)
@@ -31,6 +32,7 @@ def test_a_person_stands_while_the_machine_is_down(tmp_path):
     assert sheets(tmp_path / "schedule.xlsx")["Resource load"][1] == ["Ann", 4, 10, 40, 6]
 
 
+@pytest.mark.expects_notes("no cells")
 def test_the_picture_and_the_diff_count_the_same_work():
     parked = parked_schedule()
     labels = [label.get_text() for label in plot_gantt(parked, Figure().subplots()).get_yticklabels()]

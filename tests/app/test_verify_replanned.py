@@ -15,7 +15,8 @@ from tests.floor_support import floor_shop, mixed_features
 from tests.replanned_support import false_passes, is_ok, planned_again, without_digest
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts", "unknown family")
+
 WEEK = CASES / "week/verify-replanned"
 
 

@@ -9,7 +9,7 @@ from cellsched import exact, report, solve
 from tests.floor_support import FEATURES, assert_valid, floor_optima, floor_shop
 from tests.support import CASES, assert_sound, enumerated_front, optima, random_shop
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
 
 
 def with_zero_times(shop, seed):

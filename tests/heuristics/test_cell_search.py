@@ -14,8 +14,6 @@ from cellsched.model.cells.problem import problem_for
 from cellsched.model.runtime.budget import Budget
 from tests.cell_support import optimum, planted, random_case, random_limits, random_routings
 
-pytestmark = pytest.mark.filterwarnings("ignore:no part visits")
-
 
 def searched(problem, kicks, seed=0, threads=1):
     search = CellSearch(problem, [], np.random.default_rng(seed), threads)
@@ -26,11 +24,13 @@ def searched(problem, kicks, seed=0, threads=1):
 
 
 @pytest.mark.parametrize("seed", range(200))
+@pytest.mark.expects_notes("unvisited machine")
 def test_the_search_finds_the_optimum(seed):
     assert searched(random_case(seed).problem, 2000, seed).value == optimum(seed)
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.expects_notes("unvisited machine")
 def test_after_every_kick_the_limits_hold_and_the_counts_are_those_of_the_definition(seed):
     rng = random.Random(seed)
     matrix = matrix_of_shop(random_routings(rng, rng.randint(8, 50), rng.randint(8, 50)))

@@ -26,7 +26,6 @@ from cellsched.heuristics.floor.rows import load, random_row, untimed_row
 from cellsched.heuristics.floor.tabu.loop import tabu_search
 from cellsched.heuristics.floor.tabu.moves import TABU_PRICE
 from cellsched.heuristics.floor.tabu.search import TabuSearch
-from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import CHANGES, NEVER, FloorShop
 from cellsched.model.floor.front import TimetableFront
@@ -36,17 +35,7 @@ from cellsched.model.runtime.jit import kernel
 from cellsched.pipelines.replanning.baseline import Baseline
 from tests import known_shops
 from tests.floor_support import floor_shop
-
-
-def context_for(instance, seed):
-    front = TimetableFront(FloorShop(ticks_of(instance)))
-    return Context(front, ThreadBudget(10**9, stop=10**9), np.random.default_rng(seed))
-
-
-def unheld_row(context):
-    row = random_row(context.shop, context.rng)
-    row[context.shop.hold_columns] = False
-    return row
+from tests.heuristics.search_support import context_for, unheld_row
 
 
 def by_the_rules(instance, context, row):

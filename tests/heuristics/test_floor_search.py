@@ -13,10 +13,12 @@ from cellsched.heuristics.floor.reinsertion.parameters import ThermostatParamete
 from cellsched.heuristics.floor.reinsertion.thermostat import Thermostat
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import FloorShop
+from tests.engine_support import OPTIMA
 from tests.floor_support import FEATURES, assert_valid, floor_optima, floor_shop
 from tests.known_shops import on_early_shift
-from tests.model.test_floor import OPTIMA
 from tests.support import CASES, covers, front_of, optima
+
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -34,9 +36,9 @@ def test_one_objective_of_the_small_cases(name, objective):
     assert (len(result.solutions), result.ideal[objective].value) == (1, OPTIMA[name][objective])
 
 
-@pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 @pytest.mark.parametrize(("name", "least"), [("makespan-miss", 18), ("makespan-miss-setups", 46)])
 @pytest.mark.parametrize("objective", ["makespan", "all"])
+@pytest.mark.expects_notes("unknown family")
 def test_a_makespan_that_no_move_on_a_critical_path_reaches(name, least, objective):
     result = solve(CASES / f"faults/{name}.json", method="pareto", objective=objective, evaluations=200_000, threads=1)
     assert result.ideal["makespan"].value == least

@@ -20,7 +20,7 @@ from cellsched.model.floor.arrays import VALUES
 from cellsched.model.floor.rules import check
 from cellsched.model.objectives.table import MOVES, TARDINESS
 from tests.crew_support import KEYS, crew_shop
-from tests.heuristics.test_floor_moves import context_for, unheld_row
+from tests.heuristics.search_support import context_for, unheld_row
 
 pytestmark = pytest.mark.slow
 SEEDS = range(20)

@@ -10,24 +10,15 @@ from cellsched import Instance, solve
 from cellsched.heuristics.constructive import random_rows
 from cellsched.heuristics.pareto import flow_shop
 from cellsched.heuristics.pareto.annealer import with_cell_moved
-from cellsched.heuristics.pareto.neighbourhoods import write_cell_moves, write_part_moves
-from cellsched.heuristics.pareto.script import COUNT, LENGTH, TAIL, evaluate_script, seek
+from cellsched.heuristics.pareto.script import COUNT, LENGTH, TAIL
 from cellsched.heuristics.pareto.walk import new_walk, sweep
 from cellsched.instances.instance import ticks_of
 from cellsched.model.front import Front
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import entry, to_plan, to_row
-from cellsched.model.runtime.jit import kernel
+from tests.heuristics.search_support import scan
 from tests.internals import point_of
 from tests.support import enumerated_front, random_shop
-
-
-@kernel
-def scan(plan, head, whole_cells):
-    for position in (0, head // 2, head):
-        seek(plan.arrays, plan.script, plan.row, np.int64(position))
-    write_cell_moves(plan) if whole_cells else write_part_moves(plan)
-    evaluate_script(plan.arrays, plan.script, plan.row)
 
 
 @pytest.mark.parametrize(

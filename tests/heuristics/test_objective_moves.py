@@ -33,8 +33,7 @@ from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.timing import outcome_of
 from tests import known_shops
 from tests.floor_support import floor_shop
-from tests.heuristics.test_floor_moves import unheld_row
-from tests.heuristics.test_lanes import scan
+from tests.heuristics.search_support import scan, unheld_row
 from tests.internals import point_of
 from tests.support import random_shop
 

@@ -11,7 +11,7 @@ import pytest
 
 from cellsched import Instance, generate, solve
 from tests import known_shops
-from tests.heuristics.test_strength import found, mean_found
+from tests.heuristics.search_support import found, mean_found
 
 
 def due_when_planned(shop):

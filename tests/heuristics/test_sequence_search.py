@@ -16,7 +16,7 @@ from cellsched.model.objectives.objective import PAPERS
 from tests.floor_support import FEATURES, SEQUENCES, assert_valid, floor_optima, floor_shop
 from tests.support import CASES, front_of, placements_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
 
 
 @pytest.mark.parametrize("seed", range(48))

@@ -19,18 +19,8 @@ from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from tests import known_shops
+from tests.heuristics.search_support import SEEDS, found, mean_found
 from tests.support import case, front_of
-
-SEEDS = range(4)
-
-
-def found(shop, objective, evaluations):
-    settings = {"method": "pareto", "objective": objective, "evaluations": evaluations, "threads": 1}
-    return [solve(shop, seed=seed, **settings).ideal[objective].value for seed in SEEDS]
-
-
-def mean_found(shop, objective, evaluations):
-    return mean(found(shop, objective, evaluations))
 
 
 @pytest.fixture(params=["round the clock", "on shifts"])

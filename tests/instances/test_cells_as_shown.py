@@ -10,10 +10,10 @@ import xlwt
 from cellsched import InputError, read
 from cellsched.instances.formats.visits.reading import read_visits
 from tests.instances.export_support import hours_in_words, parts_in_words, read_answering, saying
-from tests.instances.test_workbook_cells import edited, ods_cell
+from tests.instances.sheet_support import edited, ods_cell
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 WORKBOOKS = CASES / "workbooks"
 MARCH = {"timing": "floor", "start": "2027-03-01", "time_unit": "minutes"}

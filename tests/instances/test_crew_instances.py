@@ -19,11 +19,12 @@ from cellsched import (
     write,
 )
 from tests.crew_support import crew_shop
+from tests.instances.sheet_support import rows_of
 from tests.instances.sheet_writers import save
-from tests.instances.test_sheet_kinds import rows_of
 from tests.support import pairs
 
-pytestmark = pytest.mark.filterwarnings("ignore:no cells are given")
+pytestmark = pytest.mark.expects_notes("no cells")
+
 CALENDAR = Calendar(datetime(2027, 3, 1), "hours")
 DAY, NIGHT = [(None, "06:00", "14:00")], [(None, "22:00", "06:00")]
 

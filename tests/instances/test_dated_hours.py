@@ -5,7 +5,7 @@ import pytest
 from cellsched import InputError, read
 from tests.instances.export_support import MONDAY, export, hours_in_words
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 SAW = "Part,Machine,Time;A,Saw,6"
 WEEK = 7 * 24 - 8

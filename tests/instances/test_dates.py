@@ -9,7 +9,8 @@ from tests.instances.sheet_writers import save
 from tests.report_support import sheets
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore:no cells are given")
+pytestmark = pytest.mark.expects_notes("no cells")
+
 START = "2027-03-01 06:00"  # so 1 March ends at hour 18, and began at hour -6
 PRICES = CASES / "week/prices.csv"
 

@@ -5,8 +5,6 @@ import pytest
 from cellsched import InputError, Machine, Part, read
 from tests.instances.expansions import EXPANSIONS, write_folder
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
-
 
 @pytest.mark.parametrize("name", EXPANSIONS)
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from cellsched import InputError, read, solve
 from tests.instances.export_support import MONDAY, export, read_answering, saying
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 EXPORTS = CASES / "exports"
 WITH_WAITS = pytest.mark.slow  # they need the full graph

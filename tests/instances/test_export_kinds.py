@@ -6,8 +6,6 @@ from cellsched import InputError, read
 from tests.instances.export_kinds import KINDS, REFUSED
 from tests.instances.export_support import MONDAY, export, in_words, read_answering, saying
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
-
 
 def cases_of(kinds):
     return [pytest.param(case, id=f"{kind} {k}") for kind, cases in kinds.items() for k, case in enumerate(cases)]
@@ -15,6 +13,7 @@ def cases_of(kinds):
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 @pytest.mark.parametrize("case", cases_of(KINDS))
+@pytest.mark.expects_notes("no cells")
 def test_it_is_read_as_its_shop_and_so_again_by_its_saved_mapping(tmp_path, case, ending):
     tables, expected, *cures = case
     source = export(tmp_path, tables, ending)

@@ -9,7 +9,7 @@ from cellsched import InputError, preview, read, solve
 from tests.instances.export_support import hours_in_words, parts_in_words, questions_of, read_answering, saying
 from tests.support import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 FIRMS = CASES / "firms"
 ASKING = {"accept_suggestions": False}
@@ -219,6 +219,7 @@ def at_the_works(question):
 
 
 @pytest.mark.parametrize(("columns", "is_all_open"), [([], False), (["ignore=Last op done"], True)])
+@pytest.mark.expects_notes("unused sheet")
 def test_the_coating_works_takes_two_rounds(columns, is_all_open):
     shop, asked = read_answering(WORKS, at_the_works, rounds=2, start="2027-03-23 06:00", columns=columns)
     steps = [step for part in shop.parts for step in part.route]

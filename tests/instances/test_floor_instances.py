@@ -149,7 +149,7 @@ TWIN_MACHINES = Instance(
 
 
 @pytest.mark.parametrize("shop", [CASES / "faults/xlsx-family-case.json", TWIN_MACHINES])
-@pytest.mark.filterwarnings("ignore:no part is of the family")
+@pytest.mark.expects_notes("unknown family")
 def test_names_that_differ_only_in_case_stay_apart_in_a_workbook(shop, tmp_path):
     shop = shop if isinstance(shop, Instance) else read(shop)
     write(shop, tmp_path / "shop.xlsx")

@@ -5,10 +5,10 @@ from datetime import datetime
 import pytest
 
 from cellsched import InputError, InputWarning, read, solve
+from tests.instances.sheet_support import in_words, rows_of
 from tests.instances.sheet_writers import save
-from tests.instances.test_sheet_kinds import in_words, rows_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 ROUTING = "Part,Family,Machine,Time;A,Steel,Saw,4;A,Steel,Lathe,2;B,Brass,Saw,3"
 DATED = {"start": "2027-03-01", "time_unit": "hours"}  # a Monday

@@ -5,18 +5,12 @@ from python_calamine import CalamineWorkbook
 
 from cellsched import read, solve
 from cellsched.instances.needs import Need
-from tests.instances.export_support import questions_of, read_answering, saying
+from tests.instances.export_support import questions_of, read_answering
+from tests.instances.machine_shop import ANSWERS, START
 from tests.instances.sheet_writers import save
 from tests.support import CASES, pairs
 
 ORDERS = CASES / "machine-shop/orders.xlsx"
-START = "2027-03-01 06:00"
-CNC = ["LT-*", "SW-*", "MT-*", "VMC-*", "HMC-*", "5AX-*"]
-ANSWERS = saying(
-    "working days",
-    ("some machines or groups", {"machines": CNC}),
-    ("at some machines", {"needed": "throughout", "setup_only": CNC}),
-)
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +60,7 @@ def test_the_operators(shop):
     assert (tuple(pairs(turning.options)), turning.needs) == ((("LT-1", 189), ("LT-2", 189)), (Need("LATHE", 45),))
 
 
+@pytest.mark.expects_notes("unknown family")
 def test_other_rows_need_only_the_saved_mapping(shop, folder):
     book = CalamineWorkbook.from_path(ORDERS)
     sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}

@@ -13,7 +13,7 @@ from tests.instances.export_support import MONDAY, export, in_words, questions_o
 from tests.report_support import sheets
 from tests.support import CASES, ROOT
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 TABLE = (
     "Tilaus,Kone,Tahti,Kpl,Tila,Päivä;A,Saw,30,10,auki,2027-03-02;B,Saw/Laser,45,4,auki,2027-03-09;C,Saw,9,1,valmis,"
@@ -66,6 +66,7 @@ def test_it_filters_splits_and_computes(load):
         (lambda text: text.replace("2027-03-01 08:00", "01.03.2027 08:00"), "utf-8"),
     ],
 )
+@pytest.mark.expects_notes("code page")
 def test_a_mapping_as_people_save_it(load, change, codec):
     assert in_words(load(change(MAPPING), codec=codec)) == SHOP
 
@@ -220,6 +221,7 @@ def test_a_time_with_no_unit_in_the_mapping_has_that_of_its_heading(next_week, t
         ({"ops": "Job,Machine,Time;A,Saw,4;A,Oven,1", "Transport": "From,To,Time;Saw,Oven,2"}, "each pair of places"),
     ],
 )
+@pytest.mark.expects_notes("unknown family", "unused sheet")
 def test_what_the_model_cannot_state_is_named(tmp_path, tables, words):
     source = export(tmp_path, tables)
     assert re.search(f"cannot state .*{words}", str(questions_of(source)))

@@ -7,7 +7,7 @@ from cellsched.instances.formats.mapping.meanings import WHEN
 from cellsched.instances.formats.mapping.roles import KINDS, ROLES
 from tests.instances.export_support import MONDAY, export, in_words, questions_of, read_answering, saying
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 SAW = "Part,Machine,Time;A,Saw,6"
 ROUTING = "Product,Machine,Time;Cog,Saw,2;Pin,Saw,3"
@@ -47,6 +47,7 @@ WEEK = "Days,From,To;Mon-Fri,08:00,16:00"
         ("Part,Machine,Time per piece,Total time,Qty;A,Saw,2,5,3", "added once", "A: Saw 11"),
     ],
 )
+@pytest.mark.expects_notes("unknown family", "unused sheet")
 def test_it_is_asked_about_and_the_answer_holds(tmp_path, tables, cure, expected):
     shop, asked = read_answering(export(tmp_path, tables), saying(cure), **MONDAY)
     assert asked and in_words(shop) == expected
@@ -93,6 +94,7 @@ def test_a_time_for_the_whole_lot_and_a_time_of_day_for_due_dates(tmp_path):
     assert in_words(shop) == "A: Saw 1, Oven 1.5 [due 31]"
 
 
+@pytest.mark.expects_notes("skipped row", "unknown family")
 def test_every_row_is_used_or_counted(tmp_path):
     tables = {
         "Orders": "Order,Product,Qty;7,Cog,2;Total,,2",

@@ -3,10 +3,10 @@
 import pytest
 
 from cellsched import InputError, read
+from tests.instances.sheet_support import rows_of
 from tests.instances.sheet_writers import save
-from tests.instances.test_sheet_kinds import rows_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 HEADINGS = "Order,Step,Machine,Setup time,Run time,Qty,Status,Actual start,Actual end,Qty done"
 SAW = {"machine": "Saw", "time": 25}

@@ -8,8 +8,6 @@ from cellsched import InputError, read
 from cellsched.instances.formats.preview import OpenQuestions
 from tests.instances.sheet_writers import save
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
-
 PARTS = ["Job D", "Line H", "Setup", "2027", "Total", "Axle", "Part", "Order S", "Due", "7", "Cell", "Time", "Job 10"]
 MACHINES = ["Line H", "Setup", "2027", "Total", "Machine D", "Saw", "Oven 2", "M1", "Zund", "Station S", "Okuma"]
 HEADINGS = {
@@ -76,6 +74,7 @@ def outcome(seed, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.expects_notes("no cells")
 def test_no_table_is_misread_and_most_are_read(tmp_path):
     outcomes = [outcome(seed, tmp_path) for seed in range(1000)]
     assert outcomes.count("read") > 500  # a machine named Setup or Total, and a Priority, are asked about

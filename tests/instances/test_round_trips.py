@@ -8,11 +8,9 @@ from datetime import datetime
 import pytest
 
 from cellsched import Calendar, InputError, Machine, read, write
+from tests.instances.sheet_support import FORMATS, MATRIX, ROUTING, rows_of_text
 from tests.instances.sheet_writers import save
-from tests.instances.test_sheets import FORMATS, MATRIX, ROUTING, rows_of
 from tests.support import CASES, random_shop
-
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
 
 ODD_NAMES = [
     "007",
@@ -61,6 +59,7 @@ def test_write_then_read_is_the_identity(tmp_path, ending, seed):
 
 @pytest.mark.parametrize("ending", FORMATS)
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.expects_notes("no cells")
 def test_a_routing_table_reads_back_in_every_format(tmp_path, ending, seed):
     shop = random_shop(seed, cells=1)
     rows = [["Part", "Machine", "Time", "Due", "Release", "Earliness cost", "Tardiness cost"]]
@@ -83,11 +82,12 @@ def mangled(data, rng):
 
 
 @pytest.mark.parametrize("kind", ["json", "routing", "matrix", "flow shop", "xlsx", "xls", "ods", "inside xlsx"])
+@pytest.mark.expects_notes("assumed machine order", "code page", "continued part", "no cells")
 def test_mangled_files_give_only_our_own_error(tmp_path, kind):
     texts = {"json": (CASES / "exact/paint-shop.json").read_text(), "routing": ROUTING, "matrix": MATRIX}
     texts["flow shop"] = "2 3\n0 5 1 6 2 7\n0 8 1 9 2 4\nReldue\n-1 30 -1 3\n-1 40 -1 2\n"
     source, path, rng, refused = tmp_path / f"source.{kind.split()[-1]}", tmp_path / "mangled", random.Random(0), 0
-    source.write_text(texts[kind]) if kind in texts else save(source, {"S": rows_of(ROUTING)})
+    source.write_text(texts[kind]) if kind in texts else save(source, {"S": rows_of_text(ROUTING)})
     for _ in range(150):
         if kind == "inside xlsx":
             with zipfile.ZipFile(source) as old, zipfile.ZipFile(path, "w") as new:

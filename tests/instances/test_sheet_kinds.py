@@ -3,14 +3,13 @@
 A table is written with ";" between rows. A shop is written as "part: machine time, ... [values]; part: ...".
 """
 
-import re
-
 import pytest
 
 from cellsched import InputError, InputWarning, read
+from tests.instances.sheet_support import in_words, rows_of
 from tests.instances.sheet_writers import save
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
 TWO = "A: Saw 4, Drill 2; B: Saw 3, Drill 5"
 ONE_TABLE = {
@@ -140,24 +139,11 @@ SEVERAL_TABLES = [
 ENDINGS = ["csv", "tsv", "xlsx", "xls", "ods"]
 
 
-def rows_of(table):
-    return [[int(v) if re.fullmatch(r"0|[1-9]\d*", v) else v for v in row.split(",")] for row in table.split(";")]
-
-
-def in_words(shop):
-    def part_in_words(part):
-        steps = (" or ".join(f"{m} {t}" for m, t in getattr(step, "options", None) or [step]) for step in part.route)
-        usual = {"due": None, "release": 0, "earliness_cost": int(shop.timing != "floor"), "tardiness_cost": 1}
-        values = ", ".join(f"{key} {getattr(part, key)}" for key in usual if getattr(part, key) != usual[key])
-        return f"{part.name}: {', '.join(steps)}" + f" [{values}]" * bool(values)
-
-    return "; ".join(map(part_in_words, shop.parts))
-
-
 @pytest.mark.parametrize(
     ("table", "expected"),
     [pytest.param(*case, id=f"{kind} {k}") for kind, cases in ONE_TABLE.items() for k, case in enumerate(cases)],
 )
+@pytest.mark.expects_notes("skipped row")
 def test_one_table_is_read_rightly_or_refused_with_a_flag(tmp_path, table, expected):
     for ending in ENDINGS:
         path = save(tmp_path / f"shop.{ending}", {"Sheet1": rows_of(table)})

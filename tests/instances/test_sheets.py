@@ -6,20 +6,15 @@ import xlsxwriter
 
 from cellsched import InputError, InputWarning, read, solve
 from cellsched.instances import limits
+from tests.instances.sheet_support import FORMATS, MATRIX, ROUTING, rows_of_text
 from tests.instances.sheet_writers import save
 from tests.support import CASES, case, front_of, pairs
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
-ROUTING, MATRIX = ((CASES / f"sheets/paint-shop-{shape}.csv").read_text() for shape in ("routing", "matrix"))
 PAINT, PAINT_FRONT = case("paint-shop")
-FORMATS = ["csv", "tsv", "xlsx", "xls", "ods"]
 PERSIAN_DIGITS = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 DATED = {"start": "2027-03-01 06:00", "time_unit": "hours"}
-
-
-def rows_of(text):
-    return [[int(value) if value.isdigit() else value for value in line.split(",")] for line in text.splitlines()]
 
 
 @pytest.fixture
@@ -34,20 +29,23 @@ def load(tmp_path):
 @pytest.mark.parametrize("ending", FORMATS)
 @pytest.mark.parametrize("text", [ROUTING, MATRIX], ids=["routing", "matrix"])
 def test_both_sheets_give_the_paint_shops_front(tmp_path, text, ending):
-    path = save(tmp_path / f"paint-shop.{ending}", {"Sheet1": rows_of(text)})
+    path = save(tmp_path / f"paint-shop.{ending}", {"Sheet1": rows_of_text(text)})
     assert read(path) == PAINT and front_of(solve(path)) == PAINT_FRONT
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
 @pytest.mark.parametrize("times", ["routing", "matrix"])
 @pytest.mark.parametrize("cells", ["names", "marks", "bare marks"])
+@pytest.mark.expects_notes("unused sheet")
 def test_a_workbook_of_separate_sheets(tmp_path, ending, times, cells):
-    matrix = [row for row in rows_of(MATRIX) if row[0] != "Cell"]
+    matrix = [row for row in rows_of_text(MATRIX) if row[0] != "Cell"]
     marks = [[m.name, int(m.cell == "C1"), int(m.cell == "C2")] for m in PAINT.machines]
     sheets = {
         "A": [row[:1] + row[6:] for row in matrix],
         "Read me": [["Exported on Monday"]],
-        "B": [[*row[:2], row[3]] for row in rows_of(ROUTING)] if times == "routing" else [row[:6] for row in matrix],
+        "B": [[*row[:2], row[3]] for row in rows_of_text(ROUTING)]
+        if times == "routing"
+        else [row[:6] for row in matrix],
         "C": {
             "names": [["Machine", "Cell"], *([m.name, m.cell] for m in PAINT.machines)],
             "marks": [["Machine", "C1", "C2"], *marks],
@@ -88,6 +86,7 @@ HABITS = {
 
 @pytest.mark.parametrize("habit", HABITS)
 @pytest.mark.parametrize("text", [ROUTING, MATRIX], ids=["routing", "matrix"])
+@pytest.mark.expects_notes("skipped row")
 def test_files_as_people_save_them(load, text, habit):
     assert load(HABITS[habit](text)) == PAINT
 
@@ -102,6 +101,7 @@ def test_files_as_people_save_them(load, text, habit):
         *(("utf-8", name) for name in ("007", "NA", "Total", "null", "1e3", "P۱", "=A1")),
     ],
 )
+@pytest.mark.expects_notes("code page")
 def test_encodings_and_names(load, codec, name):
     assert load(ROUTING.replace("P1", name), codec).parts[0] == replace(PAINT.parts[0], name=name)
 
@@ -112,6 +112,7 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(load):
     assert load(ROUTING.replace("P1", "Łoże"), "cp1250", encoding="cp1250").parts[0].name == "Łoże"
 
 
+@pytest.mark.expects_notes("continued part", "spelling")
 def test_steps_quantity_release_pin_and_values_given_once(load):
     shop = load(
         "Job,Op,Machine,Cell,Time,Qty,Release,Home cell,Move time (B)\n"
@@ -135,6 +136,7 @@ def test_blank_dash_and_zero_skip_a_machine(load):
     assert pairs(load("Part,a,b,c,d,Total\nx,,-,0,5,5").parts[0].route) == [("d", 5)]
 
 
+@pytest.mark.expects_notes("assumed machine order")
 def test_machines_take_an_order_that_routes_follow(load):
     shop = load("Part,Machine,Time\nx,paint,1\ny,saw,1\ny,paint,1\nz,drill,1\nz,saw,1", timing="line")
     assert [machine.name for machine in shop.machines] == ["drill", "saw", "paint"]
@@ -233,7 +235,7 @@ def test_errors_give_the_place_and_the_cure(load, text, options, words):
 def workbook(path, fill):
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet("Times")
-        for number, row in enumerate(rows_of(MATRIX)):
+        for number, row in enumerate(rows_of_text(MATRIX)):
             sheet.write_row(number, 0, row)
         fill(sheet)
     return path
@@ -257,8 +259,9 @@ def test_a_far_cell_or_a_zip_bomb_is_refused(tmp_path, monkeypatch):
         read(tmp_path / "s.xlsx")
 
 
+@pytest.mark.expects_notes("unused sheet")
 def test_two_sheets_of_times_need_a_pick(tmp_path):
-    path = save(tmp_path / "paint-shop.xlsx", {"May": rows_of(ROUTING)[:3], "June": rows_of(ROUTING)})
+    path = save(tmp_path / "paint-shop.xlsx", {"May": rows_of_text(ROUTING)[:3], "June": rows_of_text(ROUTING)})
     with pytest.raises(InputError, match="--pick"):
         read(path)
     assert read(path, pick="june") == PAINT

@@ -1,38 +1,17 @@
 """Cells that calamine alone would misread. The XML follows ECMA-376 part 1 and OpenDocument 1.3."""
 
-import re
-import zipfile
-
 import pytest
 import xlsxwriter
 import xlwt
 
 from cellsched import InputError, read
+from tests.instances.sheet_support import ROWS, edited, ods_cell
 from tests.instances.sheet_writers import save
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("no cells")
 
-ROWS = [["Part", "Saw", "Drill", "Due"], ["A", 77, 2, 88], ["B", 3, 5, 99]]
 DATED = {"start": "2027-03-01", "time_unit": "hours"}
 XLSX_B2 = r'<c r="B2">.*?</c>'
-
-
-def ods_cell(value):
-    return rf'<table:table-cell [^>]*value="{value}"[^>]*/>'
-
-
-def edited(folder, ending, *changes):
-    path = save(folder / f"shop.{ending}", {"Sheet1": ROWS})
-    with zipfile.ZipFile(path) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    sheet = "content.xml" if ending == "ods" else "xl/worksheets/sheet1.xml"
-    for pattern, replacement in changes:
-        members[sheet], count = re.subn(pattern.encode(), replacement.encode(), members[sheet])
-        assert count == 1
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return path
 
 
 @pytest.mark.parametrize(

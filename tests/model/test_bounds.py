@@ -5,19 +5,15 @@ from dataclasses import replace
 import pytest
 
 from cellsched import Instance, Machine, Part, exact, generate, solve
-from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp import windows
 from cellsched.model.engines.milp.base import part_data
 from cellsched.model.engines.milp.tasks import optimise
 from cellsched.model.engines.solvers import Task
-from cellsched.model.lagrangian.periods import in_periods
-from cellsched.model.lagrangian.prices import Relaxation
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.priority.plan import to_row
-from cellsched.model.runtime.budget import Budget
+from tests.engine_support import price_bounds
 from tests.floor_support import FEATURES, floor_optima, floor_shop
-from tests.internals import scales_of
 from tests.support import (
     case,
     enumerated_front,
@@ -28,18 +24,6 @@ from tests.support import (
     reference_times,
     wide_shop,
 )
-
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
-
-
-def price_bounds(shop, until):
-    """With exact periods, with coarse ones, and with periods that end too soon."""
-    ticks, bounds = ticks_of(shop), []
-    for share, periods in ((1.2, 500), (1.2, 40), (2, 25), (0.5, 500)):
-        if periodic := in_periods(ticks, int(share * until * ticks.time_scale) + 1, periods * ticks.step_count):
-            list((relaxation := Relaxation(periodic)).run(Budget(evaluations=300 * (1 + relaxation.work // 500))))
-            bounds.append(relaxation.bound / scales_of(ticks)[2])
-    return bounds
 
 
 def hurried(shop):

@@ -33,7 +33,10 @@ from tests.cell_support import (
     splits,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore:no part visits", "error::RuntimeWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("error::RuntimeWarning"),
+    pytest.mark.expects_notes("unvisited machine"),
+]
 
 
 def as_grouping(shop, machine_cells, part_cells):

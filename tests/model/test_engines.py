@@ -1,6 +1,5 @@
 """One suite for every exact engine."""
 
-import importlib.util
 import re
 from dataclasses import replace
 
@@ -21,6 +20,7 @@ from cellsched.model.priority.plan import to_plan
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.engine_choice import chosen_engine
+from tests.engine_support import ENGINES, SOLVERS
 from tests.internals import scales_of
 from tests.support import (
     EXACT_CASES,
@@ -33,10 +33,6 @@ from tests.support import (
     random_shop,
     reference_point,
 )
-
-needs_ortools = pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="needs the cpsat extra")
-SOLVERS = ["paper", "compact", pytest.param("cpsat", marks=needs_ortools)]
-ENGINES = [*SOLVERS, "tree"]
 
 
 @pytest.mark.parametrize("engine", ENGINES)

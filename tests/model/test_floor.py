@@ -1,7 +1,6 @@
 """Floor timing's rules, bounds and engines, against enumeration and hand arithmetic."""
 
 import copy
-import json
 import random
 from dataclasses import replace
 from datetime import datetime
@@ -32,13 +31,11 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.engines import solvers
 from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.runtime.budget import Budget
+from tests.engine_support import FLOOR_ENGINES, OPTIMA, needs_ortools
 from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
 from tests.internals import scales_of
-from tests.model.test_engines import needs_ortools
 from tests.support import CASES, random_plan, random_shop
 
-OPTIMA = json.loads((CASES / "floor/optima.json").read_text())
-ENGINES = ["compact", pytest.param("cpsat", marks=needs_ortools)]
 WITH_HOURS = ("shifts", "setups-shifts", "everything")
 FRIDAY_NOON = Calendar(datetime(2027, 3, 5, 12), "hours")
 LATHE = Machine("lathe", "a", setups=[(None, None, 1), ("red", "blue", 3)], family="red")
@@ -120,7 +117,7 @@ def test_the_compiled_timing_passes_the_rules_with_all_features(seed):
     assert check.ok and check.plans == 10, check
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", FLOOR_ENGINES)
 @pytest.mark.parametrize("seed", range(24))
 def test_an_engine_alone_matches_enumeration(engine, seed):
     shop = floor_shop(seed, [name for name in FEATURES if seed % 4 and (name != "hours" or engine == "cpsat")])
@@ -132,7 +129,7 @@ def test_an_engine_alone_matches_enumeration(engine, seed):
         assert encoding_of(shop).solution([f.row for f in findings if f.row][-1])[1].objectives[objective] == best
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", FLOOR_ENGINES)
 @pytest.mark.parametrize("name", OPTIMA)
 @pytest.mark.slow
 def test_the_small_cases_are_proven_or_refused_by_name(engine, name):
@@ -226,14 +223,14 @@ def test_what_has_happened_by_hand():
     assert ("s", 1, "lathe", 3, 69) in schedule.setups
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", FLOOR_ENGINES)
 def test_a_shop_with_progress_is_proven(engine):
     """The values are from enumeration."""
     result = exact(CASES / "floor/progress.json", engine=engine)
     assert (result.status, result.ideal["makespan"].value, result.ideal["tardiness"].value) == ("optimal", 358, 4792)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", FLOOR_ENGINES)
 def test_a_shop_whose_work_was_over_before_0(engine, tmp_path):
     shop = Instance([LATHE], [Part("p", [{"machine": "lathe", "time": 3, "fixed": -9}], family="blue", due=-7)])
     result = exact(shop, engine=engine)

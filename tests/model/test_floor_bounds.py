@@ -13,11 +13,11 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.windows import PartsAlone
 from tests import known_shops
+from tests.engine_support import price_bounds
 from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
 from tests.internals import scales_of
-from tests.model.test_bounds import price_bounds
 
-pytestmark = pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
 
 
 def makespan_bound(shop):

@@ -8,41 +8,19 @@ import pytest
 from cellsched import Instance, exact, read, solve, verify, write
 from cellsched.heuristics.floor.dispatching import due_date_timetable
 from cellsched.instances.instance import ticks_of
-from cellsched.instances.values import unscaled
 from cellsched.model.engines import solvers
 from cellsched.model.engines.scaling import Precision, scaled_for
 from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.priority.plan import to_row
 from cellsched.model.runtime.budget import Budget
-from cellsched.model.runtime.worker import SolverError
 from cellsched.reports.wording import gap_text
 from cellsched.results.result import Ideal, ideal_in_user_units
-from tests.floor_support import floor_optima
-from tests.internals import point_of, scales_of
-from tests.model.test_engines import ENGINES, needs_ortools
+from tests.engine_support import ENGINES, needs_ortools
+from tests.internals import point_of
+from tests.model.number_support import outcomes
 from tests.support import CASES, enumerated_front, long_shop, optima, random_plan, shop_in_thirds, wide_shop
 
 NUMBERS = sorted((CASES / "numbers").glob("*.json"))
-
-
-def outcomes(shop, engine, seed):
-    """For each objective, how the engine's own bound stands to enumeration. A solver starts from a random plan."""
-    scales = scales_of(ticks_of(shop))
-    if shop.timing == "floor":
-        truth, start = floor_optima(shop), due_date_timetable(ticks_of(shop))
-    else:
-        truth, start = optima(enumerated_front(shop)), to_row(shop, random_plan(shop, seed))
-    start = start if seed % 4 else None
-    for objective, (name, best) in enumerate(truth.items()):
-        try:
-            if engine == "tree":
-                bound = exact(shop, objective=name, engine=engine).ideal[name].bound
-            else:
-                findings = solvers.findings(solvers.Task(shop, engine, PAPERS[objective], start), Budget(60))
-                bound = unscaled(max(finding.bound or 0 for finding in findings), scales[objective])
-            yield "false bound" if bound > best else "proven" if bound == best else "weakened"
-        except SolverError:
-            yield "solver fault"
 
 
 @pytest.mark.parametrize("engine", ENGINES)

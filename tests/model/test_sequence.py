@@ -13,9 +13,9 @@ from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import in_names
 from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.runtime.budget import Budget
+from tests.engine_support import FLOOR_ENGINES
 from tests.floor_support import FEATURES, SEQUENCES, Reference, floor_optima, floor_shop
 from tests.internals import scales_of
-from tests.model.test_floor import ENGINES
 from tests.support import CASES
 
 LINE = Instance(
@@ -62,7 +62,7 @@ def test_the_rule_accepts_what_the_reference_does_and_any_timetable_can_be_made_
         assert reference.check(in_names(shop, kept)) and (expected is None or kept == free)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", FLOOR_ENGINES)
 @pytest.mark.parametrize("seed", range(24))
 def test_an_engine_alone_matches_enumeration(engine, seed):
     features = [name for name in FEATURES if seed % 3 == 0 and (name != "hours" or engine == "cpsat")]
@@ -86,7 +86,7 @@ def test_a_sequence_survives_its_file(sequence, ending, tmp_path):
     assert read(tmp_path / f"shop{ending}", sequence="free") == replace(shop, sequence="free")
 
 
-@pytest.mark.filterwarnings("ignore::cellsched.InputWarning")
+@pytest.mark.expects_notes("no cells")
 def test_a_sequence_makes_a_floor_shop_of_any_file(tmp_path):
     (tmp_path / "bare.txt").write_text("2 3\n1 2\n3 4\n5 6\n")
     (tmp_path / "sheets").mkdir()

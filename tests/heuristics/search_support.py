@@ -1,0 +1,47 @@
+"""Searches and their inner parts, set up by hand."""
+
+from statistics import mean
+
+import numpy as np
+
+from cellsched import solve
+from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.rows import random_row
+from cellsched.heuristics.pareto.neighbourhoods import write_cell_moves, write_part_moves
+from cellsched.heuristics.pareto.script import evaluate_script, seek
+from cellsched.heuristics.thread_budget import ThreadBudget
+from cellsched.instances.instance import ticks_of
+from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.front import TimetableFront
+from cellsched.model.runtime.jit import kernel
+
+
+def context_for(instance, seed):
+    front = TimetableFront(FloorShop(ticks_of(instance)))
+    return Context(front, ThreadBudget(10**9, stop=10**9), np.random.default_rng(seed))
+
+
+def unheld_row(context):
+    row = random_row(context.shop, context.rng)
+    row[context.shop.hold_columns] = False
+    return row
+
+
+@kernel
+def scan(plan, head, whole_cells):
+    for position in (0, head // 2, head):
+        seek(plan.arrays, plan.script, plan.row, np.int64(position))
+    write_cell_moves(plan) if whole_cells else write_part_moves(plan)
+    evaluate_script(plan.arrays, plan.script, plan.row)
+
+
+SEEDS = range(4)
+
+
+def found(shop, objective, evaluations):
+    settings = {"method": "pareto", "objective": objective, "evaluations": evaluations, "threads": 1}
+    return [solve(shop, seed=seed, **settings).ideal[objective].value for seed in SEEDS]
+
+
+def mean_found(shop, objective, evaluations):
+    return mean(found(shop, objective, evaluations))

@@ -39,8 +39,9 @@ class Record:
         place = _place_of(cls, given) if cls.noun else ""
         token = PLACE.set(place) if place else None
         try:
-            given = given if type(given) is ArgsKwargs else cls.spelt_out(given)
-            if type(given) is cls:
+            if type(given) is ArgsKwargs:
+                return check(given)
+            if type(given := cls.spelt_out(given)) is cls:
                 return given
             return check(_without_nulls(cls, given) if isinstance(given, Mapping) else given)
         except (pydantic.ValidationError, InputError) as failure:

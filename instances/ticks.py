@@ -274,7 +274,7 @@ def decimal_scale(values: Iterable[Number]) -> int:
 
 
 def times_of(part: Part) -> list[Number]:
-    moves = part.move_time.values() if isinstance(part.move_time, Mapping) else [part.move_time]
+    moves = [part.move_time] if isinstance(part.move_time, int | float) else part.move_time.values()
     return [*(operation.time for operation in part.route), *moves, part.release, part.due or 0]
 
 

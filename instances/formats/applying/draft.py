@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import groupby
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -112,8 +110,10 @@ class PartDraft:
 
     def steps(self) -> list[list[Stop]]:
         """In route order, each with its options."""
-        step = attrgetter("step")
-        return [list(options) for _, options in groupby(sorted(self.stops, key=step), step)]
+        by_step: dict[Any, list[Stop]] = {}
+        for stop in self.stops:
+            by_step.setdefault(stop.step, []).append(stop)
+        return [by_step[step] for step in sorted(by_step)]
 
     def value(self, role: str, default: Any = None) -> Any:
         return self.values[role][0] if role in self.values else default

@@ -56,13 +56,15 @@ class RouteBuilder:
         return route
 
     def _options(self, stops: list[Stop], quantity: Any) -> Any:
-        options = [
+        machine = stops[0].machines[0]
+        if len(stops) == len(stops[0].machines) == len(self.copies[machine]) == 1:  # most steps of a long table
+            return self.copies[machine][0], self.rounded(self.draft.whole_time(stops[0], machine, quantity))
+        return [
             (copy, self.rounded(self.draft.whole_time(stop, machine, quantity)))
             for stop in stops
             for machine in stop.machines
             for copy in self.copies[machine]
         ]
-        return options[0] if len(options) == 1 else options
 
     def rounded(self, time: Decimal) -> Any:
         """To the decimal places that are kept."""

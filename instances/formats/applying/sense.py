@@ -38,10 +38,10 @@ class SenseCheck:
         for part in self.parts.values():
             quantity = quantity_of(part)
             steps = [stop.step for stop in part.stops]
-            rows = Counter(steps) if len(set(steps)) < len(steps) else dict.fromkeys(steps, 1)
+            rows = Counter(steps) if len(set(steps)) < len(steps) else None
             for stop in part.stops:
                 time = stop.setup + self.draft.run_time(stop, stop.machines[0], quantity)
-                by_machines[stop.machines] += time / rows[stop.step]
+                by_machines[stop.machines] += time / rows[stop.step] if rows else time
         for machines, load in by_machines.items():
             for machine in map(fleet.base_of, machines):
                 self.used.add(machine)

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, takewhile
+from itertools import accumulate, filterfalse, takewhile
 from math import isclose
+from operator import itemgetter
 from typing import Any
 
 from cellsched.instances.errors import InputError
@@ -56,9 +57,8 @@ class Table:
 
     def distinct(self, column: int) -> set[Any]:
         if column not in self._distinct:
-            self._distinct[column] = {
-                value for value in {row[column] for _, row in self.lines} if not is_nothing(value)
-            }
+            values = set(map(itemgetter(column), map(itemgetter(1), self.lines)))
+            self._distinct[column] = set(filterfalse(is_nothing, values))
         return self._distinct[column]
 
     def names(self, column: int) -> set[str]:
@@ -203,9 +203,10 @@ def _drop_remarks(table: Table, exact: bool) -> None:
     skipped = table.skipped
     machines = set() if machine is None else {row[machine] for _, row in table.lines} - {table.headings[machine]}
     usual = {name for name in machines if not is_blank(name) and not _says_total(name)}
-    for number, row in table.lines:
+    for line in table.lines:
+        number, row = line
         if machine is not None and row[machine] in usual and "#" not in str(row[0]):  # most rows of a long table
-            lines.append((number, row))
+            lines.append(line)
             continue
         first = next(value for value in row if not is_blank(value))
         if list(row) == table.headings:
@@ -219,7 +220,7 @@ def _drop_remarks(table: Table, exact: bool) -> None:
         if is_comment or is_total:
             skipped.append(number)
         else:
-            lines.append((number, row))
+            lines.append(line)
     while lines and len(table.headings) > 1 and _is_note(lines, table.heading_row):
         skipped.append(lines.pop()[0])
     table.lines = lines

@@ -7,6 +7,7 @@ import posixpath
 import zipfile
 from datetime import datetime
 from functools import cache
+from itertools import repeat
 from string import ascii_letters, digits
 from xml.etree import ElementTree
 
@@ -40,9 +41,9 @@ class _Sheet(XmlReader):
         self.value: str | None = None
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        name = name if len(name) == 1 else name.rpartition(":")[2]
         if name == "c":
-            self.cell, self.formula, self.value = attributes, None, None
+            self.cell = attributes
+            self.formula = self.value = None
             self.reference = attributes.get("r") or self._next_reference()
             if attributes.get("t") == "e" or attributes.get("s", "0") in self.formats:
                 self.watch()
@@ -63,6 +64,8 @@ class _Sheet(XmlReader):
             self.facts.merges.append((_place(first), _place(last or first)))
         elif name == "extLst":
             self.reference = ""  # formulas there belong to no cell
+        elif ":" in name:
+            self.start(name.rpartition(":")[2], attributes)
 
     def _next_reference(self) -> str:
         return f"{column_letters(_place(self.reference)[1] + 1 if self.reference else 0)}{self.row}"
@@ -96,8 +99,8 @@ class _Sheet(XmlReader):
                 self.facts.mark_error(row, column)
 
     def check_size(self) -> None:
-        rows = {reference.lstrip(ascii_letters) for reference in self.filled}
-        columns = {reference.rstrip(digits) for reference in self.filled}
+        rows = set(map(str.lstrip, self.filled, repeat(ascii_letters)))
+        columns = set(map(str.rstrip, self.filled, repeat(digits)))
         check_size(max(map(int, rows), default=0), max(map(_column, columns), default=0) + 1)
 
 

@@ -70,7 +70,11 @@ def build_cells_model(
     rows: str | None = None,
     to_beat: float | Fraction | None = None,
 ) -> Any:
-    """The Pyomo model of forming cells, indexed by the shop's own names. docs/cells.md lists the components.
+    """The Pyomo model of forming cells, indexed by the shop's own names.
+
+    `serves[i,j]` and `together[i,k]` say that machine i shares a cell with part j, and with a later machine k. The
+    constraints `joining` and `sharing` make them agree. `inside`, `voids` and, for that objective, `moves` are
+    expressions. The model has about 1.5 x machines² x parts constraints.
 
     Parameters
     ----------
@@ -98,7 +102,10 @@ def build_cells_model(
 def plan_from_model(model: Any) -> Any:
     """The plan or timetable that a solved model holds. Time it with `evaluate`.
 
-    A model of cells gives what `form_cells` does, but with no solver's bound.
+    Parameters
+    ----------
+    model
+        From `build_model`. One from `build_cells_model` gives what `form_cells` does, but with no solver's bound.
     """
     if model.component("serves") is None:
         return encoding_of(model.shop).solution(row_from(model))[1].plan
@@ -110,7 +117,15 @@ def plan_from_model(model: Any) -> Any:
 
 @warns_of_notes
 def export_model(model: Any, path: StrPath) -> None:
-    """Writes a model as .lp or .mps, with names such as X(P1,C2)."""
+    """Writes a model for another solver, with names such as X(P1,C2).
+
+    Parameters
+    ----------
+    model
+        From `build_model` or `build_cells_model`.
+    path
+        It ends in .lp or .mps.
+    """
     if Path(path).suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is exported as .lp or .mps; use one of these endings")
     with replacing(path) as scratch:

@@ -16,6 +16,18 @@ from cellsched.model.runtime.jit import kernel
 
 @dataclass(frozen=True, kw_only=True)
 class Nsga2Parameters:
+    """Pass it to `solve` as `method`.
+
+    Parameters
+    ----------
+    population
+        The number of solutions that survive each generation, and of the children that it makes.
+    crossover_rate
+        The chance that a child is an order crossover of two parents, and not a copy of one.
+    mutation_rate
+        The chance that a child is then changed by one move.
+    """
+
     method: ClassVar[str] = "nsga2"
 
     population: int = 200

@@ -42,27 +42,28 @@ class Calendar(Record):
         return 7 * UNIT_SECONDS["days"] // UNIT_SECONDS[self.unit]
 
     def moment(self, time: float) -> datetime:
-        """The date and time of a number, to the second."""
+        """The date and the time of day of a `time`, to the second."""
         if (moment := self.moment_if_any(time)) is None:
             raise InputError(f"{time:g} {self.unit} from {self.start} is off the calendar; check the unit")
         return moment
 
     def moment_if_any(self, time: float) -> datetime | None:
-        """None beyond the years 1 to 9999."""
+        """Likewise, but None for a `time` beyond the years 1 to 9999."""
         try:
             return self.start + timedelta(seconds=round(time * UNIT_SECONDS[self.unit]))
         except OverflowError:
             return None
 
     def means_never(self, time: float) -> bool:
-        """Many systems write "no date" as a day of the year 9999."""
+        """Whether the `time` is in the year 9999, which is how many systems write "no date"."""
         return time >= self.time(datetime(MAXYEAR, 1, 1))
 
     def time(self, moment: datetime) -> float:
+        """The time units from the start to that `moment`."""
         return (moment - self.start).total_seconds() / UNIT_SECONDS[self.unit]
 
     def day_and_clock(self, time: float, is_due: bool = False) -> tuple[date, str] | None:
-        """None off the calendar. What is due at midnight is due at 24:00 of the day that ends then."""
+        """Of a `time`, or None off the calendar. If it `is_due` at midnight, that is 24:00 of the day that ends."""
         if (moment := self.moment_if_any(time)) is None:
             return None
         clock = moment.time().isoformat("seconds" if self.unit == "seconds" else "minutes")

@@ -9,6 +9,7 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cure."""
 
     def within(self, place: str) -> "InputError":
+        """The same error, with the `place` in front."""
         return InputError(f"{place}: {self}")
 
 

@@ -45,15 +45,22 @@ def generate(
     assemblies: float = 0,
     waits: float = 0,
 ) -> Instance:
-    """A random shop in which about `outside` of the operations lie outside the part's home cell.
-
-    Due dates are uniform on [P(1 - t - r/2), P(1 - t + r/2)], with t the tardiness factor, r the due range and
-    P an estimate of a good plan's makespan under `timing`.
-
-    The arguments after `seed` make a floor shop.
+    """A random shop. Any of the arguments after `seed` makes it a floor shop.
 
     Parameters
     ----------
+    parts, machines, cells
+        How many of each. The parts take their home cells in turn.
+    outside
+        About this share of the operations lie outside the part's home cell.
+    tardiness_factor, due_range
+        These are t and r. Due dates are uniform on [P(1 - t - r/2), P(1 - t + r/2)], where P estimates a good makespan.
+    route_order
+        "machine" if routes follow the order of the machines, or else "mixed".
+    timing
+        "routed", "line" or "floor". P depends on it.
+    seed
+        The same arguments give the same shop.
     options
         The share of operations with a choice of machines.
     families
@@ -102,7 +109,13 @@ def generate(
 
 
 def suite(name: str) -> list[Instance]:
-    """Three sizes, each with four pairs of due-date factors."""
+    """Twelve random shops: three sizes, each with four pairs of due-date factors.
+
+    Parameters
+    ----------
+    name
+        "small" for 6 to 10 parts, or "large" for 30 to 100.
+    """
     check_choice("suite", name, SUITES)
     return [
         generate(*size, tardiness_factor=t, due_range=r, seed=size[0])

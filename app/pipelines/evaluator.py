@@ -68,18 +68,18 @@ class Evaluator:
         self._batch = batch
 
     def __call__(self, orders: Any, cells: Any, options: Any = None) -> Array:
-        """A row of objectives for each solution."""
+        """A row of objectives for each row of `orders`, `cells` and `options`, which the class describes."""
         return self._points(self._checked(orders, cells, options)).take(self._columns, axis=1) / self._scales
 
     def _points(self, given: SolutionArrays) -> Array:
         return self._batch.points(given)
 
     def plan(self, order: Any, cells: Any, options: Any = None) -> Plan:
-        """One solution as a plan in the shop's names. Under floor timing, that is a timetable."""
+        """One row each of `order`, `cells` and `options` as a plan in the shop's names, or as a timetable."""
         return self._batch.plan(self._checked(order, cells, options))
 
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
-        """The `orders` and `cells` of some plans, and under floor timing also their `options`.
+        """The `orders` and `cells` of some `plans`, and under floor timing also their `options`.
 
         The rows have a timetable's machines and orders, but not its own waits.
         """

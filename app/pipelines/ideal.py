@@ -24,9 +24,18 @@ class IdealPoint:
 def ideal_point(
     instance: Instance | StrPath, *, objective: str = "all", engine: str = "auto", time_limit: float | None = None
 ) -> IdealPoint:
-    """Solves each objective alone. A value is proven where it equals its bound.
+    """Solves each objective alone, and returns the `values`, `bounds` and `plans` in the objectives' order.
 
-    `objective` is "all" for the paper's three, or one to three as `solve` takes them. All three tuples keep that order.
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    objective
+        "all" for the paper's three, or one to three objectives as `solve` takes them.
+    engine
+        "tree", "compact", "paper" or "cpsat". By default, the one that suits the shop.
+    time_limit
+        In seconds. If it runs out, a value may stay above its bound.
 
     >>> ideal_point("paint-shop").values
     Objectives(makespan=27, earliness=0, tardiness=4)

@@ -62,21 +62,49 @@ def solve(
     save_to: StrPath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Searches for the front of up to three objectives, or for the best plan in one.
+    """Searches for the front of up to three objectives, or for the best plan in one. Ctrl-C returns what it has found.
 
-    `objective` is "all" for makespan, earliness and tardiness, or one to three objectives with commas between. Each is
-    a name, or a sum of names with whole weights, as in "flow_time,100*late_parts+makespan". docs/objectives.md has
-    the names.
-
-    `method` is a name, the parameters of `gapso` or `nsga2`, or your own algorithm. `ideal_seeds` says whether the
-    ideal point's plans seed it, and `engine` what finds them. The same seed, evaluations and threads give the same
-    solutions. `start` continues from a result, a plan or a list of plans. `save_to` is kept up to date as the run
-    goes. Ctrl-C returns what has been found.
-
-    To plan again, give an earlier result as `keep`, and `now` as a number or a date. Its recommended solution, or
-    `solutions[keep_solution]`, is replayed on the shop, and what has begun by then is fixed. Each change to the rest
-    must gain more than `change_cost`, which by default is scaled to the shop. Nothing changes within `freeze` of
-    now: a number, a timedelta, or text such as "8h". This uses floor timing.
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    method
+        "auto", "pareto", "gapso", "tabu" or "nsga2"; a `GapsoParameters` or an `Nsga2Parameters`; or your own
+        function of `(instance, evaluator, ideal, budget, rng)`, which returns plans.
+    objective
+        "all" for makespan, earliness and tardiness, or one to three objectives with commas between. Each is a name from
+        docs/objectives.md, or a sum of names with whole weights, as in "flow_time,100*late_parts+makespan".
+    engine
+        What finds the ideal point's plans: "paper", "compact", "tree" or "cpsat". Naming one switches the seeds on.
+    ideal_seeds
+        Whether those plans seed the search. By default they seed `gapso`, `tabu` and your own function.
+    time_limit
+        In seconds, without start-up. The default grows with the shop.
+    evaluations
+        A limit on the solutions and moves that are timed. With the same seed and threads, the result then repeats.
+    seed
+        Of the random numbers.
+    threads
+        By default, every core.
+    max_solutions
+        A front that is not proven is thinned to so many.
+    start
+        A result, a plan or a list of plans to continue from. A result of the same shop also hands on its bounds.
+    keep
+        An earlier result, to plan again under floor timing. Its timetable is replayed on the shop, and what has begun
+        by `now` is fixed.
+    keep_solution
+        The index of the solution of `keep` that was followed. By default, the recommended one.
+    now
+        A number or a date. No new work starts before it.
+    change_cost
+        What each change to the kept timetable must gain. The default is scaled to the shop, and 0 plans freely.
+    freeze
+        For so long after now, nothing changes: a number, a timedelta, or text such as "8h".
+    save_to
+        A result file, which is kept up to date as the run goes.
+    progress
+        It is called with the run's `fraction`, `phase` and `points`.
 
     >>> solve("paint-shop").ideal["makespan"]
     Ideal(value=27, bound=27)

@@ -40,11 +40,21 @@ def report(
 ) -> None:
     """Writes result.json, front.csv, schedule.xlsx and report.html. One that a user has changed is kept as a copy.
 
-    The schedule is `solutions[index]`, the one closest under `weights`, or else the recommended one. A plan or a
-    list of plans can stand for the result. Plans that you wrote yourself need their `instance`. With `only`, the name
-    of a machine, a person or a tool, it writes that one's list and nothing else.
-
-    For what `form_cells` returns, it writes cells.json, cells.png, cells.xlsx and, for a shop, shop.json.
+    Parameters
+    ----------
+    result
+        A result, a plan, a list of plans, or a path. For what `form_cells` returns, the files are cells.json,
+        cells.png, cells.xlsx and, for a shop, shop.json.
+    folder
+        It is made if it is missing.
+    index
+        Of the solution to show. By default, the recommended one.
+    weights
+        One for each objective. They choose the solution that is nearest to the ideal point.
+    instance
+        The shop, for plans that you wrote yourself.
+    only
+        The name of a machine, a person or a tool. Its list is then written, and nothing else.
     """
     if isinstance(result, Formation):
         if (index, weights, instance, only) != (None, None, None, None):

@@ -38,7 +38,15 @@ def gantt_size(schedule: Schedule) -> tuple[float, float]:
 
 @warns_of_notes
 def plot_gantt(schedule: Schedule | Result, ax: Axes | None = None) -> Axes:
-    """Draws a schedule, or a result's recommended one. Machines are grouped by cell, and resources come last."""
+    """Draws a Gantt chart. Machines are grouped by cell, and people and tools come last.
+
+    Parameters
+    ----------
+    schedule
+        A schedule, or a result for its recommended one.
+    ax
+        The matplotlib axes to draw on, which are returned. By default, those of a new figure.
+    """
     schedule = schedule.schedule() if isinstance(schedule, Result) else schedule
     chart = _Chart(schedule, given_or_new_axes(ax, gantt_size(schedule)))
     chart.draw_operations()

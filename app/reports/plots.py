@@ -26,9 +26,16 @@ DOTS, BOUND = "#1f5f9e", "#b0bec5"
 
 @warns_of_notes
 def plot_front(result: Result, ax: Axes | None = None, *, index: int | None = None) -> Axes:
-    """Draws the front, and rings `solutions[index]` or the recommended one.
+    """Draws the front. Of three objectives, the last two are the axes and the first is the colour.
 
-    Of three objectives, the last two are the axes and the first is the colour. One alone is drawn beside its bound.
+    Parameters
+    ----------
+    result
+        If it has one objective, that is drawn beside its bound.
+    ax
+        The matplotlib axes to draw on, which are returned. By default, those of a new figure.
+    index
+        Of the solution that gets a ring. By default, the recommended one.
     """
     ax = given_or_new_axes(ax, (6.5, 4.5))
     index = result.recommended if index is None else as_count(index, "index", 0, len(result.solutions) - 1)

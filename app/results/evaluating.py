@@ -27,12 +27,20 @@ class Evaluated(NamedTuple):
 def evaluate(
     instance: Instance | StrPath, plan: Any, *, objective: str = "all", result: StrPath | None = None
 ) -> Schedule:
-    """Times a plan: a dict from cell to parts, a list of (cell, parts) pairs, or a list as in a result file.
+    """Times a plan, or checks a timetable. One that breaks a rule is refused, with the part and the machine.
 
-    Under floor timing it checks a timetable: a solution's `plan`, or a dict with "plan", "starts" and "machines".
-    A path is that of such JSON, or of a schedule.xlsx, whose dispatch lists are timed as they stand. `result` names
-    the file that such a workbook was written from, if it is not beside it.
-    The schedule's `objectives` has the paper's three, and any that `objective` names.
+    Parameters
+    ----------
+    instance
+        A shop, a path or an example's name.
+    plan
+        A solution's `plan`, a dict from cell to parts, or a list of such pairs. A timetable is a dict with "plan",
+        "starts", and perhaps "machines" and "resources". A path is that of such JSON, or of a schedule.xlsx, whose
+        dispatch lists are timed as they stand.
+    objective
+        Further objectives to give the values of, as `solve` takes them.
+    result
+        The file that such a workbook was written from, if it is not beside it.
 
     >>> evaluate("paint-shop", {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}).objectives.makespan
     27

@@ -50,7 +50,23 @@ def ideal_in_user_units(value: int, bound: int, scale: int) -> Ideal:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Mutually non-dominated solutions, by their first objective. The status is "optimal" only if all is proven."""
+    """What `solve`, `exact` and `promise` return.
+
+    Attributes
+    ----------
+    instance
+        The shop. After planning again, the work that has begun is fixed in it.
+    status
+        "optimal" if all that was asked is proven, or else "feasible".
+    ideal
+        For each objective, its best `value` and a lower `bound`.
+    solutions
+        None dominates another. They are sorted by the first objective.
+    recommended
+        An index into `solutions`.
+    run
+        How the result was made: the method, the seed, the stages and so on.
+    """
 
     instance: Instance
     status: str
@@ -68,16 +84,17 @@ class Result:
         return f"Result({self.instance.name!r}, {self.status}, {len(self.solutions)} solutions, ideal={self.ideal})"
 
     def schedule(self, index: int | None = None) -> Schedule:
-        """All the times of `solutions[index]`, by default the recommended one."""
+        """All the times of the solution at that `index`, by default the recommended one."""
         index = self.recommended if index is None else as_count(index, "index", 0, len(self.solutions) - 1)
         encoding = encoding_for(self.instance, self.objectives)
         return encoding.schedule(encoding.form(self.solutions[index].plan))
 
     def closest(self, weights: Sequence[float]) -> int:
-        """The index of the solution nearest the ideal point, given a weight for each of `objectives`."""
+        """The index of the solution nearest the ideal point, given `weights` for the `objectives`, one each."""
         return closest_to_ideal(values_of(self.solutions, self.objectives), checked_weights(weights, self.objectives))
 
     def to_dict(self) -> dict[str, Any]:
+        """As `save` writes it."""
         return {
             "format": FORMAT,
             "status": self.status,
@@ -89,7 +106,7 @@ class Result:
         }
 
     def save(self, path: StrPath) -> None:
-        """Writes the result as JSON, atomically."""
+        """Writes the result to that `path` as JSON."""
         write_text(path, to_json(self.to_dict()) + "\n")
 
 

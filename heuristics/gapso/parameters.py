@@ -12,15 +12,37 @@ LEAST_SWARM = 4
 
 @dataclass(frozen=True, kw_only=True)
 class GapsoParameters:
+    """Pass it to `solve` as `method`. In a small budget the sizes shrink, so that every step gets its turn.
+
+    Parameters
+    ----------
+    swarm
+        The number of particles, which is the paper's N.
+    alpha
+        The tabu search makes alpha x N plans, of which the best N become the swarm.
+    tabu_steps
+        The steps for each of those plans. With 0, random plans take the place of the tabu search.
+    tenure
+        For so many steps, a move stays tabu.
+    archive
+        The most plans that the archive keeps.
+    neighbourhood_tries
+        After so many failures, a particle turns to the next neighbourhood. With 0, that search is left out.
+    mutation_steps
+        The steps of local search after a guided mutation.
+    milp_seeds
+        Whether the ideal point's plans seed the search, unless `solve` is given `ideal_seeds`.
+    """
+
     method: ClassVar[str] = "gapso"
 
-    swarm: int = 30  # N
-    alpha: int = 2  # the tabu search makes alpha x N plans
-    tabu_steps: int = 1000  # 0 leaves the tabu search out, and random plans take its place
+    swarm: int = 30
+    alpha: int = 2
+    tabu_steps: int = 1000
     tenure: int = 10
     archive: int = 200
-    neighbourhood_tries: int = 30  # failures before the next neighbourhood; 0 leaves that search out
-    mutation_steps: int = 100  # local search after a guided mutation
+    neighbourhood_tries: int = 30
+    mutation_steps: int = 100
     milp_seeds: bool = True
 
     def __post_init__(self) -> None:

@@ -129,9 +129,14 @@ def read(
 
 @warns_of_notes
 def preview(source: StrPath | Sequence[StrPath], **options: Any) -> "Preview":
-    """What reading some sheets would ask, and one order and the totals under the first answer to each question.
+    """What reading some sheets would ask, with one order and the totals under the first answer to each question.
 
-    `options` are those of `read`. Give it `answers` to see what follows from them.
+    Parameters
+    ----------
+    source
+        A file of sheets, a list of them, or a folder.
+    options
+        Those of `read`. Give `answers` to see what follows from others.
     """
     from cellsched.instances.formats.preview import OpenQuestions
 
@@ -166,7 +171,15 @@ def _saving_questions(path: StrPath | None) -> Iterator[None]:
 
 @warns_of_notes
 def write(instance: Instance, path: StrPath) -> None:
-    """Writes JSON or an xlsx workbook, by the path's ending. Either reads back to the same instance."""
+    """Writes a shop so that it reads back as the same.
+
+    Parameters
+    ----------
+    instance
+        The shop.
+    path
+        It ends in .json, or in .xlsx for a workbook.
+    """
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         write_text(path, to_json(instance_to_dict(instance)) + "\n")

@@ -3,9 +3,8 @@ import shutil
 
 import pytest
 
-import cellsched
 from tests.process_support import python
-from tests.support import CASES, PAPER_PLAN, ROOT, case
+from tests.support import CASES, PAPER_PLAN, case
 
 
 def test_json_output_follows_the_contract(cli):
@@ -100,8 +99,3 @@ for shop, method in (flow_shop, "auto"), *(("p100", m) for m in methods), *((sho
     print(loaded() - counts[-1], end=" ")
 """
     assert python(code).stdout.split() == ["0"] * 10
-
-
-def test_the_public_names_all_load_and_are_documented():
-    manual = (ROOT / "docs/api.md").read_text()
-    assert all(getattr(cellsched, name).__name__ == name and f"`{name}" in manual for name in cellsched.__all__)

@@ -35,7 +35,14 @@ LARGEST_PANEL = 12.5, 6.0  # inches
 def plot_cells(formation: Formation, ax: Axes | None = None, *, before: bool = False) -> Axes:
     """Draws the matrix with a row for each machine, and each cell as a block. Visits outside cells are red.
 
-    With `before`, it draws the shop's current cells, or if there are none, the matrix as it was given.
+    Parameters
+    ----------
+    formation
+        What `form_cells` returns.
+    ax
+        The matplotlib axes to draw on, which are returned. By default, those of a new figure.
+    before
+        Whether to draw the shop's current cells instead, or if there are none, the matrix as it was given.
     """
     if not isinstance(formation, Formation):
         raise InputError(f"expected what form_cells returns, not {shown(formation)}")

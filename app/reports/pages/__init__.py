@@ -1,1 +1,1 @@
-"""report.html: the researcher's page for the paper's timings, and the planner's for floor timing."""
+"""report.html. It draws its own charts, as a charting library takes seconds to load."""

@@ -85,7 +85,7 @@ class Layout:
 
 @dataclass(frozen=True, repr=False)
 class Formation:
-    """The cells that were formed. docs/cells.md describes the attributes that are public."""
+    """The cells that were formed. docs/api.md lists the attributes that are public."""
 
     problem: Problem
     layout: Layout

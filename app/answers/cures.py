@@ -1,4 +1,7 @@
-"""What a remedy gains, measured by planning again with it and without it."""
+"""What a remedy gains, measured by planning again with it and without it.
+
+Both searches start from the result's timetable and take equally long, so their own progress is not counted as a gain.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

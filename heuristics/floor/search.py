@@ -1,4 +1,8 @@
-"""What one thread of the floor search does, for one objective or for the whole front."""
+"""What one thread of the floor search does, for one objective or for the whole front.
+
+It starts from the dispatching rules. For one objective, the searches that apply then take turns, each going on from the
+best timetable so far. For a front, it works on each objective alone, and then on the trade-offs.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol

@@ -3,6 +3,8 @@
 Each part pays for the periods that it uses, and goes its cheapest way as if it were alone. What the parts then pay
 in all, less the price of all periods, is a lower bound on tardiness for any prices. Prices rise where parts clash,
 and fall where a machine is idle.
+
+The prices do not guide the search: timetables built from them were far worse than a moment of annealing gives.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,16 @@
-"""The table of *measures*: all that can be minimised, under any timing. An objective is a weighted sum of them."""
+"""The table of *measures*: all that can be minimised, under any timing. An objective is a weighted sum of them.
+
+Fronts, the tree, the paper's algorithm, results, reports and studies need nothing for a new measure. It needs:
+
+1. Its row here. A part's value in `of_part` must never fall as its completion rises.
+2. Its field and its line in compiled.py, off the quick path of the paper's three.
+3. Its term in engines/milp/terms.py and engines/cpsat_terms.py.
+4. In heuristics: how much a usual move changes it (weightings.py), and its terms in pareto/weighing.py, floor/goal.py,
+   floor/reinsertion/slack.py and floor/blocks/shifting.py. A greatest value also runs along in floor/lines/.
+5. For a measure of due dates, its line in `on_time_until`, so that holding back never worsens it.
+6. For a count or a greatest value, which most moves leave alone, a term in the two files named guides.py.
+7. Its definition in tests/objective_support.py and docs/objectives.md.
+"""
 
 from __future__ import annotations
 

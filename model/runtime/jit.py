@@ -1,4 +1,8 @@
-"""How kernels are compiled: without allocation, without the GIL, and cached under a key of all their sources."""
+"""How kernels are compiled: without allocation, without the GIL, and cached under a key of all their sources.
+
+Python makes all scratch space, and passes it in named tuples. A `kernel` is called from Python, a `helper` is inlined
+into kernels, and a `generic` has an implementation for each type of its first argument.
+"""
 
 import hashlib
 import logging

@@ -1,4 +1,8 @@
-"""The compiled search for a promise, on a stand-in for the shop whose due dates are the deadlines."""
+"""The compiled search for a promise, on a stand-in for the shop whose due dates are the deadlines.
+
+It first makes the part as early as it can. It then holds the date at any cost, and cuts what the other parts miss.
+Last, it holds the promised date, and undoes changes to the old timetable.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""The chain: the search seeds the prices and the model, and what the model finds seeds the search."""
+"""The chain: the search seeds the prices and the model, and what the model finds seeds the search.
+
+The prices mostly prove the search's grouping. If a gap is left, only the sets of machines whose profit is near the
+greatest can be cells of a better one. If those are few, HiGHS chooses among them, and otherwise it takes the whole
+model.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

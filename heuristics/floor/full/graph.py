@@ -2,6 +2,9 @@
 
 A *duty* is one need of one operation. Each resource has a chain of its duties, as a machine has of its operations. The
 chain begins and ends with a duty that stands for the resource itself.
+
+Every link but those of the route and the machine is a *side link*. A new kind belongs in `side_link`, by which the
+searches walk the graph, and in `side_links_of`, for the timing of blocks.
 """
 
 from typing import Any, NamedTuple

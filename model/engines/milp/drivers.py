@@ -1,4 +1,8 @@
-"""Hands a Pyomo model to HiGHS, or to any other solver that Pyomo drives."""
+"""Hands a Pyomo model to HiGHS, or to any other solver that Pyomo drives.
+
+A solver computes in floats, and takes a binary that is nearly whole for whole. So each bound is lowered by what its
+tolerances could cost, and only then rounded up to a whole tick.
+"""
 
 import math
 import tempfile

@@ -1,6 +1,9 @@
 """What tightens the paper's equations. None of it is in the paper, and no plan's true times break any of it.
 
 A part's *rank* is its place in the whole priority order. A slot's *offset* is the number of parts in earlier cells.
+
+The cuts tie each slot to a rank, and bound the part's completion by a window that depends on what comes before it. As
+each rank takes one part, the windows bound earliness even before the solver branches.
 """
 
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""The tree engine: a branch and bound over the beginnings of plans."""
+"""The tree engine: a branch and bound over the beginnings of plans.
+
+Each branch adds one part in one cell. A node is dropped if a known plan is as good as its bounds, or if a rival with
+the same waiting parts is as good as it. Plans are found only in the last layer, so the tree needs a good front to start
+from.
+"""
 
 from typing import NamedTuple
 

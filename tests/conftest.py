@@ -20,11 +20,8 @@ collect_ignore = [] if PUBLIC_DATA.is_dir() else ["test_public_data.py"]
 def pytest_configure(config):
     if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
         script = Path(__file__).with_name("kernels.py")
-        halves = [
-            subprocess.Popen([sys.executable, script, half], stderr=subprocess.DEVNULL) for half in ("floor", "paper")
-        ]
-        for half in halves:
-            half.wait()
+        halves = [subprocess.Popen([sys.executable, script, half]) for half in ("floor", "paper")]
+        assert [half.wait() for half in halves] == [0, 0]
 
 
 def pytest_collection_modifyitems(config, items):

@@ -9,7 +9,7 @@ import sys
 import cellsched
 from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.context import tiny_shop
-from cellsched.heuristics.floor.search import SEARCHES, Annealer, CriticalAnnealer, ListAnnealer, RefittingSearch
+from cellsched.heuristics.floor.portfolio import SEARCHES
 from cellsched.heuristics.floor.warm_up import load_blocks
 from cellsched.heuristics.pareto.search import warm_up_annealer
 from cellsched.pipelines import start_up
@@ -20,11 +20,11 @@ if __name__ == "__main__":
     if sys.argv[1] == "floor":
         load_blocks()
         cellsched.form_cells({"leg": ["saw"]})
-        for search in set(SEARCHES) - {CriticalAnnealer, RefittingSearch}:
-            search.warm_up()
+        for name in SEARCHES.keys() - {"critical path", "refitting"}:
+            SEARCHES[name].search.warm_up()
         if with_slow_tests:
             load_evaluator(encoding_of(tiny_shop(is_full=True)))
-            ListAnnealer.warm_up(is_full=True)
+            SEARCHES["lists"].search.warm_up(is_full=True)
     else:
         warm_up_annealer()
         start_up.load_tree()
@@ -34,5 +34,5 @@ if __name__ == "__main__":
             for method in ("gapso", "nsga2"):
                 cellsched.solve(shop, method=method, ideal_seeds=False, evaluations=9)
         load_evaluator(encoding_of(cellsched.read("workshop")))
-        for search in (Annealer, CriticalAnnealer, RefittingSearch) if with_slow_tests else ():
-            search.warm_up(is_full=True)
+        for name in ("annealing", "critical path", "refitting") if with_slow_tests else ():
+            SEARCHES[name].search.warm_up(is_full=True)

@@ -4,12 +4,13 @@ A solution has three shapes. A *plan* is in the user's names. A *form* is the sa
 readable rule and the engines take it. A *row* is an array of integers, as fronts and kernels hold it.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from cellsched.heuristics.move_set import MoveSet
+from cellsched.heuristics.search_work import SearchWork
 from cellsched.instances.instance import Instance
 from cellsched.model.front import BaseFront
 from cellsched.model.objectives.criteria import Criteria, Point
@@ -39,7 +40,8 @@ class SolutionArrays(NamedTuple):
 class SearchTurn(NamedTuple):
     suffix: str  # of the stage's name
     share: float  # of what is left of the budget
-    search: Callable[[Budget, np.random.Generator, int, int], None]  # also takes the threads, and the front's room
+    # It also takes the threads and the front's room. If it is made of several searches, it returns what each did.
+    search: Callable[[Budget, np.random.Generator, int, int], list[SearchWork] | None]
 
 
 class EngineTurn(NamedTuple):
@@ -90,8 +92,8 @@ class Space(Protocol[Form]):
     def replace(self, forms: list[Form]) -> None:
         """Leaves only these valid solutions in the front."""
 
-    def turns(self) -> list[SearchTurn]:
-        """Of the `pareto` search."""
+    def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
+        """Of the `pareto` search. Where that has a choice of searches, the `portfolio` names those that it may use."""
 
     def move_set(self) -> MoveSet:
         """For the paper's algorithm and NSGA-II, seeded from the front. From now on, the front follows its own."""

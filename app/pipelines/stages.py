@@ -1,7 +1,7 @@
 """The stages that the pipelines are made of. Each spends a budget to improve a tracker's front or bounds."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +38,19 @@ class Engine(NamedTuple):
         return solvers.title(self.name, self.solver)
 
 
-def search(tracker: Tracker, budget: Budget, rng: np.random.Generator, threads: int, name: str = "search") -> None:
-    for turn in tracker.space.turns():
+def search(
+    tracker: Tracker,
+    budget: Budget,
+    rng: np.random.Generator,
+    threads: int,
+    name: str = "search",
+    portfolio: Collection[str] | None = None,
+) -> None:
+    for turn in tracker.space.turns(portfolio):
         if not budget.spent():
             with tracker.stage(name + turn.suffix):
-                turn.search(budget.share(turn.share) if turn.share < 1 else budget, rng, threads, tracker.room)
+                share = budget.share(turn.share) if turn.share < 1 else budget
+                tracker.search_work += turn.search(share, rng, threads, tracker.room) or []
 
 
 def bound_by_prices(tracker: Tracker, budget: Budget) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Space
+from cellsched.heuristics.search_work import SearchWork
 from cellsched.instances.instance import Instance, has_calendars, ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria, Point
@@ -22,7 +23,7 @@ from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
 from cellsched.pipelines.run import HURRIED_SECONDS, Run
 from cellsched.results.result import Result, ideal_in_user_units
-from cellsched.results.run_records import SchedulingRecord, Stage
+from cellsched.results.run_records import SchedulingRecord, SearchRecord, Stage
 from cellsched.results.solution import Solution
 
 BACKUP_SECONDS = 0.5
@@ -49,6 +50,7 @@ class Tracker(Run[Result]):
         self.blurred: set[Objective] = set()  # those that a solver has done all it can for
         self.is_continued = False  # from plans that the user gave
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
+        self.search_work: list[SearchWork] = []
         self._stops_when_proven = True
         self.last_steps: list[Callable[[], None]] = []  # before the result is made, also after Ctrl-C
         self._next_backup = 0.0
@@ -160,6 +162,15 @@ class Tracker(Run[Result]):
             stage, ideal={objective.name: objective.in_user_units(best[objective.axis]) for objective in self.asked}
         )
 
+    def _searches(self) -> tuple[SearchRecord, ...]:
+        records = []
+        for name in dict.fromkeys(work.name for work in self.search_work):
+            turns = [work for work in self.search_work if work.name == name]
+            gains = np.sum([work.gains for work in turns], axis=0).tolist()
+            by_name = {objective.name: objective.in_user_units(gains[objective.axis]) for objective in self.asked}
+            records.append(SearchRecord(name, sum(work.evaluations for work in turns), by_name))
+        return tuple(records)
+
     @contextmanager
     def going_on_when_proven(self) -> Iterator[None]:
         """While the block runs, a proof does not end the budget, so that an engine can finish."""
@@ -254,7 +265,8 @@ class Tracker(Run[Result]):
             value = min(point[objective.axis] for point, _ in timed)
             ideal[objective.name] = ideal_in_user_units(value, self.bound(objective), objective.scale)
         shift_notes = notes_on_shifts(self.instance, self.record.shifts_known_until, solutions)
-        run = self._completed(replace(self.record, proven_by=self.provers()), is_final, *shift_notes)
+        record = replace(self.record, proven_by=self.provers(), searches=self._searches())
+        run = self._completed(record, is_final, *shift_notes)
         if not self.is_proven and (self.proven_points or self.lists_proven_points):
             points = (tuple(np.multiply(point, self.front.store.focus).tolist()) for point, _ in timed)
             proven = (index for index, point in enumerate(points) if point in self.proven_points)

@@ -26,6 +26,16 @@ class Stage(Record):
 
 
 @record
+class SearchRecord(Record):
+    """What one of the floor searches cost, and by how much it lowered each best value. Both are sums over threads."""
+
+    noun = "searches"
+    name: str
+    evaluations: Figure
+    gains: Mapping[str, Figure]
+
+
+@record
 class Assumed(Record):
     """What the replay took to have happened, where nothing was reported. An operation is named as "part on machine"."""
 
@@ -161,6 +171,7 @@ class SchedulingRecord(RunRecord):
     ideal_seeds: str | None = ""  # the engine whose plans seeded the search, or None. It is empty if that is not known
     proven_by: Mapping[str, str] | None = None  # for each proven objective, the engine or bound that proved it
     proven_solutions: tuple[Count, ...] | None = None  # of a front that was cut short: those that nothing can dominate
+    searches: tuple[SearchRecord, ...] = ()
     replanned: Replanned | None = None
     promise: Promise | None = None
     reading: tuple[str, ...] = ()  # how the shop's sheets were read

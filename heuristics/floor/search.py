@@ -4,33 +4,23 @@ It starts from the dispatching rules. For one objective, the searches that apply
 best timetable so far. For a front, it works on each objective alone, and then on the trade-offs.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context
-from cellsched.heuristics.floor.critical.search import CriticalAnnealer
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
-from cellsched.heuristics.floor.lines.common_due_date import CommonDueDateSearch
-from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
-from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
-from cellsched.heuristics.floor.lines.sequence import SequenceSearch
-from cellsched.heuristics.floor.lines.stages import StageSearch
-from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, Search, Shares, shares_for
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
-from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
-from cellsched.heuristics.floor.tabu.rescue import RescueSearch
-from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.trade_offs import TradeOffs
+from cellsched.heuristics.search_work import SearchWork
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
-from cellsched.instances.ticks import Ticks
 from cellsched.model.bounds import flow_time_as_tardiness
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.objective import PAPERS, Objective, counts
+from cellsched.model.objectives.objective import Objective, counts
 from cellsched.model.objectives.table import (
     EARLINESS,
     FLOW_TIME,
@@ -46,45 +36,6 @@ EVALUATIONS_PER_SECOND = 2e6
 EVALUATIONS_PER_DISPATCH = 3  # for each operation
 
 
-class Search(Protocol):
-    """A search for one objective. To add one, write its file and list it in `SEARCHES`."""
-
-    leads: bool  # it has one turn, before the others
-    sequences: tuple[str, ...]  # those that it can keep
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """Its time for this shop, in proportion to that of the others. 0 where it does not apply."""
-
-    @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        """Compiles or loads its kernels, for the full graph or the plain one."""
-
-    def __init__(self, context: Context) -> None: ...
-
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
-        """Works up to a share of the budget, or less in a small shop. It yields every few milliseconds."""
-
-
-SEARCHES: tuple[type[Search], ...] = (
-    CommonDueDateSearch,
-    OneMachineSearch,
-    FlowLineSearch,
-    SequenceSearch,
-    StageSearch,
-    TabuSearch,
-    CriticalAnnealer,
-    RescueSearch,
-    RefittingSearch,
-    ReinsertionSearch,
-    FloorAnnealer,
-    ListAnnealer,
-)
-PRICING_SEARCHES = ReinsertionSearch, FloorAnnealer, ListAnnealer  # only these count the changes to an old timetable
-UNPRICED_TABU_SHARE = 0.3  # it can still find a leap that pays, as from Monday back to Friday
-Shares = dict[Objective, dict[type[Search], float]]
-
-
 class FloorParameters(NamedTuple):
     """A search for a front works on each objective alone, and then on the trade-offs."""
 
@@ -98,60 +49,49 @@ class FloorParameters(NamedTuple):
     rounds: int = 4  # of turns for the makespan or late parts, so that each search goes on from the others' best
 
 
-def shares_for(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool = False) -> Shares:
-    """The searches that apply, in the order of their turns. Earliness needs none, as any part can be held."""
-
-    def share_of(search: type[Search], objective: Objective) -> float:
-        if floor_of(ticks).sequence not in search.sequences:
-            return 0
-        if not prices_changes:
-            # Refitting takes the steps of reinsertion itself.
-            is_refitted = search is ReinsertionSearch and RefittingSearch.share(ticks, objective)
-            return 0 if is_refitted else search.share(ticks, objective)
-        if search in PRICING_SEARCHES:  # they take the lead for the makespan as they do for tardiness
-            return search.share(ticks, PAPERS[TARDINESS] if objective.is_only(MAKESPAN) else objective)
-        return UNPRICED_TABU_SHARE * search.share(ticks, objective) if search in (TabuSearch, CriticalAnnealer) else 0
-
-    return {
-        objective: {search: share for search in SEARCHES if (share := share_of(search, objective))}
-        for objective in objectives
-        if not objective.is_only(EARLINESS)
-    }
-
-
 def floor_search(
-    front: TimetableFront, budget: Budget, rng: np.random.Generator, threads: int, room: int, brief: bool = False
-) -> None:
-    """Improves `front` until the budget is spent, and keeps about `room` timetables. A `brief` search only anneals."""
-    if not front.shop.operation_count:
-        return
-    shares: Shares = {
-        objective: {FloorAnnealer: 1} for objective in front.objectives if not objective.is_only(EARLINESS)
-    }
-    if not brief:
-        shares = shares_for(front.shop.ticks, front.objectives, front.shop.prices_changes)
+    front: TimetableFront,
+    budget: Budget,
+    rng: np.random.Generator,
+    threads: int,
+    room: int,
+    portfolio: Collection[str] = WHOLE_PORTFOLIO,
+    brief: bool = False,
+) -> list[SearchWork]:
+    """Improves `front` until the budget is spent, and keeps about `room` timetables. A `brief` search only anneals.
 
-    def strategy(
-        thread_front: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator
-    ) -> Iterator[None]:
-        return FloorSearch(Context(thread_front, own_budget, own_rng), shares).steps()
+    Returns what each search did on each thread.
+    """
+    if not front.shop.operation_count:
+        return []
+    shares: Shares = {objective: {"annealing": 1} for objective in front.objectives if not objective.is_only(EARLINESS)}
+    if not brief:
+        shares = shares_for(front.shop.ticks, front.objectives, portfolio, front.shop.prices_changes)
+    searches = []
+
+    def strategy(thread_front: TimetableFront, thread_budget: ThreadBudget, rng: np.random.Generator) -> Iterator[None]:
+        searches.append(FloorSearch(Context(thread_front, thread_budget, rng), shares, portfolio))
+        return searches[-1].steps()
 
     search_on_threads(strategy, front, budget, rng, threads, room, EVALUATIONS_PER_SECOND)
+    return [work for search in searches for work in search.work.values()]
 
 
 class FloorSearch:
     parameters = FloorParameters()
 
-    def __init__(self, context: Context, shares: Shares) -> None:
+    def __init__(self, context: Context, shares: Shares, portfolio: Collection[str]) -> None:
         self.context = context
         self.shares = shares
-        self.searches: dict[type[Search], Search] = {}
+        self.portfolio = portfolio
+        self.searches: dict[str, Search] = {}
+        self.work: dict[str, SearchWork] = {}
 
     def steps(self) -> Iterator[None]:
         """Works for ever, and yields every few milliseconds."""
         context = self.context
         objectives = context.front.objectives
-        yield from self._dispatch()
+        yield from self._accounted("dispatching rules", self._dispatch())
         can_wait = counts(objectives, EARLINESS)
         context.timer.retime(context.front.best_row(objectives[-1]), held=True if can_wait else None)
         while len(objectives) == 1 and self.shares:
@@ -165,14 +105,24 @@ class FloorSearch:
             progress = context.budget.progress
             share = cost_share if objective in costs else parameters.makespan_share
             yield from self._improve(objective, progress + share * (1 - progress))
-        kinds = [
-            search
-            for search in (RefittingSearch, ReinsertionSearch)
-            if any(search in self.shares[cost] for cost in costs)
-        ]
-        trade_offs = TradeOffs(context, kinds[0](context) if kinds else None)
+        names = [name for name in ("refitting", "reinsertion") if any(name in self.shares[cost] for cost in costs)]
+        trade_offs = TradeOffs(context, self._new_search(names[0]) if names else None)
         while True:
-            yield from trade_offs.run()
+            yield from self._accounted("trade-offs", trade_offs.run())
+
+    def _accounted(self, name: str, steps: Iterator[None]) -> Iterator[None]:
+        """Step by step, as other threads' timetables join the front in between."""
+        context = self.context
+        is_over = False
+        while not is_over:
+            used = context.budget.used
+            best = context.front.points.min(axis=0)
+            is_over = next(steps, True) is True
+            _, evaluations, gains = self.work.get(name) or SearchWork(name, 0, np.zeros_like(best))
+            gains += best - context.front.points.min(axis=0)
+            self.work[name] = SearchWork(name, evaluations + context.budget.used - used, gains)
+            if not is_over:
+                yield
 
     def _dispatch(self) -> Iterator[None]:
         context = self.context
@@ -217,20 +167,22 @@ class FloorSearch:
         has_rounds = objective.is_only(MAKESPAN) or objective.is_only(LATE_PARTS)
         while shares and context.left(until) > 0:
             turns = _turns(shares, self.parameters.rounds if has_rounds else 1)
-            for index, (search, share) in enumerate(turns):
+            for index, (name, share) in enumerate(turns):
                 progress = context.budget.progress
                 end = progress + (until - progress) * share / sum(share for _, share in turns[index:])
                 if context.left(end) > 0:
-                    yield from self._search(search).improve(objective, end)
+                    if name not in self.searches:
+                        self.searches[name] = self._new_search(name)
+                    yield from self._accounted(name, self.searches[name].improve(objective, end))
 
-    def _search(self, kind: type[Search]) -> Search:
-        if kind not in self.searches:
-            self.searches[kind] = kind(self.context)
-        return self.searches[kind]
+    def _new_search(self, name: str) -> Any:
+        if name == "refitting":
+            return RefittingSearch(self.context, pushes="reinsertion" in self.portfolio)
+        return SEARCHES[name].search(self.context)
 
 
-def _turns(shares: dict[type[Search], float], rounds: int) -> list[tuple[type[Search], float]]:
-    leading = [(search, share) for search, share in shares.items() if search.leads]
-    others = [(search, share) for search, share in shares.items() if not search.leads]
+def _turns(shares: dict[str, float], rounds: int) -> list[tuple[str, float]]:
+    leading = [(name, share) for name, share in shares.items() if SEARCHES[name].leads]
+    others = [(name, share) for name, share in shares.items() if not SEARCHES[name].leads]
     rounds = rounds if len(others) > 1 else 1
-    return leading + [(search, share / rounds) for search, share in others] * rounds
+    return leading + [(name, share / rounds) for name, share in others] * rounds

@@ -8,7 +8,7 @@ from cellsched.heuristics.floor.context import tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
-from cellsched.heuristics.floor.search import shares_for
+from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, shares_for, uses_plans
 from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import Objective
@@ -33,9 +33,10 @@ def load_blocks(is_full: bool = False) -> None:
 
 
 def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool) -> None:
-    if not prices_changes and OneOrderSearch.applies(ticks):
+    if uses_plans(ticks, WHOLE_PORTFOLIO, prices_changes):
         OneOrderSearch.warm_up(ticks, objectives)
-    searches = {search for by_search in shares_for(ticks, objectives, prices_changes).values() for search in by_search}
+    shares = shares_for(ticks, objectives, WHOLE_PORTFOLIO, prices_changes)
+    searches = {SEARCHES[name].search for by_name in shares.values() for name in by_name}
     if floor_of(ticks).sequence != FREE:
         searches.add(ListAnnealer)  # it also searches the trade-offs
     for search in searches - {FloorAnnealer}:

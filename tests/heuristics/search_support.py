@@ -6,6 +6,7 @@ import numpy as np
 
 from cellsched import solve
 from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.portfolio import WHOLE_PORTFOLIO, ParetoParameters
 from cellsched.heuristics.floor.rows import random_row
 from cellsched.heuristics.pareto.neighbourhoods import write_cell_moves, write_part_moves
 from cellsched.heuristics.pareto.script import evaluate_script, seek
@@ -38,10 +39,11 @@ def scan(plan, head, whole_cells):
 SEEDS = range(4)
 
 
-def found(shop, objective, evaluations):
-    settings = {"method": "pareto", "objective": objective, "evaluations": evaluations, "threads": 1}
-    return [solve(shop, seed=seed, **settings).ideal[objective].value for seed in SEEDS]
+def found(shop, objective, evaluations, portfolio=WHOLE_PORTFOLIO):
+    settings = {"objective": objective, "evaluations": evaluations, "threads": 1}
+    method = ParetoParameters(portfolio=portfolio)
+    return [solve(shop, method=method, seed=seed, **settings).ideal[objective].value for seed in SEEDS]
 
 
-def mean_found(shop, objective, evaluations):
-    return mean(found(shop, objective, evaluations))
+def mean_found(shop, objective, evaluations, portfolio=WHOLE_PORTFOLIO):
+    return mean(found(shop, objective, evaluations, portfolio))

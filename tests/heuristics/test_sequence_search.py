@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from cellsched import Evaluator, Part, generate, solve
-from cellsched.heuristics.floor import search
-from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.flow_line_timing import new_flow_line, put_back, take_out
+from cellsched.heuristics.floor.portfolio import ParetoParameters, shares_for
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.objective import PAPERS
@@ -62,11 +61,11 @@ def flow_line(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_search_of_a_flow_line_alone_reaches_enumerations_makespan(seed, monkeypatch):
-    monkeypatch.setattr(search, "SEARCHES", (FlowLineSearch,))
+def test_the_search_of_a_flow_line_alone_reaches_enumerations_makespan(seed):
     shop = flow_line(seed)
-    assert FlowLineSearch.share(ticks_of(shop), PAPERS[0])
-    result = solve(shop, method="pareto", objective="makespan", evaluations=5000, threads=1)
+    assert shares_for(ticks_of(shop), PAPERS[:1], ["flow line"])[PAPERS[0]]
+    method = ParetoParameters(portfolio=("flow line",))
+    result = solve(shop, method=method, objective="makespan", evaluations=5000, threads=1)
     assert_valid(result)
     assert result.ideal["makespan"].value == floor_optima(shop)["makespan"]
 

@@ -12,12 +12,6 @@ import numpy as np
 import pytest
 
 from cellsched import Resource, solve
-from cellsched.heuristics.floor import search
-from cellsched.heuristics.floor.annealing.search import FloorAnnealer
-from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
-from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
-from cellsched.heuristics.floor.lines.stages import StageSearch
-from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from tests import known_shops
 from tests.heuristics.search_support import SEEDS, found, mean_found
 from tests.support import case, front_of
@@ -27,10 +21,10 @@ from tests.support import case, front_of
 def excess_makespan(request):
     """Gives the share above the optimum. A shift that all machines share must not change it."""
 
-    def excess(shop, optimum, evaluations):
+    def excess(shop, optimum, evaluations, **options):
         if request.param == "round the clock":
-            return mean_found(shop, "makespan", evaluations) / optimum - 1
-        ends = found(known_shops.on_early_shift(shop), "makespan", evaluations)
+            return mean_found(shop, "makespan", evaluations, **options) / optimum - 1
+        ends = found(known_shops.on_early_shift(shop), "makespan", evaluations, **options)
         return mean(map(known_shops.early_shift_work, ends)) / optimum - 1
 
     return excess
@@ -50,10 +44,9 @@ def test_one_order_on_a_line_with_setups(excess_makespan):
 
 
 @pytest.mark.slow
-def test_the_annealing_of_one_order_on_such_a_line(excess_makespan, monkeypatch):
+def test_the_annealing_of_one_order_on_such_a_line(excess_makespan):
     """It is for the lines that have options, missing operations or differing hours, where no optimum is known."""
-    monkeypatch.setattr(FlowLineSearch, "share", lambda *_: 0)
-    assert excess_makespan(*known_shops.planted_line(1, 40, 4), 300_000) <= 0.02
+    assert excess_makespan(*known_shops.planted_line(1, 40, 4), 300_000, portfolio=("one order", "tabu")) <= 0.02
 
 
 @pytest.mark.slow
@@ -68,20 +61,18 @@ def test_a_hybrid_flow_shop(excess_makespan):
     assert excess_makespan(known_shops.hybrid_flow_shop(1, 12, 5, 2), 503, 200_000) <= 0.005
 
 
-def test_the_orders_of_the_stages_alone(excess_makespan, monkeypatch):
+def test_the_orders_of_the_stages_alone(excess_makespan):
     """A shop on which the others cannot stand in for this search is too large to prove."""
-    monkeypatch.setattr(search, "SEARCHES", (StageSearch,))
-    assert excess_makespan(known_shops.hybrid_flow_shop(1, 12, 5, 2), 503, 100_000) <= 0.006
+    assert excess_makespan(known_shops.hybrid_flow_shop(1, 12, 5, 2), 503, 100_000, portfolio=("stages",)) <= 0.006
 
 
 def test_the_makespan_of_one_machine(excess_makespan):
     assert excess_makespan(*known_shops.planted_line(1, 40, 1), 300_000) <= 0.005
 
 
-def test_the_tardiness_of_one_machine_alone(monkeypatch):
+def test_the_tardiness_of_one_machine_alone():
     """The hidden order has none, and the due-date rule has 30,294."""
-    monkeypatch.setattr(search, "SEARCHES", (OneMachineSearch,))
-    assert mean_found(known_shops.planted_line(1, 40, 1)[0], "tardiness", 300_000) <= 30
+    assert mean_found(known_shops.planted_line(1, 40, 1)[0], "tardiness", 300_000, ("one machine",)) <= 30
 
 
 def test_reinsertion_on_a_job_shop():
@@ -100,10 +91,9 @@ def test_tardiness_where_each_machine_keeps_its_own_hours():
     assert mean_found(shop, "tardiness", 100_000) <= 1.003 * 60_346
 
 
-def test_the_annealer_alone(monkeypatch):
+def test_the_annealer_alone():
     """CP-SAT has proven 786, and the search begins at about 1,400."""
-    monkeypatch.setattr(search, "SEARCHES", (FloorAnnealer,))
-    assert mean_found(known_shops.job_shop(2, 10, 10), "tardiness", 300_000) <= 1.3 * 786
+    assert mean_found(known_shops.job_shop(2, 10, 10), "tardiness", 300_000, ("annealing",)) <= 1.3 * 786
 
 
 @pytest.mark.slow
@@ -124,11 +114,9 @@ def test_drafts_where_people_are_never_short():
 
 
 @pytest.mark.slow
-def test_refitting_alone(monkeypatch):
+def test_refitting_alone():
     """The hidden timetable has no tardiness, and the best dispatching rule has 4,839."""
-    monkeypatch.setattr(search, "SEARCHES", (RefittingSearch,))
-    monkeypatch.setattr("cellsched.heuristics.floor.refitting.search.has_room_for_table", lambda _: False)
-    assert mean_found(known_shops.planted_people(1, 8, 14, 60, 1500), "tardiness", 200_000) <= 2500
+    assert mean_found(known_shops.planted_people(1, 8, 14, 60, 1500), "tardiness", 200_000, ("refitting",)) <= 2500
 
 
 def test_iterated_greedy_on_a_flow_shop():

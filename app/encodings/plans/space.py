@@ -1,6 +1,7 @@
 """The plans of one run."""
 
 import math
+from collections.abc import Collection
 from functools import partial
 
 from cellsched.encodings.plans.batch import PlanBatch
@@ -40,7 +41,7 @@ class PlanSpace:
     def replace(self, forms: list[Row]) -> None:
         self.front.replace(as_rows(forms), None)
 
-    def turns(self) -> list[SearchTurn]:
+    def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
         return [SearchTurn("", 1, partial(pareto, self.front, ticks_of(self.instance)))]
 
     def move_set(self) -> PlanMoves:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from functools import partial
 
@@ -13,6 +14,7 @@ from cellsched.heuristics.floor.annealing.tidying import Tidier
 from cellsched.heuristics.floor.dispatching import due_date_timetable, with_fewest_moves
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
+from cellsched.heuristics.floor.portfolio import WHOLE_PORTFOLIO, uses_plans
 from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.floor.search import floor_search
 from cellsched.heuristics.pareto.search import pareto
@@ -125,9 +127,10 @@ class TimetableSpace:
             for held in (None, False, True) if counts(self.front.objectives, EARLINESS) else (None,):
                 self._timer.retime(row, held)
 
-    def turns(self) -> list[SearchTurn]:
-        turns = [SearchTurn("", 1, partial(floor_search, self.front))]
-        if not self.shop.prices_changes and OneOrderSearch.applies(self.ticks):
+    def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
+        portfolio = WHOLE_PORTFOLIO if portfolio is None else portfolio
+        turns = [SearchTurn("", 1, partial(floor_search, self.front, portfolio=portfolio))]
+        if uses_plans(self.ticks, portfolio, self.shop.prices_changes):
             share = ONE_ORDER_SHARES[len(self.front.objectives) > 1 or counts(self.front.objectives, EARLINESS)]
             turns.insert(0, SearchTurn(" in one order", share, self._search_plans))
         return turns

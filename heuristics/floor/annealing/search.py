@@ -11,15 +11,13 @@ from cellsched.heuristics.floor.annealing.effects import new_effect
 from cellsched.heuristics.floor.annealing.loop import TOTALS, Annealing, anneal
 from cellsched.heuristics.floor.annealing.moves import Mover
 from cellsched.heuristics.floor.annealing.parameters import AnnealingParameters
-from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.full.graph import side_links_of
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost
 from cellsched.heuristics.floor.graph import hold_back, starts_of
+from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, FREE_RULES
 from cellsched.heuristics.floor.rows import Timer, load, random_row
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import FREE, Ticks
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, isolated
@@ -32,19 +30,7 @@ WORK_PER_MOVE, WORK_PER_OPERATION = 8, 4  # of the timing of blocks, in nodes se
 
 class FloorAnnealer:
     parameters = AnnealingParameters()
-    leads = False
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """It does what the others cannot: reach every timetable of a small shop, and be quick in a very large one."""
-        if ticks.step_count <= SMALL_SHOP:
-            return 0.5
-        if objective.gains_from_waiting:
-            return 1
-        if not objective.is_only(MAKESPAN):
-            return 0.01 if floor_of(ticks).is_plain else 0.001  # a move reaches much further there
-        return 0.2 if has_move_lags(ticks) or not has_one_clock(ticks) else 0
+    knows = FREE_RULES | {CHANGE_PRICES}
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -16,15 +16,14 @@ from cellsched.heuristics.floor.critical.moves import CriticalMoveParameters
 from cellsched.heuristics.floor.critical.walk import new_walk
 from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import usual_delay
+from cellsched.heuristics.floor.known_rules import FREE_RULES
 from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.floor.tabu.elite import Elite, EliteTimetable
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import deliveries_for
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
@@ -55,15 +54,7 @@ class CriticalParameters(NamedTuple):
 
 class CriticalAnnealer:
     parameters = CriticalParameters()
-    leads = False
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """It takes the place of the tabu search."""
-        if not floor_of(ticks).parts_with_needs:
-            return 0
-        return 3 * (objective.is_only(MAKESPAN) or objective.is_only(MAX_TARDINESS))
+    knows = FREE_RULES
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -10,17 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.clock import has_move_lags
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
 from cellsched.heuristics.floor.goal import goal_of, usual_cost
-from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.instances.instance import Instance
-from cellsched.instances.ticks import FREE, ONE_ORDER, Ticks
-from cellsched.model.floor.rules import after_fixed_work
-from cellsched.model.floor.timetable import floor_of
+from cellsched.instances.ticks import ONE_ORDER
 from cellsched.model.objectives.objective import PAPERS, Objective
-from cellsched.model.objectives.table import EARLINESS, TARDINESS
+from cellsched.model.objectives.table import TARDINESS
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
@@ -130,17 +126,7 @@ def anneal_sides(sides: Sides, moves: int, temperature: float) -> None:
 
 class CommonDueDateSearch:
     parameters = CommonDueDateParameters()
-    leads = True
-    sequences: tuple[str, ...] = FREE, ONE_ORDER
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        floor = floor_of(ticks)
-        is_plain = not (any(floor.setups) or any(floor.hours) or has_move_lags(ticks))
-        if objective.measures != (EARLINESS, TARDINESS) or not is_plain or not shapes.is_one_machine(ticks):
-            return 0
-        ready = after_fixed_work(ticks).ready
-        return 5 if len({(ready[part], ticks.due[part]) for part in shapes.open_parts(ticks)}) == 1 else 0
+    knows = frozenset({ONE_ORDER})
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -13,9 +13,8 @@ from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of,
 from cellsched.heuristics.floor.sequencing import part_order_in
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.instances.instance import Instance
-from cellsched.instances.ticks import FREE, SEQUENCES, Ticks
+from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import NEVER
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, integers, isolated
@@ -130,17 +129,7 @@ def anneal_line(
 
 class FlowLineSearch:
     parameters = FlowLineParameters()
-    leads = True
-    sequences: tuple[str, ...] = SEQUENCES
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """With no sequence it leaves time for orders that differ, and a line without setups to the search of plans."""
-        if not objective.is_only(MAKESPAN) or not shapes.is_flow_line(ticks):
-            return 0
-        if floor_of(ticks).sequence != FREE:
-            return 30
-        return 0 if shapes.suits_plans(ticks) or shapes.is_one_machine(ticks) else 9
+    knows = frozenset({ONE_ORDER, GROUPS})
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -10,10 +10,9 @@ import numpy as np
 
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import Goal, further_cost, goal_of, has_further_costs, has_link_costs, usual_cost
-from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.guides import guided
 from cellsched.heuristics.random_numbers import below, new_state, uniform
-from cellsched.instances.ticks import FREE, ONE_ORDER, PartTerms, Ticks
+from cellsched.instances.ticks import ONE_ORDER, PartTerms
 from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.calendars import CalendarArrays, end_at
 from cellsched.model.floor.timetable import floor_of
@@ -190,15 +189,7 @@ def anneal_machine(
 
 class OneMachineSearch:
     parameters = OneMachineParameters()
-    leads = True
-    sequences: tuple[str, ...] = FREE, ONE_ORDER
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """Without setups, calendars and fixed work it is the paper's own problem, and left to the search of plans."""
-        floor = floor_of(ticks)
-        is_plain = not (any(floor.setups) or any(floor.hours) or any(floor.fixed))
-        return 9 if not is_plain and shapes.is_one_machine(ticks) else 0
+    knows = frozenset({ONE_ORDER})
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

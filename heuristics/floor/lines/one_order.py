@@ -29,10 +29,6 @@ LEAST_HANDED_ON = 3
 
 class OneOrderSearch:
     @staticmethod
-    def applies(ticks: Ticks) -> bool:
-        return shapes.suits_plans(ticks) and (bool(shapes.stages_of(ticks)) or shapes.is_nearly_a_line(ticks))
-
-    @staticmethod
     def warm_up(ticks: Ticks, objectives: tuple[Objective, ...]) -> None:
         plan_search.warm_up(stand_in(ticks), objectives)
 

@@ -8,26 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.clock import clock_for_makespan, has_one_clock
+from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
 from cellsched.heuristics.floor.goal import goal_of, usual_cost
+from cellsched.heuristics.floor.known_rules import FREE_RULES
 from cellsched.heuristics.floor.lines import shapes
-from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.guides import guided
 from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_sequence, value_of
 from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
 from cellsched.heuristics.floor.sequencing import part_order_in
 from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import below, new_state, uniform
-from cellsched.instances.ticks import FREE, GROUPS, SEQUENCES, Ticks
+from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import FloorShop, has_setups
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
-LARGEST_TABLE = 2_000_000  # parts x machines
 OPTIONS_PER_CALL = 3_000_000
 OPTIONS_PER_EVALUATION = 200
 LEAST_CALLS = 50  # in a run, so that the temperature falls in small steps
@@ -119,32 +117,7 @@ def anneal_order(
 
 class SequenceSearch:
     parameters = SequenceParameters()
-    leads = True
-    sequences: tuple[str, ...] = SEQUENCES
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """A line that is the paper's own problem, perhaps on another clock, is left to the search of its plans."""
-        floor = floor_of(ticks)
-        is_on_one_clock = has_one_clock(ticks) if objective.is_only(MAKESPAN) else not any(floor.hours)
-        is_line = bool(shapes.stages_of(ticks))
-        is_plain = is_on_one_clock and shapes.suits_plans(ticks) and not any(floor.fixed)
-        if is_plain and (is_line or shapes.is_nearly_a_line(ticks)):
-            return 0
-        if (
-            len(ticks.routes) * ticks.machine_count > LARGEST_TABLE
-            or len(shapes.open_parts(ticks)) < shapes.LEAST_PARTS
-        ):
-            return 0
-        if shapes.is_one_machine(ticks) and floor.sequence != GROUPS:
-            return 0
-        if FlowLineSearch.share(ticks, objective):
-            return 0
-        if is_line:
-            return 9 if objective.is_only(MAKESPAN) else 3
-        if floor.sequence != FREE:
-            return 1
-        return 0.5 if shapes.is_nearly_a_line(ticks) else 0
+    knows = FREE_RULES | {ONE_ORDER, GROUPS}
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -12,7 +12,6 @@ import numpy as np
 
 from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context, cooled, tiny_context
-from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.stage_order import (
     WINDOW,
     LineStage,
@@ -23,16 +22,13 @@ from cellsched.heuristics.floor.lines.stage_order import (
 )
 from cellsched.heuristics.floor.rows import graph_for, load
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import FloorArrays, FloorShop, has_options, move_lag
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.jit import helper, kernel
 
-LARGEST_TABLE = 1_000_000  # parts x machines
 MOVES_PER_EVALUATION = 2
 EVALUATIONS_PER_CALL = 10_000
 
@@ -161,13 +157,7 @@ def sweep(line: StagedLine, parameters: StageParameters, target: int, temperatur
 
 class StageSearch:
     parameters = StageParameters()
-    leads = True
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        fits = objective.is_only(MAKESPAN) and len(ticks.routes) * ticks.machine_count <= LARGEST_TABLE
-        return 14 if fits and floor_of(ticks).is_plain and shapes.has_parallel_stages(ticks) else 0
+    knows = frozenset[str]()
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, true_cost, usual_cost
+from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, FREE_RULES
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
 from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode
 from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.move_set import mutate
 from cellsched.heuristics.random_numbers import uniform
-from cellsched.instances.ticks import GROUPS, ONE_ORDER, Ticks
+from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, offer
 from cellsched.model.objectives.compiled import Measures
@@ -70,12 +71,7 @@ def anneal_list(
 
 class ListAnnealer:
     parameters = ListParameters()
-    leads = False
-    sequences: tuple[str, ...] = ONE_ORDER, GROUPS
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        return 1
+    knows = FREE_RULES | {ONE_ORDER, GROUPS, CHANGE_PRICES}
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

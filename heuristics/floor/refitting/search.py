@@ -9,6 +9,7 @@ from typing import NamedTuple
 from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost, usual_delay
+from cellsched.heuristics.floor.known_rules import FREE_RULES
 from cellsched.heuristics.floor.refitting.loop import refit
 from cellsched.heuristics.floor.refitting.pulling import Pull, PullParameters
 from cellsched.heuristics.floor.refitting.state import RefittingStepParameters, new_refitting
@@ -16,11 +17,9 @@ from cellsched.heuristics.floor.reinsertion import parameters as reinsertion
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
 from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import VALUES
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
-from cellsched.model.objectives.table import MAKESPAN, MEASURES, TARDINESS
+from cellsched.model.objectives.table import MEASURES, TARDINESS
 from cellsched.model.runtime.buffers import Array
 
 WORK_PER_EVALUATION = 200
@@ -46,12 +45,7 @@ class RefittingParameters(NamedTuple):
 
 class RefittingSearch:
     parameters = RefittingParameters()
-    leads = False
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        return 0 if floor_of(ticks).is_plain or objective.is_only(MAKESPAN) else 1
+    knows = FREE_RULES
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:
@@ -59,7 +53,7 @@ class RefittingSearch:
         search = cls(tiny_context(tiny_shop(is_full=True)))
         search.refitted(search.context.best_row(PAPERS[TARDINESS]), Goal(), 1, 1.0, 1.0)
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, pushes: bool = True) -> None:
         self.context = context
         self.shop = shop = context.shop
         self.pull = Pull(shop, self.parameters.pull, context.rng)
@@ -67,7 +61,7 @@ class RefittingSearch:
         self.graph = new_full_graph(shop)._replace(shop=pulled)
         self.refitting = new_refitting(shop, self.graph, self.parameters.steps, new_state(context.rng))
         self.reinsertion = None
-        if has_room_for_table(shop.ticks):
+        if pushes and has_room_for_table(shop.ticks):
             self.reinsertion = ReinsertionSearch(context, new_full_graph(shop)._replace(shop=pulled))
         self.most_evaluations = self.parameters.longest_run * shop.operation_count**2
 

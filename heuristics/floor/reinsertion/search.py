@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
-from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, has_further_costs, usual_cost
 from cellsched.heuristics.floor.graph import Graph
+from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, FREE_RULES
 from cellsched.heuristics.floor.reinsertion import full_labels as full_labels  # importing them registers them
 from cellsched.heuristics.floor.reinsertion import full_steps as full_steps
 from cellsched.heuristics.floor.reinsertion.insertion import new_labelling
@@ -24,7 +24,7 @@ from cellsched.heuristics.floor.reinsertion.slack import new_slack
 from cellsched.heuristics.floor.reinsertion.thermostat import Thermostat
 from cellsched.heuristics.floor.rows import graph_for, load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.instances.ticks import FREE, Ticks
+from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, TARDINESS
@@ -53,16 +53,7 @@ def has_room_for_table(ticks: Ticks) -> bool:
 
 class ReinsertionSearch:
     parameters = ReinsertionParameters()
-    leads = False
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        if not has_room_for_table(ticks):
-            return 0
-        if not objective.is_only(MAKESPAN):
-            return 1
-        return 0 if has_one_clock(ticks) and not has_move_lags(ticks) else 0.5
+    knows = FREE_RULES | {CHANGE_PRICES}
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

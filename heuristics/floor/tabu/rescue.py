@@ -14,15 +14,11 @@ from cellsched.heuristics.floor.rows import graph_for, load
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
 from cellsched.heuristics.floor.tabu.search import TabuSearch
-from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NEVER
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import Objective
-from cellsched.model.objectives.table import LATE_PARTS
 from cellsched.model.runtime.buffers import Array
 
 PRICES_PER_CALL = 10_000  # few, as the search is done once the parts are on time
-SHARE_IN_A_SUM = 0.5
 
 
 class RescueParameters(NamedTuple):
@@ -37,14 +33,7 @@ class RescueParameters(NamedTuple):
 
 class RescueSearch:
     parameters = RescueParameters()
-    leads = False
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        if floor_of(ticks).parts_with_needs:
-            return 0
-        return 1 if objective.is_only(LATE_PARTS) else SHARE_IN_A_SUM * (LATE_PARTS in objective.measures)
+    knows = TabuSearch.knows
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -6,13 +6,12 @@ import numpy as np
 
 from cellsched.heuristics.floor.clock import SearchClock, clock_for_makespan, has_move_lags
 from cellsched.heuristics.floor.context import Context, Progress, tiny_context, tiny_shop
+from cellsched.heuristics.floor.known_rules import FREE_RULES, NEEDS
 from cellsched.heuristics.floor.rows import graph_for, load
 from cellsched.heuristics.floor.tabu.elite import Elite, EliteTimetable
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
-from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.arrays import NONE
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
@@ -22,15 +21,7 @@ PRICES_PER_CALL = 100_000
 
 class TabuSearch:
     parameters = TabuParameters()
-    leads = False
-    sequences: tuple[str, ...] = (FREE,)
-
-    @staticmethod
-    def share(ticks: Ticks, objective: Objective) -> float:
-        """Its prices know no crews."""
-        if floor_of(ticks).parts_with_needs:
-            return 0
-        return 1 if objective.is_only(MAKESPAN) else 3 * objective.is_only(MAX_TARDINESS)
+    knows = FREE_RULES - {NEEDS}  # its prices know no crews
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:

@@ -1,0 +1,25 @@
+"""The rules that not every search knows. A search names those that it does, and is off for a shop with any other."""
+
+from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.timetable import floor_of
+
+NEEDS = "needs"
+COMPONENTS = "components"
+WAITS = "lags and releases of steps"
+UNLIMITED = "unlimited machines"
+CHANGE_PRICES = "prices of changes"
+FREE_RULES = frozenset({NEEDS, COMPONENTS, WAITS, UNLIMITED})  # those of a shop with no sequence
+
+
+def rules_of(ticks: Ticks, prices_changes: bool = False) -> frozenset[str]:
+    """A sequence is a rule under its own name."""
+    floor = floor_of(ticks)
+    is_used = {
+        NEEDS: floor.parts_with_needs,
+        COMPONENTS: floor.after,
+        WAITS: floor.lags or floor.releases,
+        UNLIMITED: floor.unlimited,
+        CHANGE_PRICES: prices_changes,
+        floor.sequence: floor.sequence != FREE,
+    }
+    return frozenset(rule for rule, used in is_used.items() if used)

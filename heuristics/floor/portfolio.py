@@ -1,0 +1,233 @@
+"""The table of the floor searches: which serve a shop, and for what share of the time.
+
+To add a search, write its class and give it a row. benchmarks/floor_ablation.py measures what each one earns.
+"""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+from cellsched.heuristics.floor.annealing.search import SMALL_SHOP, FloorAnnealer
+from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
+from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.critical.search import CriticalAnnealer
+from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, rules_of
+from cellsched.heuristics.floor.lines import shapes
+from cellsched.heuristics.floor.lines.common_due_date import CommonDueDateSearch
+from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
+from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
+from cellsched.heuristics.floor.lines.sequence import SequenceSearch
+from cellsched.heuristics.floor.lines.stages import StageSearch
+from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.refitting.search import RefittingSearch
+from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
+from cellsched.heuristics.floor.tabu.rescue import RescueSearch
+from cellsched.heuristics.floor.tabu.search import TabuSearch
+from cellsched.instances.errors import check_choice
+from cellsched.instances.ticks import FREE, GROUPS, Ticks
+from cellsched.model.floor.rules import after_fixed_work
+from cellsched.model.floor.timetable import floor_of
+from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MAX_TARDINESS, TARDINESS
+
+PLANS = "plans"  # the search of the paper's plans, which has a stage of its own before the others
+UNPRICED_SHARE = 0.3  # a search along a critical path can still find a leap that pays, as from Monday back to Friday
+LARGEST_LINE = 2_000_000  # parts x machines
+LARGEST_STAGES = 1_000_000  # likewise
+
+
+class Search(Protocol):
+    """A search for one objective."""
+
+    knows: frozenset[str]  # of the rules in known_rules.py
+
+    @classmethod
+    def warm_up(cls, is_full: bool = False) -> None:
+        """Compiles or loads its kernels, for the full graph or the plain one."""
+
+    def __init__(self, context: Context) -> None: ...
+
+    def improve(self, objective: Objective, until: float) -> Iterator[None]:
+        """Works up to a share of the budget, or less in a small shop. It yields every few milliseconds."""
+
+
+class Job(NamedTuple):
+    """What a share depends on."""
+
+    ticks: Ticks
+    objective: Objective
+    portfolio: Collection[str]
+
+    @property
+    def is_makespan(self) -> bool:
+        return self.objective.is_only(MAKESPAN)
+
+    def has(self, name: str) -> bool:
+        """Whether that search is in the portfolio, and has a share."""
+        return name in self.portfolio and SEARCHES[name].share(self) > 0
+
+
+class Member(NamedTuple):
+    search: type[Search]
+    share: Callable[[Job], float]  # of the time, in proportion to those of the others. 0 where it does not apply
+    leads: bool = False  # it has one turn, before the others
+
+
+def _common_due_date(job: Job) -> float:
+    ticks = job.ticks
+    floor = floor_of(ticks)
+    is_plain = not (any(floor.setups) or any(floor.hours) or has_move_lags(ticks))
+    if job.objective.measures != (EARLINESS, TARDINESS) or not is_plain or not shapes.is_one_machine(ticks):
+        return 0
+    ready = after_fixed_work(ticks).ready
+    return 5 if len({(ready[part], ticks.due[part]) for part in shapes.open_parts(ticks)}) == 1 else 0
+
+
+def _one_machine(job: Job) -> float:
+    """Without setups, calendars and fixed work it is the paper's own problem, and left to the search of plans."""
+    floor = floor_of(job.ticks)
+    is_plain = not (any(floor.setups) or any(floor.hours) or any(floor.fixed))
+    return 9 if not is_plain and shapes.is_one_machine(job.ticks) else 0
+
+
+def _flow_line(job: Job) -> float:
+    """With no sequence it leaves time for orders that differ, and a line without setups to the search of plans."""
+    if not job.is_makespan or not shapes.is_flow_line(job.ticks):
+        return 0
+    if floor_of(job.ticks).sequence != FREE:
+        return 30
+    return 0 if uses_plans(job.ticks, job.portfolio) or job.has("one machine") else 9
+
+
+def _one_order(job: Job) -> float:
+    """A line that is the paper's own problem, perhaps on another clock, is left to the search of its plans."""
+    ticks = job.ticks
+    floor = floor_of(ticks)
+    is_on_one_clock = has_one_clock(ticks) if job.is_makespan else not any(floor.hours)
+    if is_on_one_clock and not any(floor.fixed) and uses_plans(ticks, job.portfolio):
+        return 0
+    if len(ticks.routes) * ticks.machine_count > LARGEST_LINE or len(shapes.open_parts(ticks)) < shapes.LEAST_PARTS:
+        return 0
+    if (job.has("one machine") and floor.sequence != GROUPS) or job.has("flow line"):
+        return 0
+    if shapes.stages_of(ticks):
+        return 9 if job.is_makespan else 3
+    if floor.sequence != FREE:
+        return 1
+    return 0.5 if shapes.is_nearly_a_line(ticks) else 0
+
+
+def _stages(job: Job) -> float:
+    fits = len(job.ticks.routes) * job.ticks.machine_count <= LARGEST_STAGES
+    return 14 if job.is_makespan and fits and shapes.has_parallel_stages(job.ticks) else 0
+
+
+def _tabu(job: Job) -> float:
+    return 1 if job.is_makespan else 3 * job.objective.is_only(MAX_TARDINESS)
+
+
+def _critical_path(job: Job) -> float:
+    """It takes the place of the tabu search."""
+    is_greatest = job.is_makespan or job.objective.is_only(MAX_TARDINESS)
+    return 3 if is_greatest and floor_of(job.ticks).parts_with_needs else 0
+
+
+def _rescue(job: Job) -> float:
+    return 1 if job.objective.is_only(LATE_PARTS) else 0.5 * (LATE_PARTS in job.objective.measures)
+
+
+def _refitting(job: Job) -> float:
+    return 0 if floor_of(job.ticks).is_plain or job.is_makespan else 1
+
+
+def _reinsertion(job: Job) -> float:
+    """Refitting takes its steps itself."""
+    if not has_room_for_table(job.ticks) or job.has("refitting"):
+        return 0
+    has_tabu = job.has("critical path") if floor_of(job.ticks).parts_with_needs else job.has("tabu")
+    if not job.is_makespan or not has_tabu:
+        return 1
+    return 0 if has_one_clock(job.ticks) and not has_move_lags(job.ticks) else 0.5
+
+
+def _annealing(job: Job) -> float:
+    """It does what the others cannot: reach every timetable of a small shop, and be quick in a very large one."""
+    ticks = job.ticks
+    if ticks.step_count <= SMALL_SHOP:
+        return 0.5
+    if job.objective.gains_from_waiting:
+        return 1
+    if not job.is_makespan:
+        return 0.01 if floor_of(ticks).is_plain else 0.001  # a move reaches much further there
+    return 0.2 if has_move_lags(ticks) or not has_one_clock(ticks) else 0
+
+
+def _lists(job: Job) -> float:
+    return floor_of(job.ticks).sequence != FREE
+
+
+SEARCHES = {
+    "common due date": Member(CommonDueDateSearch, _common_due_date, leads=True),
+    "one machine": Member(OneMachineSearch, _one_machine, leads=True),
+    "flow line": Member(FlowLineSearch, _flow_line, leads=True),
+    "one order": Member(SequenceSearch, _one_order, leads=True),
+    "stages": Member(StageSearch, _stages, leads=True),
+    "tabu": Member(TabuSearch, _tabu),
+    "critical path": Member(CriticalAnnealer, _critical_path),
+    "rescue": Member(RescueSearch, _rescue),
+    "refitting": Member(RefittingSearch, _refitting),
+    "reinsertion": Member(ReinsertionSearch, _reinsertion),
+    "annealing": Member(FloorAnnealer, _annealing),
+    "lists": Member(ListAnnealer, _lists),
+}
+WHOLE_PORTFOLIO = PLANS, *SEARCHES
+Shares = dict[Objective, dict[str, float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParetoParameters:
+    """As the `method` of `solve`, it holds the search of a floor shop to the `portfolio`'s searches."""
+
+    method: ClassVar[str] = "pareto"
+
+    portfolio: tuple[str, ...] = WHOLE_PORTFOLIO
+
+    def __post_init__(self) -> None:
+        for name in self.portfolio:
+            check_choice("search", name, WHOLE_PORTFOLIO)
+
+
+def uses_plans(ticks: Ticks, portfolio: Collection[str], prices_changes: bool = False) -> bool:
+    if PLANS not in portfolio or prices_changes or not shapes.suits_plans(ticks):
+        return False
+    return bool(shapes.stages_of(ticks)) or shapes.is_nearly_a_line(ticks)
+
+
+def shares_for(
+    ticks: Ticks,
+    objectives: tuple[Objective, ...],
+    portfolio: Collection[str] = WHOLE_PORTFOLIO,
+    prices_changes: bool = False,
+) -> Shares:
+    """The searches that apply, in the order of their turns. Earliness needs none, as any part can be held."""
+    rules = rules_of(ticks, prices_changes)
+    able = [name for name, member in SEARCHES.items() if name in portfolio and rules <= member.search.knows]
+    unpriced = [
+        name
+        for name in ("tabu", "critical path")
+        if prices_changes and name in portfolio and rules - {CHANGE_PRICES} <= SEARCHES[name].search.knows
+    ]
+    able += [PLANS] if PLANS in portfolio else []
+
+    def share_of(name: str, objective: Objective) -> float:
+        if name in unpriced:
+            return UNPRICED_SHARE * SEARCHES[name].share(Job(ticks, objective, unpriced))
+        if prices_changes and objective.is_only(MAKESPAN):  # those that price them lead, as they do for tardiness
+            objective = PAPERS[TARDINESS]
+        return SEARCHES[name].share(Job(ticks, objective, able)) if name in able else 0
+
+    return {
+        objective: {name: share for name in SEARCHES if (share := share_of(name, objective))}
+        for objective in objectives
+        if not objective.is_only(EARLINESS)
+    }

@@ -32,6 +32,14 @@ def best_known(data: Path, folder: str) -> dict[str, int]:
         return {row["file"]: int(row["best_known"]) for row in csv.DictReader(table)}
 
 
+def planners_shop(seed: int, has_people: bool) -> cellsched.Instance:
+    """Of 80 to 150 parts, with options, setups, one or two shifts and tight due dates. People come with assemblies."""
+    parts = 80 + seed * 37 % 71
+    crews = {"people": parts // 8, "tools": 3, "assemblies": 0.25, "waits": 0.1} if has_people else {}
+    features = {"options": 0.3, "families": 6, "shifts": 1 + seed % 2, "tardiness_factor": 0.55}
+    return cellsched.generate(parts, parts // 6, 4, seed=seed, **features, **crews)
+
+
 def one_at_a_time(options: Namespace) -> Namespace:
     """For the peer, which takes both cores."""
     return Namespace(**vars(options) | {"processes": 1})

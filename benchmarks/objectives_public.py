@@ -26,12 +26,16 @@ def flow_time(data: Path, file: str, index: int, seed: int) -> float:
     )
 
 
-def common_due_date(data: Path, file: str, due: int, seed: int) -> float:
+def common_due_date_shop(data: Path, file: str, due: int) -> cellsched.Instance:
     numbers = list(map(int, (data / "data/common-due-date" / file).read_text().split()))[2:]
     times, early, late = numbers[0::3], numbers[1::3], numbers[2::3]
-    shop = cellsched.Instance.from_matrix(
+    return cellsched.Instance.from_matrix(
         [[time] for time in times], due=due, earliness_cost=early, tardiness_cost=late, timing="floor"
     )
+
+
+def common_due_date(data: Path, file: str, due: int, seed: int) -> float:
+    shop = common_due_date_shop(data, file, due)
     settings = {"time_limit": COMMON_DUE_DATE_SECONDS, "threads": 1, "seed": seed}
     result = cellsched.solve(shop, objective="earliness+tardiness", **settings)
     return check_outside(data, result).ideal["earliness+tardiness"].value

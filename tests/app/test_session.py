@@ -90,7 +90,7 @@ def test_ctrl_c_returns_the_best_so_far(shop, method):
 
     result = solve(shop, method=method, ideal_seeds=False, evaluations=10**8, threads=1, progress=interrupt)
     assert result.run.stopped == "interrupted" and result.run.evaluations < 10**8
-    assert result.ideal["makespan"].value <= best[0] and result.run.stages[-1].evaluations > 0
+    assert result.ideal["makespan"].value <= best[0] and result.run.evaluations > 0
 
 
 def test_open_questions_are_data(tmp_path):

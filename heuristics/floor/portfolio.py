@@ -57,6 +57,7 @@ class Job(NamedTuple):
     ticks: Ticks
     objective: Objective
     portfolio: Collection[str]
+    is_for_front: bool = False
 
     @property
     def is_makespan(self) -> bool:
@@ -122,14 +123,21 @@ def _stages(job: Job) -> float:
     return 14 if job.is_makespan and fits and shapes.has_parallel_stages(job.ticks) else 0
 
 
+def _follows_critical_path(job: Job) -> bool:
+    """Where people or assemblies meet calendars, that gains too little to be compiled for one corner of a front."""
+    ticks = job.ticks
+    if job.is_makespan and job.is_for_front and not floor_of(ticks).is_plain:
+        return has_one_clock(ticks) or not has_room_for_table(ticks)
+    return job.is_makespan or job.objective.is_only(MAX_TARDINESS)
+
+
 def _tabu(job: Job) -> float:
-    return 1 if job.is_makespan else 3 * job.objective.is_only(MAX_TARDINESS)
+    return (1 if job.is_makespan else 3) if _follows_critical_path(job) else 0
 
 
 def _critical_path(job: Job) -> float:
     """It takes the place of the tabu search."""
-    is_greatest = job.is_makespan or job.objective.is_only(MAX_TARDINESS)
-    return 3 if is_greatest and floor_of(job.ticks).parts_with_needs else 0
+    return 3 if _follows_critical_path(job) and floor_of(job.ticks).parts_with_needs else 0
 
 
 def _rescue(job: Job) -> float:
@@ -211,6 +219,7 @@ def shares_for(
 ) -> Shares:
     """The searches that apply, in the order of their turns. Earliness needs none, as any part can be held."""
     rules = rules_of(ticks, prices_changes)
+    is_for_front = len(objectives) > 1
     able = [name for name, member in SEARCHES.items() if name in portfolio and rules <= member.search.knows]
     unpriced = [
         name
@@ -221,10 +230,10 @@ def shares_for(
 
     def share_of(name: str, objective: Objective) -> float:
         if name in unpriced:
-            return UNPRICED_SHARE * SEARCHES[name].share(Job(ticks, objective, unpriced))
+            return UNPRICED_SHARE * SEARCHES[name].share(Job(ticks, objective, unpriced, is_for_front))
         if prices_changes and objective.is_only(MAKESPAN):  # those that price them lead, as they do for tardiness
             objective = PAPERS[TARDINESS]
-        return SEARCHES[name].share(Job(ticks, objective, able)) if name in able else 0
+        return SEARCHES[name].share(Job(ticks, objective, able, is_for_front)) if name in able else 0
 
     return {
         objective: {name: share for name in SEARCHES if (share := share_of(name, objective))}

@@ -30,3 +30,9 @@ def cancellation_to_watch() -> Cancellation:
     cancellation = _CURRENT.get() or Cancellation()
     cancellation.is_watched = True
     return cancellation
+
+
+def is_cancelled() -> bool:
+    """Whether the call that this thread is in has been."""
+    cancellation = _CURRENT.get()
+    return cancellation is not None and cancellation.is_set()

@@ -13,8 +13,8 @@ from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
+from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.runtime.budget import Budget
-from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.run import Progress
 from cellsched.results.result import Result

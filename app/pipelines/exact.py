@@ -17,8 +17,8 @@ from cellsched.model.engines import solvers
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
 from cellsched.model.runtime import worker
+from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.runtime.budget import Budget
-from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines import fronts, stages, start_up
 from cellsched.pipelines.engine_choice import NO_ENGINE, chosen_engine
 from cellsched.pipelines.replanning.doubts import note_doubts

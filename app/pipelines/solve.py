@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from cellsched import options
+from cellsched.cancellation import is_cancelled
+from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
@@ -16,9 +18,9 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import criteria_for, names_in
+from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
+from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.runtime.budget import Budget
-from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.advice import FloorAdvice
 from cellsched.pipelines.continuing import Start
 from cellsched.pipelines.engine_choice import chosen_engine
@@ -33,7 +35,9 @@ from cellsched.pipelines.run import Progress
 from cellsched.pipelines.seeding import seeding_engine, seeds_with_prices
 from cellsched.pipelines.start_up import load_prices, solver_starting
 from cellsched.pipelines.tracker import Tracker
+from cellsched.pipelines.unsearched import unsearched_result
 from cellsched.results.result import Result
+from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.sheet_account import account_of
 
 EVALUATIONS_PER_SECOND = 2_000_000  # to size the stages of a run that has no clock
@@ -139,11 +143,6 @@ def solve(
         prices_changes=replanning is not None and replanning.change_cost != 0,
     )
     earlier, advice = Start(start, instance), FloorAdvice(instance, criteria, seconds, evaluations)
-    with announcing_compilation(), solver_starting(seeding_engine(request), criteria), advice.loading():
-        pipeline.start_up(request)
-        if seeds_with_prices(request):
-            load_prices()
-
     record = replace(
         account,
         method=pipeline.name,
@@ -153,6 +152,19 @@ def solve(
         threads=request.threads,
         ideal_seeds=None,
     )
+    try:
+        with announcing_compilation(is_cancelled), solver_starting(seeding_engine(request), criteria), advice.loading():
+            pipeline.start_up(request)
+            if seeds_with_prices(request):
+                load_prices()
+    except KeyboardInterrupt:
+        if start is not None or (replanning and replanning.freeze):  # a plan by rule would be worse than the user's
+            raise
+        result = _without_search(instance, criteria, replanning, record)
+        if save_to:
+            result.save(save_to)
+        return result
+
     if replanning:
         tracker: Tracker = ReplanningTracker(
             replanning, criteria, Budget(seconds, evaluations, replanning.seconds), record
@@ -168,6 +180,16 @@ def solve(
         pipeline.run(tracker, request)
 
     return tracker.carry_out(work, save_to, progress)
+
+
+def _without_search(
+    instance: Instance, criteria: Criteria, replanning: Replanning | None, record: SchedulingRecord
+) -> Result:
+    encoding = encoding_of(instance, criteria)
+    if replanning:
+        record = replace(record, replanned=replanning.summary)
+        return unsearched_result(encoding, replanning.baseline.timetable, "the replay", record)
+    return unsearched_result(encoding, encoding.by_due_dates(), "the plan by due dates", record)
 
 
 def _as_of_now(

@@ -17,7 +17,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number, as_count, as_number
 from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
-from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.plugin import load_evaluator
 from cellsched.pipelines.request import Request

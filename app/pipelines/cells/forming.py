@@ -18,8 +18,8 @@ from cellsched.model.cells.prices.bound import load_prices
 from cellsched.model.cells.problem import problem_for
 from cellsched.model.engines import cell_task
 from cellsched.model.runtime import worker
+from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.runtime.budget import Budget
-from cellsched.model.runtime.jit import announcing_compilation
 from cellsched.pipelines.cells.stages import Provers, provers_for, run_chain
 from cellsched.pipelines.cells.tracker import CellTracker
 from cellsched.pipelines.run import Progress

@@ -20,7 +20,7 @@ from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import names_in
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.plans import Plan
-from cellsched.model.runtime.jit import announcing_compilation
+from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.schedule import Schedule
 from cellsched.pipelines.verifying.checked_input import Checked, checked
 from cellsched.results.differences import Difference

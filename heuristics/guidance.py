@@ -6,11 +6,13 @@ import numpy as np
 
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_ZONES = 100
 
 
+@by_pointer
 class Guidance(NamedTuple):
     """How often the best solutions have each part in each zone of positions, and in each cell."""
 

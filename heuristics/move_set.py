@@ -12,7 +12,8 @@ from cellsched.heuristics.guidance import Guidance
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.front import BaseFront
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import generic, kernel
+from cellsched.model.runtime.helpers import generic
+from cellsched.model.runtime.jit import kernel
 
 SWAPS = 4  # the neighbourhood after insertions of 1, 2 and 3 elements
 Workspace = Any

@@ -14,9 +14,12 @@ from cellsched.model.front import Front
 from cellsched.model.priority.arrays import FREE_CELL, ShopArrays, evaluate, machine_clocks
 from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array, copy, fill
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class PlanWorkspace(NamedTuple):
     """The shop, the random state and the scratch space that moves need."""
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cellsched.model.runtime.buffers import Array, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 def new_state(rng: np.random.Generator) -> Array:

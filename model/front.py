@@ -9,11 +9,14 @@ import numpy as np
 from cellsched.model.objectives.objective import AXES, PAPERS, Objective
 from cellsched.model.priority.arrays import ShopArrays, as_rows, points_of
 from cellsched.model.runtime.buffers import Array, copy, integers, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 _NO_ROWS = np.zeros(0, np.int8)
 
 
+@by_pointer
 class Store(NamedTuple):
     """What kernels see of a front. Axes outside the focus are stored as 0, so they never keep a plan."""
 

@@ -17,7 +17,8 @@ from cellsched.heuristics.cells.moves import clear_tally, take_tally
 from cellsched.heuristics.cells.repair import repair
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.runtime.buffers import Array, fill
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @kernel

@@ -14,13 +14,15 @@ from cellsched.heuristics.random_numbers import new_state
 from cellsched.model.cells.grouping import Grouping
 from cellsched.model.cells.problem import EFFICACY, Problem
 from cellsched.model.runtime.buffers import Array, Records, copy, integers, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 MACHINES, PARTS = 0, 1  # the two sides
 NONE = -1
 TOTALS = np.dtype([("covered", np.int64), ("area", np.int64), ("cells", np.int64)])
 
 
+@by_pointer
 class Lists(NamedTuple):
     """List k is `items[starts[k] : starts[k + 1]]`."""
 
@@ -28,6 +30,7 @@ class Lists(NamedTuple):
     items: Array
 
 
+@by_pointer
 class VisitNetwork(NamedTuple):
     """A *link* joins a part to a machine that it must visit. A *choice* is an operation with several options."""
 
@@ -45,6 +48,7 @@ class VisitNetwork(NamedTuple):
     is_ratio: bool  # whether the objective is efficacy
 
 
+@by_pointer
 class Cells(NamedTuple):
     """A grouping. Its cells are numbered from 0, without gaps."""
 
@@ -53,6 +57,7 @@ class Cells(NamedTuple):
     totals: Records  # only one
 
 
+@by_pointer
 class CellWorkspace(NamedTuple):
     trial: Cells  # which the moves change
     current: Cells

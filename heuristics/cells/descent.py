@@ -12,7 +12,7 @@ from cellsched.heuristics.cells.moves import (
     worth,
 )
 from cellsched.model.runtime.buffers import fill
-from cellsched.model.runtime.jit import helper, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
 
 LEAST_GAIN = 1e-9  # above a float's noise, and below the least price of a unit of area
 

@@ -11,7 +11,7 @@ from cellsched.model.objectives.compiled import Measures
 from cellsched.model.objectives.objective import AXES, Objective
 from cellsched.model.objectives.table import MAKESPAN, NAMES, flow_time_of, is_late, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 STRETCH_POWER = 0.7  # below 1, as many delays meet no stop. Chosen on generated shops
 

@@ -17,7 +17,9 @@ import numpy as np
 from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, move_lag, setup_between
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import generic, helper, kernel
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 # Two cache lines. The first holds what a pass from the first operation to the last reads.
 NODE = np.dtype(
@@ -62,6 +64,7 @@ class Graph(Protocol):
     def is_out(self) -> Array: ...
 
 
+@by_pointer
 class PlainGraph(NamedTuple):
     shop: FloorArrays
     nodes: Records

@@ -7,7 +7,7 @@ from cellsched.model.floor.arrays import setup_between
 from cellsched.model.objectives.compiled import Measures, before_any_part, is_counted, with_part
 from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 @helper

@@ -9,7 +9,7 @@ import numpy as np
 from cellsched.heuristics.floor.graph import Graph, is_operation
 from cellsched.model.floor.arrays import NONE, is_elsewhere
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 @helper

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import Graph, earliest_end, is_operation, last_operation
 from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, NONE, SHIFTED, FloorShop, has_options
@@ -11,18 +12,24 @@ from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.floor.front import offer_timetable
 from cellsched.model.front import Store
 from cellsched.model.objectives.compiled import before_any_part, with_part
-from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import generic, helper, kernel
+from cellsched.model.runtime.buffers import Array, Index, isolated
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class WrittenTimetable(NamedTuple):
     """The timetable that was last written from a graph."""
 
     row: Array
     ends: Array  # by node
     worked_ends: Array
-    nodes: Records  # these two are scratch, for the full graph
-    duties: Records
+    waiting: Graph  # for the full graph: the same one, with nodes and duties of its own, in which operations may wait
+
+
+def _with_own_times(graph: FullGraph) -> FullGraph:
+    return graph._replace(nodes=isolated(graph.nodes), duties=isolated(graph.duties))
 
 
 def new_record(shop: FloorShop, graph: Graph) -> WrittenTimetable:
@@ -30,8 +37,7 @@ def new_record(shop: FloorShop, graph: Graph) -> WrittenTimetable:
         row=isolated(np.zeros(shop.width, np.int64)),
         ends=isolated(np.zeros(len(graph.nodes), np.int64)),
         worked_ends=isolated(np.zeros(len(graph.nodes), np.int64)),
-        nodes=isolated(graph.nodes[: 0 if shop.is_plain else None]),
-        duties=isolated(getattr(graph, "duties", graph.order[:0])),
+        waiting=_with_own_times(graph) if isinstance(graph, FullGraph) else graph,
     )
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from cellsched.model.front import unit_scaled
 from cellsched.model.runtime.buffers import Array, integers
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @helper

@@ -7,9 +7,12 @@ import numpy as np
 from cellsched.heuristics.move_set import Workspace, objectives
 from cellsched.model.front import Store, offer
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class Scorer(NamedTuple):
     workspace: Workspace
     store: Store  # every plan that is scored is offered to it

@@ -4,7 +4,8 @@ from cellsched.heuristics.gapso.distance import Scorer, score
 from cellsched.heuristics.guidance import Guidance
 from cellsched.heuristics.move_set import SWAPS, disturb, neighbour, order_crossover
 from cellsched.model.runtime.buffers import Array, copy
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @helper

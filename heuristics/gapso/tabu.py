@@ -4,7 +4,8 @@ from cellsched.heuristics.gapso.distance import Scorer, score
 from cellsched.heuristics.move_set import positions, reassign, shift
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.runtime.buffers import Array, copy, fill
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @helper

@@ -16,8 +16,10 @@ from cellsched.model.priority.plan import CELL_BITS
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.bits import lowest_bit
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.lanes import LANES, new_table
+from cellsched.model.runtime.pointers import by_pointer
 
 GROWTH = 8  # of the width, from one beam to the next
 MOST_BYTES = 250_000_000
@@ -40,6 +42,7 @@ class BeamParameters(NamedTuple):
     variation: float = 0.15  # of the idle weight, from one thread to the next
 
 
+@by_pointer
 class BeamLayer(NamedTuple):
     """Beginnings of one length, best first."""
 
@@ -48,6 +51,7 @@ class BeamLayer(NamedTuple):
     waiting: Array  # [node, block]: a bit for each part that is still to place
 
 
+@by_pointer
 class Guide(NamedTuple):
     """For the children of one layer."""
 

@@ -11,13 +11,16 @@ import numpy as np
 from cellsched.heuristics.random_numbers import below, new_state, uniform
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.buffers import Array, copy, fill, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.lanes import EVERY_LANE, LANES, larger, like, load, new_table, only, plus, save, smaller
+from cellsched.model.runtime.pointers import by_pointer
 
 LARGEST_TABLE = 500_000  # parts x machines
 CURRENT, BEST, LEFT = range(3)
 
 
+@by_pointer
 class FlowShop(NamedTuple):
     """A flow shop and the tables of its insertion pass. Orders hold plain part numbers."""
 

@@ -9,14 +9,16 @@ from cellsched.heuristics.random_numbers import below
 from cellsched.model.priority.arrays import FREE_CELL, ShopArrays, may_join
 from cellsched.model.priority.plan import cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import EVERY_LANE, LANES
+from cellsched.model.runtime.pointers import by_pointer
 
 NO_CELL = -1
 LONGEST_RUN = 6
 NEARBY = 120  # positions
 
 
+@by_pointer
 class CurrentPlan(NamedTuple):
     """A plan being changed, with all that its neighbourhoods need."""
 

@@ -5,7 +5,8 @@ import numpy as np
 from cellsched.model.priority.arrays import ShopArrays, machine_clocks, place
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array, fill
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @helper

@@ -14,7 +14,7 @@ from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array, Records, fill, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import (
     EVERY_LANE,
     LANES,
@@ -28,10 +28,12 @@ from cellsched.model.runtime.lanes import (
     save,
     times,
 )
+from cellsched.model.runtime.pointers import by_pointer
 
 HEAD, TAIL, LENGTH, COUNT, EARLY, TARDY = range(6)
 
 
+@by_pointer
 class Script(NamedTuple):
     entries: Array
     lanes: Array  # a bit for each lane

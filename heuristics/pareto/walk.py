@@ -13,8 +13,10 @@ from cellsched.model.front import Store, insert, is_covered
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.priority.plan import cell_of
 from cellsched.model.runtime.buffers import Array, copy, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.lanes import LANES
+from cellsched.model.runtime.pointers import by_pointer
 
 NOISE = 4096
 STAY = -1
@@ -23,6 +25,7 @@ HOTTEST = 10.0  # values are scaled to about 1; on a flat landscape the temperat
 STEERING = 0.04  # how much one scan may change the temperature
 
 
+@by_pointer
 class PlanWalk(NamedTuple):
     plan: CurrentPlan
     weights: Array  # of the axes and the guides

@@ -11,7 +11,7 @@ from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, LATE_PARTS, M
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array, Records
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import larger, like, load, minus, only, plus, save, smaller, times
 
 RAMP_SUM, EXCESS_SUM, SUMS = range(len(MEASURES), len(MEASURES) + 3)  # `sums` has these rows after each measure's

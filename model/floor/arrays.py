@@ -21,7 +21,8 @@ from cellsched.model.objectives.compiled import TERMS, Axes, axes_of, terms_of
 from cellsched.model.objectives.objective import AXES, PAPERS, Objective, counts
 from cellsched.model.objectives.table import FLOW_TIME, LATE_PARTS, MAX_TARDINESS, MEASURES, measures_of
 from cellsched.model.runtime.buffers import Array, Index, Records, integers
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 NEVER = 2**62
 NONE = -1  # for a pin, a family, or what an old timetable does not have
@@ -76,6 +77,7 @@ class Columns(NamedTuple):
     holds: int
 
 
+@by_pointer
 class FloorArrays(NamedTuple):
     operations: Records
     options: Records  # after the operations' own comes one for each machine, which stands for its first state

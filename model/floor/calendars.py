@@ -11,7 +11,8 @@ import numpy as np
 from cellsched.instances.joint_hours import ENDLESS
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.runtime.buffers import Array, Index, Records, integers
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 NO_CALENDAR = -1
 ALWAYS = WorkingHours((0,), (2**40,), (0, 2**40), 2**40, 2**40, 2**40)  # so that no array is empty
@@ -25,6 +26,7 @@ CALENDAR = np.dtype(
 SPAN = np.dtype([(name, "i8") for name in ("begin", "end", "worked", "worked_after")])
 
 
+@by_pointer
 class CalendarArrays(NamedTuple):
     calendars: Array
     spans: Records  # each calendar's begin with an empty span at 0, and end with one at `until`

@@ -14,7 +14,8 @@ from cellsched.model.objectives.compiled import point_from
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MOVES, TARDINESS
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @helper

@@ -17,6 +17,7 @@ from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.floor.least_setups import NO_SETUP, LeastSetup, least_setups
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.runtime.buffers import Array, Records, integers
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_PERIODS, MOST_PRICES = 6000, 2**21
 MOST_REPEATS = 500  # of a calendar. One that repeats more often within the periods is left out
@@ -31,6 +32,7 @@ PART = np.dtype(
 )
 
 
+@by_pointer
 class PeriodArrays(NamedTuple):
     """Only the parts that could be late. Work shorter than a period goes to a last machine, which has no price."""
 

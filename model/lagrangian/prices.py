@@ -19,6 +19,7 @@ from cellsched.model.lagrangian.routes import Routing, cheapest_way
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 HIGHEST_PRICE = 2.0**36
 WORK_PER_CALL = 4_000_000
@@ -27,6 +28,7 @@ ROUNDS = 400, 1500  # that the periods are sized for, and the most
 STEPS, NEWS = (0.5, 0.002), (0.3, 0.04)  # at the first round and at the last. A step is in mean tardiness costs
 
 
+@by_pointer
 class Market(NamedTuple):
     routing: Routing
     prices: Array  # [machine, period]

@@ -6,11 +6,13 @@ import numpy as np
 
 from cellsched.model.lagrangian.periods import ROUND_THE_CLOCK, PeriodArrays
 from cellsched.model.runtime.buffers import Array, Records
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 TOO_DEAR = 2**60
 
 
+@by_pointer
 class Routing(NamedTuple):
     shop: PeriodArrays
     paid: Array  # [machine, period]: the sum of the prices before it

@@ -9,7 +9,8 @@ from cellsched.instances.ticks import PartTerms, Ticks
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MEASURES, earliness_of, flow_time_of, is_late, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records, integers
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 TERMS = np.dtype([(name, "i8") for name in PartTerms._fields])
 BEFORE_ALL = -(2**62)  # all work may be over before 0
@@ -33,6 +34,7 @@ class Measures(NamedTuple):
     setup_time: int
 
 
+@by_pointer
 class Axes(NamedTuple):
     """What turns a solution's measures into its point. Kernels have a quicker path for the paper's three."""
 

@@ -10,7 +10,9 @@ from cellsched.model.objectives.compiled import Axes, axes_of, before_any_part, 
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.priority.plan import cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array, Records, fill, integers
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 FREE_CELL = -1
 
@@ -18,6 +20,7 @@ for _packing in (entry, part_of, cell_of):
     helper(_packing)
 
 
+@by_pointer
 class ShopArrays(NamedTuple):
     """Part i's steps are first_step[i] up to first_step[i + 1]. Unsigned indices spare numba a sign check."""
 

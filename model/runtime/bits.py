@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import int64
 from numba.extending import intrinsic
 
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 WORD = 64  # bits
 

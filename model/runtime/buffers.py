@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 Array = NDArray[Any]
 Records = Any  # an array of records, whose fields kernels read as attributes

@@ -1,25 +1,23 @@
 """How kernels are compiled: without allocation, without the GIL, and cached under a key of all their sources.
 
-Python makes all scratch space, and passes it in named tuples. A `kernel` is called from Python, a `helper` is inlined
-into kernels, and a `generic` has an implementation for each type of its first argument.
+Python makes all scratch space, and passes it in named tuples. A `kernel` is called from Python. What kernels call
+is in helpers.py, and how they get those tuples in pointers.py.
 """
 
 import hashlib
 import logging
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache, singledispatch
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
-from numba.core import caching, event
-from numba.extending import overload, register_jitable
+from numba.core import caching
 
 from cellsched.instances.cache import cache_root
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from cellsched.model.runtime.helpers import Function
 
 # Without numba's runtime (_nrt) a kernel cannot allocate, and passing arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -59,36 +57,6 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def helper(function: Function) -> Function:
-    """Inlines a function into the kernels that call it: a real call would copy every array of its tuples."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
-
-
-def subroutine(function: Function) -> Function:
-    """A helper that is called, not inlined. Its loop then has all registers to itself."""
-    return cast(Function, register_jitable(forceinline=False, **_OPTIONS)(function))
-
-
-def generic(declaration: Callable[..., Any]) -> Any:
-    """A function for kernels, with one implementation for each named tuple that `register` names as its first argument.
-
-    For any other tuple, the declaration is the implementation. The choice is made when a kernel is compiled, so it
-    costs nothing, and one implementation never loads another.
-    """
-    function = singledispatch(declaration)
-
-    @overload(function, jit_options={"forceinline": True, **_OPTIONS}, strict=False)
-    def choose(*arguments: Any) -> Callable[..., Any]:
-        implementation = function.dispatch(arguments[0].instance_class)
-
-        def call(*arguments: Any) -> Any:
-            return implementation(*arguments)
-
-        return call if hasattr(implementation, "py_func") else implementation  # a kernel has a cache of its own
-
-    return function
-
-
 def is_missing_from_cache(function: Callable[..., Any]) -> bool:
     """False also where there is no cache to fill."""
     folder = _cache_folder()
@@ -118,26 +86,3 @@ def _cache_folder() -> str:
 @cache
 def _warn_of_no_cache() -> None:
     logging.getLogger("cellsched").warning("The cache folder is full or read-only; set CELLSCHED_CACHE_DIR to another.")
-
-
-class _Announcer(event.Listener):
-    announced = False
-
-    def on_start(self, _: object) -> None:
-        if not self.announced:
-            self.announced = True
-            logging.getLogger("cellsched").warning(
-                "Compiling kernels: half a minute to two minutes, on first use only."
-            )
-
-    def on_end(self, _: object) -> None:
-        """Nothing is said when a kernel is done."""
-
-
-_ANNOUNCER = _Announcer()
-
-
-@contextmanager
-def announcing_compilation() -> Iterator[None]:
-    with event.install_listener("numba:compile", _ANNOUNCER):
-        yield

@@ -6,7 +6,8 @@ import sys
 
 PROGRAM = """
 import numpy as np
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 @helper
 def element(values, index):

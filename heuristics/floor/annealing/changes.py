@@ -17,7 +17,8 @@ from cellsched.model.floor.arrays import NONE
 from cellsched.model.objectives.compiled import is_counted
 from cellsched.model.objectives.table import SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import generic, helper
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.pointers import by_pointer
 
 SPACING = 4  # slots for each operation
 MARGIN = 128  # empty slots at each end. Nodes that are no operations have slot 0
@@ -66,6 +67,7 @@ PENDING = np.dtype([(name, "i8") for name in ("operation", "passed", "time")])
 MOST_PENDING = 1024
 
 
+@by_pointer
 class Change(NamedTuple):
     state: Records  # one record
     slots: Array  # the operation in each

@@ -27,7 +27,7 @@ from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
 
 CANDIDATES = 10  # of a larger pool, so many are tried for a need
 

@@ -17,7 +17,8 @@ from cellsched.heuristics.floor.graph import (
 )
 from cellsched.model.runtime.bits import WORD, bit_of, leading_zeros, lowest_bit, word_of
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import generic, helper
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_RETIMED = 3000  # a change that reaches further is given up
 
@@ -37,6 +38,7 @@ STATE = np.dtype(
 )
 
 
+@by_pointer
 class Effect(NamedTuple):
     state: Records  # one record
     marks: Array  # a bit for each slot that is to be timed again

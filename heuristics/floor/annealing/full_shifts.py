@@ -21,7 +21,7 @@ from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import Node, is_operation
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 MOST_RELOCATIONS = MOST_NEW_CREWS // 2
 

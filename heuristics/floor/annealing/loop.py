@@ -23,7 +23,9 @@ from cellsched.model.floor.front import priced_point, surcharge
 from cellsched.model.front import Store, is_covered
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Records
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 TOTALS = np.dtype(
     [
@@ -41,6 +43,7 @@ MEASURED_PARTS_PER_MOVE = 4  # likewise for finding all measures
 OPERATIONS_PER_MOVE = 4  # likewise for writing a row
 
 
+@by_pointer
 class Annealing(NamedTuple):
     change: Change
     effect: Effect

@@ -21,9 +21,11 @@ from cellsched.heuristics.floor.measuring import moves_of
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class Mover(NamedTuple):
     parameters: AnnealingMoveParameters
     mean_time: float

@@ -8,7 +8,7 @@ from cellsched.heuristics.floor.annealing.changes import MARGIN, Change, add_rel
 from cellsched.heuristics.floor.graph import Graph, Node, is_operation, machine_node, start_of
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import generic, helper
+from cellsched.model.runtime.helpers import generic, helper
 
 EARLIER = -1
 LATER = 1

@@ -30,7 +30,8 @@ from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, is_elsewhere
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 MOST_ROUNDS = 40
 AT_EARLIEST_STARTS = 0.0  # as a blend

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 SINK = 0
 NO_ARC = -1
@@ -23,6 +24,7 @@ ENTRY = np.dtype([("distance", "i8"), ("node", "i8")])
 STATE = np.dtype([(name, "i8") for name in ("arcs", "queued", "reached", "work")])
 
 
+@by_pointer
 class TimingNetwork(NamedTuple):
     state: Records  # one record
     nodes: Records

@@ -26,7 +26,9 @@ from cellsched.heuristics.floor.graph import (
 from cellsched.heuristics.floor.measuring import measures_in
 from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 LAST_END, LONGEST_LATE, FIRST_OPERATION = range(SINK + 1, SINK + 4)  # the first two nodes stand for greatest values
 ARCS_PER_OPERATION, ARCS_PER_PART = 2, 4
@@ -35,6 +37,7 @@ MOST_WORK = 5_000_000  # in nodes searched. Parts that have not had their turn b
 BEFORE = np.dtype([("hold", "i8"), ("end", "i8")])
 
 
+@by_pointer
 class Blocks(NamedTuple):
     network: TimingNetwork
     before: Records  # by operation

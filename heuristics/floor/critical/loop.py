@@ -10,7 +10,8 @@ from cellsched.heuristics.floor.full.duties import need_count
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.floor.arrays import NEVER, NONE, has_options
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 WORK_PER_MOVE = 8  # in operations placed
 MOVES_PER_PATH = 64  # after so many, another critical path is drawn

@@ -13,7 +13,7 @@ from cellsched.heuristics.floor.graph import is_operation, lag_before
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 class CriticalMoveParameters(NamedTuple):

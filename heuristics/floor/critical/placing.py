@@ -13,7 +13,7 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import NEVER, NONE, has_setups, setup_between
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, copy
-from cellsched.model.runtime.jit import helper, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
 
 
 @helper

@@ -11,7 +11,7 @@ from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, has_setups, setup_between
 from cellsched.model.floor.calendars import end_at
 from cellsched.model.runtime.buffers import Index, copy
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 BEFORE, AFTER = range(2)  # in `crew_links`
 

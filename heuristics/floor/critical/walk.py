@@ -10,6 +10,7 @@ import numpy as np
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.runtime.buffers import Array, Records, isolated
+from cellsched.model.runtime.pointers import by_pointer
 
 LEAST_STRIDE = 16
 
@@ -30,12 +31,14 @@ STEP = np.dtype([("operation", "u4"), ("queues", "u4")])  # whether it queues be
 STATE = np.dtype([(name, "i8") for name in ("makespan", "best", "length", "work", "accepted")])
 
 
+@by_pointer
 class PlacedOrder(NamedTuple):
     order: Array
     placed: Records  # by node
     duties: Records
 
 
+@by_pointer
 class CriticalWalk(NamedTuple):
     state: Records  # one record
     current: PlacedOrder  # its order is by the starts

@@ -7,7 +7,7 @@ from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index, Records
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 @helper

@@ -17,6 +17,7 @@ from cellsched.model.floor.kinds import kinds_of
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.bits import WORD
 from cellsched.model.runtime.buffers import Array, Records, integers, isolated
+from cellsched.model.runtime.pointers import by_pointer
 
 OPEN = 2**32 - 1  # in place of a node's option, until it is linked: the one that ends it first
 
@@ -57,6 +58,7 @@ TRIAL = np.dtype([(name, "i8") for name in ("member", "earliest", "best", "wante
 Duty = Any  # one record
 
 
+@by_pointer
 class Staff(NamedTuple):
     first_needs: Array  # by option, and one more
     needs: Records
@@ -68,6 +70,7 @@ class Staff(NamedTuple):
     horizon: int
 
 
+@by_pointer
 class FullGraph(NamedTuple):
     shop: FloorArrays
     nodes: Records

@@ -23,7 +23,7 @@ from cellsched.heuristics.floor.graph import Node, empty_machines, is_operation,
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.bits import WORD, bit_of, lowest_bit, word_of
 from cellsched.model.runtime.buffers import Index, Records, copy
-from cellsched.model.runtime.jit import helper, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
 
 MOST_TRIALS = 400  # of a resource, for one option. Few pools have so many kinds that this matters
 

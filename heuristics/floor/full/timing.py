@@ -8,7 +8,7 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import NEVER
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, span_from, span_until, start_at, worked_by
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
 
 
 @plain.arrival_after.register(FullGraph)
@@ -149,7 +149,7 @@ def _walk_backward(graph: FullGraph, node: Node, limit: int, keeps_duties: bool)
     return clock
 
 
-@helper
+@subroutine
 def latest_start(graph: FullGraph, node: Node, limit: int, keeps_duties: bool) -> int:
     hours = graph.shop.calendars
     if not _keeps_machines_hours(graph, node):
@@ -168,7 +168,7 @@ def machine_ready(graph: FullGraph, node: Node) -> int:
     return start_at(graph.shop.calendars, node.calendar, graph.nodes[node.previous].worked_end + node.setup)
 
 
-@helper
+@subroutine
 def start_from(graph: FullGraph, node: Node, earliest: int) -> None:
     """Sets its times, if it starts as soon as its machine and its crew work."""
     hours = graph.shop.calendars
@@ -192,7 +192,7 @@ def _start_for_hold(graph: FullGraph, node: Node) -> int:
 
 
 @plain.time_forward.register(FullGraph)
-@helper
+@subroutine
 def time_forward(graph: FullGraph, node: Node) -> None:
     earliest = max(arrival(graph, node), machine_ready(graph, node))
     for index in range(node.first_duty, node.stop_duty):
@@ -203,7 +203,7 @@ def time_forward(graph: FullGraph, node: Node) -> None:
 
 
 @plain.time_backward.register(FullGraph)
-@helper
+@subroutine
 def time_backward(graph: FullGraph, node: Node, limit: int) -> None:
     hours = graph.shop.calendars
     following = graph.nodes[node.next]

@@ -1,5 +1,7 @@
 """From a full graph to a row. It is timed on a copy of the nodes, in which each waits as long as it should."""
 
+from typing import Any
+
 import numpy as np
 
 from cellsched.heuristics.floor import writing
@@ -10,26 +12,7 @@ from cellsched.heuristics.floor.writing import WrittenTimetable, is_held
 from cellsched.model.floor.arrays import NEVER, NONE, SHIFTED, has_options
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import copy
-from cellsched.model.runtime.jit import helper
-
-
-@helper
-def _copied(graph: FullGraph, record: WrittenTimetable) -> FullGraph:
-    copy(record.nodes, graph.nodes)
-    copy(record.duties, graph.duties)
-    return FullGraph(
-        shop=graph.shop,
-        nodes=record.nodes,
-        order=graph.order,
-        cells=graph.cells,
-        is_out=graph.is_out,
-        staff=graph.staff,
-        links=graph.links,
-        duties=record.duties,
-        trials=graph.trials,
-        positions=graph.positions,
-        ready=graph.ready,
-    )
+from cellsched.model.runtime.helpers import helper
 
 
 @helper
@@ -47,7 +30,9 @@ def _write_crew(graph: FullGraph, record: WrittenTimetable, node: Node) -> bool:
 @writing.write_starts.register(FullGraph)
 def write_starts(graph: FullGraph, record: WrittenTimetable) -> tuple[int, int, bool]:
     shop = graph.shop
-    timed = _copied(graph, record)
+    timed: Any = record.waiting
+    copy(timed.nodes, graph.nodes)
+    copy(timed.duties, graph.duties)
     for index in graph.order:
         node = timed.nodes[index]
         operation = shop.operations[index]

@@ -18,7 +18,9 @@ from cellsched.instances.ticks import ONE_ORDER
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import TARDINESS
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 EARLY, LATE = range(2)
 MOVES_PER_EVALUATION = 10
@@ -40,6 +42,7 @@ class CommonDueDateParameters(NamedTuple):
     most_evaluations: int = 30  # in a run, times the square of the number of parts
 
 
+@by_pointer
 class Sides(NamedTuple):
     """Parts are numbered in the order that the late ones keep."""
 

@@ -18,7 +18,9 @@ from cellsched.model.floor.arrays import NEVER
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, integers, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 OPERATIONS_PER_EVALUATION = 300
 EVALUATIONS_PER_CALL = 10_000
@@ -39,6 +41,7 @@ class FlowLineParameters(NamedTuple):
     most_work: int = 3000  # in one run, in parts timed, times the cube of the number of parts
 
 
+@by_pointer
 class FlowLineWalk(NamedTuple):
     groups: Groups
     current: Array  # under groups: the order that was last accepted

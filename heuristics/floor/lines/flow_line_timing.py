@@ -13,7 +13,9 @@ from cellsched.heuristics.random_numbers import new_state, uniform
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.runtime.bits import later
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 HOPELESS = 12  # temperatures above the best place so far
 STATE = np.dtype(
@@ -26,6 +28,7 @@ STATE = np.dtype(
 )
 
 
+@by_pointer
 class FlowLine(NamedTuple):
     """Parts are numbered among those with work left. The last family stands for the start and for the end."""
 

@@ -20,7 +20,9 @@ from cellsched.model.objectives.compiled import TERMS
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 MOVES_PER_EVALUATION = 10
 EVALUATIONS_PER_CALL = 10_000
@@ -42,6 +44,7 @@ class OneMachineParameters(NamedTuple):
     most_evaluations: int = 20  # in one annealing run, times the cube of the number of operations
 
 
+@by_pointer
 class SoleMachine(NamedTuple):
     """An order begins with a stand-in for the machine's first state, and ends with one for nothing."""
 
@@ -52,6 +55,7 @@ class SoleMachine(NamedTuple):
     first_stop: int  # up to here, working time is real time
 
 
+@by_pointer
 class MachineOrders(NamedTuple):
     current: Array
     trial: Array  # between two moves, it equals the current one

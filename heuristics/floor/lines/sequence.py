@@ -24,7 +24,9 @@ from cellsched.model.floor.arrays import FloorShop, has_setups
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 OPTIONS_PER_CALL = 3_000_000
 OPTIONS_PER_EVALUATION = 200
@@ -45,6 +47,7 @@ class SequenceParameters(NamedTuple):
     most_moves: int = 10  # in one annealing run, times the cube of the number of parts
 
 
+@by_pointer
 class SequenceOrders(NamedTuple):
     current: Array
     trial: Array  # between two moves, it equals the current one

@@ -9,11 +9,14 @@ from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, has_opti
 from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.objectives.table import MEASURES, time_late
 from cellsched.model.runtime.buffers import Array, Index, copy, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 MEAN_END_IN_A_SUM = 0.1
 
 
+@by_pointer
 class Sequence(NamedTuple):
     """The tables hold the state before each position of the current order. Their last row is scratch."""
 

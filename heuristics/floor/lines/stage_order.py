@@ -12,7 +12,8 @@ from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NEVER, FloorArrays, has_setups, setup_between
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 WINDOW = np.dtype([("ready", "i8"), ("limit", "i8")])  # an option's earliest start, and the end that meets the target
 SWAP, FIRST_TO_LAST, LAST_TO_FIRST = range(3)
@@ -24,6 +25,7 @@ class OrderParameters(NamedTuple):
     recoverable: float = 1.0  # in temperatures: a move is given up once it has cost so much more than is allowed
 
 
+@by_pointer
 class Timing(NamedTuple):
     """The first two have the state before each position of an order."""
 

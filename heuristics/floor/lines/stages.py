@@ -27,7 +27,9 @@ from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 MOVES_PER_EVALUATION = 2
 EVALUATIONS_PER_CALL = 10_000
@@ -52,6 +54,7 @@ class StageParameters(NamedTuple):
     most_sweeps: int = 100  # in a run, times the square of the number of parts
 
 
+@by_pointer
 class StagedLine(NamedTuple):
     shop: FloorArrays
     stages: Records

@@ -20,7 +20,9 @@ from cellsched.model.objectives.compiled import Measures
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array, copy, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 EFFORT_PER_EVALUATION = 400
 EFFORT_PER_CALL = 4_000_000
@@ -42,6 +44,7 @@ class ListParameters(NamedTuple):
     small_shop: int = 60  # operations
 
 
+@by_pointer
 class ListWalk(NamedTuple):
     current: Array
     trial: Array

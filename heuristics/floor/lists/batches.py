@@ -21,9 +21,12 @@ from cellsched.heuristics.floor.writing import WrittenTimetable, write
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
 from cellsched.model.objectives.compiled import held_back, point_from
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import generic, helper, kernel
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class BatchArrays(NamedTuple):
     orders: Array
     cells: Array
@@ -32,6 +35,7 @@ class BatchArrays(NamedTuple):
     holds_back: bool
 
 
+@by_pointer
 class GraphTiming(NamedTuple):
     graph: Graph
     record: WrittenTimetable

@@ -15,7 +15,8 @@ from cellsched.model.objectives.compiled import Measures, before_any_part, is_co
 from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.bits import later
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import helper, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.pointers import by_pointer
 
 SOONEST = -1  # in place of an option's index: the one that ends the operation first
 PLAIN_STEP = np.dtype([("time", "i8"), ("machine", "u8")])
@@ -43,6 +44,7 @@ MACHINE_STATE = np.dtype(
 )
 
 
+@by_pointer
 class Decoder(NamedTuple):
     shop: FloorArrays
     parts: Records

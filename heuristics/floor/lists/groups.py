@@ -9,9 +9,11 @@ from cellsched.heuristics.random_numbers import below
 from cellsched.instances.ticks import GROUPS, Ticks
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.buffers import Array, fill, integers, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class Groups(NamedTuple):
     are_kept: bool  # if not, the whole order is one group
     family: Array  # by part

@@ -16,7 +16,8 @@ from cellsched.heuristics.orders import move_run
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE, has_options
 from cellsched.model.runtime.buffers import Array, Index, copy, fill
-from cellsched.model.runtime.jit import generic, helper, kernel
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import kernel
 
 REASSIGNING_SHARE = 0.2  # of the moves, in a shop that has cells, options, holds or crews to choose
 WHOLE_SHARE = 0.3  # of the others move a whole family, or in an order of operations a whole part

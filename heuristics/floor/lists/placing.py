@@ -7,7 +7,7 @@ from cellsched.heuristics.floor.graph import last_operation, link_and_time
 from cellsched.heuristics.floor.lists.decoding import SOONEST, Decoder, is_all_placed
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 @helper

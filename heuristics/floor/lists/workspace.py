@@ -29,7 +29,9 @@ from cellsched.model.floor.arrays import Columns
 from cellsched.model.floor.front import priced_point
 from cellsched.model.objectives.compiled import Measures, held_back
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import generic, helper, kernel
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 
 class NoGraph(NamedTuple):
@@ -41,6 +43,7 @@ class NoGraph(NamedTuple):
 NO_GRAPH = NoGraph()
 
 
+@by_pointer
 class ListWorkspace(NamedTuple):
     decoder: Decoder
     graph: Any  # the full graph, or NO_GRAPH

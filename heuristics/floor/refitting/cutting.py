@@ -9,7 +9,7 @@ from cellsched.heuristics.floor.refitting.gaps import node_at
 from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 TRIES = 20  # to find a part that costs something
 

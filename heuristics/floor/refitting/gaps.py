@@ -20,11 +20,13 @@ from cellsched.heuristics.floor.graph import Node, is_operation, lag_before, lin
 from cellsched.model.floor.arrays import NEVER, NONE, FloorShop, has_setups, setup_between
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.runtime.buffers import Array, Index, Records, copy, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_TRIES = 6  # of crews, in one gap of a machine
 
 
+@by_pointer
 class Gaps(NamedTuple):
     """A *cursor* is a member of a chain, near the one that was last looked for."""
 

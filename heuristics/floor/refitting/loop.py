@@ -15,7 +15,8 @@ from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index, copy
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 WORK_PER_STEP = 40  # in gaps looked at
 WORK_PER_OPERATION = 10

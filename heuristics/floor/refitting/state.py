@@ -12,6 +12,7 @@ from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.refitting.gaps import Gaps, new_gaps
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.runtime.buffers import Array, Records, isolated
+from cellsched.model.runtime.pointers import by_pointer
 
 
 class RefittingStepParameters(NamedTuple):
@@ -30,6 +31,7 @@ class RefittingStepParameters(NamedTuple):
     machine_price: float = 1.0  # of a machine's time, at most, in time by which an operation ends later
 
 
+@by_pointer
 class Refitting(NamedTuple):
     parameters: RefittingStepParameters
     gaps: Gaps

@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.reinsertion.slack import Slack, first_row, stret
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.floor.calendars import end_at, start_at, worked_by
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 CANDIDATES = 10  # of a larger pool, so many are tried for a need
 

@@ -15,7 +15,7 @@ from cellsched.heuristics.floor.reinsertion.loop import Kept, Reinsertion
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index, copy
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 
 @loop.order_key.register(FullGraph)

@@ -19,8 +19,9 @@ from cellsched.model.floor.arrays import NEVER, NONE, FloorShop, has_setups, set
 from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
-from cellsched.model.runtime.jit import generic, helper
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.lanes import new_table
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_LABELS = 128  # that are made for one step
 
@@ -45,6 +46,7 @@ STAFFING = np.dtype([("push_price", "f8"), ("first_member", "i8"), ("onward", "i
 MOST_TAKEN = 16  # parts, with the assemblies that they go into
 
 
+@by_pointer
 class CrewLabels(NamedTuple):
     state: Records  # one record
     crews: Records  # [step, label, need]
@@ -52,6 +54,7 @@ class CrewLabels(NamedTuple):
     onward: Records  # the assemblies that wait for the part in hand, which are all out
 
 
+@by_pointer
 class Labelling(NamedTuple):
     """Step 0 is the part's release, and step 1 its first operation."""
 

@@ -30,7 +30,9 @@ from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, is_covered
 from cellsched.model.objectives.table import is_late
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
-from cellsched.model.runtime.jit import generic, helper, kernel
+from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 TRIES = 20  # to find a part of some kind
 WORK_PER_LABEL = 8  # in operations timed
@@ -48,6 +50,7 @@ STATE = np.dtype(
 )
 
 
+@by_pointer
 class Kept(NamedTuple):
     """The graph as it was last accepted."""
 
@@ -57,6 +60,7 @@ class Kept(NamedTuple):
     duties: Records  # only of the full graph
 
 
+@by_pointer
 class Reinsertion(NamedTuple):
     parameters: ReinsertionStepParameters
     unit_price: float  # `usual_cost` for a unit of time

@@ -24,8 +24,9 @@ from cellsched.heuristics.floor.graph import (
 from cellsched.model.floor.calendars import NO_CALENDAR, worked_by
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.buffers import Array, Index, Records, fill, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import LANES, new_table
+from cellsched.model.runtime.pointers import by_pointer
 
 ENDLESS = 1e30
 DEADLINES_PER_PART, FURTHER_DEADLINES = 2, 3
@@ -34,6 +35,7 @@ DEADLINE = np.dtype([("operation", "u4"), ("slack", "f4")])
 STATE = np.dtype([("deadlines", "i8"), ("blocks", "i8"), ("has_ceilings", "i8")])
 
 
+@by_pointer
 class Slack(NamedTuple):
     """A *block* is one vector of lanes. A table has as many rows for each node as there are blocks."""
 

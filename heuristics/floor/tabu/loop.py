@@ -19,7 +19,8 @@ from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, has_options
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 OPERATIONS_PER_PRICE = 32  # timing so many counts as much as pricing a move
 

@@ -31,7 +31,8 @@ from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, has_options, has_setups, setup_between
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Array, Index, Records
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 TABLE_SIZE = 1 << 15
 TABU_PRICE = NEVER - 1  # such a move is taken only if every move is tabu
@@ -56,6 +57,7 @@ MOVE = np.dtype(
 )
 
 
+@by_pointer
 class Tabu(NamedTuple):
     parameters: TabuParameters
     state: Records  # one record

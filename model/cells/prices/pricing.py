@@ -11,7 +11,9 @@ import numpy as np
 
 from cellsched.model.cells.gain import Gain
 from cellsched.model.runtime.buffers import Array, Records, integers
-from cellsched.model.runtime.jit import helper, kernel, subroutine
+from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 FREE, TAKEN, BARRED = 0, 1, 2
 STATE = np.dtype(
@@ -29,6 +31,7 @@ STATE = np.dtype(
 )
 
 
+@by_pointer
 class CoverItems(NamedTuple):
     """An *item* is a visit or an operation that is to be covered. Worth is counted in items."""
 
@@ -41,12 +44,14 @@ class CoverItems(NamedTuple):
     area_price: float
 
 
+@by_pointer
 class CellPrices(NamedTuple):
     machines: Array
     parts: Array
     cell: Array  # one number. It stays 0 unless the number of cells is fixed
 
 
+@by_pointer
 class Tree(NamedTuple):
     """A depth-first search that can be left, and taken up again."""
 

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from cellsched.model.cells.prices.pricing import CellPrices
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pointers import by_pointer
 
 OVERSHOOT = 1.7  # of a step. It must be below 2
 
 
+@by_pointer
 class KnownSets(NamedTuple):
     machines: Array  # by set and machine
     worth: Array  # by set and part

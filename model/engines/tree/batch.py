@@ -8,7 +8,7 @@ from cellsched.model.engines.tree.node import FREE, MAKESPAN, MAY_BE_EARLY, OPEN
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.bits import lowest_bit
 from cellsched.model.runtime.buffers import Array, Index, fill, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import (
     at_most,
     larger,
@@ -22,8 +22,10 @@ from cellsched.model.runtime.lanes import (
     smaller,
     times,
 )
+from cellsched.model.runtime.pointers import by_pointer
 
 
+@by_pointer
 class NodeBatch(NamedTuple):
     fields: Array  # [field of a node, lane]
     closed: Array  # [cell, lane]: `huge` if the node has closed the cell, and else 0

@@ -15,14 +15,16 @@ from cellsched.model.engines.tree.node import (
     UNUSED_CELLS,
 )
 from cellsched.model.runtime.buffers import Array, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import LANES, at_most, larger, like, load, minus, new_table, plus, times
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_RIVALS = 2**15  # that a node is compared with
 SOONER = -1  # in a *focus*, after a flag for each measure: whether any of those gains from sooner machines
 UNUSED, OPEN, FIRST_BLOCK, COUNT = range(4)  # a *run* is a stretch of rivals with the same cells left
 
 
+@by_pointer
 class Rivals(NamedTuple):
     table: Array  # a row for each field of each block, and a lane for each rival
     runs: Array

@@ -28,8 +28,10 @@ from cellsched.model.priority.arrays import ShopArrays, machine_clocks
 from cellsched.model.priority.plan import entry
 from cellsched.model.runtime.bits import lowest_bit
 from cellsched.model.runtime.buffers import Array, Index, copy, fill, integers, isolated
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.lanes import LANES
+from cellsched.model.runtime.pointers import by_pointer
 
 # In a layer, a node's row goes on with these. The last is its parent's place in the layer before.
 LEAST_EARLINESS, LEAST_TARDINESS, ENTRY, PARENT = range(-4, 0)
@@ -40,6 +42,7 @@ TRIAL_NODES, LEAST_YIELD = 256, 0.02  # a bound that has dropped less than this 
 FOR_EARLINESS, FOR_TARDINESS, FOR_FLOW_TIME = range(3)  # the programmes
 
 
+@by_pointer
 class Expander(NamedTuple):
     """What one thread works with."""
 

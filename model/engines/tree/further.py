@@ -12,7 +12,7 @@ from cellsched.model.objectives.table import MEASURES, PAPERS_NAMES
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.bits import lowest_bit
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 
 FIRST = len(PAPERS_NAMES)
 COUNT = len(MEASURES) - FIRST

@@ -10,13 +10,15 @@ from cellsched.model.engines.tree.further import Further, add_placed_part
 from cellsched.model.priority.arrays import ShopArrays, costs, machine_clocks, place
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array, integers
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.pointers import by_pointer
 
 # A node is one row of integers: these fields, then the time at which each machine is free.
 # MAY_BE_EARLY sums the earliness costs of the waiting parts that could be early.
 WAITING, UNUSED_CELLS, OPEN_CELLS, MAKESPAN, EARLINESS, TARDINESS, MAY_BE_EARLY, FREE = range(8)
 
 
+@by_pointer
 class BoundData(NamedTuple):
     cells_for: Array  # for each part
     tail: Array  # for each step: the least time from its end to the part's completion

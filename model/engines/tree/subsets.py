@@ -13,13 +13,15 @@ from cellsched.model.engines.tree.node import FREE
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.bits import lowest_bit
 from cellsched.model.runtime.buffers import Array, Index, fill, isolated
-from cellsched.model.runtime.jit import helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.lanes import larger, like, load, minus, new_table, plus, save, smaller, times
+from cellsched.model.runtime.pointers import by_pointer
 
 MOST_WAITING = 12  # the work doubles with each part
 MOST_ROWS = 2**17  # subsets x machines
 
 
+@by_pointer
 class Subsets(NamedTuple):
     """Scratch space. A subset has a bit for each of `members`."""
 

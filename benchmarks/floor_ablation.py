@@ -6,6 +6,7 @@ left out, the one that had given way to it steps in. `--without` leaves several 
 
 import csv
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -51,6 +52,14 @@ def flow_shop(data: Path, place: float) -> cellsched.Instance:
     return cellsched.read(data / "data/taillard" / file, pick=1, timing="floor")
 
 
+def flow_shop_with_due_dates(data: Path, place: float) -> cellsched.Instance:
+    """They lie evenly between a fifth and four fifths of the makespan."""
+    shop = flow_shop(data, place)
+    step = 50 * (len(shop.parts) + len(shop.machines)) / len(shop.parts) / 5
+    parts = [replace(part, due=round(step * (len(shop.parts) + 3 * rank))) for rank, part in enumerate(shop.parts)]
+    return replace(shop, parts=parts)
+
+
 def job_shop_with_due_dates(data: Path, place: float) -> cellsched.Instance:
     return floor_tardiness.read(data, at(list(best_known(data, floor_tardiness.FOLDER))[5:], place))
 
@@ -81,6 +90,7 @@ class Kind(NamedTuple):
 KINDS = {
     "job shops": Kind(public("job-shop", "ta"), "makespan", ("tabu",)),
     "flow shops": Kind(flow_shop, "makespan", ("plans",)),
+    "flow shops with due dates": Kind(flow_shop_with_due_dates, "tardiness", ("plans",)),
     "hybrid flow shops": Kind(public("hybrid-flow-shop"), "makespan", ("stages", "one order")),
     "flow shops with setups": Kind(public("flow-shop-setups"), "makespan", ("flow line",)),
     "the same in one order": Kind(public("flow-shop-setups", sequence="one_order"), "makespan", ("flow line",)),

@@ -17,7 +17,8 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.priority.arrays import evaluate, machine_clocks, shop_arrays
 from cellsched.model.priority.plan import to_row
 from cellsched.model.runtime.buffers import copy
-from cellsched.model.runtime.jit import helper, kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel
 
 
 @helper

@@ -13,9 +13,7 @@ from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.critical.search import CriticalAnnealer
 from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, rules_of
 from cellsched.heuristics.floor.lines import shapes
-from cellsched.heuristics.floor.lines.common_due_date import CommonDueDateSearch
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
-from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
 from cellsched.heuristics.floor.lines.stages import StageSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
@@ -24,8 +22,7 @@ from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has
 from cellsched.heuristics.floor.tabu.rescue import RescueSearch
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.instances.errors import check_choice
-from cellsched.instances.ticks import FREE, GROUPS, Ticks
-from cellsched.model.floor.rules import after_fixed_work
+from cellsched.instances.ticks import FREE, Ticks
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MAX_TARDINESS, TARDINESS
@@ -74,30 +71,13 @@ class Member(NamedTuple):
     leads: bool = False  # it has one turn, before the others
 
 
-def _common_due_date(job: Job) -> float:
-    ticks = job.ticks
-    floor = floor_of(ticks)
-    is_plain = not (any(floor.setups) or any(floor.hours) or has_move_lags(ticks))
-    if job.objective.measures != (EARLINESS, TARDINESS) or not is_plain or not shapes.is_one_machine(ticks):
-        return 0
-    ready = after_fixed_work(ticks).ready
-    return 5 if len({(ready[part], ticks.due[part]) for part in shapes.open_parts(ticks)}) == 1 else 0
-
-
-def _one_machine(job: Job) -> float:
-    """Without setups, calendars and fixed work it is the paper's own problem, and left to the search of plans."""
-    floor = floor_of(job.ticks)
-    is_plain = not (any(floor.setups) or any(floor.hours) or any(floor.fixed))
-    return 9 if not is_plain and shapes.is_one_machine(job.ticks) else 0
-
-
 def _flow_line(job: Job) -> float:
     """With no sequence it leaves time for orders that differ, and a line without setups to the search of plans."""
     if not job.is_makespan or not shapes.is_flow_line(job.ticks):
         return 0
     if floor_of(job.ticks).sequence != FREE:
         return 30
-    return 0 if uses_plans(job.ticks, job.portfolio) or job.has("one machine") else 9
+    return 0 if uses_plans(job.ticks, job.portfolio) else 9
 
 
 def _one_order(job: Job) -> float:
@@ -109,7 +89,7 @@ def _one_order(job: Job) -> float:
         return 0
     if len(ticks.routes) * ticks.machine_count > LARGEST_LINE or len(shapes.open_parts(ticks)) < shapes.LEAST_PARTS:
         return 0
-    if (job.has("one machine") and floor.sequence != GROUPS) or job.has("flow line"):
+    if job.has("flow line"):
         return 0
     if shapes.stages_of(ticks):
         return 9 if job.is_makespan else 3
@@ -175,8 +155,6 @@ def _lists(job: Job) -> float:
 
 
 SEARCHES = {
-    "common due date": Member(CommonDueDateSearch, _common_due_date, leads=True),
-    "one machine": Member(OneMachineSearch, _one_machine, leads=True),
     "flow line": Member(FlowLineSearch, _flow_line, leads=True),
     "one order": Member(SequenceSearch, _one_order, leads=True),
     "stages": Member(StageSearch, _stages, leads=True),

@@ -14,7 +14,6 @@ from cellsched.heuristics.floor.clock import clock_for_makespan
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import hold_back, new_graph
-from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch, anneal_machine
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_order
 from cellsched.heuristics.floor.lines.sequence_timing import new_sequence, value_of
 from cellsched.heuristics.floor.lines.stages import StageSearch, sweep
@@ -148,22 +147,6 @@ def test_an_order_of_the_parts_is_valued_as_the_rules_value_it(seed):
         anneal_order(sequence, search.orders, search.parameters, 1, 500.0)
         value_of(twin, search.orders.current, 0, np.inf, False)
         assert search.orders.values["current"] == by_the_rules(instance, context, twin.row)[2]
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_one_machines_order_is_valued_as_the_rules_value_it(seed):
-    instance = with_work_in_progress(known_shops.planted_line(seed, 12, 1)[0], seed)
-    instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
-    context = context_for(instance, seed)
-    search, row, hours = OneMachineSearch(context), unheld_row(context), context.shop.ticks.floor.hours[0]
-    goal = goal_of(context.shop, PAPERS[0]) if seed % 2 else goal_of(context.shop, PAPERS[2])
-    search.begin(row)
-    for _ in range(60):
-        anneal_machine(search.machine, search.orders, goal, 12, 50.0, 1, 500.0)
-        row[search.orders.current[1:-1]] = range(context.shop.operation_count)
-        makespan, _, tardiness = by_the_rules(instance, context, row)
-        worked = hours.worked_by(makespan) if hours else makespan
-        assert search.orders.values["current"] == (worked if goal.overrun else tardiness)
 
 
 @pytest.mark.parametrize("seed", range(30))

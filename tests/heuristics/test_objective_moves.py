@@ -13,7 +13,6 @@ from cellsched.heuristics.constructive import random_rows
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.goal import Goal
-from cellsched.heuristics.floor.lines.one_machine import OneMachineSearch, anneal_machine
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_order
 from cellsched.heuristics.floor.lines.sequence_timing import new_sequence, value_of
 from cellsched.heuristics.floor.reinsertion.loop import reinsert
@@ -112,18 +111,11 @@ def test_an_order_of_the_parts_has_the_cost_of_every_measure(seed):
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
     context, weights = context_for(instance, seed), WEIGHTS | {"max_tardiness": 5.0}
     goal, row = Goal(**weights), unheld_row(context)
-    if seed % 2:
-        search = OneMachineSearch(context)
-        search.begin(row)
-        anneal_machine(search.machine, search.orders, goal, 12, 50.0, 300, 500.0)
-        row[search.orders.current[1:-1]] = range(context.shop.operation_count)
-    else:
-        search, sequence = SequenceSearch(context), new_sequence(context.shop, row, goal, False)
-        search.begin(context.shop, sequence)
-        anneal_order(sequence, search.orders, search.parameters, 300, 500.0)
-        value_of(sequence, search.orders.current, 0, np.inf, False)
-        row = sequence.row
-    assert search.orders.values["current"] == cost_by_the_rules(instance, context, row, weights)
+    search, sequence = SequenceSearch(context), new_sequence(context.shop, row, goal, False)
+    search.begin(context.shop, sequence)
+    anneal_order(sequence, search.orders, search.parameters, 300, 500.0)
+    value_of(sequence, search.orders.current, 0, np.inf, False)
+    assert search.orders.values["current"] == cost_by_the_rules(instance, context, sequence.row, weights)
 
 
 def least_cost_of_orders(shop, starts, weights):

@@ -70,9 +70,9 @@ def test_the_makespan_of_one_machine(excess_makespan):
     assert excess_makespan(*known_shops.planted_line(1, 40, 1), 300_000) <= 0.005
 
 
-def test_the_tardiness_of_one_machine_alone():
+def test_the_tardiness_of_one_machine():
     """The hidden order has none, and the due-date rule has 30,294."""
-    assert mean_found(known_shops.planted_line(1, 40, 1)[0], "tardiness", 300_000, ("one machine",)) <= 30
+    assert mean_found(known_shops.planted_line(1, 40, 1)[0], "tardiness", 300_000) <= 30
 
 
 def test_reinsertion_on_a_job_shop():

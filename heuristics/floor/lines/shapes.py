@@ -9,7 +9,6 @@ from cellsched.model.floor.timetable import floor_of
 LEAST_PARTS = 3  # with work left
 SMALL_PARTS = 8  # up to here, only a shop in which all parts take one way counts as a line
 LARGEST_LINE = 6_000_000
-MOST_ON_ONE_MACHINE = 2000  # parts: their setups are kept in a full table
 
 
 def open_parts(ticks: Ticks) -> list[int]:
@@ -77,15 +76,6 @@ def is_flow_line(ticks: Ticks) -> bool:
     round_of_steps = sum(size**2 for size in sizes) if floor.sequence == GROUPS else 0
     fits = max(len(sizes) ** 2, round_of_steps) * len(stages) <= LARGEST_LINE
     return is_whole and fits and has_one_clock(ticks) and not has_move_lags(ticks)
-
-
-def is_one_machine(ticks: Ticks) -> bool:
-    """All work that is not fixed is one operation of each part, on one machine."""
-    floor = floor_of(ticks)
-    stages = stages_of(ticks)
-    if stages is None or not floor.is_plain or list(map(len, stages)) != [1] or len(ticks.routes) > MOST_ON_ONE_MACHINE:
-        return False
-    return all(floor.options[part][-1][0].time for part in open_parts(ticks))
 
 
 def has_parallel_stages(ticks: Ticks) -> bool:

@@ -101,11 +101,11 @@ KINDS = {
     "job shops with due dates": Kind(job_shop_with_due_dates, "tardiness", ("reinsertion",)),
     "groups": Kind(in_groups, "tardiness", ("one order", "lists")),
     "planners, makespan": Kind(generated(False), "makespan", ("tabu", "reinsertion", "annealing")),
-    "planners, tardiness": Kind(generated(False), "tardiness", ("reinsertion",)),
+    "planners, tardiness": Kind(generated(False), "tardiness", ("waves", "reinsertion")),
     "planners, late parts": Kind(generated(False), "late_parts", ("rescue",)),
     "planners, both costs": Kind(generated(False), "earliness+tardiness", ("annealing", "reinsertion")),
     "people, makespan": Kind(generated(True), "makespan", ("critical path", "reinsertion", "annealing")),
-    "people, tardiness": Kind(generated(True), "tardiness", ("refitting", "reinsertion")),
+    "people, tardiness": Kind(generated(True), "tardiness", ("waves", "refitting", "waves,reinsertion")),
 }
 
 

@@ -21,14 +21,16 @@ from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
 from cellsched.heuristics.floor.tabu.rescue import RescueSearch
 from cellsched.heuristics.floor.tabu.search import TabuSearch
+from cellsched.heuristics.floor.waves import DEADLINE_COST, WaveSearch
 from cellsched.instances.errors import check_choice
-from cellsched.instances.ticks import FREE, Ticks
+from cellsched.instances.ticks import FREE, LARGEST_TOTAL, Ticks
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MAX_TARDINESS, TARDINESS
 
 PLANS = "plans"  # the search of the paper's plans, which has a stage of its own before the others
 UNPRICED_SHARE = 0.3  # a search along a critical path can still find a leap that pays, as from Monday back to Friday
+LEAST_FOR_WAVES = 50  # parts with work left that can be late. Fewer settle without waves
 LARGEST_LINE = 2_000_000  # parts x machines
 LARGEST_STAGES = 1_000_000  # likewise
 
@@ -103,6 +105,18 @@ def _stages(job: Job) -> float:
     return 14 if job.is_makespan and fits and shapes.has_parallel_stages(job.ticks) else 0
 
 
+def _waves(job: Job) -> float:
+    """It takes the steps of refitting, or of reinsertion on the plain graph."""
+    ticks = job.ticks
+    floor = floor_of(ticks)
+    if not job.objective.is_only(TARDINESS) or not any((*floor.hours, *floor.resource_hours)) or job.has("one order"):
+        return 0
+    at_stake = sum(ticks.tardiness_cost[part] > 0 for part in shapes.open_parts(ticks))
+    fits = has_room_for_table(ticks) and DEADLINE_COST * job.objective.largest(ticks) < LARGEST_TOTAL
+    has_steps = job.has("reinsertion" if floor.is_plain else "refitting")
+    return 50 if at_stake >= LEAST_FOR_WAVES and fits and has_steps else 0
+
+
 def _follows_critical_path(job: Job) -> bool:
     """Where people or assemblies meet calendars, that gains too little to be compiled for one corner of a front."""
     ticks = job.ticks
@@ -158,6 +172,7 @@ SEARCHES = {
     "flow line": Member(FlowLineSearch, _flow_line, leads=True),
     "one order": Member(SequenceSearch, _one_order, leads=True),
     "stages": Member(StageSearch, _stages, leads=True),
+    "waves": Member(WaveSearch, _waves, leads=True),
     "tabu": Member(TabuSearch, _tabu),
     "critical path": Member(CriticalAnnealer, _critical_path),
     "rescue": Member(RescueSearch, _rescue),

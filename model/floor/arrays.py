@@ -140,6 +140,7 @@ class FloorShop:
         routes = [route[len(fixed) :] for route, fixed in zip(floor.options, floor.fixed, strict=True)]
         option_counts = integers([len(options) for route in routes for options in route])
         self.ticks = ticks
+        self.is_plain = floor.is_plain
         self.steps: list[Step] = [step for route in routes for options in route for step in options]  # by option
         self.spans = list(pairwise(np.cumsum([0, *map(len, routes)]).tolist()))  # of each part's operations
         self.owner = np.repeat(np.arange(len(routes)), [len(route) for route in routes])  # each operation's part
@@ -228,10 +229,6 @@ class FloorShop:
     @property
     def has_options(self) -> bool:
         return len(self.steps) > self.operation_count
-
-    @property
-    def is_plain(self) -> bool:
-        return floor_of(self.ticks).is_plain
 
     @property
     def has_sequence(self) -> bool:

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -24,16 +25,22 @@ def pytest_configure(config):
         assert [half.wait() for half in halves] == [0, 0]
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seeds", type=int, help="of each property test, only the first so many")
+
+
 def pytest_collection_modifyitems(config, items):
     """Only CI runs the slow tests, those in a browser, and the later seeds of the property tests."""
-    if not os.environ.get("CELLSCHED_NO_SKIPS"):
-        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
-        items[:] = filter(is_quick, items)
+    is_whole = os.environ.get("CELLSCHED_NO_SKIPS")
+    seeds = config.option.seeds or (math.inf if is_whole else QUICK_SEEDS)
 
+    def is_wanted(item):
+        seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
+        is_slow = item.get_closest_marker("slow") or "open_report" in item.fixturenames
+        return seed < seeds and (is_whole or not is_slow)
 
-def is_quick(item):
-    seed = item.callspec.params.get("seed", 0) if hasattr(item, "callspec") else 0
-    return seed < QUICK_SEEDS and not item.get_closest_marker("slow") and "open_report" not in item.fixturenames
+    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+    items[:] = filter(is_wanted, items)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -15,7 +15,7 @@ COMMANDS = (
     "solve p030 --time-limit 1",
     "solve p030 --timing floor --time-limit 1",
     "solve workshop --time-limit 1",
-    "solve DATA/cases/machine-shop/reworked.json --out plan",
+    "solve DATA/cases/machine-shop/with-people.json --time-limit 1",
 )
 
 

@@ -1,6 +1,6 @@
 """Compiles half of the kernels. Two of these run before the tests, or each test process would compile them all.
 
-Those of the full graph take two minutes more, so only the slow tests use them.
+Some kernels of the full graph serve only the slow tests.
 """
 
 import os
@@ -34,5 +34,5 @@ if __name__ == "__main__":
             for method in ("gapso", "nsga2"):
                 cellsched.solve(shop, method=method, ideal_seeds=False, evaluations=9)
         load_evaluator(encoding_of(cellsched.read("workshop")))
-        for name in ("annealing", "critical path", "refitting") if with_slow_tests else ():
+        for name in ("annealing", "critical path", "refitting") if with_slow_tests else ("annealing", "refitting"):
             SEARCHES[name].search.warm_up(is_full=True)

@@ -10,7 +10,7 @@ from cellsched import Calendar, Instance, Machine, Part, Resource, report, solve
 from tests.crew_support import CrewReference, checked_points, crew_shop
 
 pytestmark = [
-    pytest.mark.slow,  # the full graph takes two minutes to compile
+    pytest.mark.slow,
     pytest.mark.expects_notes("fact after now", "overlapping facts"),
 ]
 SETTINGS = {"objective": "tardiness", "method": "pareto", "evaluations": 20_000, "threads": 1}

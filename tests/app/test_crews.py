@@ -15,7 +15,7 @@ from tests.crew_support import CrewReference, checked_points, crew_front, crew_s
 from tests.objective_support import point
 
 pytestmark = [
-    pytest.mark.slow,  # the full graph takes two minutes to compile
+    pytest.mark.slow,
     pytest.mark.expects_notes("fact after now", "overlapping facts"),
 ]
 needs_ortools = pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="needs the cpsat extra")

@@ -182,9 +182,6 @@ class Encoding(Protocol[Form]):
     def due_date_form(self) -> Form:
         """What a supervisor gets by always taking the part that is due first."""
 
-    def by_due_dates(self) -> Form:
-        """A solution that needs no kernel."""
-
     def cheap_bounds(self) -> dict[int, int]:
         """By measure, for those of the criteria."""
 

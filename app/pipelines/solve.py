@@ -189,7 +189,7 @@ def _without_search(
     if replanning:
         record = replace(record, replanned=replanning.summary)
         return unsearched_result(encoding, replanning.baseline.timetable, "the replay", record)
-    return unsearched_result(encoding, encoding.by_due_dates(), "the plan by due dates", record)
+    return unsearched_result(encoding, encoding.due_date_form(), "the plan by due dates", record)
 
 
 def _as_of_now(

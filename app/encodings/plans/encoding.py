@@ -55,9 +55,6 @@ class PlanEncoding:
     def due_date_form(self) -> Row:
         return constructive_rows(shop_arrays(self.ticks))[0].tolist()
 
-    def by_due_dates(self) -> Row:
-        return constructive_rows(shop_arrays(self.ticks))[0].tolist()
-
     def cheap_bounds(self) -> dict[int, int]:
         measures = self.criteria.measures
         return dict(zip(measures, lower_bounds(self.ticks, measures), strict=True))

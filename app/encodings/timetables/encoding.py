@@ -73,9 +73,6 @@ class TimetableEncoding:
     def due_date_form(self) -> TickTimetable:
         return due_date_timetable(self.ticks)
 
-    def by_due_dates(self) -> TickTimetable:
-        return due_date_timetable(self.ticks)
-
     def cheap_bounds(self) -> dict[int, int]:
         measures = self.criteria.measures
         return dict(zip(measures, floor_bounds(self.ticks, measures), strict=True))

@@ -10,6 +10,7 @@ from cellsched.instances.ticks import FREE, Step
 from cellsched.model.engines.cpsat_clock import WorkingClock
 from cellsched.model.engines.cpsat_crews import Crews
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
+from cellsched.model.floor.links import ROUTE
 from cellsched.model.floor.timetable import TickTimetable
 from cellsched.model.objectives.table import EARLINESS
 
@@ -32,8 +33,7 @@ class FloorFormulation:
         self.follows: dict[Any, Any] = {}  # by two candidates of a machine with setups. None stands for its start
         self.setup_times: list[tuple[int, Any]] = []  # each that can occur, with the literal that says it does
         self.one_cell_and_one_option()
-        self.route_order()
-        self.components_first()
+        self.links()
         aim = problem.aim
         self.lead = int(aim.objective.is_two_sided or (aim.counts(EARLINESS) and bool(aim.limits)))
         self.crews = Crews(model, problem, self.start, self.ends, self.on, self.lead)
@@ -68,25 +68,16 @@ class FloorFormulation:
         for operation in self.problem.operations:
             self.model.add_exactly_one(self.on[operation, option] for option in operation.options)
 
-    def route_order(self) -> None:
-        """start >= the end of the step before, or the release, + lag"""
-        for part, route in enumerate(self.problem.routes):
-            clock: Any = self.problem.state.ready[part]
-            for operation in route:
-                clock += self.problem.floor.lags.get(operation.place, 0)
-                for option in operation.options:
-                    lag = sum(
-                        self.ticks.lag(part, cell, option) * chosen for cell, chosen in self.in_cell[part].items()
-                    )
-                    self.model.add(self.start[operation] >= clock + lag).only_enforce_if(self.on[operation, option])
-                self.model.add(self.start[operation] >= clock)
-                clock = self.ends[operation]
-
-    def components_first(self) -> None:
-        """start >= the completion of each component"""
+    def links(self) -> None:
+        """start >= the end of each link's source + its lag, and along a route + the move"""
         for operation in self.problem.operations:
-            for component in self.problem.floor.after.get(operation.place, ()):
-                self.model.add(self.start[operation] >= self.end(component))
+            cells = self.in_cell[operation.part]
+            for cause, source, lag in self.problem.links_into(operation):
+                limit = self.ends[source] + lag if source else lag
+                for option in operation.options if cause == ROUTE else ():
+                    move = sum(self.ticks.lag(operation.part, cell, option) * chosen for cell, chosen in cells.items())
+                    self.model.add(self.start[operation] >= limit + move).only_enforce_if(self.on[operation, option])
+                self.model.add(self.start[operation] >= limit)
 
     def durations(self) -> None:
         """end = start + time, on the machine's own clock

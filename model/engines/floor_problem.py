@@ -1,14 +1,15 @@
 """What both floor formulations need to know: the operations that are not fixed, each with its window of time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import GROUPS, Crew, Place, Step
+from cellsched.model.floor.links import is_free, links_into
 from cellsched.model.floor.rules import after_fixed_work
-from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
 from cellsched.model.floor.windows import PartsAlone
 from cellsched.model.objectives.aim import Aim
 
@@ -56,6 +57,14 @@ class FloorProblem:
                 if self.floor.is_queued(option):
                     self.candidates[option.machine].append((operation, option))
 
+    def links_into(self, operation: FreeOperation) -> Iterator[tuple[str, FreeOperation | None, int]]:
+        """Each link's cause, source and lag. Where the source is None, the lag is the time itself."""
+        for cause, source, lag in links_into(self.floor, operation.place):
+            if source and is_free(self.floor, source):
+                yield cause, self.routes[source[0]][source[1] - len(self.floor.fixed[source[0]])], lag
+            else:
+                yield cause, None, self.state.ready[source[0]] + lag if source else lag
+
     def setup(self, machine: int, before: FreeOperation | None, after: FreeOperation) -> int:
         """`before` is None for the machine's first operation that is not fixed."""
         family = self.state.family[machine] if before is None else self.floor.family[before.part]
@@ -91,9 +100,8 @@ class FloorProblem:
         self, cells: list[int], choices: list[tuple[Step, int]], crews: Mapping[Place, Crew]
     ) -> TickTimetable:
         """From the option and the start of each of `operations`."""
-        steps = [list(route[: len(fixed)]) for route, fixed in zip(self.ticks.routes, self.floor.fixed, strict=True)]
-        starts = [list(fixed) for fixed in self.floor.fixed]
-        for operation, (option, start) in zip(self.operations, choices, strict=True):
-            steps[operation.part].append(option)
-            starts[operation.part].append(start)
-        return TickTimetable(cells, steps, starts, {**self.floor.fixed_crews, **crews})
+        free = {
+            operation.place: (option, crews.get(operation.place, ()), start)
+            for operation, (option, start) in zip(self.operations, choices, strict=True)
+        }
+        return with_fixed_work(self.ticks, cells, free)

@@ -14,6 +14,7 @@ import numpy as np
 
 from cellsched.instances.ticks import FREE, Crew, PartTerms, Place, Step, Ticks
 from cellsched.model.floor.calendars import NO_CALENDAR, CalendarArrays, calendar_arrays, stretches
+from cellsched.model.floor.links import is_free, linked_places, links_into
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import AfterFixedWork, CheckedTimes, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -36,7 +37,7 @@ OPERATION = np.dtype(
         ("first_option", "u4"),
         ("stop_option", "u4"),
         ("lag", "i8"),
-        ("release", "i8"),
+        ("release", "i8"),  # the last of its links from a date, or from fixed work
         ("old_start", "i8"),  # in the timetable that is being replaced
         ("old_option", "i4"),
         ("old_previous", "i4"),  # the old operation directly before it on its machine
@@ -164,6 +165,7 @@ class FloorShop:
         self.width = self.crew_columns.stop - FIRST_VALUE
         self.old_crews = np.full(count * self.crew_size, NONE)  # in the timetable that is being replaced
         self.state = state
+        self.side_links: list[tuple[int, int]] = []  # from one operation to another, those of the routes aside
 
         families = np.repeat(integers(floor.family)[self.owner], option_counts).tolist()
         calendars, calendar_of = calendar_arrays([*floor.hours, *floor.resource_hours])
@@ -196,8 +198,16 @@ class FloorShop:
         operations["stop_option"] = np.cumsum(option_counts)
         operations["first_option"] = operations["stop_option"] - option_counts
         operations["old_start"] = operations["old_option"] = operations["old_previous"] = NONE
-        for key, waits in (("lag", floor.lags), ("release", floor.releases)):
-            operations[key][list(map(self.number_of, waits))] = list(waits.values())
+        for place in linked_places(floor):
+            operation = operations[self.number_of(place)]
+            route, *others = links_into(floor, place)
+            operation["lag"] = route.lag
+            for _, source, lag in others:
+                if is_free(floor, source):
+                    self.side_links.append((self.number_of(source), self.number_of(place)))
+                else:
+                    settled = self.state.ready[source[0]] + lag if source else lag
+                    operation["release"] = max(operation["release"], settled)
         return operations
 
     def number_of(self, place: Place | None) -> int:

@@ -26,6 +26,20 @@ def floor_of(ticks: Ticks) -> FloorTicks:
     return ticks.floor
 
 
+def with_fixed_work(ticks: Ticks, cells: list[int], free: Mapping[Place, tuple[Step, Crew, int]]) -> TickTimetable:
+    """From the option, the crew and the start of each operation that is not fixed."""
+    floor = floor_of(ticks)
+    steps = list(map(list, ticks.routes))
+    starts = [[*fixed, *[0] * (len(route) - len(fixed))] for fixed, route in zip(floor.fixed, steps, strict=True)]
+    crews = dict(floor.fixed_crews)
+    for (part, index), (step, crew, start) in free.items():
+        steps[part][index] = step
+        starts[part][index] = start
+        if crew:
+            crews[part, index] = crew
+    return TickTimetable(cells, steps, starts, crews)
+
+
 def in_names(instance: Instance, timetable: TickTimetable) -> Timetable:
     """The parts of a cell stand in the order of their first starts."""
     ticks, names = ticks_of(instance), [part.name for part in instance.parts]

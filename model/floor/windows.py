@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cellsched.instances.ticks import Place, Step, Ticks
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.least_setups import NO_SETUP, LeastSetup, least_setups
+from cellsched.model.floor.links import links_into
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 
@@ -83,8 +84,9 @@ class PartsAlone:
 
     def _waits(self, place: Place) -> tuple[int, int]:
         """Its lag, and the time before which it cannot start."""
-        completions = [self.completions[component] for component in self.floor.after.get(place, ())]
-        return self.floor.lags.get(place, 0), max([self.floor.releases.get(place, 0), *completions])
+        route, *others = links_into(self.floor, place)
+        limits = (self.completions[source[0]] + lag if source else lag for _, source, lag in others)
+        return route.lag, max(limits, default=0)
 
     def _span(self, part: int, step: Step, arrival: int) -> tuple[int, int]:
         """Of its resources, it counts only when they fall free from fixed work."""

@@ -25,7 +25,7 @@ FULL_NODE = np.dtype(
     [
         *NODE.descr,
         ("start", "i8"),  # the earliest
-        ("release", "i8"),  # with the completions of its finished components
+        ("release", "i8"),
         ("old_start", "i8"),  # before the change that is being tried
         ("first_duty", "u4"),
         ("stop_duty", "u4"),  # it has room for the largest crew, and uses as many as its option has needs
@@ -123,15 +123,7 @@ def new_full_graph(shop: FloorShop) -> FullGraph:
 
 
 def _link_assemblies(shop: FloorShop, operations: Records) -> Array:
-    pairs = []
-    for place, components in floor_of(shop.ticks).after.items():
-        operation = shop.number_of(place)
-        for component in components:
-            first, stop = shop.spans[component]
-            if stop > first:
-                pairs.append((stop - 1, operation))
-            else:
-                operations["release"][operation] = max(operations["release"][operation], shop.state.ready[component])
+    pairs = shop.side_links
     lasts, assemblies = integers(pairs).reshape(-1, 2).T
     for key, owners, offset in (("component", assemblies, 0), ("assembly", lasts, len(pairs))):
         counts = np.bincount(owners, minlength=len(operations))

@@ -4,7 +4,7 @@ An operation is (i, s), step s of part i. Only those that are not fixed are in t
 """
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, islice, pairwise, permutations
 from typing import Any
 
 import pyomo.environ as pyo
@@ -61,8 +61,8 @@ def build(instance: Instance, aim: Aim) -> Model:
     )
     add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
     add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
-    if problem.floor.after:
-        add_families(model, components_first)
+    if problem.floor.has_waits:
+        add_families(model, other_links)
     if problem.floor.parts_with_needs:
         crews.add_crews(model)
     if instance.sequence != FREE:
@@ -100,33 +100,38 @@ def one_option(model: Model) -> Rows:
         yield key_of(model, operation), sum(is_on(model, operation, option) for option in operation.options) == 1
 
 
+def _links(model: Model, operation: FreeOperation) -> Iterator[Any]:
+    """The limit that each sets. That of the route comes first."""
+    for _, source, lag in model.problem.links_into(operation):
+        yield end_of(model, source) + lag / model.unit if source else lag / model.unit
+
+
 def route_order(model: Model) -> Rows:
     """start[i,s] >= the end of step s - 1, or the release, + lag - M (1 - on[i,s,j])"""
-    problem, ticks = model.problem, model.problem.ticks
-    for part, route in enumerate(problem.routes):
-        clock, cells = problem.state.ready[part] / model.unit, ticks.cells_for(part)
-        for operation in route:
-            clock += problem.floor.lags.get(operation.place, 0) / model.unit
-            for option in operation.options:
-                lags = {model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in cells}
-                lag = sum(time * model.X[key_of(model, operation)[0], cell] for cell, time in lags.items())
-                slack = max(lags.values()) * (1 - is_on(model, operation, option))
-                yield option_key(model, operation, option), start_of(model, operation) >= clock + lag - slack
-            clock = end_of(model, operation)
+    ticks = model.problem.ticks
+    for operation in model.problem.operations:
+        part = operation.part
+        limit = next(_links(model, operation))
+        for option in operation.options:
+            moves = {
+                model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in ticks.cells_for(part)
+            }
+            move = sum(time * model.X[key_of(model, operation)[0], cell] for cell, time in moves.items())
+            slack = max(moves.values()) * (1 - is_on(model, operation, option))
+            yield option_key(model, operation, option), start_of(model, operation) >= limit + move - slack
+
+
+def other_links(model: Model) -> Rows:
+    """start[i,s] >= the end of the source of its k-th other link + lag"""
+    for operation in model.problem.operations:
+        for k, limit in enumerate(islice(_links(model, operation), 1, None), 1):
+            yield (*key_of(model, operation), k), start_of(model, operation) >= limit
 
 
 def completion_time(model: Model) -> Rows:
     """completion[i] = the end of the last step"""
     for i, route, ready in zip(model.parts, model.problem.routes, model.problem.state.ready, strict=True):
         yield i, model.completion[i] == (end_of(model, route[-1]) if route else ready / model.unit)
-
-
-def components_first(model: Model) -> Rows:
-    """start[i,s] >= completion[k], for each component k"""
-    for operation in model.problem.operations:
-        for component in model.problem.floor.after.get(operation.place, ()):
-            k = model.shop.parts[component].name
-            yield (*key_of(model, operation), k), start_of(model, operation) >= model.completion[k]
 
 
 def machine_is_free(model: Model) -> Rows:

@@ -60,6 +60,7 @@ def to_floor_ticks(
         last_family=tuple(families.get(machine.last_family) for machine in machines),
         hours=tuple(all_hours[: len(machines)]),
         now=scaled(hours.now, scale),
+        family_names=tuple(families),
         sequence=sequence,
         unlimited=frozenset(number for number, machine in enumerate(machines) if machine.unlimited),
         resource_hours=tuple(all_hours[len(machines) :]),

@@ -57,6 +57,7 @@ class FloorTicks:
     last_family: tuple[int | None, ...]  # where it is given
     hours: tuple[WorkingHours | None, ...]
     now: int
+    family_names: tuple[str | None, ...] = ()
     sequence: str = FREE
     unlimited: frozenset[int] = frozenset()  # machines
     resource_hours: tuple[WorkingHours | None, ...] = ()

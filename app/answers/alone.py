@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from cellsched.answers.soonest_crew import CrewChooser
-from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import Place, Ticks
 from cellsched.instances.work import Work
 from cellsched.instances.working_hours import finish
-from cellsched.model.floor.placing import Placement
+from cellsched.model.floor.links import links_into
+from cellsched.model.floor.placing import Placement, Placing
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
 from cellsched.model.floor.timetable import floor_of
+from cellsched.model.floor.windows import cells_worth_trying
 
 
 class Passage(NamedTuple):
@@ -19,7 +20,7 @@ class Passage(NamedTuple):
     cell: int
     clock: int
     placements: tuple[Placement, ...] = ()
-    set_up: Mapping[int, int] = {}  # by machine: when it is ready for a further step of the same part
+    last_ends: Mapping[int, int] = {}  # by machine, where a further step of the same part would need a setup
     is_bound: bool = False  # a step had too many crews to try, so its clock is only a lower bound
 
 
@@ -30,7 +31,8 @@ class EmptyShop:
         self.ticks = ticks
         self.floor = floor_of(ticks)
         self.state = state or after_fixed_work(ticks)
-        self._crews = CrewChooser(self.floor, self.state.resource_free)
+        self._placing = Placing(ticks, self.state)
+        self._crews = CrewChooser(self._placing)
         self._passages: dict[int, Passage] = {}
         self._with_components: dict[int, int] = {}
         self._bounded: set[int] = set()
@@ -68,11 +70,8 @@ class EmptyShop:
         return part in self._bounded
 
     def components(self, part: int) -> list[int]:
-        return [
-            component
-            for index in range(len(self.ticks.routes[part]))
-            for component in self.floor.after.get((part, index), ())
-        ]
+        places = ((part, index) for index in range(len(self.ticks.routes[part])))
+        return [source[0] for place in places for _, source, _ in links_into(self.floor, place)[1:] if source]
 
     def with_components(self, part: int) -> list[int]:
         """The part and all that go into it, each after its own components."""
@@ -89,69 +88,56 @@ class EmptyShop:
 
         Where crews are too many to try, it takes a good one; or if it `may_bound`, an end that none can beat.
         """
-        passages = [self._quickest_in(part, cell, completions, may_bound) for cell in self._cells(part)]
+        for component in self.components(part):
+            self._placing.clock[component] = completions.get(component, 0)
+        passages = [self._quickest_in(part, cell, may_bound) for cell in cells_worth_trying(self.ticks, part)]
         return min(passages, key=lambda passage: (passage.clock, passage.is_bound, _moves(passage)))
 
-    def _cells(self, part: int) -> list[int]:
-        """Those of its machines, and the best of the others."""
-        allowed = self.ticks.cells_for(part)
-        homes = {step.home for options in self.floor.options[part] for step in options}
-        others = [cell for cell in allowed if cell not in homes]
-        return [cell for cell in allowed if cell in homes] + sorted(others, key=self.ticks.move[part].__getitem__)[:1]
-
-    def _quickest_in(self, part: int, cell: int, completions: Mapping[int, int], may_bound: bool) -> Passage:
+    def _quickest_in(self, part: int, cell: int, may_bound: bool) -> Passage:
         """A sooner end is never worse, unless its machine must be set up again for a later step."""
         route = self.floor.options[part]
         passages = [Passage(cell, self.state.ready[part])]
         for index in range(len(self.floor.fixed[part]), len(route)):
             revisited = {step.machine for options in route[index + 1 :] for step in options}
             longer = [
-                new
-                for passage in passages
-                for new in self._continued(part, index, passage, completions, revisited, may_bound)
+                new for passage in passages for new in self._continued((part, index), passage, revisited, may_bound)
             ]
             passages = []
             for passage in sorted(longer, key=lambda passage: (passage.clock, passage.is_bound)):
-                if not any(_is_as_ready(kept, passage) for kept in passages):
+                if not any(self._is_as_ready(part, kept, passage) for kept in passages):
                     passages.append(passage)
         return passages[0]
 
-    def _continued(
-        self,
-        part: int,
-        index: int,
-        passage: Passage,
-        completions: Mapping[int, int],
-        revisited: set[int],
-        may_bound: bool,
-    ) -> Iterator[Passage]:
-        floor = self.floor
-        place = part, index
-        family = floor.family[part]
-        awaited = [floor.now, floor.releases.get(place, 0)]
-        awaited += [completions.get(component, 0) for component in floor.after.get(place, ())]
-        for step in floor.options[part][index]:
-            machine = step.machine
-            arrival = passage.clock + floor.lags.get(place, 0) + self.ticks.lag(part, passage.cell, step)
-            set_up = passage.set_up.get(machine, self._first_set_up(machine, family)) if step.time else arrival
-            if (soonest := self._crews.soonest(step, max(arrival, set_up, *awaited))) is None:
+    def _continued(self, place: Place, passage: Passage, revisited: set[int], may_bound: bool) -> Iterator[Passage]:
+        placing = self._placing
+        part, index = place
+        family = self.floor.family[part]
+        placing.clock[part] = passage.clock
+        for step in self.floor.options[part][index]:
+            machine = placing.machines[step.machine]
+            machine.free = passage.last_ends.get(step.machine, self.state.free[step.machine])
+            machine.family = family if step.machine in passage.last_ends else self.state.family[step.machine]
+            arrivals = placing.arrivals(place, self.ticks.lag(part, passage.cell, step))
+            if (soonest := self._crews.soonest(arrivals, family, step)) is None:
                 continue
             is_bound = may_bound and not soonest.is_exact
             if placement := Placement(step, (), Work(soonest.bound, soonest.bound)) if is_bound else soonest.placement:
                 end = placement.work.end
-                again = {machine: time for machine, time in passage.set_up.items() if machine in revisited}
-                if step.time and machine in revisited and (setup := setup_time(floor.setups[machine], family, family)):
-                    again[machine] = finish(floor.hours[machine], end, setup)
-                yield Passage(passage.cell, end, (*passage.placements, placement), again, is_bound or passage.is_bound)
+                last_ends = {number: time for number, time in passage.last_ends.items() if number in revisited}
+                if step.time and step.machine in revisited and machine.setup(family, family):
+                    last_ends[step.machine] = end
+                placements = *passage.placements, placement
+                yield Passage(passage.cell, end, placements, last_ends, is_bound or passage.is_bound)
 
-    def _first_set_up(self, machine: int, family: int) -> int:
-        setup = setup_time(self.floor.setups[machine], self.state.family[machine], family)
-        return finish(self.floor.hours[machine], self.state.free[machine], setup)
-
-
-def _is_as_ready(first: Passage, second: Passage) -> bool:
-    """Whether no machine is ready later for the first."""
-    return all(time <= max(second.clock, second.set_up.get(machine, 0)) for machine, time in first.set_up.items())
+    def _is_as_ready(self, part: int, first: Passage, second: Passage) -> bool:
+        """Whether no machine is set up again later for the first."""
+        family = self.floor.family[part]
+        for number, end in first.last_ends.items():
+            machine = self._placing.machines[number]
+            is_in_time = finish(machine.hours, end, machine.setup(family, family)) <= second.clock
+            if not is_in_time and end > second.last_ends.get(number, -1):
+                return False
+        return True
 
 
 def _moves(passage: Passage) -> int:

@@ -10,8 +10,9 @@ import numpy as np
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Place
-from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.floor.schedule import ends_of, setups_of, staffed_work
+from cellsched.instances.working_hours import Span, WorkingHours
+from cellsched.model.floor.following import followed
+from cellsched.model.floor.links import is_free
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
 from cellsched.model.plans import Timetable
 from cellsched.model.schedule import Schedule
@@ -38,11 +39,6 @@ class Chain:
         lengths = [worked(hours, start, end) for start, end in zip(self._starts, self._ends, strict=True)]
         self._booked = list(accumulate(lengths, initial=0))
         self._lengths = np.array(lengths, float)
-
-    def free_for(self, place: Place, since: int) -> int:
-        """When all that comes before an operation has ended, from an instant on."""
-        position = self.positions.get(place, 0)
-        return max(since, self._ends[position - 1]) if position else since
 
     def booked(self, start: int, end: int) -> int:
         """The working time between two instants that goes to operations and setups."""
@@ -78,22 +74,19 @@ class Bookings:
         self.instance, self.timetable = timetable_of(schedule)
         self.ticks = ticks = ticks_of(self.instance)
         self.floor = floor = floor_of(ticks)
-        self.ends = ends_of(ticks, self.timetable)
-        self.setups = setups_of(ticks, self.timetable, self.ends)
-        self.staffed = staffed_work(ticks, self.timetable)
+        self.placements = {place: placement for place, placement, _ in followed(ticks, self.timetable)}
+        self.setups: dict[Place, Span] = {}
         of_machines: list[list[Booking]] = [[] for _ in floor.hours]
         of_resources: list[list[Booking]] = [[] for _ in floor.resource_hours]
-        for part, steps in enumerate(self.timetable.steps):
-            for index, step in enumerate(steps):
-                place = part, index
-                is_free = index >= len(floor.fixed[part])
-                start = self.timetable.starts[part][index]
-                if floor.is_queued(step):
-                    begin = self.setups[place][0] if place in self.setups else start
-                    of_machines[step.machine].append(Booking(is_free, begin, self.ends[part][index], place))
-                if work := self.staffed.get(place):
-                    for resource, freed in zip(self.timetable.crews[place], work.freed, strict=True):
-                        of_resources[resource].append(Booking(is_free, start, freed, place))
+        for place, placement in self.placements.items():
+            step, crew, work = placement[:3]
+            is_waiting = is_free(floor, place)
+            if setup := placement.setup_span(floor.hours[step.machine]):
+                self.setups[place] = setup
+            if floor.is_queued(step):
+                of_machines[step.machine].append(Booking(is_waiting, (setup or work)[0], work.end, place))
+            for resource, freed in zip(crew, work.freed, strict=True):
+                of_resources[resource].append(Booking(is_waiting, work.start, freed, place))
         self.machines = list(map(Chain, of_machines, floor.hours))
         self.resources = list(map(Chain, of_resources, floor.resource_hours))
 

@@ -12,8 +12,11 @@ from typing import NamedTuple
 from cellsched.answers.bookings import Bookings, Chain, worked
 from cellsched.instances.joint_hours import joint_spans
 from cellsched.instances.ticks import Place
+from cellsched.model.floor.links import COMPONENT, RELEASE, ROUTE
+from cellsched.model.floor.placing import MOVE, QUEUE, RESOURCE
 
 MOST_COMPARED = 20  # of the machines or the resources that could do an operation
+ARRIVAL_CAUSES = ROUTE, MOVE, COMPONENT, RELEASE
 CAUSES = (
     *("work", "queue", "setup", "off_shift", "resource", "component", "material", "move", "lag"),
     *("held", "before_now", "deviation"),
@@ -57,17 +60,11 @@ class Spending:
             self._clock = until
 
     def _until_arrival(self, index: int) -> None:
-        bookings = self.bookings
-        floor = bookings.floor
-        place = self.part, index
-        step = bookings.timetable.steps[self.part][index]
-        move = bookings.ticks.lag(self.part, bookings.timetable.cells[self.part], step)
-        self._advance("lag", self._clock + floor.lags.get(place, 0), index)
-        self._advance("move", self._clock + move, index)
-        if components := floor.after.get(place):
-            last = max(components, key=lambda component: max(bookings.ends[component]))
-            self._advance("component", max(bookings.ends[last]), index, last)
-        self._advance("material", floor.releases.get(place, 0), index)
+        limits = self.bookings.placements[self.part, index].limits
+        for cause in ARRIVAL_CAUSES:
+            if own_limits := [limit for limit in limits if limit.cause == cause]:
+                time, _, awaited = max(own_limits, key=lambda limit: limit.time)
+                self._advance(cause, time, index, awaited[0] if awaited and cause == COMPONENT else -1)
 
     def _until_start(self, index: int) -> None:
         bookings = self.bookings
@@ -79,10 +76,10 @@ class Spending:
         step = bookings.timetable.steps[self.part][index]
         machine = bookings.machines[step.machine]
         hours = machine.hours if step.time else None
-        crew = bookings.timetable.crews.get(place, ())
-        resources_free = [bookings.resources[resource].free_for(place, arrival) for resource in crew]
+        placement = bookings.placements[place]
+        resources_free = [max(arrival, time) for time, cause, _ in placement.limits if cause == RESOURCE]
         setup_start = max(arrival, bookings.setups[place][0] if place in bookings.setups else start)
-        machine_free = min(machine.free_for(place, arrival), setup_start)
+        machine_free = min(max(arrival, placement.limit(QUEUE)), setup_start)
         crew_free = min(max(resources_free, default=arrival), setup_start)
         all_free = max(machine_free, crew_free)
         now = min(max(bookings.floor.now, all_free), setup_start)
@@ -156,7 +153,7 @@ class Spending:
         floor = bookings.floor
         place = self.part, index
         step = bookings.timetable.steps[self.part][index]
-        end = max(self._clock, bookings.ends[self.part][index])
+        end = max(self._clock, bookings.placements[place].work.end)
         open_time = worked(floor.hours[step.machine], self._clock, end)
         is_as_planned = place not in floor.ends and place not in floor.left and open_time >= step.time
         self.spent["work"] += step.time

@@ -102,7 +102,7 @@ class Queue:
         if priority.urgent_from < UNDATED:
             heappush(self.by_urgent_from, (priority.urgent_from, priority.urgent, waiting))
 
-    def take(self, time: int, starts: list[list[int]]) -> Waiting | None:
+    def take(self, time: int, done: list[int]) -> Waiting | None:
         while self.by_urgent_from and self.by_urgent_from[0][0] <= time:
             heappush(self.urgent, (*heappop(self.by_urgent_from)[1:], UNDATED))
         while self.urgent or self.usual:
@@ -110,7 +110,7 @@ class Queue:
             part, index, _ = waiting
             if time > hopeless_from:
                 heappush(self.usual, (UNDATED, waiting, UNDATED))
-            elif index == len(starts[part]):
+            elif index == done[part]:
                 return waiting
         return None
 
@@ -128,11 +128,11 @@ class Dispatcher:
         self.rule = rule
         self.batch = batch
         self.placing = Placing(ticks)
-        routes = list(zip(ticks.routes, map(len, floor.fixed), strict=True))
-        steps = [list(route[:fixed]) for route, fixed in routes]
-        self.crews = dict(floor.fixed_crews)
-        self.timetable = TickTimetable(cells, steps, [list(starts) for starts in floor.fixed], self.crews)
-        self.work = [sum([step.time for step in route[fixed:]]) for route, fixed in routes]
+        self.cells = cells
+        self.done = list(map(len, floor.fixed))  # by part: how many of its steps have their starts
+        self.work = [
+            sum([step.time for step in route[done:]]) for route, done in zip(ticks.routes, self.done, strict=True)
+        ]
         self.onward = onward_work(ticks)
         self.awaited = {place: len(components) for place, components in floor.after.items()}
         self.events: list[tuple[int, int, int, int, int]] = []  # time, kind, machine or part, step, option
@@ -148,17 +148,17 @@ class Dispatcher:
             time, kind, subject, index, option = heappop(self.events)
             if kind == CHOICE:
                 self._choose(time, subject)
-            elif index == len(self.timetable.starts[subject]):
+            elif index == self.done[subject]:
                 self._arrive(time, subject, index, option)
-        return self.timetable
+        return self.placing.timetable(self.cells)
 
     def _send(self, part: int) -> None:
-        index = len(self.timetable.starts[part])
+        index = self.done[part]
         place = part, index
         if index == len(self.floor.options[part]):
             self._deliver(part)
         elif not self.awaited.get(place):
-            cell = self.timetable.cells[part]
+            cell = self.cells[part]
             for option, step in enumerate(self.floor.options[part][index]):
                 arrival = max(self.placing.arrival(place, cell, step), self.floor.now)
                 heappush(self.events, (arrival, ARRIVAL, part, index, option))
@@ -166,7 +166,7 @@ class Dispatcher:
     def _deliver(self, component: int) -> None:
         for part, index in self.floor.awaited_by.get(component, ()):
             self.awaited[part, index] -= 1
-            if index == len(self.timetable.starts[part]):
+            if index == self.done[part]:
                 self._send(part)
 
     def _arrive(self, time: int, part: int, index: int, option: int) -> None:
@@ -180,7 +180,7 @@ class Dispatcher:
         if self.batch > 1 and self.floor.setups[machine]:
             self.family_queues[machine, self.floor.family[part]].add(priority, (part, index, option))
         if not self.is_choosing[machine]:
-            self._await_choice(machine, max(time, self.placing.free[machine]))
+            self._await_choice(machine, max(time, self.placing.machines[machine].free))
 
     def _await_choice(self, machine: int, time: int) -> None:
         hours = self.floor.hours[machine]
@@ -188,27 +188,24 @@ class Dispatcher:
         heappush(self.events, (hours.next_working(time) if hours else time, CHOICE, machine, 0, 0))
 
     def _choose(self, time: int, machine: int) -> None:
-        starts = self.timetable.starts
-        family_queue = self.family_queues.get((machine, self.placing.family[machine]))
-        waiting = family_queue.take(time, starts) if family_queue and self.done_in_batch[machine] < self.batch else None
+        family_queue = self.family_queues.get((machine, self.placing.machines[machine].family))
+        waiting = (
+            family_queue.take(time, self.done) if family_queue and self.done_in_batch[machine] < self.batch else None
+        )
         self.done_in_batch[machine] = self.done_in_batch[machine] + 1 if waiting else 1
         self.is_choosing[machine] = False
-        if waiting := waiting or self.queues[machine].take(time, starts):
+        if waiting := waiting or self.queues[machine].take(time, self.done):
             self._start(*waiting)
-            self._await_choice(machine, max(time, self.placing.free[machine]))
+            self._await_choice(machine, max(time, self.placing.machines[machine].free))
 
     def _start(self, part: int, index: int, option: int) -> None:
         """Of the options on that one's machine, it takes that which ends first."""
         options = self.floor.options[part][index]
         step = options[option]
         steps = [option for option in options if option.machine == step.machine] if step.needs else [step]
-        placement = self.placing.soonest((part, index), self.timetable.cells[part], steps)
-        self.placing.place(part, placement)
+        self.placing.place((part, index), self.placing.soonest((part, index), self.cells[part], steps))
         self.work[part] -= self.ticks.routes[part][index].time
-        self.timetable.steps[part].append(placement.step)
-        self.timetable.starts[part].append(placement.work.start)
-        if placement.crew:
-            self.crews[part, index] = placement.crew
+        self.done[part] += 1
         self._send(part)
 
 

@@ -9,9 +9,9 @@ from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.instances.records import assign
 from cellsched.instances.ticks import Place, Ticks
 from cellsched.model.floor.facts import Fact, facts_of
-from cellsched.model.floor.placing import with_components_first
+from cellsched.model.floor.following import ends_of
+from cellsched.model.floor.links import links_into, with_sources_first
 from cellsched.model.floor.rules import work_of_fact
-from cellsched.model.floor.schedule import ends_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
 FURTHEST_DUE_DATE = 10**7  # in ticks. One beyond is drawn in, so that a solver's numbers stay small
@@ -64,8 +64,8 @@ def _lengths(instance: Instance, timetable: TickTimetable, count: int) -> dict[i
         for part, starts in enumerate(timetable.starts)
         for index, start in enumerate(starts[len(floor.fixed[part]) :], len(floor.fixed[part]))
     )
-    first = with_components_first(floor, [(part, index) for _, index, part in sorted(operations)])[:count]
-    kept.update(component for place in first for component in floor.after.get(place, ()))
+    first = with_sources_first(floor, [(part, index) for _, index, part in sorted(operations)])[:count]
+    kept.update(link.source[0] for place in first for link in links_into(floor, place) if link.source)
     lengths = {part: len(floor.fixed[part]) for part in kept} | {part: index + 1 for part, index in first}
     return dict(sorted(lengths.items()))
 

@@ -1,149 +1,206 @@
-"""Places operations one behind another, each at the first instant that the rules allow."""
+"""The placer: it puts operations one behind another, each at the first instant that the rules allow, and says why."""
 
-from collections.abc import Sequence
-from heapq import heapify, heappop, heappush
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import Crew, FloorTicks, Place, Step, Ticks
+from cellsched.instances.ticks import Crew, Place, Step, Ticks
 from cellsched.instances.work import Work, work_from
-from cellsched.instances.working_hours import finish
+from cellsched.instances.working_hours import Span, WorkingHours, finish
+from cellsched.model.floor.links import ROUTE, links_into
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
-from cellsched.model.floor.timetable import floor_of
+from cellsched.model.floor.timelines import Reservation, Timeline
+from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
 
 CREWS_TRIED = 6  # for one option
 CANDIDATES = 4  # for each need, beyond those that other needs have taken
+MOVE, QUEUE, SETUP, RESOURCE, NOW, HELD = "move", "queue", "setup", "resource", "before_now", "held"  # as links' causes
+
+
+class Limit(NamedTuple):
+    """A time before which an operation cannot start."""
+
+    time: int
+    cause: str
+    awaited: Place | None = None
+
+
+def last_of(limits: list[Limit]) -> int:
+    return max([limit.time for limit in limits])
 
 
 class Placement(NamedTuple):
+    """It starts at the first working instant from the last of its `limits`. Those of its crew come last, in order."""
+
     step: Step
     crew: Crew
     work: Work
+    family: int | None = None
+    setup: int = 0  # in working time
+    limits: Sequence[Limit] = ()
+
+    def limit(self, cause: str) -> int:
+        return max((time for time, own_cause, _ in self.limits if own_cause == cause), default=0)
+
+    def setup_span(self, hours: WorkingHours | None) -> Span | None:
+        """A setup lies in the working time just before its operation. Before fixed work there may be too little."""
+        if not self.setup:
+            return None
+        worked, free = (hours.worked_by(time) if hours else time for time in (self.work.start, self.limit(QUEUE)))
+        if (begun := max(worked - self.setup, free)) >= worked:
+            return None
+        return (hours.start_at(begun), hours.end_at(worked)) if hours else (begun, worked)
 
 
 class Placing:
-    """The shop after its fixed work, and after all that has been placed since."""
+    """The shop after its fixed work, or in another `state`, and after all that has been placed since."""
 
     def __init__(self, ticks: Ticks, state: AfterFixedWork | None = None) -> None:
         self.ticks = ticks
-        self.floor = floor_of(ticks)
-        self.has_waits = self.floor.has_waits
+        self.floor = floor = floor_of(ticks)
         state = state or after_fixed_work(ticks)
-        self.free = list(state.free)
-        self.family = list(state.family)
-        self.clock = list(state.ready)
-        self.resource_free = list(state.resource_free)
-        self._resumes = list(map(self._next_working, range(len(self.resource_free))))
+        self.now = floor.now  # no work and no setup starts before it
+        self.clock = list(state.ready)  # by part
+        are_unlimited = (machine in floor.unlimited for machine in range(len(floor.hours)))
+        self.machines = list(map(Timeline, floor.hours, state.free, floor.setups, state.family, are_unlimited))
+        self.resources = list(map(Timeline, floor.resource_hours, state.resource_free))
+        self.placed: dict[Place, tuple[Step, Crew, int]] = {}  # with its start
+
+    def arrivals(self, place: Place, move: int) -> list[Limit]:
+        """The limits of its links. `move` is the part's lag to the machine."""
+        limits = []
+        for cause, source, lag in links_into(self.floor, place):
+            time = self.clock[source[0]] + lag if source else lag
+            limits.append(Limit(time, cause, source))
+            if move and cause == ROUTE:
+                limits.append(Limit(time + move, MOVE, source))
+        return limits
 
     def arrival(self, place: Place, cell: int, step: Step) -> int:
-        """When all that the operation waits for is there, its machine and its crew aside."""
-        part = place[0]
-        arrival = self.clock[part] + (step.home != cell) * self.ticks.move[part][cell]
-        if not self.has_waits:
-            return arrival
-        floor = self.floor
-        completions = (self.clock[component] for component in floor.after.get(place, ()))
-        return max(arrival + floor.lags.get(place, 0), floor.releases.get(place, 0), *completions)
+        return last_of(self.arrivals(place, self.ticks.lag(place[0], cell, step)))
 
-    def with_crew(self, part: int, step: Step, crew: Crew, arrival: int) -> Placement | None:
+    def limits(self, family: int, step: Step, crew: Crew) -> tuple[list[Limit], int]:
+        """Those of a machine and a crew, and the setup."""
+        limits = [Limit(self.now, NOW)]
+        if not step.time:
+            return limits, 0
+        machine = self.machines[step.machine]
+        limits.append(Limit(machine.free, QUEUE, machine.last))
+        if setup := machine.setup(machine.family, family):
+            limits.append(Limit(finish(machine.hours, max(machine.free, self.now), setup), SETUP, machine.last))
+        limits += [Limit(member.free, RESOURCE, member.last) for member in map(self.resources.__getitem__, crew)]
+        return limits, setup
+
+    def after(self, arrivals: list[Limit], family: int, step: Step, crew: Crew) -> Placement | None:
         """None if it would never end."""
-        earliest = self._machine_ready(part, step, arrival)
-        for resource in crew:
-            earliest = max(earliest, self.resource_free[resource])
-        work = work_from(self.floor, step, crew, earliest)
-        return work and Placement(step, crew, work)
+        limits, setup = self.limits(family, step, crew)
+        limits = arrivals + limits
+        work = work_from(self.floor, step, crew, last_of(limits))
+        return work and Placement(step, crew, work, family, setup, limits)
 
-    def with_soonest_crew(self, part: int, step: Step, arrival: int) -> Placement | None:
-        """Of a few that are free first, the crew that ends it first."""
-        if not step.needs:
-            return self.with_crew(part, step, (), arrival)
-        earliest = self._machine_ready(part, step, arrival)
-        best = None
-        for crew in self._crews(step, earliest):
-            if best is None or max(earliest, *map(self._resumes.__getitem__, crew)) + step.time < best.work.end:
-                best = sooner(best, self.with_crew(part, step, crew, earliest))
-        return best or self.with_crew(part, step, tuple(need.fallback for need in step.needs), earliest)
+    def with_crew(self, place: Place, cell: int, step: Step, crew: Crew, not_before: int = 0) -> Placement | None:
+        return self.after(self._arrivals(place, cell, step, not_before), self.floor.family[place[0]], step, crew)
 
     def soonest(self, place: Place, cell: int, options: Sequence[Step], not_before: int = 0) -> Placement:
-        """Of those options, or of all the operation's if none of those would ever end."""
+        """With the crew that ends it first. Of those options, or of all the operation's if none would ever end."""
+        family = self.floor.family[place[0]]
         for steps in (options, self.floor.options[place[0]][place[1]]):
             best = None
             for step in steps:
-                arrival = max(not_before, self.arrival(place, cell, step))
-                best = sooner(best, self.with_soonest_crew(place[0], step, arrival))
+                best = _sooner(best, self._staffed(self._arrivals(place, cell, step, not_before), family, step))
             if best:
                 return best
         raise AssertionError("every operation has a regular crew")
 
-    def place(self, part: int, placement: Placement) -> None:
-        step, crew, work = placement
-        self.clock[part] = work.end
-        if self.floor.is_queued(step):
-            self.free[step.machine] = work.end
-            self.family[step.machine] = self.floor.family[part]
-        for resource, freed in zip(crew, work.freed, strict=True):
-            self.book(resource, freed)
+    def as_wanted(self, wanted: TickTimetable, place: Place) -> Placement:
+        """From its wanted start on. If its crew is missing, or cannot end it, it gets the soonest one."""
+        part, index = place
+        cell = wanted.cells[part]
+        step = wanted.steps[part][index]
+        start = wanted.starts[part][index]
+        crew = wanted.crews.get(place, ()) if step.needs else ()
+        is_staffed = not step.needs or self.floor.can_take(step, crew)
+        placement = self.with_crew(place, cell, step, crew, start) if is_staffed else None
+        return placement or self.soonest(place, cell, [step], start)
 
-    def book(self, resource: int, until: int) -> None:
-        self.resource_free[resource] = until
-        self._resumes[resource] = self._next_working(resource)
+    def _arrivals(self, place: Place, cell: int, step: Step, not_before: int) -> list[Limit]:
+        arrivals = self.arrivals(place, self.ticks.lag(place[0], cell, step))
+        return [*arrivals, Limit(not_before, HELD)] if not_before > 0 else arrivals
+
+    def _staffed(self, arrivals: list[Limit], family: int, step: Step) -> Placement | None:
+        """Of a few crews that are free first, by that which ends it first."""
+        if not step.needs:
+            return self.after(arrivals, family, step, ())
+        best = None
+        earliest = last_of(arrivals + self.limits(family, step, ())[0])
+        for resumes, crew in self._crews(step, earliest):
+            if best is None or resumes + step.time < best.work.end:
+                best = _sooner(best, self.after(arrivals, family, step, crew))
+        return best or self.after(arrivals, family, step, tuple(need.fallback for need in step.needs))
+
+    def _crews(self, step: Step, earliest: int) -> list[tuple[int, Crew]]:
+        """Each with when it is there. Of those that are in time, the last to fall free comes first."""
+
+        def rank(resource: int) -> tuple[int, int]:
+            resumes = self.resources[resource].resumes
+            return max(earliest, resumes), -resumes
+
+        crews: list[tuple[int, Crew]] = [(earliest, ())]
+        for need in step.needs:
+            pool = sorted(self.floor.pools[need.pool], key=rank)
+            longer = [
+                (max(resumes, self.resources[resource].resumes), (*crew, resource))
+                for resumes, crew in crews
+                for resource in pool[: len(crew) + CANDIDATES]
+                if resource not in crew
+            ]
+            crews = sorted(longer, key=lambda entry: entry[0])[:CREWS_TRIED]
+        return crews
+
+    def held_by(self, placement: Placement) -> Iterator[tuple[Timeline, int, int | None]]:
+        """Its machine and its crew, each with until when it is taken, and for which family."""
+        if placement.step.time:
+            yield self.machines[placement.step.machine], placement.work.end, placement.family
+        for resource, freed in zip(placement.crew, placement.work.freed, strict=True):
+            yield self.resources[resource], freed, None
+
+    def place(self, place: Place, placement: Placement) -> None:
+        self._note(place, placement)
+        for timeline, until, family in self.held_by(placement):
+            timeline.book(place, until, family)
+
+    def reserve(self, place: Place, placement: Placement) -> None:
+        """Other work may still be placed before it. Each timeline must get its reservations by their starts."""
+        self._note(place, placement)
+        for timeline, until, family in self.held_by(placement):
+            if not timeline.is_unlimited:
+                timeline.reserved.append(Reservation(placement.work.start, until, place, family))
+
+    def _note(self, place: Place, placement: Placement) -> None:
+        self.clock[place[0]] = placement.work.end
+        self.placed[place] = placement.step, placement.crew, placement.work.start
+
+    def gives_way(self, placement: Placement) -> bool:
+        """If it would delay a reservation, that one is booked, and the operation must be timed again."""
+        for timeline, until, family in self.held_by(placement):
+            if timeline.delays_reserved(until, family):
+                timeline.pass_reserved()
+                return True
+        return False
 
     @property
     def state(self) -> AfterFixedWork:
         """As if all that has been placed were fixed."""
-        return AfterFixedWork(list(self.free), list(self.family), list(self.clock), list(self.resource_free))
+        return AfterFixedWork(
+            free=[machine.free for machine in self.machines],
+            family=[machine.family for machine in self.machines],
+            ready=list(self.clock),
+            resource_free=[resource.free for resource in self.resources],
+        )
 
-    def _machine_ready(self, part: int, step: Step, arrival: int) -> int:
-        floor = self.floor
-        machine = step.machine
-        free = self.free[machine] if step.time else floor.now
-        if step.time and (rules := floor.setups[machine]):
-            free = finish(floor.hours[machine], free, setup_time(rules, self.family[machine], floor.family[part]))
-        return max(arrival, free)
-
-    def _next_working(self, resource: int) -> int:
-        hours = self.floor.resource_hours[resource]
-        return hours.next_working(self.resource_free[resource]) if hours else self.resource_free[resource]
-
-    def _crews(self, step: Step, earliest: int) -> list[Crew]:
-        """Of those that are free in time, the last to fall free comes first, so the others stay free for longer."""
-
-        def rank(resource: int) -> tuple[int, int]:
-            return max(earliest, self._resumes[resource]), -self._resumes[resource]
-
-        pools = [sorted(self.floor.pools[need.pool], key=rank) for need in step.needs]
-        crews: list[Crew] = [()]
-        for pool in pools:
-            longer = [
-                (*crew, resource)
-                for crew in crews
-                for resource in pool[: len(crew) + CANDIDATES]
-                if resource not in crew
-            ]
-            crews = sorted(longer, key=lambda crew: max(earliest, *map(self._resumes.__getitem__, crew)))[:CREWS_TRIED]
-        return crews
+    def timetable(self, cells: list[int]) -> TickTimetable:
+        """Once all is placed."""
+        return with_fixed_work(self.ticks, cells, self.placed)
 
 
-def sooner(first: Placement | None, second: Placement | None) -> Placement | None:
+def _sooner(first: Placement | None, second: Placement | None) -> Placement | None:
     return second if first is None or (second and second.work.end < first.work.end) else first
-
-
-def with_components_first(floor: FloorTicks, order: list[Place]) -> list[Place]:
-    """The operations that are not fixed. One that must wait for another part is put off, and its route with it."""
-    if not floor.after:
-        return order
-    positions = {place: position for position, place in enumerate(order)}
-    awaited = {place: int((place[0], place[1] - 1) in positions) for place in order}
-    for place, components in floor.after.items():
-        awaited[place] += sum((part, len(floor.options[part]) - 1) in positions for part in components)
-    ready = [positions[place] for place in order if not awaited[place]]
-    heapify(ready)
-    new_order = []
-    while ready:
-        new_order.append(place := order[heappop(ready)])
-        following = place[0], place[1] + 1
-        for waiting in [following] if following in positions else floor.awaited_by.get(place[0], ()):
-            awaited[waiting] -= 1
-            if not awaited[waiting]:
-                heappush(ready, positions[waiting])
-    return new_order

@@ -6,7 +6,8 @@ from itertools import accumulate
 from typing import Any
 
 from cellsched.instances.ticks import FREE, Place, Ticks
-from cellsched.model.floor.placing import Placing, with_components_first
+from cellsched.model.floor.links import with_sources_first
+from cellsched.model.floor.placing import Placing
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
@@ -18,28 +19,10 @@ def pushed_on(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]
     sequence they do so as far as it allows, and an infinite key only puts its part first or last. The resources follow
     the same order. A step whose crew is missing, or cannot end it, gets the soonest one.
     """
-    floor = floor_of(ticks)
     placing = Placing(ticks)
-    steps = [list(step) for step in wanted.steps]
-    starts = [list(start) for start in wanted.starts]
-    crews = dict(floor.fixed_crews)
     for place in in_order(ticks, wanted, keys or wanted.starts):
-        part, index = place
-        cell = wanted.cells[part]
-        step = steps[part][index]
-        crew = wanted.crews.get(place, ()) if step.needs else ()
-        placement = None
-        if not step.needs or floor.can_take(step, crew):
-            placement = placing.with_crew(
-                part, step, crew, max(starts[part][index], placing.arrival(place, cell, step))
-            )
-        placement = placement or placing.soonest(place, cell, [step], starts[part][index])
-        placing.place(part, placement)
-        steps[part][index] = placement.step
-        starts[part][index] = placement.work.start
-        if placement.crew:
-            crews[place] = placement.crew
-    return TickTimetable(wanted.cells, steps, starts, crews)
+        placing.place(place, placing.as_wanted(wanted, place))
+    return placing.timetable(wanted.cells)
 
 
 def without_waits(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]] | None = None) -> TickTimetable:
@@ -61,4 +44,4 @@ def in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]])
         for part, fixed in enumerate(map(len, floor.fixed))
         for index, key in enumerate(accumulate(keys[part][fixed:], max), fixed)
     )
-    return with_components_first(floor, [(part, index) for _, part, index in sorted(ranked)])
+    return with_sources_first(floor, [(part, index) for _, part, index in sorted(ranked)])

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from cellsched import Calendar, Instance, Machine, Part, Resource, diff, explain, plot_gantt, read, report, solve
-from cellsched.answers import soonest_crew
+from cellsched.model.floor import placing
 from tests.answer_support import gate_schedule, parked_schedule, random_schedule, timetable
 from tests.crew_support import crew_shop
 from tests.report_support import sheets
@@ -57,9 +57,7 @@ def test_the_work_of_all_machines_is_that_of_their_operations(seed, tmp_path):
 def trials(monkeypatch):
     """How many crews are timed."""
     calls = []
-    monkeypatch.setattr(
-        soonest_crew, "work_from", lambda *given, real=soonest_crew.work_from: calls.append(1) or real(*given)
-    )
+    monkeypatch.setattr(placing, "work_from", lambda *given, real=placing.work_from: calls.append(1) or real(*given))
     return calls
 
 

@@ -15,9 +15,9 @@ from cellsched.answers.promising.search import PromiseSearch
 from cellsched.answers.promising.tree import MOST_OPERATIONS, PromiseTree
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.rules import check
-from cellsched.model.floor.schedule import ends_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.replanning.kept import Replanning

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
-from cellsched.instances.ticks import FREE, GROUPS, Ticks
+from cellsched.instances.ticks import FREE, GROUPS, Place, Ticks
 from cellsched.instances.working_hours import finish
+from cellsched.model.floor.links import links_into, sources_of
 from cellsched.model.floor.placing import Placement, Placing
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -21,7 +22,7 @@ class PromiseNode(NamedTuple):
     steps_done: tuple[int, ...]  # by part
     cells: tuple[int | None, ...]  # of the parts that are partly placed
     last_start: float = -math.inf
-    placed: tuple[tuple[int, int, Placement], ...] = ()  # each with its part and that part's cell
+    placed: tuple[tuple[Place, int, Placement], ...] = ()  # each with its part's cell
 
 
 class PromiseTree:
@@ -44,17 +45,12 @@ class PromiseTree:
         )
         if self.best is None:
             return None
-        counts = list(map(len, self.floor.fixed))
         cells = list(template.cells)
-        steps = [route[:count] for route, count in zip(template.steps, counts, strict=True)]
-        starts = list(map(list, self.floor.fixed))
-        crews = dict(self.floor.fixed_crews)
-        for part, cell, (step, crew, work) in self.best.placed:
-            crews |= {(part, len(steps[part])): crew} if crew else {}
-            cells[part] = cell
-            steps[part].append(step)
-            starts[part].append(work.start)
-        return TickTimetable(cells, steps, starts, crews)
+        placing = Placing(self.ticks)
+        for place, cell, placement in self.best.placed:
+            cells[place[0]] = cell
+            placing.place(place, placement)
+        return placing.timetable(cells)
 
     def _branch(self, node: PromiseNode) -> None:
         if not any(self._has_work(node, part) for part in self.ticks.parts):
@@ -79,20 +75,20 @@ class PromiseTree:
         placing = Placing(self.ticks, node.state)
         for part in self._next_parts(node):
             place = part, node.steps_done[part]
-            if any(self._has_work(node, component) for component in floor.after.get(place, ())):
+            if any(index >= node.steps_done[other] for other, index in sources_of(floor, place)):
                 continue
             chosen = node.cells[part]
             cells = self.ticks.cells_for(part)[: None if any(self.ticks.move[part]) else 1]
             for cell, step in product(cells if chosen is None else [chosen], floor.options[part][place[1]]):
                 for crew in product(*(floor.pools[need.pool] for need in step.needs)):
-                    arrival = placing.arrival(place, cell, step)
-                    placement = placing.with_crew(part, step, crew, arrival) if floor.can_take(step, crew) else None
+                    placement = placing.with_crew(place, cell, step, crew) if floor.can_take(step, crew) else None
                     is_in_order = placement and placement.work.start >= node.last_start
                     yield self._with(node, part, cell, placement) if placement and is_in_order else None
 
     def _with(self, node: PromiseNode, part: int, cell: int, placement: Placement) -> PromiseNode:
         placing = Placing(self.ticks, node.state)
-        placing.place(part, placement)
+        place = part, node.steps_done[part]
+        placing.place(place, placement)
         done = node.steps_done[part] + 1
         open_cell = cell if done < len(self.ticks.routes[part]) else None
         return PromiseNode(
@@ -100,7 +96,7 @@ class PromiseTree:
             steps_done=(*node.steps_done[:part], done, *node.steps_done[part + 1 :]),
             cells=(*node.cells[:part], open_cell, *node.cells[part + 1 :]),
             last_start=placement.work.start if self.floor.sequence == FREE else node.last_start,
-            placed=(*node.placed, (part, cell, placement)),
+            placed=(*node.placed, (place, cell, placement)),
         )
 
     def _has_work(self, node: PromiseNode, part: int) -> bool:
@@ -113,7 +109,7 @@ class PromiseTree:
         parts.sort(key=lambda part: (part != self.part, self.deadlines.get(part, math.inf)))
         if floor.sequence == FREE or not node.placed:
             return parts
-        last = node.placed[-1][0]
+        last = node.placed[-1][0][0]
         family = [part for part in parts if floor.sequence == GROUPS and floor.family[part] == floor.family[last]]
         return [last] if last in parts else family or parts
 
@@ -125,8 +121,8 @@ class PromiseTree:
         floor = self.floor
         clock = node.state.ready[part]
         for index in range(node.steps_done[part], len(self.ticks.routes[part])):
-            place = part, index
-            arrival: Any = max(clock + floor.lags.get(place, 0), floor.releases.get(place, 0), node.last_start)
+            route, *others = links_into(floor, (part, index))
+            arrival: Any = max(clock + route.lag, node.last_start, *(link.lag for link in others if not link.source))
             clock = min(
                 finish(floor.hours[machine], max(arrival, node.state.free[machine] if time else floor.now), time)
                 for machine, time, *_ in floor.options[part][index]

@@ -15,10 +15,11 @@ from cellsched.heuristics.floor.sequencing import places_in_sequence
 from cellsched.instances.errors import counted
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import VALUES, FloorShop
+from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import BrokenRuleError, check
-from cellsched.model.floor.schedule import ends_of, floor_schedule
+from cellsched.model.floor.schedule import floor_schedule
 from cellsched.model.floor.timetable import TickTimetable
 from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.objectives.table import MOVES

@@ -11,8 +11,8 @@ from cellsched.instances.values import unscaled
 from cellsched.model.engines import solvers
 from cellsched.model.floor import rules
 from cellsched.model.floor.beginning import Beginning, beginning_of
+from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.pushing import without_waits
-from cellsched.model.floor.schedule import ends_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget

@@ -12,7 +12,7 @@ from cellsched.model.floor.old_timetable import OldOperation, OldTimetable
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.schedule import Schedule
-from cellsched.pipelines.replanning.resource import OldCrews
+from cellsched.pipelines.replanning.old_crews import OldCrews
 
 
 class Baseline:

@@ -6,35 +6,26 @@ The result's own shop is not changed, as frozen work has not happened.
 from collections import defaultdict
 from collections.abc import Container, Mapping
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
-from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Ticks
-from cellsched.model.floor.rules import after_fixed_work, check
-from cellsched.model.floor.schedule import ends_of, setups_of, staffed_work
+from cellsched.model.floor.following import followed
+from cellsched.model.floor.links import is_free
+from cellsched.model.floor.placing import Placement
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
 
-def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place], until: int) -> Ticks:
-    ticks = ticks_of(instance)
+def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], until: int) -> Ticks:
     floor = floor_of(ticks)
-    ends = ends_of(ticks, replay)
-    times = check(instance, replay)
-    queues, duties = (
-        [[booking[2:] for booking in chain] for chain in chains] for chains in (times.queues, times.duties)
-    )
-    frozen = _frozen(ticks, replay, ends, queues + duties, old, until)
+    placements = {place: placement for place, placement, _ in followed(ticks, replay)}
+    frozen = _frozen(ticks, placements, old, until)
     counts = [len(fixed) for fixed in floor.fixed]
     for part, _ in frozen:
         counts[part] += 1
     last_family = list(floor.last_family)
-    frozen_setup_time = 0
-    for machine, (queue, family) in enumerate(zip(queues, after_fixed_work(ticks).family, strict=True)):
-        for part, _ in filter(frozen.__contains__, queue):
-            frozen_setup_time += setup_time(floor.setups[machine], family, floor.family[part])
-            family = last_family[machine] = floor.family[part]
+    for place, placement in placements.items():
+        if place in frozen and floor.is_queued(placement.step):
+            last_family[placement.step.machine] = placement.family
     steps = [list(route[:count]) for route, count in zip(replay.steps, counts, strict=True)]
     for part, index in frozen.intersection(replay.crews):
         needs = zip(steps[part][index].needs, replay.crews[part, index], strict=True)
@@ -49,14 +40,18 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
         floor,
         options=tuple((*zip(steps[p]), *floor.options[p][n:]) for p, n in enumerate(counts)),
         fixed=tuple(tuple(replay.starts[part][:count]) for part, count in enumerate(counts)),
-        ends={(part, index): ends[part][index] for part, count in enumerate(counts) for index in range(count)},
+        ends={
+            (part, index): placements[part, index].work.end
+            for part, count in enumerate(counts)
+            for index in range(count)
+        },
         left={},
-        freed={place: work.freed for place, work in staffed_work(ticks, replay).items()},
+        freed={place: placement.work.freed for place, placement in placements.items() if placement.crew},
         after=of_free(floor.after),
         lags=of_free(floor.lags),
         releases=of_free(floor.releases),
         last_family=tuple(last_family),
-        frozen_setup_time=frozen_setup_time,
+        frozen_setup_time=sum(placements[place].setup for place in frozen),
         now=until,
     )
     return replace(
@@ -70,39 +65,26 @@ def frozen_ticks(instance: Instance, replay: TickTimetable, old: Container[Place
     )
 
 
-def _frozen(
-    ticks: Ticks,
-    replay: TickTimetable,
-    ends: list[list[int]],
-    queues: list[list[Place]],
-    old: Container[Place],
-    until: int,
-) -> set[Place]:
+def _frozen(ticks: Ticks, placements: Mapping[Place, Placement], old: Container[Place], until: int) -> set[Place]:
     """The old operations whose setup or work begins before `until`, with all that must precede them.
 
     Under a sequence, later work could break the order that frozen work has begun. So a part is frozen whole, and under
     groups a family.
     """
     floor = floor_of(ticks)
-    setups = setups_of(ticks, replay, ends)
-    awaited = defaultdict(list)
-    for first, second in (pair for queue in queues for pair in pairwise(queue)):
-        awaited[second].append(first)
-    for place, components in floor.after.items():
-        awaited[place] += [(component, len(ticks.routes[component]) - 1) for component in components]
-    begins = (
-        ((part, index), setups.get((part, index), (start,))[0])
-        for part, starts in enumerate(replay.starts)
-        for index, start in enumerate(starts)
-    )
-    waiting = [place for place, begin in begins if place in old and begin < until]
+    waiting = [
+        place
+        for place, placement in placements.items()
+        if place in old and (placement.setup_span(floor.hours[placement.step.machine]) or placement.work)[0] < until
+    ]
     companions = _companions(ticks)
     frozen: set[Place] = set()
     while waiting:
-        part, index = place = waiting.pop()
-        if place not in frozen and index >= len(floor.fixed[part]):
+        place = waiting.pop()
+        if place not in frozen and is_free(floor, place):
             frozen.add(place)
-            waiting += [(part, index - 1), *awaited[place], *companions.pop(_group(floor, part), ())]
+            waiting += [limit.awaited for limit in placements[place].limits if limit.awaited]
+            waiting += companions.pop(_group(floor, place[0]), ())
     return frozen
 
 

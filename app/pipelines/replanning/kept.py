@@ -53,7 +53,7 @@ class Replanning:
     def _frozen(self) -> Instance:
         ticks = ticks_of(self.instance)
         until = math.ceil(floor_of(ticks).now + exactly_scaled(self.freeze, ticks.time_scale))
-        frozen = frozen_ticks(self.instance, self.baseline.timetable, self.baseline.waiting, until)
+        frozen = frozen_ticks(ticks, self.baseline.timetable, self.baseline.waiting, until)
         if (ticks.largest_cost + ticks.horizon) * frozen.horizon > LARGEST_TOTAL * max(ticks.horizon, 1):
             raise InputError(f"--freeze {self.freeze} is too long for exact arithmetic; give a shorter one")
         return with_ticks(self.instance, frozen)

@@ -1,8 +1,6 @@
-"""The resources during a replay: when each is free, and the facts that are still to come."""
+"""The crews of an old timetable, in the shop as it is now."""
 
-from collections import deque
 from dataclasses import replace
-from typing import NamedTuple
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
@@ -10,45 +8,7 @@ from cellsched.instances.needs import Need
 from cellsched.instances.operations import Option
 from cellsched.instances.ticks import Crew, Place
 from cellsched.model.floor.choosing import StepChooser
-from cellsched.model.floor.facts import Key
-from cellsched.model.floor.rules import work_of_fact
-from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import TimedOperation
-
-
-class FixedDuty(NamedTuple):
-    start: int
-    freed: int
-    key: Key
-
-
-class ResourceReplay:
-    def __init__(self, facts: list[FixedDuty]) -> None:
-        self.free = 0
-        self.last_key: Key | None = None
-        self.facts = deque(sorted(facts))
-
-    def add(self, key: Key, freed: int) -> None:
-        self.free = max(self.free, freed)
-        self.last_key = key
-
-    def pass_fact(self) -> None:
-        _, freed, key = self.facts.popleft()
-        self.add(key, freed)
-
-    def pass_facts(self, up_to: Key) -> None:
-        for _ in range(next((count for count, fact in enumerate(self.facts, 1) if fact.key == up_to), 0)):
-            self.pass_fact()
-
-
-def resource_replays(shop: Instance) -> dict[str, ResourceReplay]:
-    ticks = ticks_of(shop)
-    facts: list[list[FixedDuty]] = [[] for _ in shop.resources]
-    for (part, index), crew in floor_of(ticks).fixed_crews.items():
-        work = work_of_fact(ticks, part, index)
-        for resource, freed in zip(crew, work.freed, strict=True):
-            facts[resource].append(FixedDuty(work.start, freed, (shop.parts[part].name, index)))
-    return {resource.name: ResourceReplay(duties) for resource, duties in zip(shop.resources, facts, strict=True)}
 
 
 class OldCrews:

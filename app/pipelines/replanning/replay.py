@@ -8,6 +8,7 @@ have changed a setup.
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
@@ -15,23 +16,32 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import WAITING, Operation, Option
+from cellsched.instances.ticks import Place, Step, TickNeed, Ticks
 from cellsched.instances.values import Number, exactly_scaled, unscaled
-from cellsched.instances.work import Work, work_in_phases
-from cellsched.model.floor.facts import Key, facts_of
-from cellsched.model.floor.placing import with_components_first
+from cellsched.instances.work import Work
+from cellsched.model.floor.facts import Key
+from cellsched.model.floor.following import before_all_work, facts_in_order
+from cellsched.model.floor.links import ROUTE, is_free, with_sources_first
+from cellsched.model.floor.placing import HELD, Limit, Placement, last_of
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.pipelines.replanning.machine import FamilyMark, MachineReplay, Rules, Slot, Worker
-from cellsched.pipelines.replanning.resource import OldCrews, resource_replays
+from cellsched.pipelines.replanning.machine import MachineReplay
+from cellsched.pipelines.replanning.old_crews import OldCrews
 from cellsched.results.run_records import Replanned
+
+
+class Slot(NamedTuple):
+    setup_start: int
+    start: int
+    end: int
 
 
 class Replayed(NamedTuple):
     old: TimedOperation
     slot: Slot
     option: Option | None  # its needs name its resources. None if the route no longer allows its machine
-    awaited: list[Key | None]  # the operations directly before it: on its machine, its resources and in its components
+    awaited: list[Place]  # the operations directly before it: by its links, on its machine and on its resources
 
 
 class Replay:
@@ -49,12 +59,18 @@ class Replay:
         self.old_cells = {part.name: part.cell for part in old.parts}
         self.old_last_families = self._old_last_families()
         self.homes = {machine.name: machine.cell for machine in shop.machines}
-        self.machines = self._machines()
-        self.machine_numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
-        self.resources = resource_replays(shop)
+        names = dict.fromkeys(machine.name for machine in (*shop.machines, *old.instance.machines))
+        self.machine_numbers = {name: number for number, name in enumerate(names)}
+        self.families = {name: number for number, name in enumerate(floor_of(self.ticks).family_names)}
         self.crews = OldCrews(shop)
         self.old_crews = OldCrews(old.instance)
-        self.clocks = dict(zip(self.parts, after_fixed_work(self.ticks).ready, strict=True))
+        self.placing = before_all_work(_with_machines(self.ticks, len(names)))
+        self.machines = dict(zip(names, map(MachineReplay, self.placing.machines), strict=True))
+        self.placing.machines = list(self.machines.values())
+        for place, fact in facts_in_order(self.ticks):
+            self.placing.reserve(place, fact)
+        self.placing.clock = after_fixed_work(self.ticks).ready
+        self.gone_clocks: dict[str, int] = {}
         self.replayed: dict[Key, Replayed] = {}
         self.broken_off: list[TimedOperation] = []  # of gone parts, which were under way at now
         self._never_reached: set[str] = set()  # gone parts that have come to a step which had not begun
@@ -76,18 +92,12 @@ class Replay:
             if machine.family and machine.family != given.get(machine.name)
         }
 
-    def _machines(self) -> dict[str, MachineReplay]:
-        rules: dict[int, Rules] = {}  # machines may share them
-        machines = {machine.name: MachineReplay(None, {}, None) for machine in self.old.instance.machines}
-        for machine, hours in zip(self.shop.machines, floor_of(self.ticks).hours, strict=True):
-            if id(machine.setups) not in rules:
-                rules[id(machine.setups)] = {rule.families: self._exactly(rule.time) for rule in machine.setups}
-            own_rules = {} if machine.unlimited else rules[id(machine.setups)]
-            machines[machine.name] = MachineReplay(hours, own_rules, machine.family, machine.unlimited)
-        for fact in facts_of(self.shop):
-            if fact.operation.time and not machines[fact.operation.machine].is_unlimited:
-                machines[fact.operation.machine].facts.append((fact, self.parts[fact.part].family or fact.part))
-        return machines
+    def _family(self, name: str) -> int:
+        """A gone part may have one that the shop no longer names."""
+        return self.families.setdefault(name, len(self.families))
+
+    def _key(self, place: Place) -> Key:
+        return self.shop.parts[place[0]].name, place[1]
 
     def _old_step(self, old: TimedOperation) -> Operation:
         return self.old_parts[old.part].route[old.step - 1]
@@ -114,7 +124,7 @@ class Replay:
             for operation in operations
             if self._old_step(operation).fixed is None
         }
-        in_order = map(free.__getitem__, with_components_first(floor, list(free)))
+        in_order = map(free.__getitem__, with_sources_first(floor, list(free)))
         return [next(in_order) if self._old_step(operation).fixed is None else operation for operation in operations]
 
     def _run(self) -> None:
@@ -127,24 +137,24 @@ class Replay:
             operation.machine for operation in operations if self._old_step(operation).fixed is not None
         )
         for name in [name for name in last_families if not fixed_to_come[name]]:
-            self.machines[name].add(FamilyMark(None, last_families[name]))
+            self.machines[name].book(None, 0, self._family(last_families[name]))
         for old in operations:
             machine = self.machines[old.machine]
             if family := families_before.get((old.part, old.step)):
-                machine.add(FamilyMark(None, family))
+                machine.book(None, 0, self._family(family))
             self._follow(old, machine)
             if self._old_step(old).fixed is not None:
                 fixed_to_come[old.machine] -= 1
                 if old.machine in last_families and not fixed_to_come[old.machine] and not self._has_news(machine):
-                    machine.add(FamilyMark(None, last_families[old.machine]))
+                    machine.book(None, 0, self._family(last_families[old.machine]))
         for machine in self.machines.values():
-            machine.pass_facts()
+            while machine.reserved:
+                machine.pass_reserved()
 
     def _has_news(self, machine: MachineReplay) -> bool:
         """Whether it has passed a fact that the old timetable did not have."""
-        routes = (
-            (self.old_parts[name].route[index:] if name in self.old_parts else ()) for name, index in machine.passed
-        )
+        facts = (self._key(place) for place, _ in machine.visits if place and not is_free(self.placing.floor, place))
+        routes = ((self.old_parts[name].route[index:] if name in self.old_parts else ()) for name, index in facts)
         return any(not route or route[0].fixed is None for route in routes)
 
     def _follow(self, old: TimedOperation, machine: MachineReplay) -> None:
@@ -154,12 +164,13 @@ class Replay:
         if part is None or (step and step.fixed is not None and not step.time):
             self._follow_gone(old, machine)  # one that is done with no times given is taken to have kept its own
         elif step and step.fixed is not None:
+            place = self.crews.numbers[old.part], key[1]
             if step.machine == old.machine:
-                machine.pass_facts(up_to=key)
-            for need in step.needs:
-                self.resources[need.skill].pass_facts(up_to=key)
+                machine.pass_reserved(up_to=place)
+            for resource in self.placing.floor.fixed_crews.get(place, ()):
+                self.placing.resources[resource].pass_reserved(up_to=place)
         else:
-            self._follow_waiting(old, machine, part, step)
+            self._follow_waiting(old, part, step)
 
     def _old_time(self, old: TimedOperation) -> Number:
         return (self.old_crews.option(old) or self._old_step(old)).time
@@ -170,95 +181,78 @@ class Replay:
             return self.now
         return 0 if self._old_step(old).fixed is not None else min(self._exactly(self.old.instance.now), self.now)
 
-    def _slot(self, old: TimedOperation, family: str, option: Option, arrival: int, not_before: int) -> Slot:
-        """It lies before a resource's next fact only if it begins before now, and is over by then."""
-        machine = self.machines[old.machine]
-        arrival = max(arrival, not_before, self._exactly(old.start))
-        if not option.time:
-            return Slot(arrival, arrival, arrival)
-        resources = [self.resources[need.skill] for need in option.needs]
-        work = self._with_crew(option) if resources else machine.alone(self._exactly(option.time))
-        while True:
-            earliest = max([arrival, *(resource.free for resource in resources)])
-            slot = machine.first_slot(family, work, earliest, not_before, self.now)
-            clashes = [
-                resource
-                for resource, freed in zip(resources, slot.freed, strict=True)
-                if resource.facts and (slot.setup_start >= self.now or freed > resource.facts[0].start)
-            ]
-            if not clashes:
-                return slot
-            clashes[0].pass_fact()
+    def _placement(
+        self, old: TimedOperation, part: Part, option: Option, arrivals: list[Limit], not_before: int
+    ) -> Placement:
+        """It lies before a fact of its machine or its crew only if it begins before now, and does not delay that.
 
-    def _with_crew(self, option: Option) -> Worker:
-        """One whose crew can no longer end it has not begun. The search gives it another."""
-        floor = floor_of(self.ticks)
-        machine = self.machine_numbers[option.machine]
+        One whose crew can no longer end it has not begun. The search gives it another.
+        """
+        placing = self.placing
+        placing.now = not_before
         time = self._exactly(option.time)
-        crew = tuple(self.crews.resources[need.skill] for need in option.needs)
-        needed = [time if need.time is None else min(time, self._exactly(need.time)) for need in option.needs]
+        crew = tuple(self.crews.resources[need.skill] for need in option.needs if time)
+        times = (time if need.time is None else min(time, self._exactly(need.time)) for need in option.needs)
+        step = Step(self.machine_numbers[old.machine], time, None, tuple(map(partial(TickNeed, 0), times, crew)))
+        family = self._family(part.family or part.name)
+        arrivals = [*arrivals, Limit(self._exactly(old.start), HELD)]
+        while True:
+            if (placement := placing.after(arrivals, family, step, crew)) is None:
+                limits = arrivals + placing.limits(family, step, crew)[0]
+                far = max(last_of(limits), self.now) + self.ticks.horizon
+                placement = Placement(step, crew, Work(far, far, (far,) * len(crew)), family, limits=limits)
+            if placing.gives_way(placement):
+                continue
+            with_facts = [timeline for timeline, *_ in placing.held_by(placement) if timeline.reserved]
+            if not with_facts or self._slot(placement).setup_start < self.now:
+                return placement
+            with_facts[0].pass_reserved()
 
-        def work(earliest: int) -> Work:
-            far = max(earliest, self.now) + self.ticks.horizon
-            return work_in_phases(floor, machine, time, crew, needed, earliest) or Work(far, far, (far,) * len(crew))
+    def _slot(self, placement: Placement) -> Slot:
+        setup = placement.setup_span(self.placing.floor.hours[placement.step.machine])
+        return Slot((setup or placement.work)[0], placement.work.start, placement.work.end)
 
-        return work
-
-    def _completion(self, name: str) -> int | None:
-        """Of a component. None if it has work that the replay has not come to."""
-        route = self.parts[name].route
-        return self.clocks[name] if route[-1].fixed is not None or (name, len(route) - 1) in self.replayed else None
-
-    def _follow_waiting(self, old: TimedOperation, machine: MachineReplay, part: Part, step: Operation | None) -> None:
-        key = old.part, old.step - 1
+    def _follow_waiting(self, old: TimedOperation, part: Part, step: Operation | None) -> None:
+        """One that waits for a component to which the replay has not come cannot have begun."""
+        place = self.crews.numbers[old.part], old.step - 1
         cell = part.cell or self.old_cells[part.name]
         move = 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
-        family = part.family or part.name
         option = self.crews.option(old) if step else None
-        done = option or Option(old.machine, self._old_time(old))
-        step = step or Operation(done.machine, done.time)
-        completions = list(map(self._completion, step.after))
-        arrival = self.clocks[part.name] + move + self._exactly(step.lag)
-        arrival = max(arrival, self._exactly(step.release), *(completion or 0 for completion in completions))
-        slot = self._slot(old, family, done, arrival, self.now if None in completions else self._not_before(old))
-        awaited: list[Key | None] = [(name, len(self.parts[name].route) - 1) for name in step.after]
-        self.clocks[part.name] = slot.end
-        if done.time:
-            resources = [self.resources[need.skill] for need in done.needs]
-            awaited += [machine.last_key, *(resource.last_key for resource in resources)]
-            machine.add(FamilyMark(key, family), slot.end)
-            for resource, freed in zip(resources, slot.freed, strict=True):
-                resource.add(key, freed)
-        self.replayed[key] = Replayed(old, slot, option, awaited)
+        arrivals = self.placing.arrivals(place, move)
+        sources = (source for _, _, source in arrivals if source and source[0] != place[0])
+        not_before = self._not_before(old) if all(source in self.placing.placed for source in sources) else self.now
+        placement = self._placement(old, part, option or Option(old.machine, self._old_time(old)), arrivals, not_before)
+        self.placing.place(place, placement)
+        awaited = [limit.awaited for limit in placement.limits if limit.awaited]
+        self.replayed[self._key(place)] = Replayed(old, self._slot(placement), option, awaited)
 
     def _follow_gone(self, old: TimedOperation, machine: MachineReplay) -> None:
         """Work that was fixed in the old timetable is taken at its old times, as it may have broken any rule."""
         part = self.parts.get(old.part) or self.old_parts[old.part]
-        family = part.family or part.name
         is_gone = old.part not in self.parts
         time = self._old_time(old)
         if self._old_step(old).fixed is not None:
             slot = Slot(self._exactly(old.start), self._exactly(old.start), self._exactly(old.end))
         else:
-            arrival = self.clocks.get(old.part, 0) if is_gone else 0
-            slot = self._slot(old, family, Option(old.machine, time), arrival, self._not_before(old))
+            arrival = Limit(self.gone_clocks.get(old.part, 0), ROUTE)
+            slot = self._slot(self._placement(old, part, Option(old.machine, time), [arrival], self._not_before(old)))
         if old.part in self._never_reached or slot.setup_start >= self.now:
             self._never_reached.add(old.part)
             return
         if is_gone:
-            self.clocks[old.part] = slot.end
+            self.gone_clocks[old.part] = slot.end
             self.broken_off += [old] * (slot.end > self.now)
         if time:
-            machine.add(FamilyMark(None, family), min(slot.end, self.now))
+            machine.book(None, min(slot.end, self.now), self._family(part.family or part.name))
 
     def _begun(self) -> dict[Key, Replayed]:
         """Those whose setup or work began before now, with all that must precede them."""
         waiting = [key for key, work in self.replayed.items() if work.slot.setup_start < self.now]
-        begun: set[Key | None] = set()
+        begun: set[Key] = set()
         while waiting:
             if (key := waiting.pop()) in self.replayed and key not in begun:
                 begun.add(key)
-                waiting += filter(None, ((key[0], key[1] - 1), *self.replayed[key].awaited))
+                waiting += map(self._key, self.replayed[key].awaited)
         return {key: work for key, work in self.replayed.items() if key in begun}
 
     def instance(self) -> Instance:
@@ -288,9 +282,12 @@ class Replay:
             f"route now has {described} there; restore that step, report what happened to it, or rename the part"
         )
 
-    def _hidden_families(self, name: str) -> dict[Key | None, str]:
-        machine = self.machines[name]
-        return machine.hidden_families(lambda key: key in self.begun or key in machine.passed)
+    def _hidden_families(self, name: str) -> dict[Key | None, str | None]:
+        names = list(self.families)
+        hidden = self.machines[name].hidden_families(
+            lambda place: not is_free(self.placing.floor, place) or self._key(place) in self.begun
+        )
+        return {place and self._key(place): names[family] for place, family in hidden.items()}
 
     def _with_true_family(self, machine: Machine) -> Machine:
         """A last family that the old timetable was already given is no news, and what has run since overrides it."""
@@ -303,4 +300,19 @@ class Replay:
     def families_before(self) -> Iterator[tuple[str, int, str]]:
         """For the next replay: a part, a step, and what its machine was set up for, where the fixed work hides that."""
         for name in self.homes:
-            yield from ((key[0], key[1] + 1, family) for key, family in self._hidden_families(name).items() if key)
+            yield from (
+                (key[0], key[1] + 1, family) for key, family in self._hidden_families(name).items() if key and family
+            )
+
+
+def _with_machines(ticks: Ticks, count: int) -> Ticks:
+    """Those that only the old shop has work round the clock, with no setups."""
+    floor = floor_of(ticks)
+    gone = count - ticks.machine_count
+    floor = replace(
+        floor,
+        hours=floor.hours + (None,) * gone,
+        setups=floor.setups + ({},) * gone,
+        first_family=floor.first_family + (None,) * gone,
+    )
+    return replace(ticks, machine_count=count, floor=floor)

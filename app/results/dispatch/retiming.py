@@ -15,6 +15,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Crew, Place, Step
 from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.choosing import StepChooser
+from cellsched.model.floor.links import sources_of
 from cellsched.model.floor.placing import Placement, Placing
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
 from cellsched.model.schedule import Schedule
@@ -126,26 +127,19 @@ class Retiming:
 
     def timetable(self) -> TickTimetable:
         placing = Placing(self.ticks)
-        steps = [list(route) for route in self.planned.steps]
-        starts = [list(route) for route in self.planned.starts]
-        crews = dict(self.floor.fixed_crews)
         order = self._partial_order()
         ready: list[tuple[int, Place]] = []
         while order.is_active():
             for place in order.get_ready():
                 heappush(ready, (self._due_at(placing, place), place))
-            part, index = place = heappop(ready)[1]
-            placement = self._placement(placing, place)
-            placing.place(part, placement)
-            steps[part][index] = placement.step
-            starts[part][index] = placement.work.start
-            crews |= {place: placement.crew} if placement.crew else {}
+            place = heappop(ready)[1]
+            placing.place(place, self._placement(placing, place))
             order.done(place)
-        return TickTimetable(self.planned.cells, steps, starts, crews)
+        return placing.timetable(self.planned.cells)
 
     def _due_at(self, placing: Placing, place: Place) -> int:
         step = self.choices[place][0][0]
-        free = placing.free[step.machine] if step.time else 0
+        free = placing.machines[step.machine].free if step.time else 0
         return max(self.turns[place], free, placing.arrival(place, self.planned.cells[place[0]], step))
 
     def _placement(self, placing: Placing, place: Place) -> Placement:
@@ -155,7 +149,7 @@ class Retiming:
         if crew is None:
             placement: Placement | None = placing.soonest(place, cell, steps, hold)
         else:
-            placement = placing.with_crew(place[0], steps[0], crew, max(hold, placing.arrival(place, cell, steps[0])))
+            placement = placing.with_crew(place, cell, steps[0], crew, hold)
         if placement is None or placement.step not in steps:
             row = self.rows[place]
             raise InputError(
@@ -166,12 +160,8 @@ class Retiming:
 
     def _partial_order(self) -> TopologicalSorter[Place]:
         order = TopologicalSorter[Place]()
-        for part, index in self.turns:
-            lasts = [
-                (component, len(self.floor.options[component]) - 1)
-                for component in self.floor.after.get((part, index), ())
-            ]
-            order.add((part, index), *(earlier for earlier in ((part, index - 1), *lasts) if earlier in self.turns))
+        for place in self.turns:
+            order.add(place, *sources_of(self.floor, place))
         on_machines = {link for queue in self.queues for link in pairwise(queue)}
         for first, second in on_machines:
             order.add(second, first)

@@ -1,0 +1,64 @@
+"""A machine or a resource, as the placer sees it. Either works by a calendar, and is taken until some time."""
+
+from collections import deque
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from cellsched.instances.setups import setup_time
+from cellsched.instances.ticks import Place
+from cellsched.instances.working_hours import WorkingHours, finish
+
+
+class Reservation(NamedTuple):
+    """Work whose times are settled, though other work may yet be placed before it."""
+
+    start: int
+    end: int
+    place: Place
+    family: int | None = None
+
+
+class Timeline:
+    def __init__(
+        self,
+        hours: WorkingHours | None,
+        free: int,
+        setups: Mapping[tuple[int | None, int | None], int] | None = None,
+        family: int | None = None,
+        is_unlimited: bool = False,
+    ) -> None:
+        self.hours = hours
+        self.free = free
+        self.resumes = hours.next_working(free) if hours else free
+        self.setups = setups
+        self.family = family
+        self.is_unlimited = is_unlimited
+        self.last: Place | None = None
+        self.reserved: deque[Reservation] = deque()  # by their starts
+
+    def setup(self, before: int | None, after: int | None) -> int:
+        return setup_time(self.setups, before, after) if self.setups and after is not None else 0
+
+    def book(self, place: Place | None, until: int, family: int | None = None) -> None:
+        """Work that the shop does not have has no place."""
+        if self.is_unlimited:
+            return
+        self.free = max(self.free, until)
+        self.resumes = self.hours.next_working(self.free) if self.hours else self.free
+        self.family = family
+        self.last = place or self.last
+
+    def delays_reserved(self, until: int, family: int | None) -> bool:
+        """Whether work that ends then would delay the next reservation, or its setup."""
+        if not self.reserved:
+            return False
+        start, _, _, next_family = self.reserved[0]
+        return finish(self.hours, until, self.setup(family, next_family)) > start
+
+    def pass_reserved(self, up_to: Place | None = None) -> None:
+        """Books the next reservation, or all up to that of one operation if it has any."""
+        places = (reservation.place for reservation in self.reserved)
+        count = next((count for count, place in enumerate(places, 1) if up_to in (None, place)), 0)
+        for _ in range(count):
+            _, end, place, family = self.reserved.popleft()
+            self.book(place, end, family)

@@ -3,8 +3,7 @@
 Each free operation is a node, linked to its neighbours on its route and on its machine. Each machine has a node too,
 which stands before its first operation and after its last. One more node stands before and after every route.
 
-A machine's queue is timed on that machine's own clock, in working time. The fields named `worked` are on that clock,
-and all others in real time. So a calendar is looked up only where a part comes to a machine, or leaves it.
+The fields named `worked` are in the working time of the node's machine, and all others in real time.
 
 This is the *plain* graph. A shop with needs, waits or unlimited machines gets the *full* one, which has its own version
 of each generic function.
@@ -14,9 +13,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from cellsched.heuristics.floor.plain_timing import earliest_end, latest_start
 from cellsched.model.floor.arrays import NEVER, FloorArrays, FloorShop, move_lag, setup_between
-from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
-from cellsched.model.runtime.buffers import Array, Index, Records, isolated
+from cellsched.model.floor.calendars import end_at, start_at, worked_by
+from cellsched.model.runtime.buffers import Array, Index, Records, copy, isolated
 from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
@@ -47,6 +47,7 @@ NODE = np.dtype(
     ]
 )
 Node = Any  # one record of that type
+OPEN = 2**32 - 1  # in place of a node's option, until it is placed: the one that ends it first
 
 
 class Graph(Protocol):
@@ -106,6 +107,26 @@ def new_graph(shop: FloorShop, node_type: np.dtype = NODE) -> PlainGraph:
     )
 
 
+def twin_of(graph: Any) -> Any:
+    """With its own copy of all that a search changes."""
+    keys = {"nodes", "order", "cells", "duties"}.intersection(graph._fields)
+    return graph._replace(**{key: isolated(getattr(graph, key)) for key in keys})
+
+
+@generic
+def copy_duties(target: Graph, source: Graph) -> None:
+    """The plain graph has none."""
+
+
+@helper
+def copy_graph(target: Graph, source: Graph) -> None:
+    """Between twins."""
+    copy(target.nodes, source.nodes)
+    copy(target.order, source.order)
+    copy(target.cells, source.cells)
+    copy_duties(target, source)
+
+
 @helper
 def is_operation(graph: Graph, node: Index) -> bool:
     return node < len(graph.order)
@@ -148,13 +169,19 @@ def unlink(graph: Graph, operation: Index) -> None:
 
 
 @helper
-def link(graph: Graph, operation: Index, option: Index, previous: Index) -> None:
-    """Puts an operation on its option's machine, after the node `previous`."""
+def take_option(graph: Graph, operation: Index, option: Index) -> None:
     node = graph.nodes[operation]
     node.option = option
     node.time = graph.shop.options[option].time
     node.calendar = graph.shop.options[option].calendar
     node.lag = lag_before(graph, operation, option)
+
+
+@helper
+def link(graph: Graph, operation: Index, option: Index, previous: Index) -> None:
+    """Puts an operation on its option's machine, after the node `previous`."""
+    node = graph.nodes[operation]
+    take_option(graph, operation, option)
     if graph.shop.options[node.option].is_queued:
         _join(graph, operation, graph.nodes[previous].next)
         _join(graph, previous, operation)
@@ -211,6 +238,18 @@ def latest_end(graph: Graph, node: Node) -> int:
 
 
 @generic
+def is_endless(graph: Graph, node: Node) -> bool:
+    """Whether its crew and its machine never meet again."""
+    return False
+
+
+@generic
+def write_crew(graph: Graph, node: Node, row: Array) -> bool:
+    """True if it is that of the timetable which is being replaced."""
+    return True
+
+
+@generic
 def has_old_crew(graph: Graph, node: Node) -> bool:
     """That of the timetable which is being replaced, if that has one that will do."""
     return True
@@ -258,38 +297,25 @@ def route_gap(graph: Graph, node: Node) -> int:
     return worked_by(graph.shop.calendars, node.calendar, start - after.lag) - node.worked_end
 
 
-@helper
-def earliest_end(graph: Graph, node: Node, arrives: int, worked_free: int, hold: int) -> tuple[int, int]:
-    """In working time and in real time. The machine is free from the working time `worked_free`."""
-    if node.calendar == NO_CALENDAR:
-        end = max(max(arrives, worked_free + node.setup) + node.time, hold)
-        return end, end
-    hours = graph.shop.calendars
-    worked = max(worked_by(hours, node.calendar, arrives), worked_free + node.setup)
-    if hold > arrives:
-        worked = max(worked, worked_by(hours, node.calendar, hold - 1) + 1 - node.time)
-    return worked + node.time, end_at(hours, node.calendar, worked + node.time)
-
-
 @generic
 def time_forward(graph: Graph, node: Node) -> None:
     """Sets the earliest end, from those of the nodes before it."""
-    worked_free = graph.nodes[node.previous].worked_end
-    node.worked_end, node.end = earliest_end(graph, node, arrival(graph, node), worked_free, node.hold)
+    set_up = graph.nodes[node.previous].worked_end + node.setup
+    hours = graph.shop.calendars
+    node.worked_end, node.end = earliest_end(hours, node.calendar, node.time, arrival(graph, node), set_up, node.hold)
 
 
 @generic
 def time_backward(graph: Graph, node: Node, limit: int) -> None:
     """Sets the latest start, from those of the nodes after it, so that it ends by `limit`."""
-    hours = graph.shop.calendars
     following = graph.nodes[node.next]
-    limit = min(limit, departure(graph, node))
-    machine_limit = following.worked_latest - following.setup
-    if node.calendar == NO_CALENDAR:
-        node.latest = node.worked_latest = min(limit, machine_limit) - node.time
-        return
-    node.worked_latest = min(worked_by(hours, node.calendar, limit), machine_limit) - node.time
-    node.latest = start_at(hours, node.calendar, node.worked_latest)
+    node.worked_latest, node.latest = latest_start(
+        graph.shop.calendars,
+        node.calendar,
+        node.time,
+        min(limit, departure(graph, node)),
+        following.worked_latest - following.setup,
+    )
 
 
 @helper
@@ -307,24 +333,35 @@ def empty_machines(graph: Graph) -> None:
 
 
 @generic
-def link_in_order(graph: Graph) -> int:
-    nodes = graph.nodes
-    empty_machines(graph)
-    makespan = 0
-    for slot in range(len(graph.order)):
-        operation = graph.order[slot]
-        node = nodes[operation]
-        node.slot = slot
-        link(graph, operation, node.option, nodes[machine_node(graph, node.option)].previous)
+def append_all(graph: Graph) -> None:
+    """Each operation in `order` goes behind those before it."""
+    for operation in graph.order:
+        node = graph.nodes[operation]
+        facts = graph.shop.operations[operation]
+        chosen = node.option
+        if chosen == OPEN:
+            least = NEVER
+            for option in range(facts.first_option, facts.stop_option):
+                machine = graph.nodes[machine_node(graph, option)]
+                link(graph, operation, option, machine.previous)
+                time_forward(graph, node)
+                unlink(graph, operation)
+                chosen = np.uint32(option) if node.end < least else chosen
+                least = min(least, node.end)
+        link(graph, operation, chosen, graph.nodes[machine_node(graph, chosen)].previous)
         time_forward(graph, node)
-        makespan = max(makespan, node.end)
-    return makespan
 
 
 @kernel
 def link_and_time(graph: Graph) -> int:
     """From `order`, the cells, and the nodes' options, crews and holds. Returns the makespan of the free operations."""
-    return link_in_order(graph)
+    empty_machines(graph)
+    append_all(graph)
+    makespan = 0
+    for slot, operation in enumerate(graph.order):
+        graph.nodes[operation].slot = slot
+        makespan = max(makespan, graph.nodes[operation].end)
+    return makespan
 
 
 @kernel

@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from cellsched.heuristics.floor.blocks.shifting import Blocks, new_blocks, shift_blocks
-from cellsched.heuristics.floor.full import loading as loading  # importing them registers them
-from cellsched.heuristics.floor.full import writing as writing
+from cellsched.heuristics.floor.full import loading as loading  # importing it registers it
 from cellsched.heuristics.floor.full.graph import FullGraph, new_full_graph
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import (
@@ -14,10 +13,9 @@ from cellsched.heuristics.floor.graph import (
     hold_back,
     link_and_time,
     new_graph,
-    starts_of,
 )
 from cellsched.heuristics.floor.sequencing import places_in_sequence
-from cellsched.heuristics.floor.writing import new_record, write_and_offer
+from cellsched.heuristics.floor.writing import new_record, write_and_offer, write_orders
 from cellsched.model.floor.arrays import FIRST_VALUE, NONE, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
@@ -75,16 +73,8 @@ def load(shop: FloorShop, graph: Graph, row: Array, keys: Array | None = None) -
 
 def untimed_row(shop: FloorShop, graph: Graph) -> Array:
     """The reverse of `load`. Its starts give only the orders."""
-    nodes = graph.nodes[: shop.operation_count]
     row = shop.empty_row()
-    row[shop.start_columns] = starts_of(nodes)
-    if isinstance(graph, FullGraph):
-        is_used = np.arange(shop.crew_size) < (nodes["stop_duty"] - nodes["first_duty"])[:, None]
-        row[shop.crew_columns] = np.where(is_used.ravel(), graph.duties["resource"][: len(shop.old_crews)], NONE)
-    shop.put_options(row, nodes["option"])
-    row[shop.cell_columns] = graph.cells
-    is_held = nodes["hold"] > 0
-    row[shop.hold_columns][shop.owner[is_held]] = nodes["hold"][is_held]
+    write_orders(graph, row)
     return row
 
 

@@ -4,16 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.graph import Graph, earliest_end, is_operation, last_operation
+from cellsched.heuristics.floor.graph import (
+    Graph,
+    copy_graph,
+    is_endless,
+    is_operation,
+    last_operation,
+    start_of,
+    time_backward,
+    time_forward,
+    twin_of,
+    worked_start,
+    write_crew,
+)
+from cellsched.heuristics.floor.measuring import measures_in, total_moves, total_setups
 from cellsched.heuristics.floor.old_order import count_changes
-from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, NONE, SHIFTED, FloorShop, has_options
-from cellsched.model.floor.calendars import end_at, start_at, worked_by
+from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, NEVER, NONE, SHIFTED, FloorShop, has_options
+from cellsched.model.floor.calendars import start_at, worked_by
 from cellsched.model.floor.front import offer_timetable
 from cellsched.model.front import Store
-from cellsched.model.objectives.compiled import before_any_part, with_part
 from cellsched.model.runtime.buffers import Array, Index, isolated
-from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
@@ -23,88 +34,71 @@ class WrittenTimetable(NamedTuple):
     """The timetable that was last written from a graph."""
 
     row: Array
-    ends: Array  # by node
-    worked_ends: Array
-    waiting: Graph  # for the full graph: the same one, with nodes and duties of its own, in which operations may wait
-
-
-def _with_own_times(graph: FullGraph) -> FullGraph:
-    return graph._replace(nodes=isolated(graph.nodes), duties=isolated(graph.duties))
+    waiting: Graph  # a twin of the graph, in which each operation waits as long as it should
 
 
 def new_record(shop: FloorShop, graph: Graph) -> WrittenTimetable:
-    return WrittenTimetable(
-        row=isolated(np.zeros(shop.width, np.int64)),
-        ends=isolated(np.zeros(len(graph.nodes), np.int64)),
-        worked_ends=isolated(np.zeros(len(graph.nodes), np.int64)),
-        waiting=_with_own_times(graph) if isinstance(graph, FullGraph) else graph,
-    )
+    return WrittenTimetable(isolated(np.zeros(shop.width, np.int64)), twin_of(graph))
 
 
-@helper
-def _write_operations(graph: Graph, record: WrittenTimetable) -> tuple[int, int]:
-    """Returns their moves and their setup time."""
+@kernel
+def write_orders(graph: Graph, row: Array) -> None:
+    """With the options, crews, cells and holds. Its starts give only the orders."""
     shop = graph.shop
-    for machine in range(len(graph.order), len(graph.nodes)):
-        record.worked_ends[machine] = graph.nodes[machine].worked_end
-    moves = setup_time = shifted = 0
-    for index in graph.order:
-        node = graph.nodes[index]
-        operation = shop.operations[index]
-        arrives = record.ends[node.before] + node.lag
-        if node.option == operation.old_option and operation.old_start <= node.latest:
-            arrives = max(arrives, operation.old_start)
-        hold = max(node.hold, node.early_before - node.early_by)
-        worked_end, end = earliest_end(graph, node, arrives, record.worked_ends[node.previous], hold)
-        start = start_at(shop.calendars, node.calendar, worked_end - node.time)
-        record.worked_ends[index] = worked_end
-        record.ends[index] = end
-        record.row[index] = start
+    for operation in range(len(graph.order)):
+        node = graph.nodes[operation]
+        row[operation] = start_of(graph, node)
         if has_options(shop):
-            record.row[shop.columns.options + index] = node.option
-        moves += shop.options[node.option].home != graph.cells[node.part]
-        setup_time += node.setup
-        if operation.old_start != NONE and (operation.old_start != start or operation.old_option != node.option):
-            shifted += 1
-    record.row[SHIFTED] = shifted
-    return moves, setup_time
+            row[shop.columns.options + operation] = node.option
+        write_crew(graph, node, row)
+    for index in range(len(shop.parts)):
+        is_open = shop.parts[index].stop > shop.parts[index].first
+        row[shop.columns.cells + index] = graph.cells[index]
+        row[shop.columns.holds + index] = graph.nodes[last_operation(graph, index)].hold if is_open else 0
 
 
 @helper
-def is_held(graph: Graph, record: WrittenTimetable, part: Index) -> bool:
+def _is_held(graph: Graph, waiting: Graph, part: Index) -> bool:
     last = last_operation(graph, part)
     node = graph.nodes[last]
     waits_until_due = (
         node.hold > 0 and node.worked_end == worked_by(graph.shop.calendars, node.calendar, node.hold - 1) + 1
     )
-    return waits_until_due or node.end < record.ends[last] <= node.early_before
+    return waits_until_due or node.end < waiting.nodes[last].end <= node.early_before
 
 
 @helper
-def _close_up_held_parts(graph: Graph, record: WrittenTimetable) -> None:
-    """Their earlier operations start as late as they can, so that no part lies about half made."""
-    hours = graph.shop.calendars
-    for slot in range(len(graph.order) - 1, -1, -1):
-        index = graph.order[slot]
-        node = graph.nodes[index]
-        keeps_old_start = record.row[index] == graph.shop.operations[index].old_start
-        if keeps_old_start or not is_operation(graph, node.after) or not is_held(graph, record, node.part):
-            continue
-        worked_end = worked_by(hours, node.calendar, record.row[node.after] - graph.nodes[node.after].lag)
-        if is_operation(graph, node.next):
-            following = graph.nodes[node.next]
-            worked_end = min(worked_end, record.worked_ends[node.next] - following.time - following.setup)
-        record.worked_ends[index] = worked_end
-        record.ends[index] = end_at(hours, node.calendar, worked_end)
-        record.row[index] = start_at(hours, node.calendar, worked_end - node.time)
+def _let_wait(waiting: Graph) -> None:
+    for index in waiting.order:
+        node = waiting.nodes[index]
+        operation = waiting.shop.operations[index]
+        lag = node.lag
+        if node.option == operation.old_option and operation.old_start <= node.latest:
+            node.lag = max(lag, operation.old_start - waiting.nodes[node.before].end)
+        node.hold = max(node.hold, node.early_before - node.early_by)
+        time_forward(waiting, node)
+        node.lag = lag
 
 
-@generic
-def write_starts(graph: Graph, record: WrittenTimetable) -> tuple[int, int, bool]:
-    """With the options and crews. Returns the moves, the setup time, and whether every operation ends."""
-    moves, setup_time = _write_operations(graph, record)
-    _close_up_held_parts(graph, record)
-    return moves, setup_time, True
+@helper
+def _write_starts(graph: Graph, waiting: Graph, row: Array) -> bool:
+    """A held part's earlier operations start as late as they can, so that it does not lie about half made."""
+    is_whole = True
+    row[SHIFTED] = 0
+    for index in graph.order[::-1]:
+        node = waiting.nodes[index]
+        operation = graph.shop.operations[index]
+        is_whole &= not is_endless(waiting, node)
+        node.worked_latest = worked_start(waiting, node)
+        node.latest = start_at(graph.shop.calendars, node.calendar, node.worked_latest)
+        may_move = is_whole and node.latest != operation.old_start and is_operation(graph, node.after)
+        if may_move and _is_held(graph, waiting, node.part):
+            time_backward(waiting, node, NEVER)
+        row[index] = node.latest
+        if operation.old_start != NONE:
+            is_same = operation.old_start == node.latest and operation.old_option == node.option
+            row[SHIFTED] += not (is_same and write_crew(graph, node, row))
+    return is_whole
 
 
 @helper
@@ -113,22 +107,16 @@ def write(graph: Graph, record: WrittenTimetable) -> bool:
 
     False if it is none, as an operation never ends.
     """
-    shop = graph.shop
     row = record.row
-    moves, setup_time, is_whole = write_starts(graph, record)
-    for index in range(len(shop.parts)):
-        moves += shop.fixed_moves[index, graph.cells[index]]
-    measures = before_any_part(moves, shop.frozen_setup_time + setup_time)
-    for index in range(len(shop.parts)):
-        part = shop.parts[index]
-        is_open = part.stop > part.first
-        row[shop.columns.cells + index] = graph.cells[index]
-        row[shop.columns.holds + index] = graph.nodes[last_operation(graph, index)].hold if is_open else 0
-        completion: Index = record.ends[last_operation(graph, index)] if is_open else part.ready
-        measures = with_part(measures, part, completion)
+    waiting = record.waiting
+    write_orders(graph, row)
+    copy_graph(waiting, graph)
+    _let_wait(waiting)
+    is_whole = _write_starts(graph, waiting, row)
+    measures = measures_in(waiting, total_moves(graph), total_setups(graph, graph.order), False)
     for measure in range(len(measures)):
         row[FIRST_VALUE + measure] = measures[measure]
-    row[CHANGES] = count_changes(graph, graph.order) if shop.has_old_timetable else 0
+    row[CHANGES] = count_changes(graph, graph.order) if graph.shop.has_old_timetable else 0
     return is_whole
 
 

@@ -13,8 +13,9 @@ import numpy as np
 from cellsched.encodings.protocol import SolutionArrays
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
-from cellsched.heuristics.floor.lists.decoding import SOONEST, Decoder, new_decoder, untimed_row, with_own_scratch
-from cellsched.heuristics.floor.rows import Timer, load
+from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder, with_own_scratch
+from cellsched.heuristics.floor.plain_timing import SOONEST
+from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
@@ -53,8 +54,7 @@ class TimetableBatch:
         self.routes = floor_of(ticks_of(instance)).options
         self.holds_back = counts(objectives, EARLINESS)
         self.needs_graph = bool(
-            shop.operation_count
-            and (self.goal or not shop.is_plain or (self.holds_back and counts(objectives, FLOW_TIME)))
+            self.goal or not can_decode(shop) or (self.holds_back and counts(objectives, FLOW_TIME))
         )
         self.decoder = new_decoder(shop, mentions_fixed_work=True)
         self.lengths = integers(list(map(len, self.routes)))
@@ -71,9 +71,10 @@ class TimetableBatch:
 
     def points(self, given: SolutionArrays) -> Array:
         with _TIMER_LOCK if self.needs_graph else nullcontext():
-            return self._points(given, with_own_scratch(self.decoder))
+            return self._points(given, self.needs_graph)
 
-    def _points(self, given: SolutionArrays, decoder: Decoder) -> Array:
+    def _points(self, given: SolutionArrays, on_graph: bool) -> Array:
+        decoder = with_own_scratch(self.decoder)
         orders = given.orders
         if orders.shape[1] not in (len(self.routes), len(self.owner)):
             raise InputError(
@@ -91,7 +92,7 @@ class TimetableBatch:
             holds_back=self.holds_back,
         )
         points = np.empty((len(orders), 3), np.int64)
-        if self.needs_graph:
+        if on_graph:
             timer = self._timer
             timing = GraphTiming(timer.graph, timer.record, timer.blocks, self.goal or Goal(), self.goal is not None)
             is_valid = evaluate_on_graph(decoder, batch, timing, points)
@@ -152,14 +153,9 @@ class TimetableBatch:
 
     def _row(self, given: SolutionArrays) -> Array:
         """Of the first solution, timed by the graph."""
-        decoder = with_own_scratch(self.decoder)
         with _TIMER_LOCK:
-            self._points(given.chosen(slice(1)), decoder)
-            if self.needs_graph:
-                return self._timer.record.row.copy()
-            mentions = decoder.mentions if self._is_by_part(given.orders) else given.orders[0]
-            load(self.shop, self._timer.graph, untimed_row(self.shop, decoder, mentions))
-            return self._timer.offer(int(decoder.parts["clock"].max()) if self.holds_back else 0)
+            self._points(given.chosen(slice(1)), on_graph=True)
+            return self._timer.record.row.copy()
 
     def timetable(self, given: SolutionArrays) -> TickTimetable:
         return self.shop.timetable(self._row(given))

@@ -10,26 +10,20 @@ from cellsched.heuristics.floor.annealing import changes, effects
 from cellsched.heuristics.floor.annealing.changes import ENTRIES_PER_DUTY, MENDED_CREWS, OLD_CREW, RANDOM_CREW, Change
 from cellsched.heuristics.floor.annealing.effects import Effect, mark_if, mark_node
 from cellsched.heuristics.floor.full.duties import (
-    is_in_crew,
-    is_in_pool,
-    is_own_duty,
     link_crew,
     need_count,
     need_of,
     own_duty,
-    set_duty,
     unlink_crew,
 )
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.full.timing import arrival, machine_ready, time_forward
+from cellsched.heuristics.floor.full.staffing import BY_SLOT, Staffing, staff
+from cellsched.heuristics.floor.full.timing import arrival, ready_at, time_forward
 from cellsched.heuristics.floor.graph import Node, side_link, side_link_count
 from cellsched.heuristics.random_numbers import below
-from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.floor.calendars import end_at, start_at, worked_by
+from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper, subroutine
-
-CANDIDATES = 10  # of a larger pool, so many are tried for a need
 
 
 @helper
@@ -79,85 +73,25 @@ def restore_crews(graph: FullGraph, change: Change) -> None:
         duty.calendar = entry.calendar
         graph.nodes[duty.operation].stop_duty = entry.stop_duty
         graph.nodes[duty.operation].lacks_crew = False
-
-
-@helper
-def _duty_before(graph: FullGraph, change: Change, resource: Index, slot: Index) -> Index:
-    """It walks from the nearer end of the chain."""
-    duties = graph.duties
-    duty = own_duty(graph, resource)
-    if 2 * slot > len(change.slots):
-        duty = duties[duty].previous
-        while graph.nodes[duties[duty].operation].slot > slot:
-            duty = duties[duty].previous
-    else:
-        while 0 < graph.nodes[duties[duties[duty].next].operation].slot < slot:
-            duty = duties[duty].next
-    return duty
-
-
-@helper
-def _delays(graph: FullGraph, resource: Index, previous: Index, earliest: int, time: int) -> int:
-    """By how much a duty there would be delayed, plus by how much it would delay the resource's next one."""
-    hours = graph.shop.calendars
-    calendar = graph.duties[own_duty(graph, resource)].calendar
-    freed = end_at(hours, calendar, worked_by(hours, calendar, max(earliest, graph.duties[previous].freed)) + time)
-    following = graph.duties[previous].next
-    push = 0 if is_own_duty(graph, following) else freed - graph.nodes[graph.duties[following].operation].start
-    return freed - time - earliest + max(push, 0)
-
-
-@helper
-def _meet_need(graph: FullGraph, change: Change, node: Node, index: int, earliest: int, rule: int) -> bool:
-    """It tries the resource of the old timetable, the one that it had, and then others. False if none is left."""
-    need = need_of(graph, node.option, index)
-    duty = graph.duties[np.uint32(node.first_duty + index)]
-    size: Index = np.int64(need.stop - need.first)
-    offset = below(change.random_state, size)
-    best = NONE
-    best_previous: Index = np.uint32(0)
-    least = NEVER
-    for turn in range(0 if rule == RANDOM_CREW or size == 1 else -2, min(size, CANDIDATES + index)):
-        resource = duty.old_resource if turn == -2 else duty.resource
-        if turn >= 0:
-            resource = graph.staff.members[need.first + (offset + turn) % size].resource
-        if (
-            resource == NONE
-            or is_in_crew(graph, node, index, resource)
-            or (turn < 0 and not is_in_pool(graph, need, resource))
-        ):
-            continue
-        previous = _duty_before(graph, change, resource, node.slot)
-        delays = _delays(graph, resource, previous, earliest, need.time)
-        if delays < least:
-            best = resource
-            best_previous = previous
-            least = delays
-        if delays == 0 or rule in (RANDOM_CREW, OLD_CREW):
-            break
-    if best != NONE:
-        set_duty(graph, node, index, best, best_previous)
-    return best != NONE
-
-
-@helper
-def _earliest_without_crew(graph: FullGraph, node: Node) -> int:
-    hours = graph.shop.calendars
-    worked = worked_by(hours, node.calendar, max(arrival(graph, node), node.hold - node.time))
-    return max(start_at(hours, node.calendar, worked), machine_ready(graph, node))
+        if entry.side < 0:
+            graph.duties[own_duty(graph, entry.resource)].cursor = entry.duty
 
 
 @subroutine
 def _give_crew(graph: FullGraph, change: Change, node: Node) -> None:
-    earliest = _earliest_without_crew(graph, node)
-    count = need_count(graph, node.option)
+    """It tries the resource of the old timetable, or else the one that it had, and then others."""
     rule = change.state[0].crew_rule
-    index = 0
-    while index < count and _meet_need(graph, change, node, index, earliest, rule):
-        index += 1
-    for need in range(count if index < count else 0):
-        resource = need_of(graph, node.option, need).fallback
-        set_duty(graph, node, need, resource, _duty_before(graph, change, resource, node.slot))
+    first_member = below(change.random_state, 1 << 20)
+    for index in range(need_count(graph, node.option)):
+        duty = graph.duties[np.uint32(node.first_duty + index)]
+        wanted = duty.resource if duty.old_resource == NONE else duty.old_resource
+        if rule == RANDOM_CREW:
+            need = need_of(graph, node.option, index)
+            member = need.first + below(change.random_state, np.int64(need.stop - need.first))  # type: ignore[arg-type]
+            wanted = graph.staff.members[member].resource
+        graph.scratch.trials[index].wanted = wanted
+    staffing = Staffing(BY_SLOT, np.int64(node.slot), 1.0, first_member, rule in (RANDOM_CREW, OLD_CREW), False)  # type: ignore[arg-type]
+    staff(graph, node, ready_at(graph, node, arrival(graph, node)), staffing)
     for duty in graph.duties[node.first_duty : node.stop_duty]:
         _note(graph, change, duty.previous, -1)
         _note(graph, change, graph.duties[duty.previous].next, 1)
@@ -195,10 +129,11 @@ def time_again(graph: FullGraph, change: Change, effect: Effect, node: Node) -> 
         _free_crew(graph, change, node)
         node.lacks_crew = True
     has_shifted = node.lacks_crew > 0
+    old_end = node.end
     if node.lacks_crew:
         _give_crew(graph, change, node)
-    old_end = node.end
-    time_forward(graph, node)
+    else:
+        time_forward(graph, node)
     has_shifted |= node.start != node.old_start
     for index in range(node.first_duty, node.stop_duty):
         has_shifted |= graph.duties[index].freed != graph.duties[index].old_freed

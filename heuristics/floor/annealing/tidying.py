@@ -151,7 +151,9 @@ class Tidier:
         parts = np.arange(len(arrays.parts))
         cells = row[self.shop.cell_columns]
         is_first = nodes["before"] >= len(nodes)
-        part_free = np.where(is_first, arrays.parts["ready"][owner], self.timer.record.ends[nodes["before"]])
+        part_free = np.where(
+            is_first, arrays.parts["ready"][owner], self.timer.record.waiting.nodes["end"][nodes["before"]]
+        )
         gaps = row[self.shop.start_columns] - part_free - arrays.operations["lag"]
         homes = arrays.options["home"][nodes["option"]]
 
@@ -170,7 +172,7 @@ class Tidier:
         """The row must be the last one offered, with other cells."""
         nodes = self.annealer.nodes
         load(self.shop, self.timer.graph, row)
-        nodes["early_by"] = np.maximum(nodes["early_before"] - self.timer.record.ends[: len(nodes)], 0)
+        nodes["early_by"] = np.maximum(nodes["early_before"] - self.timer.record.waiting.nodes["end"][: len(nodes)], 0)
         nodes["latest"] = row[self.shop.start_columns]
         self.front.make_room(1)
         write_and_offer(self.timer.graph, self.timer.record, self.front.store)

@@ -32,6 +32,7 @@ def _without_needs(shop: FloorShop) -> FloorShop:
     twin = copy(shop)
     twin.ticks = replace(shop.ticks, floor=replace(floor_of(shop.ticks), parts_with_needs=()))
     twin.steps = [step._replace(needs=()) for step in shop.steps]
+    twin.is_plain = floor_of(twin.ticks).is_plain
     twin.crew_size = 0
     twin.crew_columns = slice(0)
     twin.old_crews = shop.old_crews[:0]

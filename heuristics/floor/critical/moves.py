@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.critical.placing import arrival_in
-from cellsched.heuristics.floor.critical.surveying import AFTER, BEFORE, has_one_choice
+from cellsched.heuristics.floor.critical.surveying import has_one_choice
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
-from cellsched.heuristics.floor.full.duties import need_count
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.graph import is_operation, lag_before
+from cellsched.heuristics.floor.graph import arrival_after, is_operation, lag_before, side_link, side_link_count
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index
@@ -31,35 +29,29 @@ def _is_tied(graph: FullGraph, walk: CriticalWalk, operation: Index, moved: Inde
     """To one that is carried, on the side that it comes from. The moved one is tied only by its part."""
     marks = walk.marks
     node = graph.nodes[operation]
-    is_tied = marks[node.before if goes_later else node.after]
-    first, stop = (
-        (node.first_component, node.stop_component) if goes_later else (node.first_assembly, node.stop_assembly)
-    )
-    for index in range(first, stop):
-        is_tied |= marks[graph.links[index]]
-    other = walk.links[operation].previous if goes_later else walk.links[operation].next
-    is_tied |= marks[other] & (other != moved)
-    option = walk.current.placed[operation].option
-    for index in range(need_count(graph, option)):
-        other = walk.crew_links[np.uint32(node.first_duty + index), BEFORE if goes_later else AFTER]
-        is_tied |= marks[other] & (other != moved) & has_one_choice(graph, option, index)
+    other = node.previous if goes_later else node.next
+    is_tied = marks[node.before if goes_later else node.after] | (marks[other] & (other != moved))
+    for index in range(side_link_count(graph, node, not goes_later)):
+        other = side_link(graph, node, index, not goes_later)
+        duty = np.uint32(node.first_duty + index)
+        is_tied |= marks[other] and (duty >= node.stop_duty or (other != moved and has_one_choice(graph, node, duty)))
     return is_tied
 
 
 @helper
 def _shift(graph: FullGraph, walk: CriticalWalk, moved: Index, goal: int) -> tuple[int, int]:
     """It passes all up to a position, and carries along those that are tied to it."""
-    origin = place = np.int64(walk.current.placed[moved].position)
+    origin = place = np.int64(graph.nodes[moved].slot)
     step = 1 if goal > origin else -1
     count = 0
     for position in range(origin, goal + step, step):
         operation = walk.current.order[np.uint64(position)]
         walk.marks[operation] = is_carried = operation == moved or _is_tied(graph, walk, operation, moved, step > 0)
-        walk.carried[np.uint64(count)] = walk.trial.order[np.uint64(place)] = operation
+        walk.carried[np.uint64(count)] = graph.order[np.uint64(place)] = operation
         count += is_carried
         place += step * (1 - is_carried)
     for operation in walk.carried[:count]:
-        walk.trial.order[np.uint64(place)] = operation
+        graph.order[np.uint64(place)] = operation
         walk.marks[operation] = False
         place += step
     return min(origin, goal), max(origin, goal)  # type: ignore[return-value]
@@ -69,13 +61,13 @@ def _shift(graph: FullGraph, walk: CriticalWalk, moved: Index, goal: int) -> tup
 def _window(graph: FullGraph, walk: CriticalWalk, operation: Index) -> tuple[int, int]:
     """The positions that it can take without carrying another."""
     node = graph.nodes[operation]
-    placed = walk.current.placed
-    first = np.int64(placed[node.before].position) + 1 if is_operation(graph, node.before) else 0
-    last = np.int64(placed[node.after].position) - 1 if is_operation(graph, node.after) else len(graph.order) - 1
+    nodes = graph.nodes
+    first = np.int64(nodes[node.before].slot) + 1 if is_operation(graph, node.before) else 0
+    last = np.int64(nodes[node.after].slot) - 1 if is_operation(graph, node.after) else len(graph.order) - 1
     for other in graph.links[node.first_component : node.stop_component]:
-        first = max(first, np.int64(placed[other].position) + 1)
+        first = max(first, np.int64(nodes[other].slot) + 1)
     for other in graph.links[node.first_assembly : node.stop_assembly]:
-        last = min(last, np.int64(placed[other].position) - 1)
+        last = min(last, np.int64(nodes[other].slot) - 1)
     return first, last  # type: ignore[return-value]
 
 
@@ -83,14 +75,14 @@ def _window(graph: FullGraph, walk: CriticalWalk, operation: Index) -> tuple[int
 def _nearby(graph: FullGraph, walk: CriticalWalk, operation: Index) -> int:
     """A position in its window. Near ones come up most often."""
     first, last = _window(graph, walk, operation)
-    origin = np.int64(walk.current.placed[operation].position)
+    origin = np.int64(graph.nodes[operation].slot)
     return origin + np.int64(
         (first + below(walk.random_state, last - first + 1) - origin) * (1 - 0.9 * uniform(walk.random_state) ** 2)
     )  # type: ignore[return-value]
 
 
 @helper
-def _jump(walk: CriticalWalk, place: int) -> tuple[Index, int]:
+def _jump(graph: FullGraph, walk: CriticalWalk, place: int) -> tuple[Index, int]:
     """Of a stretch of the path in which each queues behind the next, one goes to an edge, or from an edge inside."""
     latest = earliest = place
     while latest > 0 and walk.path[np.uint64(latest - 1)].queues:
@@ -103,7 +95,7 @@ def _jump(walk: CriticalWalk, place: int) -> tuple[Index, int]:
     if kind >= 4:
         edge = place + 1 if kind % 2 else place
     moved, passed = (inner, edge) if below(walk.random_state, 2) else (edge, inner)
-    goal = walk.current.placed[walk.path[np.uint64(passed)].operation].position
+    goal = graph.nodes[walk.path[np.uint64(passed)].operation].slot
     return walk.path[np.uint64(moved)].operation, np.int64(goal)  # type: ignore[return-value]
 
 
@@ -127,13 +119,13 @@ def draw_move(graph: FullGraph, walk: CriticalWalk, parameters: CriticalMovePara
         return (
             operation,
             option,
-            np.int64(walk.current.placed[operation].position) if stays else _nearby(graph, walk, operation),
+            np.int64(graph.nodes[operation].slot) if stays else _nearby(graph, walk, operation),
         )  # type: ignore[return-value]
     if place != NONE and walk.path[np.uint64(place)].queues and uniform(random_state) < parameters.jump_share:
-        operation, goal = _jump(walk, place)
+        operation, goal = _jump(graph, walk, place)
     else:
         goal = _nearby(graph, walk, operation)
-    return operation, walk.current.placed[operation].option, goal
+    return operation, graph.nodes[operation].option, goal
 
 
 @helper
@@ -141,13 +133,10 @@ def write_trial(
     graph: FullGraph, walk: CriticalWalk, operation: Index, option: Index, goal: int, allowed: int
 ) -> tuple[int, int]:
     """NONE twice if the move changes nothing, or if the operation's own route would end too late."""
-    placed = walk.trial.placed[operation]
-    if option == placed.option:
-        return (NONE, NONE) if goal == placed.position else _shift(graph, walk, operation, goal)
-    lag = lag_before(graph, operation, option)
-    end = arrival_in(graph, walk.current, graph.nodes[operation], lag) + graph.shop.options[option].time
-    if end + walk.links[operation].onward > allowed:
-        return NONE, NONE
-    placed.option = option
-    placed.lag = lag
-    return _shift(graph, walk, operation, goal)
+    node = graph.nodes[operation]
+    if option == node.option:
+        is_of_use = goal != node.slot
+    else:
+        end = arrival_after(graph, node, lag_before(graph, operation, option)) + graph.shop.options[option].time
+        is_of_use = end + walk.tails[operation].onward <= allowed
+    return _shift(graph, walk, operation, goal) if is_of_use else (NONE, NONE)

@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.critical.walk import new_walk
 from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import usual_delay
 from cellsched.heuristics.floor.known_rules import FREE_RULES
-from cellsched.heuristics.floor.rows import load, untimed_row
+from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.tabu.elite import Elite, EliteTimetable
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.running import deliveries_for
@@ -111,8 +111,7 @@ class CriticalAnnealer:
         row[self.shop.crew_columns] = NONE
         self.begin(row, keys)
         yield from self._anneal(run, until)
-        load(self.shop, self.graph, self.walk.best)
-        new = EliteTimetable(int(self.walk.state["best"][0]), untimed_row(self.shop, self.graph))
+        new = EliteTimetable(int(self.walk.state["best"][0]), self.walk.best.copy())
         is_good = new.makespan <= np.median([member.makespan for member in self.elite.members or [new]])
         self.successes[run] += self.parameters.news * (is_good - self.successes[run])
         self.elite.admit(new, size, progress())
@@ -149,14 +148,7 @@ class CriticalAnnealer:
             done = progress()
 
     def begin(self, row: Array, keys: Array | None = None) -> None:
-        graph = self.graph
         walk = self.walk
-        load(self.shop, graph, row, keys)
-        for timetable in (walk.current, walk.trial):
-            timetable.order[:] = graph.order[graph.nodes["start"][graph.order].argsort(kind="stable")]
-            for key in ("start", "end", "worked_end", "lag", "option"):
-                timetable.placed[key] = graph.nodes[key]
-            for key in ("freed", "resource"):
-                timetable.duties[key] = graph.duties[key][: len(timetable.duties)]
-        walk.best[:] = row
+        load(self.shop, self.graph, row, keys)
+        walk.state["placed"] = self.shop.operation_count
         walk.state["best"] = NEVER

@@ -5,8 +5,8 @@ import numpy as np
 from cellsched.heuristics.floor import graph as plain
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import Node
-from cellsched.model.floor.arrays import NONE
-from cellsched.model.runtime.buffers import Index, Records
+from cellsched.model.floor.arrays import NEVER, NONE
+from cellsched.model.runtime.buffers import Array, Index, Records, copy
 from cellsched.model.runtime.helpers import helper
 
 
@@ -31,11 +31,30 @@ def need_of(graph: FullGraph, option: Index, index: Index) -> Records:
 
 
 @helper
-def is_in_pool(graph: FullGraph, need: Records, resource: Index) -> bool:
-    is_in = False
-    for member in range(need.first, need.stop):
-        is_in |= graph.staff.members[member].resource == resource
-    return is_in
+def next_start(graph: FullGraph, duty: Index) -> int:
+    """Of the duty that follows in its chain."""
+    following = graph.duties[duty].next
+    return NEVER if is_own_duty(graph, following) else graph.nodes[graph.duties[following].operation].start
+
+
+@helper
+def _key(graph: FullGraph, duty: Index, by_slot: bool) -> Index:
+    node = graph.nodes[graph.duties[duty].operation]
+    return np.int64(node.slot) if by_slot else node.start
+
+
+@helper
+def duty_at(graph: FullGraph, resource: Index, limit: int, by_slot: bool) -> Index:
+    """The last of a resource's whose start, or whose slot, is at most `limit`."""
+    duties = graph.duties
+    own = own_duty(graph, resource)
+    duty = duties[own].cursor
+    while duty != own and _key(graph, duty, by_slot) > limit:
+        duty = duties[duty].previous
+    while duties[duty].next != own and _key(graph, duties[duty].next, by_slot) <= limit:
+        duty = duties[duty].next
+    duties[own].cursor = duty
+    return duty
 
 
 @helper
@@ -74,13 +93,14 @@ def unlink_crew(graph: FullGraph, node: Node) -> None:
         duty = graph.duties[index]
         graph.duties[duty.previous].next = duty.next
         graph.duties[duty.next].previous = duty.previous
+        graph.duties[own_duty(graph, duty.resource)].cursor = duty.previous
     node.stop_duty = node.first_duty
 
 
 @helper
 def empty_chains(graph: FullGraph) -> None:
     for index in range(own_duty(graph, 0), len(graph.duties)):
-        graph.duties[index].previous = graph.duties[index].next = index
+        graph.duties[index].previous = graph.duties[index].next = graph.duties[index].cursor = index
 
 
 @plain.has_old_crew.register(FullGraph)
@@ -89,3 +109,19 @@ def has_old_crew(graph: FullGraph, node: Node) -> bool:
     for duty in graph.duties[node.first_duty : node.stop_duty]:
         has &= duty.old_resource == duty.resource or duty.old_resource == NONE
     return has
+
+
+@plain.write_crew.register(FullGraph)
+def write_crew(graph: FullGraph, node: Node, row: Array) -> bool:
+    is_old = True
+    for index in range(node.first_duty, np.uint32(node.first_duty + graph.staff.crew_size)):
+        duty = graph.duties[index]
+        resource = duty.resource if index < node.stop_duty else NONE
+        row[np.uint64(graph.staff.first_column + index)] = resource
+        is_old &= resource == duty.old_resource
+    return is_old
+
+
+@plain.copy_duties.register(FullGraph)
+def copy_duties(target: FullGraph, source: FullGraph) -> None:
+    copy(target.duties, source.duties)

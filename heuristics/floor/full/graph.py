@@ -19,8 +19,6 @@ from cellsched.model.runtime.bits import WORD
 from cellsched.model.runtime.buffers import Array, Records, integers, isolated
 from cellsched.model.runtime.pointers import by_pointer
 
-OPEN = 2**32 - 1  # in place of a node's option, until it is linked: the one that ends it first
-
 FULL_NODE = np.dtype(
     [
         *NODE.descr,
@@ -50,11 +48,15 @@ DUTY = np.dtype(
         ("next", "u4"),
         ("operation", "u4"),  # a resource's own duty has the node that stands before and after every route
         ("old_resource", "i4"),  # in the timetable that is being replaced
-    ]
+        ("cursor", "u4"),  # of a resource's own duty: one of its chain, near that which was last looked for
+    ],
+    align=True,
 )
 NEED = np.dtype([("time", "i8"), ("first", "u4"), ("stop", "u4"), ("fallback", "i8")])  # its pool is in `members`
-MEMBER = np.dtype([("resource", "i4"), ("kind", "i4")])
-TRIAL = np.dtype([(name, "i8") for name in ("member", "earliest", "best", "wanted")])
+MEMBER = np.dtype([("resource", "i8"), ("kind", "u8")])  # each kind of a pool has a bit
+TRIAL = np.dtype(  # of one need, while a crew is chosen
+    [("wanted", "i8"), ("earliest", "i8"), ("tried", "u8"), ("best", "i8"), ("best_previous", "i8")]
+)
 Duty = Any  # one record
 
 
@@ -68,6 +70,18 @@ class Staff(NamedTuple):
     regular_from: int  # from here on, every calendar only repeats
     week: int
     horizon: int
+    tie_weight: float  # no length of time weighs as much as one tick
+
+
+@by_pointer
+class Scratch(NamedTuple):
+    trials: Records
+    machine_cursors: Array  # by machine: a node of it, near that which was last looked for
+    best_node: Records  # one record
+    best_duties: Records
+    work: Array  # one count: of the gaps and the resources that have been looked at
+    positions: Array  # operations, by their positions in an order
+    ready: Array  # a bit for each position
 
 
 @by_pointer
@@ -80,9 +94,7 @@ class FullGraph(NamedTuple):
     staff: Staff
     links: Array  # operations
     duties: Records  # each operation's, and then each resource's own
-    trials: Records  # scratch, by need of one crew
-    positions: Array  # scratch: operations, by their positions in an order
-    ready: Array  # scratch: a bit for each position
+    scratch: Scratch
 
 
 def crew_size_of(graph: Graph) -> int:
@@ -116,9 +128,15 @@ def new_full_graph(shop: FloorShop) -> FullGraph:
         staff=_staff(shop),
         links=_link_assemblies(shop, operations),
         duties=isolated(_duties(shop, route_node=len(graph.nodes) - 1)),
-        trials=isolated(np.zeros(shop.crew_size + 1, TRIAL)),
-        positions=isolated(graph.order),
-        ready=isolated(np.zeros(count // WORD + 1, np.uint64)),
+        scratch=Scratch(
+            trials=isolated(np.zeros(shop.crew_size + 1, TRIAL)),
+            machine_cursors=isolated(np.zeros(len(shop.free), np.uint32)),
+            best_node=isolated(graph.nodes[:1]),
+            best_duties=isolated(np.zeros(shop.crew_size, DUTY)),
+            work=isolated(np.zeros(1, np.int64)),
+            positions=isolated(graph.order),
+            ready=isolated(np.zeros(count // WORD + 1, np.uint64)),
+        ),
     )
 
 
@@ -141,6 +159,7 @@ def _duties(shop: FloorShop, route_node: int) -> Records:
     duties["old_resource"][:count] = shop.old_crews
     new_duties = duties[count:]
     new_duties["operation"] = route_node
+    new_duties["resource"] = np.arange(len(new_duties))
     new_duties["freed"] = shop.state.resource_free
     new_duties["calendar"] = shop.resource_calendars
     return duties
@@ -149,7 +168,10 @@ def _duties(shop: FloorShop, route_node: int) -> Records:
 def _staff(shop: FloorShop) -> Staff:
     floor = floor_of(shop.ticks)
     kinds = kinds_of(floor)
-    members = [(resource, kinds[resource]) for pool in floor.pools for resource in sorted(pool, key=kinds.__getitem__)]
+    members = []
+    for pool in floor.pools:
+        bits = {kind: 1 << rank % WORD for rank, kind in enumerate({kinds[resource] for resource in pool})}
+        members += [(resource, bits[kinds[resource]]) for resource in sorted(pool, key=kinds.__getitem__)]
     firsts = np.cumsum([0, *map(len, floor.pools)]).tolist()
     needs = [
         (time, firsts[pool], firsts[pool + 1], fallback) for step in shop.steps for pool, time, fallback in step.needs
@@ -164,4 +186,5 @@ def _staff(shop: FloorShop) -> Staff:
         regular_from=max((hours.until - hours.period for hours in calendars), default=0),
         week=max((hours.period for hours in calendars if hours.work_in_period < hours.period), default=0),
         horizon=shop.ticks.horizon,
+        tie_weight=1 / (shop.ticks.horizon + 1),
     )

@@ -1,4 +1,4 @@
-"""Floor timing on the full graph."""
+"""The compiled placer's times: those of an operation that has its place on a machine, and its crew."""
 
 import numpy as np
 
@@ -150,7 +150,7 @@ def _walk_backward(graph: FullGraph, node: Node, limit: int, keeps_duties: bool)
 
 
 @subroutine
-def latest_start(graph: FullGraph, node: Node, limit: int, keeps_duties: bool) -> int:
+def _latest_start(graph: FullGraph, node: Node, limit: int, keeps_duties: bool) -> int:
     hours = graph.shop.calendars
     if not _keeps_machines_hours(graph, node):
         return _walk_backward(graph, node, limit, keeps_duties)
@@ -163,15 +163,26 @@ def latest_start(graph: FullGraph, node: Node, limit: int, keeps_duties: bool) -
 
 
 @helper
-def machine_ready(graph: FullGraph, node: Node) -> int:
-    """The first working instant at which its machine is free and set up."""
-    return start_at(graph.shop.calendars, node.calendar, graph.nodes[node.previous].worked_end + node.setup)
+def ready_at(graph: FullGraph, node: Node, arrives: int) -> int:
+    """The first working instant from its arrival at which its machine is free and set up."""
+    hours = graph.shop.calendars
+    set_up = graph.nodes[node.previous].worked_end + node.setup
+    return start_at(hours, node.calendar, max(worked_by(hours, node.calendar, arrives), set_up))
+
+
+@subroutine
+def _start_for_hold(graph: FullGraph, node: Node) -> int:
+    return _latest_start(graph, node, node.hold - 1, False) + 1
 
 
 @subroutine
 def start_from(graph: FullGraph, node: Node, earliest: int) -> None:
-    """Sets its times, if it starts as soon as its machine and its crew work."""
+    """Sets its times, if it starts as soon as its hold allows, and its crew is free and works with its machine."""
     hours = graph.shop.calendars
+    for index in range(node.first_duty, node.stop_duty):
+        earliest = max(earliest, graph.duties[graph.duties[index].previous].freed)
+    if node.hold > earliest:
+        earliest = max(earliest, _start_for_hold(graph, node))
     if not _keeps_machines_hours(graph, node):
         node.start, node.end, node.is_endless = _walk_forward(graph, node, earliest, True)
         node.worked_end = worked_by(hours, node.calendar, node.end)
@@ -186,20 +197,16 @@ def start_from(graph: FullGraph, node: Node, earliest: int) -> None:
         duty.freed = node.end if duty.time == node.time else end_at(hours, node.calendar, worked + duty.time)
 
 
-@subroutine
-def _start_for_hold(graph: FullGraph, node: Node) -> int:
-    return latest_start(graph, node, node.hold - 1, False) + 1
-
-
 @plain.time_forward.register(FullGraph)
 @subroutine
 def time_forward(graph: FullGraph, node: Node) -> None:
-    earliest = max(arrival(graph, node), machine_ready(graph, node))
-    for index in range(node.first_duty, node.stop_duty):
-        earliest = max(earliest, graph.duties[graph.duties[index].previous].freed)
-    if node.hold > earliest:
-        earliest = max(earliest, _start_for_hold(graph, node))
-    start_from(graph, node, earliest)
+    set_up = start_at(graph.shop.calendars, node.calendar, graph.nodes[node.previous].worked_end + node.setup)
+    start_from(graph, node, max(arrival(graph, node), set_up))
+
+
+@plain.is_endless.register(FullGraph)
+def is_endless(graph: FullGraph, node: Node) -> bool:
+    return node.is_endless > 0
 
 
 @plain.time_backward.register(FullGraph)
@@ -210,7 +217,7 @@ def time_backward(graph: FullGraph, node: Node, limit: int) -> None:
     limit = min(limit, departure(graph, node))
     if following.worked_latest < NEVER:
         limit = min(limit, start_at(hours, node.calendar, following.worked_latest - following.setup))
-    node.latest = latest_start(graph, node, limit, True)
+    node.latest = _latest_start(graph, node, limit, True)
     node.worked_latest = worked_by(hours, node.calendar, node.latest)
 
 
@@ -234,6 +241,7 @@ def supplier(graph: FullGraph, node: Node) -> Index:
 
 
 @plain.awaited.register(FullGraph)
+@helper
 def awaited(graph: FullGraph, node: Node) -> tuple[Index, bool]:
     other = supplier(graph, node)
     until = arrival(graph, node)

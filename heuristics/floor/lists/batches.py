@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from cellsched.heuristics.floor.blocks.shifting import Blocks, shift_blocks
-from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.goal import Goal
-from cellsched.heuristics.floor.graph import Graph, hold_back, link_and_time
+from cellsched.heuristics.floor.graph import Graph, hold_back
 from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
@@ -21,7 +20,7 @@ from cellsched.heuristics.floor.writing import WrittenTimetable, write
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
 from cellsched.model.objectives.compiled import held_back, point_from
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
@@ -64,23 +63,17 @@ def _has_begun(decoder: Decoder, batch: BatchArrays, index: int) -> bool:
     return True
 
 
-@helper
-def _is_placed(decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
-    """False if the order stands for no timetable."""
-    if not _has_begun(decoder, batch, index):
-        return False
-    place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
-    return is_all_placed(decoder)
-
-
 @kernel
 def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
     """False as soon as an order stands for no timetable."""
     for index in range(len(points)):
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
-        if not _is_placed(decoder, batch, index, mentions):
+        if not _has_begun(decoder, batch, index):
             return False
-        measures = measures_placed(decoder, mentions)
+        place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
+        if not is_all_placed(decoder):
+            return False
+        measures = measures_placed(decoder)
         if batch.holds_back and measures.earliness:
             saved = earliness_saved(decoder, mentions, measures.makespan)
             measures = held_back(measures, measures.makespan, measures.earliness - saved)
@@ -88,40 +81,14 @@ def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
     return True
 
 
-@generic
-def _is_loaded(graph: Graph, decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
-    """Likewise on a graph. The plain one takes what the decoder has placed."""
-    if not _is_placed(decoder, batch, index, mentions):
-        return False
-    for part in range(len(decoder.parts)):
-        decoder.parts[part].next = decoder.parts[part].first_mentioned
-        graph.cells[part] = decoder.parts[part].cell
-    slot = 0
-    for part in mentions:
-        operation = decoder.parts[part].next
-        decoder.parts[part].next += 1
-        if operation >= decoder.parts[part].first:
-            graph.nodes[operation].option = decoder.chosen[operation]
-            graph.nodes[operation].hold = 0
-            graph.order[slot] = operation
-            slot += 1
-    link_and_time(graph)
-    return True
-
-
-@_is_loaded.register(FullGraph)
-def _is_loaded_in_full(graph: FullGraph, decoder: Decoder, batch: BatchArrays, index: int, mentions: Array) -> bool:
-    options = batch.options[index if batch.options.shape[1] else 0]
-    return _has_begun(decoder, batch, index) and place_on_graph(graph, decoder, mentions, options, options[:0])
-
-
 @kernel
 def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming, points: Array) -> bool:
-    """Likewise, for a full graph, or objectives that need all times. The record keeps the last timetable."""
+    """Likewise, where the decoder is not enough. The record keeps the last timetable."""
     graph = timing.graph
     for index in range(len(points)):
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
-        if not _is_loaded(graph, decoder, batch, index, mentions):
+        options = batch.options[index if batch.options.shape[1] else 0]
+        if not (_has_begun(decoder, batch, index) and place_on_graph(graph, decoder, mentions, options, options[:0])):
             return False
         measures = counted_measures(graph)
         if not batch.holds_back and index + 1 < len(points):

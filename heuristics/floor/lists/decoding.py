@@ -9,16 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
+from cellsched.heuristics.floor.plain_timing import (
+    SOONEST,
+    earliest_end,
+    first_states,
+    latest_start,
+    occupy,
+    set_up_for,
+    soonest_option,
+)
 from cellsched.model.floor.arrays import NEVER, NONE, FloorArrays, FloorShop, has_setups, setup_between
-from cellsched.model.floor.calendars import NO_CALENDAR, end_at, start_at, worked_by
-from cellsched.model.objectives.compiled import Measures, before_any_part, is_counted, papers_measures, with_part
+from cellsched.model.floor.calendars import NO_CALENDAR, end_at, worked_by
+from cellsched.model.objectives.compiled import Measures, before_any_part, papers_measures, with_part
 from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.bits import later
-from cellsched.model.runtime.buffers import Array, Index, Records, isolated
+from cellsched.model.runtime.buffers import Array, Index, Records, copy, isolated
 from cellsched.model.runtime.helpers import helper, subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
-SOONEST = -1  # in place of an option's index: the one that ends the operation first
 PLAIN_STEP = np.dtype([("time", "i8"), ("machine", "u8")])
 PART_STATE = np.dtype(
     [
@@ -33,15 +41,6 @@ PART_STATE = np.dtype(
         ("cell", "i8"),
     ]
 )
-MACHINE_STATE = np.dtype(
-    [
-        ("worked_free", "i8"),
-        ("first_worked_free", "i8"),
-        ("worked_latest", "i8"),  # the latest start of the operation that was held back last
-        ("option", "u4"),  # of the operation that was placed, or held back, last
-        ("last_old", "i4"),  # while changes are counted
-    ]
-)
 
 
 @by_pointer
@@ -49,6 +48,7 @@ class Decoder(NamedTuple):
     shop: FloorArrays
     parts: Records
     machines: Records
+    first_machines: Records
     mentions: Array  # scratch, for an order of whole parts
     chosen: Array  # by operation: its option
     plain_steps: Records
@@ -65,19 +65,24 @@ def new_decoder(shop: FloorShop, mentions_fixed_work: bool = False) -> Decoder:
     parts["first"] = facts["first"]
     parts["stop"] = facts["stop"]
     parts["first_mentioned"] = facts["stop"] - list(map(len, ticks.routes)) if mentions_fixed_work else facts["first"]
-    machines = np.zeros(len(shop.free), MACHINE_STATE)
-    machines["first_worked_free"] = shop.worked_free
     calendars = set(shop.arrays.options["calendar"][: len(shop.steps)].tolist())  # a time of zero has none
     return Decoder(
         shop=shop.arrays,
         parts=isolated(parts),
-        machines=isolated(machines),
+        machines=isolated(first_states(shop)),
+        first_machines=first_states(shop),
         mentions=isolated(np.zeros(ticks.step_count if mentions_fixed_work else shop.operation_count, mention_type)),
         chosen=isolated(np.arange(shop.operation_count, dtype=np.uint32)),
         plain_steps=_plain_steps(shop),
         is_one_way=not shop.has_options and has_one_clock(ticks) and len(calendars) <= 1,
         shared_calendar=calendars.pop() if calendars else NO_CALENDAR,
     )
+
+
+def can_decode(shop: FloorShop) -> bool:
+    """If not, the graph is needed: for the shop's rules, or to count moves, setups or changes."""
+    counts_links = shop.arrays.axes.weights[:, [MOVES, SETUP_TIME]].any()
+    return shop.is_plain and not counts_links and not shop.arrays.has_old_timetable
 
 
 def with_own_scratch(decoder: Decoder) -> Decoder:
@@ -113,11 +118,7 @@ def begin(decoder: Decoder, cells: Array) -> None:
         state.cell = cells[index] if part.pin == NONE else part.pin
         state.move = shop.move[index, np.uint32(state.cell)]
         state.hold = 0
-    first_state = len(shop.options) - len(decoder.machines)
-    for index in range(len(decoder.machines)):
-        machine = decoder.machines[index]
-        machine.worked_free = machine.first_worked_free
-        machine.option = first_state + index
+    copy(decoder.machines, decoder.first_machines)
 
 
 @helper
@@ -132,52 +133,9 @@ def mention_whole_parts(decoder: Decoder, order: Array) -> None:
 
 
 @helper
-def _earliest_end(decoder: Decoder, state: Records, index: Index, calendar: int) -> tuple[int, int]:
-    """Of a part's next operation on one of its options, in working time and in real time."""
-    shop = decoder.shop
-    option = shop.options[index]
-    machine = decoder.machines[option.machine]
-    set_up = machine.worked_free
-    if has_setups(shop):
-        set_up += setup_between(shop, machine.option, index)
-    arrives = state.clock + state.move * (option.home != state.cell)
-    worked_end = later(worked_by(shop.calendars, calendar, arrives), set_up) + option.time
-    if state.hold > 0 and state.next == state.stop:
-        worked_end = max(worked_end, worked_by(shop.calendars, calendar, state.hold - 1) + 1)
-    return worked_end, end_at(shop.calendars, calendar, worked_end)
-
-
-@helper
-def _occupy(decoder: Decoder, state: Records, index: Index, worked_end: int, end: int) -> None:
-    option = decoder.shop.options[index]
-    if option.is_queued:
-        machine = decoder.machines[option.machine]
-        machine.worked_free = worked_end
-        machine.option = index
-    state.clock = end
-
-
-@helper
-def _place_on_any(decoder: Decoder, state: Records, operation: Index, wanted: int) -> None:
-    shop = decoder.shop
-    facts = shop.operations[operation]
-    chosen = index = np.uint32(facts.first_option + max(wanted, 0))
-    stop = facts.stop_option if wanted == SOONEST else np.uint32(index + 1)
-    end = worked_end = NEVER
-    while index < stop:
-        own_worked_end, own_end = _earliest_end(decoder, state, index, shop.options[index].calendar)
-        is_sooner = own_end < end
-        chosen = index if is_sooner else chosen
-        worked_end = own_worked_end if is_sooner else worked_end
-        end = min(end, own_end)
-        index = np.uint32(index + 1)
-    decoder.chosen[operation] = chosen
-    _occupy(decoder, state, chosen, worked_end, end)
-
-
-@helper
 def _place_each(decoder: Decoder, mentions: Array, options: Array, is_one_way: bool) -> None:
     """A mention too many is counted, but not placed."""
+    shop = decoder.shop
     for position in range(len(mentions)):
         state = decoder.parts[np.uint32(mentions[position])]
         operation = state.next
@@ -185,11 +143,19 @@ def _place_each(decoder: Decoder, mentions: Array, options: Array, is_one_way: b
         if not state.first <= operation < state.stop:
             continue
         index = np.uint32(operation)
+        hold = state.hold if state.next == state.stop else 0
         if is_one_way:
-            worked_end, end = _earliest_end(decoder, state, index, NO_CALENDAR)
-            _occupy(decoder, state, index, worked_end, end)
+            option = shop.options[index]
+            arrives = state.clock + state.move * (option.home != state.cell)
+            set_up = set_up_for(shop, decoder.machines[option.machine], index)
+            worked_end, state.clock = earliest_end(shop.calendars, NO_CALENDAR, option.time, arrives, set_up, hold)
         else:
-            _place_on_any(decoder, state, index, options[index] if len(options) else SOONEST)
+            wanted = options[index] if len(options) else SOONEST
+            index, worked_end, state.clock = soonest_option(
+                shop, decoder.machines, index, wanted, state.clock, state.cell, state.move, hold
+            )
+            decoder.chosen[np.uint32(operation)] = index
+        occupy(shop, decoder.machines, index, worked_end)
 
 
 @helper
@@ -244,77 +210,32 @@ def is_all_placed(decoder: Decoder) -> bool:
 
 
 @helper
-def _moves(decoder: Decoder) -> int:
-    shop = decoder.shop
-    moves = 0
-    for index in range(len(decoder.parts)):
-        state = decoder.parts[index]
-        moves += shop.fixed_moves[index, state.cell]
-        for operation in range(state.first, state.stop):
-            moves += shop.options[decoder.chosen[operation]].home != state.cell
-    return moves
-
-
-@helper
-def _setup_time(decoder: Decoder, mentions: Array) -> int:
-    """It goes through the mentions once more, and leaves the decoder as it was."""
-    shop = decoder.shop
-    for index in range(len(decoder.parts)):
-        decoder.parts[index].next = decoder.parts[index].first_mentioned
-    for index in range(len(decoder.machines)):
-        decoder.machines[index].option = len(shop.options) - len(decoder.machines) + index
-    total = 0
-    for part in mentions:
-        state = decoder.parts[part]
-        state.next += 1
-        if state.next <= state.first:
-            continue
-        chosen = decoder.chosen[state.next - 1]
-        if shop.options[chosen].is_queued:
-            machine = decoder.machines[shop.options[chosen].machine]
-            total += setup_between(shop, machine.option, chosen)
-            machine.option = chosen
-    return total
-
-
-@helper
 def _with_parts(decoder: Decoder, measures: Measures) -> Measures:
     for index in range(len(decoder.parts)):
         measures = with_part(measures, decoder.shop.parts[index], decoder.parts[index].clock)
     return measures
 
 
-@subroutine
-def _counted_measures(decoder: Decoder, mentions: Array) -> Measures:
-    moves = _moves(decoder) if is_counted(decoder.shop.axes, MOVES) else 0
-    setup_time = _setup_time(decoder, mentions) if is_counted(decoder.shop.axes, SETUP_TIME) else 0
-    return _with_parts(decoder, before_any_part(moves, decoder.shop.frozen_setup_time + setup_time))
-
-
 @helper
-def measures_placed(decoder: Decoder, mentions: Array) -> Measures:
-    """Once all is placed, and with nothing held back. Only those that the axes count are right."""
+def measures_placed(decoder: Decoder) -> Measures:
+    """Once all is placed, and with nothing held back. Those that the axes do not count may be wrong."""
     if not decoder.shop.axes.are_papers:
-        return _counted_measures(decoder, mentions)
+        return _with_parts(decoder, before_any_part(0, 0))
     papers = _with_parts(decoder, before_any_part(0, 0))  # the compiler drops the others
     return papers_measures(papers.makespan, papers.earliness, papers.tardiness)
 
 
 @helper
 def _hold_operation_back(decoder: Decoder, state: Records, index: Index) -> int:
-    """Returns its latest end, in working time."""
+    """Returns its latest end, in working time. A machine's state is now the latest start of its next operation."""
     shop = decoder.shop
     option = shop.options[index]
-    worked_end = worked_by(shop.calendars, option.calendar, state.latest_end)
-    if option.is_queued:
-        machine = decoder.machines[option.machine]
-        setup = setup_between(shop, index, machine.option) if has_setups(shop) else 0
-        worked_end = -later(-worked_end, setup - machine.worked_latest)
-        machine.worked_latest = worked_end - option.time
-        machine.option = index
-    start = start_at(shop.calendars, option.calendar, worked_end - option.time)
+    machine = decoder.machines[option.machine]
+    limit = machine.worked_free - (setup_between(shop, index, machine.option) if has_setups(shop) else 0)
+    worked, start = latest_start(shop.calendars, option.calendar, option.time, state.latest_end, limit)
+    occupy(shop, decoder.machines, index, worked)
     state.latest_end = start - state.move * (option.home != state.cell)
-    return worked_end
+    return worked + option.time
 
 
 @helper
@@ -322,7 +243,7 @@ def earliness_saved(decoder: Decoder, mentions: Array, cap: int) -> int:
     """By holding all back, so that no part ends after its earliest end, or else after its due date and `cap`."""
     shop = decoder.shop
     for machine in range(len(decoder.machines)):
-        decoder.machines[machine].worked_latest = NEVER
+        decoder.machines[machine].worked_free = NEVER
     for index in range(len(decoder.parts)):
         state = decoder.parts[index]
         state.latest_end = max(state.clock, min(cap, shop.latest_cap, shop.parts[index].on_time_until))
@@ -340,38 +261,3 @@ def earliness_saved(decoder: Decoder, mentions: Array, cap: int) -> int:
             latest_end = end_at(shop.calendars, shop.options[chosen].calendar, worked_end)
             saved += part.earliness_cost * max(0, min(latest_end, part.due) - state.clock)
     return saved
-
-
-@helper
-def count_changes(decoder: Decoder, mentions: Array) -> int:
-    """Against the old timetable, those of cells included. No fixed operation may be mentioned."""
-    shop = decoder.shop
-    for index in range(len(decoder.machines)):
-        decoder.machines[index].last_old = NONE
-    changes = 0
-    for index in range(len(decoder.parts)):
-        state = decoder.parts[index]
-        state.next = state.first
-        changes += shop.parts[index].old_cell != NONE and shop.parts[index].old_cell != state.cell
-    for part in mentions:
-        operation = decoder.parts[part].next
-        decoder.parts[part].next += 1
-        facts = shop.operations[operation]
-        if facts.old_start != NONE:
-            option = shop.options[decoder.chosen[operation]]
-            machine = decoder.machines[option.machine]
-            changes += decoder.chosen[operation] != facts.old_option or machine.last_old != facts.old_previous
-            machine.last_old = operation if option.is_queued else NONE
-    return changes
-
-
-def untimed_row(shop: FloorShop, decoder: Decoder, mentions: Array) -> Array:
-    """The timetable that was placed last, from these mentions. Its starts give only the orders."""
-    parts = decoder.parts
-    skipped = np.cumsum(parts["first"] - parts["first_mentioned"])
-    row = shop.empty_row()
-    row[shop.start_columns] = mentions.argsort(kind="stable")[np.arange(shop.operation_count) + skipped[shop.owner]]
-    shop.put_options(row, decoder.chosen)
-    row[shop.cell_columns] = parts["cell"]
-    row[shop.hold_columns] = parts["hold"]
-    return row

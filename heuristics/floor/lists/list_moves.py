@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from cellsched.heuristics.floor import rows as graph_rows
 from cellsched.heuristics.floor.clock import has_move_lags
 from cellsched.heuristics.floor.lines.shapes import open_parts
 from cellsched.heuristics.floor.lists import moves as moves  # importing it registers them
-from cellsched.heuristics.floor.lists.decoding import SOONEST, new_decoder, untimed_row
+from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder
 from cellsched.heuristics.floor.lists.groups import groups_of
-from cellsched.heuristics.floor.lists.workspace import NO_GRAPH, ListWorkspace, decode, evaluate_lists
-from cellsched.heuristics.floor.rows import Timer, graph_for
+from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode, evaluate_lists
+from cellsched.heuristics.floor.plain_timing import SOONEST
+from cellsched.heuristics.floor.rows import Timer, graph_for, untimed_row
 from cellsched.heuristics.floor.sequencing import in_sequence, part_order_in
 from cellsched.heuristics.guidance import Guidance, count_features
 from cellsched.heuristics.random_numbers import new_state
@@ -23,7 +23,7 @@ from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MOVES
 from cellsched.model.runtime.buffers import Array, isolated
 
 EFFORT_OF_OPTION = 4  # in steps of the paper's timing rule
-EFFORT_ON_FULL_GRAPH = 4  # times as much
+EFFORT_ON_GRAPH = 4  # times as much
 
 
 class ListFront(EvaluatedFront):
@@ -46,7 +46,7 @@ class ListMoves:
         self.holds_back = counts(objectives, EARLINESS)
         self.cells_matter = has_move_lags(shop.ticks) or counts(objectives, MOVES)
         self.effort = EFFORT_OF_OPTION * (len(shop.steps) + self.holds_back * shop.operation_count)
-        self.effort *= 1 if shop.is_plain else EFFORT_ON_FULL_GRAPH
+        self.effort *= 1 if can_decode(shop) else EFFORT_ON_GRAPH
         self.mentions = np.array(open_parts(shop.ticks)) if shop.has_sequence else shop.owner
         cells_from = len(self.mentions) + shop.has_options * shop.operation_count
         self.columns = Columns(options=len(self.mentions), cells=cells_from, holds=cells_from + len(shop.spans))
@@ -57,7 +57,8 @@ class ListMoves:
         shop = self.shop
         return ListWorkspace(
             decoder=new_decoder(shop),
-            graph=NO_GRAPH if shop.is_plain else graph_for(shop),
+            graph=graph_for(shop),
+            can_decode=can_decode(shop),
             crew_size=shop.crew_size,
             groups=groups_of(shop.ticks),
             columns=self.columns,
@@ -113,12 +114,8 @@ class ListMoves:
         )
 
     def _untimed_row(self, sequence: Array, cap: int) -> tuple[Array, Measures]:
-        measures, _ = decode(self.workspace, sequence, cap)
-        if not self.shop.is_plain:
-            return graph_rows.untimed_row(self.shop, self.workspace.graph), measures
-        decoder = self.workspace.decoder
-        mentions = decoder.mentions if self.shop.has_sequence else sequence[: self.columns.options]
-        return untimed_row(self.shop, decoder, mentions), measures
+        measures, _ = decode(self.workspace._replace(can_decode=False), sequence, cap)
+        return untimed_row(self.shop, self.workspace.graph), measures
 
     def offer(self, sequence: Array, cap: int, timer: Timer) -> None:
         """Offers a list's timetable to the timer's front, held back as `decode` does with that cap."""

@@ -7,9 +7,9 @@ import numpy as np
 from cellsched.heuristics import move_set
 from cellsched.heuristics.floor.full.duties import need_count, need_of
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.lists.decoding import SOONEST
 from cellsched.heuristics.floor.lists.groups import group_at, move_group, regroup, reorder_groups
 from cellsched.heuristics.floor.lists.workspace import ListWorkspace, first_crew_column
+from cellsched.heuristics.floor.plain_timing import SOONEST
 from cellsched.heuristics.guidance import Guidance, draw, draw_position
 from cellsched.heuristics.move_set import SWAPS
 from cellsched.heuristics.orders import move_run

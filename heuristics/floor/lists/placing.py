@@ -1,17 +1,29 @@
-"""From mentions to a timed graph. The full graph has no decoder of its own, so it is timed in this way."""
+"""From mentions to a timed graph."""
 
 import numpy as np
 
-from cellsched.heuristics.floor.full.graph import OPEN, FullGraph
-from cellsched.heuristics.floor.graph import last_operation, link_and_time
-from cellsched.heuristics.floor.lists.decoding import SOONEST, Decoder, is_all_placed
+from cellsched.heuristics.floor.full.graph import FullGraph
+from cellsched.heuristics.floor.graph import OPEN, Graph, last_operation, link_and_time
+from cellsched.heuristics.floor.lists.decoding import Decoder, is_all_placed
+from cellsched.heuristics.floor.plain_timing import SOONEST
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
+
+
+@generic
+def _want_crews(graph: Graph, crews: Array) -> None:
+    """A plain shop has none."""
+
+
+@_want_crews.register(FullGraph)
+def _want_in_full(graph: FullGraph, crews: Array) -> None:
+    for duty in range(len(graph.order) * graph.staff.crew_size):
+        graph.duties[duty].resource = crews[duty] if len(crews) else NONE
 
 
 @helper
-def place_on_graph(graph: FullGraph, decoder: Decoder, mentions: Array, options: Array, crews: Array) -> bool:
+def place_on_graph(graph: Graph, decoder: Decoder, mentions: Array, options: Array, crews: Array) -> bool:
     """The decoder has begun, and gives the cells and the holds. `options` and `crews` may be empty.
 
     False if a part is not mentioned once for each operation.
@@ -34,7 +46,6 @@ def place_on_graph(graph: FullGraph, decoder: Decoder, mentions: Array, options:
         graph.cells[part] = state.cell
         for operation in range(state.first, state.stop):
             graph.nodes[operation].hold = state.hold if operation == last_operation(graph, part) else 0
-    for duty in range(len(graph.order) * graph.staff.crew_size):
-        graph.duties[duty].resource = crews[duty] if len(crews) else NONE
+    _want_crews(graph, crews)
     link_and_time(graph)
     return True

@@ -5,18 +5,16 @@ whether the part is held until it is due. In a shop with needs, a resource or NO
 sequence, the order mentions each part that has work left just once.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics import move_set
-from cellsched.heuristics.floor import old_order
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.graph import hold_back
+from cellsched.heuristics.floor.graph import Graph, hold_back
 from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
-    count_changes,
     earliness_saved,
     measures_placed,
     mention_whole_parts,
@@ -25,28 +23,21 @@ from cellsched.heuristics.floor.lists.decoding import (
 from cellsched.heuristics.floor.lists.groups import Groups
 from cellsched.heuristics.floor.lists.placing import place_on_graph
 from cellsched.heuristics.floor.measuring import counted_measures, measures_in
+from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.model.floor.arrays import Columns
 from cellsched.model.floor.front import priced_point
-from cellsched.model.objectives.compiled import Measures, held_back
+from cellsched.model.objectives.compiled import Measures, before_any_part, held_back
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
 
-class NoGraph(NamedTuple):
-    """In a plain shop, the decoder does all."""
-
-    unused: int = 0
-
-
-NO_GRAPH = NoGraph()
-
-
 @by_pointer
 class ListWorkspace(NamedTuple):
     decoder: Decoder
-    graph: Any  # the full graph, or NO_GRAPH
+    graph: Graph
+    can_decode: bool  # if not, the graph times each list
     crew_size: int
     groups: Groups
     columns: Columns  # the order begins at 0
@@ -76,21 +67,26 @@ def first_crew_column(workspace: ListWorkspace) -> int:
 
 
 @generic
-def _measures(graph: Any, workspace: ListWorkspace, mentions: Array, row: Array, cap: int) -> tuple[Measures, int]:
+def _decoded(graph: Graph, workspace: ListWorkspace, mentions: Array, row: Array, cap: int) -> Measures:
     decoder = workspace.decoder
     columns = workspace.columns
     place_all(decoder, mentions, row[columns.options : columns.cells], _hold_parts(workspace, row))
-    measures = measures_placed(decoder, mentions)
+    measures = measures_placed(decoder)
     if workspace.holds_back and measures.earliness:
         makespan = max(measures.makespan, min(cap, decoder.shop.latest_cap))
         measures = held_back(measures, makespan, measures.earliness - earliness_saved(decoder, mentions, makespan))
-    return measures, count_changes(decoder, mentions) if decoder.shop.has_old_timetable else 0
+    return measures
 
 
-@_measures.register(FullGraph)
-def _measures_on_graph(
-    graph: FullGraph, workspace: ListWorkspace, mentions: Array, row: Array, cap: int
-) -> tuple[Measures, int]:
+@_decoded.register(FullGraph)
+def _never_decoded(graph: FullGraph, workspace: ListWorkspace, mentions: Array, row: Array, cap: int) -> Measures:
+    """So the decoder is not compiled for it."""
+    return before_any_part(0, 0)
+
+
+@helper
+def _on_graph(workspace: ListWorkspace, mentions: Array, row: Array, cap: int) -> tuple[Measures, int]:
+    graph = workspace.graph
     columns = workspace.columns
     _hold_parts(workspace, row)
     place_on_graph(
@@ -101,7 +97,7 @@ def _measures_on_graph(
         makespan = max(measures.makespan, min(cap, graph.shop.latest_cap))
         hold_back(graph, makespan)
         measures = held_back(measures, makespan, measures_in(graph, 0, 0, True).earliness)
-    return measures, old_order.count_changes(graph, graph.order) if graph.shop.has_old_timetable else 0
+    return measures, count_changes(graph, graph.order) if graph.shop.has_old_timetable else 0
 
 
 @kernel
@@ -116,7 +112,9 @@ def decode(workspace: ListWorkspace, row: Array, cap: int) -> tuple[Measures, in
         mention_whole_parts(decoder, mentions)
         mentions = decoder.mentions
     begin(decoder, row[workspace.columns.cells : workspace.columns.holds])
-    return _measures(workspace.graph, workspace, mentions, row, cap)
+    if workspace.can_decode:
+        return _decoded(workspace.graph, workspace, mentions, row, cap), 0
+    return _on_graph(workspace, mentions, row, cap)
 
 
 @move_set.objectives.register(ListWorkspace)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cellsched.heuristics.floor.full.graph import FullGraph
+from cellsched.heuristics.floor.full.placing import node_at
 from cellsched.heuristics.floor.goal import Goal, completion_cost
 from cellsched.heuristics.floor.graph import is_operation, last_operation, side_link
-from cellsched.heuristics.floor.refitting.gaps import node_at
 from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.runtime.buffers import Array, Index
@@ -71,9 +71,7 @@ def _rival(graph: FullGraph, refitting: Refitting, part: Index) -> Index:
         choices = graph.shop.operations[operation]
         option = draw_between(random_state, choices.first_option, choices.stop_option)
         soonest = graph.nodes[graph.nodes[refitting.cuts[part]].before].end
-        rival = node_at(
-            graph, refitting.gaps, option, soonest + np.int64(uniform(random_state) * (node.start - soonest))
-        )
+        rival = node_at(graph, option, soonest + np.int64(uniform(random_state) * (node.start - soonest)))
         while is_operation(graph, rival) and below(random_state, 2):
             rival = graph.nodes[rival].previous
         return rival

@@ -7,10 +7,11 @@ So the times are only a guide, and the orders are timed afresh afterwards.
 import numpy as np
 
 from cellsched.heuristics.floor.full.graph import FullGraph
+from cellsched.heuristics.floor.full.placing import Prices, added_setups, place, put_in, reset_cursors, take_out
+from cellsched.heuristics.floor.full.staffing import IN_GAP, want_old_crew
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import last_operation
 from cellsched.heuristics.floor.refitting.cutting import cost_of_part, cut_parts, draw_between
-from cellsched.heuristics.floor.refitting.gaps import GapPrices, added_setups, fit, put_in, reset_cursors, take_out
 from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import uniform
 from cellsched.model.floor.arrays import NONE
@@ -49,7 +50,7 @@ def _take_out_parts(graph: FullGraph, refitting: Refitting, goal: Goal, count: i
             cost += _link_cost(graph, goal, operation)
             node = refitting.kept_nodes[taken] = graph.nodes[operation]
             copy(refitting.kept_duties[taken], graph.duties[node.first_duty : node.stop_duty])
-            take_out(graph, refitting.gaps, operation)
+            take_out(graph, operation)
             taken += 1
     return cost, taken
 
@@ -80,7 +81,7 @@ def _perhaps_change_cell(graph: FullGraph, refitting: Refitting, part: Index) ->
 
 @helper
 def _fit_parts(
-    graph: FullGraph, refitting: Refitting, goal: Goal, prices: GapPrices, count: int, allowed: float
+    graph: FullGraph, refitting: Refitting, goal: Goal, prices: Prices, count: int, allowed: float
 ) -> tuple[bool, int]:
     """Returns whether they cost no more than is allowed, and the number of operations that are back."""
     fitted = 0
@@ -90,7 +91,9 @@ def _fit_parts(
             facts = graph.shop.parts[part]
             _perhaps_change_cell(graph, refitting, part)
             for operation in range(refitting.cuts[part], np.uint32(facts.stop)):
-                if not fit(graph, refitting.gaps, prices, operation):
+                choices = graph.shop.operations[operation]
+                want_old_crew(graph, graph.nodes[operation])
+                if not place(graph, prices, operation, choices.first_option, choices.stop_option, IN_GAP):
                     return False, fitted
                 refitting.fitted[fitted] = operation
                 fitted += 1
@@ -105,7 +108,7 @@ def _fit_parts(
 @helper
 def _undo(graph: FullGraph, refitting: Refitting, count: int, taken: int, fitted: int) -> None:
     for operation in refitting.fitted[:fitted]:
-        take_out(graph, refitting.gaps, operation)
+        take_out(graph, operation)
     for part in refitting.parts[:count]:
         graph.is_out[part] = False
         graph.cells[part] = refitting.kept_cells[part]
@@ -117,15 +120,14 @@ def _undo(graph: FullGraph, refitting: Refitting, count: int, taken: int, fitted
 @kernel
 def refit(graph: FullGraph, refitting: Refitting, goal: Goal, time_price: float, work: int, temperature: float) -> None:
     """Takes steps until it has done so much work. `time_price` is what it usually costs to end one tick later."""
-    gaps = refitting.gaps
-    reset_cursors(graph, gaps)
-    gaps.work[0] = 0
-    while gaps.work[0] < work:
+    reset_cursors(graph)
+    graph.scratch.work[0] = 0
+    while graph.scratch.work[0] < work:
         count = cut_parts(graph, refitting, goal)
         cost, taken = _take_out_parts(graph, refitting, goal, count)
-        gaps.work[0] += WORK_PER_STEP + WORK_PER_OPERATION * taken
+        graph.scratch.work[0] += WORK_PER_STEP + WORK_PER_OPERATION * taken
         machine_time = refitting.parameters.machine_price * uniform(refitting.random_state)
-        prices = GapPrices(machine_time, goal.moves / time_price, goal.setup_time / time_price)
+        prices = Prices(machine_time, goal.moves / time_price, goal.setup_time / time_price, 0.0)
         allowed = cost - temperature * np.log(uniform(refitting.random_state))
         is_accepted, fitted = _fit_parts(graph, refitting, goal, prices, count, allowed)
         if not is_accepted:

@@ -126,5 +126,5 @@ class RefittingSearch:
         load(self.shop, self.graph, row)
         work = WORK_PER_EVALUATION * max(1, int(min(evaluations, context.budget.allowed)))
         refit(self.graph, self.refitting, goal, unit / usual_delay(self.shop), work, unit * temperature)
-        context.spend(self.refitting.gaps.work[0] / WORK_PER_EVALUATION)
+        context.spend(self.graph.scratch.work[0] / WORK_PER_EVALUATION)
         return untimed_row(self.shop, self.graph)

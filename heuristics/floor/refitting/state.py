@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.refitting.gaps import Gaps, new_gaps
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.runtime.buffers import Array, Records, isolated
 from cellsched.model.runtime.pointers import by_pointer
@@ -34,7 +33,6 @@ class RefittingStepParameters(NamedTuple):
 @by_pointer
 class Refitting(NamedTuple):
     parameters: RefittingStepParameters
-    gaps: Gaps
     parts: Array  # those that are cut, in the order in which they go back
     cuts: Array  # by part
     kept_cells: Array  # by part
@@ -50,7 +48,6 @@ def new_refitting(
     count = shop.operation_count
     return Refitting(
         parameters=parameters,
-        gaps=new_gaps(shop, graph),
         parts=isolated(graph.cells),
         cuts=isolated(np.zeros(len(shop.spans), np.uint32)),
         kept_cells=isolated(graph.cells),

@@ -6,20 +6,19 @@ that follow it, and so can make no cycle.
 
 import numpy as np
 
-from cellsched.heuristics.floor.full.duties import is_in_crew, is_own_duty, need_count, need_of, own_duty, set_duty
+from cellsched.heuristics.floor.full.duties import is_own_duty
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.full.timing import start_from
+from cellsched.heuristics.floor.full.staffing import BY_START, Staffing, staff, want_old_crew
+from cellsched.heuristics.floor.full.timing import ready_at
 from cellsched.heuristics.floor.goal import Goal, completion_cost
-from cellsched.heuristics.floor.graph import Node, is_operation
+from cellsched.heuristics.floor.graph import is_operation, take_option
 from cellsched.heuristics.floor.reinsertion import insertion
-from cellsched.heuristics.floor.reinsertion.insertion import MOST_LABELS, CrewLabels, Extension, Labelling, delay_cost
+from cellsched.heuristics.floor.reinsertion.insertion import MOST_LABELS, Extension, Labelling, delay_cost
 from cellsched.heuristics.floor.reinsertion.slack import Slack, first_row, stretched
 from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.floor.calendars import end_at, start_at, worked_by
+from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
-
-CANDIDATES = 10  # of a larger pool, so many are tried for a need
 
 
 @insertion.earliest_arrival.register(FullGraph)
@@ -37,95 +36,26 @@ def _start_of_duty(graph: FullGraph, duty: Index) -> int:
     return graph.nodes[graph.duties[duty].operation].start
 
 
-@helper
-def _last_to_start_by(graph: FullGraph, staffing: CrewLabels, resource: Index, time: int) -> Index:
-    duty = staffing.cursors[resource]
-    while not is_own_duty(graph, duty) and _start_of_duty(graph, duty) > time:
-        duty = graph.duties[duty].previous
-    while not is_own_duty(graph, graph.duties[duty].next) and _start_of_duty(graph, graph.duties[duty].next) <= time:
-        duty = graph.duties[duty].next
-    staffing.cursors[resource] = duty
-    return duty
-
-
-@helper
-def _meets_need(graph: FullGraph, staffing: CrewLabels, node: Node, index: int, earliest: int, cut: int) -> bool:
-    """After the duties that start by `cut`. It weighs its own wait against how far it pushes the next duty."""
-    hours = graph.shop.calendars
-    need = need_of(graph, node.option, index)
-    size: Index = np.int64(need.stop - need.first)
-    member = need.first + staffing.state[0].first_member % size
-    old_resource = graph.duties[np.uint32(node.first_duty + index)].old_resource
-    best = NONE
-    best_previous: Index = np.uint32(0)
-    least = np.inf
-    for _ in range(min(size, CANDIDATES + index)):
-        member = member + 1 if member + 1 < need.stop else need.first
-        resource = graph.staff.members[np.uint64(member)].resource
-        if is_in_crew(graph, node, index, resource):
-            continue
-        previous = _last_to_start_by(graph, staffing, resource, cut)
-        start = max(earliest, graph.duties[previous].freed)
-        if start - earliest > least:
-            continue
-        calendar = graph.duties[own_duty(graph, resource)].calendar
-        freed = end_at(hours, calendar, worked_by(hours, calendar, start) + need.time)
-        following = graph.duties[previous].next
-        push = 0 if is_own_duty(graph, following) else max(0, freed - _start_of_duty(graph, following))
-        cost = freed - need.time - earliest + staffing.state[0].push_price * push
-        if cost < least or (cost == least and resource == old_resource):
-            best = resource
-            best_previous = previous
-            least = cost
-        if least == 0 and old_resource == NONE:
-            break
-    if best != NONE:
-        set_duty(graph, node, index, best, best_previous)
-    return best != NONE
-
-
-@helper
-def _is_staffed(graph: FullGraph, staffing: CrewLabels, node: Node, earliest: int, cut: int, falls_back: bool) -> bool:
-    """Sets its crew and its times. Chosen need by need, a crew may lack someone, or never meet."""
-    node.stop_duty = node.first_duty
-    for index in range(need_count(graph, node.option)):
-        if falls_back:
-            resource = need_of(graph, node.option, index).fallback
-            set_duty(graph, node, index, resource, _last_to_start_by(graph, staffing, resource, cut))
-        elif not _meets_need(graph, staffing, node, index, earliest, cut):
-            return False
-        earliest = max(earliest, graph.duties[graph.duties[np.uint32(node.first_duty + index)].previous].freed)
-    start_from(graph, node, earliest)
-    return not node.is_endless
-
-
 @insertion.extension_times.register(FullGraph)
 def extension_times(graph: FullGraph, labelling: Labelling, extension: Extension, setup: int) -> tuple[int, int, int]:
-    hours = graph.shop.calendars
     node = graph.nodes[extension.operation]
-    option = graph.shop.options[extension.option]
     previous = graph.nodes[extension.previous]
     parent = labelling.labels[np.uint32(extension.step - 1), extension.parent]
     follows = max(parent.follows, previous.start if is_operation(graph, extension.previous) else NONE)
     for component in graph.links[node.first_component : node.stop_component]:
         follows = max(follows, graph.nodes[component].start)
-    arrives = max(parent.end + extension.lag, earliest_arrival(graph, extension.operation))
-    earliest = start_at(
-        hours, option.calendar, max(worked_by(hours, option.calendar, arrives), previous.worked_end + setup)
-    )
+    take_option(graph, extension.operation, extension.option)
+    node.previous = extension.previous
+    node.setup = setup
+    earliest = ready_at(graph, node, max(parent.end + extension.lag, earliest_arrival(graph, extension.operation)))
     cut = max(earliest, follows)
     if is_operation(graph, previous.next):
         cut = min(cut, graph.nodes[previous.next].start - 1)
     if cut < follows:
         return NEVER, NEVER, NEVER
-
-    node.option = extension.option
-    node.time = option.time
-    node.calendar = option.calendar
-    for falls_back in (False, True):
-        if _is_staffed(graph, labelling.staffing, node, earliest, cut, falls_back):
-            break
-    else:
+    state = labelling.staffing.state[0]
+    want_old_crew(graph, node)
+    if not staff(graph, node, earliest, Staffing(BY_START, cut, state.push_price, state.first_member, False, False)):
         return NEVER, NEVER, NEVER
     label = labelling.steps[extension.step].made
     for index in range(node.stop_duty - node.first_duty if label < MOST_LABELS else 0):

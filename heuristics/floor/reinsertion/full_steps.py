@@ -6,15 +6,15 @@ graph waits for a part that is out. The order is kept by the starts, as a need m
 
 import numpy as np
 
-from cellsched.heuristics.floor.full.duties import link_crew, need_count, own_duty, set_duty, unlink_crew
+from cellsched.heuristics.floor.full.duties import link_crew, need_count, set_duty, unlink_crew
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import Node, last_operation
 from cellsched.heuristics.floor.reinsertion import loop
 from cellsched.heuristics.floor.reinsertion.insertion import MOST_TAKEN, Labelling
-from cellsched.heuristics.floor.reinsertion.loop import Kept, Reinsertion
+from cellsched.heuristics.floor.reinsertion.loop import Reinsertion
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.floor.arrays import NONE
-from cellsched.model.runtime.buffers import Index, copy
+from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
 
 
@@ -102,8 +102,6 @@ def prepare_insertion(graph: FullGraph, search: Reinsertion, count: int) -> None
     parameters = search.parameters
     state.push_price = parameters.highest_push_price * uniform(search.random_state)
     state.first_member = below(search.random_state, 1 << 20)
-    for resource in range(len(staffing.cursors)):
-        staffing.cursors[resource] = own_duty(graph, resource)
     search.labelling.labels[0, 0].follows = NONE
     state.onward = 0
     pace = 1.5 * uniform(search.random_state)
@@ -127,11 +125,3 @@ def take_on_crew(graph: FullGraph, labelling: Labelling, node: Node, step: Index
         duty = labelling.staffing.crews[step, label, index]
         set_duty(graph, node, index, duty.resource, duty.previous)
     link_crew(graph, node)
-
-
-@loop.copy_duties.register(FullGraph)
-def copy_duties(graph: FullGraph, kept: Kept, keeps: bool) -> None:
-    if keeps:
-        copy(kept.duties, graph.duties)
-    else:
-        copy(graph.duties, kept.duties)

@@ -14,9 +14,9 @@ import numpy as np
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import Graph, is_operation, lag_before, machine_node, worked_start
 from cellsched.heuristics.floor.old_order import changes_between
+from cellsched.heuristics.floor.plain_timing import earliest_end
 from cellsched.heuristics.floor.reinsertion.slack import Slack, first_row, most_blocks, stretched
 from cellsched.model.floor.arrays import NEVER, NONE, FloorShop, has_setups, setup_between
-from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime import lanes
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.helpers import generic, helper
@@ -50,7 +50,6 @@ MOST_TAKEN = 16  # parts, with the assemblies that they go into
 class CrewLabels(NamedTuple):
     state: Records  # one record
     crews: Records  # [step, label, need]
-    cursors: Array  # by resource: a duty of its chain, near the one that was last looked for
     onward: Records  # the assemblies that wait for the part in hand, which are all out
 
 
@@ -97,7 +96,6 @@ def new_labelling(shop: FloorShop, graph: Graph) -> Labelling:
         staffing=CrewLabels(
             state=isolated(np.zeros(1, STAFFING)),
             crews=isolated(np.zeros((steps, MOST_LABELS, shop.crew_size), PLACED_DUTY)),
-            cursors=isolated(np.zeros(len(shop.resource_calendars), np.uint32)),
             onward=isolated(np.zeros(MOST_TAKEN, ONWARD)),
         ),
     )
@@ -156,8 +154,8 @@ def extension_times(graph: Graph, labelling: Labelling, extension: Extension, se
     option = graph.shop.options[extension.option]
     previous = graph.nodes[extension.previous]
     arrives = labelling.labels[np.uint32(extension.step - 1), extension.parent].end + extension.lag
-    worked_end = max(worked_by(hours, option.calendar, arrives), previous.worked_end + setup) + option.time
-    return worked_end, end_at(hours, option.calendar, worked_end), max(arrives, previous.end)
+    worked_end, end = earliest_end(hours, option.calendar, option.time, arrives, previous.worked_end + setup, 0)
+    return worked_end, end, max(arrives, previous.end)
 
 
 @generic

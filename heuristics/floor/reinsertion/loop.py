@@ -11,6 +11,7 @@ from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_cost
 from cellsched.heuristics.floor.graph import (
     Graph,
     Node,
+    copy_graph,
     is_operation,
     last_operation,
     link,
@@ -29,7 +30,7 @@ from cellsched.model.floor.arrays import NONE
 from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, is_covered
 from cellsched.model.objectives.table import is_late
-from cellsched.model.runtime.buffers import Array, Index, Records, copy
+from cellsched.model.runtime.buffers import Array, Index, Records
 from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
@@ -51,16 +52,6 @@ STATE = np.dtype(
 
 
 @by_pointer
-class Kept(NamedTuple):
-    """The graph as it was last accepted."""
-
-    nodes: Records
-    order: Array
-    cells: Array
-    duties: Records  # only of the full graph
-
-
-@by_pointer
 class Reinsertion(NamedTuple):
     parameters: ReinsertionStepParameters
     unit_price: float  # `usual_cost` for a unit of time
@@ -68,7 +59,7 @@ class Reinsertion(NamedTuple):
     state: Records  # one record
     slack: Slack
     labelling: Labelling
-    kept: Kept
+    kept: Graph  # a twin, as the graph was last accepted
     taken: Array  # the parts that this step has taken out
     depths: Array  # by part: above those of its components
     random_state: Array
@@ -112,11 +103,6 @@ def dismiss_crew(graph: Graph, node: Node) -> None:
 @generic
 def take_on_crew(graph: Graph, labelling: Labelling, node: Node, step: Index, label: Index) -> None:
     """That of a label."""
-
-
-@generic
-def copy_duties(graph: Graph, kept: Kept, keeps: bool) -> None:
-    """To the kept graph, or back."""
 
 
 @helper
@@ -307,22 +293,6 @@ def _propose(graph: Graph, search: Reinsertion, goal: Goal, most: float) -> floa
 
 
 @helper
-def _accept(graph: Graph, kept: Kept) -> None:
-    copy(kept.nodes, graph.nodes)
-    copy(kept.order, graph.order)
-    copy(kept.cells, graph.cells)
-    copy_duties(graph, kept, True)
-
-
-@helper
-def _undo(graph: Graph, kept: Kept) -> None:
-    copy(graph.nodes, kept.nodes)
-    copy(graph.order, kept.order)
-    copy(graph.cells, kept.cells)
-    copy_duties(graph, kept, False)
-
-
-@helper
 def _may_join(graph: Graph, store: Store) -> bool:
     """Under chosen objectives the goal only guides, and any timetable may be one that the front lacks."""
     if graph.shop.axes.are_papers:
@@ -346,16 +316,16 @@ def reinsert(graph: Graph, search: Reinsertion, goal: Goal, store: Store, work: 
     """
     state = search.state[0]
     state.work = 0
-    _accept(graph, search.kept)
+    copy_graph(search.kept, graph)
     while state.work < work:
         state.steps += 1
         state.work += WORK_PER_LABEL + len(graph.order) // 2
         most = state.cost - temperature * np.log(uniform(search.random_state))
         cost = _propose(graph, search, goal, most)
         if cost > most:
-            _undo(graph, search.kept)
+            copy_graph(graph, search.kept)
             continue
-        _accept(graph, search.kept)
+        copy_graph(search.kept, graph)
         state.rises += cost > state.cost
         state.cost = cost
         if cost < state.least_cost or last_end(graph) < state.least_makespan or _may_join(graph, store):

@@ -9,12 +9,12 @@ import numpy as np
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context, Progress, Range, cooled, tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal, goal_of, has_further_costs, usual_cost
-from cellsched.heuristics.floor.graph import Graph
+from cellsched.heuristics.floor.graph import Graph, twin_of
 from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, FREE_RULES
 from cellsched.heuristics.floor.reinsertion import full_labels as full_labels  # importing them registers them
 from cellsched.heuristics.floor.reinsertion import full_steps as full_steps
 from cellsched.heuristics.floor.reinsertion.insertion import new_labelling
-from cellsched.heuristics.floor.reinsertion.loop import STATE, Kept, Reinsertion, cost_of, reinsert
+from cellsched.heuristics.floor.reinsertion.loop import STATE, Reinsertion, cost_of, reinsert
 from cellsched.heuristics.floor.reinsertion.parameters import (
     PRICED_PARAMETERS,
     ReinsertionParameters,
@@ -75,12 +75,7 @@ class ReinsertionSearch:
             state=isolated(np.zeros(1, STATE)),
             slack=new_slack(graph),
             labelling=new_labelling(shop, graph),
-            kept=Kept(
-                nodes=isolated(graph.nodes),
-                order=isolated(graph.order),
-                cells=isolated(graph.cells),
-                duties=isolated(getattr(graph, "duties", graph.order[:0])),
-            ),
+            kept=twin_of(graph),
             taken=isolated(np.zeros(len(graph.cells), np.uint32)),
             depths=_depths(shop.ticks),
             random_state=new_state(context.rng),

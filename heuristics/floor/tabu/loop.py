@@ -15,8 +15,9 @@ from cellsched.heuristics.floor.graph import (
     unlink,
 )
 from cellsched.heuristics.floor.tabu.moves import Tabu, choose_move, delivery, option_key, pair_key
+from cellsched.heuristics.floor.writing import write_orders
 from cellsched.heuristics.random_numbers import below
-from cellsched.model.floor.arrays import NEVER, has_options
+from cellsched.model.floor.arrays import NEVER
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
@@ -69,11 +70,7 @@ def _write_critical_path(graph: Graph, tabu: Tabu, operation: Index) -> int:
 def _keep_as_best(graph: Graph, tabu: Tabu, makespan: int) -> None:
     tabu.state[0].target = makespan - 1
     tabu.state[0].improved_at = tabu.state[0].iteration
-    for operation in range(len(graph.order)):
-        node = graph.nodes[operation]
-        tabu.best[operation] = node.end - node.time
-        if has_options(graph.shop):
-            tabu.best[graph.shop.columns.options + operation] = node.option
+    write_orders(graph, tabu.best)
 
 
 @helper

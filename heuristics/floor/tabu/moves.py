@@ -66,7 +66,7 @@ class Tabu(NamedTuple):
     deliveries: Array  # by part: minus its due date. It is empty for the makespan
     path: Array  # a critical path, from its end to its start
     marks: Array  # scratch, by node
-    best: Array  # the best row since the start. Only its orders and options are kept up to date
+    best: Array  # the best row since the start, with no times
     random_state: Array
 
 

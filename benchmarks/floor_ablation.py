@@ -91,7 +91,7 @@ KINDS = {
     "job shops": Kind(public("job-shop", "ta"), "makespan", ("tabu",)),
     "flow shops": Kind(flow_shop, "makespan", ("plans",)),
     "flow shops with due dates": Kind(flow_shop_with_due_dates, "tardiness", ("plans",)),
-    "hybrid flow shops": Kind(public("hybrid-flow-shop"), "makespan", ("stages", "one order")),
+    "hybrid flow shops": Kind(public("hybrid-flow-shop"), "makespan", ("one order",)),
     "flow shops with setups": Kind(public("flow-shop-setups"), "makespan", ("flow line",)),
     "the same in one order": Kind(public("flow-shop-setups", sequence="one_order"), "makespan", ("flow line",)),
     "one machine": Kind(one_machine, "tardiness", ("one order",)),

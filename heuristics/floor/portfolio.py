@@ -15,7 +15,6 @@ from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, rules_of
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
-from cellsched.heuristics.floor.lines.stages import StageSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
@@ -32,7 +31,6 @@ PLANS = "plans"  # the search of the paper's plans, which has a stage of its own
 UNPRICED_SHARE = 0.3  # a search along a critical path can still find a leap that pays, as from Monday back to Friday
 LEAST_FOR_WAVES = 50  # parts with work left that can be late. Fewer settle without waves
 LARGEST_LINE = 2_000_000  # parts x machines
-LARGEST_STAGES = 1_000_000  # likewise
 
 
 class Search(Protocol):
@@ -98,11 +96,6 @@ def _one_order(job: Job) -> float:
     if floor.sequence != FREE:
         return 1
     return 0.5 if shapes.is_nearly_a_line(ticks) else 0
-
-
-def _stages(job: Job) -> float:
-    fits = len(job.ticks.routes) * job.ticks.machine_count <= LARGEST_STAGES
-    return 14 if job.is_makespan and fits and shapes.has_parallel_stages(job.ticks) else 0
 
 
 def _waves(job: Job) -> float:
@@ -171,7 +164,6 @@ def _lists(job: Job) -> float:
 SEARCHES = {
     "flow line": Member(FlowLineSearch, _flow_line, leads=True),
     "one order": Member(SequenceSearch, _one_order, leads=True),
-    "stages": Member(StageSearch, _stages, leads=True),
     "waves": Member(WaveSearch, _waves, leads=True),
     "tabu": Member(TabuSearch, _tabu),
     "critical path": Member(CriticalAnnealer, _critical_path),

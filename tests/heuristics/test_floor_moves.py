@@ -16,7 +16,6 @@ from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import hold_back, new_graph
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_order
 from cellsched.heuristics.floor.lines.sequence_timing import new_sequence, value_of
-from cellsched.heuristics.floor.lines.stages import StageSearch, sweep
 from cellsched.heuristics.floor.reinsertion import loop
 from cellsched.heuristics.floor.reinsertion.insertion import InsertionPrices
 from cellsched.heuristics.floor.reinsertion.loop import reinsert
@@ -198,28 +197,6 @@ def put_one_back(graph, search, goal, part):
         graph, search.state[0], loop._put_back(graph, search, InsertionPrices(goal, 0.0, np.inf), np.uint32(part))
     )
     return loop._cost(graph, search, goal)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_a_forward_sweep_ends_when_the_rules_say(seed):
-    instance = known_shops.hybrid_flow_shop(seed, 10, 3, 2)
-    if seed % 2:
-        machines = [
-            replace(machine, cell=machine.name[-1], setups=[(None, None, 7), ("p1", None, 30)])
-            for machine in instance.machines
-        ]
-        parts = [replace(part, move_time=11) for part in instance.parts]
-        instance = with_work_in_progress(replace(instance, machines=machines, parts=parts), seed)
-    instance = known_shops.with_random_hours(instance, seed, shared=seed % 3 == 1) if seed % 3 else instance
-    context = context_for(instance, seed)
-    search, makespans = StageSearch(context), []
-    search.begin(unheld_row(context))
-    for _ in range(20):
-        target = min(makespans, default=500) - 9
-        sweep(search.line, search.parameters, target, 50.0, True)
-        makespans.append(sweep(search.line, search.parameters, target, 50.0, False))
-        assert makespans[-1] == search.clock.reading(by_the_rules(instance, context, search.line.row)[0])
-    assert min(makespans) < makespans[0]
 
 
 def with_old_timetable(instance, seed):

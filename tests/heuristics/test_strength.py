@@ -61,11 +61,6 @@ def test_a_hybrid_flow_shop(excess_makespan):
     assert excess_makespan(known_shops.hybrid_flow_shop(1, 12, 5, 2), 503, 200_000) <= 0.005
 
 
-def test_the_orders_of_the_stages_alone(excess_makespan):
-    """A shop on which the others cannot stand in for this search is too large to prove."""
-    assert excess_makespan(known_shops.hybrid_flow_shop(1, 12, 5, 2), 503, 100_000, portfolio=("stages",)) <= 0.006
-
-
 def test_the_makespan_of_one_machine(excess_makespan):
     assert excess_makespan(*known_shops.planted_line(1, 40, 1), 300_000) <= 0.005
 

@@ -76,9 +76,3 @@ def is_flow_line(ticks: Ticks) -> bool:
     round_of_steps = sum(size**2 for size in sizes) if floor.sequence == GROUPS else 0
     fits = max(len(sizes) ** 2, round_of_steps) * len(stages) <= LARGEST_LINE
     return is_whole and fits and has_one_clock(ticks) and not has_move_lags(ticks)
-
-
-def has_parallel_stages(ticks: Ticks) -> bool:
-    """Whether it is a line with options, in which no machine serves two stages."""
-    stages = stages_of(ticks) if floor_of(ticks).parts_with_options else None
-    return stages is not None and sum(map(len, stages)) == len(frozenset().union(*stages))

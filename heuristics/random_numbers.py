@@ -30,3 +30,9 @@ def below(state: Array, count: int) -> int:
 def uniform(state: Array) -> float:
     """Strictly between 0 and 1."""
     return (_bits(state) + 0.5) / 2.0**32
+
+
+@helper
+def allowed_rise(state: Array, temperature: float) -> float:
+    """By how much a step may raise the cost, and still be accepted (Metropolis et al. 1953)."""
+    return -temperature * np.log(uniform(state))

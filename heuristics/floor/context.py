@@ -1,12 +1,13 @@
 """What the searches of one thread share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from cellsched.heuristics.floor.goal import Goal
+from cellsched.heuristics.floor.known_rules import rules_of
 from cellsched.heuristics.floor.rows import Timer, random_row
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.generator import generate
@@ -28,12 +29,19 @@ OVERRUN_PRICE = 0.3, 1.0  # as a share of the measure's weight, since several pa
 
 
 class Context:
-    def __init__(self, front: TimetableFront, budget: ThreadBudget, rng: np.random.Generator) -> None:
+    def __init__(
+        self, front: TimetableFront, budget: ThreadBudget, rng: np.random.Generator, left_out: Collection[str] = ()
+    ) -> None:
+        """`left_out` names the searches that an ablation does without."""
         self.front = front
         self.shop = front.shop
         self.budget = budget
         self.rng = rng
+        self.left_out = left_out
         self.timer = Timer(front)
+
+    def may_use(self, name: str, knows: frozenset[str]) -> bool:
+        return name not in self.left_out and rules_of(self.shop.ticks, self.shop.prices_changes) <= knows
 
     def measure_of_best(self, objective: Objective, measure: int) -> int:
         return int(self.front.rows[self.front.points[:, objective.axis].argmin(), FIRST_VALUE + measure])
@@ -74,9 +82,13 @@ class Context:
         begun = budget.used
         return lambda: (budget.used - begun) / max(1, min(most, until * budget.planned - begun))
 
+    def affordable(self, evaluations: float) -> int:
+        """So many, or what this round has left, but at least one."""
+        return max(1, int(min(evaluations, self.budget.allowed)))
+
     def spend(self, evaluations: float) -> None:
         """At least one is counted, so that every loop comes to an end."""
-        self.budget.used += max(1, min(int(evaluations), self.budget.allowed))
+        self.budget.used += self.affordable(evaluations)
 
 
 def cooled(temperatures: Range, done: float) -> float:

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
-from cellsched.heuristics.floor.context import Context, Progress, Range, cooled
-from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay
+from cellsched.heuristics.floor.context import Context, Range
+from cellsched.heuristics.floor.driver import Cooling, Leg, Search, steady
+from cellsched.heuristics.floor.goal import Goal, usual_delay
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS
-from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
-from cellsched.heuristics.floor.rows import untimed_row
+from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.search import EVALUATIONS_PER_SECOND
+from cellsched.heuristics.floor.trade_offs import annealer_for
 from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
@@ -37,9 +38,7 @@ class DeadlineParameters(NamedTuple):
     temperatures: Range = (1.0, 0.1)
     miss_price: float = 3.0  # of missing a deadline at all
     change_price: float = 0.0
-    reinsertion_evaluations: int = 4000  # in one turn, as are the next two
-    annealing_moves: int = 2000
-    refitting_evaluations: int = 2000
+    refitting_share: float = 0.5  # of evaluations, for each one of reinsertion
     runs: int = 2
     longest_run: int = 200  # in evaluations, times the square of the number of operations
 
@@ -47,7 +46,7 @@ class DeadlineParameters(NamedTuple):
 ADVANCING = DeadlineParameters()  # makes one part early
 SPARING = DeadlineParameters(temperatures=(0.3, 0.05), miss_price=0.5, runs=1)  # cuts what the others miss
 STEADYING = DeadlineParameters(  # undoes changes to an old timetable
-    temperatures=(0.5, 0.1), change_price=1.0, refitting_evaluations=0, runs=1
+    temperatures=(0.5, 0.1), change_price=1.0, refitting_share=0, runs=1
 )
 
 
@@ -71,17 +70,19 @@ def deadline_search(
     def strategy(
         thread_front: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator
     ) -> Iterator[None]:
-        return _Walk(Context(thread_front, own_budget, own_rng), parameters).steps()
+        return _DeadlineSearch(Context(thread_front, own_budget, own_rng), parameters).steps()
 
     if most:
         search_on_threads(strategy, front, share, rng, threads, ROOM, EVALUATIONS_PER_SECOND)
 
 
-class _Walk:
+class _DeadlineSearch(Search):
+    """Reinsertion, annealing and refitting each have a part of every leg, where they know the shop's rules."""
+
     def __init__(self, context: Context, parameters: DeadlineParameters) -> None:
-        self.context = context
+        super().__init__(context)
+        shop = self.shop
         self.parameters = parameters
-        self.shop = shop = context.shop
         self.unit = usual_delay(shop)
         self.goal = Goal(
             tardiness=1.0,
@@ -89,45 +90,31 @@ class _Walk:
             change=parameters.change_price * self.unit,
             cap=shop.ticks.horizon,
         )
-        is_free = not shop.has_sequence
-        self.lists = None if is_free else ListAnnealer(context)
-        self.annealer = FloorAnnealer(context)
-        self.reinsertion = ReinsertionSearch(context) if is_free and has_room_for_table(shop.ticks) else None
-        self.refitting = RefittingSearch(context) if parameters.refitting_evaluations and not shop.is_plain else None
+        self.annealer = annealer_for(context)
+        self.reinsertion = ReinsertionSearch.where_usable(context)
+        self.refitting = RefittingSearch(context) if parameters.refitting_share and not shop.is_plain else None
+        self.longest_leg = min(self.longest_leg, shop.operation_count**2)
+        self.longest_run = parameters.longest_run * shop.operation_count**2
 
     def steps(self) -> Iterator[None]:
         """Each run starts from the best timetable. It works for ever, and yields every few milliseconds."""
         context = self.context
-        parameters = self.parameters
-        most = parameters.longest_run * self.shop.operation_count**2
+        cooling = Cooling(steady(self.goal), self.parameters.temperatures, unit=self.unit)
+        search = self.annealer if self.shop.has_sequence else self
         while True:
-            until = min(1, context.budget.progress + 1 / parameters.runs)
-            row = context.best_row(context.front.objectives[0])
-            if self.lists:
-                temperature = parameters.temperatures[0] * self.unit / usual_cost(self.shop, self.goal)
-                yield from self.lists.run(row, self.goal, temperature, max(1, min(most, context.left(until))))
-            else:
-                yield from self._run(row, context.run_until(until, most))
+            until = min(1, context.budget.progress + 1 / self.parameters.runs)
+            yield from search.run(context.best_row(context.front.objectives[0]), cooling, until)
 
-    def _run(self, row: Array, progress: Progress) -> Iterator[None]:
-        context = self.context
-        parameters = self.parameters
-        share = min(1, self.shop.operation_count**2 / parameters.reinsertion_evaluations)  # less in a tiny shop
-        while (done := progress()) < 1:
-            temperature = cooled(parameters.temperatures, done)
-            if self.reinsertion:
-                evaluations = share * parameters.reinsertion_evaluations
-                row = self.reinsertion.stepped(
-                    row, self.goal, PRICED_PARAMETERS.steps, evaluations, temperature, self.unit
-                )
-            moves = 1 + int(share * parameters.annealing_moves)
-            self.annealer.begin(row, self.goal)
-            self.annealer.try_moves(self.goal, moves, PRICED_PARAMETERS.annealing_temperature * temperature * self.unit)
-            context.spend(moves)
-            row = untimed_row(self.shop, self.annealer.graph)
-            context.timer.retime(row)
-            if self.refitting:
-                evaluations = share * parameters.refitting_evaluations
-                row = self.refitting.refitted(row, self.goal, evaluations, temperature, self.unit)
-                context.timer.retime(row)
-            yield
+    def begin(self, row: Array, goal: Goal) -> None:
+        self.row = row
+
+    def advance(self, leg: Leg) -> None:
+        mix = PRICED_PARAMETERS
+        if self.reinsertion:
+            self.row = self.reinsertion.moved(self.row, leg, mix.steps)
+        if isinstance(self.annealer, FloorAnnealer):
+            self.row = self.annealer.moved(self.row, leg.scaled(mix.annealing_moves, mix.annealing_temperature))
+            self.context.timer.retime(self.row)
+        if self.refitting:
+            self.row = self.refitting.moved(self.row, leg.scaled(self.parameters.refitting_share, 1))
+            self.context.timer.retime(self.row)

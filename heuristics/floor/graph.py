@@ -109,7 +109,7 @@ def new_graph(shop: FloorShop, node_type: np.dtype = NODE) -> PlainGraph:
 
 def twin_of(graph: Any) -> Any:
     """With its own copy of all that a search changes."""
-    keys = {"nodes", "order", "cells", "duties"}.intersection(graph._fields)
+    keys = {"nodes", "order", "cells", "is_out", "duties"}.intersection(graph._fields)
     return graph._replace(**{key: isolated(getattr(graph, key)) for key in keys})
 
 

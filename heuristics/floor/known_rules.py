@@ -1,6 +1,6 @@
 """The rules that not every search knows. A search names those that it does, and is off for a shop with any other."""
 
-from cellsched.instances.ticks import FREE, Ticks
+from cellsched.instances.ticks import FREE, GROUPS, ONE_ORDER, Ticks
 from cellsched.model.floor.timetable import floor_of
 
 NEEDS = "needs"
@@ -8,7 +8,8 @@ COMPONENTS = "components"
 WAITS = "lags and releases of steps"
 UNLIMITED = "unlimited machines"
 CHANGE_PRICES = "prices of changes"
-FREE_RULES = frozenset({NEEDS, COMPONENTS, WAITS, UNLIMITED})  # those of a shop with no sequence
+FREE_RULES = frozenset({NEEDS, COMPONENTS, WAITS, UNLIMITED})  # those that the graph's queues can hold
+EVERY_RULE = FREE_RULES | {ONE_ORDER, GROUPS, CHANGE_PRICES}  # for a search that leaves all timing to the placer
 
 
 def rules_of(ticks: Ticks, prices_changes: bool = False) -> frozenset[str]:

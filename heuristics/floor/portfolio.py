@@ -3,14 +3,14 @@
 To add a search, write its class and give it a row. benchmarks/floor_ablation.py measures what each one earns.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple
 
-from cellsched.heuristics.floor.annealing.search import SMALL_SHOP, FloorAnnealer
+from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
-from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.critical.search import CriticalAnnealer
+from cellsched.heuristics.floor.driver import SMALL_SHOP, Search
 from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, rules_of
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
@@ -28,24 +28,8 @@ from cellsched.model.objectives.objective import PAPERS, Objective
 from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MAX_TARDINESS, TARDINESS
 
 PLANS = "plans"  # the search of the paper's plans, which has a stage of its own before the others
-UNPRICED_SHARE = 0.3  # a search along a critical path can still find a leap that pays, as from Monday back to Friday
 LEAST_FOR_WAVES = 50  # parts with work left that can be late. Fewer settle without waves
 LARGEST_LINE = 2_000_000  # parts x machines
-
-
-class Search(Protocol):
-    """A search for one objective."""
-
-    knows: frozenset[str]  # of the rules in known_rules.py
-
-    @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        """Compiles or loads its kernels, for the full graph or the plain one."""
-
-    def __init__(self, context: Context) -> None: ...
-
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
-        """Works up to a share of the budget, or less in a small shop. It yields every few milliseconds."""
 
 
 class Job(NamedTuple):
@@ -69,6 +53,7 @@ class Member(NamedTuple):
     search: type[Search]
     share: Callable[[Job], float]  # of the time, in proportion to those of the others. 0 where it does not apply
     leads: bool = False  # it has one turn, before the others
+    unpriced: float = 0  # of its share, where it ignores the price of changes: a leap to Friday can still pay
 
 
 def _flow_line(job: Job) -> float:
@@ -158,20 +143,24 @@ def _annealing(job: Job) -> float:
 
 
 def _lists(job: Job) -> float:
-    return floor_of(job.ticks).sequence != FREE
+    """It stands in where the annealing of the graph does not know a rule."""
+    return not rules_of(job.ticks) <= FloorAnnealer.knows
 
 
 SEARCHES = {
-    "flow line": Member(FlowLineSearch, _flow_line, leads=True),
-    "one order": Member(SequenceSearch, _one_order, leads=True),
-    "waves": Member(WaveSearch, _waves, leads=True),
-    "tabu": Member(TabuSearch, _tabu),
-    "critical path": Member(CriticalAnnealer, _critical_path),
-    "rescue": Member(RescueSearch, _rescue),
-    "refitting": Member(RefittingSearch, _refitting),
-    "reinsertion": Member(ReinsertionSearch, _reinsertion),
-    "annealing": Member(FloorAnnealer, _annealing),
-    "lists": Member(ListAnnealer, _lists),
+    member.search.name: member
+    for member in (
+        Member(FlowLineSearch, _flow_line, leads=True),
+        Member(SequenceSearch, _one_order, leads=True),
+        Member(WaveSearch, _waves, leads=True),
+        Member(TabuSearch, _tabu, unpriced=0.3),
+        Member(CriticalAnnealer, _critical_path, unpriced=0.3),
+        Member(RescueSearch, _rescue),
+        Member(RefittingSearch, _refitting),
+        Member(ReinsertionSearch, _reinsertion),
+        Member(FloorAnnealer, _annealing),
+        Member(ListAnnealer, _lists),
+    )
 }
 WHOLE_PORTFOLIO = PLANS, *SEARCHES
 Shares = dict[Objective, dict[str, float]]
@@ -208,14 +197,14 @@ def shares_for(
     able = [name for name, member in SEARCHES.items() if name in portfolio and rules <= member.search.knows]
     unpriced = [
         name
-        for name in ("tabu", "critical path")
-        if prices_changes and name in portfolio and rules - {CHANGE_PRICES} <= SEARCHES[name].search.knows
+        for name, member in SEARCHES.items()
+        if prices_changes and member.unpriced and name in portfolio and rules - {CHANGE_PRICES} <= member.search.knows
     ]
     able += [PLANS] if PLANS in portfolio else []
 
     def share_of(name: str, objective: Objective) -> float:
         if name in unpriced:
-            return UNPRICED_SHARE * SEARCHES[name].share(Job(ticks, objective, unpriced, is_for_front))
+            return SEARCHES[name].unpriced * SEARCHES[name].share(Job(ticks, objective, unpriced, is_for_front))
         if prices_changes and objective.is_only(MAKESPAN):  # those that price them lead, as they do for tardiness
             objective = PAPERS[TARDINESS]
         return SEARCHES[name].share(Job(ticks, objective, able, is_for_front)) if name in able else 0

@@ -71,6 +71,11 @@ def load(shop: FloorShop, graph: Graph, row: Array, keys: Array | None = None) -
     return link_and_time(graph)
 
 
+def put_order(shop: FloorShop, row: Array, keys: Array) -> None:
+    """Its starts then give only the orders, which are those of the keys."""
+    row[shop.start_columns][keys.argsort(kind="stable")] = np.arange(len(keys))
+
+
 def untimed_row(shop: FloorShop, graph: Graph) -> Array:
     """The reverse of `load`. Its starts give only the orders."""
     row = shop.empty_row()

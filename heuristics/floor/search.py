@@ -5,14 +5,14 @@ best timetable so far. For a front, it works on each objective alone, and then o
 """
 
 from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
-from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, Search, Shares, shares_for
-from cellsched.heuristics.floor.refitting.search import RefittingSearch
+from cellsched.heuristics.floor.driver import Search
+from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, Shares, shares_for
 from cellsched.heuristics.floor.trade_offs import TradeOffs
 from cellsched.heuristics.search_work import SearchWork
 from cellsched.heuristics.thread_budget import ThreadBudget
@@ -70,7 +70,7 @@ def floor_search(
     searches = []
 
     def strategy(thread_front: TimetableFront, thread_budget: ThreadBudget, rng: np.random.Generator) -> Iterator[None]:
-        searches.append(FloorSearch(Context(thread_front, thread_budget, rng), shares, portfolio))
+        searches.append(FloorSearch(Context(thread_front, thread_budget, rng, SEARCHES.keys() - portfolio), shares))
         return searches[-1].steps()
 
     search_on_threads(strategy, front, budget, rng, threads, room, EVALUATIONS_PER_SECOND)
@@ -80,10 +80,9 @@ def floor_search(
 class FloorSearch:
     parameters = FloorParameters()
 
-    def __init__(self, context: Context, shares: Shares, portfolio: Collection[str]) -> None:
+    def __init__(self, context: Context, shares: Shares) -> None:
         self.context = context
         self.shares = shares
-        self.portfolio = portfolio
         self.searches: dict[str, Search] = {}
         self.work: dict[str, SearchWork] = {}
 
@@ -105,8 +104,8 @@ class FloorSearch:
             progress = context.budget.progress
             share = cost_share if objective in costs else parameters.makespan_share
             yield from self._improve(objective, progress + share * (1 - progress))
-        names = [name for name in ("refitting", "reinsertion") if any(name in self.shares[cost] for cost in costs)]
-        trade_offs = TradeOffs(context, self._new_search(names[0]) if names else None)
+        recreates = any({"refitting", "reinsertion"} & self.shares[cost].keys() for cost in costs)
+        trade_offs = TradeOffs(context, recreates)
         while True:
             yield from self._accounted("trade-offs", trade_offs.run())
 
@@ -172,13 +171,8 @@ class FloorSearch:
                 end = progress + (until - progress) * share / sum(share for _, share in turns[index:])
                 if context.left(end) > 0:
                     if name not in self.searches:
-                        self.searches[name] = self._new_search(name)
+                        self.searches[name] = SEARCHES[name].search(context)
                     yield from self._accounted(name, self.searches[name].improve(objective, end))
-
-    def _new_search(self, name: str) -> Any:
-        if name == "refitting":
-            return RefittingSearch(self.context, pushes="reinsertion" in self.portfolio)
-        return SEARCHES[name].search(self.context)
 
 
 def _turns(shares: dict[str, float], rounds: int) -> list[tuple[str, float]]:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.floor.annealing.annealer import Annealer
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context, Range
+from cellsched.heuristics.floor.driver import Cooling, steady
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weighted_goal
+from cellsched.heuristics.floor.known_rules import rules_of
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
-from cellsched.heuristics.floor.refitting.search import RefittingSearch
-from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
+from cellsched.heuristics.floor.refitting.search import recreating_search
 from cellsched.heuristics.weightings import random_weighting, ranges
 from cellsched.model.floor.arrays import FIRST_VALUE
 from cellsched.model.objectives.objective import counts
@@ -26,7 +28,7 @@ class TradeOffParameters(NamedTuple):
     runs: int = 300  # a small shop gets more, and shorter ones
     most_moves: int = 20  # in a run, times the square of the number of operations
     temperature: Range = (0.25, 1.5)  # in units of `usual_cost`
-    moves_to_mend: int = 500  # as `Annealer.bearable` takes it
+    moves_to_mend: int = 500  # for each operation
     cheapest_share: float = 0.15  # of the runs are for earliness plus tardiness, which decides the recommendation
     evenness: float = 0.6  # below 1, weightings near the two ends come up more often
     overrun_price: Range = (8.0, 60.0)  # of work after the cap, in mean costs of a part
@@ -39,29 +41,31 @@ class TradeOffParameters(NamedTuple):
 PRICED_PARAMETERS = TradeOffParameters(runs=30, cheapest_share=0.8)  # where changes have a price
 
 
+def annealer_for(context: Context) -> Annealer:
+    """That of the graph, if it knows the shop's rules."""
+    return (FloorAnnealer if rules_of(context.shop.ticks) <= FloorAnnealer.knows else ListAnnealer)(context)
+
+
 class TradeOffs:
     parameters = TradeOffParameters()
 
-    def __init__(self, context: Context, reinsertion: ReinsertionSearch | RefittingSearch | None) -> None:
+    def __init__(self, context: Context, recreates: bool) -> None:
         self.context = context
         if context.shop.prices_changes:
             self.parameters = PRICED_PARAMETERS
-        self.reinsertion = reinsertion
         objectives = context.front.objectives
         self.span = next((objective for objective in objectives if objective.is_only(MAKESPAN)), None)
         self.costs = tuple(objective for objective in objectives if objective is not self.span)
-        self.annealer = ListAnnealer(context) if context.shop.has_sequence else FloorAnnealer(context)
+        self.annealer = annealer_for(context)
+        self.recreating = recreating_search(context) if recreates and not counts(self.costs, EARLINESS) else None
 
     def run(self) -> Iterator[None]:
-        if self.reinsertion and not counts(self.costs, EARLINESS):
-            return self._reinsert(self.reinsertion)
-        return self._anneal()
-
-    def _reinsert(self, search: ReinsertionSearch | RefittingSearch) -> Iterator[None]:
+        if self.recreating is None:
+            return self._anneal()
         parameters = self.parameters
         goal, row = self._draw_start(self._draw_weighting(), parameters.reinsertion_overrun_price)
-        evaluations = min(self.context.budget.planned / parameters.reinsertion_runs, search.most_evaluations)
-        yield from search.run(row, lambda: goal, parameters.reinsertion_temperatures, np.inf, evaluations)
+        cooling = Cooling(steady(goal), parameters.reinsertion_temperatures, self.recreating.to_mend)
+        return self.recreating.run(row, cooling, np.inf, self.context.budget.planned / parameters.reinsertion_runs)
 
     def _anneal(self) -> Iterator[None]:
         context = self.context
@@ -73,8 +77,8 @@ class TradeOffs:
         else:
             goal, row = self._draw_start(self._draw_weighting(), parameters.overrun_price)
         moves = min(context.budget.planned / parameters.runs, parameters.most_moves * context.shop.operation_count**2)
-        temperature = annealer.bearable(context.draw(parameters.temperature), moves, parameters.moves_to_mend)
-        yield from annealer.run(row, goal, temperature, moves)
+        cooling = annealer.cooling_from(goal, context.draw(parameters.temperature), parameters.moves_to_mend)
+        yield from annealer.run(row, cooling, np.inf, moves)
         latest = max(self._latest_useful_cap(), annealer.makespan)
         for cap in context.rng.uniform(annealer.makespan, latest, parameters.other_caps):
             annealer.timer.offer(int(cap))

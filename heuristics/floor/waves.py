@@ -8,14 +8,15 @@ More waves did no better on generated shops.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Range
-from cellsched.heuristics.floor.goal import goal_of
-from cellsched.heuristics.floor.known_rules import FREE_RULES
-from cellsched.heuristics.floor.refitting.search import RefittingSearch
+from cellsched.heuristics.floor.driver import Search
+from cellsched.heuristics.floor.known_rules import CHANGE_PRICES
+from cellsched.heuristics.floor.refitting.search import RefittingSearch, recreating_search
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.urgency import with_inherited_urgency
@@ -33,7 +34,7 @@ CURABLE_SHARE = 0.2  # of the parts are late after the survey, and can still be 
 
 class Phase(NamedTuple):
     until: float  # of the turn
-    temperatures: Range = (5.0, 0.2)  # the first and the last, in units of `usual_cost`
+    temperatures: Range | None = None  # in place of the steps' own
 
 
 SURVEY = Phase(0.08)
@@ -42,26 +43,26 @@ WITH_DEADLINES = Phase(0.92)
 SETTLING = Phase(1, (0.5, 0.1))
 
 
-class WaveSearch:
-    knows = FREE_RULES
+class WaveSearch(Search):
+    name = "waves"
+    knows = RefittingSearch.knows - {CHANGE_PRICES}
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:
         (RefittingSearch if is_full else ReinsertionSearch).warm_up(is_full)
 
-    def __init__(self, context: Context) -> None:
-        self.context = context
-        self.shop = context.shop
-
     def improve(self, objective: Objective, until: float) -> Iterator[None]:
         whole = self.context
         begun = whole.budget.progress
 
+        steps_for = cache(recreating_search)
+
         def search(context: Context, phase: Phase) -> Iterator[None]:
-            steps = ReinsertionSearch(context) if self.shop.is_plain else RefittingSearch(context)
-            goal = goal_of(context.shop, objective)
-            end = begun + phase.until * (until - begun)
-            return steps.run(context.best_row(objective), lambda: goal, phase.temperatures, end, steps.most_evaluations)
+            steps = steps_for(context)
+            assert steps is not None
+            cooling = steps.cooling(objective, 0)
+            cooling = cooling._replace(temperatures=phase.temperatures or cooling.temperatures)
+            return steps.run(context.best_row(objective), cooling, begun + phase.until * (until - begun))
 
         yield from search(whole, SURVEY)
         row = whole.best_row(objective)
@@ -101,7 +102,8 @@ class WaveSearch:
 
     def _context(self, shop: FloorShop, objective: Objective, row: Array) -> Context:
         """On this thread's budget. It starts from what that shop has of a row of the whole one."""
-        context = Context(TimetableFront(shop, (objective,)), self.context.budget, self.context.rng)
+        whole = self.context
+        context = Context(TimetableFront(shop, (objective,)), whole.budget, whole.rng, whole.left_out)
         cells, steps, starts, crews = self.shop.timetable(row)
         lengths = list(map(len, shop.ticks.routes))
         timetable = TickTimetable(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.random_numbers import below, new_state, uniform
+from cellsched.heuristics.random_numbers import allowed_rise, below, new_state
 from cellsched.model.priority.arrays import ShopArrays
 from cellsched.model.runtime.buffers import Array, copy, fill, isolated
 from cellsched.model.runtime.helpers import helper
@@ -180,7 +180,7 @@ def iterate(line: FlowShop, temperature: float, removed: int) -> None:
         for length in range(size - removed + 1, size + 1):
             makespan = insert_last(line, trial[:length])
         makespan = _descend(line, trial, makespan)
-        if makespan <= state[CURRENT] - temperature * np.log(uniform(line.random_state)):
+        if makespan <= state[CURRENT] + allowed_rise(line.random_state, temperature):
             state[CURRENT] = makespan
             copy(current, trial)
         if makespan < state[BEST]:

@@ -11,7 +11,6 @@ from cellsched import Part
 from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.clock import clock_for_makespan
-from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import hold_back, new_graph
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_order
@@ -23,17 +22,15 @@ from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load, random_row, untimed_row
 from cellsched.heuristics.floor.tabu.loop import tabu_search
 from cellsched.heuristics.floor.tabu.moves import TABU_PRICE
-from cellsched.heuristics.floor.tabu.search import TabuSearch
-from cellsched.instances.instance import ticks_of
-from cellsched.model.floor.arrays import CHANGES, NEVER, FloorShop
-from cellsched.model.floor.front import TimetableFront
+from cellsched.heuristics.floor.tabu.parameters import TabuParameters
+from cellsched.heuristics.floor.tabu.walk import TabuWalk
+from cellsched.model.floor.arrays import CHANGES, NEVER
 from cellsched.model.floor.rules import check
 from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.runtime.jit import kernel
-from cellsched.pipelines.replanning.baseline import Baseline
 from tests import known_shops
 from tests.floor_support import floor_shop
-from tests.heuristics.search_support import context_for, unheld_row
+from tests.heuristics.search_support import context_for, unheld_row, with_old_timetable
 
 
 def by_the_rules(instance, context, row):
@@ -93,7 +90,7 @@ def test_a_tabu_moves_price_is_what_a_full_pass_gives(seed):
     instance = floor_shop(seed, parts=14, steps=5)
     instance = replace(instance, parts=[replace(part, move_time=part.move_time or 1) for part in instance.parts])
     context = context_for(instance, seed)
-    search, shop, fresh = TabuSearch(context), context.shop, new_graph(context.shop)
+    search, shop, fresh = TabuWalk(context, context.shop, TabuParameters()), context.shop, new_graph(context.shop)
     search.graph, tabu, count, held = new_graph(shop), search.tabu, shop.operation_count, 0
     for _ in range(150):
         if _ % 10 == 0:
@@ -139,8 +136,8 @@ def test_an_order_of_the_parts_is_valued_as_the_rules_value_it(seed):
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
     context = context_for(instance, seed)
     search = SequenceSearch(context)
-    sequence = new_sequence(context.shop, unheld_row(context), goal_of(context.shop, PAPERS[2]), search.by_stage)
-    search.begin(context.shop, sequence)
+    search.begin(unheld_row(context), goal_of(context.shop, PAPERS[2]))
+    sequence = search.sequence
     twin = new_sequence(context.shop, sequence.row, sequence.goal, search.by_stage)
     for _ in range(40):
         anneal_order(sequence, search.orders, search.parameters, 1, 500.0)
@@ -197,16 +194,6 @@ def put_one_back(graph, search, goal, part):
         graph, search.state[0], loop._put_back(graph, search, InsertionPrices(goal, 0.0, np.inf), np.uint32(part))
     )
     return loop._cost(graph, search, goal)
-
-
-def with_old_timetable(instance, seed):
-    """The context of a shop that had a random timetable for all parts but the last."""
-    context = context_for(old := replace(instance, parts=instance.parts[:-1]), seed)
-    load(context.shop, context.timer.graph, random_row(context.shop, context.rng))
-    schedule = encoding_of(old).schedule(context.shop.timetable(context.timer.offer(0)))
-    shop = FloorShop(ticks_of(instance))
-    shop.set_old_timetable(Baseline(instance, schedule).old_timetable())
-    return Context(TimetableFront(shop), context.budget, context.rng)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -14,13 +14,13 @@ from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.loop import reinsert
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import graph_for, load, random_row, untimed_row
-from cellsched.heuristics.floor.tabu.running import advance, begin
 from cellsched.heuristics.floor.tabu.search import TabuSearch
+from cellsched.heuristics.floor.tabu.walk import NO_COOLING
 from cellsched.model.floor.arrays import VALUES
 from cellsched.model.floor.rules import check
 from cellsched.model.objectives.table import MOVES, TARDINESS
 from tests.crew_support import KEYS, crew_shop
-from tests.heuristics.search_support import context_for, unheld_row
+from tests.heuristics.search_support import context_for, unheld_row, with_old_timetable
 
 pytestmark = pytest.mark.slow
 SEEDS = range(20)
@@ -88,14 +88,24 @@ def test_refitting_keeps_valid_times_and_never_loses_when_it_is_cold(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_refitting_that_pays_only_for_changes_takes_them_back(seed):
+    context = with_old_timetable(large_shop(seed, [key for key in KEYS if key != "after"]), seed)
+    search, shop = RefittingSearch(context), context.shop
+    load(shop, search.graph, unheld_row(context))
+    counts = []
+    for _ in range(60):
+        counts.append(shop.changes(untimed_row(shop, search.graph)))
+        refit(search.graph, search.refitting, Goal(change=1000.0, cap=shop.ticks.horizon), 1.0, 1000, 0.0)
+    assert counts == sorted(counts, reverse=True) and counts[-1] < counts[0]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_tabu_search_keeps_every_link(seed):
     context = context_for(instance := large_shop(seed, KEYS[1:]), seed)
     search = TabuSearch(context)
     for _ in range(10):
-        load(search.shop, search.graph, row := unheld_row(context))
-        begin(context, search.tabu, row)
-        advance(context, search.graph, search.tabu, 500)
-        assert load(search.shop, context.timer.graph, search.tabu.best) == search.tabu.state["target"][0] + 1
+        next(search.walk.run(unheld_row(context), NO_COOLING, 1, most=2000))
+        assert load(search.shop, context.timer.graph, search.found.row) == search.found.makespan
         check(instance, context.shop.timetable(context.timer.offer(0)))
 
 
@@ -104,7 +114,7 @@ def test_annealing_along_a_path(seed):
     context = context_for(instance := large_shop(seed), seed)
     search = CriticalAnnealer(context)
     for _ in range(20):
-        search.begin(unheld_row(context))
+        search.begin(unheld_row(context), Goal())
         anneal_path(search.graph, search.walk, search.parameters.moves, 5000, 20.0)
         assert load(context.shop, context.timer.graph, search.walk.best) == search.walk.state["best"][0]
         check(instance, context.shop.timetable(context.timer.offer(0)))

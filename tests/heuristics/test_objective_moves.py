@@ -14,7 +14,7 @@ from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch, anneal_order
-from cellsched.heuristics.floor.lines.sequence_timing import new_sequence, value_of
+from cellsched.heuristics.floor.lines.sequence_timing import value_of
 from cellsched.heuristics.floor.reinsertion.loop import reinsert
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load, untimed_row
@@ -111,8 +111,9 @@ def test_an_order_of_the_parts_has_the_cost_of_every_measure(seed):
     instance = known_shops.with_random_hours(instance, seed) if seed % 3 else instance
     context, weights = context_for(instance, seed), WEIGHTS | {"max_tardiness": 5.0}
     goal, row = Goal(**weights), unheld_row(context)
-    search, sequence = SequenceSearch(context), new_sequence(context.shop, row, goal, False)
-    search.begin(context.shop, sequence)
+    search = SequenceSearch(context)
+    search.begin(row, goal)
+    sequence = search.sequence
     anneal_order(sequence, search.orders, search.parameters, 300, 500.0)
     value_of(sequence, search.orders.current, 0, np.inf, False)
     assert search.orders.values["current"] == cost_by_the_rules(instance, context, sequence.row, weights)

@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, hold_back, last_operation
 from cellsched.heuristics.floor.measuring import measures_in
 from cellsched.heuristics.floor.writing import WrittenTimetable, write_and_offer
-from cellsched.heuristics.random_numbers import uniform
+from cellsched.heuristics.random_numbers import allowed_rise
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.floor.front import priced_point, surcharge
 from cellsched.model.front import Store, is_covered
@@ -53,10 +53,10 @@ class Annealing(NamedTuple):
 
 @helper
 def _allowed_cost(graph: Graph, change: Change, mover: Mover, temperature: float) -> float:
-    """By how much this move may raise the cost, as Metropolis's rule draws it."""
+    """By how much this move may raise the cost."""
     state = change.state[0]
     gain = 0 if state.part == NONE else cell_gain(graph, state.part, state.old_cell, graph.cells[state.part])
-    return temperature * (mover.parameters.cell_bonus * gain - np.log(uniform(mover.random_state)))
+    return temperature * mover.parameters.cell_bonus * gain + allowed_rise(mover.random_state, temperature)
 
 
 @helper

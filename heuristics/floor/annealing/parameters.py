@@ -28,13 +28,9 @@ class AnnealingParameters(NamedTuple):
     """Temperatures are in units of `usual_cost`. A pair is a range, from which each run draws."""
 
     moves: AnnealingMoveParameters = AnnealingMoveParameters()
-    moves_per_call: tuple[int, int] = (4000, 30_000)  # between two calls, the slots are put in the order of time
-    last_temperature: float = 0.025
-    runs: int = 3  # in a turn
-    most_moves: int = 60  # in a run, times the square of the number of operations
-    restart_share: float = 0.5  # of the runs in a small shop begin from a random timetable
+    moves_per_leg: tuple[int, int] = (4000, 30_000)  # between two legs, the slots are put in the order of time
     tardiness_temperature: tuple[float, float] = (0.4, 1.4)
-    moves_to_mend: int = 3000  # for each operation. A shorter run starts cooler, as it could not mend the damage
+    moves_to_mend: int = 3000  # for each operation
     moves_to_polish: int = 100  # for each operation. A shorter run for the makespan packs
     polishing_cut: tuple[float, float] = (0.02, 0.5)  # from the best makespan to the run's cap, in mean times
     polishing_temperature: tuple[float, float] = (0.05, 0.5)

@@ -8,7 +8,7 @@ from cellsched.heuristics.floor.critical.trials import go_to, makespan_of, time_
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.writing import write_orders
-from cellsched.heuristics.random_numbers import uniform
+from cellsched.heuristics.random_numbers import allowed_rise
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.jit import kernel
 
@@ -41,7 +41,7 @@ def anneal_path(
         state.work += WORK_PER_MOVE
         operation, option, goal = draw_move(graph, walk, parameters)
         added_work = options[option].time - graph.nodes[operation].time
-        rise = -temperature * np.log(uniform(walk.random_state)) - parameters.work_price * added_work / (
+        rise = allowed_rise(walk.random_state, temperature) - parameters.work_price * added_work / (
             len(graph.nodes) - len(graph.order) - 1
         )
         allowed = state.makespan + np.int64(np.floor(rise))

@@ -4,7 +4,7 @@ Crews are no part of it. Each operation takes its crew as it is placed, so resou
 Between two moves, the graph has the current timetable, in the order of its starts.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,12 +46,12 @@ class CriticalWalk(NamedTuple):
     random_state: Array
 
 
-def new_walk(shop: FloorShop, graph: FullGraph, random_state: Array) -> CriticalWalk:
+def new_walk(shop: FloorShop, graph: Any, deliveries: Array, random_state: Array) -> CriticalWalk:
     return CriticalWalk(
         state=isolated(np.zeros(1, STATE)),
         current=twin_of(graph),
         tails=isolated(np.zeros(len(graph.nodes), TAILS)),
-        deliveries=np.zeros(len(shop.spans), np.int64),
+        deliveries=deliveries,
         path=isolated(np.zeros(shop.operation_count, STEP)),
         marks=isolated(np.zeros(len(graph.nodes), bool)),
         carried=isolated(graph.order),

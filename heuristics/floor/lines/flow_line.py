@@ -1,17 +1,18 @@
 """The makespan of a flow line in one order. Runs of parts, or whole families, are taken out and put back."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics.floor.clock import clock_for_makespan
-from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context
+from cellsched.heuristics.floor.context import Context, Range
+from cellsched.heuristics.floor.driver import Cooling, Leg, Search, steady
+from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.flow_line_timing import FlowLine, mark_changed, new_flow_line, put_back, take_out
 from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
 from cellsched.heuristics.floor.sequencing import part_order_in
-from cellsched.heuristics.random_numbers import below, uniform
+from cellsched.heuristics.random_numbers import allowed_rise, below, uniform
 from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import NEVER
@@ -23,8 +24,6 @@ from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
 OPERATIONS_PER_EVALUATION = 300
-EVALUATIONS_PER_CALL = 10_000
-LEAST_CALLS = 50  # in a run, so that the temperature falls in small steps
 TIE_TEMPERATURE = 0.01  # ticks: it only draws lots among the best places
 MAKESPANS = np.dtype([("current", "i8"), ("best", "i8")])
 
@@ -109,7 +108,7 @@ def _try_other_families(line: FlowLine, walk: FlowLineWalk, parameters: FlowLine
     while makespan < before:
         before = makespan
         makespan = _sort_families_inside(line, walk, parameters)
-    if makespan <= makespans.current - temperature * np.log(uniform(line.random_state)):
+    if makespan <= makespans.current + allowed_rise(line.random_state, temperature):
         makespans.current = makespan
         copy(walk.current, line.order)
     else:
@@ -130,17 +129,20 @@ def anneal_line(
             _keep_if_best(line, walk, _move_run(line, parameters, 0, len(line.order), temperature))
 
 
-class FlowLineSearch:
-    parameters = FlowLineParameters()
+class FlowLineSearch(Search):
+    name = "flow line"
     knows = frozenset({ONE_ORDER, GROUPS})
+    warm_up_objective = PAPERS[MAKESPAN]
+    runs = None
+    longest_leg = 10_000
+    parameters = FlowLineParameters()
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        line = Instance.from_matrix([[1, 2], [3, 1], [2, 2]], timing="floor")
-        next(cls(tiny_context(line)).improve(PAPERS[MAKESPAN], 1))
+    def warm_up_shop(cls, is_full: bool) -> Instance:
+        return Instance.from_matrix([[1, 2], [3, 1], [2, 2]], timing="floor")
 
     def __init__(self, context: Context) -> None:
-        self.context = context
+        super().__init__(context)
         shop = context.shop
         self.parts = integers(shapes.open_parts(shop.ticks))
         self.line = new_flow_line(clock_for_makespan(shop).shop, context.rng)
@@ -152,32 +154,27 @@ class FlowLineSearch:
             makespans=isolated(np.zeros(1, MAKESPANS)),
             lengths=isolated(np.zeros(self.parameters.most_families_out, np.int64)),
         )
+        self.cost = (self.line.times.shape[1] + 4) / OPERATIONS_PER_EVALUATION  # of timing one part
+        self.longest_run = self.parameters.most_work * len(self.parts) ** 3 * self.cost
 
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
-        while self.context.left(until) > 0:
-            yield from self._run(objective, until)
-
-    def _run(self, objective: Objective, until: float) -> Iterator[None]:
-        """From the order of the best timetable."""
-        context = self.context
+    def cooling(self, objective: Objective, length: float) -> Cooling:
         parameters = self.parameters
-        line = self.line
+        temperatures = parameters.group_temperatures if self.walk.groups.are_kept else parameters.temperatures
+        return Cooling(steady(Goal()), temperatures, unit=self.shop.mean_time)
+
+    def begin(self, row: Array, goal: Goal) -> None:
+        self.row = row
+        self.line.order[:] = self.walk.current[:] = self.parts.searchsorted(part_order_in(self.shop, row))
+        self.line.state["heads"] = self.line.state["tails"] = 0
+        self.walk.makespans["current"] = self.walk.makespans["best"] = NEVER
+
+    def advance(self, leg: Leg) -> None:
+        context = self.context
         walk = self.walk
-        row = context.best_row(objective)
-        line.order[:] = walk.current[:] = self.parts.searchsorted(part_order_in(context.shop, row))
-        line.state["heads"] = line.state["tails"] = 0
-        walk.makespans["current"] = walk.makespans["best"] = offered = NEVER
-        temperatures = parameters.group_temperatures if walk.groups.are_kept else parameters.temperatures
-        cost = (line.times.shape[1] + 4) / OPERATIONS_PER_EVALUATION  # of timing one part
-        most = parameters.most_work * len(self.parts) ** 3 * cost
-        progress = context.run_until(until, most)
-        while (done := progress()) < 1:
-            evaluations = min(most, context.left(until) / (1 - done)) / LEAST_CALLS
-            work = 1 + int(min(evaluations, context.budget.allowed, EVALUATIONS_PER_CALL) / cost)
-            anneal_line(line, walk, parameters, work, context.shop.mean_time * cooled(temperatures, done))
-            context.spend(line.state["timed"][0] * cost)
-            if walk.makespans["best"][0] < offered:
-                offered = walk.makespans["best"][0]
-                row[context.shop.start_columns] = walk.best.argsort().repeat(line.times.shape[1])
-                context.timer.retime(row, is_in_sequence=True)
-            yield
+        offered = walk.makespans["best"][0]
+        work = 1 + int(context.affordable(leg.evaluations) / self.cost)
+        anneal_line(self.line, walk, self.parameters, work, leg.temperature * leg.unit)
+        context.spend(self.line.state["timed"][0] * self.cost)
+        if walk.makespans["best"][0] < offered:
+            self.row[self.shop.start_columns] = walk.best.argsort().repeat(self.line.times.shape[1])
+            context.timer.retime(self.row, is_in_sequence=True)

@@ -3,14 +3,15 @@
 A line's good timetables keep nearly one order on all machines, and gains come from moving whole parts or runs of them.
 """
 
-from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics.floor.clock import clock_for_makespan
-from cellsched.heuristics.floor.context import Context, cooled, tiny_context
-from cellsched.heuristics.floor.goal import goal_of, usual_cost
+from cellsched.heuristics.floor.context import Context, tiny_shop
+from cellsched.heuristics.floor.driver import Cooling, Leg, Search
+from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.known_rules import FREE_RULES
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.guides import guided
@@ -18,19 +19,19 @@ from cellsched.heuristics.floor.lines.sequence_timing import Sequence, new_seque
 from cellsched.heuristics.floor.lists.groups import Groups, group_at, groups_of, reorder_groups
 from cellsched.heuristics.floor.sequencing import part_order_in
 from cellsched.heuristics.orders import rotate
-from cellsched.heuristics.random_numbers import below, new_state, uniform
+from cellsched.heuristics.random_numbers import allowed_rise, below, new_state, uniform
+from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
-from cellsched.model.floor.arrays import FloorShop, has_setups
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.floor.arrays import has_setups
+from cellsched.model.objectives.objective import Objective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
-OPTIONS_PER_CALL = 3_000_000
+OPTIONS_PER_LEG = 3_000_000
 OPTIONS_PER_EVALUATION = 200
-LEAST_CALLS = 50  # in a run, so that the temperature falls in small steps
 VALUES = np.dtype([("current", "f8"), ("best", "f8")])
 
 
@@ -110,7 +111,7 @@ def anneal_order(
 ) -> None:
     for _ in range(moves):
         first, stop = _propose(orders, parameters, has_setups(sequence.shop))
-        allowed = orders.values[0].current - temperature * np.log(uniform(orders.random_state))
+        allowed = orders.values[0].current + allowed_rise(orders.random_state, temperature)
         value = value_of(sequence, orders.trial, first, allowed, np.bool_(False))
         if value <= allowed:
             _accept(sequence, orders, first, stop, value)
@@ -118,16 +119,18 @@ def anneal_order(
             copy(orders.trial[first:stop], orders.current[first:stop])
 
 
-class SequenceSearch:
-    parameters = SequenceParameters()
+class SequenceSearch(Search):
+    name = "one order"
     knows = FREE_RULES | {ONE_ORDER, GROUPS}
+    runs = None
+    parameters = SequenceParameters()
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        next(cls(tiny_context()).improve(PAPERS[MAKESPAN], 1))
+    def warm_up_shop(cls, is_full: bool) -> Instance:
+        return tiny_shop()
 
     def __init__(self, context: Context) -> None:
-        self.context = context
+        super().__init__(context)
         self.parts = np.array(shapes.open_parts(context.shop.ticks), np.uint32)
         shop = context.shop
         self.by_stage = shop.has_options and not shop.has_sequence and bool(shapes.stages_of(shop.ticks))
@@ -139,49 +142,41 @@ class SequenceSearch:
             groups=groups_of(shop.ticks),
             random_state=new_state(context.rng),
         )
+        self.cost_of_move = 1 + len(shop.steps) // OPTIONS_PER_EVALUATION
+        self.longest_leg = self.cost_of_move * OPTIONS_PER_LEG / (len(shop.steps) + 50)
+        self.longest_run = self.parameters.most_moves * len(self.parts) ** 3 * self.cost_of_move
 
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
-        while self.context.left(until) > 0:
-            yield from self._run(objective, until)
-
-    def _run(self, objective: Objective, until: float) -> Iterator[None]:
-        """From the order in which the parts of the best timetable begin."""
+    def cooling(self, objective: Objective, length: float) -> Cooling:
+        """The makespan may be searched on another clock."""
         context = self.context
         parameters = self.parameters
-        if objective.is_only(MAKESPAN):
-            shop = clock_for_makespan(context.shop).shop
-            temperatures = parameters.makespan_temperatures
-        else:
-            shop = context.shop
-            temperatures = parameters.tardiness_temperatures
-        goal = goal_of(context.shop, objective)
-        sequence = new_sequence(shop, context.best_row(objective), goal, self.by_stage)
-        self.begin(shop, sequence)
-        cost = 1 + len(shop.steps) // OPTIONS_PER_EVALUATION  # of a move
-        most = parameters.most_moves * len(self.parts) ** 3 * cost
-        progress = context.run_until(until, most)
-        offered = np.inf
-        while (done := progress()) < 1:
-            evaluations = min(min(most, context.left(until) / (1 - done)) / LEAST_CALLS, context.budget.allowed)
-            moves = 1 + int(min(evaluations / cost, OPTIONS_PER_CALL / (len(shop.steps) + 50)))
-            temperature = usual_cost(shop, goal, done=done) * cooled(temperatures, done)
-            if sequence.goal != (new_goal := guided(context, objective, goal, done)):
-                sequence = sequence._replace(goal=new_goal)
-                self._go_on_from(sequence, self.orders.current)
-                offered = np.inf
-            anneal_order(sequence, self.orders, parameters, moves, temperature)
-            context.spend(moves * cost)
-            if self.orders.values["best"][0] < offered:
-                offered = value_of(sequence, self.orders.best, 0, np.inf, False)
-                context.timer.retime(sequence.row)
-            yield
+        is_makespan = objective.is_only(MAKESPAN)
+        self.shop = clock_for_makespan(context.shop).shop if is_makespan else context.shop
+        temperatures = parameters.makespan_temperatures if is_makespan else parameters.tardiness_temperatures
+        return Cooling(partial(guided, context, objective, goal_of(context.shop, objective)), temperatures)
 
-    def begin(self, shop: FloorShop, sequence: Sequence) -> None:
-        starts = sequence.row[shop.arrays.parts["first"][self.parts]]
-        order = part_order_in(shop, sequence.row) if shop.has_sequence else self.parts[starts.argsort(kind="stable")]
-        self._go_on_from(sequence, np.asarray(order))
+    def begin(self, row: Array, goal: Goal) -> None:
+        """From the order in which the row's parts begin."""
+        shop = self.shop
+        starts = row[shop.arrays.parts["first"][self.parts]]
+        order = part_order_in(shop, row) if shop.has_sequence else self.parts[starts.argsort(kind="stable")]
+        self.sequence = new_sequence(shop, row, goal, self.by_stage)
+        self._go_on_from(np.asarray(order))
 
-    def _go_on_from(self, sequence: Sequence, order: Array) -> None:
+    def _go_on_from(self, order: Array) -> None:
         orders = self.orders
         orders.current[:] = orders.trial[:] = orders.best[:] = order
-        orders.values["current"] = orders.values["best"] = value_of(sequence, orders.current, 0, np.inf, True)
+        orders.values["current"] = orders.values["best"] = value_of(self.sequence, orders.current, 0, np.inf, True)
+        self.offered = np.inf
+
+    def advance(self, leg: Leg) -> None:
+        context = self.context
+        if self.sequence.goal != leg.goal:
+            self.sequence = self.sequence._replace(goal=leg.goal)
+            self._go_on_from(self.orders.current)
+        moves = 1 + context.affordable(leg.evaluations) // self.cost_of_move
+        anneal_order(self.sequence, self.orders, self.parameters, moves, leg.temperature * leg.unit)
+        context.spend(moves * self.cost_of_move)
+        if self.orders.values["best"][0] < self.offered:
+            self.offered = value_of(self.sequence, self.orders.best, 0, np.inf, False)
+            context.timer.retime(self.sequence.row)

@@ -11,9 +11,10 @@ from cellsched.heuristics.floor.full.placing import Prices, added_setups, place,
 from cellsched.heuristics.floor.full.staffing import IN_GAP, want_old_crew
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import last_operation
+from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.heuristics.floor.refitting.cutting import cost_of_part, cut_parts, draw_between
 from cellsched.heuristics.floor.refitting.state import Refitting
-from cellsched.heuristics.random_numbers import uniform
+from cellsched.heuristics.random_numbers import allowed_rise, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index, copy
 from cellsched.model.runtime.helpers import helper
@@ -69,11 +70,13 @@ def _next_part(graph: FullGraph, part: Index) -> Index:
 
 
 @helper
-def _perhaps_change_cell(graph: FullGraph, refitting: Refitting, part: Index) -> None:
+def _perhaps_change_cell(graph: FullGraph, refitting: Refitting, goal: Goal, part: Index) -> None:
     random_state = refitting.random_state
     facts = graph.shop.parts[part]
     is_free = facts.pin == NONE and refitting.cuts[part] == facts.first
-    if is_free and uniform(random_state) < refitting.parameters.cell_share:
+    if is_free and facts.old_cell != NONE and goal.change:
+        graph.cells[part] = facts.old_cell
+    elif is_free and uniform(random_state) < refitting.parameters.cell_share:
         choices = graph.shop.operations[draw_between(random_state, facts.first, facts.stop)]
         option = draw_between(random_state, choices.first_option, choices.stop_option)
         graph.cells[part] = graph.shop.options[option].home
@@ -82,27 +85,27 @@ def _perhaps_change_cell(graph: FullGraph, refitting: Refitting, part: Index) ->
 @helper
 def _fit_parts(
     graph: FullGraph, refitting: Refitting, goal: Goal, prices: Prices, count: int, allowed: float
-) -> tuple[bool, int]:
-    """Returns whether they cost no more than is allowed, and the number of operations that are back."""
+) -> tuple[float, int]:
+    """Returns by how much they cost less than is allowed, and the number of operations that are back."""
     fitted = 0
     for wanted in refitting.parts[:count]:
         while graph.is_out[wanted]:
             part = _next_part(graph, wanted)
             facts = graph.shop.parts[part]
-            _perhaps_change_cell(graph, refitting, part)
+            _perhaps_change_cell(graph, refitting, goal, part)
             for operation in range(refitting.cuts[part], np.uint32(facts.stop)):
                 choices = graph.shop.operations[operation]
                 want_old_crew(graph, graph.nodes[operation])
                 if not place(graph, prices, operation, choices.first_option, choices.stop_option, IN_GAP):
-                    return False, fitted
+                    return -np.inf, fitted
                 refitting.fitted[fitted] = operation
                 fitted += 1
                 allowed -= _link_cost(graph, goal, operation)
                 if completion_cost(goal, facts, graph.nodes[operation].end) > allowed:
-                    return False, fitted
+                    return -np.inf, fitted
             graph.is_out[part] = False
             allowed -= _own_cost(graph, goal, part)
-    return allowed >= 0, fitted
+    return allowed, fitted
 
 
 @helper
@@ -122,13 +125,20 @@ def refit(graph: FullGraph, refitting: Refitting, goal: Goal, time_price: float,
     """Takes steps until it has done so much work. `time_price` is what it usually costs to end one tick later."""
     reset_cursors(graph)
     graph.scratch.work[0] = 0
+    changes = count_changes(graph, graph.order) if goal.change else 0
     while graph.scratch.work[0] < work:
         count = cut_parts(graph, refitting, goal)
         cost, taken = _take_out_parts(graph, refitting, goal, count)
         graph.scratch.work[0] += WORK_PER_STEP + WORK_PER_OPERATION * taken
         machine_time = refitting.parameters.machine_price * uniform(refitting.random_state)
-        prices = Prices(machine_time, goal.moves / time_price, goal.setup_time / time_price, 0.0)
-        allowed = cost - temperature * np.log(uniform(refitting.random_state))
-        is_accepted, fitted = _fit_parts(graph, refitting, goal, prices, count, allowed)
-        if not is_accepted:
+        prices = Prices(machine_time, goal.moves / time_price, goal.setup_time / time_price, goal.change / time_price)
+        allowed = cost + allowed_rise(refitting.random_state, temperature)
+        most_saved = goal.change * min(changes, 2 * taken + count)  # each operation also changes its follower
+        spare, fitted = _fit_parts(graph, refitting, goal, prices, count, allowed + most_saved)
+        if spare >= 0 and goal.change:
+            new_changes = count_changes(graph, graph.order)
+            graph.scratch.work[0] += len(graph.order)
+            spare += goal.change * (changes - new_changes) - most_saved
+            changes = new_changes if spare >= 0 else changes
+        if spare < 0:
             _undo(graph, refitting, count, taken, fitted)

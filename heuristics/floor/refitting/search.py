@@ -3,27 +3,31 @@
 A gap never grows by itself, so steps of reinsertion come in between. Those can push other operations aside.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_context, tiny_shop
+import numpy as np
+
+from cellsched.heuristics.floor.context import Context, Range, tiny_context, tiny_shop
+from cellsched.heuristics.floor.driver import Cooling, Leg, Search
 from cellsched.heuristics.floor.full.graph import new_full_graph
-from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost, usual_delay
-from cellsched.heuristics.floor.known_rules import FREE_RULES
+from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay
+from cellsched.heuristics.floor.graph import twin_of
+from cellsched.heuristics.floor.known_rules import EVERY_RULE
 from cellsched.heuristics.floor.refitting.loop import refit
 from cellsched.heuristics.floor.refitting.pulling import Pull, PullParameters
 from cellsched.heuristics.floor.refitting.state import RefittingStepParameters, new_refitting
 from cellsched.heuristics.floor.reinsertion import parameters as reinsertion
-from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
+from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
+from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import VALUES
-from cellsched.model.objectives.objective import PAPERS, Objective
-from cellsched.model.objectives.table import MEASURES, TARDINESS
+from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.table import MEASURES
 from cellsched.model.runtime.buffers import Array
 
 WORK_PER_EVALUATION = 200
-LEAST_CALLS = 20  # in a run, so that the temperature falls in small steps
 
 
 class RefittingParameters(NamedTuple):
@@ -32,9 +36,10 @@ class RefittingParameters(NamedTuple):
     steps: RefittingStepParameters = RefittingStepParameters()
     pull: PullParameters = PullParameters()
     temperatures: Range = (5.0, 0.2)
+    priced_temperatures: Range = (2.0, 0.2)  # where changes have a price
     least_cost: float = 40  # in units of `usual_cost`. Where less is left to gain, reinsertion does better alone
-    evaluations_per_call: int = 4  # for each operation
-    evaluations_to_mend: int = 1000  # likewise. A shorter run starts cooler, as it could not mend the damage
+    evaluations_per_leg: int = 4  # for each operation
+    evaluations_to_mend: int = 1000  # likewise
     longest_run: int = 100  # in evaluations, times the square of the number of operations
     pushing_steps: reinsertion.ReinsertionStepParameters = reinsertion.ReinsertionStepParameters(
         most_parts=2, most_stops=1.0
@@ -43,88 +48,81 @@ class RefittingParameters(NamedTuple):
     pushing_temperature: float = 0.2  # as a share of that of refitting
 
 
-class RefittingSearch:
+class RefittingSearch(Search):
+    name = "refitting"
+    knows = EVERY_RULE - {ONE_ORDER, GROUPS}
+    holds_back = False
     parameters = RefittingParameters()
-    knows = FREE_RULES
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:
         ReinsertionSearch.warm_up(is_full=True)
         search = cls(tiny_context(tiny_shop(is_full=True)))
-        search.refitted(search.context.best_row(PAPERS[TARDINESS]), Goal(), 1, 1.0, 1.0)
+        search.moved(search.context.best_row(cls.warm_up_objective), Leg(Goal(), 1, 1.0, 1.0, 0, 1))
 
-    def __init__(self, context: Context, pushes: bool = True) -> None:
-        self.context = context
-        self.shop = shop = context.shop
-        self.pull = Pull(shop, self.parameters.pull, context.rng)
-        pulled = shop.arrays._replace(parts=self.pull.parts)
-        self.graph = new_full_graph(shop)._replace(shop=pulled)
-        self.refitting = new_refitting(shop, self.graph, self.parameters.steps, new_state(context.rng))
-        self.reinsertion = None
-        if pushes and has_room_for_table(shop.ticks):
-            self.reinsertion = ReinsertionSearch(context, new_full_graph(shop)._replace(shop=pulled))
-        self.most_evaluations = self.parameters.longest_run * shop.operation_count**2
-
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
-        """One run from the best timetable. It ends at a share of the budget, or sooner in a small shop."""
-        context = self.context
-        goal = goal_of(self.shop, objective)
-
-        def near_the_best() -> Goal:
-            return context.capped(goal, context.best_row(objective))
-
-        temperatures = self.parameters.temperatures
-        ends = context.run_until(until, self.most_evaluations)
-        yield from self._refit(context.best_row(objective), near_the_best, temperatures, until, self.most_evaluations)
-        if self.reinsertion and ends() < 1:
-            yield from self.reinsertion.improve(objective, until)
-
-    def run(
-        self, row: Array, goals: Callable[[], Goal], temperatures: Range, until: float, most: float
-    ) -> Iterator[None]:
-        """As reinsertion's."""
-        if self.reinsertion and self._is_left_to_reinsertion(goals()):
-            return self.reinsertion.run(row, goals, temperatures, until, min(most, self.reinsertion.most_evaluations))
-        return self._refit(row, goals, temperatures, until, most)
-
-    def _refit(
-        self, row: Array, goals: Callable[[], Goal], temperatures: Range, until: float, most: float
-    ) -> Iterator[None]:
-        context = self.context
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        shop = self.shop
         parameters = self.parameters
-        count = self.shop.operation_count
-        row = row.copy()
-        row[self.shop.hold_columns] = 0
-        progress = context.run_until(until, most)
-        while (done := progress()) < 1:
-            goal = goals()._replace(earliness=0.0)
-            if self._is_left_to_reinsertion(goal):
-                break
-            unit = usual_cost(self.shop, goal, done=done)
-            evaluations = max(1, min(most, context.left(until) / (1 - done)))
-            bearable = min(1, evaluations / count / parameters.evaluations_to_mend) ** 0.5
-            temperature = cooled(temperatures, done) * bearable ** (1 - done / 2)
-            per_call = min(parameters.evaluations_per_call * count, evaluations / LEAST_CALLS)
-            row = self.refitted(row, goal, per_call, temperature, unit)
-            if self.reinsertion:
-                per_call *= parameters.pushing_evaluations
-                temperature *= parameters.pushing_temperature
-                row = self.reinsertion.stepped(row, goal, parameters.pushing_steps, per_call, temperature, unit)
-            context.timer.retime(row)
-            if goal.tardiness:
-                self.pull.advance(self.graph.nodes, done)
-            yield
-        self.pull.let_go()
+        self.pull = Pull(shop, parameters.pull, context.rng)
+        self.graph = new_full_graph(shop)._replace(shop=shop.arrays._replace(parts=self.pull.parts))
+        self.refitting = new_refitting(shop, self.graph, parameters.steps, new_state(context.rng))
+        self.reinsertion = ReinsertionSearch.where_usable(context, twin_of(self.graph))
+        self.longest_leg = parameters.evaluations_per_leg * shop.operation_count
+        self.longest_run = parameters.longest_run * shop.operation_count**2
+        self.to_mend = parameters.evaluations_to_mend * shop.operation_count
+
+    def cooling(self, objective: Objective, length: float) -> Cooling:
+        parameters = self.parameters
+        temperatures = parameters.priced_temperatures if self.shop.prices_changes else parameters.temperatures
+        return Cooling(self.near_the_best(objective), temperatures, self.to_mend)
+
+    def run(self, row: Array, cooling: Cooling, until: float, most: float = np.inf) -> Iterator[None]:
+        """Where little is left to gain, reinsertion goes on alone."""
+        context = self.context
+        used = context.budget.used
+        if not self._is_left_to_reinsertion(cooling.goal_at(0)):
+            yield from super().run(row, cooling, until, most)
+            row = self.row
+            if not self.is_over:
+                return
+        if self.reinsertion:
+            cooling = cooling._replace(to_mend=self.reinsertion.to_mend)
+            yield from self.reinsertion.run(row, cooling, until, max(1, most - (context.budget.used - used)))
 
     def _is_left_to_reinsertion(self, goal: Goal) -> bool:
-        goal = goal._replace(earliness=0.0)
         least = (self.context.front.rows[:, VALUES] @ goal[: len(MEASURES)]).min()
         return bool(self.reinsertion and least < self.parameters.least_cost * usual_cost(self.shop, goal))
 
-    def refitted(self, row: Array, goal: Goal, evaluations: float, temperature: float, unit: float) -> Array:
-        context = self.context
+    def begin(self, row: Array, goal: Goal) -> None:
+        self.row = row.copy()
+        self.row[self.shop.hold_columns] = 0
+
+    def advance(self, leg: Leg) -> None:
+        parameters = self.parameters
+        self.row = self.moved(self.row, leg)
+        if self.reinsertion:
+            pushing = leg.scaled(parameters.pushing_evaluations, parameters.pushing_temperature)
+            self.row = self.reinsertion.moved(self.row, pushing, parameters.pushing_steps)
+        self.context.timer.retime(self.row)
+        if leg.goal.tardiness:
+            self.pull.advance(self.graph.nodes, leg.done)
+        self.is_over = self._is_left_to_reinsertion(leg.goal)
+
+    def finish(self, goal: Goal) -> None:
+        self.pull.let_go()
+
+    def moved(self, row: Array, leg: Leg) -> Array:
+        """One leg of refitting alone."""
         load(self.shop, self.graph, row)
-        work = WORK_PER_EVALUATION * max(1, int(min(evaluations, context.budget.allowed)))
-        refit(self.graph, self.refitting, goal, unit / usual_delay(self.shop), work, unit * temperature)
-        context.spend(self.graph.scratch.work[0] / WORK_PER_EVALUATION)
+        work = WORK_PER_EVALUATION * self.context.affordable(leg.evaluations)
+        refit(self.graph, self.refitting, leg.goal, leg.unit / usual_delay(self.shop), work, leg.unit * leg.temperature)
+        self.context.spend(self.graph.scratch.work[0] / WORK_PER_EVALUATION)
         return untimed_row(self.shop, self.graph)
+
+
+def recreating_search(context: Context) -> RefittingSearch | ReinsertionSearch | None:
+    """The ruin and recreate that suits a shop, if any does."""
+    if not context.shop.is_plain and context.may_use(RefittingSearch.name, RefittingSearch.knows):
+        return RefittingSearch(context)
+    return ReinsertionSearch.where_usable(context)

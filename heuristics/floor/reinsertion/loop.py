@@ -25,7 +25,7 @@ from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.heuristics.floor.reinsertion.insertion import InsertionPrices, Labelling, cheapest_insertion
 from cellsched.heuristics.floor.reinsertion.parameters import ReinsertionStepParameters
 from cellsched.heuristics.floor.reinsertion.slack import Slack, fill_table, find_deadlines, set_stretches
-from cellsched.heuristics.random_numbers import below, uniform
+from cellsched.heuristics.random_numbers import allowed_rise, below, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, is_covered
@@ -320,7 +320,7 @@ def reinsert(graph: Graph, search: Reinsertion, goal: Goal, store: Store, work: 
     while state.work < work:
         state.steps += 1
         state.work += WORK_PER_LABEL + len(graph.order) // 2
-        most = state.cost - temperature * np.log(uniform(search.random_state))
+        most = state.cost + allowed_rise(search.random_state, temperature)
         cost = _propose(graph, search, goal, most)
         if cost > most:
             copy_graph(graph, search.kept)

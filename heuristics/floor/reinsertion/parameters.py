@@ -35,7 +35,7 @@ class ReinsertionParameters(NamedTuple):
     makespan_temperatures: tuple[float, float] = (1.0, 0.1)
     makespan_cut: tuple[float, float] = (0.1, 1.5)  # the range from the best makespan to the cap, in mean times
     makespan_late_share: float = 0.9
-    steps_to_mend: int = 1000  # for each part. A shorter run starts cooler, as it could not mend the damage
+    steps_to_mend: int = 1000  # for each part
     steps_per_member: int = 200  # for each part. A longer run anneals several timetables side by side
     most_members: int = 12
     most_steps: int = 200  # in a run, times the square of the number of parts

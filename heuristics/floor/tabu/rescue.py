@@ -4,21 +4,23 @@ A tabu search cuts the greatest lateness of the parts that are not *given up*. I
 others are *rescued*: they count again. If not, a part of the critical path is given up.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Progress
-from cellsched.heuristics.floor.rows import graph_for, load
+from cellsched.heuristics.floor.driver import Search
+from cellsched.heuristics.floor.elite import deliveries_for
+from cellsched.heuristics.floor.rows import load, put_order
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
-from cellsched.heuristics.floor.tabu.running import advance, begin, deliveries_for, new_tabu
 from cellsched.heuristics.floor.tabu.search import TabuSearch
+from cellsched.heuristics.floor.tabu.walk import NO_COOLING, TabuWalk
 from cellsched.model.floor.arrays import NEVER
 from cellsched.model.objectives.objective import Objective
 from cellsched.model.runtime.buffers import Array
 
-PRICES_PER_CALL = 10_000  # few, as the search is done once the parts are on time
+EVALUATIONS_PER_LEG = 1250  # few, as the search is done once the parts are on time
 
 
 class RescueParameters(NamedTuple):
@@ -31,29 +33,30 @@ class RescueParameters(NamedTuple):
     longest_turn: int = 100  # in evaluations, times the square of the number of operations
 
 
-class RescueSearch:
-    parameters = RescueParameters()
+class RescueSearch(Search):
+    name = "rescue"
     knows = TabuSearch.knows
+    parameters = RescueParameters()
 
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:
         TabuSearch.warm_up(is_full)
 
     def __init__(self, context: Context) -> None:
-        self.context = context
-        self.shop = context.shop
-        self.graph = graph_for(self.shop)
+        super().__init__(context)
+        self.walk = TabuWalk(context, self.shop, self.parameters.tabu)
+        self.walk.longest_leg = EVALUATIONS_PER_LEG
+        self.graph = self.walk.graph
         self.nodes = self.graph.nodes[: self.shop.operation_count]
         self.parts = self.shop.arrays.parts
         self.is_at_stake = (self.parts["is_dated"] > 0) & (self.parts["stop"] > self.parts["first"])
-        self.tabu = new_tabu(context, self.parameters.tabu)
 
     def improve(self, objective: Objective, until: float) -> Iterator[None]:
         progress = self.context.run_until(until, self.parameters.longest_turn * len(self.nodes) ** 2)
         while progress() < 1:
-            yield from self._walk(self.context.best_row(objective), progress)
+            yield from self._rescue(self.context.best_row(objective), progress, until)
 
-    def _walk(self, row: Array, progress: Progress) -> Iterator[None]:
+    def _rescue(self, row: Array, progress: Progress, until: float) -> Iterator[None]:
         """Each success doubles the number of parts that are rescued at once."""
         load(self.shop, self.graph, row)
         given_up = self._lateness() > 0
@@ -71,8 +74,12 @@ class RescueSearch:
             else:
                 given_up[self._most_in_the_way(given_up)] = True
                 batch = 1
-            are_on_time = yield from self._cut_lateness(row, given_up, progress)
-            row = self.tabu.best.copy()
+            self.walk.set_deliveries(deliveries_for(self.shop, self.is_at_stake & ~given_up))
+            for _ in self.walk.run(row, NO_COOLING, until):
+                self.walk.is_over |= self.walk.found.makespan <= 0
+                yield
+            are_on_time = self.walk.found.makespan <= 0
+            row = self.walk.found.row.copy()
             self.context.timer.retime(row)
             load(self.shop, self.graph, row)
 
@@ -95,7 +102,7 @@ class RescueSearch:
             route = slice(*self.shop.spans[part])
             work_left = self.nodes["time"][route][::-1].cumsum()[::-1]
             starts[route] = np.minimum(starts[route], self.parts["due"][part] - allowance * work_left)
-        load(self.shop, self.graph, row, starts)
+        put_order(self.shop, row, starts)
 
     def _most_in_the_way(self, given_up: Array) -> int:
         """The part with the most work on the critical path of the latest part that counts."""
@@ -112,14 +119,3 @@ class RescueSearch:
         while waits_for[path[-1]] < len(nodes):
             path.append(waits_for[path[-1]])
         return path
-
-    def _cut_lateness(self, row: Array, given_up: Array, progress: Progress) -> Generator[None, None, bool]:
-        """Returns whether all parts that count are on time."""
-        tabu = self.tabu._replace(deliveries=deliveries_for(self.shop, self.is_at_stake & ~given_up))
-        begin(self.context, tabu, row)
-        while True:
-            goes_on = advance(self.context, self.graph, tabu, PRICES_PER_CALL)
-            are_on_time = bool(tabu.state["target"][0] < 0)
-            yield
-            if are_on_time or not goes_on or progress() >= 1:
-                return are_on_time

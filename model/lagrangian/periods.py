@@ -1,41 +1,47 @@
 """The shop in *periods* of several ticks, made only easier: times are rounded down, and only unavoidable setups count.
 
-Every timetable stays valid with its starts rounded down to periods, and no part then ends later. A machine with a
+Every timetable stays valid with its starts rounded down to periods, and no part then ends later. A holder with a
 calendar counts its periods on its own working time.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 from math import ceil, floor, gcd
 from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.instances.ticks import Step, Ticks
+from cellsched.instances.ticks import Ticks
 from cellsched.instances.working_hours import WorkingHours
-from cellsched.model.floor.least_setups import NO_SETUP, LeastSetup, least_setups
-from cellsched.model.floor.rules import after_fixed_work
+from cellsched.model.lagrangian.open_work import Use, open_work
 from cellsched.model.runtime.buffers import Array, Records, integers
 from cellsched.model.runtime.pointers import by_pointer
 
 MOST_PERIODS, MOST_PRICES = 6000, 2**21
 MOST_REPEATS = 500  # of a calendar. One that repeats more often within the periods is left out
 USUAL_SLOPE, LARGEST_SLOPE = 2**16, 2**30  # with these, and prices below 2**36, no sum can overflow
+LARGEST_ALLOWANCE = LARGEST_SLOPE * 2 * MOST_PERIODS
 ROUND_THE_CLOCK = 0
 
-OPTION = np.dtype([(name, "i8") for name in ("machine", "time", "setup", "home", "calendar", "first_start")])
+OPTION = np.dtype([(name, "i8") for name in ("holder", "time", "setup", "home", "calendar", "first_start")])
 CELL = np.dtype([(name, "i8") for name in ("cell", "move")])
-# A part that ends in period t costs at least max(0, slope * t - allowance), in units of 1 / scale ticks.
+# A part that ends in period t costs at least max(0, slope * t - allowance), in units of 1 / scale ticks, and likewise
+# for what it has inherited.
 PART = np.dtype(
-    [(name, "i8") for name in ("ready", "slope", "allowance", "first_step", "steps", "first_cell", "cells")]
+    [
+        (name, "i8")
+        for name in (
+            *("ready", "slope", "allowance", "inherited_slope", "inherited_allowance"),
+            *("first_step", "steps", "first_cell", "cells"),
+        )
+    ]
 )
 
 
 @by_pointer
 class PeriodArrays(NamedTuple):
-    """Only the parts that could be late. Work shorter than a period goes to a last machine, which has no price."""
+    """Only the parts that could be late. Work shorter than a period goes to the last holder, which has no price."""
 
+    capacities: Array  # by holder, but for the last
     parts: Records
     cells: Records
     first_option: Array  # by step, and one more
@@ -48,7 +54,6 @@ class PeriodShop(NamedTuple):
     arrays: PeriodArrays
     scale: Fraction
     sure_cost: int  # of finished parts, and of due dates before 0
-    machine_count: int
 
 
 def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
@@ -56,82 +61,69 @@ def in_periods(ticks: Ticks, until: int, most_work: float) -> PeriodShop | None:
 
     None if no part could be late, or the periods would be too long to tell anything.
     """
-    routes, ready, free, hours, setup_before, unlimited = _open_work(ticks)
-    costs, dues = ticks.tardiness_cost, ticks.due
-    parts = [part for part in ticks.parts if costs[part] and routes[part] and dues[part] < until]
-    times = [step.time for part in parts for options in routes[part] for step in options]
+    at_stake = (part for part in ticks.parts if ticks.tardiness_cost[part] and ticks.due[part] < until)
+    first_times = [step.time for part in at_stake for step in ticks.routes[part][len(ticks.fixed[part]) :]]
+    if not any(first_times) or until * len(first_times) ** 2 > 2 * most_work * sum(first_times):  # spares the rest
+        return None
+    holders, routes, ready, own, inherited = open_work(ticks)
+    parts = [
+        part
+        for part in ticks.parts
+        if routes[part] and any(cost and due < until for cost, due in (own[part], inherited[part]))
+    ]
+    times = [use.time for part in parts for options in routes[part] for use in options]
     if not any(times):
         return None
-    most_periods = max(1, min(MOST_PERIODS, MOST_PRICES // (ticks.machine_count + 1), int(most_work / len(times))))
-    period = gcd(*times) * ceil(until / most_periods / gcd(*times))
-    period = (
-        gcd(*times, *ready, *(move for part in parts for move in ticks.move[part])) if until <= most_periods else period
-    )
+    most_periods = max(1, min(MOST_PERIODS, MOST_PRICES // len(holders), int(most_work / len(times))))
+    if until <= most_periods:
+        period = gcd(*times, *ready, *(move for part in parts for move in ticks.move[part]))
+    else:
+        period = gcd(*times) * ceil(until / most_periods / gcd(*times))
     if period * len(times) > sum(times):
         return None
-    scale = Fraction(USUAL_SLOPE * len(parts), period * sum(costs[part] for part in parts))
-    calendar_of, last_start, first_end = _calendars(hours, period, until // period + 1)
+    total_cost = ceil(sum(own[part].cost + inherited[part].cost for part in parts))
+    scale = Fraction(USUAL_SLOPE * len(parts), period * total_cost)
+    calendar_of, last_start, first_end = _calendars([holder.hours for holder in holders], period, until // period + 1)
 
-    def option(part: int, step: Step) -> tuple[int, ...]:
-        machine, time, home, _ = step
-        if time < period or machine in unlimited:
-            return ticks.machine_count, time // period, 0, home or 0, ROUND_THE_CLOCK, 0
-        setup = setup_before(machine, part)
-        own_hours = hours[machine] if calendar_of[machine] else None
-        first_start = (own_hours.worked_by(free[machine]) if own_hours else free[machine]) + setup.first
-        return machine, time // period, setup.each // period, home or 0, calendar_of[machine], first_start // period
+    def option(use: Use) -> tuple[int, ...]:
+        hours, free, capacity = holders[use.holder]
+        calendar = calendar_of[use.holder] if use.time >= period else ROUND_THE_CLOCK
+        worked_free, worked_head = (hours.worked_by(time) if hours and calendar else time for time in (free, use.head))
+        if use.time < period or not capacity:
+            return len(holders) - 1, use.time // period, 0, use.home, calendar, max(worked_head, 0) // period
+        first_start = max(worked_free + use.setup.first, worked_head)
+        return use.holder, use.time // period, use.setup.each // period, use.home, calendar, first_start // period
 
-    records, cells, steps = [], list[tuple[int, int]](), list[tuple[Step, ...]]()
+    def rise(cost: Fraction, due: Fraction) -> tuple[int, int]:
+        return min(floor(cost * period * scale), LARGEST_SLOPE), min(ceil(cost * due * scale), LARGEST_ALLOWANCE)
+
+    records = []
+    cells: list[tuple[int, int]] = []
+    steps: list[tuple[Use, ...]] = []
     for part in parts:
         moves = ticks.move[part] if ready[part] >= 0 else (0,) * ticks.cell_count  # one may be over before period 0
         own_cells = [(cell, moves[cell] // period) for cell in _cells_that_differ(ticks, part, routes[part])]
-        slope = min(floor(costs[part] * period * scale), LARGEST_SLOPE)
-        allowance = min(ceil(costs[part] * max(dues[part], 0) * scale), LARGEST_SLOPE * 2 * MOST_PERIODS)
         spans = len(steps), len(routes[part]), len(cells), len(own_cells)
-        records.append((max(ready[part], 0) // period, slope, allowance, *spans))
+        records.append((max(ready[part], 0) // period, *rise(*own[part]), *rise(*inherited[part]), *spans))
         cells += own_cells
         steps += routes[part]
     arrays = PeriodArrays(
+        integers([holder.capacity for holder in holders[:-1]]),
         np.array(records, PART),
         np.array(cells, CELL),
         integers(np.cumsum([0, *map(len, steps)])),
-        np.array([option(part, step) for part in parts for options in routes[part] for step in options], OPTION),
+        np.array([option(use) for options in steps for use in options], OPTION),
         last_start,
         first_end,
     )
-    sure_cost = sum(costs[part] * max(0, (0 if routes[part] else ready[part]) - dues[part]) for part in ticks.parts)
-    return PeriodShop(arrays, scale, sure_cost, ticks.machine_count)
-
-
-class OpenWork(NamedTuple):
-    routes: list[list[tuple[Step, ...]]]  # the options of each step that is not fixed
-    ready: list[int]  # by part
-    free: list[int]  # by machine
-    hours: list[WorkingHours | None]
-    setup: Callable[[int, int], LeastSetup]  # of a machine, before a part
-    unlimited: frozenset[int] = frozenset()  # machines
-
-
-def _open_work(ticks: Ticks) -> OpenWork:
-    if (shop := ticks.floor) is None:
-        routes: list[list[tuple[Step, ...]]] = [
-            [(step,) for step in route if step.home is not None] for route in ticks.routes
-        ]
-        machines = ticks.machine_count
-        return OpenWork(routes, list(ticks.release), [0] * machines, [None] * machines, lambda *_: NO_SETUP)
-    state = after_fixed_work(ticks)
-    setups = cache(lambda: least_setups(ticks, state))  # not for a shop that gets no relaxation
-    return OpenWork(
-        routes=[list(route[len(fixed) :]) for route, fixed in zip(shop.options, shop.fixed, strict=True)],
-        ready=state.ready,
-        free=state.free,
-        hours=list(shop.hours),
-        setup=lambda machine, part: setups().get((machine, shop.family[part]), NO_SETUP),
-        unlimited=shop.unlimited,
+    sure_cost = sum(
+        ticks.tardiness_cost[part] * max(0, (0 if routes[part] else ready[part]) - ticks.due[part])
+        for part in ticks.parts
     )
+    return PeriodShop(arrays, scale, sure_cost)
 
 
-def _cells_that_differ(ticks: Ticks, part: int, route: list[tuple[Step, ...]]) -> list[int]:
+def _cells_that_differ(ticks: Ticks, part: int, route: list[tuple[Use, ...]]) -> list[int]:
     """A cell with none of the part's machines is of use only if its move is shorter than that of every other."""
     homes, moves = {step.home for options in route for step in options}, ticks.move[part]
     visited = [cell for cell in ticks.cells_for(part) if cell in homes]

@@ -1,8 +1,8 @@
-"""Lagrangian relaxation of the machines' capacity.
+"""Lagrangian relaxation of the capacity of machines and people.
 
 Each part pays for the periods that it uses, and goes its cheapest way as if it were alone. What the parts then pay
 in all, less the price of all periods, is a lower bound on tardiness for any prices. Prices rise where parts clash,
-and fall where a machine is idle.
+and fall where a holder is idle.
 
 The prices do not guide the search: timetables built from them were far worse than a moment of annealing gives.
 """
@@ -24,14 +24,14 @@ from cellsched.model.runtime.pointers import by_pointer
 HIGHEST_PRICE = 2.0**36
 WORK_PER_CALL = 4_000_000
 WORK_PER_EVALUATION, WORK_PER_SECOND = 500, 1e9  # in periods of an option
-ROUNDS = 400, 1500  # that the periods are sized for, and the most
+ROUNDS = 200, 1500  # that the periods are sized for, and the most
 STEPS, NEWS = (0.5, 0.002), (0.3, 0.04)  # at the first round and at the last. A step is in mean tardiness costs
 
 
 @by_pointer
 class Market(NamedTuple):
     routing: Routing
-    prices: Array  # [machine, period]
+    prices: Array  # [holder, period]
     drift: Array  # likewise: the recent mean of demand less capacity
     arrivals: Array  # likewise: how many more parts use the period than the one before
 
@@ -40,32 +40,36 @@ class Market(NamedTuple):
 def bound_at_prices(market: Market) -> int:
     """Also counts the demand. The prices are rounded to whole numbers first, so the bound is exact."""
     routing, shop, bound = market.routing, market.routing.shop, 0
-    for machine in range(len(market.prices) - 1):
+    for holder in range(len(market.prices) - 1):
         total: Index = 0
         for period in range(np.uint64(market.prices.shape[1])):
-            routing.paid[machine, period] = total
-            total += np.int64(market.prices[machine, period])
-        bound -= total
+            routing.paid[holder, period] = total
+            total += np.int64(market.prices[holder, period])
+        bound -= total * shop.capacities[holder]
     for number in range(len(shop.parts)):
         bound += cheapest_way(routing, number)
         part = shop.parts[number]
         for step in range(part.first_step, part.first_step + part.steps * (routing.ends[number] >= 0)):
             option = shop.options[routing.options[step]]
-            market.arrivals[option.machine, routing.starts[step] - option.setup] += 1
-            market.arrivals[option.machine, routing.starts[step] + option.time] -= 1
+            market.arrivals[option.holder, routing.starts[step] - option.setup] += 1
+            market.arrivals[option.holder, routing.starts[step] + option.time] -= 1
     return bound
 
 
 @kernel
 def move_prices(market: Market, step: float, news: float) -> None:
     """A subgradient step with momentum. `news` is the weight of the last round in the drift."""
-    for machine in range(len(market.prices) - 1):
-        prices, drift, arrivals, demand = market.prices[machine], market.drift[machine], market.arrivals[machine], 0
+    for holder in range(len(market.prices) - 1):
+        prices = market.prices[holder]
+        drift = market.drift[holder]
+        arrivals = market.arrivals[holder]
+        capacity = market.routing.shop.capacities[holder]
+        demand = 0
         for period in range(np.uint64(len(prices))):
             demand += arrivals[period]
             arrivals[period] = demand
         for period in range(np.uint64(len(prices))):
-            drift[period] += news * (arrivals[period] - 1 - drift[period])
+            drift[period] += news * (arrivals[period] - capacity - drift[period])
             prices[period] = min(max(prices[period] + step * drift[period], 0.0), HIGHEST_PRICE)
             arrivals[period] = 0
 
@@ -74,14 +78,14 @@ class Relaxation:
     def __init__(self, shop: PeriodShop) -> None:
         self.shop, arrays = shop, shop.arrays
         parts, steps, periods = len(arrays.parts), len(arrays.first_option) - 1, arrays.last_start.shape[1]
-        table, depth = (shop.machine_count + 1, periods), int(arrays.parts["steps"].max()) + 1
+        table, depth = (len(arrays.capacities) + 1, periods), int(arrays.parts["steps"].max()) + 1
         shapes = steps, steps, (depth, periods), (depth, 2)
         routing = Routing(
             arrays, np.zeros(table, np.int64), np.full(parts, -1), *(np.zeros(shape, np.int64) for shape in shapes)
         )
         self.market = Market(routing, np.zeros(table), np.zeros(table), np.zeros(table, np.int64))
         self._best = 0
-        self.work = (len(arrays.options) + 2 * shop.machine_count) * periods  # of one round
+        self.work = (len(arrays.options) + 2 * len(arrays.capacities)) * periods  # of one round
 
     @property
     def bound(self) -> int:

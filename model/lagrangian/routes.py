@@ -1,9 +1,10 @@
-"""One part's cheapest way through the shop, when each period of each machine has a price. Sums are exact."""
+"""One part's cheapest way through the shop, when each period of each holder has a price. Sums are exact."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.model.lagrangian.open_work import NO_MOVE
 from cellsched.model.lagrangian.periods import ROUND_THE_CLOCK, PeriodArrays
 from cellsched.model.runtime.buffers import Array, Records
 from cellsched.model.runtime.helpers import helper
@@ -15,7 +16,7 @@ TOO_DEAR = 2**60
 @by_pointer
 class Routing(NamedTuple):
     shop: PeriodArrays
-    paid: Array  # [machine, period]: the sum of the prices before it
+    paid: Array  # [holder, period]: the sum of the prices before it
     ends: Array  # by part: the period in which its way ends, or -1 if it ends after the last
     options: Array  # by step
     starts: Array  # by step: the working period
@@ -25,18 +26,18 @@ class Routing(NamedTuple):
 
 @helper
 def _cost(part: Records, end: int) -> int:
-    return max(0, part.slope * end - part.allowance)
+    return max(0, part.slope * end - part.allowance) + max(0, part.inherited_slope * end - part.inherited_allowance)
 
 
 @helper
 def _lag(option: Records, cell: Records) -> int:
-    return cell.move * (option.home != cell.cell)
+    return cell.move * (option.home not in (cell.cell, NO_MOVE))
 
 
 @helper
 def _price(routing: Routing, option: Records, start: int) -> int:
     """Of the operation and of its setup, which needs the machine but not the part."""
-    return routing.paid[option.machine, start + option.time] - routing.paid[option.machine, start - option.setup]
+    return routing.paid[option.holder, start + option.time] - routing.paid[option.holder, start - option.setup]
 
 
 @helper
@@ -58,7 +59,7 @@ def _set_windows(routing: Routing, part: Records, cell: Records, last_end: int) 
 @helper
 def _take_step(routing: Routing, done: int, option: Records, lag: int) -> None:
     """Lowers `least` after one more step, by what one of its options offers."""
-    shop, before, after, paid = routing.shop, routing.least[done], routing.least[done + 1], routing.paid[option.machine]
+    shop, before, after, paid = routing.shop, routing.least[done], routing.least[done + 1], routing.paid[option.holder]
     first, last, last_end = routing.windows[done, 0], routing.windows[done, 1], routing.windows[done + 1, 1]
     if option.calendar == ROUND_THE_CLOCK:
         start, time, delay = max(first + lag, option.first_start), np.uint64(option.time), np.uint64(lag)
@@ -126,7 +127,8 @@ def cheapest_way(routing: Routing, number: int) -> int:
     if best > _cost(part, periods):
         best, routing.ends[number] = _cost(part, periods), -1
     for cell in routing.shop.cells[part.first_cell : part.first_cell + part.cells]:
-        last_end = min(periods - 1, (best - 1 + part.allowance) // max(part.slope, 1))
+        allowed = best - 1 + part.allowance + part.inherited_allowance
+        last_end = min(periods - 1, allowed // max(part.slope + part.inherited_slope, 1))
         if best == 0 or not _set_windows(routing, part, cell, last_end):
             continue
         _fill(routing, part, cell)

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from cellsched import Instance, Machine, Part, generate, read, solve
+from cellsched import Instance, Machine, Part, Resource, generate, read, solve
 from cellsched.instances.instance import ticks_of
 from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.windows import PartsAlone
 from tests import known_shops
+from tests.crew_support import crew_front, crew_shop
 from tests.engine_support import price_bounds
 from tests.floor_support import FEATURES, Reference, floor_optima, floor_shop
 from tests.internals import scales_of
@@ -122,3 +123,30 @@ def test_the_flow_time_of_work_that_is_left_before_its_own_start():
     part = Part("p", [{"machine": "m", "time": 6, "fixed": 3, "left": 0}], release=6)
     shop = Instance([Machine("m", "c")], [part, Part("q", [("m", 2)])])
     assert tuple(solve(shop, objective="flow_time", evaluations=100).ideal["flow_time"]) == (-4, -4)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_prices_of_people_and_assemblies_never_pass_the_enumerated_optimum(seed):
+    shop = crew_shop(seed)
+    shop = replace(shop, parts=[replace(part, due=part.due and part.due // 3) for part in shop.parts])
+    makespans, tardinesses = zip(*crew_front(shop, ("makespan", "tardiness")), strict=True)
+    assert max(price_bounds(shop, max(makespans) + 1), default=0) <= min(tardinesses)
+
+
+def test_the_bound_counts_the_load_of_a_skill():
+    """Five parts each have a machine of their own, but need the one setter for 10 of their 14. They end at 14 to 54."""
+    step = {"time": 14, "needs": [{"skill": "set", "time": 10}]}
+    shop = Instance(
+        [Machine(name, "c") for name in "abcde"],
+        [Part(name, [step | {"machine": name}], due=0) for name in "abcde"],
+        resources=[Resource("Ann", ["set"])],
+    )
+    assert 160 <= max(price_bounds(shop, 54)) <= 14 + 24 + 34 + 44 + 54
+
+
+def test_the_bound_counts_components_that_have_no_due_date():
+    """Four components of 10 queue at the saw, so the assemblies end at 11, 21, 31 and 41. Alone, each ends at 11."""
+    parts = [Part(f"{name} frame", [("saw", 10)]) for name in "abcd"]
+    parts += [Part(name, [{"machine": "bench", "time": 1, "after": [f"{name} frame"]}], due=0) for name in "abcd"]
+    shop = Instance([Machine("saw", "c"), Machine("bench", "c")], parts)
+    assert 90 <= max(price_bounds(shop, 41)) <= 11 + 21 + 31 + 41

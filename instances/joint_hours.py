@@ -1,6 +1,6 @@
 """When a machine and some resources all work."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from cellsched.instances.working_hours import Span, WorkingHours
 
@@ -10,19 +10,26 @@ ENDLESS = 2**62
 def joint_spans(calendars: Iterable[WorkingHours | None], start: int) -> Iterator[Span]:
     """From an instant on, until the calendars never meet again. The next one may begin just as one ends."""
     distinct = {id(hours): hours for hours in calendars if hours}.values()
-    if not distinct:
-        yield start, ENDLESS
-        return
-    regular_from = max(hours.until - hours.period for hours in distinct)
-    week = max(hours.period * (hours.work_in_period < hours.period) for hours in distinct)
     last_met = start
-    while start <= max(last_met, regular_from) + week:
-        begins, ends = zip(*[hours.span_from(start) for hours in distinct], strict=True)
-        start = max(begins)
-        if start < min(ends):
-            last_met = min(ends)
-            yield start, last_met
-            start = last_met
+    while True:
+        stop = ENDLESS
+        for hours in distinct:
+            start, end = hours.span_from(start)
+            stop = min(stop, end)
+        if start < stop:
+            yield start, stop
+            if stop == ENDLESS:
+                return
+            start = last_met = stop
+        elif _are_past_meeting(distinct, last_met, start):
+            return
+
+
+def _are_past_meeting(calendars: Collection[WorkingHours], last_met: int, now: int) -> bool:
+    """If they have not met in one whole week of regular hours, they never will."""
+    regular_from = max([hours.until - hours.period for hours in calendars])
+    week = max([hours.period for hours in calendars if hours.work_in_period < hours.period], default=0)
+    return now > max(last_met, regular_from) + week
 
 
 def work_together(calendars: Iterable[WorkingHours | None], start: int, time: int) -> Span | None:

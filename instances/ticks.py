@@ -87,10 +87,9 @@ class FloorTicks:
         return step.time > 0 and step.machine not in self.unlimited
 
     def can_take(self, step: Step, crew: Crew) -> bool:
-        is_whole = len(step.needs) == len(crew) == len(set(crew))
-        return is_whole and all(
-            resource in self.pools[need.pool] for need, resource in zip(step.needs, crew, strict=True)
-        )
+        pools = self.pools
+        members = {resource for need, resource in zip(step.needs, crew, strict=False) if resource in pools[need.pool]}
+        return len(step.needs) == len(crew) == len(members)
 
     def given_option(self, place: Place, step: Step) -> int:
         """Its index among the options that the shop gives."""
@@ -234,7 +233,7 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, ti
     def moves_of(part: Part) -> tuple[int, ...]:
         if isinstance(part.move_time, int | float):
             return (scaled(part.move_time, time_scale),) * len(cells)
-        return tuple(scaled(part.move_time_in(cell), time_scale) for cell in cells)
+        return tuple([scaled(part.move_time.get(cell, 0), time_scale) for cell in cells])
 
     routes, move = tuple(map(route_of, parts)), tuple(map(moves_of, parts))
     release = tuple(scaled(part.release, time_scale) for part in parts)

@@ -29,20 +29,24 @@ def work_from(floor: FloorTicks, step: Step, crew: Crew, earliest: int) -> Work 
 def work_in_phases(
     floor: FloorTicks, machine: int, time: int, crew: Crew, needed: Sequence[int], earliest: int
 ) -> Work | None:
-    """It goes in *phases*, each of which ends as a need does."""
-    starts = []
+    """It goes in *phases*, each of which ends as a need does. Most operations have only one."""
+    if time and min(needed, default=time) == time:
+        span = work_together([floor.hours[machine], *map(floor.resource_hours.__getitem__, crew)], earliest, time)
+        return span and Work(*span, (span[1],) * len(crew))
+    start = None
     reached = {0: earliest}  # the instant by which so much of the work is done
     done = 0
     for until in sorted({time, *needed} - {0}):
-        attending = [
-            floor.resource_hours[resource] for resource, long in zip(crew, needed, strict=True) if long >= until
-        ]
-        if (phase := work_together([floor.hours[machine], *attending], reached[done], until - done)) is None:
+        attending = [floor.hours[machine]]
+        for resource, long in zip(crew, needed, strict=True):
+            if long >= until:
+                attending.append(floor.resource_hours[resource])
+        if (phase := work_together(attending, reached[done], until - done)) is None:
             return None
-        starts.append(phase[0])
+        start = phase[0] if start is None else start
         reached[until] = phase[1]
         done = until
-    return Work(min(starts, default=earliest), reached[time], tuple(reached[long] for long in needed))
+    return Work(earliest if start is None else start, reached[time], tuple(map(reached.__getitem__, needed)))
 
 
 def fixed_work(floor: FloorTicks, part: int, index: int) -> Work | None:

@@ -59,7 +59,7 @@ class WorkingHours:
 
     def span_from(self, time: int) -> Span:
         """The first stretch of work from an instant on. The next one may begin just as it ends."""
-        shift = max(0, (time - self.until) // self.period + 1) * self.period
+        shift = ((time - self.until) // self.period + 1) * self.period if time >= self.until else 0
         span = bisect_right(self.ends, time - shift)
         if span == len(self.ends):
             return self.span_from(self.until + shift)

@@ -111,7 +111,7 @@ class Space(Protocol[Form]):
     def favourite(self, points: Array) -> int:
         """The point that is likely to be recommended."""
 
-    def tidy(self, row: Array) -> None: ...
+    def tidy(self, row: Array, budget: Budget) -> None: ...
 
 
 class Checks(Protocol[Form]):

@@ -28,6 +28,7 @@ from cellsched.results.solution import Solution
 
 BACKUP_SECONDS = 0.5
 SURE_SECONDS = 0.05  # a shorter measurement is repeated
+LEAST_TIDYING_SECONDS = 0.15
 CHECKING_SHARE = 0.09  # of the time limit: what the check of the final timetables may take
 FRONT_BYTES = 80_000_000  # that one thread of a search keeps at most
 
@@ -69,13 +70,20 @@ class Tracker(Run[Result]):
 
     def _time_one_solution(self) -> float:
         """What it takes to hand one out: the quicker of two trials, unless the first is long enough to be sure."""
-        row, trials = self.front.rows[0].copy(), list[float]()
+        row = self.front.rows[0].copy()
+        trials: list[float] = []
         while len(trials) < 2 and sum(trials) < SURE_SECONDS:
             started = time.perf_counter()
             self.solution(row)
-            self.space.tidy(row)
+            self.space.tidy(row, self._tidying_budget(CHECKING_SHARE * self.budget.seconds_left))
             trials.append(time.perf_counter() - started)
         return min(trials)
+
+    def _tidying_budget(self, seconds: float) -> Budget:
+        """A run that counts evaluations may not depend on the clock."""
+        if self.is_cancelled:
+            return Budget(HURRIED_SECONDS)
+        return Budget(max(seconds, LEAST_TIDYING_SECONDS) if self.budget.evaluations is None else None)
 
     def solution(self, row: Array) -> tuple[Point, Solution]:
         return self.encoding.solution(self.space.form(row))
@@ -210,10 +218,10 @@ class Tracker(Run[Result]):
         if len(rows) < min(found, self.max_solutions) and not self.corners_only:
             self.notes.append(f"To stay small and quick, the result keeps about {len(rows):,} of {found:,} timetables.")
         self.front.replace(rows, self.front.points_of(rows))
-        deadline = self.budget.elapsed + HURRIED_SECONDS if self.is_cancelled else math.inf
+        budget = self._tidying_budget(self.budget.seconds - self.budget.elapsed)
         for row in rows:
-            if self.budget.elapsed < deadline:
-                self.space.tidy(row)
+            if budget.seconds_left > 0:
+                self.space.tidy(row, budget)
 
     def _chosen_rows(self) -> Array:
         """Those that matter most come first."""

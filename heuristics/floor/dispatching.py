@@ -1,7 +1,7 @@
 """Dispatching rules: whenever a machine is free, it takes the waiting operation that a rule puts first."""
 
 import random
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
@@ -16,6 +16,7 @@ from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.floor.windows import cells_worth_trying, fewest_moves
 
+OPERATIONS_PER_STEP = 1000
 UNDATED = float("inf")
 ARRIVAL, CHOICE = range(2)  # at one instant, all parts arrive before any machine chooses
 
@@ -75,10 +76,10 @@ def on_time_rule(ticks: Ticks, allowance: float, weight_of_work: float) -> Rule:
     return priority
 
 
-def fastest_cells(ticks: Ticks) -> list[int]:
+def fastest_cell(ticks: Ticks, part: int) -> int:
     """Of equally fast cells, that with the fewest moves."""
 
-    def delay(part: int, cell: int) -> tuple[int, int]:
+    def delay(cell: int) -> tuple[int, int]:
         route = floor_of(ticks).options[part]
         move = ticks.move[part][cell]
         best = [
@@ -86,7 +87,11 @@ def fastest_cells(ticks: Ticks) -> list[int]:
         ]
         return sum([time for time, _ in best]), sum([is_move for _, is_move in best])
 
-    return [min(cells_worth_trying(ticks, part), key=lambda cell: delay(part, cell)) for part in ticks.parts]
+    return min(cells_worth_trying(ticks, part), key=delay)
+
+
+def fastest_cells(ticks: Ticks) -> list[int]:
+    return [fastest_cell(ticks, part) for part in ticks.parts]
 
 
 class Queue:
@@ -142,14 +147,25 @@ class Dispatcher:
         self.is_choosing = [False] * ticks.machine_count
 
     def run(self) -> TickTimetable:
+        deque(self.steps(), maxlen=0)
+        return self.timetable
+
+    def steps(self) -> Iterator[int]:
+        """Now and then, it yields how many operations it has placed since."""
         for part in reversed(self.floor.assembly_order):  # a finished component sends its assemblies on
             self._send(part)
         while self.events:
-            time, kind, subject, index, option = heappop(self.events)
-            if kind == CHOICE:
-                self._choose(time, subject)
-            elif index == self.done[subject]:
-                self._arrive(time, subject, index, option)
+            placed = len(self.placing.placed)
+            while self.events and len(self.placing.placed) < placed + OPERATIONS_PER_STEP:
+                time, kind, subject, index, option = heappop(self.events)
+                if kind == CHOICE:
+                    self._choose(time, subject)
+                elif index == self.done[subject]:
+                    self._arrive(time, subject, index, option)
+            yield len(self.placing.placed) - placed
+
+    @property
+    def timetable(self) -> TickTimetable:
         return self.placing.timetable(self.cells)
 
     def _send(self, part: int) -> None:

@@ -19,7 +19,6 @@ from cellsched.model.objectives.table import TARDINESS
 from cellsched.model.runtime.buffers import Array
 
 SMALL_SHOP = 60  # operations
-LEAST_LEGS = 24  # in a run, so that the temperature falls in small steps
 
 
 class Cooling(NamedTuple):
@@ -56,6 +55,7 @@ class Search:
     warm_up_objective: ClassVar[Objective] = PAPERS[TARDINESS]
     runs: ClassVar[int | None] = 1  # in a turn. None is as many as fit
     restart_share: ClassVar[float] = 0  # of the runs in a small shop begin from a random timetable
+    least_legs: ClassVar[int] = 24  # in a run, so that the temperature falls in small steps
     longest_leg: float = 4000  # in evaluations, as is the next
     longest_run: float = np.inf
     is_over = False  # a run can gain no more
@@ -114,7 +114,7 @@ class Search:
             bearable = min(1, length / cooling.to_mend) ** 0.5  # the share of the first temperature
             temperature = cooled(cooling.temperatures, done) * bearable ** (1 - done / 2)
             unit = cooling.unit or usual_cost(self.shop, goal, done=done)
-            self.advance(Leg(goal, min(self.longest_leg, length / LEAST_LEGS), temperature, unit, done, length))
+            self.advance(Leg(goal, min(self.longest_leg, length / self.least_legs), temperature, unit, done, length))
             yield
             done = min(1, progress())
             goal = cooling.goal_at(done)

@@ -132,9 +132,16 @@ class FloorSearch:
         for rule, batch in rules[budget.thread :] + rules[: budget.thread]:
             if context.left(self.parameters.dispatching_until) < 0:
                 return
-            context.timer.retime(shop.row(Dispatcher(shop.ticks, cells, rule, batch).run()), held=None)
-            context.spend(EVALUATIONS_PER_DISPATCH * shop.operation_count)
-            yield
+            dispatcher = Dispatcher(shop.ticks, cells, rule, batch)
+            waiting = shop.operation_count
+            for placed in dispatcher.steps():
+                context.spend(EVALUATIONS_PER_DISPATCH * placed)
+                waiting -= placed
+                if not waiting:
+                    context.timer.retime(shop.row(dispatcher.timetable), held=None)
+                yield
+                if EVALUATIONS_PER_DISPATCH * waiting > context.left(1):  # it could not finish
+                    return
 
     def _rules(self) -> list[tuple[Rule, int]]:
         """With their batches. A very large shop has time for only the first few."""

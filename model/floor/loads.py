@@ -20,6 +20,7 @@ from cellsched.model.runtime.buffers import Array, integers
 OPTIONS_LOOKED_AT = 4_000_000  # by the search for prices, and again by all prices that are tried
 PRICE_ROUNDS = 20, 300  # the least and the most
 LEAST_SETS = 5
+OPTIONS_PER_MACHINE = 500  # take as long to price as the time of one machine
 HIGHEST_PRICE = 2**12
 LATE_HEADS = 0.5, 0.75, 0.9  # quantiles: the work that cannot start before each is bounded on its own too
 
@@ -64,7 +65,10 @@ class Loads:
         if not self.calendars:
             return known
         known = self._raised(known, np.ones(self.ticks.machine_count, np.int64))
-        most = max(LEAST_SETS, OPTIONS_LOOKED_AT // (len(self.times) + 2000))
+        most = max(
+            LEAST_SETS,
+            OPTIONS_LOOKED_AT // (len(self.times) + OPTIONS_PER_MACHINE * len(self.alone.floor.hours) + 2000),
+        )
         for prices in chain(islice(self._sets(), most), islice(self._balancing_prices(known), most)):
             known = self._raised(known, prices)
         return known

@@ -6,6 +6,7 @@ A part's *deadline* is the later of its due date and its completion in the repla
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from cellsched.answers.promising.search import PromiseSearch
 from cellsched.answers.promising.tree import MOST_OPERATIONS, PromiseTree
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.pushing import pushed_on
-from cellsched.model.floor.rules import check
+from cellsched.model.floor.rules import after_fixed_work, check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.replanning.kept import Replanning
@@ -25,6 +27,11 @@ from cellsched.pipelines.replanning.kept import Replanning
 TREE_SHARE = 0.5  # of what is left of the budget, as are the next two
 ADVANCING_SHARE = 0.55
 SPARING_SHARE = 0.5
+
+
+class Quote(NamedTuple):
+    timetable: TickTimetable
+    completions: list[int]  # as the rules' check gives them
 
 
 class Quoting:
@@ -36,30 +43,32 @@ class Quoting:
         self.part = part
         self.search = PromiseSearch(self.shop, self.baseline.old_timetable(), rng, threads)
         self.is_tiny = ticks.step_count - sum(map(len, floor.fixed)) <= MOST_OPERATIONS
-        # Under groups a new part must join its family, and so pushes on the next. That is no part of the replay.
-        unordered = replace(ticks, floor=replace(floor, sequence=FREE))
-        self.replayed = list(map(max, ends_of(ticks, self._with_new_work_last(unordered))))
+        last = self._checked(self._with_new_work_last(ticks))
+        self.replayed = last.completions
+        if floor.sequence != FREE:  # a new part must join its family, and so push on the next. That is not the replay's
+            unordered = replace(ticks, floor=replace(floor, sequence=FREE))
+            self.replayed = list(map(max, ends_of(ticks, self._with_new_work_last(unordered))))
         self.deadlines = {
             other: max(ticks.due[other], self.replayed[other])
             for other in ticks.parts
             if ticks.is_dated[other] and other != part
         }
-        # Another part may make a setup shorter, so the bound has none.
+        state = after_fixed_work(ticks)
         no_setups = replace(ticks, floor=replace(floor, setups=({},) * ticks.machine_count))
-        self.bound = EmptyShop(no_setups).completion_with_components(part)
-        last = self._with_new_work_last(ticks)
-        self.at_any_cost = rushed(EmptyShop(ticks), last, part)
+        self.bound = EmptyShop(no_setups, state).completion_with_components(part)  # another part may shorten a setup
+        self.at_any_cost = self._checked(rushed(EmptyShop(ticks, state), last.timetable, part))
         self._starts = [last, self.at_any_cost]
-        self.best: TickTimetable | None = None  # that keeps every deadline
+        self.best: Quote | None = None  # that keeps every deadline
         self.completion: float = math.inf  # of the part, in that
         self.is_proven = False
-        self.changes = 0
-        for timetable in self._starts:
-            self._offer(timetable)
+        for quote in self._starts:
+            self._offer(quote)
 
     def _with_new_work_last(self, ticks: Ticks) -> TickTimetable:
         """And the part that is asked about last of all."""
         baseline = self.baseline
+        if ticks is baseline.ticks and baseline.new_parts <= {self.part}:
+            return baseline.timetable
         counts = map(len, self.floor.fixed)
         routes = zip(counts, baseline.timetable.steps, baseline.wanted.steps, strict=True)
         wanted = baseline.wanted._replace(
@@ -79,8 +88,8 @@ class Quoting:
         ]
         return pushed_on(ticks, wanted, keys)
 
-    def completions(self, timetable: TickTimetable) -> list[int]:
-        return check(self.shop, timetable).completions
+    def _checked(self, timetable: TickTimetable) -> Quote:
+        return Quote(timetable, check(self.shop, timetable).completions)
 
     def missed(self, completions: list[int]) -> dict[int, int]:
         """The parts that end after their deadlines, with by how much."""
@@ -90,52 +99,72 @@ class Quoting:
             if completions[part] > deadline
         }
 
-    def _offer(self, timetable: TickTimetable | None) -> bool:
+    def _offer(self, quote: Quote) -> bool:
         """A tie goes to the newer one."""
-        completions = timetable and self.completions(timetable)
-        if not completions or completions[self.part] > self.completion or self.missed(completions):
+        if quote.completions[self.part] > self.completion or self.missed(quote.completions):
             return False
-        self.best = timetable
-        self.completion = completions[self.part]
+        self.best = quote
+        self.completion = quote.completions[self.part]
         self.is_proven = self.is_proven or self.completion == self.bound
         return True
 
+    @property
+    def soonest(self) -> int:
+        """The part's completion at any cost."""
+        return self.at_any_cost.completions[self.part]
+
+    @property
+    def changes(self) -> int:
+        """Of the best timetable, against the old one."""
+        assert self.best is not None
+        shop = FloorShop(self.ticks)
+        shop.set_old_timetable(self.search.old)
+        return shop.changed_operations(shop.row(self.best.timetable))
+
     def run(self, budget: Budget) -> None:
-        self._advance(budget)
-        self._rush(budget)
-        if self.best:
-            self._steady(budget)
-            if self.completion <= self.completions(self.at_any_cost)[self.part]:
-                self.at_any_cost = self.best
+        for step in (self._advance, self._rush, self._steady):
+            if not budget.spent():
+                step(budget)
+
+    def settle(self) -> None:
+        """Once the search is over, or has been cancelled."""
+        if self.best and self.completion <= self.soonest:
+            self.at_any_cost = self.best
 
     def _advance(self, budget: Budget) -> None:
         if self.is_tiny and not self.is_proven:
             tree = self._tree(self.deadlines, self.completion, budget)
-            self._offer(tree.run(self.at_any_cost))
+            if timetable := tree.run(self.at_any_cost.timetable):
+                self._offer(self._checked(timetable))
             self.is_proven = self.is_proven or tree.is_whole
         if not self.is_proven:
             share = budget.share(ADVANCING_SHARE)
-            self._offer(self.search.soonest(self._known(), self.deadlines, self.part, self.bound, share))
+            self._offer(self._checked(self.search.soonest(self._known(), self.deadlines, self.part, self.bound, share)))
 
     def _rush(self, budget: Budget) -> None:
         """Finds the soonest date at any cost, and then the least cost of that date."""
-        soonest = self.completions(self.at_any_cost)[self.part]
-        if self.is_tiny and min(soonest, self.completion) > self.bound:
-            self.at_any_cost = self._tree({}, soonest, budget).run(self.at_any_cost) or self.at_any_cost
-            soonest = self.completions(self.at_any_cost)[self.part]
-        if soonest < self.completion:
-            deadlines = {**self.deadlines, self.part: soonest}
-            self.at_any_cost = self.search.kindest(self.at_any_cost, deadlines, self.part, budget.share(SPARING_SHARE))
+        may_gain = self.is_tiny and min(self.soonest, self.completion) > self.bound
+        if may_gain and (timetable := self._tree({}, self.soonest, budget).run(self.at_any_cost.timetable)):
+            self.at_any_cost = self._checked(timetable)
+        if self.soonest < self.completion:
+            deadlines = {**self.deadlines, self.part: self.soonest}
+            share = budget.share(SPARING_SHARE)
+            self.at_any_cost = self._checked(
+                self.search.kindest(self.at_any_cost.timetable, deadlines, self.part, share)
+            )
             self._offer(self.at_any_cost)
 
     def _steady(self, budget: Budget) -> None:
-        deadlines = {**self.deadlines, self.part: int(self.completion)}
-        steadiest, self.changes = self.search.steadiest(self._known(), deadlines, self.part, budget.share(1))
-        if not self._offer(steadiest):
-            raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
+        if self.best:
+            deadlines = {**self.deadlines, self.part: int(self.completion)}
+            if not self._offer(
+                self._checked(self.search.steadiest(self._known(), deadlines, self.part, budget.share(1)))
+            ):
+                raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
 
     def _known(self) -> list[TickTimetable]:
-        return [*self._starts, *filter(None, [self.best])]
+        best = [self.best] if self.best and self.best not in self._starts else []
+        return [quote.timetable for quote in self._starts + best]
 
     def _tree(self, deadlines: Mapping[int, int], to_beat: float, budget: Budget) -> PromiseTree:
         return PromiseTree(self.ticks, deadlines, self.part, to_beat, budget.share(TREE_SHARE))

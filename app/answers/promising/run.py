@@ -35,11 +35,6 @@ class PromiseRun(Run[Result]):
         with self.stage("promise"):
             self._quoting.run(self.budget)
 
-    def _recover(self) -> None:
-        """With no budget left, each step only checks and counts what has been found."""
-        if self.is_cancelled:
-            self._quoting.run(self.budget)
-
     @property
     def is_proven(self) -> bool:
         return self._quoting.is_proven
@@ -50,6 +45,7 @@ class PromiseRun(Run[Result]):
     def outcome(self, is_final: bool) -> Result:
         shop = self._shop
         quoting = self._quoting
+        quoting.settle()
         at_any_cost = _at_any_cost(shop, quoting)
         if quoting.best is None:
             raise InputError(" ".join([_no_date_text(shop, quoting), *_any_cost_sentences(shop, at_any_cost)]))
@@ -61,7 +57,7 @@ class PromiseRun(Run[Result]):
             changes=quoting.changes,
             at_any_cost=at_any_cost,
         )
-        result = result_of_one(encoding_of(shop), quoting.best, self._record, quoting.is_proven)
+        result = result_of_one(encoding_of(shop), quoting.best.timetable, self._record, quoting.is_proven)
         sentences = _sentences(shop, promised, shop.parts[quoting.part].due)
         sentences += notes_on_shifts(shop, self._record.shifts_known_until, result.solutions)
         return replace(result, run=self._completed(replace(self._record, promise=promised), is_final, *sentences))
@@ -71,7 +67,7 @@ def _at_any_cost(shop: Instance, quoting: Quoting) -> AtAnyCost:
     def in_units(ticks: int) -> Number:
         return unscaled(ticks, quoting.ticks.time_scale)
 
-    rushed = quoting.completions(quoting.at_any_cost)
+    rushed = quoting.at_any_cost.completions
     delayed = [
         DelayedPart(
             part=shop.parts[part].name,

@@ -13,8 +13,8 @@ def rushed(empty_shop: EmptyShop, replay: TickTimetable, part: int) -> TickTimet
     """The other operations keep their machines and their orders, and start no sooner than in the replay."""
     ticks = empty_shop.ticks
     cells = list(replay.cells)
-    first = Placing(ticks)  # has only the rushed work
-    placing = Placing(ticks)
+    first = Placing(ticks, empty_shop.state)  # has only the rushed work
+    placing = Placing(ticks, empty_shop.state)
     for member in empty_shop.with_components(part):
         passage = (EmptyShop(ticks, first.state) if first.placed else empty_shop).quickest(
             member, dict(enumerate(first.clock))

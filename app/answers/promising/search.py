@@ -47,14 +47,14 @@ class PromiseSearch:
 
     def steadiest(
         self, starts: list[TickTimetable], deadlines: Mapping[int, int], part: int, budget: Budget
-    ) -> tuple[TickTimetable, int]:
-        """With its changes to the old timetable, which are as few as can be found. The part has a deadline too."""
+    ) -> TickTimetable:
+        """With as few changes to the old timetable as can be found. The part has a deadline too."""
         space = self._space(starts, deadlines, part, DEADLINE_COST, DEADLINE_COST)
         space.shop.arrays.change_prices[1] = 1
         space.front.replace(space.front.rows.copy(), None)
         budget.listen(lambda: None if _best(space)[CHANGES] else budget.stop())
         deadline_search(space.front, STEADYING, budget, self.rng, self.threads)
-        return space.form(_best(space)), space.shop.changed_operations(_best(space))
+        return space.form(_best(space))
 
     def kindest(self, start: TickTimetable, deadlines: Mapping[int, int], part: int, budget: Budget) -> TickTimetable:
         """The part keeps its deadline, and the others miss theirs by as little as can be found."""

@@ -17,6 +17,7 @@ from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
 from cellsched.model.priority.plan import Row
+from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.results.solution import closest_to_ideal
 
@@ -63,5 +64,5 @@ class PlanSpace:
     def favourite(self, points: Array) -> int:
         return closest_to_ideal(points.tolist())
 
-    def tidy(self, row: Array) -> None:
+    def tidy(self, row: Array, budget: Budget) -> None:
         """A plan has no choices beyond those that decide its objectives."""

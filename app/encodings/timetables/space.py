@@ -201,6 +201,6 @@ class TimetableSpace:
             return closest_to_ideal(points.tolist())
         return int(np.lexsort((points[:, MAKESPAN], points[:, EARLINESS] + points[:, TARDINESS]))[0])
 
-    def tidy(self, row: Array) -> None:
+    def tidy(self, row: Array, budget: Budget) -> None:
         if self._tidier:
-            self._tidier.tidy(row)
+            self._tidier.tidy(row, budget)

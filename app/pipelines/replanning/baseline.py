@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
-from cellsched.heuristics.floor.dispatching import fastest_cells
+from cellsched.heuristics.floor.dispatching import fastest_cell
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Crew, Place, Step
 from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.old_timetable import OldOperation, OldTimetable
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import TickTimetable, floor_of
-from cellsched.model.schedule import Schedule
+from cellsched.model.schedule import Schedule, TimedOperation
 from cellsched.pipelines.replanning.old_crews import OldCrews
 
 
@@ -29,35 +29,41 @@ class Baseline:
             if (part := numbers.get(operation.part)) is not None
             and len(self.floor.fixed[part]) < operation.step <= len(ticks.routes[part])
         }
+        self.new_parts = {  # that have work which the old timetable lacks
+            part
+            for part, route in enumerate(ticks.routes)
+            if any((part, index) not in self.waiting for index in range(len(self.floor.fixed[part]), len(route)))
+        }
         cells = {cell: number for number, cell in enumerate(instance.cells)}
         self.old_cells = {
             numbers[part.name]: cells[part.cell] for part in old.parts if part.name in numbers and part.cell in cells
         }
         self.crews = OldCrews(instance)
+        self.old_choices = {place: self._old_choice(place, operation) for place, operation in self.waiting.items()}
         self.wanted = self._wanted()
         self.timetable = self._with_new_work_at(math.inf)
 
-    def _old_option(self, place: Place) -> Step | None:
-        machine = self.machine_numbers.get(self.waiting[place].machine) if place in self.waiting else None
+    def _old_choice(self, place: Place, old: TimedOperation) -> tuple[Step | None, Crew]:
+        """None if the step can no longer be done on its machine, and no crew if the old one can no longer do it."""
+        machine = self.machine_numbers.get(old.machine)
+        crew = self.crews.crew(old)
         steps = [step for step in self.floor.options[place[0]][place[1]] if step.machine == machine]
-        fitting = (step for step in steps if self.floor.can_take(step, self.crews.crew(self.waiting[place])))
-        return next(fitting, steps[0]) if steps else None
-
-    def _old_crew(self, place: Place) -> Crew:
-        """Empty if it can no longer do the step."""
-        crew = self.crews.crew(self.waiting[place])
-        option = self._old_option(place) if crew else None
-        return crew if option and self.floor.can_take(option, crew) else ()
+        for step in steps:
+            if self.floor.can_take(step, crew):
+                return step, crew
+        return steps[0] if steps else None, ()
 
     def _wanted(self) -> TickTimetable:
         """Old cells, options, crews and starts. Where there are none, the quickest, from now on."""
-        ticks, floor = self.ticks, self.floor
-        wanted = TickTimetable([], [], [], {place: crew for place in self.waiting if (crew := self._old_crew(place))})
-        for part, (route, fastest_cell) in enumerate(zip(floor.options, fastest_cells(ticks), strict=True)):
-            wanted.cells.append(self.old_cells.get(part, fastest_cell) if ticks.pin[part] is None else fastest_cell)
+        ticks = self.ticks
+        floor = self.floor
+        wanted = TickTimetable([], [], [], {place: crew for place, (_, crew) in self.old_choices.items() if crew})
+        for part, route in enumerate(floor.options):
+            is_kept = ticks.pin[part] is None and part in self.old_cells
+            wanted.cells.append(self.old_cells[part] if is_kept else fastest_cell(ticks, part))
             steps = [
-                self._old_option((part, k)) or min(options, key=lambda step: step.time)
-                for k, options in enumerate(route)
+                self.old_choices.get((part, index), (None,))[0] or min(options, key=lambda step: step.time)
+                for index, options in enumerate(route)
             ]
             wanted.steps.append(steps)
             wanted.starts.append([*floor.fixed[part], *[floor.now] * (len(route) - len(floor.fixed[part]))])
@@ -75,23 +81,17 @@ class Baseline:
 
     def timetables(self) -> list[TickTimetable]:
         """The replay; and if there is new work, the same with that first."""
-        has_new_work = len(self.waiting) + sum(map(len, self.floor.fixed)) < self.ticks.step_count
-        return [self.timetable, self._with_new_work_at(-math.inf)] if has_new_work else [self.timetable]
+        return [self.timetable, self._with_new_work_at(-math.inf)] if self.new_parts else [self.timetable]
 
     def old_timetable(self) -> OldTimetable:
         queues: dict[str, list[Place]] = defaultdict(list)
         for place, old in sorted(self.waiting.items(), key=lambda pair: pair[1].start):
-            option = self._old_option(place)
+            option = self.old_choices[place][0]
             if self.floor.is_queued(option) if option else old.end > old.start:
                 queues[old.machine].append(place)
         previous = {second: first for queue in queues.values() for first, second in pairwise(queue)}
         operations = {
-            place: OldOperation(
-                self.timetable.starts[place[0]][place[1]],
-                self._old_option(place),
-                previous.get(place),
-                self._old_crew(place),
-            )
-            for place in self.waiting
+            place: OldOperation(self.timetable.starts[place[0]][place[1]], option, previous.get(place), crew)
+            for place, (option, crew) in self.old_choices.items()
         }
         return OldTimetable(operations, self.old_cells)

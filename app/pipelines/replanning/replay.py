@@ -19,6 +19,7 @@ from cellsched.instances.operations import WAITING, Operation, Option
 from cellsched.instances.ticks import Place, Step, TickNeed, Ticks
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.instances.work import Work
+from cellsched.instances.working_hours import finish
 from cellsched.model.floor.facts import Key
 from cellsched.model.floor.following import before_all_work, facts_in_order
 from cellsched.model.floor.links import ROUTE, is_free, with_sources_first
@@ -138,7 +139,10 @@ class Replay:
         )
         for name in [name for name in last_families if not fixed_to_come[name]]:
             self.machines[name].book(None, 0, self._family(last_families[name]))
+        last_start = self._last_begun_start()
         for old in operations:
+            if self._old_step(old).fixed is None and old.start > last_start:
+                continue
             machine = self.machines[old.machine]
             if family := families_before.get((old.part, old.step)):
                 machine.book(None, 0, self._family(family))
@@ -150,6 +154,15 @@ class Replay:
         for machine in self.machines.values():
             while machine.reserved:
                 machine.pass_reserved()
+
+    def _last_begun_start(self) -> Number:
+        """No operation that starts later has begun, not even its setup. So the replay need not follow it."""
+        ends_of_setups = (
+            finish(machine.hours, self.now, max(machine.setups.values()) + 1)
+            for machine in self.machines.values()
+            if machine.setups
+        )
+        return unscaled(max(ends_of_setups, default=self.now) + 1, self.ticks.time_scale)
 
     def _has_news(self, machine: MachineReplay) -> bool:
         """Whether it has passed a fact that the old timetable did not have."""

@@ -67,7 +67,10 @@ class ReplanningTracker(Tracker):
 
     def _new_space(self) -> TimetableSpace:
         replanning = self._replanning
-        return TimetableSpace(self.instance, self.criteria, replanning.baseline.old_timetable(), replanning.searched)
+        baseline = replanning.baseline
+        has_time_for_rule = self.budget.evaluations is not None or self.budget.seconds_left > replanning.seconds
+        starts = None if has_time_for_rule else [baseline.timetable]
+        return TimetableSpace(self.instance, self.criteria, baseline.old_timetable(), replanning.searched, starts)
 
     def _set_prices(self, prices: Array) -> None:
         self.shop.arrays.change_prices[:] = prices

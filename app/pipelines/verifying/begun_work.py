@@ -95,6 +95,8 @@ def _fault_in(replay: Replay, schedule: Schedule) -> str | None:
     times |= {key: (replayed.slot.start, replayed.slot.end) for key, replayed in replay.replayed.items()}
     fixed = {fact.key for fact in facts_of(schedule.instance)}
     for part, step, machine, start, end, *_ in sorted(schedule.operations, key=lambda operation: operation.start):
+        if (part, step - 1) in fixed and (part, step - 1) not in times:
+            return f"the result takes step {step} of part {part!r} as begun on {machine!r}, but at {start} it cannot be"
         if (part, step - 1) in fixed and times[part, step - 1] != (
             exactly_scaled(start, scale),
             exactly_scaled(end, scale),

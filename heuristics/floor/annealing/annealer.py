@@ -13,6 +13,7 @@ ROOM_PER_LEG = 32  # in the front
 class Annealer(Search):
     runs = 3
     restart_share = 0.5
+    least_legs = 8
     cost_of_move = 1  # in evaluations
 
     def __init__(self, context: Context) -> None:

@@ -29,11 +29,13 @@ from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, is_elsewhere
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
+from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 
 MOST_ROUNDS = 40
+PROPOSALS_PER_CALL = 4000
 AT_EARLIEST_STARTS = 0.0  # as a blend
 
 
@@ -93,10 +95,10 @@ def _is_harmless(graph: Graph, change: Change, effect: Effect, goal: Goal) -> bo
 
 
 @kernel
-def _tidy_once(graph: Graph, change: Change, effect: Effect, goal: Goal, may_shift: bool) -> int:
-    """Goes through all operations, and then all cells of all parts. Returns how many changes it has kept."""
+def _try_proposals(graph: Graph, change: Change, effect: Effect, goal: Goal, first: int, stop: int) -> int:
+    """There is one for each operation, and then one for each cell of each part. Returns how many it has kept."""
     kept = 0
-    for turn in range(0 if may_shift else len(graph.order), len(graph.order) + graph.shop.move.size):
+    for turn in range(first, stop):
         clear(change)
         if turn < len(graph.order):
             _propose_shift(graph, change, np.uint32(turn))
@@ -118,7 +120,7 @@ class Tidier:
     @classmethod
     def warm_up(cls, is_full: bool = False) -> None:
         front = tiny_context(tiny_shop(is_full)).front
-        cls(front).tidy(front.rows[0].copy())
+        cls(front).tidy(front.rows[0].copy(), Budget())
 
     def __init__(self, front: TimetableFront) -> None:
         self.front = front
@@ -126,22 +128,35 @@ class Tidier:
         self.annealer = FloorAnnealer(Context(front, ThreadBudget(planned=0), np.random.default_rng(0)))
         self.timer = self.annealer.timer
 
-    def tidy(self, row: Array) -> None:
+    def tidy(self, row: Array, budget: Budget) -> None:
         """Offers the row with fewer inter-cell moves, and nearer to an old timetable."""
         annealer = self.annealer
         goal = weighted_goal(self.shop, self.front.store.focus)
         cap = max(int(row[FIRST_VALUE + MAKESPAN]), 0 if goal.makespan else self.timer.old_makespan)
         goal = goal._replace(cap=cap, change=0.0)
         goal = goal._replace(tardiness_cap=int(row[FIRST_VALUE + MAX_TARDINESS]), excess=goal.max_tardiness)
-        may_shift = not self.shop.has_sequence  # one operation's shift could break it
         annealer.begin(row, goal)
         for _ in range(MOST_ROUNDS):
-            annealer.sort_slots(AT_EARLIEST_STARTS)
-            if not _tidy_once(annealer.graph, annealer.annealing.change, annealer.annealing.effect, goal, may_shift):
+            if not self._tidy_once(goal, budget):
                 break
         row = self.timer.offer(max(cap, annealer.makespan))
         if self._take_best_cells(row):
             self._offer_with_same_earliness(row)
+
+    def _tidy_once(self, goal: Goal, budget: Budget) -> int:
+        annealer = self.annealer
+        count = self.shop.operation_count
+        first = count if self.shop.has_sequence else 0  # one operation's shift could break a sequence
+        stop = count + self.shop.arrays.move.size
+        kept = 0
+        annealer.sort_slots(AT_EARLIEST_STARTS)
+        while first < stop and budget.seconds_left > 0:
+            last = min(stop, first + PROPOSALS_PER_CALL)
+            kept += _try_proposals(
+                annealer.graph, annealer.annealing.change, annealer.annealing.effect, goal, first, last
+            )
+            first = last
+        return kept
 
     def _take_best_cells(self, row: Array) -> bool:
         """In the row just offered, gives each part the cell of fewest moves whose lags fit. True if any changed."""

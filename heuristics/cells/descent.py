@@ -12,7 +12,8 @@ from cellsched.heuristics.cells.moves import (
     worth,
 )
 from cellsched.model.runtime.buffers import fill
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 LEAST_GAIN = 1e-9  # above a float's noise, and below the least price of a unit of area
 

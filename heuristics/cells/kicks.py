@@ -3,7 +3,8 @@
 from cellsched.heuristics.cells.arrays import MACHINES, PARTS, CellWorkspace, VisitNetwork
 from cellsched.heuristics.cells.moves import move
 from cellsched.heuristics.random_numbers import below, uniform
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 SHIFT_SHARE = 0.55  # of the kicks. The others open a cell, merge two, or do both
 FURTHER_SHIFT_CHANCE = 0.4

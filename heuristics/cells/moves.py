@@ -2,7 +2,8 @@
 
 from cellsched.heuristics.cells.arrays import MACHINES, NONE, CellWorkspace, VisitNetwork, side_of
 from cellsched.model.runtime.buffers import Array
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 
 @helper

@@ -3,7 +3,8 @@
 from cellsched.heuristics.cells.arrays import MACHINES, NONE, PARTS, CellWorkspace, VisitNetwork
 from cellsched.heuristics.cells.moves import best_cell, can_spare, cheapest_cell, clear_tally, move, take_tally, worth
 from cellsched.heuristics.random_numbers import below
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 FEWEST_CANDIDATES = 32  # for one move. A cell that needs many moves does not look at every member for each
 HELD_LOSS = 1e9  # so that the kick is undone only if nothing else can be done

@@ -25,7 +25,7 @@ from cellsched.model.floor.front import offer_timetable
 from cellsched.model.front import Store
 from cellsched.model.runtime.buffers import Array, Index, isolated
 from cellsched.model.runtime.helpers import helper
-from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.jit import kernel, subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
 
@@ -101,7 +101,7 @@ def _write_starts(graph: Graph, waiting: Graph, row: Array) -> bool:
     return is_whole
 
 
-@helper
+@subroutine
 def write(graph: Graph, record: WrittenTimetable) -> bool:
     """The timetable in which an operation waits only for its hold, to cut earliness, or to keep its old start.
 

@@ -1,12 +1,12 @@
 """Functions that kernels call.
 
-numba would optimise each of them with all that it calls, and turn it into machine code that nothing runs. Here each is
-only translated, and the kernel is optimised once, as a whole.
+numba would optimise each of them with all that it calls, and turn it into machine code that nothing runs. Here a helper
+is only translated, and is optimised once, as a part of the kernel.
 """
 
 from collections.abc import Callable
 from functools import cache, singledispatch
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from numba import types
 from numba.core import compiler
@@ -16,7 +16,18 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_SUBROUTINES: set[Callable[..., Any]] = set()
+ERROR_MODEL = "numpy"  # so that a division needs no check
+
+
+class Callee(NamedTuple):
+    """A function for some types of arguments, as a caller needs it."""
+
+    signature: Any
+    descriptor: Any
+    library: Any = None  # to be linked into the caller
+
+
+CALLEES: dict[Any, Callable[[tuple[types.Type, ...]], Callee]] = {}  # of the functions that are compiled by themselves
 
 
 class _ForLinking(JITCodeLibrary):
@@ -36,46 +47,39 @@ class _FixedFlags(compiler.Flags):
         return self
 
 
-@cache
-def _flags(is_inlined: bool) -> _FixedFlags:
-    flags = _FixedFlags()
-    flags.error_model = "numpy"
-    flags.forceinline = is_inlined
-    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    return flags
+_FLAGS = _FixedFlags()
+_FLAGS.error_model = ERROR_MODEL
+_FLAGS.forceinline = _FLAGS.no_compile = _FLAGS.no_cpython_wrapper = _FLAGS.no_cfunc_wrapper = True
 
 
 @cache
-def _translated(
-    function: Any,
-    arguments: tuple[types.Type, ...],
-) -> compiler.CompileResult:
-    if hasattr(function, "py_func"):  # a kernel, which has a cache of its own
-        function.compile(arguments)
-        return function.overloads[arguments]
-    flags = _flags(is_inlined=function not in _SUBROUTINES)
+def _callee(function: Any, arguments: tuple[types.Type, ...]) -> Callee:
+    if function in CALLEES:
+        return CALLEES[function](arguments)
     target = cpu_target.target_context
     library = _ForLinking(target.codegen(), function.__qualname__)
-    return compiler.compile_extra(cpu_target.typing_context, target, function, arguments, None, flags, {}, library)
+    result = compiler.compile_extra(cpu_target.typing_context, target, function, arguments, None, _FLAGS, {}, library)
+    return Callee(result.signature, result.fndesc, library)
 
 
 def _offer_to_kernels(function: Any, implementation_for: Callable[[Any], Any]) -> None:
     """It takes its arguments by position."""
 
-    def translated(arguments: tuple[types.Type, ...]) -> compiler.CompileResult:
-        return _translated(implementation_for(arguments), arguments)
+    def callee(arguments: tuple[types.Type, ...]) -> Callee:
+        return _callee(implementation_for(arguments), arguments)
 
     class Typing(AbstractTemplate):
         key = function
 
         def generic(self, arguments: tuple[types.Type, ...], keywords: dict[str, Any]) -> Any:
-            return None if keywords else translated(tuple(map(types.unliteral, arguments))).signature
+            return None if keywords else callee(tuple(map(types.unliteral, arguments))).signature
 
     @lower_builtin(function, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = translated(signature.args)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)
+        _, descriptor, library = callee(signature.args)
+        if library:
+            context.add_linking_libs([library])
+        return context.call_internal(builder, descriptor, signature, values)
 
     infer_global(function, types.Function(Typing))
 
@@ -84,12 +88,6 @@ def helper(function: Function) -> Function:
     """It is inlined into the kernels that call it."""
     _offer_to_kernels(function, lambda _: function)
     return function
-
-
-def subroutine(function: Function) -> Function:
-    """A helper that is called, and not inlined. Its code is then compiled once, and its loop has all registers."""
-    _SUBROUTINES.add(function)
-    return helper(function)
 
 
 def generic(declaration: Callable[..., Any]) -> Any:

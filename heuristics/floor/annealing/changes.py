@@ -18,6 +18,7 @@ from cellsched.model.objectives.compiled import is_counted
 from cellsched.model.objectives.table import SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
 SPACING = 4  # slots for each operation
@@ -200,7 +201,7 @@ def restore_crews(graph: Graph, change: Change) -> None:
     """As they were before the change."""
 
 
-@helper
+@subroutine
 def apply(graph: Graph, change: Change) -> None:
     state = change.state[0]
     state.added_changes = state.added_moves = state.added_setups = 0
@@ -224,7 +225,7 @@ def link_cost(change: Change, goal: Goal) -> float:
     return goal.change * state.added_changes + goal.moves * state.added_moves + goal.setup_time * state.added_setups
 
 
-@helper
+@subroutine
 def undo(graph: Graph, change: Change) -> None:
     state = change.state[0]
     if state.part != NONE:

@@ -23,7 +23,8 @@ from cellsched.heuristics.floor.graph import Node, side_link, side_link_count
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 
 @helper

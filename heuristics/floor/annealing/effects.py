@@ -18,6 +18,7 @@ from cellsched.heuristics.floor.graph import (
 from cellsched.model.runtime.bits import WORD, bit_of, leading_zeros, lowest_bit, word_of
 from cellsched.model.runtime.buffers import Array, Index, Records, isolated
 from cellsched.model.runtime.helpers import generic, helper
+from cellsched.model.runtime.jit import subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
 MOST_RETIMED = 3000  # a change that reaches further is given up
@@ -112,7 +113,7 @@ def _mark_relocated(graph: Graph, change: Change, effect: Effect, forward: bool)
     mark_side_changes(graph, change, effect, forward)
 
 
-@helper
+@subroutine
 def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowed: float) -> bool:
     """Times what the change delays or brings forward. False once the cost is sure to rise by more than allowed."""
     nodes = graph.nodes
@@ -172,7 +173,7 @@ def retime_ends(graph: Graph, change: Change, effect: Effect, goal: Goal, allowe
     return is_complete
 
 
-@helper
+@subroutine
 def retime_latest_starts(graph: Graph, change: Change, effect: Effect, cap: int) -> None:
     """Finds those that have changed, and with them the earliness."""
     nodes = graph.nodes

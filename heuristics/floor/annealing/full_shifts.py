@@ -22,6 +22,7 @@ from cellsched.heuristics.floor.graph import Node, is_operation
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 MOST_RELOCATIONS = MOST_NEW_CREWS // 2
 
@@ -74,6 +75,7 @@ def _add_pending(
 
 
 @shifts.add_shift.register(FullGraph)
+@subroutine
 def add_shift(graph: FullGraph, change: Change, blend: float, shift: OperationShift) -> None:
     state = change.state[0]
     direction = shift.direction

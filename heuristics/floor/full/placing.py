@@ -17,6 +17,7 @@ from cellsched.model.floor.arrays import NEVER, NONE, has_setups, setup_between
 from cellsched.model.floor.calendars import start_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, copy
 from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 MOST_TRIES = 6  # of crews, in one gap of a machine
 
@@ -161,7 +162,7 @@ def take_out(graph: FullGraph, operation: Index) -> None:
     unlink_crew(graph, node)
 
 
-@helper
+@subroutine
 def place(graph: FullGraph, prices: Prices, operation: Index, first: Index, stop: Index, seat: int) -> bool:
     """On one of the options from `first` to `stop`. False if no place was found."""
     least = np.inf

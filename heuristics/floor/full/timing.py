@@ -8,7 +8,8 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import NEVER
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, span_from, span_until, start_at, worked_by
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 
 
 @plain.arrival_after.register(FullGraph)
@@ -170,7 +171,7 @@ def ready_at(graph: FullGraph, node: Node, arrives: int) -> int:
     return start_at(hours, node.calendar, max(worked_by(hours, node.calendar, arrives), set_up))
 
 
-@subroutine
+@helper
 def _start_for_hold(graph: FullGraph, node: Node) -> int:
     return _latest_start(graph, node, node.hold - 1, False) + 1
 

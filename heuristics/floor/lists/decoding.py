@@ -24,7 +24,8 @@ from cellsched.model.objectives.compiled import Measures, before_any_part, paper
 from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.bits import later
 from cellsched.model.runtime.buffers import Array, Index, Records, copy, isolated
-from cellsched.model.runtime.helpers import helper, subroutine
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
 PLAIN_STEP = np.dtype([("time", "i8"), ("machine", "u8")])

@@ -11,8 +11,8 @@ import numpy as np
 
 from cellsched.model.cells.gain import Gain
 from cellsched.model.runtime.buffers import Array, Records, integers
-from cellsched.model.runtime.helpers import helper, subroutine
-from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel, subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
 FREE, TAKEN, BARRED = 0, 1, 2

@@ -1,11 +1,11 @@
 """The instance scaled once to integers ("ticks"), so that all later arithmetic is exact."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cellsched.instances.errors import InputError
 from cellsched.instances.members import Machine, Part
@@ -76,6 +76,14 @@ class FloorTicks:
     @property
     def has_waits(self) -> bool:
         return bool(self.after or self.lags or self.releases)
+
+    def with_waits_of(self, is_kept: Callable[[Place], bool]) -> "FloorTicks":
+        """Without the waits of the other operations, for a shop in which those are fixed or left out."""
+        kept: dict[str, Any] = {
+            key: {place: wait for place, wait in getattr(self, key).items() if is_kept(place)}
+            for key in ("after", "lags", "releases")
+        }
+        return replace(self, **kept)
 
     @property
     def is_plain(self) -> bool:

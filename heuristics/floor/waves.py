@@ -6,10 +6,10 @@ The whole shop is then searched with deadlines that hold the first wave to what 
 More waves did no better on generated shops.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from cellsched.heuristics.floor.refitting.search import RefittingSearch, recreat
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.urgency import with_inherited_urgency
-from cellsched.instances.ticks import Place, Ticks
+from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -157,12 +157,7 @@ def first_wave(ticks: Ticks, completions: Array) -> Array:
 
 def _only(ticks: Ticks, is_in: Array) -> Ticks:
     """Of the other parts, only the fixed work is left."""
-
-    def kept(by_place: Mapping[Place, Any]) -> dict[Place, Any]:
-        return {place: value for place, value in by_place.items() if is_in[place[0]]}
-
     floor = floor_of(ticks)
     routes = tuple(route[: None if is_in[part] else len(floor.fixed[part])] for part, route in enumerate(floor.options))
-    waits = {key: kept(getattr(floor, key)) for key in ("after", "lags", "releases")}
-    floor = replace(floor, options=routes, **waits)  # type: ignore[arg-type]
+    floor = replace(floor.with_waits_of(lambda place: is_in[place[0]]), options=routes)
     return replace(ticks, routes=tuple(tuple(options[0] for options in route) for route in routes), floor=floor)

@@ -6,7 +6,6 @@ The result's own shop is not changed, as frozen work has not happened.
 from collections import defaultdict
 from collections.abc import Container, Mapping
 from dataclasses import replace
-from typing import Any
 
 from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Ticks
 from cellsched.model.floor.following import followed
@@ -32,12 +31,8 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
         steps[part][index] = steps[part][index]._replace(
             needs=tuple(need._replace(fallback=resource) for need, resource in needs)
         )
-
-    def of_free(values: Mapping[Place, Any]) -> dict[Place, Any]:
-        return {place: value for place, value in values.items() if place not in frozen}
-
     frozen_floor = replace(
-        floor,
+        floor.with_waits_of(lambda place: place not in frozen),
         options=tuple((*zip(steps[p]), *floor.options[p][n:]) for p, n in enumerate(counts)),
         fixed=tuple(tuple(replay.starts[part][:count]) for part, count in enumerate(counts)),
         ends={
@@ -47,9 +42,6 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
         },
         left={},
         freed={place: placement.work.freed for place, placement in placements.items() if placement.crew},
-        after=of_free(floor.after),
-        lags=of_free(floor.lags),
-        releases=of_free(floor.releases),
         last_family=tuple(last_family),
         frozen_setup_time=sum(placements[place].setup for place in frozen),
         now=until,

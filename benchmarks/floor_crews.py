@@ -54,13 +54,16 @@ def excess(values: dict, known: dict) -> str:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, sets=SETS, seconds=10.0)
+    options = arguments(__doc__, sets=SETS, seconds=10.0, peer="yes")
     rows = []
     for folder in options.sets.split(","):
         known = best_known(options.data, folder)
         keys = [(*key, options.seconds, seed) for seed in range(1, options.seeds + 1) for key in known]
         runs = measure("floor-crews", ours, keys, options)
         found = {key: median(runs, *key, options.seconds) for key in known}
+        if options.peer != "yes":
+            rows.append([folder, len(known), excess(found, known)])
+            continue
         sample = [(*key, options.seconds) for key in known][::PEER_STRIDE]
         theirs = {
             key[:-1]: value for key, value in measure("floor-crews-peer", peer, sample, one_at_a_time(options)).items()

@@ -1,9 +1,5 @@
-"""Compiles half of the kernels. Two of these run before the tests, or each test process would compile them all.
+"""Compiles half of the kernels. Two of these run before the tests, or each test process would compile them all."""
 
-Some kernels of the full graph serve only the slow tests.
-"""
-
-import os
 import sys
 
 import cellsched
@@ -16,15 +12,13 @@ from cellsched.pipelines import start_up
 from cellsched.pipelines.methods.plugin import load_evaluator
 
 if __name__ == "__main__":
-    with_slow_tests = os.environ.get("CELLSCHED_NO_SKIPS")
     if sys.argv[1] == "floor":
         load_blocks()
         cellsched.form_cells({"leg": ["saw"]})
         for name in SEARCHES.keys() - {"critical path", "refitting"}:
             SEARCHES[name].search.warm_up()
-        if with_slow_tests:
-            load_evaluator(encoding_of(tiny_shop(is_full=True)))
-            SEARCHES["lists"].search.warm_up(is_full=True)
+        load_evaluator(encoding_of(tiny_shop(is_full=True)))
+        SEARCHES["lists"].search.warm_up(is_full=True)
     else:
         warm_up_annealer()
         start_up.load_tree()
@@ -34,5 +28,5 @@ if __name__ == "__main__":
             for method in ("gapso", "nsga2"):
                 cellsched.solve(shop, method=method, ideal_seeds=False, evaluations=9)
         load_evaluator(encoding_of(cellsched.read("workshop")))
-        for name in ("annealing", "critical path", "refitting") if with_slow_tests else ("annealing", "refitting"):
+        for name in ("annealing", "refitting", "critical path"):
             SEARCHES[name].search.warm_up(is_full=True)

@@ -14,10 +14,7 @@ from cellsched.instances.instance import has_calendars
 from tests.crew_support import CrewReference, checked_points, crew_front, crew_shop
 from tests.objective_support import point
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.expects_notes("fact after now", "overlapping facts"),
-]
+pytestmark = pytest.mark.expects_notes("fact after now", "overlapping facts")
 needs_ortools = pytest.mark.skipif(not importlib.util.find_spec("ortools"), reason="needs the cpsat extra")
 CASES = Path(__file__).parents[1] / "cases/new-rules"
 FRONTS = json.loads((CASES / "fronts.json").read_text())
@@ -91,6 +88,7 @@ def test_the_default_front_is_valid_and_has_each_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_the_papers_methods_reach_each_optimum(seed):
     shop, objectives, text = case(seed)
     result = solve(
@@ -121,6 +119,7 @@ def test_verify_holds_the_kernels_and_a_solver_to_the_rules(seed):
 
 @pytest.mark.parametrize("how", ["pareto", "compact", pytest.param("cpsat", marks=needs_ortools)])
 @pytest.mark.parametrize("name", FRONTS)
+@pytest.mark.slow
 def test_the_fronts_that_another_program_has_enumerated(name, how):
     for text, front in FRONTS[name].items():
         if how == "pareto":

@@ -22,7 +22,6 @@ from cellsched.model.objectives.table import MOVES, TARDINESS
 from tests.crew_support import KEYS, crew_shop
 from tests.heuristics.search_support import context_for, unheld_row, with_old_timetable
 
-pytestmark = pytest.mark.slow
 SEEDS = range(20)
 
 
@@ -99,6 +98,7 @@ def test_refitting_that_pays_only_for_changes_takes_them_back(seed):
     assert counts == sorted(counts, reverse=True) and counts[-1] < counts[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_tabu_search_keeps_every_link(seed):
     context = context_for(instance := large_shop(seed, KEYS[1:]), seed)
@@ -109,6 +109,7 @@ def test_the_tabu_search_keeps_every_link(seed):
         check(instance, context.shop.timetable(context.timer.offer(0)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_annealing_along_a_path(seed):
     context = context_for(instance := large_shop(seed), seed)

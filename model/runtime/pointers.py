@@ -5,8 +5,10 @@ hundreds of arguments, and compile time follows the size of that code.
 """
 
 import hashlib
+from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from llvmlite import ir
 from numba import typeof, types
 from numba.core import cgutils
@@ -34,9 +36,21 @@ class Pointer(types.Type):
         super().__init__(f"{instance_class.__name__}_{digest}")
 
 
+_pointer = cache(Pointer)
+_ARRAY_TYPES: dict[Any, types.Type] = {}
+
+
+def _type_of(field: Any) -> types.Type:
+    """Older numba asks for the types anew at each call, and that of an array of records takes it long."""
+    if not isinstance(field, np.ndarray):
+        return typeof(field)
+    key = field.dtype, field.ndim, field.flags.num
+    return _ARRAY_TYPES.get(key) or _ARRAY_TYPES.setdefault(key, typeof(field))
+
+
 def by_pointer(kind: Kind) -> Kind:
     """For a named tuple that Python makes, and that holds arrays."""
-    typeof_impl.register(kind)(lambda value, _: Pointer(kind, tuple(map(typeof, value))))
+    typeof_impl.register(kind)(lambda value, _: _pointer(kind, tuple(map(_type_of, value))))
     return kind
 
 

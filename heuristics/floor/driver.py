@@ -28,6 +28,7 @@ class Cooling(NamedTuple):
     temperatures: Range = (1.0, 1.0)  # the first and the last
     to_mend: float = 1  # evaluations. A shorter run is cooler, as it could not mend the damage
     unit: float | None = None  # of the temperatures. By default it is the goal's `usual_cost`
+    recovery: float = 0.5  # from 0 to 1: how near a short run comes to the last temperature all the same
 
 
 class Leg(NamedTuple):
@@ -112,7 +113,7 @@ class Search:
         while done < 1 and not self.is_over:
             length = max(1, min(most, context.left(until) / (1 - done)))
             bearable = min(1, length / cooling.to_mend) ** 0.5  # the share of the first temperature
-            temperature = cooled(cooling.temperatures, done) * bearable ** (1 - done / 2)
+            temperature = cooled(cooling.temperatures, done) * bearable ** (1 - cooling.recovery * done)
             unit = cooling.unit or usual_cost(self.shop, goal, done=done)
             self.advance(Leg(goal, min(self.longest_leg, length / self.least_legs), temperature, unit, done, length))
             yield

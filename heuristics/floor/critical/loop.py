@@ -4,7 +4,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.critical.moves import CriticalMoveParameters, draw_move, write_trial
 from cellsched.heuristics.floor.critical.surveying import draw_path, survey
-from cellsched.heuristics.floor.critical.trials import go_to, makespan_of, time_trial, undo_trial
+from cellsched.heuristics.floor.critical.trials import makespan_of, time_trial, undo_trial
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.writing import write_orders
@@ -24,7 +24,6 @@ def anneal_path(
     state = walk.state[0]
     options = graph.shop.options
     state.makespan = makespan_of(graph, walk)
-    go_to(graph, walk, graph.order, len(graph.order))
     state.work = first = 0
     is_new = True
     for move in range(NEVER):
@@ -41,9 +40,8 @@ def anneal_path(
         state.work += WORK_PER_MOVE
         operation, option, goal = draw_move(graph, walk, parameters)
         added_work = options[option].time - graph.nodes[operation].time
-        rise = allowed_rise(walk.random_state, temperature) - parameters.work_price * added_work / (
-            len(graph.nodes) - len(graph.order) - 1
-        )
+        machine_count = len(graph.nodes) - len(graph.order) - 1
+        rise = allowed_rise(walk.random_state, temperature) - parameters.work_price * added_work / machine_count
         allowed = state.makespan + np.int64(np.floor(rise))
         first, last = write_trial(graph, walk, operation, option, goal, allowed)
         is_new = False

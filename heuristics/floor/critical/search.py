@@ -100,11 +100,11 @@ class CriticalAnnealer(EliteSearch):
 
     def _anneal(self, row: Array, run: CoolingRun, until: float) -> Iterator[None]:
         length = run.length * self.shop.operation_count**2
-        return self.run(row, Cooling(steady(Goal()), run.temperatures, length, usual_delay(self.shop)), until, length)
+        cooling = Cooling(steady(Goal()), run.temperatures, length, usual_delay(self.shop), recovery=0)
+        return self.run(row, cooling, until, length)
 
     def begin(self, row: Array, goal: Goal) -> None:
         load(self.shop, self.graph, row)
-        self.walk.state["placed"] = self.shop.operation_count
         self.walk.state["best"] = NEVER
 
     def advance(self, leg: Leg) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cellsched.heuristics.floor.critical.trials import set_checkpoints
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
 from cellsched.heuristics.floor.full.duties import need_of, own_duty
 from cellsched.heuristics.floor.full.graph import FullGraph
@@ -20,7 +21,8 @@ def has_one_choice(graph: FullGraph, node: Node, duty: Index) -> bool:
 
 
 @helper
-def _sort_by_starts(graph: FullGraph, first: int) -> None:
+def _sort_by_starts(graph: FullGraph, first: int) -> int:
+    """Returns the first position that has changed."""
     order = graph.order
     for position in range(np.uint64(first), np.uint64(len(order))):
         operation = order[position]
@@ -29,6 +31,8 @@ def _sort_by_starts(graph: FullGraph, first: int) -> None:
             order[place] = order[np.uint32(place - 1)]
             place = np.uint32(place - 1)
         order[place] = operation
+        first = min(first, np.int64(place))  # type: ignore[assignment]
+    return first
 
 
 @helper
@@ -94,7 +98,7 @@ def draw_path(graph: FullGraph, walk: CriticalWalk) -> None:
 @helper
 def survey(graph: FullGraph, walk: CriticalWalk, first: int) -> None:
     """The graph has a new timetable, which differs from a position on. It becomes the current one."""
-    _sort_by_starts(graph, first)
+    set_checkpoints(graph, walk, _sort_by_starts(graph, first))
     for machine in range(len(graph.order), len(graph.nodes)):
         graph.nodes[machine].next = machine
     for duty in range(own_duty(graph, 0), len(graph.duties)):

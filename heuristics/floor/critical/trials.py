@@ -1,6 +1,7 @@
 """Times a trial from its first changed position on, and gives up as soon as it is sure to end too late.
 
-A trial links each operation only to those before it. So to go back to a position is to drop each chain's last.
+A trial links each operation only to those before it. So to go to a position is to know each chain's last before it.
+A *checkpoint* has those, for every so many positions.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from cellsched.heuristics.floor.full.staffing import AT_END, Staffing, staff
 from cellsched.heuristics.floor.full.timing import arrival, ready_at
 from cellsched.heuristics.floor.graph import machine_node, take_option
 from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.runtime.buffers import Array, Index
+from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
 
 
@@ -27,16 +28,30 @@ def _put_last(graph: FullGraph, operation: Index) -> None:
 
 
 @helper
-def go_to(graph: FullGraph, walk: CriticalWalk, order: Array, position: int) -> None:
-    placed = walk.state[0].placed
-    for index in range(np.uint64(placed), np.uint64(position)):
-        _put_last(graph, order[index])
-    for index in range(placed - 1, position - 1, -1):
-        node = graph.nodes[order[np.uint64(index)]]
-        graph.nodes[machine_node(graph, node.option)].previous = node.previous
-        for duty in range(node.first_duty, node.stop_duty):
-            graph.duties[own_duty(graph, graph.duties[duty].resource)].previous = graph.duties[duty].previous
-    walk.state[0].placed = position
+def set_checkpoints(graph: FullGraph, walk: CriticalWalk, first: int) -> None:
+    """Those after a position, for the graph's order."""
+    machines = len(graph.nodes) - len(graph.order)
+    _go_to(graph, walk, first - first % walk.stride)
+    for checkpoint in range(first // walk.stride + 1, len(walk.checkpoints)):
+        for position in range(np.uint64((checkpoint - 1) * walk.stride), np.uint64(checkpoint * walk.stride)):
+            _put_last(graph, graph.order[position])
+        lasts = walk.checkpoints[checkpoint]
+        for machine in range(np.uint64(machines)):
+            lasts[machine] = graph.nodes[np.uint32(len(graph.order) + machine)].previous
+        for chain in range(machines, len(lasts)):
+            lasts[np.uint64(chain)] = graph.duties[own_duty(graph, chain - machines)].previous
+
+
+@helper
+def _go_to(graph: FullGraph, walk: CriticalWalk, position: int) -> None:
+    machines = len(graph.nodes) - len(graph.order)
+    lasts = walk.checkpoints[np.uint64(position // walk.stride)]
+    for machine in range(np.uint64(machines)):
+        graph.nodes[np.uint32(len(graph.order) + machine)].previous = lasts[machine]
+    for chain in range(machines, len(lasts)):
+        graph.duties[own_duty(graph, chain - machines)].previous = lasts[np.uint64(chain)]
+    for index in range(np.uint64(position - position % walk.stride), np.uint64(position)):
+        _put_last(graph, graph.order[index])
 
 
 @helper
@@ -70,7 +85,7 @@ def time_trial(
     graph: FullGraph, walk: CriticalWalk, moved: Index, option: Index, first: int, last: int, allowed: int
 ) -> int:
     """Its order differs from the current one at `first` to `last`. Returns its makespan, or NEVER."""
-    go_to(graph, walk, walk.current.order, first)
+    _go_to(graph, walk, first)
     take_option(graph, moved, option)
     for position in range(np.uint64(first), np.uint64(len(graph.order))):
         operation = graph.order[position]
@@ -87,7 +102,6 @@ def time_trial(
 @helper
 def undo_trial(graph: FullGraph, walk: CriticalWalk, first: int, last: int) -> None:
     stop = max(walk.state[0].placed, last + 1)
-    go_to(graph, walk, graph.order, first)
     for position in range(np.uint64(first), np.uint64(stop)):
         operation = graph.order[position] = walk.current.order[position]
         node = graph.nodes[operation] = walk.current.nodes[operation]

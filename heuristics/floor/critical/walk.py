@@ -14,6 +14,8 @@ from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.runtime.buffers import Array, Records, isolated
 from cellsched.model.runtime.pointers import by_pointer
 
+LEAST_STRIDE = 16
+
 TAILS = np.dtype(
     [
         ("tail", "i8"),  # the least time from its start to the end of all, pauses and like resources aside
@@ -26,7 +28,7 @@ STATE = np.dtype(
         ("makespan", "i8"),
         ("best", "i8"),
         ("length", "i8"),  # of the path
-        ("placed", "i8"),  # each machine and each resource knows its last among so many first operations
+        ("placed", "i8"),  # the position at which the last trial stopped
         ("work", "i8"),
         ("accepted", "i8"),
     ]
@@ -38,6 +40,8 @@ class CriticalWalk(NamedTuple):
     state: Records  # one record
     current: FullGraph  # a twin, which keeps the current timetable while the graph has a trial
     tails: Records  # by node
+    checkpoints: Array  # [position / stride, chain]: of the machines' nodes, and then of the resources
+    stride: int
     deliveries: Array  # by part, as the tabu search has them
     path: Records  # a critical one, from its end to its start
     marks: Array  # scratch, by node
@@ -47,7 +51,12 @@ class CriticalWalk(NamedTuple):
 
 
 def new_walk(shop: FloorShop, graph: Any, deliveries: Array, random_state: Array) -> CriticalWalk:
+    count = shop.operation_count
+    chains = [*range(count, len(graph.nodes)), *range(len(shop.old_crews), len(graph.duties))]  # each is its own last
+    stride = max(LEAST_STRIDE, len(chains) // 2)
     return CriticalWalk(
+        checkpoints=isolated(np.tile(np.array(chains, np.uint32), (count // stride + 1, 1))),
+        stride=stride,
         state=isolated(np.zeros(1, STATE)),
         current=twin_of(graph),
         tails=isolated(np.zeros(len(graph.nodes), TAILS)),

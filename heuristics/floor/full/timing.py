@@ -176,7 +176,7 @@ def _start_for_hold(graph: FullGraph, node: Node) -> int:
     return _latest_start(graph, node, node.hold - 1, False) + 1
 
 
-@subroutine
+@helper
 def start_from(graph: FullGraph, node: Node, earliest: int) -> None:
     """Sets its times, if it starts as soon as its hold allows, and its crew is free and works with its machine."""
     hours = graph.shop.calendars

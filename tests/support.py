@@ -15,7 +15,7 @@ CASES = ROOT / "tests/cases"
 PUBLIC_DATA = ROOT.parent / "shared"
 EXACT_CASES = sorted(path.name.removesuffix(".front.json") for path in (CASES / "exact").glob("*.front.json"))
 OBJECTIVES = ("makespan", "earliness", "tardiness")
-QUICK_SEEDS = 12  # outside CI, property tests run the seeds below this. They are in a row, so no remainder is lost
+QUICK_SEEDS = 8  # outside CI, property tests run the seeds below this. They are in a row, so no remainder is lost
 PAPER_PLAN = {"C2": ["P3", "P4"], "C1": ["P1", "P2"]}
 
 

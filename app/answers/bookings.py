@@ -10,7 +10,7 @@ import numpy as np
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Place
-from cellsched.instances.working_hours import Span, WorkingHours
+from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.floor.following import followed
 from cellsched.model.floor.links import is_free
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
@@ -75,16 +75,13 @@ class Bookings:
         self.ticks = ticks = ticks_of(self.instance)
         self.floor = floor = floor_of(ticks)
         self.placements = {place: placement for place, placement, _ in followed(ticks, self.timetable)}
-        self.setups: dict[Place, Span] = {}
         of_machines: list[list[Booking]] = [[] for _ in floor.hours]
         of_resources: list[list[Booking]] = [[] for _ in floor.resource_hours]
         for place, placement in self.placements.items():
             step, crew, work = placement[:3]
             is_waiting = is_free(floor, place)
-            if setup := placement.setup_span(floor.hours[step.machine]):
-                self.setups[place] = setup
             if floor.is_queued(step):
-                of_machines[step.machine].append(Booking(is_waiting, (setup or work)[0], work.end, place))
+                of_machines[step.machine].append(Booking(is_waiting, placement.setup_start, work.end, place))
             for resource, freed in zip(crew, work.freed, strict=True):
                 of_resources[resource].append(Booking(is_waiting, work.start, freed, place))
         self.machines = list(map(Chain, of_machines, floor.hours))

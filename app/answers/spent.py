@@ -78,7 +78,7 @@ class Spending:
         hours = machine.hours if step.time else None
         placement = bookings.placements[place]
         resources_free = [max(arrival, time) for time, cause, _ in placement.limits if cause == RESOURCE]
-        setup_start = max(arrival, bookings.setups[place][0] if place in bookings.setups else start)
+        setup_start = max(arrival, placement.setup_start)
         machine_free = min(max(arrival, placement.limit(QUEUE)), setup_start)
         crew_free = min(max(resources_free, default=arrival), setup_start)
         all_free = max(machine_free, crew_free)

@@ -59,11 +59,12 @@ class FloorProblem:
 
     def links_into(self, operation: FreeOperation) -> Iterator[tuple[str, FreeOperation | None, int]]:
         """Each link's cause, source and lag. Where the source is None, the lag is the time itself."""
-        for cause, source, lag in links_into(self.floor, operation.place):
+        for link in links_into(self.floor, operation.place):
+            cause, source, lag = link
             if source and is_free(self.floor, source):
                 yield cause, self.routes[source[0]][source[1] - len(self.floor.fixed[source[0]])], lag
             else:
-                yield cause, None, self.state.ready[source[0]] + lag if source else lag
+                yield cause, None, link.time(self.state.ready)
 
     def setup(self, machine: int, before: FreeOperation | None, after: FreeOperation) -> int:
         """`before` is None for the machine's first operation that is not fixed."""

@@ -202,12 +202,11 @@ class FloorShop:
             operation = operations[self.number_of(place)]
             route, *others = links_into(floor, place)
             operation["lag"] = route.lag
-            for _, source, lag in others:
-                if is_free(floor, source):
-                    self.side_links.append((self.number_of(source), self.number_of(place)))
+            for link in others:
+                if is_free(floor, link.source):
+                    self.side_links.append((self.number_of(link.source), self.number_of(place)))
                 else:
-                    settled = self.state.ready[source[0]] + lag if source else lag
-                    operation["release"] = max(operation["release"], settled)
+                    operation["release"] = max(operation["release"], link.time(self.state.ready))
         return operations
 
     def number_of(self, place: Place | None) -> int:

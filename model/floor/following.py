@@ -35,7 +35,8 @@ def facts_in_order(ticks: Ticks) -> Iterator[tuple[Place, Placement]]:
     for _, part, index in sorted(facts):
         crew = floor.fixed_crews.get((part, index), ())
         work = work_of_fact(ticks, part, index)
-        yield (part, index), Placement(ticks.routes[part][index], crew, work, floor.family[part])
+        step = ticks.routes[part][index]
+        yield (part, index), Placement(step, crew, work, floor.family[part], hours=floor.hours[step.machine])
 
 
 def followed(ticks: Ticks, timetable: TickTimetable) -> Iterator[Followed]:

@@ -4,7 +4,7 @@ Each key that ties an operation to another, or to a date, is lowered to a link h
 models and the bounds know only links. The check in rules.py reads the keys themselves, and so tests this too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -19,6 +19,10 @@ class Link(NamedTuple):
     cause: str
     source: Place | None  # None is time 0. The step before a part's first one ends at the part's release
     lag: int = 0
+
+    def time(self, ends: Sequence[int]) -> int:
+        """From when it lets the operation start. `ends` has, by part, the end of its last step that is placed."""
+        return ends[self.source[0]] + self.lag if self.source else self.lag
 
 
 def links_into(floor: FloorTicks, place: Place) -> list[Link]:

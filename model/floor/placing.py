@@ -37,18 +37,31 @@ class Placement(NamedTuple):
     family: int | None = None
     setup: int = 0  # in working time
     limits: Sequence[Limit] = ()
+    hours: WorkingHours | None = None  # of its machine
 
     def limit(self, cause: str) -> int:
         return max((time for time, own_cause, _ in self.limits if own_cause == cause), default=0)
 
-    def setup_span(self, hours: WorkingHours | None) -> Span | None:
+    @property
+    def awaited(self) -> list[Place]:
+        """The operations directly before it: by its links, on its machine and on its resources."""
+        return [limit.awaited for limit in self.limits if limit.awaited]
+
+    @property
+    def setup_span(self) -> Span | None:
         """A setup lies in the working time just before its operation. Before fixed work there may be too little."""
         if not self.setup:
             return None
+        hours = self.hours
         worked, free = (hours.worked_by(time) if hours else time for time in (self.work.start, self.limit(QUEUE)))
         if (begun := max(worked - self.setup, free)) >= worked:
             return None
         return (hours.start_at(begun), hours.end_at(worked)) if hours else (begun, worked)
+
+    @property
+    def setup_start(self) -> int:
+        """With no setup, it is the start of the work."""
+        return (self.setup_span or self.work)[0]
 
 
 class Placing:
@@ -68,11 +81,11 @@ class Placing:
     def arrivals(self, place: Place, move: int) -> list[Limit]:
         """The limits of its links. `move` is the part's lag to the machine."""
         limits = []
-        for cause, source, lag in links_into(self.floor, place):
-            time = self.clock[source[0]] + lag if source else lag
-            limits.append(Limit(time, cause, source))
-            if move and cause == ROUTE:
-                limits.append(Limit(time + move, MOVE, source))
+        for link in links_into(self.floor, place):
+            time = link.time(self.clock)
+            limits.append(Limit(time, link.cause, link.source))
+            if move and link.cause == ROUTE:
+                limits.append(Limit(time + move, MOVE, link.source))
         return limits
 
     def arrival(self, place: Place, cell: int, step: Step) -> int:
@@ -95,7 +108,7 @@ class Placing:
         limits, setup = self.limits(family, step, crew)
         limits = arrivals + limits
         work = work_from(self.floor, step, crew, last_of(limits))
-        return work and Placement(step, crew, work, family, setup, limits)
+        return work and Placement(step, crew, work, family, setup, limits, self.machines[step.machine].hours)
 
     def with_crew(self, place: Place, cell: int, step: Step, crew: Crew, not_before: int = 0) -> Placement | None:
         return self.after(self._arrivals(place, cell, step, not_before), self.floor.family[place[0]], step, crew)

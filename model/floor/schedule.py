@@ -37,7 +37,6 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
     scale = ticks.time_scale
     times = check(instance, timetable)
     plan = in_names(instance, timetable)
-    hours = floor_of(ticks).hours
 
     def timed_operation(place: Place, placement: Placement, earliest: int) -> TimedOperation:
         part, index = place
@@ -52,7 +51,7 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
             start=plan.starts[names[0]][index],
             end=unscaled(placement.work.end, scale),
             move=step.home != timetable.cells[part],
-            setup=interval(placement.setup_span(hours[step.machine])),
+            setup=interval(placement.setup_span),
             wait=interval((earliest, placement.work.start)) if earliest < placement.work.start else None,
             duties=tuple(_duties(instance, place, placement)) if placement.crew else (),
         )

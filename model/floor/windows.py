@@ -85,8 +85,7 @@ class PartsAlone:
     def _waits(self, place: Place) -> tuple[int, int]:
         """Its lag, and the time before which it cannot start."""
         route, *others = links_into(self.floor, place)
-        limits = (self.completions[source[0]] + lag if source else lag for _, source, lag in others)
-        return route.lag, max(limits, default=0)
+        return route.lag, max((link.time(self.completions) for link in others), default=0)
 
     def _span(self, part: int, step: Step, arrival: int) -> tuple[int, int]:
         """Of its resources, it counts only when they fall free from fixed work."""

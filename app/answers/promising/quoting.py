@@ -59,7 +59,6 @@ class Quoting:
         self.at_any_cost = self._checked(rushed(EmptyShop(ticks, state), last.timetable, part))
         self._starts = [last, self.at_any_cost]
         self.best: Quote | None = None  # that keeps every deadline
-        self.completion: float = math.inf  # of the part, in that
         self.is_proven = False
         for quote in self._starts:
             self._offer(quote)
@@ -104,9 +103,13 @@ class Quoting:
         if quote.completions[self.part] > self.completion or self.missed(quote.completions):
             return False
         self.best = quote
-        self.completion = quote.completions[self.part]
         self.is_proven = self.is_proven or self.completion == self.bound
         return True
+
+    @property
+    def completion(self) -> float:
+        """Of the part, in the best timetable."""
+        return self.best.completions[self.part] if self.best else math.inf
 
     @property
     def soonest(self) -> int:

@@ -10,7 +10,7 @@ from cellsched.instances.working_hours import finish
 from cellsched.model.floor.links import links_into, sources_of
 from cellsched.model.floor.placing import Placement, Placing
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
-from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
 from cellsched.model.runtime.budget import Budget
 
 MOST_OPERATIONS = 16  # that are not fixed
@@ -46,11 +46,11 @@ class PromiseTree:
         if self.best is None:
             return None
         cells = list(template.cells)
-        placing = Placing(self.ticks)
+        placed = {}
         for place, cell, placement in self.best.placed:
             cells[place[0]] = cell
-            placing.place(place, placement)
-        return placing.timetable(cells)
+            placed[place] = placement.step, placement.crew, placement.work.start
+        return with_fixed_work(self.ticks, cells, placed)
 
     def _branch(self, node: PromiseNode) -> None:
         if not any(self._has_work(node, part) for part in self.ticks.parts):

@@ -64,18 +64,14 @@ def _frozen(ticks: Ticks, placements: Mapping[Place, Placement], old: Container[
     groups a family.
     """
     floor = floor_of(ticks)
-    waiting = [
-        place
-        for place, placement in placements.items()
-        if place in old and (placement.setup_span(floor.hours[placement.step.machine]) or placement.work)[0] < until
-    ]
+    waiting = [place for place, placement in placements.items() if place in old and placement.setup_start < until]
     companions = _companions(ticks)
     frozen: set[Place] = set()
     while waiting:
         place = waiting.pop()
         if place not in frozen and is_free(floor, place):
             frozen.add(place)
-            waiting += [limit.awaited for limit in placements[place].limits if limit.awaited]
+            waiting += placements[place].awaited
             waiting += companions.pop(_group(floor, place[0]), ())
     return frozen
 

@@ -32,17 +32,10 @@ from cellsched.pipelines.replanning.old_crews import OldCrews
 from cellsched.results.run_records import Replanned
 
 
-class Slot(NamedTuple):
-    setup_start: int
-    start: int
-    end: int
-
-
 class Replayed(NamedTuple):
     old: TimedOperation
-    slot: Slot
+    placement: Placement
     option: Option | None  # its needs name its resources. None if the route no longer allows its machine
-    awaited: list[Place]  # the operations directly before it: by its links, on its machine and on its resources
 
 
 class Replay:
@@ -217,13 +210,9 @@ class Replay:
             if placing.gives_way(placement):
                 continue
             with_facts = [timeline for timeline, *_ in placing.held_by(placement) if timeline.reserved]
-            if not with_facts or self._slot(placement).setup_start < self.now:
+            if not with_facts or placement.setup_start < self.now:
                 return placement
             with_facts[0].pass_reserved()
-
-    def _slot(self, placement: Placement) -> Slot:
-        setup = placement.setup_span(self.placing.floor.hours[placement.step.machine])
-        return Slot((setup or placement.work)[0], placement.work.start, placement.work.end)
 
     def _follow_waiting(self, old: TimedOperation, part: Part, step: Operation | None) -> None:
         """One that waits for a component to which the replay has not come cannot have begun."""
@@ -236,8 +225,7 @@ class Replay:
         not_before = self._not_before(old) if all(source in self.placing.placed for source in sources) else self.now
         placement = self._placement(old, part, option or Option(old.machine, self._old_time(old)), arrivals, not_before)
         self.placing.place(place, placement)
-        awaited = [limit.awaited for limit in placement.limits if limit.awaited]
-        self.replayed[self._key(place)] = Replayed(old, self._slot(placement), option, awaited)
+        self.replayed[self._key(place)] = Replayed(old, placement, option)
 
     def _follow_gone(self, old: TimedOperation, machine: MachineReplay) -> None:
         """Work that was fixed in the old timetable is taken at its old times, as it may have broken any rule."""
@@ -245,27 +233,28 @@ class Replay:
         is_gone = old.part not in self.parts
         time = self._old_time(old)
         if self._old_step(old).fixed is not None:
-            slot = Slot(self._exactly(old.start), self._exactly(old.start), self._exactly(old.end))
+            begin, end = self._exactly(old.start), self._exactly(old.end)
         else:
             arrival = Limit(self.gone_clocks.get(old.part, 0), ROUTE)
-            slot = self._slot(self._placement(old, part, Option(old.machine, time), [arrival], self._not_before(old)))
-        if old.part in self._never_reached or slot.setup_start >= self.now:
+            placement = self._placement(old, part, Option(old.machine, time), [arrival], self._not_before(old))
+            begin, end = placement.setup_start, placement.work.end
+        if old.part in self._never_reached or begin >= self.now:
             self._never_reached.add(old.part)
             return
         if is_gone:
-            self.gone_clocks[old.part] = slot.end
-            self.broken_off += [old] * (slot.end > self.now)
+            self.gone_clocks[old.part] = end
+            self.broken_off += [old] * (end > self.now)
         if time:
-            machine.book(None, min(slot.end, self.now), self._family(part.family or part.name))
+            machine.book(None, min(end, self.now), self._family(part.family or part.name))
 
     def _begun(self) -> dict[Key, Replayed]:
         """Those whose setup or work began before now, with all that must precede them."""
-        waiting = [key for key, work in self.replayed.items() if work.slot.setup_start < self.now]
+        waiting = [key for key, work in self.replayed.items() if work.placement.setup_start < self.now]
         begun: set[Key] = set()
         while waiting:
             if (key := waiting.pop()) in self.replayed and key not in begun:
                 begun.add(key)
-                waiting += map(self._key, self.replayed[key].awaited)
+                waiting += map(self._key, self.replayed[key].placement.awaited)
         return {key: work for key, work in self.replayed.items() if key in begun}
 
     def instance(self) -> Instance:
@@ -279,7 +268,7 @@ class Replay:
             if work := self.begun.get((part.name, index)):
                 if work.option is None:
                     raise self._cannot_be_kept(work.old, part)
-                start = unscaled(work.slot.start, self.ticks.time_scale)
+                start = unscaled(work.placement.work.start, self.ticks.time_scale)
                 route[index] = route[index].begun(start, work.option)
         if route[0].fixed is None:
             return part

@@ -19,10 +19,14 @@ def summary_of(replay: Replay, facts_digest: str) -> Replanned:
         gone=tuple(name for name in replay.old_parts if name not in replay.parts),
         promised={part.name: part.completion for part in replay.old.parts if part.name in replay.parts},
         assumed=Assumed(
-            done=sum(work.slot.end <= replay.now for work in begun),
-            running=_named(work.old for work in begun if work.slot.start < replay.now < work.slot.end),
-            setting_up=_named(work.old for work in begun if work.slot.setup_start < replay.now <= work.slot.start),
-            delayed=sum(work.slot.start > exactly_scaled(work.old.start, scale) for work in begun),
+            done=sum(step.placement.work.end <= replay.now for step in begun),
+            running=_named(
+                step.old for step in begun if step.placement.work.start < replay.now < step.placement.work.end
+            ),
+            setting_up=_named(
+                step.old for step in begun if step.placement.setup_start < replay.now <= step.placement.work.start
+            ),
+            delayed=sum(step.placement.work.start > exactly_scaled(step.old.start, scale) for step in begun),
             broken_off=_named(replay.broken_off),
         ),
         families_before=tuple(replay.families_before()),

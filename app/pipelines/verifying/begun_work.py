@@ -92,7 +92,7 @@ def _fault_in(replay: Replay, schedule: Schedule) -> str | None:
     """The first step that the result has fixed, and that lies elsewhere in the replay."""
     scale = replay.ticks.time_scale
     times = {fact.key: (fact.start, fact.end) for fact in facts_of(replay.shop)}
-    times |= {key: (replayed.slot.start, replayed.slot.end) for key, replayed in replay.replayed.items()}
+    times |= {key: replayed.placement.work[:2] for key, replayed in replay.replayed.items()}
     fixed = {fact.key for fact in facts_of(schedule.instance)}
     for part, step, machine, start, end, *_ in sorted(schedule.operations, key=lambda operation: operation.start):
         if (part, step - 1) in fixed and (part, step - 1) not in times:

@@ -14,15 +14,15 @@ from cellsched.heuristics.floor.context import Context, Range
 from cellsched.heuristics.floor.driver import Cooling, Leg, Search, steady
 from cellsched.heuristics.floor.goal import Goal, usual_delay
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.portfolio import annealer_for
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.search import EVALUATIONS_PER_SECOND
-from cellsched.heuristics.floor.trade_offs import annealer_for
 from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
-from cellsched.instances.ticks import FREE, Ticks
+from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.budget import Budget
@@ -53,7 +53,7 @@ STEADYING = DeadlineParameters(  # undoes changes to an old timetable
 def load_deadline_search(ticks: Ticks) -> None:
     is_full = not floor_of(ticks).is_plain
     load_annealer(is_full)
-    if floor_of(ticks).sequence != FREE:
+    if annealer_for(ticks) is ListAnnealer:
         ListAnnealer.warm_up(is_full)
     else:
         (RefittingSearch if is_full else ReinsertionSearch).warm_up(is_full)
@@ -70,40 +70,41 @@ def deadline_search(
     def strategy(
         thread_front: TimetableFront, own_budget: ThreadBudget, own_rng: np.random.Generator
     ) -> Iterator[None]:
-        return _DeadlineSearch(Context(thread_front, own_budget, own_rng), parameters).steps()
+        return _steps(Context(thread_front, own_budget, own_rng), parameters)
 
     if most:
         search_on_threads(strategy, front, share, rng, threads, ROOM, EVALUATIONS_PER_SECOND)
 
 
-class _DeadlineSearch(Search):
-    """Reinsertion, annealing and refitting each have a part of every leg, where they know the shop's rules."""
+def _steps(context: Context, parameters: DeadlineParameters) -> Iterator[None]:
+    """Each run starts from the best timetable. It works for ever, and yields every few milliseconds."""
+    shop = context.shop
+    unit = usual_delay(shop)
+    goal = Goal(
+        tardiness=1.0,
+        late_parts=parameters.miss_price * unit,
+        change=parameters.change_price * unit,
+        cap=shop.ticks.horizon,
+    )
+    cooling = Cooling(steady(goal), parameters.temperatures, unit=unit)
+    is_for_lists = annealer_for(shop.ticks) is ListAnnealer
+    search = ListAnnealer(context) if is_for_lists else _MixedSearch(context, parameters.refitting_share)
+    search.longest_run = parameters.longest_run * shop.operation_count**2
+    while True:
+        until = min(1, context.budget.progress + 1 / parameters.runs)
+        yield from search.run(context.best_row(context.front.objectives[0]), cooling, until)
 
-    def __init__(self, context: Context, parameters: DeadlineParameters) -> None:
+
+class _MixedSearch(Search):
+    """Reinsertion, annealing and refitting each have a part of every leg."""
+
+    def __init__(self, context: Context, refitting_share: float) -> None:
         super().__init__(context)
-        shop = self.shop
-        self.parameters = parameters
-        self.unit = usual_delay(shop)
-        self.goal = Goal(
-            tardiness=1.0,
-            late_parts=parameters.miss_price * self.unit,
-            change=parameters.change_price * self.unit,
-            cap=shop.ticks.horizon,
-        )
-        self.annealer = annealer_for(context)
-        self.reinsertion = ReinsertionSearch.where_usable(context)
-        self.refitting = RefittingSearch(context) if parameters.refitting_share and not shop.is_plain else None
-        self.longest_leg = min(self.longest_leg, shop.operation_count**2)
-        self.longest_run = parameters.longest_run * shop.operation_count**2
-
-    def steps(self) -> Iterator[None]:
-        """Each run starts from the best timetable. It works for ever, and yields every few milliseconds."""
-        context = self.context
-        cooling = Cooling(steady(self.goal), self.parameters.temperatures, unit=self.unit)
-        search = self.annealer if self.shop.has_sequence else self
-        while True:
-            until = min(1, context.budget.progress + 1 / self.parameters.runs)
-            yield from search.run(context.best_row(context.front.objectives[0]), cooling, until)
+        self.refitting_share = refitting_share
+        self.annealer = FloorAnnealer(context)
+        self.refitting = RefittingSearch(context) if refitting_share and not self.shop.is_plain else None
+        self.reinsertion = self.refitting.reinsertion if self.refitting else ReinsertionSearch.where_usable(context)
+        self.longest_leg = min(self.longest_leg, self.shop.operation_count**2)
 
     def begin(self, row: Array, goal: Goal) -> None:
         self.row = row
@@ -112,9 +113,8 @@ class _DeadlineSearch(Search):
         mix = PRICED_PARAMETERS
         if self.reinsertion:
             self.row = self.reinsertion.moved(self.row, leg, mix.steps)
-        if isinstance(self.annealer, FloorAnnealer):
-            self.row = self.annealer.moved(self.row, leg.scaled(mix.annealing_moves, mix.annealing_temperature))
-            self.context.timer.retime(self.row)
+        self.row = self.annealer.moved(self.row, leg.scaled(mix.annealing_moves, mix.annealing_temperature))
+        self.context.timer.retime(self.row)
         if self.refitting:
-            self.row = self.refitting.moved(self.row, leg.scaled(self.parameters.refitting_share, 1))
+            self.row = self.refitting.moved(self.row, leg.scaled(self.refitting_share, 1))
             self.context.timer.retime(self.row)

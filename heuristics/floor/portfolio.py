@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+from cellsched.heuristics.floor.annealing.annealer import Annealer
 from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.clock import has_move_lags, has_one_clock
 from cellsched.heuristics.floor.critical.search import CriticalAnnealer
@@ -54,6 +55,11 @@ class Member(NamedTuple):
     share: Callable[[Job], float]  # of the time, in proportion to those of the others. 0 where it does not apply
     leads: bool = False  # it has one turn, before the others
     unpriced: float = 0  # of its share, where it ignores the price of changes: a leap to Friday can still pay
+
+
+def annealer_for(ticks: Ticks) -> type[Annealer]:
+    """That of the graph, if it knows the shop's rules."""
+    return FloorAnnealer if rules_of(ticks) <= FloorAnnealer.knows else ListAnnealer
 
 
 def _flow_line(job: Job) -> float:
@@ -144,7 +150,7 @@ def _annealing(job: Job) -> float:
 
 def _lists(job: Job) -> float:
     """It stands in where the annealing of the graph does not know a rule."""
-    return not rules_of(job.ticks) <= FloorAnnealer.knows
+    return annealer_for(job.ticks) is ListAnnealer
 
 
 SEARCHES = {

@@ -5,13 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellsched.heuristics.floor.annealing.annealer import Annealer
-from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.context import Context, Range
 from cellsched.heuristics.floor.driver import Cooling, steady
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weighted_goal
-from cellsched.heuristics.floor.known_rules import rules_of
-from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.portfolio import annealer_for
 from cellsched.heuristics.floor.refitting.search import recreating_search
 from cellsched.heuristics.weightings import random_weighting, ranges
 from cellsched.model.floor.arrays import FIRST_VALUE
@@ -41,11 +38,6 @@ class TradeOffParameters(NamedTuple):
 PRICED_PARAMETERS = TradeOffParameters(runs=30, cheapest_share=0.8)  # where changes have a price
 
 
-def annealer_for(context: Context) -> Annealer:
-    """That of the graph, if it knows the shop's rules."""
-    return (FloorAnnealer if rules_of(context.shop.ticks) <= FloorAnnealer.knows else ListAnnealer)(context)
-
-
 class TradeOffs:
     parameters = TradeOffParameters()
 
@@ -56,7 +48,7 @@ class TradeOffs:
         objectives = context.front.objectives
         self.span = next((objective for objective in objectives if objective.is_only(MAKESPAN)), None)
         self.costs = tuple(objective for objective in objectives if objective is not self.span)
-        self.annealer = annealer_for(context)
+        self.annealer = annealer_for(context.shop.ticks)(context)
         self.recreating = recreating_search(context) if recreates and not counts(self.costs, EARLINESS) else None
 
     def run(self) -> Iterator[None]:

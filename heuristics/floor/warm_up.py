@@ -6,10 +6,8 @@ from cellsched.heuristics.floor.annealing.search import FloorAnnealer
 from cellsched.heuristics.floor.annealing.tidying import Tidier
 from cellsched.heuristics.floor.context import tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal
-from cellsched.heuristics.floor.known_rules import rules_of
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
-from cellsched.heuristics.floor.lists.annealing import ListAnnealer
-from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, shares_for, uses_plans
+from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, annealer_for, shares_for, uses_plans
 from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import Objective
@@ -38,7 +36,6 @@ def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_
         OneOrderSearch.warm_up(ticks, objectives)
     shares = shares_for(ticks, objectives, WHOLE_PORTFOLIO, prices_changes)
     searches = {SEARCHES[name].search for by_name in shares.values() for name in by_name}
-    if not rules_of(ticks) <= FloorAnnealer.knows:
-        searches.add(ListAnnealer)  # it also searches the trade-offs
+    searches.add(annealer_for(ticks))  # it also searches the trade-offs
     for search in searches - {FloorAnnealer}:
         search.warm_up(is_full=not floor_of(ticks).is_plain)

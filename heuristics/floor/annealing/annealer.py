@@ -30,3 +30,15 @@ class Annealer(Search):
         """`moves_to_mend` is for each operation."""
         to_mend = max(1, moves_to_mend * self.shop.operation_count * self.cost_of_move)
         return Cooling(steady(goal), (temperature, min(temperature, LAST_TEMPERATURE)), to_mend)
+
+    def shifts_blocks(self, goal: Goal) -> bool:
+        return goal.earliness > 0 and not self.shop.arrays.axes.are_papers
+
+    def offer_current(self, goal: Goal) -> None:
+        """The timer has that timetable afterwards."""
+        raise NotImplementedError
+
+    def finish(self, goal: Goal) -> None:
+        self.offer_current(goal)
+        if self.shifts_blocks(goal):
+            self.timer.offer_shifted(goal)

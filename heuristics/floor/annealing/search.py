@@ -64,7 +64,7 @@ class FloorAnnealer(Annealer):
 
     def advance(self, leg: Leg) -> None:
         self.unshifted -= self._move(leg)
-        if self._shifts_blocks(leg.goal) and self.unshifted <= 0:
+        if self.shifts_blocks(leg.goal) and self.unshifted <= 0:
             self.begin(self.timer.offer_shifted(leg.goal), leg.goal)
             self.unshifted = int(self.timer.blocks.network.state["work"][0]) + WORK_PER_OPERATION * len(self.nodes)
             self.context.spend(self.unshifted / WORK_PER_MOVE)
@@ -81,14 +81,9 @@ class FloorAnnealer(Annealer):
         self._move(leg)
         return untimed_row(self.shop, self.graph)
 
-    def finish(self, goal: Goal) -> None:
+    def offer_current(self, goal: Goal) -> None:
         self.unshifted = 0
         self.timer.offer(max(goal.cap if goal.earliness else 0, self.makespan))
-        if self._shifts_blocks(goal):
-            self.timer.offer_shifted(goal)
-
-    def _shifts_blocks(self, goal: Goal) -> bool:
-        return goal.earliness > 0 and not self.shop.arrays.axes.are_papers
 
     def begin(self, row: Array, goal: Goal) -> None:
         load(self.shop, self.graph, row)

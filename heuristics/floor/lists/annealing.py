@@ -97,7 +97,5 @@ class ListAnnealer(Annealer):
         front.fresh[:] = False
         front.thin(MOST_LISTS)
 
-    def finish(self, goal: Goal) -> None:
+    def offer_current(self, goal: Goal) -> None:
         self.lists.offer(self.walk.current, self.walk.cap, self.timer)
-        if goal.earliness and not self.shop.arrays.axes.are_papers:
-            self.timer.offer_shifted(goal)

@@ -7,6 +7,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.clock import SearchClock, clock_for_makespan
 from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.deliveries import NO_DELIVERIES, deliveries_for
 from cellsched.heuristics.floor.driver import Search
 from cellsched.heuristics.floor.graph import starts_of
 from cellsched.heuristics.floor.rows import graph_for, load, put_order
@@ -42,7 +43,8 @@ class EliteSearch(Search):
         self.measure = MAX_TARDINESS if objective.is_only(MAX_TARDINESS) else MAKESPAN
         self.clock = clock_for_makespan(shop) if self.measure == MAKESPAN else SearchClock(shop, None)
         self.shop = self.clock.shop
-        self.deliveries = deliveries_for(shop, shop.arrays.parts["is_dated"]) * (self.measure != MAKESPAN)
+        is_dated = shop.arrays.parts["is_dated"]
+        self.deliveries = NO_DELIVERIES if self.measure == MAKESPAN else deliveries_for(shop, is_dated)
         self.graph = graph_for(self.shop)
         self.elite = Elite(self.shop, self.context.rng)
 
@@ -92,11 +94,6 @@ class EliteSearch(Search):
             shuffled = starts + 0.5 * starts.max() * rng.random(len(self.shop.spans))[self.shop.owner]
             put_order(self.shop, row, shuffled)
         return row
-
-
-def deliveries_for(shop: FloorShop, counts: Array) -> Array:
-    """With them, the last delivery is the greatest lateness of the parts that count."""
-    return -np.where(counts, shop.arrays.parts["due"], 2 * shop.ticks.horizon)
 
 
 class Elite:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation
-from cellsched.model.floor.arrays import setup_between
+from cellsched.model.floor.arrays import has_setups, setup_between
 from cellsched.model.objectives.compiled import Measures, before_any_part, is_counted, with_part
 from cellsched.model.objectives.table import MOVES, SETUP_TIME
 from cellsched.model.runtime.buffers import Array, Index
@@ -37,13 +37,21 @@ def total_setups(graph: Graph, operations: Array) -> int:
 
 
 @helper
-def setup_added_by(graph: Graph, operation: Index) -> int:
-    """Over what its machine would need without it."""
-    node = graph.nodes[operation]
-    if not graph.shop.options[node.option].is_queued or not is_operation(graph, node.next):
-        return node.setup
-    following = graph.nodes[node.next]
-    return node.setup + following.setup - setup_between(graph.shop, graph.nodes[node.previous].option, following.option)
+def setup_of(graph: Graph, first: Index, second: Index) -> int:
+    """Between two options."""
+    is_due = has_setups(graph.shop) and graph.shop.options[second].is_queued
+    return setup_between(graph.shop, first, second) if is_due else 0
+
+
+@helper
+def added_setups(graph: Graph, option: Index, previous: Index, following: Index) -> int:
+    """By an option between two nodes of its machine."""
+    before = graph.nodes[previous].option
+    after = graph.nodes[following].option
+    added = setup_of(graph, before, option)
+    if is_operation(graph, following):
+        added += setup_of(graph, option, after) - setup_of(graph, before, after)
+    return added
 
 
 @helper

@@ -10,6 +10,7 @@ from cellsched.heuristics.floor.graph import (
     is_endless,
     is_operation,
     last_operation,
+    latest_end,
     start_of,
     time_backward,
     time_forward,
@@ -69,6 +70,7 @@ def _is_held(graph: Graph, waiting: Graph, part: Index) -> bool:
 
 @helper
 def _let_wait(waiting: Graph) -> None:
+    """An old start is kept by a longer lag, so that the placer needs no clause for it."""
     for index in waiting.order:
         node = waiting.nodes[index]
         operation = waiting.shop.operations[index]
@@ -94,6 +96,7 @@ def _write_starts(graph: Graph, waiting: Graph, row: Array) -> bool:
         may_move = is_whole and node.latest != operation.old_start and is_operation(graph, node.after)
         if may_move and _is_held(graph, waiting, node.part):
             time_backward(waiting, node, NEVER)
+            node.end = latest_end(waiting, node)
         row[index] = node.latest
         if operation.old_start != NONE:
             is_same = operation.old_start == node.latest and operation.old_option == node.option

@@ -11,7 +11,7 @@ import numpy as np
 from cellsched.heuristics.floor.full.graph import crew_size_of
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.graph import Graph, is_operation, last_operation, link, machine_node, unlink
-from cellsched.heuristics.floor.measuring import moves_of, setup_added_by
+from cellsched.heuristics.floor.measuring import added_setups, moves_of
 from cellsched.heuristics.floor.old_order import cell_changes, changes_between
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.objectives.compiled import is_counted
@@ -188,7 +188,8 @@ def _count_links(graph: Graph, state: Records, operation: Index, sign: int) -> N
         state.added_changes += sign * changes_between(graph, operation, node.option, node.previous, node.next)
     if not shop.axes.are_papers:
         state.added_moves += sign * (shop.options[node.option].home != graph.cells[node.part])
-        state.added_setups += sign * setup_added_by(graph, operation) if is_counted(shop.axes, SETUP_TIME) else 0
+        if is_counted(shop.axes, SETUP_TIME):
+            state.added_setups += sign * added_setups(graph, node.option, node.previous, node.next)
 
 
 @generic

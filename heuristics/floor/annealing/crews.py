@@ -10,6 +10,7 @@ from cellsched.heuristics.floor.annealing import changes, effects
 from cellsched.heuristics.floor.annealing.changes import ENTRIES_PER_DUTY, MENDED_CREWS, OLD_CREW, RANDOM_CREW, Change
 from cellsched.heuristics.floor.annealing.effects import Effect, mark_if, mark_node
 from cellsched.heuristics.floor.full.duties import (
+    draw_resource,
     link_crew,
     need_count,
     need_of,
@@ -87,9 +88,7 @@ def _give_crew(graph: FullGraph, change: Change, node: Node) -> None:
         duty = graph.duties[np.uint32(node.first_duty + index)]
         wanted = duty.resource if duty.old_resource == NONE else duty.old_resource
         if rule == RANDOM_CREW:
-            need = need_of(graph, node.option, index)
-            member = need.first + below(change.random_state, np.int64(need.stop - need.first))  # type: ignore[arg-type]
-            wanted = graph.staff.members[member].resource
+            wanted = draw_resource(graph, node.option, index, change.random_state)
         graph.scratch.trials[index].wanted = wanted
     staffing = Staffing(BY_SLOT, np.int64(node.slot), 1.0, first_member, rule in (RANDOM_CREW, OLD_CREW), False)  # type: ignore[arg-type]
     staff(graph, node, ready_at(graph, node, arrival(graph, node)), staffing)

@@ -4,8 +4,9 @@ import numpy as np
 
 from cellsched.heuristics.floor.critical.moves import CriticalMoveParameters, draw_move, write_trial
 from cellsched.heuristics.floor.critical.surveying import draw_path, survey
-from cellsched.heuristics.floor.critical.trials import makespan_of, time_trial, undo_trial
+from cellsched.heuristics.floor.critical.trials import time_trial, undo_trial
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
+from cellsched.heuristics.floor.deliveries import last_delivered
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.writing import write_orders
 from cellsched.heuristics.random_numbers import allowed_rise
@@ -23,7 +24,7 @@ def anneal_path(
     """Until it has done so much work."""
     state = walk.state[0]
     options = graph.shop.options
-    state.makespan = makespan_of(graph, walk)
+    state.makespan = last_delivered(graph, walk.deliveries, walk.random_state)[1]
     state.work = first = 0
     is_new = True
     for move in range(NEVER):

@@ -4,11 +4,12 @@ import numpy as np
 
 from cellsched.heuristics.floor.critical.trials import set_checkpoints
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
+from cellsched.heuristics.floor.deliveries import delivery, last_delivered
 from cellsched.heuristics.floor.full.duties import need_of, own_duty
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.full.timing import awaited
 from cellsched.heuristics.floor.graph import Node, copy_graph, is_operation, machine_node
-from cellsched.heuristics.random_numbers import below
+from cellsched.heuristics.floor.ordering import sort_into_place
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
 
@@ -23,15 +24,8 @@ def has_one_choice(graph: FullGraph, node: Node, duty: Index) -> bool:
 @helper
 def _sort_by_starts(graph: FullGraph, first: int) -> int:
     """Returns the first position that has changed."""
-    order = graph.order
-    for position in range(np.uint64(first), np.uint64(len(order))):
-        operation = order[position]
-        place = np.uint32(position)
-        while place > 0 and graph.nodes[order[np.uint32(place - 1)]].start > graph.nodes[operation].start:
-            order[place] = order[np.uint32(place - 1)]
-            place = np.uint32(place - 1)
-        order[place] = operation
-        first = min(first, np.int64(place))  # type: ignore[assignment]
+    for position in range(np.uint64(first), np.uint64(len(graph.order))):
+        first = min(first, np.int64(sort_into_place(graph, position)))  # type: ignore[assignment]
     return first
 
 
@@ -52,7 +46,7 @@ def _put_first(graph: FullGraph, operation: Index) -> None:
 @helper
 def _set_tails(graph: FullGraph, walk: CriticalWalk, operation: Index) -> None:
     node = graph.nodes[operation]
-    onward = tail = walk.deliveries[node.part]
+    onward = tail = delivery(walk.deliveries, node)
     if is_operation(graph, node.after):
         after = graph.nodes[node.after]
         tail = after.lag + walk.tails[node.after].tail
@@ -78,14 +72,7 @@ def _set_tails(graph: FullGraph, walk: CriticalWalk, operation: Index) -> None:
 def draw_path(graph: FullGraph, walk: CriticalWalk) -> None:
     """A critical one, to a random part of those that end last."""
     state = walk.state[0]
-    operation = np.uint32(len(graph.order))
-    ties = 0
-    for index in range(len(graph.shop.parts)):
-        part = graph.shop.parts[index]
-        last = np.uint32(part.stop - 1)
-        if part.stop > part.first and graph.nodes[last].end + walk.deliveries[index] == state.makespan:
-            ties += 1
-            operation = last if below(walk.random_state, ties) == 0 else operation
+    operation = last_delivered(graph, walk.deliveries, walk.random_state)[0]
     state.length = 0
     while is_operation(graph, operation):
         step = walk.path[np.uint64(state.length)]

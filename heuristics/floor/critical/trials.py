@@ -7,12 +7,13 @@ A *checkpoint* has those, for every so many positions.
 import numpy as np
 
 from cellsched.heuristics.floor.critical.walk import CriticalWalk
+from cellsched.heuristics.floor.deliveries import last_delivered
 from cellsched.heuristics.floor.full.duties import need_count, need_of, own_duty
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.full.placing import setup_of
 from cellsched.heuristics.floor.full.staffing import AT_END, Staffing, staff
 from cellsched.heuristics.floor.full.timing import arrival, ready_at
 from cellsched.heuristics.floor.graph import machine_node, take_option
+from cellsched.heuristics.floor.measuring import setup_of
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
@@ -71,16 +72,6 @@ def _place_last(graph: FullGraph, operation: Index) -> bool:
 
 
 @helper
-def makespan_of(graph: FullGraph, walk: CriticalWalk) -> int:
-    makespan = -NEVER
-    for index in range(len(graph.shop.parts)):
-        part = graph.shop.parts[index]
-        if part.stop > part.first:
-            makespan = max(makespan, graph.nodes[np.uint32(part.stop - 1)].end + walk.deliveries[index])
-    return makespan
-
-
-@helper
 def time_trial(
     graph: FullGraph, walk: CriticalWalk, moved: Index, option: Index, first: int, last: int, allowed: int
 ) -> int:
@@ -96,7 +87,7 @@ def time_trial(
             walk.state[0].placed = position + np.uint64(1)
             return NEVER
     walk.state[0].placed = len(graph.order)
-    return makespan_of(graph, walk)
+    return last_delivered(graph, walk.deliveries, walk.random_state)[1]
 
 
 @helper

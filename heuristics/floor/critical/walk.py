@@ -42,7 +42,7 @@ class CriticalWalk(NamedTuple):
     tails: Records  # by node
     checkpoints: Array  # [position / stride, chain]: of the machines' nodes, and then of the resources
     stride: int
-    deliveries: Array  # by part, as the tabu search has them
+    deliveries: Array
     path: Records  # a critical one, from its end to its start
     marks: Array  # scratch, by node
     carried: Array  # scratch

@@ -5,6 +5,7 @@ import numpy as np
 from cellsched.heuristics.floor import graph as plain
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.graph import Node
+from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
 from cellsched.model.runtime.helpers import helper
@@ -31,10 +32,23 @@ def need_of(graph: FullGraph, option: Index, index: Index) -> Records:
 
 
 @helper
+def draw_resource(graph: FullGraph, option: Index, index: Index, random_state: Array) -> Index:
+    """Any that can meet the need."""
+    need = need_of(graph, option, index)
+    member = need.first + below(random_state, np.int64(need.stop - need.first))  # type: ignore[arg-type]
+    return graph.staff.members[member].resource
+
+
+@helper
+def start_of_duty(graph: FullGraph, duty: Index) -> int:
+    return graph.nodes[graph.duties[duty].operation].start
+
+
+@helper
 def next_start(graph: FullGraph, duty: Index) -> int:
     """Of the duty that follows in its chain."""
     following = graph.duties[duty].next
-    return NEVER if is_own_duty(graph, following) else graph.nodes[graph.duties[following].operation].start
+    return NEVER if is_own_duty(graph, following) else start_of_duty(graph, following)
 
 
 @helper

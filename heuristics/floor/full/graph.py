@@ -53,7 +53,7 @@ DUTY = np.dtype(
     align=True,
 )
 NEED = np.dtype([("time", "i8"), ("first", "u4"), ("stop", "u4"), ("fallback", "i8")])  # its pool is in `members`
-MEMBER = np.dtype([("resource", "i8"), ("kind", "u8")])  # each kind of a pool has a bit
+MEMBER = np.dtype([("resource", "i8"), ("kind", "u8")])  # each kind of a pool has a bit, which past 64 they share
 TRIAL = np.dtype(  # of one need, while a crew is chosen
     [("wanted", "i8"), ("earliest", "i8"), ("tried", "u8"), ("best", "i8"), ("best_previous", "i8")]
 )

@@ -12,8 +12,9 @@ from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.full.staffing import AT_END, IN_GAP, Staffing, staff
 from cellsched.heuristics.floor.full.timing import arrival, ready_at
 from cellsched.heuristics.floor.graph import Node, is_operation, link, machine_node, take_option, unlink
+from cellsched.heuristics.floor.measuring import added_setups, setup_of
 from cellsched.heuristics.floor.old_order import changes_between
-from cellsched.model.floor.arrays import NEVER, NONE, has_setups, setup_between
+from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.floor.calendars import start_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, copy
 from cellsched.model.runtime.helpers import helper
@@ -49,24 +50,6 @@ def node_at(graph: FullGraph, option: Index, time: int) -> Index:
         node = nodes[node].next
     graph.scratch.machine_cursors[machine] = node
     return node
-
-
-@helper
-def setup_of(graph: FullGraph, first: Index, second: Index) -> int:
-    """Between two options."""
-    is_due = has_setups(graph.shop) and graph.shop.options[second].is_queued
-    return setup_between(graph.shop, first, second) if is_due else 0
-
-
-@helper
-def added_setups(graph: FullGraph, option: Index, previous: Index, following: Index) -> int:
-    """By an option between two nodes of its machine."""
-    before = graph.nodes[previous].option
-    after = graph.nodes[following].option
-    added = setup_of(graph, before, option)
-    if is_operation(graph, following):
-        added += setup_of(graph, option, after) - setup_of(graph, before, after)
-    return added
 
 
 @helper

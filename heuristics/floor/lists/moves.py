@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cellsched.heuristics import move_set
-from cellsched.heuristics.floor.full.duties import need_count, need_of
+from cellsched.heuristics.floor.full.duties import draw_resource, need_count
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.lists.groups import group_at, move_group, regroup, reorder_groups
 from cellsched.heuristics.floor.lists.workspace import ListWorkspace, first_crew_column
@@ -51,9 +51,7 @@ def _draw_from_pools(graph: FullGraph, option: Index, crew: Array, random_state:
     """Half of the time it is left open."""
     is_open = below(random_state, 2) == 0
     for index in range(need_count(graph, option)):
-        need = need_of(graph, option, index)
-        member = need.first + below(random_state, np.int64(need.stop - need.first))  # type: ignore[arg-type]
-        crew[index] = NONE if is_open else graph.staff.members[member].resource
+        crew[index] = NONE if is_open else draw_resource(graph, option, index, random_state)
 
 
 @kernel

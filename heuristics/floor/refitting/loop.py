@@ -7,10 +7,11 @@ So the times are only a guide, and the orders are timed afresh afterwards.
 import numpy as np
 
 from cellsched.heuristics.floor.full.graph import FullGraph
-from cellsched.heuristics.floor.full.placing import Prices, added_setups, place, put_in, reset_cursors, take_out
+from cellsched.heuristics.floor.full.placing import Prices, place, put_in, reset_cursors, take_out
 from cellsched.heuristics.floor.full.staffing import IN_GAP, want_old_crew
 from cellsched.heuristics.floor.goal import Goal, completion_cost, has_link_costs
 from cellsched.heuristics.floor.graph import last_operation
+from cellsched.heuristics.floor.measuring import added_setups
 from cellsched.heuristics.floor.old_order import count_changes
 from cellsched.heuristics.floor.refitting.cutting import cost_of_part, cut_parts, draw_between
 from cellsched.heuristics.floor.refitting.state import Refitting

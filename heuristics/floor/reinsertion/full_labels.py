@@ -6,7 +6,7 @@ that follow it, and so can make no cycle.
 
 import numpy as np
 
-from cellsched.heuristics.floor.full.duties import is_own_duty
+from cellsched.heuristics.floor.full.duties import is_own_duty, start_of_duty
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.full.staffing import BY_START, Staffing, staff, want_old_crew
 from cellsched.heuristics.floor.full.timing import ready_at
@@ -29,11 +29,6 @@ def earliest_arrival(graph: FullGraph, operation: Index) -> int:
     for component in graph.links[node.first_component : node.stop_component]:
         earliest = max(earliest, graph.nodes[component].end)
     return earliest
-
-
-@helper
-def _start_of_duty(graph: FullGraph, duty: Index) -> int:
-    return graph.nodes[graph.duties[duty].operation].start
 
 
 @insertion.extension_times.register(FullGraph)
@@ -60,7 +55,7 @@ def extension_times(graph: FullGraph, labelling: Labelling, extension: Extension
     label = labelling.steps[extension.step].made
     for index in range(node.stop_duty - node.first_duty if label < MOST_LABELS else 0):
         duty = graph.duties[np.uint32(node.first_duty + index)]
-        follows = max(follows, NONE if is_own_duty(graph, duty.previous) else _start_of_duty(graph, duty.previous))
+        follows = max(follows, NONE if is_own_duty(graph, duty.previous) else start_of_duty(graph, duty.previous))
         labelling.staffing.crews[extension.step, label, index].resource = duty.resource
         labelling.staffing.crews[extension.step, label, index].previous = duty.previous
     return node.worked_end, node.end, follows

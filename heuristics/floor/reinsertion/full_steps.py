@@ -18,11 +18,6 @@ from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
 
 
-@loop.order_key.register(FullGraph)
-def order_key(graph: FullGraph, node: Node) -> int:
-    return node.start
-
-
 @loop.last_end.register(FullGraph)
 def last_end(graph: FullGraph) -> int:
     end = 0

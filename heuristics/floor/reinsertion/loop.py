@@ -22,6 +22,7 @@ from cellsched.heuristics.floor.graph import (
 )
 from cellsched.heuristics.floor.measuring import measures_in, total_moves, total_setups
 from cellsched.heuristics.floor.old_order import count_changes
+from cellsched.heuristics.floor.ordering import order_key, sort_into_place
 from cellsched.heuristics.floor.reinsertion.insertion import InsertionPrices, Labelling, cheapest_insertion
 from cellsched.heuristics.floor.reinsertion.parameters import ReinsertionStepParameters
 from cellsched.heuristics.floor.reinsertion.slack import Slack, fill_table, find_deadlines, set_stretches
@@ -66,12 +67,6 @@ class Reinsertion(NamedTuple):
 
 
 @generic
-def order_key(graph: Graph, node: Node) -> int:
-    """It rises along every link."""
-    return node.end
-
-
-@generic
 def last_end(graph: Graph) -> int:
     return graph.nodes[graph.order[-1]].end
 
@@ -108,16 +103,9 @@ def take_on_crew(graph: Graph, labelling: Labelling, node: Node, step: Index, la
 @helper
 def _retime(graph: Graph, state: Records, first: int) -> None:
     """Times the operations from a slot on, and sorts them."""
-    order = graph.order
     for slot in range(first, state.placed):
-        operation = order[np.uint64(slot)]
-        time_forward(graph, graph.nodes[operation])
-        key = order_key(graph, graph.nodes[operation])
-        place = np.uint32(slot)
-        while place > 0 and order_key(graph, graph.nodes[order[np.uint32(place - 1)]]) > key:
-            order[place] = order[np.uint32(place - 1)]
-            place = np.uint32(place - 1)
-        order[place] = operation
+        time_forward(graph, graph.nodes[graph.order[np.uint64(slot)]])
+        sort_into_place(graph, slot)
     state.work += state.placed - first
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cellsched.heuristics.floor.deliveries import delivery, last_delivered
 from cellsched.heuristics.floor.graph import (
     Graph,
     arrival,
@@ -14,39 +15,15 @@ from cellsched.heuristics.floor.graph import (
     time_forward,
     unlink,
 )
-from cellsched.heuristics.floor.tabu.moves import Tabu, choose_move, delivery, option_key, pair_key
+from cellsched.heuristics.floor.tabu.moves import Tabu, choose_move, option_key, pair_key
 from cellsched.heuristics.floor.writing import write_orders
 from cellsched.heuristics.random_numbers import below
-from cellsched.model.floor.arrays import NEVER
 from cellsched.model.floor.calendars import worked_by
 from cellsched.model.runtime.buffers import Index
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 
 OPERATIONS_PER_PRICE = 32  # timing so many counts as much as pricing a move
-
-
-@helper
-def _delivered(graph: Graph, tabu: Tabu, operation: Index) -> int:
-    return graph.nodes[operation].end + delivery(tabu, graph.nodes[operation])
-
-
-@helper
-def _last_to_end(graph: Graph, tabu: Tabu) -> Index:
-    """Of equals, a random one."""
-    last = np.uint32(0)
-    makespan = -NEVER
-    ties = 0
-    for part in graph.shop.parts:
-        if part.stop == part.first:
-            continue
-        end = _delivered(graph, tabu, np.uint32(part.stop - 1))
-        if end >= makespan:
-            ties = ties + 1 if end == makespan else 1
-            makespan = end
-            if ties == 1 or below(tabu.random_state, ties) == 0:
-                last = np.uint32(part.stop - 1)
-    return last
 
 
 @helper
@@ -147,14 +124,14 @@ def tabu_search(graph: Graph, tabu: Tabu, allowed: int) -> bool:
     while state.priced < allowed:
         for slot in range(np.uint64(first_changed), np.uint64(count)):
             time_forward(graph, graph.nodes[graph.order[slot]])
-        last = _last_to_end(graph, tabu)
-        if _delivered(graph, tabu, last) <= state.target:
-            _keep_as_best(graph, tabu, _delivered(graph, tabu, last))
+        last, makespan = last_delivered(graph, tabu.deliveries, tabu.random_state)
+        if makespan <= state.target:
+            _keep_as_best(graph, tabu, makespan)
             last_changed = count - 1
         target = state.target
         for slot in range(last_changed, -1, -1):
             node = graph.nodes[graph.order[np.uint64(slot)]]
-            time_backward(graph, node, target - delivery(tabu, node))
+            time_backward(graph, node, target - delivery(tabu.deliveries, node))
         state.iteration += 1
         state.priced += 1 + count // OPERATIONS_PER_PRICE
         if state.iteration - state.improved_at > tabu.parameters.patience * count:

@@ -6,14 +6,13 @@ Zhang et al. 2007), or to another of its machines (Mastrolilli and Gambardella 2
 
 The nodes' latest starts are those that meet a *target* makespan. A move's *price* is the working time by which the
 operations that it touches would miss them. Without calendars, that is the longest path through them, less the target.
-
-The greatest tardiness is searched as a makespan too, in which each part has a *delivery* time after its completion.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from cellsched.heuristics.floor.deliveries import delivery
 from cellsched.heuristics.floor.graph import (
     Graph,
     Node,
@@ -63,7 +62,7 @@ class Tabu(NamedTuple):
     state: Records  # one record
     move: Records  # one record: the cheapest so far
     forbidden: Array  # by `pair_key` of (a, b): the iteration until which a may not be put before b
-    deliveries: Array  # by part: minus its due date. It is empty for the makespan
+    deliveries: Array
     path: Array  # a critical path, from its end to its start
     marks: Array  # scratch, by node
     best: Array  # the best row since the start, with no times
@@ -86,15 +85,12 @@ def _on_path(tabu: Tabu, place: Index) -> Index:
 
 
 @helper
-def delivery(tabu: Tabu, node: Node) -> int:
-    return tabu.deliveries[node.part] if len(tabu.deliveries) else 0
-
-
-@helper
 def _worked_limit(graph: Graph, tabu: Tabu, node: Node, calendar: int) -> int:
     """By when the operation must end, for its route and for the target."""
     return worked_by(
-        graph.shop.calendars, calendar, min(departure(graph, node), tabu.state[0].target - delivery(tabu, node))
+        graph.shop.calendars,
+        calendar,
+        min(departure(graph, node), tabu.state[0].target - delivery(tabu.deliveries, node)),
     )
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Progress
+from cellsched.heuristics.floor.deliveries import deliveries_for
 from cellsched.heuristics.floor.driver import Search
-from cellsched.heuristics.floor.elite import deliveries_for
 from cellsched.heuristics.floor.rows import load, put_order
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.search import TabuSearch

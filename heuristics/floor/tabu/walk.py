@@ -3,6 +3,7 @@
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.deliveries import NO_DELIVERIES
 from cellsched.heuristics.floor.driver import Cooling, Leg, Search, steady
 from cellsched.heuristics.floor.elite import EliteTimetable
 from cellsched.heuristics.floor.goal import Goal
@@ -33,7 +34,7 @@ class TabuWalk(Search):
             state=isolated(np.zeros(1, STATE)),
             move=isolated(np.zeros(1, MOVE)),
             forbidden=isolated(np.zeros(TABLE_SIZE, np.int32)),
-            deliveries=np.zeros(0, np.int64),
+            deliveries=NO_DELIVERIES,
             path=isolated(self.graph.order),
             marks=isolated(np.zeros(len(self.graph.nodes), bool)),
             best=isolated(shop.empty_row()),
@@ -41,7 +42,7 @@ class TabuWalk(Search):
         )
 
     def set_deliveries(self, deliveries: Array) -> None:
-        self.tabu = self.tabu._replace(deliveries=deliveries[: None if deliveries.any() else 0])
+        self.tabu = self.tabu._replace(deliveries=deliveries)
 
     @property
     def found(self) -> EliteTimetable:

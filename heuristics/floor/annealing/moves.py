@@ -24,6 +24,8 @@ from cellsched.model.runtime.buffers import Array, Index
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.pointers import by_pointer
 
+FURTHEST_CROSSING = 4.0  # times the part's distance from its due date
+
 
 @by_pointer
 class Mover(NamedTuple):
@@ -114,6 +116,17 @@ def _part_shift(graph: Graph, mover: Mover, part: Index, direction: int, distanc
 
 
 @helper
+def _whole_part_shift(graph: Graph, mover: Mover, goal: Goal, part: Index, direction: int) -> OperationShift:
+    """Where earliness counts, it may cross its due date in one move. The places between would all cost more."""
+    last = graph.nodes[last_operation(graph, part)]
+    distance = mover.mean_time * _log_uniform(mover, mover.parameters.furthest_shift)
+    if goal.earliness and last.early_before and uniform(mover.random_state) < mover.parameters.crossing_share:
+        direction = LATER if last.early_by else EARLIER
+        distance = max(last.early_by, last.end - last.early_before) * _log_uniform(mover, FURTHEST_CROSSING)
+    return _part_shift(graph, mover, part, direction, np.int64(distance))
+
+
+@helper
 def _trade(graph: Graph, mover: Mover, operation: Index) -> tuple[OperationShift, OperationShift]:
     """The operation goes to the place of a later one on its machine, whose whole part comes as much earlier."""
     node = graph.nodes[operation]
@@ -182,8 +195,7 @@ def propose(graph: Graph, change: Change, mover: Mover, goal: Goal) -> None:
     elif kind < parameters.cell_share + parameters.hold_share:
         _change_hold(graph, change, mover, operation)
     elif kind < parameters.cell_share + parameters.hold_share + parameters.whole_part_share:
-        distance = np.int64(mover.mean_time * _log_uniform(mover, parameters.furthest_shift))
-        first = _part_shift(graph, mover, graph.nodes[operation].part, direction, distance)
+        first = _whole_part_shift(graph, mover, goal, graph.nodes[operation].part, direction)
     elif kind > 1 - parameters.trade_share:
         first, second = _trade(graph, mover, operation)
     else:

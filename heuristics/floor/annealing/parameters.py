@@ -15,6 +15,7 @@ class AnnealingMoveParameters(NamedTuple):
     side_link_share: float = 0.35  # of the other shifts of an operation that has side links
     random_crew_share: float = 0.05  # of all moves, in a shop with needs
     mending_share: float = 0.6  # likewise
+    crossing_share: float = 0.15  # of the shifts of a whole part, where earliness counts
     furthest_shift: float = 40.0  # of a whole part, in mean times
     furthest_hold: float = 2.0  # by which a move changes one, in mean times
     furthest_partner: float = 24.0  # of a trade, in places on the machine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import (
     EARLINESS,
     FLOW_TIME,
@@ -21,7 +21,7 @@ USUAL_MOVES = 0.4
 USUAL_SETUPS = 0.15
 
 
-def random_weighting(objectives: tuple[Objective, ...], rng: np.random.Generator, evenness: float = 1.0) -> Array:
+def random_weighting(objectives: tuple[TickObjective, ...], rng: np.random.Generator, evenness: float = 1.0) -> Array:
     """Weights that sum to 1. An evenness below 1 favours the edges and corners of the front."""
     weights = np.zeros(3)
     weights[[objective.axis for objective in objectives]] = rng.dirichlet([evenness] * len(objectives))

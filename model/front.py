@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from cellsched.model.objectives.objective import AXES, PAPERS, Objective
+from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective
 from cellsched.model.priority.arrays import ShopArrays, as_rows, points_of
 from cellsched.model.runtime.buffers import Array, copy, integers, isolated
 from cellsched.model.runtime.helpers import helper
@@ -130,7 +130,7 @@ def spread_sample(points: Array, count: int) -> Array:
 class BaseFront(ABC):
     """A growing set of mutually non-dominated rows, one for each objective vector."""
 
-    def __init__(self, width: int, dtype: Any, objectives: tuple[Objective, ...]) -> None:
+    def __init__(self, width: int, dtype: Any, objectives: tuple[TickObjective, ...]) -> None:
         self.objectives = objectives
         focus = np.zeros(AXES, np.int64)
         focus[[objective.axis for objective in objectives]] = 1
@@ -175,10 +175,10 @@ class BaseFront(ABC):
         _mark_new(self.store._replace(rows=_NO_ROWS), integers(points), is_new)
         return is_new
 
-    def best_row(self, objective: Objective) -> Array:
+    def best_row(self, objective: TickObjective) -> Array:
         return self.rows[np.lexsort((*self.points.T, self.points[:, objective.axis]))[0]].copy()
 
-    def best(self, objective: Objective) -> int:
+    def best(self, objective: TickObjective) -> int:
         return int(self.points[:, objective.axis].min())
 
     def replace(self, rows: Array, points: Array | None) -> None:
@@ -217,7 +217,7 @@ class EvaluatedFront(BaseFront):
 class Front(EvaluatedFront):
     """A front of the paper's plans."""
 
-    def __init__(self, arrays: ShopArrays, objectives: tuple[Objective, ...] = PAPERS) -> None:
+    def __init__(self, arrays: ShopArrays, objectives: tuple[TickObjective, ...] = PAPERS) -> None:
         super().__init__(len(arrays.terms), np.int32, objectives)
         self.arrays = arrays
 

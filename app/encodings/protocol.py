@@ -14,7 +14,7 @@ from cellsched.heuristics.search_work import SearchWork
 from cellsched.instances.instance import Instance
 from cellsched.model.front import BaseFront
 from cellsched.model.objectives.criteria import Criteria, Point
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -47,7 +47,7 @@ class SearchTurn(NamedTuple):
 class EngineTurn(NamedTuple):
     engine: str
     share: float
-    objectives: tuple[Objective, ...]
+    objectives: tuple[TickObjective, ...]
     proves_front: bool = False
 
 

@@ -21,7 +21,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
 from cellsched.model.objectives.criteria import Criteria, criteria_for
-from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.objective import TickObjective, counts
 from cellsched.model.objectives.table import EARLINESS
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import start_up
@@ -49,7 +49,7 @@ class FloorAdvice:
     """It has its own random numbers and counts no evaluations. A run that counts them is left alone."""
 
     def __init__(self, instance: Instance, criteria: Criteria, seconds: float | None, evaluations: int | None) -> None:
-        self.seconds, self.found = seconds or 0, dict[Objective, int]()
+        self.seconds, self.found = seconds or 0, dict[TickObjective, int]()
         self.shifts_blocks = not criteria.has_papers_axes and counts(criteria.asked, EARLINESS)
         preparing = SECONDS_PER_STEP * sum(len(part.route) for part in instance.parts)
         has_time = evaluations is None and self.seconds >= max(LEAST_SECONDS, preparing / PREPARING_SHARE)

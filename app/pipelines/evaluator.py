@@ -15,7 +15,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.criteria import criteria_for, names_in
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.buffers import Array
 
@@ -61,7 +61,7 @@ class Evaluator:
         criteria = criteria_for(ticks_of(instance), names_in(objective))
         self._set_up(instance, criteria.asked, encoding_of(instance, criteria).new_batch())
 
-    def _set_up(self, instance: Instance, objectives: tuple[Objective, ...], batch: Batch) -> None:
+    def _set_up(self, instance: Instance, objectives: tuple[TickObjective, ...], batch: Batch) -> None:
         self._instance = instance
         self._columns = [objective.axis for objective in objectives]
         self._scales = np.array([objective.scale for objective in objectives], float)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cellsched.model.objectives.criteria import Point
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MEASURES
 
 CHEAP = "bound"  # the source of the bounds that every run computes first
@@ -17,7 +17,7 @@ class Bound(NamedTuple):
 
 
 class LowerBounds:
-    def __init__(self, axes: Sequence[Objective], cheap: Mapping[int, int]) -> None:
+    def __init__(self, axes: Sequence[TickObjective], cheap: Mapping[int, int]) -> None:
         """`cheap` is by measure."""
         self._axes = axes
         self._by_measure = [cheap.get(measure, 0) for measure in range(len(MEASURES))]
@@ -33,13 +33,13 @@ class LowerBounds:
             if objective.weights[measure] and value == self._by_measure[measure]:
                 self.add(objective, objective.weighed(self._by_measure), source, trusted=True)
 
-    def add(self, objective: Objective, value: int, source: str, trusted: bool) -> None:
+    def add(self, objective: TickObjective, value: int, source: str, trusted: bool) -> None:
         known = self._bounds[objective.axis]
         if not any(bound.value >= value and (bound.source, bound.trusted) == (source, trusted) for bound in known):
             known[:] = [bound for bound in known if (bound.source, bound.trusted) != (source, trusted)]
             known.append(Bound(value, source, trusted))
 
-    def strongest(self, objective: Objective, best: int) -> Bound:
+    def strongest(self, objective: TickObjective, best: int) -> Bound:
         """The highest that the best plan does not contradict. Of equals, an engine goes before the cheap bound."""
         standing = (bound for bound in reversed(self._bounds[objective.axis]) if bound.trusted or bound.value <= best)
         return max(standing, key=lambda bound: (bound.value, bound.source != CHEAP))
@@ -48,7 +48,7 @@ class LowerBounds:
     def own(self) -> Point:
         return tuple(max(bound.value for bound in known if bound.trusted) for known in self._bounds)
 
-    def drop_false_claims(self, objective: Objective, best: int) -> bool:
+    def drop_false_claims(self, objective: TickObjective, best: int) -> bool:
         """True if there were any."""
         known = self._bounds[objective.axis]
         self._bounds[objective.axis] = [bound for bound in known if bound.trusted or bound.value <= best]

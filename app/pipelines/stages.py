@@ -13,7 +13,7 @@ from cellsched.model.engines.tree.search import close_front
 from cellsched.model.front import Front
 from cellsched.model.lagrangian.prices import relaxation_for
 from cellsched.model.objectives.aim import Limit
-from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.objective import TickObjective, counts
 from cellsched.model.objectives.table import FLOW_TIME, MEASURES, TARDINESS
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -85,7 +85,7 @@ def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> 
     search(tracker, share, rng, threads, "warm start")
 
 
-def optima(tracker: Tracker, budget: Budget, engine: Engine, asked: tuple[Objective, ...] = ()) -> None:
+def optima(tracker: Tracker, budget: Budget, engine: Engine, asked: tuple[TickObjective, ...] = ()) -> None:
     """Solves each objective alone, from the best known plan, with an equal share of what is left.
 
     An engine that the user has named runs on every objective. Otherwise those that a bound settles are skipped.
@@ -111,7 +111,7 @@ def optima(tracker: Tracker, budget: Budget, engine: Engine, asked: tuple[Object
                     _optimum_by_solver(tracker, share, objective, engine)
 
 
-def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: Objective, threads: int) -> None:
+def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: TickObjective, threads: int) -> None:
     alone = Front(tracker.front.arrays, (objective,))
     alone.add([tracker.front.best_row(objective)])
     budget.listen(lambda: tracker.front.add(alone.rows))
@@ -121,7 +121,7 @@ def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: Objective, thr
         tracker.prove(objective, alone.best(objective), "tree")
 
 
-def _optimum_by_solver(tracker: Tracker, budget: Budget, objective: Objective, engine: Engine) -> None:
+def _optimum_by_solver(tracker: Tracker, budget: Budget, objective: TickObjective, engine: Engine) -> None:
     for finding in findings(tracker, budget, engine, objective, tracker.front.best_row(objective)):
         tracker.claim(objective, finding.bound, engine.name)
         if finding.finished and tracker.takes_any_plan and not tracker.has_proven(objective):
@@ -132,7 +132,7 @@ def findings(
     tracker: Tracker,
     budget: Budget,
     engine: Engine,
-    objective: Objective,
+    objective: TickObjective,
     start: Array | None,
     limits: tuple[Limit, ...] = (),
 ) -> Iterator[solvers.Finding]:

@@ -15,7 +15,7 @@ from cellsched.heuristics.search_work import SearchWork
 from cellsched.instances.instance import Instance, has_calendars, ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria, Point
-from cellsched.model.objectives.objective import AXES, Objective
+from cellsched.model.objectives.objective import AXES, TickObjective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -48,7 +48,7 @@ class Tracker(Run[Result]):
         self.front_is_whole = False
         self.proven_points: set[Point] = set()  # that are known to lie on the whole front
         self.lists_proven_points = False  # even if there are none
-        self.blurred: set[Objective] = set()  # those that a solver has done all it can for
+        self.blurred: set[TickObjective] = set()  # those that a solver has done all it can for
         self.is_continued = False  # from plans that the user gave
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self.search_work: list[SearchWork] = []
@@ -88,7 +88,7 @@ class Tracker(Run[Result]):
     def solution(self, row: Array) -> tuple[Point, Solution]:
         return self.encoding.solution(self.space.form(row))
 
-    def best(self, objective: Objective) -> int:
+    def best(self, objective: TickObjective) -> int:
         return self.front.best(objective)
 
     @property
@@ -101,7 +101,7 @@ class Tracker(Run[Result]):
         """How many plans a search may keep."""
         return max(min(3 * max(self.max_solutions, 500), FRONT_BYTES // self.front.rows[0].nbytes), 24)
 
-    def bound(self, objective: Objective) -> int:
+    def bound(self, objective: TickObjective) -> int:
         return self._bounds.strongest(objective, self.best(objective)).value
 
     @property
@@ -113,7 +113,7 @@ class Tracker(Run[Result]):
     def least_makespan(self) -> int:
         return self._bounds.on_measure(MAKESPAN)
 
-    def prove(self, objective: Objective, bound: int, source: str) -> None:
+    def prove(self, objective: TickObjective, bound: int, source: str) -> None:
         """Records a bound from our own exact arithmetic."""
         self._bounds.add(objective, bound, source, trusted=True)
 
@@ -125,7 +125,7 @@ class Tracker(Run[Result]):
         for objective in self.asked:
             self.prove(objective, self.best(objective), source)
 
-    def claim(self, objective: Objective, bound: int | None, source: str) -> None:
+    def claim(self, objective: TickObjective, bound: int | None, source: str) -> None:
         """Records a bound from an outside solver or a file. It holds until a plan contradicts it."""
         if bound is not None:
             self._bounds.add(objective, bound, source, trusted=False)
@@ -135,7 +135,7 @@ class Tracker(Run[Result]):
             if self._bounds.drop_false_claims(objective, self.best(objective)):
                 self.notes.append(f"Solver fault: a bound on {objective.name} was above a plan, and is ignored.")
 
-    def note_of_tolerance(self, objective: Objective, engine: str) -> None:
+    def note_of_tolerance(self, objective: TickObjective, engine: str) -> None:
         """Says why a solver that has finished leaves a gap."""
         self.blurred.add(objective)
         reason = (
@@ -153,7 +153,7 @@ class Tracker(Run[Result]):
         proven = filter(self.has_proven, self.asked)
         return {o.name: self._bounds.strongest(o, self.best(o)).source for o in proven}
 
-    def has_proven(self, objective: Objective) -> bool:
+    def has_proven(self, objective: TickObjective) -> bool:
         return self.bound(objective) == self.best(objective)
 
     @property

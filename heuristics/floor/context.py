@@ -16,7 +16,7 @@ from cellsched.instances.members import Machine
 from cellsched.model.floor.arrays import FIRST_VALUE, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
 
@@ -43,10 +43,10 @@ class Context:
     def may_use(self, name: str, knows: frozenset[str]) -> bool:
         return name not in self.left_out and rules_of(self.shop.ticks, self.shop.prices_changes) <= knows
 
-    def measure_of_best(self, objective: Objective, measure: int) -> int:
+    def measure_of_best(self, objective: TickObjective, measure: int) -> int:
         return int(self.front.rows[self.front.points[:, objective.axis].argmin(), FIRST_VALUE + measure])
 
-    def best_row(self, objective: Objective) -> Array:
+    def best_row(self, objective: TickObjective) -> Array:
         """With no part held, unless the objective gains from that."""
         row = self.front.best_row(objective)
         row[self.shop.hold_columns] *= objective.gains_from_waiting

@@ -14,7 +14,7 @@ from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_cont
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost
 from cellsched.heuristics.floor.rows import random_row
 from cellsched.instances.instance import Instance
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import TARDINESS
 from cellsched.model.runtime.buffers import Array
 
@@ -53,7 +53,7 @@ class Search:
     name: ClassVar[str]
     knows: ClassVar[frozenset[str]]  # of the rules in known_rules.py
     holds_back: ClassVar[bool] = True  # if not, it leaves earliness out
-    warm_up_objective: ClassVar[Objective] = PAPERS[TARDINESS]
+    warm_up_objective: ClassVar[TickObjective] = PAPERS[TARDINESS]
     runs: ClassVar[int | None] = 1  # in a turn. None is as many as fit
     restart_share: ClassVar[float] = 0  # of the runs in a small shop begin from a random timetable
     least_legs: ClassVar[int] = 24  # in a run, so that the temperature falls in small steps
@@ -65,7 +65,7 @@ class Search:
         self.context = context
         self.shop = context.shop
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         """For a run of so many evaluations."""
         raise NotImplementedError
 
@@ -88,7 +88,7 @@ class Search:
         """Compiles or loads its kernels, for the full graph or the plain one."""
         next(cls(tiny_context(cls.warm_up_shop(is_full))).improve(cls.warm_up_objective, 1))
 
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
+    def improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         """One turn, up to a share of the budget, or less in a small shop. Each run starts from the best timetable."""
         context = self.context
         for runs_left in range(self.runs, 0, -1) if self.runs else (1 for _ in count()):
@@ -121,11 +121,11 @@ class Search:
             goal = cooling.goal_at(done)
         self.finish(goal)
 
-    def goal_for(self, objective: Objective) -> Goal:
+    def goal_for(self, objective: TickObjective) -> Goal:
         goal = goal_of(self.context.shop, objective)
         return goal if self.holds_back else goal._replace(earliness=0.0)
 
-    def near_the_best(self, objective: Objective) -> Callable[[float], Goal]:
+    def near_the_best(self, objective: TickObjective) -> Callable[[float], Goal]:
         """For a search that prices only what a step changes. The goal's caps follow the best timetable."""
         context = self.context
         goal = self.goal_for(objective)

@@ -12,7 +12,7 @@ from cellsched.heuristics.floor.driver import Search
 from cellsched.heuristics.floor.graph import starts_of
 from cellsched.heuristics.floor.rows import graph_for, load, put_order
 from cellsched.model.floor.arrays import FloorShop
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.buffers import Array
 
@@ -36,7 +36,7 @@ class EliteSearch(Search):
         super().__init__(context)
         self.aim_at(context.front.objectives[0])
 
-    def aim_at(self, objective: Objective) -> None:
+    def aim_at(self, objective: TickObjective) -> None:
         """Due dates are in real time, so only the makespan can be searched on another clock."""
         shop = self.context.shop
         self.objective = objective
@@ -61,7 +61,7 @@ class EliteSearch(Search):
         if self.found.makespan < min(before, self.best_of_all()):
             self.context.timer.retime(self.found.row)
 
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
+    def improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         """The elite is kept from one turn to the next. What other searches have found joins it."""
         context = self.context
         if objective != self.objective:

@@ -8,7 +8,7 @@ import numpy as np
 from cellsched.heuristics.weightings import usual_changes
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.compiled import Measures
-from cellsched.model.objectives.objective import AXES, Objective
+from cellsched.model.objectives.objective import AXES, TickObjective
 from cellsched.model.objectives.table import MAKESPAN, NAMES, flow_time_of, is_late, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records
 from cellsched.model.runtime.helpers import helper
@@ -47,7 +47,7 @@ def weighted_goal(shop: FloorShop, weighting: Array) -> Goal:
     )
 
 
-def goal_of(shop: FloorShop, objective: Objective) -> Goal:
+def goal_of(shop: FloorShop, objective: TickObjective) -> Goal:
     return weighted_goal(shop, np.eye(AXES)[objective.axis])
 
 

@@ -25,7 +25,7 @@ from cellsched.heuristics.floor.waves import DEADLINE_COST, WaveSearch
 from cellsched.instances.errors import check_choice
 from cellsched.instances.ticks import FREE, LARGEST_TOTAL, Ticks
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MAX_TARDINESS, TARDINESS
 
 PLANS = "plans"  # the search of the paper's plans, which has a stage of its own before the others
@@ -37,7 +37,7 @@ class Job(NamedTuple):
     """What a share depends on."""
 
     ticks: Ticks
-    objective: Objective
+    objective: TickObjective
     portfolio: Collection[str]
     is_for_front: bool = False
 
@@ -169,7 +169,7 @@ SEARCHES = {
     )
 }
 WHOLE_PORTFOLIO = PLANS, *SEARCHES
-Shares = dict[Objective, dict[str, float]]
+Shares = dict[TickObjective, dict[str, float]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,7 +193,7 @@ def uses_plans(ticks: Ticks, portfolio: Collection[str], prices_changes: bool = 
 
 def shares_for(
     ticks: Ticks,
-    objectives: tuple[Objective, ...],
+    objectives: tuple[TickObjective, ...],
     portfolio: Collection[str] = WHOLE_PORTFOLIO,
     prices_changes: bool = False,
 ) -> Shares:
@@ -208,7 +208,7 @@ def shares_for(
     ]
     able += [PLANS] if PLANS in portfolio else []
 
-    def share_of(name: str, objective: Objective) -> float:
+    def share_of(name: str, objective: TickObjective) -> float:
         if name in unpriced:
             return SEARCHES[name].unpriced * SEARCHES[name].share(Job(ticks, objective, unpriced, is_for_front))
         if prices_changes and objective.is_only(MAKESPAN):  # those that price them lead, as they do for tardiness

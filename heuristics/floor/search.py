@@ -20,7 +20,7 @@ from cellsched.heuristics.threads import search_on_threads
 from cellsched.model.bounds import flow_time_as_tardiness
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.objective import TickObjective, counts
 from cellsched.model.objectives.table import (
     EARLINESS,
     FLOW_TIME,
@@ -166,7 +166,7 @@ class FloorSearch:
             for_makespan.insert(0, (most_work_rule(1), self.parameters.makespan_batch))
         return for_tardiness[:1] + for_makespan + for_tardiness[1:]
 
-    def _improve(self, objective: Objective, until: float) -> Iterator[None]:
+    def _improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         """The searches take turns, up to a share of the budget. What one leaves over goes round again."""
         context = self.context
         shares = self.shares.get(objective, {})

@@ -10,7 +10,7 @@ from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
 from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, annealer_for, shares_for, uses_plans
 from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 
 
 @cache
@@ -31,7 +31,7 @@ def load_blocks(is_full: bool = False) -> None:
     tiny_context(tiny_shop(is_full)).timer.offer_shifted(Goal())
 
 
-def load_other_searches(ticks: Ticks, objectives: tuple[Objective, ...], prices_changes: bool) -> None:
+def load_other_searches(ticks: Ticks, objectives: tuple[TickObjective, ...], prices_changes: bool) -> None:
     if uses_plans(ticks, WHOLE_PORTFOLIO, prices_changes):
         OneOrderSearch.warm_up(ticks, objectives)
     shares = shares_for(ticks, objectives, WHOLE_PORTFOLIO, prices_changes)

@@ -24,7 +24,7 @@ from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.arrays import NEVER, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import TickTimetable, floor_of
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array
 
 DEADLINE_COST = 30  # times a part's own
@@ -51,7 +51,7 @@ class WaveSearch(Search):
     def warm_up(cls, is_full: bool = False) -> None:
         (RefittingSearch if is_full else ReinsertionSearch).warm_up(is_full)
 
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
+    def improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         whole = self.context
         begun = whole.budget.progress
 
@@ -100,7 +100,7 @@ class WaveSearch(Search):
         parts["tardiness_cost"][is_held] *= DEADLINE_COST
         return shop
 
-    def _context(self, shop: FloorShop, objective: Objective, row: Array) -> Context:
+    def _context(self, shop: FloorShop, objective: TickObjective, row: Array) -> Context:
         """On this thread's budget. It starts from what that shop has of a row of the whole one."""
         whole = self.context
         context = Context(TimetableFront(shop, (objective,)), whole.budget, whole.rng, whole.left_out)
@@ -115,7 +115,7 @@ class WaveSearch(Search):
         context.timer.retime(shop.row(timetable))
         return context
 
-    def _offer_completed(self, wave: Context, objective: Objective, row: Array) -> Array:
+    def _offer_completed(self, wave: Context, objective: TickObjective, row: Array) -> Array:
         """The wave's best timetable. The other parts come behind it, as the row has them."""
         first = wave.shop.timetable(wave.best_row(objective))
         others = self.shop.timetable(row)

@@ -17,7 +17,7 @@ from cellsched.instances.generator import generate
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.ticks import Ticks
 from cellsched.model.front import Front, spread_sample
-from cellsched.model.objectives.objective import Objective, are_only
+from cellsched.model.objectives.objective import TickObjective, are_only
 from cellsched.model.objectives.table import FLOW_TIME, MAKESPAN
 from cellsched.model.priority.arrays import ShopArrays, shop_arrays
 from cellsched.model.runtime.budget import Budget
@@ -28,7 +28,7 @@ BEAM_SHARE, LEADING_BEAM_SHARE = 0.1, 0.8
 LEADING_BEAM_PARTS = 65  # in a smaller shop, annealing does better
 
 
-def _times_for_beam(arrays: ShopArrays, objectives: tuple[Objective, ...]) -> Array | None:
+def _times_for_beam(arrays: ShopArrays, objectives: tuple[TickObjective, ...]) -> Array | None:
     return plain_times(arrays) if any(objective.is_only(FLOW_TIME) for objective in objectives) else None
 
 
@@ -64,7 +64,7 @@ def warm_up_annealer() -> None:
     pareto(front, ticks, Budget(evaluations=5000), rng, 1, 100)
 
 
-def warm_up(ticks: Ticks, objectives: tuple[Objective, ...]) -> None:
+def warm_up(ticks: Ticks, objectives: tuple[TickObjective, ...]) -> None:
     """Compiles or loads the kernels with which `pareto` searches this shop."""
     _, _, rng = tiny_search()
     if ticks.cell_count == 1 and are_only(objectives, MAKESPAN) and (line := line_for(shop_arrays(ticks), rng)):

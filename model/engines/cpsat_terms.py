@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAX_TARDINESS, MEASURES
 
 
@@ -17,7 +17,7 @@ class Terms:
         self.early_by: list[Any] = []
         self._term = cache(lambda measure: getattr(self, MEASURES[measure].name)())
 
-    def of(self, objective: Objective) -> Any:
+    def of(self, objective: TickObjective) -> Any:
         return sum(objective.weights[measure] * self._term(measure) for measure in objective.measures)
 
     def makespan(self) -> Any:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.instances.ticks import Ticks
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN
 
 
@@ -42,7 +42,7 @@ def divided(number: int, divisor: int, up: bool = False) -> int:
     return -(-number // divisor) if up else number // divisor
 
 
-def can_be_scaled(instance: Instance, objectives: Sequence[Objective]) -> bool:
+def can_be_scaled(instance: Instance, objectives: Sequence[TickObjective]) -> bool:
     """Rounding has one safe side only for one of the paper's objectives, and none for a setup or a shift's edge."""
     is_papers = len(objectives) == 1 and objectives[0].weights in [objective.weights for objective in PAPERS]
     return is_papers and instance.timing != "floor"

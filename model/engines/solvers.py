@@ -15,7 +15,7 @@ from cellsched.model.engines.scaling import Precision, as_it_is, can_be_scaled, 
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.aim import Aim, Limit
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.priority.plan import Row
 from cellsched.model.priority.timing import outcome_of
 from cellsched.model.runtime import worker
@@ -34,7 +34,7 @@ CPSAT_PRECISION = Precision(horizon=2**31, objective=2**52)  # it errs on wider 
 class Task:
     instance: Instance
     engine: str
-    objective: Objective
+    objective: TickObjective
     start: Any = None  # a row, or under floor timing a timetable. It keeps the limits
     bound: int | None = None
     deadline: float = float("inf")  # by time.time(), which two processes share
@@ -94,7 +94,7 @@ class ValueTask:
 
     instance: Instance
     engine: str
-    objectives: tuple[Objective, ...]
+    objectives: tuple[TickObjective, ...]
     forms: list[Any]
 
     @property
@@ -140,7 +140,7 @@ def breakage(engine: str) -> str | None:
 
 
 def obstacle(
-    engine: str, instance: Instance, any_size: bool = False, together: Sequence[Objective] = PAPERS[:1]
+    engine: str, instance: Instance, any_size: bool = False, together: Sequence[TickObjective] = PAPERS[:1]
 ) -> str | None:
     """Why an outside engine cannot take this instance with those objectives in one model, if it cannot."""
     if instance.timing == "floor" and (reason := _floor_obstacle(engine, instance)):
@@ -157,7 +157,7 @@ def obstacle(
 
 
 def obstacle_to_each(
-    engine: str, instance: Instance, objectives: Sequence[Objective], any_size: bool = False
+    engine: str, instance: Instance, objectives: Sequence[TickObjective], any_size: bool = False
 ) -> str | None:
     """Likewise if it takes them one at a time."""
     return next(filter(None, (obstacle(engine, instance, any_size, [objective]) for objective in objectives)), None)
@@ -175,7 +175,7 @@ def _floor_obstacle(engine: str, instance: Instance) -> str | None:
     return None
 
 
-def _has_too_many_digits(engine: str, ticks: Ticks, objectives: Sequence[Objective]) -> bool:
+def _has_too_many_digits(engine: str, ticks: Ticks, objectives: Sequence[TickObjective]) -> bool:
     largest = max(ticks.largest_cost, *(objective.largest(ticks) for objective in objectives))
     return ticks.horizon > _precision(engine).horizon or largest > CPSAT_PRECISION.objective
 

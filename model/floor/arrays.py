@@ -19,7 +19,7 @@ from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import AfterFixedWork, CheckedTimes, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.compiled import TERMS, Axes, axes_of, terms_of
-from cellsched.model.objectives.objective import AXES, PAPERS, Objective, counts
+from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective, counts
 from cellsched.model.objectives.table import FLOW_TIME, LATE_PARTS, MAX_TARDINESS, MEASURES, measures_of
 from cellsched.model.runtime.buffers import Array, Index, Records, integers
 from cellsched.model.runtime.helpers import helper
@@ -135,7 +135,7 @@ class FloorShop:
     It has one machine more than the shop. That one has no queue, and takes the operations of zero time.
     """
 
-    def __init__(self, ticks: Ticks, axes: Sequence[Objective] = PAPERS) -> None:
+    def __init__(self, ticks: Ticks, axes: Sequence[TickObjective] = PAPERS) -> None:
         floor = floor_of(ticks)
         state = after_fixed_work(ticks)
         routes = [route[len(fixed) :] for route, fixed in zip(floor.options, floor.fixed, strict=True)]
@@ -357,7 +357,9 @@ def _mean_setup(ticks: Ticks) -> float:
     return sum(sum(rules.values()) for rules in distinct) / max(count, 1)
 
 
-def _part_array(ticks: Ticks, state: AfterFixedWork, spans: list[tuple[int, int]], axes: Sequence[Objective]) -> Array:
+def _part_array(
+    ticks: Ticks, state: AfterFixedWork, spans: list[tuple[int, int]], axes: Sequence[TickObjective]
+) -> Array:
     parts = np.zeros(len(spans), PART)
     parts[list(PartTerms._fields)] = terms_of(ticks)
     parts["ready"] = state.ready

@@ -11,7 +11,7 @@ from cellsched.instances.ticks import LARGEST_TOTAL
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, SHIFTED, FloorArrays, FloorShop
 from cellsched.model.front import BaseFront, Store, insert, is_covered
 from cellsched.model.objectives.compiled import point_from
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MOVES, TARDINESS
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.helpers import helper
@@ -66,7 +66,7 @@ def _offer_rows(shop: FloorArrays, store: Store, rows: Array, fresh: bool) -> No
 
 
 class TimetableFront(BaseFront):
-    def __init__(self, shop: FloorShop, objectives: tuple[Objective, ...] = PAPERS) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[TickObjective, ...] = PAPERS) -> None:
         super().__init__(shop.width, np.int64, objectives)
         self.shop = shop
 

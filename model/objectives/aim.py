@@ -5,23 +5,23 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Ticks
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import EARLINESS, MEASURES, Outcome
 
 
 class Limit(NamedTuple):
-    objective: Objective
+    objective: TickObjective
     most: int
 
 
 class Aim(NamedTuple):
-    objective: Objective
+    objective: TickObjective
     limits: tuple[Limit, ...] = ()
     known: int | None = None  # the value of a solution that keeps the limits
-    further: tuple[Objective, ...] = ()  # that the model must state too
+    further: tuple[TickObjective, ...] = ()  # that the model must state too
 
     @property
-    def objectives(self) -> list[Objective]:
+    def objectives(self) -> list[TickObjective]:
         return [self.objective, *(limit.objective for limit in self.limits), *self.further]
 
     def counts(self, measure: int) -> bool:

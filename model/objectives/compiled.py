@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cellsched.instances.ticks import PartTerms, Ticks
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import MEASURES, earliness_of, flow_time_of, is_late, tardiness_of, time_late
 from cellsched.model.runtime.buffers import Array, Records, integers
 from cellsched.model.runtime.helpers import helper
@@ -43,7 +43,7 @@ class Axes(NamedTuple):
     weights: Array  # [axis, measure]
 
 
-def axes_of(objectives: Sequence[Objective]) -> Axes:
+def axes_of(objectives: Sequence[TickObjective]) -> Axes:
     weights = integers([objective.weights for objective in objectives])
     return Axes(
         are_papers=[objective.weights for objective in objectives] == [objective.weights for objective in PAPERS],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.ticks import Ticks
-from cellsched.model.objectives.objective import AXES, PAPERS, Objective, objective_named, typed_weights
+from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective, objective_named, typed_weights
 from cellsched.model.objectives.table import MAKESPAN, MEASURES, PAPERS_NAMES, Outcome
 from cellsched.model.objectives.values import Objectives
 
@@ -19,15 +19,15 @@ class Criteria:
     """A front has three *axes*. They are the paper's three if nothing else is asked for, as those are quickest."""
 
     ticks: Ticks
-    axes: tuple[Objective, ...]  # spare ones have no weights
-    asked: tuple[Objective, ...]  # in the user's order
+    axes: tuple[TickObjective, ...]  # spare ones have no weights
+    asked: tuple[TickObjective, ...]  # in the user's order
 
     @property
     def has_papers_axes(self) -> bool:
         return tuple(objective.name for objective in self.axes) == PAPERS_NAMES
 
     @property
-    def varying(self) -> tuple[Objective, ...]:
+    def varying(self) -> tuple[TickObjective, ...]:
         """Leaves out what no solution can incur, so that a shop without due dates is searched for makespan."""
         by_axis = sorted(self.asked, key=lambda objective: objective.axis)
         return tuple([objective for objective in by_axis if objective.can_vary(self.ticks)] or by_axis)
@@ -37,7 +37,7 @@ class Criteria:
         return tuple(objective.name for objective in self.asked)
 
     @property
-    def costs(self) -> tuple[Objective, ...]:
+    def costs(self) -> tuple[TickObjective, ...]:
         """Those whose sum is what a timetable costs. Only among the paper's three are they known to share a unit."""
         return self.asked[1:] if self.names == PAPERS_NAMES else ()
 
@@ -66,8 +66,8 @@ class Criteria:
         return point, Objectives(values)
 
 
-def _papers(ticks: Ticks) -> tuple[Objective, ...]:
-    return tuple([Objective(name, axis, weights, MEASURES[axis].scale(ticks)) for name, axis, weights, _ in PAPERS])
+def _papers(ticks: Ticks) -> tuple[TickObjective, ...]:
+    return tuple([TickObjective(name, axis, weights, MEASURES[axis].scale(ticks)) for name, axis, weights, _ in PAPERS])
 
 
 def names_in(text: str) -> tuple[str, ...]:
@@ -107,5 +107,5 @@ def criteria_for(ticks: Ticks, objectives: str | Sequence[str] = PAPERS_NAMES) -
         axes = _papers(ticks)
         return Criteria(ticks, axes, tuple(axes[PAPERS_NAMES.index(name)] for name in names))
     asked = tuple(objective_named(ticks, name, axis) for axis, name in enumerate(names))
-    spare = (Objective("", axis, NO_WEIGHTS) for axis in range(len(asked), AXES))
+    spare = (TickObjective("", axis, NO_WEIGHTS) for axis in range(len(asked), AXES))
     return Criteria(ticks, (*asked, *spare), asked)

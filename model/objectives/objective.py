@@ -14,7 +14,7 @@ AXES = 3  # of a front, and so the most objectives of one run
 LARGEST_WEIGHT = 10**12
 
 
-class Objective(NamedTuple):
+class TickObjective(NamedTuple):
     """Its value is a whole number of its own ticks, of which `scale` make one of the user's units."""
 
     name: str
@@ -61,14 +61,16 @@ def _alone(measure: int) -> tuple[int, ...]:
     return tuple(int(other == measure) for other in range(len(MEASURES)))
 
 
-PAPERS = tuple(Objective(name, axis, _alone(axis)) for axis, name in enumerate(PAPERS_NAMES))  # in ticks of any shop
+PAPERS = tuple(
+    TickObjective(name, axis, _alone(axis)) for axis, name in enumerate(PAPERS_NAMES)
+)  # in ticks of any shop
 
 
-def counts(objectives: Sequence[Objective], measure: int) -> bool:
+def counts(objectives: Sequence[TickObjective], measure: int) -> bool:
     return any(objective.weights[measure] for objective in objectives)
 
 
-def are_only(objectives: Sequence[Objective], measure: int) -> bool:
+def are_only(objectives: Sequence[TickObjective], measure: int) -> bool:
     return len(objectives) == 1 and objectives[0].is_only(measure)
 
 
@@ -100,14 +102,14 @@ def typed_weights(name: str) -> tuple[int, ...]:
     return tuple(weights)
 
 
-def objective_named(ticks: Ticks, name: str, axis: int) -> Objective:
+def objective_named(ticks: Ticks, name: str, axis: int) -> TickObjective:
     """A measure that is always 0 in this shop gets no weight, so that the best search for the rest is taken."""
     terms = [
         (weight * (weight > 0 and measure.can_occur(ticks)), measure.scale(ticks))
         for weight, measure in zip(typed_weights(name), MEASURES, strict=True)
     ]
     scale = math.lcm(*(term_scale for weight, term_scale in terms if weight))
-    objective = Objective(name, axis, tuple(weight * scale // term_scale for weight, term_scale in terms), scale)
+    objective = TickObjective(name, axis, tuple(weight * scale // term_scale for weight, term_scale in terms), scale)
     if max(objective.largest(ticks), *objective.weights) > LARGEST_TOTAL:
         raise InputError(
             f"the objective {shown(name)} could be too large for exact arithmetic in this shop; "

@@ -7,7 +7,7 @@ import numpy as np
 
 from cellsched.instances.ticks import Ticks
 from cellsched.model.objectives.compiled import Axes, axes_of, before_any_part, point_from, terms_of, with_part
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.priority.plan import cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array, Records, fill, integers
 from cellsched.model.runtime.helpers import helper
@@ -35,7 +35,7 @@ class ShopArrays(NamedTuple):
     axes: Axes
 
 
-def shop_arrays(ticks: Ticks, axes: Sequence[Objective] = PAPERS) -> ShopArrays:
+def shop_arrays(ticks: Ticks, axes: Sequence[TickObjective] = PAPERS) -> ShopArrays:
     steps = [step for route in ticks.routes for step in route]
     lengths = [len(route) for route in ticks.routes]
     homes = np.array([FREE_CELL if step.home is None else step.home for step in steps])

@@ -23,7 +23,7 @@ from cellsched import (
     solve,
     verify,
 )
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines import fronts
 from tests import algorithms
@@ -142,9 +142,9 @@ def test_verify_finds_a_wrong_value_in_a_result(cli, tmp_path):
 
 def test_verify_finds_where_the_rule_and_the_milp_disagree(monkeypatch):
     """The solver has a process of its own, so only the rule is changed."""
-    value = Objective.value
+    value = TickObjective.value
     monkeypatch.setattr(
-        Objective, "value", lambda objective, *given: value(objective, *given) + (objective.name == "late_parts")
+        TickObjective, "value", lambda objective, *given: value(objective, *given) + (objective.name == "late_parts")
     )
     assert any(
         "HiGHS gives a solution the late_parts" in fault for fault in verify(PAINT, objective="late_parts").faults

@@ -24,7 +24,7 @@ from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
-from cellsched.model.objectives.objective import PAPERS, Objective, counts
+from cellsched.model.objectives.objective import PAPERS, TickObjective, counts
 from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, MAKESPAN
 from cellsched.model.plans import Timetable
 from cellsched.model.runtime.buffers import Array, integers
@@ -33,7 +33,7 @@ NO_OPTIONS = np.zeros((1, 0), np.int64)
 _TIMER_LOCK = threading.Lock()  # a user's threads may share an evaluator
 
 
-def _two_sided_goal(shop: FloorShop, objectives: tuple[Objective, ...]) -> Goal | None:
+def _two_sided_goal(shop: FloorShop, objectives: tuple[TickObjective, ...]) -> Goal | None:
     """That of the first such objective. If another counts the makespan, that may not grow."""
     objective = next((objective for objective in objectives if objective.is_two_sided), None)
     if objective is None:
@@ -44,7 +44,7 @@ def _two_sided_goal(shop: FloorShop, objectives: tuple[Objective, ...]) -> Goal 
 
 
 class TimetableBatch:
-    def __init__(self, instance: Instance, shop: FloorShop, objectives: tuple[Objective, ...]) -> None:
+    def __init__(self, instance: Instance, shop: FloorShop, objectives: tuple[TickObjective, ...]) -> None:
         """`shop` may have more of its work fixed than `instance`. The `objectives` decide how parts wait."""
         self.instance = instance
         self.goal = _two_sided_goal(shop, objectives)

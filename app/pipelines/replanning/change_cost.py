@@ -6,7 +6,7 @@ from cellsched.heuristics.floor.goal import usual_cost, usual_delay, weighted_go
 from cellsched.instances.values import Number
 from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.objectives.criteria import Criteria
-from cellsched.model.objectives.objective import AXES, Objective
+from cellsched.model.objectives.objective import AXES, TickObjective
 from cellsched.model.runtime.buffers import Array
 
 CLEAR_GAIN = 0.05  # of the cost. With the default price, nothing is changed for less
@@ -15,7 +15,7 @@ HIGHEST_PRICE = 0.6  # in units of `usual_cost`
 LOWEST_PRICE, LOWEST_MAKESPAN_PRICE = 0.3, 0.01  # the old timetable may have cost nothing
 
 
-def judged(criteria: Criteria) -> list[Objective]:
+def judged(criteria: Criteria) -> list[TickObjective]:
     """The objectives whose sum is a timetable's cost: the paper's two costs, or else the first objective."""
     costs = [objective for objective in criteria.costs if objective in criteria.varying]
     return costs or [objective for objective in criteria.asked if objective in criteria.varying][:1]
@@ -35,7 +35,7 @@ def change_prices(shop: FloorShop, criteria: Criteria, old: Array, given: Number
     return prices
 
 
-def _default_price(shop: FloorShop, objectives: list[Objective], old: Array) -> float:
+def _default_price(shop: FloorShop, objectives: list[TickObjective], old: Array) -> float:
     weighting = np.isin(range(AXES), [objective.axis for objective in objectives]).astype(float)
     goal = weighted_goal(shop, weighting)
     usual = usual_cost(shop, goal)

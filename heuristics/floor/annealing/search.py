@@ -18,7 +18,7 @@ from cellsched.heuristics.floor.graph import hold_back, starts_of
 from cellsched.heuristics.floor.known_rules import CHANGE_PRICES, FREE_RULES
 from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, isolated
 
@@ -45,7 +45,7 @@ class FloorAnnealer(Annealer):
         self.longest_leg = int(np.clip(2 * len(self.nodes), *self.parameters.moves_per_leg))
         self.unshifted = 0  # the moves to make before the timing of blocks is worth its time again
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         """A cap just under the best makespan polishes a good timetable. A much lower one packs a loose one."""
         context = self.context
         parameters = self.parameters

@@ -24,7 +24,7 @@ from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.tabu.walk import NO_COOLING, TabuWalk
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array
 
 WORK_PER_EVALUATION = 40
@@ -61,7 +61,7 @@ class CriticalAnnealer(EliteSearch):
         for has_waits in (False, True):
             TabuSearch.warm_up(has_waits)
 
-    def aim_at(self, objective: Objective) -> None:
+    def aim_at(self, objective: TickObjective) -> None:
         super().aim_at(objective)
         context = self.context
         self.walk = new_walk(self.shop, self.graph, self.deliveries, new_state(context.rng))

@@ -16,7 +16,7 @@ from cellsched.heuristics.random_numbers import allowed_rise, below, uniform
 from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import NEVER
-from cellsched.model.objectives.objective import PAPERS, Objective
+from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, integers, isolated
 from cellsched.model.runtime.helpers import helper
@@ -157,7 +157,7 @@ class FlowLineSearch(Search):
         self.cost = (self.line.times.shape[1] + 4) / OPERATIONS_PER_EVALUATION  # of timing one part
         self.longest_run = self.parameters.most_work * len(self.parts) ** 3 * self.cost
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         parameters = self.parameters
         temperatures = parameters.group_temperatures if self.walk.groups.are_kept else parameters.temperatures
         return Cooling(steady(Goal()), temperatures, unit=self.shop.mean_time)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cellsched.heuristics.floor.context import Context, Range, cooled
 from cellsched.heuristics.floor.goal import Goal
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAX_TARDINESS
 
 
@@ -23,7 +23,7 @@ class LineGuideParameters(NamedTuple):
 PARAMETERS = LineGuideParameters()
 
 
-def guided(context: Context, objective: Objective, goal: Goal, done: float) -> Goal:
+def guided(context: Context, objective: TickObjective, goal: Goal, done: float) -> Goal:
     if goal.late_parts:
         width = 1 + int(min(context.shop.mean_time * cooled(PARAMETERS.ramp_widths, done), context.shop.ticks.horizon))
         goal = goal._replace(ramp=goal.late_parts * cooled(PARAMETERS.ramp_weights, done) / width, ramp_width=width)

@@ -18,7 +18,7 @@ from cellsched.model.floor.arrays import FloorShop
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.front import Front
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import cell_of, part_of
 from cellsched.model.runtime.buffers import Array
@@ -29,10 +29,10 @@ LEAST_HANDED_ON = 3
 
 class OneOrderSearch:
     @staticmethod
-    def warm_up(ticks: Ticks, objectives: tuple[Objective, ...]) -> None:
+    def warm_up(ticks: Ticks, objectives: tuple[TickObjective, ...]) -> None:
         plan_search.warm_up(stand_in(ticks), objectives)
 
-    def __init__(self, shop: FloorShop, objectives: tuple[Objective, ...]) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[TickObjective, ...]) -> None:
         self.shop = shop
         self.parts = np.array(shapes.open_parts(shop.ticks))
         self.ticks = stand_in(shop.ticks)

@@ -23,7 +23,7 @@ from cellsched.heuristics.random_numbers import allowed_rise, below, new_state, 
 from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import has_setups
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, Records, copy, isolated
 from cellsched.model.runtime.helpers import helper
@@ -146,7 +146,7 @@ class SequenceSearch(Search):
         self.longest_leg = self.cost_of_move * OPTIONS_PER_LEG / (len(shop.steps) + 50)
         self.longest_run = self.parameters.most_moves * len(self.parts) ** 3 * self.cost_of_move
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         """The makespan may be searched on another clock."""
         context = self.context
         parameters = self.parameters

@@ -16,7 +16,7 @@ from cellsched.heuristics.random_numbers import allowed_rise
 from cellsched.model.floor.front import priced_point
 from cellsched.model.front import Store, offer
 from cellsched.model.objectives.compiled import Measures
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array, copy, isolated
 from cellsched.model.runtime.helpers import helper
@@ -76,7 +76,7 @@ class ListAnnealer(Annealer):
         self.cost_of_move = 1 + self.lists.effort // EFFORT_PER_EVALUATION
         self.longest_leg = self.cost_of_move * EFFORT_PER_LEG / (self.lists.effort + 200)
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         parameters = self.parameters
         limits = parameters.makespan_temperature if objective.is_only(MAKESPAN) else parameters.tardiness_temperature
         return self.cooling_from(goal_of(self.shop, objective), self.context.draw(limits), parameters.moves_to_mend)

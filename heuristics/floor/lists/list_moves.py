@@ -18,7 +18,7 @@ from cellsched.heuristics.random_numbers import new_state
 from cellsched.model.floor.arrays import FIRST_VALUE, NONE, Columns, FloorShop
 from cellsched.model.front import EvaluatedFront
 from cellsched.model.objectives.compiled import Measures
-from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.objective import TickObjective, counts
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MOVES
 from cellsched.model.runtime.buffers import Array, isolated
 
@@ -27,7 +27,7 @@ EFFORT_ON_GRAPH = 4  # times as much
 
 
 class ListFront(EvaluatedFront):
-    def __init__(self, workspace: ListWorkspace, objectives: tuple[Objective, ...]) -> None:
+    def __init__(self, workspace: ListWorkspace, objectives: tuple[TickObjective, ...]) -> None:
         duties = workspace.crew_size * len(workspace.decoder.chosen)
         super().__init__(workspace.columns.holds + len(workspace.decoder.parts) + duties, np.int32, objectives)
         self.workspace = workspace
@@ -41,7 +41,7 @@ class ListFront(EvaluatedFront):
 class ListMoves:
     """The shop must have an operation that is not fixed."""
 
-    def __init__(self, shop: FloorShop, objectives: tuple[Objective, ...]) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[TickObjective, ...]) -> None:
         self.shop = shop
         self.holds_back = counts(objectives, EARLINESS)
         self.cells_matter = has_move_lags(shop.ticks) or counts(objectives, MOVES)

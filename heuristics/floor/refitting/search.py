@@ -23,7 +23,7 @@ from cellsched.heuristics.floor.rows import load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import VALUES
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MEASURES
 from cellsched.model.runtime.buffers import Array
 
@@ -72,7 +72,7 @@ class RefittingSearch(Search):
         self.longest_run = parameters.longest_run * shop.operation_count**2
         self.to_mend = parameters.evaluations_to_mend * shop.operation_count
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         parameters = self.parameters
         temperatures = parameters.priced_temperatures if self.shop.prices_changes else parameters.temperatures
         return Cooling(self.near_the_best(objective), temperatures, self.to_mend)

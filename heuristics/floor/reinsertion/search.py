@@ -26,7 +26,7 @@ from cellsched.heuristics.floor.rows import graph_for, load, untimed_row
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN, MEASURES
 from cellsched.model.runtime.buffers import Array, isolated
 
@@ -89,7 +89,7 @@ class ReinsertionSearch(Search):
         self.longest_run = parameters.most_steps * len(shop.spans) * self.step_for_each_part
         self.to_mend = parameters.steps_to_mend * self.step_for_each_part
 
-    def cooling(self, objective: Objective, length: float) -> Cooling:
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
         context = self.context
         parameters = self.parameters
         if not objective.is_only(MAKESPAN):

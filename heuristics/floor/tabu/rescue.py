@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.tabu.walk import NO_COOLING, TabuWalk
 from cellsched.model.floor.arrays import NEVER
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array
 
 EVALUATIONS_PER_LEG = 1250  # few, as the search is done once the parts are on time
@@ -51,7 +51,7 @@ class RescueSearch(Search):
         self.parts = self.shop.arrays.parts
         self.is_at_stake = (self.parts["is_dated"] > 0) & (self.parts["stop"] > self.parts["first"])
 
-    def improve(self, objective: Objective, until: float) -> Iterator[None]:
+    def improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         progress = self.context.run_until(until, self.parameters.longest_turn * len(self.nodes) ** 2)
         while progress() < 1:
             yield from self._rescue(self.context.best_row(objective), progress, until)

@@ -10,7 +10,7 @@ from cellsched.heuristics.floor.known_rules import FREE_RULES, NEEDS
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.walk import NO_COOLING, TabuWalk
 from cellsched.model.floor.arrays import NEVER, NONE
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array
 
@@ -20,7 +20,7 @@ class TabuSearch(EliteSearch):
     knows = FREE_RULES - {NEEDS}  # its prices know no crews
     longest_turn = 3000
 
-    def aim_at(self, objective: Objective) -> None:
+    def aim_at(self, objective: TickObjective) -> None:
         super().aim_at(objective)
         self.walk = TabuWalk(self.context, self.shop, TabuParameters())
         self.walk.set_deliveries(self.deliveries)

@@ -19,7 +19,7 @@ from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.formulations import row_from, write_model
 from cellsched.model.engines.solvers import NO_SOLUTION, Finding, Task
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 
 Report = Callable[[Finding], None]
 Values = Iterable[tuple[Any, float]]
@@ -157,7 +157,7 @@ def whole_tolerance(task: Task) -> float:
     return float(np.clip(WANTED_SLIP / max(ticks.horizon, 1) / steepness, *WHOLE_TOLERANCES))
 
 
-def error_of(model: Model, task: Task, objective: Objective, value: float, tolerance: float) -> float:
+def error_of(model: Model, task: Task, objective: TickObjective, value: float, tolerance: float) -> float:
     """By how many ticks a solver can be wrong about an objective, if a binary may be off by `tolerance`."""
     ticks = ticks_of(model.shop)
     known = any(family in task.solver for family in _OTHER_SOLVERS)

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp.base import Model, Rows, add_families
 from cellsched.model.objectives.aim import Aim
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MEASURES, PAPERS_NAMES
 
 
@@ -21,7 +21,7 @@ def add_objective(model: Model, aim: Aim) -> None:
         model.objective = pyo.Objective(expr=in_ticks(model, aim.objective, aim.objective.scale))
 
 
-def in_ticks(model: Model, objective: Objective, divisor: int = 1) -> Any:
+def in_ticks(model: Model, objective: TickObjective, divisor: int = 1) -> Any:
     ticks = ticks_of(model.shop)
     weights = {
         measure: objective.weights[measure] * MEASURES[measure].scale(ticks) / divisor for measure in objective.measures

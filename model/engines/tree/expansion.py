@@ -22,7 +22,7 @@ from cellsched.model.engines.tree.node import (
     add_part,
 )
 from cellsched.model.objectives.compiled import point_from
-from cellsched.model.objectives.objective import Objective, counts
+from cellsched.model.objectives.objective import TickObjective, counts
 from cellsched.model.objectives.table import FLOW_TIME, MEASURES
 from cellsched.model.priority.arrays import ShopArrays, machine_clocks
 from cellsched.model.priority.plan import entry
@@ -58,7 +58,7 @@ class Expander(NamedTuple):
 
 
 def new_expander(
-    arrays: ShopArrays, bound_data: BoundData, objectives: tuple[Objective, ...], floor: Array, dtype: Any
+    arrays: ShopArrays, bound_data: BoundData, objectives: tuple[TickObjective, ...], floor: Array, dtype: Any
 ) -> Expander:
     machines = len(machine_clocks(arrays))
     focus = [counts(objectives, measure) for measure in range(len(MEASURES))]

@@ -20,7 +20,7 @@ from cellsched.model.engines.tree.node import MAKESPAN, WAITING, new_bound_data,
 from cellsched.model.engines.tree.subsets import MOST_WAITING
 from cellsched.model.front import Front
 from cellsched.model.objectives.criteria import Point
-from cellsched.model.objectives.objective import Objective
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array, integers
 from cellsched.model.runtime.lanes import LANES
@@ -38,7 +38,7 @@ class TreeLayer(NamedTuple):
     trail: tuple[Array, ...]  # for this layer and all before it, last first: each node's entry and parent
 
 
-def node_type(ticks: Ticks, objectives: Sequence[Objective]) -> Any:
+def node_type(ticks: Ticks, objectives: Sequence[TickObjective]) -> Any:
     """32 bits where every time, cost and set fits."""
     values = ticks.largest_cost, *(objective.largest(ticks) for objective in objectives)
     largest = max(ticks.horizon + max(map(abs, ticks.due)), *values, 1 << len(ticks.routes), 1 << ticks.cell_count)

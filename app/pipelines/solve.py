@@ -77,7 +77,7 @@ def solve(
         function of `(instance, evaluator, ideal, budget, rng)`, which returns plans.
     objective
         "all" for makespan, earliness and tardiness, or one to three objectives with commas between. Each is a name from
-        docs/objectives.md, or a sum of names with whole weights, as in "flow_time,100*late_parts+makespan".
+        docs/objectives.md, or a weighted sum of names, as in "flow_time,0.5*tardiness+makespan".
     engine
         What finds the ideal point's plans: "paper", "compact", "tree" or "cpsat". Naming one switches the seeds on.
     ideal_seeds

@@ -1,17 +1,19 @@
-"""An objective of one shop: a sum of measures with whole weights."""
+"""An objective of one shop: a weighted sum of measures."""
 
 import math
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from cellsched.instances.errors import InputError, check_choice, shown
 from cellsched.instances.ticks import LARGEST_TOTAL, Ticks
-from cellsched.instances.values import Number, unscaled
+from cellsched.instances.values import PLACES, Number, unscaled
 from cellsched.model.objectives.table import COST, EARLINESS, MEASURES, NAMES, PAPERS_NAMES, Outcome
 
 AXES = 3  # of a front, and so the most objectives of one run
 LARGEST_WEIGHT = 10**12
+_WEIGHT = re.compile(rf"[0-9]{{1,13}}|[0-9]{{0,13}}\.[0-9]{{1,{PLACES}}}")
 
 
 class TickObjective(NamedTuple):
@@ -82,34 +84,35 @@ def label_of(name: str, with_unit: bool = False) -> str:
     return measure.label + " cost" * (with_unit and measure.unit == COST)
 
 
-def typed_weights(name: str) -> tuple[int, ...]:
+def typed_weights(name: str) -> tuple[Fraction, ...]:
     """By measure, in the user's units.
 
-    >>> typed_weights("100*tardiness+makespan")[:3]
-    (1, 0, 100)
+    >>> [float(weight) for weight in typed_weights("100*tardiness+0.5*makespan")[:3]]
+    [0.5, 0.0, 100.0]
     """
-    weights = [0] * len(MEASURES)
+    weights = [Fraction(0)] * len(MEASURES)
     for term in name.split("+"):
         weight, times, measure = term.rpartition("*")
-        is_whole = re.fullmatch(r"[0-9]{1,13}", weight) and 0 < int(weight) <= LARGEST_WEIGHT
-        if not measure or (times and not is_whole):
+        is_weight = _WEIGHT.fullmatch(weight) and 0 < Fraction(weight) <= LARGEST_WEIGHT
+        if not measure or (times and not is_weight):
             raise InputError(
-                f"the objective {shown(name)} cannot be read; write a name, or a sum of names with whole weights "
-                f"from 1 to {LARGEST_WEIGHT:,} before them, such as 100*late_parts+makespan"
+                f"the objective {shown(name)} cannot be read; write a name, or a sum such as 0.5*tardiness+makespan. "
+                f"A weight is above 0 and at most {LARGEST_WEIGHT:,}, with up to {PLACES} decimal places"
             )
         check_choice("objective", measure, NAMES)
-        weights[NAMES.index(measure)] += int(weight or 1)
+        weights[NAMES.index(measure)] += Fraction(weight or 1)
     return tuple(weights)
 
 
 def objective_named(ticks: Ticks, name: str, axis: int) -> TickObjective:
     """A measure that is always 0 in this shop gets no weight, so that the best search for the rest is taken."""
-    terms = [
-        (weight * (weight > 0 and measure.can_occur(ticks)), measure.scale(ticks))
+    per_tick = [
+        weight / measure.scale(ticks) if weight and measure.can_occur(ticks) else Fraction(0)
         for weight, measure in zip(typed_weights(name), MEASURES, strict=True)
     ]
-    scale = math.lcm(*(term_scale for weight, term_scale in terms if weight))
-    objective = TickObjective(name, axis, tuple(weight * scale // term_scale for weight, term_scale in terms), scale)
+    scales = (measure.scale(ticks) for measure, weight in zip(MEASURES, per_tick, strict=True) if weight)
+    scale = math.lcm(*scales, *(weight.denominator for weight in per_tick))
+    objective = TickObjective(name, axis, tuple(int(weight * scale) for weight in per_tick), scale)
     if max(objective.largest(ticks), *objective.weights) > LARGEST_TOTAL:
         raise InputError(
             f"the objective {shown(name)} could be too large for exact arithmetic in this shop; "

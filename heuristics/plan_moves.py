@@ -165,13 +165,20 @@ def reorder_cells(workspace: PlanWorkspace, source: Array, target: Array, neighb
 @move_set.reassign.register(PlanWorkspace)
 @kernel
 def reassign(workspace: PlanWorkspace, source: Array, target: Array) -> None:
-    """Puts one part in a random cell; or, one time in four, lets two cells trade all their parts."""
+    """Mostly puts one part in a random cell. Else parts trade places, or two cells trade all their parts.
+
+    Those two keep the sizes of the cells, which a constraint may leave no room to change.
+    """
+    kind = below(workspace.random_state, 5)
+    if kind == 0:
+        _swap_parts(workspace, source, target)
+        return
     position, cell = (
         below(workspace.random_state, len(source)),
         below(workspace.random_state, len(workspace.arrays.lag)),
     )
     copy(workspace.draft, source)
-    if below(workspace.random_state, 4):
+    if kind > 1:
         workspace.draft[position] = in_cell(workspace.arrays, source[position], cell)
         regroup(workspace, source, target)
         return

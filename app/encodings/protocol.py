@@ -19,6 +19,7 @@ from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.schedule import Schedule, TimedOperation
+from cellsched.model.times import Times
 from cellsched.reports.loads import Load
 from cellsched.results.differences import Difference, SolverCheck
 from cellsched.results.solution import Solution
@@ -31,10 +32,12 @@ class SolutionArrays(NamedTuple):
 
     orders: Array
     cells: Array
-    options: Array | None
+    options: Array | None = None
+    holds: Array | None = None
+    crews: Array | None = None  # [solution, operation, need]
 
     def chosen(self, rows: Any) -> "SolutionArrays":
-        return SolutionArrays(self.orders[rows], self.cells[rows], None if self.options is None else self.options[rows])
+        return self._make(None if array is None else array[rows] for array in self)
 
 
 class SearchTurn(NamedTuple):
@@ -68,7 +71,13 @@ class Batch(Protocol):
         """Of the first solution."""
 
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
-        """The reverse of `plan`."""
+        """The reverse of `plan`: those fields of `SolutionArrays` that the timing has."""
+
+    def rows(self, given: SolutionArrays) -> Array:
+        """As `timed` takes them."""
+
+    def timed(self, rows: Array) -> tuple[Array, Times]:
+        """With their points."""
 
     def offer(self, given: SolutionArrays, points: Array, front: Any) -> None:
         """Offers solutions to the front of the space that this batch is from."""

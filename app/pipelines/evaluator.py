@@ -18,6 +18,7 @@ from cellsched.model.objectives.criteria import criteria_for, names_in
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.buffers import Array
+from cellsched.model.times import Times
 
 
 class Evaluator:
@@ -32,12 +33,17 @@ class Evaluator:
     cells
         The cell of each part. A pin overrules it.
     options
-        Under floor timing: the option of each operation, part by part. Without it, an operation takes the option that
-        ends it first.
+        Under floor timing: the option of each operation, part by part. Without it, or with -1, an operation takes the
+        option that ends it first.
+    holds
+        Under floor timing: whether each part is held until it is due.
+    crews
+        Under floor timing: for each operation and each of its needs, an index into the shop's resources. Without it,
+        with -1, or with one who cannot do it, an operation takes the crew that ends it first.
 
     Under floor timing, operations are placed in that order, each at its earliest start behind those placed before it.
     Fixed ones are skipped, and a sequence is kept by first appearance. An operation is put off until its components
-    are placed, and takes the crew that ends it first.
+    are placed.
 
     If earliness is among the objectives, operations are then held back, as far as that makes neither the makespan nor
     any part's tardiness greater. If an objective sums earliness with other times, as "earliness+tardiness" does, they
@@ -67,45 +73,62 @@ class Evaluator:
         self._scales = np.array([objective.scale for objective in objectives], float)
         self._batch = batch
 
-    def __call__(self, orders: Any, cells: Any, options: Any = None) -> Array:
-        """A row of objectives for each row of `orders`, `cells` and `options`, which the class describes."""
-        return self._points(self._checked(orders, cells, options)).take(self._columns, axis=1) / self._scales
+    def __call__(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Array:
+        """A row of objectives for each row of `orders`, `cells`, `options`, `holds` and `crews`."""
+        given = self._checked(orders, cells, options, holds, crews)
+        return self._points(given).take(self._columns, axis=1) / self._scales
 
     def _points(self, given: SolutionArrays) -> Array:
         return self._batch.points(given)
 
-    def plan(self, order: Any, cells: Any, options: Any = None) -> Plan:
-        """One row each of `order`, `cells` and `options` as a plan in the shop's names, or as a timetable."""
-        return self._batch.plan(self._checked(order, cells, options))
+    def times(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Times:
+        """For each row of `orders`, `cells`, `options`, `holds` and `crews`: when and where everything is done.
 
-    def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
+        It has the arrays `cells` and `completions` by part, and `starts`, `ends` and `machines` by operation.
+        """
+        return self._batch.timed(self._batch.rows(self._checked(orders, cells, options, holds, crews)))[1]
+
+    def plan(self, order: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Plan:
+        """One row each of `order`, `cells`, `options`, `holds` and `crews`, as a plan or a timetable."""
+        return self._batch.plan(self._checked(order, cells, options, holds, crews))
+
+    def arrays(self, plans: Iterable[Any], *, whole: bool = False) -> tuple[Array, ...]:
         """The `orders` and `cells` of some `plans`, and under floor timing also their `options`.
 
-        The rows have a timetable's machines and orders, but not its own waits.
+        If `whole`, a timetable's `holds` and `crews` follow. The rows have no other waits of its own.
         """
-        return self._batch.arrays(plans)
+        return self._batch.arrays(plans)[: None if whole else 3]
 
-    def _checked(self, orders: Any, cells: Any, options: Any) -> SolutionArrays:
+    def _checked(self, orders: Any, cells: Any, options: Any, holds: Any, crews: Any) -> SolutionArrays:
         parts = len(self._instance.parts)
         cell_count = len(self._instance.cells)
-        given = SolutionArrays(_table(orders), _table(cells), None if options is None else _table(options))
+        given = SolutionArrays(
+            orders=_table(orders, "orders"),
+            cells=_table(cells, "cells"),
+            options=None if options is None else _table(options, "options"),
+            holds=None if holds is None else _table(holds, "holds", kinds="iub"),
+            crews=None if crews is None else _table(crews, "crews", dimensions=3),
+        )
         if given.cells.shape != (len(given.orders), parts):
             raise InputError(
                 f"orders and cells must be integer arrays with as many rows, and cells with {parts} columns"
             )
-        if given.options is not None and len(given.options) != len(given.orders):
-            raise InputError("options must have a row for each order")
+        for name, table in given._asdict().items():
+            if table is not None and len(table) != len(given.orders):
+                raise InputError(f"{name} must have a row for each order")
+        if given.holds is not None and given.holds.shape[1] != parts:
+            raise InputError(f"holds must have {parts} columns, one for each part")
         if given.cells.size and not 0 <= given.cells.min() <= given.cells.max() < cell_count:
             raise InputError(f"each cell must be an index from 0 to {cell_count - 1}")
         return given
 
 
-def _table(values: Any) -> Array:
+def _table(values: Any, name: str, kinds: str = "iu", dimensions: int = 2) -> Array:
     """Always of one type, so that no kernel is compiled twice."""
     try:
-        table = np.atleast_2d(values)
+        table = np.array(values, copy=None, ndmin=dimensions)
     except ValueError:
-        raise InputError("the rows of orders, of cells and of options must each have one length") from None
-    if table.dtype.kind not in "iu" or table.ndim > 2:
-        raise InputError("orders, cells and options must be integer arrays, with a row for each solution")
+        raise InputError(f"the rows of {name} must each have one length") from None
+    if table.dtype.kind not in kinds or table.ndim > dimensions:
+        raise InputError(f"{name} must be given as integer arrays, with a row for each solution")
     return np.require(table, np.int64, ["C", "W", "A"])

@@ -131,6 +131,16 @@ def trace(arrays: ShopArrays, free: Array, row: Array, ends: Array) -> None:
             clock = ends[step] = run_step(arrays, free, cell_of(packed), step, clock)
 
 
+@kernel
+def trace_rows(arrays: ShopArrays, free: Array, rows: Array, points: Array, cells: Array, ends: Array) -> None:
+    """Writes each plan's point, the cells of its parts, and the ends of its steps."""
+    evaluate_rows(arrays, free, rows, points)
+    for index in range(len(rows)):
+        trace(arrays, free, rows[index], ends[index])
+        for packed in rows[index]:
+            cells[index, part_of(packed)] = cell_of(packed)
+
+
 def machine_clocks(arrays: ShopArrays) -> Array:
     return np.zeros(int(arrays.machine.max()) + 1, np.int64)
 

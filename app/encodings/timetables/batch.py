@@ -1,8 +1,8 @@
 """The `Evaluator` of floor timing."""
 
+import math
 import threading
 from collections.abc import Iterable
-from contextlib import nullcontext
 from copy import copy
 from functools import cached_property
 from itertools import accumulate
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cellsched.encodings.protocol import SolutionArrays
+from cellsched.encodings.timetables.timed_rows import TimedRows
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
 from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder, with_own_scratch
@@ -19,17 +20,21 @@ from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.model.floor.arrays import NEVER, FloorShop
+from cellsched.model.floor.arrays import NEVER, NONE, Columns, FloorShop
+from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.front import TimetableFront
+from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
-from cellsched.model.objectives.objective import PAPERS, TickObjective, counts
+from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective, counts
 from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, MAKESPAN
 from cellsched.model.plans import Timetable
 from cellsched.model.runtime.buffers import Array, integers
+from cellsched.model.times import Times
 
-NO_OPTIONS = np.zeros((1, 0), np.int64)
+NO_COLUMNS = np.zeros((1, 0), np.int64)
+NO_ROWS = np.zeros((0, 0), np.int64)
 _TIMER_LOCK = threading.Lock()  # a user's threads may share an evaluator
 
 
@@ -60,21 +65,51 @@ class TimetableBatch:
         self.lengths = integers(list(map(len, self.routes)))
         self.owner = np.repeat(np.arange(len(self.routes)), self.lengths)  # of every operation, fixed ones too
         self.option_counts = integers([len(step.options) for part in instance.parts for step in part.route])
-        fixed = floor_of(shop.ticks).fixed
-        self.is_free = np.array(
-            [
-                k >= len(fixed_starts)
-                for fixed_starts, route in zip(fixed, self.routes, strict=True)
-                for k in range(len(route))
-            ]
-        )
+        self.timed_rows = TimedRows(instance, shop)
+        self.is_free = self.timed_rows.is_free
 
     def points(self, given: SolutionArrays) -> Array:
-        with _TIMER_LOCK if self.needs_graph else nullcontext():
-            return self._points(given, self.needs_graph)
+        batch = self._batch_of(given)
+        if self.needs_graph or batch.holds.size or batch.crews.size:
+            return self._on_graph(batch, NO_ROWS)
+        points = np.empty((len(batch.orders), AXES), np.int64)
+        if not evaluate_batch(with_own_scratch(self.decoder), batch, points):
+            self._check_mentions(given.orders)
+        return points
 
-    def _points(self, given: SolutionArrays, on_graph: bool) -> Array:
-        decoder = with_own_scratch(self.decoder)
+    def rows(self, given: SolutionArrays) -> Array:
+        return self._rows(self._batch_of(given))
+
+    def rows_of_lists(self, lists: Array, columns: Columns) -> Array:
+        """Lists do not mention fixed work, so that comes first."""
+        orders, options, cells, holds, crews = map(
+            integers, np.split(lists, [*columns, columns.holds + len(self.routes)], axis=1)
+        )
+        left_out = self.owner[~self.is_free]
+        if self.shop.has_sequence:
+            left_out = np.setdiff1d(left_out, self.shop.owner)
+        orders = np.hstack([np.tile(left_out, (len(lists), 1)), orders])
+        return self._rows(BatchArrays(orders, cells, options, holds, crews, self.shop.has_sequence, self.holds_back))
+
+    def timed(self, rows: Array) -> tuple[Array, Times]:
+        return self.shop.points_of(self.timed_rows.untimed(rows)), self.timed_rows.times(rows)
+
+    def _rows(self, batch: BatchArrays) -> Array:
+        rows = np.empty((len(batch.orders), self.timed_rows.width), np.int64)
+        self._on_graph(batch, rows)
+        return rows
+
+    def _on_graph(self, batch: BatchArrays, timed: Array) -> Array:
+        points = np.empty((len(batch.orders), AXES), np.int64)
+        with _TIMER_LOCK:
+            timer = self._timer
+            timing = GraphTiming(timer.graph, timer.record, timer.blocks, self.goal or Goal(), self.goal is not None)
+            is_valid = evaluate_on_graph(with_own_scratch(self.decoder), batch, timing, points, timed)
+        if not is_valid:
+            self._check_mentions(batch.orders)
+        return points
+
+    def _batch_of(self, given: SolutionArrays) -> BatchArrays:
         orders = given.orders
         if orders.shape[1] not in (len(self.routes), len(self.owner)):
             raise InputError(
@@ -84,23 +119,25 @@ class TimetableBatch:
         by_part = self._is_by_part(orders)
         if by_part:
             self._check_mentions(orders)
-        batch = BatchArrays(
+        return BatchArrays(
             orders=integers(in_sequence(self.shop.ticks, orders)) if self.shop.has_sequence else orders,
             cells=given.cells,
             options=self._free_options(given.options),
+            holds=given.holds if given.holds is not None and given.holds.any() else NO_COLUMNS,
+            crews=self._free_crews(given.crews),
             by_part=by_part,
             holds_back=self.holds_back,
         )
-        points = np.empty((len(orders), 3), np.int64)
-        if on_graph:
-            timer = self._timer
-            timing = GraphTiming(timer.graph, timer.record, timer.blocks, self.goal or Goal(), self.goal is not None)
-            is_valid = evaluate_on_graph(decoder, batch, timing, points)
-        else:
-            is_valid = evaluate_batch(decoder, batch, points)
-        if not is_valid:
-            self._check_mentions(orders)
-        return points
+
+    def _free_crews(self, crews: Array | None) -> Array:
+        if crews is None or not crews.size:
+            return NO_COLUMNS
+        size = self.shop.crew_size
+        if crews.shape[1] != len(self.owner) or crews.shape[2] < size:
+            raise InputError(f"a solution's crews must have {len(self.owner):,} operations, with {size} needs each")
+        if not NONE <= crews.min() <= crews.max() < len(self.instance.resources):
+            raise InputError(f"each resource must be an index from 0 to {len(self.instance.resources) - 1}, or -1")
+        return integers(crews[:, self.is_free, :size].reshape(len(crews), -1))
 
     def _is_by_part(self, orders: Array) -> bool:
         return orders.shape[1] < len(self.owner) or self.shop.has_sequence
@@ -124,17 +161,17 @@ class TimetableBatch:
 
     def _free_options(self, options: Array | None) -> Array:
         if options is None:
-            return NO_OPTIONS
+            return NO_COLUMNS
         if options.shape[1] != len(self.owner):
             raise InputError(f"options must have {len(self.owner):,} columns, one for each operation, part by part")
-        is_wrong = ((options < 0) | (options >= self.option_counts)).any(axis=0)
+        is_wrong = ((options < SOONEST) | (options >= self.option_counts)).any(axis=0)
         if is_wrong.any():
             column = is_wrong.argmax()
             part = self.owner[column]
             step = column - self.lengths[:part].sum() + 1
             raise InputError(
                 f"column {column} of the options is step {step} of part {self.instance.parts[part].name!r}; "
-                f"give an index from 0 to {self.option_counts[column] - 1}"
+                f"give an index from 0 to {self.option_counts[column] - 1}, or -1"
             )
         if given_options := floor_of(ticks_of(self.instance)).given_options:
             options = options.copy()
@@ -144,7 +181,7 @@ class TimetableBatch:
                 given_indices = [
                     numbers.index(given) if given in numbers else SOONEST for given in range(self.option_counts[column])
                 ]
-                options[:, column] = integers(given_indices)[options[:, column]]
+                options[:, column] = integers([*given_indices, SOONEST])[options[:, column]]
         return options if self.is_free.all() else integers(options[:, self.is_free])
 
     @cached_property
@@ -152,10 +189,8 @@ class TimetableBatch:
         return Timer(TimetableFront(self.shop, PAPERS[:1]))
 
     def _row(self, given: SolutionArrays) -> Array:
-        """Of the first solution, timed by the graph."""
-        with _TIMER_LOCK:
-            self._points(given.chosen(slice(1)), on_graph=True)
-            return self._timer.record.row.copy()
+        """Of the first solution."""
+        return self.timed_rows.untimed(self.rows(given.chosen(slice(1)))[0])
 
     def timetable(self, given: SolutionArrays) -> TickTimetable:
         return self.shop.timetable(self._row(given))
@@ -171,9 +206,9 @@ class TimetableBatch:
                 front.add([self._row(given.chosen([index]))])
 
     def arrays(self, plans: Iterable[Any]) -> tuple[Array, ...]:
-        rows = [self.orders_of(in_ticks(self.instance, plan)) for plan in plans]
-        widths = len(self.owner), len(self.routes), len(self.owner)
-        return tuple(integers([row[k] for row in rows]).reshape(-1, width) for k, width in enumerate(widths))
+        rows = [self.choices_of(in_ticks(self.instance, plan)) for plan in plans]
+        shapes = [[len(self.owner)], [len(self.routes)]] * 2 + [[len(self.owner), self.shop.crew_size]]
+        return tuple(integers([row[k] for row in rows]).reshape(len(rows), *shape) for k, shape in enumerate(shapes))
 
     def orders_of(self, timetable: TickTimetable) -> SolutionArrays:
         """The operations by their starts; or under a sequence, part by part."""
@@ -189,3 +224,16 @@ class TimetableBatch:
             for index, step in enumerate(steps)
         ]
         return SolutionArrays(order[None], integers([timetable.cells]), integers([options]))
+
+    def choices_of(self, timetable: TickTimetable) -> SolutionArrays:
+        """With its crews too. A part is held if it could be early, but is not."""
+        ticks = ticks_of(self.instance)
+        firsts = np.cumsum(self.lengths) - self.lengths
+        crews = np.full((1, len(self.owner), self.shop.crew_size), NONE)
+        for (part, index), crew in timetable.crews.items():
+            if self.is_free[firsts[part] + index]:
+                crews[0, firsts[part] + index, : len(crew)] = crew
+        completions = integers([math.floor(ends[-1]) for ends in ends_of(ticks, timetable)])
+        earliest = integers([ends[-1] for ends in ends_of(ticks, without_waits(ticks, timetable))])
+        holds = (earliest < ticks.due) & (completions >= ticks.due) & ticks.is_dated
+        return self.orders_of(timetable)._replace(holds=integers([holds]), crews=crews)

@@ -59,23 +59,14 @@ class TimetableChecks:
         return timetables
 
     def compiled_differences(self, form: TickTimetable, faults: list[str]) -> list[Difference]:
-        stated, timed = self._with_own_crews(form) if self.shop.crew_size else self._evaluated(form)
+        given = self.batch.choices_of(form)._replace(holds=None)
+        stated, timed = self.batch.points(given)[0].tolist(), self.batch.timetable(given)
         ends = ends_of(self.ticks, timed)
         earliest = without_waits(self.ticks, form)
         true = list(self.criteria.point(check(self.instance, earliest).outcome))
         if stated != true:
             faults.append(f"the compiled evaluator gives a timetable's orders the objectives {stated}, not {true}")
         return first_difference("the compiled evaluator", self.instance, form, earliest, dict(enumerate(ends)))
-
-    def _evaluated(self, form: TickTimetable) -> tuple[list[int], TickTimetable]:
-        given = self.batch.orders_of(form)
-        return self.batch.points(given)[0].tolist(), self.batch.timetable(given)
-
-    def _with_own_crews(self, form: TickTimetable) -> tuple[list[int], TickTimetable]:
-        """The evaluator would choose others, so its graph is given them."""
-        load(self.shop, self._timer.graph, self.shop.row(form))
-        row = self._timer.offer(0)
-        return self.shop.points_of(row).tolist(), self.shop.timetable(row)
 
     def solver_check(self, forms: list[TickTimetable], names: Sequence[str]) -> SolverCheck:
         return check_with_solver(self.instance, forms, names)

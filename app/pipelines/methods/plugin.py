@@ -10,10 +10,12 @@ import numpy as np
 from cellsched.encodings.protocol import Encoding, SolutionArrays
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
+from cellsched.instances.values import as_count
 from cellsched.model.objectives.values import Objectives
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
+from cellsched.model.times import Times
 from cellsched.pipelines.evaluator import Evaluator
 from cellsched.pipelines.ideal import IdealPoint
 from cellsched.pipelines.methods.base import BasePipeline
@@ -34,6 +36,10 @@ class Allowance:
 
     def spent(self) -> bool:
         return self._budget.spent()
+
+    def charge(self, evaluations: int) -> None:
+        """For solutions that the algorithm has timed by a decoder of its own."""
+        self._budget.charge(as_count(evaluations, "the evaluations to charge", 0))
 
     @property
     def progress(self) -> float:
@@ -80,6 +86,7 @@ def load_evaluator(encoding: Encoding[Any]) -> None:
         points = batch.points(given)
         space.front.may_take(points)
         batch.plan(given)
+        batch.timed(batch.rows(given))
 
 
 def imported(name: str) -> Algorithm:
@@ -122,7 +129,12 @@ class _ChargedEvaluator(Evaluator):
             front.thin(most // 2)
         return points
 
-    def plan(self, order: Any, cells: Any, options: Any = None) -> Plan:
+    def times(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Times:
+        times = super().times(orders, cells, options, holds, crews)
+        self._tracker.budget.charge(len(times))
+        return times
+
+    def plan(self, order: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Plan:
         """It may well be returned, so time is kept for checking it."""
         self._tracker.further_checks += 1
-        return super().plan(order, cells, options)
+        return super().plan(order, cells, options, holds, crews)

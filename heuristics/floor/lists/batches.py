@@ -9,6 +9,7 @@ from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
     earliness_saved,
+    hold_parts,
     is_all_placed,
     measures_placed,
     mention_whole_parts,
@@ -19,7 +20,7 @@ from cellsched.heuristics.floor.measuring import counted_measures
 from cellsched.heuristics.floor.writing import WrittenTimetable, write
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
 from cellsched.model.objectives.compiled import held_back, point_from
-from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.buffers import Array, copy
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
@@ -30,6 +31,8 @@ class BatchArrays(NamedTuple):
     orders: Array
     cells: Array
     options: Array  # of the free operations. With no columns, each takes the one that ends it first
+    holds: Array  # these two may have no columns either. Only the graph reads them
+    crews: Array  # by duty
     by_part: bool  # the orders are permutations of the parts
     holds_back: bool
 
@@ -41,6 +44,11 @@ class GraphTiming(NamedTuple):
     blocks: Blocks
     goal: Goal
     shifts_blocks: bool  # for that goal. If not, parts are only held back
+
+
+@helper
+def _row_of(table: Array, index: int) -> Array:
+    return table[index if table.shape[1] else 0]
 
 
 @helper
@@ -70,7 +78,7 @@ def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
         if not _has_begun(decoder, batch, index):
             return False
-        place_all(decoder, mentions, batch.options[index if batch.options.shape[1] else 0], False)
+        place_all(decoder, mentions, _row_of(batch.options, index), False)
         if not is_all_placed(decoder):
             return False
         measures = measures_placed(decoder)
@@ -81,17 +89,26 @@ def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
     return True
 
 
+@helper
+def _copy_timed_row(record: WrittenTimetable, timed: Array) -> None:
+    copy(timed, record.row)
+    for operation in range(len(record.waiting.order)):
+        timed[len(record.row) + operation] = record.waiting.nodes[operation].end
+
+
 @kernel
-def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming, points: Array) -> bool:
-    """Likewise, where the decoder is not enough. The record keeps the last timetable."""
+def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming, points: Array, timed: Array) -> bool:
+    """Likewise, where the decoder is not enough. If `timed` has rows, each gets a timetable's row and then its ends."""
     graph = timing.graph
     for index in range(len(points)):
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
-        options = batch.options[index if batch.options.shape[1] else 0]
-        if not (_has_begun(decoder, batch, index) and place_on_graph(graph, decoder, mentions, options, options[:0])):
+        if not _has_begun(decoder, batch, index):
+            return False
+        hold_parts(decoder, _row_of(batch.holds, index))
+        if not place_on_graph(graph, decoder, mentions, _row_of(batch.options, index), _row_of(batch.crews, index)):
             return False
         measures = counted_measures(graph)
-        if not batch.holds_back and index + 1 < len(points):
+        if not batch.holds_back and not len(timed):
             points[index, 0], points[index, 1], points[index, 2] = point_from(graph.shop.axes, measures)
             continue
         cap = measures.makespan if batch.holds_back else 0
@@ -99,6 +116,8 @@ def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming,
             cap = max(cap, shift_blocks(graph, timing.blocks, timing.goal))
         hold_back(graph, cap)
         write(graph, timing.record)
+        if len(timed):
+            _copy_timed_row(timing.record, timed[index])
         values = timing.record.row[FIRST_VALUE:CHANGES]
         points[index, 0], points[index, 1], points[index, 2] = point_from(graph.shop.axes, values)
     return True

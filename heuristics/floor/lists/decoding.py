@@ -123,6 +123,17 @@ def begin(decoder: Decoder, cells: Array) -> None:
 
 
 @helper
+def hold_parts(decoder: Decoder, holds: Array) -> bool:
+    """Those that `holds` marks may not end before they are due. True if there are any."""
+    has_holds = False
+    for part in range(len(holds)):
+        if holds[part] and decoder.shop.parts[part].is_dated:
+            decoder.parts[part].hold = max(decoder.shop.parts[part].due, 0)
+            has_holds = True
+    return has_holds
+
+
+@helper
 def mention_whole_parts(decoder: Decoder, order: Array) -> None:
     """Fills `mentions` from an order of the parts."""
     count = np.uint32(0)

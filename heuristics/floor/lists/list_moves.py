@@ -16,7 +16,7 @@ from cellsched.heuristics.floor.sequencing import in_sequence, part_order_in
 from cellsched.heuristics.guidance import Guidance, count_features
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.model.floor.arrays import FIRST_VALUE, NONE, Columns, FloorShop
-from cellsched.model.front import EvaluatedFront
+from cellsched.model.front import BaseFront, EvaluatedFront
 from cellsched.model.objectives.compiled import Measures
 from cellsched.model.objectives.objective import TickObjective, counts
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, MOVES
@@ -41,17 +41,19 @@ class ListFront(EvaluatedFront):
 class ListMoves:
     """The shop must have an operation that is not fixed."""
 
-    def __init__(self, shop: FloorShop, objectives: tuple[TickObjective, ...]) -> None:
+    def __init__(self, shop: FloorShop, objectives: tuple[TickObjective, ...], all_matters: bool = False) -> None:
+        """If `all_matters`, it also changes the cells and holds that no objective of ours depends on."""
         self.shop = shop
         self.holds_back = counts(objectives, EARLINESS)
-        self.cells_matter = has_move_lags(shop.ticks) or counts(objectives, MOVES)
+        self.may_hold = all_matters or self.holds_back
+        self.cells_matter = all_matters or has_move_lags(shop.ticks) or counts(objectives, MOVES)
         self.effort = EFFORT_OF_OPTION * (len(shop.steps) + self.holds_back * shop.operation_count)
         self.effort *= 1 if can_decode(shop) else EFFORT_ON_GRAPH
         self.mentions = np.array(open_parts(shop.ticks)) if shop.has_sequence else shop.owner
         cells_from = len(self.mentions) + shop.has_options * shop.operation_count
         self.columns = Columns(options=len(self.mentions), cells=cells_from, holds=cells_from + len(shop.spans))
         self.workspace = self.new_workspace(np.random.default_rng(0))  # for decoding alone
-        self.front = ListFront(self.workspace, objectives)
+        self.front: BaseFront = ListFront(self.workspace, objectives)
 
     def new_workspace(self, rng: np.random.Generator) -> ListWorkspace:
         shop = self.shop
@@ -64,6 +66,7 @@ class ListMoves:
             columns=self.columns,
             by_part=shop.has_sequence,
             holds_back=self.holds_back,
+            may_hold=self.may_hold,
             cells_matter=self.cells_matter,
             random_state=new_state(rng),
             draft=isolated(np.zeros(len(self.mentions), np.int32)),

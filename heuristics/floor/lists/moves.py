@@ -26,9 +26,8 @@ CELL, OPTION, HOLD, CREW = range(4)
 
 @helper
 def _has_choice(workspace: ListWorkspace, kind: int) -> bool:
-    return (workspace.cells_matter, has_options(workspace.decoder.shop), workspace.holds_back, workspace.crew_size > 0)[
-        kind
-    ]
+    shop = workspace.decoder.shop
+    return (workspace.cells_matter, has_options(shop), workspace.may_hold, workspace.crew_size > 0)[kind]
 
 
 @helper
@@ -78,7 +77,7 @@ def _reassign_part(workspace: ListWorkspace, row: Array, part: int) -> None:
         _draw_crew(
             workspace.graph, option, row[first_crew_column(workspace) + operation * workspace.crew_size :], random_state
         )
-    else:
+    elif shop.parts[part].earliness_cost or not workspace.holds_back:
         row[workspace.columns.holds + part] ^= 1
 
 

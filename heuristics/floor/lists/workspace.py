@@ -16,6 +16,7 @@ from cellsched.heuristics.floor.lists.decoding import (
     Decoder,
     begin,
     earliness_saved,
+    hold_parts,
     measures_placed,
     mention_whole_parts,
     place_all,
@@ -43,6 +44,7 @@ class ListWorkspace(NamedTuple):
     columns: Columns  # the order begins at 0
     by_part: bool  # the order is one of whole parts
     holds_back: bool  # earliness counts
+    may_hold: bool  # that, or a function of the user's own
     cells_matter: bool
     random_state: Array
     draft: Array  # an order whose families may be scattered
@@ -51,14 +53,8 @@ class ListWorkspace(NamedTuple):
 
 @helper
 def _hold_parts(workspace: ListWorkspace, row: Array) -> bool:
-    """True if any part is held."""
-    decoder = workspace.decoder
-    has_holds = False
-    for part in range(len(decoder.parts) if workspace.holds_back else 0):
-        if row[workspace.columns.holds + part] and decoder.shop.parts[part].earliness_cost:
-            decoder.parts[part].hold = max(decoder.shop.parts[part].due, 0)
-            has_holds = True
-    return has_holds
+    first = workspace.columns.holds
+    return hold_parts(workspace.decoder, row[first : first + len(workspace.decoder.parts) * workspace.may_hold])
 
 
 @helper

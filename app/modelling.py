@@ -20,7 +20,8 @@ from cellsched.model.cells.problem import MOVES, problem_for
 from cellsched.model.engines import solvers
 from cellsched.model.engines.cell_task import MOST_ROWS, row_count
 from cellsched.model.engines.milp.cells import two_index
-from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, row_from, write_model
+from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, write_model
+from cellsched.model.engines.milp.reading_back import faithful_row_from
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.objectives.criteria import criteria_for, names_in
@@ -30,7 +31,12 @@ from cellsched.results.run_records import FormingRecord
 
 @warns_of_notes
 def build_model(
-    instance: Instance | StrPath, *, objective: str = "makespan", formulation: str = "compact", exact_times: bool = True
+    instance: Instance | StrPath,
+    *,
+    objective: str = "makespan",
+    formulation: str = "compact",
+    exact_times: bool = True,
+    cuts: bool = True,
 ) -> Any:
     """A Pyomo model, indexed by the shop's own names and in its units. docs/model.md lists the components.
 
@@ -47,6 +53,8 @@ def build_model(
         below, which is faster. The solver may then insert idle time, which the paper's timings forbid. So keep it true
         if anything rewards delay: earliness, or a lower limit on a time. Under floor timing a part may wait by choice,
         and it makes no difference.
+    cuts
+        If false, the rows that only strengthen the model are left out. It has the same optimum, and is slower.
     """
     instance = as_of(as_instance(instance))
     asked = criteria_for(ticks_of(instance), names_in(objective)).asked
@@ -56,7 +64,7 @@ def build_model(
     if reason := solvers.obstacle(formulation, instance, together=asked):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
-    return model_of(instance, formulation, Aim(asked[0]), exact_times)
+    return model_of(instance, formulation, Aim(asked[0], is_extended=True, has_cuts=cuts), exact_times)
 
 
 @warns_of_notes
@@ -102,13 +110,15 @@ def build_cells_model(
 def plan_from_model(model: Any) -> Any:
     """The plan or timetable that a solved model holds. Time it with `evaluate`.
 
+    The model's times are then set to that plan's own. If those break a constraint that you have added, it is refused.
+
     Parameters
     ----------
     model
         From `build_model`. One from `build_cells_model` gives what `form_cells` does, but with no solver's bound.
     """
     if model.component("serves") is None:
-        return encoding_of(model.shop).solution(row_from(model))[1].plan
+        return encoding_of(model.shop).solution(faithful_row_from(model))[1].plan
     if (grouping := two_index.grouping_from(model)) is None:
         raise InputError("the model's solution is no grouping within its limits; keep all its constraints")
     problem = model.problem

@@ -25,6 +25,7 @@ MILP_TASKS = "cellsched.model.engines.milp.tasks"
 TASK_MODULES = {"paper": MILP_TASKS, "compact": MILP_TASKS, "cpsat": "cellsched.model.engines.cpsat"}
 PAPER_PLANS_ONLY = "it knows only the paper's plans, and this shop has floor timing"
 NO_SOLUTION = 2**62  # as a bound: nothing keeps the limits
+OTHER_WHOLE_TOLERANCE = 1e-5  # by which a solver other than HiGHS may miss a whole number
 LARGEST_MODEL_ROWS = 1_500_000
 MILP_PRECISION = Precision(horizon=10**8, objective=10**10)
 CPSAT_PRECISION = Precision(horizon=2**31, objective=2**52)  # it errs on wider domains, and its bounds are floats

@@ -19,6 +19,8 @@ class Aim(NamedTuple):
     limits: tuple[Limit, ...] = ()
     known: int | None = None  # the value of a solution that keeps the limits
     further: tuple[TickObjective, ...] = ()  # that the model must state too
+    is_extended: bool = False  # the user adds to the model, so every variable must mean just what its name says
+    has_cuts: bool = True
 
     @property
     def objectives(self) -> list[TickObjective]:

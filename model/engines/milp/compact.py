@@ -28,6 +28,8 @@ def build(instance: Instance, aim: Aim, exact_times: bool) -> Model:
     model = new_model(instance, aim, part_data(instance, aim))
     model.stays = _stays(model)
     model.rivals = {frozenset(pair) for stays in model.stays.values() for pair in combinations(stays, 2)}
+    if aim.is_extended:
+        model.rivals = set(map(frozenset, combinations(model.parts, 2)))
     steps = [(i, s) for i, part in model.part.items() for s in range(1, len(part.route) + 1)]
     model.start = pyo.Var(steps, bounds=_window)
     # Transitivity makes the order of two parts that share no machine whole wherever it matters.
@@ -39,11 +41,14 @@ def build(instance: Instance, aim: Aim, exact_times: bool) -> Model:
     model.cell_before = pyo.Var(list(combinations(model.cells, 2)), within=pyo.Binary, initialize=1)
     model.ahead_of_cell = pyo.Var(model.parts, model.cells, bounds=(0, 1))
     add_families(model, part_order_is_transitive, cell_order_is_transitive, part_follows_its_cell, cells_keep_together)
-    add_families(model, route_order, completion_time, one_part_at_a_time, load_before, load_after)
+    add_families(model, route_order, completion_time, one_part_at_a_time)
+    if aim.has_cuts:
+        add_families(model, load_before, load_after)
     if exact_times:
         pairs = [(i, k, j) for j, stays in model.stays.items() for i, k in permutations(stays, 2)]
         model.waits_for = pyo.Var(pairs, within=pyo.Binary)
         add_families(model, waits_only_for_earlier, starts_on_arrival, starts_when_free)
+    if exact_times and aim.has_cuts:
         add_families(model, waits_in_a_queue, no_idle_time)
     add_objective(model, aim)
     return model

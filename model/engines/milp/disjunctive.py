@@ -60,7 +60,9 @@ def build(instance: Instance, aim: Aim) -> Model:
         [arc_key(model, *pair) for setup in with_setups for pair in permutations(setup, 2)], within=pyo.Binary
     )
     add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
-    add_families(model, load_before, load_after, one_predecessor, one_successor, one_first, first_setup, setup_between)
+    if aim.has_cuts:
+        add_families(model, load_before, load_after)
+    add_families(model, one_predecessor, one_successor, one_first, first_setup, setup_between)
     if problem.floor.has_waits:
         add_families(model, other_links)
     if problem.floor.parts_with_needs:

@@ -18,7 +18,7 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.formulations import row_from, write_model
-from cellsched.model.engines.solvers import NO_SOLUTION, Finding, Task
+from cellsched.model.engines.solvers import NO_SOLUTION, OTHER_WHOLE_TOLERANCE, Finding, Task
 from cellsched.model.objectives.objective import TickObjective
 
 Report = Callable[[Finding], None]
@@ -27,7 +27,6 @@ Values = Iterable[tuple[Any, float]]
 TIME_TOLERANCE = 1e-7  # by which a solver may miss a constraint, in the model's unit of time
 HIGHS_TOLERANCE, OTHER_TOLERANCE = 1e-9, 1e-6  # of the objective. GLPK, for one, prunes within 1e-7 of it
 WHOLE_TOLERANCES = 1e-9, 1e-6  # by which HiGHS may miss a whole number: the least that we ask for, and its default
-OTHER_WHOLE_TOLERANCE = 1e-5
 LONG_HORIZON = 10**5  # ticks
 WANTED_SLIP = 0.1  # ticks
 BOUND_STEP = 1.001

@@ -11,7 +11,7 @@ from cellsched.model.engines.milp import compact, disjunctive, paper
 from cellsched.model.engines.milp.base import Model, chosen_cell
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.objectives.table import EARLINESS
-from cellsched.model.priority.plan import entry
+from cellsched.model.priority.plan import entry, to_plan
 
 FORMULATIONS = {"paper": paper, "compact": compact}
 
@@ -26,6 +26,13 @@ def model_of(instance: Instance, formulation: str, aim: Aim, exact_times: bool) 
 
 def formulation_of(model: Model) -> ModuleType:
     return paper if model.component("Z") is not None else compact
+
+
+def decisions_of(model: Model, form: Any) -> list[tuple[Any, int]]:
+    """The values of its decisions under a row, or under floor timing a timetable."""
+    if model.shop.timing == "floor":
+        return list(disjunctive.decisions(model, form))
+    return list(formulation_of(model).decisions(model, to_plan(model.shop, form)))
 
 
 def row_from(model: Model) -> Any:

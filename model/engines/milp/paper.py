@@ -42,8 +42,9 @@ def build(instance: Instance, aim: Aim, exact_times: bool) -> Model:
     add_families(model, handover, part_clock, eq16_completion)
     for name, cases in RECURRENCES.items():
         add_constraint(model, name, recurrence(model, cases))
-    add_cuts(model)
-    if aim.ceilings:
+    if aim.has_cuts:
+        add_cuts(model)
+    if aim.ceilings and not aim.is_extended:
         break_symmetry(model)
     add_objective(model, aim)
     return model

@@ -18,7 +18,7 @@ from cellsched.model.engines.milp.drivers import (
     solve_with_pyomo,
     whole_tolerance,
 )
-from cellsched.model.engines.milp.formulations import FORMULATIONS, formulation_of, model_of
+from cellsched.model.engines.milp.formulations import FORMULATIONS, decisions_of, model_of
 from cellsched.model.engines.milp.terms import in_ticks
 from cellsched.model.engines.solvers import Task, TimetableTask, TimingTask, ValueTask
 from cellsched.model.objectives.aim import Aim
@@ -41,12 +41,6 @@ def _model_for(instance: Instance, engine: str, aim: Aim) -> Model:
     return model_of(instance, engine, aim, exact_times=aim.counts(EARLINESS))
 
 
-def _decisions(model: Model, form: Any) -> list[Any]:
-    if model.shop.timing == "floor":
-        return list(disjunctive.decisions(model, form))
-    return list(formulation_of(model).decisions(model, to_plan(model.shop, form)))
-
-
 def _set_objective(model: Model, expression: Any) -> None:
     next(model.component_data_objects(pyo.Objective, active=True)).expr = expression
 
@@ -62,7 +56,7 @@ def optimise(task: Task, report: Report) -> None:
     if task.objective.is_only(MAKESPAN) and task.bound is not None:
         least = task.bound / task.objective.weights[MAKESPAN] / unit
         model.makespan.setlb(min(least, model.makespan.ub))
-    start = _decisions(model, task.start) if task.start else []
+    start = decisions_of(model, task.start) if task.start else []
     (solve_with_highs if task.solver == "highs" else solve_with_pyomo)(model, task, start, report)
 
 
@@ -113,4 +107,4 @@ def value_solutions(task: ValueTask, report: Callable[[list[float] | None], None
     highs.set(mip_feasibility_tolerance=1e-8)
     for form in task.forms:
         starts = disjunctive.starts(model, form) if instance.timing == "floor" else ()
-        report(list(map(pyo.value, values)) if highs.solve_fixed([*_decisions(model, form), *starts]) else None)
+        report(list(map(pyo.value, values)) if highs.solve_fixed([*decisions_of(model, form), *starts]) else None)

@@ -13,6 +13,7 @@ from cellsched.model.objectives.table import MEASURES, PAPERS_NAMES
 
 def add_objective(model: Model, aim: Aim) -> None:
     """The paper's three are equations (1) to (3). Any other is named `objective`."""
+    model.timing_rows = frozenset(model.component_map(pyo.Constraint))
     for number, name in enumerate(PAPERS_NAMES, 1):
         model.add_component(f"eq{number:02}_{name}", equation := pyo.Objective(expr=model.component(name)))
         if name != aim.objective.name:

@@ -20,6 +20,7 @@ _HOMES = {
     "instances.formats.reading": ["preview", "read", "write"],
     "instances.instance": ["Instance"],
     "instances.members": ["Machine", "Part", "Resource"],
+    "model.objectives.own": ["Constraint", "Objective"],
     "model.schedule": ["Schedule"],
     "heuristics.gapso.parameters": ["GapsoParameters"],
     "heuristics.nsga2": ["Nsga2Parameters"],
@@ -42,11 +43,11 @@ _HOMES = {
     "pipelines.verifying.verification": ["verify"],
 }
 __all__ = [
-    "Calendar", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine", "Nsga2Parameters",
-    "Part", "Resource", "Result", "Schedule", "Session", "build_cells_model", "build_model", "compare", "diff",
-    "evaluate", "exact", "explain", "export_model", "form_cells", "generate", "ideal_point", "indicators",
-    "plan_from_model", "plot_cells", "plot_front", "plot_gantt", "preview", "promise", "read", "read_result", "report",
-    "solve", "suite", "verify", "write",
+    "Calendar", "Constraint", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine",
+    "Nsga2Parameters", "Objective", "Part", "Resource", "Result", "Schedule", "Session", "build_cells_model",
+    "build_model", "compare", "diff", "evaluate", "exact", "explain", "export_model", "form_cells", "generate",
+    "ideal_point", "indicators", "plan_from_model", "plot_cells", "plot_front", "plot_gantt", "preview", "promise",
+    "read", "read_result", "report", "solve", "suite", "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
     from cellsched.instances.instance import Instance
     from cellsched.instances.members import Machine, Part, Resource
     from cellsched.instances.notes import InputWarning
+    from cellsched.model.objectives.own import Constraint, Objective
     from cellsched.model.schedule import Schedule
     from cellsched.modelling import build_cells_model, build_model, export_model, plan_from_model
     from cellsched.pipelines.cells.forming import form_cells

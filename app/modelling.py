@@ -1,5 +1,6 @@
 """The Pyomo models, for users to extend or export."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,11 @@ from cellsched.model.engines.cell_task import MOST_ROWS, row_count
 from cellsched.model.engines.milp.cells import two_index
 from cellsched.model.engines.milp.formulations import FORMULATIONS, model_of, write_model
 from cellsched.model.engines.milp.reading_back import faithful_row_from
+from cellsched.model.engines.milp.terms import in_ticks
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.aim import Aim
-from cellsched.model.objectives.criteria import criteria_for, names_in
+from cellsched.model.objectives.criteria import ObjectiveList, criteria_for
+from cellsched.model.objectives.own import Constraint
 from cellsched.results.cells.formation import current_layout_of, formation_of
 from cellsched.results.run_records import FormingRecord
 
@@ -33,7 +36,8 @@ from cellsched.results.run_records import FormingRecord
 def build_model(
     instance: Instance | StrPath,
     *,
-    objective: str = "makespan",
+    objective: ObjectiveList = "makespan",
+    constraints: Sequence[Constraint] = (),
     formulation: str = "compact",
     exact_times: bool = True,
     cuts: bool = True,
@@ -45,7 +49,9 @@ def build_model(
     instance
         A shop, a path or an example's name.
     objective
-        One name or sum, as `solve` takes them.
+        One name, sum or `Objective`. Of a list, the model minimises the first, and `model.terms` has each by its name.
+    constraints
+        Your own, whose `milp` functions add their rows.
     formulation
         "compact", or "paper" for the paper's own equations.
     exact_times
@@ -57,14 +63,20 @@ def build_model(
         If false, the rows that only strengthen the model are left out. It has the same optimum, and is slower.
     """
     instance = as_of(as_instance(instance))
-    asked = criteria_for(ticks_of(instance), names_in(objective)).asked
-    if len(asked) > 1:
+    criteria = criteria_for(ticks_of(instance), objective, constraints)
+    asked = criteria.asked
+    if len(asked) > 1 and isinstance(objective, str):
         raise InputError(f"a model has one objective, and {objective!r} stands for {len(asked)}; name one, or a sum")
     check_choice("formulation", formulation, FORMULATIONS)
+    if reason := criteria.obstacle(formulation):
+        raise InputError(f"no model can be built, as {reason}")
     if reason := solvers.obstacle(formulation, instance, together=asked):
         other = "; use the compact formulation" if formulation == "paper" else ""
         raise InputError(f"the {formulation} formulation cannot model this shop: {reason}{other}")
-    return model_of(instance, formulation, Aim(asked[0], is_extended=True, has_cuts=cuts), exact_times)
+    aim = Aim(asked[0], further=asked[1:], own=criteria.own_terms, has_cuts=cuts)
+    model = model_of(instance, formulation, aim, exact_times)
+    model.terms = {each.name: in_ticks(model, each, each.scale) for each in asked}
+    return model
 
 
 @warns_of_notes

@@ -18,7 +18,7 @@ CELL_ENGINES = ("auto", "milp", "none")
 MOST_THREADS = 256
 
 
-def refuse_exact_words(objective: str) -> None:
+def refuse_exact_words(objective: object) -> None:
     if isinstance(objective, str) and objective.strip() in ("ideal", "front"):
         raise InputError(f"the objective {shown(objective)} is for `exact`; use 'all', or name the objectives")
 

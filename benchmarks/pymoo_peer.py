@@ -24,7 +24,7 @@ def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str,
     """The front, and the evaluations that it took."""
     arrays, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
     scales = [objective.scale for objective in criteria_for(ticks_of(instance)).axes]
-    workspace = PlanMoves(Front(arrays)).new_workspace(rng)
+    workspace = PlanMoves(Front(arrays), arrays).new_workspace(rng)
 
     class Shop(Problem):
         def _evaluate(self, rows: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:

@@ -10,7 +10,7 @@ from cellsched.heuristics.guidance import Guidance, count_features, draw, draw_p
 from cellsched.heuristics.move_set import SWAPS
 from cellsched.heuristics.orders import move_run, rotate
 from cellsched.heuristics.random_numbers import below, new_state
-from cellsched.model.front import Front
+from cellsched.model.front import BaseFront
 from cellsched.model.priority.arrays import FREE_CELL, ShopArrays, evaluate, machine_clocks
 from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, cell_of, entry, part_of
 from cellsched.model.runtime.buffers import Array, copy, fill
@@ -32,9 +32,9 @@ class PlanWorkspace(NamedTuple):
 
 
 class PlanMoves:
-    def __init__(self, front: Front) -> None:
+    def __init__(self, front: BaseFront, arrays: ShopArrays) -> None:
         self.front = front
-        self.arrays = front.arrays
+        self.arrays = arrays
         self.effort = len(self.arrays.time)
 
     def new_workspace(self, rng: np.random.Generator) -> PlanWorkspace:

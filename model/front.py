@@ -1,13 +1,15 @@
 """The non-dominated plans found so far. Dominance is decided on integers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from copy import copy as shallow_copy
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective
-from cellsched.model.priority.arrays import ShopArrays, as_rows, points_of
+from cellsched.model.objectives.own import BROKEN
+from cellsched.model.priority.arrays import ShopArrays, points_of
 from cellsched.model.runtime.buffers import Array, copy, integers, isolated
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
@@ -153,6 +155,11 @@ class BaseFront(ABC):
         BaseFront.__init__(twin, self.rows.shape[1], self.rows.dtype, self.objectives)
         return twin
 
+    @property
+    def keeps_constraints(self) -> bool:
+        """If not, it holds the one row that misses a user's constraints least."""
+        return bool(self.points[:1].max(initial=0) < BROKEN)
+
     def __len__(self) -> int:
         return int(self.store.size[0])
 
@@ -209,9 +216,22 @@ class EvaluatedFront(BaseFront):
 
     def add(self, rows: Any, points: Array | None = None, fresh: bool = True) -> None:
         if len(rows):
-            rows = as_rows(rows)
+            rows = np.array(rows, self.store.rows.dtype, order="C", ndmin=2, copy=None)
             self.make_room(len(rows))
             _offer_rows(self.store, rows, integers(self.points_of(rows) if points is None else points), fresh)
+
+
+class JudgedFront(EvaluatedFront):
+    """A front whose points come from a user's functions, so that no kernel can find them."""
+
+    def __init__(
+        self, width: int, dtype: Any, objectives: tuple[TickObjective, ...], judge: Callable[[Array], Array]
+    ) -> None:
+        super().__init__(width, dtype, objectives)
+        self._judge = judge
+
+    def points_of(self, rows: Array) -> Array:
+        return self._judge(rows) if len(rows) else np.zeros((0, AXES), np.int64)
 
 
 class Front(EvaluatedFront):

@@ -1,5 +1,7 @@
 """What the terminal shows of a result."""
 
+import math
+
 from rich.console import Console
 
 from cellsched.cli.console import new_console, new_table
@@ -28,7 +30,9 @@ def show_result(result: Result, index: int) -> None:
     ideal, provers = new_table("Ideal point", "Best", "Lower bound", "Gap"), result.run.proven_by or {}
     for name, best in result.ideal.items():
         gap = gap_text(best) + (f" by {provers[name]}" if name in provers else "")
-        ideal.add_row(name, number_text(best.value), number_text(best.bound), gap)
+        ideal.add_row(
+            name, number_text(best.value), "none" if best.bound == -math.inf else number_text(best.bound), gap
+        )
     if result.ideal:
         console.print(ideal, "")
     if count > 1:
@@ -79,10 +83,10 @@ def _length_text(calendar: Calendar | None, length: Number) -> str:
 def _show_stages(console: Console, result: Result) -> None:
     """Where each stage left the best value of each objective."""
     if stages := result.run.stages:
-        names = list(stages[0].ideal)
+        names = list(stages[-1].ideal)
         table = new_table("Stage", "Seconds", "Evaluations", *map(label_of, names), wrap_first=False)
         for stage in stages:
-            best = (number_text(stage.ideal.get(name, 0)) for name in names)
+            best = (number_text(stage.ideal[name]) if name in stage.ideal else "" for name in names)
             table.add_row(stage.name, f"{stage.seconds:.2f}", number_text(stage.evaluations), *best)
         console.print(table, "")
 

@@ -54,7 +54,8 @@ class FloorAdvice:
         preparing = SECONDS_PER_STEP * sum(len(part.route) for part in instance.parts)
         has_time = evaluations is None and self.seconds >= max(LEAST_SECONDS, preparing / PREPARING_SHARE)
         self.anneals = len(instance.parts) > SAMPLED_PARTS
-        self.is_on = has_time and instance.timing != "floor" and len(instance.parts) > 1 and _WANTED.get()
+        applies = instance.timing != "floor" and len(instance.parts) > 1 and not criteria.has_own
+        self.is_on = has_time and applies and _WANTED.get()
 
     def loading(self) -> AbstractContextManager[None]:
         loader = Loader(load_blocks, shift_blocks) if self.shifts_blocks else Loader(load_annealer, anneal)

@@ -31,7 +31,7 @@ class Start:
         tracker.is_continued = True
         with tracker.stage("start"):
             self._rows = tracker.space.add(self.forms)
-        if self.result and _is_same_shop(self.result.instance, tracker.instance):
+        if self.result and not self.result.run.constraints and _is_same_shop(self.result.instance, tracker.instance):
             self._keep_bounds(self.result, tracker)
 
     def restore(self, tracker: Tracker) -> None:
@@ -41,8 +41,10 @@ class Start:
 
     @staticmethod
     def _keep_bounds(result: Result, tracker: Tracker) -> None:
+        """Not those that rest on a user's code, which may have changed."""
         provers = result.run.proven_by
-        for objective in (objective for objective in tracker.criteria.axes if objective.name in result.ideal):
+        ours = (objective for objective in tracker.criteria.axes if not objective.is_own)
+        for objective in (objective for objective in ours if objective.name in result.ideal):
             name, scale = objective.name, objective.scale
             ideal = result.ideal[name]
             # A result without `proven_by` was solved on unscaled decimals, where a solver's bound can be false.

@@ -27,6 +27,8 @@ def chosen_engine(
     def obstacle(name: str) -> str | None:
         if solver is not None and name in ("tree", "cpsat"):
             return "it uses no MILP solver, so --solver does not apply"
+        if reason := criteria.obstacle(name):
+            return reason
         if name == "tree":
             return tree.obstacle(criteria.ticks)
         if front:

@@ -1,21 +1,21 @@
 """The compiled evaluator, for users' own searches."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from cellsched import options as choices
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for
 from cellsched.encodings.protocol import Batch, SolutionArrays
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import criteria_for, names_in
-from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.criteria import Criteria, ObjectiveList
+from cellsched.model.objectives.own import Constraint
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.times import Times
@@ -55,38 +55,64 @@ class Evaluator:
         A shop, a path or an example's name.
     objective
         "all" for the paper's three, or one to three objectives as `solve` takes them. Each gets a column.
+    constraints
+        As `solve` takes them. They change no objective; `violations` tells which solutions break them.
 
     >>> Evaluator("paint-shop")([2, 3, 0, 1], [0, 0, 1, 1]).tolist()
     [[27.0, 55.0, 20.0]]
     """
 
     @warns_of_notes
-    def __init__(self, instance: Instance | StrPath, objective: str = "all") -> None:
+    def __init__(
+        self, instance: Instance | StrPath, objective: ObjectiveList = "all", constraints: Sequence[Constraint] = ()
+    ) -> None:
         instance = as_of(as_instance(instance))
         choices.refuse_exact_words(objective)
-        criteria = criteria_for(ticks_of(instance), names_in(objective))
-        self._set_up(instance, criteria.asked, encoding_of(instance, criteria).new_batch())
+        encoding = encoding_for(instance, objective, constraints)
+        self._set_up(instance, encoding.criteria, encoding.new_batch())
 
-    def _set_up(self, instance: Instance, objectives: tuple[TickObjective, ...], batch: Batch) -> None:
+    def _set_up(self, instance: Instance, criteria: Criteria, batch: Batch) -> None:
         self._instance = instance
-        self._columns = [objective.axis for objective in objectives]
-        self._scales = np.array([objective.scale for objective in objectives], float)
+        self._criteria = criteria
+        self._columns = [objective.axis for objective in criteria.asked]
+        self._scales = np.array([objective.scale for objective in criteria.asked], float)
         self._batch = batch
 
     def __call__(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Array:
         """A row of objectives for each row of `orders`, `cells`, `options`, `holds` and `crews`."""
         given = self._checked(orders, cells, options, holds, crews)
-        return self._points(given).take(self._columns, axis=1) / self._scales
+        if not self._criteria.has_own or not len(given.orders):
+            return self._points(given).take(self._columns, axis=1) / self._scales
+        rows = self._batch.rows(given)
+        points, times = self._batch.timed(rows)
+        values = points.take(self._columns, axis=1) / self._scales
+        verdict = self._criteria.verdict(points, times)
+        for name, own_values in verdict.values.items():
+            values[:, self._criteria.names.index(name)] = own_values
+        self._judged(rows, verdict.points)
+        return values
 
     def _points(self, given: SolutionArrays) -> Array:
         return self._batch.points(given)
+
+    def _judged(self, rows: Array, points: Array) -> None:
+        """Is told of each batch that the user's functions have valued."""
+
+    def _times(self, *arrays: Any) -> Times:
+        return self._batch.timed(self._batch.rows(self._checked(*arrays)))[1]
+
+    def violations(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Array:
+        """For each row of `orders`, `cells`, `options`, `holds` and `crews`, each constraint's violation."""
+        times = self._times(orders, cells, options, holds, crews)
+        columns = [constraint.of(times) for constraint in self._criteria.constraints]
+        return np.reshape(columns, (len(columns), len(times))).T
 
     def times(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Times:
         """For each row of `orders`, `cells`, `options`, `holds` and `crews`: when and where everything is done.
 
         It has the arrays `cells` and `completions` by part, and `starts`, `ends` and `machines` by operation.
         """
-        return self._batch.timed(self._batch.rows(self._checked(orders, cells, options, holds, crews)))[1]
+        return self._times(orders, cells, options, holds, crews)
 
     def plan(self, order: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Plan:
         """One row each of `order`, `cells`, `options`, `holds` and `crews`, as a plan or a timetable."""

@@ -1,6 +1,6 @@
 """`exact`: proven optima and whole fronts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,8 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.model.engines import solvers
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
+from cellsched.model.objectives.criteria import Criteria, ObjectiveList, criteria_for
+from cellsched.model.objectives.own import Constraint
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.runtime.budget import Budget
@@ -35,7 +36,8 @@ OPTIMA_SHARE = 0.15
 def exact(
     instance: Instance | StrPath,
     *,
-    objective: str = "ideal",
+    objective: ObjectiveList = "ideal",
+    constraints: Sequence[Constraint] = (),
     front: bool = False,
     engine: str = "auto",
     time_limit: float | None = None,
@@ -55,6 +57,8 @@ def exact(
         A shop, a path or an example's name.
     objective
         One to three objectives, as `solve` takes them. "ideal" is the paper's three, and "front" their front.
+    constraints
+        As `solve` takes them. Each of these, and each objective of your own, needs its `milp`.
     front
         Whether to prove the whole front.
     engine
@@ -78,10 +82,12 @@ def exact(
     instance = as_instance(instance)
     account = account_of(instance)
     instance = as_of(instance)
-    criteria = criteria_for(ticks_of(instance), names_in(objective))
+    criteria = criteria_for(ticks_of(instance), objective, constraints)
+    if reason := criteria.obstacle("compact"):
+        raise InputError(f"nothing can be proven, as {reason}; add that, or use `solve`")
     if not isinstance(front, bool):
         raise InputError(f"front must be True or False, not {shown(front)}")
-    front = (front or objective.strip() == "front") and len(criteria.asked) > 1
+    front = (front or (isinstance(objective, str) and objective.strip() == "front")) and len(criteria.asked) > 1
     note_doubts(instance)
     seconds = options.checked_seconds(time_limit) or options.exact_seconds(len(instance.parts))
     threads, named = options.checked_threads(threads), engine != "auto" or solver is not None
@@ -92,7 +98,8 @@ def exact(
             list(worker.run(solvers.MILP_TASKS, "check_solver", solver, Budget(60)))
         start_up.load_search(encoding_of(instance, criteria), tree=engine == "tree", prices=with_prices)
 
-    record = replace(account, method=engine, objective=",".join(criteria.names), front=front, seed=0, threads=threads)
+    method = "gapso" if engine == NO_ENGINE and criteria.has_own else engine
+    record = replace(account, method=method, objective=",".join(criteria.names), front=front, seed=0, threads=threads)
     tracker = Tracker(instance, criteria, Budget(seconds), record)
     tracker.corners_only = not front
     tracker.lists_proven_points = front
@@ -124,7 +131,11 @@ def _prove(tracker: Tracker, engine: stages.Engine) -> None:
 
 
 def _why(instance: Instance, criteria: Criteria) -> str:
-    return " ".join(
-        f"As for {engine}, {solvers.obstacle(engine, instance, together=criteria.asked) or 'it does not load'}."
-        for engine in ("compact", "cpsat")
-    )
+    def reason(engine: str) -> str:
+        return (
+            criteria.obstacle(engine)
+            or solvers.obstacle(engine, instance, together=criteria.asked)
+            or "it does not load"
+        )
+
+    return " ".join(f"As for {engine}, {reason(engine)}." for engine in ("compact", "cpsat"))

@@ -30,7 +30,7 @@ def front_by_tree(tracker: Tracker, budget: Budget, threads: int) -> None:
 
 
 def front_by_solver(tracker: Tracker, budget: Budget, engine: stages.Engine) -> None:
-    if not tracker.is_proven and not budget.spent():
+    if tracker.has_outcome and not tracker.is_proven and not budget.spent():
         with tracker.stage(f"{engine.title}: whole front"), tracker.going_on_when_proven():
             EpsilonConstraints(tracker, engine).close(budget)
 
@@ -50,8 +50,9 @@ class EpsilonConstraints:
         self.main = max(range(len(self.axes)), key=self._fineness)
 
     def _fineness(self, index: int) -> tuple[bool, int]:
-        """Limits on objectives with few values make few corners."""
-        return self.objectives[index].gains_from_waiting, len(set(self._points()[:, index]))
+        """Limits on objectives with few values make few corners. One on an own objective strains the tolerances."""
+        objective = self.objectives[index]
+        return objective.gains_from_waiting or objective.is_own, len(set(self._points()[:, index]))
 
     def _points(self) -> np.ndarray:
         return self.tracker.front.points[:, self.axes]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cellsched.model.objectives.criteria import Point
-from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.objective import NO_BOUND, TickObjective
 from cellsched.model.objectives.table import MEASURES
 
 CHEAP = "bound"  # the source of the bounds that every run computes first
@@ -21,7 +21,8 @@ class LowerBounds:
         """`cheap` is by measure."""
         self._axes = axes
         self._by_measure = [cheap.get(measure, 0) for measure in range(len(MEASURES))]
-        self._bounds = [[Bound(objective.weighed(self._by_measure), CHEAP, True)] for objective in axes]
+        least = (NO_BOUND if objective.is_own else objective.weighed(self._by_measure) for objective in axes)
+        self._bounds = [[Bound(value, CHEAP, True)] for value in least]
 
     def on_measure(self, measure: int) -> int:
         return self._by_measure[measure]

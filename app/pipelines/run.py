@@ -59,6 +59,10 @@ class Run(ABC, Generic[Found]):
     @abstractmethod
     def _shown_points(self) -> Array: ...
 
+    @property
+    def has_outcome(self) -> bool:
+        return True
+
     def _with_standing(self, stage: Stage) -> Stage:
         """With the best values at its end."""
         return stage
@@ -136,7 +140,8 @@ class Run(ABC, Generic[Found]):
                 next_report = budget.elapsed + PROGRESS_SECONDS
                 reported = budget.progress
                 progress(Progress(reported, self._phase, self._shown_points()))
-            if save_to and budget.elapsed >= next_save and budget.seconds_left > 3 * HURRIED_SECONDS:
+            is_due = budget.elapsed >= next_save and budget.seconds_left > 3 * HURRIED_SECONDS
+            if save_to and is_due and self.has_outcome:
                 next_save = budget.elapsed + SAVE_SECONDS
                 self.outcome(is_final=False).save(save_to)
 

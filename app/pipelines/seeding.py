@@ -18,7 +18,8 @@ def seeding_engine(request: Request) -> str | None:
         return request.engine if request.ideal_seeds else None
     engines = request.encoding.seeding_engines if _is_small(request) else ()
     asked = request.criteria.asked
-    return next((engine for engine in engines if not solvers.obstacle_to_each(engine, request.instance, asked)), None)
+    able = (engine for engine in engines if not all(request.criteria.obstacle(engine, [each]) for each in asked))
+    return next((engine for engine in able if not solvers.obstacle_to_each(engine, request.instance, asked)), None)
 
 
 def seeds_with_prices(request: Request) -> bool:
@@ -37,6 +38,8 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
         tracker.record = replace(tracker.record, ideal_seeds=engine)
         share = tracker.budget.share(NAMED_SHARE if named else DEFAULT_SHARE)
         stages.optima(tracker, share, stages.Engine(engine, is_named=named))
+        if reason := request.criteria.obstacle(engine):
+            tracker.notes.append(f"The {engine} engine did not solve every objective, as {reason}.")
     if request.has_default_limit:  # it was lengthened for a named engine, and the search has only its usual time
         tracker.budget.shorten_to(options.search_seconds(len(request.instance.parts)))
     bettered = before != [tracker.best(objective) for objective in tracker.asked]
@@ -47,7 +50,8 @@ def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
 
 
 def _why_no_engine(request: Request) -> str:
-    reason = solvers.obstacle_to_each("compact", request.instance, request.criteria.asked, any_size=True)
+    criteria = request.criteria
+    reason = criteria.obstacle("compact") or solvers.obstacle_to_each("compact", request.instance, criteria.asked, True)
     if reason and _is_small(request):
         return f"The MILP cannot help here, as {reason}"
     return "The MILP is too large to help here"

@@ -1,6 +1,6 @@
 """`solve`: checks the arguments, and runs one method's pipeline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from cellsched import options
 from cellsched.cancellation import is_cancelled
 from cellsched.encodings import encoding_of
-from cellsched.instances.errors import InputError, shown
+from cellsched.instances.errors import InputError, listed, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
@@ -18,7 +18,8 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import as_count
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
+from cellsched.model.objectives.criteria import Criteria, ObjectiveList, criteria_for, names_in
+from cellsched.model.objectives.own import Constraint
 from cellsched.model.runtime.announcing import announcing_compilation
 from cellsched.model.runtime.budget import Budget
 from cellsched.pipelines.advice import FloorAdvice
@@ -49,7 +50,8 @@ def solve(
     instance: Instance | StrPath,
     *,
     method: Method = "auto",
-    objective: str = "all",
+    objective: ObjectiveList = "all",
+    constraints: Sequence[Constraint] = (),
     engine: str = "auto",
     ideal_seeds: bool | None = None,
     time_limit: float | None = None,
@@ -76,8 +78,10 @@ def solve(
         "auto", "pareto", "gapso", "tabu" or "nsga2"; a `GapsoParameters` or an `Nsga2Parameters`; or your own
         function of `(instance, evaluator, ideal, budget, rng)`, which returns plans.
     objective
-        "all" for makespan, earliness and tardiness, or one to three objectives with commas between. Each is a name from
-        docs/objectives.md, or a weighted sum of names, as in "flow_time,0.5*tardiness+makespan".
+        "all" for makespan, earliness and tardiness; or one to three objectives, in a list or with commas between. Each
+        is a name from docs/objectives.md, a weighted sum such as "0.5*tardiness+makespan", or your own `Objective`.
+    constraints
+        Your own, each a `Constraint`. If no plan is found that keeps them, an `InputError` says which was missed.
     engine
         What finds the ideal point's plans: "paper", "compact", "tree" or "cpsat". Naming one switches the seeds on.
     ideal_seeds
@@ -120,7 +124,9 @@ def solve(
     names = names_in(objective)
     account = account_of(instance)
     instance, replanning = _as_of_now(instance, keep, keep_solution, now, change_cost, freeze)
-    criteria = criteria_for(ticks_of(instance), names)
+    criteria = criteria_for(ticks_of(instance), objective, constraints)
+    if replanning and criteria.has_own:
+        raise InputError(f"planning again cannot take {listed(criteria.own_names)}; leave out `keep`, or those")
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
     max_solutions = as_count(max_solutions, "max_solutions")
     if engine != "auto":
@@ -158,7 +164,7 @@ def solve(
             if seeds_with_prices(request):
                 load_prices()
     except KeyboardInterrupt:
-        if start is not None or (replanning and replanning.freeze):  # a plan by rule would be worse than the user's
+        if start is not None or criteria.has_own or (replanning and replanning.freeze):  # a rule's plan would not do
             raise
         result = _without_search(instance, criteria, replanning, record)
         if save_to:

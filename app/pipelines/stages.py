@@ -24,6 +24,7 @@ BOUND_SHARES = 0.1, 0.03  # for one objective, and for a front
 PARTS_WITHOUT_PRICES = 12  # up to here the engines prove the least tardiness at once
 WARM_START_SHARE = 0.15
 WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
+OWN_WARM_START_EVALUATIONS = 60  # likewise with a user's functions, which are far slower
 SOLVER_NODES, NAMED_SOLVER_NODES = 100, 20_000  # a node is slow, so few are allowed when evaluations are counted
 
 
@@ -47,7 +48,7 @@ def search(
     portfolio: Collection[str] | None = None,
 ) -> None:
     for turn in tracker.space.turns(portfolio):
-        if not budget.spent():
+        if not budget.spent() and (tracker.encoding.size() or not tracker.criteria.has_own):
             with tracker.stage(name + turn.suffix):
                 share = budget.share(turn.share) if turn.share < 1 else budget
                 tracker.search_work += turn.search(share, rng, threads, tracker.room) or []
@@ -79,7 +80,8 @@ def _relax(tracker: Tracker, budget: Budget, measure: int, ticks: Ticks, offset:
 
 def warm_start(tracker: Tracker, rng: np.random.Generator, threads: int = 1) -> None:
     """A short search, for an exact engine to start from."""
-    most = int(WARM_START_EVALUATIONS * tracker.encoding.size() ** 2) * len(tracker.front.objectives)
+    evaluations = OWN_WARM_START_EVALUATIONS if tracker.criteria.has_own else WARM_START_EVALUATIONS
+    most = int(evaluations * tracker.encoding.size() ** 2) * len(tracker.front.objectives)
     share = tracker.budget.share(WARM_START_SHARE, most)
     share.listen(lambda: share.stop() if tracker.is_proven else None)
     search(tracker, share, rng, threads, "warm start")
@@ -95,7 +97,8 @@ def optima(tracker: Tracker, budget: Budget, engine: Engine, asked: tuple[TickOb
     waiting = [
         objective
         for objective in asked or tracker.asked
-        if objective.measures
+        if (objective.measures or objective.is_own or not tracker.has_outcome)
+        and not tracker.criteria.obstacle(engine.name, [objective])
         and (engine.is_named or not (tracker.has_proven(objective) or objective in tracker.blurred))
     ]
     waiting.sort(key=lambda objective: objective.gains_from_waiting)  # the hardest inherits what the others leave
@@ -123,6 +126,10 @@ def _optimum_by_tree(tracker: Tracker, budget: Budget, objective: TickObjective,
 
 def _optimum_by_solver(tracker: Tracker, budget: Budget, objective: TickObjective, engine: Engine) -> None:
     for finding in findings(tracker, budget, engine, objective, tracker.front.best_row(objective)):
+        if finding.bound == solvers.NO_SOLUTION:
+            tracker.is_infeasible = True
+            tracker.budget.stop()
+            continue
         tracker.claim(objective, finding.bound, engine.name)
         if finding.finished and tracker.takes_any_plan and not tracker.has_proven(objective):
             tracker.note_of_tolerance(objective, engine.title)
@@ -142,13 +149,14 @@ def findings(
         instance=tracker.instance,
         engine=engine.name,
         objective=objective,
-        start=None if start is None else tracker.space.form(start),
+        start=None if start is None or not tracker.has_outcome else tracker.space.form(start),
         bound=tracker.bound(objective),
         deadline=time.time() + budget.seconds_left - min(0.03 * budget.seconds_left, 0.5),
         nodes=None if budget.evaluations is None else max(1, min(nodes, budget.evaluations_left)),
         solver=engine.solver,
         threads=engine.threads,
         limits=limits,
+        own=tracker.criteria.terms_to_send if tracker.criteria.has_own else None,
     )
     try:
         for finding in solvers.findings(task, budget):

@@ -12,17 +12,20 @@ import numpy as np
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Space
 from cellsched.heuristics.search_work import SearchWork
+from cellsched.instances.errors import InputError, listed
 from cellsched.instances.instance import Instance, has_calendars, ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria, Point
 from cellsched.model.objectives.objective import AXES, TickObjective
+from cellsched.model.objectives.own import BROKEN
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
+from cellsched.pipelines.own_rules import none_keeps, notes_on_rounding
 from cellsched.pipelines.run import HURRIED_SECONDS, Run
-from cellsched.results.result import Result, ideal_in_user_units
+from cellsched.results.result import Result, ideal_among
 from cellsched.results.run_records import SchedulingRecord, SearchRecord, Stage
 from cellsched.results.solution import Solution
 
@@ -40,7 +43,11 @@ class Tracker(Run[Result]):
         super().__init__(budget)
         self.instance = instance
         self.criteria = criteria
-        self.record = record
+        self.record = replace(
+            record,
+            own_objectives=tuple(objective.name for objective in criteria.own),
+            constraints=tuple(constraint.name for constraint in criteria.constraints),
+        )
         self.asked = criteria.asked
         self.ticks = ticks_of(instance)
         self.max_solutions = 1000
@@ -49,6 +56,7 @@ class Tracker(Run[Result]):
         self.proven_points: set[Point] = set()  # that are known to lie on the whole front
         self.lists_proven_points = False  # even if there are none
         self.blurred: set[TickObjective] = set()  # those that a solver has done all it can for
+        self.is_infeasible = False  # a solver has shown that nothing keeps the user's constraints
         self.is_continued = False  # from plans that the user gave
         self.further_checks = 0  # of solutions that are not in the front, and that need time kept for them
         self.search_work: list[SearchWork] = []
@@ -95,6 +103,10 @@ class Tracker(Run[Result]):
     def points(self) -> Array:
         """As a user is shown them."""
         return self.front.points
+
+    @property
+    def has_outcome(self) -> bool:
+        return self.front.keeps_constraints
 
     @property
     def room(self) -> int:
@@ -146,6 +158,11 @@ class Tracker(Run[Result]):
             reason = (
                 "a part could end an instant after a stop. The bound allows for that, but our times are whole ticks."
             )
+        if self.criteria.has_own:
+            reason = (
+                "by your functions no plan of its meets its bound. "
+                "`verify` tells whether each milp agrees with its function."
+            )
         self.notes.append(f"{engine} finished on {objective.name}, but {reason}")
 
     def provers(self) -> dict[str, str]:
@@ -165,6 +182,8 @@ class Tracker(Run[Result]):
 
     def _with_standing(self, stage: Stage) -> Stage:
         self.space.catch_up(is_final=True)
+        if not self.has_outcome:
+            return stage
         best = self.points.min(axis=0).tolist()
         return replace(
             stage, ideal={objective.name: objective.in_user_units(best[objective.axis]) for objective in self.asked}
@@ -203,9 +222,8 @@ class Tracker(Run[Result]):
         self.front.add(self._backup)
 
     def _shown_points(self) -> Array:
-        return self.points[:, [objective.axis for objective in self.asked]] / np.array(
-            [objective.scale for objective in self.asked], float
-        )
+        points = self.points[: None if self.has_outcome else 0, [objective.axis for objective in self.asked]]
+        return points / np.array([objective.scale for objective in self.asked], float)
 
     def _count(self) -> int:
         """How many solutions the result is to have."""
@@ -255,6 +273,9 @@ class Tracker(Run[Result]):
     def outcome(self, is_final: bool) -> Result:
         for step in self.last_steps if is_final else ():
             step()
+        if not self.has_outcome:
+            closest = self.encoding.schedule(self.space.form(self.front.rows[0]))
+            raise none_keeps(self.criteria, closest, self.is_infeasible)
         if is_final and self.tidies:
             self._tidy()
         return self._result(is_final)
@@ -264,17 +285,18 @@ class Tracker(Run[Result]):
         rows = self._chosen_rows()
         expected = self.front.points_of(rows).tolist()
         timed = self._timed(rows, hurried=self.is_cancelled or not is_final)
-        if [list(point) for point, _ in timed] != expected[: len(timed)]:
-            raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
+        if [list(point) for point, _ in timed] != expected[: len(timed)] or np.max(expected) >= BROKEN:
+            raise self._disagreement()
         timed.sort(key=lambda pair: self.criteria.asked_in(pair[0]))
         solutions = tuple(solution for _, solution in timed)
-        ideal = {}
-        for objective in self.asked:
-            value = min(point[objective.axis] for point, _ in timed)
-            ideal[objective.name] = ideal_in_user_units(value, self.bound(objective), objective.scale)
-        shift_notes = notes_on_shifts(self.instance, self.record.shifts_known_until, solutions)
+        ideal = {objective.name: ideal_among(timed, objective, self.bound(objective)) for objective in self.asked}
+        recommended = self.encoding.recommended(solutions)
+        notes = [
+            *notes_on_shifts(self.instance, self.record.shifts_known_until, solutions),
+            *notes_on_rounding(self.criteria, solutions),
+        ]
         record = replace(self.record, proven_by=self.provers(), searches=self._searches())
-        run = self._completed(record, is_final, *shift_notes)
+        run = self._completed(record, is_final, *notes)
         if not self.is_proven and (self.proven_points or self.lists_proven_points):
             points = (tuple(np.multiply(point, self.front.store.focus).tolist()) for point, _ in timed)
             proven = (index for index, point in enumerate(points) if point in self.proven_points)
@@ -284,6 +306,15 @@ class Tracker(Run[Result]):
             status="optimal" if self.is_proven else "feasible",
             ideal=ideal,
             solutions=solutions,
-            recommended=self.encoding.recommended(solutions),
+            recommended=recommended,
             run=run,
+            own_code=(*self.criteria.own, *self.criteria.constraints),
         )
+
+    def _disagreement(self) -> Exception:
+        if self.criteria.has_own:
+            return InputError(
+                f"one of {listed(self.criteria.own_names)} gives the same plan different values; each value must "
+                "depend on its own row of the times alone, and not on the batch or on chance"
+            )
+        return RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")

@@ -6,7 +6,7 @@ from typing import Any
 from cellsched.encodings.protocol import Encoding
 from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.results.result import Result, ideal_in_user_units
+from cellsched.results.result import Result, ideal_among
 from cellsched.results.run_records import SchedulingRecord
 from cellsched.version import __version__
 
@@ -15,10 +15,12 @@ def unsearched_result(encoding: Encoding[Any], form: Any, origin: str, record: S
     """Of one solution, which is from that `origin`."""
     point, solution = encoding.solution(form)
     bounds = LowerBounds(encoding.criteria.axes, encoding.cheap_bounds())
-    ideal = {}
-    for objective in encoding.criteria.asked:
-        value = point[objective.axis]
-        ideal[objective.name] = ideal_in_user_units(value, bounds.strongest(objective, value).value, objective.scale)
+    ideal = {
+        objective.name: ideal_among(
+            [(point, solution)], objective, bounds.strongest(objective, point[objective.axis]).value
+        )
+        for objective in encoding.criteria.asked
+    }
     notes = (
         f"The run was stopped before the search began, so this is {origin}.",
         *notes_on_shifts(encoding.instance, record.shifts_known_until, (solution,)),

@@ -127,7 +127,7 @@ def _front_csv(result: Result, index: int) -> str:
     writer = csv.writer(text)
     names = list(result.solutions[0].objectives.to_dict() | {"moves": 0})
     proven = result.run.proven_solutions
-    writer.writerow(["solution", *names, "chosen", "plan", *["proven"] * (proven is not None)])
+    writer.writerow(["solution", *map(inert, names), "chosen", "plan", *["proven"] * (proven is not None)])
     for number, (objectives, moves, plan) in enumerate(result.solutions):
         words = " | ".join(f"{cell}: {', '.join(parts)}" for cell, parts in plan)
         values = (objectives.to_dict() | {"moves": moves}).values()

@@ -39,12 +39,16 @@ def plot_front(result: Result, ax: Axes | None = None, *, index: int | None = No
     """
     ax = given_or_new_axes(ax, (6.5, 4.5))
     index = result.recommended if index is None else as_count(index, "index", 0, len(result.solutions) - 1)
-    labels = [label_of(name, with_unit=True).lower() for name in result.objectives]
+    labels = [
+        plain_text(name) if name in result.run.own_objectives else label_of(name, with_unit=True).lower()
+        for name in result.objectives
+    ]
     columns = np.array(values_of(result.solutions, result.objectives), float).T
     title = f"{result.instance.name}: {counted(len(result.solutions), 'solution')}"
     ax.set_title(plain_text(title), loc="left", fontsize=11)
     if len(labels) == 1:
-        ax.bar_label(ax.barh(["best found", "lower bound"], result.ideal[result.objectives[0]], color=[INK, BOUND]))
+        lengths = np.where(np.isfinite(ideal := result.ideal[result.objectives[0]]), ideal, np.nan)
+        ax.bar_label(ax.barh(["best found", "lower bound"], lengths, color=[INK, BOUND]))
         ax.set(xlabel=labels[0], ylim=(1.8, -0.8))
     else:
         _draw_points(ax, columns, labels, index, "recommended" if index == result.recommended else "chosen")

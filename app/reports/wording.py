@@ -69,6 +69,8 @@ def gap_text(ideal: Ideal) -> str:
     """A gap too small for one decimal place is given to two digits, so that it is neither overstated nor 0."""
     if ideal.proven:
         return "proven"
+    if ideal.gap == math.inf:
+        return "unknown"
     return f"{ideal.gap:.1%}" if ideal.gap >= 0.001 else f"{100 * ideal.gap:.2g}%"
 
 
@@ -109,6 +111,7 @@ def remarks(result: Result) -> list[str]:
         lines += _assumptions(replanned.assumed) if replanned.assumed else []
         lines += _named_lists({"New parts": replanned.new, "Parts that are gone": replanned.gone}, 12)
         lines += _changes(result, replanned) if replanned.changes is not None else []
+    lines += _named_lists({"Every solution keeps the constraints": result.run.constraints}, 12)
     return [*lines, *result.run.notes]
 
 

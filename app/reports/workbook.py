@@ -92,7 +92,7 @@ def _summary(result: Result, schedule: Schedule, origin: list[list[str]]) -> lis
     for name, value in (schedule.objectives.to_dict() | {"moves": schedule.moves, "late_parts": late_parts}).items():
         ideal = result.ideal.get(name)
         label = "Inter-cell moves" if name == "moves" else label_of(name)
-        rows.append([label, value, *([*ideal, gap_text(ideal)] if ideal else [])])
+        rows.append([label, value, *([*ideal.to_dict().values(), gap_text(ideal)] if ideal else [])])
     if calendar:
         rows += [["Start", calendar.start], ["End", calendar.moment_if_any(schedule.objectives.makespan)]]
         rows.append(["Time unit", calendar.unit])

@@ -13,6 +13,8 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.records import Record, checked, record
 from cellsched.instances.values import as_count
 from cellsched.model.objectives.criteria import names_in
+from cellsched.model.objectives.objective import AXES
+from cellsched.model.objectives.own import check_own_name
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.plans import Plan, Timetable
 from cellsched.results.run_records import SchedulingRecord
@@ -22,10 +24,10 @@ FORMAT = "cellsched-result/4"
 
 @record
 class StoredIdeal(Record):
-    """An objective's best value, and a true lower bound on it."""
+    """An objective's best value, and a true lower bound on it. An objective of the user's own may have none."""
 
     value: Figure
-    bound: Figure
+    bound: Figure | None = None
 
 
 @record
@@ -65,7 +67,14 @@ class ResultDocument(Record):
         for index in self.run.proven_solutions or ():
             as_count(index, "a proven solution", 0, last)
         with located("ideal"):
-            if self.ideal and (names := names_in(",".join(self.ideal))) != tuple(self.ideal):
+            for name in self.run.own_objectives:
+                check_own_name(name)
+            ours = tuple(name for name in self.ideal if name not in self.run.own_objectives)
+            if len(self.ideal) > AXES:
+                raise InputError(f"it has {len(self.ideal)} objectives, where a front has at most {AXES}")
+            if unbounded := [name for name in ours if self.ideal[name].bound is None]:
+                raise InputError(f"{unbounded[0]}: the key 'bound' is missing; add it")
+            if ours and (names := names_in(",".join(ours))) != ours:
                 raise InputError(f"its keys must be the names of objectives, as {', '.join(names)}")
 
     @property

@@ -10,7 +10,7 @@ from cellsched.instances.formats.json_format import json_in
 from cellsched.instances.formats.reading import as_instance
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
-from cellsched.model.objectives.criteria import names_in
+from cellsched.model.objectives.criteria import ObjectiveList, names_in
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch.named import PathWithResults
 from cellsched.results.result import Result, result_of_one, schedule_of
@@ -25,7 +25,7 @@ class Evaluated(NamedTuple):
 
 @warns_of_notes
 def evaluate(
-    instance: Instance | StrPath, plan: Any, *, objective: str = "all", result: StrPath | None = None
+    instance: Instance | StrPath, plan: Any, *, objective: ObjectiveList = "all", result: StrPath | None = None
 ) -> Schedule:
     """Times a plan, or checks a timetable. One that breaks a rule is refused, with the part and the machine.
 
@@ -51,7 +51,7 @@ def evaluate(
 
 
 def evaluated(
-    instance: Instance | StrPath, plan: Any, *, objective: str = "all", result: StrPath | None = None
+    instance: Instance | StrPath, plan: Any, *, objective: ObjectiveList = "all", result: StrPath | None = None
 ) -> Evaluated:
     """With the arguments of `evaluate`. An instance that is a result's file may be the workbook's result too."""
     names_in(objective)  # a fault in it is not the file's
@@ -72,7 +72,7 @@ def evaluated(
         return Evaluated(schedule_of(edited.instance, edited.solutions[0].plan, objective), edited, planned)
 
 
-def _of_plan(shop: Instance, plan: Any, objective: str) -> Evaluated:
+def _of_plan(shop: Instance, plan: Any, objective: ObjectiveList) -> Evaluated:
     schedule = schedule_of(shop, plan, objective)
     encoding = encoding_of(schedule.instance)
     return Evaluated(schedule, result_of_one(encoding, encoding.form(schedule.plan), account_of(shop)), None)

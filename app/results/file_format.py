@@ -1,7 +1,7 @@
 """Reading a stored result. Nothing in it is believed until its plans have been timed again."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cellsched.encodings import encoding_for
@@ -11,12 +11,12 @@ from cellsched.instances.formats.json_format import read_json
 from cellsched.instances.instance import Instance
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.values import Number
-from cellsched.model.objectives.criteria import Point
 from cellsched.model.objectives.objective import AXES
 from cellsched.model.objectives.table import PAPERS_NAMES
+from cellsched.model.objectives.values import Objectives
 from cellsched.results.document import ResultDocument, result_document
-from cellsched.results.result import Ideal, Result
-from cellsched.results.solution import Solution
+from cellsched.results.result import Ideal, Result, built_in
+from cellsched.results.solution import Solution, closest_to_ideal, values_of
 
 
 @warns_of_notes
@@ -40,7 +40,9 @@ def result_from(content: Any) -> Result:
     if faults:
         raise InputError(f"{faults[0]}; the file was changed, so solve again")
     recommended = document.recommended
-    if recommended is None:
+    if recommended is None and document.run.own_objectives:
+        recommended = closest_to_ideal(values_of(solutions, document.objectives))
+    elif recommended is None:
         recommended = encoding_for(document.instance, document.objectives).recommended(solutions)
     return Result(
         instance=document.instance,
@@ -53,8 +55,12 @@ def result_from(content: Any) -> Result:
 
 
 def retimed(instance: Instance, document: ResultDocument) -> tuple[list[Solution], list[str]]:
-    """The document's valid plans with their true values, and every way in which it says otherwise."""
-    encoding = encoding_for(instance, document.objectives)
+    """The document's valid plans with their true values, and every way in which it says otherwise.
+
+    The values of a user's own objectives are taken as they stand.
+    """
+    encoding = encoding_for(instance, built_in(document.objectives, document.run))
+    axes = {objective.name: objective.axis for objective in encoding.criteria.asked}
     names = dict.fromkeys([*PAPERS_NAMES, *document.objectives])
     points = {}
     solutions = []
@@ -67,8 +73,9 @@ def retimed(instance: Instance, document: ResultDocument) -> tuple[list[Solution
         except InputError as error:
             faults.append(f"solution {number}: {error}")
             continue
-        solutions.append(solution)
-        points[number] = encoding.criteria.asked_in(point)
+        values = {name: solution.objectives.to_dict().get(name, stored.objectives[name]) for name in names}
+        solutions.append(solution := solution._replace(objectives=Objectives(values)))
+        points[number] = tuple(point[axes[name]] if name in axes else values[name] for name in document.objectives)
         claims = [(name, value, solution.objectives[name]) for name, value in stored.objectives.items()]
         claims += [] if stored.moves is None else [("moves", stored.moves, solution.moves)]
         for name, value, true in claims:
@@ -83,11 +90,11 @@ def _same(said: Number, true: Number) -> bool:
 
 
 def _ideal(document: ResultDocument) -> dict[str, Ideal]:
-    stored = document.ideal
-    return {name: Ideal(stored[name].value, stored[name].bound) for name in document.objectives if name in stored}
+    stored = ((name, document.ideal[name]) for name in document.objectives if name in document.ideal)
+    return {name: Ideal(ideal.value, -math.inf if ideal.bound is None else ideal.bound) for name, ideal in stored}
 
 
-def dominated(points: dict[int, Point]) -> Iterator[tuple[int, int]]:
+def dominated(points: Mapping[int, Sequence[Number]]) -> Iterator[tuple[int, int]]:
     """The number of each point that is repeated or dominated, with that of a point that is as good."""
     staircase: list[int] = []  # the solutions so far that are non-dominated in the last two objectives
     points = {number: (*point, 0, 0)[:AXES] for number, point in points.items()}

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from cellsched.encodings import encoding_for
+from cellsched.encodings import encoding_for, encoding_of
 from cellsched.encodings.protocol import Encoding
 from cellsched.instances.errors import InputError, joined, shown
 from cellsched.instances.formats.files import StrPath
@@ -14,7 +14,9 @@ from cellsched.instances.formats.outputs import write_text
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.floor.facts import as_of
-from cellsched.model.objectives.criteria import names_in
+from cellsched.model.objectives.criteria import ObjectiveList, Point
+from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.own import Constraint, Objective
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.schedule import Schedule
 from cellsched.results.document import FORMAT
@@ -26,7 +28,7 @@ WORKBOOK_FILE = "schedule.xlsx"
 
 
 class Ideal(NamedTuple):
-    """One objective's best known value, and a proven lower bound on it."""
+    """One objective's best known value, and a proven lower bound on it. With none known, that is minus infinity."""
 
     value: Number
     bound: Number
@@ -38,7 +40,13 @@ class Ideal(NamedTuple):
     @property
     def gap(self) -> float:
         """The share of the value that is not yet proven necessary."""
-        return (self.value - self.bound) / abs(self.value) if self.value else 0.0
+        if not self.value:
+            return 0.0 if self.bound >= 0 else math.inf
+        return (self.value - self.bound) / abs(self.value)
+
+    def to_dict(self) -> dict[str, Number | None]:
+        """JSON and workbooks have no infinity."""
+        return {"value": self.value, "bound": None if self.bound == -math.inf else self.bound}
 
 
 def ideal_in_user_units(value: int, bound: int, scale: int) -> Ideal:
@@ -46,6 +54,15 @@ def ideal_in_user_units(value: int, bound: int, scale: int) -> Ideal:
     ideal = Ideal(unscaled(value, scale), unscaled(bound, scale))
     blurred = bound < value and ideal.bound >= ideal.value
     return ideal._replace(bound=math.nextafter(ideal.value, 0)) if blurred else ideal
+
+
+def ideal_among(timed: Sequence[tuple[Point, Solution]], objective: TickObjective, bound: int) -> Ideal:
+    """An own objective's value may lie between two ticks."""
+    least = min(point[objective.axis] for point, _ in timed)
+    if not objective.is_own:
+        return ideal_in_user_units(least, bound, objective.scale)
+    value = min(solution.objectives[objective.name] for _, solution in timed)
+    return Ideal(value, value if bound == least else objective.in_user_units(bound))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +91,8 @@ class Result:
     solutions: Sequence[Solution]
     recommended: int
     run: SchedulingRecord
+    # The user's own objectives and constraints, for `verify` and `simulate`. No file has them.
+    own_code: tuple[Objective | Constraint, ...] = field(default=(), compare=False)
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -86,8 +105,9 @@ class Result:
     def schedule(self, index: int | None = None) -> Schedule:
         """All the times of the solution at that `index`, by default the recommended one."""
         index = self.recommended if index is None else as_count(index, "index", 0, len(self.solutions) - 1)
-        encoding = encoding_for(self.instance, self.objectives)
-        return encoding.schedule(encoding.form(self.solutions[index].plan))
+        encoding = encoding_of(self.instance)
+        solution = self.solutions[index]
+        return replace(encoding.schedule(encoding.form(solution.plan)), objectives=solution.objectives)
 
     def closest(self, weights: Sequence[float]) -> int:
         """The index of the solution nearest the ideal point, given `weights` for the `objectives`, one each."""
@@ -98,7 +118,7 @@ class Result:
         return {
             "format": FORMAT,
             "status": self.status,
-            "ideal": {name: ideal._asdict() for name, ideal in self.ideal.items()},
+            "ideal": {name: ideal.to_dict() for name, ideal in self.ideal.items()},
             "solutions": [solution.to_dict() for solution in self.solutions],
             "recommended": self.recommended,
             "run": self.run.to_dict(),
@@ -118,14 +138,19 @@ def result_of_one(encoding: Encoding[Any], form: Any, run: SchedulingRecord, is_
         ideal={},
         solutions=(encoding.solution(form)[1],),
         recommended=0,
-        run=run,
+        run=replace(run, own_objectives=(), constraints=()),
     )
 
 
-def schedule_of(instance: Instance, plan: Any, objective: str = "all") -> Schedule:
+def schedule_of(instance: Instance, plan: Any, objective: ObjectiveList = "all") -> Schedule:
     instance = as_of(instance)
-    encoding = encoding_for(instance, names_in(objective))
+    encoding = encoding_for(instance, objective)
     return encoding.schedule(encoding.form(plan))
+
+
+def built_in(names: Sequence[str], run: SchedulingRecord) -> tuple[str, ...]:
+    """Those of a result's objectives that need no code of the user's. If there are none, the paper's three."""
+    return tuple(name for name in names if name not in run.own_objectives) or PAPERS_NAMES
 
 
 def checked_weights(weights: Sequence[float], names: Sequence[str]) -> list[float]:

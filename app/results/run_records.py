@@ -167,6 +167,8 @@ class SchedulingRecord(RunRecord):
     _: KW_ONLY
     method: str | None = None
     objective: str | None = None  # their names, with commas between
+    own_objectives: tuple[str, ...] = ()  # those of them that a user's functions gave
+    constraints: tuple[str, ...] = ()  # of the user's own, which every solution keeps
     front: bool = False  # whether the whole front was asked for
     ideal_seeds: str | None = ""  # the engine whose plans seeded the search, or None. It is empty if that is not known
     proven_by: Mapping[str, str] | None = None  # for each proven objective, the engine or bound that proved it

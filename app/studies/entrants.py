@@ -7,11 +7,11 @@ from typing import NamedTuple
 from cellsched.heuristics.gapso.parameters import GapsoParameters
 from cellsched.instances.errors import InputError, check_choice
 from cellsched.instances.values import as_name
+from cellsched.model.runtime.user_code import UserCode
 from cellsched.pipelines.methods import Method, pipeline_for, plugin
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.solve import is_seeded
 from cellsched.studies.runs import EXACT
-from cellsched.studies.user_code import UserCode
 
 ABLATIONS = {
     "gapso-no-milp": GapsoParameters(milp_seeds=False),

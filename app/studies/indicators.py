@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from cellsched.instances.errors import InputError, joined, located, shown
-from cellsched.model.objectives.criteria import names_in
+from cellsched.model.objectives.criteria import ObjectiveList, names_in
 from cellsched.model.runtime.buffers import Array
 from cellsched.results.result import Result
 
@@ -121,7 +121,7 @@ def quality(fronts: Mapping[str, Array], *others: Array) -> dict[str, float]:
 
 
 def indicators(
-    fronts: Mapping[str, Any], *, reference: Any = None, objective: str | None = None
+    fronts: Mapping[str, Any], *, reference: Any = None, objective: ObjectiveList | None = None
 ) -> dict[str, dict[str, float]]:
     """Measures each named front against the best known.
 

@@ -21,6 +21,7 @@ from cellsched.model.front import spread_sample
 from cellsched.model.objectives.table import PAPERS_NAMES
 from cellsched.model.plans import Plan, Timetable
 from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.user_code import UserCode
 from cellsched.pipelines.advice import without_advice
 from cellsched.pipelines.exact import exact
 from cellsched.pipelines.methods import Method, pipeline_for
@@ -28,7 +29,6 @@ from cellsched.pipelines.run import Progress
 from cellsched.pipelines.solve import solve
 from cellsched.results.result import Result
 from cellsched.results.run_records import SchedulingRecord
-from cellsched.studies.user_code import UserCode
 
 FORMAT = "cellsched-run/2"
 EXACT = "(exact front)"

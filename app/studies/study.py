@@ -18,6 +18,7 @@ from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number, as_count, as_number
 from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
 from cellsched.model.runtime.announcing import announcing_compilation
+from cellsched.model.runtime.user_code import UserCode
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.methods.plugin import load_evaluator
 from cellsched.pipelines.request import Request
@@ -25,7 +26,6 @@ from cellsched.studies import analysis, runs, workers
 from cellsched.studies.entrants import entrants
 from cellsched.studies.folder import FILES, write_all
 from cellsched.studies.runs import Job, StudyRun
-from cellsched.studies.user_code import UserCode
 
 EXACT_SECONDS = 120
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from cellsched.heuristics.move_set import Workspace, objectives
 from cellsched.model.front import Store, offer
-from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.buffers import Array, copy
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
+from cellsched.model.runtime.pausing import pause
 from cellsched.model.runtime.pointers import by_pointer
 
 
@@ -21,6 +22,8 @@ class Scorer(NamedTuple):
     left: Array  # one element: the evaluations still allowed
     point: Array  # of the plan scored last
     spare: Array  # three rows of scratch space
+    way_back: int  # 0, unless a user's functions give the points. `score` then pauses until they have
+    asked: Array  # the plan that it has paused for
 
 
 @helper
@@ -39,6 +42,10 @@ def score(scorer: Scorer, row: Array) -> float:
     if scorer.left[0] <= 0:
         return np.inf
     scorer.left[0] -= 1
+    if scorer.way_back:
+        copy(scorer.asked, row)
+        pause(scorer.way_back)
+        return zeta(scorer, scorer.point)
     point = objectives(scorer.workspace, row)
     offer(scorer.store, row, *point)
     for axis in range(3):

@@ -1,6 +1,6 @@
 """The main loop of `gapso`. Step 1, the ideal point, arrives as the plans already in the front."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,29 +9,37 @@ from cellsched.heuristics.gapso import archive
 from cellsched.heuristics.gapso.distance import Scorer
 from cellsched.heuristics.gapso.parameters import GapsoParameters, fitted
 from cellsched.heuristics.gapso.particle import neighbourhood_search, update_personal_best, update_position
+from cellsched.heuristics.gapso.scoring import scoring_for
 from cellsched.heuristics.gapso.tabu import tabu_search
 from cellsched.heuristics.move_set import MoveSet
 from cellsched.heuristics.ranking import best_first
 from cellsched.heuristics.weightings import random_weighting, ranges
 from cellsched.model.runtime.budget import Budget
-from cellsched.model.runtime.buffers import Array, integers
+from cellsched.model.runtime.buffers import Array
 
-STEPS_PER_CALL = 20_000_000  # of routes: about 50 ms, after which the clock is looked at
-
-STEPS_PER_SECOND = 2e8  # a low guess, to fit the parameters to a time limit
 TABU_SHARE = 0.35  # of the budget, at most
-CALL_SHARE = 0.05  # one long descent must not starve the steps after it
 
 
 def gapso(swarm: "Swarm") -> None:
     """Steps 3 to 6, once the tabu search has made the swarm. Its front ends as the archive's non-dominated part."""
+
+    def move(particle: int) -> None:
+        swarm.turn_to(particle)
+        swarm.search_neighbourhoods(particle)
+        swarm.update_personal_best(particle)
+        swarm.update_position(particle)
+
     swarm.update_archive()
     while not swarm.budget.spent():
-        for particle in swarm.particles():
-            swarm.search_neighbourhoods(particle)
-            swarm.update_personal_best(particle)
-            swarm.update_position(particle)
+        swarm.scoring.for_each(len(swarm.positions), move)
         swarm.update_archive()
+
+
+def whole_gapso(moves: MoveSet, budget: Budget, rng: np.random.Generator) -> None:
+    """Steps 2 to 6."""
+    swarm = Swarm(moves, budget, rng, GapsoParameters())
+    swarm.start_by_tabu_search()
+    gapso(swarm)
 
 
 def tabu_front(moves: MoveSet, budget: Budget, rng: np.random.Generator, room: int) -> None:
@@ -59,31 +67,37 @@ class Swarm:
         self.front = front = moves.front
         self.budget = budget
         self.rng = rng
-        evaluations = float(budget.evaluations_left)
-        if budget.evaluations is None:
-            evaluations = min(evaluations, max(budget.seconds_left, 0) * STEPS_PER_SECOND / (moves.effort + 20))
-        self.parameters = fitted(parameters, evaluations, TABU_SHARE)
-        self.evaluations_per_call = max(20, min(STEPS_PER_CALL // moves.effort, int(CALL_SHARE * evaluations)))
-        self.scorer = Scorer(
-            workspace=moves.new_workspace(rng),
-            store=front.store,
-            ideal=np.zeros(3),
-            weights=np.zeros(3),
-            left=integers([0]),
-            point=integers([0, 0, 0]),
-            spare=np.zeros((3, front.rows.shape[1]), np.int32),
-        )
+        self.scoring = scoring_for(moves, budget, rng)
+        self.parameters = fitted(parameters, self.scoring.evaluations, TABU_SHARE)
         self.positions = self.personal_bests = self.archive = front.rows.copy()
         self.archive_points = front.points.copy()
         self.weightings = np.zeros((0, 3))
         self.update_ideal_point()
 
+    @property
+    def scorer(self) -> Scorer:
+        return self.scoring.scorer
+
     def start_by_tabu_search(self, from_random: bool = False) -> None:
-        """Makes alpha x N plans, of which the best N by rank and crowding distance become the swarm."""
+        """Makes alpha x N plans, of which the best N by rank and crowding distance become the swarm.
+
+        Before that, it searches in the same way for any plan that keeps a user's constraints.
+        """
+        while not self.front.keeps_constraints and self.parameters.tabu_steps and not self.budget.spent():
+            self._tabu_plans(from_random=self.rng.random() < 0.25)
+            self.update_ideal_point()
+        plans, weightings = self._tabu_plans(from_random)
+        chosen = best_first(self._points(plans))[: self.parameters.swarm]
+        self.positions, self.weightings = plans[chosen], weightings[chosen]
+        self.personal_bests = self.positions.copy()
+
+    def _tabu_plans(self, from_random: bool) -> tuple[Array, Array]:
+        """With the weighting that each was made for."""
+        parameters = self.parameters
         plans: list[Array] = []
-        parameters, weightings = self.parameters, []
-        recent, accepted = np.zeros(parameters.tenure, np.int64), np.zeros((parameters.tabu_steps + 1, 3), np.int64)
-        while len(plans) < parameters.alpha * parameters.swarm and not (plans and self.budget.spent()):
+        weightings: list[Array] = []
+
+        def make_plan(_: int) -> None:
             weightings.append(random_weighting(self.front.objectives, self.rng, 0.6))
             self.scorer.weights[:] = weightings[-1] / self.ranges
             if parameters.tabu_steps and not from_random:
@@ -91,17 +105,15 @@ class Swarm:
             else:
                 plans.extend(self.moves.random_rows(1, self.rng))
             if parameters.tabu_steps:
+                recent = np.empty(parameters.tenure, np.int64)
+                accepted = np.empty((parameters.tabu_steps + 1, 3), np.int64)
                 self._run(tabu_search, plans[-1], recent, accepted)
-        chosen = best_first(self._points(np.array(plans)))[: parameters.swarm]
-        self.positions, self.weightings = np.array(plans)[chosen], np.array(weightings)[chosen]
-        self.personal_bests = self.positions.copy()
 
-    def particles(self) -> Iterator[int]:
-        for particle, weighting in enumerate(self.weightings):
-            if self.budget.spent():
-                return
-            self.scorer.weights[:] = weighting / self.ranges
-            yield particle
+        self.scoring.for_each(parameters.alpha * parameters.swarm, make_plan)
+        return np.array(plans), np.array(weightings)
+
+    def turn_to(self, particle: int) -> None:
+        self.scorer.weights[:] = self.weightings[particle] / self.ranges
 
     def search_neighbourhoods(self, particle: int) -> None:
         if tries := self.parameters.neighbourhood_tries:
@@ -134,10 +146,4 @@ class Swarm:
         return self.front.points_of(rows) * self.front.store.focus
 
     def _run(self, step: Callable[..., None], *arguments: Any) -> None:
-        self.front.make_room(self.parameters.archive)
-        if self.scorer.store is not self.front.store:
-            self.scorer = self.scorer._replace(store=self.front.store)
-        allowed = min(self.budget.evaluations_left, self.evaluations_per_call)
-        self.scorer.left[0] = allowed
-        step(self.scorer, *arguments)
-        self.budget.charge(allowed - int(self.scorer.left[0]))
+        self.scoring.run(self.parameters.archive, step, *arguments)

@@ -20,6 +20,7 @@ from cellsched.model.priority.plan import Row
 from cellsched.model.priority.timing import outcome_of
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
+from cellsched.model.runtime.user_code import UserCode
 
 MILP_TASKS = "cellsched.model.engines.milp.tasks"
 TASK_MODULES = {"paper": MILP_TASKS, "compact": MILP_TASKS, "cpsat": "cellsched.model.engines.cpsat"}
@@ -44,18 +45,21 @@ class Task:
     threads: int = 1
     seed: int = 0
     limits: tuple[Limit, ...] = ()  # on other objectives
+    own: UserCode | None = None  # of the user's `OwnTerms`
 
     @property
     def aim(self) -> Aim:
         ticks = ticks_of(self.instance)
+        aim = Aim(self.objective, self.limits, own=self.own and self.own.load())
         if not self.start:
-            return Aim(self.objective, self.limits)
+            return aim
         outcome = check(self.instance, self.start).outcome if ticks.floor else outcome_of(ticks, self.start)
-        return Aim(self.objective, self.limits, known=self.objective.value(ticks, outcome))
+        return aim._replace(known=self.objective.value(ticks, outcome))
 
     def check_may_be_infeasible(self, solver: str) -> None:
-        if self.start or not self.limits:
-            raise RuntimeError(f"{solver} calls the model infeasible, though it has a solution")
+        if self.start or not (self.limits or self.own):
+            cause = "; `verify` tells whether your milp agrees with your function" if self.own else ""
+            raise RuntimeError(f"{solver} calls the model infeasible, though it has a solution{cause}")
 
     @property
     def seconds_left(self) -> float:
@@ -106,6 +110,19 @@ class ValueTask:
 
 
 @dataclass(frozen=True)
+class OwnTask:
+    """Rows or timetables for a user's terms to judge. Each objective, and then each constraint, gives one answer.
+
+    That has a value for each solution, or None where the model does not allow it.
+    """
+
+    instance: Instance
+    own: UserCode
+    forms: list[Any]
+    threads: int
+
+
+@dataclass(frozen=True)
 class Finding:
     """A plan, a claimed lower bound in ticks, or both. A task's last finding counts the nodes that it searched."""
 
@@ -123,7 +140,7 @@ def title(engine: str, solver: str = "highs") -> str:
 def findings(task: Task, budget: Budget) -> Iterator[Finding]:
     """The solver works on a scaled copy of the shop. Its bounds come back in the shop's own ticks."""
     scaled = as_it_is(task.instance)
-    if can_be_scaled(task.instance, [task.objective, *(limit.objective for limit in task.limits)]):
+    if not task.own and can_be_scaled(task.instance, [task.objective, *(limit.objective for limit in task.limits)]):
         scaled = scaled_for(task.instance, task.objective.measures[0], _precision(task.engine))
     own_task = replace(task, instance=scaled.instance, bound=scaled.own_bound(task.bound))
     for finding in worker.run(TASK_MODULES[task.engine], "optimise", own_task, budget):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cellsched.instances.ticks import Ticks
 from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.own import OwnTerms
 from cellsched.model.objectives.table import EARLINESS, MEASURES, Outcome
 
 
@@ -19,8 +20,13 @@ class Aim(NamedTuple):
     limits: tuple[Limit, ...] = ()
     known: int | None = None  # the value of a solution that keeps the limits
     further: tuple[TickObjective, ...] = ()  # that the model must state too
-    is_extended: bool = False  # the user adds to the model, so every variable must mean just what its name says
+    own: OwnTerms | None = None  # it is there, perhaps empty, whenever the user adds to the model
     has_cuts: bool = True
+
+    @property
+    def is_extended(self) -> bool:
+        """If so, every variable must mean just what its name says."""
+        return self.own is not None
 
     @property
     def objectives(self) -> list[TickObjective]:
@@ -31,8 +37,9 @@ class Aim(NamedTuple):
 
     @property
     def ceilings(self) -> tuple[Limit, ...]:
-        """Some optimal solution keeps all of these."""
-        return self.limits if self.known is None else (*self.limits, Limit(self.objective, self.known))
+        """Some optimal solution keeps all of these. One on an own objective would say nothing of the times."""
+        limits = self.limits if self.known is None else (*self.limits, Limit(self.objective, self.known))
+        return tuple(limit for limit in limits if not limit.objective.is_own)
 
     def latest_completions(self, ticks: Ticks, earliest: Sequence[int]) -> list[int]:
         by_limit = [_latest_completions(ticks, earliest, limit) for limit in self.ceilings]

@@ -12,6 +12,7 @@ from cellsched.instances.values import PLACES, Number, unscaled
 from cellsched.model.objectives.table import COST, EARLINESS, MEASURES, NAMES, PAPERS_NAMES, Outcome
 
 AXES = 3  # of a front, and so the most objectives of one run
+NO_BOUND = -(2**62)  # that of an own objective, until a solver gives one
 LARGEST_WEIGHT = 10**12
 _WEIGHT = re.compile(rf"[0-9]{{1,13}}|[0-9]{{0,13}}\.[0-9]{{1,{PLACES}}}")
 
@@ -23,6 +24,7 @@ class TickObjective(NamedTuple):
     axis: int  # its column among a front's points
     weights: tuple[int, ...]  # by measure: its ticks for each tick of that
     scale: int = 1
+    is_own: bool = False  # a user's function gives it. It has no weights
 
     @property
     def measures(self) -> tuple[int, ...]:
@@ -50,13 +52,16 @@ class TickObjective(NamedTuple):
         return sum(self.weights[measure] * MEASURES[measure].largest(ticks) for measure in self.measures)
 
     def steepness(self, ticks: Ticks) -> int:
+        """That of an own objective is a guess."""
+        if self.is_own:
+            return self.scale // ticks.time_scale
         return sum(self.weights[measure] * MEASURES[measure].steepness(ticks) for measure in self.measures)
 
     def can_vary(self, ticks: Ticks) -> bool:
-        return any(MEASURES[measure].can_occur(ticks) for measure in self.measures)
+        return self.is_own or any(MEASURES[measure].can_occur(ticks) for measure in self.measures)
 
     def in_user_units(self, value: int) -> Number:
-        return unscaled(value, self.scale)
+        return -math.inf if value == NO_BOUND else unscaled(value, self.scale)
 
 
 def _alone(measure: int) -> tuple[int, ...]:

@@ -166,6 +166,7 @@ MEASURES = (
 MAKESPAN, EARLINESS, TARDINESS, FLOW_TIME, LATE_PARTS, MAX_TARDINESS, MOVES, SETUP_TIME = range(len(MEASURES))
 NAMES = tuple(measure.name for measure in MEASURES)
 PAPERS_NAMES = NAMES[:3]
+PAPERS_WORDS = ("all", "ideal", "front")  # each stands for those
 
 
 def measures_of(ticks: Ticks, outcome: Outcome) -> list[int]:

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from cellsched import InputError, Nsga2Parameters, compare, read, solve
+from cellsched.model.runtime.user_code import UserCode
 from cellsched.studies.analysis import analyse
 from cellsched.studies.folder import FILES
 from cellsched.studies.plots import convergence_plot
-from cellsched.studies.user_code import UserCode
 from tests import algorithms
 from tests.objective_support import enumerated
 from tests.study_support import study_run

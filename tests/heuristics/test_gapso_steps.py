@@ -23,7 +23,8 @@ from tests.support import case, non_dominated, random_shop
 
 
 def workspace_for(shop, seed=0):
-    return moves.PlanMoves(Front(shop_arrays(ticks_of(shop)))).new_workspace(np.random.default_rng(seed))
+    arrays = shop_arrays(ticks_of(shop))
+    return moves.PlanMoves(Front(arrays), arrays).new_workspace(np.random.default_rng(seed))
 
 
 def row_of(parts, cells=0):
@@ -35,7 +36,7 @@ def test_every_move_gives_a_valid_plan(seed):
     shop = random_shop(seed, parts=1 + seed, cells=1 + seed % 4)
     workspace = workspace_for(shop, seed)
     rows = random_rows(workspace.arrays, 40, np.random.default_rng(seed))
-    guidance, target = moves.PlanMoves(Front(workspace.arrays)).guidance_from(rows), rows[0].copy()
+    guidance, target = moves.PlanMoves(Front(workspace.arrays), workspace.arrays).guidance_from(rows), rows[0].copy()
     steps = [(move_set.mutate,), (moves.reassign,)] + [
         (m, k) for m in (moves.reorder_parts, moves.reorder_cells) for k in (1, 2, 3, 4)
     ]
@@ -120,7 +121,7 @@ def swarm():
     ticks, rng = ticks_of(case("p12-plain")[0]), np.random.default_rng(0)
     front = Front(shop_arrays(ticks))
     front.add(random_rows(front.arrays, 3, rng))
-    swarm = Swarm(moves.PlanMoves(front), Budget(), rng, GapsoParameters(tabu_steps=0))
+    swarm = Swarm(moves.PlanMoves(front, front.arrays), Budget(), rng, GapsoParameters(tabu_steps=0))
     swarm.start_by_tabu_search()
     swarm.update_archive()
     swarm.zeta = lambda row: (np.array(point_of(ticks, row.tolist())) - swarm.scorer.ideal) @ swarm.scorer.weights
@@ -134,7 +135,8 @@ def test_zeta_is_the_weighted_distance_from_the_ideal_point(swarm):
 
 
 def test_neighbourhood_search_improves_and_the_personal_best_follows(swarm):
-    for particle in swarm.particles():
+    for particle in range(len(swarm.positions)):
+        swarm.turn_to(particle)
         before = swarm.zeta(swarm.positions[particle])
         swarm.search_neighbourhoods(particle)
         swarm.update_personal_best(particle)
@@ -143,7 +145,8 @@ def test_neighbourhood_search_improves_and_the_personal_best_follows(swarm):
 
 def test_the_update_draws_random_particles_towards_better_plans(swarm):
     gains = []
-    for particle in swarm.particles():
+    for particle in range(len(swarm.positions)):
+        swarm.turn_to(particle)
         before = swarm.zeta(swarm.positions[particle])
         swarm.update_position(particle)
         gains.append(before - swarm.zeta(swarm.positions[particle]))

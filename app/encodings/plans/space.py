@@ -46,7 +46,7 @@ class PlanSpace:
         return [SearchTurn("", 1, partial(pareto, self.front, ticks_of(self.instance)))]
 
     def move_set(self) -> PlanMoves:
-        return PlanMoves(self.front)
+        return PlanMoves(self.front, self.front.arrays)
 
     def catch_up(self, is_final: bool) -> None:
         """The move set works on this very front."""

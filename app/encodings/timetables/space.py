@@ -19,6 +19,7 @@ from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.floor.search import floor_search
 from cellsched.heuristics.pareto.search import pareto
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.arrays import VALUES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.old_timetable import OldTimetable
@@ -37,6 +38,11 @@ LEAST_TIMETABLES = 6
 ONE_ORDER_SHARES = 0.8, 0.3  # for one objective; and for a front, or where parts must wait
 CATCHING_UP_SHARE = 0.03  # of the time
 MOST_SEEDS = 200
+
+
+def most_timetables(ticks: Ticks, checkable: float = math.inf) -> int:
+    """They are large, and slow to check."""
+    return int(max(LEAST_TIMETABLES, min(MOST_STARTS // ticks.step_count, checkable)))
 
 
 class TimetableSpace:
@@ -162,7 +168,7 @@ class TimetableSpace:
     def move_set(self) -> ListMoves:
         """A list has no waits of its own, so a seed may be better than its list. Then it stays in the front."""
         lists = self._lists = ListMoves(self.shop, self.front.objectives)
-        seeds = spread_sample(self.front.points, min(MOST_SEEDS, self._most_timetables()))
+        seeds = spread_sample(self.front.points, min(MOST_SEEDS, most_timetables(self.ticks)))
         lists.front.add([lists.list_of(row) for row in self.front.rows[seeds]])
         self._unlisted = self.front.rows[lists.front.may_take(self.front.points) | self.shop.arrays.has_old_timetable]
         return lists
@@ -175,8 +181,8 @@ class TimetableSpace:
             return
         if is_final:
             self.front.replace(self._unlisted, None)
-        self.front.thin(self._most_timetables())
-        lists.hand_on(spread_sample(lists.front.points, self._most_timetables()), self._timer)
+        self.front.thin(most_timetables(self.ticks))
+        lists.hand_on(spread_sample(lists.front.points, most_timetables(self.ticks)), self._timer)
         self._next_catching_up = started + (time.perf_counter() - started) / CATCHING_UP_SHARE
 
     def batch(self) -> TimetableBatch:
@@ -186,12 +192,8 @@ class TimetableSpace:
             tuple(objective for objective in self.criteria.asked if objective.can_vary(self.ticks)),
         )
 
-    def _most_timetables(self) -> int:
-        return max(LEAST_TIMETABLES, MOST_STARTS // self.ticks.step_count)
-
     def most_solutions(self, checkable: float) -> float:
-        """Timetables are large, and slow to check."""
-        return min(self._most_timetables(), max(LEAST_TIMETABLES, checkable))
+        return most_timetables(self.ticks, checkable)
 
     def makespan_of(self, row: Array) -> int:
         return int(row[VALUES][MAKESPAN])

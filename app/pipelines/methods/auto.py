@@ -47,7 +47,8 @@ class AutoPipeline(BasePipeline):
 def _tree_may_prove(request: Request, parts_in_a_second: float) -> bool:
     """One part more takes about 3.5 times as long."""
     most_parts = parts_in_a_second + math.log(max(request.seconds, 0.01), 3.5)
-    return len(request.instance.parts) <= most_parts and not tree.obstacle(ticks_of(request.instance))
+    is_barred = request.criteria.obstacle("tree") or tree.obstacle(ticks_of(request.instance))
+    return len(request.instance.parts) <= most_parts and not is_barred
 
 
 def _needs_prices(request: Request) -> bool:

@@ -1,6 +1,7 @@
 """`pareto`: the compiled search alone."""
 
 from cellsched.heuristics.floor.portfolio import ParetoParameters
+from cellsched.instances.errors import InputError, listed
 from cellsched.pipelines import stages, start_up
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
@@ -15,6 +16,8 @@ class ParetoPipeline(BasePipeline):
         self.parameters = parameters
 
     def start_up(self, request: Request) -> None:
+        if names := request.criteria.own_names:
+            raise InputError(f"the method pareto cannot take {listed(names)}; use auto, gapso, tabu or nsga2")
         start_up.load_search(request.encoding, prices_changes=request.prices_changes)
 
     def run(self, tracker: Tracker, request: Request) -> None:

@@ -11,7 +11,6 @@ from cellsched.encodings.protocol import Encoding, SolutionArrays
 from cellsched.instances.errors import InputError, located, shown
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import as_count
-from cellsched.model.objectives.values import Objectives
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -23,6 +22,7 @@ from cellsched.pipelines.request import Request
 from cellsched.pipelines.seeding import seed_with_ideal_point
 from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
+from cellsched.results.result import ideal_among
 
 MOST_WATCHED_PLANS = 3000
 TINY_PARTS = 6  # of a tiny space
@@ -102,13 +102,12 @@ def imported(name: str) -> Algorithm:
 
 
 def _known_ideal_point(tracker: Tracker) -> IdealPoint:
-    front = tracker.front
-    best = front.points_of(front.rows).min(axis=0).tolist()
-    return IdealPoint(
-        Objectives({objective.name: objective.in_user_units(best[objective.axis]) for objective in tracker.asked}),
-        tuple(tracker.solution(front.best_row(objective))[1].plan for objective in tracker.asked),
-        Objectives({objective.name: objective.in_user_units(tracker.bound(objective)) for objective in tracker.asked}),
-    )
+    """If no plan is known that keeps the constraints, its values are infinite, and its plans the closest."""
+    timed = [tracker.solution(tracker.front.best_row(objective)) for objective in tracker.asked]
+    ideal = {objective.name: ideal_among(timed, objective, tracker.bound(objective)) for objective in tracker.asked}
+    if not tracker.has_outcome:
+        ideal = {name: entry._replace(value=math.inf) for name, entry in ideal.items()}
+    return IdealPoint.of(ideal, [solution.plan for _, solution in timed])
 
 
 class _ChargedEvaluator(Evaluator):
@@ -116,18 +115,26 @@ class _ChargedEvaluator(Evaluator):
 
     def __init__(self, tracker: Tracker) -> None:
         self._tracker = tracker
-        self._set_up(tracker.instance, tracker.criteria.asked, tracker.space.batch())
+        self._set_up(tracker.instance, tracker.criteria, tracker.space.batch())
 
     def _points(self, given: SolutionArrays) -> Array:
         front = self._tracker.front
         points = super()._points(given)
-        self._tracker.budget.charge(len(points))
         if (is_new := front.may_take(points)).any():
             self._batch.offer(given.chosen(is_new), points[is_new], front)
-        most = int(min(MOST_WATCHED_PLANS, self._tracker.space.most_solutions(math.inf)))
-        if len(front) > most:
-            front.thin(most // 2)
+        self._charge(len(points))
         return points
+
+    def _judged(self, rows: Array, points: Array) -> None:
+        self._tracker.front.add(rows, points)
+        self._charge(len(points))
+
+    def _charge(self, evaluations: int) -> None:
+        tracker = self._tracker
+        tracker.budget.charge(evaluations)
+        most = int(min(MOST_WATCHED_PLANS, tracker.space.most_solutions(math.inf)))
+        if len(tracker.front) > most:
+            tracker.front.thin(most // 2)
 
     def times(self, orders: Any, cells: Any, options: Any = None, holds: Any = None, crews: Any = None) -> Times:
         times = super().times(orders, cells, options, holds, crews)

@@ -7,9 +7,9 @@ const column = (k) => data.solutions.map(({ objectives }) => objectives[k]);
 
 function drawComparison() {
   const { solution } = state;
-  const versus = (value, other, format = number) => [format(value), format(other),
+  const versus = (value, other, format = number) => [format(value), other === undefined ? "–" : format(other),
     other ? `${value > other ? "+" : ""}${Math.round((100 * (value - other)) / other)}%` : "–"];
-  const ideal = (name) => (data.ideal[name] ?? ["", "", ""]).map((v) => (typeof v === "number" ? (DURATIONS[name] ?? number)(v) : v));
+  const ideal = (name) => (data.ideal[name] ?? ["", "", ""]).map((v) => (typeof v === "number" ? (DURATIONS[name] ?? number)(v) : v ?? "none"));
   fillTable("comparison", ["", "This one", data.baseline.name, "Change", "Ideal", "Bound", "Gap"], [
     ...Object.entries(data.labels).map(([name, label]) =>
       [label, ...versus(solution.values[name], data.baseline.values[name], DURATIONS[name]), ...ideal(name)]),

@@ -19,7 +19,7 @@ from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.explained import ExplainedResult
 from cellsched.reports.pages.schedules import PageSchedules
 from cellsched.reports.wording import gap_text, remarks, shop_text
-from cellsched.results.result import Result
+from cellsched.results.result import Result, built_in
 from cellsched.results.solution import Solution, values_of
 
 SCRIPTS = ("common", "choices", "time", "data", "table", "orders", "gantt", "chart", "load", "lists", "front", "main")
@@ -50,7 +50,7 @@ def _data(explained: ExplainedResult, index: int) -> dict[str, Any]:
     result = explained.result
     instance = result.instance
     calendar = instance.calendar
-    encoding = encoding_for(instance, result.objectives)
+    encoding = encoding_for(instance, built_in(result.objectives, result.run))
     view = encoding.view()
     baseline = encoding.schedule(encoding.due_date_form())
     page = PageSchedules(explained)
@@ -62,7 +62,7 @@ def _data(explained: ExplainedResult, index: int) -> dict[str, Any]:
 
     def values(solution: Solution | Schedule) -> dict[str, Any]:
         return {
-            "objectives": [solution.objectives[name] for name in result.objectives],
+            "objectives": list(map(solution.objectives.to_dict().get, result.objectives)),
             "values": solution.objectives.to_dict(),
             "moves": solution.moves,
         }
@@ -79,7 +79,7 @@ def _data(explained: ExplainedResult, index: int) -> dict[str, Any]:
         "isTimetable": view.is_for_planners,
         "cells": instance.cells,
         "cellColours": CELL_COLOURS,
-        "ideal": {name: [*ideal, gap_text(ideal)] for name, ideal in result.ideal.items()},
+        "ideal": {name: [*ideal.to_dict().values(), gap_text(ideal)] for name, ideal in result.ideal.items()},
         "solutions": [
             {"number": k + 1, **values(result.solutions[k]), "packed": page.packed(k, k in with_reasons)} for k in shown
         ],

@@ -20,6 +20,7 @@ from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.formulations import row_from, write_model
 from cellsched.model.engines.solvers import NO_SOLUTION, OTHER_WHOLE_TOLERANCE, Finding, Task
 from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.own import ROUNDING
 
 Report = Callable[[Finding], None]
 Values = Iterable[tuple[Any, float]]
@@ -31,6 +32,7 @@ LONG_HORIZON = 10**5  # ticks
 WANTED_SLIP = 0.1  # ticks
 BOUND_STEP = 1.001
 START_NODES = 500
+OWN_GAP = 0.01  # ticks
 USUAL_GAP = 1e-4  # at which a solver stops, if we cannot tell it otherwise
 
 # Our models are closed by branching. HiGHS's heuristics, restarts and node cuts only slow the proof.
@@ -66,10 +68,10 @@ class SolverOutcome(NamedTuple):
 class Highs:
     """HiGHS holding a Pyomo model. It is driven directly, for its callbacks: Pyomo's interfaces offer none."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, threads: int = 1) -> None:
         highspy.Highs.resetGlobalScheduler(True)  # HiGHS will not run if this process has used another thread count
         self.solver = highspy.Highs()
-        self.set(output_flag=False, threads=1, mip_rel_gap=0.0)
+        self.set(output_flag=False, threads=threads, mip_rel_gap=0.0)
         with tempfile.TemporaryDirectory() as folder:
             path = str(Path(folder, "model.lp"))
             components = write_model(model, path)
@@ -152,7 +154,8 @@ def whole_tolerance(task: Task) -> float:
     A limit on an objective must tell one of its own ticks from the next, which can take a far smaller slip.
     """
     ticks = ticks_of(task.instance)
-    steepness = max([1, *(limit.objective.steepness(ticks) for limit in task.limits)])
+    objectives = [limit.objective for limit in task.limits] + [task.objective] * task.objective.is_own
+    steepness = max([1, *(objective.steepness(ticks) for objective in objectives)])
     return float(np.clip(WANTED_SLIP / max(ticks.horizon, 1) / steepness, *WHOLE_TOLERANCES))
 
 
@@ -168,9 +171,14 @@ def error_of(model: Model, task: Task, objective: TickObjective, value: float, t
 
 
 def sure_bound(model: Model, task: Task, bound: float | None, tolerance: float = OTHER_WHOLE_TOLERANCE) -> int | None:
-    """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks."""
+    """A solver's float bound, less its tolerances and rounded up: every plan's value is a whole number of ticks.
+
+    An own objective's values need not be, so its bound is rounded as they are, and holds to the solver's tolerance.
+    """
     if bound is None or not math.isfinite(bound):
         return None
+    if task.objective.is_own:
+        return math.floor(bound + ROUNDING)
     return math.ceil(bound - error_of(model, task, task.objective, bound, tolerance))
 
 
@@ -182,6 +190,8 @@ def solve_with_highs(model: Model, task: Task, start: Values, report: Report) ->
     presolves = task.engine != "paper"  # probing its many binaries takes longer than the proof that its cuts allow
     highs.branch_fast()
     highs.set(mip_abs_gap=0.5, random_seed=task.seed % 2**31, mip_feasibility_tolerance=whole_tolerance(task))
+    if task.objective.is_own:
+        highs.set(mip_abs_gap=OWN_GAP)
     highs.set(presolve="choose" if presolves else "off")
     if task.start:
         highs.set(time_limit=task.seconds_left, mip_max_nodes=START_NODES)
@@ -227,6 +237,11 @@ def _run(highs: Highs, task: Task) -> SolverOutcome:
     if status == highspy.HighsModelStatus.kInfeasible:
         task.check_may_be_infeasible("HiGHS")
         return SolverOutcome(math.inf, nodes, finished=True, has_plan=False)
+    if task.objective.is_own and status in (
+        highspy.HighsModelStatus.kUnbounded,
+        highspy.HighsModelStatus.kUnboundedOrInfeasible,
+    ):
+        raise InputError(f"the milp of {task.objective.name!r} has no least value; bound the variables that it adds")
     finished = status == highspy.HighsModelStatus.kOptimal
     is_linear = finished and info.mip_node_count < 0  # with no binary variable, it keeps no dual bound
     return SolverOutcome(info.objective_function_value if is_linear else info.mip_dual_bound, nodes, finished, has_plan)

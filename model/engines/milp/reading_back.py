@@ -48,15 +48,15 @@ def faithful_row_from(model: Model) -> Any:
         broken = "the objective's value"
     if broken:
         _set_values(solved)
-        raise InputError(
-            f"{broken} holds only at times that are not the plan's own. Under {model.shop.timing} timing, {_cure(model)}"
-        )
+        raise InputError(f"{broken} holds only at times that are not the plan's own. {_cure(model)}")
     return form
 
 
 def _cure(model: Model) -> str:
-    waits = "no part waits by choice: keep exact_times, or use floor timing to allow waits. And "
-    return (waits if model.shop.timing != "floor" else "") + "makespan, early and tardy are only bounded from below"
+    bounded = "The variables makespan, early and tardy are only bounded from below, so put no lower limit on them"
+    if model.shop.timing == "floor":
+        return bounded
+    return f"Under {model.shop.timing} timing no part waits by choice: keep exact_times, or use floor timing. {bounded}"
 
 
 def _check_decisions(model: Model, form: Any) -> None:

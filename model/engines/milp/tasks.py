@@ -1,6 +1,6 @@
 """What the MILP worker process can be asked to do. It counts in ticks, whatever the instance's own units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from cellsched.instances.instance import Instance, ticks_of, with_ticks
 from cellsched.model.engines.milp import disjunctive
 from cellsched.model.engines.milp.base import Model
 from cellsched.model.engines.milp.drivers import (
+    TIME_TOLERANCE,
     Highs,
     Report,
     check_available,
@@ -19,10 +20,13 @@ from cellsched.model.engines.milp.drivers import (
     whole_tolerance,
 )
 from cellsched.model.engines.milp.formulations import FORMULATIONS, decisions_of, model_of
+from cellsched.model.engines.milp.own_terms import check_linear
 from cellsched.model.engines.milp.terms import in_ticks
-from cellsched.model.engines.solvers import Task, TimetableTask, TimingTask, ValueTask
+from cellsched.model.engines.solvers import OwnTask, Task, TimetableTask, TimingTask, ValueTask
 from cellsched.model.objectives.aim import Aim
-from cellsched.model.objectives.objective import PAPERS
+from cellsched.model.objectives.criteria import NO_WEIGHTS
+from cellsched.model.objectives.objective import PAPERS, TickObjective
+from cellsched.model.objectives.own import ROUNDING, OwnTerms
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN
 from cellsched.model.priority.plan import to_plan
 
@@ -37,8 +41,8 @@ def in_model_units(instance: Instance) -> tuple[Instance, int]:
 
 
 def _model_for(instance: Instance, engine: str, aim: Aim) -> Model:
-    """Earliness rewards delay, so only there must both sides of each max be bound."""
-    return model_of(instance, engine, aim, exact_times=aim.counts(EARLINESS))
+    """Earliness rewards delay, and a user's own terms may. Only then must both sides of each max be bound."""
+    return model_of(instance, engine, aim, exact_times=aim.counts(EARLINESS) or aim.is_extended)
 
 
 def _set_objective(model: Model, expression: Any) -> None:
@@ -47,12 +51,17 @@ def _set_objective(model: Model, expression: Any) -> None:
 
 def optimise(task: Task, report: Report) -> None:
     """Objectives are in whole ticks, far above the solver's tolerances."""
-    instance, unit = in_model_units(task.instance)
+    instance, unit = task.instance, ticks_of(task.instance).time_scale  # a user's terms are in the shop's own units
+    if task.own is None:
+        instance, unit = in_model_units(instance)
     model = _model_for(instance, task.engine, task.aim)
+    if task.own and task.solver == "highs":
+        check_linear(model)
     _set_objective(model, in_ticks(model, task.objective))
     for number, (objective, most) in enumerate(task.limits):
         slack = max(0.5, error_of(model, task, objective, most, whole_tolerance(task)))
-        model.add_component(f"limit{number}", pyo.Constraint(expr=in_ticks(model, objective) <= most + slack))
+        slack = 1 - ROUNDING if objective.is_own else slack
+        model.add_component(f"limit {number}", pyo.Constraint(expr=in_ticks(model, objective) <= most + slack))
     if task.objective.is_only(MAKESPAN) and task.bound is not None:
         least = task.bound / task.objective.weights[MAKESPAN] / unit
         model.makespan.setlb(min(least, model.makespan.ub))
@@ -108,3 +117,34 @@ def value_solutions(task: ValueTask, report: Callable[[list[float] | None], None
     for form in task.forms:
         starts = disjunctive.starts(model, form) if instance.timing == "floor" else ()
         report(list(map(pyo.value, values)) if highs.solve_fixed([*decisions_of(model, form), *starts]) else None)
+
+
+def judge_solutions(task: OwnTask, report: Callable[[list[float | None]], None]) -> None:
+    """With a solution's decisions fixed, an objective's least value is its own, and a constraint's rows hold or not."""
+    terms = task.own.load()
+    for name, milp in terms.objectives.items():
+        objective = TickObjective(name, 0, NO_WEIGHTS, is_own=True)
+        report(list(_least_values(task, Aim(objective, own=OwnTerms({name: milp}, {})))))
+    for name, milp in terms.constraints.items():
+        report(list(_least_values(task, Aim(PAPERS[MAKESPAN], own=OwnTerms({}, {name: milp})))))
+
+
+def _least_values(task: OwnTask, aim: Aim) -> Iterator[float | None]:
+    model = _model_for(task.instance, "compact", aim._replace(has_cuts=False))
+    check_linear(model)
+    value = in_ticks(model, aim.objective, aim.objective.scale)
+    highs = Highs(model, task.threads)
+    highs.set(mip_feasibility_tolerance=1e-8, mip_abs_gap=0.0)
+    for form in task.forms:
+        fixings = [
+            *decisions_of(model, form),
+            *(disjunctive.starts(model, form) if task.instance.timing == "floor" else ()),
+        ]
+        is_solved = all(_allows(*fixing) for fixing in fixings) and highs.solve_fixed(fixings)
+        yield float(pyo.value(value)) if is_solved else None
+
+
+def _allows(variable: Any, value: float) -> bool:
+    """A user may have fixed or bounded it, which fixing it in HiGHS would overrule."""
+    least, most = (variable.value,) * 2 if variable.fixed else variable.bounds
+    return (least is None or least <= value + TIME_TOLERANCE) and (most is None or value <= most + TIME_TOLERANCE)

@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 
 from cellsched.instances.instance import ticks_of
 from cellsched.model.engines.milp.base import Model, Rows, add_families
+from cellsched.model.engines.milp.own_terms import add_own_terms
 from cellsched.model.objectives.aim import Aim
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MEASURES, PAPERS_NAMES
@@ -19,10 +20,17 @@ def add_objective(model: Model, aim: Aim) -> None:
         if name != aim.objective.name:
             equation.deactivate()
     if aim.objective.name not in PAPERS_NAMES:
-        model.objective = pyo.Objective(expr=in_ticks(model, aim.objective, aim.objective.scale))
+        model.objective = pyo.Objective(expr=0)  # before the user's functions, which must not take its name
+    for measure in (measure for objective in aim.objectives for measure in objective.measures):
+        term(model, measure)
+    add_own_terms(model, aim)
+    if aim.objective.name not in PAPERS_NAMES:
+        model.objective.expr = in_ticks(model, aim.objective, aim.objective.scale)
 
 
 def in_ticks(model: Model, objective: TickObjective, divisor: int = 1) -> Any:
+    if objective.is_own:
+        return objective.scale / divisor * model.own_terms[objective.name] + 0 * model.makespan
     ticks = ticks_of(model.shop)
     weights = {
         measure: objective.weights[measure] * MEASURES[measure].scale(ticks) / divisor for measure in objective.measures

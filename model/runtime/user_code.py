@@ -1,4 +1,4 @@
-"""A user's algorithm as a study sees it: its source, so that an edit is noticed and every worker runs the same code."""
+"""A user's functions with their source, so that an edit is noticed, and every other process runs the same code."""
 
 import ast
 import functools
@@ -21,9 +21,15 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from cellsched.instances.errors import InputError
+
 _LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 _PLAIN = (int, float, complex, str, bytes, type(None))
 _LOCK = threading.Lock()
+
+
+class HoldsCode:
+    """For a class of ours whose attributes are a user's functions."""
 
 
 class Source(NamedTuple):
@@ -42,10 +48,15 @@ class UserCode:
 
     @classmethod
     def of(cls, algorithm: Any, name: str) -> "UserCode":
+        """Of a function, or of lists and dicts that hold some."""
         sources: dict[str, Source] = {}
         facts = list(_facts(algorithm, sources, set()))
         facts += [sources[module].text for module in sorted(sources)]
-        return cls(name, cloudpickle.dumps(algorithm), sources, hashlib.sha256(repr(facts).encode()).hexdigest()[:12])
+        try:
+            pickled = cloudpickle.dumps(algorithm)
+        except Exception as error:  # any object may refuse in its own way
+            raise InputError(f"{name} cannot be sent to another process ({error}); let it use plain data") from None
+        return cls(name, pickled, sources, hashlib.sha256(repr(facts).encode()).hexdigest()[:12])
 
     def load(self) -> Any:
         """In a worker: the algorithm, from these sources and never from modules that an earlier study left."""
@@ -103,6 +114,8 @@ def _facts(thing: Any, sources: dict[str, Source], seen: set[int]) -> Iterator[A
         parts = [*thing.keys(), *thing.values()]
     elif isinstance(thing, list | tuple | set | frozenset):
         parts = sorted(thing, key=repr) if isinstance(thing, set | frozenset) else list(thing)
+    elif isinstance(thing, HoldsCode):
+        parts = list(vars(thing).values())
     elif hasattr(thing, "tobytes"):
         parts = [thing.tobytes()]
     elif hasattr(thing, "__wrapped__"):  # a cached or compiled function
@@ -146,7 +159,8 @@ def _add_module(module: str, sources: dict[str, Source], even_installed: bool = 
     """Adds a module of the user's own, with its packages and those of the user's that it imports."""
     if module in sources or not (even_installed or _is_users(module)) or not (path := _file_of(module)):
         return
-    sources[module] = Source(path, Path(path).read_bytes())
+    was_sent = module in _FINDER.sources and not Path(path).is_file()  # to this worker, which now sends it on
+    sources[module] = _FINDER.sources[module] if was_sent else Source(path, Path(path).read_bytes())
     package = module if Path(path).name == "__init__.py" else module.rpartition(".")[0]
     for name in (package, *_imports(sources[module].text, package)):
         while name:

@@ -1,0 +1,1 @@
+"""Any timing, with a user's own objectives or constraints."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 from pydantic.json_schema import SkipJsonSchema
 
-from cellsched.instances.errors import InputError, shown
+from cellsched.instances.errors import InputError, first_few, shown
 from cellsched.instances.field_types import Check, Items, name_check
 from cellsched.instances.instance import Instance
 from cellsched.instances.records import Record, checked, keys_of, record
@@ -59,6 +59,10 @@ class Plan(Record, Sequence[Block]):
 
     def __len__(self) -> int:
         return len(self.blocks)
+
+    def text(self, most: int | None = None) -> str:
+        """With at most so many parts of each cell."""
+        return " | ".join(f"{cell}: {first_few(parts, most or len(parts))}" for cell, parts in self)
 
 
 @record

@@ -81,13 +81,14 @@ def verify(
     ] = None,
     plans: Annotated[int, option("How many plans the MILP times.", "N")] = 20,
     seed: Seed = 0,
+    threads: Annotated[int, option("Threads of the solver.", "N")] = 1,
     results: Results = None,
 ) -> None:
     """Check the evaluators against the MILP, or a saved result."""
     shop = reading.read(session, instance)
 
     checked = with_results(result, results)
-    verification = session.verify(shop, checked, objective=objective, plans=plans, seed=seed).value
+    verification = session.verify(shop, checked, objective=objective, plans=plans, seed=seed, threads=threads).value
     print(verification)
     raise typer.Exit(1 if not verification.ok else 0 if verification.complete else 3)
 

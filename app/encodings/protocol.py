@@ -131,7 +131,7 @@ class Checks(Protocol[Form]):
 
     def compiled_differences(self, form: Form, faults: list[str]) -> list[Difference]: ...
 
-    def solver_check(self, forms: list[Form], names: Sequence[str]) -> SolverCheck:
+    def solver_check(self, forms: list[Form], names: Sequence[str], threads: int) -> SolverCheck:
         """Of the times, and of the named objectives' values."""
 
     def schedules(self, form: Form) -> list[Schedule]:

@@ -30,7 +30,7 @@ def check_values(
         check.complete = False
         return
     title = solvers.title(engine)
-    task = solvers.ValueTask(shop, engine, objectives, [form for form, _ in solutions])
+    task = solvers.ValueTask(shop, engine, objectives, [form for form, _ in solutions], check.threads)
     try:
         answers = list(worker.run(solvers.TASK_MODULES[engine], "value_solutions", task, Budget(SECONDS)))
     except worker.SolverError as error:

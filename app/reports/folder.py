@@ -129,9 +129,8 @@ def _front_csv(result: Result, index: int) -> str:
     proven = result.run.proven_solutions
     writer.writerow(["solution", *map(inert, names), "chosen", "plan", *["proven"] * (proven is not None)])
     for number, (objectives, moves, plan) in enumerate(result.solutions):
-        words = " | ".join(f"{cell}: {', '.join(parts)}" for cell, parts in plan)
         values = (objectives.to_dict() | {"moves": moves}).values()
         is_proven = [] if proven is None else ["yes" * (number in proven)]
-        writer.writerow([number + 1, *values, "yes" * (number == index), inert(words), *is_proven])
+        writer.writerow([number + 1, *values, "yes" * (number == index), inert(plan.text()), *is_proven])
     # Excel needs the byte-order mark to read names beyond ASCII.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()

@@ -7,23 +7,32 @@ from cellsched.instances.errors import counted
 from cellsched.instances.values import Number
 from cellsched.model.plans import Plan
 
+MOST_NAMED = 30  # parts of a cell
+
 
 class Difference(NamedTuple):
-    """The first operation of a plan at which `source` departs from the timing rule."""
+    """The first operation of a plan at which `source` departs from the timing rule.
+
+    Where a user's `milp` departs from its function, there is no `part` and no `machine`.
+    """
 
     source: str
     plan: Plan
-    part: str
-    machine: str
+    part: str | None
+    machine: str | None
     expected: Number
     found: Any
 
     def __str__(self) -> str:
+        if self.part is None:
+            disagreement = f"{self.source} gives {self.found}, where its function gives {self.expected}"
+            return f"{disagreement}, for the plan {self.plan.text(MOST_NAMED)}"
         return f"{self.source} ends part {self.part!r} on {self.machine!r} at {self.found}, not at {self.expected}"
 
 
 @dataclass
 class SolverCheck:
+    threads: int = 1  # of the solver
     formulation: str | None = None
     times: int = 0  # how many of the shop's true times were compared
     objectives: tuple[str, ...] = ()  # whose values were to be compared too

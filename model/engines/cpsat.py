@@ -186,7 +186,7 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
         formulation.fix_orders(timetable)
         formulation.model.minimize(sum(formulation.ends.values()))
         solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
+        solver.parameters.num_workers = task.threads
         ends = None
         if solver.solve(formulation.model) == cp_model.OPTIMAL:
             ends = problem.by_part({place: solver.value(end) for place, end in formulation.ends.items()}.__getitem__)
@@ -203,5 +203,5 @@ def value_solutions(task: ValueTask, report: Callable[[list[int] | None], None])
         formulation.fix_starts(timetable)
         values = list(map(Terms(formulation).of, task.objectives))
         solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
+        solver.parameters.num_workers = task.threads
         report(list(map(solver.value, values)) if solver.solve(formulation.model) == cp_model.OPTIMAL else None)

@@ -74,6 +74,7 @@ class TimingTask:
     engine: str
     rows: list[Row]
     exact_times: bool
+    threads: int
 
     @property
     def senses(self) -> tuple[bool, ...]:
@@ -91,6 +92,7 @@ class TimetableTask:
 
     instance: Instance
     timetables: list[TickTimetable]
+    threads: int
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class ValueTask:
     engine: str
     objectives: tuple[TickObjective, ...]
     forms: list[Any]
+    threads: int
 
     @property
     def aim(self) -> Aim:

@@ -39,8 +39,8 @@ class PlanChecks:
             faults.append(f"the compiled evaluator gives other objectives for {shown(to_plan(self.instance, form))}")
         return first_difference("the compiled evaluator", self.instance, form, by_part)
 
-    def solver_check(self, forms: list[Row], names: Sequence[str]) -> SolverCheck:
-        return check_with_milp(self.instance, forms, names)
+    def solver_check(self, forms: list[Row], names: Sequence[str], threads: int) -> SolverCheck:
+        return check_with_milp(self.instance, forms, names, threads)
 
     def schedules(self, form: Row) -> list[Schedule]:
         return [schedule_of(self.instance, form, self.criteria)]

@@ -23,9 +23,9 @@ MILP_PRECISION = Precision(horizon=10**7, objective=1)  # a binary's tolerance, 
 LP_PRECISION = Precision(horizon=10**14, objective=1)  # with no binary variable left, whole numbers stay exact
 
 
-def check_with_milp(instance: Instance, rows: list[Row], chosen: Sequence[str]) -> SolverCheck:
+def check_with_milp(instance: Instance, rows: list[Row], chosen: Sequence[str], threads: int) -> SolverCheck:
     """Where the MILP needs rounded times, it checks the rounded shop, and its linear form checks the true one."""
-    check = SolverCheck()
+    check = SolverCheck(threads)
     for beginning, own_rows in _beginnings(instance, rows):
         small = not solvers.obstacle("paper", beginning) and solvers.model_rows("paper", beginning) <= PAPER_ROWS
         engine = "paper" if small else "compact"
@@ -33,9 +33,9 @@ def check_with_milp(instance: Instance, rows: list[Row], chosen: Sequence[str]) 
             check.complete = False
             continue
         scaled = scaled_for(beginning, MAKESPAN, MILP_PRECISION)
-        _compare(check, beginning, scaled, solvers.TimingTask(scaled.instance, engine, own_rows, exact_times=True))
+        _compare(check, beginning, scaled, solvers.TimingTask(scaled.instance, engine, own_rows, True, threads))
         if not scaled.lossless and (scaled := scaled_for(beginning, MAKESPAN, LP_PRECISION)).lossless:
-            _compare(check, beginning, scaled, solvers.TimingTask(scaled.instance, "compact", own_rows, False))
+            _compare(check, beginning, scaled, solvers.TimingTask(scaled.instance, "compact", own_rows, False, threads))
         check.complete &= scaled.lossless
         check_values(
             check, engine, beginning, chosen, [(row, outcome_of(ticks_of(beginning), row)) for row in own_rows]

@@ -68,8 +68,8 @@ class TimetableChecks:
             faults.append(f"the compiled evaluator gives a timetable's orders the objectives {stated}, not {true}")
         return first_difference("the compiled evaluator", self.instance, form, earliest, dict(enumerate(ends)))
 
-    def solver_check(self, forms: list[TickTimetable], names: Sequence[str]) -> SolverCheck:
-        return check_with_solver(self.instance, forms, names)
+    def solver_check(self, forms: list[TickTimetable], names: Sequence[str], threads: int) -> SolverCheck:
+        return check_with_solver(self.instance, forms, names, threads)
 
     def schedules(self, form: TickTimetable) -> list[Schedule]:
         """A user's evaluator may go by the timetable's orders, or by its starts."""

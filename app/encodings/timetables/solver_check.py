@@ -26,12 +26,14 @@ SECONDS = 300
 _TITLES = {"compact": "HiGHS", "cpsat": "CP-SAT"}
 
 
-def check_with_solver(instance: Instance, timetables: list[TickTimetable], names: Sequence[str]) -> SolverCheck:
+def check_with_solver(
+    instance: Instance, timetables: list[TickTimetable], names: Sequence[str], threads: int
+) -> SolverCheck:
     """Of a large shop it takes the beginnings of a few timetables, which the rest cannot change.
 
     `names` are those of the objectives whose values are checked too.
     """
-    check = SolverCheck()
+    check = SolverCheck(threads)
     ticks = ticks_of(instance)
     total = ticks.step_count - sum(map(len, floor_of(ticks).fixed))
     if not timetables or not total:
@@ -96,7 +98,7 @@ def _compare(
     check: SolverCheck, engine: str, instance: Instance, beginning: Beginning, timetables: list[TickTimetable]
 ) -> None:
     title = _TITLES[engine]
-    task = solvers.TimetableTask(beginning.instance, beginning.timetables)
+    task = solvers.TimetableTask(beginning.instance, beginning.timetables, check.threads)
     try:
         answers = list(worker.run(solvers.TASK_MODULES[engine], "time_timetables", task, Budget(SECONDS)))
     except worker.SolverError as error:

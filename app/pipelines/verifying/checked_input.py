@@ -8,12 +8,14 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.notes import taking_notes
 from cellsched.model.floor.facts import as_of
 from cellsched.model.objectives.table import PAPERS_NAMES
+from cellsched.model.objectives.values import Objectives
 from cellsched.model.plans import Plan
 from cellsched.pipelines.verifying.begun_work import check_begun_work
 from cellsched.results.document import ResultDocument, result_document
 from cellsched.results.file_format import retimed
 from cellsched.results.plans import is_result_document, label_of, loaded, plans_in
 from cellsched.results.result import Result, schedule_of
+from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.same_shop import as_of_result, difference
 
 
@@ -23,6 +25,8 @@ class Checked(NamedTuple):
     faults: list[str]
     objectives: tuple[str, ...] = PAPERS_NAMES
     doubt: str | None = None  # why it could not be held to the shop in full
+    stated: tuple[Objectives, ...] = ()  # by a result, for each valid plan
+    run: SchedulingRecord = SchedulingRecord()
 
 
 def checked(instance: Instance, given: Any) -> Checked:
@@ -48,7 +52,9 @@ def _checked_result(orders: Instance, document: ResultDocument) -> Checked:
     elif has_begun_work and solutions:
         fault, doubt = check_begun_work(orders, schedule_of(planned, solutions[0].plan), document)
         faults += [fault] if fault else []
-    return Checked(instance, [solution.plan for solution in solutions], faults, document.objectives, doubt)
+    plans = [solution.plan for solution in solutions]
+    stated = tuple(solution.objectives for solution in solutions)
+    return Checked(instance, plans, faults, document.objectives, doubt, stated, document.run)
 
 
 def _checked_plans(instance: Instance, plans: list[Any]) -> Checked:

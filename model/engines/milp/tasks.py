@@ -83,7 +83,7 @@ def time_plans(task: TimingTask, report: Callable[[list[list[float]] | None], No
     instance, unit = in_model_units(task.instance) if task.exact_times else (task.instance, 1)
     model = formulation.build(instance, Aim(PAPERS[MAKESPAN]), task.exact_times)
     _set_objective(model, sum((model.completion if task.exact_times else model.start).values()))
-    highs = Highs(model)
+    highs = Highs(model, task.threads)
     highs.set(mip_feasibility_tolerance=1e-8)
     for row in task.rows:
         for latest in task.senses:
@@ -98,7 +98,7 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
     instance, _ = in_model_units(task.instance)
     model = disjunctive.build(instance, Aim(PAPERS[MAKESPAN]))
     _set_objective(model, sum(model.start.values()))
-    highs = Highs(model)
+    highs = Highs(model, task.threads)
     highs.set(mip_feasibility_tolerance=1e-8)
     decisions = [list(disjunctive.decisions(model, timetable)) for timetable in task.timetables]
     earliest = [disjunctive.ends(model) if highs.solve_fixed(fixings) else None for fixings in decisions]
@@ -112,7 +112,7 @@ def value_solutions(task: ValueTask, report: Callable[[list[float] | None], None
     model = _model_for(instance, task.engine, task.aim)
     values = [in_ticks(model, objective) for objective in task.objectives]
     _set_objective(model, sum(values))
-    highs = Highs(model)
+    highs = Highs(model, task.threads)
     highs.set(mip_feasibility_tolerance=1e-8)
     for form in task.forms:
         starts = disjunctive.starts(model, form) if instance.timing == "floor" else ()

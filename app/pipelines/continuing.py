@@ -6,6 +6,9 @@ from typing import Any
 from cellsched.encodings import encoding_of
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import Number
+from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.own import in_own_ticks
 from cellsched.pipelines.tracker import Tracker
 from cellsched.results.plans import label_of, result_or_plans
 from cellsched.results.result import Result
@@ -31,7 +34,7 @@ class Start:
         tracker.is_continued = True
         with tracker.stage("start"):
             self._rows = tracker.space.add(self.forms)
-        if self.result and not self.result.run.constraints and _is_same_shop(self.result.instance, tracker.instance):
+        if self.result and not self.result.run.constraints and is_same_shop(self.result.instance, tracker.instance):
             self._keep_bounds(self.result, tracker)
 
     def restore(self, tracker: Tracker) -> None:
@@ -45,12 +48,18 @@ class Start:
         provers = result.run.proven_by
         ours = (objective for objective in tracker.criteria.axes if not objective.is_own)
         for objective in (objective for objective in ours if objective.name in result.ideal):
-            name, scale = objective.name, objective.scale
-            ideal = result.ideal[name]
             # A result without `proven_by` was solved on unscaled decimals, where a solver's bound can be false.
-            if (provers is not None or scale == 1) and (bound := Fraction(str(ideal.bound)) * scale) < EXACT_FLOATS:
-                tracker.claim(objective, int(bound), (provers or {}).get(name, "earlier result"))
+            if provers is not None or objective.scale == 1:
+                source = (provers or {}).get(objective.name, "earlier result")
+                claim_again(tracker, objective, result.ideal[objective.name].bound, source)
 
 
-def _is_same_shop(first: Instance, second: Instance) -> bool:
+def claim_again(tracker: Tracker, objective: TickObjective, bound: Number, source: str) -> None:
+    """A bound in the user's units."""
+    if abs(bound) * objective.scale < EXACT_FLOATS:
+        ticks = in_own_ticks(bound) if objective.is_own else Fraction(str(bound)) * objective.scale
+        tracker.claim(objective, int(ticks), source)
+
+
+def is_same_shop(first: Instance, second: Instance) -> bool:
     return first.timing == second.timing and ticks_of(first) == ticks_of(second)

@@ -1,32 +1,16 @@
 """`ideal_point`: step 1 of the paper's algorithm, for a search of the user's own."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from cellsched import options
+from cellsched.instances.errors import joined
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.instance import Instance
-from cellsched.instances.notes import warns_of_notes
+from cellsched.instances.notes import note, warns_of_notes
 from cellsched.model.objectives.criteria import ObjectiveList
 from cellsched.model.objectives.own import Constraint
-from cellsched.model.objectives.values import Objectives
-from cellsched.model.plans import Plan
 from cellsched.pipelines.exact import exact
-from cellsched.results.result import Ideal, Result
-
-
-@dataclass(frozen=True)
-class IdealPoint:
-    """Each objective's best known value, a plan that reaches it, and a proven lower bound on it."""
-
-    values: Objectives
-    plans: tuple[Plan, ...]
-    bounds: Objectives
-
-    @classmethod
-    def of(cls, ideal: Mapping[str, Ideal], plans: Sequence[Plan]) -> "IdealPoint":
-        values = Objectives({name: entry.value for name, entry in ideal.items()})
-        return cls(values, tuple(plans), Objectives({name: entry.bound for name, entry in ideal.items()}))
+from cellsched.results.ideal_point import IdealPoint
 
 
 @warns_of_notes
@@ -39,7 +23,7 @@ def ideal_point(
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> IdealPoint:
-    """Solves each objective alone, and returns the `values`, `bounds` and `plans` in the objectives' order.
+    """Solves each objective alone. Returns the `values`, `bounds`, `plans` and `proven` in the objectives' order.
 
     Parameters
     ----------
@@ -50,7 +34,7 @@ def ideal_point(
     engine
         "tree", "compact", "paper" or "cpsat". By default, the one that suits the shop.
     time_limit
-        In seconds. If it runs out, a value may stay above its bound.
+        In seconds. If it runs out, a value may stay above its bound, and a warning says so.
     threads
         By default, every core.
 
@@ -61,8 +45,7 @@ def ideal_point(
     result = exact(
         instance, objective=objective, constraints=constraints, engine=engine, time_limit=time_limit, threads=threads
     )
-    return IdealPoint.of(result.ideal, best_plans(result))
-
-
-def best_plans(result: Result) -> list[Plan]:
-    return [min(result.solutions, key=lambda solution: solution.objectives[name]).plan for name in result.ideal]
+    if unproven := [name for name, ideal in result.ideal.items() if not ideal.proven]:
+        note("unproven ideal point", f"the ideal point is not proven in {joined(unproven)}; give it more time")
+    plans = [min(result.solutions, key=lambda solution: solution.objectives[name]).plan for name in result.ideal]
+    return IdealPoint.of(result.ideal, plans, result.run.constraints, result.run.method)

@@ -9,6 +9,7 @@ from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Encoding
 from cellsched.instances.instance import Instance
 from cellsched.model.objectives.criteria import Criteria
+from cellsched.results.ideal_point import IdealPoint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,7 @@ class Request:
     is_timed: bool = False  # only a clock limits it
     engine: str = "auto"  # of the ideal point
     ideal_seeds: bool = False  # whether the ideal point's plans seed the search
+    ideal: IdealPoint | None = None  # if that was found beforehand
     has_default_limit: bool = False
     prices_changes: bool = False  # to an old timetable
 

@@ -3,17 +3,23 @@
 from dataclasses import replace
 
 from cellsched import options
+from cellsched.instances.errors import InputError, joined
 from cellsched.model.engines import solvers
 from cellsched.pipelines import stages
+from cellsched.pipelines.continuing import claim_again, is_same_shop
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.tracker import Tracker
+from cellsched.results.ideal_point import IdealPoint
 
 DEFAULT_SHARE, NAMED_SHARE = 0.3, 0.7  # of the budget: an engine that the user names is meant to finish
+MENDING_EVALUATIONS = 300  # times the square of the number of parts
 MILP_SECONDS = {12: 0, 20: 3, 40: 20}  # for up to so many parts, the shortest run that the MILP helps
 
 
 def seeding_engine(request: Request) -> str | None:
     """The engine that was named, or else, where one can help, the first that can state the shop."""
+    if request.ideal:
+        return None
     if not request.ideal_seeds or request.engine != "auto":
         return request.engine if request.ideal_seeds else None
     engines = request.encoding.seeding_engines if _is_small(request) else ()
@@ -24,12 +30,59 @@ def seeding_engine(request: Request) -> str | None:
 
 def seeds_with_prices(request: Request) -> bool:
     """Whether the ideal point gets the Lagrangian bound. Counted evaluations all go to the search."""
-    return request.ideal_seeds and request.is_timed and len(request.instance.parts) > stages.PARTS_WITHOUT_PRICES
+    is_large = len(request.instance.parts) > stages.PARTS_WITHOUT_PRICES
+    return request.ideal_seeds and not request.ideal and request.is_timed and is_large
 
 
 def seed_with_ideal_point(tracker: Tracker, request: Request) -> None:
-    if not request.ideal_seeds:
-        return
+    if request.ideal:
+        _take(tracker, request.ideal)
+    elif request.ideal_seeds:
+        _find(tracker, request)
+    if request.ideal_seeds:
+        note_unproven_ideal(tracker)
+
+
+def note_unproven_ideal(tracker: Tracker) -> None:
+    """As it stands now. If the run proves it later, there is nothing to say."""
+    unproven = [objective for objective in tracker.asked if not tracker.has_proven(objective)]
+    seeded = [tracker.best(objective) for objective in unproven]
+
+    def note() -> None:
+        pairs = zip(unproven, seeded, strict=True)
+        if names := [objective.name for objective, value in pairs if tracker.bound(objective) < value]:
+            tracker.notes.append(f"The search began with an ideal point that is not proven in {joined(names)}.")
+
+    tracker.last_steps.append(note)
+
+
+def check_ideal(ideal: IdealPoint, request: Request) -> None:
+    """Its bounds hold only for what it was found for."""
+    criteria = request.criteria
+    is_same = all(plan.instance is None or is_same_shop(plan.instance, request.instance) for plan in ideal.plans)
+    is_same &= set(ideal.values.to_dict()) == set(criteria.names)
+    if not is_same or set(ideal.constraints) != {constraint.name for constraint in criteria.constraints}:
+        raise InputError("the ideal point in ideal_seeds is of another shop, or of other objectives or constraints")
+
+
+def _take(tracker: Tracker, ideal: IdealPoint) -> None:
+    tracker.record = replace(tracker.record, ideal_seeds=ideal.engine)
+    with tracker.stage("ideal point"):
+        tracker.space.add(list(map(tracker.encoding.start_form, ideal.plans)))
+    for objective in tracker.asked:
+        claim_again(tracker, objective, ideal.bounds[objective.name], ideal.engine or "ideal point")
+
+
+def _keep_constraints(tracker: Tracker, request: Request) -> None:
+    """A solver is slow to find a first plan."""
+    share = tracker.budget.share(DEFAULT_SHARE, int(MENDING_EVALUATIONS * tracker.encoding.size() ** 2))
+    share.listen(lambda: share.stop() if tracker.has_outcome else None)
+    stages.search(tracker, share, request.rng, request.threads, "keeping the constraints")
+
+
+def _find(tracker: Tracker, request: Request) -> None:
+    if not tracker.has_outcome:
+        _keep_constraints(tracker, request)
     engine, named = seeding_engine(request), request.engine != "auto"
     before = [tracker.best(objective) for objective in tracker.asked]
     if seeds_with_prices(request):

@@ -33,10 +33,11 @@ from cellsched.pipelines.replanning.times import time_of
 from cellsched.pipelines.replanning.tracker import ReplanningTracker
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.run import Progress
-from cellsched.pipelines.seeding import seeding_engine, seeds_with_prices
+from cellsched.pipelines.seeding import check_ideal, seeding_engine, seeds_with_prices
 from cellsched.pipelines.start_up import load_prices, solver_starting
 from cellsched.pipelines.tracker import Tracker
 from cellsched.pipelines.unsearched import unsearched_result
+from cellsched.results.ideal_point import IdealPoint
 from cellsched.results.result import Result
 from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.sheet_account import account_of
@@ -53,7 +54,7 @@ def solve(
     objective: ObjectiveList = "all",
     constraints: Sequence[Constraint] = (),
     engine: str = "auto",
-    ideal_seeds: bool | None = None,
+    ideal_seeds: bool | IdealPoint | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -85,7 +86,8 @@ def solve(
     engine
         What finds the ideal point's plans: "paper", "compact", "tree" or "cpsat". Naming one switches the seeds on.
     ideal_seeds
-        Whether those plans seed the search. By default they seed `gapso`, `tabu` and your own function.
+        Whether those plans seed the search. By default they seed `gapso`, `tabu` and your own function. To find them
+        once for many runs, give what `ideal_point` returned.
     time_limit
         In seconds, without start-up. The default grows with the shop.
     evaluations
@@ -128,6 +130,7 @@ def solve(
     if replanning and criteria.has_own:
         raise InputError(f"planning again cannot take {listed(criteria.own_names)}; leave out `keep`, or those")
     pipeline, seed = pipeline_for(method), as_count(seed, "seed", 0)
+    pipeline.check(criteria)
     max_solutions = as_count(max_solutions, "max_solutions")
     if engine != "auto":
         chosen_engine(instance, criteria, engine)
@@ -145,9 +148,12 @@ def solve(
         engine=engine,
         is_timed=evaluations is None,
         ideal_seeds=is_seeded(pipeline, ideal_seeds, engine),
+        ideal=ideal_seeds if isinstance(ideal_seeds, IdealPoint) else None,
         has_default_limit=time_limit is None and evaluations is None and engine != "auto",
         prices_changes=replanning is not None and replanning.change_cost != 0,
     )
+    if request.ideal:
+        check_ideal(request.ideal, request)
     earlier, advice = Start(start, instance), FloorAdvice(instance, criteria, seconds, evaluations)
     record = replace(
         account,
@@ -163,6 +169,8 @@ def solve(
             pipeline.start_up(request)
             if seeds_with_prices(request):
                 load_prices()
+            if criteria.constraints and request.ideal_seeds:
+                request.encoding.load_search(prices_changes=False)
     except KeyboardInterrupt:
         if start is not None or criteria.has_own or (replanning and replanning.freeze):  # a rule's plan would not do
             raise
@@ -213,7 +221,9 @@ def _as_of_now(
     return instance, None
 
 
-def is_seeded(pipeline: BasePipeline, ideal_seeds: bool | None, engine: str = "auto") -> bool:
+def is_seeded(pipeline: BasePipeline, ideal_seeds: bool | IdealPoint | None, engine: str = "auto") -> bool:
+    if isinstance(ideal_seeds, IdealPoint):
+        return True
     if not isinstance(ideal_seeds, bool | None):
         raise InputError(f"ideal_seeds must be True, False or None, not {shown(ideal_seeds)}")
     if ideal_seeds is False and engine != "auto":

@@ -11,7 +11,7 @@ from cellsched.model.runtime.user_code import UserCode
 from cellsched.pipelines.methods import Method, pipeline_for, plugin
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.solve import is_seeded
-from cellsched.studies.runs import EXACT
+from cellsched.studies.runs import EXACT, IDEAL
 
 ABLATIONS = {
     "gapso-no-milp": GapsoParameters(milp_seeds=False),
@@ -37,7 +37,7 @@ def entrants(
         listed = [methods] if isinstance(methods, str) else methods
         pairs = [(method if isinstance(method, str) else pipeline_for(method).name, method) for method in listed]
     for label, count in Counter(label for label, _ in pairs).items():
-        if count > 1 or label == EXACT:
+        if count > 1 or label in (EXACT, IDEAL):
             raise InputError(f"the name {label!r} is taken twice; give the methods as a dict with a name for each")
     wishes = ideal_seeds if isinstance(ideal_seeds, Mapping) else {label: ideal_seeds for label, _ in pairs}
     for label in wishes:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import re
 import time
 import traceback
@@ -19,7 +20,7 @@ from cellsched.instances.records import Record, checked, record
 from cellsched.instances.values import Number
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.table import PAPERS_NAMES
-from cellsched.model.plans import Plan, Timetable
+from cellsched.model.plans import Plan, Timetable, as_plan
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.user_code import UserCode
 from cellsched.pipelines.advice import without_advice
@@ -27,11 +28,12 @@ from cellsched.pipelines.exact import exact
 from cellsched.pipelines.methods import Method, pipeline_for
 from cellsched.pipelines.run import Progress
 from cellsched.pipelines.solve import solve
-from cellsched.results.result import Result
+from cellsched.results.ideal_point import IdealPoint
+from cellsched.results.result import Ideal, Result
 from cellsched.results.run_records import SchedulingRecord
 
 FORMAT = "cellsched-run/2"
-EXACT = "(exact front)"
+EXACT, IDEAL = "(exact front)", "(ideal point)"  # the labels of what a study finds once for each shop
 MARKS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget at which the front is noted
 TRACE_POINTS = 300
 
@@ -50,6 +52,7 @@ class StudyRun(Record):
     instance_digest: str
     objectives: tuple[str, ...]
     _: KW_ONLY
+    constraints: tuple[str, ...] = ()
     ideal_seeds: bool | None = None
     error: str | None
     traceback: str | None = None
@@ -58,6 +61,7 @@ class StudyRun(Record):
     finished: str | None = None
     front: Sequence[Sequence[Number]] = ()
     plans: Any = None
+    bounds: Sequence[Number | None] = ()  # by objective
     trace: Sequence[tuple[float, Sequence[Sequence[float]]]] = ()  # the front at some shares of the budget
 
 
@@ -71,11 +75,9 @@ class Job:
     evaluations: int | None
     ideal_seeds: bool | None = None  # None where the method has its usual start
     objectives: tuple[str, ...] = PAPERS_NAMES
-
-    @property
-    def objective(self) -> str:
-        """As `solve` takes it."""
-        return ",".join(self.objectives)
+    constraints: tuple[str, ...] = ()
+    own: UserCode | None = None  # if the user has any of either: both lists, as `solve` takes them
+    ideal: IdealPoint | None = None  # that the study has found for a seeded method
 
     def identity(self, instance_tag: str | None = None) -> dict[str, Any]:
         """All that decides the run, but for a user's code, whose digest is in the file's name."""
@@ -92,12 +94,13 @@ class Job:
             "evaluation_limit": self.evaluations,
             "instance_digest": _digest(shop | {"format": instance_tag} if instance_tag else shop),
             "objectives": self.objectives,
+            **({"constraints": self.constraints} if self.constraints else {}),
             **({} if self.ideal_seeds is None else {"ideal_seeds": self.ideal_seeds}),
         }
 
     def path(self, folder: Path, identity: Mapping[str, Any] | None = None) -> Path:
         words = re.sub(r"[^A-Za-z0-9.-]+", "_", f"{self.instance.name[:60]}-{self.label[:40]}-{self.seed}")
-        code = f"-{self.method.digest}" if isinstance(self.method, UserCode) else ""
+        code = "".join(f"-{code.digest}" for code in (self.method, self.own) if isinstance(code, UserCode))
         return folder / "runs" / f"{words}-{_digest(identity or self.identity())}{code}.json"
 
     def failed(self, error: str, traceback: str | None = None) -> StudyRun:
@@ -115,18 +118,27 @@ def perform(job: Job) -> StudyRun:
 
     def watch(progress: Progress) -> None:
         marks_passed = sum(progress.fraction >= mark for mark in MARKS)
-        if len(trace) < marks_passed and progress.fraction < 1:
+        if len(trace) < marks_passed and progress.fraction < 1 and len(progress.points):
             trace.extend([(progress.fraction, progress.points)] * (marks_passed - len(trace)))
 
     try:
+        objective, constraints = job.own.load() if job.own else (job.objectives, ())
         if job.label == EXACT:
-            result = exact(job.instance, objective=job.objective, front=True, time_limit=job.time_limit, threads=1)
+            result = exact(
+                job.instance,
+                objective=objective,
+                constraints=constraints,
+                front=True,
+                time_limit=job.time_limit,
+                threads=1,
+            )
         else:
             result = solve(
                 job.instance,
                 method=job.method.load() if isinstance(job.method, UserCode) else job.method,
-                objective=job.objective,
-                ideal_seeds=job.ideal_seeds,
+                objective=objective,
+                constraints=constraints,
+                ideal_seeds=job.ideal or job.ideal_seeds,
                 time_limit=job.time_limit,
                 evaluations=job.evaluations,
                 seed=job.seed,
@@ -149,8 +161,28 @@ def _record(job: Job, result: Result, trace: dict[float, Array]) -> StudyRun:
         finished=time.strftime("%Y-%m-%dT%H:%M:%S"),
         front=[[solution.objectives[name] for name in job.objectives] for solution in result.solutions],
         plans=[_stored_plan(solution.plan) for solution in result.solutions],
+        bounds=[result.ideal[name].to_dict()["bound"] for name in job.objectives],
         trace=[(round(at, 4), points[spread_sample(points, TRACE_POINTS)].tolist()) for at, points in trace.items()],
     )
+
+
+def seeds_alone(instance: Instance, evaluator: Any, ideal: IdealPoint, budget: Any, rng: Any) -> tuple[Plan, ...]:
+    """The method of the job that finds the ideal point."""
+    return ideal.plans
+
+
+def ideal_point_in(run: StudyRun) -> IdealPoint:
+    ideal = {}
+    plans = []
+    for name, values, bound in zip(run.objectives, zip(*run.front, strict=True), run.bounds, strict=True):
+        ideal[name] = Ideal(min(values), -math.inf if bound is None else bound)
+        plans.append(as_plan(run.plans[values.index(min(values))]))
+    return IdealPoint.of(ideal, plans, run.constraints, run.run.ideal_seeds)
+
+
+def _for_analysis(run: StudyRun) -> StudyRun:
+    """That needs no plans, and they are most of a run."""
+    return run if run.method == IDEAL else replace(run, plans=None)
 
 
 def _stored_plan(plan: Plan) -> Any:
@@ -158,9 +190,8 @@ def _stored_plan(plan: Plan) -> Any:
 
 
 def store(job: Job, run: StudyRun, folder: Path) -> StudyRun:
-    """Saves a run, and returns it without its plans, which the analysis does not need."""
     write_text(job.path(folder), json.dumps({"format": FORMAT, **run.to_dict()}, ensure_ascii=True))
-    return replace(run, plans=None)
+    return _for_analysis(run)
 
 
 def stored(job: Job, folder: Path) -> StudyRun | None:
@@ -175,7 +206,7 @@ def stored(job: Job, folder: Path) -> StudyRun | None:
         with suppress(InputError):
             run: StudyRun = checked(StudyRun, keys)
             if not run.error and run.front and run.run.seconds is not None:
-                return replace(run, plans=None)
+                return _for_analysis(run)
     return None
 
 

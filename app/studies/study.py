@@ -1,31 +1,37 @@
 """`compare`: methods by instances by seeds, at equal time or equal evaluations."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cellsched import options
-from cellsched.encodings import encoding_of
+from cellsched.encodings import encoding_for
+from cellsched.encodings.protocol import Encoding
 from cellsched.instances.errors import InputError, listed, located, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.reading import as_instance
-from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.instance import Instance
 from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number, as_count, as_number
-from cellsched.model.objectives.criteria import Criteria, criteria_for, names_in
-from cellsched.model.runtime.announcing import announcing_compilation
+from cellsched.model.objectives.criteria import (
+    ObjectiveList,
+    constraints_in,
+    names_in,
+    objectives_in,
+)
+from cellsched.model.objectives.own import Constraint
 from cellsched.model.runtime.user_code import UserCode
-from cellsched.pipelines.methods import Method, pipeline_for
-from cellsched.pipelines.methods.plugin import load_evaluator
-from cellsched.pipelines.request import Request
-from cellsched.studies import analysis, runs, workers
+from cellsched.pipelines.methods import Method
+from cellsched.pipelines.solve import is_seeded
+from cellsched.studies import analysis, runs
+from cellsched.studies.completion import Completion
 from cellsched.studies.entrants import entrants
 from cellsched.studies.folder import FILES, write_all
-from cellsched.studies.runs import Job, StudyRun
+from cellsched.studies.runs import Job
 
 EXACT_SECONDS = 120
 
@@ -55,7 +61,8 @@ def compare(
     instances: Iterable[Instance | StrPath],
     out: StrPath,
     *,
-    objective: str = "all",
+    objective: ObjectiveList = "all",
+    constraints: Sequence[Constraint] = (),
     best_known: Mapping[str, Number] | None = None,
     seeds: int | Iterable[int] = 5,
     time_limit: float | None = None,
@@ -77,8 +84,8 @@ def compare(
         Shops, paths or examples' names.
     out
         The study's folder.
-    objective
-        As `solve` takes it.
+    objective, constraints
+        As `solve` takes them. Your own functions find the shop of each run in `times.shop` and `model.shop`.
     best_known
         For one objective: the best known value of each instance that has one, by the instance's name.
     seeds
@@ -86,7 +93,8 @@ def compare(
     time_limit, evaluations
         The budget of each run. Give one of the two.
     ideal_seeds
-        It gives or denies the ideal point's seeds to all methods, or to those that it names.
+        It gives or denies the ideal point's seeds to all methods, or to those that it names. The ideal point is found
+        once for each instance, outside the methods' budgets.
     workers
         How many local processes run. By default, one for each core.
     cluster
@@ -102,8 +110,20 @@ def compare(
     named, shops, folder = entrants(methods, ideal_seeds), _distinct(sources), Path(out)
     numbers = list(dict.fromkeys(seeds)) if isinstance(seeds, Iterable) else range(1, as_count(seeds, "seeds") + 1)
     limits = options.checked_seconds(time_limit), None if evaluations is None else as_count(evaluations, "evaluations")
+    encodings = {shop.name: _encoding(shop, objective, constraints) for shop in shops}
+    rules = constraints_in(constraints)
+    own = [objectives_in(objective), rules]
+    has_own = any(encoding.criteria.has_own for encoding in encodings.values())
+    new_job = partial(
+        Job,
+        objectives=names,
+        constraints=tuple(rule.name for rule in rules),
+        own=UserCode.of(own, "the objectives and constraints") if has_own else None,
+    )
+    for entrant, encoding in product(named, encodings.values()):
+        entrant.pipeline.check(encoding.criteria)
     jobs = [
-        Job(shop, label, method, as_count(seed, "a seed", 0), *limits, seeded, names)
+        new_job(shop, label, method, as_count(seed, "a seed", 0), *limits, seeded)
         for shop in shops
         for seed in numbers
         for label, method, seeded, _ in named
@@ -111,19 +131,20 @@ def compare(
     if not jobs:
         raise InputError("a study needs at least one method, one instance and one seed")
     known = _checked_best_known(best_known, shops, names)
-    proofs = [Job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None, objectives=names) for shop in shops]
-    proofs = [job for job in proofs if encoding_of(job.instance, _criteria(job)).is_within_exact_reach()]
+    small = [shop for shop in shops if encodings[shop.name].is_within_exact_reach()]
+    proofs = [new_job(shop, runs.EXACT, "auto", 0, EXACT_SECONDS, None) for shop in small]
     for name in ("runs/probe", *FILES):
         check_writable(folder / name, *sources)
     count = options.checked_threads(workers, "workers")
-    records = _complete(proofs + jobs, folder, count, cluster, progress)
+    seeded_labels = {entrant.label for entrant in named if is_seeded(entrant.pipeline, entrant.ideal_seeds)}
+    records = Completion(folder, encodings, seeded_labels, progress).of(proofs + jobs, count, cluster)
     findings = analysis.analyse(records[len(proofs) :], records[: len(proofs)], names, known)
     return Study(folder=folder, runs=findings.rows, summary=write_all(findings, folder))
 
 
-def _criteria(job: Job) -> Criteria:
-    with located(f"instance {shown(job.instance.name)}"):
-        return criteria_for(ticks_of(job.instance), job.objective)
+def _encoding(shop: Instance, objective: ObjectiveList, constraints: Sequence[Constraint]) -> Encoding[Any]:
+    with located(f"instance {shown(shop.name)}"):
+        return encoding_for(shop, objective, constraints)
 
 
 def _checked_best_known(given: Any, shops: list[Instance], objectives: tuple[str, ...]) -> dict[str, Number]:
@@ -156,37 +177,3 @@ def _distinct(instances: Iterable[Instance | StrPath]) -> list[Instance]:
         taken.add(name)
         shops.append(shop if name == shop.name else replace(shop, name=name))
     return shops
-
-
-def _complete(
-    jobs: list[Job], folder: Path, count: int, cluster: str | None, progress: Callable[[int, int], None] | None
-) -> list[StudyRun]:
-    records = {id(job): record for job in jobs if (record := runs.stored(job, folder))}
-    missing = [job for job in jobs if id(job) not in records]
-
-    def on_done(job: Job, record: StudyRun) -> None:
-        records[id(job)] = runs.store(job, record, folder)
-        if progress:
-            progress(len(records), len(jobs))
-
-    if missing:
-        with workers.slots(min(count, len(missing)), cluster) as idle:
-            if cluster is None:  # once here, or each process would compile while the others' clocks run
-                _start_up(missing)
-            workers.run_all(missing, idle, on_done)
-    return [records[id(job)] for job in jobs]
-
-
-def _start_up(jobs: list[Job]) -> None:
-    with announcing_compilation():
-        for job in {_kind(job): job for job in reversed(jobs)}.values():
-            request = Request(instance=job.instance, criteria=_criteria(job), seconds=1, rng=np.random.default_rng(0))
-            if isinstance(job.method, UserCode):
-                load_evaluator(request.encoding)
-            else:
-                pipeline_for(job.method).start_up(request)
-
-
-def _kind(job: Job) -> tuple[str, ...]:
-    """Jobs of one kind need the same kernels."""
-    return job.label, job.instance.timing, job.instance.sequence

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+from cellsched.instances.errors import InputError, listed
+from cellsched.model.objectives.criteria import Criteria
 from cellsched.pipelines.request import Request
 from cellsched.pipelines.tracker import Tracker
 
@@ -11,6 +13,12 @@ class BasePipeline(ABC):
     name: str
     parameters: Any = None  # a dataclass, if the method has settings
     seeded = False  # by the ideal point's plans, unless the user says otherwise
+    takes_own = True  # objectives and constraints of the user's
+
+    def check(self, criteria: Criteria) -> None:
+        if criteria.has_own and not self.takes_own:
+            names = listed(criteria.own_names)
+            raise InputError(f"the method {self.name} cannot take {names}; use auto, gapso, tabu or nsga2")
 
     @abstractmethod
     def start_up(self, request: Request) -> None:

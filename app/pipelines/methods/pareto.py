@@ -1,7 +1,6 @@
 """`pareto`: the compiled search alone."""
 
 from cellsched.heuristics.floor.portfolio import ParetoParameters
-from cellsched.instances.errors import InputError, listed
 from cellsched.pipelines import stages, start_up
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
@@ -11,13 +10,12 @@ from cellsched.pipelines.tracker import Tracker
 
 class ParetoPipeline(BasePipeline):
     name = "pareto"
+    takes_own = False  # its kernels price each move themselves
 
     def __init__(self, parameters: ParetoParameters | None = None) -> None:
         self.parameters = parameters
 
     def start_up(self, request: Request) -> None:
-        if names := request.criteria.own_names:
-            raise InputError(f"the method pareto cannot take {listed(names)}; use auto, gapso, tabu or nsga2")
         start_up.load_search(request.encoding, prices_changes=request.prices_changes)
 
     def run(self, tracker: Tracker, request: Request) -> None:

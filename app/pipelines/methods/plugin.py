@@ -16,12 +16,12 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.times import Times
 from cellsched.pipelines.evaluator import Evaluator
-from cellsched.pipelines.ideal import IdealPoint
 from cellsched.pipelines.methods.base import BasePipeline
 from cellsched.pipelines.request import Request
-from cellsched.pipelines.seeding import seed_with_ideal_point
+from cellsched.pipelines.seeding import note_unproven_ideal, seed_with_ideal_point
 from cellsched.pipelines.start_up import tiny_space
 from cellsched.pipelines.tracker import Tracker
+from cellsched.results.ideal_point import IdealPoint
 from cellsched.results.result import ideal_among
 
 MOST_WATCHED_PLANS = 3000
@@ -67,6 +67,7 @@ class PluginPipeline(BasePipeline):
     def run(self, tracker: Tracker, request: Request) -> None:
         """Only the plans that the algorithm returns count, and each is checked and timed again."""
         seed_with_ideal_point(tracker, request)
+        note_unproven_ideal(tracker)
         tracker.tidies = False
         with tracker.stage(self.name):
             given = _ChargedEvaluator(tracker), _known_ideal_point(tracker), Allowance(tracker.budget), request.rng
@@ -107,7 +108,8 @@ def _known_ideal_point(tracker: Tracker) -> IdealPoint:
     ideal = {objective.name: ideal_among(timed, objective, tracker.bound(objective)) for objective in tracker.asked}
     if not tracker.has_outcome:
         ideal = {name: entry._replace(value=math.inf) for name, entry in ideal.items()}
-    return IdealPoint.of(ideal, [solution.plan for _, solution in timed])
+    plans = [solution.plan for _, solution in timed]
+    return IdealPoint.of(ideal, plans, tracker.record.constraints, tracker.record.ideal_seeds)
 
 
 class _ChargedEvaluator(Evaluator):

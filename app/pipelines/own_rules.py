@@ -1,12 +1,14 @@
-"""What a run says of a user's own objectives and constraints."""
+"""What a run says of a user's own objectives and constraints, and of when one may be wanted."""
 
 import math
 from collections.abc import Iterator, Sequence
 
-from cellsched.instances.errors import InputError, joined, number_text
+from cellsched.instances.errors import InputError, joined, listed, number_text
+from cellsched.instances.instance import Instance
 from cellsched.instances.values import PLACES
 from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.objectives.own import as_reported
+from cellsched.model.plans import Plan
 from cellsched.model.schedule import Schedule
 from cellsched.model.times import times_of
 from cellsched.results.solution import Solution
@@ -31,3 +33,13 @@ def notes_on_rounding(criteria: Criteria, solutions: Sequence[Solution]) -> Iter
         values = (solution.objectives[name] for solution in solutions)
         if not all(math.isclose(value, round(value, PLACES), rel_tol=1e-12, abs_tol=1e-12) for value in values):
             yield f"The values of {name} were compared to {PLACES} decimal places. To tell more apart, scale it up."
+
+
+def notes_on_empty_cells(instance: Instance, plan: Plan) -> Iterator[str]:
+    """Nothing in the paper's model limits a cell's size, which surprises its readers."""
+    empty = [cell for cell in instance.cells if cell not in {block.cell for block in plan}]
+    if empty and sum(part.cell is None for part in instance.parts) >= len(instance.cells):
+        yield (
+            f"The recommended plan leaves {'cells' if len(empty) > 1 else 'cell'} {listed(empty)} empty, as nothing "
+            "limits a cell's size. To prevent that, pin parts to cells, or in Python add a Constraint."
+        )

@@ -23,7 +23,7 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.pipelines.own_rules import none_keeps, notes_on_rounding
+from cellsched.pipelines.own_rules import none_keeps, notes_on_empty_cells, notes_on_rounding
 from cellsched.pipelines.run import HURRIED_SECONDS, Run
 from cellsched.results.result import Result, ideal_among
 from cellsched.results.run_records import SchedulingRecord, SearchRecord, Stage
@@ -294,6 +294,7 @@ class Tracker(Run[Result]):
         notes = [
             *notes_on_shifts(self.instance, self.record.shifts_known_until, solutions),
             *notes_on_rounding(self.criteria, solutions),
+            *(notes_on_empty_cells(self.instance, solutions[recommended].plan) if self.takes_any_plan else ()),
         ]
         record = replace(self.record, proven_by=self.provers(), searches=self._searches())
         run = self._completed(record, is_final, *notes)

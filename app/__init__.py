@@ -13,6 +13,7 @@ _HOMES = {
     "answers.diff": ["diff"],
     "answers.explain": ["explain"],
     "answers.promise": ["promise"],
+    "answers.simulate": ["simulate"],
     "instances.calendar": ["Calendar"],
     "instances.errors": ["InputError"],
     "instances.notes": ["InputWarning"],
@@ -32,6 +33,7 @@ _HOMES = {
     "reports.cells.picture": ["plot_cells"],
     "reports.folder": ["report"],
     "reports.gantt": ["plot_gantt"],
+    "reports.outlook": ["plot_simulation"],
     "reports.plots": ["plot_front"],
     "results.evaluating": ["evaluate"],
     "results.result": ["Result"],
@@ -46,14 +48,15 @@ __all__ = [
     "Calendar", "Constraint", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine",
     "Nsga2Parameters", "Objective", "Part", "Resource", "Result", "Schedule", "Session", "build_cells_model",
     "build_model", "compare", "diff", "evaluate", "exact", "explain", "export_model", "form_cells", "generate",
-    "ideal_point", "indicators", "plan_from_model", "plot_cells", "plot_front", "plot_gantt", "preview", "promise",
-    "read", "read_result", "report", "solve", "suite", "verify", "write",
+    "ideal_point", "indicators", "plan_from_model", "plot_cells", "plot_front", "plot_gantt", "plot_simulation",
+    "preview", "promise", "read", "read_result", "report", "simulate", "solve", "suite", "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
     from cellsched.answers.diff import diff
     from cellsched.answers.explain import explain
     from cellsched.answers.promise import promise
+    from cellsched.answers.simulate import simulate
     from cellsched.heuristics.gapso.parameters import GapsoParameters
     from cellsched.heuristics.nsga2 import Nsga2Parameters
     from cellsched.instances.calendar import Calendar
@@ -75,6 +78,7 @@ if TYPE_CHECKING:
     from cellsched.reports.cells.picture import plot_cells
     from cellsched.reports.folder import report
     from cellsched.reports.gantt import plot_gantt
+    from cellsched.reports.outlook import plot_simulation
     from cellsched.reports.plots import plot_front
     from cellsched.results.evaluating import evaluate
     from cellsched.results.file_format import read_result

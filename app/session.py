@@ -10,6 +10,7 @@ from cellsched.instances.notes import Note, taking_notes
 if TYPE_CHECKING:
     from cellsched.answers.diff import Diff
     from cellsched.answers.explain import Explanation
+    from cellsched.answers.simulation import Simulation
     from cellsched.instances.instance import Instance
     from cellsched.instances.visits import VisitMatrix
     from cellsched.model.schedule import Schedule
@@ -145,6 +146,12 @@ class Session:
         from cellsched.answers.diff import diff
 
         return self._reply(diff, old, new, **options)
+
+    def simulate(self, result: Any, **options: Any) -> Reply["Simulation"]:
+        """Runs a `result` with uncertain times, with the `options` of `cellsched.simulate`."""
+        from cellsched.answers.simulate import simulate
+
+        return self._reply(simulate, result, **options)
 
     def verify(self, instance: Any, result: Any = None, **options: Any) -> Reply["Verification"]:
         """Holds a `result` to the `instance`, with the `options` of `cellsched.verify`."""

@@ -23,8 +23,14 @@ Detailed = Sequence[tuple[Place, Operation]]  # the operations that are more tha
 
 
 def to_floor_ticks(
-    machines: Sequence[Machine], resources: Sequence[Resource], parts: Sequence[Part], hours: ShopHours, sequence: str
+    machines: Sequence[Machine],
+    resources: Sequence[Resource],
+    parts: Sequence[Part],
+    hours: ShopHours,
+    sequence: str,
+    fineness: int = 1,
 ) -> Ticks:
+    """With so many ticks for each one that the shop's numbers need."""
     workers: list[Worker] = [*machines, *resources]
     hours.check_shifts(workers)
     limits.check_setup_size({machine.name: len(as_setups(machine.setups).families) for machine in machines})
@@ -34,7 +40,7 @@ def to_floor_ticks(
         for index, step in enumerate(part.route)
         if not step.is_pair
     ]
-    scale = _time_scale(machines, workers, parts, detailed, hours)
+    scale = fineness * _time_scale(machines, workers, parts, detailed, hours)
     ticks = to_ticks(machines, parts, "floor", scale)
     families = _families(machines, parts)
     fixed = tuple(

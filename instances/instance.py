@@ -14,7 +14,7 @@ from cellsched.instances.errors import InputError, counted, unknown
 from cellsched.instances.field_types import Amount, Items, name_check, one_of
 from cellsched.instances.floor_ticks import to_floor_ticks
 from cellsched.instances.members import Machine, MoveTimes, Part, Resource
-from cellsched.instances.notes import note, warns_of_notes
+from cellsched.instances.notes import note, taking_notes, warns_of_notes
 from cellsched.instances.operations import Operation
 from cellsched.instances.records import Record, assign, users_record
 from cellsched.instances.shifts import Breaks, Overtime, Shifts
@@ -177,9 +177,12 @@ class Instance(Record):
             shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE, self.resources, self.overtime
             assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
 
-    def _count_floor_ticks(self) -> None:
+    def _floor_ticks(self, fineness: int = 1) -> Ticks:
         hours = ShopHours(self.calendar, self.shifts, self.breaks, self.overtime, self.now)
-        ticks = to_floor_ticks(self.machines, self.resources, self.parts, hours, self.sequence)
+        return to_floor_ticks(self.machines, self.resources, self.parts, hours, self.sequence, fineness)
+
+    def _count_floor_ticks(self) -> None:
+        ticks = self._floor_ticks()
         assign(self, _ticks=ticks)
         floor = ticks.floor
         assert floor is not None
@@ -315,3 +318,12 @@ def with_ticks(instance: Instance, ticks: Ticks) -> Instance:
     stand_in = copy.copy(instance)
     assign(stand_in, _ticks=ticks)
     return stand_in
+
+
+def with_finer_ticks(instance: Instance, fineness: int) -> Instance:
+    """The same shop, with so many ticks for each of its own."""
+    if instance.timing == "floor":
+        with taking_notes():  # they were given when the shop was made
+            return with_ticks(instance, instance._floor_ticks(fineness))
+    scale = fineness * instance._ticks.time_scale
+    return with_ticks(instance, to_ticks(instance.machines, instance.parts, instance.timing, scale))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cellsched.instances.instance import Instance
-from cellsched.model.runtime.buffers import Array
+from cellsched.model.runtime.buffers import Array, integers
 from cellsched.model.schedule import Schedule
 
 
@@ -75,3 +75,8 @@ def times_of(schedule: Schedule) -> Times:
             np.array([[machines[operation.machine] for operation in operations]]),
         ),
     )
+
+
+def varied(lengths: Array, factors: Array) -> Array:
+    """In ticks. Work keeps at least one, as an operation of zero time follows other rules."""
+    return integers(np.maximum(np.rint(lengths * factors), lengths > 0))

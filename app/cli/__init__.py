@@ -15,7 +15,7 @@ from typing import Annotated
 
 import typer
 
-from cellsched.cli import answers, cells, files, research, solvers
+from cellsched.cli import answers, cells, files, research, simulating, solvers
 from cellsched.cli.shared import NotePrinter, say
 from cellsched.instances.errors import InputError
 from cellsched.instances.notes import taking_notes
@@ -33,7 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for _command in (
-    solvers.solve, solvers.exact, cells.cells, answers.explain, answers.promise, answers.diff,
+    solvers.solve, solvers.exact, cells.cells, answers.explain, answers.promise, answers.diff, simulating.simulate,
     files.evaluate, files.verify, files.convert, files.report, research.generate, research.compare,
 ):  # fmt: skip
     app.command()(_command)

@@ -30,7 +30,7 @@ def write_instance(instance: Instance, output: str) -> None:
         write(instance, output)
 
 
-def _index_of(result: Result, number: int | None, flag: str) -> int:
+def index_of(result: Result, number: int | None, flag: str) -> int:
     if number is not None and number > len(result.solutions):
         raise InputError(f"{flag} {number} is beyond the last solution; give 1 to {len(result.solutions)}")
     return number - 1 if number else result.recommended
@@ -38,7 +38,7 @@ def _index_of(result: Result, number: int | None, flag: str) -> int:
 
 def schedule_chosen(path: StrPath, number: int | None, flag: str) -> Schedule:
     result = as_result(path)
-    return result.schedule(_index_of(result, number, flag))
+    return result.schedule(index_of(result, number, flag))
 
 
 class Delivery:
@@ -77,7 +77,7 @@ class Delivery:
             check_dates(instance)
 
     def index_in(self, result: Result) -> int:
-        return result.closest(self.weights) if self.weights else _index_of(result, self.choosing.choose, "--choose")
+        return result.closest(self.weights) if self.weights else index_of(result, self.choosing.choose, "--choose")
 
     def deliver(self, result: Result, show: Show = terminal.show_result) -> None:
         """A choice that does not exist is an error, but only after the recommended schedule has been delivered."""

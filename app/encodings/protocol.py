@@ -15,6 +15,7 @@ from cellsched.instances.instance import Instance
 from cellsched.model.front import BaseFront
 from cellsched.model.objectives.criteria import Criteria, Point
 from cellsched.model.objectives.objective import TickObjective
+from cellsched.model.objectives.table import Outcome
 from cellsched.model.plans import Plan
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
@@ -78,6 +79,9 @@ class Batch(Protocol):
 
     def timed(self, rows: Array) -> tuple[Array, Times]:
         """With their points."""
+
+    def rerun(self, form: Any, factors: Array) -> Times:
+        """One solution, for each row of factors on its operations' times. Fixed operations ignore theirs."""
 
     def offer(self, given: SolutionArrays, points: Array, front: Any) -> None:
         """Offers solutions to the front of the space that this batch is from."""
@@ -182,6 +186,8 @@ class Encoding(Protocol[Form]):
 
     def start_form(self, plan: Any) -> Form:
         """Likewise for the start of a search, which may be a plan of another timing."""
+
+    def outcome(self, form: Form) -> Outcome: ...
 
     def solution(self, form: Form) -> tuple[Point, Solution]:
         """By the readable rule, which every solution passes before a user gets it."""

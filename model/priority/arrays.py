@@ -9,7 +9,7 @@ from cellsched.instances.ticks import Ticks
 from cellsched.model.objectives.compiled import Axes, axes_of, before_any_part, point_from, terms_of, with_part
 from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.priority.plan import cell_of, entry, part_of
-from cellsched.model.runtime.buffers import Array, Records, fill, integers
+from cellsched.model.runtime.buffers import Array, Records, copy, fill, integers
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
@@ -139,6 +139,14 @@ def trace_rows(arrays: ShopArrays, free: Array, rows: Array, points: Array, cell
         trace(arrays, free, rows[index], ends[index])
         for packed in rows[index]:
             cells[index, part_of(packed)] = cell_of(packed)
+
+
+@kernel
+def trace_runs(arrays: ShopArrays, free: Array, row: Array, lengths: Array, ends: Array) -> None:
+    """Writes one plan's ends for each row of its steps' `lengths`. It overwrites the shop's times."""
+    for run in range(len(lengths)):
+        copy(arrays.time, lengths[run])
+        trace(arrays, free, row, ends[run])
 
 
 def machine_clocks(arrays: ShopArrays) -> Array:

@@ -44,6 +44,7 @@ def test_every_listed_attribute_exists(tmp_path):
         "a difference": check.differences[0],
         "an explanation": cellsched.explain(result),
         "a diff": cellsched.diff(result, result),
+        "a simulation": cellsched.simulate(result, runs=2),
         "formed cells": cellsched.form_cells("paint-shop"),
         "a study": cellsched.compare(["nsga2"], ["paint-shop"], tmp_path / "study", seeds=1, evaluations=9, workers=1),
         "a report of progress": reports[0],

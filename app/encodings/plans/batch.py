@@ -13,10 +13,10 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.front import Front
 from cellsched.model.objectives.objective import AXES
 from cellsched.model.plans import Plan
-from cellsched.model.priority.arrays import ShopArrays, as_rows, machine_clocks, points_of, trace_rows
-from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, to_plan, to_row
+from cellsched.model.priority.arrays import ShopArrays, as_rows, machine_clocks, points_of, trace_rows, trace_runs
+from cellsched.model.priority.plan import CELL_BITS, CELL_MASK, Row, to_plan, to_row
 from cellsched.model.runtime.buffers import Array, integers
-from cellsched.model.times import Times
+from cellsched.model.times import Times, varied
 
 
 class PlanBatch:
@@ -45,6 +45,14 @@ class PlanBatch:
         ends = np.empty((len(rows), len(self.shop.time)), np.int64)
         trace_rows(self.shop, self.free.copy(), np.ascontiguousarray(rows), points, cells, ends)
         return points, self._times(cells, ends, self.shop.time)
+
+    def rerun(self, form: Row, factors: Array) -> Times:
+        row = as_rows(form)
+        lengths = np.zeros((len(factors), len(self.shop.time)), np.int64)
+        lengths[:, self.operations] = varied(self.shop.time[self.operations], factors)
+        ends = np.empty_like(lengths)
+        trace_runs(self.shop._replace(time=self.shop.time.copy()), self.free.copy(), row[0], lengths, ends)
+        return self._times(np.repeat(self.timed(row)[1].cells, len(factors), axis=0), ends, lengths)
 
     def _times(self, cells: Array, ends: Array, lengths: Array) -> Times:
         """Under line timing, `ends` and `lengths` also have the steps at which a part only queues."""

@@ -15,7 +15,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.bounds import lower_bounds
 from cellsched.model.engines import solvers
 from cellsched.model.objectives.criteria import Criteria, Point, criteria_for
-from cellsched.model.objectives.table import MAKESPAN
+from cellsched.model.objectives.table import MAKESPAN, Outcome
 from cellsched.model.priority.arrays import shop_arrays
 from cellsched.model.priority.plan import Row, to_plan, to_row
 from cellsched.model.priority.schedule import schedule_of
@@ -44,8 +44,11 @@ class PlanEncoding:
     def start_form(self, plan: Any) -> Row:
         return self.form(plan)
 
+    def outcome(self, form: Row) -> Outcome:
+        return outcome_of(self.ticks, form)
+
     def solution(self, form: Row) -> tuple[Point, Solution]:
-        outcome = outcome_of(self.ticks, form)
+        outcome = self.outcome(form)
         point, objectives = self.criteria.valued(outcome)
         return point, Solution(objectives, outcome.moves, to_plan(self.instance, form))
 

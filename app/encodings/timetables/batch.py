@@ -12,14 +12,17 @@ import numpy as np
 
 from cellsched.encodings.protocol import SolutionArrays
 from cellsched.encodings.timetables.timed_rows import TimedRows
+from cellsched.heuristics.floor.full.graph import new_full_graph
+from cellsched.heuristics.floor.full.reruns import rerun
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
 from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder, with_own_scratch
 from cellsched.heuristics.floor.plain_timing import SOONEST
-from cellsched.heuristics.floor.rows import Timer
+from cellsched.heuristics.floor.rows import Timer, load
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.notes import note
 from cellsched.model.floor.arrays import NEVER, NONE, Columns, FloorShop
 from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.front import TimetableFront
@@ -31,7 +34,7 @@ from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective, co
 from cellsched.model.objectives.table import EARLINESS, FLOW_TIME, MAKESPAN
 from cellsched.model.plans import Timetable
 from cellsched.model.runtime.buffers import Array, integers
-from cellsched.model.times import Times
+from cellsched.model.times import Times, varied
 
 NO_COLUMNS = np.zeros((1, 0), np.int64)
 NO_ROWS = np.zeros((0, 0), np.int64)
@@ -93,6 +96,22 @@ class TimetableBatch:
 
     def timed(self, rows: Array) -> tuple[Array, Times]:
         return self.shop.points_of(self.timed_rows.untimed(rows)), self.timed_rows.times(rows)
+
+    def rerun(self, form: TickTimetable, factors: Array) -> Times:
+        """Nothing starts before its planned start."""
+        shop = self.shop
+        row = shop.row(form._replace(starts=[list(map(math.ceil, starts)) for starts in form.starts]))
+        graph = new_full_graph(shop)
+        load(shop, graph, row)
+        nodes = graph.nodes[: shop.operation_count]
+        nodes["release"] = row[shop.start_columns]
+        lengths = varied(nodes["time"], factors[:, self.is_free])
+        starts, ends = np.empty((2, *lengths.shape), np.int64)
+        if rerun(graph, lengths, starts, ends):
+            note("endless work", "in some runs, work outlasts the hours of its crew; it is taken to end after all else")
+        rows = np.hstack([np.tile(row, (len(factors), 1)), ends])
+        rows[:, shop.start_columns] = starts
+        return self.timed_rows.times(rows)
 
     def _rows(self, batch: BatchArrays) -> Array:
         rows = np.empty((len(batch.orders), self.timed_rows.width), np.int64)

@@ -24,7 +24,7 @@ from cellsched.model.floor.schedule import floor_schedule
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
 from cellsched.model.objectives.criteria import Criteria, Point, criteria_for
 from cellsched.model.objectives.objective import counts
-from cellsched.model.objectives.table import EARLINESS, MEASURES, TARDINESS
+from cellsched.model.objectives.table import EARLINESS, MEASURES, TARDINESS, Outcome
 from cellsched.model.plans import Timetable, as_plan
 from cellsched.model.priority.plan import cell_of, part_of, to_row
 from cellsched.model.schedule import Schedule
@@ -62,10 +62,13 @@ class TimetableEncoding:
         starts = [[place - len(row)] * len(route) for place, route in zip(places, routes, strict=True)]
         return TickTimetable([cell_of(row[place]) for place in places], list(map(list, routes)), starts)
 
+    def outcome(self, form: TickTimetable) -> Outcome:
+        return check(self.instance, form).outcome
+
     def solution(self, form: TickTimetable) -> tuple[Point, Solution]:
-        times = check(self.instance, form)
-        point, objectives = self.criteria.valued(times.outcome)
-        return point, Solution(objectives, times.moves, in_names(self.instance, form))
+        outcome = self.outcome(form)
+        point, objectives = self.criteria.valued(outcome)
+        return point, Solution(objectives, outcome.moves, in_names(self.instance, form))
 
     def schedule(self, form: TickTimetable) -> Schedule:
         return floor_schedule(self.instance, form, self.criteria)

@@ -11,6 +11,7 @@ class ThreadBudget:
     used: int = 0
     stop: int = 0  # where the current round ends
     thread: int = 0
+    is_foreseen: bool = False
 
     @property
     def allowed(self) -> int:

@@ -33,10 +33,11 @@ def search_on_threads(
 
     `speed` is a first guess at one thread's evaluations in a second.
     """
-    planned = budget.seconds_left * speed if budget.evaluations is None else budget.evaluations_left / threads
+    is_timed = budget.evaluations is None
+    planned = budget.seconds_left * speed if is_timed else budget.evaluations_left / threads
     fronts = [front, *(front.emptied() for _ in range(threads - 1))]
     workers = [
-        _Worker(strategy, thread_front, ThreadBudget(planned, thread=thread), own_rng, room)
+        _Worker(strategy, thread_front, ThreadBudget(planned, thread=thread, is_foreseen=is_timed), own_rng, room)
         for thread, (thread_front, own_rng) in enumerate(zip(fronts, rng.spawn(threads), strict=True))
     ]
     front.fresh[:] = True

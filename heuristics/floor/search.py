@@ -130,6 +130,8 @@ class FloorSearch:
         cells = context.front.rows[0][shop.cell_columns].tolist()
         rules = self._rules()
         for rule, batch in rules[budget.thread :] + rules[: budget.thread]:
+            # The speed is at first foreseen far too low, and in a huge shop no search gains as much as this one rule.
+            is_worth_all_time = budget.is_foreseen and not budget.thread and not budget.used
             if context.left(self.parameters.dispatching_until) < 0:
                 return
             dispatcher = Dispatcher(shop.ticks, cells, rule, batch)
@@ -140,7 +142,7 @@ class FloorSearch:
                 if not waiting:
                     context.timer.retime(shop.row(dispatcher.timetable), held=None)
                 yield
-                if EVALUATIONS_PER_DISPATCH * waiting > context.left(1):  # it could not finish
+                if EVALUATIONS_PER_DISPATCH * waiting > context.left(1) and not is_worth_all_time:
                     return
 
     def _rules(self) -> list[tuple[Rule, int]]:

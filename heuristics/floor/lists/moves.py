@@ -53,6 +53,21 @@ def _draw_from_pools(graph: FullGraph, option: Index, crew: Array, random_state:
         crew[index] = NONE if is_open else draw_resource(graph, option, index, random_state)
 
 
+@helper
+def _change_cell(workspace: ListWorkspace, row: Array, part: int, home: Index) -> None:
+    """Mostly to `home`. Else two parts trade cells, which keeps their sizes; or any part, done or not, gets any."""
+    shop = workspace.decoder.shop
+    cells = row[workspace.columns.cells :]
+    other = below(workspace.random_state, len(shop.parts))
+    kind = below(workspace.random_state, 8)
+    if kind > 2:
+        cells[part] = home
+    elif kind == 0:
+        cells[part], cells[other] = cells[other], cells[part]
+    else:
+        cells[other] = below(workspace.random_state, shop.move.shape[1])
+
+
 @kernel
 def _reassign_part(workspace: ListWorkspace, row: Array, part: int) -> None:
     """Draws its cell, mostly one that it visits, or one operation's option or resource; or begins or ends its hold."""
@@ -66,10 +81,7 @@ def _reassign_part(workspace: ListWorkspace, row: Array, part: int) -> None:
     facts = shop.operations[operation]
     option_count: Index = np.int64(facts.stop_option) - np.int64(facts.first_option)
     if kind == CELL:
-        home = shop.options[facts.first_option + below(random_state, option_count)].home
-        row[workspace.columns.cells + part] = (
-            home if below(random_state, 4) else below(random_state, shop.move.shape[1])
-        )
+        _change_cell(workspace, row, part, shop.options[facts.first_option + below(random_state, option_count)].home)
     elif kind == OPTION:
         row[workspace.columns.options + operation] = below(random_state, option_count + 1) + SOONEST
     elif kind == CREW:

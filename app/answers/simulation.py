@@ -57,7 +57,7 @@ class Simulation:
 
     @property
     def at_risk(self) -> list[PartOutlook]:
-        """The parts that are late in some runs. Those that the plan has on time come first, the least safe at the top."""
+        """The parts that are late in some runs. Those that the plan has on time come first, by their chances."""
         risky = (part for part in self.parts if part.on_time < 1)
         return sorted(risky, key=lambda part: (part.planned > (part.due or 0), part.on_time))
 

@@ -38,7 +38,7 @@ class SolutionArrays(NamedTuple):
     crews: Array | None = None  # [solution, operation, need]
 
     def chosen(self, rows: Any) -> "SolutionArrays":
-        return self._make(None if array is None else array[rows] for array in self)
+        return SolutionArrays._make(None if array is None else array[rows] for array in self)
 
 
 class SearchTurn(NamedTuple):

@@ -28,6 +28,13 @@ def none_keeps(criteria: Criteria, closest: Schedule, is_proven: bool) -> InputE
     return InputError(f"no plan was found that keeps the constraints. {missed}; loosen that, or give a larger budget")
 
 
+def not_repeatable(criteria: Criteria) -> InputError:
+    return InputError(
+        f"one of {listed(criteria.own_names)} gives the same plan different values; each value must depend on its own "
+        "row of the times alone, and not on the batch or on chance"
+    )
+
+
 def notes_on_rounding(criteria: Criteria, solutions: Sequence[Solution]) -> Iterator[str]:
     for name in (objective.name for objective in criteria.own):
         values = (solution.objectives[name] for solution in solutions)

@@ -12,18 +12,16 @@ import numpy as np
 from cellsched.encodings import encoding_of
 from cellsched.encodings.protocol import Space
 from cellsched.heuristics.search_work import SearchWork
-from cellsched.instances.errors import InputError, listed
 from cellsched.instances.instance import Instance, has_calendars, ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria, Point
 from cellsched.model.objectives.objective import AXES, TickObjective
-from cellsched.model.objectives.own import BROKEN
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.lower_bounds import LowerBounds
-from cellsched.pipelines.own_rules import none_keeps, notes_on_empty_cells, notes_on_rounding
+from cellsched.pipelines.own_rules import none_keeps, not_repeatable, notes_on_empty_cells, notes_on_rounding
 from cellsched.pipelines.run import HURRIED_SECONDS, Run
 from cellsched.results.result import Result, ideal_among
 from cellsched.results.run_records import SchedulingRecord, SearchRecord, Stage
@@ -285,8 +283,7 @@ class Tracker(Run[Result]):
         rows = self._chosen_rows()
         expected = self.front.points_of(rows).tolist()
         timed = self._timed(rows, hurried=self.is_cancelled or not is_final)
-        if [list(point) for point, _ in timed] != expected[: len(timed)] or np.max(expected) >= BROKEN:
-            raise self._disagreement()
+        self._check_points([list(point) for point, _ in timed], expected[: len(timed)])
         timed.sort(key=lambda pair: self.criteria.asked_in(pair[0]))
         solutions = tuple(solution for _, solution in timed)
         ideal = {objective.name: ideal_among(timed, objective, self.bound(objective)) for objective in self.asked}
@@ -294,8 +291,9 @@ class Tracker(Run[Result]):
         notes = [
             *notes_on_shifts(self.instance, self.record.shifts_known_until, solutions),
             *notes_on_rounding(self.criteria, solutions),
-            *(notes_on_empty_cells(self.instance, solutions[recommended].plan) if self.takes_any_plan else ()),
         ]
+        if self.takes_any_plan and not self.corners_only:
+            notes += notes_on_empty_cells(self.instance, solutions[recommended].plan)
         record = replace(self.record, proven_by=self.provers(), searches=self._searches())
         run = self._completed(record, is_final, *notes)
         if not self.is_proven and (self.proven_points or self.lists_proven_points):
@@ -309,13 +307,13 @@ class Tracker(Run[Result]):
             solutions=solutions,
             recommended=recommended,
             run=run,
-            own_code=(*self.criteria.own, *self.criteria.constraints),
+            own_code=self.criteria.own_rules,
         )
 
-    def _disagreement(self) -> Exception:
+    def _check_points(self, true: list[list[int]], compiled: list[list[int]]) -> None:
         if self.criteria.has_own:
-            return InputError(
-                f"one of {listed(self.criteria.own_names)} gives the same plan different values; each value must "
-                "depend on its own row of the times alone, and not on the batch or on chance"
-            )
-        return RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")
+            searched = set(map(tuple, self.front.points.tolist()))
+            if not searched.issuperset(map(tuple, np.multiply(true, self.front.store.focus).tolist())):
+                raise not_repeatable(self.criteria)
+        if true != compiled:
+            raise RuntimeError("the compiled evaluator disagrees with the timing rule; please report this shop")

@@ -83,6 +83,8 @@ class Result:
         An index into `solutions`.
     run
         How the result was made: the method, the seed, the stages and so on.
+    own_code
+        Your own objectives and constraints, for `verify` and `simulate`. A result that is read from a file has none.
     """
 
     instance: Instance
@@ -91,7 +93,6 @@ class Result:
     solutions: Sequence[Solution]
     recommended: int
     run: SchedulingRecord
-    # The user's own objectives and constraints, for `verify` and `simulate`. No file has them.
     own_code: tuple[Objective | Constraint, ...] = field(default=(), compare=False)
 
     @property

@@ -50,7 +50,7 @@ class Task:
     @property
     def aim(self) -> Aim:
         ticks = ticks_of(self.instance)
-        aim = Aim(self.objective, self.limits, own=self.own and self.own.load())
+        aim = Aim(self.objective, self.limits, own=self.own.load() if self.own else None)
         if not self.start:
             return aim
         outcome = check(self.instance, self.start).outcome if ticks.floor else outcome_of(ticks, self.start)

@@ -14,7 +14,6 @@ from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective, ob
 from cellsched.model.objectives.own import OWN_SCALE, Constraint, Objective, OwnTerms, broken_points, in_own_ticks
 from cellsched.model.objectives.table import MAKESPAN, MEASURES, PAPERS_NAMES, PAPERS_WORDS, Outcome
 from cellsched.model.objectives.values import Objectives
-from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.user_code import UserCode
 
 Point = tuple[int, ...]  # a value for each axis, in ticks
@@ -25,9 +24,9 @@ NO_WEIGHTS = (0,) * len(MEASURES)
 class Verdict(NamedTuple):
     """What a user's functions make of a batch. Each array has a row for each solution."""
 
-    points: Array  # as a front compares them
-    values: dict[str, Array]  # of the own objectives, in their units
-    violations: list[Array]  # by constraint
+    points: np.ndarray  # as a front compares them
+    values: dict[str, np.ndarray]  # of the own objectives, in their units
+    violations: list[np.ndarray]  # by constraint
 
 
 @dataclass(frozen=True)
@@ -41,9 +40,12 @@ class Criteria:
     constraints: tuple[Constraint, ...] = ()
 
     @property
+    def own_rules(self) -> tuple[Objective | Constraint, ...]:
+        return *self.own, *self.constraints
+
+    @property
     def own_names(self) -> list[str]:
-        """Of the user's objectives, and then of the constraints."""
-        return [rule.name for rule in (*self.own, *self.constraints)]
+        return [rule.name for rule in self.own_rules]
 
     @property
     def has_own(self) -> bool:
@@ -60,7 +62,7 @@ class Criteria:
         if self.has_own and engine in ("tree", "cpsat"):
             return f"only the Pyomo models can state {listed(self.own_names)}"
         names = [objective.name for objective in objectives or self.asked]
-        rules = [*(objective for objective in self.own if objective.name in names), *self.constraints]
+        rules = [rule for rule in self.own_rules if isinstance(rule, Constraint) or rule.name in names]
         lacking = [rule.name for rule in rules if rule.milp is None]
         return f"no milp is given for {listed(lacking)}" if lacking else None
 
@@ -75,7 +77,7 @@ class Criteria:
     def terms_to_send(self) -> UserCode:
         return UserCode.of(self.own_terms, f"the milp of {listed(self.own_names)}")
 
-    def verdict(self, points: Array, times: Any) -> Verdict:
+    def verdict(self, points: np.ndarray, times: Any) -> Verdict:
         """It fills the own axes of the `points`."""
         values = {objective.name: objective.of(times) for objective in self.own}
         for objective in self.asked:
@@ -131,7 +133,7 @@ class Criteria:
 
 
 def _papers(ticks: Ticks) -> tuple[TickObjective, ...]:
-    return tuple([TickObjective(name, axis, weights, MEASURES[axis].scale(ticks)) for name, axis, weights, _ in PAPERS])
+    return tuple([objective._replace(scale=MEASURES[objective.axis].scale(ticks)) for objective in PAPERS])
 
 
 def objectives_in(given: ObjectiveList) -> tuple[str | Objective, ...]:

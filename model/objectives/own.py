@@ -9,7 +9,6 @@ import numpy as np
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.values import PLACES, Number, as_name
 from cellsched.model.objectives.table import NAMES, PAPERS_WORDS
-from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.user_code import HoldsCode
 
 OWN_SCALE = 10**PLACES  # an own objective's ticks in one of its units
@@ -47,7 +46,8 @@ class Objective(HoldsCode):
         _check_fields("objective", self.name, value=self.value, milp=self.milp)
         check_own_name(self.name)
 
-    def of(self, times: Any) -> Array:
+    def of(self, times: Any) -> np.ndarray:
+        """Its checked values, for some `times`."""
         return _one_for_each(self.value(times), len(times), f"the value of {self.name!r}")
 
 
@@ -73,7 +73,8 @@ class Constraint(HoldsCode):
     def __post_init__(self) -> None:
         _check_fields("constraint", self.name, violation=self.violation, milp=self.milp)
 
-    def of(self, times: Any) -> Array:
+    def of(self, times: Any) -> np.ndarray:
+        """Its checked violations, for some `times`."""
         violations = _one_for_each(self.violation(times), len(times), f"the violation of {self.name!r}")
         return np.where(violations > LEAST_VIOLATION, violations, 0.0)
 
@@ -99,7 +100,7 @@ def check_own_name(name: str) -> None:
         raise InputError(f"the objective's name {name!r} would read as a list or a sum; leave out , + * and end spaces")
 
 
-def _one_for_each(returned: Any, count: int, what: str) -> Array:
+def _one_for_each(returned: Any, count: int, what: str) -> np.ndarray:
     values = np.asarray(returned)
     if values.shape != (count,) or values.dtype.kind not in "biuf":
         found = f"an array of shape {values.shape}" if values.ndim and values.dtype.kind in "biuf" else shown(returned)
@@ -111,7 +112,7 @@ def _one_for_each(returned: Any, count: int, what: str) -> Array:
     return values
 
 
-def in_own_ticks(values: Any) -> Array:
+def in_own_ticks(values: Any) -> np.ndarray:
     return np.floor(np.multiply(values, OWN_SCALE) + ROUNDING).astype(np.int64)
 
 
@@ -121,6 +122,6 @@ def as_reported(value: float) -> Number:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def broken_points(violations: Array) -> Array:
+def broken_points(violations: np.ndarray) -> np.ndarray:
     """They rise with the violation. The bits of a positive float do, and stay apart in a search's floats."""
     return BROKEN + (violations.astype(np.float32).view(np.int32).astype(np.int64) << 29)

@@ -81,7 +81,8 @@ def test_one_objective(method, objective):
 def test_gapso_says_where_its_seeds_come_from():
     assert "too large" in solve("p100", method="gapso", evaluations=100).run["notes"][0]
     seeded = solve("paint-shop", method="gapso", evaluations=10)
-    assert (seeded.run["notes"], seeded.ideal["tardiness"]) == ([], (4, 4))
+    assert not any("seed" in note or "ideal point" in note for note in seeded.run.notes)
+    assert seeded.ideal["tardiness"] == (4, 4)
 
 
 def test_thinning_keeps_the_extremes_and_proven_fronts_stay_whole():

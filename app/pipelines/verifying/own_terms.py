@@ -50,9 +50,8 @@ def false_claims(criteria: Criteria, schedules: Sequence[Schedule], stated: Sequ
 def check_terms(check: OwnCheck, encoding: Encoding[Any], forms: list[Any], threads: int) -> None:
     criteria = encoding.criteria
     shop = encoding.instance
-    rules: list[Objective | Constraint] = [*criteria.own, *criteria.constraints]
-    check.skip([rule.name for rule in rules if not rule.milp], "no milp is given")
-    if not (rules := [rule for rule in rules if rule.milp]) or not forms:
+    check.skip([rule.name for rule in criteria.own_rules if not rule.milp], "no milp is given")
+    if not (rules := [rule for rule in criteria.own_rules if rule.milp]) or not forms:
         return
     names = [rule.name for rule in rules]
     reason = solvers.obstacle("compact", shop)

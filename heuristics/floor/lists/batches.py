@@ -47,8 +47,9 @@ class GraphTiming(NamedTuple):
 
 
 @helper
-def _row_of(table: Array, index: int) -> Array:
-    return table[index if table.shape[1] else 0]
+def _row_in(table: Array, index: int) -> int:
+    """A table with no columns has just one."""
+    return index if table.shape[1] else 0
 
 
 @helper
@@ -78,7 +79,7 @@ def evaluate_batch(decoder: Decoder, batch: BatchArrays, points: Array) -> bool:
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
         if not _has_begun(decoder, batch, index):
             return False
-        place_all(decoder, mentions, _row_of(batch.options, index), False)
+        place_all(decoder, mentions, batch.options[_row_in(batch.options, index)], False)
         if not is_all_placed(decoder):
             return False
         measures = measures_placed(decoder)
@@ -104,8 +105,9 @@ def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming,
         mentions = decoder.mentions if batch.by_part else batch.orders[index]
         if not _has_begun(decoder, batch, index):
             return False
-        hold_parts(decoder, _row_of(batch.holds, index))
-        if not place_on_graph(graph, decoder, mentions, _row_of(batch.options, index), _row_of(batch.crews, index)):
+        hold_parts(decoder, batch.holds[_row_in(batch.holds, index)])
+        options = batch.options[_row_in(batch.options, index)]
+        if not place_on_graph(graph, decoder, mentions, options, batch.crews[_row_in(batch.crews, index)]):
             return False
         measures = counted_measures(graph)
         if not batch.holds_back and not len(timed):

@@ -61,7 +61,7 @@ class _ReadableLabels:
         if id(component) not in self._labels:
             index = component.index() if component.parent_component().is_indexed() else ()
             words = [self._plain(str(word)) for word in (index if isinstance(index, tuple) else [index])]
-            label = component.parent_component().local_name + (f"({','.join(words)})" if words else "")
+            label = self._plain(component.parent_component().local_name) + (f"({','.join(words)})" if words else "")
             if label in self._taken:
                 label += f"#{len(self._taken)}"
             self._taken.add(label)

@@ -35,8 +35,9 @@ def faithful_row_from(model: Model) -> Any:
         if variable.value is not None and abs(variable.value - time) > tolerance
     )
     solved = ComponentMap((variable, variable.value) for variable in true)
+    deciding = model.completion if model.component("start") is None else model.start
     for variable, time in true.items():
-        if time > variable.value and variable.parent_component().local_name in ("start", "completion"):
+        if time > variable.value and variable.parent_component() is deciding:
             raise InputError(
                 f"the model has {variable.name} at {variable.value:g}, but its plan cannot do that before {time:g}; "
                 "keep all of the model's own constraints"

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from itertools import count, groupby, islice, permutations, product
 
@@ -53,7 +54,7 @@ def tiny_shop(seed, timing, in_order=False):
     return shop
 
 
-def measures(shop, done, moves, setup_time):
+def measures(shop, done, moves, setup_time, cells=None):
     dated = [
         (part, end - exactly(part.due)) for part, end in zip(shop.parts, done, strict=True) if part.due is not None
     ]
@@ -66,22 +67,25 @@ def measures(shop, done, moves, setup_time):
         "max_tardiness": max([0, *(late for _, late in dated)]),
         "moves": moves,
         "setup_time": setup_time,
+        "done": done,
+        "cells": cells,
     }
 
 
 def point(measured, objectives):
     sums = ([term.rpartition("*") for term in objective.split("+")] for objective in objectives)
-    return tuple(float(sum(int(weight or 1) * measured[name] for weight, _, name in terms)) for terms in sums)
+    return tuple(float(sum(Fraction(weight or 1) * measured[name] for weight, _, name in terms)) for terms in sums)
 
 
 def measured(shop, plan):
     """Of a valid plan or timetable."""
     home = {machine.name: machine.cell for machine in shop.machines}
     cell = {name: cell for cell, names in dict(plan).items() for name in names}
+    cells = [cell[part.name] for part in shop.parts]
     if shop.timing != "floor":
         times = reference_times(shop, plan)
         moves = sum(home[step.machine] != cell[part.name] for part in shop.parts for step in part.route)
-        return measures(shop, [times[part.name][1] for part in shop.parts], moves, 0)
+        return measures(shop, [times[part.name][1] for part in shop.parts], moves, 0, cells)
     reference = Reference(shop)
     assert reference.check(plan) is not None
     progress, machines = reference.start()
@@ -98,16 +102,19 @@ def measured(shop, plan):
     for _, name, part in sorted(bookings, key=lambda booking: booking[0]):
         setup_time += reference.setup(name, families[name], part)
         families[name] = part.family or part.name
-    return measures(shop, done, moves, setup_time)
+    return measures(shop, done, moves, setup_time, cells)
+
+
+def outcomes(shop, waits=False):
+    return _timetables(shop, waits) if shop.timing == "floor" else (measured(shop, plan) for plan in _plans(shop))
 
 
 @cache
 def enumerated(shop, objectives):
     """The front. Under floor timing, that of all waits of whole half hours."""
     waits = any("earliness" in objective for objective in objectives)
-    outcomes = _timetables(shop, waits) if shop.timing == "floor" else (measured(shop, plan) for plan in _plans(shop))
     front = []
-    for values in sorted({point(outcome, objectives) for outcome in outcomes}):
+    for values in sorted({point(outcome, objectives) for outcome in outcomes(shop, waits)}):
         if not any(all(a <= b for a, b in zip(other, values, strict=True)) for other in front):
             front.append(values)
     return front
@@ -166,7 +173,7 @@ def _timetables(shop, waits):
         for _ in range(sum(len(part.route) for part in shop.parts) - len(fixed)):
             level = {new for old in level for new in next_states(cells, *old)}
         for done, moves, setup_time in {(tuple(end for _, end in state[0]), *state[2:]) for state in level}:
-            yield measures(shop, done, moves, setup_time)
+            yield measures(shop, done, moves, setup_time, cells)
 
 
 def points_of(result, objectives):

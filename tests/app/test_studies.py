@@ -15,6 +15,7 @@ from cellsched.studies.folder import FILES
 from cellsched.studies.plots import convergence_plot
 from tests import algorithms
 from tests.objective_support import enumerated
+from tests.own_support import Case, cap, load_range
 from tests.study_support import study_run
 from tests.support import CASES, ROOT, assert_sound, front_of, random_shop, reference_point
 
@@ -92,6 +93,8 @@ def test_dask_survives_a_worker_an_edit_and_the_scheduler(local, cluster, editab
 
     assert [editable(batch, tmp_path / f"b{batch}", cluster=address) for batch in (3, 4)] == [3, 4]
 
+    assert len(own_study(tmp_path / "own", [1, 2, 3, 5], cluster=address)) == 4
+
     with pytest.raises(ConnectionError, match="finished runs are kept; run the same study again"):
         compare(out=tmp_path / "c", cluster=address, progress=lambda *_: scheduler.kill(), **STUDY)
     assert 0 < len(fronts(tmp_path / "c")) < 12
@@ -140,13 +143,21 @@ def test_a_notebooks_function_is_known_by_its_code_and_the_values_that_it_uses()
 
 
 @pytest.mark.slow
-def test_any_method_runs_with_or_without_seeds_and_pays_for_them_alike(tmp_path):
+def test_any_method_runs_with_or_without_seeds_and_none_pays_for_them(tmp_path):
     names = ["nsga2", "nsga2-seeded", "gapso", "tests.algorithms:idle", "tests.algorithms:idle-unseeded"]
     study = compare(names, ["paint-shop"], tmp_path, seeds=1, evaluations=2000)
     assert [run["ideal_seeds"] for run in study.runs] == ["", "compact", "compact", "compact", ""]
     assert study.summary.count("compact (1 of 1 runs)") == 3
-    price = study.runs[3]["evaluations"]
-    assert price > 0 == study.runs[4]["evaluations"]
+    assert study.runs[3]["evaluations"] == 0 and len(list((tmp_path / "runs").glob("*ideal_point*"))) == 1
+    stored = [json.loads(path.read_text()) for path in (tmp_path / "runs").glob("*.json")]
+    seeds = [stage["ideal"] for run in stored for stage in run["run"]["stages"] if stage["name"] == "ideal point"]
+    assert seeds == [{"makespan": 27, "earliness": 0, "tardiness": 4}] * 3
+
+
+@pytest.mark.slow
+def test_a_seeded_solve_pays_alike_with_every_method():
+    price = solve("paint-shop", method="tests.algorithms:idle", evaluations=2000).run.evaluations
+    assert price > 0
     for method in ("nsga2", "gapso", "pareto"):
         stages = solve("paint-shop", method=method, ideal_seeds=True, evaluations=2000).run["stages"]
         assert sum(stage["evaluations"] for stage in stages if "HiGHS" in stage["name"]) == price
@@ -249,3 +260,18 @@ def test_a_study_refuses_bad_objectives_before_it_runs(settings, message, tmp_pa
     with pytest.raises(InputError, match=message):
         compare(["nsga2"], ["p008"], tmp_path, evaluations=9, **settings)
     assert not any(tmp_path.iterdir())
+
+
+def own_study(out, weights, **settings):
+    case = Case(read("paint-shop"), ["makespan", load_range(weights)], [cap(3)])
+    study = compare(["gapso", "nsga2"], [case.shop], out, seeds=1, evaluations=2000, **case.settings, **settings)
+    assert [(run["error"], run["solutions"], run["igd_plus"]) for run in study.runs] == [("", len(case.front), 0)] * 2
+    assert json.loads((out / "scaling.json").read_text())["instances"]["paint-shop"]["reference_front"] == "exact"
+    return {path: path.stat().st_ino for path in (out / "runs").glob("*.json")}
+
+
+@pytest.mark.slow
+def test_a_run_of_own_objectives_is_reused_only_while_their_code_is_the_same(tmp_path):
+    first = own_study(tmp_path, [1, 2, 3, 5])
+    assert len(first) == 4 and own_study(tmp_path, [1, 2, 3, 5]) == first
+    assert len(own_study(tmp_path, [4, 2, 3, 5])) == 8

@@ -11,24 +11,25 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 import cellsched
+from cellsched.encodings import encoding_for
 from cellsched.heuristics import move_set
 from cellsched.heuristics.constructive import constructive_rows, random_rows
-from cellsched.heuristics.plan_moves import PlanMoves
-from cellsched.instances.instance import ticks_of
-from cellsched.model.front import Front
-from cellsched.model.objectives.criteria import criteria_for
-from cellsched.model.priority.arrays import as_rows, points_of, shop_arrays
+from cellsched.model.priority.arrays import as_rows
 
 
-def pymoo_front(instance: cellsched.Instance, seed: int, termination: tuple[str, float]) -> tuple[list[Any], int]:
+def pymoo_front(
+    instance: cellsched.Instance, seed: int, termination: tuple[str, float], objective: Any = "all"
+) -> tuple[list[Any], int]:
     """The front, and the evaluations that it took."""
-    arrays, rng, settings = shop_arrays(ticks_of(instance)), np.random.default_rng(seed), cellsched.Nsga2Parameters()
-    scales = [objective.scale for objective in criteria_for(ticks_of(instance)).axes]
-    workspace = PlanMoves(Front(arrays), arrays).new_workspace(rng)
+    rng, settings = np.random.default_rng(seed), cellsched.Nsga2Parameters()
+    encoding = encoding_for(instance, objective)
+    moves = encoding.new_space().move_set()
+    arrays, workspace = moves.arrays, moves.new_workspace(rng)
+    scales = [axis.scale for axis in encoding.criteria.axes]
 
     class Shop(Problem):
         def _evaluate(self, rows: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"] = points_of(arrays, as_rows(rows)) / scales
+            out["F"] = moves.front.points_of(as_rows(rows)) / scales
 
     class OrderCrossover(Crossover):
         def _do(self, _: Any, parents: Any, *__: Any, **___: Any) -> Any:

@@ -69,20 +69,21 @@ class Tracker(Run[Result]):
             self._bounds = LowerBounds(criteria.axes, self.encoding.cheap_bounds())
         self.tidies = self.space.is_tidied
         self._backup = self.front.rows[:1].copy()
-        self._seconds_per_solution = self._time_one_solution()
+        self._seconds_per_solution, self._seconds_to_check = self._time_one_solution()
 
     def _new_space(self) -> Space[Any]:
         return self.encoding.new_space()
 
-    def _time_one_solution(self) -> float:
-        """What it takes to hand one out: the quicker of two trials, unless the first is long enough to be sure."""
+    def _time_one_solution(self) -> tuple[float, float]:
+        """To hand one out, and only to check it: the quicker of two trials, unless the first is long enough."""
         row = self.front.rows[0].copy()
-        trials: list[float] = []
-        while len(trials) < 2 and sum(trials) < SURE_SECONDS:
+        trials: list[tuple[float, float]] = []
+        while len(trials) < 2 and sum(whole for whole, _ in trials) < SURE_SECONDS:
             started = time.perf_counter()
             self.solution(row)
+            checked = time.perf_counter()
             self.space.tidy(row, self._tidying_budget(CHECKING_SHARE * self.budget.seconds_left))
-            trials.append(time.perf_counter() - started)
+            trials.append((time.perf_counter() - started, checked - started))
         return min(trials)
 
     def _tidying_budget(self, seconds: float) -> Budget:
@@ -210,7 +211,9 @@ class Tracker(Run[Result]):
         if self._stops_when_proven and self.is_proven:
             self.budget.stop()
         checks = self._count() + self.further_checks
-        self.budget.reserve(self.space.checking_slack * self._seconds_per_solution * checks + 1e-5 * len(self.front))
+        checking = self._seconds_to_check * checks
+        tidying = min(self._seconds_per_solution * checks - checking, CHECKING_SHARE * self.budget.seconds)
+        self.budget.reserve(self.space.checking_slack * (checking + tidying) + 1e-5 * len(self.front))
         if self.budget.elapsed >= self._next_backup:
             self._next_backup = self.budget.elapsed + BACKUP_SECONDS
             self._backup = self.front.rows[self.front.points.argmin(axis=0)]
@@ -234,7 +237,7 @@ class Tracker(Run[Result]):
         if len(rows) < min(found, self.max_solutions) and not self.corners_only:
             self.notes.append(f"To stay small and quick, the result keeps about {len(rows):,} of {found:,} timetables.")
         self.front.replace(rows, self.front.points_of(rows))
-        budget = self._tidying_budget(self.budget.seconds - self.budget.elapsed)
+        budget = self._tidying_budget(self.budget.seconds - self.budget.elapsed - len(rows) * self._seconds_to_check)
         for row in rows:
             if budget.seconds_left > 0:
                 self.space.tidy(row, budget)

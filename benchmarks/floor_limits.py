@@ -33,6 +33,6 @@ def calls(parts: int, seed: int, data) -> dict[tuple[str, int], float]:
 
 if __name__ == "__main__":
     options = arguments(__doc__)
-    calls(1000, 0, options.data)  # loads the kernels
+    calls(2000, 0, options.data)  # loads the kernels
     runs = [calls(2000, seed, options.data) for seed in range(1, options.seeds + 1)]
     print_table(["call", "limit, s", "took, s"], [[*key, f"{max(run[key] for run in runs):.1f}"] for key in runs[0]])

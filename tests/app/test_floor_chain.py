@@ -93,7 +93,8 @@ def test_a_method_improves_a_real_shop_and_repeats_itself(method):
     shop = generate(20, 6, 2, options=0.3, families=3, shifts=2, fixed=0.2)
     first, second = (solve(shop, method=method, ideal_seeds=False, evaluations=4000, seed=3) for _ in range(2))
     assert first.solutions == second.solutions and first.run["evaluations"] == 4000
-    assert method is random_search or first.ideal["tardiness"].value < first.run["stages"][0]["ideal"]["tardiness"]
+    gains = [first.ideal[name].value < first.run.stages[0].ideal[name] for name in ("makespan", "tardiness")]
+    assert method is random_search or (any if method == "tabu" else all)(gains)
 
 
 def test_the_archive_limits_the_result():

@@ -104,7 +104,8 @@ def _facts(thing: Any, sources: dict[str, Source], seen: set[int]) -> Iterator[A
     elif isinstance(thing, CodeType):
         parts = [thing.co_code, *thing.co_names, *thing.co_consts]
     elif isinstance(thing, FunctionType | type):
-        _add_module(thing.__module__, sources, even_installed=len(seen) == 1)
+        module = thing.__module__ or "__main__"  # what `exec` defines has none
+        _add_module(module, sources, even_installed=len(seen) == 1)
         parts = [thing.__qualname__, *_unfiled_parts(thing)]
     elif isinstance(thing, functools.partial):
         parts = [thing.func, thing.args, thing.keywords]

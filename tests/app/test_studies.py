@@ -128,7 +128,7 @@ def test_an_edited_algorithm_runs_again_and_its_old_runs_are_kept(editable, tmp_
 @pytest.mark.slow
 def test_a_run_stored_without_its_codes_digest_is_run_again_and_left_in_place(editable, tmp_path):
     editable(3, tmp_path)
-    (path,) = (tmp_path / "runs").iterdir()
+    (path,) = (tmp_path / "runs").glob("*search*")
     older = path.rename(path.with_stem(path.stem.rpartition("-")[0]))
     assert editable(4, tmp_path) == 4 and older.exists()
 

@@ -54,11 +54,12 @@ def update_personal_best(scorer: Scorer, position: Array, personal_best: Array) 
 def update_position(
     scorer: Scorer, guidance: Guidance, position: Array, personal_best: Array, global_best: Array, steps: int
 ) -> None:
-    """Step 6, equation (22): the best of OX(x, p_i), OX(x, p_g) and a guided mutation of x with local search."""
+    """Step 6, equation (22): the best child of OX(x, p_i) and OX(x, p_g), or a guided mutation with local search."""
     new, best = scorer.spare[1], scorer.spare[2]
     disturb(scorer.workspace, guidance, position, best)
     best_zeta = _descend(scorer, best, score(scorer, best), 1, steps)
     for guide in (personal_best, global_best):
-        order_crossover(scorer.workspace, position, guide, new)
-        best_zeta = _keep_if_better(new, score(scorer, new), best, best_zeta)
+        for mother, father in ((position, guide), (guide, position)):  # a child has its mother's order of cells
+            order_crossover(scorer.workspace, mother, father, new)
+            best_zeta = _keep_if_better(new, score(scorer, new), best, best_zeta)
     copy(position, best)

@@ -35,13 +35,6 @@ def gapso(swarm: "Swarm") -> None:
         swarm.update_archive()
 
 
-def whole_gapso(moves: MoveSet, budget: Budget, rng: np.random.Generator) -> None:
-    """Steps 2 to 6."""
-    swarm = Swarm(moves, budget, rng, GapsoParameters())
-    swarm.start_by_tabu_search()
-    gapso(swarm)
-
-
 def tabu_front(moves: MoveSet, budget: Budget, rng: np.random.Generator, room: int) -> None:
     """Step 2 alone: rounds of the tabu search until the budget is spent. It keeps about `room` plans.
 

@@ -8,7 +8,6 @@ import numpy as np
 from cellsched.encodings.own.spaces import OwnPlanSpace, OwnSpace, OwnTimetableSpace
 from cellsched.encodings.protocol import Encoding, EngineTurn
 from cellsched.heuristics.floor.context import tiny_shop
-from cellsched.heuristics.gapso.archive import truncate
 from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
@@ -81,10 +80,9 @@ class OwnEncoding:
     def load_search(self, prices_changes: bool) -> None:
         rng = np.random.default_rng(0)
         space = self.tiny_space()
-        space.search(Budget(evaluations=200), rng)
+        space.search(Budget(evaluations=400), rng)
         space.catch_up(is_final=True)
         space.front.thin(1)
-        truncate(rng.integers(99, size=(9, 3)), 8)
 
     def tiny_space(self) -> OwnSpace:
         """The user's functions are for one shop alone, so another stands in."""

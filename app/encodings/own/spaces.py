@@ -15,8 +15,8 @@ from cellsched.encodings.timetables.space import CATCHING_UP_SHARE, MOST_SEEDS, 
 from cellsched.heuristics.constructive import constructive_rows
 from cellsched.heuristics.floor.dispatching import due_date_timetable
 from cellsched.heuristics.floor.lists.list_moves import ListMoves
-from cellsched.heuristics.gapso.swarm import whole_gapso
 from cellsched.heuristics.move_set import MoveSet
+from cellsched.heuristics.nsga2 import Nsga2Parameters, nsga2
 from cellsched.heuristics.plan_moves import PlanMoves
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import FloorShop
@@ -64,10 +64,10 @@ class OwnSpace(ABC):
     def most_solutions(self, checkable: float) -> float: ...
 
     def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
-        return [SearchTurn(" by gapso", 1, self.search)]
+        return [SearchTurn(" by NSGA-II", 1, self.search)]
 
     def search(self, budget: Budget, rng: np.random.Generator, threads: int = 1, room: int = 0) -> None:
-        whole_gapso(self.move_set(), budget, rng)
+        nsga2(self.move_set(), budget, rng, Nsga2Parameters())
 
     def batch(self) -> Batch:
         return self._batch

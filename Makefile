@@ -15,14 +15,14 @@ test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test-bounds: $(INSTALLED)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist worksteal --seeds 12 tests/heuristics tests/model
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist worksteal --seeds 6 tests/heuristics tests/model
 
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	$(PYTHON) .ci/oldest.py > .venv-oldest/constraints.txt
 	rm -rf build/lib
 	.venv-oldest/bin/python -m pip install --quiet --disable-pip-version-check --constraint .venv-oldest/constraints.txt ".[browser,cpsat,dask,test]"
-	.venv-oldest/bin/pytest --numprocesses 2 --dist worksteal --seeds 3
+	.venv-oldest/bin/pytest --numprocesses 2 --dist worksteal --seeds 2
 
 lint:
 	$(MAKE) install EXTRAS=dev

@@ -226,7 +226,7 @@ def test_verify_holds_a_result_to_the_functions(result):
 def test_a_built_model_has_the_terms_and_the_rows():
     model = cellsched.build_model(SHOP, objective=[BALANCE.own, "makespan"], constraints=[CAP.own])
     model.soon = pyo.Constraint(expr=model.terms["makespan"] <= 27)
-    pyo.SolverFactory("appsi_highs").solve(model, options={"threads": 1})
+    pyo.SolverFactory("appsi_highs").solve(model)
     schedule = cellsched.evaluate(SHOP, cellsched.plan_from_model(model), objective=[BALANCE.own])
     assert (schedule.objectives.makespan, schedule.objectives.imbalance) == CASE.front[0]
 

@@ -12,7 +12,7 @@ CUTS = {"load_before", "load_after", "waits_in_a_queue", "no_idle_time", "filled
 
 
 def solved(model):
-    pyo.SolverFactory("appsi_highs").solve(model, options={"threads": 1, "mip_rel_gap": 0})
+    pyo.SolverFactory("appsi_highs").solve(model, options={"mip_rel_gap": 0})
     return model
 
 

@@ -41,8 +41,8 @@ def to_floor_ticks(
         if not step.is_pair
     ]
     scale = fineness * _time_scale(machines, workers, parts, detailed, hours)
-    ticks = to_ticks(machines, parts, "floor", scale)
     families = _families(machines, parts)
+    ticks = to_ticks(machines, parts, "floor", scale, families)
     fixed = tuple(
         tuple(int(on_grid(step.fixed) * scale) for step in part.route if step.fixed is not None) for part in parts
     )
@@ -86,8 +86,10 @@ def _options(machines: Sequence[Machine], ticks: Ticks, detailed: Detailed) -> t
     places = {machine.name: (index, cells[machine.cell]) for index, machine in enumerate(machines)}
     routes: list[list[tuple[Step, ...]]] = [list(zip(route)) for route in ticks.routes]
     for (part, index), step in detailed:
+        family = ticks.routes[part][index].family
         routes[part][index] += tuple(
-            Step(places[name][0], scaled(time, ticks.time_scale), places[name][1]) for name, time in step.choices[1:]
+            Step(places[name][0], scaled(time, ticks.time_scale), places[name][1], (), family)
+            for name, time in step.choices[1:]
         )
     return tuple(map(tuple, routes))
 
@@ -144,7 +146,8 @@ def _time_scale(
 
 def _families(machines: Sequence[Machine], parts: Sequence[Part]) -> dict[str | None, int]:
     set_up_for = (family for machine in machines for family in (machine.family, machine.last_family) if family)
-    known = dict.fromkeys([*(part.family or part.name for part in parts), *set_up_for])
+    of_steps = (step.family for part in parts for step in part.route if step.family)
+    known = dict.fromkeys([*(part.family or part.name for part in parts), *set_up_for, *of_steps])
     unknown: dict[str, str] = {}  # with the first machine that names it
     for setups, machine in _distinct_setups(machines):
         unknown |= {family: machine for family in setups.families if family not in known and family not in unknown}

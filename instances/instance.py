@@ -230,8 +230,8 @@ class Instance(Record):
             )
         assign(self, machines=tuple(Machine(m.name, m.cell) for m in self.machines), shifts=(), breaks=(), now=0)
         assign(self, sequence=FREE, resources=(), overtime=())
-        if any(part.family for part in self.parts):
-            assign(self, parts=tuple(replace(part, family=None) for part in self.parts))
+        if any(map(_has_family, self.parts)):
+            assign(self, parts=tuple(map(_without_families, self.parts)))
 
     def _check_size(self) -> None:
         operations = sum(len(self.machines) if self.timing == "line" else len(part.route) for part in self.parts)
@@ -257,6 +257,14 @@ class Instance(Record):
                 self.calendar.moment(time / self._ticks.time_scale)
 
 
+def _has_family(part: Part) -> bool:
+    return bool(part.family) or any(step.family for step in part.route)
+
+
+def _without_families(part: Part) -> Part:
+    return replace(part, family=None, route=[replace(step, family=None) for step in part.route])
+
+
 def _floor_key(step: Operation) -> str:
     """Something that the step has, and that only floor timing knows."""
     keys = {
@@ -272,7 +280,7 @@ def _floor_key(step: Operation) -> str:
 def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_keys: object) -> str:
     """Floor timing for a shop that has anything which only it knows."""
     by_machines = any(value for machine in machines for value in machine.floor_keys.values())
-    by_parts = any(part.family or not all(step.is_pair for step in part.route) for part in parts)
+    by_parts = any(_has_family(part) or not all(step.is_pair for step in part.route) for part in parts)
     return "floor" if any(shop_keys) or by_machines or by_parts else "routed"
 
 

@@ -9,7 +9,7 @@ from pydantic import PlainSerializer
 
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.field_types import Amount, Check, Items, Name, SignedAmount, name_check, without_repeats
-from cellsched.instances.operations import Route
+from cellsched.instances.operations import Operation, Route
 from cellsched.instances.records import Record, users_record
 from cellsched.instances.setups import NO_SETUPS, SetupRules
 from cellsched.instances.shifts import Breaks, Overtime, Shifts
@@ -144,7 +144,7 @@ class Part(Record):
     cell
         Pins it to one cell. By default the plan chooses.
     family
-        Decides its setups. By default it is the part's name.
+        Decides its setups, wherever a step has no family of its own. By default it is the part's name.
     """
 
     noun = "part"
@@ -165,6 +165,10 @@ class Part(Record):
         for number, (first, second) in enumerate(pairwise(self.route), 2):
             if second.fixed is not None and first.fixed is None:
                 raise InputError(f"step {number} is fixed, but the step before it is not; fix that too, or neither")
+
+    def family_at(self, step: Operation) -> str:
+        """That which decides the setup for one of its steps."""
+        return step.family or self.family or self.name
 
     def move_time_in(self, cell: str) -> Number:
         """The delay before each operation outside `cell`, when the part belongs to `cell`."""

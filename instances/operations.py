@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, WrapValidator, model_serializer
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.field_types import Amount, Items, SignedAmount, Start, name_check, without_repeats
+from cellsched.instances.field_types import Amount, Items, Name, SignedAmount, Start, name_check, without_repeats
 from cellsched.instances.needs import Need, Needs
 from cellsched.instances.records import CONFIG, Record, assign, checked, users_record
 from cellsched.instances.values import Number, as_name, as_number, is_kept
@@ -87,6 +87,7 @@ class Operation(Record):
     ] = ()
     lag: Amount = 0  # the time that must pass after the step before it, or after the part's release
     release: Amount = 0  # it starts no earlier
+    family: Name | None = None  # for its setups, in place of its part's
 
     @classmethod
     def spelt_out(cls, given: Any) -> Any:
@@ -152,7 +153,7 @@ class Operation(Record):
 
     @property
     def is_pair(self) -> bool:
-        """Whether it has nothing that only floor timing knows."""
+        """Whether it has nothing that the paper's timings must refuse."""
         return not (self.choices or self.needs or self.after or self.lag or self.release) and self.fixed is None
 
     @property

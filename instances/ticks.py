@@ -31,6 +31,7 @@ class Step(NamedTuple):
     time: int
     home: int | None
     needs: tuple[TickNeed, ...] = ()
+    family: int = 0  # that decides its setup
 
 
 class PartTerms(NamedTuple):
@@ -51,7 +52,7 @@ class FloorTicks:
     fixed: tuple[tuple[int, ...], ...]  # by part: the starts of its first steps
     ends: Mapping[Place, int]  # of the fixed operations that are known to be finished
     left: Mapping[Place, int]  # the work at `now` of those that are known to be under way
-    family: tuple[int, ...]
+    family: tuple[int, ...]  # by part, for groups
     setups: tuple[Mapping[tuple[int | None, int | None], int], ...]  # by machine
     first_family: tuple[int | None, ...]
     last_family: tuple[int | None, ...]  # where it is given
@@ -217,7 +218,13 @@ class Ticks:
         return sum(step.time + self.lag(part, cell, step) for step in self.routes[part])
 
 
-def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, time_scale: int | None = None) -> Ticks:
+def to_ticks(
+    machines: Sequence[Machine],
+    parts: Sequence[Part],
+    timing: str,
+    time_scale: int | None = None,
+    families: Mapping[str | None, int] | None = None,
+) -> Ticks:
     cells = list(dict.fromkeys(machine.cell for machine in machines))
     time_scale = time_scale or decimal_scale(time for part in parts for time in times_of(part))
     cost_scale = 10 ** max(places_of(cost) for part in parts for cost in (part.earliness_cost, part.tardiness_cost))
@@ -227,7 +234,13 @@ def to_ticks(machines: Sequence[Machine], parts: Sequence[Part], timing: str, ti
 
     def route_of(part: Part) -> tuple[Step, ...]:
         steps = [
-            Step(machine := machine_index[step.machine], round(step.time * time_scale), homes[machine])
+            Step(
+                machine := machine_index[step.machine],
+                round(step.time * time_scale),
+                homes[machine],
+                (),
+                families[part.family_at(step)] if families else 0,
+            )
             for step in part.route
         ]
         if timing != "line":

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from cellsched.answers.soonest_crew import CrewChooser
-from cellsched.instances.ticks import Place, Ticks
+from cellsched.instances.ticks import Place, Step, Ticks
 from cellsched.instances.work import Work
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.links import links_into
@@ -20,7 +20,7 @@ class Passage(NamedTuple):
     cell: int
     clock: int
     placements: tuple[Placement, ...] = ()
-    last_ends: Mapping[int, int] = {}  # by machine, where a further step of the same part would need a setup
+    visits: Mapping[int, tuple[int, int]] = {}  # its last end and family on each machine with setups that it revisits
     is_bound: bool = False  # a step had too many crews to try, so its clock is only a lower bound
 
 
@@ -98,46 +98,50 @@ class EmptyShop:
         route = self.floor.options[part]
         passages = [Passage(cell, self.state.ready[part])]
         for index in range(len(self.floor.fixed[part]), len(route)):
-            revisited = {step.machine for options in route[index + 1 :] for step in options}
+            later = [step for options in route[index + 1 :] for step in options if self.floor.setups[step.machine]]
+            revisited = {step.machine for step in later}
             longer = [
                 new for passage in passages for new in self._continued((part, index), passage, revisited, may_bound)
             ]
             passages = []
             for passage in sorted(longer, key=lambda passage: (passage.clock, passage.is_bound)):
-                if not any(self._is_as_ready(part, kept, passage) for kept in passages):
+                if not any(self._is_as_ready(later, kept, passage) for kept in passages):
                     passages.append(passage)
         return passages[0]
 
     def _continued(self, place: Place, passage: Passage, revisited: set[int], may_bound: bool) -> Iterator[Passage]:
         placing = self._placing
         part, index = place
-        family = self.floor.family[part]
         placing.clock[part] = passage.clock
         for step in self.floor.options[part][index]:
             machine = placing.machines[step.machine]
-            machine.free = passage.last_ends.get(step.machine, self.state.free[step.machine])
-            machine.family = family if step.machine in passage.last_ends else self.state.family[step.machine]
+            machine.free, machine.family = self._left_by(passage, step.machine)
             arrivals = placing.arrivals(place, self.ticks.lag(part, passage.cell, step))
-            if (soonest := self._crews.soonest(arrivals, family, step)) is None:
+            if (soonest := self._crews.soonest(arrivals, step)) is None:
                 continue
             is_bound = may_bound and not soonest.is_exact
             if placement := Placement(step, (), Work(soonest.bound, soonest.bound)) if is_bound else soonest.placement:
                 end = placement.work.end
-                last_ends = {number: time for number, time in passage.last_ends.items() if number in revisited}
-                if step.time and step.machine in revisited and machine.setup(family, family):
-                    last_ends[step.machine] = end
+                visits = {number: visit for number, visit in passage.visits.items() if number in revisited}
+                if step.time and step.machine in revisited:
+                    visits[step.machine] = end, step.family
                 placements = *passage.placements, placement
-                yield Passage(passage.cell, end, placements, last_ends, is_bound or passage.is_bound)
+                yield Passage(passage.cell, end, placements, visits, is_bound or passage.is_bound)
 
-    def _is_as_ready(self, part: int, first: Passage, second: Passage) -> bool:
-        """Whether no machine is set up again later for the first."""
-        family = self.floor.family[part]
-        for number, end in first.last_ends.items():
-            machine = self._placing.machines[number]
-            is_in_time = finish(machine.hours, end, machine.setup(family, family)) <= second.clock
-            if not is_in_time and end > second.last_ends.get(number, -1):
-                return False
-        return True
+    def _left_by(self, passage: Passage, machine: int) -> tuple[int, int | None]:
+        """When the machine is free, and what it is then set up for."""
+        return passage.visits.get(machine, (self.state.free[machine], self.state.family[machine]))
+
+    def _is_as_ready(self, later: list[Step], first: Passage, second: Passage) -> bool:
+        """Whether the first would wait no longer for the setup of any later step."""
+
+        def set_up(passage: Passage, step: Step) -> int:
+            machine = self._placing.machines[step.machine]
+            free, family = self._left_by(passage, step.machine)
+            return finish(machine.hours, free, machine.setup(family, step.family))
+
+        visited = (step for step in later if step.machine in first.visits or step.machine in second.visits)
+        return all(set_up(first, step) <= max(second.clock, set_up(second, step)) for step in visited)
 
 
 def _moves(passage: Passage) -> int:

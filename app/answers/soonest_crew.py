@@ -27,11 +27,11 @@ class CrewChooser:
         self.floor = placing.floor
         self._candidates: dict[tuple[int, int], list[int]] = {}
 
-    def soonest(self, arrivals: list[Limit], family: int, step: Step) -> Soonest | None:
+    def soonest(self, arrivals: list[Limit], step: Step) -> Soonest | None:
         """None if no crew would ever end it."""
 
         def placed(needs: tuple[TickNeed, ...], crew: Crew) -> Placement | None:
-            return self.placing.after(arrivals, family, step._replace(needs=needs), crew)
+            return self.placing.after(arrivals, step._replace(needs=needs), crew)
 
         def by_ends(need: TickNeed) -> list[tuple[int, int]]:
             """The step's end if it had only this need, with each resource that could meet that."""

@@ -194,7 +194,7 @@ class Dispatcher:
         priority = self.rule(part, step.time, self.work[part] + self.onward[part])
         self.queues[machine].add(priority, (part, index, option))
         if self.batch > 1 and self.floor.setups[machine]:
-            self.family_queues[machine, self.floor.family[part]].add(priority, (part, index, option))
+            self.family_queues[machine, step.family].add(priority, (part, index, option))
         if not self.is_choosing[machine]:
             self._await_choice(machine, max(time, self.placing.machines[machine].free))
 

@@ -68,8 +68,8 @@ class FloorProblem:
 
     def setup(self, machine: int, before: FreeOperation | None, after: FreeOperation) -> int:
         """`before` is None for the machine's first operation that is not fixed."""
-        family = self.state.family[machine] if before is None else self.floor.family[before.part]
-        return setup_time(self.floor.setups[machine], family, self.floor.family[after.part])
+        family = self.state.family[machine] if before is None else before.options[0].family
+        return setup_time(self.floor.setups[machine], family, after.options[0].family)
 
     def ranked_by(self, first: FreeOperation, second: FreeOperation) -> tuple[str, int, int]:
         """Under a sequence, what orders two parts' operations on a machine: those parts, or their families."""

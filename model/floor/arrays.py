@@ -167,10 +167,9 @@ class FloorShop:
         self.state = state
         self.side_links: list[tuple[int, int]] = []  # from one operation to another, those of the routes aside
 
-        families = np.repeat(integers(floor.family)[self.owner], option_counts).tolist()
         calendars, calendar_of = calendar_arrays([*floor.hours, *floor.resource_hours])
         self.resource_calendars = calendar_of[ticks.machine_count :]
-        options, setups = _option_arrays(ticks, self.steps, families, state.family, calendar_of)
+        options, setups = _option_arrays(ticks, self.steps, state.family, calendar_of)
         self.arrays = FloorArrays(
             operations=self._operation_array(option_counts),
             options=options,
@@ -380,7 +379,7 @@ def _fixed_moves(ticks: Ticks) -> Array:
 
 
 def _option_arrays(
-    ticks: Ticks, steps: list[Step], families: list[int], first_families: list[int | None], calendar_of: list[int]
+    ticks: Ticks, steps: list[Step], first_families: list[int | None], calendar_of: list[int]
 ) -> tuple[Array, Array]:
     """A machine's table has a row and a column for each family that its rules name, and one of each for all others."""
     floor = floor_of(ticks)
@@ -419,8 +418,7 @@ def _option_arrays(
         return 0, 0, ticks.machine_count, 0, 0, home, False, NONE, NO_CALENDAR
 
     rows = [
-        option(step.machine, step.time, step.home, family) if step.time else timeless(step.home)
-        for step, family in zip(steps, families, strict=True)
+        option(step.machine, step.time, step.home, step.family) if step.time else timeless(step.home) for step in steps
     ]
     rows += [option(machine, 0, 0, family) for machine, family in enumerate(first_families)]
     return np.array([*rows, timeless(0)], OPTION), np.concatenate(tables)

@@ -63,7 +63,7 @@ def _visits(alone: PartsAlone) -> dict[int, list[MachineWork]]:
         for (step, *others), (head, tail) in zip(alone.route(part), windows, strict=True):
             if alone.floor.is_queued(step) and all(other.machine == step.machine and other.time for other in others):
                 hours = alone.floor.hours[step.machine]
-                setup = alone.setup(part, step).each
+                setup = alone.setup(step).each
                 begins = (hours.worked_by(head) if hours else head) - setup
                 time = min([step.time, *(other.time for other in others)])
                 visits[step.machine].append(MachineWork(begins, setup + time, tail, part))

@@ -36,7 +36,7 @@ def facts_in_order(ticks: Ticks) -> Iterator[tuple[Place, Placement]]:
         crew = floor.fixed_crews.get((part, index), ())
         work = work_of_fact(ticks, part, index)
         step = ticks.routes[part][index]
-        yield (part, index), Placement(step, crew, work, floor.family[part], hours=floor.hours[step.machine])
+        yield (part, index), Placement(step, crew, work, hours=floor.hours[step.machine])
 
 
 def followed(ticks: Ticks, timetable: TickTimetable) -> Iterator[Followed]:
@@ -48,7 +48,7 @@ def followed(ticks: Ticks, timetable: TickTimetable) -> Iterator[Followed]:
         ends_before = (facts[part, earlier].work.end for earlier in range(index))
         placing.clock[part] = max(ends_before, default=ticks.release[part])
         arrivals = placing.arrivals((part, index), ticks.lag(part, timetable.cells[part], fact.step))
-        limits, setup = placing.limits(floor.family[part], fact.step, fact.crew)
+        limits, setup = placing.limits(fact.step, fact.crew)
         placing.place((part, index), fact)
         yield Followed((part, index), fact._replace(setup=setup, limits=arrivals + limits), fact.work.start)
     state = after_fixed_work(ticks)

@@ -31,7 +31,7 @@ def least_setups(ticks: Ticks, state: AfterFixedWork) -> LeastSetups:
         for options in floor.options[part][len(floor.fixed[part]) :]:
             for step in options:
                 if step.time and floor.setups[step.machine]:
-                    visits[step.machine][floor.family[part]] += 1
+                    visits[step.machine][step.family] += 1
     least = LeastSetups()
     for machine, counts in visits.items():
         rules = floor.setups[machine]
@@ -48,10 +48,10 @@ def least_setup_time(ticks: Ticks, least: LeastSetups) -> int:
     floor = floor_of(ticks)
     certain = Counter[tuple[int, int]]()  # visits, by machine and family
     choices = []
-    for part, family in enumerate(floor.family):
+    for part in ticks.parts:
         for options in floor.options[part][len(floor.fixed[part]) :]:
             if all(step.time for step in options):
-                choices.append([(step.machine, family) for step in options])
+                choices.append([(step.machine, step.family) for step in options])
                 certain[choices[-1][0]] += len(options) == 1
     total = 0
     saved_by_first: dict[int, int] = defaultdict(int)  # by machine

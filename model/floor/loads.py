@@ -39,15 +39,15 @@ class Loads:
         self.ticks = alone.ticks
         routes = [(part, options) for part in self.ticks.parts for options in alone.route(part)]
         options = [
-            (step.machine, step.time * (step.machine not in alone.floor.unlimited), *alone.setup(part, step)[:2])
-            for part, options in routes
+            (step.machine, step.time * (step.machine not in alone.floor.unlimited), *alone.setup(step)[:2])
+            for _, options in routes
             for step in options
         ]
         self.machines, times, self.first_setups, self.each_setups = integers(options).reshape(-1, 4).T
         self.times = times + self.each_setups
         self.counts = integers([len(options) for _, options in routes])
         self.firsts = np.cumsum(self.counts) - self.counts  # each operation's first option
-        self.families = integers([alone.floor.family[part] for part, _ in routes])
+        self.families = integers([options[0].family for _, options in routes])
         self.heads, self.tails = integers([window for windows in alone.windows for window in windows]).reshape(-1, 2).T
         self.tails = self.tails + integers(alone.onward)[integers([part for part, _ in routes])]
         self.longest_setup = int(self.each_setups.max(initial=0))

@@ -34,7 +34,6 @@ class Placement(NamedTuple):
     step: Step
     crew: Crew
     work: Work
-    family: int | None = None
     setup: int = 0  # in working time
     limits: Sequence[Limit] = ()
     hours: WorkingHours | None = None  # of its machine
@@ -91,35 +90,34 @@ class Placing:
     def arrival(self, place: Place, cell: int, step: Step) -> int:
         return last_of(self.arrivals(place, self.ticks.lag(place[0], cell, step)))
 
-    def limits(self, family: int, step: Step, crew: Crew) -> tuple[list[Limit], int]:
+    def limits(self, step: Step, crew: Crew) -> tuple[list[Limit], int]:
         """Those of a machine and a crew, and the setup."""
         limits = [Limit(self.now, NOW)]
         if not step.time:
             return limits, 0
         machine = self.machines[step.machine]
         limits.append(Limit(machine.free, QUEUE, machine.last))
-        if setup := machine.setup(machine.family, family):
+        if setup := machine.setup(machine.family, step.family):
             limits.append(Limit(finish(machine.hours, max(machine.free, self.now), setup), SETUP, machine.last))
         limits += [Limit(member.free, RESOURCE, member.last) for member in map(self.resources.__getitem__, crew)]
         return limits, setup
 
-    def after(self, arrivals: list[Limit], family: int, step: Step, crew: Crew) -> Placement | None:
+    def after(self, arrivals: list[Limit], step: Step, crew: Crew) -> Placement | None:
         """None if it would never end."""
-        limits, setup = self.limits(family, step, crew)
+        limits, setup = self.limits(step, crew)
         limits = arrivals + limits
         work = work_from(self.floor, step, crew, last_of(limits))
-        return work and Placement(step, crew, work, family, setup, limits, self.machines[step.machine].hours)
+        return work and Placement(step, crew, work, setup, limits, self.machines[step.machine].hours)
 
     def with_crew(self, place: Place, cell: int, step: Step, crew: Crew, not_before: int = 0) -> Placement | None:
-        return self.after(self._arrivals(place, cell, step, not_before), self.floor.family[place[0]], step, crew)
+        return self.after(self._arrivals(place, cell, step, not_before), step, crew)
 
     def soonest(self, place: Place, cell: int, options: Sequence[Step], not_before: int = 0) -> Placement:
         """With the crew that ends it first. Of those options, or of all the operation's if none would ever end."""
-        family = self.floor.family[place[0]]
         for steps in (options, self.floor.options[place[0]][place[1]]):
             best = None
             for step in steps:
-                best = _sooner(best, self._staffed(self._arrivals(place, cell, step, not_before), family, step))
+                best = _sooner(best, self._staffed(self._arrivals(place, cell, step, not_before), step))
             if best:
                 return best
         raise AssertionError("every operation has a regular crew")
@@ -139,16 +137,16 @@ class Placing:
         arrivals = self.arrivals(place, self.ticks.lag(place[0], cell, step))
         return [*arrivals, Limit(not_before, HELD)] if not_before > 0 else arrivals
 
-    def _staffed(self, arrivals: list[Limit], family: int, step: Step) -> Placement | None:
+    def _staffed(self, arrivals: list[Limit], step: Step) -> Placement | None:
         """Of a few crews that are free first, by that which ends it first."""
         if not step.needs:
-            return self.after(arrivals, family, step, ())
+            return self.after(arrivals, step, ())
         best = None
-        earliest = last_of(arrivals + self.limits(family, step, ())[0])
+        earliest = last_of(arrivals + self.limits(step, ())[0])
         for resumes, crew in self._crews(step, earliest):
             if best is None or resumes + step.time < best.work.end:
-                best = _sooner(best, self.after(arrivals, family, step, crew))
-        return best or self.after(arrivals, family, step, tuple(need.fallback for need in step.needs))
+                best = _sooner(best, self.after(arrivals, step, crew))
+        return best or self.after(arrivals, step, tuple(need.fallback for need in step.needs))
 
     def _crews(self, step: Step, earliest: int) -> list[tuple[int, Crew]]:
         """Each with when it is there. Of those that are in time, the last to fall free comes first."""
@@ -172,7 +170,7 @@ class Placing:
     def held_by(self, placement: Placement) -> Iterator[tuple[Timeline, int, int | None]]:
         """Its machine and its crew, each with until when it is taken, and for which family."""
         if placement.step.time:
-            yield self.machines[placement.step.machine], placement.work.end, placement.family
+            yield self.machines[placement.step.machine], placement.work.end, placement.step.family
         for resource, freed in zip(placement.crew, placement.work.freed, strict=True):
             yield self.resources[resource], freed, None
 

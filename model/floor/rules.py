@@ -77,7 +77,7 @@ def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
         ready[part] = max(ready[part], work.end)
         if floor.is_queued(step):
             free[step.machine] = max(free[step.machine], work.end)
-            family[step.machine] = floor.family[part]
+            family[step.machine] = step.family
         for resource, freed in zip(floor.fixed_crews.get((part, index), ()), work.freed, strict=True):
             resource_free[resource] = max(resource_free[resource], freed)
     family = [shown if given is None else given for shown, given in zip(family, floor.last_family, strict=True)]
@@ -111,7 +111,7 @@ def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]
     completions, moves, now, all_hours, lags = [], 0, floor.now, floor.hours, floor.lags
     for part, (cell, steps, starts) in enumerate(zip(timetable.cells, timetable.steps, timetable.starts, strict=True)):
         clock, fixed, move = ready[part], floor.fixed[part], ticks.move[part][cell]
-        for index, (machine, time, home, needs) in enumerate(steps):
+        for index, (machine, time, home, needs, _) in enumerate(steps):
             start, hours = starts[index], all_hours[machine]
             moves += home != cell
             if fixed and index < len(fixed):
@@ -189,15 +189,16 @@ def _check_machine(instance: Instance, machine: int, queue: list[Booking], free:
     floor = floor_of(ticks_of(instance))
     setups, hours, last = floor.setups[machine], floor.hours[machine], None
     total = 0
-    for start, end, part, _ in queue:
+    for start, end, part, index in queue:
         if start < free:
             other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
             raise _broken(instance, part, machine, start, f"but the machine is busy with {other} until {{}}", free)
         if setups:
-            setup = setup_time(setups, family, floor.family[part])
+            next_family = floor.options[part][index][0].family
+            setup = setup_time(setups, family, next_family)
             if start < (set_up := finish(hours, free, setup)):
                 raise _broken(instance, part, machine, start, "but the setup for it lasts until {}", set_up)
-            family = floor.family[part]
+            family = next_family
             total += setup
         free, last = end, part
     return total

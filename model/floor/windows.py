@@ -64,8 +64,8 @@ class PartsAlone:
         """The options of each operation that is not fixed."""
         return self.floor.options[part][len(self.floor.fixed[part]) :]
 
-    def setup(self, part: int, step: Step) -> LeastSetup:
-        return self.setups.get((step.machine, self.floor.family[part]), NO_SETUP) if step.time else NO_SETUP
+    def setup(self, step: Step) -> LeastSetup:
+        return self.setups.get((step.machine, step.family), NO_SETUP) if step.time else NO_SETUP
 
     def _in_cell(self, part: int, cell: int) -> tuple[list[int], list[int], int]:
         """The heads, the tails and the completion."""
@@ -75,7 +75,7 @@ class PartsAlone:
         for index, options in enumerate(self.route(part), len(self.floor.fixed[part])):
             lag, not_before = self._waits((part, index)) if self.floor.has_waits else (0, 0)
             arrivals = [max(clock + lag + (step.home != cell) * move, not_before) for step in options]
-            spans = [self._span(part, step, arrival) for step, arrival in zip(options, arrivals, strict=True)]
+            spans = [self._span(step, arrival) for step, arrival in zip(options, arrivals, strict=True)]
             head, clock = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
             heads.append(head)
             durations.append(lag + min([step.time + (step.home != cell) * move for step in options]))
@@ -87,12 +87,12 @@ class PartsAlone:
         route, *others = links_into(self.floor, place)
         return route.lag, max((link.time(self.completions) for link in others), default=0)
 
-    def _span(self, part: int, step: Step, arrival: int) -> tuple[int, int]:
+    def _span(self, step: Step, arrival: int) -> tuple[int, int]:
         """Of its resources, it counts only when they fall free from fixed work."""
-        machine, time, _, needs = step
+        machine, time, _, needs, family = step
         if not time:
             return (max(arrival, self.floor.now),) * 2
-        start = max(arrival, self._set_up_at.get((machine, self.floor.family[part]), self.state.free[machine]))
+        start = max(arrival, self._set_up_at.get((machine, family), self.state.free[machine]))
         for need in needs:
             start = max(start, self._pool_free[need.pool])
         if hours := self.floor.hours[machine]:

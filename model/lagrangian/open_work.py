@@ -130,7 +130,7 @@ class _FloorWork:
                 if need := self._busier_need(step):
                     uses += [Use(kind, need.time, home, head) for kind in self.kinds_in[need.pool]]
                 else:
-                    uses.append(Use(step.machine, step.time, home, head, alone.setup(part, step)))
+                    uses.append(Use(step.machine, step.time, home, head, alone.setup(step)))
                 rests.append(Use(step.machine, step.time - need.time if need else 0))
             yield tuple(dict.fromkeys(uses))
             if all(rest.time for rest in rests):

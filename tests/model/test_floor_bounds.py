@@ -57,7 +57,7 @@ def test_the_least_setups_are_the_least_of_all_orders(seed):
         for part in queue:
             index = shop.parts.index(part)
             least = [min(by_family[part.family]) * alone.ticks.time_scale for by_family in (firsts, every)]
-            assert list(alone.setup(index, alone.route(index)[0][0]))[:2] == least
+            assert list(alone.setup(alone.route(index)[0][0]))[:2] == least
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -50,8 +50,9 @@ class TimetableView:
         for operation in schedule.operations:
             part = parts[operation.part]
             setup, wait = (span and span.start for span in (operation.setup, operation.wait))
-            is_fixed = part.route[operation.step - 1].fixed is not None
-            row = values[part.name, operation.step] = [part.family, setup, wait, "fixed" if is_fixed else None]
+            step = part.route[operation.step - 1]
+            row = [step.family or part.family, setup, wait, None if step.fixed is None else "fixed"]
+            values[part.name, operation.step] = row
             if calendar:
                 row.append(None if setup is None else calendar.moment_if_any(setup))
             if self.instance.resources:

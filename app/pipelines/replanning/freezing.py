@@ -24,7 +24,7 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
     last_family = list(floor.last_family)
     for place, placement in placements.items():
         if place in frozen and floor.is_queued(placement.step):
-            last_family[placement.step.machine] = placement.family
+            last_family[placement.step.machine] = placement.step.family
     steps = [list(route[:count]) for route, count in zip(replay.steps, counts, strict=True)]
     for part, index in frozen.intersection(replay.crews):
         needs = zip(steps[part][index].needs, replay.crews[part, index], strict=True)

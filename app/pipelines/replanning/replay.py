@@ -90,6 +90,10 @@ class Replay:
         """A gone part may have one that the shop no longer names."""
         return self.families.setdefault(name, len(self.families))
 
+    def _family_of(self, old: TimedOperation, part: Part) -> int:
+        step = part.route[old.step - 1] if old.step <= len(part.route) else self._old_step(old)
+        return self._family(part.family_at(step))
+
     def _key(self, place: Place) -> Key:
         return self.shop.parts[place[0]].name, place[1]
 
@@ -199,14 +203,14 @@ class Replay:
         time = self._exactly(option.time)
         crew = tuple(self.crews.resources[need.skill] for need in option.needs if time)
         times = (time if need.time is None else min(time, self._exactly(need.time)) for need in option.needs)
-        step = Step(self.machine_numbers[old.machine], time, None, tuple(map(partial(TickNeed, 0), times, crew)))
-        family = self._family(part.family or part.name)
+        needs = tuple(map(partial(TickNeed, 0), times, crew))
+        step = Step(self.machine_numbers[old.machine], time, None, needs, self._family_of(old, part))
         arrivals = [*arrivals, Limit(self._exactly(old.start), HELD)]
         while True:
-            if (placement := placing.after(arrivals, family, step, crew)) is None:
-                limits = arrivals + placing.limits(family, step, crew)[0]
+            if (placement := placing.after(arrivals, step, crew)) is None:
+                limits = arrivals + placing.limits(step, crew)[0]
                 far = max(last_of(limits), self.now) + self.ticks.horizon
-                placement = Placement(step, crew, Work(far, far, (far,) * len(crew)), family, limits=limits)
+                placement = Placement(step, crew, Work(far, far, (far,) * len(crew)), limits=limits)
             if placing.gives_way(placement):
                 continue
             with_facts = [timeline for timeline, *_ in placing.held_by(placement) if timeline.reserved]
@@ -245,7 +249,7 @@ class Replay:
             self.gone_clocks[old.part] = end
             self.broken_off += [old] * (end > self.now)
         if time:
-            machine.book(None, min(end, self.now), self._family(part.family or part.name))
+            machine.book(None, min(end, self.now), self._family_of(old, part))
 
     def _begun(self) -> dict[Key, Replayed]:
         """Those whose setup or work began before now, with all that must precede them."""

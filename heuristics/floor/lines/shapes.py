@@ -63,7 +63,8 @@ def suits_plans(ticks: Ticks) -> bool:
 def is_flow_line(ticks: Ticks) -> bool:
     """All work that is not fixed takes one route, with no machine twice and no time of zero, on one clock with no lags.
 
-    It is small enough for a full table of setups. Under groups, one round of steps in every family is quick.
+    Each part keeps one family. The line is small enough for a full table of setups, and under groups, one round of
+    steps in every family is quick.
     """
     floor = floor_of(ticks)
     stages = stages_of(ticks)
@@ -72,6 +73,7 @@ def is_flow_line(ticks: Ticks) -> bool:
     parts = open_parts(ticks)
     routes = (ticks.routes[part][len(floor.fixed[part]) :] for part in parts)
     is_whole = all(len(route) == len(stages) and all(step.time for step in route) for route in routes)
+    is_whole = is_whole and all(step.family == floor.family[part] for part in parts for step in ticks.routes[part])
     sizes = Counter(floor.family[part] for part in parts).values()
     round_of_steps = sum(size**2 for size in sizes) if floor.sequence == GROUPS else 0
     fits = max(len(sizes) ** 2, round_of_steps) * len(stages) <= LARGEST_LINE

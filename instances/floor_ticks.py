@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from cellsched.instances import limits
 from cellsched.instances.assemblies import components_of
+from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.crews import Staffing
 from cellsched.instances.errors import InputError, listed, located
 from cellsched.instances.members import Machine, Part, Resource
@@ -40,14 +42,15 @@ def to_floor_ticks(
         for index, step in enumerate(part.route)
         if not step.is_pair
     ]
-    scale = fineness * _time_scale(machines, workers, parts, detailed, hours)
+    zone_until, clock_changes = hours.clock_changes(workers, _last_date(parts, detailed, hours))
+    scale = fineness * _time_scale(machines, workers, parts, detailed, hours, clock_changes)
     families = _families(machines, parts)
     ticks = to_ticks(machines, parts, "floor", scale, families)
     fixed = tuple(
         tuple(int(on_grid(step.fixed) * scale) for step in part.route if step.fixed is not None) for part in parts
     )
     since = min([0, *(min(starts) for starts in fixed if starts)])
-    all_hours = hours.in_ticks(workers, scale, since)
+    all_hours = hours.in_ticks(workers, scale, since, scaled(zone_until, scale))
     rules = {
         id(setups): {(families.get(before), families.get(after)): scaled(time, scale) for before, after, time in setups}
         for setups, _ in _distinct_setups(machines)
@@ -66,6 +69,7 @@ def to_floor_ticks(
         last_family=tuple(families.get(machine.last_family) for machine in machines),
         hours=tuple(all_hours[: len(machines)]),
         now=scaled(hours.now, scale),
+        zone_until=scaled(zone_until, scale),
         family_names=tuple(families),
         sequence=sequence,
         unlimited=frozenset(number for number, machine in enumerate(machines) if machine.unlimited),
@@ -125,8 +129,22 @@ def _distinct_setups(machines: Sequence[Machine]) -> list[tuple[Setups, str]]:
     return list(distinct.values())
 
 
+def _last_date(parts: Sequence[Part], detailed: Detailed, hours: ShopHours) -> int:
+    """Only a zone needs it. A due date that is decades away stands for none."""
+    if not (hours.calendar and hours.calendar.zone):
+        return 0
+    furthest = limits.CALENDAR_WEEKS * hours.calendar.week
+    dates = [hours.now, *(part.release for part in parts), *(step.release for _, step in detailed)]
+    return math.ceil(max(dates + [part.due for part in parts if part.due and part.due < furthest]))
+
+
 def _time_scale(
-    machines: Sequence[Machine], workers: Sequence[Worker], parts: Sequence[Part], detailed: Detailed, hours: ShopHours
+    machines: Sequence[Machine],
+    workers: Sequence[Worker],
+    parts: Sequence[Part],
+    detailed: Detailed,
+    hours: ShopHours,
+    clock_changes: set[int],
 ) -> int:
     """The ticks in a time unit. They are fine enough for every decimal, every fixed start and every shift's edge."""
     times = [hours.now, *(time for part in parts for time in times_of(part))]
@@ -141,6 +159,7 @@ def _time_scale(
     shifts = {shift for worker in workers for shift in hours.shifts_of(worker)}
     if hours.calendar and shifts:
         instants += [edge for span in shift_edges(shifts, hours.calendar) for edge in span]
+        instants += [Fraction(seconds, UNIT_SECONDS[hours.calendar.unit]) for seconds in clock_changes]
     return math.lcm(decimal_scale(times), *{instant.denominator for instant in instants})
 
 
@@ -179,7 +198,7 @@ def _with_floor_horizon(
             return work
         return -(-work // hours.work_in_period) * hours.period
 
-    last_breaks = (hours.until - hours.period for hours in calendars)
+    last_breaks = (hours.last_exception for hours in calendars)
     facts = [max(starts) for starts in floor.fixed if starts] + list(_ends_of_facts(floor, parts))
     start = max(floor.now, *ticks.release, *floor.releases.values(), *ticks.due, *last_breaks, *facts) - since
     work = [
@@ -188,6 +207,8 @@ def _with_floor_horizon(
     ]
     for (part, _), lag in floor.lags.items():
         work[part] += lag
+    if floor.zone_until:  # a change of the clock may take an hour from a week that has no more
+        work = [2 * time for time in work]
     return with_horizon(ticks, start, work, parts)
 
 

@@ -27,7 +27,7 @@ def joint_spans(calendars: Iterable[WorkingHours | None], start: int) -> Iterato
 
 def _are_past_meeting(calendars: Collection[WorkingHours], last_met: int, now: int) -> bool:
     """If they have not met in one whole week of regular hours, they never will."""
-    regular_from = max([hours.until - hours.period for hours in calendars])
+    regular_from = max([hours.last_exception for hours in calendars])
     week = max([hours.period for hours in calendars if hours.work_in_period < hours.period], default=0)
     return now > max(last_met, regular_from) + week
 

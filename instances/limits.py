@@ -26,6 +26,7 @@ LINKS = 1_000_000  # the names in every `after`
 FAMILIES_OF_MACHINE = 2_000  # that its setups name
 SETUP_TABLE = 25_000_000  # pairs of such families, over all machines
 CALENDAR_WEEKS = 1_600  # from the start to the last break, in a shop with shifts: about 30 years
+ZONE_WEEKS = 160  # after a shop's last date, for which its shifts follow its zone's clock: about 3 years
 WORKING_SPANS = 2_000_000  # over all distinct calendars; and likewise the machines' own shifts and breaks
 
 

@@ -43,7 +43,16 @@ class ShopHours(NamedTuple):
         mask = cache(week_mask)
         return [Week(mask(tuple(self.shifts_of(worker))), bool(self.overtime or worker.overtime)) for worker in workers]
 
-    def in_ticks(self, workers: Sequence[Worker], scale: int, since: int) -> list[WorkingHours | None]:
+    def clock_changes(self, workers: Sequence[Worker], last_date: Number) -> tuple[Number, set[int]]:
+        """The time until which shifts follow the zone, and the changes in seconds. 0 and none, if none matter."""
+        calendar = self.calendar
+        if not (calendar and calendar.zone and any(map(self.shifts_of, workers))):
+            return 0, set()
+        until = min(last_date + limits.ZONE_WEEKS * calendar.week, limits.CALENDAR_WEEKS * calendar.week)
+        changes = {change for _, change in calendar.clock_changes(until)}
+        return until if changes else 0, changes
+
+    def in_ticks(self, workers: Sequence[Worker], scale: int, since: int, zone_until: int) -> list[WorkingHours | None]:
         """From the tick `since` on. Those who keep the same hours share one object."""
 
         def spans(*given: Break) -> list[Span]:
@@ -52,7 +61,8 @@ class ShopHours(NamedTuple):
         @cache
         def hours_of(shifts: tuple[Shift], breaks: tuple[Break], overtime: tuple[Break]) -> WorkingHours | None:
             all_breaks = spans(*self.breaks, *breaks)
-            return working_hours(shifts, all_breaks, self.calendar, scale, since, spans(*self.overtime, *overtime))
+            all_overtime = spans(*self.overtime, *overtime)
+            return working_hours(shifts, all_breaks, self.calendar, scale, since, all_overtime, zone_until)
 
         all_hours = []
         span_count = 0

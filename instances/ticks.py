@@ -58,6 +58,7 @@ class FloorTicks:
     last_family: tuple[int | None, ...]  # where it is given
     hours: tuple[WorkingHours | None, ...]
     now: int
+    zone_until: int = 0  # up to here, its shifts follow the changes of its clock. 0 if there are none
     family_names: tuple[str | None, ...] = ()
     sequence: str = FREE
     unlimited: frozenset[int] = frozenset()  # machines

@@ -3,7 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 
 from cellsched.instances import limits
@@ -27,6 +29,12 @@ class WorkingHours:
     until: int
     period: int
     work_in_period: int
+    zone_weeks: int = 0  # so many are written out only because the clock changes
+
+    @property
+    def last_exception(self) -> int:
+        """From here on it has no break and no overtime."""
+        return self.until - (1 + self.zone_weeks) * self.period
 
     def worked_by(self, time: int) -> int:
         """The working time at an instant."""
@@ -112,8 +120,13 @@ def working_hours(
     scale: int,
     since: int = 0,
     overtime: Sequence[Span] = (),
+    zone_until: int = 0,
 ) -> WorkingHours | None:
-    """From the tick `since` on, which is 0 or less. None for a machine that never stops."""
+    """From the tick `since` on, which is 0 or less. None for a machine that never stops.
+
+    Shifts follow the clock's changes up to the tick `zone_until`, and at least to the last break or overtime.
+    """
+    zone_weeks = 0
     breaks = _merged((max(start, since), end) for start, end in breaks)
     last = max(0, breaks[-1][1]) if breaks else 0
     if calendar and shifts:
@@ -126,8 +139,12 @@ def working_hours(
         what = "weeks from the start, or the first fixed work, to the end of the last break or overtime"
         limits.check_limit(what, past_weeks + weeks, limits.CALENDAR_WEEKS)
         since = -past_weeks * period
-        until = (weeks + 1) * period
-        in_shifts = [(begin + at, end + at) for at in range(since, until, period) for begin, end in week]
+        zone_weeks = max(weeks, zone_until // period) + 2 - weeks if zone_until else 0
+        until = (weeks + zone_weeks + 1) * period
+        if zone_weeks:
+            in_shifts = _on_wall_clock(tuple(shifts), calendar, scale, since, until)
+        else:
+            in_shifts = [(begin + at, end + at) for at in range(since, until, period) for begin, end in week]
         spans = _merged([*in_shifts, *overtime])
         work_in_period = sum(end - begin for begin, end in week)
     else:
@@ -140,7 +157,23 @@ def working_hours(
     begins, ends = zip(*spans, strict=True)
     worked_before_0 = sum(min(end, 0) - begin for begin, end in spans if begin < 0)
     worked = tuple(accumulate((end - begin for begin, end in spans), initial=-worked_before_0))
-    return WorkingHours(begins, ends, worked, until, period, work_in_period)
+    return WorkingHours(begins, ends, worked, until, period, work_in_period, zone_weeks)
+
+
+@lru_cache(64)
+def _on_wall_clock(shifts: tuple[Shift, ...], calendar: Calendar, scale: int, since: int, until: int) -> list[Span]:
+    """The shifts between two ticks, which are whole weeks from 0. The last week repeats, so it sees no change."""
+    unit = UNIT_SECONDS[calendar.unit]
+    first, last = (tick * unit // scale for tick in (since, until))
+    edges = [(int(begin * unit), int(end * unit)) for begin, end in shift_edges(shifts, calendar)]
+    week = [(begin, end) for begin, end in edges if 0 <= begin < WEEK_SECONDS]
+
+    def real(seconds: int) -> int:
+        moment = calendar.start + timedelta(seconds=min(seconds, last - WEEK_SECONDS - 2 * DAY_SECONDS))
+        return min(max(since, (seconds - calendar.clock_change(moment)) * scale // unit), until)
+
+    weeks = range(first - WEEK_SECONDS, last + WEEK_SECONDS, WEEK_SECONDS)
+    return [(real(at + begin), real(at + end)) for at in weeks for begin, end in week]
 
 
 def _merged(spans: Iterable[Span]) -> list[Span]:

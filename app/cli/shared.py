@@ -97,6 +97,7 @@ class Reading:
     sequence: Annotated[str | None, choice(_SEQUENCE_HELP, SEQUENCES)] = None
     start: Annotated[str | None, option("The date of time 0, as '2027-03-01 06:00'.", "DATETIME", "--from")] = None
     time_unit: Annotated[str | None, choice("The unit of times.", ("seconds", "minutes", "hours", "days"))] = None
+    zone: Annotated[str | None, option("The shop's time zone, as Europe/Berlin, or none.", "NAME")] = None
     decimal: Annotated[str | None, choice("The decimal mark of a sheet.", ("point", "comma"))] = None
     date_order: Annotated[str | None, choice("How to read 03/04/2027.", ("dmy", "mdy", "ymd"))] = None
     encoding: Annotated[str | None, option("The code page of a text file, as cp1256.", "NAME")] = None

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from cellsched.instances import limits
 from cellsched.instances.formats.json_format import digest_of
 from cellsched.instances.instance import Instance, has_calendars
 from cellsched.instances.members import Machine, Part
@@ -21,8 +22,8 @@ def difference(shop: Instance, planned: Instance, replanned: Replanned | None) -
     for key in ("timing", "sequence"):
         if getattr(shop, key) != getattr(planned, key):
             return f"its {key}; give --{key} {getattr(planned, key)}"
-    if shop.calendar != planned.calendar and ((shop.calendar and planned.calendar) or has_calendars(shop)):
-        return "the calendar's start or unit"
+    if fault := _calendar_difference(shop, planned):
+        return fault
     for key in ("now", "shifts", "breaks", "overtime"):
         if getattr(shop, key) != getattr(planned, key):
             return "now" if key == "now" else f"the {key}"
@@ -32,6 +33,14 @@ def difference(shop: Instance, planned: Instance, replanned: Replanned | None) -
             if not _is_same(given.get(name), stored.get(name), replanned):
                 return f"the {kind} {name!r}"
     return None
+
+
+def _calendar_difference(shop: Instance, planned: Instance) -> str | None:
+    given, stored = shop.calendar, planned.calendar
+    if given and stored and (given.start, given.unit) == (stored.start, stored.unit):
+        is_alike = given.agrees_with(stored, limits.ZONE_WEEKS * given.week)
+        return None if is_alike else f"the calendar's zone; give --zone {stored.zone or 'none'}"
+    return "the calendar's start or unit" if given != stored and ((given and stored) or has_calendars(shop)) else None
 
 
 def _is_same(given: Any, stored: Any, replanned: Replanned | None) -> bool:

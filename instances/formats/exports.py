@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
+from tzlocal import get_localzone_name
+
+from cellsched.instances.calendar import as_zone
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.applying.conventions import SETTLED_BY_VALUES
 from cellsched.instances.formats.applying.shop import ShopReader
@@ -57,6 +60,9 @@ class Export:
         if not self.tables:
             raise InputError(f"no row holds headings; {_ADD_HEADINGS}")
         self.mapping = told.choices.put_into(told.mapping, self.tables)
+        self.takes_own_zone = "start" in self.shop and not self.shop.keys() & {"zone", "format"}
+        if self.takes_own_zone:
+            self.shop["zone"] = self.mapping.shop["zone"] = _own_zone()
 
     def read(self) -> Instance:
         try:
@@ -66,7 +72,12 @@ class Export:
             raise Refusal(str(error), mapping_text(self.mapping)) from None
         if instance is None:
             raise OpenQuestions(preview)
-        reading = (*self._lines_on_text(), *self._note_what_is_unused(), *instance.reading)
+        reading = (
+            *self._lines_on_text(),
+            *self._lines_on_zone(instance),
+            *self._note_what_is_unused(),
+            *instance.reading,
+        )
         add_sheet_facts(instance, reading=reading, preview=preview)
         return instance
 
@@ -118,6 +129,12 @@ class Export:
         forms = dict.fromkeys((grid.encoding, grid.delimiter) for grid in self.grids.values() if grid.encoding)
         return [f"Text was read as {encoding}, with {sign!r} between the values." for encoding, sign in forms]
 
+    def _lines_on_zone(self, instance: Instance) -> list[str]:
+        if not (instance.calendar and instance.calendar.zone):
+            return []
+        whose = ", which is this computer's zone; --zone sets another" if self.takes_own_zone else ""
+        return [f"Dates and shifts follow the clock of {instance.calendar.zone}{whose}."]
+
     def _note_what_is_unused(self) -> list[str]:
         lines = []
         for name in self.grids:
@@ -128,6 +145,13 @@ class Export:
             for number in sorted(self.tables[name].skipped)[:MOST_SKIPPED_ROWS]:
                 note("skipped row", f"{self.tables[name].grid.place(number)} was skipped as a total or a note")
         return lines
+
+
+def _own_zone() -> str:
+    try:
+        return as_zone(get_localzone_name() or "UTC")
+    except (InputError, LookupError, ValueError):
+        raise InputError("this computer's time zone is unclear; give --zone, as Europe/Berlin or none") from None
 
 
 def _is_data(row: Sequence[Any]) -> bool:

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cellsched.instances.calendar import Calendar
+from cellsched.instances.calendar import NO_ZONE, Calendar, zone_named
 from cellsched.instances.errors import InputError, check_choice, located
 from cellsched.instances.formats.benchmarks import layouts
 from cellsched.instances.formats.files import StrPath
@@ -36,6 +36,7 @@ def read(
     timing: str | None = None,
     start: datetime | str | None = None,
     time_unit: str | None = None,
+    zone: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
@@ -61,6 +62,8 @@ def read(
         Override the file's.
     start, time_unit
         Tie times to the calendar. Sheets whose headings state a unit need only `start`.
+    zone
+        The shop's clock, as "Europe/Berlin", or "none" for one that never changes. An export takes the computer's.
     decimal, date_order
         Settle what a sheet leaves ambiguous: "point" or "comma", and "dmy", "mdy" or "ymd".
     encoding, delimiter
@@ -100,6 +103,7 @@ def read(
         "sequence": sequence,
         "start": start,
         "time_unit": time_unit,
+        "zone": None if zone is None else zone_named(zone) or NO_ZONE,
         "decimal": decimal,
     }
     flags |= {"date_order": date_order, "encoding": encoding, "delimiter": delimiter, "earliness_cost": earliness_cost}
@@ -108,12 +112,13 @@ def read(
             if is_mapped:
                 raise InputError("this is JSON, which has no columns; leave out --column, --table and any mapping")
             picked([stem], pick)
-            return _from_json(files.text, stem, timing, _calendar(start, time_unit), earliness_cost, sequence)
+            calendar = _calendar(start, time_unit)
+            return _in_zone(_from_json(files.text, stem, timing, calendar, earliness_cost, sequence), zone)
         if files.text and not is_mapped and layouts.is_benchmark_text(files.text):
             if earliness_cost is not None:
                 raise InputError("a benchmark file's layout decides its costs; leave out --earliness-cost")
             instance = _from_benchmark(files.text, stem, pick, timing, _calendar(start, time_unit))
-            return replace(instance, sequence=sequence) if sequence else instance
+            return _in_zone(replace(instance, sequence=sequence) if sequence else instance, zone)
         from cellsched.instances.formats.exports import Export, Instructions
 
         def choose(names: list[str]) -> int:
@@ -157,6 +162,14 @@ def _calendar(start: Any, time_unit: str | None) -> Calendar | None:
     if (start is None) != (time_unit is None):
         raise InputError("--from and --time-unit go together; give both")
     return Calendar(start, time_unit) if time_unit else None
+
+
+def _in_zone(instance: Instance, zone: str | None) -> Instance:
+    if zone is None:
+        return instance
+    if instance.calendar is None:
+        raise InputError("--zone needs a calendar; give --from and --time-unit too")
+    return replace(instance, calendar=replace(instance.calendar, zone=zone_named(zone)))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import importlib.util
 import time
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from typing import Any
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.shop_hours import Worker, label_of
 from cellsched.instances.ticks import FREE, FloorTicks, Ticks
+from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.engines.scaling import Precision, as_it_is, can_be_scaled, scaled_for
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -208,8 +210,12 @@ def _floor_rows(engine: str, ticks: Ticks) -> int:
         hours = floor.hours[machine]
         pairs = (engine != "cpsat") + 2 * bool(floor.setups[machine]) + 2 * (floor.sequence != FREE)
         # A known timetable narrows the windows, so only the spans that are written out are counted.
-        rows += count * (3 + pairs * count + (8 * len(hours.begins) if hours else 0))
+        rows += count * (3 + pairs * count + (8 * _named_spans(hours) if hours else 0))
     return rows + _crew_rows(engine, floor)
+
+
+def _named_spans(hours: WorkingHours) -> int:
+    return bisect_left(hours.begins, hours.last_exception + hours.period)
 
 
 def _crew_rows(engine: str, floor: FloorTicks) -> int:
@@ -220,7 +226,7 @@ def _crew_rows(engine: str, floor: FloorTicks) -> int:
             visits.update(dict.fromkeys(floor.pools[pool], count))
         return sum(count**2 for count in visits.values())
     calendars = [len({id(floor.resource_hours[resource]) for resource in pool}) for pool in floor.pools]
-    spans = max((len(hours.begins) for hours in (*floor.hours, *floor.resource_hours) if hours), default=0)
+    spans = max((_named_spans(hours) for hours in (*floor.hours, *floor.resource_hours) if hours), default=0)
     return sum(
         len(step.needs) * (3 + 8 * spans * prod(calendars[need.pool] for need in step.needs)) for step in staffed
     )

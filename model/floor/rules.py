@@ -89,6 +89,7 @@ def check(instance: Instance, timetable: TickTimetable) -> CheckedTimes:
     state = after_fixed_work(ticks_of(instance))
     times = _check_routes(instance, timetable, state.ready)
     _check_waits(instance, timetable, times.completions)
+    _check_reach(instance, times.completions)
     setups = floor_of(ticks_of(instance)).frozen_setup_time
     for machine, queue in enumerate(times.queues):
         queue.sort()
@@ -170,6 +171,18 @@ def _check_waits(instance: Instance, timetable: TickTimetable, completions: list
         if (start := timetable.starts[part][index]) < completions[last]:
             rule = f"but its component {instance.parts[last].name!r} is not complete until {{}}"
             raise _broken(instance, part, timetable.steps[part][index].machine, start, rule, completions[last])
+
+
+def _check_reach(instance: Instance, completions: list[int]) -> None:
+    """Further on, the shifts would be an hour out in some months. A part may still be held for a date so far off."""
+    ticks = ticks_of(instance)
+    reach = floor_of(ticks).zone_until
+    for part, completion, due in zip(instance.parts, completions, ticks.due, strict=True) if reach else ():
+        if completion > max(reach, due) and max(ticks.due) < reach:
+            raise BrokenRuleError(
+                f"part {part.name!r} ends years after every date that the shop names, and shifts do not follow the "
+                "zone's clock so far; check the time unit, or give --zone none"
+            )
 
 
 def _check_resource(

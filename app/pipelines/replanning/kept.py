@@ -7,7 +7,7 @@ from typing import Any
 from cellsched.instances.errors import InputError, located
 from cellsched.instances.instance import Instance, sheet_facts_of, ticks_of, with_ticks
 from cellsched.instances.ticks import LARGEST_TOTAL
-from cellsched.instances.values import as_count, as_number, exactly_scaled
+from cellsched.instances.values import Number, as_count, as_number, exactly_scaled
 from cellsched.model.floor.facts import as_of
 from cellsched.model.floor.timetable import floor_of
 from cellsched.pipelines.replanning.baseline import Baseline
@@ -41,7 +41,7 @@ class Replanning:
         shop = with_old_reports(as_of(orders, now), orders.now, old, statuses)
         note_doubts(shop)
         with located(label_of(keep, "keep")):
-            _check_calendars(orders, old.instance)
+            _check_calendars(orders, old.instance, max(now, old.objectives.makespan))
             replay = Replay(shop, old, result.run.replanned, statuses)
             self.instance = replay.instance()
         self.old = old
@@ -59,9 +59,16 @@ class Replanning:
         return with_ticks(self.instance, frozen)
 
 
-def _check_calendars(orders: Instance, earlier: Instance) -> None:
-    if orders.calendar and earlier.calendar and orders.calendar != earlier.calendar:
+def _check_calendars(orders: Instance, earlier: Instance, until: Number) -> None:
+    new, old = orders.calendar, earlier.calendar
+    if not new or not old or new.agrees_with(old, until):
+        return
+    if (new.start, new.unit) == (old.start, old.unit):
         raise InputError(
-            f"it counts {earlier.calendar.unit} from {earlier.calendar.start}, and this shop does not; "
-            "keep the same start and time unit, and let --now move on"
+            f"its times follow another clock than this shop's, whose zone is {new.zone or 'none'}; "
+            f"give --zone {old.zone or 'none'}"
         )
+    raise InputError(
+        f"it counts {old.unit} from {old.start}, and this shop does not; "
+        "keep the same start and time unit, and let --now move on"
+    )

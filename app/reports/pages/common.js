@@ -44,9 +44,13 @@ async function inflated(packed) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
 }
 
-// Dates are handled as UTC, so that the reader's time zone and summer time shift nothing.
+// The shop's clock is handled as UTC, so that the reader's own time zone shifts nothing.
 const START = data.calendar && Date.parse(data.calendar.start + "Z");
-const momentAt = (time) => new Date(START + Math.round(time * data.calendar.seconds) * 1000);
+// In time units: by how much the clock has been put forward by a time.
+const clockChange = (time) => (data.calendar?.changes.findLast(([from]) => from <= time)?.[1] ?? 0) / (data.calendar?.seconds ?? 1);
+const onClock = (time) => time + clockChange(time);
+const offClock = (shown) => shown - clockChange(shown - clockChange(shown));
+const momentAt = (time) => new Date(START + Math.round(onClock(time) * data.calendar.seconds) * 1000);
 const isoDate = (time) => momentAt(time).toISOString().slice(0, 19).replace("T", " ");
 
 // A spreadsheet would run text that begins like a formula.

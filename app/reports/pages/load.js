@@ -39,7 +39,7 @@ function loadColumn(period, place) {
 function drawLoad() {
   const length = periodLength(), { last } = state.schedule;
   loadStart = periodStart(Math.max(0, Math.min(loadStart, last - 1e-6)), length);
-  const shown = periods(loadStart, Math.min(last, loadStart + PERIODS_AT_ONCE * length), length);
+  const shown = periods(loadStart, Math.min(last, loadStart + (PERIODS_AT_ONCE - 0.5) * length), length);
   byId("load-earlier").disabled = loadStart <= 0;
   byId("load-later").disabled = shown.at(-1).end >= last;
   const name = { heading: HAS_RESOURCES ? "Machine or person" : "Machine", text: ({ row }) => row.name };
@@ -55,7 +55,7 @@ function listenToLoad() {
   byId("load-unit").hidden = !data.calendar;
   byId("load-unit").value = state.schedule.last - data.now > 2 * WEEK ? WEEK : DAY;
   byId("load-unit").onchange = () => showFrom(data.now);
-  byId("load-earlier").onclick = () => showFrom(loadStart - PERIODS_AT_ONCE * periodLength());
-  byId("load-later").onclick = () => showFrom(loadStart + PERIODS_AT_ONCE * periodLength());
+  byId("load-earlier").onclick = () => showFrom(loadStart - (PERIODS_AT_ONCE - 0.5) * periodLength());
+  byId("load-later").onclick = () => showFrom(loadStart + (PERIODS_AT_ONCE + 0.5) * periodLength());
   loadStart = data.now;
 }

@@ -11,7 +11,8 @@ function drawHeader() {
     : "Every order will be done when the last plan said.";
   byId("headline").textContent = headline;
   byId("headline").className = late.length ? "late" : "";
-  byId("period").textContent = ` · planned from ${NOW_TEXT} to ${when(state.solution.values.makespan)}`;
+  byId("period").textContent = ` · planned from ${NOW_TEXT} to ${when(state.solution.values.makespan)}`
+    + (data.calendar?.zone ? `, ${data.calendar.zone} time` : "");
   const findings = [...(data.promise || []), ...bottlenecks, ...(IS_REPLANNED ? [movedText] : [])];
   byId("findings").replaceChildren(...findings.map((sentence) => element("li", {}, sentence)));
 }

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from cellsched.encodings import encoding_for
-from cellsched.instances.calendar import UNIT_SECONDS
+from cellsched.instances import limits
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar
 from cellsched.instances.instance import ticks_of
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.objective import label_of
@@ -75,7 +76,7 @@ def _data(explained: ExplainedResult, index: int) -> dict[str, Any]:
         ],
         "labels": {name: label_of(name) for name in (*result.objectives, *PAPERS_NAMES)},
         "reading": result.run.reading,
-        "calendar": calendar and {"start": calendar.start.isoformat(), "seconds": UNIT_SECONDS[calendar.unit]},
+        "calendar": calendar and _calendar_data(calendar, result),
         "isTimetable": view.is_for_planners,
         "cells": instance.cells,
         "cellColours": CELL_COLOURS,
@@ -93,4 +94,17 @@ def _data(explained: ExplainedResult, index: int) -> dict[str, Any]:
         "chosen": index + 1,
         "recommended": result.recommended + 1,
         **page.shop_data(),
+    }
+
+
+def _calendar_data(calendar: Calendar, result: Result) -> dict[str, Any]:
+    """The clock's changes are written out, so that the page agrees with the plan in any browser."""
+    dates = [solution.objectives.makespan for solution in result.solutions]
+    dates += [part.due or 0 for part in result.instance.parts]
+    until = min(max(dates), limits.CALENDAR_WEEKS * calendar.week) + limits.ZONE_WEEKS * calendar.week
+    return {
+        "start": calendar.start.isoformat(),
+        "seconds": UNIT_SECONDS[calendar.unit],
+        "zone": calendar.zone,
+        "changes": calendar.clock_changes(until),
     }

@@ -20,7 +20,7 @@ function dayText(time, withYear = false) {
 
 const when = (time) => (hasDate(time) ? `${dayText(time)} ${clockText(time)}` : number(time));
 // What is due at midnight is due at the end of the day before.
-const dueText = (time) => (hasDate(time) && isoDate(time).endsWith("00:00:00") ? `${dayText(time - DAY)} 24:00` : when(time));
+const dueText = (time) => (hasDate(time) && isoDate(time).endsWith("00:00:00") ? `${dayText(time - DAY / 2)} 24:00` : when(time));
 const NOW_TEXT = data.calendar ? `${dayText(data.now, true)} ${clockText(data.now)}` : `time ${number(data.now)}`;
 
 // As `duration_text` in reports/wording.py has it.
@@ -39,11 +39,13 @@ function roundLength(least) {
   return power * [1, 2, 5, 10].find((factor) => power * factor >= least);
 }
 
-const periodStart = (time, length) => MONDAY + Math.floor((time - MONDAY) / length + 1e-9) * length;
+// Periods follow the clock, so a day on which that changes is an hour short or long.
+const shownStart = (time, length) => MONDAY + Math.floor((onClock(time) - MONDAY) / length + 1e-9) * length;
+const periodStart = (time, length) => offClock(shownStart(time, length));
 
 function periods(from, to, length) {
-  const first = periodStart(from, length), count = Math.max(1, Math.ceil((to - first) / length - 1e-9));
-  return Array.from({ length: count }, (_, k) => ({ start: first + k * length, end: first + (k + 1) * length }));
+  const first = shownStart(from, length), count = Math.max(1, Math.ceil((onClock(to) - first) / length - 1e-9));
+  return Array.from({ length: count }, (_, k) => ({ start: offClock(first + k * length), end: offClock(first + (k + 1) * length) }));
 }
 
 function periodText({ start, end }, withYear = false) {

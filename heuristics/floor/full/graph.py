@@ -183,7 +183,7 @@ def _staff(shop: FloorShop) -> Staff:
         members=np.array(members, MEMBER),
         crew_size=shop.crew_size,
         first_column=shop.crew_columns.start,
-        regular_from=max((hours.until - hours.period for hours in calendars), default=0),
+        regular_from=max((hours.last_exception for hours in calendars), default=0),
         week=max((hours.period for hours in calendars if hours.work_in_period < hours.period), default=0),
         horizon=shop.ticks.horizon,
         tie_weight=1 / (shop.ticks.horizon + 1),

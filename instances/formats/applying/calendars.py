@@ -129,7 +129,7 @@ class ShopCalendars:
         for date in dates:
             midnight = Decimal(repr(calendar.time(datetime.combine(date, time()))))
             for shift in (shift for shift in shifts if DAYS[date.weekday()] in shift.days):
-                begin, end = (midnight + read.from_seconds(Decimal(seconds)) for seconds in shift.seconds())
+                begin, end = (read.later(midnight, seconds) for seconds in shift.seconds())
                 yield begin, end
 
     def _last_week(self, worked: list[Span]) -> list[Shift]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cellsched.instances.calendar import UNIT_SECONDS, Calendar
+from cellsched.instances.calendar import UNIT_SECONDS, Calendar, zone_named
 from cellsched.instances.errors import InputError, check_choice, located
 from cellsched.instances.formats.applying.preparing import fields_of
 from cellsched.instances.formats.mapping.roles import DURATIONS, IGNORE, NUMBERS, is_instant
@@ -31,7 +31,7 @@ def conventions_of(mapping: ShopMapping, tables: Mapping[str, Table], shop: Mapp
         raise InputError("the start and the time unit go together, and no heading states a unit; give --time-unit")
     with located("the start"):
         moment = read.moment(start) if isinstance(start, str) and is_date(start) else start
-    return replace(read, calendar=Calendar(moment, unit))
+    return replace(read, calendar=Calendar(moment, unit, zone_named(shop.get("zone"))))
 
 
 def _finest_unit(mapping: ShopMapping) -> str | None:

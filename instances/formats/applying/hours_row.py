@@ -97,15 +97,13 @@ class HoursRow:
         return self._between("break_from", "break_to")
 
     def on_date(self, period: Period, days_later: int = 0) -> Span:
-        midnight = self._instant("date") + days_later * self._day()
-        begin, end = (
-            midnight + self._day() * seconds / DAY_SECONDS for seconds in as_shifts([(None, *period)])[0].seconds()
-        )
-        return begin, end
+        midnight = self._days_after(self._instant("date"), days_later)
+        begin, end = as_shifts([(None, *period)])[0].seconds()
+        return self.draft.conventions.later(midnight, begin), self.draft.conventions.later(midnight, end)
 
     def whole_date(self) -> Span:
         midnight = self._instant("date")
-        return midnight, midnight + self._day()
+        return midnight, self._days_after(midnight)
 
     def span(self) -> Span:
         """A date alone is a whole day. So is a last date with no time of day, unless its column says otherwise."""
@@ -117,12 +115,14 @@ class HoursRow:
         if is_nothing(end):
             if is_bare == self.says("time"):
                 raise InputError("this has no end, or no time of day for its start; give both, or a date alone")
-            return begin, begin + (self._day() if is_bare else self._length())
+            return begin, self._days_after(begin) if is_bare else begin + self._length()
         finish = self._instant("to")
         # After a time of day, a workbook's date cell is its midnight, unless the column says otherwise.
         is_last_day = is_whole_day(end) and (is_bare or isinstance(end, str))
         if is_last_day and self._column("to").at is None:
-            finish += self._day()
+            finish = self._days_after(finish)
+        if finish < begin:
+            finish = self.draft.conventions.second_showing(finish)
         if finish < begin or (finish == begin and is_last_day):
             raise InputError(f"the time from {start} to {end} ends before it starts; swap or correct the two")
         return begin, finish
@@ -144,8 +144,8 @@ class HoursRow:
     def _column(self, role: str) -> Column:
         return self.sheet.fields[self.sheet.all(role)[0]].column
 
-    def _day(self) -> Decimal:
-        return self.draft.conventions.from_seconds(Decimal(DAY_SECONDS))
+    def _days_after(self, instant: Decimal, days: int = 1) -> Decimal:
+        return self.draft.conventions.later(instant, days * DAY_SECONDS)
 
     def _length(self) -> Decimal:
         if self.says("time"):

@@ -9,6 +9,7 @@ from cellsched.instances.formats.sheets.phrases import status_of
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.operations import DONE, WAITING
+from cellsched.instances.values import rounded_down
 
 
 class ReportReader:
@@ -27,6 +28,9 @@ class ReportReader:
             self.sheet.role(column): self._value(row[column], Spot(self.sheet, number, column))
             for column in self.sheet.filled(row, self.columns)
         }
+        start, end = values.get("actual_start"), values.get("actual_end")
+        if start is not None and end is not None and end < start:
+            values["actual_end"] = rounded_down(self.draft.conventions.second_showing(end))
         return Report(Spot(self.sheet, number, self.columns[0]), **values) if values else None
 
     def _value(self, value: Any, spot: Spot) -> Any:

@@ -132,7 +132,7 @@ def instant_in(read: Conventions, column: Column, value: Any) -> Decimal:
         value = without_midnight(_date_from_number(read.number(value), column.unit))
     instant = read.instant(value, column.seconds)
     is_later = column.seconds_into_day and is_date(value) and is_whole_day(value)
-    return instant + read.from_seconds(Decimal(column.seconds_into_day)) if is_later else instant
+    return read.later(instant, column.seconds_into_day) if is_later else instant
 
 
 def _date_from_number(number: Decimal, unit: str) -> datetime:

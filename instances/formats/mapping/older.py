@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from cellsched.instances.calendar import NO_ZONE
 from cellsched.instances.formats.mapping.column import START
 from cellsched.instances.formats.mapping.left_out import is_for_lists
 from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
@@ -17,6 +18,7 @@ def upgrade_mapping(mapping: ShopMapping) -> None:
     """From the first format. That called every spare column a description, so nobody has asked for those."""
     if any(table.columns for table in mapping.tables.values()) and "timing" not in mapping.shop:
         mapping.shop |= _OLDER_SETTINGS
+    mapping.shop.setdefault("zone", NO_ZONE)
     for table in mapping.tables.values():
         for label, column in table.columns.items():
             if column.role == DESCRIPTION and not column.formula and not is_for_lists(label):

@@ -38,6 +38,7 @@ CHOICE, SIDE_BY_SIDE, IN_TURN = SAME_STEP = "choice", "side by side", "in turn"
 _SHOP_LINES: dict[str, Any] = {
     **dict.fromkeys(("timing", "default_timing", "sequence"), Word),
     "start": Moment,
+    "zone": Text,
     **dict.fromkeys(("time_unit", "decimal", "date_order", "encoding"), Word),
     "delimiter": Text,
     "earliness_cost": Any,

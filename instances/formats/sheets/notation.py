@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -208,6 +209,24 @@ class Conventions:
         if self.calendar is None:
             raise InputError(f"{shown(str(value))} is a date; give --from (the date of time 0) and --time-unit")
         return Decimal(repr(self.calendar.time(self.moment(value))))
+
+    def later(self, instant: Decimal, seconds: int) -> Decimal:
+        """When the clock shows so many seconds more. Across a change of the clock, a day is an hour short or long."""
+        later = instant + self.from_seconds(Decimal(seconds))
+        calendar = self.calendar
+        if not (calendar and calendar.zone and (moment := calendar.moment_if_any(float(instant)))):
+            return later
+        with suppress(OverflowError):
+            change = calendar.clock_change(moment + timedelta(seconds=seconds)) - calendar.clock_change(moment)
+            later -= self.from_seconds(Decimal(change))
+        return later
+
+    def second_showing(self, instant: Decimal) -> Decimal:
+        """Of a time that the clock shows twice, as it is put back. Any other stays as it is."""
+        if not (self.calendar and (moment := self.calendar.moment_if_any(float(instant)))):
+            return instant
+        repeated = self.calendar.clock_change(moment) - self.calendar.clock_change(moment.replace(fold=1))
+        return instant + self.from_seconds(Decimal(max(repeated, 0)))
 
     def moment(self, value: Any) -> datetime:
         moment = value if isinstance(value, date) else self._parse_date(_plain(value))

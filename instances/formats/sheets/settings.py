@@ -10,7 +10,7 @@ from cellsched.instances.ticks import SEQUENCES
 
 FORMATS = tuple(f"cellsched-workbook/{version}" for version in (1, 2, 3, 4, 5))
 FORMAT = FORMATS[-1]
-SETTINGS = ("Format", "Name", "Timing", "Start", "Time unit", "Now", "Sequence")
+SETTINGS = ("Format", "Name", "Timing", "Start", "Time unit", "Zone", "Now", "Sequence")
 _KEYS = {heading_key(name): name.lower().replace(" ", "_") for name in SETTINGS}
 
 

@@ -64,6 +64,7 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
             "Timing": instance.timing,
         }
         settings |= {"Start": calendar and str(calendar.start), "Time unit": calendar and calendar.unit}
+        settings |= {"Zone": calendar.zone} if calendar and calendar.zone else {}
         settings |= {"Now": _moment(instance, instance.now or None), "Sequence": instance.sequence} if on_floor else {}
         book.add_sheet("Settings", ["Setting", "Value"], settings.items())
 
@@ -74,7 +75,7 @@ def _moment(instance: Instance, number: Number | None) -> Any:
     if number is None or calendar is None or instance.timing != "floor":
         return number
     moment = calendar.moment_if_any(number)
-    is_exact = moment and calendar.time(moment) == number and moment.second == 0 and moment.year > 1901
+    is_exact = moment and calendar.time(moment.replace(fold=0)) == number and moment.second == 0 and moment.year > 1901
     return moment if is_exact else number
 
 

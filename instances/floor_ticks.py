@@ -11,12 +11,23 @@ from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.crews import Staffing
 from cellsched.instances.errors import InputError, listed, located
 from cellsched.instances.members import Machine, Part, Resource
+from cellsched.instances.needs import Need
 from cellsched.instances.notes import note
 from cellsched.instances.operations import Operation
 from cellsched.instances.setups import Setups, as_setups
 from cellsched.instances.shifts import WEEK_MINUTES
 from cellsched.instances.shop_hours import ShopHours, Worker
-from cellsched.instances.ticks import FloorTicks, Place, Step, Ticks, decimal_scale, times_of, to_ticks, with_horizon
+from cellsched.instances.ticks import (
+    FloorTicks,
+    Place,
+    Step,
+    TickNeed,
+    Ticks,
+    decimal_scale,
+    times_of,
+    to_ticks,
+    with_horizon,
+)
 from cellsched.instances.values import on_grid, scaled
 from cellsched.instances.work import fixed_work
 from cellsched.instances.working_hours import shift_edges
@@ -74,11 +85,14 @@ def to_floor_ticks(
         sequence=sequence,
         unlimited=frozenset(number for number, machine in enumerate(machines) if machine.unlimited),
         resource_hours=tuple(all_hours[len(machines) :]),
+        handover=frozenset(number for number, resource in enumerate(resources) if resource.handover),
         after=components_of(parts, [(place, step) for place, step in detailed if step.after]),
         lags={place: scaled(step.lag, scale) for place, step in waiting if step.lag},
         releases={place: scaled(step.release, scale) for place, step in waiting if step.release},
     )
     staffing = Staffing(resources, hours.weeks_of(resources), hours.weeks_of(machines), scale)
+    setup_needs = _setup_needs(machines, floor, staffing)
+    floor = replace(floor, setup_needs=setup_needs, pools=tuple(staffing.pools))
     if staffed := [(place, step) for place, step in detailed if step.has_needs]:
         floor = _with_needs(floor, staffing, parts, staffed)
         ticks = replace(ticks, routes=tuple(tuple(options[0] for options in route) for route in floor.options))
@@ -119,6 +133,18 @@ def _with_needs(floor: FloorTicks, staffing: Staffing, parts: Sequence[Part], st
         parts_with_needs=tuple(dict.fromkeys(part for (part, _), _ in staffed)),
         given_options=given_options,
     )
+
+
+def _setup_needs(machines: Sequence[Machine], floor: FloorTicks, staffing: Staffing) -> dict[int, tuple[TickNeed, ...]]:
+    """Of the machines that have any setup to do."""
+    needs = {}
+    for number, machine in enumerate(machines):
+        if machine.setup_needs:
+            with located(f"a setup of machine {machine.name!r}"):
+                setting = Operation(machine.name, 1, needs=tuple(map(Need, machine.setup_needs)))
+                ((_, step),) = staffing.options(setting, [Step(number, 1, None)])
+            needs[number] = step.needs
+    return {machine: own_needs for machine, own_needs in needs.items() if any(floor.setups[machine].values())}
 
 
 def _distinct_setups(machines: Sequence[Machine]) -> list[tuple[Setups, str]]:
@@ -191,7 +217,12 @@ def _with_floor_horizon(
     week = next((hours.period for hours in calendars if hours.work_in_period < hours.period), 0)
 
     def longest(step: Step) -> int:
-        work, hours = step.time + setups[step.machine], floor.hours[step.machine]
+        if step.machine in floor.setup_needs:
+            return slowest(floor.changeover(step.machine, setups[step.machine]), 0) + slowest(step, 0)
+        return slowest(step, setups[step.machine])
+
+    def slowest(step: Step, setup: int) -> int:
+        work, hours = step.time + setup, floor.hours[step.machine]
         if step.needs and (minutes := staffing.least_minutes(step)) < WEEK_MINUTES:
             return -(-work * WEEK_MINUTES // (minutes * week)) * week
         if hours is None or hours.work_in_period == hours.period:

@@ -25,6 +25,10 @@ def joint_spans(calendars: Iterable[WorkingHours | None], start: int) -> Iterato
             return
 
 
+def all_work(calendars: Iterable[WorkingHours | None], instant: int) -> bool:
+    return all(hours.next_working(instant) == instant for hours in calendars if hours)
+
+
 def _are_past_meeting(calendars: Collection[WorkingHours], last_met: int, now: int) -> bool:
     """If they have not met in one whole week of regular hours, they never will."""
     regular_from = max([hours.last_exception for hours in calendars])

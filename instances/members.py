@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainSerializer
 
+from cellsched.instances import limits
 from cellsched.instances.errors import InputError, shown
 from cellsched.instances.field_types import Amount, Check, Items, Name, SignedAmount, name_check, without_repeats
 from cellsched.instances.operations import Operation, Route
@@ -51,6 +52,8 @@ def _as_truth(given: Any, what: str) -> bool:
     return bool(given)
 
 
+_Truth = Annotated[bool, Check(_as_truth, {"type": "boolean"})]
+_Skill = Annotated[str, name_check("a skill")]
 _MoveTime = Annotated[
     Number | Mapping[str, Number],
     Check(_as_move_time, {"type": ["number", "object"], "minimum": 0, "additionalProperties": {"type": "number"}}),
@@ -76,6 +79,8 @@ class Machine(Record):
         (start, end) pairs in which it is closed, or works besides its shifts. It has the shop's too.
     unlimited
         Whether it does any number of operations at once, as a subcontractor does.
+    setup_needs
+        The skills that each of its setups needs throughout, such as that of a setter.
     """
 
     noun = "machine"
@@ -88,7 +93,8 @@ class Machine(Record):
     breaks: Breaks = ()
     last_family: Name | None = None
     overtime: Overtime = ()
-    unlimited: Annotated[bool, Check(_as_truth, {"type": "boolean"})] = False
+    unlimited: _Truth = False
+    setup_needs: Annotated[Sequence[_Skill], Items(most=limits.NEEDS_OF_OPERATION)] = ()
 
     @property
     def floor_keys(self) -> dict[str, Any]:
@@ -112,15 +118,18 @@ class Resource(Record):
         What it can do. An operation needs skills.
     shifts, breaks, overtime
         As a `Machine` has them.
+    handover
+        Whether another may take its operation over when it, or the machine, stops. That suits a person, and no tool.
     """
 
     noun = "resource"
     name: Name
-    skills: Annotated[Sequence[Annotated[str, name_check("a skill")]], Items(settle=without_repeats)] = ()
+    skills: Annotated[Sequence[_Skill], Items(settle=without_repeats)] = ()
     _: KW_ONLY
     shifts: Shifts | None = None
     breaks: Breaks = ()
     overtime: Overtime = ()
+    handover: _Truth = False
 
 
 @users_record

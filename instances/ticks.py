@@ -1,7 +1,7 @@
 """The instance scaled once to integers ("ticks"), so that all later arithmetic is exact."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -32,6 +32,22 @@ class Step(NamedTuple):
     home: int | None
     needs: tuple[TickNeed, ...] = ()
     family: int = 0  # that decides its setup
+
+
+class Stint(NamedTuple):
+    """One resource meets one need of a step, from one instant until another."""
+
+    need: int  # its index
+    resource: int
+    begin: int
+    end: int
+
+
+class TickChangeover(NamedTuple):
+    """A setup that needs people."""
+
+    start: int
+    crew: Crew
 
 
 class PartTerms(NamedTuple):
@@ -70,6 +86,13 @@ class FloorTicks:
     given_options: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
     freed: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)  # when frozen work lets go of each resource
     frozen_setup_time: int = 0  # it counts, as frozen work is no fact
+    frozen_stints: Mapping[Place, tuple[Stint, ...]] = field(default_factory=dict)
+    frozen_changeovers: Mapping[Place, TickChangeover] = field(default_factory=dict)
+    # Until when a machine or a resource is taken by work that is settled, but is no fixed operation.
+    busy_machines: Mapping[int, int] = field(default_factory=dict)
+    busy_resources: Mapping[int, int] = field(default_factory=dict)
+    handover: frozenset[int] = frozenset()  # the resources that have it
+    setup_needs: Mapping[int, tuple[TickNeed, ...]] = field(default_factory=dict)  # by machine, with no times
     # These three are of operations that are not fixed, and only of those that have any.
     after: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
     lags: Mapping[Place, int] = field(default_factory=dict)
@@ -90,7 +113,29 @@ class FloorTicks:
     @property
     def is_plain(self) -> bool:
         """Whether an operation waits only for its own part and for its machine's queue."""
-        return not (self.has_waits or self.parts_with_needs or self.unlimited)
+        return not (self.has_waits or self.parts_with_needs or self.unlimited or self.setup_needs)
+
+    @cached_property
+    def handover_pools(self) -> frozenset[int]:
+        """Those in which work can change hands. It never does in a shop where nothing stops."""
+        if not self.handover or not any((*self.hours, *self.resource_hours)):
+            return frozenset()
+        needed = {need.pool for step in self.waiting_steps_with_needs() for need in step.needs}
+        return frozenset(pool for pool in needed if not self.handover.isdisjoint(self.pools[pool]))
+
+    @property
+    def fills_gaps(self) -> bool:
+        """Whether a resource's duties need not follow the order of their operations, so that they form no queue."""
+        return bool(self.setup_needs or self.handover_pools)
+
+    def waiting_steps_with_needs(self) -> Iterator[Step]:
+        """Every option that is not fixed, of the parts that have needs."""
+        routes = (self.options[part][len(self.fixed[part]) :] for part in self.parts_with_needs)
+        return (step for route in routes for options in route for step in options)
+
+    def changeover(self, machine: int, time: int) -> Step:
+        """A setup of that length, as a step of its own."""
+        return Step(machine, time, None, tuple(need._replace(time=time) for need in self.setup_needs[machine]))
 
     def is_queued(self, step: Step) -> bool:
         """Whether the step has its machine to itself."""

@@ -1,17 +1,25 @@
 """How an operation advances: only while its machine, and each resource that it still needs, work."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cellsched.instances.joint_hours import work_together
-from cellsched.instances.ticks import Crew, FloorTicks, Step
+from cellsched.instances.joint_hours import ENDLESS, joint_spans, work_together
+from cellsched.instances.ticks import Crew, FloorTicks, Step, Stint
 from cellsched.instances.working_hours import finish
 
 
 class Work(NamedTuple):
     start: int
     end: int
-    freed: tuple[int, ...] = ()  # when it lets go of each resource of its crew
+    freed: tuple[int, ...] = ()  # when each need is over
+    stints: tuple[Stint, ...] = ()  # need by need, if any is met in several
+
+    def stints_of(self, crew: Crew) -> Sequence[Stint]:
+        """Also where that crew stays throughout."""
+        return self.stints or [
+            Stint(need, resource, self.start, self.freed[need]) for need, resource in enumerate(crew)
+        ]
 
 
 def work_from(floor: FloorTicks, step: Step, crew: Crew, earliest: int) -> Work | None:
@@ -47,6 +55,32 @@ def work_in_phases(
         reached[until] = phase[1]
         done = until
     return Work(earliest if start is None else start, reached[time], tuple(map(reached.__getitem__, needed)))
+
+
+def work_in_stints(floor: FloorTicks, step: Step, stints: tuple[Stint, ...]) -> Work | None:
+    """It advances while each need is in a stint. A need's last stint is taken to last for as long as it is needed."""
+    lasts = {stint.need: stint for stint in stints}.values()
+    open_ended = [stint._replace(end=ENDLESS) if stint in lasts else stint for stint in stints]
+    edges = sorted({edge for stint in open_ended for edge in (stint.begin, stint.end)})
+    clock = edges[0]
+    start = None
+    reached = {0: clock}  # the instant by which so much of the work is done
+    done = 0
+    while done < step.time:
+        if clock >= ENDLESS:
+            return None
+        needed = {number: need.time for number, need in enumerate(step.needs) if need.time > done}
+        present = [stint.resource for stint in open_ended if stint.need in needed and stint.begin <= clock < stint.end]
+        edge = edges[bisect_right(edges, clock)]
+        spans = joint_spans([floor.hours[step.machine], *map(floor.resource_hours.__getitem__, present)], clock)
+        begin, end = next(spans, (edge, edge)) if len(present) >= len(needed) else (edge, edge)
+        clock = min(end, edge, begin + min(needed.values(), default=step.time) - done)
+        if begin < clock:
+            start = begin if start is None else start
+            done += clock - begin
+            reached[done] = clock
+    assert start is not None
+    return Work(start, clock, tuple(reached[need.time] for need in step.needs), stints)
 
 
 def fixed_work(floor: FloorTicks, part: int, index: int) -> Work | None:

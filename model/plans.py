@@ -11,14 +11,38 @@ from cellsched.instances.errors import InputError, first_few, shown
 from cellsched.instances.field_types import Check, Items, name_check
 from cellsched.instances.instance import Instance
 from cellsched.instances.records import Record, checked, keys_of, record
-from cellsched.instances.values import Number, as_figure
+from cellsched.instances.values import Number, as_figure, as_name
 
 _PartName = Annotated[str, name_check("a part in the plan")]
-_Starts = Annotated[tuple[Annotated[Number, Check(as_figure, {"type": "number"}, "a start")], ...], Items()]
+_Start = Annotated[Number, Check(as_figure, {"type": "number"}, "a start")]
+_Starts = Annotated[tuple[_Start, ...], Items()]
 _Machines = Annotated[tuple[Annotated[str, name_check("a machine's name")], ...], Items()]
-_Crew = Annotated[
-    tuple[Annotated[str, name_check("a resource's name")], ...], Items(), BeforeValidator(lambda crew: crew or ())
+_ResourceName = Annotated[str, name_check("a resource's name")]
+NamedStint = tuple[str, Number, Number]  # a resource, from and until
+Holder = str | tuple[NamedStint, ...]  # of one need
+
+
+def _as_holder(given: Any, what: str) -> Holder:
+    if not isinstance(given, list | tuple):
+        return as_name(given, what)
+    if not given or not all(isinstance(stint, list | tuple) and len(stint) == 3 for stint in given):
+        raise InputError(f"a need is met by a name, or by stints [name, from, until], not by {shown(given)}")
+    return tuple((as_name(name, what), as_figure(a, "a stint"), as_figure(b, "a stint")) for name, a, b in given)
+
+
+_STINT = {"type": "array", "prefixItems": [{"type": "string"}, {"type": "number"}, {"type": "number"}]}
+_Holder = Annotated[
+    Any, Check(_as_holder, {"type": ["string", "integer", "array"], "items": _STINT}, "a resource's name")
 ]
+_Crew = Annotated[tuple[_Holder, ...], Items(), BeforeValidator(lambda crew: crew or ())]
+
+
+@record
+class Changeover(Record):
+    """A setup that needs people: when it starts, and who does it."""
+
+    start: _Start
+    resources: Annotated[tuple[_ResourceName, ...], Items()]
 
 
 @record
@@ -70,12 +94,16 @@ class Timetable(Plan):
     """A plan that gives only each part's cell, with the `starts` of every part's steps.
 
     `machines` has the machine of every step, for each part that has options. `resources` has those of every step, in
-    the order of its needs, for each part that has needs.
+    the order of its needs, for each part that has needs. A need that is handed over has its stints in place of a name,
+    each as (name, from, until). `changeovers` has one or None for every step, of each part that has any.
     """
 
     starts: Mapping[_PartName, _Starts] = field(default_factory=dict, hash=False)
     machines: Mapping[_PartName, _Machines] = field(default_factory=dict, hash=False)
     resources: Mapping[_PartName, Annotated[tuple[_Crew, ...], Items()]] = field(default_factory=dict, hash=False)
+    changeovers: Mapping[_PartName, Annotated[tuple[Changeover | None, ...], Items()]] = field(
+        default_factory=dict, hash=False
+    )
 
 
 def as_plan(given: Any) -> Plan:

@@ -33,7 +33,7 @@ class Interval(NamedTuple):
 
 
 class Duty(NamedTuple):
-    """A resource meets one need of one step of a part. It ends as the need does."""
+    """A resource meets one need of one step of a part. It ends as the need does, or as its stint does."""
 
     part: str
     step: int
@@ -48,6 +48,7 @@ class TimedOperation(NamedTuple):
     """`step` counts from 1 along the part's route. `move` tells that the machine is outside the part's cell.
 
     Under floor timing it can have a `setup`, a `wait` in which it is held back by choice, and its crew's `duties`.
+    A need that is handed over has a duty for each stint. `setters` are the duties of a setup that needs people.
     """
 
     part: str
@@ -59,6 +60,17 @@ class TimedOperation(NamedTuple):
     setup: Interval | None = None
     wait: Interval | None = None
     duties: tuple[Duty, ...] = ()
+    setters: tuple[Duty, ...] = ()
+
+    @property
+    def stints(self) -> list[list[Duty]]:
+        """Its duties, need by need."""
+        stints: list[list[Duty]] = []
+        for duty in self.duties:
+            if duty.start == self.start:
+                stints.append([])
+            stints[-1].append(duty)
+        return stints
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in self._asdict().items() if key not in self._field_defaults}
@@ -105,6 +117,11 @@ class Schedule:
         )
         return tuple(duty for operation in staffed for duty in operation.duties)
 
+    @property
+    def setters(self) -> tuple[Duty, ...]:
+        """The duties of the setups that need people."""
+        return tuple(duty for operation in self.operations for duty in operation.setters)
+
     def __repr__(self) -> str:
         return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"
 
@@ -114,6 +131,7 @@ class Schedule:
             "setups": self.setups,
             "waits": self.waits,
             "duties": self.duties,
+            **({"setters": setters} if (setters := self.setters) else {}),
         }
         return {
             "format": FORMAT,

@@ -32,9 +32,9 @@ def beginning_of(instance: Instance, timetables: list[TickTimetable], count: int
             [cells[part] for part in lengths],
             [steps[part][:length] for part, length in lengths.items()],
             [list(map(math.floor, starts[part][:length])) for part, length in lengths.items()],
-            _of_places(crews, lengths),
+            *(_of_places(by_place, lengths) for by_place in staffing),
         )
-        for cells, steps, starts, crews in timetables
+        for cells, steps, starts, *staffing in timetables
     ]
     horizon = max(0, *(max(ends) for timetable in shortened for ends in ends_of(ticks, timetable)))
     furthest = max(horizon, FURTHEST_DUE_DATE)

@@ -7,6 +7,7 @@ from cellsched.instances.errors import InputError, joined, listed, shown, unknow
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.operations import Operation
 from cellsched.instances.ticks import Crew, Place, Step
+from cellsched.model.plans import Holder
 
 
 def one_for_each_step(given: Sequence[Any] | None, count: int, key: str) -> Sequence[Any]:
@@ -25,7 +26,7 @@ class StepChooser:
         self.parts_with_needs = set(floor.parts_with_needs)
 
     def route(
-        self, part: int, machines: Sequence[str] | None, resources: Sequence[Sequence[str]] | None
+        self, part: int, machines: Sequence[str] | None, resources: Sequence[Sequence[Holder]] | None
     ) -> tuple[list[Step], dict[Place, Crew]]:
         """Each may be None where the part has no choice."""
         options = self.floor.options[part]
@@ -41,17 +42,18 @@ class StepChooser:
         resources = one_for_each_step(resources, len(route), "resources")
         steps = []
         crews = {}
-        for index, (machine, names) in enumerate(zip(machines, resources, strict=True)):
-            crew = self._crew(index, names) if names else self.floor.fixed_crews.get((part, index), ())
+        for index, (machine, holders) in enumerate(zip(machines, resources, strict=True)):
+            names = [holder if isinstance(holder, str) else holder[0][0] for holder in holders]
+            crew = self.crew((part, index), names) if names else self.floor.fixed_crews.get((part, index), ())
             steps.append(self.option((part, index), machine, crew))
             if crew:
                 crews[part, index] = crew
         return steps, crews
 
-    def _crew(self, index: int, names: Sequence[str]) -> Crew:
+    def crew(self, place: Place, names: Sequence[str]) -> Crew:
         for name in names:
             if name not in self.resources:
-                raise unknown("resource", name, self.resources).within(f"step {index + 1}")
+                raise unknown("resource", name, self.resources).within(f"step {place[1] + 1}")
         return tuple(map(self.resources.__getitem__, names))
 
     def option(self, place: Place, machine: str, crew: Crew) -> Step:

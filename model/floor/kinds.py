@@ -5,14 +5,14 @@ from cellsched.instances.ticks import FloorTicks
 
 def kinds_of(floor: FloorTicks) -> list[int]:
     """By resource."""
-    routes = (floor.options[part][len(floor.fixed[part]) :] for part in floor.parts_with_needs)
-    pools = {need.pool for route in routes for options in route for step in options for need in step.needs}
+    pools = {need.pool for step in floor.waiting_steps_with_needs() for need in step.needs}
+    pools.update(need.pool for needs in floor.setup_needs.values() for need in needs)
     memberships: list[list[int]] = [[] for _ in floor.resource_hours]
     for pool in pools:
         for resource in floor.pools[pool]:
             memberships[resource].append(pool)
     kinds: dict[object, int] = {}
     return [
-        kinds.setdefault((hours, *pools), len(kinds))
-        for hours, pools in zip(floor.resource_hours, memberships, strict=True)
+        kinds.setdefault((hours, resource in floor.handover, *pools), len(kinds))
+        for resource, (hours, pools) in enumerate(zip(floor.resource_hours, memberships, strict=True))
     ]

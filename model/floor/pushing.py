@@ -30,7 +30,7 @@ def without_waits(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[A
     floor = floor_of(ticks)
     routes = zip(floor.fixed, ticks.routes, strict=True)
     starts = [[*fixed, *[floor.now] * (len(route) - len(fixed))] for fixed, route in routes]
-    return pushed_on(ticks, wanted._replace(starts=starts), keys or wanted.starts)
+    return pushed_on(ticks, wanted._replace(starts=starts, stints={}), keys or wanted.starts)
 
 
 def in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]]) -> list[Place]:

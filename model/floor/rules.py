@@ -10,9 +10,13 @@
 6. A resource serves one operation at a time, from its start until the need is over.
 7. An operation starts no earlier than its components are complete.
 8. Under a sequence, all machines follow one order of the parts, fixed work aside. Under groups, of the families too.
+9. Resources that have handover may meet one need in stints. The first begins with the operation, and the last ends with
+   the need. Any other ends when its resource or the machine does not work. In between, the need holds nobody.
+10. A setup that needs people has a start and a crew of its own, and lies between the two operations.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,12 +24,13 @@ from typing import NamedTuple
 from cellsched.instances.assemblies import circle_text
 from cellsched.instances.errors import InputError, listed
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.joint_hours import all_work
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import FREE, GROUPS, Place, Ticks
+from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Step, Ticks
 from cellsched.instances.values import unscaled
 from cellsched.instances.work import Work, fixed_work, work_from
 from cellsched.instances.working_hours import finish
-from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.floor.timetable import TickTimetable, floor_of, work_in
 from cellsched.model.objectives.table import Outcome
 
 Booking = tuple[int, int, int, int]  # of a machine or a resource: start, end, part, and index along the route
@@ -80,6 +85,9 @@ def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
             family[step.machine] = step.family
         for resource, freed in zip(floor.fixed_crews.get((part, index), ()), work.freed, strict=True):
             resource_free[resource] = max(resource_free[resource], freed)
+    for busy, frees in ((floor.busy_machines, free), (floor.busy_resources, resource_free)):
+        for number, until in busy.items():
+            frees[number] = max(frees[number], until)
     family = [shown if given is None else given for shown, given in zip(family, floor.last_family, strict=True)]
     return AfterFixedWork(free, family, ready, resource_free)
 
@@ -93,7 +101,7 @@ def check(instance: Instance, timetable: TickTimetable) -> CheckedTimes:
     setups = floor_of(ticks_of(instance)).frozen_setup_time
     for machine, queue in enumerate(times.queues):
         queue.sort()
-        setups += _check_machine(instance, machine, queue, state.free[machine], state.family[machine])
+        setups += _check_machine(instance, timetable, machine, times, state)
     for resource, duties in enumerate(times.duties):
         duties.sort()
         _check_resource(instance, timetable, resource, duties, state.resource_free[resource])
@@ -148,16 +156,40 @@ def _check_crew(instance: Instance, timetable: TickTimetable, place: Place, duti
     crew = timetable.crews.get(place, ())
     if not floor.can_take(step, crew):
         raise _broken(instance, part, step.machine, start, "but its resources do not meet its needs")
-    work = work_from(floor, step, crew, start)
+    work = work_in(floor, timetable, place)
     if work is None or work.start != start:
         names = listed(instance.resources[resource].name for resource in crew)
         if work is None:
             raise _broken(instance, part, step.machine, start, f"but never ends, as that and {names} cease to meet")
         rule = f"but that and {names} do not all work until {{}}"
         raise _broken(instance, part, step.machine, start, rule, work.start)
-    for resource, freed in zip(crew, work.freed, strict=True):
-        duties[resource].append((start, freed, part, index))
+    if work.stints and (fault := fault_in_stints(floor, step, work)):
+        rule, resource = fault
+        raise _broken(instance, part, step.machine, start, f"but {instance.resources[resource].name!r} {rule}")
+    for stint in work.stints_of(crew):
+        duties[stint.resource].append((stint.begin, stint.end, part, index))
     return work.end
+
+
+def fault_in_stints(floor: FloorTicks, step: Step, work: Work) -> tuple[str, int] | None:
+    """What one of them does wrong, and its resource."""
+    for number, need in enumerate(step.needs):
+        first, *_ = stints = [stint for stint in work.stints if stint.need == number]
+        if first.begin != work.start:
+            return "does not begin its stint then", first.resource
+        if stints[-1].end != work.freed[number]:
+            return "does not end the last stint just as the need is over", stints[-1].resource
+        for stint in stints:
+            if stint.resource not in floor.pools[need.pool]:
+                return "cannot meet its need", stint.resource
+            if len(stints) > 1 and stint.resource not in floor.handover:
+                return "has a stint of it, and has no handover", stint.resource
+        for stint, following in pairwise(stints):
+            if not stint.begin < stint.end <= following.begin < work.freed[number]:
+                return "has a stint that is out of order", stint.resource
+            if all_work([floor.hours[step.machine], floor.resource_hours[stint.resource]], stint.end):
+                return "leaves it while both could go on", stint.resource
+    return None
 
 
 def _check_waits(instance: Instance, timetable: TickTimetable, completions: list[int]) -> None:
@@ -193,28 +225,61 @@ def _check_resource(
         if start < free:
             other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
             rule = f"but {instance.resources[resource].name!r} is busy with {other} until {{}}"
-            raise _broken(instance, part, timetable.steps[part][index].machine, start, rule, free)
+            machine = timetable.steps[part][index].machine
+            raise _broken(instance, part, machine, timetable.starts[part][index], rule, free)
         free, last = end, part
 
 
-def _check_machine(instance: Instance, machine: int, queue: list[Booking], free: int, family: int | None) -> int:
-    """Returns the time of its setups."""
+def _check_machine(
+    instance: Instance, timetable: TickTimetable, machine: int, times: CheckedTimes, state: AfterFixedWork
+) -> int:
+    """Books the crews of its changeovers, and returns the time of its setups."""
     floor = floor_of(ticks_of(instance))
-    setups, hours, last = floor.setups[machine], floor.hours[machine], None
+    setups = floor.setups[machine]
+    free = state.free[machine]
+    family = state.family[machine]
+    last = None
     total = 0
-    for start, end, part, index in queue:
+    for start, end, part, index in times.queues[machine]:
         if start < free:
             other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
             raise _broken(instance, part, machine, start, f"but the machine is busy with {other} until {{}}", free)
         if setups:
-            next_family = floor.options[part][index][0].family
+            next_family = timetable.steps[part][index].family
             setup = setup_time(setups, family, next_family)
-            if start < (set_up := finish(hours, free, setup)):
+            if setup and machine in floor.setup_needs:
+                set_up = _check_changeover(instance, timetable, (part, index), setup, free, times.duties)
+            else:
+                set_up = finish(floor.hours[machine], free, setup)
+            if start < set_up:
                 raise _broken(instance, part, machine, start, "but the setup for it lasts until {}", set_up)
             family = next_family
             total += setup
         free, last = end, part
     return total
+
+
+def _check_changeover(
+    instance: Instance, timetable: TickTimetable, place: Place, time: int, free: int, duties: list[list[Booking]]
+) -> int:
+    """Books its resources, and returns its end. The machine is `free` from then on."""
+    floor = floor_of(ticks_of(instance))
+    part, index = place
+    machine = timetable.steps[part][index].machine
+    broken = partial(_broken, instance, part, machine, timetable.starts[part][index])
+    step = floor.changeover(machine, time)
+    start, crew = timetable.changeovers.get(place, (free, ()))
+    if not floor.can_take(step, crew):
+        raise broken(f"but its changeover needs {listed(instance.machines[machine].setup_needs)}")
+    if start < free:
+        raise broken("but its changeover starts before the machine is free at {}", free)
+    work = work_from(floor, step, crew, start)
+    if work is None or work.start != start:
+        names = listed(instance.resources[resource].name for resource in crew)
+        raise broken(f"but the machine and {names} do not all work at {{}}, when its changeover starts", start)
+    for resource in crew:
+        duties[resource].append((start, work.end, part, index))
+    return work.end
 
 
 def _check_one_order(instance: Instance, queues: list[list[Booking]], kind: str, names: Sequence[str]) -> None:

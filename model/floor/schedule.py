@@ -1,9 +1,9 @@
 """A timetable's schedule: its times in the user's names and units, with its setups, waits and duties."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Place
+from cellsched.instances.ticks import Place, Step
 from cellsched.instances.values import unscaled
 from cellsched.instances.working_hours import Span
 from cellsched.model.floor.following import followed
@@ -14,22 +14,28 @@ from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.schedule import Duty, Interval, Schedule, TimedOperation, TimedPart
 
 
-def _duties(instance: Instance, place: Place, placement: Placement) -> Iterator[Duty]:
-    ticks = ticks_of(instance)
+def skills_at(instance: Instance, place: Place, step: Step) -> list[str]:
+    """Of the needs of an operation that has taken that option."""
+    operation = instance.parts[place[0]].route[place[1]]
+    option = operation.options[floor_of(ticks_of(instance)).given_option(place, step)]
+    return [need.skill for need in operation.needs + option.needs]
+
+
+def _duties(instance: Instance, place: Place, placement: Placement, skills: Sequence[str]) -> tuple[Duty, ...]:
+    scale = ticks_of(instance).time_scale
     part, index = place
-    operation = instance.parts[part].route[index]
-    option = operation.options[floor_of(ticks).given_option(place, placement.step)]
-    work = placement.work
-    for need, resource, freed in zip(operation.needs + option.needs, placement.crew, work.freed, strict=True):
-        yield Duty(
+    return tuple(
+        Duty(
             part=instance.parts[part].name,
             step=index + 1,
-            machine=option.machine,
-            start=unscaled(work.start, ticks.time_scale),
-            end=unscaled(freed, ticks.time_scale),
+            machine=instance.machines[placement.step.machine].name,
+            start=unscaled(begin, scale),
+            end=unscaled(end, scale),
             resource=instance.resources[resource].name,
-            skill=need.skill,
+            skill=skills[need],
         )
+        for need, resource, begin, end in placement.stints
+    )
 
 
 def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Criteria) -> Schedule:
@@ -41,6 +47,8 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
     def timed_operation(place: Place, placement: Placement, earliest: int) -> TimedOperation:
         part, index = place
         step = placement.step
+        changeover = placement.changeover
+        setup_needs = instance.machines[step.machine].setup_needs
         names = instance.parts[part].name, index + 1, instance.machines[step.machine].name
 
         def interval(span: Span | None) -> Interval | None:
@@ -48,12 +56,13 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
 
         return TimedOperation(
             *names,
-            start=plan.starts[names[0]][index],
+            start=unscaled(placement.work.start, scale),
             end=unscaled(placement.work.end, scale),
             move=step.home != timetable.cells[part],
             setup=interval(placement.setup_span),
             wait=interval((earliest, placement.work.start)) if earliest < placement.work.start else None,
-            duties=tuple(_duties(instance, place, placement)) if placement.crew else (),
+            duties=_duties(instance, place, placement, skills_at(instance, place, step)) if placement.crew else (),
+            setters=_duties(instance, place, changeover, setup_needs) if changeover else (),
         )
 
     timed = {operation.place: timed_operation(*operation) for operation in followed(ticks, timetable)}

@@ -1,7 +1,9 @@
 """A machine or a resource, as the placer sees it. Either works by a calendar, and is taken until some time."""
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import NamedTuple
 
 from cellsched.instances.setups import setup_time
@@ -35,6 +37,8 @@ class Timeline:
         self.is_unlimited = is_unlimited
         self.last: Place | None = None
         self.reserved: deque[Reservation] = deque()  # by their starts
+        self.first_free = free
+        self.duties: list[tuple[int, int, Place]] = []  # in order, where other work may go between them
 
     def setup(self, before: int | None, after: int | None) -> int:
         return setup_time(self.setups, before, after) if self.setups and after is not None else 0
@@ -47,6 +51,19 @@ class Timeline:
         self.resumes = self.hours.next_working(self.free) if self.hours else self.free
         self.family = family
         self.last = place or self.last
+
+    def busy_until(self, begin: int, end: int) -> int | None:
+        """The end of the first duty that is in the way of a span, if any is."""
+        if begin < self.first_free:
+            return self.first_free
+        position = bisect_right(self.duties, begin, key=itemgetter(1))
+        is_taken = position < len(self.duties) and self.duties[position][0] < end
+        return self.duties[position][1] if is_taken else None
+
+    def go_back_to(self, time: int) -> None:
+        """As if no duty had been booked that ends after that time."""
+        position = bisect_right(self.duties, time, key=itemgetter(1))
+        _, self.free, self.last = self.duties[position - 1] if position else (0, self.first_free, None)
 
     def delays_reserved(self, until: int, family: int | None) -> bool:
         """Whether work that ends then would delay the next reservation, or its setup."""

@@ -83,6 +83,14 @@ def work_in_stints(floor: FloorTicks, step: Step, stints: tuple[Stint, ...]) -> 
     return Work(start, clock, tuple(reached[need.time] for need in step.needs), stints)
 
 
+def ended(floor: FloorTicks, step: Step, stints: Sequence[Stint]) -> tuple[Stint, ...]:
+    """Those that are endless get the end of their need, if that ever comes."""
+    work = work_in_stints(floor, step, tuple(stints))
+    return tuple(
+        stint._replace(end=work.freed[stint.need]) if work and stint.end == ENDLESS else stint for stint in stints
+    )
+
+
 def fixed_work(floor: FloorTicks, part: int, index: int) -> Work | None:
     """A given end holds for the crew too. Work that is left goes on from now."""
     place = part, index

@@ -8,6 +8,7 @@ from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.heuristics.floor.portfolio import SEARCHES
 from cellsched.heuristics.floor.warm_up import load_blocks
 from cellsched.heuristics.pareto.search import warm_up_annealer
+from cellsched.model.floor.arrays import FULL
 from cellsched.pipelines import start_up
 from cellsched.pipelines.methods.plugin import load_evaluator
 
@@ -17,8 +18,8 @@ if __name__ == "__main__":
         cellsched.form_cells({"leg": ["saw"]})
         for name in SEARCHES.keys() - {"critical path", "refitting"}:
             SEARCHES[name].search.warm_up()
-        load_evaluator(encoding_of(tiny_shop(is_full=True)))
-        SEARCHES["lists"].search.warm_up(is_full=True)
+        load_evaluator(encoding_of(tiny_shop(FULL)))
+        SEARCHES["lists"].search.warm_up(FULL)
     else:
         warm_up_annealer()
         start_up.load_tree()
@@ -29,4 +30,4 @@ if __name__ == "__main__":
                 cellsched.solve(shop, method=method, ideal_seeds=False, evaluations=9)
         load_evaluator(encoding_of(cellsched.read("workshop")))
         for name in ("annealing", "refitting", "critical path"):
-            SEARCHES[name].search.warm_up(is_full=True)
+            SEARCHES[name].search.warm_up(FULL)

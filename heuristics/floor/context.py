@@ -12,8 +12,8 @@ from cellsched.heuristics.floor.rows import Timer, random_row
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.members import Machine
-from cellsched.model.floor.arrays import FIRST_VALUE, FloorShop
+from cellsched.instances.members import Machine, Resource
+from cellsched.model.floor.arrays import FIRST_VALUE, FULL, PLAIN, TIMELINES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.objective import TickObjective
@@ -98,10 +98,13 @@ def cooled(temperatures: Range, done: float) -> float:
 
 
 @cache
-def tiny_shop(is_full: bool = False) -> Instance:
-    """With the full graph, or with the plain one."""
+def tiny_shop(graph_kind: int = PLAIN) -> Instance:
     shop = generate(6, 4, 2, timing="floor")
-    return replace(shop, machines=[*shop.machines, Machine("outside", "C1", unlimited=True)]) if is_full else shop
+    if graph_kind == TIMELINES:
+        machines = [replace(machine, setups=[(None, None, 1)], setup_needs=["setter"]) for machine in shop.machines]
+        return replace(shop, machines=machines, resources=[Resource("setter")])
+    outside = Machine("outside", "C1", unlimited=True)
+    return replace(shop, machines=[*shop.machines, outside]) if graph_kind == FULL else shop
 
 
 def tiny_context(instance: Instance | None = None) -> Context:

@@ -14,7 +14,6 @@ from cellsched.heuristics.floor.context import Context, Range
 from cellsched.heuristics.floor.driver import Cooling, Leg, Search, steady
 from cellsched.heuristics.floor.goal import Goal, usual_delay
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
-from cellsched.heuristics.floor.portfolio import annealer_for
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.parameters import PRICED_PARAMETERS
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
@@ -22,7 +21,8 @@ from cellsched.heuristics.floor.search import EVALUATIONS_PER_SECOND
 from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
-from cellsched.instances.ticks import Ticks
+from cellsched.instances.ticks import FREE, Ticks
+from cellsched.model.floor.arrays import PLAIN, TIMELINES, graph_kind_of
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.budget import Budget
@@ -51,12 +51,12 @@ STEADYING = DeadlineParameters(  # undoes changes to an old timetable
 
 
 def load_deadline_search(ticks: Ticks) -> None:
-    is_full = not floor_of(ticks).is_plain
-    load_annealer(is_full)
-    if annealer_for(ticks) is ListAnnealer:
-        ListAnnealer.warm_up(is_full)
+    graph_kind = graph_kind_of(ticks)
+    load_annealer(graph_kind)
+    if floor_of(ticks).sequence != FREE:
+        ListAnnealer.warm_up(graph_kind)
     else:
-        (RefittingSearch if is_full else ReinsertionSearch).warm_up(is_full)
+        (ReinsertionSearch if graph_kind == PLAIN else RefittingSearch).warm_up(graph_kind)
 
 
 def deadline_search(
@@ -87,8 +87,13 @@ def _steps(context: Context, parameters: DeadlineParameters) -> Iterator[None]:
         cap=shop.ticks.horizon,
     )
     cooling = Cooling(steady(goal), parameters.temperatures, unit=unit)
-    is_for_lists = annealer_for(shop.ticks) is ListAnnealer
-    search = ListAnnealer(context) if is_for_lists else _MixedSearch(context, parameters.refitting_share)
+    search: Search
+    if shop.has_sequence:
+        search = ListAnnealer(context)
+    elif shop.graph_kind == TIMELINES:
+        search = RefittingSearch(context)
+    else:
+        search = _MixedSearch(context, parameters.refitting_share)
     search.longest_run = parameters.longest_run * shop.operation_count**2
     while True:
         until = min(1, context.budget.progress + 1 / parameters.runs)

@@ -14,6 +14,7 @@ from cellsched.heuristics.floor.context import Context, Range, cooled, tiny_cont
 from cellsched.heuristics.floor.goal import Goal, goal_of, usual_cost
 from cellsched.heuristics.floor.rows import random_row
 from cellsched.instances.instance import Instance
+from cellsched.model.floor.arrays import PLAIN
 from cellsched.model.objectives.objective import PAPERS, TickObjective
 from cellsched.model.objectives.table import TARDINESS
 from cellsched.model.runtime.buffers import Array
@@ -52,7 +53,7 @@ class Search:
 
     name: ClassVar[str]
     knows: ClassVar[frozenset[str]]  # of the rules in known_rules.py
-    holds_back: ClassVar[bool] = True  # if not, it leaves earliness out
+    holds_back = True  # if not, it leaves earliness out
     warm_up_objective: ClassVar[TickObjective] = PAPERS[TARDINESS]
     runs: ClassVar[int | None] = 1  # in a turn. None is as many as fit
     restart_share: ClassVar[float] = 0  # of the runs in a small shop begin from a random timetable
@@ -80,13 +81,13 @@ class Search:
         """After a run's last leg."""
 
     @classmethod
-    def warm_up_shop(cls, is_full: bool) -> Instance:
-        return tiny_shop(is_full)
+    def warm_up_shop(cls, graph_kind: int) -> Instance:
+        return tiny_shop(graph_kind)
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
+    def warm_up(cls, graph_kind: int = PLAIN) -> None:
         """Compiles or loads its kernels, for the full graph or the plain one."""
-        next(cls(tiny_context(cls.warm_up_shop(is_full))).improve(cls.warm_up_objective, 1))
+        next(cls(tiny_context(cls.warm_up_shop(graph_kind))).improve(cls.warm_up_objective, 1))
 
     def improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         """One turn, up to a share of the budget, or less in a small shop. Each run starts from the best timetable."""

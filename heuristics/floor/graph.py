@@ -109,7 +109,7 @@ def new_graph(shop: FloorShop, node_type: np.dtype = NODE) -> PlainGraph:
 
 def twin_of(graph: Any) -> Any:
     """With its own copy of all that a search changes."""
-    keys = {"nodes", "order", "cells", "is_out", "duties"}.intersection(graph._fields)
+    keys = {"nodes", "order", "cells", "is_out", "duties", "changeovers"}.intersection(graph._fields)
     return graph._replace(**{key: isolated(getattr(graph, key)) for key in keys})
 
 
@@ -364,8 +364,13 @@ def link_and_time(graph: Graph) -> int:
     return makespan
 
 
+@generic
+def hold_all_back(graph: Graph, cap: int) -> None:
+    for slot in range(len(graph.order) - 1, -1, -1):
+        hold_node_back(graph, graph.nodes[graph.order[slot]], cap)
+
+
 @kernel
 def hold_back(graph: Graph, cap: int) -> None:
     """Sets every operation's latest start."""
-    for slot in range(len(graph.order) - 1, -1, -1):
-        hold_node_back(graph, graph.nodes[graph.order[slot]], cap)
+    hold_all_back(graph, cap)

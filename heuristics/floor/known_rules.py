@@ -7,9 +7,17 @@ NEEDS = "needs"
 COMPONENTS = "components"
 WAITS = "lags and releases of steps"
 UNLIMITED = "unlimited machines"
+HANDOVER = "handover"
+SETTERS = "changeovers with people"
 CHANGE_PRICES = "prices of changes"
 FREE_RULES = frozenset({NEEDS, COMPONENTS, WAITS, UNLIMITED})  # those that the graph's queues can hold
-EVERY_RULE = FREE_RULES | {ONE_ORDER, GROUPS, CHANGE_PRICES}  # for a search that leaves all timing to the placer
+EVERY_RULE = FREE_RULES | {
+    HANDOVER,
+    SETTERS,
+    ONE_ORDER,
+    GROUPS,
+    CHANGE_PRICES,
+}  # for a search that leaves all timing to the placer
 
 
 def rules_of(ticks: Ticks, prices_changes: bool = False) -> frozenset[str]:
@@ -20,6 +28,8 @@ def rules_of(ticks: Ticks, prices_changes: bool = False) -> frozenset[str]:
         COMPONENTS: floor.after,
         WAITS: floor.lags or floor.releases,
         UNLIMITED: floor.unlimited,
+        HANDOVER: floor.handover_pools,
+        SETTERS: floor.setup_needs,
         CHANGE_PRICES: prices_changes,
         floor.sequence: floor.sequence != FREE,
     }

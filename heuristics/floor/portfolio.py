@@ -123,7 +123,8 @@ def _rescue(job: Job) -> float:
 
 
 def _refitting(job: Job) -> float:
-    return 0 if floor_of(job.ticks).is_plain or job.is_makespan else 1
+    floor = floor_of(job.ticks)
+    return 0 if floor.is_plain or (job.is_makespan and not floor.fills_gaps) else 1
 
 
 def _reinsertion(job: Job) -> float:
@@ -149,8 +150,10 @@ def _annealing(job: Job) -> float:
 
 
 def _lists(job: Job) -> float:
-    """It stands in where the annealing of the graph does not know a rule."""
-    return annealer_for(job.ticks) is ListAnnealer
+    """It stands in where the annealing of the graph does not know a rule. In a large shop refitting does better."""
+    if annealer_for(job.ticks) is not ListAnnealer:
+        return 0
+    return 1 if job.ticks.step_count <= SMALL_SHOP or not job.has("refitting") else 0
 
 
 SEARCHES = {

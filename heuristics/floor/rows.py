@@ -6,7 +6,7 @@ import numpy as np
 
 from cellsched.heuristics.floor.blocks.shifting import Blocks, new_blocks, shift_blocks
 from cellsched.heuristics.floor.full import loading as loading  # importing it registers it
-from cellsched.heuristics.floor.full.graph import FullGraph, new_full_graph
+from cellsched.heuristics.floor.full.graph import FullGraph, first_crews, new_full_graph
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.graph import (
     Graph,
@@ -15,8 +15,11 @@ from cellsched.heuristics.floor.graph import (
     new_graph,
 )
 from cellsched.heuristics.floor.sequencing import places_in_sequence
+from cellsched.heuristics.floor.timelines.graph import TimelineGraph, new_timeline_graph
+from cellsched.heuristics.floor.timelines.rows import wish_for
+from cellsched.heuristics.floor.timelines.shifting import close_gaps
 from cellsched.heuristics.floor.writing import new_record, write_and_offer, write_orders
-from cellsched.model.floor.arrays import FIRST_VALUE, NONE, FloorShop
+from cellsched.model.floor.arrays import FIRST_VALUE, NONE, TIMELINES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.table import MAKESPAN
@@ -26,8 +29,12 @@ RANDOMLY_HELD = 0.2  # the share of the parts
 
 
 def graph_for(shop: FloorShop) -> Graph:
-    """The plain graph, if that will do."""
-    return new_graph(shop) if shop.is_plain else new_full_graph(shop)
+    return new_graph(shop) if shop.is_plain else staffed_graph_for(shop)
+
+
+def staffed_graph_for(shop: FloorShop) -> FullGraph:
+    """Also of a plain shop."""
+    return new_timeline_graph(shop) if shop.graph_kind == TIMELINES else new_full_graph(shop)
 
 
 def random_row(shop: FloorShop, rng: np.random.Generator) -> Array:
@@ -61,14 +68,22 @@ def load(shop: FloorShop, graph: Graph, row: Array, keys: Array | None = None) -
 
     Returns the makespan of the operations that are not fixed.
     """
+    take_choices(shop, graph, row, keys)
+    makespan = link_and_time(graph)
+    return close_gaps(graph) if isinstance(graph, TimelineGraph) else makespan
+
+
+def take_choices(shop: FloorShop, graph: Graph, row: Array, keys: Array | None = None) -> None:
+    """The graph is not yet linked or timed."""
     nodes = graph.nodes[: shop.operation_count]
     nodes["option"] = shop.options_in(row)
     nodes["hold"] = np.where(nodes["after"] < len(nodes), 0, row[shop.hold_columns][shop.owner])
     graph.cells[:] = row[shop.cell_columns]
     if isinstance(graph, FullGraph):
-        graph.duties["resource"][: len(shop.old_crews)] = row[shop.crew_columns]
+        graph.duties["resource"][first_crews(shop, nodes)] = row[shop.crew_columns]
+    if isinstance(graph, TimelineGraph):
+        wish_for(shop, graph, row)
     graph.order[:] = np.argsort(row[shop.start_columns] if keys is None else keys, kind="stable")
-    return link_and_time(graph)
 
 
 def put_order(shop: FloorShop, row: Array, keys: Array) -> None:
@@ -95,7 +110,9 @@ class Timer:
         old = operations[operations["old_option"] != NONE]
         self.old_makespan = int((old["old_start"] + self.shop.arrays.options["time"][old["old_option"]]).max(initial=0))
         self.two_sided_goals = [
-            goal_of(self.shop, objective) for objective in front.objectives if objective.is_two_sided
+            goal_of(self.shop, objective)
+            for objective in front.objectives
+            if objective.is_two_sided and self.shop.graph_kind != TIMELINES
         ]
 
     def offer(self, cap: int) -> Array:

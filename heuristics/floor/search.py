@@ -12,12 +12,13 @@ import numpy as np
 from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.dispatching import Dispatcher, Rule, cost_rule, most_work_rule, on_time_rule
 from cellsched.heuristics.floor.driver import Search
-from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, Shares, shares_for
+from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, Shares, annealer_for, shares_for
 from cellsched.heuristics.floor.trade_offs import TradeOffs
 from cellsched.heuristics.search_work import SearchWork
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
 from cellsched.model.bounds import flow_time_as_tardiness
+from cellsched.model.floor.arrays import TIMELINES
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import TickObjective, counts
@@ -64,7 +65,8 @@ def floor_search(
     """
     if not front.shop.operation_count:
         return []
-    shares: Shares = {objective: {"annealing": 1} for objective in front.objectives if not objective.is_only(EARLINESS)}
+    annealer = annealer_for(front.shop.ticks).name if front.shop.graph_kind == TIMELINES else "annealing"
+    shares: Shares = {objective: {annealer: 1} for objective in front.objectives if not objective.is_only(EARLINESS)}
     if not brief:
         shares = shares_for(front.shop.ticks, front.objectives, portfolio, front.shop.prices_changes)
     searches = []

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Range
-from cellsched.heuristics.floor.driver import Cooling, steady
+from cellsched.heuristics.floor.driver import SMALL_SHOP, Cooling, steady
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weighted_goal
 from cellsched.heuristics.floor.portfolio import annealer_for
 from cellsched.heuristics.floor.refitting.search import recreating_search
 from cellsched.heuristics.weightings import random_weighting, ranges
-from cellsched.model.floor.arrays import FIRST_VALUE
+from cellsched.model.floor.arrays import FIRST_VALUE, TIMELINES
 from cellsched.model.objectives.objective import counts
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array
@@ -49,7 +49,10 @@ class TradeOffs:
         self.span = next((objective for objective in objectives if objective.is_only(MAKESPAN)), None)
         self.costs = tuple(objective for objective in objectives if objective is not self.span)
         self.annealer = annealer_for(context.shop.ticks)(context)
-        self.recreating = recreating_search(context) if recreates and not counts(self.costs, EARLINESS) else None
+        is_large = context.shop.graph_kind == TIMELINES and context.shop.operation_count > SMALL_SHOP
+        self.recreating = None
+        if recreates and (is_large or not counts(self.costs, EARLINESS)):
+            self.recreating = recreating_search(context)
 
     def run(self) -> Iterator[None]:
         if self.recreating is None:

@@ -7,28 +7,26 @@ from cellsched.heuristics.floor.annealing.tidying import Tidier
 from cellsched.heuristics.floor.context import tiny_context, tiny_shop
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines.one_order import OneOrderSearch
+from cellsched.heuristics.floor.lists.annealing import ListAnnealer
 from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, annealer_for, shares_for, uses_plans
 from cellsched.instances.ticks import Ticks
-from cellsched.model.floor.timetable import floor_of
+from cellsched.model.floor.arrays import PLAIN, TIMELINES, graph_kind_of
 from cellsched.model.objectives.objective import TickObjective
 
 
 @cache
-def load_annealer(is_full: bool = False) -> None:
+def load_annealer(graph_kind: int = PLAIN) -> None:
     """With the tidying, which every floor run ends with."""
-    FloorAnnealer.warm_up(is_full)
-    Tidier.warm_up(is_full)
-
-
-def load_full_annealer() -> None:
-    load_annealer(is_full=True)
+    (ListAnnealer if graph_kind == TIMELINES else FloorAnnealer).warm_up(graph_kind)
+    Tidier.warm_up(graph_kind)
 
 
 @cache
-def load_blocks(is_full: bool = False) -> None:
+def load_blocks(graph_kind: int = PLAIN) -> None:
     """With the annealer, which uses it."""
-    load_annealer(is_full)
-    tiny_context(tiny_shop(is_full)).timer.offer_shifted(Goal())
+    load_annealer(graph_kind)
+    if graph_kind != TIMELINES:
+        tiny_context(tiny_shop(graph_kind)).timer.offer_shifted(Goal())
 
 
 def load_other_searches(ticks: Ticks, objectives: tuple[TickObjective, ...], prices_changes: bool) -> None:
@@ -38,4 +36,4 @@ def load_other_searches(ticks: Ticks, objectives: tuple[TickObjective, ...], pri
     searches = {SEARCHES[name].search for by_name in shares.values() for name in by_name}
     searches.add(annealer_for(ticks))  # it also searches the trade-offs
     for search in searches - {FloorAnnealer}:
-        search.warm_up(is_full=not floor_of(ticks).is_plain)
+        search.warm_up(graph_kind_of(ticks))

@@ -21,7 +21,7 @@ from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.urgency import with_inherited_urgency
 from cellsched.instances.ticks import Ticks
-from cellsched.model.floor.arrays import NEVER, FloorShop
+from cellsched.model.floor.arrays import NEVER, PLAIN, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.objective import TickObjective
@@ -48,8 +48,8 @@ class WaveSearch(Search):
     knows = RefittingSearch.knows - {CHANGE_PRICES}
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        (RefittingSearch if is_full else ReinsertionSearch).warm_up(is_full)
+    def warm_up(cls, graph_kind: int = PLAIN) -> None:
+        (ReinsertionSearch if graph_kind == PLAIN else RefittingSearch).warm_up(graph_kind)
 
     def improve(self, objective: TickObjective, until: float) -> Iterator[None]:
         whole = self.context
@@ -87,9 +87,8 @@ class WaveSearch(Search):
         return np.where(parts["stop"] > parts["first"], graph.nodes["end"][parts["stop"] - 1], parts["ready"])
 
     def _shop_of(self, is_in: Array) -> FloorShop:
-        shop = FloorShop(_only(self.shop.ticks, is_in))
+        shop = FloorShop(_only(self.shop.ticks, is_in), least_graph_kind=self.shop.graph_kind)  # needs no other kernels
         shop.arrays = shop.arrays._replace(axes=self.shop.arrays.axes)
-        shop.is_plain = self.shop.is_plain  # so that it needs no other kernels
         return shop
 
     def _with_deadlines(self, is_held: Array, completions: Array) -> FloorShop:
@@ -104,13 +103,11 @@ class WaveSearch(Search):
         """On this thread's budget. It starts from what that shop has of a row of the whole one."""
         whole = self.context
         context = Context(TimetableFront(shop, (objective,)), whole.budget, whole.rng, whole.left_out)
-        cells, steps, starts, crews = self.shop.timetable(row)
         lengths = list(map(len, shop.ticks.routes))
-        timetable = TickTimetable(
-            cells,
-            [route[:length] for route, length in zip(steps, lengths, strict=True)],
-            [route[:length] for route, length in zip(starts, lengths, strict=True)],
-            {(part, index): crew for (part, index), crew in crews.items() if index < lengths[part]},
+        timetable = self.shop.timetable(row).only(lambda place: place[1] < lengths[place[0]])
+        timetable = timetable._replace(
+            steps=[route[:length] for route, length in zip(timetable.steps, lengths, strict=True)],
+            starts=[route[:length] for route, length in zip(timetable.starts, lengths, strict=True)],
         )
         context.timer.retime(shop.row(timetable))
         return context
@@ -125,9 +122,8 @@ class WaveSearch(Search):
             first.cells,
             [found + rest[len(found) :] for found, rest in zip(first.steps, others.steps, strict=True)],
             [found + [horizon + start for start in rest[len(found) :]] for found, rest in routes],
-            {(part, index): crew for (part, index), crew in others.crews.items() if index >= len(first.steps[part])}
-            | dict(first.crews),
-        )
+            {(part, index): crew for (part, index), crew in others.crews.items() if index >= len(first.steps[part])},
+        ).staffed_as(first)
         timer = self.context.timer
         return timer.offer(load(self.shop, timer.graph, self.shop.row(timetable)))
 

@@ -25,7 +25,7 @@ from cellsched.model.floor.calendars import start_at, worked_by
 from cellsched.model.floor.front import offer_timetable
 from cellsched.model.front import Store
 from cellsched.model.runtime.buffers import Array, Index, isolated
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel, subroutine
 from cellsched.model.runtime.pointers import by_pointer
 
@@ -104,6 +104,14 @@ def _write_starts(graph: Graph, waiting: Graph, row: Array) -> bool:
     return is_whole
 
 
+@generic
+def write_times(graph: Graph, waiting: Graph, row: Array) -> bool:
+    """`waiting` is a copy of the graph, and gets those times too."""
+    write_orders(graph, row)
+    _let_wait(waiting)
+    return _write_starts(graph, waiting, row)
+
+
 @subroutine
 def write(graph: Graph, record: WrittenTimetable) -> bool:
     """The timetable in which an operation waits only for its hold, to cut earliness, or to keep its old start.
@@ -112,10 +120,8 @@ def write(graph: Graph, record: WrittenTimetable) -> bool:
     """
     row = record.row
     waiting = record.waiting
-    write_orders(graph, row)
     copy_graph(waiting, graph)
-    _let_wait(waiting)
-    is_whole = _write_starts(graph, waiting, row)
+    is_whole = write_times(graph, waiting, row)
     measures = measures_in(waiting, total_moves(graph), total_setups(graph, graph.order), False)
     for measure in range(len(measures)):
         row[FIRST_VALUE + measure] = measures[measure]

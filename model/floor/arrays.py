@@ -1,8 +1,8 @@
 """The work that is not fixed, as arrays for kernels; and a timetable as one row of integers.
 
 A row holds each free operation's start, then its option if the shop has any, then each part's cell, and its *hold*: the
-time before which it may not end, or 0. In a shop with needs, each operation's crew follows. It ends with all measures,
-and with two counts against an old timetable.
+time before which it may not end, or 0. In a shop with needs, each operation's crew follows, and then any stints and
+changeovers. It ends with its handovers, all measures, and two counts against an old timetable.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,6 +17,7 @@ from cellsched.model.floor.calendars import NO_CALENDAR, CalendarArrays, calenda
 from cellsched.model.floor.links import is_free, linked_places, links_into
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import AfterFixedWork, CheckedTimes, after_fixed_work
+from cellsched.model.floor.stint_columns import StintColumns
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.compiled import TERMS, Axes, axes_of, terms_of
 from cellsched.model.objectives.objective import AXES, PAPERS, TickObjective, counts
@@ -31,6 +32,8 @@ CHANGES = -2  # in a row: against the old timetable, those of cells included
 SHIFTED = -1  # the operations that have left their old start, option or crew
 FIRST_VALUE = CHANGES - len(MEASURES)  # add a measure to it for that measure's column
 VALUES = slice(FIRST_VALUE, CHANGES)
+HANDOVERS = FIRST_VALUE - 1
+PLAIN, FULL, TIMELINES = range(3)  # the kinds of graph. Each holds more rules than the last
 
 OPERATION = np.dtype(
     [
@@ -129,19 +132,25 @@ def move_lag(shop: FloorArrays, part: Index, cell: Index, option: Index) -> Inde
     return shop.move[part, cell] if shop.options[option].home != cell else 0
 
 
+def graph_kind_of(ticks: Ticks) -> int:
+    """The first that holds the shop's rules."""
+    floor = floor_of(ticks)
+    return PLAIN if floor.is_plain else TIMELINES if floor.fills_gaps else FULL
+
+
 class FloorShop:
     """The arrays of one shop, and the way between its rows and its timetables.
 
     It has one machine more than the shop. That one has no queue, and takes the operations of zero time.
     """
 
-    def __init__(self, ticks: Ticks, axes: Sequence[TickObjective] = PAPERS) -> None:
+    def __init__(self, ticks: Ticks, axes: Sequence[TickObjective] = PAPERS, least_graph_kind: int = PLAIN) -> None:
         floor = floor_of(ticks)
         state = after_fixed_work(ticks)
         routes = [route[len(fixed) :] for route, fixed in zip(floor.options, floor.fixed, strict=True)]
         option_counts = integers([len(options) for route in routes for options in route])
         self.ticks = ticks
-        self.is_plain = floor.is_plain
+        self.graph_kind = max(least_graph_kind, graph_kind_of(ticks))
         self.steps: list[Step] = [step for route in routes for options in route for step in options]  # by option
         self.spans = list(pairwise(np.cumsum([0, *map(len, routes)]).tolist()))  # of each part's operations
         self.owner = np.repeat(np.arange(len(routes)), [len(route) for route in routes])  # each operation's part
@@ -162,7 +171,12 @@ class FloorShop:
         self.hold_columns = slice(columns.holds, columns.holds + len(routes))
         self.crew_size = max(len(step.needs) for step in self.steps) if floor.parts_with_needs and self.steps else 0
         self.crew_columns = slice(self.hold_columns.stop, self.hold_columns.stop + count * self.crew_size)
-        self.width = self.crew_columns.stop - FIRST_VALUE
+        self.stint_columns = None
+        if self.graph_kind == TIMELINES:
+            places = [(part, index) for part, route in enumerate(floor.options) for index in range(len(route))]
+            free_places = [place for place in places if is_free(floor, place)]
+            self.stint_columns = StintColumns(floor, free_places, self.crew_columns.stop)
+        self.width = (self.stint_columns or self.crew_columns).stop - HANDOVERS
         self.old_crews = np.full(count * self.crew_size, NONE)  # in the timetable that is being replaced
         self.state = state
         self.side_links: list[tuple[int, int]] = []  # from one operation to another, those of the routes aside
@@ -231,6 +245,10 @@ class FloorShop:
         self.arrays = self.arrays._replace(has_old_timetable=True)
 
     @property
+    def is_plain(self) -> bool:
+        return self.graph_kind == PLAIN
+
+    @property
     def prices_changes(self) -> bool:
         return bool(self.arrays.change_prices.any())
 
@@ -256,7 +274,7 @@ class FloorShop:
 
     def empty_row(self) -> Array:
         row = np.zeros(self.width, np.int64)
-        row[self.crew_columns] = NONE
+        row[self.crew_columns.start : HANDOVERS] = NONE
         return row
 
     def points_of(self, rows: Array) -> Array:
@@ -283,7 +301,13 @@ class FloorShop:
             chosen = [self.steps[option] for option in self.options_in(row).tolist()]
             parts = zip(steps, floor.fixed, self.spans, strict=True)
             steps = [route[: len(fixed)] + chosen[first:stop] for route, fixed, (first, stop) in parts]
-        return TickTimetable(row[self.cell_columns].tolist(), steps, starts, self._crews(row))
+        cells = row[self.cell_columns].tolist()
+        timetable = TickTimetable(cells, steps, starts, self._crews(row), floor.frozen_stints, floor.frozen_changeovers)
+        return self.stint_columns.read(row, timetable) if self.stint_columns else timetable
+
+    def can_hold(self, timetable: TickTimetable) -> bool:
+        """Whether a row has room for its stints."""
+        return self.stint_columns.can_hold(timetable) if self.stint_columns else True
 
     def _crews(self, row: Array) -> dict[Place, Crew]:
         floor = floor_of(self.ticks)
@@ -313,6 +337,8 @@ class FloorShop:
         row[self.start_columns] = starts
         row[self.option_columns] = integers(choices) + operations["first_option"][: len(choices)]
         row[self.cell_columns] = timetable.cells
+        if self.stint_columns:
+            row[HANDOVERS] = self.stint_columns.write(timetable, row)
         if times:
             row[VALUES] = [max(-NEVER, min(value, NEVER)) for value in measures_of(self.ticks, times.outcome)]
             row[CHANGES] = self.changes(row)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cellsched.instances.ticks import LARGEST_TOTAL
-from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, SHIFTED, FloorArrays, FloorShop
+from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, HANDOVERS, SHIFTED, FloorArrays, FloorShop, has_setups
 from cellsched.model.front import BaseFront, Store, insert, is_covered
 from cellsched.model.objectives.compiled import point_from
 from cellsched.model.objectives.objective import PAPERS, TickObjective
-from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MOVES, TARDINESS
+from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MOVES, SETUP_TIME, TARDINESS
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
@@ -23,8 +23,9 @@ def _preference(shop: FloorArrays, store: Store, row: Array) -> tuple[int, ...]:
     """Less is better. The objectives that were not asked for come last."""
     values = row[FIRST_VALUE:]
     late_parts = values[LATE_PARTS] * (store.focus[TARDINESS] if shop.axes.are_papers else 0)
-    cost = values[EARLINESS] + values[TARDINESS]
-    return row[CHANGES], row[SHIFTED], late_parts, values[MOVES], cost, values[MAKESPAN]
+    cost = values[TARDINESS] + (0 if has_setups(shop) else values[EARLINESS])
+    of_floor = values[MOVES], cost, values[SETUP_TIME], row[HANDOVERS]
+    return (row[CHANGES], row[SHIFTED], late_parts, *of_floor, values[EARLINESS], values[MAKESPAN])
 
 
 @helper

@@ -4,7 +4,7 @@ from bisect import insort
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cellsched.instances.ticks import Crew, Place, Step, Stint, TickChangeover, Ticks
+from cellsched.instances.ticks import Crew, FloorTicks, Place, Step, Stint, TickChangeover, Ticks
 from cellsched.instances.work import Work, work_from, work_in_stints
 from cellsched.instances.working_hours import Span, WorkingHours, finish
 from cellsched.model.floor.links import ROUTE, links_into

@@ -10,7 +10,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.joint_hours import ENDLESS
 from cellsched.instances.ticks import Crew, FloorTicks, Place, Step, Stint, TickChangeover, Ticks
 from cellsched.instances.values import LARGEST, Number, on_grid, unscaled
-from cellsched.instances.work import Work, work_from, work_in_stints
+from cellsched.instances.work import Work, ended, work_from, work_in_stints
 from cellsched.model.floor.choosing import StepChooser, one_for_each_step
 from cellsched.model.plans import Block, Changeover, Holder, Timetable, as_plan
 from cellsched.model.priority.plan import cell_of, part_of, to_row
@@ -163,10 +163,7 @@ def _stints(chooser: StepChooser, place: Place, step: Step, holders: Sequence[Ho
             else [(name, in_ticks(a), in_ticks(b)) for name, a, b in holder]
         )
         stints += [Stint(need, chooser.crew(place, [name])[0], begin, end) for name, begin, end in spans]
-    work = work_in_stints(chooser.floor, step, tuple(stints))
-    return tuple(
-        stint._replace(end=work.freed[stint.need]) if work and stint.end == ENDLESS else stint for stint in stints
-    )
+    return ended(chooser.floor, step, stints)
 
 
 def _check_part_names(instance: Instance, timetable: Timetable, *keys: str) -> None:

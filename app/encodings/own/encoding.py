@@ -11,7 +11,7 @@ from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.engines import solvers
-from cellsched.model.floor.timetable import floor_of
+from cellsched.model.floor.arrays import graph_kind_of
 from cellsched.model.objectives.criteria import Criteria, Point, Verdict, criteria_for
 from cellsched.model.objectives.own import Objective, as_reported
 from cellsched.model.objectives.values import Objectives
@@ -88,7 +88,7 @@ class OwnEncoding:
         """The user's functions are for one shop alone, so another stands in."""
         shop = generate(6, 4, 2)
         if self.instance.timing == "floor":
-            shop = tiny_shop(not floor_of(ticks_of(self.instance)).is_plain)
+            shop = tiny_shop(graph_kind_of(ticks_of(self.instance)))
         return _space(shop, criteria_for(ticks_of(shop), ["makespan", STAND_IN]))
 
 

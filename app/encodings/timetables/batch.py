@@ -12,17 +12,15 @@ import numpy as np
 
 from cellsched.encodings.protocol import SolutionArrays
 from cellsched.encodings.timetables.timed_rows import TimedRows
-from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.full.reruns import rerun
 from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
 from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder, with_own_scratch
 from cellsched.heuristics.floor.plain_timing import SOONEST
-from cellsched.heuristics.floor.rows import Timer, load
+from cellsched.heuristics.floor.rows import Timer, staffed_graph_for, take_choices
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.notes import note
 from cellsched.model.floor.arrays import NEVER, NONE, Columns, FloorShop
 from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.front import TimetableFront
@@ -101,14 +99,14 @@ class TimetableBatch:
         """Nothing starts before its planned start."""
         shop = self.shop
         row = shop.row(form._replace(starts=[list(map(math.ceil, starts)) for starts in form.starts]))
-        graph = new_full_graph(shop)
-        load(shop, graph, row)
-        nodes = graph.nodes[: shop.operation_count]
-        nodes["release"] = row[shop.start_columns]
-        lengths = varied(nodes["time"], factors[:, self.is_free])
+        planned = staffed_graph_for(shop)
+        graph = staffed_graph_for(shop)._replace(shop=shop.arrays._replace(options=shop.arrays.options.copy()))
+        for each in (planned, graph):
+            take_choices(shop, each, row)
+        graph.nodes["release"][: shop.operation_count] = row[shop.start_columns]
+        lengths = varied(shop.arrays.options["time"][shop.options_in(row)], factors[:, self.is_free])
         starts, ends = np.empty((2, *lengths.shape), np.int64)
-        if rerun(graph, lengths, starts, ends):
-            note("endless work", "in some runs, work outlasts the hours of its crew; it is taken to end after all else")
+        rerun(graph, planned, lengths, starts, ends)
         rows = np.hstack([np.tile(row, (len(factors), 1)), ends])
         rows[:, shop.start_columns] = starts
         return self.timed_rows.times(rows)

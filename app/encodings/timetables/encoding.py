@@ -1,6 +1,7 @@
 """Floor timing."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ from cellsched.heuristics.floor import warm_up
 from cellsched.heuristics.floor.annealing.loop import anneal
 from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.heuristics.floor.dispatching import due_date_timetable
+from cellsched.heuristics.floor.graph import link_and_time
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, scaled
 from cellsched.model.engines import solvers
-from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.arrays import TIMELINES, FloorShop, graph_kind_of
 from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.schedule import floor_schedule
@@ -47,7 +49,7 @@ class TimetableEncoding:
         self.instance = instance
         self.criteria = criteria
         self.ticks = ticks_of(instance)
-        self.is_full = not floor_of(self.ticks).is_plain
+        self.graph_kind = graph_kind_of(self.ticks)
 
     def form(self, plan: Any) -> TickTimetable:
         return in_ticks(self.instance, plan)
@@ -149,7 +151,9 @@ class TimetableEncoding:
         return TimetableBatch(self.instance, FloorShop(self.ticks, self.criteria.axes), self.criteria.varying)
 
     def slow_loader(self) -> Loader | None:
-        return Loader(warm_up.load_full_annealer if self.is_full else warm_up.load_annealer, anneal)
+        return Loader(
+            partial(warm_up.load_annealer, self.graph_kind), link_and_time if self.graph_kind == TIMELINES else anneal
+        )
 
     def load_search(self, prices_changes: bool) -> None:
         warm_up.load_other_searches(self.ticks, self.criteria.varying, prices_changes)
@@ -157,11 +161,11 @@ class TimetableEncoding:
 
     def _load_blocks(self) -> None:
         if not self.criteria.has_papers_axes and counts(self.criteria.asked, EARLINESS):
-            warm_up.load_blocks(self.is_full)
+            warm_up.load_blocks(self.graph_kind)
 
     def tiny_space(self) -> TimetableSpace:
         self._load_blocks()
-        shop = tiny_shop(self.is_full)
+        shop = tiny_shop(self.graph_kind)
         return TimetableSpace(shop, criteria_for(ticks_of(shop), self.criteria.names))
 
     def checks(self) -> TimetableChecks:

@@ -108,7 +108,7 @@ class TimetableSpace:
                 self.add([timetable])
 
     def _with_fixed_work(self, timetable: TickTimetable) -> TickTimetable:
-        cells, steps, starts, crews = timetable
+        cells, steps, starts, crews, *staffing = timetable
         ticks = self.ticks
         fixed = floor_of(ticks).fixed
         return TickTimetable(
@@ -119,12 +119,13 @@ class TimetableSpace:
             ],
             [[*fixed_starts, *starts[part][len(fixed_starts) :]] for part, fixed_starts in enumerate(fixed)],
             {**crews, **floor_of(ticks).fixed_crews},
+            *staffing,
         )
 
     def _times_if_valid(self, timetable: TickTimetable) -> CheckedTimes | None:
         with suppress(BrokenRuleError):
             times = check(self.searched, timetable)
-            return times if max(times.completions) <= self.ticks.horizon else None
+            return times if max(times.completions) <= self.ticks.horizon and self.shop.can_hold(timetable) else None
         return None
 
     def _retime(self, row: Array) -> None:

@@ -26,7 +26,7 @@ from cellsched.heuristics.floor.graph import Graph, has_old_crew, is_operation
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.writing import write_and_offer
 from cellsched.heuristics.thread_budget import ThreadBudget
-from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, is_elsewhere
+from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, PLAIN, TIMELINES, is_elsewhere
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.budget import Budget
@@ -118,33 +118,39 @@ def _try_proposals(graph: Graph, change: Change, effect: Effect, goal: Goal, fir
 
 class Tidier:
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        front = tiny_context(tiny_shop(is_full)).front
+    def warm_up(cls, graph_kind: int = PLAIN) -> None:
+        front = tiny_context(tiny_shop(graph_kind)).front
         cls(front).tidy(front.rows[0].copy(), Budget())
 
     def __init__(self, front: TimetableFront) -> None:
         self.front = front
         self.shop = front.shop
-        self.annealer = FloorAnnealer(Context(front, ThreadBudget(planned=0), np.random.default_rng(0)))
-        self.timer = self.annealer.timer
+        context = Context(front, ThreadBudget(planned=0), np.random.default_rng(0))
+        self.annealer = None if self.shop.graph_kind == TIMELINES else FloorAnnealer(context)
+        self.timer = self.annealer.timer if self.annealer else context.timer
+        self.nodes = self.timer.graph.nodes[: self.shop.operation_count]
 
     def tidy(self, row: Array, budget: Budget) -> None:
-        """Offers the row with fewer inter-cell moves, and nearer to an old timetable."""
-        annealer = self.annealer
+        """Offers the row with fewer inter-cell moves, and nearer to an old timetable. On timelines it only chooses cells."""
+        if (annealer := self.annealer) is None:
+            cap = int(row[FIRST_VALUE + MAKESPAN])
+            load(self.shop, self.timer.graph, row)
+            if self._take_best_cells(row := self.timer.offer(cap)):
+                self.timer.retime(row, held=None)
+            return
         goal = weighted_goal(self.shop, self.front.store.focus)
         cap = max(int(row[FIRST_VALUE + MAKESPAN]), 0 if goal.makespan else self.timer.old_makespan)
         goal = goal._replace(cap=cap, change=0.0)
         goal = goal._replace(tardiness_cap=int(row[FIRST_VALUE + MAX_TARDINESS]), excess=goal.max_tardiness)
         annealer.begin(row, goal)
         for _ in range(MOST_ROUNDS):
-            if not self._tidy_once(goal, budget):
+            if not self._tidy_once(annealer, goal, budget):
                 break
         row = self.timer.offer(max(cap, annealer.makespan))
         if self._take_best_cells(row):
             self._offer_with_same_earliness(row)
 
-    def _tidy_once(self, goal: Goal, budget: Budget) -> int:
-        annealer = self.annealer
+    def _tidy_once(self, annealer: FloorAnnealer, goal: Goal, budget: Budget) -> int:
         count = self.shop.operation_count
         first = count if self.shop.has_sequence else 0  # one operation's shift could break a sequence
         stop = count + self.shop.arrays.move.size
@@ -162,7 +168,7 @@ class Tidier:
         """In the row just offered, gives each part the cell of fewest moves whose lags fit. True if any changed."""
         arrays = self.shop.arrays
         owner = self.shop.owner
-        nodes = self.annealer.nodes
+        nodes = self.nodes
         parts = np.arange(len(arrays.parts))
         cells = row[self.shop.cell_columns]
         is_first = nodes["before"] >= len(nodes)
@@ -185,7 +191,7 @@ class Tidier:
 
     def _offer_with_same_earliness(self, row: Array) -> None:
         """The row must be the last one offered, with other cells."""
-        nodes = self.annealer.nodes
+        nodes = self.nodes
         load(self.shop, self.timer.graph, row)
         nodes["early_by"] = np.maximum(nodes["early_before"] - self.timer.record.waiting.nodes["end"][: len(nodes)], 0)
         nodes["latest"] = row[self.shop.start_columns]

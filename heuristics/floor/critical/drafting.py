@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cellsched.model.floor.arrays import FloorShop
+from cellsched.model.floor.arrays import FloorShop, graph_kind_of
 from cellsched.model.floor.timetable import floor_of
 
 
@@ -25,7 +25,7 @@ def without_needs(shop: FloorShop) -> FloorShop:
     twin = copy(shop)
     twin.ticks = replace(shop.ticks, floor=replace(floor_of(shop.ticks), parts_with_needs=()))
     twin.steps = [step._replace(needs=()) for step in shop.steps]
-    twin.is_plain = floor_of(twin.ticks).is_plain
+    twin.graph_kind = graph_kind_of(twin.ticks)
     twin.crew_size = 0
     twin.crew_columns = slice(0, 0)
     twin.old_crews = shop.old_crews[:0]

@@ -23,7 +23,7 @@ from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.tabu.walk import NO_COOLING, TabuWalk
 from cellsched.heuristics.random_numbers import new_state
-from cellsched.model.floor.arrays import NEVER, NONE
+from cellsched.model.floor.arrays import FULL, NEVER, NONE, PLAIN
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array
 
@@ -55,9 +55,9 @@ class CriticalAnnealer(EliteSearch):
     parameters = CriticalParameters()
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
+    def warm_up(cls, graph_kind: int = PLAIN) -> None:
         """A draft is made on the full graph only if the shop has waits."""
-        super().warm_up(is_full=True)
+        super().warm_up(FULL)
         for has_waits in (False, True):
             TabuSearch.warm_up(has_waits)
 

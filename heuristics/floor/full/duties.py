@@ -8,17 +8,17 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.heuristics.random_numbers import below
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.runtime.buffers import Array, Index, Records, copy
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 
 
 @helper
 def own_duty(graph: FullGraph, resource: Index) -> Index:
-    return np.uint32(len(graph.order) * graph.staff.crew_size + resource)
+    return np.uint32(graph.staff.first_own_duty + resource)
 
 
 @helper
 def is_own_duty(graph: FullGraph, duty: Index) -> bool:
-    return duty >= len(graph.order) * graph.staff.crew_size
+    return duty >= graph.staff.first_own_duty
 
 
 @helper
@@ -39,7 +39,7 @@ def draw_resource(graph: FullGraph, option: Index, index: Index, random_state: A
     return graph.staff.members[member].resource
 
 
-@helper
+@generic
 def start_of_duty(graph: FullGraph, duty: Index) -> int:
     return graph.nodes[graph.duties[duty].operation].start
 
@@ -53,8 +53,7 @@ def next_start(graph: FullGraph, duty: Index) -> int:
 
 @helper
 def _key(graph: FullGraph, duty: Index, by_slot: bool) -> Index:
-    node = graph.nodes[graph.duties[duty].operation]
-    return np.int64(node.slot) if by_slot else node.start
+    return np.int64(graph.nodes[graph.duties[duty].operation].slot) if by_slot else start_of_duty(graph, duty)
 
 
 @helper
@@ -92,13 +91,18 @@ def set_duty(graph: FullGraph, node: Node, index: Index, resource: Index, previo
 
 
 @helper
+def link_duty(graph: FullGraph, index: Index) -> None:
+    duty = graph.duties[index]
+    duty.next = graph.duties[duty.previous].next
+    graph.duties[duty.next].previous = index
+    graph.duties[duty.previous].next = index
+
+
+@generic
 def link_crew(graph: FullGraph, node: Node) -> None:
     """Puts the duties that are set into their chains."""
     for index in range(node.first_duty, node.stop_duty):
-        duty = graph.duties[index]
-        duty.next = graph.duties[duty.previous].next
-        graph.duties[duty.next].previous = index
-        graph.duties[duty.previous].next = index
+        link_duty(graph, index)
 
 
 @helper
@@ -125,15 +129,18 @@ def has_old_crew(graph: FullGraph, node: Node) -> bool:
     return has
 
 
-@plain.write_crew.register(FullGraph)
-def write_crew(graph: FullGraph, node: Node, row: Array) -> bool:
+@helper
+def write_first_crew(graph: FullGraph, node: Node, row: Array) -> bool:
     is_old = True
-    for index in range(node.first_duty, np.uint32(node.first_duty + graph.staff.crew_size)):
-        duty = graph.duties[index]
-        resource = duty.resource if index < node.stop_duty else NONE
-        row[np.uint64(graph.staff.first_column + index)] = resource
+    for need in range(graph.staff.crew_size):
+        duty = graph.duties[np.uint32(node.first_duty + need)]
+        resource = duty.resource if need < need_count(graph, node.option) else NONE
+        row[np.uint64(graph.staff.first_column + node.number * graph.staff.crew_size + need)] = resource
         is_old &= resource == duty.old_resource
     return is_old
+
+
+plain.write_crew.register(FullGraph)(write_first_crew)
 
 
 @plain.copy_duties.register(FullGraph)

@@ -67,6 +67,7 @@ class Staff(NamedTuple):
     members: Records  # those of a pool stand together by kind
     crew_size: int  # the largest
     first_column: int  # of the crews in a row
+    first_own_duty: int  # the resources' own duties follow all others
     regular_from: int  # from here on, every calendar only repeats
     week: int
     horizon: int
@@ -116,28 +117,38 @@ def side_links_of(graph: Graph) -> list[tuple[Array, Array]]:
     ]
 
 
-def new_full_graph(shop: FloorShop) -> FullGraph:
-    graph = new_graph(shop, FULL_NODE)
+def new_full_graph(
+    shop: FloorShop, node_type: np.dtype = FULL_NODE, duty_type: np.dtype = DUTY, rooms: Array | None = None
+) -> FullGraph:
+    """`rooms` has how many duties each operation can have, and may end with the number of some further ones."""
+    graph = new_graph(shop, node_type)
     count = shop.operation_count
+    rooms = np.full(count, shop.crew_size) if rooms is None else rooms
     operations = graph.nodes[:count]
     operations["number"] = np.arange(count)
-    operations["first_duty"] = operations["stop_duty"] = np.arange(count) * shop.crew_size
+    operations["first_duty"] = operations["stop_duty"] = (np.cumsum(rooms) - rooms)[:count]
     operations["release"] = shop.arrays.operations["release"]
+    staff = _staff(shop, int(rooms.sum()))
     return FullGraph(
         *graph,
-        staff=_staff(shop),
+        staff=staff,
         links=_link_assemblies(shop, operations),
-        duties=isolated(_duties(shop, route_node=len(graph.nodes) - 1)),
+        duties=isolated(_duties(shop, graph.nodes, rooms, duty_type)),
         scratch=Scratch(
-            trials=isolated(np.zeros(shop.crew_size + 1, TRIAL)),
+            trials=isolated(np.zeros(int(np.diff(staff.first_needs).max()) + 1, TRIAL)),
             machine_cursors=isolated(np.zeros(len(shop.free), np.uint32)),
             best_node=isolated(graph.nodes[:1]),
-            best_duties=isolated(np.zeros(shop.crew_size, DUTY)),
+            best_duties=isolated(np.zeros(rooms[:count].max(initial=0), duty_type)),
             work=isolated(np.zeros(1, np.int64)),
             positions=isolated(graph.order),
             ready=isolated(np.zeros(count // WORD + 1, np.uint64)),
         ),
     )
+
+
+def first_crews(shop: FloorShop, nodes: Records) -> Array:
+    """The duties that stand for a row's crews, in the order of its columns."""
+    return (nodes["first_duty"][: shop.operation_count, None] + np.arange(shop.crew_size)).ravel()
 
 
 def _link_assemblies(shop: FloorShop, operations: Records) -> Array:
@@ -151,12 +162,13 @@ def _link_assemblies(shop: FloorShop, operations: Records) -> Array:
     return np.concatenate(by_owner).astype(np.uint32)
 
 
-def _duties(shop: FloorShop, route_node: int) -> Records:
-    count = len(shop.old_crews)
-    duties = np.zeros(count + len(shop.resource_calendars), DUTY)
-    duties["operation"][:count] = np.repeat(np.arange(shop.operation_count), shop.crew_size)
-    duties["resource"][:count] = NONE
-    duties["old_resource"][:count] = shop.old_crews
+def _duties(shop: FloorShop, nodes: Records, rooms: Array, duty_type: np.dtype) -> Records:
+    count = rooms.sum()
+    route_node = len(nodes) - 1
+    duties = np.zeros(count + len(shop.resource_calendars), duty_type)
+    duties["operation"][:count] = np.repeat(np.arange(len(rooms)), rooms)
+    duties["resource"][:count] = duties["old_resource"][:count] = NONE
+    duties["old_resource"][first_crews(shop, nodes)] = shop.old_crews
     new_duties = duties[count:]
     new_duties["operation"] = route_node
     new_duties["resource"] = np.arange(len(new_duties))
@@ -165,7 +177,8 @@ def _duties(shop: FloorShop, route_node: int) -> Records:
     return duties
 
 
-def _staff(shop: FloorShop) -> Staff:
+def _staff(shop: FloorShop, first_own_duty: int) -> Staff:
+    """The option that stands for a machine's first state has the needs of its changeovers."""
     floor = floor_of(shop.ticks)
     kinds = kinds_of(floor)
     members = []
@@ -173,16 +186,17 @@ def _staff(shop: FloorShop) -> Staff:
         bits = {kind: 1 << rank % WORD for rank, kind in enumerate({kinds[resource] for resource in pool})}
         members += [(resource, bits[kinds[resource]]) for resource in sorted(pool, key=kinds.__getitem__)]
     firsts = np.cumsum([0, *map(len, floor.pools)]).tolist()
-    needs = [
-        (time, firsts[pool], firsts[pool + 1], fallback) for step in shop.steps for pool, time, fallback in step.needs
-    ]
+    by_option = [step.needs for step in shop.steps]
+    by_option += [floor.setup_needs.get(machine, ()) for machine in range(len(shop.free))]
+    needs = [(time, firsts[pool], firsts[pool + 1], fallback) for own in by_option for pool, time, fallback in own]
     calendars = [hours for hours in (*floor.hours, *floor.resource_hours) if hours]
     return Staff(
-        first_needs=np.cumsum([0, *(len(step.needs) for step in shop.steps)]).astype(np.uint32),
+        first_needs=np.cumsum([0, *map(len, by_option)]).astype(np.uint32),
         needs=np.array(needs, NEED),
         members=np.array(members, MEMBER),
         crew_size=shop.crew_size,
         first_column=shop.crew_columns.start,
+        first_own_duty=first_own_duty,
         regular_from=max((hours.last_exception for hours in calendars), default=0),
         week=max((hours.period for hours in calendars if hours.work_in_period < hours.period), default=0),
         horizon=shop.ticks.horizon,

@@ -54,6 +54,7 @@ def _put_off(graph: FullGraph) -> None:
 
 
 @plain.append_all.register(FullGraph)
+@helper
 def append_all(graph: FullGraph) -> None:
     if len(graph.links):
         _put_off(graph)

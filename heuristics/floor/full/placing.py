@@ -17,7 +17,7 @@ from cellsched.heuristics.floor.old_order import changes_between
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.floor.calendars import start_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records, copy
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import subroutine
 
 MOST_TRIES = 6  # of crews, in one gap of a machine
@@ -53,27 +53,43 @@ def node_at(graph: FullGraph, option: Index, time: int) -> Index:
 
 
 @helper
-def _is_staffed(graph: FullGraph, node: Node, earliest: int, latest: int, seat: int) -> bool:
+def next_try(graph: FullGraph, node: Node, earliest: int) -> Index:
+    """From when to try again, if a duty of its crew would delay a later one. Else NONE."""
+    later: Index = NONE
+    for index in range(node.first_duty, node.stop_duty):
+        duty = graph.duties[index]
+        following = next_start(graph, duty.previous)
+        if duty.freed > following:
+            later = max(later, earliest, min(following, node.start + duty.time))
+    return later
+
+
+@generic
+def is_staffed(graph: FullGraph, node: Node, earliest: int, latest: int, seat: int) -> bool:
     """Sets its crew and its times, so that no later duty is delayed. At the end, it keeps a crew that is wanted."""
     is_given = graph.scratch.trials[0].wanted != NONE
     staffing = Staffing(seat, latest, 0.0, 0, seat == AT_END, seat == AT_END and not is_given)
     for _ in range(MOST_TRIES):
         if earliest > latest or not staff(graph, node, earliest, staffing):
             return False
-        fits = True
-        for index in range(node.first_duty, node.stop_duty if seat == IN_GAP else node.first_duty):
-            duty = graph.duties[index]
-            following = next_start(graph, duty.previous)
-            if duty.freed > following:
-                fits = False
-                earliest = max(earliest, min(following, node.start + duty.time))
-        if fits:
+        earliest = next_try(graph, node, earliest) if seat == IN_GAP else NONE
+        if earliest == NONE:
             return True
     return False
 
 
+@generic
+def keep_changeover(graph: FullGraph) -> None:
+    """That of the place which was tried last, as it is the best so far. Only timelines have any."""
+
+
+@generic
+def book_changeovers(graph: FullGraph, operation: Index) -> None:
+    """Of an operation that has been put in its best place, and of the next on its machine."""
+
+
 @helper
-def _fits(graph: FullGraph, node: Node, arrives: int, worked_arrival: int, latest: int, seat: int) -> bool:
+def fits(graph: FullGraph, node: Node, arrives: int, worked_arrival: int, latest: int, seat: int) -> bool:
     """After its `previous`, and starting by `latest`. If so, it has its crew and its times."""
     hours = graph.shop.calendars
     previous = graph.nodes[node.previous]
@@ -87,7 +103,7 @@ def _fits(graph: FullGraph, node: Node, arrives: int, worked_arrival: int, lates
             return False
         worked_limit = worked_by(hours, node.calendar, following.start) - next_setup
         latest = min(latest, start_at(hours, node.calendar, worked_limit - node.time))
-    return _is_staffed(graph, node, ready_at(graph, node, arrives), latest, seat) and node.worked_end <= worked_limit
+    return is_staffed(graph, node, ready_at(graph, node, arrives), latest, seat) and node.worked_end <= worked_limit
 
 
 @helper
@@ -109,7 +125,7 @@ def _try_option(graph: FullGraph, prices: Prices, operation: Index, option: Inde
         latest: Index = since + np.int64(min(least + prices.change - own_cost - node.time, NEVER // 2))
         if max(arrives, previous.end) > latest:
             return least
-        if _fits(graph, node, arrives, worked_arrival, latest, seat):
+        if fits(graph, node, arrives, worked_arrival, latest, seat):
             setups = added_setups(graph, option, node.previous, previous.next)
             cost = node.end - since + own_cost + (prices.machine_time + prices.setup_time) * setups
             if prices.change:
@@ -117,6 +133,7 @@ def _try_option(graph: FullGraph, prices: Prices, operation: Index, option: Inde
             if cost < least:
                 least = cost
                 graph.scratch.best_node[0] = node
+                keep_changeover(graph)
                 copy(graph.scratch.best_duties, graph.duties[node.first_duty : node.stop_duty])
         if not is_operation(graph, previous.next):
             return least
@@ -153,4 +170,5 @@ def place(graph: FullGraph, prices: Prices, operation: Index, first: Index, stop
         least = _try_option(graph, prices, operation, np.uint32(option), least, seat)
     if least < np.inf:
         put_in(graph, operation, graph.scratch.best_node[0], graph.scratch.best_duties)
+        book_changeovers(graph, operation)
     return least < np.inf

@@ -23,7 +23,7 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import NEVER, NONE
 from cellsched.model.floor.calendars import end_at, worked_by
 from cellsched.model.runtime.buffers import Index, Records
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 
 AT_END, IN_GAP, BY_START, BY_SLOT = range(4)  # where a duty goes in its chain. In the last two it may push the next
 CANDIDATES = 10  # of a larger pool, so many are tried where a duty may push
@@ -42,7 +42,7 @@ class Staffing(NamedTuple):
 
 
 @helper
-def _seat(graph: FullGraph, seat: int, limit: int, resource: Index, time: int, earliest: int) -> tuple[Index, int]:
+def whole_seat(graph: FullGraph, seat: int, limit: int, resource: Index, time: int, earliest: int) -> tuple[Index, int]:
     """The duty that a need would follow, and when it would be over by the resource's own hours, or NEVER."""
     hours = graph.shop.calendars
     own = graph.duties[own_duty(graph, resource)]
@@ -59,6 +59,14 @@ def _seat(graph: FullGraph, seat: int, limit: int, resource: Index, time: int, e
         graph.scratch.work[0] += 1
         previous = graph.duties[previous].next
     return previous, NEVER
+
+
+@generic
+def seat_for(
+    graph: FullGraph, node: Node, seat: int, limit: int, resource: Index, time: int, earliest: int
+) -> tuple[Index, int]:
+    """Likewise, where the resource may not have to stay for all of the need."""
+    return whole_seat(graph, seat, limit, resource, time, earliest)
 
 
 @helper
@@ -92,7 +100,7 @@ def _meets_need(graph: FullGraph, node: Node, index: int, staffing: Staffing, to
             position = position + 1 if position + 1 < need.stop else need.first
         if member.kind & trial.tried or is_in_crew(graph, node, index, member.resource):
             continue
-        previous, freed = _seat(graph, staffing.seat, limit, np.uint32(member.resource), need.time, earliest)
+        previous, freed = seat_for(graph, node, staffing.seat, limit, np.uint32(member.resource), need.time, earliest)
         if freed == NEVER:
             continue
         delay = float(freed - need.time - earliest)
@@ -154,7 +162,7 @@ def staff(graph: FullGraph, node: Node, earliest: int, staffing: Staffing) -> bo
         previous = np.uint32(trials[index].best_previous)
         if best_end == NEVER:
             resource = need_of(graph, node.option, index).fallback
-            previous = _seat(graph, staffing.seat, staffing.limit, np.uint32(resource), 0, earliest)[0]
+            previous = whole_seat(graph, staffing.seat, staffing.limit, np.uint32(resource), 0, earliest)[0]
         set_duty(graph, node, index, resource, previous)
     start_from(graph, node, earliest)
     return not node.is_endless

@@ -8,7 +8,7 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import NEVER
 from cellsched.model.floor.calendars import NO_CALENDAR, end_at, span_from, span_until, start_at, worked_by
 from cellsched.model.runtime.buffers import Index
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import subroutine
 
 
@@ -84,8 +84,14 @@ def _keeps_machines_hours(graph: FullGraph, node: Node) -> bool:
     return keeps
 
 
+@generic
+def relieve(graph: FullGraph, node: Node, clock: int, done: int) -> int:
+    """After a stretch of work, others may take it over. Returns the instant from which it may go on."""
+    return clock
+
+
 @subroutine
-def _walk_forward(graph: FullGraph, node: Node, earliest: int, frees: bool) -> tuple[int, int, bool]:
+def walk_forward(graph: FullGraph, node: Node, earliest: int, frees: bool) -> tuple[int, int, bool]:
     """From one stretch in which all work to the next. Returns the start, the end, and whether it is endless."""
     hours = graph.shop.calendars
     clock = last_met = earliest
@@ -111,6 +117,8 @@ def _walk_forward(graph: FullGraph, node: Node, earliest: int, frees: bool) -> t
             for index in range(node.first_duty, node.stop_duty):
                 if frees and graph.duties[index].time == done:
                     graph.duties[index].freed = clock
+            if done < node.time and not is_endless:
+                clock = last_met = relieve(graph, node, clock, done)
         if is_endless:
             return start, clock, True
     return start, clock, False
@@ -177,15 +185,20 @@ def _start_for_hold(graph: FullGraph, node: Node) -> int:
 
 
 @helper
-def start_from(graph: FullGraph, node: Node, earliest: int) -> None:
-    """Sets its times, if it starts as soon as its hold allows, and its crew is free and works with its machine."""
-    hours = graph.shop.calendars
+def when_allowed(graph: FullGraph, node: Node, earliest: int) -> int:
+    """When its crew is free, and its hold allows it to start."""
     for index in range(node.first_duty, node.stop_duty):
         earliest = max(earliest, graph.duties[graph.duties[index].previous].freed)
-    if node.hold > earliest:
-        earliest = max(earliest, _start_for_hold(graph, node))
+    return max(earliest, _start_for_hold(graph, node)) if node.hold > earliest else earliest
+
+
+@generic
+def start_from(graph: FullGraph, node: Node, earliest: int) -> None:
+    """Sets its times, if it starts as soon as it is allowed to, and its crew works with its machine."""
+    hours = graph.shop.calendars
+    earliest = when_allowed(graph, node, earliest)
     if not _keeps_machines_hours(graph, node):
-        node.start, node.end, node.is_endless = _walk_forward(graph, node, earliest, True)
+        node.start, node.end, node.is_endless = walk_forward(graph, node, earliest, True)
         node.worked_end = worked_by(hours, node.calendar, node.end)
         return
     worked = worked_by(hours, node.calendar, earliest)
@@ -226,7 +239,7 @@ def time_backward(graph: FullGraph, node: Node, limit: int) -> None:
 def latest_end(graph: FullGraph, node: Node) -> int:
     if _keeps_machines_hours(graph, node):
         return end_at(graph.shop.calendars, node.calendar, node.worked_latest + node.time)
-    return max(node.end, _walk_forward(graph, node, node.latest, False)[1])
+    return max(node.end, walk_forward(graph, node, node.latest, False)[1])
 
 
 @plain.supplier.register(FullGraph)

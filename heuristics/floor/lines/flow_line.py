@@ -138,7 +138,7 @@ class FlowLineSearch(Search):
     parameters = FlowLineParameters()
 
     @classmethod
-    def warm_up_shop(cls, is_full: bool) -> Instance:
+    def warm_up_shop(cls, graph_kind: int) -> Instance:
         return Instance.from_matrix([[1, 2], [3, 1], [2, 2]], timing="floor")
 
     def __init__(self, context: Context) -> None:

@@ -126,7 +126,7 @@ class SequenceSearch(Search):
     parameters = SequenceParameters()
 
     @classmethod
-    def warm_up_shop(cls, is_full: bool) -> Instance:
+    def warm_up_shop(cls, graph_kind: int) -> Instance:
         return tiny_shop()
 
     def __init__(self, context: Context) -> None:

@@ -17,11 +17,12 @@ from cellsched.heuristics.floor.lists.decoding import (
 )
 from cellsched.heuristics.floor.lists.placing import place_on_graph
 from cellsched.heuristics.floor.measuring import counted_measures
+from cellsched.heuristics.floor.timelines.graph import TimelineGraph
 from cellsched.heuristics.floor.writing import WrittenTimetable, write
 from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE
 from cellsched.model.objectives.compiled import held_back, point_from
 from cellsched.model.runtime.buffers import Array, copy
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
@@ -44,6 +45,17 @@ class GraphTiming(NamedTuple):
     blocks: Blocks
     goal: Goal
     shifts_blocks: bool  # for that goal. If not, parts are only held back
+
+
+@generic
+def shifted_makespan(graph: Graph, blocks: Blocks, goal: Goal) -> int:
+    return shift_blocks(graph, blocks, goal)
+
+
+@shifted_makespan.register(TimelineGraph)
+def _not_shifted(graph: TimelineGraph, blocks: Blocks, goal: Goal) -> int:
+    """Blocks follow queues."""
+    return 0
 
 
 @helper
@@ -115,7 +127,7 @@ def evaluate_on_graph(decoder: Decoder, batch: BatchArrays, timing: GraphTiming,
             continue
         cap = measures.makespan if batch.holds_back else 0
         if timing.shifts_blocks:
-            cap = max(cap, shift_blocks(graph, timing.blocks, timing.goal))
+            cap = max(cap, shifted_makespan(graph, timing.blocks, timing.goal))
         hold_back(graph, cap)
         write(graph, timing.record)
         if len(timed):

@@ -18,8 +18,11 @@ def _want_crews(graph: Graph, crews: Array) -> None:
 
 @_want_crews.register(FullGraph)
 def _want_in_full(graph: FullGraph, crews: Array) -> None:
-    for duty in range(len(graph.order) * graph.staff.crew_size):
-        graph.duties[duty].resource = crews[duty] if len(crews) else NONE
+    size = graph.staff.crew_size
+    for operation in range(len(graph.order)):
+        for need in range(size):
+            duty = graph.duties[graph.nodes[operation].first_duty + need]
+            duty.resource = crews[operation * size + need] if len(crews) else NONE
 
 
 @helper

@@ -1,7 +1,8 @@
 """The inner loop of refitting: take operations out, fit each part back in turn, and accept that or undo it.
 
 Where the setups break the triangle inequality, taking an operation out can leave too little time for the next one's.
-So the times are only a guide, and the orders are timed afresh afterwards.
+So on the full graph the times are only a guide, and the orders are timed afresh afterwards. On timelines they are exact,
+which takes the generic functions below.
 """
 
 import numpy as np
@@ -18,11 +19,36 @@ from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import allowed_rise, uniform
 from cellsched.model.floor.arrays import NONE
 from cellsched.model.runtime.buffers import Index, copy
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel
 
 WORK_PER_STEP = 40  # in gaps looked at
 WORK_PER_OPERATION = 10
+
+
+@generic
+def before_taking_out(graph: FullGraph, operation: Index) -> None:
+    pass
+
+
+@generic
+def before_fitting(graph: FullGraph, refitting: Refitting, operation: Index, taken: int) -> None:
+    pass
+
+
+@generic
+def handovers_of(graph: FullGraph, operation: Index) -> int:
+    return 0
+
+
+@generic
+def are_setups_settled(graph: FullGraph) -> bool:
+    return True
+
+
+@generic
+def end_step(graph: FullGraph, is_undone: bool) -> None:
+    pass
 
 
 @helper
@@ -31,7 +57,8 @@ def _link_cost(graph: FullGraph, goal: Goal, operation: Index) -> float:
         return 0.0
     node = graph.nodes[operation]
     is_move = graph.shop.options[node.option].home != graph.cells[node.part]
-    return goal.moves * is_move + goal.setup_time * added_setups(graph, node.option, node.previous, node.next)
+    setups = added_setups(graph, node.option, node.previous, node.next)
+    return goal.moves * is_move + goal.setup_time * setups + goal.handover * handovers_of(graph, operation)
 
 
 @helper
@@ -52,6 +79,7 @@ def _take_out_parts(graph: FullGraph, refitting: Refitting, goal: Goal, count: i
             cost += _link_cost(graph, goal, operation)
             node = refitting.kept_nodes[taken] = graph.nodes[operation]
             copy(refitting.kept_duties[taken], graph.duties[node.first_duty : node.stop_duty])
+            before_taking_out(graph, operation)
             take_out(graph, operation)
             taken += 1
     return cost, taken
@@ -85,7 +113,7 @@ def _perhaps_change_cell(graph: FullGraph, refitting: Refitting, goal: Goal, par
 
 @helper
 def _fit_parts(
-    graph: FullGraph, refitting: Refitting, goal: Goal, prices: Prices, count: int, allowed: float
+    graph: FullGraph, refitting: Refitting, goal: Goal, prices: Prices, count: int, taken: int, allowed: float
 ) -> tuple[float, int]:
     """Returns by how much they cost less than is allowed, and the number of operations that are back."""
     fitted = 0
@@ -96,6 +124,7 @@ def _fit_parts(
             _perhaps_change_cell(graph, refitting, goal, part)
             for operation in range(refitting.cuts[part], np.uint32(facts.stop)):
                 choices = graph.shop.operations[operation]
+                before_fitting(graph, refitting, operation, taken)
                 want_old_crew(graph, graph.nodes[operation])
                 if not place(graph, prices, operation, choices.first_option, choices.stop_option, IN_GAP):
                     return -np.inf, fitted
@@ -135,7 +164,9 @@ def refit(graph: FullGraph, refitting: Refitting, goal: Goal, time_price: float,
         prices = Prices(machine_time, goal.moves / time_price, goal.setup_time / time_price, goal.change / time_price)
         allowed = cost + allowed_rise(refitting.random_state, temperature)
         most_saved = goal.change * min(changes, 2 * taken + count)  # each operation also changes its follower
-        spare, fitted = _fit_parts(graph, refitting, goal, prices, count, allowed + most_saved)
+        spare, fitted = _fit_parts(graph, refitting, goal, prices, count, taken, allowed + most_saved)
+        if spare >= 0 and not are_setups_settled(graph):
+            spare = -1.0
         if spare >= 0 and goal.change:
             new_changes = count_changes(graph, graph.order)
             graph.scratch.work[0] += len(graph.order)
@@ -143,3 +174,4 @@ def refit(graph: FullGraph, refitting: Refitting, goal: Goal, time_price: float,
             changes = new_changes if spare >= 0 else changes
         if spare < 0:
             _undo(graph, refitting, count, taken, fitted)
+        end_step(graph, spare < 0)

@@ -1,6 +1,6 @@
-"""Runs of refitting, for any objective but the makespan on the full graph.
+"""Runs of refitting: on the full graph for any objective but the makespan, and on timelines for all.
 
-A gap never grows by itself, so steps of reinsertion come in between. Those can push other operations aside.
+A gap never grows by itself, so on the full graph steps of reinsertion come in between, which push other operations aside.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,6 @@ import numpy as np
 
 from cellsched.heuristics.floor.context import Context, Range, tiny_context, tiny_shop
 from cellsched.heuristics.floor.driver import Cooling, Leg, Search
-from cellsched.heuristics.floor.full.graph import new_full_graph
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay
 from cellsched.heuristics.floor.graph import twin_of
 from cellsched.heuristics.floor.known_rules import EVERY_RULE
@@ -19,10 +18,11 @@ from cellsched.heuristics.floor.refitting.pulling import Pull, PullParameters
 from cellsched.heuristics.floor.refitting.state import RefittingStepParameters, new_refitting
 from cellsched.heuristics.floor.reinsertion import parameters as reinsertion
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
-from cellsched.heuristics.floor.rows import load, untimed_row
+from cellsched.heuristics.floor.rows import load, staffed_graph_for, untimed_row
+from cellsched.heuristics.floor.timelines import refitting as refitting  # importing it registers it
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
-from cellsched.model.floor.arrays import VALUES
+from cellsched.model.floor.arrays import FULL, PLAIN, TIMELINES, VALUES
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MEASURES
 from cellsched.model.runtime.buffers import Array
@@ -51,13 +51,13 @@ class RefittingParameters(NamedTuple):
 class RefittingSearch(Search):
     name = "refitting"
     knows = EVERY_RULE - {ONE_ORDER, GROUPS}
-    holds_back = False
     parameters = RefittingParameters()
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        ReinsertionSearch.warm_up(is_full=True)
-        search = cls(tiny_context(tiny_shop(is_full=True)))
+    def warm_up(cls, graph_kind: int = PLAIN) -> None:
+        if graph_kind != TIMELINES:
+            ReinsertionSearch.warm_up(FULL)
+        search = cls(tiny_context(tiny_shop(max(graph_kind, FULL))))
         search.moved(search.context.best_row(cls.warm_up_objective), Leg(Goal(), 1, 1.0, 1.0, 0, 1))
 
     def __init__(self, context: Context) -> None:
@@ -65,9 +65,11 @@ class RefittingSearch(Search):
         shop = self.shop
         parameters = self.parameters
         self.pull = Pull(shop, parameters.pull, context.rng)
-        self.graph = new_full_graph(shop)._replace(shop=shop.arrays._replace(parts=self.pull.parts))
+        self.graph = staffed_graph_for(shop)._replace(shop=shop.arrays._replace(parts=self.pull.parts))
         self.refitting = new_refitting(shop, self.graph, parameters.steps, new_state(context.rng))
-        self.reinsertion = ReinsertionSearch.where_usable(context, twin_of(self.graph))
+        self.is_alone = shop.graph_kind == TIMELINES
+        self.holds_back = self.is_alone
+        self.reinsertion = None if self.is_alone else ReinsertionSearch.where_usable(context, twin_of(self.graph))
         self.longest_leg = parameters.evaluations_per_leg * shop.operation_count
         self.longest_run = parameters.longest_run * shop.operation_count**2
         self.to_mend = parameters.evaluations_to_mend * shop.operation_count
@@ -95,8 +97,11 @@ class RefittingSearch(Search):
         return bool(self.reinsertion and least < self.parameters.least_cost * usual_cost(self.shop, goal))
 
     def begin(self, row: Array, goal: Goal) -> None:
+        """Where earliness counts, every part is held until it is due, or until the cap."""
         self.row = row.copy()
-        self.row[self.shop.hold_columns] = 0
+        self.row[self.shop.hold_columns] = self.shop.until_due(self.holds_back and goal.earliness > 0).clip(
+            max=goal.cap
+        )
 
     def advance(self, leg: Leg) -> None:
         parameters = self.parameters
@@ -104,7 +109,7 @@ class RefittingSearch(Search):
         if self.reinsertion:
             pushing = leg.scaled(parameters.pushing_evaluations, parameters.pushing_temperature)
             self.row = self.reinsertion.moved(self.row, pushing, parameters.pushing_steps)
-        self.context.timer.retime(self.row)
+        self.context.timer.retime(self.row, held=None)
         if leg.goal.tardiness:
             self.pull.advance(self.graph.nodes, leg.done)
         self.is_over = self._is_left_to_reinsertion(leg.goal)

@@ -28,6 +28,8 @@ class RefittingStepParameters(NamedTuple):
     lead_share: float = 0.7  # of the first parts go back first
     cell_share: float = 0.1  # of the parts that are out whole go back into a random cell of their own machines
     machine_price: float = 1.0  # of a machine's time, at most, in time by which an operation ends later
+    waiting_share: float = 0.02  # on timelines: of the operations go back no sooner than another's duty has ended
+    sparing_share: float = 0.1  # likewise, of them are not handed over
 
 
 @by_pointer
@@ -52,7 +54,7 @@ def new_refitting(
         cuts=isolated(np.zeros(len(shop.spans), np.uint32)),
         kept_cells=isolated(graph.cells),
         kept_nodes=isolated(graph.nodes[:count]),
-        kept_duties=isolated(graph.duties[: count * shop.crew_size].reshape(count, shop.crew_size)),
+        kept_duties=isolated(np.zeros((count, len(graph.scratch.best_duties)), graph.duties.dtype)),
         fitted=isolated(graph.order),
         random_state=random_state,
     )

@@ -16,7 +16,7 @@ from cellsched.heuristics.floor.rows import load, put_order
 from cellsched.heuristics.floor.tabu.parameters import TabuParameters
 from cellsched.heuristics.floor.tabu.search import TabuSearch
 from cellsched.heuristics.floor.tabu.walk import NO_COOLING, TabuWalk
-from cellsched.model.floor.arrays import NEVER
+from cellsched.model.floor.arrays import NEVER, PLAIN
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array
 
@@ -39,8 +39,8 @@ class RescueSearch(Search):
     parameters = RescueParameters()
 
     @classmethod
-    def warm_up(cls, is_full: bool = False) -> None:
-        TabuSearch.warm_up(is_full)
+    def warm_up(cls, graph_kind: int = PLAIN) -> None:
+        TabuSearch.warm_up(graph_kind)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -1,0 +1,117 @@
+"""Moves one operation in time, between its neighbours on its machine: to close a gap, or to wait."""
+
+import numpy as np
+
+from cellsched.heuristics.floor import graph as plain
+from cellsched.heuristics.floor.full import loading
+from cellsched.heuristics.floor.full.placing import book_changeovers, fits, keep_changeover, put_in, take_out
+from cellsched.heuristics.floor.full.staffing import AT_END, IN_GAP, want_old_crew, want_same_crew
+from cellsched.heuristics.floor.full.timing import arrival, departure, ready_at
+from cellsched.heuristics.floor.graph import Node, is_operation, last_operation
+from cellsched.heuristics.floor.timelines import stints as stints  # importing it registers it
+from cellsched.heuristics.floor.timelines.changeovers import (
+    close_journal,
+    forget_changeovers,
+    release_changeover,
+    settle_journal,
+)
+from cellsched.heuristics.floor.timelines.graph import TimelineGraph
+from cellsched.model.floor.calendars import start_at, worked_by
+from cellsched.model.runtime.buffers import Index, copy
+from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.jit import kernel, subroutine
+
+MOST_HALVINGS = 12  # in the search for a latest start
+
+
+@plain.append_all.register(TimelineGraph)
+def append_all(graph: TimelineGraph) -> None:
+    forget_changeovers(graph)
+    loading.append_all(graph)
+    close_journal(graph, False)
+
+
+@subroutine
+def _shift(graph: TimelineGraph, operation: Index, not_before: int, latest_end: int, seat: int) -> bool:
+    """To its first start from `not_before` on, if it then ends in time. With AT_END, it keeps the wanted crew."""
+    node = graph.nodes[operation]
+    graph.timelines.kept_node[0] = node
+    kept = graph.timelines.kept_node[0]
+    copy(graph.timelines.kept_duties, graph.duties[node.first_duty : node.stop_duty])
+    release_changeover(graph, operation)
+    take_out(graph, operation)
+    arrives = max(not_before, arrival(graph, node))
+    worked_arrival = worked_by(graph.shop.calendars, node.calendar, arrives)
+    is_shifted = fits(graph, node, arrives, worked_arrival, latest_end - node.time, seat) and node.end <= latest_end
+    if is_shifted:
+        keep_changeover(graph)
+        put_in(graph, operation, node, graph.duties[node.first_duty : node.stop_duty])
+        book_changeovers(graph, operation)
+        is_shifted = settle_journal(graph)
+        if not is_shifted:
+            take_out(graph, operation)
+    if not is_shifted:
+        put_in(graph, operation, kept, graph.timelines.kept_duties)
+    close_journal(graph, not is_shifted)
+    return is_shifted
+
+
+@kernel
+def close_gaps(graph: TimelineGraph) -> int:
+    """Each operation in turn ends sooner if it can, and none ends later. Returns the makespan."""
+    makespan = 0
+    for operation in graph.order:
+        node = graph.nodes[operation]
+        node.not_before = node.wished_end = 0
+    for operation in graph.order:
+        node = graph.nodes[operation]
+        if node.end > max(node.hold, ready_at(graph, node, arrival(graph, node)) + node.time):
+            want_same_crew(graph, node)
+            _shift(graph, operation, np.int64(0), node.end - 1, np.int64(IN_GAP))
+        makespan = max(makespan, node.end)
+    return makespan
+
+
+@helper
+def _shift_to_latest(graph: TimelineGraph, operation: Index, latest_end: int) -> None:
+    hours = graph.shop.calendars
+    node = graph.nodes[operation]
+    worked_end = worked_by(hours, node.calendar, latest_end)
+    if is_operation(graph, node.next):
+        following = graph.nodes[node.next]
+        worked_end = min(worked_end, worked_by(hours, node.calendar, following.start) - following.setup)
+    start = latest = start_at(hours, node.calendar, worked_end - node.time)
+    for _ in range(MOST_HALVINGS):
+        if start <= node.start:
+            return
+        want_same_crew(graph, node)
+        if not _shift(graph, operation, start, latest_end, np.int64(IN_GAP)):
+            latest = start - 1
+        start = (node.start + latest + 1) // 2
+
+
+@helper
+def _latest_end(graph: TimelineGraph, node: Node) -> int:
+    """That delays nothing which waits for it, and costs nothing."""
+    cap = min(graph.timelines.state[0].cap, graph.shop.latest_cap, node.late_after)
+    return min(departure(graph, node), max(node.end, cap))
+
+
+@helper
+def let_wait(graph: TimelineGraph) -> None:
+    """To cut earliness, or to keep an old start. A held part's earlier operations follow it, so that it does not lie
+    about half made."""
+    for operation in graph.order[::-1]:
+        node = graph.nodes[operation]
+        facts = graph.shop.operations[operation]
+        last = graph.nodes[last_operation(graph, node.part)]
+        if node.option == facts.old_option and node.start < facts.old_start:
+            want_old_crew(graph, node)
+            _shift(graph, operation, facts.old_start, _latest_end(graph, node), np.int64(AT_END))
+        if node.end < node.early_before:
+            end = node.end
+            _shift_to_latest(graph, operation, min(_latest_end(graph, node), node.early_before))
+            node.early_by = node.end - end
+        elif is_operation(graph, node.after) and (last.early_by or last.hold) and node.start != facts.old_start:
+            _shift_to_latest(graph, operation, departure(graph, node))
+        node.latest = node.start

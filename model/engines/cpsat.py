@@ -184,7 +184,9 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
     for timetable in task.timetables:
         formulation = FloorFormulation(problem)
         formulation.fix_orders(timetable)
-        formulation.model.minimize(sum(formulation.ends.values()))
+        if problem.floor.fills_gaps:
+            formulation.fix_starts(timetable)
+        formulation.model.minimize(sum(map(formulation.ends.__getitem__, problem.operations)))
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = task.threads
         ends = None

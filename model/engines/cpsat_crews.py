@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from cellsched.instances.ticks import Crew, Place, Step
+from cellsched.instances.ticks import Crew, Step
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.engines.cpsat_clock import WorkingClock
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
@@ -128,27 +128,25 @@ class Crews:
         return self.model.new_optional_interval_var(self.starts[operation], size, duty.freed, duty.chosen, "")
 
     def fix_orders(self, timetable: TickTimetable) -> None:
+        choices = self.problem.choices_in(timetable)
         for kind, duties in self.duties.items():
             free: dict[int, Any] = {
                 resource: self.problem.state.resource_free[resource] for resource in self.members[kind]
             }
-            for duty in sorted(duties, key=lambda duty: timetable.starts[duty.operation.part][duty.operation.step]):
-                part, index = duty.operation.place
-                if (
-                    timetable.steps[part][index] == duty.option
-                    and (member := timetable.crews[part, index][duty.need]) in free
-                ):
+            taken = (duty for duty in duties if choices.get(duty.operation, [None])[0] == duty.option)
+            for duty in sorted(taken, key=lambda duty: choices[duty.operation][2]):
+                if (member := choices[duty.operation][1][duty.need]) in free:
                     self.model.add_bool_and([duty.chosen])
                     self.model.add(self.starts[duty.operation] >= free[member])
                     free[member] = duty.freed
 
-    def chosen(self, values: Any) -> dict[Place, Crew]:
+    def chosen(self, values: Any) -> dict[FreeOperation, Crew]:
         """In the order of their starts, the duties each take the resource of their kind that has been free longest."""
-        crews: dict[Place, dict[int, int]] = defaultdict(dict)
+        crews: dict[FreeOperation, dict[int, int]] = defaultdict(dict)
         for kind, duties in self.duties.items():
             free = {resource: self.problem.state.resource_free[resource] for resource in self.members[kind]}
             taken = (duty for duty in duties if values.value(duty.chosen))
             for duty in sorted(taken, key=lambda duty: values.value(self.starts[duty.operation])):
-                resource = crews[duty.operation.place][duty.need] = min(free, key=free.__getitem__)
+                resource = crews[duty.operation][duty.need] = min(free, key=free.__getitem__)
                 free[resource] = values.value(duty.freed)
-        return {place: tuple(map(crew.__getitem__, range(len(crew)))) for place, crew in crews.items()}
+        return {operation: tuple(map(crew.__getitem__, range(len(crew)))) for operation, crew in crews.items()}

@@ -1,5 +1,6 @@
 """Floor timing for CP-SAT. A machine with a calendar is modelled on its own clock, which runs only while it works."""
 
+from collections import defaultdict
 from functools import cache
 from itertools import pairwise, permutations
 from typing import Any
@@ -19,7 +20,7 @@ class FloorFormulation:
     def __init__(self, problem: FloorProblem) -> None:
         self.problem, self.ticks, self.latest = problem, problem.ticks, max(problem.latest)
         self.model = model = cp_model.CpModel()
-        ticks, operations = problem.ticks, problem.operations
+        ticks, operations = problem.ticks, problem.staffed
         self.in_cell = [{cell: model.new_bool_var("") for cell in ticks.cells_for(part)} for part in ticks.parts]
         self.start = {
             operation: model.new_int_var(operation.head, operation.latest_end, "") for operation in operations
@@ -32,6 +33,7 @@ class FloorFormulation:
         self.worked_end: dict[tuple[FreeOperation, Step], Any] = {}
         self.follows: dict[Any, Any] = {}  # by two candidates of a machine with setups. None stands for its start
         self.setup_times: list[tuple[int, Any]] = []  # each that can occur, with the literal that says it does
+        self.causes: dict[Any, list[Any]] = defaultdict(list)  # by changeover and option: the arcs that need it
         self.one_cell_and_one_option()
         self.links()
         aim = problem.aim
@@ -39,6 +41,7 @@ class FloorFormulation:
         self.crews = Crews(model, problem, self.start, self.ends, self.on, self.lead)
         self.durations()
         self.one_operation_at_a_time()
+        self.changeovers()
         if problem.floor.sequence != FREE:
             self.one_order()
 
@@ -135,6 +138,7 @@ class FloorFormulation:
             setup = problem.setup(machine, None, operation[0])
             self.setup_times.append((setup, first))
             model.add(self.worked[operation] >= free + setup).only_enforce_if(first)
+            self._change_over(machine, None, operation[0], first)
             model.add_implication(arcs[0][2], ~self.on[operation])
         for (a, before), (b, after) in permutations(nodes, 2):
             self.follows[before, after] = model.new_bool_var("")
@@ -142,7 +146,23 @@ class FloorFormulation:
             setup = problem.setup(machine, before[0], after[0])
             self.setup_times.append((setup, arcs[-1][2]))
             model.add(self.worked[after] >= self.worked_end[before] + setup).only_enforce_if(arcs[-1][2])
+            self._change_over(machine, before[0], after[0], arcs[-1][2])
         model.add_circuit(arcs)
+
+    def _change_over(self, machine: int, before: FreeOperation | None, after: FreeOperation, arc: Any) -> None:
+        if before != after and (option := self.problem.changeover_option(machine, before, after)):
+            changeover = self.problem.changeovers[after]
+            self.causes[changeover, option].append(arc)
+            free = self.ends[before] if before else self.problem.state.free[machine]
+            self.model.add(self.start[changeover] >= free).only_enforce_if(arc)
+
+    def changeovers(self) -> None:
+        """One with people takes place just where an arc needs it, and lies between that arc's operations."""
+        for operation, changeover in self.problem.changeovers.items():
+            for option in changeover.options:
+                chosen = self.on[changeover, option]
+                self.model.add(chosen == sum(self.causes[changeover, option]))
+                self.model.add(self.ends[changeover] <= self.start[operation]).only_enforce_if(chosen)
 
     def one_order(self) -> None:
         """ahead[x,y] implies rank[x] < rank[y], and end[a] <= start[b] on each machine. x and y: parts or families"""
@@ -175,20 +195,25 @@ class FloorFormulation:
         self.crews.fix_orders(timetable)
 
     def fix_starts(self, timetable: TickTimetable) -> None:
-        for operation, start in self.start.items():
-            self.model.add(start == timetable.starts[operation.part][operation.step])
+        for operation, (*_, start) in self.problem.choices_in(timetable).items():
+            self.model.add(self.start[operation] == start)
 
     def hint(self, timetable: TickTimetable) -> None:
         for choices, part_cell in zip(self.in_cell, timetable.cells, strict=True):
             for cell, chosen in choices.items():
                 self.model.add_hint(chosen, cell == part_cell)
-        for operation, start in self.start.items():
-            self.model.add_hint(start, timetable.starts[operation.part][operation.step])
+        taken = self.problem.choices_in(timetable)
+        for operation, (*_, start) in taken.items():
+            self.model.add_hint(self.start[operation], start)
         for (operation, option), chosen in self.on.items():
-            self.model.add_hint(chosen, option == timetable.steps[operation.part][operation.step])
+            self.model.add_hint(chosen, operation in taken and option == taken[operation][0])
 
     def row(self, values: Any) -> TickTimetable:
         cells = [next(cell for cell, chosen in choices.items() if values.value(chosen)) for choices in self.in_cell]
-        options = (option for (_, option), chosen in self.on.items() if values.value(chosen))
-        choices = list(zip(options, map(values.value, self.start.values()), strict=True))
-        return self.problem.timetable(cells, choices, self.crews.chosen(values))
+        crews = self.crews.chosen(values)
+        choices = {
+            operation: (option, crews.get(operation, ()), values.value(self.start[operation]))
+            for (operation, option), chosen in self.on.items()
+            if values.value(chosen)
+        }
+        return self.problem.timetable(cells, choices)

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import GROUPS, Crew, Place, Step
+from cellsched.instances.ticks import GROUPS, Crew, Place, Step, TickChangeover
 from cellsched.model.floor.links import is_free, links_into
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
@@ -23,6 +24,7 @@ class FreeOperation(NamedTuple):
     head: int  # its earliest start
     tail: int
     latest_end: int
+    is_changeover: bool = False  # before that step. It has an option for each machine and length, and may take none
 
     @property
     def place(self) -> Place:
@@ -56,6 +58,46 @@ class FloorProblem:
             for option in operation.options:
                 if self.floor.is_queued(option):
                     self.candidates[option.machine].append((operation, option))
+        self.changeovers = {
+            operation: changeover
+            for operation in self.operations
+            if (changeover := self._changeover(operation)).options
+        }
+        self.staffed = [*self.operations, *self.changeovers.values()]
+
+    def _changeover(self, operation: FreeOperation) -> FreeOperation:
+        options = dict.fromkeys(
+            option
+            for step in operation.options
+            if step.machine in self.floor.setup_needs and step.time
+            for before in (None, *(other for other, _ in self.candidates[step.machine] if other != operation))
+            if (option := self.changeover_option(step.machine, before, operation))
+        )
+        head = min((self.state.free[option.machine] for option in options), default=0)
+        return operation._replace(options=tuple(options), head=min(head, operation.head), is_changeover=True)
+
+    def changeover_option(self, machine: int, before: FreeOperation | None, after: FreeOperation) -> Step | None:
+        """None if the setup between the two needs nobody."""
+        time = self.setup(machine, before, after)
+        return self.floor.changeover(machine, time) if time and machine in self.floor.setup_needs else None
+
+    def choices_in(self, timetable: TickTimetable) -> dict[FreeOperation, tuple[Step, Crew, int]]:
+        """The option, the crew and the start of each operation, and of each changeover that takes place."""
+        choices = {
+            operation: (
+                timetable.steps[part][index],
+                timetable.crews.get((part, index), ()),
+                timetable.starts[part][index],
+            )
+            for operation in self.operations
+            for part, index in [operation.place]
+        }
+        for machine, queue in self.queues(timetable).items() if self.changeovers else ():
+            for before, after in pairwise([None, *(operation for operation, _ in queue)]):
+                if after and (option := self.changeover_option(machine, before, after)):
+                    start, crew = timetable.changeovers[after.place]
+                    choices[self.changeovers[after]] = option, crew, start
+        return choices
 
     def links_into(self, operation: FreeOperation) -> Iterator[tuple[str, FreeOperation | None, int]]:
         """Each link's cause, source and lag. Where the source is None, the lag is the time itself."""
@@ -97,12 +139,12 @@ class FloorProblem:
         routes = zip(self.floor.fixed, self.routes, strict=True)
         return [[*[None] * len(fixed), *map(end_of, route)] for fixed, route in routes]
 
-    def timetable(
-        self, cells: list[int], choices: list[tuple[Step, int]], crews: Mapping[Place, Crew]
-    ) -> TickTimetable:
-        """From the option and the start of each of `operations`."""
-        free = {
-            operation.place: (option, crews.get(operation.place, ()), start)
-            for operation, (option, start) in zip(self.operations, choices, strict=True)
+    def timetable(self, cells: list[int], choices: Mapping[FreeOperation, tuple[Step, Crew, int]]) -> TickTimetable:
+        """The reverse of `choices_in`."""
+        free = {operation.place: choices[operation] for operation in self.operations}
+        changeovers = {
+            operation.place: TickChangeover(start, crew)
+            for operation, (_, crew, start) in choices.items()
+            if operation.is_changeover
         }
-        return with_fixed_work(self.ticks, cells, free)
+        return with_fixed_work(self.ticks, cells, free).staffed_as(TickTimetable([], [], [], changeovers=changeovers))

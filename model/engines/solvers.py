@@ -89,7 +89,8 @@ class TimetableTask:
     """Timetables for a solver to time. It answers each with two things.
 
     The first is the earliest ends for its machines and orders, by part and with None for a fixed step; or None if the
-    model allows no times. The second is whether the model allows the timetable's own starts.
+    model allows no times. The second is whether the model allows the timetable's own starts. Where resources fill gaps,
+    orders do not settle the times, so the first is the ends for those starts.
     """
 
     instance: Instance
@@ -191,6 +192,9 @@ def _floor_obstacle(engine: str, instance: Instance) -> str | None:
     floor = floor_of(ticks)
     if engine == "paper":
         return PAPER_PLANS_ONLY
+    for pool in sorted(floor.handover_pools)[:1]:
+        resource = instance.resources[min(floor.handover.intersection(floor.pools[pool]))]
+        return f"it cannot model handover, which {label_of(resource)} has"
     owners: list[Worker] = [*instance.machines, *instance.resources]
     calendars = zip(owners, (*floor.hours, *floor.resource_hours), strict=True)
     if engine != "cpsat" and (owner := next((owner for owner, hours in calendars if hours), None)):
@@ -220,6 +224,8 @@ def _named_spans(hours: WorkingHours) -> int:
 
 def _crew_rows(engine: str, floor: FloorTicks) -> int:
     staffed = [step for part in floor.parts_with_needs for options in floor.options[part] for step in options]
+    steps = (step for route in floor.options for options in route for step in options) if floor.setup_needs else ()
+    staffed += [floor.changeover(step.machine, 1) for step in steps if step.machine in floor.setup_needs] * 3
     if engine != "cpsat":
         visits = Counter[int]()  # by resource
         for pool, count in Counter(need.pool for step in staffed for need in step.needs).items():

@@ -32,9 +32,14 @@ def beginning_of(instance: Instance, timetables: list[TickTimetable], count: int
             [cells[part] for part in lengths],
             [steps[part][:length] for part, length in lengths.items()],
             [list(map(math.floor, starts[part][:length])) for part, length in lengths.items()],
-            *(_of_places(by_place, lengths) for by_place in staffing),
+            _of_places(crews, lengths),
+            _of_places(stints, lengths),
+            {
+                place: one._replace(start=math.floor(one.start))
+                for place, one in _of_places(changeovers, lengths).items()
+            },
         )
-        for cells, steps, starts, *staffing in timetables
+        for cells, steps, starts, crews, stints, changeovers in timetables
     ]
     horizon = max(0, *(max(ends) for timetable in shortened for ends in ends_of(ticks, timetable)))
     furthest = max(horizon, FURTHEST_DUE_DATE)

@@ -45,3 +45,8 @@ def in_order(ticks: Ticks, wanted: TickTimetable, keys: Sequence[Sequence[Any]])
         for index, key in enumerate(accumulate(keys[part][fixed:], max), fixed)
     )
     return with_sources_first(floor, [(part, index) for _, part, index in sorted(ranked)])
+
+
+def at_earliest(ticks: Ticks, timetable: TickTimetable) -> TickTimetable:
+    """The times that its orders settle, to which evaluators are held. Where resources fill gaps, those are its own."""
+    return timetable if floor_of(ticks).fills_gaps else without_waits(ticks, timetable)

@@ -1,7 +1,7 @@
 """The work that is not fixed, made easier so that each step needs just one *holder*: a machine, or a kind of resource.
 
 An operation keeps its machine, unless one of its needs is for a busier skill. Then it keeps that need, and the rest of
-its time follows as a step of its own. An assembly shares its tardiness cost with its components.
+its time follows as a step of its own. A need that can be handed over has no one holder, and is left out. An assembly shares its tardiness cost with its components.
 """
 
 from collections import Counter
@@ -113,7 +113,8 @@ class _FloorWork:
             kinds = self.kinds_in[need.pool]
             return sum(map(self.loads.__getitem__, kinds)) / len(kinds) if len(kinds) <= MOST_KINDS else 0
 
-        need = max(step.needs, key=load, default=None)
+        undivided = (need for need in step.needs if need.pool not in self.floor.handover_pools)
+        need = max(undivided, key=load, default=None)
         return need if need and load(need) > self.loads[step.machine] else None
 
     def route(self, part: int) -> Iterator[tuple[Use, ...]]:

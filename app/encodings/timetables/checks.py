@@ -20,7 +20,7 @@ from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import BrokenRuleError, check
 from cellsched.model.floor.schedule import floor_schedule
-from cellsched.model.floor.timetable import TickTimetable
+from cellsched.model.floor.timetable import TickTimetable, floor_of
 from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.objectives.table import MOVES
 from cellsched.model.schedule import Schedule
@@ -59,6 +59,8 @@ class TimetableChecks:
         return timetables
 
     def compiled_differences(self, form: TickTimetable, faults: list[str]) -> list[Difference]:
+        if floor_of(self.ticks).fills_gaps:
+            return self._differences_at_own_starts(form)
         given = self.batch.choices_of(form)._replace(holds=None)
         stated, timed = self.batch.points(given)[0].tolist(), self.batch.timetable(given)
         ends = ends_of(self.ticks, timed)
@@ -67,6 +69,15 @@ class TimetableChecks:
         if stated != true:
             faults.append(f"the compiled evaluator gives a timetable's orders the objectives {stated}, not {true}")
         return first_difference("the compiled evaluator", self.instance, form, earliest, dict(enumerate(ends)))
+
+    def _differences_at_own_starts(self, form: TickTimetable) -> list[Difference]:
+        """Orders do not settle the times, so the compiled placer is given the starts, stints and changeovers."""
+        if not self.shop.can_hold(form) or type(sum(map(sum, form.starts))) is not int:
+            return []
+        ends = self.batch.rerun(form, np.ones((1, self.ticks.step_count))).ends[0] * self.ticks.time_scale
+        by_part = np.split(ends, np.cumsum(list(map(len, self.ticks.routes)))[:-1])
+        found = {part: part_ends.tolist() for part, part_ends in enumerate(by_part)}
+        return first_difference("the compiled evaluator", self.instance, form, form, found)
 
     def solver_check(self, forms: list[TickTimetable], names: Sequence[str], threads: int) -> SolverCheck:
         return check_with_solver(self.instance, forms, names, threads)
@@ -82,10 +93,10 @@ class TimetableChecks:
         return min(differences, key=lambda difference: difference.expected)
 
     def account(self, count: int, check: SolverCheck) -> str:
-        lines = [
-            f"{counted(count, 'timetable')} passed every rule of floor timing.",
-            "With their machines and orders, the compiled evaluator gives the earliest times that the rules allow.",
-        ]
+        agreement = "machines and orders, the compiled evaluator gives the earliest times that the rules allow"
+        if floor_of(self.ticks).fills_gaps:
+            agreement = "starts and crews, the compiled evaluator gives the same ends"
+        lines = [f"{counted(count, 'timetable')} passed every rule of floor timing.", f"With their {agreement}."]
         if check.formulation:
             solver = _SOLVERS[check.formulation]
             lines.append(

@@ -12,7 +12,7 @@ from cellsched.model.engines import solvers
 from cellsched.model.floor import rules
 from cellsched.model.floor.beginning import Beginning, beginning_of
 from cellsched.model.floor.following import ends_of
-from cellsched.model.floor.pushing import without_waits
+from cellsched.model.floor.pushing import at_earliest
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names
 from cellsched.model.runtime import worker
 from cellsched.model.runtime.budget import Budget
@@ -113,7 +113,7 @@ def _compare(
             check.faults.append(f"{title} finds no times for the orders of a valid timetable")
             continue
         found = dict(zip(beginning.parts, ends, strict=True))
-        earliest = without_waits(ticks_of(instance), timetable)
+        earliest = at_earliest(ticks_of(instance), timetable)
         check.differences += first_difference(title, instance, timetable, earliest, found)
         check.times += sum(end is not None for part_ends in ends for end in part_ends)
 

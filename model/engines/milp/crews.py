@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from cellsched.instances.ticks import Crew, Place, Step
+from cellsched.instances.ticks import Crew, Step
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.engines.milp.base import Model, Rows, add_families
-from cellsched.model.engines.milp.floor_names import is_before, is_on, key_of, option_key, start_of
+from cellsched.model.engines.milp.floor_names import are_rivals, is_before, is_on, key_of, option_key, start_of
 from cellsched.model.floor.timetable import TickTimetable
 
 
@@ -24,7 +24,7 @@ class PossibleDuty(NamedTuple):
 
 
 def _duties(problem: FloorProblem) -> Iterator[PossibleDuty]:
-    for operation in problem.operations:
+    for operation in problem.staffed:
         for option in operation.options:
             for index, need in enumerate(option.needs):
                 yield from (
@@ -90,7 +90,7 @@ def one_duty_at_a_time(model: Model) -> Rows:
     for resource, operations in _by_resource(model.problem).items():
         uses = {operation: _uses(model, duties) for operation, duties in operations.items()}
         for a, b in permutations(operations, 2):
-            if a.part != b.part:
+            if are_rivals(a, b):
                 held = sum(duty.option.needs[duty.need].time * model.who[_index(model, duty)] for duty in operations[a])
                 slack = max(0, a.latest_end - b.head) * (3 - is_before(model, a, b) - uses[a] - uses[b])
                 index = *key_of(model, a), *key_of(model, b), model.shop.resources[resource].name
@@ -99,18 +99,16 @@ def one_duty_at_a_time(model: Model) -> Rows:
 
 def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
     """The values of who under a timetable."""
+    choices = model.problem.choices_in(timetable)
     for duty in _duties(model.problem):
-        part, index = duty.operation.place
-        is_taken = (
-            timetable.steps[part][index] == duty.option and timetable.crews[part, index][duty.need] == duty.resource
-        )
-        yield model.who[_index(model, duty)], is_taken
+        option, crew, _ = choices.get(duty.operation, (None, (), 0))
+        yield model.who[_index(model, duty)], option == duty.option and crew[duty.need] == duty.resource
 
 
-def chosen(model: Model, steps: Mapping[FreeOperation, Step]) -> dict[Place, Crew]:
+def chosen(model: Model, steps: Mapping[FreeOperation, Step]) -> dict[FreeOperation, Crew]:
     """In a solved model that has taken those options."""
-    crews: dict[Place, Crew] = defaultdict(tuple)
+    crews: dict[FreeOperation, Crew] = defaultdict(tuple)
     for duty in _duties(model.problem):
-        if steps[duty.operation] == duty.option and pyo.value(model.who[_index(model, duty)]) > 0.5:
-            crews[duty.operation.place] += (duty.resource,)
+        if steps.get(duty.operation) == duty.option and pyo.value(model.who[_index(model, duty)]) > 0.5:
+            crews[duty.operation] += (duty.resource,)
     return crews

@@ -10,20 +10,24 @@ from typing import Any
 import pyomo.environ as pyo
 
 from cellsched.instances.instance import Instance
-from cellsched.instances.ticks import FREE, Step
+from cellsched.instances.ticks import FREE
 from cellsched.instances.values import on_grid
 from cellsched.model.engines.floor_problem import FAMILY, FloorProblem, FreeOperation
 from cellsched.model.engines.milp import crews
 from cellsched.model.engines.milp.base import Model, PartData, Rows, add_families, chosen_cell, new_model
+from cellsched.model.engines.milp.changeovers import add_changeovers
 from cellsched.model.engines.milp.floor_names import (
     Candidate,
     arc_key,
+    are_rivals,
     end_of,
+    has_choice,
     is_before,
     is_on,
     key_of,
     option_key,
     option_name,
+    pair_key,
     start_of,
 )
 from cellsched.model.engines.milp.terms import add_objective
@@ -41,18 +45,15 @@ def build(instance: Instance, aim: Aim) -> Model:
     model.problem, model.unit = problem, problem.ticks.time_scale
     windows = {
         key_of(model, operation): (operation.head / model.unit, operation.latest_end / model.unit)
-        for operation in problem.operations
+        for operation in problem.staffed
     }
     model.start = pyo.Var(list(windows), bounds=windows)
     choices = [
-        (operation, option)
-        for operation in problem.operations
-        if len(operation.options) > 1
-        for option in operation.options
+        (operation, option) for operation in problem.staffed if has_choice(operation) for option in operation.options
     ]
     model.on = pyo.Var([option_key(model, operation, option) for operation, option in choices], within=pyo.Binary)
     meeting = [*((a, b) for (a, _), (b, _) in _pairs(model, combinations)), *crews.pairs(problem)]
-    pairs = ((*key_of(model, a), *key_of(model, b)) for a, b in meeting if a.part != b.part)
+    pairs = (pair_key(model, a, b) for a, b in meeting if are_rivals(a, b))
     model.before = pyo.Var(list(dict.fromkeys(pairs)), within=pyo.Binary, initialize=1)
     with_setups = [candidates for machine, candidates in problem.candidates.items() if problem.floor.setups[machine]]
     model.first = pyo.Var([option_key(model, a, j) for setup in with_setups for a, j in setup], within=pyo.Binary)
@@ -65,8 +66,10 @@ def build(instance: Instance, aim: Aim) -> Model:
     add_families(model, one_predecessor, one_successor, one_first, first_setup, setup_between)
     if problem.floor.has_waits:
         add_families(model, other_links)
-    if problem.floor.parts_with_needs:
+    if problem.floor.parts_with_needs or problem.changeovers:
         crews.add_crews(model)
+    if problem.changeovers:
+        add_changeovers(model)
     if instance.sequence != FREE:
         _add_one_order(model)
     model.setups = list(_setups(model))
@@ -271,19 +274,16 @@ def rank_follows_order(model: Model) -> Rows:
 def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int]]:
     """The values of X, on, before, first, follows and who under a timetable."""
     cells = {part.name: model.shop.cells[cell] for part, cell in zip(model.shop.parts, timetable.cells, strict=True)}
-    keys = {
-        key_of(model, operation): timetable.starts[operation.part][operation.step]
-        for operation in model.problem.operations
-    }
+    choices = model.problem.choices_in(timetable)
+    keys = {key_of(model, operation): start for operation, start in _starts(model, timetable).items()}
     if model.shop.sequence != FREE:  # it also decides between operations on different machines
         places = {part: place for place, part in enumerate(order_in(model.problem.ticks, timetable))}
-        keys = {key_of(model, operation): places[operation.part] for operation in model.problem.operations}
+        keys |= {key_of(model, operation): places[operation.part] for operation in model.problem.operations}
     machines = {
-        key_of(model, operation): option_name(model, operation, timetable.steps[operation.part][operation.step])
-        for operation in model.problem.operations
+        key_of(model, operation): option_name(model, operation, choice[0]) for operation, choice in choices.items()
     }
     yield from ((variable, cells[i] == c) for (i, c), variable in model.X.items())
-    yield from ((variable, machines[i, s] == j) for (i, s, j), variable in model.on.items())
+    yield from ((variable, machines.get((i, s)) == j) for (i, s, j), variable in model.on.items())
     yield from ((variable, keys[i, s] <= keys[k, t]) for (i, s, k, t), variable in model.before.items())
     queues = [queue for queue in model.problem.queues(timetable).values() if queue]
     firsts = {option_key(model, operation, option) for (operation, option), *_ in queues}
@@ -295,10 +295,16 @@ def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int
 
 def starts(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, float]]:
     """The values of start under a timetable."""
-    return (
-        (start_of(model, operation), timetable.starts[operation.part][operation.step] / model.unit)
-        for operation in model.problem.operations
-    )
+    return ((start_of(model, operation), start / model.unit) for operation, start in _starts(model, timetable).items())
+
+
+def _starts(model: Model, timetable: TickTimetable) -> dict[FreeOperation, int]:
+    """A changeover that does not occur stands at the start of its operation."""
+    choices = model.problem.choices_in(timetable)
+    return {
+        operation: choices[operation][2] if operation in choices else timetable.starts[operation.part][operation.step]
+        for operation in model.problem.staffed
+    }
 
 
 def ends(model: Model) -> list[list[float | None]]:
@@ -309,14 +315,18 @@ def ends(model: Model) -> list[list[float | None]]:
 def timetable_from(model: Model) -> TickTimetable:
     """A user's own constraint may put a start between two ticks. What the solver's tolerance lets overlap is parted."""
 
-    def choice(operation: FreeOperation) -> tuple[Step, Any]:
-        option = max(operation.options, key=lambda option: pyo.value(is_on(model, operation, option)))
-        start = float(start_of(model, operation).value)
-        tick = round(start * model.unit)
-        return option, tick if abs(start - tick / model.unit) <= START_TOLERANCE else on_grid(start) * model.unit
+    def start(operation: FreeOperation) -> Any:
+        time = float(start_of(model, operation).value)
+        tick = round(time * model.unit)
+        return tick if abs(time - tick / model.unit) <= START_TOLERANCE else on_grid(time) * model.unit
 
     cells = [model.shop.cells.index(chosen_cell(model, part)) for part in model.parts]
     problem = model.problem
-    choices = list(map(choice, problem.operations))
-    steps = {operation: option for operation, (option, _) in zip(problem.operations, choices, strict=True)}
-    return pushed_on(problem.ticks, problem.timetable(cells, choices, crews.chosen(model, steps)))
+    steps = {}
+    for operation in problem.staffed:
+        option = max(operation.options, key=lambda option: pyo.value(is_on(model, operation, option)))
+        if not operation.is_changeover or pyo.value(is_on(model, operation, option)) > 0.5:
+            steps[operation] = option
+    chosen = crews.chosen(model, steps)
+    choices = {operation: (option, chosen.get(operation, ()), start(operation)) for operation, option in steps.items()}
+    return pushed_on(problem.ticks, problem.timetable(cells, choices))

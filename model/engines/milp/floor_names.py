@@ -10,7 +10,8 @@ Candidate = tuple[FreeOperation, Step]
 
 
 def key_of(model: Model, operation: FreeOperation) -> tuple[str, int]:
-    return model.shop.parts[operation.part].name, operation.step + 1
+    """The changeover before step s is step -s."""
+    return model.shop.parts[operation.part].name, (operation.step + 1) * (-1 if operation.is_changeover else 1)
 
 
 def option_name(model: Model, operation: FreeOperation, option: Step) -> str:
@@ -30,7 +31,11 @@ def arc_key(model: Model, a: Candidate, b: Candidate) -> tuple[Any, ...]:
 
 
 def is_on(model: Model, operation: FreeOperation, option: Step) -> Any:
-    return model.on[option_key(model, operation, option)] if len(operation.options) > 1 else 1
+    return model.on[option_key(model, operation, option)] if has_choice(operation) else 1
+
+
+def has_choice(operation: FreeOperation) -> bool:
+    return len(operation.options) > 1 or operation.is_changeover
 
 
 def start_of(model: Model, operation: FreeOperation) -> Any:
@@ -42,8 +47,28 @@ def end_of(model: Model, operation: FreeOperation) -> Any:
     return start_of(model, operation) + sum(times)
 
 
+def is_in_route_order(a: FreeOperation, b: FreeOperation) -> bool:
+    """Whether their part settles that a comes before b. A changeover does not wait for the part."""
+    return a.part == b.part and not b.is_changeover and (a.step, not a.is_changeover) < (b.step, True)
+
+
+def are_rivals(a: FreeOperation, b: FreeOperation) -> bool:
+    return a.part != b.part or not (a == b or is_in_route_order(a, b) or is_in_route_order(b, a))
+
+
+def pair_key(model: Model, a: FreeOperation, b: FreeOperation) -> tuple[Any, ...]:
+    """Of their variable, which is kept for only one of the two directions."""
+    first, second = sorted((a, b), key=_rank)
+    return *key_of(model, first), *key_of(model, second)
+
+
+def _rank(operation: FreeOperation) -> tuple[int, int, bool]:
+    return operation.part, operation.step, not operation.is_changeover
+
+
 def is_before(model: Model, a: FreeOperation, b: FreeOperation) -> Any:
-    """1 if a comes before b, by a variable that is kept for only one of the two directions."""
-    if a.part == b.part:
-        return int(a.step < b.step)
-    return model.before[*key_of(model, a), *key_of(model, b)] if a.part < b.part else 1 - is_before(model, b, a)
+    """1 if a comes before b."""
+    if not are_rivals(a, b):
+        return int(is_in_route_order(a, b))
+    before = model.before[pair_key(model, a, b)]
+    return before if _rank(a) < _rank(b) else 1 - before

@@ -77,7 +77,7 @@ def _true_times(model: Model, form: Any) -> Iterator[tuple[Any, float]]:
     scale = ticks.time_scale
     if model.shop.timing == "floor":
         completions = check(model.shop, form).completions
-        yield from disjunctive.starts(model, form)
+        yield from ((start, time) for start, time in disjunctive.starts(model, form) if start.index()[1] > 0)
     else:
         ends = end_times(ticks, form)
         completions = [part_ends[-1] for part_ends in ends]

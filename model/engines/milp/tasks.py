@@ -101,6 +101,8 @@ def time_timetables(task: TimetableTask, report: Callable[[Any], None]) -> None:
     highs = Highs(model, task.threads)
     highs.set(mip_feasibility_tolerance=1e-8)
     decisions = [list(disjunctive.decisions(model, timetable)) for timetable in task.timetables]
+    for fixings, timetable in zip(decisions, task.timetables, strict=True) if model.problem.floor.fills_gaps else ():
+        fixings += disjunctive.starts(model, timetable)  # type: ignore[arg-type]
     earliest = [disjunctive.ends(model) if highs.solve_fixed(fixings) else None for fixings in decisions]
     for timetable, fixed_decisions, ends in zip(task.timetables, decisions, earliest, strict=True):
         report((ends, highs.solve_fixed([*fixed_decisions, *disjunctive.starts(model, timetable)])))

@@ -22,7 +22,7 @@ def components_of(parts: Sequence[Part], operations: Sequence[tuple[Place, Opera
     for (part, index), step in operations:
         for name in step.after:
             if name not in numbers:
-                with located(f"part {parts[part].name!r}: 'after' of step {index + 1}"):
+                with located(f"part {parts[part].name!r}: 'after' of step {parts[part].label(index)}"):
                     raise unknown("part", name, numbers)
         if step.after and step.fixed is None:
             components[part, index] = tuple(map(numbers.__getitem__, step.after))

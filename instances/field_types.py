@@ -39,6 +39,7 @@ class Items:
     most: int | None = None
     settle: Callable[[tuple[Any, ...]], Any] = tuple  # checks the items together
     what: str | None = None  # by default the field's name
+    names_itself: bool = True  # an item that has a name does so in its own errors
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         items = core_schema.tuple_schema([handler.generate_schema(source.__args__[0])], variadic_item_index=0)
@@ -55,8 +56,9 @@ class Items:
         except ValidationError as failure:
             index = int(failure.errors()[0]["loc"][0])
             error = input_error(failure, skipped=1)
-            has_name = isinstance(items[index], Mapping) and "name" in items[index]
-            raise error.within(f"{self.noun} {index + 1}") if self.noun and not has_name else error from None
+            name = items[index].get("name") if isinstance(items[index], Mapping) else None
+            is_placed = not self.noun or (name is not None and self.names_itself)
+            raise error if is_placed else error.within(f"{self.noun} {name or index + 1}") from None
 
 
 def name_check(what: str | None = None) -> Check:

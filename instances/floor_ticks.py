@@ -118,7 +118,7 @@ def _with_needs(floor: FloorTicks, staffing: Staffing, parts: Sequence[Part], st
     routes = list(map(list, floor.options))
     given_options = {}
     for (part, index), step in staffed:
-        with located(f"part {parts[part].name!r}, step {index + 1}"):
+        with located(f"part {parts[part].name!r}, step {parts[part].label(index)}"):
             if step.fixed is not None:
                 routes[part][index] = (staffing.fixed_step(step, routes[part][index][0]),)
                 continue
@@ -248,7 +248,7 @@ def _ends_of_facts(floor: FloorTicks, parts: Sequence[Part]) -> Iterator[int]:
     for part, index in (*floor.ends, *floor.left, *floor.fixed_crews):
         if (work := fixed_work(floor, part, index)) is None:
             raise InputError(
-                f"part {parts[part].name!r}, step {index + 1}: it is fixed, but never ends, as the hours of its "
+                f"part {parts[part].name!r}, step {parts[part].label(index)}: it is fixed, but never ends, as the hours of its "
                 "machine and of its resources never meet again; give its end, or let their shifts overlap"
             )
         yield work.end

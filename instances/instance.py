@@ -280,7 +280,9 @@ def _floor_key(step: Operation) -> str:
 def implied_timing(machines: Sequence[Machine], parts: Sequence[Part], *shop_keys: object) -> str:
     """Floor timing for a shop that has anything which only it knows."""
     by_machines = any(value for machine in machines for value in machine.floor_keys.values())
-    by_parts = any(_has_family(part) or not all(step.is_pair for step in part.route) for part in parts)
+    by_parts = any(
+        _has_family(part) or not all(step.is_pair and not step.name for step in part.route) for part in parts
+    )
     return "floor" if any(shop_keys) or by_machines or by_parts else "routed"
 
 

@@ -1,5 +1,6 @@
 """The members of a shop: machines, resources and parts."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, fields
 from itertools import pairwise
@@ -171,9 +172,18 @@ class Part(Record):
     def __post_init__(self) -> None:
         if not self.route:
             raise InputError("the route is empty; give it at least one operation, or remove the part")
-        for number, (first, second) in enumerate(pairwise(self.route), 2):
+        for index, (first, second) in enumerate(pairwise(self.route), 1):
             if second.fixed is not None and first.fixed is None:
-                raise InputError(f"step {number} is fixed, but the step before it is not; fix that too, or neither")
+                raise InputError(
+                    f"step {self.label(index)} is fixed, but the step before it is not; fix that too, or neither"
+                )
+        if len(names := [step.name for step in self.route if step.name]) > len(set(names)):
+            name, count = Counter(names).most_common(1)[0]
+            raise InputError(f"{count} steps are named {name!r}; give each step of a route its own name")
+
+    def label(self, index: int) -> str | int:
+        """What lists and messages call a step: its name, or else its number from 1."""
+        return self.route[index].name or index + 1
 
     def family_at(self, step: Operation) -> str:
         """That which decides the setup for one of its steps."""

@@ -88,6 +88,7 @@ class Operation(Record):
     lag: Amount = 0  # the time that must pass after the step before it, or after the part's release
     release: Amount = 0  # it starts no earlier
     family: Name | None = None  # for its setups, in place of its part's
+    name: Name | None = None  # the user's own number or name for it
 
     @classmethod
     def spelt_out(cls, given: Any) -> Any:
@@ -199,4 +200,4 @@ def _quickly_if_plain(given: Any, check: Callable[[Any], Any]) -> Any:
     return tuple(route) if len(route) == len(given) else check(given)
 
 
-Route = Annotated[Sequence[Operation], Items("step"), WrapValidator(_quickly_if_plain)]
+Route = Annotated[Sequence[Operation], Items("step", names_itself=False), WrapValidator(_quickly_if_plain)]

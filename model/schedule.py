@@ -61,6 +61,12 @@ class TimedOperation(NamedTuple):
     wait: Interval | None = None
     duties: tuple[Duty, ...] = ()
     setters: tuple[Duty, ...] = ()
+    name: str | None = None
+
+    @property
+    def label(self) -> str | int:
+        """Its step's name, or else its number."""
+        return self.name or self.step
 
     @property
     def stints(self) -> list[list[Duty]]:
@@ -73,7 +79,8 @@ class TimedOperation(NamedTuple):
         return stints
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in self._asdict().items() if key not in self._field_defaults}
+        keys = {key: value for key, value in self._asdict().items() if key not in self._field_defaults}
+        return keys | ({"name": self.name} if self.name else {})
 
     def __repr__(self) -> str:
         present = (f"{key}={value!r}" for key, value in self._asdict().items() if value not in (None, ()))

@@ -1,14 +1,15 @@
-"""`diff`: what changed between two schedules, by part and by machine. Parts are matched by name, steps by number."""
+"""`diff`: what changed between two schedules, by part and by machine. Parts and steps are matched by name."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import located
 from cellsched.instances.instance import Instance
+from cellsched.instances.matching_steps import matching_steps
 from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
@@ -18,7 +19,8 @@ from cellsched.results.plans import as_schedule
 
 FORMAT = "cellsched-diff/1"
 SAME_TIME = 1e-7  # a little under the grid of starts
-Key = tuple[str, int]  # a part and a step
+Label = str | int  # of a step: its name, or else its number
+Key = tuple[str, Label]  # a part and a step
 
 
 class PartChange(NamedTuple):
@@ -31,9 +33,9 @@ class PartChange(NamedTuple):
     new_lateness: Number | None
     old_cell: str | None
     new_cell: str | None
-    shifted_steps: tuple[int, ...]  # that start at another time
-    other_machines: tuple[tuple[int, str, str], ...]  # a step, its old machine and its new one
-    other_crews: tuple[int, ...]  # steps
+    shifted_steps: tuple[Label, ...]  # that start at another time
+    other_machines: tuple[tuple[Label, str, str], ...]  # a step, its old machine and its new one
+    other_crews: tuple[Label, ...]  # steps
 
     @property
     def shift(self) -> Number | None:
@@ -124,7 +126,7 @@ def diff(old: Any, new: Any, *, old_index: int | None = None, new_index: int | N
     with located("the new schedule"):
         after = as_schedule(new, new_index)
     offset, factor = _clock_change(before.instance, after.instance)
-    first = _Side(before, offset, factor)
+    first = _Side(_with_labels_of(after.instance, before), offset, factor)
     second = _Side(after, 0, 1)
     parts = [_part_change(name, first, second) for name in second.parts | first.parts]
     machines = [_machine_change(name, first, second) for name in second.work | first.work]
@@ -134,6 +136,20 @@ def diff(old: Any, new: Any, *, old_index: int | None = None, new_index: int | N
         parts=tuple(sorted(filter(None, parts), key=lambda change: (change.shift is not None, -(change.shift or 0)))),
         machines=tuple(filter(None, machines)),
     )
+
+
+def _with_labels_of(shop: Instance, old: Schedule) -> Schedule:
+    """Each step that the shop still has is called as it is there."""
+    parts = {part.name: part for part in shop.parts}
+    names = {
+        (part.name, number): parts[part.name].route[index].name
+        for part in old.instance.parts
+        if part.name in parts
+        for number, index in enumerate(matching_steps(part, parts[part.name]), 1)
+        if index is not None and index < len(parts[part.name].route)
+    }
+    operations = (step._replace(name=names.get((step.part, step.step), step.name)) for step in old.operations)
+    return replace(old, operations=tuple(operations))
 
 
 def _clock_change(old: Instance, new: Instance) -> tuple[float, float]:
@@ -157,14 +173,14 @@ class _Side:
             )
             for part in schedule.parts
         }
-        self.routes: dict[str, list[TimedOperation]] = defaultdict(list)
+        self.routes: dict[str, dict[Label, TimedOperation]] = defaultdict(dict)
         self.queues: dict[str, dict[Key, Number]] = defaultdict(dict)  # with their starts
         for operation in schedule.operations:
-            self.routes[operation.part].append(operation._replace(start=instant(operation.start)))
+            self.routes[operation.part][operation.label] = operation._replace(start=instant(operation.start))
         for operation in sorted(
             schedule.operations, key=lambda operation: (operation.start, operation.end, operation.part)
         ):
-            self.queues[operation.machine][operation.part, operation.step] = instant(operation.start)
+            self.queues[operation.machine][operation.part, operation.label] = instant(operation.start)
         self.work = {load.name: length(load.work + load.setups) for load in machine_loads(schedule)}
         self.values: dict[str, Number] = {
             "late_parts": sum((part.lateness or 0) > 0 for part in schedule.parts),
@@ -188,7 +204,9 @@ def _difference(first: Number, second: Number) -> Number:
 def _part_change(name: str, first: _Side, second: _Side) -> PartChange | None:
     missing = TimedPart(name, None, None, None, None)  # type: ignore[arg-type]
     old, new = first.parts.get(name, missing), second.parts.get(name, missing)
-    steps = list(zip(first.routes[name], second.routes[name], strict=False))
+    steps = [
+        (step, second.routes[name][label]) for label, step in first.routes[name].items() if label in second.routes[name]
+    ]
     change = PartChange(
         part=name,
         old_completion=old.completion,
@@ -197,9 +215,9 @@ def _part_change(name: str, first: _Side, second: _Side) -> PartChange | None:
         new_lateness=new.lateness,
         old_cell=old.cell,
         new_cell=new.cell,
-        shifted_steps=tuple(a.step for a, b in steps if _difference(a.start, b.start)),
-        other_machines=tuple((a.step, a.machine, b.machine) for a, b in steps if a.machine != b.machine),
-        other_crews=tuple(a.step for a, b in steps if crew_text(a) != crew_text(b)),
+        shifted_steps=tuple(a.label for a, b in steps if _difference(a.start, b.start)),
+        other_machines=tuple((a.label, a.machine, b.machine) for a, b in steps if a.machine != b.machine),
+        other_crews=tuple(a.label for a, b in steps if crew_text(a) != crew_text(b)),
     )
     is_same = change.status == "same completion" and old.cell == new.cell
     return None if is_same and not (change.shifted_steps or change.other_machines or change.other_crews) else change

@@ -19,7 +19,7 @@ class LongestWait(NamedTuple):
     """The longest stretch in which a part waited for one step, closed hours included."""
 
     cause: str
-    step: int
+    step: int | str  # its name, if it has one
     machine: str
     start: Number
     end: Number
@@ -156,7 +156,7 @@ class Explainer:
         count, ahead = chain.ahead_of(place, wait.start, MOST_AHEAD) if is_queued else (0, [])
         return LongestWait(
             cause=wait.cause,
-            step=wait.position + 1,
+            step=parts[part].label(wait.position),
             machine=self._machine(part, wait),
             start=self._in_units(wait.start),
             end=self._in_units(wait.end),

@@ -30,7 +30,7 @@ def difference(shop: Instance, planned: Instance, replanned: Replanned | None) -
     for kind in ("machine", "resource", "part"):
         given, stored = ({member.name: member for member in getattr(side, f"{kind}s")} for side in (shop, planned))
         for name in given | stored:
-            if not _is_same(given.get(name), stored.get(name), replanned):
+            if not _is_same(_named_like(stored.get(name), given.get(name)), stored.get(name), replanned):
                 return f"the {kind} {name!r}"
     return None
 
@@ -41,6 +41,14 @@ def _calendar_difference(shop: Instance, planned: Instance) -> str | None:
         is_alike = given.agrees_with(stored, limits.ZONE_WEEKS * given.week)
         return None if is_alike else f"the calendar's zone; give --zone {stored.zone or 'none'}"
     return "the calendar's start or unit" if given != stored and ((given and stored) or has_calendars(shop)) else None
+
+
+def _named_like(stored: Any, given: Any) -> Any:
+    """An earlier release read no names of steps. They change no time."""
+    is_nameless = isinstance(stored, Part) and not any(step.name for step in stored.route)
+    if is_nameless and given and any(step.name for step in given.route):
+        return replace(given, route=[replace(step, name=None) for step in given.route])
+    return given
 
 
 def _is_same(given: Any, stored: Any, replanned: Replanned | None) -> bool:

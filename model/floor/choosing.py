@@ -53,8 +53,11 @@ class StepChooser:
     def crew(self, place: Place, names: Sequence[str]) -> Crew:
         for name in names:
             if name not in self.resources:
-                raise unknown("resource", name, self.resources).within(f"step {place[1] + 1}")
+                raise unknown("resource", name, self.resources).within(f"step {self._label(place)}")
         return tuple(map(self.resources.__getitem__, names))
+
+    def _label(self, place: Place) -> str | int:
+        return self.instance.parts[place[0]].label(place[1])
 
     def option(self, place: Place, machine: str, crew: Crew) -> Step:
         part, index = place
@@ -65,10 +68,12 @@ class StepChooser:
         machines = dict.fromkeys(option.machine for option in operation.options)
         if machine not in machines:
             raise InputError(
-                f"step {index + 1} cannot be done on {shown(machine)}; use {' or '.join(map(repr, machines))}"
+                f"step {self._label(place)} cannot be done on {shown(machine)}; use {' or '.join(map(repr, machines))}"
             )
         names = listed(self.instance.resources[resource].name for resource in crew) or "no resource"
-        raise InputError(f"step {index + 1} cannot be done on {machine!r} with {names}; {_wanted(operation, machine)}")
+        raise InputError(
+            f"step {self._label(place)} cannot be done on {machine!r} with {names}; {_wanted(operation, machine)}"
+        )
 
 
 def _wanted(operation: Operation, machine: str) -> str:

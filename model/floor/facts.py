@@ -31,6 +31,10 @@ class Fact(NamedTuple):
     def key(self) -> Key:
         return self.part, self.position
 
+    @property
+    def label(self) -> str | int:
+        return self.operation.name or self.position + 1
+
 
 def facts_of(instance: Instance) -> list[Fact]:
     ticks = ticks_of(instance)
@@ -77,7 +81,7 @@ def as_of(orders: Instance, now: Number | None = None) -> Instance:
             settled[fact.key] = replace(step, end=shop.now)
         if statuses.get(fact.key) == RUNNING and is_over and step.time:
             settled[fact.key] = replace(step, left=0)
-            overdue.append(f"{fact.part} step {fact.position + 1}")
+            overdue.append(f"{fact.part} step {fact.label}")
     if overdue:
         note(
             "overdue step",

@@ -63,6 +63,7 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
             wait=interval((earliest, placement.work.start)) if earliest < placement.work.start else None,
             duties=_duties(instance, place, placement, skills_at(instance, place, step)) if placement.crew else (),
             setters=_duties(instance, place, changeover, setup_needs) if changeover else (),
+            name=instance.parts[part].route[index].name,
         )
 
     timed = {operation.place: timed_operation(*operation) for operation in followed(ticks, timetable)}

@@ -22,7 +22,7 @@ def note_doubts(instance: Instance) -> None:
 
 
 def _named(fact: Fact) -> str:
-    return f"step {fact.position + 1} of part {fact.part!r}"
+    return f"step {fact.label} of part {fact.part!r}"
 
 
 def _moment(instance: Instance, ticks: int) -> str:

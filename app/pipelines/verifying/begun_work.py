@@ -94,16 +94,15 @@ def _fault_in(replay: Replay, schedule: Schedule) -> str | None:
     times = {fact.key: (fact.start, fact.end) for fact in facts_of(replay.shop)}
     times |= {key: replayed.placement.work[:2] for key, replayed in replay.replayed.items()}
     fixed = {fact.key for fact in facts_of(schedule.instance)}
-    for part, step, machine, start, end, *_ in sorted(schedule.operations, key=lambda operation: operation.start):
+    for operation in sorted(schedule.operations, key=lambda operation: operation.start):
+        part, step, machine, start, end, *_ = operation
+        taken = f"the result takes step {operation.label} of part {part!r} as begun on {machine!r}"
         if (part, step - 1) in fixed and (part, step - 1) not in times:
-            return f"the result takes step {step} of part {part!r} as begun on {machine!r}, but at {start} it cannot be"
+            return f"{taken}, but at {start} it cannot be"
         if (part, step - 1) in fixed and times[part, step - 1] != (
             exactly_scaled(start, scale),
             exactly_scaled(end, scale),
         ):
             first, last = (unscaled(time, scale) for time in times[part, step - 1])
-            return (
-                f"the result takes step {step} of part {part!r} as begun on {machine!r}, from {start} to {end}, "
-                f"but in this shop it can only run from {first} to {last}"
-            )
+            return f"{taken}, from {start} to {end}, but in this shop it can only run from {first} to {last}"
     return None

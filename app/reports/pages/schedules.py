@@ -111,7 +111,7 @@ class PageSchedules:
     def _routes(self, schedule: Schedule) -> dict[str, list[list[Any]]]:
         """An operation is its row, its start, its end, its setup, when it could start, and its duties."""
         routes = defaultdict(list)
-        for part, _, machine, start, end, _, setup, wait, duties in schedule.operations:
+        for part, _, machine, start, end, _, setup, wait, duties, *_ in schedule.operations:
             crew = [[self.resources[duty.resource], duty.end, duty.skill] for duty in duties]
             routes[part].append(
                 [self.machines[machine], start, end, setup and [setup.start, setup.end], wait and wait.start, crew]

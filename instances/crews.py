@@ -68,15 +68,19 @@ class Staffing:
         self._least_minutes = cache(self._find_least_minutes)
 
     def fixed_step(self, operation: Operation, step: Step) -> Step:
-        names = [need.skill for need in operation.needs]
+        crew = self.crew_named(operation.needs)
+        return self._staffed(step, operation.needs, tuple(self._pool((resource,)) for resource in crew), crew)
+
+    def crew_named(self, needs: Sequence[Need]) -> Crew:
+        """Of work that has begun."""
+        names = [need.skill for need in needs]
         for name in names:
             if name not in self.numbers:
                 cure = "a fixed operation's needs name the resources that do it"
                 raise InputError(f"{unknown('resource', name, self.numbers)} ({cure})")
             if names.count(name) > 1:
                 raise InputError(f"it needs {name!r} twice; name a different resource for each need")
-        crew = tuple(map(self.numbers.__getitem__, names))
-        return self._staffed(step, operation.needs, tuple(self._pool((resource,)) for resource in crew), crew)
+        return tuple(map(self.numbers.__getitem__, names))
 
     def options(self, operation: Operation, steps: Sequence[Step]) -> list[tuple[int, Step]]:
         """Those that some crew can take, each with the index that it has among `steps`."""

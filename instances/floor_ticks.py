@@ -91,6 +91,7 @@ def to_floor_ticks(
         releases={place: scaled(step.release, scale) for place, step in waiting if step.release},
     )
     staffing = Staffing(resources, hours.weeks_of(resources), hours.weeks_of(machines), scale)
+    floor = _with_stretches(floor, staffing, ticks, detailed)
     setup_needs = _setup_needs(machines, floor, staffing)
     floor = replace(floor, setup_needs=setup_needs, pools=tuple(staffing.pools))
     if staffed := [(place, step) for place, step in detailed if step.has_needs]:
@@ -133,6 +134,20 @@ def _with_needs(floor: FloorTicks, staffing: Staffing, parts: Sequence[Part], st
         parts_with_needs=tuple(dict.fromkeys(part for (part, _), _ in staffed)),
         given_options=given_options,
     )
+
+
+def _with_stretches(floor: FloorTicks, staffing: Staffing, ticks: Ticks, detailed: Detailed) -> FloorTicks:
+    machines: dict[int, int] = {}
+    resources: dict[int, int] = {}
+    for (part, index), step in detailed:
+        for stretch in filter(None, (step.begun, step.changeover)):
+            until = int(on_grid(stretch.until) * ticks.time_scale)
+            machine = ticks.routes[part][index].machine
+            machines[machine] = max(machines.get(machine, 0), until)
+            for resource in staffing.crew_named(stretch.needs):
+                resources[resource] = max(resources.get(resource, 0), until)
+    machines = {machine: until for machine, until in machines.items() if machine not in floor.unlimited}
+    return replace(floor, busy_machines=machines, busy_resources=resources)
 
 
 def _setup_needs(machines: Sequence[Machine], floor: FloorTicks, staffing: Staffing) -> dict[int, tuple[TickNeed, ...]]:
@@ -179,6 +194,7 @@ def _time_scale(
         times += [step.end or step.left or 0, step.lag, step.release, *(option.time for option in step.choices)]
         times += [need.time or 0 for need in step.all_needs]
         instants += [] if step.fixed is None else [on_grid(step.fixed)]
+        instants += [on_grid(stretch.until) for stretch in (step.begun, step.changeover) if stretch]
     times += [setup.time for setups, _ in _distinct_setups(machines) for setup in setups]
     owners: list[ShopHours | Worker] = [hours, *workers]
     times += [time for owner in owners for pair in (*owner.breaks, *owner.overtime) for time in pair]
@@ -231,6 +247,7 @@ def _with_floor_horizon(
 
     last_breaks = (hours.last_exception for hours in calendars)
     facts = [max(starts) for starts in floor.fixed if starts] + list(_ends_of_facts(floor, parts))
+    facts += [*floor.busy_machines.values(), *floor.busy_resources.values()]
     start = max(floor.now, *ticks.release, *floor.releases.values(), *ticks.due, *last_breaks, *facts) - since
     work = [
         sum([max(map(longest, options)) for options in route]) + max(moves) * len(route)

@@ -272,7 +272,7 @@ def _floor_key(step: Operation) -> str:
         "'after'": step.after,
         "a lag": step.lag,
         "an operation with its own release": step.release,
-        "fixed work": step.fixed is not None,
+        "fixed work": step.fixed is not None or step.begun,
     }
     return next((name for name, is_used in keys.items() if is_used), "a choice of machines")
 

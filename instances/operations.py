@@ -63,6 +63,17 @@ def _all_different(options: tuple[Option, ...]) -> tuple[Option, ...]:
 Options = Annotated[tuple[Option, ...], Items("option", limits.OPTIONS_OF_OPERATION, _all_different, "options")]
 
 
+@users_record
+class Stretch(Record):
+    """Work that planning again has found to be under way, and that no fixed operation can state."""
+
+    start: Start
+    until: Start
+    needs: Needs = ()  # they name the resources that it holds until then
+    time: Amount | None = None  # of the whole step, if this is its first part
+    left: Amount | None = None  # of that time, at the shop's now
+
+
 def _has_one_machine_or_options(schema: dict[str, Any]) -> None:
     schema["oneOf"] = [{"required": schema.pop("required")}, {"required": ["options"]}]
 
@@ -89,6 +100,8 @@ class Operation(Record):
     release: Amount = 0  # it starts no earlier
     family: Name | None = None  # for its setups, in place of its part's
     name: Name | None = None  # the user's own number or name for it
+    begun: Stretch | None = None  # before it is handed over. The step's time and needs are then those of the rest
+    changeover: Stretch | None = None  # before a step that has begun
 
     @classmethod
     def spelt_out(cls, given: Any) -> Any:
@@ -115,6 +128,8 @@ class Operation(Record):
         if self.fixed is None and (self.end is not None or self.left is not None):
             has = "work left" if self.end is None else "an end"
             raise InputError(f"it has {has}, but no fixed start; give that too")
+        if self.begun and (self.choices or self.fixed is not None or self.begun.time is None):
+            raise InputError("the rest of a step that has begun has one machine, no fixed start, and the whole time")
         if self.end is not None and self.left is not None:
             raise InputError("it has both an end and work left; keep 'end' if it is finished, and else 'left'")
         if self.end is not None and self.fixed is not None and self.end < self.fixed:
@@ -155,12 +170,13 @@ class Operation(Record):
     @property
     def is_pair(self) -> bool:
         """Whether it has nothing that the paper's timings must refuse."""
-        return not (self.choices or self.needs or self.after or self.lag or self.release) and self.fixed is None
+        has_more = self.choices or self.needs or self.after or self.lag or self.release or self.begun
+        return not has_more and self.fixed is None
 
     @property
     def is_reported(self) -> bool:
-        """Whether it has what only the shop floor says, and no replay does: an end, work left or a start before 0."""
-        return self.end is not None or self.left is not None or (self.fixed or 0) < 0
+        """Whether it has what only the shop floor says, or a handover: an end, work left or a start before 0."""
+        return self.end is not None or self.left is not None or (self.fixed or 0) < 0 or self.begun is not None
 
     @property
     def all_needs(self) -> tuple[Need, ...]:
@@ -178,9 +194,16 @@ class Operation(Record):
     def with_options(self, options: Sequence[Option]) -> "Operation":
         return replace(self, machine=options[0].machine, time=options[0].time, choices=tuple(options))
 
-    def begun(self, start: Number, option: Option) -> "Operation":
-        """As a fact. The option's needs name its whole crew."""
-        return replace(self, machine=option.machine, time=option.time, choices=(), needs=option.needs, fixed=start)
+    def as_fact(self, start: Number, option: Option) -> "Operation":
+        """The option's needs name its whole crew."""
+        machine, time = option
+        return replace(self, machine=machine, time=time, choices=(), needs=option.needs, fixed=start, begun=None)
+
+    def as_under_way(self) -> "Operation":
+        """The whole of a step whose rest this is, as a fact at the shop's now. Any other step stays as it is."""
+        if (begun := self.begun) is None:
+            return self
+        return replace(self.as_fact(begun.start, Option(self.machine, begun.time or 0, begun.needs)), left=begun.left)
 
 
 @lru_cache(limits.MACHINES)

@@ -1,12 +1,13 @@
 """How an operation advances: only while its machine, and each resource that it still needs, work."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from cellsched.instances.joint_hours import ENDLESS, joint_spans, work_together
 from cellsched.instances.ticks import Crew, FloorTicks, Step, Stint
-from cellsched.instances.working_hours import finish
+from cellsched.instances.working_hours import Span, finish
 
 
 class Work(NamedTuple):
@@ -57,18 +58,14 @@ def work_in_phases(
     return Work(earliest if start is None else start, reached[time], tuple(map(reached.__getitem__, needed)))
 
 
-def work_in_stints(floor: FloorTicks, step: Step, stints: tuple[Stint, ...]) -> Work | None:
-    """It advances while each need is in a stint. A need's last stint is taken to last for as long as it is needed."""
+def advances(floor: FloorTicks, step: Step, stints: Sequence[Stint], start: int) -> Iterator[Span]:
+    """The stretches in which it advances, as each need is in a stint. A need's last stint lasts as long as the need."""
     lasts = {stint.need: stint for stint in stints}.values()
     open_ended = [stint._replace(end=ENDLESS) if stint in lasts else stint for stint in stints]
-    edges = sorted({edge for stint in open_ended for edge in (stint.begin, stint.end)})
-    clock = edges[0]
-    start = None
-    reached = {0: clock}  # the instant by which so much of the work is done
+    edges = sorted({ENDLESS, *(edge for stint in open_ended for edge in (stint.begin, stint.end))})
+    clock = start
     done = 0
-    while done < step.time:
-        if clock >= ENDLESS:
-            return None
+    while done < step.time and clock < ENDLESS:
         needed = {number: need.time for number, need in enumerate(step.needs) if need.time > done}
         present = [stint.resource for stint in open_ended if stint.need in needed and stint.begin <= clock < stint.end]
         edge = edges[bisect_right(edges, clock)]
@@ -76,11 +73,21 @@ def work_in_stints(floor: FloorTicks, step: Step, stints: tuple[Stint, ...]) -> 
         begin, end = next(spans, (edge, edge)) if len(present) >= len(needed) else (edge, edge)
         clock = min(end, edge, begin + min(needed.values(), default=step.time) - done)
         if begin < clock:
-            start = begin if start is None else start
             done += clock - begin
-            reached[done] = clock
-    assert start is not None
-    return Work(start, clock, tuple(reached[need.time] for need in step.needs), stints)
+            yield begin, clock
+
+
+def work_in_stints(floor: FloorTicks, step: Step, stints: tuple[Stint, ...]) -> Work | None:
+    """None if it would never end."""
+    spans = list(advances(floor, step, stints, min(stint.begin for stint in stints)))
+    reached = dict(zip(accumulate(end - begin for begin, end in spans), (end for _, end in spans), strict=True))
+    if step.time not in reached:
+        return None
+    return Work(spans[0][0], reached[step.time], tuple(reached[need.time] for need in step.needs), stints)
+
+
+def work_done_by(floor: FloorTicks, step: Step, stints: Sequence[Stint], start: int, instant: int) -> int:
+    return sum(max(0, min(end, instant) - begin) for begin, end in advances(floor, step, stints, start))
 
 
 def ended(floor: FloorTicks, step: Step, stints: Sequence[Stint]) -> tuple[Stint, ...]:

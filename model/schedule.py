@@ -49,6 +49,7 @@ class TimedOperation(NamedTuple):
 
     Under floor timing it can have a `setup`, a `wait` in which it is held back by choice, and its crew's `duties`.
     A need that is handed over has a duty for each stint. `setters` are the duties of a setup that needs people.
+    If planning again has found it under way, and it is to be handed over, `begun` is the work up to then.
     """
 
     part: str
@@ -62,6 +63,7 @@ class TimedOperation(NamedTuple):
     duties: tuple[Duty, ...] = ()
     setters: tuple[Duty, ...] = ()
     name: str | None = None
+    begun: "TimedOperation | None" = None
 
     @property
     def label(self) -> str | int:
@@ -73,7 +75,7 @@ class TimedOperation(NamedTuple):
         """Its duties, need by need."""
         stints: list[list[Duty]] = []
         for duty in self.duties:
-            if duty.start == self.start:
+            if duty.start == self.duties[0].start:
                 stints.append([])
             stints[-1].append(duty)
         return stints
@@ -107,8 +109,13 @@ class Schedule:
     operations: tuple[TimedOperation, ...]
 
     @property
+    def all_work(self) -> tuple[TimedOperation, ...]:
+        """The operations, each after what it has `begun`."""
+        return tuple(work for operation in self.operations for work in (operation.begun, operation) if work)
+
+    @property
     def setups(self) -> tuple[Interval, ...]:
-        return tuple(operation.setup for operation in self.operations if operation.setup)
+        return tuple(operation.setup for operation in self.all_work if operation.setup)
 
     @property
     def waits(self) -> tuple[Interval, ...]:
@@ -119,7 +126,7 @@ class Schedule:
         """Part by part, in the order of the shop."""
         numbers = {part.name: number for number, part in enumerate(self.instance.parts)}
         staffed = sorted(
-            (operation for operation in self.operations if operation.duties),
+            (operation for operation in self.all_work if operation.duties),
             key=lambda operation: numbers[operation.part],
         )
         return tuple(duty for operation in staffed for duty in operation.duties)
@@ -127,7 +134,7 @@ class Schedule:
     @property
     def setters(self) -> tuple[Duty, ...]:
         """The duties of the setups that need people."""
-        return tuple(duty for operation in self.operations for duty in operation.setters)
+        return tuple(duty for operation in self.all_work for duty in operation.setters)
 
     def __repr__(self) -> str:
         return f"Schedule({self.instance.name!r}, {self.objectives}, moves={self.moves})"

@@ -63,13 +63,18 @@ def _is_same(given: Any, stored: Any, replanned: Replanned | None) -> bool:
 
 def _has_only_begun(given: Part, stored: Part) -> bool:
     """Planning again fixes a part's first steps, and pins it to its cell."""
-    cell = None if given.cell is None and stored.route[0].fixed is not None else stored.cell
+    cell = None if given.cell is None and stored.route[0].as_under_way().fixed is not None else stored.cell
     if len(given.route) != len(stored.route) or replace(stored, route=given.route, cell=cell) != given:
         return False
     return all(map(_has_only_gone_on, given.route, stored.route))
 
 
 def _has_only_gone_on(given: Operation, stored: Operation) -> bool:
+    """A step that runs may have got its crew from the earlier plan."""
+    if given != stored:
+        stored = replace(stored.as_under_way(), changeover=None, left=given.left if stored.begun else stored.left)
+    if given.fixed is not None and stored.needs[: len(given.needs)] == given.needs:
+        stored = replace(stored, needs=given.needs)
     if given.fixed is None and stored.fixed is not None:
         return given.allows(stored) and (given.after, given.lag, given.release) == (
             stored.after,

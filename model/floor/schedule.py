@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.operations import Operation, Stretch
 from cellsched.instances.ticks import Place, Step
-from cellsched.instances.values import unscaled
+from cellsched.instances.values import Number, unscaled
 from cellsched.instances.working_hours import Span
 from cellsched.model.floor.following import followed
 from cellsched.model.floor.placing import Placement
@@ -38,6 +39,23 @@ def _duties(instance: Instance, place: Place, placement: Placement, skills: Sequ
     )
 
 
+def _with_stretches(instance: Instance, operation: Operation, timed: TimedOperation) -> TimedOperation:
+    """Who has worked on it before now is not known."""
+
+    def duties(start: Number, stretch: Stretch) -> tuple[Duty, ...]:
+        names = (need.skill for need in stretch.needs if start < stretch.until)
+        return tuple(Duty(*timed[:3], start, stretch.until, name, name) for name in names)
+
+    first = timed
+    if begun := operation.begun:
+        crew = duties(max(begun.start, instance.now), begun)
+        first = TimedOperation(*timed[:3], begun.start, begun.until, timed.move, duties=crew, name=timed.name)
+    if changeover := operation.changeover:
+        setup = Interval(*timed[:3], changeover.start, changeover.until)
+        first = first._replace(setup=setup, setters=duties(changeover.start, changeover))
+    return timed._replace(begun=first) if begun else first
+
+
 def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Criteria) -> Schedule:
     ticks = ticks_of(instance)
     scale = ticks.time_scale
@@ -54,7 +72,7 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
         def interval(span: Span | None) -> Interval | None:
             return span and Interval(*names, unscaled(span[0], scale), unscaled(span[1], scale))
 
-        return TimedOperation(
+        timed = TimedOperation(
             *names,
             start=unscaled(placement.work.start, scale),
             end=unscaled(placement.work.end, scale),
@@ -65,6 +83,8 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
             setters=_duties(instance, place, changeover, setup_needs) if changeover else (),
             name=instance.parts[part].route[index].name,
         )
+        operation = instance.parts[part].route[index]
+        return _with_stretches(instance, operation, timed) if operation.begun or operation.changeover else timed
 
     timed = {operation.place: timed_operation(*operation) for operation in followed(ticks, timetable)}
     index_of = {part.name: index for index, part in enumerate(instance.parts)}

@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from cellsched.heuristics.floor.dispatching import fastest_cell
 from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.joint_hours import joint_spans
 from cellsched.instances.ticks import Crew, Place, Step
-from cellsched.instances.values import exactly_scaled
+from cellsched.instances.values import exactly_scaled, unscaled
 from cellsched.model.floor.old_timetable import OldOperation, OldTimetable
 from cellsched.model.floor.pushing import pushed_on
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -23,11 +24,13 @@ class Baseline:
         self.floor = floor_of(ticks)
         numbers = {part.name: number for number, part in enumerate(instance.parts)}
         self.machine_numbers = {machine.name: number for number, machine in enumerate(instance.machines)}
+        self.instance = instance
+        self.crews = OldCrews(instance, old.instance)
         self.waiting = {
-            (part, operation.step - 1): operation
+            place: self._rest(place, operation)
             for operation in old.operations
-            if (part := numbers.get(operation.part)) is not None
-            and len(self.floor.fixed[part]) < operation.step <= len(ticks.routes[part])
+            if (place := self.crews.place(operation))
+            and len(self.floor.fixed[place[0]]) <= place[1] < len(ticks.routes[place[0]])
         }
         self.new_parts = {  # that have work which the old timetable lacks
             part
@@ -38,10 +41,23 @@ class Baseline:
         self.old_cells = {
             numbers[part.name]: cells[part.cell] for part in old.parts if part.name in numbers and part.cell in cells
         }
-        self.crews = OldCrews(instance)
         self.old_choices = {place: self._old_choice(place, operation) for place, operation in self.waiting.items()}
         self.wanted = self._wanted()
         self.timetable = self._with_new_work_at(math.inf)
+
+    def _rest(self, place: Place, old: TimedOperation) -> TimedOperation:
+        """Of one that has begun and is to be handed over: what comes after that."""
+        begun = self.instance.parts[place[0]].route[place[1]].begun
+        if begun is None or old.start >= begun.until:
+            return old
+        by_need = [later for stints in old.stints if (later := [duty for duty in stints if duty.end > begun.until])]
+        calendars = [self.floor.hours[self.machine_numbers[old.machine]]] if old.machine in self.machine_numbers else []
+        numbers = (self.crews.resources.get(stints[0].resource) for stints in by_need)
+        calendars += [self.floor.resource_hours[number] for number in numbers if number is not None]
+        since = exactly_scaled(max([begun.until, *(stints[0].start for stints in by_need)]), self.ticks.time_scale)
+        start = unscaled(next(joint_spans(calendars, since), (since,))[0], self.ticks.time_scale)
+        duties = tuple(duty for first, *others in by_need for duty in (first._replace(start=start), *others))
+        return old._replace(start=start, duties=duties, setters=())
 
     def _old_choice(self, place: Place, old: TimedOperation) -> tuple[Step | None, Crew]:
         """None if the step can no longer be done on its machine, and no crew if the old one can no longer do it."""
@@ -69,7 +85,11 @@ class Baseline:
             wanted.starts.append([*floor.fixed[part], *[floor.now] * (len(route) - len(floor.fixed[part]))])
         for (part, index), old in self.waiting.items():
             wanted.starts[part][index] = math.ceil(exactly_scaled(old.start, ticks.time_scale))
-        return wanted
+        wishes = {place: self.crews.wishes(old) for place, old in self.waiting.items()} if floor.fills_gaps else {}
+        return wanted._replace(
+            stints={place: stints for place, (stints, _) in wishes.items() if place in wanted.crews},
+            changeovers={place: changeover for place, (_, changeover) in wishes.items() if changeover},
+        )
 
     def _with_new_work_at(self, key: float) -> TickTimetable:
         """An old operation never comes before a new one that it follows on its route."""

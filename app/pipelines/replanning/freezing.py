@@ -31,6 +31,9 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
         steps[part][index] = steps[part][index]._replace(
             needs=tuple(need._replace(fallback=resource) for need, resource in needs)
         )
+    busy = dict(floor.busy_resources)
+    for stint in (stint for place in frozen for stint in placements[place].all_stints):
+        busy[stint.resource] = max(busy.get(stint.resource, 0), stint.end)
     frozen_floor = replace(
         floor.with_waits_of(lambda place: place not in frozen),
         options=tuple((*zip(steps[p]), *floor.options[p][n:]) for p, n in enumerate(counts)),
@@ -41,7 +44,10 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
             for index in range(count)
         },
         left={},
-        freed={place: placement.work.freed for place, placement in placements.items() if placement.crew},
+        freed={place: _first_stints_ends(placement) for place, placement in placements.items() if placement.crew},
+        frozen_stints={place: stints for place, stints in replay.stints.items() if place in frozen},
+        frozen_changeovers={place: one for place, one in replay.changeovers.items() if place in frozen},
+        busy_resources=busy,
         last_family=tuple(last_family),
         frozen_setup_time=sum(placements[place].setup for place in frozen),
         now=until,
@@ -55,6 +61,10 @@ def frozen_ticks(ticks: Ticks, replay: TickTimetable, old: Container[Place], unt
         horizon=ticks.horizon + max([until, *frozen_floor.ends.values()]),
         floor=frozen_floor,
     )
+
+
+def _first_stints_ends(placement: Placement) -> tuple[int, ...]:
+    return tuple(stint.end for stint in placement.stints if stint.begin == placement.work.start)
 
 
 def _frozen(ticks: Ticks, placements: Mapping[Place, Placement], old: Container[Place], until: int) -> set[Place]:

@@ -25,8 +25,11 @@ from cellsched.model.floor.following import before_all_work, facts_in_order
 from cellsched.model.floor.links import ROUTE, is_free, with_sources_first
 from cellsched.model.floor.placing import HELD, Limit, Placement, last_of
 from cellsched.model.floor.rules import after_fixed_work
+from cellsched.model.floor.schedule import skills_at
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
+from cellsched.pipelines.replanning.begun_steps import fact_of, is_between_stints
+from cellsched.pipelines.replanning.handing_over import with_open_rests
 from cellsched.pipelines.replanning.machine import MachineReplay
 from cellsched.pipelines.replanning.old_crews import OldCrews
 from cellsched.results.run_records import Replanned
@@ -56,8 +59,8 @@ class Replay:
         names = dict.fromkeys(machine.name for machine in (*shop.machines, *old.instance.machines))
         self.machine_numbers = {name: number for number, name in enumerate(names)}
         self.families = {name: number for number, name in enumerate(floor_of(self.ticks).family_names)}
-        self.crews = OldCrews(shop)
-        self.old_crews = OldCrews(old.instance)
+        self.crews = OldCrews(shop, old.instance)
+        self.old_crews = OldCrews(old.instance, old.instance)
         self.placing = before_all_work(_with_machines(self.ticks, len(names)))
         self.machines = dict(zip(names, map(MachineReplay, self.placing.machines), strict=True))
         self.placing.machines = list(self.machines.values())
@@ -68,6 +71,7 @@ class Replay:
         self.replayed: dict[Key, Replayed] = {}
         self.broken_off: list[TimedOperation] = []  # of gone parts, which were under way at now
         self._never_reached: set[str] = set()  # gone parts that have come to a step which had not begun
+        self._were_fixed = {self.crews.place(step) for step in old.operations if self._old_step(step).fixed is not None}
         self._run()
         self.begun = self._begun()
 
@@ -91,8 +95,12 @@ class Replay:
         return self.families.setdefault(name, len(self.families))
 
     def _family_of(self, old: TimedOperation, part: Part) -> int:
-        step = part.route[old.step - 1] if old.step <= len(part.route) else self._old_step(old)
-        return self._family(part.family_at(step))
+        return self._family(part.family_at(self._step(old) or self._old_step(old)))
+
+    def _step(self, old: TimedOperation) -> Operation | None:
+        """In the shop as it is now."""
+        place = self.crews.place(old)
+        return next(iter(self.shop.parts[place[0]].route[place[1] :]), None) if place else None
 
     def _key(self, place: Place) -> Key:
         return self.shop.parts[place[0]].name, place[1]
@@ -138,7 +146,7 @@ class Replay:
             self.machines[name].book(None, 0, self._family(last_families[name]))
         last_start = self._last_begun_start()
         for old in operations:
-            if self._old_step(old).fixed is None and old.start > last_start:
+            if self._old_step(old).fixed is None and old.start > last_start and not self.placing.floor.setup_needs:
                 continue
             machine = self.machines[old.machine]
             if family := families_before.get((old.part, old.step)):
@@ -163,31 +171,28 @@ class Replay:
 
     def _has_news(self, machine: MachineReplay) -> bool:
         """Whether it has passed a fact that the old timetable did not have."""
-        facts = (self._key(place) for place, _ in machine.visits if place and not is_free(self.placing.floor, place))
-        routes = ((self.old_parts[name].route[index:] if name in self.old_parts else ()) for name, index in facts)
-        return any(not route or route[0].fixed is None for route in routes)
+        facts = (place for place, _ in machine.visits if place and not is_free(self.placing.floor, place))
+        return not self._were_fixed.issuperset(facts)
 
     def _follow(self, old: TimedOperation, machine: MachineReplay) -> None:
-        key = old.part, old.step - 1
-        part = self.parts.get(old.part)
-        step = part.route[key[1]] if part and old.step <= len(part.route) else None
-        if part is None or (step and step.fixed is not None and not step.time):
+        place = self.crews.place(old)
+        step = self._step(old)
+        if place is None or (step and step.fixed is not None and not step.time):
             self._follow_gone(old, machine)  # one that is done with no times given is taken to have kept its own
         elif step and step.fixed is not None:
-            place = self.crews.numbers[old.part], key[1]
             if step.machine == old.machine:
                 machine.pass_reserved(up_to=place)
             for resource in self.placing.floor.fixed_crews.get(place, ()):
                 self.placing.resources[resource].pass_reserved(up_to=place)
         else:
-            self._follow_waiting(old, part, step)
+            self._follow_waiting(old, place, step)
 
     def _old_time(self, old: TimedOperation) -> Number:
         return (self.old_crews.option(old) or self._old_step(old)).time
 
     def _not_before(self, old: TimedOperation) -> int:
         """For its setup too."""
-        if self.statuses.get((old.part, old.step - 1)) == WAITING:
+        if (place := self.crews.place(old)) and self.statuses.get(self._key(place)) == WAITING:
             return self.now
         return 0 if self._old_step(old).fixed is not None else min(self._exactly(self.old.instance.now), self.now)
 
@@ -203,11 +208,14 @@ class Replay:
         time = self._exactly(option.time)
         crew = tuple(self.crews.resources[need.skill] for need in option.needs if time)
         times = (time if need.time is None else min(time, self._exactly(need.time)) for need in option.needs)
-        needs = tuple(map(partial(TickNeed, 0), times, crew))
+        needs = tuple(map(partial(TickNeed, len(placing.floor.pools) - 1), times, crew))
+        wishes = self.crews.wishes(old)
+        if crew and placing.fills_gaps and (fitting := self.crews.fitting_step(old)):
+            needs = fitting.needs
         step = Step(self.machine_numbers[old.machine], time, None, needs, self._family_of(old, part))
         arrivals = [*arrivals, Limit(self._exactly(old.start), HELD)]
         while True:
-            if (placement := placing.after(arrivals, step, crew)) is None:
+            if (placement := placing.after(arrivals, step, crew, wishes)) is None:
                 limits = arrivals + placing.limits(step, crew)[0]
                 far = max(last_of(limits), self.now) + self.ticks.horizon
                 placement = Placement(step, crew, Work(far, far, (far,) * len(crew)), limits=limits)
@@ -218,14 +226,14 @@ class Replay:
                 return placement
             with_facts[0].pass_reserved()
 
-    def _follow_waiting(self, old: TimedOperation, part: Part, step: Operation | None) -> None:
-        """One that waits for a component to which the replay has not come cannot have begun."""
-        place = self.crews.numbers[old.part], old.step - 1
+    def _follow_waiting(self, old: TimedOperation, place: Place, step: Operation | None) -> None:
+        """One that waits for a step or a component to which the replay has not come cannot have begun."""
+        part = self.parts[old.part]
         cell = part.cell or self.old_cells[part.name]
         move = 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
         option = self.crews.option(old) if step else None
         arrivals = self.placing.arrivals(place, move)
-        sources = (source for _, _, source in arrivals if source and source[0] != place[0])
+        sources = (source for _, _, source in arrivals if source and source[1] >= 0)
         not_before = self._not_before(old) if all(source in self.placing.placed for source in sources) else self.now
         placement = self._placement(old, part, option or Option(old.machine, self._old_time(old)), arrivals, not_before)
         self.placing.place(place, placement)
@@ -252,8 +260,18 @@ class Replay:
             machine.book(None, min(end, self.now), self._family_of(old, part))
 
     def _begun(self) -> dict[Key, Replayed]:
-        """Those whose setup or work began before now, with all that must precede them."""
-        waiting = [key for key, work in self.replayed.items() if work.placement.setup_start < self.now]
+        """Those whose setup or work began before now, with all that must precede them.
+
+        A setup alone does not count if that would settle who takes over an operation before it.
+        """
+        is_open: set[Key] = set()  # still to be handed over, or behind one that is
+        waiting = []
+        for key, (_, placement, _) in self.replayed.items():
+            follows_open = not is_open.isdisjoint(map(self._key, placement.awaited))
+            if follows_open or (placement.work.stints and placement.work.end > self.now):
+                is_open.add(key)
+            if placement.setup_start < self.now and not (follows_open and placement.work.start >= self.now):
+                waiting.append(key)
         begun: set[Key] = set()
         while waiting:
             if (key := waiting.pop()) in self.replayed and key not in begun:
@@ -263,28 +281,41 @@ class Replay:
 
     def instance(self) -> Instance:
         """The shop with the begun work fixed, each begun part pinned to its cell, and each machine's true family."""
+        for work in (work for work in self.begun.values() if work.option is None):
+            raise self._cannot_be_kept(work.old)
         machines = list(map(self._with_true_family, self.shop.machines))
-        return replace(self.shop, machines=machines, parts=list(map(self._with_begun_work, self.shop.parts)))
+        shop = replace(self.shop, machines=machines, parts=list(map(self._with_begun_work, self.shop.parts)))
+        standing = {key for key, work in self.begun.items() if is_between_stints(work.placement, self.now)}
+        return with_open_rests(shop, self._skills() if self.placing.floor.handover else {}, standing)
+
+    def _skills(self) -> dict[Key, list[str]]:
+        """Of the needs of each old operation. A fixed step names only resources."""
+        skills = {}
+        for old in self.old.operations:
+            if (place := self.crews.place(old)) and (step := self._step(old)):
+                fitting = step.fixed is None and self._key(place) in self.begun and self.crews.fitting_step(old)
+                in_old_plan = [stints[0].skill for stints in old.stints]
+                skills[self._key(place)] = skills_at(self.shop, place, fitting) if fitting else in_old_plan
+        return skills
 
     def _with_begun_work(self, part: Part) -> Part:
-        route = list(part.route)
-        for index in range(len(self.old_parts[part.name].route) if part.name in self.old_parts else 0):
-            if work := self.begun.get((part.name, index)):
-                if work.option is None:
-                    raise self._cannot_be_kept(work.old, part)
-                start = unscaled(work.placement.work.start, self.ticks.time_scale)
-                route[index] = route[index].begun(start, work.option)
-        if route[0].fixed is None:
+        route = [
+            fact_of(self.shop, step, work.option, work.placement)
+            if (work := self.begun.get((part.name, index))) and work.option
+            else step
+            for index, step in enumerate(part.route)
+        ]
+        if route[0].fixed is None and not route[0].begun:
             return part
         old_cell = self.old_cells.get(part.name)
         has_choice = len(self.shop.cells) > 1 and old_cell in self.shop.cells
         return replace(part, route=route, cell=part.cell or (old_cell if has_choice else None))
 
-    def _cannot_be_kept(self, old: TimedOperation, part: Part) -> InputError:
-        options = (option for step in part.route[old.step - 1 : old.step] for option in step.options)
+    def _cannot_be_kept(self, old: TimedOperation) -> InputError:
+        options = step.options if (step := self._step(old)) else ()
         described = " or ".join(f"{time} on {shown(machine)}" for machine, time in options) or "nothing"
         return InputError(
-            f"part {part.name!r} has begun step {old.step}, for {self._old_time(old)} on {old.machine!r}, but its "
+            f"part {old.part!r} has begun step {old.label}, for {self._old_time(old)} on {old.machine!r}, but its "
             f"route now has {described} there; restore that step, report what happened to it, or rename the part"
         )
 
@@ -312,7 +343,7 @@ class Replay:
 
 
 def _with_machines(ticks: Ticks, count: int) -> Ticks:
-    """Those that only the old shop has work round the clock, with no setups."""
+    """Those that only the old shop has work round the clock, with no setups. A last pool is empty."""
     floor = floor_of(ticks)
     gone = count - ticks.machine_count
     floor = replace(
@@ -320,5 +351,6 @@ def _with_machines(ticks: Ticks, count: int) -> Ticks:
         hours=floor.hours + (None,) * gone,
         setups=floor.setups + ({},) * gone,
         first_family=floor.first_family + (None,) * gone,
+        pools=(*floor.pools, ()),
     )
     return replace(ticks, machine_count=count, floor=floor)

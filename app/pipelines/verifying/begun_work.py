@@ -13,7 +13,7 @@ from cellsched.instances.operations import Operation
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.model.floor.facts import Key, as_of, facts_of, with_operations
 from cellsched.model.schedule import Schedule
-from cellsched.pipelines.replanning.old_reports import WorkUnderWay
+from cellsched.pipelines.replanning.progress import WorkUnderWay
 from cellsched.pipelines.replanning.replay import Replay
 from cellsched.results.document import ResultDocument
 from cellsched.results.file_format import retimed
@@ -74,7 +74,13 @@ def _with_work_gone_on(shop: Instance, since: Number, planned: Instance) -> Inst
     left_over = {
         key: step for key, step in _steps_by_key(shop).items() if step.left is not None and step != stored[key]
     }
-    return with_operations(shop, {key: progress.gone_on(step, since) for key, step in left_over.items()})
+    staffed = {
+        key: replace(step, needs=stored[key].as_under_way().needs)
+        for key, step in _steps_by_key(shop).items()
+        if step.fixed is not None and len(step.needs) < len(stored[key].as_under_way().needs)
+    }
+    gone_on = {key: progress.gone_on(staffed.get(key, step), since) for key, step in left_over.items()}
+    return with_operations(shop, staffed | gone_on)
 
 
 def _reports_taken_over(shop: Instance, planned: Instance) -> dict[Key, Operation]:

@@ -20,7 +20,7 @@ from cellsched.instances.needs import Need
 from cellsched.instances.operations import DONE
 from cellsched.instances.values import LARGEST_FRACTIONAL, PLACES, as_number
 
-NOBODY = "have begun, but no table says who does them, so they keep nobody busy"
+NOBODY = "have begun, but no table says who does them, so they keep nobody busy, or with --keep the old plan's crew"
 NOISE = Decimal("1e-9")
 
 
@@ -161,9 +161,6 @@ class RouteBuilder:
         for row in (*values.needs, *way.needs):
             if (name := row.resource or row.need.skill) in self.people.names.first_spot:
                 needs.append(Need(name, row.need.time))
-            elif not is_over and row.spot.sheet.mapping.holds == "steps":
-                cure = f"name who meets the need {name!r}, under Resource"
-                self.draft.faults.add(row.spot.sheet.place(row.spot.row), f"this step has begun; {cure}")
             elif not is_over:
                 self.draft.assumptions[NOBODY].append(f"{part} step {index + 1}")
         return needs

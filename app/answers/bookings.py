@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Place
+from cellsched.instances.ticks import Crew, Place
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.floor.following import followed
 from cellsched.model.floor.links import is_free
+from cellsched.model.floor.schedule import skills_at
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
 from cellsched.model.plans import Timetable
 from cellsched.model.schedule import Schedule
@@ -31,7 +32,7 @@ class Chain:
     def __init__(self, bookings: list[Booking], hours: WorkingHours | None) -> None:
         self.bookings = sorted(bookings)
         self.hours = hours
-        self.positions = {booking.place: position for position, booking in enumerate(self.bookings)}
+        self.positions = {booking.place: position for position, booking in reversed(list(enumerate(self.bookings)))}
         self._ends = list(accumulate((booking.end for booking in self.bookings), max))
         self._starts = [  # fixed work may overlap
             max([booking.start, *self._ends[position - 1 : position]]) for position, booking in enumerate(self.bookings)
@@ -78,21 +79,25 @@ class Bookings:
         of_machines: list[list[Booking]] = [[] for _ in floor.hours]
         of_resources: list[list[Booking]] = [[] for _ in floor.resource_hours]
         for place, placement in self.placements.items():
-            step, crew, work = placement[:3]
+            step, _, work = placement[:3]
             is_waiting = is_free(floor, place)
             if floor.is_queued(step):
                 of_machines[step.machine].append(Booking(is_waiting, placement.setup_start, work.end, place))
-            for resource, freed in zip(crew, work.freed, strict=True):
-                of_resources[resource].append(Booking(is_waiting, work.start, freed, place))
+            for _, resource, begin, end in placement.all_stints:
+                of_resources[resource].append(Booking(is_waiting, begin, end, place))
         self.machines = list(map(Chain, of_machines, floor.hours))
         self.resources = list(map(Chain, of_resources, floor.resource_hours))
 
+    def crew(self, place: Place) -> Crew:
+        """Who starts an operation, and then who does its changeover."""
+        placement = self.placements[place]
+        return placement.crew + (placement.changeover.crew if placement.changeover else ())
+
     def skills(self, place: Place) -> list[str]:
-        """Of an operation's needs."""
-        part, index = place
-        operation = self.instance.parts[part].route[index]
-        option = operation.options[self.floor.given_option(place, self.timetable.steps[part][index])]
-        return [need.skill for need in operation.needs + option.needs]
+        """For which those are needed."""
+        placement = self.placements[place]
+        of_operation = skills_at(self.instance, place, placement.step)[: len(placement.crew)]
+        return [*of_operation, *self.instance.machines[placement.step.machine].setup_needs]
 
 
 def timetable_of(schedule: Schedule) -> tuple[Instance, TickTimetable]:

@@ -148,7 +148,7 @@ class Explainer:
         chain = bookings.machines[bookings.timetable.steps[part][wait.position].machine]
         skill = resource = None
         if wait.cause == "resource":
-            number = bookings.timetable.crews[place][wait.awaited]
+            number = bookings.crew(place)[wait.awaited]
             chain = bookings.resources[number]
             skill = bookings.skills(place)[wait.awaited]
             resource = self.instance.resources[number].name

@@ -48,6 +48,8 @@ def _needs_at(shop: Instance) -> dict[str, set[str]]:
     for step in (step for part in shop.parts for step in part.route if step.has_needs and step.fixed is None):
         for option in step.options:
             skills.setdefault(option.machine, set()).update(need.skill for need in step.needs + option.needs)
+    for machine in (machine for machine in shop.machines if machine.setup_needs):
+        skills.setdefault(machine.name, set()).update(machine.setup_needs)
     return skills
 
 

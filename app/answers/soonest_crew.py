@@ -19,7 +19,10 @@ class Soonest(NamedTuple):
 
 
 class CrewChooser:
-    """Branch and bound. One more resource never makes an operation end sooner."""
+    """Branch and bound. One more resource never makes an operation end sooner.
+
+    The placer hands one need over as well as can be. With several it may not, and so that gives only a bound.
+    """
 
     def __init__(self, placing: Placing) -> None:
         """Its resources must stay as they are."""
@@ -68,13 +71,16 @@ class CrewChooser:
                         complete(placement.crew, ranks | {need: rank})
 
         complete((), {})
-        return Soonest(best, bound) if trials > MOST_TRIALS else best and Soonest(best, best.work.end)
+        is_exact = trials <= MOST_TRIALS and (
+            len(needs) == 1 or self.floor.handover_pools.isdisjoint(need.pool for need in needs)
+        )
+        return Soonest(best, bound) if not is_exact else best and Soonest(best, best.work.end)
 
     def _candidates_for(self, pool: int, crew_size: int) -> list[int]:
         """Of resources with the same hours, a crew needs only those that are free first."""
         if (pool, crew_size) not in self._candidates:
             by_hours = defaultdict(list)
             for resource in sorted(self.floor.pools[pool], key=lambda one: self.placing.resources[one].free):
-                by_hours[id(self.floor.resource_hours[resource])].append(resource)
+                by_hours[id(self.floor.resource_hours[resource]), resource in self.floor.handover].append(resource)
             self._candidates[pool, crew_size] = [one for alike in by_hours.values() for one in alike[:crew_size]]
         return self._candidates[pool, crew_size]

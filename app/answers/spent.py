@@ -32,7 +32,7 @@ class Wait(NamedTuple):
     end: int
     of_machine: int = 0  # the working time that went to its queue and its setup
     of_resource: int = 0
-    awaited: int = -1  # the component, or the need that was waited for longest
+    awaited: int = -1  # the component, or the need that was waited for longest, as `Bookings.crew` counts them
 
 
 class Spending:
@@ -78,18 +78,19 @@ class Spending:
         hours = machine.hours if step.time else None
         placement = bookings.placements[place]
         resources_free = [max(arrival, time) for time, cause, _ in placement.limits if cause == RESOURCE]
-        setup_start = max(arrival, placement.setup_start)
+        setup_start, setup_end = (max(arrival, time) for time in placement.setup_span or (start, start))
+        idle_until = start if placement.changeover else setup_start
         machine_free = min(max(arrival, placement.limit(QUEUE)), setup_start)
-        crew_free = min(max(resources_free, default=arrival), setup_start)
-        all_free = max(machine_free, crew_free)
-        now = min(max(bookings.floor.now, all_free), setup_start)
+        crew_free = min(max(resources_free, default=arrival), idle_until)
+        all_free = max(machine_free, crew_free, setup_end if placement.changeover else arrival)
+        now = min(max(bookings.floor.now, all_free), idle_until)
 
         spent = Counter(
             queue=worked(hours, arrival, machine_free) - self._for_crew(place, arrival, min(machine_free, crew_free)),
-            setup=worked(hours, setup_start, start),
+            setup=worked(hours, setup_start, setup_end),
             before_now=self._all_work(place, all_free, now),
         )
-        spent[self._idle] += self._all_work(place, now, setup_start)
+        spent[self._idle] += self._all_work(place, now, idle_until)
         spent["resource"] = worked(hours, arrival, start) - spent.total()
         spent["off_shift"] = start - arrival - spent.total()
         self.spent.update(spent)
@@ -99,6 +100,8 @@ class Spending:
         open_causes = ("queue", "setup", "resource", "held", "before_now")
         cause = max(open_causes, key=spent.__getitem__) if spent["off_shift"] < start - arrival else "off_shift"
         need = self._last_need(place, resources_free, all_free, start)
+        if placement.changeover and (need < 0 or 2 * worked(hours, machine_free, setup_start) >= spent["resource"]):
+            need = len(placement.crew)
         self.waits.append(Wait(cause, index, arrival, start, of_machine, spent["resource"], need))
 
     def _for_crew(self, place: Place, start: int, end: int) -> int:

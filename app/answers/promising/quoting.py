@@ -42,7 +42,7 @@ class Quoting:
         self.floor = floor = floor_of(ticks)
         self.part = part
         self.search = PromiseSearch(self.shop, self.baseline.old_timetable(), rng, threads)
-        self.is_tiny = ticks.step_count - sum(map(len, floor.fixed)) <= MOST_OPERATIONS
+        self.is_tiny = ticks.step_count - sum(map(len, floor.fixed)) <= MOST_OPERATIONS and not floor.fills_gaps
         last = self._checked(self._with_new_work_last(ticks))
         self.replayed = last.completions
         if floor.sequence != FREE:  # a new part must join its family, and so push on the next. That is not the replay's
@@ -54,7 +54,7 @@ class Quoting:
             if ticks.is_dated[other] and other != part
         }
         state = after_fixed_work(ticks)
-        no_setups = replace(ticks, floor=replace(floor, setups=({},) * ticks.machine_count))
+        no_setups = replace(ticks, floor=replace(floor, setups=({},) * ticks.machine_count, setup_needs={}))
         self.bound = EmptyShop(no_setups, state).completion_with_components(part)  # another part may shorten a setup
         self.at_any_cost = self._checked(rushed(EmptyShop(ticks, state), last.timetable, part))
         self._starts = [last, self.at_any_cost]

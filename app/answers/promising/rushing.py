@@ -23,8 +23,8 @@ def rushed(empty_shop: EmptyShop, replay: TickTimetable, part: int) -> TickTimet
         for index, placement in enumerate(passage.placements, len(ticks.fixed[member])):
             first.place((member, index), placement)
             placing.reserve((member, index), placement)
-    if floor_of(ticks).sequence != FREE:
-        return _in_sequence(ticks, replay._replace(cells=cells), first, part)
+    if floor_of(ticks).sequence != FREE or floor_of(ticks).fills_gaps:
+        return _before_all(ticks, replay._replace(cells=cells), first)
     for place in in_order(ticks, replay, replay.starts):
         while place not in placing.placed:
             if not placing.gives_way(placement := placing.as_wanted(replay, place)):
@@ -32,12 +32,15 @@ def rushed(empty_shop: EmptyShop, replay: TickTimetable, part: int) -> TickTimet
     return placing.timetable(cells)
 
 
-def _in_sequence(ticks: Ticks, replay: TickTimetable, first: Placing, part: int) -> TickTimetable:
-    """The part goes before all others on every machine."""
+def _before_all(ticks: Ticks, replay: TickTimetable, first: Placing) -> TickTimetable:
+    """What is placed `first` goes before all other work, on every machine and with every resource."""
     steps = list(map(list, replay.steps))
     starts = list(map(list, replay.starts))
-    for (_, index), (step, _, start) in first.placed.items():
+    keys: list[list[float]] = list(map(list, replay.starts))
+    for (part, index), (step, _, start) in first.placed.items():
         steps[part][index] = step
         starts[part][index] = start
-    keys = [[-math.inf] * len(route) if number == part else route for number, route in enumerate(replay.starts)]
-    return pushed_on(ticks, replay._replace(steps=steps, starts=starts), keys)
+        keys[part][index] = -math.inf
+    others = replay.only(lambda place: place not in first.placed)._replace(steps=steps, starts=starts)
+    crews = {place: crew for place, (_, crew, _) in first.placed.items() if crew}
+    return pushed_on(ticks, others.staffed_as(TickTimetable([], [], [], crews, first.stints, first.changeovers)), keys)

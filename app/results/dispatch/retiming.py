@@ -16,7 +16,7 @@ from cellsched.instances.ticks import Crew, Place, Step
 from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.choosing import StepChooser
 from cellsched.model.floor.links import sources_of
-from cellsched.model.floor.placing import Placement, Placing
+from cellsched.model.floor.placing import NO_WISHES, Placement, Placing, Wishes, wishes_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
 from cellsched.model.schedule import Schedule
 from cellsched.results.dispatch.circles import circle_in
@@ -123,6 +123,8 @@ class Retiming:
             or self.rows[place].machine != self.planned_rows[self.rows[place].key].machine
         }
         holds = {self._place(wait[:2]): exactly_scaled(wait.end, self.ticks.time_scale) for wait in planned.waits}
+        if self.floor.fills_gaps:  # it may have waited for a gap, which its orders do not show
+            holds = {place: self._planned_start(place) for place in self.turns}
         return {place: start for place, start in holds.items() if place[0] not in moved}
 
     def timetable(self) -> TickTimetable:
@@ -149,7 +151,7 @@ class Retiming:
         if crew is None:
             placement: Placement | None = placing.soonest(place, cell, steps, hold)
         else:
-            placement = placing.with_crew(place, cell, steps[0], crew, hold)
+            placement = placing.with_crew(place, cell, steps[0], crew, hold, self._wishes(place))
         if placement is None or placement.step not in steps:
             row = self.rows[place]
             raise InputError(
@@ -157,6 +159,13 @@ class Retiming:
                 "together by then; name others under With, or leave that blank"
             )
         return placement
+
+    def _wishes(self, place: Place) -> Wishes:
+        """The plan's stints and changeover, if the row has kept its machine and its crew."""
+        row = self.rows[place]
+        planned = self.planned_rows[row.key]
+        is_kept = (row.machine, row.crew) == (planned.machine, planned.crew)
+        return wishes_in(self.floor, self.planned, place) if is_kept else NO_WISHES
 
     def _partial_order(self) -> TopologicalSorter[Place]:
         order = TopologicalSorter[Place]()

@@ -265,7 +265,7 @@ def _ends_of_facts(floor: FloorTicks, parts: Sequence[Part]) -> Iterator[int]:
     for part, index in (*floor.ends, *floor.left, *floor.fixed_crews):
         if (work := fixed_work(floor, part, index)) is None:
             raise InputError(
-                f"part {parts[part].name!r}, step {parts[part].label(index)}: it is fixed, but never ends, as the hours of its "
-                "machine and of its resources never meet again; give its end, or let their shifts overlap"
+                f"part {parts[part].name!r}, step {parts[part].label(index)}: it is fixed, but never ends, as the "
+                "hours of its machine and of its resources never meet again; give its end, or let their shifts overlap"
             )
         yield work.end

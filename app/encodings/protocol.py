@@ -58,8 +58,9 @@ class EngineTurn(NamedTuple):
 class Loader(NamedTuple):
     """A function of a module that compiles or loads kernels, and the largest of those."""
 
-    load: Callable[[], None]
+    load: Callable[..., None]
     main_kernel: Callable[..., object]
+    arguments: tuple[int, ...] = ()
 
 
 class Batch(Protocol):

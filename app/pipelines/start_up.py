@@ -75,12 +75,12 @@ def loading_aside(loader: Loader | None) -> Iterator[None]:
     """Calls a loader after the block. On a first run, another core compiles its kernels meanwhile."""
     if loader and options.cores() > 1 and is_missing_from_cache(loader.main_kernel):
         name = loader.load.__name__
-        with running_aside(f"from {loader.load.__module__} import {name}; {name}()"):
+        with running_aside(f"from {loader.load.__module__} import {name}; {name}{loader.arguments}"):
             yield
     else:
         yield
     if loader:
-        loader.load()
+        loader.load(*loader.arguments)
 
 
 @contextmanager

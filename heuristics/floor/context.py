@@ -13,6 +13,7 @@ from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Resource
+from cellsched.instances.setups import Setup
 from cellsched.model.floor.arrays import FIRST_VALUE, FULL, PLAIN, TIMELINES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
@@ -101,7 +102,7 @@ def cooled(temperatures: Range, done: float) -> float:
 def tiny_shop(graph_kind: int = PLAIN) -> Instance:
     shop = generate(6, 4, 2, timing="floor")
     if graph_kind == TIMELINES:
-        machines = [replace(machine, setups=[(None, None, 1)], setup_needs=["setter"]) for machine in shop.machines]
+        machines = [replace(machine, setups=[Setup(time=1)], setup_needs=["setter"]) for machine in shop.machines]
         return replace(shop, machines=machines, resources=[Resource("setter")])
     outside = Machine("outside", "C1", unlimited=True)
     return replace(shop, machines=[*shop.machines, outside]) if graph_kind == FULL else shop

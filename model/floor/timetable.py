@@ -33,7 +33,7 @@ class TickTimetable(NamedTuple):
 
     def staffed_as(self, other: "TickTimetable") -> "TickTimetable":
         """With those of another timetable too."""
-        both: list[Any] = [{**own, **others} for own, others in zip(self[3:], other[3:], strict=True)]  # type: ignore[dict-item]
+        both: list[Any] = [{**own, **others} for own, others in zip(self[3:], other[3:], strict=True)]
         return TickTimetable(self.cells, self.steps, self.starts, *both)
 
 

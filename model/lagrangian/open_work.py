@@ -1,7 +1,8 @@
 """The work that is not fixed, made easier so that each step needs just one *holder*: a machine, or a kind of resource.
 
 An operation keeps its machine, unless one of its needs is for a busier skill. Then it keeps that need, and the rest of
-its time follows as a step of its own. A need that can be handed over has no one holder, and is left out. An assembly shares its tardiness cost with its components.
+its time follows as a step of its own. A need that can be handed over has no one holder, and is left out.
+An assembly shares its tardiness cost with its components.
 """
 
 from collections import Counter

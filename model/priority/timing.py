@@ -16,7 +16,7 @@ def end_times(ticks: Ticks, row: Row) -> list[list[int]]:
     for packed in row:
         part, cell = part_of(packed), cell_of(packed)
         clock, move, own_ends = ticks.release[part], ticks.move[part][cell], ends[part]
-        for machine, time, home, _ in ticks.routes[part]:
+        for machine, time, home, *_ in ticks.routes[part]:
             if home != cell and home is not None:
                 clock += move
             if clock < free[machine]:

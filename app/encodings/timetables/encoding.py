@@ -1,7 +1,6 @@
 """Floor timing."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from cellsched.heuristics.floor import warm_up
 from cellsched.heuristics.floor.annealing.loop import anneal
 from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.heuristics.floor.dispatching import due_date_timetable
-from cellsched.heuristics.floor.graph import link_and_time
+from cellsched.heuristics.floor.timelines.shifting import close_gaps
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, scaled
 from cellsched.model.engines import solvers
@@ -151,9 +150,7 @@ class TimetableEncoding:
         return TimetableBatch(self.instance, FloorShop(self.ticks, self.criteria.axes), self.criteria.varying)
 
     def slow_loader(self) -> Loader | None:
-        return Loader(
-            partial(warm_up.load_annealer, self.graph_kind), link_and_time if self.graph_kind == TIMELINES else anneal
-        )
+        return Loader(warm_up.load_annealer, close_gaps if self.graph_kind == TIMELINES else anneal, (self.graph_kind,))
 
     def load_search(self, prices_changes: bool) -> None:
         warm_up.load_other_searches(self.ticks, self.criteria.varying, prices_changes)

@@ -108,7 +108,7 @@ class TimetableSpace:
                 self.add([timetable])
 
     def _with_fixed_work(self, timetable: TickTimetable) -> TickTimetable:
-        cells, steps, starts, crews, *staffing = timetable
+        cells, steps, starts, crews, stints, changeovers = timetable
         ticks = self.ticks
         fixed = floor_of(ticks).fixed
         return TickTimetable(
@@ -119,7 +119,8 @@ class TimetableSpace:
             ],
             [[*fixed_starts, *starts[part][len(fixed_starts) :]] for part, fixed_starts in enumerate(fixed)],
             {**crews, **floor_of(ticks).fixed_crews},
-            *staffing,
+            stints,
+            changeovers,
         )
 
     def _times_if_valid(self, timetable: TickTimetable) -> CheckedTimes | None:

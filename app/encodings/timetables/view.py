@@ -51,7 +51,7 @@ class TimetableView:
             part = parts[operation.part]
             setup, wait = (span and span.start for span in (operation.setup, operation.wait))
             step = part.route[operation.step - 1]
-            row = [step.family or part.family, setup, wait, None if step.fixed is None else "fixed"]
+            row: list[Any] = [step.family or part.family, setup, wait, None if step.fixed is None else "fixed"]
             values[part.name, operation.step] = row
             if calendar:
                 row.append(None if setup is None else calendar.moment_if_any(setup))

@@ -33,7 +33,7 @@ def fact_of(shop: Instance, step: Operation, option: Option, placement: Placemen
     )
     fact = replace(fact, needs=needs if len({need.skill for need in needs}) == len(needs) else needs[:1])
     if step.begun:
-        fact = replace(fact, fixed=step.begun.start, time=step.begun.time)
+        fact = replace(fact, fixed=step.begun.start, time=step.as_under_way().time)
     if work.end <= now:
         return replace(fact, end=max(as_decimal(work.end, shop), -as_decimal(-work.start, shop)))
     done = work_done_by(floor_of(ticks), placement.step, placement.stints, work.start, now)

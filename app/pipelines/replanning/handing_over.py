@@ -25,9 +25,10 @@ def with_open_rests(shop: Instance, skills: Mapping[Key, list[str]], standing: C
     rests = {}
     for fact in facts:
         until = _end_of_stint(shop, fact, fact.key in standing)
-        if until is not None and not _is_followed(shop, fact, facts):
-            if rest := rest_of(shop, fact.operation, until, skills.get(fact.key, [])):
-                rests[fact.key] = rest
+        if until is None or _is_followed(shop, fact, facts):
+            continue
+        if rest := rest_of(shop, fact.operation, until, skills.get(fact.key, [])):
+            rests[fact.key] = rest
     parts = {part.name: part for part in shop.parts}
     families = {rest.machine: parts[name].family_at(rest) for (name, _), rest in rests.items()}
     machines = [
@@ -38,7 +39,7 @@ def with_open_rests(shop: Instance, skills: Mapping[Key, list[str]], standing: C
 
 
 def _end_of_stint(shop: Instance, fact: Fact, is_standing: bool) -> Number | None:
-    """The first instant from now on at which one who may hand over stops, or the machine does, before the need is over."""
+    """The first instant from now on at which one who may hand over, or the machine, stops while it is needed."""
     ticks = ticks_of(shop)
     floor = floor_of(ticks)
     place = fact.number, fact.position
@@ -73,10 +74,11 @@ def rest_of(
     shop: Instance, step: Operation, until: Number, skills: list[str], since: Number | None = None
 ) -> Operation | None:
     """What a fixed step has left at that time. None if nothing. Its work left is that at `since`, by default now."""
-    assert step.fixed is not None
+    start = step.fixed
+    assert start is not None
     progress = WorkUnderWay(shop)
     if step.left is None:
-        step, since = replace(step, left=step.time), step.fixed
+        step, since = replace(step, left=step.time), start
     since = shop.now if since is None else since
     if not (left := progress.gone_on(step, since, until).left):
         return None
@@ -92,5 +94,5 @@ def rest_of(
             needs.append(Need(name))
         elif (time := as_number(round(need.time - done, 4), "a need", signed=True)) > 0:
             needs.append(Need(name, time))
-    begun = Stretch(step.fixed, until, step.needs, step.time, progress.gone_on(step, since, min(until, shop.now)).left)
+    begun = Stretch(start, until, step.needs, step.time, progress.gone_on(step, since, min(until, shop.now)).left)
     return replace(step, time=left, needs=tuple(needs), fixed=None, left=None, begun=begun)

@@ -131,7 +131,7 @@ class Tidier:
         self.nodes = self.timer.graph.nodes[: self.shop.operation_count]
 
     def tidy(self, row: Array, budget: Budget) -> None:
-        """Offers the row with fewer inter-cell moves, and nearer to an old timetable. On timelines it only chooses cells."""
+        """Offers the row with fewer inter-cell moves, and nearer to an old timetable. On timelines, only by cells."""
         if (annealer := self.annealer) is None:
             cap = int(row[FIRST_VALUE + MAKESPAN])
             load(self.shop, self.timer.graph, row)

@@ -1,8 +1,8 @@
 """The inner loop of refitting: take operations out, fit each part back in turn, and accept that or undo it.
 
 Where the setups break the triangle inequality, taking an operation out can leave too little time for the next one's.
-So on the full graph the times are only a guide, and the orders are timed afresh afterwards. On timelines they are exact,
-which takes the generic functions below.
+So on the full graph the times are only a guide, and the orders are timed afresh afterwards. On timelines they are
+exact, which takes the generic functions below.
 """
 
 import numpy as np

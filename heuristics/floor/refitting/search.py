@@ -1,6 +1,6 @@
 """Runs of refitting: on the full graph for any objective but the makespan, and on timelines for all.
 
-A gap never grows by itself, so on the full graph steps of reinsertion come in between, which push other operations aside.
+A gap never grows by itself, so on the full graph steps of reinsertion come in between. Those can push.
 """
 
 from collections.abc import Iterator

@@ -109,7 +109,7 @@ def is_staffed(graph: TimelineGraph, node: Node, earliest: int, latest: int, sea
     earliest = max(earliest, node.not_before)
     fits = earliest <= latest
     if fits and _needs_setters(graph, node, node.setup):
-        fits = _fit_changeover(graph, own, node, node.setup, (previous.end, latest), np.int64(NONE))
+        fits = _fit_changeover(graph, own, node, node.setup, (previous.end, latest), NONE)
         earliest = max(earliest, own.end)
     fits = fits and _fit_crew(graph, node, earliest, latest, seat == AT_END)
     if fits and has_next:
@@ -117,7 +117,7 @@ def is_staffed(graph: TimelineGraph, node: Node, earliest: int, latest: int, sea
         setup = setup_of(graph, node.option, following.option)
         if _needs_setters(graph, node, setup):
             span = node.end, following.start
-            fits = _fit_changeover(graph, _trial(graph, NEXT_TRIAL), node, setup, span, np.int64(NONE))
+            fits = _fit_changeover(graph, _trial(graph, NEXT_TRIAL), node, setup, span, NONE)
     lifted.stop_duty = stop_duty
     link_crew(graph, lifted)
     return fits
@@ -178,8 +178,9 @@ def _book(graph: TimelineGraph, operation: Index, has_best: bool) -> bool:
     is_found = False
     for attempt in range(0 if wished_start != NONE else 1, 2 if has_best else 3):
         span = max(free, (wished_start, in_time, free)[attempt]), node.start
-        column = np.int64(node.first_column + SETTERS if attempt == 0 else NONE)
-        if is_found := _fit_changeover(graph, trial, node, node.setup, span, column):
+        column = node.first_column + SETTERS if attempt == 0 else NONE
+        is_found = _fit_changeover(graph, trial, node, node.setup, span, column)
+        if is_found:
             break
     if is_found or has_best:
         _copy(graph, graph.changeovers[operation], trial if is_found else _trial(graph, BEST_TRIAL))

@@ -17,7 +17,7 @@ def before_taking_out(graph: TimelineGraph, operation: Index) -> None:
 
 @loop.before_fitting.register(TimelineGraph)
 def before_fitting(graph: TimelineGraph, refitting: Refitting, operation: Index, taken: int) -> None:
-    """Now and then it waits for the old end of another's duty. Nothing else leaves room for a stint that is still out."""
+    """Now and then it waits for the old end of another's duty. That leaves room for a stint which is still out."""
     random_state = refitting.random_state
     parameters = refitting.parameters
     node = graph.nodes[operation]

@@ -15,7 +15,7 @@ from cellsched.model.runtime.buffers import Array, fill
 
 
 def wish_for(shop: FloorShop, graph: TimelineGraph, row: Array) -> None:
-    """The placer then gives a valid row its own times, stints and changeovers, and any other the nearest that it can."""
+    """The placer then gives a valid row its own times, stints and changeovers, and any other the nearest."""
     nodes = graph.nodes[: shop.operation_count]
     graph.timelines.wishes[:] = row
     nodes["not_before"] = row[shop.start_columns]

@@ -1,7 +1,5 @@
 """Moves one operation in time, between its neighbours on its machine: to close a gap, or to wait."""
 
-import numpy as np
-
 from cellsched.heuristics.floor import graph as plain
 from cellsched.heuristics.floor.full import loading
 from cellsched.heuristics.floor.full.placing import book_changeovers, fits, keep_changeover, put_in, take_out
@@ -67,7 +65,7 @@ def close_gaps(graph: TimelineGraph) -> int:
         node = graph.nodes[operation]
         if node.end > max(node.hold, ready_at(graph, node, arrival(graph, node)) + node.time):
             want_same_crew(graph, node)
-            _shift(graph, operation, np.int64(0), node.end - 1, np.int64(IN_GAP))
+            _shift(graph, operation, 0, node.end - 1, IN_GAP)
         makespan = max(makespan, node.end)
     return makespan
 
@@ -85,7 +83,7 @@ def _shift_to_latest(graph: TimelineGraph, operation: Index, latest_end: int) ->
         if start <= node.start:
             return
         want_same_crew(graph, node)
-        if not _shift(graph, operation, start, latest_end, np.int64(IN_GAP)):
+        if not _shift(graph, operation, start, latest_end, IN_GAP):
             latest = start - 1
         start = (node.start + latest + 1) // 2
 
@@ -107,7 +105,7 @@ def let_wait(graph: TimelineGraph) -> None:
         last = graph.nodes[last_operation(graph, node.part)]
         if node.option == facts.old_option and node.start < facts.old_start:
             want_old_crew(graph, node)
-            _shift(graph, operation, facts.old_start, _latest_end(graph, node), np.int64(AT_END))
+            _shift(graph, operation, facts.old_start, _latest_end(graph, node), AT_END)
         if node.end < node.early_before:
             end = node.end
             _shift_to_latest(graph, operation, min(_latest_end(graph, node), node.early_before))

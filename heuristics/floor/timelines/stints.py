@@ -117,14 +117,15 @@ def _choose_successor(graph: TimelineGraph, node: Node, index: Index, paused: in
     """Returns when it can go on, from `clock` on. The holder wins a tie."""
     duty = graph.duties[index]
     need = need_of(graph, node.option, duty.need)
-    only: Index = np.int64(duty.resource if graph.timelines.state[0].spares_handovers else NONE)
-    if (column := _wished_relief(graph, node, duty, paused)) != NONE:
+    only: Index = np.int64(duty.resource) if graph.timelines.state[0].spares_handovers else NONE
+    column = _wished_relief(graph, node, duty, paused)
+    if column != NONE:
         only = graph.timelines.wishes[column + RESOURCE]
         clock = max(clock, graph.timelines.wishes[column + BEGIN])
     soonest = NEVER
     for member in graph.staff.members[need.first : need.stop]:
         resource = member.resource
-        is_able = graph.timelines.has_handover[resource] and (only == NONE or only == resource)
+        is_able = graph.timelines.has_handover[resource] and (only < 0 or only == resource)
         if is_able and not _is_taken(graph, node, index, resource, done):
             since = _first_room(graph, node, np.uint32(resource), duty.time - done, clock, soonest)[1]
             if since < soonest or (since == soonest and resource == duty.resource):
@@ -157,7 +158,8 @@ def _resumption(graph: TimelineGraph, node: Node, paused: int, done: int) -> int
 @subroutine
 def _relieve(graph: TimelineGraph, node: Node, clock: int, done: int) -> int:
     """A holder who has nothing else to do meanwhile stays. The duty of one who leaves is over at what is `done`."""
-    if not _mark_leavers(graph, node, clock, done) or (resumed := _resumption(graph, node, clock, done)) == NEVER:
+    resumed = _resumption(graph, node, clock, done) if _mark_leavers(graph, node, clock, done) else NEVER
+    if resumed == NEVER:
         return clock
     for index in range(node.first_duty, node.stop_duty):
         duty = graph.duties[index]
@@ -192,7 +194,7 @@ def _drop_reliefs(graph: TimelineGraph, node: Node) -> None:
 
 @subroutine
 def _start_from(graph: TimelineGraph, node: Node, earliest: int) -> None:
-    """With reliefs it may end before its hold. It then starts so late that its machine alone could not end it sooner."""
+    """With reliefs it may end before its hold. It then starts so late that not even its machine could."""
     hours = graph.shop.calendars
     _drop_reliefs(graph, node)
     earliest = timing.when_allowed(graph, node, earliest)

@@ -19,7 +19,7 @@ class Cause(NamedTuple):
     before: FreeOperation | None
     changeover: FreeOperation
     option: Step
-    index: tuple[Any, ...]
+    key: tuple[Any, ...]
     variable: Any
 
 

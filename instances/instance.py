@@ -32,6 +32,8 @@ class SheetFacts:
 
     reading: tuple[str, ...] = ()  # how they were read
     descriptions: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by part and heading
+    # Likewise, with a text for each step, where they differ along the route.
+    step_descriptions: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     # Of some operations, by the part's name and the index along its route. They hold whenever now is.
     statuses: Mapping[tuple[str, int], str] = field(default_factory=dict)
     shifts_known_until: Number | None = None  # if they are given by date. After that, the last week's repeat

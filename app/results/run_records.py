@@ -178,6 +178,7 @@ class SchedulingRecord(RunRecord):
     promise: Promise | None = None
     reading: tuple[str, ...] = ()  # how the shop's sheets were read
     descriptions: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by part and heading
+    step_descriptions: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)  # likewise, by step
     descriptions_are_chosen: bool = False  # if not, they are every spare column that the export had
     shifts_known_until: Figure | None = None
 

@@ -12,6 +12,7 @@ def account_of(instance: Instance) -> SchedulingRecord:
     account = SchedulingRecord(
         reading=sheets.reading,
         descriptions=sheets.descriptions,
+        step_descriptions=sheets.step_descriptions,
         descriptions_are_chosen=bool(sheets.descriptions),
         shifts_known_until=sheets.shifts_known_until,
     )
@@ -23,6 +24,7 @@ def account_in(run: SchedulingRecord) -> SchedulingRecord:
     return SchedulingRecord(
         reading=run.reading,
         descriptions=run.descriptions,
+        step_descriptions=run.step_descriptions,
         descriptions_are_chosen=run.descriptions_are_chosen,
         shifts_known_until=run.shifts_known_until,
         replanned=run.replanned and run.replanned.without_changes(),

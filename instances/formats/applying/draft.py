@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -71,6 +72,9 @@ class StepValues(NamedTuple):
     component: tuple[str, ...] = ()
     predecessors: tuple[str, ...] = ()
     successors: tuple[str, ...] = ()
+    setup_skill: tuple[str, ...] = ()  # needed for the setup that is part of the step's time
+    step_name: str | None = None
+    step_family: str | None = None
 
 
 class Pace(NamedTuple):
@@ -107,6 +111,7 @@ class PartDraft:
     product: str | None = None
     components: list[tuple[str, Spot]] = field(default_factory=list)  # that its first step waits for
     descriptions: dict[str, dict[str, None]] = field(default_factory=dict)  # the texts under each label
+    step_families: dict[int, str] = field(default_factory=dict)  # by index, where setups go by cases
 
     def steps(self) -> list[list[Stop]]:
         """In route order, each with its options."""
@@ -115,8 +120,28 @@ class PartDraft:
             by_step.setdefault(stop.step, []).append(stop)
         return [by_step[step] for step in sorted(by_step)]
 
+    def step_names(self) -> list[str | None]:
+        """From the steps, or else the operations' ids. There are none if those repeat, or only count from 1."""
+        firsts = [stops[0].names for stops in self.steps()]
+        for given in zip(*firsts, strict=True):
+            names = list(map(_step_name, given))
+            if names == [str(number) for number in range(1, len(names) + 1)]:
+                break
+            if any(names) and len(set(names) - {None}) == len(names) - names.count(None):
+                return names
+        return []
+
+    def step_label(self, index: int) -> str | int:
+        return (self.step_names()[index:] or [None])[0] or index + 1
+
     def value(self, role: str, default: Any = None) -> Any:
         return self.values[role][0] if role in self.values else default
+
+
+@lru_cache(4096, typed=True)
+def _step_name(value: Any) -> str | None:
+    text = clean(text_of(value))
+    return text if 0 < len(text) <= limits.NAME_LENGTH and text.isprintable() else None
 
 
 def steps_named(route: list[list[Stop]], name: Any, is_operation: bool = False) -> list[list[Stop]]:

@@ -158,4 +158,4 @@ class ReportedRoute:
         return first
 
     def _assume(self, assumption: str, index: int) -> None:
-        self.draft.assumptions[assumption].append(f"{self.part} step {index + 1}")
+        self.draft.assumptions[assumption].append(f"{self.part} step {self.draft.part[self.part].step_label(index)}")

@@ -16,6 +16,7 @@ from cellsched.instances.formats.no_cells import ONLY_CELL, note_no_cells
 from cellsched.instances.formats.sheets.text import natural_order
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.notes import note
+from cellsched.instances.records import assign
 
 OUTSIDE_CELL = "Outside"
 _PART_KEYS = ("due", "release", "earliness_cost", "tardiness_cost", "move_time")
@@ -56,6 +57,14 @@ def parts_of(draft: Draft, builder: RouteBuilder, cells: set[str], keeps_familie
     return parts
 
 
+def name_steps(draft: Draft, parts: list[Part]) -> None:
+    """By the export's own numbers, unless a column has named them."""
+    for part in parts:
+        if not any(step.name for step in part.route):
+            for step, name in zip(part.route, draft.part[part.name].step_names(), strict=False):
+                assign(step, name=name)
+
+
 def _part_keys(draft: Draft, part: PartDraft, builder: RouteBuilder, cells: set[str]) -> dict[str, Any]:
     keys = {key: _plain(part.values[key][0]) for key in _PART_KEYS if key in part.values}
     if "pin" in part.values:
@@ -76,7 +85,12 @@ def _plain(number: Decimal) -> Any:
 
 
 def machines_of(
-    draft: Draft, cells: Mapping[str, str], setups: SetupReader, calendars: ShopCalendars, keeps_families: bool
+    draft: Draft,
+    cells: Mapping[str, str],
+    setters: Mapping[str, list[str]],
+    setups: SetupReader,
+    calendars: ShopCalendars,
+    keeps_families: bool,
 ) -> dict[str, Machine]:
     fleet = draft.fleet
     machines = {}
@@ -89,7 +103,15 @@ def machines_of(
                 own_setups = setups.of_machine(name, copy)
             hours = calendars.of_machine(name, copy)
             is_unlimited = fleet.value(name, "count") == 0
-            machines[copy] = Machine(copy, cells[name], setups=own_setups, unlimited=is_unlimited, **families, **hours)
+            machines[copy] = Machine(
+                copy,
+                cells[name],
+                setups=own_setups,
+                unlimited=is_unlimited,
+                setup_needs=setters.get(name, ()),
+                **families,
+                **hours,
+            )
     return machines
 
 

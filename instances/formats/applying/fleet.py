@@ -21,6 +21,7 @@ class Fleet:
         self.names = Names("machine")
         self.listed: set[str] = set()  # by a table of machines
         self.values: dict[str, dict[str, tuple[Any, Spot]]] = defaultdict(dict)  # by role
+        self.setters: dict[str, list[tuple[str, Spot]]] = defaultdict(list)  # the skills that its setups need
         self.groups: dict[str, dict[str, None]] = defaultdict(dict)  # by folded name, as the tables have them
         self.given_groups = {folded(name): members for name, members in groups.items()}
         self.unlisted: dict[str, Spot] = {}  # those that a route names, though no table of machines does

@@ -15,7 +15,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 
 VALUES = (
     *("cell", "count", "family", "last_family", "efficiency", "changeover_time", "free_from", "is_outside", "skill"),
-    *MACHINE_TIMES,
+    *("setup_skill", *MACHINE_TIMES),
 )
 
 
@@ -54,6 +54,10 @@ def read_machine_values(sheet: Sheet, draft: Draft, machine: str, line: Line, co
             )
             for group in groups:
                 draft.fleet.groups[folded(text_of(group))][machine] = None
+        elif role == "setup_skill":
+            setters = draft.fleet.setters[draft.fleet.base_of(machine)]
+            known = () if spot.is_exact else [skill for skill, _ in setters]
+            setters += [(skill, spot) for skill in map(text_of, sheet.items(row, column)) if skill not in known]
         elif role == "is_outside":
             if is_marked(draft, spot, row):
                 send_outside(draft, machine, spot)

@@ -38,6 +38,8 @@ class People:
         self.needed: dict[str, Spot] = {}  # the skills that some step needs
         self.named: dict[str, Spot] = {}  # the resources that some step asks for by name
         self.attendance: dict[str, list[Attendance]] = defaultdict(list)  # by machine
+        self.setters: dict[str, list[str]] = {}  # by machine: the skills that its changeovers need
+        self.ticked: dict[str, bool] = {}  # whether a resource may hand over, where its row says so
         self._sheets: dict[Sheet, dict[int, str]] = {}  # each with its resources, by row
 
     def read(self, sheet: Sheet) -> None:
@@ -47,15 +49,17 @@ class People:
         for number, row in sheet.lines:
             with draft.noting_faults(sheet.place(number)):
                 name = resources[number] = self.names.list_in(row[key], Spot(sheet, number, key))
-                for column in sheet.all("skill", "skill_mark", "count"):
+                for column in sheet.all("skill", "skill_mark", "count", "handover"):
                     self._read_value(name, row, Spot(sheet, number, column))
 
     def _read_value(self, resource: str, row: Sequence[Any], spot: Spot) -> None:
         sheet = spot.sheet
         column = spot.column
-        if sheet.is_empty(row[column]):
+        if sheet.role(column) == "handover":
+            self.ticked[resource] = is_marked(self.draft, spot, row) or self.ticked.get(resource, False)
+        elif sheet.is_empty(row[column]):
             return
-        if sheet.role(column) == "count":
+        elif sheet.role(column) == "count":
             self.counts[resource] = int(self.draft.number(row[column], spot) or 1)
         elif sheet.role(column) == "skill_mark":
             if is_marked(self.draft, spot, row):
@@ -107,6 +111,7 @@ class People:
         for machine, values in fleet.values.items():
             for copy in fleet.copies(machine) if "skill" in values else ():
                 self.attendance[copy].append(Attendance(self.skill(*values["skill"]), False))
+        self.setters |= {machine: [self.skill(*given) for given in skills] for machine, skills in fleet.setters.items()}
         attending = [
             sheet for sheet in self._sheets if sheet.mapping.needed not in (None, NEVER) or sheet.mapping.setup_only
         ]
@@ -218,7 +223,8 @@ class People:
             by_column[spot.sheet, spot.column].append(Stray(name, spot, "skill", known))
         for (sheet, column), strays in by_column.items():
             names = [stray.name for stray in strays]
-            problem = f"steps need {listed(names)}, but no table says who has that skill or that name"
+            needing = "setups" if sheet.role(column) == "setup_skill" else "steps"
+            problem = f"{needing} need {listed(names)}, but no table says who has that skill or that name"
             problem += f" (there are {listed(known, 5)})" if known else ""
             given = sheet.fields[column].column
             without_these = replace(given, values={**given.values, **dict.fromkeys(names, "")})

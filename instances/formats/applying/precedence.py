@@ -69,7 +69,9 @@ class Precedence:
                 key: value for key, value in whole.values.items() if name == chain[0].part or key not in _OF_THE_WHOLE
             }
             self.draft.parts.declare(name, stops[0].spot)
-            self.draft.part[name] = replace(whole, stops=stops, values=values, components=whole.components * is_first)
+            self.draft.part[name] = replace(
+                whole, step_families={}, stops=stops, values=values, components=whole.components * is_first
+            )
         if branches := [name for name in names.values() if name not in self.routes]:
             self.draft.remarks.append(f"Routes branch, so these branches are components: {listed(branches, 5)}.")
 

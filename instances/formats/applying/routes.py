@@ -11,7 +11,7 @@ from cellsched.instances.errors import unknown
 from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, NeedRow, StepValues, Stop
 from cellsched.instances.formats.applying.facts import ReportedRoute
 from cellsched.instances.formats.applying.parts import quantity_of
-from cellsched.instances.formats.applying.people import OPERATOR, People
+from cellsched.instances.formats.applying.people import OPERATOR, Attendance, People
 from cellsched.instances.formats.applying.step_values import merged
 from cellsched.instances.formats.mapping.asking import column_answer
 from cellsched.instances.formats.mapping.questions import Question
@@ -47,7 +47,12 @@ class RouteBuilder:
         route = [self._options(stops, quantity) for stops in steps]
         if any(stop.report for stop in part_draft.stops):
             route = ReportedRoute(self.draft, part, steps, self.copies).operations(route)
-        has_more = part_draft.components or "transfer_time" in part_draft.values or self.people.attendance
+        has_more = (
+            part_draft.components
+            or part_draft.step_families
+            or "transfer_time" in part_draft.values
+            or self.people.attendance
+        )
         if has_more or any(stop.values is not NO_VALUES for stop in part_draft.stops):
             return self._with_needs_and_waits(part, steps, route)
         for stops, options in zip(steps, route, strict=True):
@@ -88,14 +93,16 @@ class RouteBuilder:
         route = []
         carried: Any = 0  # the wait that the step before has asked for
         values = NO_VALUES
+        families = self.draft.part[part].step_families
         for index, (stops, operation) in enumerate(zip(steps, planned, strict=True)):
             values = reduce(merged, (stop.values for stop in stops))
             components = [name for name, _ in self.draft.part[part].components] * (index == 0)
-            waits = {
+            keys = {
                 "lag": self.rounded(carried + (values.wait_before or 0)),
                 "release": values.not_before or 0,
                 "after": self._components([*components, *values.component]),
             }
+            keys |= {"name": values.step_name, "family": families.get(index, values.step_family)}
             carried = (values.wait_after or 0) + (values.transfer_time or self._transfer_time(part))
             ways = [
                 Way(copy, stop, self._own_needs(copy, stop, values))
@@ -104,9 +111,9 @@ class RouteBuilder:
                 for copy in self.copies[machine]
             ]
             if isinstance(operation, dict):
-                route.append(operation | waits | {"needs": self._crew(part, index, operation, ways, values)})
+                route.append(operation | keys | {"needs": self._crew(part, index, operation, ways, values)})
             else:
-                route.append(waits | self._choice(part, stops, operation, ways, values))
+                route.append(keys | self._choice(part, stops, operation, ways, values))
         if values.wait_after:  # the part is complete only after that wait
             route.append({"machine": ways[0].machine, "time": 0, "lag": self.rounded(values.wait_after)})
         return route
@@ -124,9 +131,10 @@ class RouteBuilder:
 
     def _own_needs(self, machine: str, stop: Stop, values: StepValues) -> tuple[NeedRow, ...]:
         """The size of a crew counts the first need that is the machine's or the row's."""
+        setters = [Attendance(skill, True) for skill in stop.values.setup_skill]
         attending = [
             NeedRow(Need(skill, self.rounded(stop.setup) if is_for_setup else None), None, stop.spot)
-            for skill, is_for_setup in self.people.attendance.get(machine, ())
+            for skill, is_for_setup in (*self.people.attendance.get(machine, ()), *setters)
             if stop.setup or not is_for_setup
         ]
         needs = (*attending, *stop.values.own_needs)
@@ -162,7 +170,7 @@ class RouteBuilder:
             if (name := row.resource or row.need.skill) in self.people.names.first_spot:
                 needs.append(Need(name, row.need.time))
             elif not is_over:
-                self.draft.assumptions[NOBODY].append(f"{part} step {index + 1}")
+                self.draft.assumptions[NOBODY].append(f"{part} step {self.draft.part[part].step_label(index)}")
         return needs
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -50,6 +51,11 @@ class Sheet:
     remarks: list[str] = field(default_factory=list)  # for the account of the reading
     questions: list[Question] = field(default_factory=list)  # that came up while it was prepared
     unused: dict[int, str] = field(default_factory=dict)  # by row: why it does not change the shop
+
+    @cached_property
+    def rows(self) -> dict[int, Sequence[Any]]:
+        """By their numbers, once it has been prepared."""
+        return dict(self.lines)
 
     def all(self, *roles: str) -> list[int]:
         return [index for index, field in enumerate(self.fields) if field.column.role in roles]

@@ -11,7 +11,9 @@ from cellsched.instances.formats.applying.assemblies import BillOfMaterial, link
 from cellsched.instances.formats.applying.calendars import ShopCalendars
 from cellsched.instances.formats.applying.completeness import count_unordered_routings, questions_on_idle_tables
 from cellsched.instances.formats.applying.conventions import conventions_of
+from cellsched.instances.formats.applying.describing import descriptions_of
 from cellsched.instances.formats.applying.draft import Draft
+from cellsched.instances.formats.applying.handover import who_hands_over
 from cellsched.instances.formats.applying.hours import HoursReader
 from cellsched.instances.formats.applying.machines import add_machine_times, read_machines
 from cellsched.instances.formats.applying.matrix import read_matrix
@@ -47,7 +49,6 @@ from cellsched.instances.records import assign
 from cellsched.instances.ticks import FREE, SEQUENCES
 from cellsched.instances.values import PLACES, as_number, rounded_down
 
-LONGEST_DESCRIPTION = 500
 _WITH_HOURS = (*WEEKLY_KINDS, *DATED_KINDS, "machines", "resources")
 
 
@@ -107,7 +108,7 @@ class ShopReader:
             *glance.dated_shift_lines(instance, calendars.known_until),
             *glance.lines_on_shop(instance, self.totals, sense.loads, draft.conventions.unit),
         )
-        add_sheet_facts(instance, reading=reading, descriptions=self._descriptions(instance), statuses=draft.statuses)
+        add_sheet_facts(instance, reading=reading, statuses=draft.statuses, **descriptions_of(draft, instance))
         if calendars.known_until is not None:
             add_sheet_facts(instance, shifts_known_until=float(calendars.known_until))
         return instance
@@ -172,9 +173,10 @@ class ShopReader:
                 raise InputError(problem)
 
     def _read_setups(self, copies: Mapping[str, list[str]]) -> SetupReader:
-        setups = SetupReader(self.draft)
+        setups = SetupReader(self.draft, self.people)
         for sheet in self.sheets["setups"]:
             setups.read(sheet)
+        setups.add_rules_of_cases()
         setups.check_size(copies)
         return setups
 
@@ -233,13 +235,17 @@ class ShopReader:
                 ROUNDED,
                 f"some times were rounded, as {PLACES} decimal places are kept; a finer --time-unit would keep more",
             )
-        machines = finishing.machines_of(draft, cells, setups, calendars, keeps_families)
+        machines = finishing.machines_of(draft, cells, self.people.setters, setups, calendars, keeps_families)
+        handing_over = who_hands_over(self.people)
         resources = [
-            Resource(name, skills, **calendars.of_resource(member)) for name, member, skills in self.people.members()
+            Resource(name, skills, **calendars.of_resource(member), handover=member in handing_over)
+            for name, member, skills in self.people.members()
         ]
         hours = calendars.of_shop()
         timing = draft.timing or implied_timing(list(machines.values()), parts, *hours.values(), now, resources)
         self._price_earliness(parts, timing)
+        if timing == "floor":
+            finishing.name_steps(draft, parts)
         return Instance(
             finishing.in_order(draft, machines, parts),
             parts,
@@ -263,11 +269,3 @@ class ShopReader:
         cost = None if cost is None else as_number(cost, "the earliness cost")
         for part in unpriced if cost is not None else ():
             assign(part, earliness_cost=cost)
-
-    def _descriptions(self, instance: Instance) -> dict[str, dict[str, str]]:
-        described = ((part.name, self.draft.part[part.name].descriptions) for part in instance.parts)
-        return {
-            name: {label: "; ".join(texts)[:LONGEST_DESCRIPTION] for label, texts in by_label.items()}
-            for name, by_label in described
-            if by_label
-        }

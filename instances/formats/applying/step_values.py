@@ -9,9 +9,9 @@ from cellsched.instances.errors import InputError
 from cellsched.instances.formats.applying.draft import Draft, NeedRow, StepValues
 from cellsched.instances.formats.applying.people import People
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.roles import LINKS, NEEDS, WAITS
+from cellsched.instances.formats.mapping.roles import LINKS, NEEDS, STEP_LABELS, WAITS
 from cellsched.instances.formats.sheets.table import Line
-from cellsched.instances.formats.sheets.text import text_of
+from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.needs import Needs
 from cellsched.instances.records import checked
 
@@ -21,7 +21,7 @@ class StepValueReader:
         self.sheet = sheet
         self.draft = draft
         self.people = people
-        self.columns = sheet.all(*NEEDS, *WAITS, *LINKS)
+        self.columns = sheet.all(*NEEDS, *WAITS, *LINKS, *STEP_LABELS, "setup_skill")
         # On a sheet of needs, the resource beside a skill says who met that need.
         self.names_who_met_it = sheet.mapping.holds == "steps" and bool(sheet.all("skill"))
 
@@ -35,6 +35,13 @@ class StepValueReader:
             with self.draft.noting_faults(spot):
                 if role in LINKS:
                     values[role] = tuple(map(text_of, self.sheet.items(row, column, is_list=True)))
+                elif role == "step_name":
+                    values[role] = text_of(row[column]) if spot.is_exact else clean(text_of(row[column]))
+                elif role == "step_family":
+                    values[role] = self.draft.families.list_in(row[column], spot)
+                elif role == "setup_skill":
+                    setters = (self.people.skill(item, spot) for item in self.sheet.items(row, column))
+                    values[role] = (*values.get(role, ()), *setters)
                 elif role == "resource" and self.names_who_met_it:
                     values[role] = self.people.known(row[column])
                 elif role in ("skill", "resource", "resources"):

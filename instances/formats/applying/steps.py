@@ -72,7 +72,9 @@ class StepsReader:
         step, operation, machine = (self._key(row, role) for role in ("step", "operation", "machine"))
         found = self._steps(part_draft.steps(), step, operation, machine)
         if not report and all(map(is_nothing, (step, operation, machine))):
-            found = found if values.needs else found[:1]  # a part's tool serves each step; its material, the first
+            found = (
+                found if values.needs or values.step_family else found[:1]
+            )  # a part's tool serves each step; its material, the first
         elif len(found) != 1:
             which = listed(text_of(value) for value in (step, operation, machine) if not is_nothing(value))
             raise InputError(f"{which or 'the row'} fits {counted(len(found), 'step')} of part {part!r}; name one")

@@ -1,7 +1,6 @@
 """Rules of real shops that a plan cannot keep yet. A reading names them, so that nobody takes them to be kept."""
 
 NO_PAUSE = "work that must not pause"
-SETTERS = "setters, who do the changeovers"
 OVENS = "ovens, which take several orders in one load"
 STOCK = "stock of material"
 CONTAINERS = "containers, in which part of a lot moves on early"

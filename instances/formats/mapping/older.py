@@ -6,7 +6,7 @@ from typing import Any
 from cellsched.instances.calendar import NO_ZONE
 from cellsched.instances.formats.mapping.column import START
 from cellsched.instances.formats.mapping.left_out import is_for_lists
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, NEEDS
 from cellsched.instances.formats.mapping.shop_mapping import ShopMapping
 from cellsched.instances.formats.sheets.settings import FORMATS
 
@@ -20,6 +20,8 @@ def upgrade_mapping(mapping: ShopMapping) -> None:
         mapping.shop |= _OLDER_SETTINGS
     mapping.shop.setdefault("zone", NO_ZONE)
     for table in mapping.tables.values():
+        if table.holds == "resources" or any(column.role in NEEDS for column in table.columns.values()):
+            table.handover = bool(table.handover)
         for label, column in table.columns.items():
             if column.role == DESCRIPTION and not column.formula and not is_for_lists(label):
                 table.columns[label] = replace(column, role=IGNORE)

@@ -17,7 +17,8 @@ PART_VALUES = (
 NEEDS = ("skill", "resource", "resources", "crew_size", "needed_for")
 WAITS = ("wait_before", "wait_after", "transfer_time", "not_before")
 LINKS = ("component", "predecessors", "successors")
-ONLY_UNDER_FLOOR = (*NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside", "last_step_done")
+STEP_LABELS = ("step_name", "step_family")
+ONLY_UNDER_FLOOR = ("setup_skill", *NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside", "last_step_done")
 
 DURATIONS = (
     *("time", "total_time", "setup_time", "extra_time", "outside_time", "machine_time", "option_time", "setup_to"),
@@ -39,6 +40,7 @@ MACHINE_TIMES = ("setup_time", "extra_time", "pieces_per_cycle")  # of a machine
 # A table may have several columns of these.
 REPEATABLE = (
     *(DESCRIPTION, IGNORE, "order", "machines", "group", "skill", "resource", "extra_time", "move_time", "day"),
+    "setup_skill",
     *HEADED_BY_NAMES,
 )
 
@@ -46,6 +48,7 @@ _OPERATION = (
     *(*KEYS, "step", "operation", *MACHINE_NAMES, "machine_mark", "group", "cell", "count", *RUN_TIMES, "machine_time"),
     *("setup_time", "extra_time", "outside_time", "is_outside", "pieces_per_cycle", "base_quantity", "efficiency"),
     *("batch_time", "is_total", "unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
+    *(*STEP_LABELS, "setup_skill"),
 )
 _PART = (*KEYS, *PART_VALUES, "transfer_time", "component", "status", "quantity_done", "quantity_left")
 _WEEK = ("days", "day", "from", "to", "period", "time", "hours_per_day", "break_from", "break_to")
@@ -67,19 +70,31 @@ KINDS = {
     "parts": Kind(_PART, (KEYS,)),
     "products": Kind(("product", *PART_VALUES, "transfer_time"), (("product",),)),
     "steps": Kind(
-        ("part", "step", "operation", "machine", "option_number", "fixed", *REPORTS, *NEEDS, *WAITS, *LINKS),
+        (
+            "part",
+            "step",
+            "operation",
+            "machine",
+            "option_number",
+            "fixed",
+            *REPORTS,
+            *NEEDS,
+            *WAITS,
+            *LINKS,
+            *STEP_LABELS,
+        ),
         (("part", "operation"),),
     ),
     "bill of material": Kind(("product", "component", "quantity"), (("product",), ("component",))),
     "machines": Kind(
         (
             *("machine", "group", "group_mark", "cell", "cell_mark", "count", "family", "last_family", "efficiency"),
-            *("is_outside", "changeover_time", "skill", "free_from", "pattern", *MACHINE_TIMES, *_WEEK),
+            *("is_outside", "changeover_time", "skill", "setup_skill", "free_from", "pattern", *MACHINE_TIMES, *_WEEK),
         ),
         (("machine",),),
     ),
-    "resources": Kind(("resource", "skill", "skill_mark", "count", "pattern", *_WEEK), (("resource",),)),
-    "setups": Kind(("machine", "from", "to", "time", "setup_to"), (("time", "setup_to"),)),
+    "resources": Kind(("resource", "skill", "skill_mark", "count", "handover", "pattern", *_WEEK), (("resource",),)),
+    "setups": Kind(("machine", "from", "to", "case", "time", "setup_to", "setup_skill"), (("time", "setup_to"),)),
     "shifts": Kind(_HOURS, (("from", "period", "day", "pattern", "hours_per_day"),)),
     "daily breaks": Kind(_HOURS, (("from", "period", "day"),)),
     "dated shifts": Kind((*_HOURS, *BY_DATE_AND_WORKER), (("date", "from"),)),

@@ -68,6 +68,7 @@ class TableMapping(MappingRecord):
     # For how long a resource is needed at a machine that its skill names.
     needed: Annotated[str, word_among(NEEDED)] | None = None
     setup_only: Names | None = None  # the machines at which it is needed for the setup, whatever `needed` says
+    handover: Truth | None = None  # the resources that it lists or names are people. By default its words tell
     unordered: Annotated[str, word_among(UNORDERED)] | None = None  # for a component with a routing but no order
     unmatched: Annotated[str, word_among(UNMATCHED)] | None = None  # for a row with a name that the other table lacks
     hidden_rows: Annotated[str, word_among(HIDDEN_ROWS)] | None = None  # for those that are hidden or filtered out

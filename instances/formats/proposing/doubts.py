@@ -41,6 +41,7 @@ def check_known_columns(sketch: Sketch, book: SketchBook) -> None:
         "status": _check_status,
         "days": _check_days,
         "time": _check_length,
+        "family": _check_family,
         "release": _check_release,
         "move_time": _check_move_time,
         "pattern": _check_patterns,
@@ -174,6 +175,13 @@ def _check_patterns(sketch: Sketch, column: int, book: SketchBook) -> None:
     if is_unlinked and are_alternatives and not sketch.has("machine", "resource"):
         problem = "these may be patterns to choose from, but no table says which machine works which"
         sketch.ask(column, problem, ("if the whole shop works all these hours", IGNORE))
+
+
+def _check_family(sketch: Sketch, column: int, book: SketchBook) -> None:
+    """Where the parts have a family of their own, or several along their routes, it is the step's."""
+    parts_have_one = any(other.has("family") for other in book.of_kind("orders", "parts", "products"))
+    if (parts_have_one or _varies_within_a_part(sketch, column)) and sketch.can_take("step_family"):
+        sketch.reassign(column, "step_family")
 
 
 def _check_release(sketch: Sketch, column: int, book: SketchBook) -> None:

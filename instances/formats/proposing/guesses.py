@@ -26,7 +26,7 @@ MANY_STEPS = 4
 _WANTED = {  # beside those that a kind requires
     "operations": (KEYS, (*MACHINE_NAMES, "machine_mark"), (*RUN_TIMES, "machine_time")),
     "orders": (("product",), ("part", "order", "label")),
-    "setups": (("from",), ("to", "setup_to")),
+    "setups": (("from", "case"), ("to", "setup_to", "case")),
 }
 _USUAL = {  # for a column of which nothing else is known
     "numbers": ("quantity", "setup_time", "extra_time", "step", "count", "hours_per_day", "machine_time"),

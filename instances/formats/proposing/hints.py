@@ -6,12 +6,13 @@ from functools import lru_cache
 from cellsched.instances.formats.mapping import later_rules
 from cellsched.instances.formats.sheets.headings import words_of
 from cellsched.instances.formats.sheets.phrases import UNIT_WORDS
+from cellsched.instances.formats.sheets.vocabulary import PEOPLE, TOOLS
 
 _TIME = r"times?|durations?|\w*zeit|dauer|temps|durée|tiempo|tempo|durata|"
 _TIME += "|".join(word for word in UNIT_WORDS if len(word) > 1)
 _PIECES = r"qty|quantity|pieces|pcs|units|demand|menge|anzahl|quantit[éà]|cantidad|quantidade|количество|数量"
 _MACHINE = r"machines?|work ?cent(er|re)s?|wc|equipment|(work)?stations?|resources?|line|process|department"
-_PEOPLE = r"operators?|employees?|workers?|persons?|people|staff|crew|tools?|fixtures?|jigs?|dies?|moulds?|who"
+_PEOPLE = "|".join(f"{word}s?" for word in (*PEOPLE, *TOOLS))
 _STOP = r"breaks?|holidays?|down( ?times?)?|maintenance|clos(ures?|ed)|breakdowns?|absences?|leave|outages?|lunch|meal"
 _STOP += r"|shut ?downs?|pauses?|off|repairs?|disruptions?|unavailab\w+"
 
@@ -38,6 +39,7 @@ _COLUMNS = {
     r"per batch": "batch_time extra_time",
     r"move|transfer|transport": "move_time",
     r"tear ?down|clean\w*|(un)?load(ing)? time": "extra_time",
+    r"setters?|fitters?|set ?up (person|operator|crew|by)": "setup_skill",
     r"set ?ups?|set (hours|hrs|time)|change ?overs?|prep\w*|rüst\w*": "setup_time",
     r"fixed (time|duration)": "is_total extra_time",
     r"batch (size|qty|quantity)|capacity": "pieces_per_cycle batch_size quantity count hours_per_day",
@@ -90,7 +92,6 @@ _TITLES = {
 }
 _LATER_RULES = {
     r"interrupt\w*|pre ?empt\w*|unbroken|continuous|splittable|pausable": later_rules.NO_PAUSE,
-    r"setters?|fitters?|setting|set ?up (person|operator|crew|by)": later_rules.SETTERS,
     r"(batch|oven|furnace|kiln) (\w+ )?(size|capacity|qty|quantity|load)|capacity|m 2|area": later_rules.OVENS,
     r"containers?|transfer (batch|lot|qty|quantity)|overlap\w*|send ahead": later_rules.CONTAINERS,
     r"stock|inventory|on hand|purchase\w*|deliveries|sheets?$": later_rules.STOCK,

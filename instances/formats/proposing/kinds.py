@@ -14,10 +14,11 @@ from cellsched.instances.formats.mapping.shop_mapping import ALL, EXAMPLE_MACHIN
 from cellsched.instances.formats.proposing.book import SketchBook
 from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in, names_a_stop, says
 from cellsched.instances.formats.proposing.sketch import Sketch
+from cellsched.instances.formats.sheets.cases import case_of
 from cellsched.instances.formats.sheets.headings import heading_key, kind_titled
 from cellsched.instances.formats.sheets.notation import is_date, is_number, is_whole_day, rough_number, without_midnight
 from cellsched.instances.formats.sheets.phrases import ANY_FAMILY, clock_of, day_named, is_clock, is_period
-from cellsched.instances.formats.sheets.text import folded
+from cellsched.instances.formats.sheets.text import folded, text_of
 from cellsched.instances.shifts import DAYS, as_shifts, week_mask
 
 LEAST_MINUTES = 60  # of the longest shift
@@ -69,11 +70,19 @@ def _holds_setups(sketch: Sketch, hinted: str | None) -> bool:
     if square_key(sketch) is not None:
         return True
     is_of_hours = hinted in _HOURS_TITLES or any(is_clock(edge) or is_date(edge) for edge in _edges(sketch))
-    is_by_family = sketch.likely("to") or (hinted == "setups" and sketch.sure("family"))
+    is_by_family = sketch.likely("to") or (hinted == "setups" and (sketch.sure("family") or _case_columns(sketch)))
     has_time = sketch.likely("time", "setup_time")
     return bool(
         is_by_family and has_time and not is_of_hours and (hinted == "setups" or not sketch.sure(*KEYS, "step"))
     )
+
+
+def _case_columns(sketch: Sketch) -> list[int]:
+    return sketch.all("case") or [
+        column
+        for column in sketch.unknown()
+        if sketch.table.all_are(column, lambda value: case_of(text_of(value)) is not None)
+    ]
 
 
 def _settle_setups(sketch: Sketch, titled: str | None) -> None:
@@ -89,7 +98,10 @@ def _settle_setups(sketch: Sketch, titled: str | None) -> None:
     sketch.settle("setups", is_sure=bool(titled or is_headed))
 
 
-def assign_square(sketch: Sketch) -> None:
+def assign_setup_layout(sketch: Sketch) -> None:
+    """A list of cases, or a matrix."""
+    for column in _case_columns(sketch)[:1]:
+        sketch.ask(column, "these read like cases", "case", suggests=True)
     if not sketch.has("time", "to") and (key := square_key(sketch)) is not None:
         sketch.assign(key, "from")
         for column in sketch.sure(*_MACHINES)[:1]:

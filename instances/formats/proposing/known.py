@@ -29,12 +29,13 @@ _ROLES = {
 }
 _IN_KIND: dict[str, Mapping[str, tuple[str, ...]]] = {
     **{kind: {"group": (), "count": (), "quantity": ("quantity",)} for kind in ("operations", "lookup")},
-    "steps": dict.fromkeys(KEYS, ("part",)),
+    "steps": dict.fromkeys(KEYS, ("part",)) | {"family": ("step_family",)},
     "bill of material": dict.fromkeys((*KEYS, "assembly", "parent"), ("product",)),
     "machines": {"setup_time": ()},
     "resources": {"machine": ("resource", "skill"), "machines": ("skill",), "work_center": ("skill",)},
     **{kind: {"shift": ()} for kind in ("downtime", "overtime")},
-    "setups": {"setup_time": ("time",), "group": ("machine",), "family": ("to",)},
+    "setups": {"setup_time": ("time",), "group": ("machine",), "family": ("to",)}
+    | dict.fromkeys(("resource", "skill"), ("setup_skill",)),
 }
 _LAST = ("work_center", "stage", "operation_name", "machines")  # their roles depend on those of the others
 _MOVE_IN_CELL = re.compile(r"\s*(?:move|transfer)[\s_]*time(?: in |[\s_:]+(?:in[\s_]+)?|(?=[(\[]))(.+)", re.I | re.S)
@@ -91,8 +92,12 @@ def _check_twin(sketch: Sketch, first: int, second: int) -> None:
     role = sketch.columns[first].role
     pairs = {(row[first], row[second]) for _, row in sketch.table.lines}
     is_one_to_one = len({a for a, _ in pairs}) == len({b for _, b in pairs}) == len(pairs)
-    if all(a == b for a, b in pairs) or (role == "step" and _order_alike(sketch, first, second)):
+    if all(a == b for a, b in pairs):
         sketch.assign(second, IGNORE)
+    elif role == "step" and _order_alike(sketch, first, second):
+        names = sketch.table.names(second)
+        only_counts = names == {str(number) for number in range(1, len(names) + 1)}
+        sketch.assign(second, IGNORE if only_counts or not sketch.can_take("step_name") else "step_name")
     elif role in ("machine", "cell", "family", "resource") and is_one_to_one:
         sketch.assign(second, "group" if sketch.holds == "machines" and role == "machine" else IGNORE)
     else:

@@ -99,7 +99,7 @@ def _propose_the_rest(book: SketchBook, choices: Choices) -> None:
     for sketch in rest:
         _check_given_roles(sketch, choices)
         if sketch.holds == "setups":
-            kinds.assign_square(sketch)
+            kinds.assign_setup_layout(sketch)
         elif sketch.holds == "machines":
             matrices.assign_corner(sketch, "machine")
         assign_known(sketch)

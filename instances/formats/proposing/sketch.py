@@ -51,8 +51,10 @@ class Sketch:
             return not values or any(
                 is_amount(value) or value == UNLIMITED or str(value).endswith("%") for value in values
             )
-        if meaning.startswith("is_") or meaning.endswith("_mark"):
+        if meaning.startswith("is_") or meaning.endswith("_mark") or meaning == "handover":
             return None not in map(mark_of, values)
+        if meaning == "setup_skill":
+            return not values or not (self.are_numbers(column) or None not in map(mark_of, values))
         if meaning in ("unit", "setup_unit"):
             return any(map(unit_named, values))
         is_of_hours = meaning in ("from", "to", "break_from", "break_to", "days", IGNORE)

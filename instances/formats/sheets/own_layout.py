@@ -22,7 +22,7 @@ _FAMILIES = {"Family": "family", "Last family": "last_family"}
 _NEED = {"Skill": "skill", "Needed for": "needed_for", "Option": "option_number", "Resource": "resource"}
 
 CREW_SHEETS = {  # any workbook may have these
-    "Resources": SheetLayout("resources", {"Resource": "resource", "Skill": "skill"}, 2),
+    "Resources": SheetLayout("resources", {"Resource": "resource", "Skill": "skill", "Handover": "handover"}, 2),
     "Resource shifts": SheetLayout("shifts", {"Resource": "resource", **_SPAN, "Days": "days"}, 3),
     "Absences": SheetLayout("downtime", {"Resource": "resource", **_SPAN}, 3),
     "Overtime": SheetLayout("overtime", {**_SPAN, "Machine": "machine", "Resource": "resource"}, 2),
@@ -47,5 +47,7 @@ SHEETS = {
     "Setups": SheetLayout("setups", {"Machine": "machine", **_SPAN, "Time": "time"}, 4),
     "Shifts": SheetLayout("shifts", {"Days": "days", **_SPAN, "Machine": "machine"}, 3),
     "Downtime": SheetLayout("downtime", {**_SPAN, "Machine": "machine"}, 2),
+    "Steps": SheetLayout("steps", _STEP | {"Name": "step_name", "Family": "step_family"}, 2),
+    "Setup needs": SheetLayout("machines", {"Machine": "machine", "Skill": "setup_skill"}, 2),
     **CREW_SHEETS,
 }

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from cellsched.instances.calendar import as_due_date
+from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.sheets.own_layout import CREW_SHEETS, SHEETS
 from cellsched.instances.formats.sheets.phrases import ALWAYS, NEVER, UNLIMITED
@@ -20,6 +21,8 @@ from cellsched.instances.values import Number
 
 
 def write_workbook(instance: Instance, path: StrPath) -> None:
+    for part in (part for part in instance.parts if any(step.begun or step.changeover for step in part.route)):
+        raise InputError(f"part {part.name!r} is being handed over or set up, which no sheet can state; write JSON")
     by_cell = instance.cells if any(isinstance(part.move_time, Mapping) for part in instance.parts) else ()
     calendar, on_floor, groups = instance.calendar, instance.timing == "floor", _machine_groups(instance)
     shown_as = {
@@ -139,7 +142,11 @@ def _add_crew_sheets(book: Book, instance: Instance) -> None:
     overtime += [(span, None, resource.name) for resource in resources for span in resource.overtime]
     shifts = (row for resource in resources for row in _shift_rows(resource.name, resource.shifts))
     rows: dict[str, Iterable[Sequence[Any]]] = {
-        "Resources": ((resource.name, skill or None) for resource in resources for skill in resource.skills or [""]),
+        "Resources": (
+            (resource.name, skill or None, "yes" if resource.handover else None)
+            for resource in resources
+            for skill in resource.skills or [""]
+        ),
         "Resource shifts": ((name, begin, end, days) for days, begin, end, name in shifts),
         "Absences": (
             (resource.name, *_span_cells(instance, span)) for resource in resources for span in resource.breaks
@@ -169,6 +176,11 @@ def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Mac
     ]
     setups = ((name, *setup) for name, copies in groups.items() for setup in copies[0].setups)
     book.add_sheet("Setups", SHEETS["Setups"].headings(), setups)
+    setters = ((name, skill) for name, copies in groups.items() for skill in copies[0].setup_needs)
+    book.add_sheet("Setup needs", SHEETS["Setup needs"].headings(), setters)
+    steps = ((part.name, number, step) for part in instance.parts for number, step in enumerate(part.route, 1))
+    labels = ((part, number, step.name, step.family) for part, number, step in steps if step.name or step.family)
+    book.add_sheet("Steps", SHEETS["Steps"].headings(), labels)
     book.add_sheet(
         "Shifts",
         SHEETS["Shifts"].headings(),

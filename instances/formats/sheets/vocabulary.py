@@ -7,6 +7,8 @@ SUFFIXES = ("name", "id", "no", "nr", "num", "number", "code")  # one may follow
 PREFIXES = ("planned", "std", "standard", "est", "estimated")  # one may stand before a time or a quantity
 PIECES = ("piece", "pieces", "pc", "pcs", "unit", "units", "each", "ea", "part", "parts")
 WHOLE_LOT = ("lot", "order", "job")
+PEOPLE = ("operator", "employee", "worker", "person", "people", "staff", "crew", "who")  # each also in the plural
+TOOLS = ("tool", "fixture", "jig", "die", "mould")
 
 NAMES = {
     "order": "order, orders, work order, works order, production order, prod order, shop order, manufacturing order, "
@@ -30,6 +32,7 @@ NAMES = {
     "pattern": "pattern, shift pattern, shift model, calendar",
     "resource": "operator, employee, worker, person, tool, fixture",
     "skill": "skill, skills, operator skill, qualification",
+    "setup_skill": "setter, setup skill, setup person, setup operator, setup by",
     "assembly": "assembly, parent item",
     "component": "component, child item",
     "parent": "parent order, parent wo, goes into",
@@ -67,6 +70,7 @@ OTHERS = {
     "priority": "priority, prio",
     "unit": "time unit",
     "is_working": "is working, working, working day",
+    "handover": "handover",
     "count": "count, machine count, number of machines, no of machines",
     "efficiency": "efficiency",
     "base_quantity": "base quantity, base qty",

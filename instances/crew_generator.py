@@ -10,6 +10,7 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.needs import Need
 from cellsched.instances.operations import Operation, Option
+from cellsched.instances.shifts import Shift
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import as_count, check_range
 
@@ -18,6 +19,7 @@ ATTENDED_SHARE, AT_FIRST_SHARE, TOOL_SHARE = 0.8, 0.5, 0.1  # of the operations
 ABSENT_SHARE = 0.2  # of the people miss some hours, in a shop with shifts
 REACH = 8  # a component goes into one of so many parts after it
 SHARED_SHARE, UNDATED_SHARE = 0.1, 0.5  # of the components go into two assemblies; have no due date
+SETTING = "setting"  # the skill that the setups of every other machine need
 SUBCONTRACTOR = "Subcontractor"
 SATURDAY_MORNING = 5 * 1440, 5 * 1440 + 360  # in minutes from Monday 06:00
 
@@ -27,8 +29,15 @@ class CrewFeatures(NamedTuple):
     tools: int
     assemblies: float
     waits: float
+    handover: bool
+    setters: int
 
-    def check(self, sequence: str) -> None:
+    def check(self, sequence: str, families: int) -> None:
+        as_count(self.setters, "setters", 0, limits.RESOURCES // 2)
+        if self.setters and not families:
+            raise InputError("setters do the setups between families; give their number, with --families")
+        if self.handover and not self.people:
+            raise InputError("handover is between people; give their number, with --people")
         as_count(self.people, "people", 0, limits.RESOURCES // 2)
         as_count(self.tools, "tools", 0, limits.RESOURCES // 2)
         check_range(self.assemblies, "assemblies", 0, 1)
@@ -39,7 +48,14 @@ class CrewFeatures(NamedTuple):
 
 def with_crew_features(shop: Instance, features: CrewFeatures, rng: random.Random) -> Instance:
     skills = [f"skill {number + 1}" for number in range(-(-features.people // PEOPLE_PER_SKILL))]
-    people = [_person(number, skills, shop, rng) for number in range(features.people)]
+    people = [_person(number, skills, shop, features.handover, rng) for number in range(features.people)]
+    setters = [
+        Resource(f"Setter {number + 1}", [SETTING], shifts=_shift(number, shop)) for number in range(features.setters)
+    ]
+    machines = [
+        replace(machine, setup_needs=[SETTING]) if setters and index % 2 == 0 else machine
+        for index, machine in enumerate(shop.machines)
+    ]
     tools = [Resource(f"Tool {number + 1}", shifts=()) for number in range(features.tools)]
     skill_at = {
         machine.name: skills[k * len(skills) // len(shop.machines)] for k, machine in enumerate(shop.machines) if skills
@@ -59,21 +75,25 @@ def with_crew_features(shop: Instance, features: CrewFeatures, rng: random.Rando
     parts = [replace(part, route=list(map(operation, part.route))) for part in shop.parts]
     return replace(
         shop,
-        machines=[*shop.machines, *[Machine(SUBCONTRACTOR, shop.cells[-1], unlimited=True)] * bool(features.waits)],
-        resources=people + tools,
+        machines=[*machines, *[Machine(SUBCONTRACTOR, shop.cells[-1], unlimited=True)] * bool(features.waits)],
+        resources=people + setters + tools,
         parts=_with_assemblies(parts, features.assemblies, rng),
         overtime=[SATURDAY_MORNING] if features.waits and shop.shifts else (),
     )
 
 
-def _person(number: int, skills: list[str], shop: Instance, rng: random.Random) -> Resource:
+def _person(number: int, skills: list[str], shop: Instance, handover: bool, rng: random.Random) -> Resource:
     """Each works one of the shop's shifts, and may also have the next skill."""
     first = number % len(skills)
     learnt = [skills[first], *[skills[(first + 1) % len(skills)]] * (rng.random() < 0.5)]
-    shifts = [shop.shifts[number // len(skills) % len(shop.shifts)]] if len(shop.shifts) > 1 else None
+    shifts = _shift(number // len(skills), shop)
     absent = rng.randrange(3000) if shop.shifts and rng.random() < ABSENT_SHARE else None
     breaks = [] if absent is None else [(absent, absent + rng.randint(60, 480))]
-    return Resource(f"Operator {number + 1}", learnt, shifts=shifts, breaks=breaks)
+    return Resource(f"Operator {number + 1}", learnt, shifts=shifts, breaks=breaks, handover=handover)
+
+
+def _shift(turn: int, shop: Instance) -> list[Shift] | None:
+    return [shop.shifts[turn % len(shop.shifts)]] if len(shop.shifts) > 1 else None
 
 
 def _with_waits(step: Operation, share: float, rng: random.Random) -> Operation:

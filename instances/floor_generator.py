@@ -29,10 +29,11 @@ class FloorFeatures(NamedTuple):
     shifts: int
     fixed: float
     sequence: str
+    step_families: float
 
     @property
     def are_asked(self) -> bool:
-        return self != (0, 0, 0, 0, FREE)
+        return self != (0, 0, 0, 0, FREE, 0)
 
     def check(self) -> None:
         check_range(self.options, "options", 0, 1)
@@ -40,6 +41,9 @@ class FloorFeatures(NamedTuple):
         as_count(self.shifts, "shifts", 0, len(SHIFTS))
         check_range(self.fixed, "fixed", 0, 1)
         check_choice("sequence", self.sequence, SEQUENCES)
+        check_range(self.step_families, "step families", 0, 1)
+        if self.step_families and not self.families:
+            raise InputError("step families are drawn from the families; give their number, with --families")
         if self.sequence == GROUPS and not self.families:
             raise InputError("the sequence groups keeps families together; give their number, with --families")
 
@@ -61,6 +65,8 @@ def with_floor_features(instance: Instance, features: FloorFeatures, rng: random
         if rng.random() < features.fixed and (first := plain.route[0]).machine not in busy:
             route[0] = replace(first, fixed=rng.randrange(NOW))
             busy.add(first.machine)
+        for index, step in enumerate(route if features.step_families else ()):
+            route[index] = replace(step, family=rng.choice(families) if rng.random() < features.step_families else None)
         due = round((plain.due or 0) * (SETUP_STRETCH if families else 1))
         family = families[int(plain.name[1:]) % len(families)] if families else None
         return replace(plain, route=route, family=family, due=hours.end_at(due) if hours and due > 0 else due)

@@ -44,6 +44,9 @@ def generate(
     tools: int = 0,
     assemblies: float = 0,
     waits: float = 0,
+    handover: bool = False,
+    setters: int = 0,
+    step_families: float = 0,
 ) -> Instance:
     """A random shop. Any of the arguments after `seed` makes it a floor shop.
 
@@ -80,6 +83,12 @@ def generate(
     waits
         The share of operations with a lag. Some others then have a release or can go to an unlimited machine, and a
         shop with shifts has overtime.
+    handover
+        Whether the operators hand their work over.
+    setters
+        Their number. The setups of every other machine need one.
+    step_families
+        The share of operations with a family of their own.
     """
     as_count(parts, "parts", 1, limits.PARTS)
     as_count(machines, "machines", 1, limits.MACHINES)
@@ -88,10 +97,10 @@ def generate(
     check_range(tardiness_factor, "the tardiness factor", 0, 1)
     check_range(due_range, "the due range", 0, 2)
     check_choice("route order", route_order, ROUTE_ORDERS)
-    features = FloorFeatures(options, families, shifts, fixed, sequence)
-    further = CrewFeatures(people, tools, assemblies, waits)
+    features = FloorFeatures(options, families, shifts, fixed, sequence, step_families)
+    further = CrewFeatures(people, tools, assemblies, waits, handover, setters)
     features.check()
-    further.check(sequence)
+    further.check(sequence, families)
     timing = _timing_for(timing, features, further)
     rng = random.Random(as_count(seed, "seed", 0))
     machine_list = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]

@@ -52,6 +52,9 @@ def generate(
     tools: Annotated[int, option("Floor: number of tools.", "N")] = 0,
     assemblies: Annotated[float, option("Floor: share of parts that are components of others.", "X")] = 0,
     waits: Annotated[float, option("Floor: share of operations with a lag. It also adds a subcontractor.", "X")] = 0,
+    handover: Annotated[bool, typer.Option("--handover", help="Floor: the operators hand their work over.")] = False,
+    setters: Annotated[int, option("Floor: number of setters, whom half of the machines need.", "N")] = 0,
+    step_families: Annotated[float, option("Floor: share of operations with a family of their own.", "X")] = 0,
     seed: Seed = 0,
     suite: Annotated[
         str | None, choice("Write a named suite, and ignore the options above.", ("small", "large"))
@@ -66,6 +69,7 @@ def generate(
             parts, machines, cells, outside=outside, tardiness_factor=tardiness_factor, due_range=due_range,
             route_order=route_order, timing=timing, seed=seed, options=options, families=families, shifts=shifts,
             fixed=fixed, sequence=sequence, people=people, tools=tools, assemblies=assemblies, waits=waits,
+            handover=handover, setters=setters, step_families=step_families,
         )  # fmt: skip
         write_instance(shop, output)
         return

@@ -28,6 +28,9 @@ from cellsched.results.solution import Solution
 Form = TypeVar("Form")
 
 
+Smoothing = Callable[[Budget, np.random.Generator], None]
+
+
 class SolutionArrays(NamedTuple):
     """What an `Evaluator` is called with: integer arrays with a row for each solution."""
 
@@ -108,6 +111,9 @@ class Space(Protocol[Form]):
 
     def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
         """Of the `pareto` search. Where that has a choice of searches, the `portfolio` names those that it may use."""
+
+    def smoothing(self, portfolio: Collection[str] | None = None) -> Smoothing | None:
+        """What makes the solution that is to be recommended easier to run, if anything can."""
 
     def move_set(self) -> MoveSet:
         """For the paper's algorithm and NSGA-II, seeded from the front. From now on, the front follows its own."""

@@ -22,6 +22,7 @@ from cellsched.pipelines.tracker import Tracker
 
 BOUND_SHARES = 0.1, 0.03  # for one objective, and for a front
 PARTS_WITHOUT_PRICES = 12  # up to here the engines prove the least tardiness at once
+SMOOTHING_SHARE = 0.05
 WARM_START_SHARE = 0.15
 WARM_START_EVALUATIONS = 2000  # times the square of the number of parts
 OWN_WARM_START_EVALUATIONS = 60  # likewise with a user's functions, which are far slower
@@ -52,6 +53,24 @@ def search(
             with tracker.stage(name + turn.suffix):
                 share = budget.share(turn.share) if turn.share < 1 else budget
                 tracker.search_work += turn.search(share, rng, threads, tracker.room) or []
+
+
+def search_and_smooth(
+    tracker: Tracker, rng: np.random.Generator, threads: int, portfolio: Collection[str] | None = None
+) -> None:
+    """With all that is left. A proof ends the run's budget, so smoothing has one of its own."""
+    budget = tracker.budget
+    if (smooth := tracker.space.smoothing(portfolio)) is None:
+        return search(tracker, budget, rng, threads, portfolio=portfolio)
+    search(tracker, budget.share(1 - SMOOTHING_SHARE), rng, threads, portfolio=portfolio)
+    rest = budget.rest(2 * SMOOTHING_SHARE)
+    if not tracker.is_cancelled and not rest.spent():
+        with tracker.stage("fewer changeovers"):
+            rest.listen(lambda: rest.stop() if tracker.is_cancelled else budget.poll())
+            smooth(rest, rng)
+            budget.charge(rest.used)
+    if budget.evaluations is not None:  # a small shop is smooth before they are spent
+        search(tracker, budget, rng, threads, portfolio=portfolio)
 
 
 def bound_by_prices(tracker: Tracker, budget: Budget) -> None:

@@ -70,6 +70,12 @@ class Budget:
         child._parent = self
         return child
 
+    def rest(self, most: float) -> "Budget":
+        """What is left, up to a share of the whole. It stands alone, and so goes on where this one was stopped."""
+        if self.evaluations is None:
+            return Budget(min(self.seconds_left, most * self.seconds))
+        return Budget(self.seconds_left, min(self.evaluations_left, int(most * self.evaluations)))
+
     def stop(self) -> None:
         self._stopped = True
 

@@ -63,6 +63,9 @@ class OwnSpace(ABC):
     @abstractmethod
     def most_solutions(self, checkable: float) -> float: ...
 
+    def smoothing(self, portfolio: Collection[str] | None = None) -> None:
+        return None
+
     def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
         return [SearchTurn(" by NSGA-II", 1, self.search)]
 

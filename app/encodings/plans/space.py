@@ -42,6 +42,9 @@ class PlanSpace:
     def replace(self, forms: list[Row]) -> None:
         self.front.replace(as_rows(forms), None)
 
+    def smoothing(self, portfolio: Collection[str] | None = None) -> None:
+        return None
+
     def turns(self, portfolio: Collection[str] | None = None) -> list[SearchTurn]:
         return [SearchTurn("", 1, partial(pareto, self.front, ticks_of(self.instance)))]
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from cellsched.encodings.protocol import SearchTurn
+from cellsched.encodings.protocol import SearchTurn, Smoothing
 from cellsched.encodings.timetables.batch import TimetableBatch
 from cellsched.heuristics.floor.annealing.tidying import Tidier
 from cellsched.heuristics.floor.dispatching import due_date_timetable, with_fewest_moves
@@ -17,6 +17,7 @@ from cellsched.heuristics.floor.lists.list_moves import ListMoves
 from cellsched.heuristics.floor.portfolio import WHOLE_PORTFOLIO, uses_plans
 from cellsched.heuristics.floor.rows import Timer
 from cellsched.heuristics.floor.search import floor_search
+from cellsched.heuristics.floor.smoothing import can_smooth, smooth
 from cellsched.heuristics.pareto.search import pareto
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.ticks import Ticks
@@ -142,6 +143,15 @@ class TimetableSpace:
             share = ONE_ORDER_SHARES[len(self.front.objectives) > 1 or counts(self.front.objectives, EARLINESS)]
             turns.insert(0, SearchTurn(" in one order", share, self._search_plans))
         return turns
+
+    def smoothing(self, portfolio: Collection[str] | None = None) -> Smoothing | None:
+        portfolio = WHOLE_PORTFOLIO if portfolio is None else portfolio
+
+        def smooth_favourite(budget: Budget, rng: np.random.Generator) -> None:
+            row = self.front.rows[self.favourite(self.front.points)].copy()
+            smooth(self.front, row, portfolio, budget, rng)
+
+        return smooth_favourite if can_smooth(self.front, portfolio) else None
 
     def _search_plans(self, budget: Budget, rng: np.random.Generator, threads: int, room: int) -> None:
         """The search of the paper's plans. Each plan is a timetable too."""

@@ -41,7 +41,7 @@ class AutoPipeline(BasePipeline):
             stages.optima(tracker, share, stages.Engine("tree", threads=request.threads))
         if len(tracker.asked) > 1 and _tree_may_prove(request, TREE_FRONT_PARTS):
             fronts.front_by_tree(tracker, budget.share(0.8), request.threads)
-        stages.search(tracker, budget, request.rng, request.threads)
+        stages.search_and_smooth(tracker, request.rng, request.threads)
 
 
 def _tree_may_prove(request: Request, parts_in_a_second: float) -> bool:

@@ -21,4 +21,4 @@ class ParetoPipeline(BasePipeline):
     def run(self, tracker: Tracker, request: Request) -> None:
         seed_with_ideal_point(tracker, request)
         portfolio = self.parameters.portfolio if self.parameters else None
-        stages.search(tracker, tracker.budget, request.rng, request.threads, portfolio=portfolio)
+        stages.search_and_smooth(tracker, request.rng, request.threads, portfolio)

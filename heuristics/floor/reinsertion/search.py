@@ -148,11 +148,11 @@ class ReinsertionSearch(Search):
         elif len(replicas) > wanted:
             replicas.remove(max(replicas, key=lambda replica: replica.mean_cost))
 
-    def moved(self, row: Array, leg: Leg, steps: ReinsertionStepParameters) -> Array:
+    def moved(self, row: Array, leg: Leg, steps: ReinsertionStepParameters | None = None) -> Array:
         """One leg, for another search, which offers the row itself."""
         self._load(row, leg.goal)
         self.state["least_cost"] = self.state["least_makespan"] = 0
-        return self._take_steps(leg, steps)
+        return self._take_steps(leg, steps or self.parameters.steps)
 
     def _load(self, row: Array, goal: Goal) -> None:
         order = self.graph.order

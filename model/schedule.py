@@ -80,6 +80,12 @@ class TimedOperation(NamedTuple):
             stints[-1].append(duty)
         return stints
 
+    @property
+    def changeover(self) -> "TimedOperation | None":
+        """Its setup as work of its own, with the setters as its crew."""
+        setup = self.setup
+        return setup and TimedOperation(*setup, self.move, duties=self.setters, name=self.name)
+
     def to_dict(self) -> dict[str, Any]:
         keys = {key: value for key, value in self._asdict().items() if key not in self._field_defaults}
         return keys | ({"name": self.name} if self.name else {})
@@ -116,6 +122,11 @@ class Schedule:
     @property
     def setups(self) -> tuple[Interval, ...]:
         return tuple(operation.setup for operation in self.all_work if operation.setup)
+
+    @property
+    def changeovers(self) -> tuple[TimedOperation, ...]:
+        """The setups, each as work of its own."""
+        return tuple(changeover for operation in self.all_work if (changeover := operation.changeover))
 
     @property
     def waits(self) -> tuple[Interval, ...]:

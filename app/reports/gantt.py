@@ -85,7 +85,7 @@ class _Chart:
         """One that pauses has a bar for each stretch of work."""
         bars = [
             operation._replace(start=start, end=end)
-            for operation in self.schedule.operations
+            for operation in self.schedule.all_work
             for start, end in self.advancing.stretches(operation)
         ]
         for move in (False, True):
@@ -112,9 +112,9 @@ class _Chart:
     def draw_resources(self) -> None:
         bars = [
             (duty.part, ((duty.resource,), *piece))
-            for operation in self.schedule.operations
+            for operation in self.schedule.all_work
             for duty in operation.duties
-            for piece in self.advancing.stretches(operation, duty.end)
+            for piece in self.advancing.stretches(operation, duty)
         ]
         if bars:
             colours = [self.colour_of[self.parts[part].cell] for part, _ in bars]
@@ -143,7 +143,10 @@ class _Chart:
         for resource in self.instance.resources:
             closed += [((resource.name,), *span) for span in self.advancing.resources.closed(resource.name, until)]
         waits = [wait[2:] for wait in self.schedule.waits]
-        setups = [(setup.machine, *span) for setup in self.schedule.setups for span in self.hours.open(*setup[2:])]
+        setups: list[Stretch] = []
+        for changeover in self.schedule.changeovers:
+            rows: list[Row] = [changeover.machine, *((duty.resource,) for duty in changeover.duties)]
+            setups += [(row, *span) for span in self.advancing.stretches(changeover) for row in rows]
         layers = ("closed", closed, 0.5, CLOSED), ("held back", waits, 0.06, WAIT), ("setup", setups, 0.22, SETUP)
         for name, stretches, height, colour in layers:
             if stretches:
@@ -167,7 +170,7 @@ class _Chart:
             labels += [load.name + _load_text(load) for load in resource_loads(schedule)]
         ax.set_yticks(range(len(labels)), list(map(plain_text, labels)))
         ax.autoscale_view()
-        begin = min(0, *(operation.start for operation in schedule.operations))
+        begin = min(0, *(operation.start for operation in schedule.all_work))
         ax.set(
             xlim=(begin, None),
             ylim=(len(labels) - 0.4, -0.6),

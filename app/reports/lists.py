@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,10 +14,11 @@ from cellsched.instances.errors import unknown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.sheets.own_reports import FIRST_HEADINGS
-from cellsched.instances.formats.sheets.writing import new_book
+from cellsched.instances.formats.sheets.writing import Book, Pages, new_book
 from cellsched.instances.values import Number
-from cellsched.model.schedule import Duty, Schedule
+from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
+from cellsched.reports.floor_lists import FloorLists
 from cellsched.reports.work_lists import crew_text, work_lists
 from cellsched.results.dispatch.rows import READ_HEADINGS
 from cellsched.results.result import Result
@@ -29,12 +32,32 @@ class ListSheet(NamedTuple):
     name: str  # of the machine or the resource
     headings: list[str]
     rows: list[list[Any]]
+    pages: Callable[[], Pages] | None = None  # as the floor gets it
+
+    def add_to(self, book: Book) -> None:
+        if self.pages:
+            book.add_pages(self.name, self.pages())
+        else:
+            book.add_sheet(self.name, self.headings, self.rows)
+
+
+class Lists(NamedTuple):
+    of_machines: list[ListSheet]
+    of_resources: list[ListSheet]
+
+
+def lists_of(result: Result, schedule: Schedule) -> Lists:
+    descriptions = Descriptions(result)
+    floor = FloorLists(schedule, descriptions) if encoding_of(schedule.instance).view().is_for_planners else None
+    return Lists(
+        _dispatch_lists(result, schedule, descriptions, floor), _resource_lists(schedule, floor) if floor else []
+    )
 
 
 def write_one_list(result: Result, index: int, name: str, folder: Path, *inputs: StrPath | None) -> Path:
     """As a workbook of one sheet, which holds nothing of any other list. Returns its path."""
-    schedule = result.schedule(index)
-    sheets = {sheet.name: sheet for sheet in (*resource_lists(schedule), *dispatch_lists(result, schedule))}
+    lists = lists_of(result, result.schedule(index))
+    sheets = {sheet.name: sheet for sheet in (*lists.of_resources, *lists.of_machines)}
     if name not in sheets:
         raise unknown("machine or resource" if result.instance.resources else "machine", name, sheets)
     sheet = sheets[name]
@@ -42,7 +65,7 @@ def write_one_list(result: Result, index: int, name: str, folder: Path, *inputs:
     path = folder / f"{sheet.kind}-{safe_name}.xlsx"
     check_writable(path, *inputs)
     with new_book(path) as book:
-        book.add_sheet(name, sheet.headings, sheet.rows)
+        sheet.add_to(book)
     return path
 
 
@@ -53,42 +76,54 @@ def dispatch_headings(result: Result) -> list[str]:
     return headings + described[:IN_LISTS] if view.is_for_planners else headings
 
 
-def dispatch_lists(result: Result, schedule: Schedule) -> list[ListSheet]:
+def _dispatch_lists(
+    result: Result, schedule: Schedule, descriptions: Descriptions, floor: FloorLists | None
+) -> list[ListSheet]:
     instance = schedule.instance
     view = encoding_of(instance).view()
     headings = dispatch_headings(result)
-    descriptions = Descriptions(result)
     cell_of = {part.name: part.cell for part in schedule.parts}
-    described = {name: descriptions.of(name)[:IN_LISTS] if view.is_for_planners else [] for name in cell_of}
     further_columns = view.dispatch_columns(schedule)
     queues = defaultdict(list, view.timed_queues(schedule))
     for operation in () if queues else schedule.operations:
         queues[operation.machine].append(operation)
-    sheets = []
-    for machine in instance.machines:
-        rows = [
-            [
-                machine.name, machine.cell, order, part, step, start, end, cell_of[part],
-                "inter-cell" if move else None, *dates_of(instance.calendar, start, end),
-                *further_columns.get((part, step), ()), *(text or None for text in described[part]),
-            ]
-            for order, (part, step, _, start, end, move, *_) in enumerate(queues[machine.name], 1)
-        ]  # fmt: skip
-        sheets.append(ListSheet("dispatch", machine.name, headings, rows))
-    return sheets
 
-
-def resource_lists(schedule: Schedule) -> list[ListSheet]:
-    calendar = schedule.instance.calendar
-    crews = {(operation.part, operation.step): crew_text(operation) for operation in schedule.operations}
-    headings = [*FIRST_HEADINGS["work-list"], *_date_headings(calendar), "Crew"]
-
-    def row(order: int, duty: Duty) -> list[Any]:
-        times = duty.start, duty.end, *dates_of(calendar, duty.start, duty.end)
-        return [duty.resource, order, *duty[:3], duty.skill, *times, crews[duty.part, duty.step]]
+    def row(order: int, operation: TimedOperation, cell: str) -> list[Any]:
+        part, step, machine, start, end, move, *_ = operation
+        described = descriptions.of(part, step)[:IN_LISTS] if floor else []
+        return [
+            *(machine, cell, order, part, operation.label, start, end, cell_of[part], "inter-cell" if move else None),
+            *dates_of(instance.calendar, start, end),
+            *further_columns.get((part, step), ()),
+            *(text or None for text in described),
+        ]
 
     return [
-        ListSheet("work-list", name, headings, list(map(row, count(1), duties)))
+        ListSheet(
+            kind="dispatch",
+            name=machine.name,
+            headings=headings,
+            rows=[row(order, operation, machine.cell) for order, operation in enumerate(queues[machine.name], 1)],
+            pages=partial(floor.of_machine, machine.name, queues[machine.name]) if floor else None,
+        )
+        for machine in instance.machines
+    ]
+
+
+def _resource_lists(schedule: Schedule, floor: FloorLists) -> list[ListSheet]:
+    calendar = schedule.instance.calendar
+    operations = {operation[:2]: operation for operation in schedule.operations}
+    headings = [*FIRST_HEADINGS["work-list"], *_date_headings(calendar), "Crew"]
+    setters = set(schedule.setters)
+
+    def row(order: int, duty: Duty) -> list[Any]:
+        operation = operations[duty[:2]]
+        times = duty.start, duty.end, *dates_of(calendar, duty.start, duty.end)
+        crew = "changeover" if duty in setters else crew_text(operation)
+        return [duty.resource, order, duty.part, operation.label, duty.machine, duty.skill, *times, crew]
+
+    return [
+        ListSheet("work-list", name, headings, list(map(row, count(1), duties)), partial(floor.of_resource, name))
         for name, duties in work_lists(schedule).items()
     ]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import Number, unscaled
-from cellsched.model.schedule import Interval, Schedule, TimedOperation
+from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.machine_hours import Advancing, MachineHours
 
 
@@ -26,42 +26,47 @@ class Load(NamedTuple):
         return round(100 * (self.work + self.setups) / self.open, 1) if self.open else 0.0
 
 
+Booking = tuple[str, TimedOperation, Duty | None]  # whose it is
+
+
 def machine_loads(schedule: Schedule) -> list[Load]:
     advancing = Advancing(schedule)
     machines = schedule.instance.machines
-    bookings = ((operation.machine, operation, operation.end) for operation in schedule.operations)
-    loads = _loads(
-        schedule, [machine.name for machine in machines], bookings, schedule.setups, advancing.machines, advancing
+    bookings, setups = (
+        [(work.machine, work, None) for work in kind] for kind in (schedule.all_work, schedule.changeovers)
     )
+    loads = _loads(schedule, [machine.name for machine in machines], bookings, setups, advancing.machines, advancing)
     return [load._replace(is_unlimited=machine.unlimited) for load, machine in zip(loads, machines, strict=True)]
 
 
 def resource_loads(schedule: Schedule) -> list[Load]:
+    """A setter's changeovers count as work."""
     advancing = Advancing(schedule)
     names = [resource.name for resource in schedule.instance.resources]
-    bookings = ((duty.resource, operation, duty.end) for operation in schedule.operations for duty in operation.duties)
+    bookings = (
+        (duty.resource, work, duty) for work in schedule.all_work + schedule.changeovers for duty in work.duties
+    )
     return _loads(schedule, names, bookings, (), advancing.resources, advancing)
 
 
 def _loads(
     schedule: Schedule,
     names: Sequence[str],
-    bookings: Iterable[tuple[str, TimedOperation, Number]],
-    setups: Iterable[Interval],
+    bookings: Iterable[Booking],
+    setups: Iterable[Booking],
     hours: MachineHours,
     advancing: Advancing,
 ) -> list[Load]:
     work = Counter[str]()
     standing = Counter[str]()
     setting_up = Counter[str]()
-    for name, operation, until in bookings:
-        held = worked = hours.worked(name, operation.start, until)
-        if operation.duties:
-            worked = sum(hours.worked(name, *stretch) for stretch in advancing.stretches(operation, until))
-        work[name] += worked
-        standing[name] += held - worked
-    for setup in setups:
-        setting_up[setup.machine] += hours.worked(setup.machine, setup.start, setup.end)
+    for total, kind in ((work, bookings), (setting_up, setups)):
+        for name, operation, duty in kind:
+            held = worked = hours.worked(name, (duty or operation).start, (duty or operation).end)
+            if operation.duties:
+                worked = sum(hours.worked(name, *stretch) for stretch in advancing.stretches(operation, duty))
+            total[name] += worked
+            standing[name] += held - worked
     scale = ticks_of(schedule.instance).time_scale
     return [
         Load(

@@ -1,11 +1,10 @@
 """When machines and resources work, and when an operation advances."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 from cellsched.instances.instance import Instance, hours_by_machine, hours_by_resource, ticks_of
 from cellsched.instances.values import Number, scaled, unscaled
-from cellsched.model.schedule import Schedule, TimedOperation
+from cellsched.model.schedule import Duty, Schedule, TimedOperation
 
 Span = tuple[Number, Number]
 MOST_CLOSED_SPANS = 3000  # for one machine. More could not be told apart in a picture
@@ -52,15 +51,21 @@ class Advancing:
         self.machines = MachineHours(schedule.instance)
         self.resources = MachineHours(schedule.instance, of_resources=True)
 
-    def stretches(self, operation: TimedOperation, until: Number | None = None) -> list[Span]:
-        """`until` is the end of a duty. Work that is reported outside those hours stays whole."""
-        until = operation.end if until is None else until
-        stretches = self.machines.open(operation.machine, operation.start, until)
-        for duty in operation.duties:
-            attended = (self.resources.open(duty.resource, start, min(end, duty.end)) for start, end in stretches)
-            later = [(max(start, duty.end), end) for start, end in stretches if end > duty.end]
-            stretches = [*chain.from_iterable(attended), *later]
+    def stretches(self, operation: TimedOperation, duty: Duty | None = None) -> list[Span]:
+        """All, or those within one of its duties. Work that is reported outside those hours stays whole."""
+        span = (operation.start, operation.end) if duty is None else (duty.start, duty.end)
+        stretches = self.machines.open(operation.machine, *span)
+        for stints in operation.stints:
+            stretches = [piece for stretch in stretches for piece in self._attended(stints, *stretch)]
         joined: list[Span] = []
         for start, end in stretches:
             joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
-        return joined or [(operation.start, until)]
+        return joined or [span]
+
+    def _attended(self, stints: list[Duty], start: Number, end: Number) -> list[Span]:
+        """Before a need's first stint and after its last, nobody is missed."""
+        pieces = [(start, min(end, stints[0].start))]
+        for stint in stints:
+            pieces += self.resources.open(stint.resource, max(start, stint.start), min(end, stint.end))
+        pieces.append((max(start, stints[-1].end), end))
+        return [piece for piece in pieces if piece[0] < piece[1]]

@@ -15,7 +15,7 @@ from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.descriptions import Descriptions
 from cellsched.reports.explained import ExplainedResult
-from cellsched.reports.lists import ListSheet, dates_of, dispatch_lists, resource_lists
+from cellsched.reports.lists import ListSheet, dates_of, lists_of
 from cellsched.reports.loads import resource_loads
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.wording import duration_text, gap_text, remarks
@@ -30,24 +30,25 @@ def write_schedule(explained: ExplainedResult, index: int, path: StrPath, origin
     result = explained.result
     schedule = explained.schedule(index)
     view = encoding_of(result.instance).view()
+    lists = lists_of(result, schedule)
     with new_book(path) as book:
         book.add_sheet(SUMMARY_SHEET, FIRST_HEADINGS["schedule"], _summary(result, schedule, origin))
         _add_parts_sheet(book, explained, index, view)
         if loads := view.loads(schedule):
             rows = ([load.name, load.work, load.setups, load.open, load.percent, load.standing] for load in loads)
             book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %", "Standing"], rows)
-        _add_lists(book, DISPATCH_SHEET, dispatch_lists(result, schedule))
+        _add_lists(book, DISPATCH_SHEET, lists.of_machines)
         if result.instance.resources:
             rows = ([load.name, load.work, load.open, load.percent, load.standing] for load in resource_loads(schedule))
             book.add_sheet("Resource load", ["Resource", "Work", "Open", "Load %", "Standing"], rows)
-            _add_lists(book, "Work lists", resource_lists(schedule))
+            _add_lists(book, "Work lists", lists.of_resources)
 
 
 def _add_lists(book: Book, title: str, lists: list[ListSheet]) -> None:
     """Together, and then each on a sheet of its own."""
     book.add_sheet(title, lists[0].headings, (row for sheet in lists for row in sheet.rows))
     for sheet in lists if len(lists) <= MOST_MACHINE_SHEETS else ():
-        book.add_sheet(sheet.name, sheet.headings, sheet.rows)
+        sheet.add_to(book)
 
 
 def _add_parts_sheet(book: Book, explained: ExplainedResult, index: int, view: View) -> None:

@@ -56,16 +56,17 @@ function barAt({ offsetX: x, offsetY: y, pointerType }) {
 }
 
 function describe(operation) {
-  const { order, step, row, start, end, setup, couldStart } = operation;
+  const { order, label, row, start, end, setup, couldStart } = operation;
   const verdict = order.lateness > 0 ? `${durationText(order.lateness)} late` : "on time";
   return [
-    `Step ${step + 1} on ${row.name}${isMove(operation) ? ", outside its cell" : ""}`,
+    `Step ${label} on ${row.name}${isMove(operation) ? ", outside its cell" : ""}`,
     `${when(start)} to ${when(end)}`,
     operation.duties.length ? `With ${crewText(operation)}` : "",
     setup ? `Setup from ${when(setup[0])}` : "",
+    setup ? operation.changeover.remark : "",
     couldStart === null ? "" : `Held back: it could start at ${when(couldStart)}`,
     order.due === null ? "No due date" : `Due ${dueText(order.due)}: ${verdict}`,
-    order.described.slice(0, data.headingsInLists).filter(Boolean).join(" · "),
+    operation.described.slice(0, data.headingsInLists).filter(Boolean).join(" · "),
   ].filter(Boolean);
 }
 

@@ -5,25 +5,47 @@ const cellPlace = (row) => (row.isResource ? data.cells.length : data.cells.inde
 const SHOWN_ROWS = [...ROWS].sort((a, b) => cellPlace(a) - cellPlace(b));
 const HAS_RESOURCES = ROWS.some((row) => row.isResource);
 
+// *Work* is an operation, its changeover, or what it has begun. Each of its needs has a duty for each stint.
+function workOf(operation, [start, end, needs, remark], kind = {}) {
+  const work = { operation, row: operation.row, start, end, remark, ...kind };
+  work.work = work;
+  work.stints = needs.map((stints) => stints.map(([resource, from, until, skill, said]) =>
+    ({ operation, work, row: ROWS[resource], start: from, end: until, skill, remark: said })));
+  work.duties = work.stints.flat();
+  return work;
+}
+
+function operationOf(order, step, [machine, work, couldStart, changeover, begun]) {
+  const [name, family, described] = order.steps[step] ?? [];
+  const operation = { order, step, row: ROWS[machine], couldStart };
+  Object.assign(operation, workOf(operation, work), {
+    label: name ?? String(step + 1), family: family ?? order.family ?? "", described: described ?? order.described,
+    changeover: changeover && workOf(operation, changeover, { isChangeover: true }),
+    begun: begun && workOf(operation, begun, { isBegun: true }),
+    setup: changeover && changeover.slice(0, 2),
+  });
+  return operation;
+}
+
+function bookingsOf(operation) {
+  const { changeover, begun } = operation;
+  return [operation, ...operation.duties, ...(changeover?.duties ?? []), ...(begun ? [begun, ...begun.duties] : [])];
+}
+
 async function unpack(solution) {
   const { headline, bottlenecks, blocks, orders: stored } = await (await inflated(solution.packed)).json();
   const bookings = new Map(ROWS.map((row) => [row, []]));
   const orders = stored.map(([cell, completion, lateness, route, reason = "", sentences = []], index) => {
     const order = { ...data.orders[index], index, cell, completion, lateness, reason, sentences };
-    order.operations = route.map(([machine, start, end, setup, couldStart, duties], step) => {
-      const operation = { order, step, row: ROWS[machine], start, end, setup, couldStart };
-      operation.operation = operation;
-      operation.duties = duties.map(([resource, until, skill]) => ({ operation, row: ROWS[resource], start, end: until, skill }));
-      for (const booking of [operation, ...operation.duties]) bookings.get(booking.row).push(booking);
-      return operation;
-    });
+    order.operations = route.map((storedStep, step) => operationOf(order, step, storedStep));
+    for (const booking of order.operations.flatMap(bookingsOf)) bookings.get(booking.row).push(booking);
     return order;
   });
   const priorities = new Map(blocks.flatMap(([, members]) => members).map((index, place) => [index, place]));
   const priority = ({ operation }) => priorities.get(operation.order.index) ?? 0;
   for (const queue of bookings.values()) {
     queue.sort((a, b) => a.start - b.start || a.end - b.end || priority(a) - priority(b));
-    queue.forEach((booking, place) => (booking.number = place + 1));
+    queue.filter(({ isBegun }) => !isBegun).forEach((booking, place) => (booking.number = place + 1));
   }
   const first = orders.reduce((soonest, { operations }) => Math.min(soonest, operations[0].start), 0);
   const last = Math.max(solution.values.makespan, data.now);
@@ -32,7 +54,9 @@ async function unpack(solution) {
 
 const isFixed = ({ order, step }) => step < order.fixed;
 const isMove = ({ row, order }) => row.cell !== order.cell;
-const crewText = ({ duties }) => duties.map(({ row, skill }) => (skill === row.name ? skill : `${row.name} (${skill})`)).join(", ");
+const namesIn = (stints) => stints.filter(({ row }, place) => row !== stints[place - 1]?.row).map(({ row }) => row.name).join(" then ");
+const crewText = ({ stints: needs }) =>
+  needs.map((stints) => namesIn(stints) + (stints[0].skill === stints[0].row.name ? "" : ` (${stints[0].skill})`)).join(", ");
 
 function remarkOn(operation) {
   if (isFixed(operation)) return operation.end <= data.now ? "done" : operation.start <= data.now ? "under way" : "fixed";
@@ -72,12 +96,14 @@ const openTime = (row, start, end) => openStretches(row, Math.max(start, 0), end
 // Those in which its machine and all of its crew who are still needed work. Work reported outside them stays whole.
 function workedStretches(booking) {
   if (booking.stretches) return booking.stretches;
-  const { operation, start, end } = booking;
-  let stretches = openStretches(operation.row, start, end);
-  for (const duty of operation.duties) {
+  const { work, start, end } = booking;
+  let stretches = openStretches(work.row, start, end);
+  for (const stints of work.stints) {
     stretches = stretches.flatMap(([from, to]) => [
-      ...openStretches(duty.row, from, Math.min(to, duty.end)), ...(to > duty.end ? [[Math.max(from, duty.end), to]] : []),
-    ]);
+      [from, Math.min(to, stints[0].start)],
+      ...stints.flatMap((stint) => openStretches(stint.row, Math.max(from, stint.start), Math.min(to, stint.end))),
+      [Math.max(from, stints.at(-1).end), to],
+    ]).filter(([from, to]) => from < to);
   }
   const joined = [];
   for (const [from, to] of stretches) {
@@ -88,4 +114,4 @@ function workedStretches(booking) {
   return booking.stretches;
 }
 
-const setupStretches = ({ row, setup }) => (setup ? openStretches(row, ...setup) : []);
+const setupStretches = ({ changeover }) => (changeover ? workedStretches(changeover) : []);

@@ -80,14 +80,14 @@ function laneCount(row, bookings) {
 function drawBooking(booking, top, height) {
   const { operation, start, end, setup, couldStart } = booking;
   const kind = kindOf(operation), isFaded = kind === "faded";
-  const stretches = workedStretches(booking);
+  const stretches = workedStretches(booking), colour = booking.work.isChangeover && !isFaded ? COLOURS.setup : colourOf(operation);
   if (Number.isFinite(couldStart) && !isFaded) fillSpan(COLOURS.held, couldStart, start, top + height - 2, 2);
   for (const [from, to] of setupStretches(booking)) {
     fillSpan(isFaded ? COLOURS.faded : COLOURS.setup, from, to, top + height / 4, height / 2);
   }
-  if (stretches.length > 1) fillSpan(colourOf(operation), start, end, top + height / 2 - 1, 2);
+  if (stretches.length > 1) fillSpan(colour, start, end, top + height / 2 - 1, 2);
   for (const [from, to] of stretches) {
-    fillSpan(colourOf(operation), from, to, top, height);
+    fillSpan(colour, from, to, top, height);
     if (isColouredByCell() && isMove(operation)) fillSpan(STRIPES, from, to, top, height);
     if (isColouredByCell() && operation.order.lateness > 0 && !isFaded) fillSpan(LATE, from, to, top + height - 3, 3);
   }
@@ -97,7 +97,7 @@ function drawBooking(booking, top, height) {
     if (right >= left) pen.strokeRect(left, top, right - left, height);
   }
   const [left, right] = boxes.reduce((widest, box) => (box[1] - box[0] > widest[1] - widest[0] ? box : widest));
-  if (right - left > 24 && height > 11) {
+  if (right - left > 24 && height > 11 && !booking.work.isChangeover) {
     writeText(fitted(operation.order.name, right - left - 4, true), left + 2, top + height / 2 + 1, isFaded ? "#78909c" : INK);
   }
   chart.bars.push({ booking, kind, left: xOf(setup?.[0] ?? start), right: xOf(end), top, height });

@@ -1,4 +1,4 @@
-// The dispatch lists: on the screen, on paper with one machine or person to a page, and as CSV.
+// The dispatch lists: on the screen, on paper with a page for each machine or person and shift, and as CSV.
 
 const MOST_LISTED_PERIODS = 400;
 const listTable = new Table(byId("lists"), "operation");
@@ -19,36 +19,67 @@ function bookingsIn(row, period) {
   return state.schedule.bookings.get(row).filter((booking) => !period || isIn(booking));
 }
 
-// Without those that no booking fills.
-function listColumns(bookings, mostDescriptions) {
+const SHIFTS = data.shiftChanges.map((start, place) => ({ start, end: data.shiftChanges[place + 1] ?? Infinity }));
+const shiftText = ({ start }, withYear = false) => `${dayText(start, withYear)}, shift from ${clockText(start)}`;
+
+function othersText(booking) {
+  if (!booking.row.isResource) return booking.stints.map(namesIn).join(", ");
+  const beside = booking.work.duties.filter(({ row, start, end }) => row !== booking.row && start < booking.end && booking.start < end);
+  return beside.map(({ row }) => row.name).join(", ");
+}
+
+function changeoverText({ changeover }) {
+  const setters = changeover?.duties.map(({ row }) => row.name).join(" and ");
+  return changeover ? changeover.remark + (setters ? `, by ${setters}` : "") : "";
+}
+
+function listRemark({ operation, work, remark, start }, period) {
+  if (work.isChangeover) return `Changeover: ${work.remark}`;
+  const stage = work.isBegun ? "under way" : start < period?.start ? "continued" : start >= period?.end ? "setup only" : "";
+  return [remark, stage || remarkOn(operation), operation.order.lateness > 0 ? "late" : ""].filter(Boolean).join(", ");
+}
+
+// Without those that no booking fills. On a shift's page, a time of that day needs no date.
+function listColumns(bookings, places, period) {
+  const timeText = (time) => (SHIFTS.includes(period) && dayText(time) === dayText(period.start) ? clockText(time) : when(time));
+  const described = describingColumns(({ operation }) => operation);
+  const ofMachine = (text) => (booking) => (booking.row.isResource ? "" : text(booking.operation));
   return [
-    { heading: "No.", text: ({ number: place }) => String(place), style: "amount wide" },
+    { heading: "No.", text: ({ number: place }) => String(place ?? ""), style: "amount wide" },
     { heading: "Order", text: ({ operation }) => operation.order.name, style: "time" },
-    { heading: "Step", text: ({ operation }) => String(operation.step + 1), style: "amount" },
-    timeColumn("Setup from", ({ setup }) => setup?.[0] ?? null),
-    timeColumn("Start", ({ start }) => start),
-    timeColumn("End", ({ end }) => end),
+    { heading: "Op", text: ({ operation }) => operation.label, style: "amount" },
+    timeColumn("Setup from", ({ setup }) => setup?.[0] ?? null, "", timeText),
+    timeColumn("Start", ({ start }) => start, "", timeText),
+    timeColumn("End", ({ end }) => end, "", timeText),
     { heading: "Machine", text: ({ row, operation }) => (row.isResource ? operation.row.name : "") },
-    { heading: "With", text: ({ row, operation }) => operation.duties.map((duty) => duty.row.name).filter((name) => name !== row.name).join(", ") },
-    ...describingColumns(({ operation }) => operation.order, mostDescriptions),
-    { heading: "Remark", text: ({ operation }) => [remarkOn(operation), operation.order.lateness > 0 ? "late" : ""].filter(Boolean).join(", ") },
+    { heading: "With", text: othersText },
+    ...places.map((place) => described[place]),
+    { heading: "Set up for", text: ofMachine(({ family }) => family) },
+    { heading: "Changeover", text: changeoverText },
+    { heading: "Next", text: ofMachine(({ order, step }) => order.operations[step + 1]?.row.name ?? "") },
+    { heading: "Remark", text: (booking) => listRemark(booking, period) },
   ].filter((column) => bookings.some(column.text));
 }
 
 function drawLists() {
   const rows = listedRows(), bookings = rows.flatMap((row) => bookingsIn(row, listedPeriod()));
   const name = { heading: rows[0].isResource ? "Who" : "Machine", text: ({ row }) => row.name };
-  listTable.show([...(rows.length > 1 ? [name] : []), ...listColumns(bookings, data.headingsInLists)], bookings);
+  const places = [...data.headings.keys()].slice(0, data.headingsInLists);
+  listTable.show([...(rows.length > 1 ? [name] : []), ...listColumns(bookings, places, listedPeriod())], bookings);
 }
 
 // What the search has found, in each list's own order, however the table on the screen is sorted.
 function printedLists() {
-  const period = listedPeriod(), found = new Set(listTable.found);
-  const lists = listedRows().map((row) => [row, state.schedule.bookings.get(row).filter((booking) => found.has(booking))]);
+  const found = new Set(listTable.found), chosen = listedPeriod();
   if (!found.size) return [element("p", {}, listTable.phrase ? "The search has found nothing." : "There is no work in that period.")];
-  return lists.filter(([, bookings]) => bookings.length).map(([row, bookings]) => {
-    const remarks = [period ? periodText(period, true) : "Whole plan", counted(bookings.length, "operation"), searchRemark(listTable)];
-    return printedTable(listColumns(bookings, MOST_PRINTED_DESCRIPTIONS), bookings, row.name, remarks.filter(Boolean).join(", "));
+  const shifts = SHIFTS.filter(({ start, end }) => !chosen || (start < chosen.end && chosen.start < end));
+  const pages = listedRows().flatMap((row) => (shifts.length ? shifts : [chosen]).map((period) =>
+    [row, period, bookingsIn(row, period).filter((booking) => found.has(booking))]));
+  return pages.filter(([, , bookings]) => bookings.length).map(([row, period, bookings]) => {
+    const span = shifts.length ? shiftText(period, true) : period ? periodText(period, true) : "Whole plan";
+    const remarks = [span, counted(bookings.length, "operation"), searchRemark(listTable)];
+    const columns = [{ heading: "Done", text: () => "", style: "box" }, ...listColumns(bookings, data.headingsOnPaper, period)];
+    return printedTable(columns, bookings, row.name, remarks.filter(Boolean).join(", "));
   });
 }
 
@@ -60,16 +91,16 @@ function printTables(tables) {
 }
 
 function csvLine(operation) {
-  const { order, row, step, start, end, setup, couldStart } = operation;
+  const { order, row, label, start, end, setup, couldStart } = operation;
   const date = (time) => (time !== undefined && hasDate(time) ? isoDate(time) : "");
   const ofAnyTiming = [
-    csvText(row.name), csvText(row.cell), operation.number, csvText(order.name), step + 1, start, end, csvText(order.cell),
+    csvText(row.name), csvText(row.cell), operation.number, csvText(order.name), /^\d+$/.test(label) ? label : csvText(label), start, end, csvText(order.cell),
     isMove(operation) ? "inter-cell" : "", ...(data.calendar ? [date(start), date(end)] : []),
   ];
   const ofTimetables = [
-    csvText(order.family ?? ""), setup?.[0] ?? "", couldStart ?? "", isFixed(operation) ? "fixed" : "",
+    csvText(operation.family), setup?.[0] ?? "", couldStart ?? "", isFixed(operation) ? "fixed" : "",
     ...(data.calendar ? [date(setup?.[0])] : []), ...(HAS_RESOURCES ? [csvText(crewText(operation))] : []),
-    ...order.described.slice(0, data.headingsInLists).map(csvText),
+    ...operation.described.slice(0, data.headingsInLists).map(csvText),
   ];
   return [...ofAnyTiming, ...(data.isTimetable ? ofTimetables : [])].join(",");
 }
@@ -77,11 +108,13 @@ function csvLine(operation) {
 function offerListPeriods() {
   const { last } = state.schedule, lengths = data.calendar ? [WEEK, DAY] : [];
   const chosen = byId("list-period").value;
-  const groups = lengths.map((length) => periods(data.now, Math.min(last, data.now + MOST_LISTED_PERIODS * length), length));
-  listPeriods = Object.fromEntries(groups.flat().map((period) => [periodText(period, true), period]));
-  byId("list-period").replaceChildren(element("option", { value: "" }, "Whole plan"), ...groups.map((group, place) =>
-    element("optgroup", { label: place ? "Days" : "Weeks" }, group.map((period) =>
-      element("option", { value: periodText(period, true) }, periodText(period))))));
+  const groups = lengths.map((length) => [
+    length === WEEK ? "Weeks" : "Days", periods(data.now, Math.min(last, data.now + MOST_LISTED_PERIODS * length), length), periodText,
+  ]);
+  if (SHIFTS.length) groups.push(["Shifts", SHIFTS.filter(({ start }) => start < last), shiftText]);
+  listPeriods = Object.fromEntries(groups.flatMap(([, group, text]) => group.map((period) => [text(period, true), period])));
+  byId("list-period").replaceChildren(element("option", { value: "" }, "Whole plan"), ...groups.map(([label, group, text]) =>
+    element("optgroup", { label }, group.map((period) => element("option", { value: text(period, true) }, text(period))))));
   byId("list-period").value = chosen in listPeriods ? chosen : "";
   byId("list-period").hidden = !data.calendar;
 }
@@ -96,7 +129,7 @@ function listenToLists() {
   byId("print-lists").onclick = () => printTables(printedLists);
   byId("download").onclick = () => downloadDispatchList([
     data.dispatchHeadings.map(csvText).join(","),
-    ...ROWS.filter((row) => !row.isResource).flatMap((row) => state.schedule.bookings.get(row).map(csvLine)),
+    ...ROWS.filter((row) => !row.isResource).flatMap((row) => state.schedule.bookings.get(row).filter(({ isBegun }) => !isBegun).map(csvLine)),
   ]);
   addEventListener("beforeprint", () => byId("printed").replaceChildren(...tablesToPrint()));
   addEventListener("afterprint", () => (tablesToPrint = printedLists));

@@ -44,7 +44,7 @@ function reasonLine(order) {
     element("p", { className: "hint" }, facts.flatMap(([heading, text]) =>
       [element("bdi", {}, heading), ": ", element("bdi", {}, text), ". "])));
   const steps = wholeTable([
-    { heading: "Step", text: ({ step }) => String(step + 1) },
+    { heading: "Step", text: ({ label }) => label },
     { heading: "Machine", text: ({ row }) => row.name },
     timeColumn("Start", ({ start }) => start),
     timeColumn("End", ({ end }) => end),

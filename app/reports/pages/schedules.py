@@ -7,14 +7,17 @@ from collections import defaultdict
 from typing import Any
 
 from cellsched.answers.reasons import bottleneck_sentences, headline, part_sentences, short_reason
+from cellsched.instances.members import Part
 from cellsched.instances.values import Number
 from cellsched.model.plans import Timetable
-from cellsched.model.schedule import Schedule
+from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
 from cellsched.reports.explained import ExplainedResult, LateParts
 from cellsched.reports.lists import dispatch_headings
 from cellsched.reports.machine_hours import MachineHours
 from cellsched.reports.promises import promised_completions
+from cellsched.reports.remarks import Remarks
+from cellsched.reports.shift_changes import shift_changes
 
 DRAWN_SHARE = 1.4  # of the latest makespan, up to which closed hours are stored
 DRAWN_WEEKS = 2  # and so much longer, as the load is shown for whole weeks
@@ -38,6 +41,8 @@ class PageSchedules:
             **self._rows(),
             "headings": descriptions.headings,
             "headingsInLists": IN_LISTS,
+            "headingsOnPaper": descriptions.on_paper,
+            "shiftChanges": shift_changes(instance, self._latest_makespan()),
             "dispatchHeadings": dispatch_headings(self.result),
             "promise": self.result.run.promise and self.result.run.notes,
             "orders": [
@@ -49,17 +54,28 @@ class PageSchedules:
                     "promised": promised.get(part.name),
                     "components": list(dict.fromkeys(self.numbers[name] for step in part.route for name in step.after)),
                     "described": descriptions.of(part.name),
+                    "steps": self._steps(part, descriptions),
                 }
                 for part in instance.parts
             ],
         }
 
+    def _steps(self, part: Part, descriptions: Descriptions) -> list[list[Any]]:
+        """The name, the family and the descriptions of each, if any has its own."""
+        is_described = part.name in self.result.run.step_descriptions
+        steps = [
+            [step.name, step.family, descriptions.of(part.name, number) if is_described else None]
+            for number, step in enumerate(part.route, 1)
+        ]
+        return steps if any(map(any, steps)) else []
+
+    def _latest_makespan(self) -> Number:
+        return max(0, self.instance.now, *(solution.objectives.makespan for solution in self.result.solutions))
+
     def _rows(self) -> dict[str, Any]:
         """The machines, and then the resources. Those that keep the same hours share one list of closed spans."""
         instance = self.instance
-        until = DRAWN_SHARE * max(
-            0, instance.now, *(solution.objectives.makespan for solution in self.result.solutions)
-        )
+        until = DRAWN_SHARE * self._latest_makespan()
         until += DRAWN_WEEKS * instance.calendar.week if instance.calendar else 0
         lists: dict[tuple[tuple[Number, Number], ...], int] = {}
 
@@ -109,11 +125,28 @@ class PageSchedules:
         return base64.b64encode(zlib.compress(text.encode(), 3)).decode()
 
     def _routes(self, schedule: Schedule) -> dict[str, list[list[Any]]]:
-        """An operation is its row, its start, its end, its setup, when it could start, and its duties."""
+        """An operation is its row, its work, when it could start, its changeover, and what it has begun.
+
+        Work is a start, an end, the stints of each need, and a remark.
+        """
+        remarks = Remarks(schedule)
+
+        def stint(work: TimedOperation, duty: Duty) -> list[Any]:
+            return [self.resources[duty.resource], duty.start, duty.end, duty.skill, remarks.on_duty(work, duty)]
+
+        def stored(work: TimedOperation | None, remark: str = "") -> list[Any] | None:
+            return work and [
+                work.start,
+                work.end,
+                [[stint(work, duty) for duty in need] for need in work.stints],
+                remark,
+            ]
+
         routes = defaultdict(list)
-        for part, _, machine, start, end, _, setup, wait, duties, *_ in schedule.operations:
-            crew = [[self.resources[duty.resource], duty.end, duty.skill] for duty in duties]
-            routes[part].append(
-                [self.machines[machine], start, end, setup and [setup.start, setup.end], wait and wait.start, crew]
+        for operation in schedule.operations:
+            changeover = stored((operation.begun or operation).changeover, remarks.on_changeover(operation))
+            could_start = operation.wait and operation.wait.start
+            routes[operation.part].append(
+                [self.machines[operation.machine], stored(operation), could_start, changeover, stored(operation.begun)]
             )
         return routes

@@ -31,7 +31,7 @@ def circle_in(instance: Instance, queues: Sequence[list[Place]], first: Place, s
             unvisited[machine] = min(unvisited[machine], at + 1)
 
     def name(place: Place) -> str:
-        return step_text((instance.parts[place[0]].name, place[1] + 1))
+        return step_text(instance.parts[place[0]].name, instance.parts[place[0]].label(place[1]))
 
     links = [(first, second, on_machine(first)), *_shortest_path(second, first, followers)]
     if len(links) > 2 and links[-1][2] == links[0][2]:

@@ -19,9 +19,10 @@ from cellsched.model.floor.links import sources_of
 from cellsched.model.floor.placing import NO_WISHES, Placement, Placing, Wishes, wishes_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
 from cellsched.model.schedule import Schedule
+from cellsched.reports.work_lists import THEN
 from cellsched.results.dispatch.circles import circle_in
 from cellsched.results.dispatch.queues import Queues
-from cellsched.results.dispatch.rows import Key, ListReader, Row, Spellings, step_text
+from cellsched.results.dispatch.rows import Key, ListReader, Row, Spellings
 
 
 class Retiming:
@@ -64,7 +65,7 @@ class Retiming:
             return [self.planned.steps[place[0]][place[1]]], crew
         with located(f"{row.place}: part {row.key[0]!r}"):
             if self._is_fixed(place):
-                raise InputError(f"step {row.key[1]} has begun, so it keeps its machine and its crew; restore them")
+                raise InputError(f"step {row.label} has begun, so it keeps its machine and its crew; restore them")
             machines = self.instance.machines
             steps = [
                 step for step in self.floor.options[place[0]][place[1]] if machines[step.machine].name == row.machine
@@ -81,13 +82,13 @@ class Retiming:
             return [self.chooser.option(place, row.machine, named)], named  # it raises, and says what is needed
 
     def _named_crew(self, text: str) -> Crew:
-        """A name may hold a comma, and its skill may follow in brackets."""
+        """A name may hold a comma, and its skill may follow in brackets. Of those who take over, the first counts."""
         crew = []
         pending = ""
         for piece in re.split("(?<=[,;])", text):
             pending += piece
             words = pending.strip(" ,;")
-            spellings = [words, *(words[: bracket.start()] for bracket in re.finditer(r"\s*\(", words))]
+            spellings = [words, *(words[: bracket.start()] for bracket in re.finditer(rf"\s*\(|{THEN}", words))]
             name = next(filter(None, map(self.resources.find, spellings)), None)
             if not words or (name and (name == words or words.count("(") == words.count(")"))):
                 crew += [self.chooser.resources[name]] if name else []
@@ -104,7 +105,7 @@ class Retiming:
                 was_before = planned.machine == row.machine and planned.order < self.planned_rows[row.key].order  # type: ignore[operator]
                 if not was_before and not self._is_fixed(other):
                     raise InputError(
-                        f"{self.rows[other].place}: {step_text(planned.key)} stands before {step_text(row.key)}, "
+                        f"{self.rows[other].place}: {planned.step_text} stands before {row.step_text}, "
                         f"which has begun on {row.machine!r}; move it below that"
                     )
 
@@ -155,7 +156,7 @@ class Retiming:
         if placement is None or placement.step not in steps:
             row = self.rows[place]
             raise InputError(
-                f"{row.place}: {step_text(row.key)} would never end, as {row.machine!r} and its crew do not work "
+                f"{row.place}: {row.step_text} would never end, as {row.machine!r} and its crew do not work "
                 "together by then; name others under With, or leave that blank"
             )
         return placement

@@ -1,7 +1,7 @@
 """The rows of the dispatch lists, as the plan had them and as they stand in a workbook."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -13,11 +13,13 @@ from cellsched.instances.formats.sheets.text import clean, folded, text_of
 from cellsched.instances.formats.sheets.writing import sheet_name
 from cellsched.instances.notes import note
 from cellsched.model.schedule import Schedule
+from cellsched.reports.floor_lists import REPEATS
 from cellsched.reports.work_lists import crew_text, work_lists
 
 DISPATCH_SHEET, PARTS_SHEET = "Dispatch", "Parts"
 _NEEDED = {"machine", "part", "step"}
 READ_HEADINGS = (*_NEEDED, "order", "with", "resource", "start", "end", "start date", "end date", "part cell")
+_FLOOR_HEADINGS = {"no.": "order", "order": "part", "op": "step"}
 Key = tuple[str, int]  # a part and a step
 
 
@@ -26,15 +28,20 @@ class Row(NamedTuple):
     machine: str
     order: float | None  # its number on the machine
     crew: str  # as it stands under With
+    label: str | int  # of its step
     place: str = ""  # in the workbook
+
+    @property
+    def step_text(self) -> str:
+        return step_text(self.key[0], self.label)
 
     @property
     def content(self) -> tuple[Any, ...]:
         return self.key, self.machine, self.order, self.crew
 
 
-def step_text(key: Key) -> str:
-    return f"{key[0]!r} step {key[1]}"
+def step_text(part: str, label: str | int) -> str:
+    return f"{part!r} step {label}"
 
 
 class Spellings:
@@ -64,10 +71,13 @@ class ListReader:
         self.operations = {(operation.part, operation.step): operation for operation in planned.operations}
         self.cells = {part.name: part.cell for part in planned.parts}
         self.planned = {
-            key: Row(key, machine, order, clean(crew_text(self.operations[key])))
+            key: Row(key, machine, order, clean(crew_text(self.operations[key])), self.operations[key].label)
             for machine, queue in queues.items()
             for order, key in enumerate(((operation.part, operation.step) for operation in queue), 1)
         }
+        self._keys: dict[tuple[str, Any], list[Key]] = defaultdict(list)  # by part and label
+        for row in self.planned.values():
+            self._keys[row.key[0], _as_label(row.label)].append(row.key)
         self._unused: list[str] = []
 
     def versions(self, grids: Sequence[Grid]) -> list[list[Row]]:
@@ -124,7 +134,7 @@ class ListReader:
         """On a machine's own sheet, a row is for that machine unless its Machine was changed."""
         key = self._key(cells)
         planned = self.planned[key]
-        machine = self.machines.name(cells["machine"])
+        machine = own_machine if own_machine and is_blank(cells["machine"]) else self.machines.name(cells["machine"])
         order = cells.get("order", planned.order)
         if not is_blank(order) and (order := _number(order)) is None:
             raise InputError(f"the Order {shown(cells['order'])} is no number; give a number, or leave it blank")
@@ -135,15 +145,23 @@ class ListReader:
             machine=own_machine if own_machine and machine == planned.machine else machine,
             order=None if is_blank(order) else order,
             crew=clean(text_of(cells.get("with", planned.crew))),
+            label=planned.label,
             place=place,
         )
 
     def _key(self, cells: dict[str, Any]) -> Key:
         part = self.parts.name(cells["part"])
-        step: Any = _number(cells["step"])
-        if (part, step) not in self.planned:
+        if not (keys := self._keys.get((part, _as_label(cells["step"])))):
             raise InputError(f"part {part!r} has no step {shown(text_of(cells['step']))}; restore its number")
-        return part, int(step)
+        if len(keys) > 1:  # one step's name is another's number
+            keys = sorted(
+                keys,
+                key=lambda key: (
+                    text_of(self.planned[key].label) != text_of(cells["step"]),
+                    self.planned[key].machine != text_of(cells["machine"]),
+                ),
+            )
+        return keys[0]
 
     def _has_other_times(self, key: Key, cells: dict[str, Any]) -> bool:
         operation = self.operations[key]
@@ -152,7 +170,7 @@ class ListReader:
             number = _number(cells.get(heading, ""))
             if number is not None and abs(number - time) > 1e-6 * max(1, abs(time)):
                 return True
-            date = cells.get(f"{heading} date")
+            date = cells.get(f"{heading} date", cells.get(heading))
             planned = calendar and calendar.moment_if_any(time)
             if isinstance(date, datetime) and planned and abs(date - planned).total_seconds() > 60:
                 return True
@@ -164,45 +182,60 @@ class ListReader:
         firsts: dict[Key, Row] = {}
         for row in rows:
             if (first := firsts.setdefault(row.key, row)) is not row:
-                faults.add(row.place, f"{step_text(row.key)} is listed twice; remove it here or in {first.place}")
+                faults.add(row.place, f"{row.step_text} is listed twice; remove it here or in {first.place}")
         for key, row in self.planned.items():
             if key not in firsts:
-                faults.add("", f"{step_text(key)} is missing from the list of {row.machine!r}; put its row back")
+                faults.add("", f"{row.step_text} is missing from the list of {row.machine!r}; put its row back")
         faults.raise_any()
 
     def _note_edited_work_lists(self, grids: list[Grid]) -> None:
-        planned = work_lists(self.schedule)
+        planned = {
+            name: [(duty.part, _as_label(self.operations[duty[:2]].label), duty.machine) for duty in duties]
+            for name, duties in work_lists(self.schedule).items()
+        }
         for grid in grids:
             found: dict[str, list[Any]] = {}
             for _, cells in _records(grid):
-                duty = self.parts.find(cells["part"]), _number(cells["step"]), self.machines.find(cells["machine"])
+                duty = self.parts.find(cells["part"]), _as_label(cells["step"]), self.machines.find(cells["machine"])
                 found.setdefault(text_of(cells["resource"]), []).append(duty)
-            if any([duty[:3] for duty in planned.get(name, ())] != duties for name, duties in found.items()):
+            if any(planned.get(name, []) != duties for name, duties in found.items()):
                 note(
                     "unread edit",
                     f"{grid.place()} was edited, but work lists are not read; edit the dispatch list and its With",
                 )
 
 
+def _headings(row: Sequence[Any]) -> list[str]:
+    """In lower case, and as the sheet Dispatch has them."""
+    headings = [folded(text_of(value)) for value in row]
+    is_of_floor = "op" in headings and "step" not in headings
+    return [_FLOOR_HEADINGS.get(heading, heading) for heading in headings] if is_of_floor else headings
+
+
 def _columns(grid: Grid) -> dict[str, int]:
-    """By heading, in lower case. A planner may have put a title above them."""
-    for _, row in grid.rows[:10]:
-        headings = [folded(text_of(value)) for value in row]
+    """By heading. A planner may have put a title above them."""
+    for headings in (_headings(row) for _, row in grid.rows[:10]):
         if "part" in headings:
             return {heading: headings.index(heading) for heading in headings}
     return {}
 
 
 def _records(grid: Grid) -> Iterator[tuple[int, dict[str, Any]]]:
-    """The rows below the headings that name a part or a step."""
+    """The rows below the headings that name a part or a step, and do not repeat one for another shift."""
     columns = _columns(grid)
     is_below = False
     for number, row in grid.rows:
         cells = {heading: row[column] if column < len(row) else "" for heading, column in columns.items()}
-        is_heading = (folded(text_of(cells["part"])), folded(text_of(cells["step"]))) == ("part", "step")
-        if is_below and not is_heading and not (is_blank(cells["part"]) and is_blank(cells["step"])):
+        is_heading = _headings([cells["part"], cells["step"]]) == ["part", "step"]
+        is_repeat = "done" in cells and text_of(cells.get("remark", "")).startswith(REPEATS)
+        if is_below and not is_heading and not (is_blank(cells["part"]) and is_blank(cells["step"])) and not is_repeat:
             yield number, cells
         is_below = is_below or is_heading
+
+
+def _as_label(value: Any) -> Any:
+    """A spreadsheet makes 10 of a retyped 0010."""
+    return text_of(value) if (number := _number(value)) is None else number
 
 
 def _number(value: Any) -> float | None:

@@ -73,7 +73,7 @@ class SetupCases:
         if words == "family":
             return stop.values.step_family or family or ""
         texts = {label: "; ".join(texts) for label, texts in part.descriptions.items()}
-        texts |= {spot.sheet.heading(spot.column): family} if spot else {}
+        texts |= {spot.sheet.heading(spot.column): str(family)} if spot else {}
         texts |= self._texts_of_row(stop.spot.sheet, stop.spot.row)
         return next((text for heading, text in reversed(texts.items()) if _says(heading, words)), None)
 

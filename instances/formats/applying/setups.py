@@ -97,9 +97,11 @@ class SetupReader:
             self.people.setters[machine] = skills
 
     def add_rules_of_cases(self) -> None:
-        """Once every table has been read."""
+        """Once every table has been read. A machine's cases replace all of the shop's rules."""
         if self.cases.rows:
-            self.cases.name_families(self._bases([owner for owner in self.rules if self.families(owner)]))
+            by_family = self._bases([owner for owner in self.rules if owner and self.families(owner)])
+            by_family += [name for name in self._bases([None]) if self.families(None) and name not in self.cases.rows]
+            self.cases.name_families(by_family)
         for machine in list(self.cases.rows):
             self.rules[machine] += self.cases.rules(machine)
 
@@ -177,6 +179,7 @@ class SetupReader:
         if owners not in self._checked:
             particular = [rule for owner in owners for rule in self.rules[owner]]
             replaced = {rule[:2] for rule in particular}
-            shared = [rule for rule in self.rules.get(None, ()) if rule[:2] not in replaced]
+            of_shop = () if machine in self.cases.rows else self.rules.get(None, ())
+            shared = [rule for rule in of_shop if rule[:2] not in replaced]
             self._checked[owners] = as_setups(shared + particular)
         return self._checked[owners]

@@ -16,6 +16,7 @@ FIRST_HEADINGS = {
     "work-list": ["Resource", "Order", "Part", "Step", "Machine", "Skill", "Start", "End"],
     "cells": ["Item", "After"],
 }
+FLOOR_HEADINGS = ["Done", "No.", "Order", "Op"]  # of one machine's or one person's list, under floor timing
 
 
 def is_own_report(path: Path) -> bool:
@@ -32,4 +33,4 @@ def is_own_report(path: Path) -> bool:
 
 
 def _has_headings(grid: Grid, headings: list[str]) -> bool:
-    return any(list(row[: len(headings)]) == headings for _, row in grid.rows[:1])
+    return any(list(row[: len(first)]) == first for _, row in grid.rows[:1] for first in (headings, FLOOR_HEADINGS))

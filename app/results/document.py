@@ -1,7 +1,7 @@
 """A result's file, as it stands. Its shape is checked here, and its claims in `file_format`."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, field
+from dataclasses import KW_ONLY, field, fields
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
@@ -32,7 +32,7 @@ class StoredIdeal(Record):
 
 @record
 class StoredSolution(Timetable):
-    """A plan and its values. Under floor timing it has `starts`, and may have `machines` and `resources`."""
+    """A plan and its values. Under floor timing it has `starts`, and whatever else a timetable has."""
 
     _: KW_ONLY
     objectives: Mapping[str, Figure]
@@ -40,7 +40,8 @@ class StoredSolution(Timetable):
 
     @property
     def plan(self) -> Plan:
-        return Timetable(self.blocks, self.starts, self.machines, self.resources) if self.starts else Plan(self.blocks)
+        kind = Timetable if self.starts else Plan
+        return kind(**{field.name: getattr(self, field.name) for field in fields(kind)})
 
 
 def _own_instance(document: Any) -> Instance:

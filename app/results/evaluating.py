@@ -35,8 +35,8 @@ def evaluate(
         A shop, a path or an example's name.
     plan
         A solution's `plan`, a dict from cell to parts, or a list of such pairs. A timetable is a dict with "plan",
-        "starts", and perhaps "machines" and "resources". A path is that of such JSON, or of a schedule.xlsx, whose
-        dispatch lists are timed as they stand.
+        "starts", and perhaps "machines", "resources" and "changeovers". A path is that of such JSON, or of a
+        schedule.xlsx, whose dispatch lists are timed as they stand.
     objective
         Further objectives to give the values of, as `solve` takes them.
     result

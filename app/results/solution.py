@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cellsched.instances.values import Number
 from cellsched.model.objectives.values import Objectives
-from cellsched.model.plans import Plan, Timetable
+from cellsched.model.plans import Holder, Plan, Timetable
 
 
 class Solution(NamedTuple):
@@ -25,7 +25,7 @@ class Solution(NamedTuple):
         return self.plan.machines if isinstance(self.plan, Timetable) else None
 
     @property
-    def resources(self) -> Mapping[str, tuple[tuple[str, ...], ...]] | None:
+    def resources(self) -> Mapping[str, tuple[tuple[Holder, ...], ...]] | None:
         return self.plan.resources if isinstance(self.plan, Timetable) else None
 
     def to_dict(self) -> dict[str, Any]:

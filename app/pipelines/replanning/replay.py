@@ -8,7 +8,7 @@ have changed a setup.
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.schedule import skills_at
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.pipelines.replanning.begun_steps import fact_of, is_between_stints
+from cellsched.pipelines.replanning.begun_steps import as_surely_held, begun_by, fact_of, is_between_stints
 from cellsched.pipelines.replanning.handing_over import with_open_rests
 from cellsched.pipelines.replanning.machine import MachineReplay
 from cellsched.pipelines.replanning.old_crews import OldCrews
@@ -64,16 +64,19 @@ class Replay:
         self.placing = before_all_work(_with_machines(self.ticks, len(names)))
         self.machines = dict(zip(names, map(MachineReplay, self.placing.machines), strict=True))
         self.placing.machines = list(self.machines.values())
-        for place, fact in facts_in_order(self.ticks):
-            self.placing.reserve(place, fact)
+        facts = dict(facts_in_order(self.ticks))
+        for place, fact in facts.items():
+            self.placing.reserve(place, as_surely_held(shop, place, fact))
         self.placing.clock = after_fixed_work(self.ticks).ready
         self.gone_clocks: dict[str, int] = {}
         self.replayed: dict[Key, Replayed] = {}
+        self._placements: dict[Place, Placement] = {}
         self.broken_off: list[TimedOperation] = []  # of gone parts, which were under way at now
         self._never_reached: set[str] = set()  # gone parts that have come to a step which had not begun
         self._were_fixed = {self.crews.place(step) for step in old.operations if self._old_step(step).fixed is not None}
         self._run()
-        self.begun = self._begun()
+        begun = set(map(self._key, begun_by(floor_of(self.ticks), self._placements, facts)))
+        self.begun = {key: work for key, work in self.replayed.items() if key in begun}
 
     def _exactly(self, time: Number) -> int:
         return exactly_scaled(time, self.ticks.time_scale)
@@ -237,6 +240,7 @@ class Replay:
         not_before = self._not_before(old) if all(source in self.placing.placed for source in sources) else self.now
         placement = self._placement(old, part, option or Option(old.machine, self._old_time(old)), arrivals, not_before)
         self.placing.place(place, placement)
+        self._placements[place] = placement
         self.replayed[self._key(place)] = Replayed(old, placement, option)
 
     def _follow_gone(self, old: TimedOperation, machine: MachineReplay) -> None:
@@ -258,26 +262,6 @@ class Replay:
             self.broken_off += [old] * (end > self.now)
         if time:
             machine.book(None, min(end, self.now), self._family_of(old, part))
-
-    def _begun(self) -> dict[Key, Replayed]:
-        """Those whose setup or work began before now, with all that must precede them.
-
-        A setup alone does not count if that would settle who takes over an operation before it.
-        """
-        is_open: set[Key] = set()  # still to be handed over, or behind one that is
-        waiting = []
-        for key, (_, placement, _) in self.replayed.items():
-            follows_open = not is_open.isdisjoint(map(self._key, placement.awaited))
-            if follows_open or (placement.work.stints and placement.work.end > self.now):
-                is_open.add(key)
-            if placement.setup_start < self.now and not (follows_open and placement.work.start >= self.now):
-                waiting.append(key)
-        begun: set[Key] = set()
-        while waiting:
-            if (key := waiting.pop()) in self.replayed and key not in begun:
-                begun.add(key)
-                waiting += map(self._key, self.replayed[key].placement.awaited)
-        return {key: work for key, work in self.replayed.items() if key in begun}
 
     def instance(self) -> Instance:
         """The shop with the begun work fixed, each begun part pinned to its cell, and each machine's true family."""
@@ -326,13 +310,24 @@ class Replay:
         )
         return {place and self._key(place): names[family] for place, family in hidden.items()}
 
+    @cached_property
+    def _set_up_ahead(self) -> dict[str, str | None]:
+        """The family of each machine whose setup is done, for an operation that does not count as begun."""
+        names = list(self.families)
+        return {
+            old.machine: names[placement.step.family]
+            for key, (old, placement, _) in self.replayed.items()
+            if key not in self.begun and (span := placement.setup_span) and span[1] <= self.now
+        }
+
     def _with_true_family(self, machine: Machine) -> Machine:
         """A last family that the old timetable was already given is no news, and what has run since overrides it."""
         remembered = (self.memory and self.memory.last_families) or {}
         known = remembered.get(machine.name), self.old_last_families.get(machine.name)
         if machine.last_family not in (None, *known):
             return machine
-        return replace(machine, last_family=self._hidden_families(machine.name).get(None))
+        set_up_for = self._set_up_ahead.get(machine.name)
+        return replace(machine, last_family=set_up_for or self._hidden_families(machine.name).get(None))
 
     def families_before(self) -> Iterator[tuple[str, int, str]]:
         """For the next replay: a part, a step, and what its machine was set up for, where the fixed work hides that."""

@@ -109,7 +109,8 @@ def is_staffed(graph: TimelineGraph, node: Node, earliest: int, latest: int, sea
     earliest = max(earliest, node.not_before)
     fits = earliest <= latest
     if fits and _needs_setters(graph, node, node.setup):
-        fits = _fit_changeover(graph, own, node, node.setup, (previous.end, latest), NONE)
+        column = node.first_column + SETTERS if node.wished_end else NONE
+        fits = _fit_changeover(graph, own, node, node.setup, (previous.end, latest), column)
         earliest = max(earliest, own.end)
     fits = fits and _fit_crew(graph, node, earliest, latest, seat == AT_END)
     if fits and has_next:

@@ -117,7 +117,7 @@ class Calendar(Record):
         return [change for change in changes if change[0] <= until]
 
     def agrees_with(self, other: "Calendar", until: float) -> bool:
-        """Whether both give every time up to `until` the same date."""
+        """Whether it and the `other` give every time up to `until` the same date."""
         is_alike = (self.start, self.unit) == (other.start, other.unit)
         return is_alike and (self.zone == other.zone or self.clock_changes(until) == other.clock_changes(until))
 

@@ -182,11 +182,11 @@ class Part(Record):
             raise InputError(f"{count} steps are named {name!r}; give each step of a route its own name")
 
     def label(self, index: int) -> str | int:
-        """What lists and messages call a step: its name, or else its number from 1."""
+        """What lists and messages call the step at an `index`: its name, or else its number from 1."""
         return self.route[index].name or index + 1
 
     def family_at(self, step: Operation) -> str:
-        """That which decides the setup for one of its steps."""
+        """That which decides the setup for a `step` of its route."""
         return step.family or self.family or self.name
 
     def move_time_in(self, cell: str) -> Number:

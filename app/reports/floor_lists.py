@@ -44,18 +44,15 @@ class FloorLists:
         self.machine_of = {work[:2]: work.machine for work in schedule.operations}
         headings = descriptions.headings_beside([*FLOOR_HEADINGS, *_LATER_HEADINGS, "Part", "Step"])
         self.described = {headings[place]: place for place in descriptions.on_paper}
-        self.duties: dict[str, list[tuple[TimedOperation, Duty, bool]]] = defaultdict(list)  # is it a changeover?
-        for kind, is_changeover in ((schedule.all_work, False), (schedule.changeovers, True)):
-            for work in kind:
-                for duty in work.duties:
-                    self.duties[duty.resource].append((work, duty, is_changeover))
+        self.work_of = {duty: work for work in schedule.all_work + schedule.changeovers for duty in work.duties}
+        self.setters = set(schedule.setters)
 
     def of_machine(self, name: str, queue: list[TimedOperation]) -> Pages:
         headings = ["Set up for", "Changeover", "Start", "End", "With", "Next", "Remark"]
         return self._pages(name, map(self._on_machine, queue), headings, {"Machine": name})
 
-    def of_resource(self, name: str) -> Pages:
-        entries = (self._of_duty(*duty) for duty in sorted(self.duties[name], key=lambda duty: duty[1].start))
+    def of_resource(self, name: str, duties: list[Duty]) -> Pages:
+        entries = map(self._of_duty, duties)
         return self._pages(name, entries, ["Start", "End", "Machine", "With", "Remark"], {"Resource": name})
 
     def _on_machine(self, operation: TimedOperation) -> Entry:
@@ -72,17 +69,18 @@ class FloorLists:
             + f", by {setters}" * bool(setters),
             "With": crew_text(operation),
             "Next": self.machine_of.get((operation.part, operation.step + 1)),
-            "Remark": "" if step.fixed is None else "Under way" if step.fixed <= self.shop.now else "Fixed",
+            "Remark": "" if step.fixed is None else _stage(operation, self.shop.now),
         }
         return Entry(operation, operation[3:5], worked, self._stretches(changeover) if changeover else [], cells)
 
-    def _of_duty(self, work: TimedOperation, duty: Duty, is_changeover: bool) -> Entry:
+    def _of_duty(self, duty: Duty) -> Entry:
+        work = self.work_of[duty]
         beside = (other for other in work.duties if other.start < duty.end and duty.start < other.end)
         cells = {
             "Machine": work.machine,
             "With": ", ".join(dict.fromkeys(other.resource for other in beside if other.resource != duty.resource)),
             "Remark": f"Changeover: {self.remarks.on_changeover(work)}"
-            if is_changeover
+            if duty in self.setters
             else self.remarks.on_duty(work, duty),
         }
         return Entry(work, duty[3:5], self._stretches(work, duty), [], cells)
@@ -99,14 +97,14 @@ class FloorLists:
 
         return {shift for span in spans if span[1] >= self.shop.now for shift in shifts(*span)}
 
-    def _rows(self, number: int, entry: Entry) -> Iterator[tuple[int, dict[str, Any]]]:
+    def _rows(self, number: int, entry: Entry, is_finished: bool) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each with its page."""
         work = entry.work
         start, end = entry.span
         described = self.descriptions.of(work.part, work.step)
         cells = {"Done": BOX, "Order": work.part, "Op": work.label, "Start": self._date(start), "End": self._date(end)}
         cells |= {heading: described[place] for heading, place in self.described.items()} | entry.cells
-        if end <= self.shop.now and self.parts[work.part].route[work.step - 1].fixed is not None:
+        if is_finished:
             yield FINISHED, cells | {"No.": number, "Done": None, "Remark": "Done"}
             return
         own_page = max(bisect_right(self.changes, start) - 1, 0)
@@ -119,8 +117,11 @@ class FloorLists:
     def _pages(self, name: str, entries: Iterable[Entry], later: list[str], unprinted: dict[str, str]) -> Pages:
         """A column that is empty is left out, unless it can be edited."""
         by_page = defaultdict(list)
+        are_finished = True
         for number, entry in enumerate(entries, 1):
-            for page, cells in self._rows(number, entry):
+            is_fixed = self.parts[entry.work.part].route[entry.work.step - 1].fixed is not None
+            are_finished &= is_fixed and entry.span[1] <= self.shop.now
+            for page, cells in self._rows(number, entry, are_finished):
                 by_page[page].append(cells | unprinted)
         filled = {heading for rows in by_page.values() for cells in rows for heading, cell in cells.items() if cell}
         filled |= {"Start", "End", "Remark", *["Machine"] * ("Machine" in later)}
@@ -148,6 +149,10 @@ class FloorLists:
 
     def _clock(self, time: Number) -> str:
         return f"{date:%a %H:%M}" if (date := self._date(time)) is not time else str(time)
+
+
+def _stage(fixed: TimedOperation, now: Number) -> str:
+    return "Done" if fixed.end <= now else "Under way" if fixed.start <= now else "Fixed"
 
 
 def _blank_as_none(cell: Any) -> Any:

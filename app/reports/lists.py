@@ -123,7 +123,9 @@ def _resource_lists(schedule: Schedule, floor: FloorLists) -> list[ListSheet]:
         return [duty.resource, order, duty.part, operation.label, duty.machine, duty.skill, *times, crew]
 
     return [
-        ListSheet("work-list", name, headings, list(map(row, count(1), duties)), partial(floor.of_resource, name))
+        ListSheet(
+            "work-list", name, headings, list(map(row, count(1), duties)), partial(floor.of_resource, name, duties)
+        )
         for name, duties in work_lists(schedule).items()
     ]
 

@@ -60,7 +60,8 @@ def _arithmetic_lines(routings: Sheet, draft: Draft) -> list[str]:
     quantity = next((part.values["quantity"][1] for part in draft.part.values() if "quantity" in part.values), None)
     run = labels.get("time") or labels.get("total_time") or "the time given"
     added = [labels[role] for role in ("setup_time", "extra_time") if role in labels]
-    if (quantity is None or "total_time" in labels) and "rate" not in labels:
+    is_total = "total_time" in labels and "time" not in labels
+    if (quantity is None or is_total) and "rate" not in labels:
         lines = [f"Each time is {' + '.join([*added, run])}."] * bool(added)
         return lines + [f"{run} is the time of the whole quantity, so it was not multiplied."] * bool(quantity)
     pieces = repr(quantity.sheet.fields[quantity.column].label) if quantity else "1"
@@ -70,6 +71,11 @@ def _arithmetic_lines(routings: Sheet, draft: Draft) -> list[str]:
     if (column := routings.first("time")) is not None and (routings.fields[column].column.per or 1) > 1:
         term += f" / {routings.fields[column].column.per}"
     line = f"Times were multiplied by the quantity: each is {' + '.join([*added, term])}."
+    line += (
+        f" Where {labels['total_time']} is filled, it is the time of the whole quantity."
+        if "total_time" in labels
+        else ""
+    )
     if "rate" in labels or quantity is None:
         return [line]
     if column is None:

@@ -26,8 +26,10 @@ def _along_the_route(part: PartDraft) -> dict[str, tuple[str, ...]]:
     sheet = part.stops[0].spot.sheet
     texts = {}
     for column in sheet.all(DESCRIPTION):
+        label = sheet.fields[column].label
         cells = (sheet.rows[stops[0].spot.row][column] for stops in part.steps())
-        along = tuple("" if is_nothing(cell) else shown_value(cell)[:LONGEST_DESCRIPTION] for cell in cells)
+        along = ["" if is_nothing(cell) else shown_value(cell) for cell in cells]
         if len(set(along)) > 1 and any(along[1:]):
-            texts[sheet.fields[column].label] = along
+            of_order = [text for text in part.descriptions.get(label, ()) if text not in along]
+            texts[label] = tuple("; ".join(filter(None, [*of_order, text]))[:LONGEST_DESCRIPTION] for text in along)
     return texts

@@ -234,7 +234,9 @@ def _translate(sheet: Sheet, index: int) -> None:
 
     sheet.lines = [(n, [*row[:index], translated(row[index]), *row[index + 1 :]]) for n, row in sheet.lines]
     if values:
-        pairs = ", ".join(f"{text or 'a blank'} is {value}" for text, value in field.column.values.items())
+        pairs = ", ".join(
+            f"{text or 'a blank'} is {'blank' if value == '' else value}" for text, value in field.column.values.items()
+        )
         sheet.remarks.append(f"in {field.label!r}, {pairs}")
 
 

@@ -15,7 +15,9 @@ FEATURES = {
     "all": {"options": 0.3, "families": 12, "shifts": 2, "fixed": 0.02},
 }
 FEATURES["people"] = FEATURES["all"] | {"people": 100, "tools": 20, "assemblies": 0.3, "waits": 0.1}
+FEATURES["setters"] = FEATURES["people"] | {"handover": True, "setters": 30, "step_families": 0.3}
 SHOPS = {
+    "setters": [(2000, "setters")],
     "machines": [(2000, "none"), (20_000, "none"), (2000, "all"), (20_000, "shifts and setups")],
     "people": [(parts, "people") for parts in (200, 500, 1000, 2000)],
 }

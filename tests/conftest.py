@@ -15,6 +15,7 @@ from cellsched.cli import main
 from cellsched.results.differences import SolverCheck
 from tests.support import CASES, PUBLIC_DATA, QUICK_SEEDS
 
+os.environ["TZ"] = "UTC"  # an export takes the computer's zone
 collect_ignore = [] if PUBLIC_DATA.is_dir() else ["test_public_data.py"]
 
 

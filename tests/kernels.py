@@ -6,9 +6,9 @@ import cellsched
 from cellsched.encodings import encoding_of
 from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.heuristics.floor.portfolio import SEARCHES
-from cellsched.heuristics.floor.warm_up import load_blocks
+from cellsched.heuristics.floor.warm_up import load_annealer, load_blocks
 from cellsched.heuristics.pareto.search import warm_up_annealer
-from cellsched.model.floor.arrays import FULL
+from cellsched.model.floor.arrays import FULL, TIMELINES
 from cellsched.pipelines import start_up
 from cellsched.pipelines.methods.plugin import load_evaluator
 
@@ -20,6 +20,8 @@ if __name__ == "__main__":
             SEARCHES[name].search.warm_up()
         load_evaluator(encoding_of(tiny_shop(FULL)))
         SEARCHES["lists"].search.warm_up(FULL)
+        load_annealer(TIMELINES)
+        SEARCHES["refitting"].search.warm_up(TIMELINES)
     else:
         warm_up_annealer()
         start_up.load_tree()

@@ -4,7 +4,7 @@ All times are whole hours, and the enumeration tries everything that can be deci
 """
 
 import random
-from functools import cache
+from functools import cache, partial
 from itertools import count, permutations, product
 from typing import NamedTuple
 
@@ -34,12 +34,13 @@ def _shop(keys, part_count, rng):
         return key in keys and rng.random() < share
 
     def stops():
-        return [(at, at + rng.randint(1, 4)) for at in rng.sample(range(1, 12), rng.randint(0, 2))]
+        spans = [(at, at + rng.randint(1, 4)) for at in rng.sample(range(1, 12), rng.randint(0, 2))]
+        return [] if "no_stops" in keys else spans
 
     def person(name, skills):
         begin = rng.choice([0, 0, 3, 5])
         shifts = [{"from": f"{(begin + at) % 24}:00", "to": f"{(begin + at + 5) % 24}:00"} for at in (0, 8, 16)]
-        hours = {"shifts": shifts} if rng.random() < 0.6 else {"breaks": stops()}
+        hours = {"shifts": shifts} if rng.random() < 0.6 and "no_stops" not in keys else {"breaks": stops()}
         return Resource(name, skills, handover=has("handover", 0.9), **hours)
 
     def machine(name):
@@ -133,8 +134,45 @@ class Enumeration:
             if not level:
                 return makespan, tardiness
 
-    def next_states(self, state, hour):
-        choices = (list(self.choices(state, number, hour)) for number in range(len(state.jobs)))
+    def allows(self, plan, hours=60):
+        """Whether some way through the hours is that timetable, which is given as in JSON."""
+        shop = self.shop
+        none = (0,) * len(shop.parts)
+        level = {State(none, none, tuple(m.family for m in shop.machines), (None,) * len(shop.machines))}
+        for hour in range(hours):
+            is_as_planned = partial(self.is_as_planned, plan, hour)
+            level = {new for state in level for new in self.next_states(state, hour, is_as_planned)}
+        return any(all(self.is_complete(state, k) for k in range(len(shop.parts))) for state in level)
+
+    def is_as_planned(self, plan, hour, state, number, job):
+        old = state.jobs[number]
+        if job is None or not job.left:
+            return True
+        k, index = job.part if job.is_changeover else (job.part, state.steps[job.part])
+        part = self.shop.parts[k]
+        is_new = not (old and old.left)
+
+        def planned(key, default=None):
+            return plan.get(key, {}).get(part.name, [default] * len(part.route))[index]
+
+        if planned("machines", part.route[index].machine) != self.shop.machines[number].name:
+            return False
+        changeover = planned("changeovers")
+        if job.is_changeover:
+            return not (is_new and job.needs) or changeover == {"start": hour, "resources": list(job.holders)}
+        if is_new and (hour != planned("starts") or (changeover and not (old and old.needs))):
+            return False
+        return all(
+            holder == (given if isinstance(given, str) else next((n for n, a, b in given if a <= hour < b), None))
+            for holder, given, (_, left) in zip(job.holders, planned("resources", []), job.needs, strict=True)
+            if left
+        )
+
+    def next_states(self, state, hour, is_wanted=lambda *_: True):
+        choices = (
+            [job for job in self.choices(state, number, hour) if is_wanted(state, number, job)]
+            for number in range(len(state.jobs))
+        )
         for jobs in product(*choices):
             holders = [name for job in jobs if job for name in job.holders if name]
             running = [job.part for job in jobs if job and not job.is_changeover]

@@ -111,8 +111,8 @@ def test_the_workbook_has_each_persons_work_and_load(tmp_path):
         result.solutions[0].plan.resources["frame"][0],
         book.get_sheet_by_name("bench 1").to_python(),
     )
-    assert rows[0][headings.index("With")] == f"{welder} (weld), jig"
-    assert [row[2:6] for row in book.get_sheet_by_name("jig").to_python()[1:]] == [["frame", 1, "bench 1", "jig"]]
+    assert rows[1][headings.index("With")] == f"{welder} (weld), jig"
+    assert [row[2:4] for row in book.get_sheet_by_name("jig").to_python()[1:] if row[1]] == [["frame", 1]]
 
 
 def test_the_page_has_a_row_and_a_work_list_for_each_person(open_report, tmp_path):

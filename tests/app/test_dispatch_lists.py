@@ -41,7 +41,8 @@ def edit(tmp_path):
 
 
 def row_of(rows, part, step):
-    return next(row for row in rows if row[PART : STEP + 1] == [part, step])
+    first = rows[0].index("Order" if "Op" in rows[0] else "Part") if "Order" in rows[0] else PART
+    return next(row for row in rows if row[first : first + 2] == [part, step])
 
 
 def move(rows, part, step, before):
@@ -137,7 +138,7 @@ def test_another_machine(edit, sheet):
 
 
 def test_a_row_that_is_pasted_into_another_machines_sheet(edit):
-    retimed = edit(two_saws(), lambda book: book["old saw"].append(book["saw"].pop(2)))
+    retimed = edit(two_saws(), lambda book: book["old saw"].append(book["saw"].pop(3)))
     assert retimed.plan.machines["B"] == ("old saw", "drill")
 
 
@@ -201,7 +202,7 @@ def both_ways(book):
     ("change", "words"),
     [
         (lambda book: book["Dispatch"].pop(1), "'A' step 1 is missing from the list of 'saw'"),
-        (lambda book: book["saw"].append(book["saw"][1]), "row 5: 'A' step 1 is listed twice"),
+        (lambda book: book["saw"].append(book["saw"][2]), "row 6: 'A' step 1 is listed twice"),
         (
             put("Dispatch", "A", 1, "Machine", "drill"),
             "row 2: part 'A': step 1 cannot be done on 'drill'; use 'saw' or",
@@ -237,7 +238,7 @@ def test_edits_that_are_not_read_get_a_warning(edit):
     with pytest.warns(InputWarning, match=r"these edits are not used: .*row 2"):
         assert edit(two_saws(), put("Dispatch", "A", 1, "Start", 9)) == two_saws()
     with pytest.warns(InputWarning, match="sheet 'Ann' was edited, but work lists are not read"):
-        edit(gate_schedule(), lambda book: book["Ann"].append(book["Ann"].pop(1)))
+        edit(gate_schedule(), lambda book: book["Ann"].append(book["Ann"].pop(2)))
 
 
 def test_the_lists_are_timed_on_the_shop_as_it_is_now(edit):

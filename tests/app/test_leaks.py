@@ -76,7 +76,7 @@ def test_a_marker_in_every_spare_column_and_sheet_is_in_no_report(cli, tmp_path)
         assert outcome.code == 0, outcome.err
         assert found_in(tmp_path / "out" / name, [MARKER, "987654"]) == set()
     assert MARKER in unpacked(tmp_path / "export.xlsx")
-    headings, first, _ = sheets(tmp_path / "out/plan/schedule.xlsx")["Saw"]
+    headings, first, *_ = sheets(tmp_path / "out/plan/schedule.xlsx")["Dispatch"]
     assert headings[-5:] == ["Setup date", "Product", "Quantity", "Customer", "Remarks"] and "oil it" in first
 
 
@@ -124,7 +124,7 @@ def test_only_one_machines_list_is_written(cli, week):
 def test_only_one_persons_list_is_written(tmp_path):
     report(gate_schedule(), tmp_path, only="Ann")
     assert list(contents(tmp_path)) == ["work-list-Ann.xlsx"]
-    assert [row[2] for row in sheets(tmp_path / "work-list-Ann.xlsx")["Ann"]] == ["Part", "fence", "gate"]
+    assert {row[2] for row in sheets(tmp_path / "work-list-Ann.xlsx")["Ann"][1:]} == {"", "fence", "gate"}
 
 
 B_FIRST = {"B": (0, 6), "A": (3, 5), "C": (5, 7)}  # the saw's order has changed, and the drill's has not

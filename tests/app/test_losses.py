@@ -40,9 +40,9 @@ def test_files_that_nobody_has_changed_are_replaced(cli, plan):
 
 @pytest.mark.parametrize("words", [SOLVE_ANOTHER, ["report", "plan/result.json"]])
 def test_an_edited_workbook_is_kept_and_can_still_be_timed(cli, plan, words):
-    first, second = (row[3] for row in sheets(plan / "schedule.xlsx")["Saw"][1:])
+    first, second = (row[2] for row in sheets(plan / "schedule.xlsx")["Saw"][2:])
     book = sheets(plan / "schedule.xlsx")
-    book["Saw"][1:] = book["Saw"][:0:-1]
+    book["Saw"][2:] = book["Saw"][:1:-1]
     edit = save(plan / "schedule.xlsx", book).read_bytes()
     outcome = cli(*words)
     assert outcome.code == 0 and "plan/schedule.xlsx is kept as plan/schedule.kept-1.xlsx" in outcome.err

@@ -138,9 +138,10 @@ def test_lists_print_whole_with_one_machine_to_a_page(opened, tmp_path):
 def test_a_person_has_a_list_too(opened, tmp_path):
     page = opened(gate_schedule())
     page.select_option("#list-of", label="All people and tools")
-    assert column(page, "#lists", 2) == ["fence", "gate"] and [title for title, _ in printed_pages(page, tmp_path)] == [
-        "Ann"
-    ]
+    assert (
+        column(page, "#lists", 2) == ["fence", "gate"]
+        and [title for title, _ in printed_pages(page, tmp_path)] == ["Ann"] * 2
+    )
 
 
 def test_it_works_at_the_width_of_a_phone(opened):

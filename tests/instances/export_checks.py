@@ -32,7 +32,7 @@ def check_export(seed, folder):
     rng = random.Random(seed)
     shop = random_shop(rng)
     export = Export(shop, rng)
-    options = {"timing": "floor", "start": START, "time_unit": "minutes"}
+    options = {"timing": "floor", "start": START, "time_unit": "minutes", "zone": "none"}
     read, asked = read_answering(export.save(folder), export.answer, **options)
     assert essence(read) == essence(instance_of(shop, export.costs)), (seed, export.tables)
     return asked

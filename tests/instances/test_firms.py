@@ -158,7 +158,7 @@ def test_two_operations_of_one_step_are_both_done():
     [
         ("share-matrix", {}, "shares of a setup"),
         ("no-pause", {}, "cannot state work that must not pause"),
-        ("setup-person", MARCH, "cannot state setters"),
+        ("setup-person", MARCH, "if it is who does them, give --column setup_skill=Resource"),
         ("supplier-lead.csv", {}, "(Supplier lead time)"),
         ("foreign-machine", {"columns": ["machine_time=Sati"]}, "--column machine=Stroj"),
         ("stop-as-machines", {"columns": ["description=start_time"]}, "a table of downtime needs a column"),
@@ -227,4 +227,4 @@ def test_the_coating_works_takes_two_rounds(columns, is_all_open):
     assert sum(step.fixed is None for step in steps) == (503 if is_all_open else 491)
     assert (round(sum(step.time for step in steps) / 60, 1) == 342.5) == is_all_open
     problems = " ".join(question.problem for question in asked)
-    assert all(rule in problems for rule in ("setters", "ovens", "stock", "containers"))
+    assert all(rule in problems for rule in ("ovens", "stock", "containers"))

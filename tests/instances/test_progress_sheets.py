@@ -89,8 +89,8 @@ def test_a_sheet_of_progress_beside_orders_and_routings(load, progress):
     )
     assert [step.fixed for step in shop.parts[0].route] == [None, None]
     assert route_of(shop, 1) == [
-        {"machine": "Saw", "time": 5, "fixed": 1},
-        {"machine": "Lathe 2", "time": 10, "fixed": 8, "left": 6},
+        {"machine": "Saw", "time": 5, "fixed": 1, "name": "10"},
+        {"machine": "Lathe 2", "time": 10, "fixed": 8, "left": 6, "name": "20"},
     ]
 
 

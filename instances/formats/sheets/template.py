@@ -20,8 +20,12 @@ from cellsched.instances.shifts import Shift
 from cellsched.instances.values import Number
 
 
+def _is_in_between(step: Operation, now: Number) -> bool:
+    return bool(step.begun or (step.changeover and step.changeover.until > now))
+
+
 def write_workbook(instance: Instance, path: StrPath) -> None:
-    for part in (part for part in instance.parts if any(step.begun or step.changeover for step in part.route)):
+    for part in (part for part in instance.parts if any(_is_in_between(step, instance.now) for step in part.route)):
         raise InputError(f"part {part.name!r} is being handed over or set up, which no sheet can state; write JSON")
     by_cell = instance.cells if any(isinstance(part.move_time, Mapping) for part in instance.parts) else ()
     calendar, on_floor, groups = instance.calendar, instance.timing == "floor", _machine_groups(instance)

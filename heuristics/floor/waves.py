@@ -28,8 +28,8 @@ from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array
 
 DEADLINE_COST = 30  # times a part's own
-FIRST_WAVE = 0.34, 0.5  # the least and the most of the parts that it has
-CURABLE_SHARE = 0.2  # of the parts are late after the survey, and can still be brought in
+FIRST_WAVE = 0.34, 0.65  # the least and the most of the parts that it has
+CURABLE_SHARE = 0.35  # of the parts are late after the survey, and can still be brought in
 
 
 class Phase(NamedTuple):

@@ -19,6 +19,7 @@ from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder, w
 from cellsched.heuristics.floor.plain_timing import SOONEST
 from cellsched.heuristics.floor.rows import Timer, staffed_graph_for, take_choices
 from cellsched.heuristics.floor.sequencing import in_sequence
+from cellsched.heuristics.floor.timelines.graph import TimelineGraph
 from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import NEVER, NONE, Columns, FloorShop
@@ -96,7 +97,7 @@ class TimetableBatch:
         return self.shop.points_of(self.timed_rows.untimed(rows)), self.timed_rows.times(rows)
 
     def rerun(self, form: TickTimetable, factors: Array) -> Times:
-        """Nothing starts before its planned start."""
+        """Nothing starts before its planned start. Where people hand over, no job waits for yesterday's operator."""
         shop = self.shop
         row = shop.row(form._replace(starts=[list(map(math.ceil, starts)) for starts in form.starts]))
         planned = staffed_graph_for(shop)
@@ -104,6 +105,8 @@ class TimetableBatch:
         for each in (planned, graph):
             take_choices(shop, each, row)
         graph.nodes["release"][: shop.operation_count] = row[shop.start_columns]
+        if isinstance(graph, TimelineGraph):
+            graph.timelines.state["takes_stand_ins"] = bool(floor_of(shop.ticks).handover_pools)
         lengths = varied(shop.arrays.options["time"][shop.options_in(row)], factors[:, self.is_free])
         starts, ends = np.empty((2, *lengths.shape), np.int64)
         rerun(graph, planned, lengths, starts, ends)

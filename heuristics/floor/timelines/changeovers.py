@@ -95,6 +95,19 @@ def _copy(graph: TimelineGraph, target: Node, source: Node) -> None:
         duty.freed = other.freed
 
 
+@helper
+def _fit_own_crews(graph: TimelineGraph, node: Node, earliest: int, latest: int, keeps_wanted: bool) -> bool:
+    """That of its changeover, and then its own."""
+    own = _trial(graph, OWN_TRIAL)
+    _clear(own)
+    fits = earliest <= latest
+    if fits and _needs_setters(graph, node, node.setup):
+        column = node.first_column + SETTERS if keeps_wanted and node.wished_end else NONE
+        fits = _fit_changeover(graph, own, node, node.setup, (graph.nodes[node.previous].end, latest), column)
+        earliest = max(earliest, own.end)
+    return fits and _fit_crew(graph, node, earliest, latest, keeps_wanted)
+
+
 @placing.is_staffed.register(TimelineGraph)
 def is_staffed(graph: TimelineGraph, node: Node, earliest: int, latest: int, seat: int) -> bool:
     """With both changeovers. The one that the next operation has now is out of the way meanwhile."""
@@ -104,15 +117,11 @@ def is_staffed(graph: TimelineGraph, node: Node, earliest: int, latest: int, sea
     stop_duty = lifted.stop_duty if has_next else lifted.first_duty
     lifted.stop_duty = stop_duty
     unlink_crew(graph, lifted)
-    own = _trial(graph, OWN_TRIAL)
-    _clear(own)
     earliest = max(earliest, node.not_before)
-    fits = earliest <= latest
-    if fits and _needs_setters(graph, node, node.setup):
-        column = node.first_column + SETTERS if node.wished_end else NONE
-        fits = _fit_changeover(graph, own, node, node.setup, (previous.end, latest), column)
-        earliest = max(earliest, own.end)
-    fits = fits and _fit_crew(graph, node, earliest, latest, seat == AT_END)
+    fits = False
+    for attempt in range(1 + graph.timelines.state[0].takes_stand_ins):
+        if not fits or node.start > node.not_before:
+            fits = _fit_own_crews(graph, node, earliest, latest, seat == AT_END and attempt == 0)
     if fits and has_next:
         following = graph.nodes[previous.next]
         setup = setup_of(graph, node.option, following.option)

@@ -36,6 +36,7 @@ STATE = np.dtype(
         ("noted", "i8"),  # operations in the journal
         ("cap", "i8"),  # up to which parts are to be held back
         ("spares_handovers", "i8"),  # a need's holder keeps it, wherever that may hand over
+        ("takes_stand_ins", "i8"),  # 1 if an operation that its wanted crew would delay may get another
     ]
 )
 OWN_TRIAL, NEXT_TRIAL, BEST_TRIAL = -1, -2, -3  # among the changeovers

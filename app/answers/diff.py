@@ -175,12 +175,11 @@ class _Side:
         }
         self.routes: dict[str, dict[Label, TimedOperation]] = defaultdict(dict)
         self.queues: dict[str, dict[Key, Number]] = defaultdict(dict)  # with their starts
-        for operation in schedule.operations:
-            self.routes[operation.part][operation.label] = operation._replace(start=instant(operation.start))
-        for operation in sorted(
-            schedule.operations, key=lambda operation: (operation.start, operation.end, operation.part)
-        ):
-            self.queues[operation.machine][operation.part, operation.label] = instant(operation.start)
+        operations = [step._replace(start=instant((step.begun or step).start)) for step in schedule.operations]
+        for operation in operations:
+            self.routes[operation.part][operation.label] = operation
+        for operation in sorted(operations, key=lambda operation: (operation.start, operation.end, operation.part)):
+            self.queues[operation.machine][operation.part, operation.label] = operation.start
         self.work = {load.name: length(load.work + load.setups) for load in machine_loads(schedule)}
         self.values: dict[str, Number] = {
             "late_parts": sum((part.lateness or 0) > 0 for part in schedule.parts),

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from cellsched.instances.instance import ticks_of
-from cellsched.instances.values import Number, unscaled
+from cellsched.instances.instance import Instance, ticks_of
+from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.machine_hours import Advancing, MachineHours
 
@@ -60,11 +60,14 @@ def _loads(
     work = Counter[str]()
     standing = Counter[str]()
     setting_up = Counter[str]()
+    handed_over = _times_of_handed_over(schedule.instance)
     for total, kind in ((work, bookings), (setting_up, setups)):
         for name, operation, duty in kind:
             held = worked = hours.worked(name, (duty or operation).start, (duty or operation).end)
             if operation.duties:
                 worked = sum(hours.worked(name, *stretch) for stretch in advancing.stretches(operation, duty))
+            if duty is None and kind is bookings and operation[:2] in handed_over:
+                worked = min(held, handed_over[operation[:2]])
             total[name] += worked
             standing[name] += held - worked
     scale = ticks_of(schedule.instance).time_scale
@@ -78,3 +81,14 @@ def _loads(
         )
         for name in names
     ]
+
+
+def _times_of_handed_over(shop: Instance) -> dict[tuple[str, int], int]:
+    """By part and step. A reported step names only who had it last, whose hours do not tell when it advanced."""
+    people = {resource.name for resource in shop.resources if resource.handover}
+    return {
+        (part.name, number): exactly_scaled(step.time, ticks_of(shop).time_scale)
+        for part in (shop.parts if people else ())
+        for number, step in enumerate(part.route, 1)
+        if step.is_reported and not step.begun and any(need.skill in people for need in step.needs)
+    }

@@ -17,6 +17,7 @@ from cellsched import (
     promise,
     read_result,
     report,
+    simulate,
     solve,
     verify,
 )
@@ -186,3 +187,22 @@ def test_the_generator_has_each_key():
     assert [resource.handover for resource in shop.resources] == [True] * 4 + [False]
     assert [machine.setup_needs for machine in shop.machines] == [("setting",), ()] * 2
     assert {step.family for part in shop.parts for step in part.route} == {None, "F1", "F2", "F3"}
+
+
+@pytest.mark.parametrize("now", [430, 490, 600])
+def test_a_handover_is_no_news_for_the_machines(now):
+    old = brake_schedule()
+    assert diff(old, solve(old.instance, keep=old, now=now, **QUICKLY)).machines == ()
+
+
+def test_a_delayed_job_does_not_wait_for_yesterdays_operator():
+    """The first job was to end at 13:00, and ends at 15:00. Leo then does the second, which was Eve's."""
+    shifts = {"Eve": (WEEKDAYS, "06:00", "14:00"), "Leo": (WEEKDAYS, "14:00", "22:00")}
+    shop = Instance(
+        [Machine("M", "C")],
+        [Part("a", [("M", 7)]), Part("b", [{"machine": "M", "time": 1, "needs": ["run"]}])],
+        calendar=Calendar("2027-03-01 06:00", "hours"),
+        resources=[Resource(name, ["run"], shifts=[shift], handover=True) for name, shift in shifts.items()],
+    )
+    plan = timetable(shop, {"a": [0], "b": [7]}, resources={"b": [["Eve"]]})
+    assert {part.part: part.p50 for part in simulate(plan, factors=[[9 / 7, 1]]).parts} == {"a": 9, "b": 10}

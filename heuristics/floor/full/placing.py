@@ -69,7 +69,7 @@ def is_staffed(graph: FullGraph, node: Node, earliest: int, latest: int, seat: i
     """Sets its crew and its times, so that no later duty is delayed. At the end, it keeps a crew that is wanted."""
     is_given = graph.scratch.trials[0].wanted != NONE
     staffing = Staffing(seat, latest, 0.0, 0, seat == AT_END, seat == AT_END and not is_given)
-    for _ in range(MOST_TRIES):
+    for _ in range(MOST_TRIES if seat == IN_GAP else 1):  # LLVM would unroll a fixed count, and compile for long
         if earliest > latest or not staff(graph, node, earliest, staffing):
             return False
         earliest = next_try(graph, node, earliest) if seat == IN_GAP else NONE

@@ -74,7 +74,13 @@ def test_people_and_tools_in_one_table(load, more):
 
 @pytest.mark.parametrize(
     ("steps", "names"),
-    [((10, 20), ["10", "20"]), ((1, 2), [None, None]), ((2, 3), ["2", "3"]), (("Cut", "Bend"), ["Cut", "Bend"])],
+    [
+        ((10, 20), ["10", "20"]),
+        ((10.0, 20.5), ["10", "20.5"]),
+        ((1, 2), [None, None]),
+        ((2, 3), ["2", "3"]),
+        (("Cut", "Bend"), ["Cut", "Bend"]),
+    ],
 )
 def test_steps_keep_their_numbers(load, steps, names):
     shop = load(Routings="Order,Op,Machine,Time;A,{},Saw,1;A,{},Brake,1".format(*steps))

@@ -1,5 +1,6 @@
 """The shop as it is gathered from the sheets, with the place where each fact was found."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -140,7 +141,7 @@ class PartDraft:
 
 @lru_cache(4096, typed=True)
 def _step_name(value: Any) -> str | None:
-    text = clean(text_of(value))
+    text = re.sub(r"^(\d+)[.,]0$", r"\1", clean(text_of(value)))  # as a program writes a column of numbers
     return text if 0 < len(text) <= limits.NAME_LENGTH and text.isprintable() else None
 
 

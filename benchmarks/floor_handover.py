@@ -1,5 +1,6 @@
 """What handover gains in 10 s, and how near 10 s comes to 100 s with setters too. Tardiness, on one thread."""
 
+import statistics
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,8 +38,9 @@ if __name__ == "__main__":
     keys = [(name, has, 10, seed) for seed in seeds for name in PLANNERS for has in (False, True)]
     keys += [(str(number), True, 10, seed) for number in GENERATED for seed in seeds]
     runs = measure("floor-handover", tardiness, [(str(number), True, 100, 1) for number in GENERATED] + keys, options)
-    rows = [[name, *(f"{median(runs, name, has, 10):,.0f}" for has in (False, True))] for name in PLANNERS]
-    print_table(["shop", "without handover", "with"], rows)
+    values = {(name, has): [runs[name, has, 10, seed] for seed in seeds] for name in PLANNERS for has in (False, True)}
+    rows = [[*key, *(f"{pick(own):,.0f}" for pick in (min, statistics.median, max))] for key, own in values.items()]
+    print_table(["shop", "handover", "least", "median", "most"], rows)
     pairs = {number: [median(runs, str(number), True, seconds) for seconds in (10, 100)] for number in GENERATED}
     rows = [[number, f"{short:,.0f}", f"{long:,.0f}", f"{short / long:.3f}"] for number, (short, long) in pairs.items()]
     print_table(["generated shop", "10 s", "100 s", "ratio"], rows)

@@ -91,7 +91,6 @@ def test_nothing_waits_and_no_part_moves_without_a_gain():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.slow
 def test_evaluation_runs_repeat(threads):
     shop = generate(15, 8, 2, options=0.3, families=3, fixed=0.2)
     first, second, other = (solve(shop, evaluations=80_000, threads=threads, seed=seed) for seed in (1, 1, 2))

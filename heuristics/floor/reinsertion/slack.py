@@ -29,7 +29,7 @@ from cellsched.model.runtime.lanes import LANES, new_table
 from cellsched.model.runtime.pointers import by_pointer
 
 ENDLESS = 1e30
-DEADLINES_PER_PART, FURTHER_DEADLINES = 2, 3
+DEADLINES_PER_PART, FURTHER_DEADLINES = 3, 2  # smoothing counts late parts under the paper's objectives too
 
 DEADLINE = np.dtype([("operation", "u4"), ("slack", "f4")])
 STATE = np.dtype([("deadlines", "i8"), ("blocks", "i8"), ("has_ceilings", "i8")])

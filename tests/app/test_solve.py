@@ -80,7 +80,7 @@ def test_one_objective(method, objective):
 
 def test_gapso_says_where_its_seeds_come_from():
     assert "too large" in solve("p100", method="gapso", evaluations=100).run["notes"][0]
-    seeded = solve("paint-shop", method="gapso", evaluations=10)
+    seeded = solve("paint-shop", method="gapso", evaluations=1000)  # the nodes of an older HiGHS count too
     assert not any("seed" in note or "ideal point" in note for note in seeded.run.notes)
     assert seeded.ideal["tardiness"] == (4, 4)
 

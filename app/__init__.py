@@ -20,6 +20,7 @@ _HOMES = {
     "instances.generator": ["generate", "suite"],
     "instances.formats.reading": ["preview", "read", "write"],
     "instances.instance": ["Instance"],
+    "instances.materials": ["Material"],
     "instances.members": ["Machine", "Part", "Resource"],
     "model.objectives.own": ["Constraint", "Objective"],
     "model.schedule": ["Schedule"],
@@ -46,10 +47,11 @@ _HOMES = {
 }
 __all__ = [
     "Calendar", "Constraint", "Evaluator", "GapsoParameters", "InputError", "InputWarning", "Instance", "Machine",
-    "Nsga2Parameters", "Objective", "Part", "Resource", "Result", "Schedule", "Session", "build_cells_model",
-    "build_model", "compare", "diff", "evaluate", "exact", "explain", "export_model", "form_cells", "generate",
-    "ideal_point", "indicators", "plan_from_model", "plot_cells", "plot_front", "plot_gantt", "plot_simulation",
-    "preview", "promise", "read", "read_result", "report", "simulate", "solve", "suite", "verify", "write",
+    "Material", "Nsga2Parameters", "Objective", "Part", "Resource", "Result", "Schedule", "Session",
+    "build_cells_model", "build_model", "compare", "diff", "evaluate", "exact", "explain", "export_model", "form_cells",
+    "generate", "ideal_point", "indicators", "plan_from_model", "plot_cells", "plot_front", "plot_gantt",
+    "plot_simulation", "preview", "promise", "read", "read_result", "report", "simulate", "solve", "suite",
+    "verify", "write",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -64,6 +66,7 @@ if TYPE_CHECKING:
     from cellsched.instances.formats.reading import preview, read, write
     from cellsched.instances.generator import generate, suite
     from cellsched.instances.instance import Instance
+    from cellsched.instances.materials import Material
     from cellsched.instances.members import Machine, Part, Resource
     from cellsched.instances.notes import InputWarning
     from cellsched.model.objectives.own import Constraint, Objective

@@ -1,6 +1,6 @@
 """The types of the records' fields, each with its check and its JSON Schema."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any
@@ -9,7 +9,7 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationError
 from pydantic_core import core_schema
 
 from cellsched.instances import limits
-from cellsched.instances.errors import check_choice
+from cellsched.instances.errors import InputError, check_choice, shown
 from cellsched.instances.records import input_error
 from cellsched.instances.values import Number, as_count, as_figure, as_name, as_number, as_start, as_tuple
 
@@ -61,6 +61,42 @@ class Items:
             raise error if is_placed else error.within(f"{self.noun} {name or index + 1}") from None
 
 
+class Amounts(Mapping[str, Number]):
+    """A read-only map from names to numbers. Messages call them `key` and `value`."""
+
+    def __init__(self, given: Mapping[Any, Any], key: str = "a name", value: str = "the amount of") -> None:
+        self._amounts = {
+            as_name(name, key): as_number(amount, f"{value} {shown(name)}") for name, amount in given.items()
+        }
+
+    def __getitem__(self, name: str) -> Number:
+        return self._amounts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._amounts)
+
+    def __len__(self) -> int:
+        return len(self._amounts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._amounts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._amounts)
+
+
+def _as_truth(given: Any, what: str) -> bool:
+    if given not in (True, False):
+        raise InputError(f"{what} must be true or false, not {shown(given)}")
+    return bool(given)
+
+
+def _as_positive(given: Any, what: str) -> Number:
+    if not (number := as_number(given, what)):
+        raise InputError(f"{what} is 0; give a number above 0, or leave it out")
+    return number
+
+
 def name_check(what: str | None = None) -> Check:
     return Check(as_name, {"type": ["string", "integer"], "minLength": 1, "maxLength": limits.NAME_LENGTH}, what)
 
@@ -81,6 +117,8 @@ def without_repeats(items: tuple[Any, ...]) -> tuple[Any, ...]:
 
 Name = Annotated[str, name_check()]
 Amount = Annotated[Number, Check(as_number, {"type": "number", "minimum": 0})]  # with at most four decimal places
+Positive = Annotated[Number, Check(_as_positive, {"type": "number", "exclusiveMinimum": 0})]
+Truth = Annotated[bool, Check(_as_truth, {"type": "boolean"})]
 SignedAmount = Annotated[Number, Check(partial(as_number, signed=True), {"type": "number"})]
 Start = Annotated[Number, Check(as_start, {"type": "number"}, "the fixed start")]
 Figure = Annotated[Number, Check(as_figure, {"type": "number"})]  # of a result, as it stands

@@ -10,16 +10,24 @@ from cellsched.instances.assemblies import components_of
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.crews import Staffing
 from cellsched.instances.errors import InputError, listed, located
+from cellsched.instances.materials import Material
 from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.needs import Need
 from cellsched.instances.notes import note
 from cellsched.instances.operations import Operation
+from cellsched.instances.plant_ticks import (
+    Detailed,
+    plant_times,
+    with_handling,
+    with_longest_waits,
+    with_stock,
+    without_oversized,
+)
 from cellsched.instances.setups import Setups, as_setups
 from cellsched.instances.shifts import WEEK_MINUTES
 from cellsched.instances.shop_hours import ShopHours, Worker
 from cellsched.instances.ticks import (
     FloorTicks,
-    Place,
     Step,
     TickNeed,
     Ticks,
@@ -32,12 +40,11 @@ from cellsched.instances.values import on_grid, scaled
 from cellsched.instances.work import fixed_work
 from cellsched.instances.working_hours import shift_edges
 
-Detailed = Sequence[tuple[Place, Operation]]  # the operations that are more than a machine and a time
-
 
 def to_floor_ticks(
     machines: Sequence[Machine],
     resources: Sequence[Resource],
+    materials: Sequence[Material],
     parts: Sequence[Part],
     hours: ShopHours,
     sequence: str,
@@ -53,8 +60,9 @@ def to_floor_ticks(
         for index, step in enumerate(part.route)
         if not step.is_pair
     ]
-    zone_until, clock_changes = hours.clock_changes(workers, _last_date(parts, detailed, hours))
-    scale = fineness * _time_scale(machines, workers, parts, detailed, hours, clock_changes)
+    zone_until, clock_changes = hours.clock_changes(workers, _last_date(parts, materials, detailed, hours))
+    scale = _time_scale(machines, workers, parts, detailed, hours, clock_changes)
+    scale = fineness * math.lcm(scale, decimal_scale([0, *plant_times(materials, detailed)]))
     families = _families(machines, parts)
     ticks = to_ticks(machines, parts, "floor", scale, families)
     fixed = tuple(
@@ -90,12 +98,17 @@ def to_floor_ticks(
         lags={place: scaled(step.lag, scale) for place, step in waiting if step.lag},
         releases={place: scaled(step.release, scale) for place, step in waiting if step.release},
     )
+    floor = with_handling(floor, machines, parts, scale)
+    floor = with_longest_waits(floor, parts, [(place, step) for place, step in detailed if step.plant_key], scale)
+    floor = with_stock(floor, materials, parts, detailed, scale)
     staffing = Staffing(resources, hours.weeks_of(resources), hours.weeks_of(machines), scale)
     floor = _with_stretches(floor, staffing, ticks, detailed)
     setup_needs = _setup_needs(machines, floor, staffing)
     floor = replace(floor, setup_needs=setup_needs, pools=tuple(staffing.pools))
     if staffed := [(place, step) for place, step in detailed if step.has_needs]:
         floor = _with_needs(floor, staffing, parts, staffed)
+    floor = without_oversized(floor, machines, parts)
+    if staffed or floor.has_plant_rules:
         ticks = replace(ticks, routes=tuple(tuple(options[0] for options in route) for route in floor.options))
     return _with_floor_horizon(replace(ticks, floor=floor), floor, staffing, parts, since)
 
@@ -170,12 +183,14 @@ def _distinct_setups(machines: Sequence[Machine]) -> list[tuple[Setups, str]]:
     return list(distinct.values())
 
 
-def _last_date(parts: Sequence[Part], detailed: Detailed, hours: ShopHours) -> int:
+def _last_date(parts: Sequence[Part], materials: Sequence[Material], detailed: Detailed, hours: ShopHours) -> int:
     """Only a zone needs it. A due date that is decades away stands for none."""
     if not (hours.calendar and hours.calendar.zone):
         return 0
     furthest = limits.CALENDAR_WEEKS * hours.calendar.week
     dates = [hours.now, *(part.release for part in parts), *(step.release for _, step in detailed)]
+    dates += [hours.now + (material.lead_time or 0) for material in materials]
+    dates += [time for material in materials for time, _ in material.deliveries if time < furthest]
     return math.ceil(max(dates + [part.due for part in parts if part.due and part.due < furthest]))
 
 
@@ -229,8 +244,7 @@ def _with_floor_horizon(
     The time from the first fixed work to 0 is added, so that no two instants are further apart than the horizon.
     """
     setups = [max(rules.values(), default=0) for rules in floor.setups]
-    calendars = [hours for hours in (*floor.hours, *floor.resource_hours) if hours]
-    week = next((hours.period for hours in calendars if hours.work_in_period < hours.period), 0)
+    week = floor.week
 
     def longest(step: Step) -> int:
         if step.machine in floor.setup_needs:
@@ -245,16 +259,20 @@ def _with_floor_horizon(
             return work
         return -(-work // hours.work_in_period) * hours.period
 
-    last_breaks = (hours.last_exception for hours in calendars)
     facts = [max(starts) for starts in floor.fixed if starts] + list(_ends_of_facts(floor, parts))
     facts += [*floor.busy_machines.values(), *floor.busy_resources.values()]
-    start = max(floor.now, *ticks.release, *floor.releases.values(), *ticks.due, *last_breaks, *facts) - since
+    facts += [material.bought_from or 0 for material in floor.materials]
+    facts += [time for material in floor.materials for time, _ in material.deliveries[-1:]]
+    start = max(floor.now, *ticks.release, *floor.releases.values(), *ticks.due, floor.regular_from, *facts) - since
     work = [
         sum([max(map(longest, options)) for options in route]) + max(moves) * len(route)
         for route, moves in zip(floor.options, ticks.move, strict=True)
     ]
     for (part, _), lag in floor.lags.items():
         work[part] += lag
+    for part, route in enumerate(floor.options if week and floor.has_plant_rules else ()):  # it may fit once a week
+        for index, options in enumerate(route):
+            work[part] += week * ((part, index) in floor.max_lags or any(step.handling.is_unbroken for step in options))
     if floor.zone_until:  # a change of the clock may take an hour from a week that has no more
         work = [2 * time for time in work]
     return with_horizon(ticks, start, work, parts)

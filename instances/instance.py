@@ -13,7 +13,8 @@ from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import InputError, counted, unknown
 from cellsched.instances.field_types import Amount, Items, name_check, one_of
 from cellsched.instances.floor_ticks import to_floor_ticks
-from cellsched.instances.members import Machine, MoveTimes, Part, Resource
+from cellsched.instances.materials import Material
+from cellsched.instances.members import Machine, Part, Resource
 from cellsched.instances.notes import note, taking_notes, warns_of_notes
 from cellsched.instances.operations import Operation
 from cellsched.instances.records import Record, assign, users_record
@@ -72,6 +73,8 @@ class Instance(Record):
         "free"; "one_order", if all machines keep one order of the parts; or "groups", if each family is also unbroken.
     resources
         `Resource` objects: the people and tools that operations need.
+    materials
+        `Material` objects: what operations use up.
 
     >>> Instance([Machine("saw", "wood")], [Part("leg", [("saw", 4)], due=10)]).cells
     ('wood',)
@@ -89,6 +92,7 @@ class Instance(Record):
     overtime: Overtime = ()
     now: Amount = 0
     resources: Annotated[Sequence[Resource], _named_once("resource", limits.RESOURCES)] = ()
+    materials: Annotated[Sequence[Material], _named_once("material", limits.MATERIALS)] = ()
 
     _ticks: ClassVar[Ticks]
     _sheets: ClassVar[SheetFacts] = SheetFacts()
@@ -177,11 +181,11 @@ class Instance(Record):
     def _settle_timing(self) -> None:
         if not self.timing:
             shop_keys = self.shifts, self.breaks, self.now, self.sequence != FREE, self.resources, self.overtime
-            assign(self, timing=implied_timing(self.machines, self.parts, *shop_keys))
+            assign(self, timing=implied_timing(self.machines, self.parts, self.materials, *shop_keys))
 
     def _floor_ticks(self, fineness: int = 1) -> Ticks:
         hours = ShopHours(self.calendar, self.shifts, self.breaks, self.overtime, self.now)
-        return to_floor_ticks(self.machines, self.resources, self.parts, hours, self.sequence, fineness)
+        return to_floor_ticks(self.machines, self.resources, self.materials, self.parts, hours, self.sequence, fineness)
 
     def _count_floor_ticks(self) -> None:
         ticks = self._floor_ticks()
@@ -216,6 +220,7 @@ class Instance(Record):
             "breaks": self.breaks or any(machine.breaks for machine in self.machines),
             "overtime": self.overtime or any(machine.overtime for machine in self.machines),
             "resources": self.resources,  # which no operation needs
+            "materials": self.materials,  # likewise
             "'now'": self.now,
             "groups": self.sequence == GROUPS,  # they have one order anyway
         }
@@ -225,13 +230,15 @@ class Instance(Record):
             raise InputError(f"part {part.name!r} has {_floor_key(step)}, {cure}")
         for machine in (machine for machine in self.machines if machine.unlimited):
             raise InputError(f"machine {machine.name!r} is unlimited, {cure}")
+        for machine in (machine for machine in self.machines if machine.capacity):
+            raise InputError(f"machine {machine.name!r} works in loads, {cure}")
         if dropped := [name for name, used in droppable.items() if used]:
             note(
                 "dropped rules",
                 f"{self.timing} timing drops the shop's {' and '.join(dropped)}; floor timing keeps them",
             )
         assign(self, machines=tuple(Machine(m.name, m.cell) for m in self.machines), shifts=(), breaks=(), now=0)
-        assign(self, sequence=FREE, resources=(), overtime=())
+        assign(self, sequence=FREE, resources=(), overtime=(), materials=())
         if any(map(_has_family, self.parts)):
             assign(self, parts=tuple(map(_without_families, self.parts)))
 
@@ -249,7 +256,7 @@ class Instance(Record):
             for option in [option for step in part.route for option in step.choices or (step,)]:
                 if option.machine not in machines:
                     raise unknown("machine", option.machine, machines).within(f"part {part.name!r}")
-            for cell in (part.cell, *(part.move_time if isinstance(part.move_time, MoveTimes) else ())):
+            for cell in (part.cell, *(part.move_time if isinstance(part.move_time, Mapping) else ())):
                 if cell is not None and cell not in cells:
                     raise unknown("cell", cell, cells).within(f"part {part.name!r}")
 
@@ -275,6 +282,7 @@ def _floor_key(step: Operation) -> str:
         "a lag": step.lag,
         "an operation with its own release": step.release,
         "fixed work": step.fixed is not None or step.begun,
+        f"{step.plant_key!r}": step.plant_key,
     }
     return next((name for name, is_used in keys.items() if is_used), "a choice of machines")
 

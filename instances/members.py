@@ -1,7 +1,7 @@
 """The members of a shop: machines, resources and parts."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, fields
 from itertools import pairwise
 from typing import Annotated, Any
@@ -9,56 +9,37 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer
 
 from cellsched.instances import limits
-from cellsched.instances.errors import InputError, shown
-from cellsched.instances.field_types import Amount, Check, Items, Name, SignedAmount, name_check, without_repeats
+from cellsched.instances.errors import InputError
+from cellsched.instances.field_types import (
+    Amount,
+    Amounts,
+    Check,
+    Items,
+    Name,
+    Positive,
+    SignedAmount,
+    Truth,
+    name_check,
+    without_repeats,
+)
 from cellsched.instances.operations import Operation, Route
 from cellsched.instances.records import Record, users_record
 from cellsched.instances.setups import NO_SETUPS, SetupRules
 from cellsched.instances.shifts import Breaks, Overtime, Shifts
-from cellsched.instances.values import Number, as_name, as_number
+from cellsched.instances.values import Number, as_number
 
 
-class MoveTimes(Mapping[str, Number]):
-    """A read-only map from the part's cell to its move time."""
-
-    def __init__(self, times: Mapping[Any, Any]) -> None:
-        self._times = {
-            as_name(cell, "a cell in move_time"): as_number(time, f"move_time for cell {shown(cell)}")
-            for cell, time in times.items()
-        }
-
-    def __getitem__(self, cell: str) -> Number:
-        return self._times[cell]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._times)
-
-    def __len__(self) -> int:
-        return len(self._times)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._times.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._times)
+def _as_move_time(given: Any, what: str) -> Number | Amounts:
+    if not isinstance(given, Mapping):
+        return as_number(given, what)
+    return Amounts(given, "a cell in move_time", "move_time for cell") or 0
 
 
-def _as_move_time(given: Any, what: str) -> Number | MoveTimes:
-    return (MoveTimes(given) or 0) if isinstance(given, Mapping) else as_number(given, what)
-
-
-def _as_truth(given: Any, what: str) -> bool:
-    if given not in (True, False):
-        raise InputError(f"{what} must be true or false, not {shown(given)}")
-    return bool(given)
-
-
-_Truth = Annotated[bool, Check(_as_truth, {"type": "boolean"})]
 _Skill = Annotated[str, name_check("a skill")]
 _MoveTime = Annotated[
     Number | Mapping[str, Number],
     Check(_as_move_time, {"type": ["number", "object"], "minimum": 0, "additionalProperties": {"type": "number"}}),
-    PlainSerializer(lambda time: dict(time) if isinstance(time, MoveTimes) else time),
+    PlainSerializer(lambda time: dict(time) if isinstance(time, Amounts) else time),
 ]
 
 
@@ -82,6 +63,8 @@ class Machine(Record):
         Whether it does any number of operations at once, as a subcontractor does.
     setup_needs
         The skills that each of its setups needs throughout, such as that of a setter.
+    capacity
+        With it, the machine works in loads, as an oven does. The sizes of a load's operations sum to at most this.
     """
 
     noun = "machine"
@@ -94,8 +77,13 @@ class Machine(Record):
     breaks: Breaks = ()
     last_family: Name | None = None
     overtime: Overtime = ()
-    unlimited: _Truth = False
+    unlimited: Truth = False
     setup_needs: Annotated[Sequence[_Skill], Items(most=limits.NEEDS_OF_OPERATION)] = ()
+    capacity: Positive | None = None
+
+    def __post_init__(self) -> None:
+        if self.unlimited and self.capacity:
+            raise InputError("it is unlimited, and also has a capacity; keep the capacity if it works in loads")
 
     @property
     def floor_keys(self) -> dict[str, Any]:
@@ -130,7 +118,7 @@ class Resource(Record):
     shifts: Shifts | None = None
     breaks: Breaks = ()
     overtime: Overtime = ()
-    handover: _Truth = False
+    handover: Truth = False
 
 
 @users_record
@@ -172,6 +160,10 @@ class Part(Record):
     def __post_init__(self) -> None:
         if not self.route:
             raise InputError("the route is empty; give it at least one operation, or remove the part")
+        if self.route[0].max_lag is not None:
+            raise InputError(
+                f"step {self.label(0)} has a max_lag, but no step before it; give that to the step which must follow"
+            )
         for index, (first, second) in enumerate(pairwise(self.route), 1):
             if second.fixed is not None and first.fixed is None:
                 raise InputError(

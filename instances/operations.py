@@ -10,13 +10,25 @@ from pydantic import ConfigDict, Field, WrapValidator, model_serializer
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, shown
-from cellsched.instances.field_types import Amount, Items, Name, SignedAmount, Start, name_check, without_repeats
+from cellsched.instances.field_types import (
+    Amount,
+    Items,
+    Name,
+    Positive,
+    SignedAmount,
+    Start,
+    Truth,
+    name_check,
+    without_repeats,
+)
+from cellsched.instances.materials import NO_USES, Uses
 from cellsched.instances.needs import Need, Needs
 from cellsched.instances.records import CONFIG, Record, assign, checked, users_record
 from cellsched.instances.values import Number, as_name, as_number, is_kept
 
 DONE, RUNNING, WAITING = "done", "running", "waiting"  # the statuses that a sheet can report
 _FACT_KEYS = ("fixed", "end", "left")
+_OPTION_KEYS = ("size", "first", "last")
 _MachineName = Annotated[str, name_check("a machine's name")]
 
 
@@ -36,11 +48,15 @@ def _made(kind: type, machine: str, time: Number) -> Any:
 
 @users_record
 class Option(Record):
-    """One way to do an operation. Its `needs` come after the operation's own."""
+    """One way to do an operation. Its `needs` come after the operation's own, and its other keys replace those."""
 
     machine: _MachineName
     time: Amount
     needs: Needs = ()
+    _: KW_ONLY
+    size: Amount | None = None
+    first: Positive | None = None
+    last: Positive | None = None
 
     @classmethod
     def spelt_out(cls, given: Any) -> Any:
@@ -100,6 +116,12 @@ class Operation(Record):
     release: Amount = 0  # it starts no earlier
     family: Name | None = None  # for its setups, in place of its part's
     name: Name | None = None  # the user's own number or name for it
+    size: Amount | None = None  # how much of a load it fills. By default it is 1
+    unbroken: Truth = False  # it is never paused
+    max_lag: Amount | None = None  # its longest wait, from when the step before it would end if that did not pause
+    first: Positive | None = None  # its work until its first container is ready
+    last: Positive | None = None  # its work on its last container
+    uses: Uses = NO_USES
     begun: Stretch | None = None  # before it is handed over. The step's time and needs are then those of the rest
     changeover: Stretch | None = None  # before a step that has begun
 
@@ -142,7 +164,7 @@ class Operation(Record):
         if (self.machine, self.time) != (first.machine, first.time):
             raise InputError("a step with a choice of machines has a time for each; change its options")
         if len(self.choices) == 1:
-            assign(self, choices=(), needs=self.needs + first.needs)
+            assign(self, choices=(), needs=self.needs + first.needs, **self.keys_with(first))
         elif self.fixed is not None:
             raise InputError("a fixed operation needs its machine and time, and has no options")
 
@@ -171,7 +193,19 @@ class Operation(Record):
     def is_pair(self) -> bool:
         """Whether it has nothing that the paper's timings must refuse."""
         has_more = self.choices or self.needs or self.after or self.lag or self.release or self.begun
-        return not has_more and self.fixed is None
+        return not (has_more or self.plant_key) and self.fixed is None
+
+    @property
+    def plant_key(self) -> str | None:
+        """Any that it has of those for loads, longest waits, containers and stock."""
+        if self.size is self.max_lag is self.first is self.last is None and not (self.unbroken or self.uses):
+            return None  # the usual case, quickly
+        keys = (key for key in (*_OPTION_KEYS, "max_lag") if getattr(self, key) is not None)
+        return next(keys, "unbroken" if self.unbroken else "uses")
+
+    def keys_with(self, option: Option) -> dict[str, Any]:
+        """Its size, first and last, if it takes that option."""
+        return {key: getattr(self if getattr(option, key) is None else option, key) for key in _OPTION_KEYS}
 
     @property
     def is_reported(self) -> bool:
@@ -197,7 +231,13 @@ class Operation(Record):
     def as_fact(self, start: Number, option: Option) -> "Operation":
         """The option's needs name its whole crew."""
         machine, time = option
-        return replace(self, machine=machine, time=time, choices=(), needs=option.needs, fixed=start, begun=None)
+        keys: dict[str, Any] = self.keys_with(option) | {
+            "choices": (),
+            "needs": option.needs,
+            "fixed": start,
+            "begun": None,
+        }
+        return replace(self, machine=machine, time=time, **keys)
 
     def as_under_way(self) -> "Operation":
         """The whole of a step whose rest this is, as a fact at the shop's now. Any other step stays as it is."""

@@ -15,6 +15,7 @@ from cellsched.instances.working_hours import WorkingHours
 LARGEST_TOTAL = 2**61  # sums of two or three totals still fit 64 bits
 SEQUENCES = FREE, ONE_ORDER, GROUPS = "free", "one_order", "groups"  # what the machines' orders must have in common
 Place = tuple[int, int]  # of an operation: its part, and its index along the route
+QUANTITY_SCALE = 10**4  # of sizes and of materials
 Crew = tuple[int, ...]  # a different resource for each need of a step
 
 
@@ -22,6 +23,25 @@ class TickNeed(NamedTuple):
     pool: int  # the resources that can meet it, as an index into `FloorTicks.pools`
     time: int  # at most the operation's
     fallback: int  # its resource in a crew to fall back on, which works in every week, if any crew of the step does
+
+
+class Handling(NamedTuple):
+    """How a step's lot is worked on. By default it moves whole, has its machine to itself, and may pause."""
+
+    is_unbroken: bool = False
+    first: int = 0  # the work until its first container goes on, if the next step can start with that
+    last: int = 0  # the work on its last container, if it can start before the step before it ends
+    load_kind: int | None = None  # only steps of one kind share a load. None if its machine has no loads
+    size: int = 0
+    rank: int = 0  # under a sequence: of its part's name, by which the members of a load count as ordered
+
+    @property
+    def is_loaded(self) -> bool:
+        return self.load_kind is not None
+
+
+NO_FAMILY, LONE = -1, -2  # kinds of load, beside the families. Our placers let no step of the second share one
+AS_USUAL = Handling()
 
 
 class Step(NamedTuple):
@@ -32,6 +52,13 @@ class Step(NamedTuple):
     home: int | None
     needs: tuple[TickNeed, ...] = ()
     family: int = 0  # that decides its setup
+    handling: Handling = AS_USUAL
+
+
+class TickMaterial(NamedTuple):
+    stock: int
+    deliveries: tuple[tuple[int, int], ...]  # times and quantities, by time
+    bought_from: int | None  # from here on, any more can be had
 
 
 class Stint(NamedTuple):
@@ -97,6 +124,16 @@ class FloorTicks:
     after: Mapping[Place, tuple[int, ...]] = field(default_factory=dict)
     lags: Mapping[Place, int] = field(default_factory=dict)
     releases: Mapping[Place, int] = field(default_factory=dict)
+    max_lags: Mapping[Place, int] = field(default_factory=dict)  # behind an operation that is not fixed
+    wait_limits: Mapping[Place, int] = field(default_factory=dict)  # latest starts that work which has begun asks for
+    capacities: Mapping[int, int] = field(default_factory=dict)  # by machine
+    name_ranks: tuple[int, ...] = ()  # by part, in a shop with loads
+    has_containers: bool = False
+    has_unbroken_steps: bool = False  # loads count too
+    materials: tuple[TickMaterial, ...] = ()
+    # Materials and quantities. Fixed work has them too, unless it has had its share.
+    uses: Mapping[Place, tuple[tuple[int, int], ...]] = field(default_factory=dict)
+    known_ways: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)  # what chains.py has found
 
     @property
     def has_waits(self) -> bool:
@@ -106,14 +143,37 @@ class FloorTicks:
         """Without the waits of the other operations, for a shop in which those are fixed or left out."""
         kept: dict[str, Any] = {
             key: {place: wait for place, wait in getattr(self, key).items() if is_kept(place)}
-            for key in ("after", "lags", "releases")
+            for key in ("after", "lags", "releases", "max_lags", "wait_limits")
         }
-        return replace(self, **kept)
+        uses = {place: uses for place, uses in self.uses.items() if place[1] < len(self.options[place[0]])}
+        return replace(self, uses=uses, **kept)
+
+    @cached_property
+    def week(self) -> int:
+        """0 if nobody has shifts."""
+        calendars = filter(None, (*self.hours, *self.resource_hours))
+        return max((hours.period for hours in calendars if hours.work_in_period < hours.period), default=0)
+
+    @cached_property
+    def regular_from(self) -> int:
+        """From here on nobody has a break or overtime."""
+        return max((hours.last_exception for hours in (*self.hours, *self.resource_hours) if hours), default=0)
+
+    @property
+    def has_chains(self) -> bool:
+        """Whether some operation has a latest start."""
+        return bool(self.max_lags or self.wait_limits)
+
+    @property
+    def has_plant_rules(self) -> bool:
+        """Loads, unbroken steps, longest waits, containers or stock."""
+        return self.has_unbroken_steps or self.has_chains or self.has_containers or bool(self.uses)
 
     @property
     def is_plain(self) -> bool:
         """Whether an operation waits only for its own part and for its machine's queue."""
-        return not (self.has_waits or self.parts_with_needs or self.unlimited or self.setup_needs)
+        has_more = self.has_waits or self.parts_with_needs or self.unlimited or self.setup_needs
+        return not (has_more or self.has_plant_rules)
 
     @cached_property
     def handover_pools(self) -> frozenset[int]:
@@ -125,8 +185,8 @@ class FloorTicks:
 
     @property
     def fills_gaps(self) -> bool:
-        """Whether a resource's duties need not follow the order of their operations, so that they form no queue."""
-        return bool(self.setup_needs or self.handover_pools)
+        """Whether some rule fits no queue, so that the orders of the operations do not settle their times."""
+        return bool(self.setup_needs or self.handover_pools or self.has_plant_rules)
 
     def waiting_steps_with_needs(self) -> Iterator[Step]:
         """Every option that is not fixed, of the parts that have needs."""
@@ -138,8 +198,14 @@ class FloorTicks:
         return Step(machine, time, None, tuple(need._replace(time=time) for need in self.setup_needs[machine]))
 
     def is_queued(self, step: Step) -> bool:
-        """Whether the step has its machine to itself."""
+        """Whether the step, or its load, has its machine to itself."""
         return step.time > 0 and step.machine not in self.unlimited
+
+    def workload(self, step: Step) -> int:
+        """The time of its machine that it takes at the least."""
+        if step.handling.is_loaded:
+            return step.time * step.handling.size // self.capacities[step.machine]
+        return step.time * (step.machine not in self.unlimited)
 
     def can_take(self, step: Step, crew: Crew) -> bool:
         pools = self.pools

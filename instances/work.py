@@ -1,8 +1,8 @@
 """How an operation advances: only while its machine, and each resource that it still needs, work."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from cellsched.instances.joint_hours import ENDLESS, joint_spans, work_together
@@ -43,19 +43,19 @@ def work_in_phases(
         span = work_together([floor.hours[machine], *map(floor.resource_hours.__getitem__, crew)], earliest, time)
         return span and Work(*span, (span[1],) * len(crew))
     start = None
-    reached = {0: earliest}  # the instant by which so much of the work is done
+    instants = {0: earliest}  # the instant by which so much of the work is done
     done = 0
     for until in sorted({time, *needed} - {0}):
         attending = [floor.hours[machine]]
         for resource, long in zip(crew, needed, strict=True):
             if long >= until:
                 attending.append(floor.resource_hours[resource])
-        if (phase := work_together(attending, reached[done], until - done)) is None:
+        if (phase := work_together(attending, instants[done], until - done)) is None:
             return None
         start = phase[0] if start is None else start
-        reached[until] = phase[1]
+        instants[until] = phase[1]
         done = until
-    return Work(earliest if start is None else start, reached[time], tuple(map(reached.__getitem__, needed)))
+    return Work(earliest if start is None else start, instants[time], tuple(map(instants.__getitem__, needed)))
 
 
 def advances(floor: FloorTicks, step: Step, stints: Sequence[Stint], start: int) -> Iterator[Span]:
@@ -80,14 +80,23 @@ def advances(floor: FloorTicks, step: Step, stints: Sequence[Stint], start: int)
 def work_in_stints(floor: FloorTicks, step: Step, stints: tuple[Stint, ...]) -> Work | None:
     """None if it would never end."""
     spans = list(advances(floor, step, stints, min(stint.begin for stint in stints)))
-    reached = dict(zip(accumulate(end - begin for begin, end in spans), (end for _, end in spans), strict=True))
-    if step.time not in reached:
+    instants = dict(zip(accumulate(end - begin for begin, end in spans), (end for _, end in spans), strict=True))
+    if step.time not in instants:
         return None
-    return Work(spans[0][0], reached[step.time], tuple(reached[need.time] for need in step.needs), stints)
+    return Work(spans[0][0], instants[step.time], tuple(instants[need.time] for need in step.needs), stints)
 
 
 def work_done_by(floor: FloorTicks, step: Step, stints: Sequence[Stint], start: int, instant: int) -> int:
     return sum(max(0, min(end, instant) - begin) for begin, end in advances(floor, step, stints, start))
+
+
+def reached(spans: Iterable[Span], amount: int) -> int:
+    """The first instant by which so much work is done, in those stretches."""
+    for begin, end in spans:
+        if amount <= end - begin:
+            return begin + amount
+        amount -= end - begin
+    raise AssertionError("the work has less")
 
 
 def ended(floor: FloorTicks, step: Step, stints: Sequence[Stint]) -> tuple[Stint, ...]:
@@ -98,18 +107,39 @@ def ended(floor: FloorTicks, step: Step, stints: Sequence[Stint]) -> tuple[Stint
     )
 
 
-def fixed_work(floor: FloorTicks, part: int, index: int) -> Work | None:
-    """A given end holds for the crew too. Work that is left goes on from now."""
+def first_pause(floor: FloorTicks, step: Step, crew: Crew, work: Work) -> int | None:
+    """When it begins, if the work has any."""
+    spans = advances(floor, step, work.stints_of(crew), work.start) if work.end > work.start + step.time else ()
+    return next((end for (_, end), (begin, _) in pairwise(spans) if end < begin), None)
+
+
+def start_to_retry(floor: FloorTicks, step: Step, crew: Crew, work: Work, all_there: int) -> int:
+    """Its own start, unless it pauses though it is unbroken, or runs ahead of a last container that comes then."""
+    if step.handling.is_unbroken and (pause := first_pause(floor, step, crew, work)) is not None:
+        return pause
+    done = work_done_by(floor, step, work.stints_of(crew), work.start, all_there) if work.start < all_there else 0
+    return work.start + max(0, done - step.time + step.handling.last)
+
+
+def head_start(floor: FloorTicks, step: Step, crew: Crew, work: Work) -> int:
+    """By how much its first container is ready before its end."""
+    if not step.handling.first:
+        return 0
+    return work.end - reached(advances(floor, step, work.stints_of(crew), work.start), step.handling.first)
+
+
+def fixed_work(floor: FloorTicks, part: int, index: int, spared: int = 0) -> Work | None:
+    """A given end holds for the crew too. Work that is left goes on from now. So much at its end may be `spared`."""
     place = part, index
     start = floor.fixed[part][index]
     step = floor.options[part][index][0]
     if place in floor.ends:
         return Work(start, floor.ends[place], floor.freed.get(place, (floor.ends[place],) * len(step.needs)))
     goes_on_from = floor.now if place in floor.left else start
-    left = floor.left.get(place, step.time)
+    done = step.time - floor.left.get(place, step.time)
+    left = max(0, step.time - done - spared)
     if not step.needs:
         return Work(start, finish(floor.hours[step.machine], goes_on_from, left))
-    done = step.time - left
     needed = [left if need.time == step.time else max(0, min(left, need.time - done)) for need in step.needs]
     work = work_in_phases(floor, step.machine, left, floor.fixed_crews[place], needed, goes_on_from)
     return work and work._replace(start=start)

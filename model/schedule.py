@@ -10,6 +10,7 @@ from cellsched.model.objectives.values import Objectives
 from cellsched.model.plans import Plan
 
 FORMAT = "cellsched-schedule/3"
+_RARE_LISTS = ("setters", "loads", "levels", "purchases", "missed_waits")  # they are written only if there are any
 
 
 class TimedPart(NamedTuple):
@@ -42,6 +43,50 @@ class Duty(NamedTuple):
     end: Number
     resource: str
     skill: str
+
+
+class Load(NamedTuple):
+    """Operations that a machine with a capacity does together. `steps` has each one's part and step."""
+
+    number: int  # from 1 for each machine, in order of time
+    machine: str
+    start: Number
+    end: Number
+    family: str | None
+    size: Number
+    capacity: Number
+    steps: tuple[tuple[str, int], ...]
+
+
+class StockLevel(NamedTuple):
+    """After a delivery, or after a `part` has taken its share. Below 0, so much has to be bought."""
+
+    material: str
+    time: Number
+    change: Number
+    level: Number
+    part: str | None = None
+
+
+class Purchase(NamedTuple):
+    """So much must be there by `needed_by`, beyond the stock and the deliveries. `order_by` is a lead time sooner."""
+
+    material: str
+    quantity: Number
+    needed_by: Number
+    order_by: Number
+    part: str
+
+
+class MissedWait(NamedTuple):
+    """A longest wait behind work that has begun. The step starts at `start`, and should have by `latest`."""
+
+    part: str
+    step: int | str  # its name, if it has one
+    machine: str
+    latest: Number
+    start: Number
+    missed_by: Number
 
 
 class TimedOperation(NamedTuple):
@@ -105,6 +150,9 @@ class Schedule:
         The shop, the plan or timetable, its values, and its number of inter-cell moves.
     parts, operations
         In the plan's order.
+    loads, levels, purchases, missed_waits
+        The loads of machines with a capacity; each material's stock over time; what has to be bought; and the longest
+        waits that can no longer be kept.
     """
 
     instance: Instance
@@ -113,6 +161,10 @@ class Schedule:
     moves: int
     parts: tuple[TimedPart, ...]
     operations: tuple[TimedOperation, ...]
+    loads: tuple[Load, ...] = ()
+    levels: tuple[StockLevel, ...] = ()
+    purchases: tuple[Purchase, ...] = ()
+    missed_waits: tuple[MissedWait, ...] = ()
 
     @property
     def all_work(self) -> tuple[TimedOperation, ...]:
@@ -152,11 +204,11 @@ class Schedule:
 
     def to_dict(self) -> dict[str, Any]:
         """As `cellsched evaluate --json` writes it."""
-        spans: dict[str, Sequence[Interval | Duty]] = {
+        spans: dict[str, Sequence[Any]] = {
             "setups": self.setups,
             "waits": self.waits,
             "duties": self.duties,
-            **({"setters": setters} if (setters := self.setters) else {}),
+            **{key: listed for key in _RARE_LISTS if (listed := getattr(self, key))},
         }
         return {
             "format": FORMAT,

@@ -2,20 +2,23 @@
 
 A row holds each free operation's start, then its option if the shop has any, then each part's cell, and its *hold*: the
 time before which it may not end, or 0. In a shop with needs, each operation's crew follows, and then any stints and
-changeovers. It ends with its handovers, all measures, and two counts against an old timetable.
+changeovers. It ends with its loads and handovers, all measures, and two counts against an old timetable.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate, pairwise
 from operator import countOf
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cellsched.instances.ticks import FREE, Crew, PartTerms, Place, Step, Ticks
+from cellsched.instances.ticks import FREE, LONE, Crew, PartTerms, Place, Step, Ticks
 from cellsched.model.floor.calendars import NO_CALENDAR, CalendarArrays, calendar_arrays, stretches
 from cellsched.model.floor.links import is_free, linked_places, links_into
+from cellsched.model.floor.loads import changeovers_with_leaders, loads_in
 from cellsched.model.floor.old_timetable import OldTimetable
+from cellsched.model.floor.plant_arrays import PlantArrays, plant_arrays
 from cellsched.model.floor.rules import AfterFixedWork, CheckedTimes, after_fixed_work
 from cellsched.model.floor.stint_columns import StintColumns
 from cellsched.model.floor.timetable import TickTimetable, floor_of
@@ -33,7 +36,8 @@ SHIFTED = -1  # the operations that have left their old start, option or crew
 FIRST_VALUE = CHANGES - len(MEASURES)  # add a measure to it for that measure's column
 VALUES = slice(FIRST_VALUE, CHANGES)
 HANDOVERS = FIRST_VALUE - 1
-PLAIN, FULL, TIMELINES = range(3)  # the kinds of graph. Each holds more rules than the last
+LOADS = HANDOVERS - 1
+PLAIN, FULL, TIMELINES, PLANT = range(4)  # the kinds of graph. Each holds more rules than the last
 
 OPERATION = np.dtype(
     [
@@ -135,6 +139,8 @@ def move_lag(shop: FloorArrays, part: Index, cell: Index, option: Index) -> Inde
 def graph_kind_of(ticks: Ticks) -> int:
     """The first that holds the shop's rules."""
     floor = floor_of(ticks)
+    if floor.has_plant_rules:
+        return PLANT
     return PLAIN if floor.is_plain else TIMELINES if floor.fills_gaps else FULL
 
 
@@ -172,11 +178,11 @@ class FloorShop:
         self.crew_size = max(len(step.needs) for step in self.steps) if floor.parts_with_needs and self.steps else 0
         self.crew_columns = slice(self.hold_columns.stop, self.hold_columns.stop + count * self.crew_size)
         self.stint_columns = None
-        if self.graph_kind == TIMELINES:
+        if self.is_on_timelines:
             places = [(part, index) for part, route in enumerate(floor.options) for index in range(len(route))]
             free_places = [place for place in places if is_free(floor, place)]
             self.stint_columns = StintColumns(floor, free_places, self.crew_columns.stop)
-        self.width = (self.stint_columns or self.crew_columns).stop - HANDOVERS
+        self.width = (self.stint_columns or self.crew_columns).stop - LOADS
         self.old_crews = np.full(count * self.crew_size, NONE)  # in the timetable that is being replaced
         self.state = state
         self.side_links: list[tuple[int, int]] = []  # from one operation to another, those of the routes aside
@@ -249,6 +255,14 @@ class FloorShop:
         return self.graph_kind == PLAIN
 
     @property
+    def is_on_timelines(self) -> bool:
+        return self.graph_kind >= TIMELINES
+
+    @cached_property
+    def plant_arrays(self) -> PlantArrays:
+        return plant_arrays(self.ticks, self.steps, self.crew_size, self.state.head_starts)
+
+    @property
     def prices_changes(self) -> bool:
         return bool(self.arrays.change_prices.any())
 
@@ -274,7 +288,7 @@ class FloorShop:
 
     def empty_row(self) -> Array:
         row = np.zeros(self.width, np.int64)
-        row[self.crew_columns.start : HANDOVERS] = NONE
+        row[self.crew_columns.start : LOADS] = NONE
         return row
 
     def points_of(self, rows: Array) -> Array:
@@ -306,7 +320,11 @@ class FloorShop:
         return self.stint_columns.read(row, timetable) if self.stint_columns else timetable
 
     def can_hold(self, timetable: TickTimetable) -> bool:
-        """Whether a row has room for its stints."""
+        """Whether a row has room for its stints, and the placer would let its loads be shared."""
+        loads = loads_in(floor_of(self.ticks), timetable)
+        shared = (timetable.steps[part][index] for (part, index), load in loads.items() if len(load.members) > 1)
+        if any(step.handling.load_kind == LONE for step in shared):
+            return False
         return self.stint_columns.can_hold(timetable) if self.stint_columns else True
 
     def _crews(self, row: Array) -> dict[Place, Crew]:
@@ -338,7 +356,9 @@ class FloorShop:
         row[self.option_columns] = integers(choices) + operations["first_option"][: len(choices)]
         row[self.cell_columns] = timetable.cells
         if self.stint_columns:
-            row[HANDOVERS] = self.stint_columns.write(timetable, row)
+            loads = loads_in(floor, timetable)
+            row[HANDOVERS] = self.stint_columns.write(changeovers_with_leaders(loads, timetable), row)
+            row[LOADS] = len({load[:2] for load in loads.values()})
         if times:
             row[VALUES] = [max(-NEVER, min(value, NEVER)) for value in measures_of(self.ticks, times.outcome)]
             row[CHANGES] = self.changes(row)

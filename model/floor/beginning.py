@@ -69,7 +69,11 @@ def _lengths(instance: Instance, timetable: TickTimetable, count: int) -> dict[i
         for part, starts in enumerate(timetable.starts)
         for index, start in enumerate(starts[len(floor.fixed[part]) :], len(floor.fixed[part]))
     )
-    first = with_sources_first(floor, [(part, index) for _, index, part in sorted(operations)])[:count]
+    in_turn = with_sources_first(floor, [(part, index) for _, index, part in sorted(operations)])
+    first = in_turn[:count]
+    if floor.capacities and first:  # a load stays whole
+        last_start = max(timetable.starts[part][index] for part, index in first)
+        first += [(part, index) for part, index in in_turn[count:] if timetable.starts[part][index] <= last_start]
     kept.update(link.source[0] for place in first for link in links_into(floor, place) if link.source)
     lengths = {part: len(floor.fixed[part]) for part in kept} | {part: index + 1 for part, index in first}
     return dict(sorted(lengths.items()))
@@ -106,6 +110,10 @@ def _shortened(ticks: Ticks, lengths: dict[int, int]) -> Ticks:
         },
         lags=_of_places(floor.lags, lengths),
         releases=_of_places(floor.releases, lengths),
+        max_lags=_of_places(floor.max_lags, lengths),
+        wait_limits={},
+        name_ranks=of_parts(floor.name_ranks) if floor.name_ranks else (),
+        uses=_of_places(floor.uses, lengths),
     )
     return replace(
         ticks,

@@ -8,10 +8,10 @@ from cellsched.instances.ticks import Ticks
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.bounds import CheapBounds, MachineWork, OnTime, preemptive_ends
 from cellsched.model.floor.least_setups import least_setup_time
-from cellsched.model.floor.loads import Loads
-from cellsched.model.floor.skill_loads import skill_load_bound
+from cellsched.model.floor.skill_workloads import skill_workload_bound
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.floor.windows import PartsAlone, fewest_moves
+from cellsched.model.floor.workloads import Workloads
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS, earliness_of
 
 MOST_STEPS_ON_TWO_CLOCKS = 10_000  # in a larger shop, the tails are too short to be worth a second look
@@ -28,7 +28,7 @@ class FloorBounds(CheapBounds):
         }
 
     def makespan(self) -> int:
-        makespan = skill_load_bound(self.parts, _makespan_bound(self.parts, self.worked_visits))
+        makespan = skill_workload_bound(self.parts, _makespan_bound(self.parts, self.worked_visits))
         if (hours := _shared_hours(self.ticks)) and self.ticks.step_count <= MOST_STEPS_ON_TWO_CLOCKS:
             twin = _in_working_time(self.parts, hours)
             worked = _makespan_bound(twin, _visits(twin))
@@ -65,7 +65,7 @@ def _visits(alone: PartsAlone) -> dict[int, list[MachineWork]]:
                 hours = alone.floor.hours[step.machine]
                 setup = alone.setup(step).each
                 begins = (hours.worked_by(head) if hours else head) - setup
-                time = min([step.time, *(other.time for other in others)])
+                time = min(map(alone.floor.workload, (step, *others)))
                 visits[step.machine].append(MachineWork(begins, setup + time, tail, part))
     return visits
 
@@ -77,7 +77,7 @@ def _makespan_bound(alone: PartsAlone, visits: dict[int, list[MachineWork]]) -> 
         if alone.floor.after:
             queue = [visit._replace(tail=visit.tail + alone.onward[visit.part]) for visit in queue]
         bound = max(bound, *((hours.end_at(end) if hours else end) + tail for end, tail in preemptive_ends(queue)))
-    return Loads(alone).bound(bound)
+    return Workloads(alone).bound(bound)
 
 
 def _in_real_time(alone: PartsAlone, machine: int, queue: list[MachineWork]) -> list[MachineWork]:
@@ -98,6 +98,7 @@ def _in_working_time(alone: PartsAlone, hours: WorkingHours) -> PartsAlone:
         hours=(None,) * ticks.machine_count,
         now=hours.worked_by(alone.floor.now),
         lags={},
+        uses={},
         releases={place: hours.worked_by(release) for place, release in alone.floor.releases.items()},
     )
     state = alone.state._replace(

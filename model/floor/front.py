@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 
 from cellsched.instances.ticks import LARGEST_TOTAL
-from cellsched.model.floor.arrays import CHANGES, FIRST_VALUE, HANDOVERS, SHIFTED, FloorArrays, FloorShop, has_setups
+from cellsched.model.floor.arrays import (
+    CHANGES,
+    FIRST_VALUE,
+    HANDOVERS,
+    LOADS,
+    SHIFTED,
+    FloorArrays,
+    FloorShop,
+    has_setups,
+)
 from cellsched.model.front import BaseFront, Store, insert, is_covered
 from cellsched.model.objectives.compiled import point_from
 from cellsched.model.objectives.objective import PAPERS, TickObjective
@@ -24,7 +33,7 @@ def _preference(shop: FloorArrays, store: Store, row: Array) -> tuple[int, ...]:
     values = row[FIRST_VALUE:]
     late_parts = values[LATE_PARTS] * (store.focus[TARDINESS] if shop.axes.are_papers else 0)
     cost = values[TARDINESS] + (0 if has_setups(shop) else values[EARLINESS])
-    of_floor = values[MOVES], cost, values[SETUP_TIME], row[HANDOVERS]
+    of_floor = values[MOVES], cost, values[SETUP_TIME], row[LOADS], row[HANDOVERS]
     return (row[CHANGES], row[SHIFTED], late_parts, *of_floor, values[EARLINESS], values[MAKESPAN])
 
 

@@ -30,7 +30,7 @@ def least_setups(ticks: Ticks, state: AfterFixedWork) -> LeastSetups:
     for part in ticks.parts if any(floor.setups) else ():
         for options in floor.options[part][len(floor.fixed[part]) :]:
             for step in options:
-                if step.time and floor.setups[step.machine]:
+                if step.time and floor.setups[step.machine] and not step.handling.is_loaded:
                     visits[step.machine][step.family] += 1
     least = LeastSetups()
     for machine, counts in visits.items():

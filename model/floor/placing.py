@@ -1,100 +1,52 @@
 """The placer: it puts operations one behind another, each at the first instant that the rules allow, and says why."""
 
-from bisect import insort
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
-from cellsched.instances.ticks import Crew, FloorTicks, Place, Step, Stint, TickChangeover, Ticks
-from cellsched.instances.work import Work, work_from, work_in_stints
-from cellsched.instances.working_hours import Span, WorkingHours, finish
-from cellsched.model.floor.links import ROUTE, links_into
+from cellsched.instances.ticks import AS_USUAL, Crew, Place, Step, Stint, TickChangeover, Ticks
+from cellsched.instances.work import Work, head_start, start_to_retry, work_from, work_in_stints
+from cellsched.instances.working_hours import finish
+from cellsched.model.floor.crews import first_free_crews, unlike_crews
+from cellsched.model.floor.links import ROUTE, is_free, links_into, sources_of
+from cellsched.model.floor.loads import can_join
+from cellsched.model.floor.placement import (
+    HELD,
+    LOAD,
+    MOVE,
+    NO_WISHES,
+    NOW,
+    QUEUE,
+    RESOURCE,
+    SETUP,
+    STOCK,
+    Limit,
+    Placement,
+    Wishes,
+    all_there_at,
+    for_step,
+    last_of,
+    wishes_in,
+)
 from cellsched.model.floor.relieving import Relieving
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work, fault_in_stints
-from cellsched.model.floor.timelines import Reservation, Timeline
-from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work, work_in
+from cellsched.model.floor.stock import Stock
+from cellsched.model.floor.timelines import Reservation, Timeline, TimelineState
+from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
 
-CREWS_TRIED = 6  # for one option
-CANDIDATES = 4  # for each need, beyond those that other needs have taken
-MOVE, QUEUE, SETUP, RESOURCE, NOW, HELD = "move", "queue", "setup", "resource", "before_now", "held"  # as links' causes
-
-
-class Limit(NamedTuple):
-    """A time before which an operation cannot start."""
-
-    time: int
-    cause: str
-    awaited: Place | None = None
+MOST_CREWS = 2000  # that are tried where none of the first can do an unbroken step
 
 
-def last_of(limits: list[Limit]) -> int:
-    return max([limit.time for limit in limits])
+class Undo(NamedTuple):
+    """What one placement has changed."""
 
-
-class Placement(NamedTuple):
-    """It starts at the first working instant from the last of its `limits`. Those of its crew come last, in order."""
-
-    step: Step
-    crew: Crew
-    work: Work
-    setup: int = 0  # in working time
-    limits: Sequence[Limit] = ()
-    hours: WorkingHours | None = None  # of its machine
-    changeover: "Placement | None" = None  # its setup, if that needs people
-
-    @property
-    def stints(self) -> Sequence[Stint]:
-        return self.work.stints_of(self.crew)
-
-    @property
-    def all_stints(self) -> list[Stint]:
-        """With those of its changeover."""
-        return [*(self.changeover.stints if self.changeover else ()), *self.stints]
-
-    def limit(self, cause: str) -> int:
-        return max((time for time, own_cause, _ in self.limits if own_cause == cause), default=0)
-
-    @property
-    def awaited(self) -> list[Place]:
-        """The operations directly before it: by its links, on its machine and on its resources."""
-        return [limit.awaited for limit in self.limits if limit.awaited]
-
-    @property
-    def setup_span(self) -> Span | None:
-        """One that needs nobody lies just before its operation. Before fixed work there may be too little time."""
-        if self.changeover:
-            return self.changeover.work[:2]
-        if not self.setup:
-            return None
-        hours = self.hours
-        worked, free = (hours.worked_by(time) if hours else time for time in (self.work.start, self.limit(QUEUE)))
-        if (begun := max(worked - self.setup, free)) >= worked:
-            return None
-        return (hours.start_at(begun), hours.end_at(worked)) if hours else (begun, worked)
-
-    @property
-    def setup_start(self) -> int:
-        """With no setup, it is the start of the work."""
-        return (self.setup_span or self.work)[0]
-
-
-class Wishes(NamedTuple):
-    """What a timetable has beyond an operation's start and crew. Each is kept if it still fits."""
-
-    stints: tuple[Stint, ...] = ()
-    changeover: TickChangeover | None = None
-
-
-NO_WISHES = Wishes()
-
-
-def wishes_in(floor: FloorTicks, timetable: TickTimetable, place: Place) -> Wishes:
-    """A crew that stays throughout is wished to. Its crew must fit the operation."""
-    if not floor.fills_gaps:
-        return NO_WISHES
-    stints = timetable.stints.get(place)
-    if stints is None and (work := work_in(floor, timetable, place)):
-        stints = tuple(work.stints_of(timetable.crews.get(place, ())))
-    return Wishes(stints or (), timetable.changeovers.get(place))
+    place: Place
+    placement: Placement
+    clock: int
+    head_start: int
+    timelines: list[tuple[Timeline, TimelineState]]
 
 
 class Placing:
@@ -103,7 +55,7 @@ class Placing:
     A resource starts its operations in the order in which they are placed. Changeovers and later stints go into gaps.
     """
 
-    def __init__(self, ticks: Ticks, state: AfterFixedWork | None = None) -> None:
+    def __init__(self, ticks: Ticks, state: AfterFixedWork | None = None, keeps_journal: bool = False) -> None:
         self.ticks = ticks
         self.floor = floor = floor_of(ticks)
         state = state or after_fixed_work(ticks)
@@ -116,19 +68,27 @@ class Placing:
         self.machines = list(map(Timeline, floor.hours, state.free, floor.setups, state.family, are_unlimited))
         self.resources = list(map(Timeline, floor.resource_hours, state.resource_free))
         self.placed: dict[Place, tuple[Step, Crew, int]] = {}  # with its start
+        self.head_starts = defaultdict(int, state.head_starts)  # by part
+        self.stock = Stock(floor)
+        self.last_duty_end = max(state.resource_free, default=0)
+        self.keeps_journal = keeps_journal or floor.has_chains
+        self.journal: list[Undo] = []
 
     def arrivals(self, place: Place, move: int) -> list[Limit]:
-        """The limits of its links. `move` is the part's lag to the machine."""
+        """The limits of its links and its materials. `move` is the part's lag to the machine."""
         limits = []
         for link in links_into(self.floor, place):
             time = link.time(self.clock)
-            limits.append(Limit(time, link.cause, link.source))
+            ahead = self.head_starts[place[0]] if link.cause == ROUTE else 0
+            limits.append(Limit(time, link.cause, link.source, ahead))
             if move and link.cause == ROUTE:
-                limits.append(Limit(time + move, MOVE, link.source))
+                limits.append(Limit(time + move, MOVE, link.source, ahead))
+        if place in self.stock.uses:
+            limits += [Limit(time, STOCK, material=material) for time, material in self.stock.waits(place)]
         return limits
 
     def arrival(self, place: Place, cell: int, step: Step) -> int:
-        return last_of(self.arrivals(place, self.ticks.lag(place[0], cell, step)))
+        return last_of(for_step(self.arrivals(place, self.ticks.lag(place[0], cell, step)), step))
 
     def limits(self, step: Step, crew: Crew, changeover: Placement | None = None) -> tuple[list[Limit], int]:
         """Those of a machine and a crew, and the setup."""
@@ -145,6 +105,8 @@ class Placing:
 
     def after(self, arrivals: list[Limit], step: Step, crew: Crew, wishes: Wishes = NO_WISHES) -> Placement | None:
         """None if it would never end."""
+        if joined := self.in_last_load(arrivals, step, crew, wishes.stints):
+            return joined
         changeover = self._changeover(step, last_of(arrivals), wishes.changeover) if self.fills_gaps else None
         return self._after(arrivals, step, crew, changeover, wishes.stints)
 
@@ -157,14 +119,55 @@ class Placing:
         wanted: tuple[Stint, ...] = (),
     ) -> Placement | None:
         limits, setup = self.limits(step, crew, changeover)
-        limits = arrivals + limits
-        if self.fills_gaps and crew:
-            work = self._as_it_stands(step, last_of(limits), wanted) or self._in_gaps(
-                step, crew, last_of(limits), wanted
-            )
-        else:
-            work = work_from(self.floor, step, crew, last_of(limits))
+        limits = for_step(arrivals, step) + limits
+        work = self._work(step, crew, last_of(limits), wanted)
+        if step.handling != AS_USUAL:
+            work = self.handled(step, crew, work, all_there_at(arrivals), lambda at: self._work(step, crew, at, wanted))
         return work and Placement(step, crew, work, setup, limits, self.machines[step.machine].hours, changeover)
+
+    def _work(self, step: Step, crew: Crew, earliest: int, wanted: tuple[Stint, ...]) -> Work | None:
+        if self.fills_gaps and crew:
+            return self._as_it_stands(step, earliest, wanted) or self._in_gaps(step, crew, earliest, wanted)
+        return work_from(self.floor, step, crew, earliest)
+
+    def handled(
+        self, step: Step, crew: Crew, work: Work | None, all_there: int, work_at: Callable[[int], Work | None]
+    ) -> Work | None:
+        """The first work from that one on that is unbroken if it must be, and does not run ahead of its containers."""
+        regular_from = max(work.start if work else 0, all_there, self.floor.regular_from, self.last_duty_end)
+        while work and (later := start_to_retry(self.floor, step, crew, work, all_there)) > work.start:
+            work = work_at(later) if later <= regular_from + 2 * self.floor.week else None
+        return work
+
+    def in_last_load(
+        self, arrivals: list[Limit], step: Step, crew: Crew | None = None, wanted: tuple[Stint, ...] = ()
+    ) -> Placement | None:
+        """If it is there in time, and fits. By default its crew is that of a member, or else one that is free."""
+        load = self.machines[step.machine].load
+        if not load or not can_join(self.floor, step, [mate.step for _, mate in load]):
+            return None
+        leader, (_, _, (start, end, *_), *_) = load[0]
+        if last_of(arrivals) > start or self.now > start:
+            return None
+        crews = [crew] if crew is not None else [mate.crew[: len(step.needs)] for _, mate in load]
+        crews += (
+            [] if crew is not None else [crew for _, crew in first_free_crews(self.floor, self.resources, step, start)]
+        )
+        for crew in (crew for crew in dict.fromkeys(crews) if self.floor.can_take(step, crew)):
+            for place, mate in load:
+                self._drop_duties(place, mate.stints)
+            work = self._work(step, crew, start, wanted)
+            for place, mate in load:
+                self._add_duties(place, mate.stints)
+            is_in_step = work and work[:2] == (start, start + step.time)
+            if (
+                work
+                and is_in_step
+                and all(self.resources[who].is_shared_soundly(*span) for _, who, *span in work.stints_of(crew))
+            ):
+                limits = [*arrivals, Limit(start, LOAD, leader)]
+                return Placement(step, crew, work._replace(end=end), 0, limits, self.machines[step.machine].hours)
+        return None
 
     def _busy_until(self, stints: Sequence[Stint]) -> int | None:
         """When the duties end that are in their way, if any is."""
@@ -210,7 +213,7 @@ class Placing:
         if wanted and self.floor.can_take(setting, wanted.crew):
             best = placed(wanted.crew, wanted.start)
             best = best if best and best.work.end <= arrival else placed(wanted.crew)
-        for _, crew in () if best else self._crews(setting, earliest):
+        for _, crew in () if best else first_free_crews(self.floor, self.resources, setting, earliest):
             best = _sooner(best, placed(crew))
         return best or placed(tuple(need.fallback for need in setting.needs))
 
@@ -224,17 +227,17 @@ class Placing:
         for steps in (options, self.floor.options[place[0]][place[1]]):
             best = None
             for step in steps:
-                best = _sooner(best, self._staffed(self._arrivals(place, cell, step, not_before), step))
+                best = _sooner(best, self.staffed(self._arrivals(place, cell, step, not_before), step))
             if best:
                 return best
         raise AssertionError("every operation has a regular crew")
 
-    def as_wanted(self, wanted: TickTimetable, place: Place) -> Placement:
+    def as_wanted(self, wanted: TickTimetable, place: Place, not_before: int = 0) -> Placement:
         """From its wanted start on. If its crew is missing, or cannot end it, it gets the soonest one."""
         part, index = place
         cell = wanted.cells[part]
         step = wanted.steps[part][index]
-        start = wanted.starts[part][index]
+        start = max(not_before, wanted.starts[part][index])
         crew = wanted.crews.get(place, ()) if step.needs else ()
         is_staffed = not step.needs or self.floor.can_take(step, crew)
         if is_staffed and (
@@ -243,40 +246,38 @@ class Placing:
             return kept
         return self.soonest(place, cell, [step], start)
 
+    def load_is_there_at(self, wanted: TickTimetable, members: Sequence[Place]) -> int:
+        """Of those members that wait for nothing which is still to be placed."""
+        return max(
+            self.arrival(place, wanted.cells[place[0]], wanted.steps[place[0]][place[1]])
+            for place in members
+            if place == members[0] or self.placed.keys() >= set(sources_of(self.floor, place))
+        )
+
     def _arrivals(self, place: Place, cell: int, step: Step, not_before: int) -> list[Limit]:
         arrivals = self.arrivals(place, self.ticks.lag(place[0], cell, step))
         return [*arrivals, Limit(not_before, HELD)] if not_before > 0 else arrivals
 
-    def _staffed(self, arrivals: list[Limit], step: Step) -> Placement | None:
+    def staffed(self, arrivals: list[Limit], step: Step) -> Placement | None:
         """Of a few crews that are free first, by that which ends it first."""
         if not step.needs:
             return self.after(arrivals, step, ())
         best = None
+        if joined := self.in_last_load(arrivals, step):
+            return joined
         changeover = self._changeover(step, 0, None) if self.fills_gaps else None
-        earliest = last_of(arrivals + self.limits(step, (), changeover)[0])
-        for resumes, crew in self._crews(step, earliest):
+        earliest = last_of(for_step(arrivals, step) + self.limits(step, (), changeover)[0])
+        for resumes, crew in first_free_crews(self.floor, self.resources, step, earliest):
             if best is None or resumes + step.time < best.work.end:
                 best = _sooner(best, self._after(arrivals, step, crew, changeover))
-        return best or self._after(arrivals, step, tuple(need.fallback for need in step.needs), changeover)
-
-    def _crews(self, step: Step, earliest: int) -> list[tuple[int, Crew]]:
-        """Each with when it is there. Of those that are in time, the last to fall free comes first."""
-
-        def rank(resource: int) -> tuple[int, int]:
-            resumes = self.resources[resource].resumes
-            return max(earliest, resumes), -resumes
-
-        crews: list[tuple[int, Crew]] = [(earliest, ())]
-        for need in step.needs:
-            pool = sorted(self.floor.pools[need.pool], key=rank)
-            longer = [
-                (max(resumes, self.resources[resource].resumes), (*crew, resource))
-                for resumes, crew in crews
-                for resource in pool[: len(crew) + CANDIDATES]
-                if resource not in crew
-            ]
-            crews = sorted(longer, key=lambda entry: entry[0])[:CREWS_TRIED]
-        return crews
+        others = (
+            islice(unlike_crews(self.floor, self.resources, step), MOST_CREWS)
+            if not best and step.handling.is_unbroken
+            else ()
+        )
+        for crew in (tuple(need.fallback for need in step.needs), *others):
+            best = best or self._after(arrivals, step, crew, changeover)
+        return best
 
     def held_by(self, placement: Placement) -> Iterator[tuple[Timeline, int, int | None]]:
         """Its machine and its first crew, each with until when it is taken, and for which family."""
@@ -287,15 +288,35 @@ class Placing:
                 yield self.resources[stint.resource], stint.end, None
 
     def place(self, place: Place, placement: Placement) -> None:
+        if self.keeps_journal:
+            timelines = [(timeline, timeline.state) for timeline, *_ in self.held_by(placement)]
+            self.journal.append(Undo(place, placement, self.clock[place[0]], self.head_starts[place[0]], timelines))
         self.queue(place, placement)
         if self.fills_gaps:
             self.book_duties(place, placement)
 
+    def take_back(self, first: Place) -> None:
+        """An operation, and all that have been placed since."""
+        while first in self.placed:
+            place, placement, clock, ahead, timelines = self.journal.pop()
+            self.clock[place[0]] = clock
+            self.head_starts[place[0]] = ahead
+            for timeline, state in timelines:
+                timeline.restore(state)
+            self._drop_duties(place, placement.all_stints)
+            self.stock.take(place, self.placed.pop(place)[2], sign=-1)
+            self.stints.pop(place, None)
+            self.changeovers.pop(place, None)
+
     def queue(self, place: Place, placement: Placement) -> None:
         """Later work of its machine and of its first crew comes behind it."""
         self._note(place, placement)
+        machine = self.machines[placement.step.machine]
+        mates = machine.load if machine.load and machine.load[0][1].work.start == placement.work.start else ()
         for timeline, until, family in self.held_by(placement):
             timeline.book(place, until, family)
+        if placement.step.handling.is_loaded:
+            machine.load = (*mates, (place, placement))
 
     def reserve(self, place: Place, placement: Placement) -> None:
         """Other work may still be placed before it. Each timeline must get its reservations by their starts."""
@@ -309,16 +330,29 @@ class Placing:
     def _note(self, place: Place, placement: Placement) -> None:
         self.clock[place[0]] = placement.work.end
         self.placed[place] = placement.step, placement.crew, placement.work.start
+        if self.floor.has_containers:
+            self.head_starts[place[0]] = head_start(self.floor, *placement[:3]) if is_free(self.floor, place) else 0
+        self.stock.take(place, placement.work.start)
 
     def book_duties(self, place: Place, placement: Placement) -> None:
         """Other work may go into the gaps between them."""
-        for _, resource, begin, end in placement.all_stints:
-            if begin < end:
-                insort(self.resources[resource].duties, (begin, end, place))
+        self._add_duties(place, placement.all_stints)
         if placement.work.stints:
             self.stints[place] = placement.work.stints
         if changeover := placement.changeover:
             self.changeovers[place] = TickChangeover(changeover.work.start, changeover.crew)
+
+    def _add_duties(self, place: Place, stints: Sequence[Stint]) -> None:
+        for _, resource, begin, end in stints:
+            if begin < end:
+                insort(self.resources[resource].duties, (begin, end, place))
+                self.last_duty_end = max(self.last_duty_end, end)
+
+    def _drop_duties(self, place: Place, stints: Sequence[Stint]) -> None:
+        for _, resource, begin, end in stints:
+            if begin < end:
+                duties = self.resources[resource].duties
+                del duties[bisect_left(duties, (begin, end, place))]
 
     def gives_way(self, placement: Placement) -> bool:
         """If it would delay a reservation, that one is booked, and the operation must be timed again."""
@@ -338,6 +372,7 @@ class Placing:
             resource_free=[
                 max([resource.free, *(end for _, end, _ in resource.duties[-1:])]) for resource in self.resources
             ],
+            head_starts=dict(self.head_starts),
         )
 
     def timetable(self, cells: list[int]) -> TickTimetable:

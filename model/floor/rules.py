@@ -13,9 +13,14 @@
 9. Resources that have handover may meet one need in stints. The first begins with the operation, and the last ends with
    the need. Any other ends when its resource or the machine does not work. In between, the need holds nobody.
 10. A setup that needs people has a start and a crew of its own, and lies between the two operations.
+11. On a machine with a capacity, the operations that start together are a load. They have one family, or none, and
+    their sizes fit. It lasts as long as the longest, is never paused, and is one operation under rules 3 and 6.
+12. An operation starts no later than the one before it did, plus that one's time, plus its own longest wait.
+13. With containers, it may start once the step before has had its `first`. It has its `last` left when that one ends.
+14. Until a material's lead time has passed, no more of it has been used than its stock and its deliveries so far.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -25,11 +30,15 @@ from cellsched.instances.assemblies import circle_text
 from cellsched.instances.errors import InputError, listed
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.joint_hours import all_work
+from cellsched.instances.plant_ticks import quantity_text
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Step, Ticks
+from cellsched.instances.ticks import AS_USUAL, FREE, GROUPS, FloorTicks, Place, Step, Ticks
 from cellsched.instances.values import unscaled
-from cellsched.instances.work import Work, fixed_work, work_from
+from cellsched.instances.work import Work, fixed_work, head_start, work_done_by, work_from
 from cellsched.instances.working_hours import finish
+from cellsched.model.floor.links import is_free
+from cellsched.model.floor.loads import Loads, loads_in
+from cellsched.model.floor.stock import takings_in
 from cellsched.model.floor.timetable import TickTimetable, floor_of, work_in
 from cellsched.model.objectives.table import Outcome
 
@@ -47,6 +56,7 @@ class AfterFixedWork(NamedTuple):
     family: list[int | None]  # by machine
     ready: list[int]  # by part
     resource_free: list[int]
+    head_starts: Mapping[int, int] = {}  # by part: by how much its first container is ready sooner
 
 
 class CheckedTimes(NamedTuple):
@@ -89,22 +99,30 @@ def after_fixed_work(ticks: Ticks) -> AfterFixedWork:
         for number, until in busy.items():
             frees[number] = max(frees[number], until)
     family = [shown if given is None else given for shown, given in zip(family, floor.last_family, strict=True)]
-    return AfterFixedWork(free, family, ready, resource_free)
+    head_starts = {}
+    for part, starts in enumerate(floor.fixed) if floor.has_containers else ():
+        if starts and (step := ticks.routes[part][len(starts) - 1]).handling.first:
+            work_on_first = fixed_work(floor, part, len(starts) - 1, spared=step.time - step.handling.first)
+            head_starts[part] = ready[part] - work_on_first.end if work_on_first else 0
+    return AfterFixedWork(free, family, ready, resource_free, head_starts)
 
 
 def check(instance: Instance, timetable: TickTimetable) -> CheckedTimes:
     """Raises at the first rule that is broken."""
     state = after_fixed_work(ticks_of(instance))
-    times = _check_routes(instance, timetable, state.ready)
+    loads = loads_in(floor_of(ticks_of(instance)), timetable)
+    _check_loads(instance, timetable, loads)
+    times = _check_routes(instance, timetable, state, loads)
     _check_waits(instance, timetable, times.completions)
+    _check_stock(instance, timetable)
     _check_reach(instance, times.completions)
     setups = floor_of(ticks_of(instance)).frozen_setup_time
     for machine, queue in enumerate(times.queues):
-        queue.sort()
-        setups += _check_machine(instance, timetable, machine, times, state)
+        queue.sort(key=(lambda booking: (booking[0], instance.parts[booking[2]].name)) if loads else None)
+        setups += _check_machine(instance, timetable, machine, times, state, loads)
     for resource, duties in enumerate(times.duties):
         duties.sort()
-        _check_resource(instance, timetable, resource, duties, state.resource_free[resource])
+        _check_resource(instance, timetable, resource, duties, state.resource_free[resource], loads)
     if instance.sequence != FREE:
         _check_one_order(instance, times.queues, "part", [part.name for part in instance.parts])
     if instance.sequence == GROUPS:
@@ -112,39 +130,81 @@ def check(instance: Instance, timetable: TickTimetable) -> CheckedTimes:
     return times._replace(setup_time=setups)
 
 
-def _check_routes(instance: Instance, timetable: TickTimetable, ready: list[int]) -> CheckedTimes:
+def _check_loads(instance: Instance, timetable: TickTimetable, loads: Loads) -> None:
+    floor = floor_of(ticks_of(instance))
+    for load in (load for place, load in loads.items() if place == load.members[0]):
+        broken = partial(_broken, instance, load.members[0][0], load.machine, load.start)
+        steps = [timetable.steps[part][index] for part, index in load.members]
+        if (size := sum(step.handling.size for step in steps)) > (capacity := floor.capacities[load.machine]):
+            raise broken(f"but its load has {quantity_text(size)}, where {quantity_text(capacity)} fit")
+        parts = [(instance.parts[part], index) for part, index in load.members]
+        if len(families := {part.route[index].family or part.family or "none": 0 for part, index in parts}) > 1:
+            raise broken(f"but its load mixes the families {listed(families)}")
+
+
+def _check_routes(instance: Instance, timetable: TickTimetable, state: AfterFixedWork, loads: Loads) -> CheckedTimes:
     ticks = ticks_of(instance)
     floor = floor_of(ticks)
     queues: list[list[Booking]] = [[] for _ in instance.machines]
     duties: list[list[Booking]] = [[] for _ in instance.resources]
-    completions, moves, now, all_hours, lags = [], 0, floor.now, floor.hours, floor.lags
+    completions = []
+    moves = 0
     for part, (cell, steps, starts) in enumerate(zip(timetable.cells, timetable.steps, timetable.starts, strict=True)):
-        clock, fixed, move = ready[part], floor.fixed[part], ticks.move[part][cell]
-        for index, (machine, time, home, needs, _) in enumerate(steps):
-            start, hours = starts[index], all_hours[machine]
+        clock = state.ready[part]
+        ahead = state.head_starts.get(part, 0)  # of its first container
+        fixed = floor.fixed[part]
+        for index, (machine, time, home, needs, _, handling) in enumerate(steps):
+            start = starts[index]
+            hours = floor.hours[machine]
             moves += home != cell
             if fixed and index < len(fixed):
                 if start != fixed[index]:
                     raise _broken(instance, part, machine, start, "but that step is fixed at {}", fixed[index])
                 continue
             if home != cell:
-                clock += move
-            if lags:
-                clock += lags.get((part, index), 0)
-            if start < clock:
-                raise _broken(instance, part, machine, start, "before it can be there at {}", clock)
-            if start < now:
-                raise _broken(instance, part, machine, start, "which is past: it is now {}", now)
+                clock += ticks.move[part][cell]
+            if floor.lags:
+                clock += floor.lags.get((part, index), 0)
+            if start < (first_there := clock - ahead if handling.last else clock):
+                raise _broken(instance, part, machine, start, "before it can be there at {}", first_there)
+            if start < floor.now:
+                raise _broken(instance, part, machine, start, "which is past: it is now {}", floor.now)
             if hours and time and (resumes := hours.next_working(start)) != start:
                 raise _broken(instance, part, machine, start, "but the machine stands still until {}", resumes)
+            all_there = clock
             if needs:
                 clock = _check_crew(instance, timetable, (part, index), duties)
             else:
                 clock = hours.finish(start, time) if hours else start + time
+            ahead = 0
+            if handling != AS_USUAL:
+                clock, ahead = _check_handling(instance, timetable, (part, index), all_there, loads)
             if time and machine not in floor.unlimited:
                 queues[machine].append((start, clock, part, index))
         completions.append(clock)
     return CheckedTimes(completions, queues, duties, moves, setup_time=0)
+
+
+def _check_handling(
+    instance: Instance, timetable: TickTimetable, place: Place, all_there: int, loads: Loads
+) -> tuple[int, int]:
+    """Its last container comes at `all_there`. Returns its end, and by how much its first one is ready before that."""
+    floor = floor_of(ticks_of(instance))
+    step = timetable.steps[place[0]][place[1]]
+    crew = timetable.crews.get(place, ())
+    work = work_in(floor, timetable, place)
+    assert work is not None
+    broken = partial(_broken, instance, place[0], step.machine, work.start)
+    length = loads[place].time if place in loads else step.time
+    is_paused = (
+        work.end > work.start + step.time or finish(floor.hours[step.machine], work.start, length) > work.start + length
+    )
+    if step.handling.is_unbroken and is_paused:
+        raise broken(f"but {'its load' if place in loads else 'it'} would be paused, and must not be")
+    done = work_done_by(floor, step, work.stints_of(crew), work.start, all_there) if work.start < all_there else 0
+    if done > step.time - step.handling.last:
+        raise broken("but would run ahead of its last container, which comes at {}", all_there)
+    return max(work.end, work.start + length), head_start(floor, step, crew, work)
 
 
 def _check_crew(instance: Instance, timetable: TickTimetable, place: Place, duties: list[list[Booking]]) -> int:
@@ -203,6 +263,26 @@ def _check_waits(instance: Instance, timetable: TickTimetable, completions: list
         if (start := timetable.starts[part][index]) < completions[last]:
             rule = f"but its component {instance.parts[last].name!r} is not complete until {{}}"
             raise _broken(instance, part, timetable.steps[part][index].machine, start, rule, completions[last])
+    for (part, index), max_lag in floor.max_lags.items():
+        latest = timetable.starts[part][index - 1] + timetable.steps[part][index - 1].time + max_lag
+        if (start := timetable.starts[part][index]) > latest:
+            machine = timetable.steps[part][index].machine
+            raise _broken(instance, part, machine, start, "but its longest wait is over at {}", latest)
+
+
+def _check_stock(instance: Instance, timetable: TickTimetable) -> None:
+    """A fixed operation is a fact. But if it is still to start, no other may take its material before then."""
+    floor = floor_of(ticks_of(instance))
+    for number, takings in takings_in(floor, timetable).items():
+        bought_from = floor.materials[number].bought_from
+        last_free = None
+        for start, place, _, level in takings:
+            last_free = place if is_free(floor, place) else last_free
+            if level < 0 and last_free and (bought_from is None or start < bought_from):
+                part, index = last_free
+                rule = f"but {instance.materials[number].name!r} is then short by {quantity_text(-level)} at {{}}"
+                machine = timetable.steps[part][index].machine
+                raise _broken(instance, part, machine, timetable.starts[part][index], rule, start)
 
 
 def _check_reach(instance: Instance, completions: list[int]) -> None:
@@ -218,20 +298,22 @@ def _check_reach(instance: Instance, completions: list[int]) -> None:
 
 
 def _check_resource(
-    instance: Instance, timetable: TickTimetable, resource: int, duties: list[Booking], free: int
+    instance: Instance, timetable: TickTimetable, resource: int, duties: list[Booking], free: int, loads: Loads
 ) -> None:
-    last = None
+    last = serving = None
     for start, end, part, index in duties:
-        if start < free:
+        load = loads.get((part, index))
+        load = load if load and start >= load.start else None  # a changeover is no part of it
+        if start < free and not (load and load is serving):
             other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
             rule = f"but {instance.resources[resource].name!r} is busy with {other} until {{}}"
             machine = timetable.steps[part][index].machine
             raise _broken(instance, part, machine, timetable.starts[part][index], rule, free)
-        free, last = end, part
+        free, last, serving = max(free, end), part, load
 
 
 def _check_machine(
-    instance: Instance, timetable: TickTimetable, machine: int, times: CheckedTimes, state: AfterFixedWork
+    instance: Instance, timetable: TickTimetable, machine: int, times: CheckedTimes, state: AfterFixedWork, loads: Loads
 ) -> int:
     """Books the crews of its changeovers, and returns the time of its setups."""
     floor = floor_of(ticks_of(instance))
@@ -241,6 +323,9 @@ def _check_machine(
     last = None
     total = 0
     for start, end, part, index in times.queues[machine]:
+        load = loads.get((part, index)) if loads else None
+        if load and (part, index) != load.first_by_name:
+            continue
         if start < free:
             other = "fixed work" if last is None else f"part {instance.parts[last].name!r}"
             raise _broken(instance, part, machine, start, f"but the machine is busy with {other} until {{}}", free)
@@ -248,7 +333,8 @@ def _check_machine(
             next_family = timetable.steps[part][index].family
             setup = setup_time(setups, family, next_family)
             if setup and machine in floor.setup_needs:
-                set_up = _check_changeover(instance, timetable, (part, index), setup, free, times.duties)
+                place = load.changeover_place(timetable) if load else (part, index)
+                set_up = _check_changeover(instance, timetable, place, setup, free, times.duties)
             else:
                 set_up = finish(floor.hours[machine], free, setup)
             if start < set_up:

@@ -8,7 +8,8 @@ from cellsched.instances.ticks import Place, Step
 from cellsched.instances.values import Number, unscaled
 from cellsched.instances.working_hours import Span
 from cellsched.model.floor.following import followed
-from cellsched.model.floor.placing import Placement
+from cellsched.model.floor.placement import Placement
+from cellsched.model.floor.plant_schedule import levels_of, loads_of, missed_waits_of, purchases_of
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names
 from cellsched.model.objectives.criteria import Criteria
@@ -97,4 +98,15 @@ def floor_schedule(instance: Instance, timetable: TickTimetable, criteria: Crite
         lateness = None if due is None else unscaled(completion - ticks.due[part], scale)
         parts.append(TimedPart(name, cell, unscaled(completion, scale), due, lateness))
         operations += [timed[part, index] for index in range(len(timetable.steps[part]))]
-    return Schedule(instance, plan, criteria.valued(times.outcome)[1], times.moves, tuple(parts), tuple(operations))
+    return Schedule(
+        instance=instance,
+        plan=plan,
+        objectives=criteria.valued(times.outcome)[1],
+        moves=times.moves,
+        parts=tuple(parts),
+        operations=tuple(operations),
+        loads=tuple(loads_of(instance, timetable, timed)),
+        levels=tuple(levels_of(instance, timetable)),
+        purchases=tuple(purchases_of(instance, timetable)),
+        missed_waits=tuple(missed_waits_of(instance, timetable)),
+    )

@@ -37,8 +37,8 @@ def order_in(ticks: Ticks, timetable: TickTimetable, unlinked: Iterable[Any] = (
         for step, start in zip(timetable.steps[part][fixed:], timetable.starts[part][fixed:], strict=True):
             keys.setdefault(part, start)
             if floor_of(ticks).is_queued(step) and start not in unlinked:
-                queues[step.machine].append((start, part))
-    links = (link for queue in queues.values() for link in pairwise(part for _, part in sorted(queue)))
+                queues[step.machine].append((start, step.handling.rank, part))
+    links = (link for queue in queues.values() for link in pairwise(part for *_, part in sorted(queue)))
     return part_order(ticks, links, keys)
 
 

@@ -3,12 +3,14 @@
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Mapping
+from itertools import takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
 from cellsched.instances.setups import setup_time
 from cellsched.instances.ticks import Place
 from cellsched.instances.working_hours import WorkingHours, finish
+from cellsched.model.floor.placement import Placement
 
 
 class Reservation(NamedTuple):
@@ -18,6 +20,14 @@ class Reservation(NamedTuple):
     end: int
     place: Place
     family: int | None = None
+
+
+class TimelineState(NamedTuple):
+    free: int
+    resumes: int
+    family: int | None
+    last: Place | None
+    load: tuple[tuple[Place, Placement], ...]
 
 
 class Timeline:
@@ -36,6 +46,7 @@ class Timeline:
         self.family = family
         self.is_unlimited = is_unlimited
         self.last: Place | None = None
+        self.load: tuple[tuple[Place, Placement], ...] = ()  # the last, with its leader first
         self.reserved: deque[Reservation] = deque()  # by their starts
         self.first_free = free
         self.duties: list[tuple[int, int, Place]] = []  # in order, where other work may go between them
@@ -51,6 +62,21 @@ class Timeline:
         self.resumes = self.hours.next_working(self.free) if self.hours else self.free
         self.family = family
         self.last = place or self.last
+        self.load = ()
+
+    @property
+    def state(self) -> TimelineState:
+        return TimelineState(self.free, self.resumes, self.family, self.last, self.load)
+
+    def restore(self, state: TimelineState) -> None:
+        self.free, self.resumes, self.family, self.last, self.load = state
+
+    def is_shared_soundly(self, begin: int, end: int) -> bool:
+        """Whether a span overlaps only duties that begin with it. So the duties' ends stay in order."""
+        overlapping = takewhile(
+            lambda duty: duty[0] < end, self.duties[bisect_right(self.duties, begin, key=itemgetter(1)) :]
+        )
+        return all(duty[0] == begin for duty in overlapping)
 
     def busy_until(self, begin: int, end: int) -> int | None:
         """The end of the first duty that is in the way of a span, if any is."""

@@ -9,6 +9,7 @@ from cellsched.instances.working_hours import finish
 from cellsched.model.floor.least_setups import NO_SETUP, LeastSetup, least_setups
 from cellsched.model.floor.links import links_into
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
+from cellsched.model.floor.stock import Stock
 from cellsched.model.floor.timetable import floor_of
 
 
@@ -35,6 +36,7 @@ class PartsAlone:
         self._pool_free = [
             min([self.state.resource_free[resource] for resource in pool], default=0) for pool in self.floor.pools
         ]
+        self._stock = Stock(self.floor)
         self.windows: list[list[Window]] = [[] for _ in ticks.parts]
         self.completions = [0] * len(ticks.routes)
         for part in self.floor.assembly_order:
@@ -71,25 +73,45 @@ class PartsAlone:
         """The heads, the tails and the completion."""
         clock = self.state.ready[part]
         move = self.ticks.move[part][cell]
+        first_out = clock - self.state.head_starts.get(part, 0)  # of its first container
         heads, durations = [], []
         for index, options in enumerate(self.route(part), len(self.floor.fixed[part])):
-            lag, not_before = self._waits((part, index)) if self.floor.has_waits else (0, 0)
+            lag, not_before = self._waits((part, index)) if self.floor.has_waits or self.floor.uses else (0, 0)
             arrivals = [max(clock + lag + (step.home != cell) * move, not_before) for step in options]
-            spans = [self._span(step, arrival) for step, arrival in zip(options, arrivals, strict=True)]
-            head, clock = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
+            spans: list[tuple[int, ...]] = [
+                self._span(step, arrival) for step, arrival in zip(options, arrivals, strict=True)
+            ]
+            if self.floor.has_containers:
+                spans = [
+                    self._flowing(step, first_out, clock, lag + (step.home != cell) * move, not_before)
+                    for step in options
+                ]
+                first_out = min(out for *_, out in spans)
+            head, clock, *_ = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
             heads.append(head)
-            durations.append(lag + min([step.time + (step.home != cell) * move for step in options]))
+            durations.append(
+                lag + min([(step.handling.last or step.time) + (step.home != cell) * move for step in options])
+            )
         rest = sum(durations)
         return heads, [rest := rest - duration for duration in durations], clock
 
     def _waits(self, place: Place) -> tuple[int, int]:
         """Its lag, and the time before which it cannot start."""
         route, *others = links_into(self.floor, place)
-        return route.lag, max((link.time(self.completions) for link in others), default=0)
+        materials = (time for time, _ in self._stock.waits(place))
+        return route.lag, max([0, *materials, *(link.time(self.completions) for link in others)])
+
+    def _flowing(self, step: Step, first_in: int, last_in: int, lag: int, not_before: int) -> tuple[int, int, int]:
+        """Its start, its end, and when its first container is ready."""
+        hours = self.floor.hours[step.machine]
+        _, first, last, *_ = step.handling
+        start, end = self._span(step, max((first_in if last else last_in) + lag, not_before))
+        end = max(end, finish(hours, last_in + lag, last))
+        return start, end, finish(hours, start, first) if first else end
 
     def _span(self, step: Step, arrival: int) -> tuple[int, int]:
         """Of its resources, it counts only when they fall free from fixed work."""
-        machine, time, _, needs, family = step
+        machine, time, _, needs, family, _ = step
         if not time:
             return (max(arrival, self.floor.now),) * 2
         start = max(arrival, self._set_up_at.get((machine, family), self.state.free[machine]))

@@ -2,6 +2,7 @@
 
 An operation keeps its machine, unless one of its needs is for a busier skill. Then it keeps that need, and the rest of
 its time follows as a step of its own. A need that can be handed over has no one holder, and is left out.
+A machine with loads counts as unlimited, and of a step with containers only the last one counts.
 An assembly shares its tardiness cost with its components.
 """
 
@@ -82,7 +83,7 @@ class _FloorWork:
         self.floor = floor = alone.floor
         state = alone.state
         self.holders = [
-            Holder(hours, free, int(machine not in floor.unlimited))
+            Holder(hours, free, int(machine not in floor.unlimited and machine not in floor.capacities))
             for machine, (hours, free) in enumerate(zip(floor.hours, state.free, strict=True))
         ]
         kinds = kinds_of(floor)
@@ -115,7 +116,7 @@ class _FloorWork:
             return sum(map(self.loads.__getitem__, kinds)) / len(kinds) if len(kinds) <= MOST_KINDS else 0
 
         undivided = (need for need in step.needs if need.pool not in self.floor.handover_pools)
-        need = max(undivided, key=load, default=None)
+        need = None if step.handling.is_loaded or step.handling.last else max(undivided, key=load, default=None)
         return need if need and load(need) > self.loads[step.machine] else None
 
     def route(self, part: int) -> Iterator[tuple[Use, ...]]:
@@ -131,6 +132,8 @@ class _FloorWork:
                 home = step.home or 0
                 if need := self._busier_need(step):
                     uses += [Use(kind, need.time, home, head) for kind in self.kinds_in[need.pool]]
+                elif step.handling.last:
+                    uses.append(Use(step.machine, step.handling.last, home, head))
                 else:
                     uses.append(Use(step.machine, step.time, home, head, alone.setup(step)))
                 rests.append(Use(step.machine, step.time - need.time if need else 0))

@@ -18,24 +18,25 @@ NEEDS_LOOKED_AT = 4_000_000  # by all sets together
 LEAST_SETS = 5
 
 
-def skill_load_bound(alone: PartsAlone, known: int) -> int:
+def skill_workload_bound(alone: PartsAlone, known: int) -> int:
     """The least makespan from `known` on for which no set of resources is short of time."""
     if not alone.floor.parts_with_needs:
         return known
-    loads = SkillLoads(alone)
+    loads = SkillWorkloads(alone)
     size = len(loads.pools) + sum(map(len, alone.floor.pools)) + 2000
     for resources in islice(loads.sets(), max(LEAST_SETS, NEEDS_LOOKED_AT // size)):
         known = loads.raised(known, resources)
     return known
 
 
-class SkillLoads:
+class SkillWorkloads:
     def __init__(self, alone: PartsAlone) -> None:
         self.alone = alone
         self.floor = floor = alone.floor
         self.operations = [options for part in floor.parts_with_needs for options in alone.route(part)]
         steps = [step for options in self.operations for step in options]
-        needs = [(number, need.pool, need.time) for number, step in enumerate(steps) for need in step.needs]
+        unshared = ((number, step) for number, step in enumerate(steps) if not step.handling.is_loaded)
+        needs = [(number, need.pool, need.time) for number, step in unshared for need in step.needs]
         self.owners, self.pools, self.times = integers(needs).reshape(-1, 3).T  # by need: its option, pool and time
         self.option_count = len(steps)
         self.firsts = np.cumsum([0, *map(len, self.operations)])[:-1]  # each operation's first option

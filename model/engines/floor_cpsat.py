@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 from cellsched.instances.ticks import FREE, Step
 from cellsched.model.engines.cpsat_clock import WorkingClock
 from cellsched.model.engines.cpsat_crews import Crews
+from cellsched.model.engines.cpsat_plant import add_loads, add_longest_waits, add_stock
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.floor.links import ROUTE
 from cellsched.model.floor.timetable import TickTimetable
@@ -35,10 +36,16 @@ class FloorFormulation:
         self.setup_times: list[tuple[int, Any]] = []  # each that can occur, with the literal that says it does
         self.causes: dict[Any, list[Any]] = defaultdict(list)  # by changeover and option: the arcs that need it
         self.one_cell_and_one_option()
-        self.links()
         aim = problem.aim
         self.lead = int(aim.objective.is_two_sided or (aim.counts(EARLINESS) and bool(aim.limits)))
-        self.crews = Crews(model, problem, self.start, self.ends, self.on, self.lead)
+        self.work_ends = self.ends | {  # of its own work, which a load may outlast
+            operation: model.new_int_var(operation.head, operation.latest_end, "") for operation, _ in problem.leaders
+        }
+        self.queued = add_loads(model, problem, self.start, self.ends, self.on)
+        self.crews = Crews(model, problem, self.start, self.work_ends, self.on, self.lead)
+        self.links()
+        add_longest_waits(model, problem, self.start, self.on)
+        add_stock(model, problem, self.start)
         self.durations()
         self.one_operation_at_a_time()
         self.changeovers()
@@ -79,8 +86,31 @@ class FloorFormulation:
                 limit = self.ends[source] + lag if source else lag
                 for option in operation.options if cause == ROUTE else ():
                     move = sum(self.ticks.lag(operation.part, cell, option) * chosen for cell, chosen in cells.items())
-                    self.model.add(self.start[operation] >= limit + move).only_enforce_if(self.on[operation, option])
-                self.model.add(self.start[operation] >= limit)
+                    if option.handling.last:
+                        self.containers(operation, option, lag + move)
+                    else:
+                        self.model.add(self.start[operation] >= limit + move).only_enforce_if(
+                            self.on[operation, option]
+                        )
+                if cause != ROUTE or not any(option.handling.last for option in operation.options):
+                    self.model.add(self.start[operation] >= limit)
+
+    def containers(self, operation: FreeOperation, option: Step, lag: Any) -> None:
+        """start >= when the step before has had its `first` + lag, and its own `last` begins no sooner than that one's
+        end + lag. Behind fixed work, the lag includes its end."""
+        model = self.model
+        chosen = self.on[operation, option]
+        before = self.problem.before(operation)
+        last_begins = self.crews.reached[operation, option][option.time - option.handling.last + 1] - 1
+        model.add(last_begins >= (self.ends[before] if before else 0) + lag).only_enforce_if(chosen)
+        if before is None:
+            head_start = self.problem.state.head_starts.get(operation.part, 0)
+            model.add(self.start[operation] >= lag - head_start).only_enforce_if(chosen)
+            return
+        for feeding in before.options:
+            first = feeding.handling.first
+            first_out = self.crews.reached[before, feeding][first] if first else self.ends[before]
+            model.add(self.start[operation] >= first_out + lag).only_enforce_if([chosen, self.on[before, feeding]])
 
     def durations(self) -> None:
         """end = start + time, on the machine's own clock
@@ -91,7 +121,15 @@ class FloorFormulation:
         model = self.model
         for candidate, chosen in self.on.items():
             operation, option = candidate
-            start, end, hours = self.start[operation], self.ends[operation], self.problem.floor.hours[option.machine]
+            start, end, hours = (
+                self.start[operation],
+                self.work_ends[operation],
+                self.problem.floor.hours[option.machine],
+            )
+            if end is not self.ends[operation]:
+                model.add(self.ends[operation] == end).only_enforce_if(self.queued[candidate])
+            if option.handling.is_unbroken:
+                model.add(end == start + option.time).only_enforce_if(chosen)
             pauses = self.crews.may_pause(option)
             if hours and option.time:
                 clock = WorkingClock(model, [hours], operation, self.lead)
@@ -121,11 +159,11 @@ class FloorFormulation:
         operation, option = candidate
         if not self.crews.may_pause(option):
             return self.model.new_optional_fixed_size_interval_var(
-                self.worked[candidate], option.time, self.on[candidate], ""
+                self.worked[candidate], option.time, self.queued[candidate], ""
             )
         size = self.model.new_int_var(option.time, max(option.time, operation.latest_end - operation.head), "")
         return self.model.new_optional_interval_var(
-            self.worked[candidate], size, self.worked_end[candidate], self.on[candidate], ""
+            self.worked[candidate], size, self.worked_end[candidate], self.queued[candidate], ""
         )
 
     def setups(self, machine: int, free: int) -> None:
@@ -134,12 +172,12 @@ class FloorFormulation:
         nodes, arcs = list(enumerate(problem.candidates[machine], 1)), [(0, 0, model.new_bool_var(""))]
         for node, operation in nodes:
             first = self.follows[None, operation] = model.new_bool_var("")
-            arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.on[operation])]
+            arcs += [(0, node, first), (node, 0, model.new_bool_var("")), (node, node, ~self.queued[operation])]
             setup = problem.setup(machine, None, operation[0])
             self.setup_times.append((setup, first))
             model.add(self.worked[operation] >= free + setup).only_enforce_if(first)
             self._change_over(machine, None, operation[0], first)
-            model.add_implication(arcs[0][2], ~self.on[operation])
+            model.add_implication(arcs[0][2], ~self.queued[operation])
         for (a, before), (b, after) in permutations(nodes, 2):
             self.follows[before, after] = model.new_bool_var("")
             arcs.append((a, b, self.follows[before, after]))
@@ -179,7 +217,10 @@ class FloorFormulation:
             for a, b in permutations(candidates, 2):
                 if a[0].part != b[0].part:
                     conditions = [ahead(*problem.ranked_by(a[0], b[0])), self.on[a], self.on[b]]
-                    model.add(self.worked_end[a] <= self.worked[b]).only_enforce_if(conditions)
+                    may_share = a[1].handling.is_loaded and a[1].handling.rank < b[1].handling.rank
+                    model.add((self.worked if may_share else self.worked_end)[a] <= self.worked[b]).only_enforce_if(
+                        conditions
+                    )
 
     def fix_orders(self, timetable: TickTimetable) -> None:
         """With its cells, its machines and its crews."""

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.setups import setup_time
-from cellsched.instances.ticks import GROUPS, Crew, Place, Step, TickChangeover
+from cellsched.instances.ticks import GROUPS, LONE, Crew, Place, Step, TickChangeover
 from cellsched.model.floor.links import is_free, links_into
+from cellsched.model.floor.loads import changeovers_with_leaders, loads_in
 from cellsched.model.floor.rules import after_fixed_work
+from cellsched.model.floor.stock import allowances_of
 from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
+from cellsched.model.floor.turns import latest_starts, urgent_chains
 from cellsched.model.floor.windows import PartsAlone
 from cellsched.model.objectives.aim import Aim
 
@@ -29,6 +32,9 @@ class FreeOperation(NamedTuple):
     @property
     def place(self) -> Place:
         return self.part, self.step
+
+
+Candidate = tuple[FreeOperation, Step]
 
 
 class FloorProblem:
@@ -64,6 +70,33 @@ class FloorProblem:
             if (changeover := self._changeover(operation)).options
         }
         self.staffed = [*self.operations, *self.changeovers.values()]
+        self.latest_starts = latest_starts(urgent_chains(ticks))
+        self.leaders = {  # by candidate: those whose loads it can join
+            member: [leader for leader in self.candidates[machine] if self._can_lead(leader, member)]
+            for machine in self.floor.capacities
+            for member in self.candidates.get(machine, ())
+        }
+
+    def _can_lead(self, leader: Candidate, member: Candidate) -> bool:
+        """A load's leader is its longest member, and of those the first by name."""
+        (first, own), (second, other) = ((operation.part, option) for operation, option in (leader, member))
+        fits = own.handling.size + other.handling.size <= self.floor.capacities[own.machine]
+        is_alike = own.handling.load_kind == other.handling.load_kind != LONE
+        ranks = self.floor.name_ranks
+        return fits and is_alike and first != second and (-own.time, ranks[first]) < (-other.time, ranks[second])
+
+    def before(self, operation: FreeOperation) -> FreeOperation | None:
+        """On its route, unless that is fixed."""
+        return next(self.links_into(operation))[1]
+
+    def allowances(self) -> Iterator[tuple[int, int, int, dict[FreeOperation, int]]]:
+        """Each with its material, its end, its quantity, and what each operation takes."""
+        takers = defaultdict[int, dict[FreeOperation, int]](dict)
+        for operation in self.operations:
+            for material, quantity in self.floor.uses.get(operation.place, ()):
+                takers[material][operation] = quantity
+        for material, allowances in allowances_of(self.floor).items():
+            yield from ((material, until, quantity, takers[material]) for until, quantity in allowances)
 
     def _changeover(self, operation: FreeOperation) -> FreeOperation:
         options = dict.fromkeys(
@@ -92,10 +125,11 @@ class FloorProblem:
             for operation in self.operations
             for part, index in [operation.place]
         }
+        changeovers = changeovers_with_leaders(loads_in(self.floor, timetable), timetable).changeovers
         for machine, queue in self.queues(timetable).items() if self.changeovers else ():
             for before, after in pairwise([None, *(operation for operation, _ in queue)]):
                 if after and (option := self.changeover_option(machine, before, after)):
-                    start, crew = timetable.changeovers[after.place]
+                    start, crew = changeovers[after.place]
                     choices[self.changeovers[after]] = option, crew, start
         return choices
 
@@ -121,13 +155,15 @@ class FloorProblem:
         return PART, first.part, second.part
 
     def queues(self, timetable: TickTimetable) -> dict[int, list[tuple[FreeOperation, Step]]]:
-        """By machine, the candidates that a timetable has there, in its order."""
+        """By machine, the candidates that a timetable has there, in its order. A load's leader stands for it."""
+        loads = loads_in(self.floor, timetable)
         return {
             machine: sorted(
                 (
                     (operation, option)
                     for operation, option in candidates
                     if timetable.steps[operation.part][operation.step] == option
+                    and (operation.place not in loads or loads[operation.place].members[0] == operation.place)
                 ),
                 key=lambda candidate: timetable.starts[candidate[0].part][candidate[0].step],
             )

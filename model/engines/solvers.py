@@ -11,7 +11,7 @@ from typing import Any
 
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.shop_hours import Worker, label_of
-from cellsched.instances.ticks import FREE, FloorTicks, Ticks
+from cellsched.instances.ticks import FREE, LONE, FloorTicks, Ticks
 from cellsched.instances.working_hours import WorkingHours
 from cellsched.model.engines.scaling import Precision, as_it_is, can_be_scaled, scaled_for
 from cellsched.model.floor.rules import check
@@ -195,6 +195,13 @@ def _floor_obstacle(engine: str, instance: Instance) -> str | None:
     for pool in sorted(floor.handover_pools)[:1]:
         resource = instance.resources[min(floor.handover.intersection(floor.pools[pool]))]
         return f"it cannot model handover, which {label_of(resource)} has"
+    steps = ((part, step) for part, route in enumerate(floor.options) for options in route for step in options)
+    for part, step in steps if floor.capacities else ():
+        if step.handling.load_kind == LONE:
+            machine = instance.machines[step.machine]
+            return (
+                f"it cannot model the loads of {label_of(machine)}, as part {instance.parts[part].name!r} has no family"
+            )
     owners: list[Worker] = [*instance.machines, *instance.resources]
     calendars = zip(owners, (*floor.hours, *floor.resource_hours), strict=True)
     if engine != "cpsat" and (owner := next((owner for owner, hours in calendars if hours), None)):
@@ -213,9 +220,11 @@ def _floor_rows(engine: str, ticks: Ticks) -> int:
     for machine, count in candidates.items():
         hours = floor.hours[machine]
         pairs = (engine != "cpsat") + 2 * bool(floor.setups[machine]) + 2 * (floor.sequence != FREE)
+        pairs += 3 * (machine in floor.capacities)
         # A known timetable narrows the windows, so only the spans that are written out are counted.
         rows += count * (3 + pairs * count + (8 * _named_spans(hours) if hours else 0))
-    return rows + _crew_rows(engine, floor)
+    takings = (len(floor.materials[material].deliveries) + 1 for uses in floor.uses.values() for material, _ in uses)
+    return rows + sum(takings) + _crew_rows(engine, floor)
 
 
 def _named_spans(hours: WorkingHours) -> int:

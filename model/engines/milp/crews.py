@@ -10,7 +10,15 @@ import pyomo.environ as pyo
 from cellsched.instances.ticks import Crew, Step
 from cellsched.model.engines.floor_problem import FloorProblem, FreeOperation
 from cellsched.model.engines.milp.base import Model, Rows, add_families
-from cellsched.model.engines.milp.floor_names import are_rivals, is_before, is_on, key_of, option_key, start_of
+from cellsched.model.engines.milp.floor_names import (
+    is_before,
+    is_beside,
+    is_on,
+    key_of,
+    may_overlap,
+    option_key,
+    start_of,
+)
 from cellsched.model.floor.timetable import TickTimetable
 
 
@@ -86,13 +94,15 @@ def resource_is_free(model: Model) -> Rows:
 
 
 def one_duty_at_a_time(model: Model) -> Rows:
-    """start[b] >= start[a] + how long a needs r - M (3 - before[a,b] - uses[a,r] - uses[b,r])"""
+    """start[b] >= start[a] + how long a needs r - M (3 - before[a,b] - uses[a,r] - uses[b,r] + beside[a,b])"""
     for resource, operations in _by_resource(model.problem).items():
         uses = {operation: _uses(model, duties) for operation, duties in operations.items()}
         for a, b in permutations(operations, 2):
-            if are_rivals(a, b):
+            if may_overlap(model, a, b):
                 held = sum(duty.option.needs[duty.need].time * model.who[_index(model, duty)] for duty in operations[a])
-                slack = max(0, a.latest_end - b.head) * (3 - is_before(model, a, b) - uses[a] - uses[b])
+                slack = max(0, a.latest_end - b.head) * (
+                    3 - is_before(model, a, b) - uses[a] - uses[b] + is_beside(model, a, b)
+                )
                 index = *key_of(model, a), *key_of(model, b), model.shop.resources[resource].name
                 yield index, start_of(model, b) >= start_of(model, a) + (held - slack) / model.unit
 

@@ -4,27 +4,31 @@ An operation is (i, s), step s of part i. Only those that are not fixed are in t
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import combinations, islice, pairwise, permutations
 from typing import Any
 
 import pyomo.environ as pyo
 
+from cellsched.instances.errors import InputError
 from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import on_grid
-from cellsched.model.engines.floor_problem import FAMILY, FloorProblem, FreeOperation
-from cellsched.model.engines.milp import crews
+from cellsched.model.engines.floor_problem import FAMILY, Candidate, FloorProblem, FreeOperation
+from cellsched.model.engines.milp import crews, plant
 from cellsched.model.engines.milp.base import Model, PartData, Rows, add_families, chosen_cell, new_model
 from cellsched.model.engines.milp.changeovers import add_changeovers
 from cellsched.model.engines.milp.floor_names import (
-    Candidate,
     arc_key,
     are_rivals,
     end_of,
     has_choice,
     is_before,
     is_on,
+    is_queued,
     key_of,
+    may_overlap,
+    move_to,
     option_key,
     option_name,
     pair_key,
@@ -32,6 +36,7 @@ from cellsched.model.engines.milp.floor_names import (
 )
 from cellsched.model.engines.milp.terms import add_objective
 from cellsched.model.floor.pushing import pushed_on
+from cellsched.model.floor.rules import check
 from cellsched.model.floor.sequence import order_in
 from cellsched.model.floor.timetable import TickTimetable
 from cellsched.model.objectives.aim import Aim
@@ -60,6 +65,8 @@ def build(instance: Instance, aim: Aim) -> Model:
     model.follows = pyo.Var(
         [arc_key(model, *pair) for setup in with_setups for pair in permutations(setup, 2)], within=pyo.Binary
     )
+    if problem.floor.has_plant_rules:
+        plant.add_plant(model)
     add_families(model, one_option, route_order, completion_time, machine_is_free, one_operation_at_a_time)
     if aim.has_cuts:
         add_families(model, load_before, load_after)
@@ -112,18 +119,16 @@ def _links(model: Model, operation: FreeOperation) -> Iterator[Any]:
 
 
 def route_order(model: Model) -> Rows:
-    """start[i,s] >= the end of step s - 1, or the release, + lag - M (1 - on[i,s,j])"""
-    ticks = model.problem.ticks
+    """start[i,s] + (time - last)[i,s] >= the end of step s - 1, or the release, + lag - M (1 - on[i,s,j])"""
     for operation in model.problem.operations:
-        part = operation.part
         limit = next(_links(model, operation))
+        flowing = (option for option in operation.options if option.handling.last)
+        ahead = sum(
+            (option.time - option.handling.last) / model.unit * is_on(model, operation, option) for option in flowing
+        )
         for option in operation.options:
-            moves = {
-                model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in ticks.cells_for(part)
-            }
-            move = sum(time * model.X[key_of(model, operation)[0], cell] for cell, time in moves.items())
-            slack = max(moves.values()) * (1 - is_on(model, operation, option))
-            yield option_key(model, operation, option), start_of(model, operation) >= limit + move - slack
+            arrival = limit + move_to(model, operation, option)
+            yield option_key(model, operation, option), start_of(model, operation) + ahead >= arrival
 
 
 def other_links(model: Model) -> Rows:
@@ -153,16 +158,20 @@ def machine_is_free(model: Model) -> Rows:
 def one_operation_at_a_time(model: Model) -> Rows:
     """start[b] >= end[a] - M (3 - before[a,b] - on[a,j] - on[b,j])"""
     for (a, on_a), (b, on_b) in _pairs(model, permutations):
-        if a.part != b.part:
+        if may_overlap(model, a, b):
             big_m = max(0, a.latest_end - b.head) / model.unit
-            slack = big_m * (3 - is_before(model, a, b) - is_on(model, a, on_a) - is_on(model, b, on_b))
+            slack = big_m * (3 - is_before(model, a, b) - is_queued(model, a, on_a) - is_queued(model, b, on_b))
             yield arc_key(model, (a, on_a), (b, on_b)), start_of(model, b) >= end_of(model, a) - slack
 
 
 def _certain(model: Model) -> Iterator[tuple[FreeOperation, list[Candidate]]]:
     """Each operation without options, with the others of its machine."""
     for candidates in model.problem.candidates.values():
-        certain = [candidate for candidate in candidates if len(candidate[0].options) == 1]
+        certain = [
+            candidate
+            for candidate in candidates
+            if len(candidate[0].options) == 1 and candidate not in model.problem.leaders
+        ]
         yield from (
             (operation, [other for other in certain if other[0] is not operation])
             for operation, _ in certain
@@ -210,14 +219,17 @@ def _setups(model: Model) -> Iterator[tuple[float, Any]]:
 def one_predecessor(model: Model) -> Rows:
     """first[b,j] + sum over a of follows[a,b,j] = on[b,j]"""
     for index, b, others in _with_setups(model):
-        yield index, model.first[index] + sum(model.follows[arc_key(model, a, b)] for a in others) == is_on(model, *b)
+        yield (
+            index,
+            model.first[index] + sum(model.follows[arc_key(model, a, b)] for a in others) == is_queued(model, *b),
+        )
 
 
 def one_successor(model: Model) -> Rows:
     """sum over b of follows[a,b,j] <= on[a,j]"""
     for index, a, others in _with_setups(model):
         if others:
-            yield index, sum(model.follows[arc_key(model, a, b)] for b in others) <= is_on(model, *a)
+            yield index, sum(model.follows[arc_key(model, a, b)] for b in others) <= is_queued(model, *a)
 
 
 def one_first(model: Model) -> Rows:
@@ -291,6 +303,7 @@ def decisions(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, int
     yield from ((variable, index in firsts) for index, variable in model.first.items())
     yield from ((variable, index in arcs) for index, variable in model.follows.items())
     yield from crews.decisions(model, timetable)
+    yield from plant.decisions(model, timetable)
 
 
 def starts(model: Model, timetable: TickTimetable) -> Iterator[tuple[Any, float]]:
@@ -329,4 +342,9 @@ def timetable_from(model: Model) -> TickTimetable:
             steps[operation] = option
     chosen = crews.chosen(model, steps)
     choices = {operation: (option, chosen.get(operation, ()), start(operation)) for operation, option in steps.items()}
-    return pushed_on(problem.ticks, problem.timetable(cells, choices))
+    timetable = problem.timetable(cells, choices)
+    if problem.floor.capacities and model.shop.sequence != FREE:  # the placer cannot put a longest member first there
+        with suppress(InputError):
+            check(model.shop, timetable)
+            return timetable
+    return pushed_on(problem.ticks, timetable)

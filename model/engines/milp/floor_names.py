@@ -3,10 +3,8 @@
 from typing import Any
 
 from cellsched.instances.ticks import Step
-from cellsched.model.engines.floor_problem import FreeOperation
+from cellsched.model.engines.floor_problem import Candidate, FreeOperation
 from cellsched.model.engines.milp.base import Model
-
-Candidate = tuple[FreeOperation, Step]
 
 
 def key_of(model: Model, operation: FreeOperation) -> tuple[str, int]:
@@ -34,6 +32,28 @@ def is_on(model: Model, operation: FreeOperation, option: Step) -> Any:
     return model.on[option_key(model, operation, option)] if has_choice(operation) else 1
 
 
+def joins(model: Model, member: Candidate) -> list[tuple[Candidate, Any]]:
+    """The leaders whose loads it can join, each with its variable."""
+    return [(leader, model.joins[arc_key(model, member, leader)]) for leader in model.problem.leaders.get(member, ())]
+
+
+def is_queued(model: Model, operation: FreeOperation, option: Step) -> Any:
+    """1 if it takes that option, and does not join another's load."""
+    return is_on(model, operation, option) - sum(variable for _, variable in joins(model, (operation, option)))
+
+
+def is_beside(model: Model, a: FreeOperation, b: FreeOperation) -> Any:
+    """1 only if they are in one load."""
+    pairs = (((x, option), y) for x, y in ((a, b), (b, a)) for option in x.options)
+    leaders = model.problem.leaders
+    return sum(
+        model.beside[arc_key(model, member, leader)]
+        for member, other in pairs
+        for leader in leaders.get(member, ())
+        if leader[0] == other
+    )
+
+
 def has_choice(operation: FreeOperation) -> bool:
     return len(operation.options) > 1 or operation.is_changeover
 
@@ -43,8 +63,29 @@ def start_of(model: Model, operation: FreeOperation) -> Any:
 
 
 def end_of(model: Model, operation: FreeOperation) -> Any:
-    times = (option.time / model.unit * is_on(model, operation, option) for option in operation.options)
-    return start_of(model, operation) + sum(times)
+    """That of its load, if it is in one."""
+    longer = (
+        (leader.time - option.time) / model.unit * variable
+        for option in operation.options
+        for (_, leader), variable in joins(model, (operation, option))
+    )
+    return start_of(model, operation) + time_of(model, operation) + sum(longer)
+
+
+def time_of(model: Model, operation: FreeOperation) -> Any:
+    return sum(option.time / model.unit * is_on(model, operation, option) for option in operation.options)
+
+
+def may_overlap(model: Model, a: FreeOperation, b: FreeOperation) -> bool:
+    """Whether, for all that its route says, a may still run as b starts."""
+    if are_rivals(a, b):
+        return True
+    between = (step for step in model.problem.routes[a.part] if a.step < step.step <= b.step)
+    return (
+        a.step < b.step
+        and not a.is_changeover
+        and all(any(option.handling.last for option in step.options) for step in between)
+    )
 
 
 def is_in_route_order(a: FreeOperation, b: FreeOperation) -> bool:
@@ -72,3 +113,12 @@ def is_before(model: Model, a: FreeOperation, b: FreeOperation) -> Any:
         return int(is_in_route_order(a, b))
     before = model.before[pair_key(model, a, b)]
     return before if _rank(a) < _rank(b) else 1 - before
+
+
+def move_to(model: Model, operation: FreeOperation, option: Step) -> Any:
+    """Its part's move time. It is 0 or less unless the option is taken."""
+    ticks = model.problem.ticks
+    part = operation.part
+    moves = {model.shop.cells[cell]: ticks.lag(part, cell, option) / model.unit for cell in ticks.cells_for(part)}
+    move = sum(time * model.X[key_of(model, operation)[0], cell] for cell, time in moves.items())
+    return move - max(moves.values()) * (1 - is_on(model, operation, option))

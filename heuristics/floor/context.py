@@ -14,7 +14,7 @@ from cellsched.instances.generator import generate
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Resource
 from cellsched.instances.setups import Setup
-from cellsched.model.floor.arrays import FIRST_VALUE, FULL, PLAIN, TIMELINES, FloorShop
+from cellsched.model.floor.arrays import FIRST_VALUE, FULL, PLAIN, PLANT, TIMELINES, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.objective import TickObjective
@@ -101,6 +101,8 @@ def cooled(temperatures: Range, done: float) -> float:
 @cache
 def tiny_shop(graph_kind: int = PLAIN) -> Instance:
     shop = generate(6, 4, 2, timing="floor")
+    if graph_kind == PLANT:
+        return replace(shop, machines=[replace(machine, capacity=2) for machine in shop.machines])
     if graph_kind == TIMELINES:
         machines = [replace(machine, setups=[Setup(time=1)], setup_needs=["setter"]) for machine in shop.machines]
         return replace(shop, machines=machines, resources=[Resource("setter")])

@@ -22,7 +22,7 @@ from cellsched.heuristics.floor.warm_up import load_annealer
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
 from cellsched.instances.ticks import FREE, Ticks
-from cellsched.model.floor.arrays import PLAIN, TIMELINES, graph_kind_of
+from cellsched.model.floor.arrays import PLAIN, graph_kind_of
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.budget import Budget
@@ -90,7 +90,7 @@ def _steps(context: Context, parameters: DeadlineParameters) -> Iterator[None]:
     search: Search
     if shop.has_sequence:
         search = ListAnnealer(context)
-    elif shop.graph_kind == TIMELINES:
+    elif shop.is_on_timelines:
         search = RefittingSearch(context)
     else:
         search = _MixedSearch(context, parameters.refitting_share)

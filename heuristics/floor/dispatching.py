@@ -1,22 +1,26 @@
 """Dispatching rules: whenever a machine is free, it takes the waiting operation that a rule puts first."""
 
 import random
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from heapq import heappop, heappush
+from heapq import heappop, heappush, nsmallest
 from itertools import cycle
 from typing import NamedTuple
 
 from cellsched.heuristics.floor.urgency import onward_work, with_inherited_urgency
-from cellsched.instances.ticks import FREE, Step, Ticks
+from cellsched.instances.ticks import FREE, Place, Step, Ticks
 from cellsched.instances.work import can_always_end
-from cellsched.model.floor.placing import Placing
+from cellsched.model.floor.chains import chain_at
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.floor.turns import place_whole, starting_on, urgent_chains, with_urgent_chains
+from cellsched.model.floor.ways import RegularWays, strict_chains
 from cellsched.model.floor.windows import cells_worth_trying, fewest_moves
 
 OPERATIONS_PER_STEP = 1000
+MOST_MATES = 50  # of the waiting operations are tried for a load
+MOST_DEFERRALS = 2  # of a chain that cannot start yet
 UNDATED = float("inf")
 ARRIVAL, CHOICE = range(2)  # at one instant, all parts arrive before any machine chooses
 
@@ -124,7 +128,8 @@ class Dispatcher:
     """A simulation of the shop. A part with options queues at all of them, and goes to the first that takes it.
 
     A machine with setups stays with its family for up to `batch` operations, as long as one of them is waiting.
-    Once it has taken an operation, it waits for the crew that ends that first.
+    Once it has taken an operation, it waits for the crew that ends that first. It fills a load with what is waiting.
+    A chain of longest waits is placed whole, and one that is urgent before all else.
     """
 
     def __init__(self, ticks: Ticks, cells: list[int], rule: Rule, batch: int = 1) -> None:
@@ -132,14 +137,20 @@ class Dispatcher:
         self.floor = floor = floor_of(ticks)
         self.rule = rule
         self.batch = batch
-        self.placing = Placing(ticks)
-        self.cells = cells
+        self.cells = list(cells)
+        urgent = urgent_chains(ticks)
+        self.placing = with_urgent_chains(ticks, self.cells, urgent)
         self.done = list(map(len, floor.fixed))  # by part: how many of its steps have their starts
+        for chain in urgent:
+            self.done[chain.places[0][0]] += len(chain.places)
         self.work = [
             sum([step.time for step in route[done:]]) for route, done in zip(ticks.routes, self.done, strict=True)
         ]
         self.onward = onward_work(ticks)
-        self.awaited = {place: len(components) for place, components in floor.after.items()}
+        self.awaited = Counter[Place]()  # by the first step of a chain: its components
+        for place, components in floor.after.items():
+            self.awaited[chain_at(floor, place)[0]] += len(components)
+        self.deferrals = Counter[Place]()
         self.events: list[tuple[int, int, int, int, int]] = []  # time, kind, machine or part, step, option
         self.queues = [Queue() for _ in floor.hours]
         self.family_queues: dict[tuple[int, int | None], Queue] = defaultdict(Queue)  # by machine and family
@@ -154,8 +165,8 @@ class Dispatcher:
         """Now and then, it yields how many operations it has placed since."""
         for part in reversed(self.floor.assembly_order):  # a finished component sends its assemblies on
             self._send(part)
-        while self.events:
-            placed = len(self.placing.placed)
+        placed = 0
+        while self.events or placed < len(self.placing.placed):
             while self.events and len(self.placing.placed) < placed + OPERATIONS_PER_STEP:
                 time, kind, subject, index, option = heappop(self.events)
                 if kind == CHOICE:
@@ -163,6 +174,7 @@ class Dispatcher:
                 elif index == self.done[subject]:
                     self._arrive(time, subject, index, option)
             yield len(self.placing.placed) - placed
+            placed = len(self.placing.placed)
 
     @property
     def timetable(self) -> TickTimetable:
@@ -180,7 +192,8 @@ class Dispatcher:
                 heappush(self.events, (arrival, ARRIVAL, part, index, option))
 
     def _deliver(self, component: int) -> None:
-        for part, index in self.floor.awaited_by.get(component, ()):
+        for place in self.floor.awaited_by.get(component, ()):
+            part, index = chain_at(self.floor, place)[0]
             self.awaited[part, index] -= 1
             if index == self.done[part]:
                 self._send(part)
@@ -211,18 +224,60 @@ class Dispatcher:
         self.done_in_batch[machine] = self.done_in_batch[machine] + 1 if waiting else 1
         self.is_choosing[machine] = False
         if waiting := waiting or self.queues[machine].take(time, self.done):
-            self._start(*waiting)
+            if not self._is_deferred(time, *waiting):
+                self._start(*waiting)
+                self._fill_load(machine)
             self._await_choice(machine, max(time, self.placing.machines[machine].free))
 
+    def _is_deferred(self, time: int, part: int, index: int, option: int) -> bool:
+        """Others have taken its material, or its chain cannot go on yet. It comes back later, and blocks nothing."""
+        floor = self.floor
+        place = part, index
+        step = floor.options[part][index][option]
+        later = self.placing.arrival(place, self.cells[part], step) if place in floor.uses else time
+        if later <= time and (part, index + 1) in floor.max_lags and self.deferrals[place] < MOST_DEFERRALS:
+            self.deferrals[place] += 1
+            alone = self.placing.soonest(place, self.cells[part], [step]).work.start
+            self._place_chain(part, index, option)
+            later = start if (start := self.placing.placed[place][2]) > alone else time
+            self.placing.take_back(place)
+        if later > time:
+            heappush(self.events, (later, ARRIVAL, part, index, option))
+        return later > time
+
+    def _fill_load(self, machine: int) -> None:
+        placing = self.placing
+        for _, (part, index, option), _ in (
+            nsmallest(MOST_MATES, self.queues[machine].usual) if placing.machines[machine].load else ()
+        ):
+            step = self.floor.options[part][index][option]
+            arrivals = placing.arrivals((part, index), self.ticks.lag(part, self.cells[part], step))
+            if (
+                index == self.done[part]
+                and (part, index + 1) not in self.floor.max_lags
+                and placing.in_last_load(arrivals, step)
+            ):
+                self._start(part, index, option)
+
     def _start(self, part: int, index: int, option: int) -> None:
-        """Of the options on that one's machine, it takes that which ends first."""
+        stop = index + self._place_chain(part, index, option)
+        self.work[part] -= sum([step.time for step in self.ticks.routes[part][index:stop]])
+        self.done[part] = stop
+        self._send(part)
+
+    def _place_chain(self, part: int, index: int, option: int) -> int:
+        """Of the options on that one's machine, it takes that which ends first. Returns the number of steps."""
+        place = part, index
+        cell = self.cells[part]
         options = self.floor.options[part][index]
         step = options[option]
         steps = [option for option in options if option.machine == step.machine] if step.needs else [step]
-        self.placing.place((part, index), self.placing.soonest((part, index), self.cells[part], steps))
-        self.work[part] -= self.ticks.routes[part][index].time
-        self.done[part] += 1
-        self._send(part)
+        if (part, index + 1) not in self.floor.max_lags:
+            self.placing.place(place, self.placing.soonest(place, cell, steps))
+            return 1
+        chain = chain_at(self.floor, place)
+        place_whole(self.placing, chain, cell, starting_on(steps, place, cell))
+        return len(chain)
 
 
 def due_date_timetable(ticks: Ticks) -> TickTimetable:
@@ -244,8 +299,13 @@ def with_fewest_moves(ticks: Ticks) -> Ticks:
         return at_home if any(can_always_end(floor, step) for step in at_home) else options
 
     cells = tuple(cell for _, cell in fewest_moves(ticks))
+    if floor.max_lags:
+        cells = tuple(map(RegularWays(ticks).usable_cell, ticks.parts, cells))
     options = tuple(
-        tuple(kept(step, cell) for step in route) for route, cell in zip(floor_of(ticks).options, cells, strict=True)
+        route
+        if floor.has_plant_rules and strict_chains(ticks, part)
+        else tuple(kept(step, cells[part]) for step in route)
+        for part, route in enumerate(floor.options)
     )
     routes = tuple(tuple(step[0] for step in route) for route in options)
     return replace(ticks, routes=routes, pin=cells, floor=replace(floor_of(ticks), options=options))

@@ -35,6 +35,7 @@ class Goal(NamedTuple):
     ramp_width: int = 0
     change: float = 0.0  # the price of each change to an old timetable
     handover: float = 0.0  # and of each time that work changes hands
+    load: float = 0.0  # and of each load
 
 
 def weighted_goal(shop: FloorShop, weighting: Array) -> Goal:
@@ -79,7 +80,7 @@ def has_further_costs(goal: Goal) -> bool:
 @helper
 def has_link_costs(goal: Goal) -> bool:
     """Of options, cells and setups."""
-    return goal.moves + goal.setup_time + goal.handover > 0
+    return goal.moves + goal.setup_time + goal.handover + goal.load > 0
 
 
 @helper

@@ -109,7 +109,7 @@ def new_graph(shop: FloorShop, node_type: np.dtype = NODE) -> PlainGraph:
 
 def twin_of(graph: Any) -> Any:
     """With its own copy of all that a search changes."""
-    keys = {"nodes", "order", "cells", "is_out", "duties", "changeovers"}.intersection(graph._fields)
+    keys = {"nodes", "order", "cells", "is_out", "duties", "changeovers", "allowances"}.intersection(graph._fields)
     return graph._replace(**{key: isolated(getattr(graph, key)) for key in keys})
 
 
@@ -152,6 +152,12 @@ def lag_before(graph: Graph, operation: Index, option: Index) -> int:
     return lag
 
 
+@generic
+def setup_after(graph: Graph, earlier: Index, later: Node) -> int:
+    """Of an operation that follows another node on its machine."""
+    return setup_between(graph.shop, graph.nodes[earlier].option, later.option)
+
+
 @helper
 def _join(graph: Graph, first: Index, second: Index) -> None:
     """Makes two nodes neighbours on their machine."""
@@ -159,7 +165,7 @@ def _join(graph: Graph, first: Index, second: Index) -> None:
     later = graph.nodes[second]
     earlier.next = second
     later.previous = first
-    later.setup = setup_between(graph.shop, earlier.option, later.option) if is_operation(graph, second) else 0
+    later.setup = setup_after(graph, first, later) if is_operation(graph, second) else 0
 
 
 @helper

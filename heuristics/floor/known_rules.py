@@ -9,15 +9,15 @@ WAITS = "lags and releases of steps"
 UNLIMITED = "unlimited machines"
 HANDOVER = "handover"
 SETTERS = "changeovers with people"
+LOADS = "loads and unbroken steps"
+LONGEST_WAITS = "longest waits"
+CONTAINERS = "containers"
+STOCK = "stock"
 CHANGE_PRICES = "prices of changes"
 FREE_RULES = frozenset({NEEDS, COMPONENTS, WAITS, UNLIMITED})  # those that the graph's queues can hold
-EVERY_RULE = FREE_RULES | {
-    HANDOVER,
-    SETTERS,
-    ONE_ORDER,
-    GROUPS,
-    CHANGE_PRICES,
-}  # for a search that leaves all timing to the placer
+PLANT_RULES = frozenset({LOADS, LONGEST_WAITS, CONTAINERS, STOCK})
+# For a search that leaves all timing to the placer.
+EVERY_RULE = FREE_RULES | PLANT_RULES | {HANDOVER, SETTERS, ONE_ORDER, GROUPS, CHANGE_PRICES}
 
 
 def rules_of(ticks: Ticks, prices_changes: bool = False) -> frozenset[str]:
@@ -30,6 +30,10 @@ def rules_of(ticks: Ticks, prices_changes: bool = False) -> frozenset[str]:
         UNLIMITED: floor.unlimited,
         HANDOVER: floor.handover_pools,
         SETTERS: floor.setup_needs,
+        LOADS: floor.has_unbroken_steps,
+        LONGEST_WAITS: floor.has_chains,
+        CONTAINERS: floor.has_containers,
+        STOCK: floor.uses,
         CHANGE_PRICES: prices_changes,
         floor.sequence: floor.sequence != FREE,
     }

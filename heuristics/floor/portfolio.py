@@ -17,6 +17,10 @@ from cellsched.heuristics.floor.lines import shapes
 from cellsched.heuristics.floor.lines.flow_line import FlowLineSearch
 from cellsched.heuristics.floor.lines.sequence import SequenceSearch
 from cellsched.heuristics.floor.lists.annealing import ListAnnealer
+from cellsched.heuristics.floor.no_wait.beam import BeamSearch
+from cellsched.heuristics.floor.no_wait.rigid import is_no_wait
+from cellsched.heuristics.floor.no_wait.tour import TourSearch
+from cellsched.heuristics.floor.plant import list_moves as list_moves  # importing it registers it
 from cellsched.heuristics.floor.refitting.search import RefittingSearch
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch, has_room_for_table
 from cellsched.heuristics.floor.tabu.rescue import RescueSearch
@@ -30,6 +34,7 @@ from cellsched.model.objectives.table import EARLINESS, LATE_PARTS, MAKESPAN, MA
 
 PLANS = "plans"  # the search of the paper's plans, which has a stage of its own before the others
 LEAST_FOR_WAVES = 50  # parts with work left that can be late. Fewer settle without waves
+LARGEST_FOR_LOAD_LISTS = 400  # operations
 LARGEST_LINE = 2_000_000  # parts x machines
 
 
@@ -69,6 +74,16 @@ def _flow_line(job: Job) -> float:
     if floor_of(job.ticks).sequence != FREE:
         return 30
     return 0 if uses_plans(job.ticks, job.portfolio) else 9
+
+
+def _no_wait_tour(job: Job) -> float:
+    return 30 if job.is_makespan and is_no_wait(job.ticks) and shapes.has_one_route(job.ticks) else 0
+
+
+def _no_wait_beam(job: Job) -> float:
+    """It leaves time for the timetables that it cannot reach."""
+    has_setups = any(floor_of(job.ticks).setups)
+    return 10 if job.is_makespan and is_no_wait(job.ticks) and not (has_setups or job.has("no-wait tour")) else 0
 
 
 def _one_order(job: Job) -> float:
@@ -150,16 +165,25 @@ def _annealing(job: Job) -> float:
 
 
 def _lists(job: Job) -> float:
-    """It stands in where the annealing of the graph does not know a rule. In a large shop refitting does better."""
+    """It stands in where the annealing of the graph does not know a rule. In a large shop refitting does better.
+
+    But refitting pushes nothing back, and so cannot repack an oven that is all of the shop.
+    """
     if annealer_for(job.ticks) is not ListAnnealer:
         return 0
-    return 1 if job.ticks.step_count <= SMALL_SHOP or not job.has("refitting") else 0
+    ticks = job.ticks
+    if not job.has("refitting"):
+        return 1
+    loaded = sum(step.handling.is_loaded for route in ticks.routes for step in route) / ticks.step_count
+    return (ticks.step_count <= SMALL_SHOP) + 10 * loaded**3 * (ticks.step_count <= LARGEST_FOR_LOAD_LISTS)
 
 
 SEARCHES = {
     member.search.name: member
     for member in (
         Member(FlowLineSearch, _flow_line, leads=True),
+        Member(TourSearch, _no_wait_tour, leads=True),
+        Member(BeamSearch, _no_wait_beam, leads=True),
         Member(SequenceSearch, _one_order, leads=True),
         Member(WaveSearch, _waves, leads=True),
         Member(TabuSearch, _tabu, unpriced=0.3),

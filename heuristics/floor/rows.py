@@ -14,12 +14,15 @@ from cellsched.heuristics.floor.graph import (
     link_and_time,
     new_graph,
 )
+from cellsched.heuristics.floor.plant import shifting as shifting  # importing it registers it
+from cellsched.heuristics.floor.plant.graph import PlantGraph, new_plant_graph
+from cellsched.heuristics.floor.plant.loading import order_of_loads
 from cellsched.heuristics.floor.sequencing import places_in_sequence
 from cellsched.heuristics.floor.timelines.graph import TimelineGraph, new_timeline_graph
 from cellsched.heuristics.floor.timelines.rows import wish_for
 from cellsched.heuristics.floor.timelines.shifting import close_gaps
 from cellsched.heuristics.floor.writing import new_record, write_and_offer, write_orders
-from cellsched.model.floor.arrays import FIRST_VALUE, NONE, TIMELINES, FloorShop
+from cellsched.model.floor.arrays import FIRST_VALUE, NONE, PLANT, FloorShop
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.table import MAKESPAN
@@ -34,7 +37,9 @@ def graph_for(shop: FloorShop) -> Graph:
 
 def staffed_graph_for(shop: FloorShop) -> FullGraph:
     """Also of a plain shop."""
-    return new_timeline_graph(shop) if shop.graph_kind == TIMELINES else new_full_graph(shop)
+    if shop.graph_kind == PLANT:
+        return new_plant_graph(shop)
+    return new_timeline_graph(shop) if shop.is_on_timelines else new_full_graph(shop)
 
 
 def random_row(shop: FloorShop, rng: np.random.Generator) -> Array:
@@ -84,6 +89,9 @@ def take_choices(shop: FloorShop, graph: Graph, row: Array, keys: Array | None =
     if isinstance(graph, TimelineGraph):
         wish_for(shop, graph, row)
     graph.order[:] = np.argsort(row[shop.start_columns] if keys is None else keys, kind="stable")
+    if isinstance(graph, PlantGraph):
+        graph.state["has_wishes"] = nodes["wished_end"].any()
+        graph.order[:] = order_of_loads(shop, graph, row) if keys is None else graph.order
 
 
 def put_order(shop: FloorShop, row: Array, keys: Array) -> None:
@@ -112,7 +120,7 @@ class Timer:
         self.two_sided_goals = [
             goal_of(self.shop, objective)
             for objective in front.objectives
-            if objective.is_two_sided and self.shop.graph_kind != TIMELINES
+            if objective.is_two_sided and not self.shop.is_on_timelines
         ]
 
     def offer(self, cap: int) -> Array:

@@ -18,7 +18,6 @@ from cellsched.heuristics.search_work import SearchWork
 from cellsched.heuristics.thread_budget import ThreadBudget
 from cellsched.heuristics.threads import search_on_threads
 from cellsched.model.bounds import flow_time_as_tardiness
-from cellsched.model.floor.arrays import TIMELINES
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.objectives.objective import TickObjective, counts
@@ -65,7 +64,7 @@ def floor_search(
     """
     if not front.shop.operation_count:
         return []
-    annealer = annealer_for(front.shop.ticks).name if front.shop.graph_kind == TIMELINES else "annealing"
+    annealer = annealer_for(front.shop.ticks).name if front.shop.is_on_timelines else "annealing"
     shares: Shares = {objective: {annealer: 1} for objective in front.objectives if not objective.is_only(EARLINESS)}
     if not brief:
         shares = shares_for(front.shop.ticks, front.objectives, portfolio, front.shop.prices_changes)

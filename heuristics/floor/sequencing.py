@@ -15,7 +15,8 @@ def part_order_in(shop: FloorShop, row: Array) -> list[int]:
     starts = row[shop.start_columns]
     options = shop.arrays.options[shop.options_in(row)]
     machines = options["machine"]
-    by_machine = np.lexsort((starts, machines))
+    name_ranks = integers(floor_of(shop.ticks).name_ranks or shop.ticks.parts)  # they order the members of a load
+    by_machine = np.lexsort((name_ranks[shop.owner], starts, machines))
     machines = machines[by_machine]
     parts = shop.owner[by_machine]
     is_link = (machines[:-1] == machines[1:]) & (options["is_queued"][by_machine[1:]] > 0)

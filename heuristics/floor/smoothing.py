@@ -1,4 +1,4 @@
-"""Smoothing: fewer changeovers and handovers in one timetable, at no cost in any objective.
+"""Smoothing: fewer changeovers, loads and handovers in one timetable, at no cost in any objective.
 
 It takes the steps of ruin and recreate, with a goal in which the objectives outweigh all that can be gained.
 """
@@ -27,6 +27,7 @@ from cellsched.model.runtime.buffers import Array
 TEMPERATURES: Range = (0.3, 0.03)  # in mean setups
 OBJECTIVE_PRICE = 1000  # of one tick, likewise
 MOVE_PRICE = 10  # likewise
+LOAD_PRICE = 2  # likewise
 HANDOVER_PRICE = 0.3  # likewise
 EVALUATIONS_PER_LEG = 4  # for each operation
 MOST_EVALUATIONS = 5  # times the square of the number of operations
@@ -36,7 +37,9 @@ def can_smooth(front: TimetableFront, portfolio: Collection[str]) -> bool:
     """It compiles nothing of its own. Planning again prefers few changes, so it does without."""
     shop = front.shop
     floor = floor_of(shop.ticks)
-    can_gain = (any(floor.setups) and not counts(front.objectives, SETUP_TIME)) or floor.handover_pools
+    can_gain = (
+        (any(floor.setups) and not counts(front.objectives, SETUP_TIME)) or floor.handover_pools or floor.capacities
+    )
     searches = {name for shares in shares_for(shop.ticks, front.objectives, portfolio).values() for name in shares}
     has_steps = ("reinsertion" if shop.is_plain else "refitting") in searches
     return bool(can_gain and has_steps and shop.operation_count) and not shop.arrays.has_old_timetable
@@ -91,4 +94,5 @@ def _goal(context: Context, row: Array, unit: float) -> Goal:
         moves=goal.moves or MOVE_PRICE * unit,
         setup_time=goal.setup_time + 1,
         handover=HANDOVER_PRICE * unit,
+        load=LOAD_PRICE * unit,
     )

@@ -11,7 +11,7 @@ from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay, weigh
 from cellsched.heuristics.floor.portfolio import annealer_for
 from cellsched.heuristics.floor.refitting.search import recreating_search
 from cellsched.heuristics.weightings import random_weighting, ranges
-from cellsched.model.floor.arrays import FIRST_VALUE, TIMELINES
+from cellsched.model.floor.arrays import FIRST_VALUE
 from cellsched.model.objectives.objective import counts
 from cellsched.model.objectives.table import EARLINESS, MAKESPAN, TARDINESS
 from cellsched.model.runtime.buffers import Array
@@ -49,7 +49,7 @@ class TradeOffs:
         self.span = next((objective for objective in objectives if objective.is_only(MAKESPAN)), None)
         self.costs = tuple(objective for objective in objectives if objective is not self.span)
         self.annealer = annealer_for(context.shop.ticks)(context)
-        is_large = context.shop.graph_kind == TIMELINES and context.shop.operation_count > SMALL_SHOP
+        is_large = context.shop.is_on_timelines and context.shop.operation_count > SMALL_SHOP
         self.recreating = None
         if recreates and (is_large or not counts(self.costs, EARLINESS)):
             self.recreating = recreating_search(context)

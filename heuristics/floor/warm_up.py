@@ -17,7 +17,7 @@ from cellsched.model.objectives.objective import TickObjective
 @cache
 def load_annealer(graph_kind: int = PLAIN) -> None:
     """With the tidying, which every floor run ends with."""
-    (ListAnnealer if graph_kind == TIMELINES else FloorAnnealer).warm_up(graph_kind)
+    (ListAnnealer if graph_kind >= TIMELINES else FloorAnnealer).warm_up(graph_kind)
     Tidier.warm_up(graph_kind)
 
 
@@ -25,7 +25,7 @@ def load_annealer(graph_kind: int = PLAIN) -> None:
 def load_blocks(graph_kind: int = PLAIN) -> None:
     """With the annealer, which uses it."""
     load_annealer(graph_kind)
-    if graph_kind != TIMELINES:
+    if graph_kind < TIMELINES:
         tiny_context(tiny_shop(graph_kind)).timer.offer_shifted(Goal())
 
 

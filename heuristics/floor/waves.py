@@ -155,5 +155,5 @@ def _only(ticks: Ticks, is_in: Array) -> Ticks:
     """Of the other parts, only the fixed work is left."""
     floor = floor_of(ticks)
     routes = tuple(route[: None if is_in[part] else len(floor.fixed[part])] for part, route in enumerate(floor.options))
-    floor = replace(floor.with_waits_of(lambda place: is_in[place[0]]), options=routes)
+    floor = replace(floor, options=routes).with_waits_of(lambda place: is_in[place[0]])
     return replace(ticks, routes=tuple(tuple(options[0] for options in route) for route in routes), floor=floor)

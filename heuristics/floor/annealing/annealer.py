@@ -4,7 +4,6 @@ from cellsched.heuristics.floor.context import Context
 from cellsched.heuristics.floor.driver import Cooling, Search, steady
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.rows import Timer
-from cellsched.model.floor.arrays import TIMELINES
 
 LAST_TEMPERATURE = 0.025
 MOST_MOVES = 60  # in a run, times the square of the number of operations
@@ -33,7 +32,7 @@ class Annealer(Search):
         return Cooling(steady(goal), (temperature, min(temperature, LAST_TEMPERATURE)), to_mend)
 
     def shifts_blocks(self, goal: Goal) -> bool:
-        return goal.earliness > 0 and not self.shop.arrays.axes.are_papers and self.shop.graph_kind != TIMELINES
+        return goal.earliness > 0 and not self.shop.arrays.axes.are_papers and not self.shop.is_on_timelines
 
     def offer_current(self, goal: Goal) -> None:
         """The timer has that timetable afterwards."""

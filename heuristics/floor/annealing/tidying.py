@@ -26,7 +26,7 @@ from cellsched.heuristics.floor.graph import Graph, has_old_crew, is_operation
 from cellsched.heuristics.floor.rows import load
 from cellsched.heuristics.floor.writing import write_and_offer
 from cellsched.heuristics.thread_budget import ThreadBudget
-from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, PLAIN, TIMELINES, is_elsewhere
+from cellsched.model.floor.arrays import FIRST_VALUE, NEVER, NONE, PLAIN, is_elsewhere
 from cellsched.model.floor.front import TimetableFront
 from cellsched.model.objectives.table import MAKESPAN, MAX_TARDINESS
 from cellsched.model.runtime.budget import Budget
@@ -126,7 +126,7 @@ class Tidier:
         self.front = front
         self.shop = front.shop
         context = Context(front, ThreadBudget(planned=0), np.random.default_rng(0))
-        self.annealer = None if self.shop.graph_kind == TIMELINES else FloorAnnealer(context)
+        self.annealer = None if self.shop.is_on_timelines else FloorAnnealer(context)
         self.timer = self.annealer.timer if self.annealer else context.timer
         self.nodes = self.timer.graph.nodes[: self.shop.operation_count]
 

@@ -189,7 +189,6 @@ def _staff(shop: FloorShop, first_own_duty: int) -> Staff:
     by_option = [step.needs for step in shop.steps]
     by_option += [floor.setup_needs.get(machine, ()) for machine in range(len(shop.free))]
     needs = [(time, firsts[pool], firsts[pool + 1], fallback) for own in by_option for pool, time, fallback in own]
-    calendars = [hours for hours in (*floor.hours, *floor.resource_hours) if hours]
     return Staff(
         first_needs=np.cumsum([0, *map(len, by_option)]).astype(np.uint32),
         needs=np.array(needs, NEED),
@@ -197,8 +196,8 @@ def _staff(shop: FloorShop, first_own_duty: int) -> Staff:
         crew_size=shop.crew_size,
         first_column=shop.crew_columns.start,
         first_own_duty=first_own_duty,
-        regular_from=max((hours.last_exception for hours in calendars), default=0),
-        week=max((hours.period for hours in calendars if hours.work_in_period < hours.period), default=0),
+        regular_from=floor.regular_from,
+        week=floor.week,
         horizon=shop.ticks.horizon,
         tie_weight=1 / (shop.ticks.horizon + 1),
     )

@@ -30,7 +30,7 @@ def _pass_on(graph: FullGraph, node: Node, lowest: Index) -> Index:
 
 
 @helper
-def _put_off(graph: FullGraph) -> None:
+def put_off(graph: FullGraph) -> None:
     """Of the operations that wait for nothing more, the first in the order always goes next (Kahn 1962)."""
     nodes = graph.nodes
     copy(graph.scratch.positions, graph.order)
@@ -57,7 +57,7 @@ def _put_off(graph: FullGraph) -> None:
 @helper
 def append_all(graph: FullGraph) -> None:
     if len(graph.links):
-        _put_off(graph)
+        put_off(graph)
     empty_chains(graph)
     for operation in graph.order:
         node = graph.nodes[operation]

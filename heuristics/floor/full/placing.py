@@ -10,8 +10,8 @@ import numpy as np
 from cellsched.heuristics.floor.full.duties import link_crew, next_start, unlink_crew
 from cellsched.heuristics.floor.full.graph import FullGraph
 from cellsched.heuristics.floor.full.staffing import AT_END, IN_GAP, Staffing, staff
-from cellsched.heuristics.floor.full.timing import arrival, ready_at
-from cellsched.heuristics.floor.graph import Node, is_operation, link, machine_node, take_option, unlink
+from cellsched.heuristics.floor.full.timing import ready_at
+from cellsched.heuristics.floor.graph import Node, arrival, is_operation, link, machine_node, take_option, unlink
 from cellsched.heuristics.floor.measuring import added_setups, setup_of
 from cellsched.heuristics.floor.old_order import changes_between
 from cellsched.model.floor.arrays import NEVER, NONE
@@ -88,6 +88,35 @@ def book_changeovers(graph: FullGraph, operation: Index) -> None:
     """Of an operation that has been put in its best place, and of the next on its machine."""
 
 
+@generic
+def first_start(graph: FullGraph, node: Node) -> int:
+    """Of one that is out, and has taken an option."""
+    return arrival(graph, node)
+
+
+@generic
+def last_start(graph: FullGraph, node: Node) -> int:
+    return NEVER
+
+
+@generic
+def try_loads(graph: FullGraph, node: Node, arrives: int, own_cost: float, least: float, seat: int) -> float:
+    """As `_try_option` does, in the loads that there are."""
+    return least
+
+
+@generic
+def note_presence(graph: FullGraph, node: Node, placed: Node, sign: int) -> None:
+    """The sign is 1 as it is put in, and -1 as it is taken out."""
+
+
+@helper
+def keep_as_best(graph: FullGraph, node: Node) -> None:
+    graph.scratch.best_node[0] = node
+    keep_changeover(graph)
+    copy(graph.scratch.best_duties, graph.duties[node.first_duty : node.stop_duty])
+
+
 @helper
 def fits(graph: FullGraph, node: Node, arrives: int, worked_arrival: int, latest: int, seat: int) -> bool:
     """After its `previous`, and starting by `latest`. If so, it has its crew and its times."""
@@ -112,10 +141,11 @@ def _try_option(graph: FullGraph, prices: Prices, operation: Index, option: Inde
     node = graph.nodes[operation]
     take_option(graph, operation, option)
     since = graph.nodes[node.before].end  # costs count from here, as a float cannot hold a late tick
-    arrives = arrival(graph, node)
+    arrives = first_start(graph, node)
     worked_arrival = worked_by(graph.shop.calendars, node.calendar, arrives)
     is_move = graph.shop.options[option].home != graph.cells[node.part]
     own_cost = prices.machine_time * node.time + prices.move * is_move
+    least = try_loads(graph, node, arrives, prices.move * is_move, least, seat)
     node.previous = graph.nodes[machine_node(graph, option)].previous
     if seat == IN_GAP:
         node.previous = node_at(graph, option, arrives)
@@ -123,6 +153,7 @@ def _try_option(graph: FullGraph, prices: Prices, operation: Index, option: Inde
         graph.scratch.work[0] += 1
         previous = graph.nodes[node.previous]
         latest: Index = since + np.int64(min(least + prices.change - own_cost - node.time, NEVER // 2))
+        latest = min(latest, last_start(graph, node))
         if max(arrives, previous.end) > latest:
             return least
         if fits(graph, node, arrives, worked_arrival, latest, seat):
@@ -132,9 +163,7 @@ def _try_option(graph: FullGraph, prices: Prices, operation: Index, option: Inde
                 cost += prices.change * changes_between(graph, operation, option, node.previous, previous.next)
             if cost < least:
                 least = cost
-                graph.scratch.best_node[0] = node
-                keep_changeover(graph)
-                copy(graph.scratch.best_duties, graph.duties[node.first_duty : node.stop_duty])
+                keep_as_best(graph, node)
         if not is_operation(graph, previous.next):
             return least
         node.previous = previous.next
@@ -144,14 +173,15 @@ def _try_option(graph: FullGraph, prices: Prices, operation: Index, option: Inde
 def put_in(graph: FullGraph, operation: Index, placed: Node, duties: Records) -> None:
     """With the option, the place, the crew and the times of those records."""
     node = graph.nodes[operation]
-    link(graph, operation, placed.option, placed.previous)
     node.start = placed.start
+    link(graph, operation, placed.option, placed.previous)
     node.end = placed.end
     node.worked_end = placed.worked_end
     node.is_endless = placed.is_endless
     node.stop_duty = placed.stop_duty
     copy(graph.duties[node.first_duty : node.stop_duty], duties[: node.stop_duty - node.first_duty])
     link_crew(graph, node)
+    note_presence(graph, node, placed, 1)
 
 
 @helper
@@ -160,15 +190,27 @@ def take_out(graph: FullGraph, operation: Index) -> None:
     graph.scratch.machine_cursors[graph.shop.options[node.option].machine] = node.previous
     unlink(graph, operation)
     unlink_crew(graph, node)
+    note_presence(graph, node, node, -1)
+
+
+@helper
+def has_place(graph: FullGraph, prices: Prices, operation: Index, first: Index, stop: Index, seat: int) -> bool:
+    """On one of the options from `first` to `stop`. If so, the graph's scratch has the best."""
+    least = np.inf
+    for option in range(first, stop):
+        least = _try_option(graph, prices, operation, np.uint32(option), least, seat)
+    return least < np.inf
+
+
+@helper
+def put_in_best(graph: FullGraph, operation: Index) -> None:
+    put_in(graph, operation, graph.scratch.best_node[0], graph.scratch.best_duties)
+    book_changeovers(graph, operation)
 
 
 @subroutine
 def place(graph: FullGraph, prices: Prices, operation: Index, first: Index, stop: Index, seat: int) -> bool:
-    """On one of the options from `first` to `stop`. False if no place was found."""
-    least = np.inf
-    for option in range(first, stop):
-        least = _try_option(graph, prices, operation, np.uint32(option), least, seat)
-    if least < np.inf:
-        put_in(graph, operation, graph.scratch.best_node[0], graph.scratch.best_duties)
-        book_changeovers(graph, operation)
-    return least < np.inf
+    is_found = has_place(graph, prices, operation, first, stop, seat)
+    if is_found:
+        put_in_best(graph, operation)
+    return is_found

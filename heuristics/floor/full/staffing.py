@@ -141,8 +141,8 @@ def staff(graph: FullGraph, node: Node, earliest: int, staffing: Staffing) -> bo
     for _ in range(MOST_TRIALS + count):
         if index == count:
             start_from(graph, node, earliest)
-            if not node.is_endless and (count == 0 or not staffing.is_exact):
-                return True
+            if count == 0 or not (node.is_endless or staffing.is_exact):
+                return not node.is_endless
             for need in range(count if not node.is_endless and node.end < best_end else 0):
                 duty = graph.duties[np.uint32(node.first_duty + need)]
                 trials[need].best = duty.resource

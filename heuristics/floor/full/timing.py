@@ -90,6 +90,11 @@ def relieve(graph: FullGraph, node: Node, clock: int, done: int) -> int:
     return clock
 
 
+@generic
+def note_stretch(graph: FullGraph, node: Node, begin: int, end: int, done: int) -> None:
+    """Of work, before which so much is `done`."""
+
+
 @subroutine
 def walk_forward(graph: FullGraph, node: Node, earliest: int, frees: bool) -> tuple[int, int, bool]:
     """From one stretch in which all work to the next. Returns the start, the end, and whether it is endless."""
@@ -113,6 +118,7 @@ def walk_forward(graph: FullGraph, node: Node, earliest: int, frees: bool) -> tu
         if begin < stop:
             start = min(start, begin)
             clock = last_met = min(begin + work, stop)
+            note_stretch(graph, node, begin, clock, done)
             done += clock - begin
             for index in range(node.first_duty, node.stop_duty):
                 if frees and graph.duties[index].time == done:

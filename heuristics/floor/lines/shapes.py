@@ -61,14 +61,19 @@ def suits_plans(ticks: Ticks) -> bool:
 
 
 def is_flow_line(ticks: Ticks) -> bool:
-    """All work that is not fixed takes one route, with no machine twice and no time of zero, on one clock with no lags.
+    """It has one route, on one clock with no lags."""
+    return floor_of(ticks).is_plain and has_one_route(ticks) and has_one_clock(ticks) and not has_move_lags(ticks)
+
+
+def has_one_route(ticks: Ticks) -> bool:
+    """All work that is not fixed takes it, with no machine twice and no time of zero.
 
     Each part keeps one family. The line is small enough for a full table of setups, and under groups, one round of
     steps in every family is quick.
     """
     floor = floor_of(ticks)
     stages = stages_of(ticks)
-    if stages is None or not floor.is_plain or floor.parts_with_options or len(set(stages)) < len(stages):
+    if stages is None or floor.parts_with_options or len(set(stages)) < len(stages):
         return False
     parts = open_parts(ticks)
     routes = (ticks.routes[part][len(floor.fixed[part]) :] for part in parts)
@@ -77,4 +82,4 @@ def is_flow_line(ticks: Ticks) -> bool:
     sizes = Counter(floor.family[part] for part in parts).values()
     round_of_steps = sum(size**2 for size in sizes) if floor.sequence == GROUPS else 0
     fits = max(len(sizes) ** 2, round_of_steps) * len(stages) <= LARGEST_LINE
-    return is_whole and fits and has_one_clock(ticks) and not has_move_lags(ticks)
+    return is_whole and fits

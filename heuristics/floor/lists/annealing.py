@@ -1,6 +1,6 @@
 """Annealing on lists. It leaves all timing to the placer, so it knows every rule, and can reach every timetable."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,18 +14,20 @@ from cellsched.heuristics.floor.lists.workspace import ListWorkspace, decode
 from cellsched.heuristics.move_set import mutate
 from cellsched.heuristics.random_numbers import allowed_rise
 from cellsched.model.floor.front import priced_point
+from cellsched.model.floor.timetable import floor_of
 from cellsched.model.front import Store, offer
 from cellsched.model.objectives.compiled import Measures
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.table import MAKESPAN
-from cellsched.model.runtime.buffers import Array, copy, isolated
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.buffers import Array, Records, copy, isolated
+from cellsched.model.runtime.helpers import generic, helper
 from cellsched.model.runtime.jit import kernel
 from cellsched.model.runtime.pointers import by_pointer
 
 EFFORT_PER_EVALUATION = 400
 EFFORT_PER_LEG = 4_000_000
 MOST_LISTS = 300  # in the front of lists. It only spares the timetables' front the lists that cannot join it
+MEMBER = np.dtype([(name, "i8") for name in ("part", "machine", "rank", "time", "size", "capacity")])
 
 
 class ListParameters(NamedTuple):
@@ -33,6 +35,8 @@ class ListParameters(NamedTuple):
 
     makespan_temperature: Range = (0.05, 0.5)
     tardiness_temperature: Range = (0.4, 2.0)
+    load_temperature: Range = (0.15, 0.4)  # a good packing is easily lost, and slowly found
+    load_patience: int = 10  # so its runs may be so many times as long
     moves_to_mend: int = 500  # for each operation
 
 
@@ -41,6 +45,19 @@ class ListWalk(NamedTuple):
     current: Array
     trial: Array
     cap: int  # up to which parts are held back
+    members: Records  # by position in the current list. Empty unless it moves loads
+    trial_members: Records
+
+
+@generic
+def note_loads(graph: Any, walk: ListWalk) -> None:
+    """The graph has the current list's timetable."""
+
+
+@generic
+def moves_loads(graph: Any, walk: ListWalk, random_state: Array) -> bool:
+    """If so, the walk has its trial."""
+    return False
 
 
 @helper
@@ -54,14 +71,17 @@ def anneal_list(
 ) -> None:
     """Tries so many moves, and offers each to the front."""
     cost = _cost(goal, *decode(workspace, walk.current, walk.cap))
+    note_loads(workspace.graph, walk)
     for _ in range(moves):
-        mutate(workspace, walk.current, walk.trial)
+        if not moves_loads(workspace.graph, walk, workspace.random_state):
+            mutate(workspace, walk.current, walk.trial)
         measures, changes = decode(workspace, walk.trial, walk.cap)
         offer(store, walk.trial, *priced_point(workspace.decoder.shop, measures, changes))
         new_cost = _cost(goal, measures, changes)
         if new_cost <= cost + allowed_rise(workspace.random_state, temperature):
             cost = new_cost
             copy(walk.current, walk.trial)
+            note_loads(workspace.graph, walk)
 
 
 class ListAnnealer(Annealer):
@@ -73,18 +93,23 @@ class ListAnnealer(Annealer):
         super().__init__(context)
         self.lists = ListMoves(self.shop, context.front.objectives)
         self.workspace = self.lists.new_workspace(context.rng)
+        self.has_loads = bool(floor_of(self.shop.ticks).capacities) and not self.shop.has_sequence
+        self.longest_run *= self.parameters.load_patience if self.has_loads else 1
         self.cost_of_move = 1 + self.lists.effort // EFFORT_PER_EVALUATION
         self.longest_leg = self.cost_of_move * EFFORT_PER_LEG / (self.lists.effort + 200)
 
     def cooling(self, objective: TickObjective, length: float) -> Cooling:
         parameters = self.parameters
         limits = parameters.makespan_temperature if objective.is_only(MAKESPAN) else parameters.tardiness_temperature
-        return self.cooling_from(goal_of(self.shop, objective), self.context.draw(limits), parameters.moves_to_mend)
+        temperature = self.context.draw(parameters.load_temperature if self.has_loads else limits)
+        return self.cooling_from(goal_of(self.shop, objective), temperature, parameters.moves_to_mend)
 
     def begin(self, row: Array, goal: Goal) -> None:
         start = self.lists.list_of(row)
         last_due = int(self.shop.arrays.parts["due"].max())
-        self.walk = ListWalk(isolated(start), isolated(start), cap=min(goal.cap, last_due) if goal.earliness else 0)
+        cap = min(goal.cap, last_due) if goal.earliness else 0
+        members = np.zeros(self.shop.operation_count * self.has_loads, MEMBER)
+        self.walk = ListWalk(isolated(start), isolated(start), cap, isolated(members), isolated(members))
         self.workspace = self.workspace._replace(holds_back=bool(goal.earliness))
 
     def advance(self, leg: Leg) -> None:

@@ -117,7 +117,7 @@ def _move_mentions(order: Array, part: int, distance: int) -> None:
 
 
 @helper
-def _nearby(random_state: Array, origin: int, first: int, stop: int) -> int:
+def nearby(random_state: Array, origin: int, first: int, stop: int) -> int:
     """Another position, if there is one. Its distance is uniform on a logarithmic scale."""
     goes_back = below(random_state, stop - first - 1) < origin - first
     room = origin - first if goes_back else stop - 1 - origin
@@ -163,7 +163,7 @@ def neighbour(workspace: ListWorkspace, source: Array, target: Array, neighbourh
     origin = below(random_state, len(order))
     part = order[origin]
     first, stop = group_at(workspace.groups, order, origin)
-    goal = _nearby(random_state, origin, first, stop)
+    goal = nearby(random_state, origin, first, stop)
     is_whole = stop - first == 1 or uniform(random_state) < WHOLE_SHARE
     if is_whole and workspace.groups.are_kept:
         reorder_groups(workspace.groups, order, random_state, neighbourhood == SWAPS)

@@ -9,7 +9,7 @@ from cellsched.heuristics.floor.graph import is_operation, last_operation, side_
 from cellsched.heuristics.floor.refitting.state import Refitting
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.runtime.buffers import Array, Index
-from cellsched.model.runtime.helpers import helper
+from cellsched.model.runtime.helpers import generic, helper
 
 TRIES = 20  # to find a part that costs something
 
@@ -24,10 +24,17 @@ def cost_of_part(graph: FullGraph, goal: Goal, part: Index) -> float:
     return completion_cost(goal, graph.shop.parts[part], graph.nodes[last_operation(graph, part)].end)
 
 
+@generic
+def first_tied_to(graph: FullGraph, operation: Index) -> Index:
+    """Of its route."""
+    return operation
+
+
 @helper
-def _cut(graph: FullGraph, refitting: Refitting, operation: Index, count: int) -> int:
+def cut(graph: FullGraph, refitting: Refitting, operation: Index, count: int) -> int:
     """Returns the new number of cut parts."""
     part = graph.nodes[operation].part
+    operation = first_tied_to(graph, operation)
     if graph.is_out[part]:
         refitting.cuts[part] = min(refitting.cuts[part], operation)
         return count
@@ -50,12 +57,12 @@ def _cut_first(graph: FullGraph, refitting: Refitting, goal: Goal) -> int:
     part = graph.nodes[operation].part
     if uniform(random_state) < parameters.whole_share:
         operation = np.uint32(parts[part].first)
-    count = _cut(graph, refitting, operation, 0)
+    count = cut(graph, refitting, operation, 0)
     if uniform(random_state) < parameters.component_share:
         stop = graph.nodes[last_operation(graph, part)].stop_component
         for last in graph.links[graph.nodes[operation].first_component : stop][: parameters.most_rivals]:
             component = parts[graph.nodes[last].part]
-            count = _cut(graph, refitting, draw_between(random_state, component.first, component.stop), count)
+            count = cut(graph, refitting, draw_between(random_state, component.first, component.stop), count)
     return count
 
 
@@ -82,19 +89,25 @@ def _rival(graph: FullGraph, refitting: Refitting, part: Index) -> Index:
 
 
 @helper
-def _cut_assemblies(graph: FullGraph, refitting: Refitting, count: int) -> int:
+def cut_assemblies(graph: FullGraph, refitting: Refitting, count: int) -> int:
     """If they are too many, it leaves no part cut."""
     index = 0
     while index < count <= refitting.parameters.most_parts:
         last = graph.nodes[last_operation(graph, refitting.parts[index])]
         for operation in graph.links[last.first_assembly : last.stop_assembly]:
-            count = _cut(graph, refitting, operation, count)
+            count = cut(graph, refitting, operation, count)
         index += 1
     if count <= refitting.parameters.most_parts:
         return count
     for part in refitting.parts[:count]:
         graph.is_out[part] = False
     return 0
+
+
+@generic
+def cut_dependants(graph: FullGraph, refitting: Refitting, count: int) -> int:
+    """All that cannot stay as it is without the cut parts."""
+    return cut_assemblies(graph, refitting, count)
 
 
 @helper
@@ -108,8 +121,8 @@ def cut_parts(graph: FullGraph, refitting: Refitting, goal: Goal) -> int:
         index = 0 if uniform(random_state) < parameters.own_rival_share else below(random_state, count)
         rival = _rival(graph, refitting, parts[index])
         if is_operation(graph, rival):
-            count = _cut(graph, refitting, np.uint32(rival), count)
-    count = _cut_assemblies(graph, refitting, count)
+            count = cut(graph, refitting, np.uint32(rival), count)
+    count = cut_dependants(graph, refitting, count)
     for index in range(1 if uniform(random_state) < parameters.lead_share else 0, count):
         other = draw_between(random_state, index, count)
         parts[index], parts[other] = parts[other], parts[index]

@@ -37,8 +37,18 @@ def before_fitting(graph: FullGraph, refitting: Refitting, operation: Index, tak
 
 
 @generic
-def handovers_of(graph: FullGraph, operation: Index) -> int:
-    return 0
+def further_link_cost(graph: FullGraph, goal: Goal, operation: Index) -> float:
+    """Of its handovers, and of a load that it has to itself."""
+    return 0.0
+
+
+@generic
+def fit(graph: FullGraph, refitting: Refitting, prices: Prices, operation: Index, taken: int) -> Index:
+    """With any that are tied to it. Returns the first operation that is still out."""
+    choices = graph.shop.operations[operation]
+    before_fitting(graph, refitting, operation, taken)
+    want_old_crew(graph, graph.nodes[operation])
+    return np.uint32(operation + place(graph, prices, operation, choices.first_option, choices.stop_option, IN_GAP))
 
 
 @generic
@@ -58,7 +68,7 @@ def _link_cost(graph: FullGraph, goal: Goal, operation: Index) -> float:
     node = graph.nodes[operation]
     is_move = graph.shop.options[node.option].home != graph.cells[node.part]
     setups = added_setups(graph, node.option, node.previous, node.next)
-    return goal.moves * is_move + goal.setup_time * setups + goal.handover * handovers_of(graph, operation)
+    return goal.moves * is_move + goal.setup_time * setups + further_link_cost(graph, goal, operation)
 
 
 @helper
@@ -122,16 +132,15 @@ def _fit_parts(
             part = _next_part(graph, wanted)
             facts = graph.shop.parts[part]
             _perhaps_change_cell(graph, refitting, goal, part)
-            for operation in range(refitting.cuts[part], np.uint32(facts.stop)):
-                choices = graph.shop.operations[operation]
-                before_fitting(graph, refitting, operation, taken)
-                want_old_crew(graph, graph.nodes[operation])
-                if not place(graph, prices, operation, choices.first_option, choices.stop_option, IN_GAP):
+            out_from = refitting.cuts[part]
+            for operation in range(out_from, np.uint32(facts.stop)):
+                out_from = fit(graph, refitting, prices, operation, taken) if operation == out_from else out_from
+                if out_from == operation:
                     return -np.inf, fitted
                 refitting.fitted[fitted] = operation
                 fitted += 1
                 allowed -= _link_cost(graph, goal, operation)
-                if completion_cost(goal, facts, graph.nodes[operation].end) > allowed:
+                if operation + 1 == out_from and completion_cost(goal, facts, graph.nodes[operation].end) > allowed:
                     return -np.inf, fitted
             graph.is_out[part] = False
             allowed -= _own_cost(graph, goal, part)

@@ -13,13 +13,13 @@ from cellsched.heuristics.floor.driver import Cooling, Leg, Search
 from cellsched.heuristics.floor.goal import Goal, usual_cost, usual_delay
 from cellsched.heuristics.floor.graph import twin_of
 from cellsched.heuristics.floor.known_rules import EVERY_RULE
+from cellsched.heuristics.floor.plant import refitting as refitting  # importing it registers it
 from cellsched.heuristics.floor.refitting.loop import refit
 from cellsched.heuristics.floor.refitting.pulling import Pull, PullParameters
 from cellsched.heuristics.floor.refitting.state import RefittingStepParameters, new_refitting
 from cellsched.heuristics.floor.reinsertion import parameters as reinsertion
 from cellsched.heuristics.floor.reinsertion.search import ReinsertionSearch
 from cellsched.heuristics.floor.rows import load, staffed_graph_for, untimed_row
-from cellsched.heuristics.floor.timelines import refitting as refitting  # importing it registers it
 from cellsched.heuristics.random_numbers import new_state
 from cellsched.instances.ticks import GROUPS, ONE_ORDER
 from cellsched.model.floor.arrays import FULL, PLAIN, TIMELINES, VALUES
@@ -55,7 +55,7 @@ class RefittingSearch(Search):
 
     @classmethod
     def warm_up(cls, graph_kind: int = PLAIN) -> None:
-        if graph_kind != TIMELINES:
+        if graph_kind < TIMELINES:
             ReinsertionSearch.warm_up(FULL)
         search = cls(tiny_context(tiny_shop(max(graph_kind, FULL))))
         search.moved(search.context.best_row(cls.warm_up_objective), Leg(Goal(), 1, 1.0, 1.0, 0, 1))
@@ -67,7 +67,7 @@ class RefittingSearch(Search):
         self.pull = Pull(shop, parameters.pull, context.rng)
         self.graph = staffed_graph_for(shop)._replace(shop=shop.arrays._replace(parts=self.pull.parts))
         self.refitting = new_refitting(shop, self.graph, parameters.steps, new_state(context.rng))
-        self.is_alone = shop.graph_kind == TIMELINES
+        self.is_alone = shop.is_on_timelines
         self.holds_back = self.is_alone
         self.reinsertion = None if self.is_alone else ReinsertionSearch.where_usable(context, twin_of(self.graph))
         self.longest_leg = parameters.evaluations_per_leg * shop.operation_count

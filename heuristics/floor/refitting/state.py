@@ -30,6 +30,10 @@ class RefittingStepParameters(NamedTuple):
     machine_price: float = 1.0  # of a machine's time, at most, in time by which an operation ends later
     waiting_share: float = 0.02  # on timelines: of the operations go back no sooner than another's duty has ended
     sparing_share: float = 0.1  # likewise, of them are not handed over
+    merging_share: float = 0.3  # of the steps take the first part's loads out whole
+    filling_share: float = 0.3  # of the chains start later for a fuller load, or wait for another member
+    load_price: float = 4.0  # in times of the load, at most: by so much an operation would end later, to share one
+    claiming_share: float = 0.3  # of the steps take out some who have the first part's material
 
 
 @by_pointer

@@ -24,7 +24,7 @@ NO_LIMIT = NEVER // 4  # a latest start beyond this stands for none
 
 
 @subroutine
-def _fit_crew(graph: TimelineGraph, node: Node, earliest: int, latest: int, keeps_wanted: bool) -> bool:
+def fit_crew(graph: TimelineGraph, node: Node, earliest: int, latest: int, keeps_wanted: bool) -> bool:
     """In gaps. What has no latest start and finds none goes behind all duties of its first crew."""
     seat = IN_GAP
     tries = 0
@@ -62,7 +62,7 @@ def _fit_changeover(
         need_of(graph, machine.option, need).time = setup
         graph.timelines.wanted[need] = trials[need].wanted
         trials[need].wanted = NONE if wished_column == NONE else graph.timelines.wishes[wished_column + need]
-    fits = _fit_crew(graph, trial, span[0], span[1] - setup, True) and trial.end <= span[1]
+    fits = fit_crew(graph, trial, span[0], span[1] - setup, True) and trial.end <= span[1]
     for need in range(count):
         trials[need].wanted = graph.timelines.wanted[need]
     return fits
@@ -105,7 +105,7 @@ def _fit_own_crews(graph: TimelineGraph, node: Node, earliest: int, latest: int,
         column = node.first_column + SETTERS if keeps_wanted and node.wished_end else NONE
         fits = _fit_changeover(graph, own, node, node.setup, (graph.nodes[node.previous].end, latest), column)
         earliest = max(earliest, own.end)
-    return fits and _fit_crew(graph, node, earliest, latest, keeps_wanted)
+    return fits and fit_crew(graph, node, earliest, latest, keeps_wanted)
 
 
 @placing.is_staffed.register(TimelineGraph)

@@ -15,6 +15,7 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.model.floor.arrays import FloorArrays, FloorShop
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.runtime.buffers import Array, Index, Records, copy, isolated
+from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.pointers import by_pointer
 
 TIMELINE_NODE = np.dtype(
@@ -50,8 +51,8 @@ class TimelineScratch(NamedTuple):
     wishes: Array  # a row whose stints and changeovers are followed
     journal: Array  # the operations whose changeovers may have to be restored
     wanted: Array  # an operation's wanted crew, while its changeover is staffed
-    kept_node: Records  # one record
-    kept_duties: Records
+    kept_nodes: Records  # those that are being shifted
+    kept_duties: Records  # [likewise, duty]
 
 
 class _Fields(NamedTuple):
@@ -75,14 +76,14 @@ class TimelineGraph(_Fields, FullGraph):  # type: ignore[misc]
     __slots__ = ()
 
 
-def new_timeline_graph(shop: FloorShop) -> TimelineGraph:
+def new_timeline_graph(shop: FloorShop, node_type: np.dtype = TIMELINE_NODE, most_shifted: int = 1) -> TimelineGraph:
     columns = shop.stint_columns
     assert columns is not None
     floor = floor_of(shop.ticks)
     count = shop.operation_count
-    changeovers = np.zeros(2 * count - BEST_TRIAL, TIMELINE_NODE)
+    changeovers = np.zeros(2 * count - BEST_TRIAL, node_type)
     rooms = np.append(shop.crew_size + columns.most_reliefs, len(changeovers) * columns.setter_count)
-    graph = new_full_graph(shop, TIMELINE_NODE, STINT, rooms)
+    graph = new_full_graph(shop, node_type, STINT, rooms)
     graph.nodes["first_column"][:count] = columns.firsts
     graph.nodes["most_reliefs"][:count] = columns.most_reliefs
     first_duties = rooms[:count].sum() + columns.setter_count * np.arange(len(changeovers))
@@ -96,8 +97,8 @@ def new_timeline_graph(shop: FloorShop) -> TimelineGraph:
         wishes=isolated(shop.empty_row()),
         journal=isolated(graph.order),
         wanted=isolated(np.zeros(len(graph.scratch.trials), np.int64)),
-        kept_node=isolated(graph.scratch.best_node),
-        kept_duties=isolated(graph.scratch.best_duties),
+        kept_nodes=isolated(np.zeros(most_shifted, node_type)),
+        kept_duties=isolated(np.zeros((most_shifted, len(graph.scratch.best_duties)), STINT)),
     )
     return TimelineGraph(*graph, changeovers=isolated(changeovers), timelines=scratch)
 
@@ -116,6 +117,7 @@ def link_crew(graph: TimelineGraph, node: Node) -> None:
 
 
 @plain.copy_duties.register(TimelineGraph)
+@helper
 def copy_duties(target: TimelineGraph, source: TimelineGraph) -> None:
     copy(target.duties, source.duties)
     copy(target.changeovers, source.changeovers[: len(source.order)])

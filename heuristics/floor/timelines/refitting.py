@@ -1,5 +1,6 @@
 """What a step of refitting must do besides on timelines."""
 
+from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.refitting import loop
 from cellsched.heuristics.floor.refitting.cutting import draw_between
 from cellsched.heuristics.floor.refitting.state import Refitting
@@ -8,6 +9,7 @@ from cellsched.heuristics.floor.timelines.graph import TimelineGraph
 from cellsched.heuristics.floor.timelines.stints import handover_count
 from cellsched.heuristics.random_numbers import below, uniform
 from cellsched.model.runtime.buffers import Index
+from cellsched.model.runtime.helpers import helper
 
 
 @loop.before_taking_out.register(TimelineGraph)
@@ -31,9 +33,10 @@ def before_fitting(graph: TimelineGraph, refitting: Refitting, operation: Index,
         node.not_before = refitting.kept_duties[kept, duty - 1].freed if duty else changeover.end
 
 
-@loop.handovers_of.register(TimelineGraph)
-def handovers_of(graph: TimelineGraph, operation: Index) -> int:
-    return handover_count(graph, graph.nodes[operation])
+@loop.further_link_cost.register(TimelineGraph)
+@helper
+def handover_cost(graph: TimelineGraph, goal: Goal, operation: Index) -> float:
+    return goal.handover * handover_count(graph, graph.nodes[operation])
 
 
 @loop.are_setups_settled.register(TimelineGraph)

@@ -9,9 +9,10 @@ from cellsched.heuristics.floor.graph import Node
 from cellsched.heuristics.floor.timelines.graph import TimelineGraph
 from cellsched.heuristics.floor.timelines.shifting import let_wait
 from cellsched.heuristics.floor.timelines.stints import first_relief_column, handover_count, relieved_by
-from cellsched.model.floor.arrays import HANDOVERS, NONE, SHIFTED, FloorShop
+from cellsched.model.floor.arrays import HANDOVERS, LOADS, NONE, SHIFTED, FloorShop
 from cellsched.model.floor.stint_columns import BEGIN, CHANGEOVER, END, HANDED, NEED, RELIEF_WIDTH, RESOURCE, SETTERS
-from cellsched.model.runtime.buffers import Array, fill
+from cellsched.model.runtime.buffers import Array, Index, fill
+from cellsched.model.runtime.helpers import generic
 
 
 def wish_for(shop: FloorShop, graph: TimelineGraph, row: Array) -> None:
@@ -49,6 +50,11 @@ def hold_all_back(graph: TimelineGraph, cap: int) -> None:
         node.early_by = max(0, node.early_before - node.end)
 
 
+@generic
+def leads_load(graph: TimelineGraph, operation: Index) -> bool:
+    return False
+
+
 @writing.write_times.register(TimelineGraph)
 def write_times(graph: TimelineGraph, waiting: TimelineGraph, row: Array) -> bool:
     """In `waiting`, a node's `early_by` becomes the time by which it has been shifted."""
@@ -57,12 +63,13 @@ def write_times(graph: TimelineGraph, waiting: TimelineGraph, row: Array) -> boo
     let_wait(waiting)
     writing.write_orders(waiting, row)
     is_whole = True
-    row[SHIFTED] = row[HANDOVERS] = 0
+    row[SHIFTED] = row[HANDOVERS] = row[LOADS] = 0
     for index in graph.order:
         node = waiting.nodes[index]
         operation = graph.shop.operations[index]
         is_whole &= not node.is_endless
         row[HANDOVERS] += handover_count(waiting, node)
+        row[LOADS] += leads_load(waiting, index)
         if operation.old_start != NONE:
             is_same = operation.old_start == node.start and operation.old_option == node.option
             row[SHIFTED] += not (is_same and write_first_crew(waiting, node, row))

@@ -193,7 +193,7 @@ def _drop_reliefs(graph: TimelineGraph, node: Node) -> None:
 
 
 @subroutine
-def _start_from(graph: TimelineGraph, node: Node, earliest: int) -> None:
+def start_in_stints(graph: TimelineGraph, node: Node, earliest: int) -> None:
     """With reliefs it may end before its hold. It then starts so late that not even its machine could."""
     hours = graph.shop.calendars
     _drop_reliefs(graph, node)
@@ -214,7 +214,7 @@ def _start_from(graph: TimelineGraph, node: Node, earliest: int) -> None:
 
 @timing.start_from.register(TimelineGraph)
 def start_from(graph: TimelineGraph, node: Node, earliest: int) -> None:
-    _start_from(graph, node, earliest)
+    start_in_stints(graph, node, earliest)
 
 
 @helper

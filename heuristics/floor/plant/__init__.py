@@ -1,0 +1,1 @@
+"""The compiled placer's clauses for loads, longest waits, containers and stock. They build on those for timelines."""

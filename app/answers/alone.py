@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from cellsched.answers.soonest_crew import CrewChooser
+from cellsched.answers.whole_part import WholePart
 from cellsched.instances.ticks import Place, Step, Ticks
 from cellsched.instances.work import Work
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.links import links_into
-from cellsched.model.floor.placing import Placement, Placing
+from cellsched.model.floor.placement import Placement, for_step, last_of
+from cellsched.model.floor.placing import Placing
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
 from cellsched.model.floor.timetable import floor_of
 from cellsched.model.floor.windows import cells_worth_trying
@@ -21,7 +23,8 @@ class Passage(NamedTuple):
     clock: int
     placements: tuple[Placement, ...] = ()
     visits: Mapping[int, tuple[int, int]] = {}  # its last end and family on each machine with setups that it revisits
-    is_bound: bool = False  # a step had too many crews to try, so its clock is only a lower bound
+    is_bound: bool = False  # it had too many crews or options to try, so its clock is only a lower bound
+    head_start: int = 0  # of its first container, at the most
 
 
 class EmptyShop:
@@ -33,6 +36,7 @@ class EmptyShop:
         self.state = state or after_fixed_work(ticks)
         self._placing = Placing(ticks, self.state)
         self._crews = CrewChooser(self._placing)
+        self._whole_part = WholePart(Placing(ticks, self.state, keeps_journal=True))
         self._passages: dict[int, Passage] = {}
         self._with_components: dict[int, int] = {}
         self._bounded: set[int] = set()
@@ -91,12 +95,23 @@ class EmptyShop:
         for component in self.components(part):
             self._placing.clock[component] = completions.get(component, 0)
         passages = [self._quickest_in(part, cell, may_bound) for cell in cells_worth_trying(self.ticks, part)]
-        return min(passages, key=lambda passage: (passage.clock, passage.is_bound, _moves(passage)))
+        best = min(passages, key=lambda passage: (passage.clock, passage.is_bound, _moves(passage)))
+        if best.is_bound or not (self.floor.has_plant_rules and best.placements):
+            return best
+        cell, placements, is_least = self._whole_part.quickest(part, self._placing.clock, best.cell, best.placements)
+        return (
+            Passage(cell, placements[-1].work.end, placements)
+            if is_least or not may_bound
+            else best._replace(is_bound=True)
+        )
 
     def _quickest_in(self, part: int, cell: int, may_bound: bool) -> Passage:
-        """A sooner end is never worse, unless its machine must be set up again for a later step."""
+        """A sooner end is never worse, unless its machine must be set up again for a later step.
+
+        It leaves out longest waits, and each step gets the soonest first container that any option could give it.
+        """
         route = self.floor.options[part]
-        passages = [Passage(cell, self.state.ready[part])]
+        passages = [Passage(cell, self.state.ready[part], head_start=self.state.head_starts.get(part, 0))]
         for index in range(len(self.floor.fixed[part]), len(route)):
             later = [step for options in route[index + 1 :] for step in options if self.floor.setups[step.machine]]
             revisited = {step.machine for step in later}
@@ -104,15 +119,17 @@ class EmptyShop:
                 new for passage in passages for new in self._continued((part, index), passage, revisited, may_bound)
             ]
             passages = []
+            first_out = min(passage.clock - passage.head_start for passage in longer)
             for passage in sorted(longer, key=lambda passage: (passage.clock, passage.is_bound)):
                 if not any(self._is_as_ready(later, kept, passage) for kept in passages):
-                    passages.append(passage)
+                    passages.append(passage._replace(head_start=passage.clock - first_out))
         return passages[0]
 
     def _continued(self, place: Place, passage: Passage, revisited: set[int], may_bound: bool) -> Iterator[Passage]:
         placing = self._placing
         part, index = place
         placing.clock[part] = passage.clock
+        placing.head_starts[part] = passage.head_start
         for step in self.floor.options[part][index]:
             machine = placing.machines[step.machine]
             machine.free, machine.family = self._left_by(passage, step.machine)
@@ -126,7 +143,10 @@ class EmptyShop:
                 if step.time and step.machine in revisited:
                     visits[step.machine] = end, step.family
                 placements = *passage.placements, placement
-                yield Passage(passage.cell, end, placements, visits, is_bound or passage.is_bound)
+                first = step.handling.first
+                start = max(machine.free, last_of(for_step(arrivals, step)))
+                ahead = end - finish(machine.hours, start, first) if first else 0
+                yield Passage(passage.cell, end, placements, visits, is_bound or passage.is_bound, ahead)
 
     def _left_by(self, passage: Passage, machine: int) -> tuple[int, int | None]:
         """When the machine is free, and what it is then set up for."""

@@ -75,7 +75,9 @@ class Bookings:
         self.instance, self.timetable = timetable_of(schedule)
         self.ticks = ticks = ticks_of(self.instance)
         self.floor = floor = floor_of(ticks)
-        self.placements = {place: placement for place, placement, _ in followed(ticks, self.timetable)}
+        operations = list(followed(ticks, self.timetable))
+        self.placements = {place: placement for place, placement, _ in operations}
+        self.first_starts = {place: earliest for place, _, earliest in operations}
         of_machines: list[list[Booking]] = [[] for _ in floor.hours]
         of_resources: list[list[Booking]] = [[] for _ in floor.resource_hours]
         for place, placement in self.placements.items():

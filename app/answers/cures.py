@@ -14,7 +14,7 @@ from cellsched.instances.errors import counted, number_text
 from cellsched.instances.instance import Instance
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
-from cellsched.reports.wording import duration_text
+from cellsched.reports.times import duration_text
 
 ROUNDS = 3  # of each search. Short ones stay near a good start, which one long run often leaves for a worse timetable
 CHANCE = 0.03  # of the tardiness, by which two searches of one shop may differ

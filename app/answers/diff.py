@@ -13,8 +13,8 @@ from cellsched.instances.matching_steps import matching_steps
 from cellsched.instances.notes import note, warns_of_notes
 from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule, TimedOperation, TimedPart
-from cellsched.reports.loads import machine_loads
 from cellsched.reports.work_lists import crew_text
+from cellsched.reports.workloads import machine_workloads
 from cellsched.results.plans import as_schedule
 
 FORMAT = "cellsched-diff/1"
@@ -180,7 +180,7 @@ class _Side:
             self.routes[operation.part][operation.label] = operation
         for operation in sorted(operations, key=lambda operation: (operation.start, operation.end, operation.part)):
             self.queues[operation.machine][operation.part, operation.label] = operation.start
-        self.work = {load.name: length(load.work + load.setups) for load in machine_loads(schedule)}
+        self.work = {load.name: length(load.work + load.setups) for load in machine_workloads(schedule)}
         self.values: dict[str, Number] = {
             "late_parts": sum((part.lateness or 0) > 0 for part in schedule.parts),
             "makespan": instant(schedule.objectives.makespan),

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -9,10 +10,11 @@ from cellsched.answers.alone import EmptyShop
 from cellsched.answers.bookings import Bookings
 from cellsched.answers.spent import Spending, Wait
 from cellsched.instances.values import Number, exactly_scaled, unscaled
+from cellsched.model.floor.placement import LOAD, LONGEST_WAIT
 from cellsched.model.schedule import Schedule
 
 MOST_AHEAD = 3
-MACHINE, SKILL = "machine", "skill"
+MACHINE, SKILL, MATERIAL = "machine", "skill", "material"
 
 
 class LongestWait(NamedTuple):
@@ -28,6 +30,7 @@ class LongestWait(NamedTuple):
     resource: str | None
     operations_ahead: int  # on the machine, or of the resource if that is the cause
     behind: Mapping[str, Number]  # the parts among them that took most working time, with that time
+    material: str | None = None  # that it waited for, if that is in the shop's stock
 
 
 class PartExplanation(NamedTuple):
@@ -50,7 +53,7 @@ class PartExplanation(NamedTuple):
 
 
 class Bottleneck(NamedTuple):
-    """A machine or a skill, with its part of the time by which all parts are late."""
+    """A machine, a skill or a material, with its part of the time by which all parts are late."""
 
     kind: str
     name: str
@@ -103,8 +106,11 @@ class Explainer:
 
         The share of a wait for a component is shared among that component's waits in turn.
         """
+        shop = self.empty_shop
+        if shop.floor.uses:  # a material that is short would hold up even a part alone, and is to blame all the same
+            shop = EmptyShop(replace(self.ticks, floor=replace(shop.floor, uses={})))
         owed: dict[int, float] = {
-            part: min(lateness, self.completions[part] - self.empty_shop.completion_with_components(part))
+            part: min(lateness, self.completions[part] - shop.completion_with_components(part))
             for part, lateness in self.lateness.items()
         }
         blamed: dict[tuple[str, str], float] = defaultdict(float)
@@ -132,14 +138,27 @@ class Explainer:
             length = float(wait.end - wait.start)
             if wait.cause == "component":
                 lengths[wait.awaited] += length
-            if wait.of_machine:
+            if wait.material is not None:
+                lengths[MATERIAL, self.instance.materials[wait.material].name] += length
+            if wait.cause == LOAD:
+                lengths[MACHINE, self._machine(part, wait)] += length
+            elif wait.cause == LONGEST_WAIT:
+                lengths[MACHINE, self._holding_up(part, wait.position)] += length
+            elif wait.of_machine:
                 culprit = MACHINE, self._machine(part, wait)
                 lengths[culprit] += length * wait.of_machine / (wait.of_machine + wait.of_resource)
-            if wait.of_resource:
+            if wait.of_resource and wait.cause not in (LOAD, LONGEST_WAIT):
                 culprit = SKILL, self.bookings.skills((part, wait.position))[wait.awaited]
                 lengths[culprit] += length * wait.of_resource / (wait.of_machine + wait.of_resource)
         total = sum(lengths.values())
         return ((culprit, length / total) for culprit, length in lengths.items())
+
+    def _holding_up(self, part: int, index: int) -> str:
+        """The machine further on in a chain for whose sake a step has started later."""
+        placements = self.bookings.placements
+        while placements[part, index].limit(LONGEST_WAIT) == placements[part, index].work.start > 0:
+            index += 1
+        return self.instance.machines[placements[part, index].step.machine].name
 
     def _described(self, part: int, wait: Wait) -> LongestWait:
         bookings = self.bookings
@@ -165,6 +184,7 @@ class Explainer:
             resource=resource,
             operations_ahead=count,
             behind={parts[other].name: self._in_units(time) for other, time in ahead},
+            material=None if wait.material is None else self.instance.materials[wait.material].name,
         )
 
     def _machine(self, part: int, wait: Wait) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cellsched.answers.explanation import MACHINE, Bottleneck, LongestWait, PartExplanation
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import counted, joined
-from cellsched.reports.wording import date_text, duration_text
+from cellsched.reports.times import date_text, duration_text
 
 MOST_BOTTLENECKS = 3
 LEAST_SHARE = 0.05  # of the lateness, for a bottleneck to be named
@@ -22,6 +22,8 @@ _SPENT = {
     "held": "held back by choice",
     "before_now": "lying idle before now",
     "deviation": "by which reported work differs from its plan",
+    "load": "waiting for a load",
+    "longest_wait": "held back to keep a longest wait",
 }
 
 
@@ -45,7 +47,7 @@ def bottleneck_sentences(calendar: Calendar | None, bottlenecks: Sequence[Bottle
 
 
 def bottleneck_text(bottleneck: Bottleneck) -> str:
-    return bottleneck.name if bottleneck.kind == MACHINE else f"the skill {bottleneck.name}"
+    return bottleneck.name if bottleneck.kind == MACHINE else f"the {bottleneck.kind} {bottleneck.name}"
 
 
 def short_reason(calendar: Calendar | None, part: PartExplanation) -> str:
@@ -65,11 +67,13 @@ def _waiting_text(wait: LongestWait) -> str:
         "off_shift": f"waits for the next shift of {wait.machine}",
         "resource": f"waits for {wait.resource} at {wait.machine}",
         "component": f"waits for its component {wait.component}",
-        "material": "waits for material",
+        "material": f"waits for the material {wait.material}" if wait.material else "waits for material",
         "move": f"moves to {wait.machine}",
         "lag": f"waits out a lag before {wait.machine}",
         "held": f"is held back at {wait.machine}",
         "before_now": f"lay idle at {wait.machine}",
+        "load": f"waits for its load in {wait.machine}",
+        "longest_wait": f"is held back at {wait.machine} to keep a longest wait",
     }[wait.cause]
 
 
@@ -126,5 +130,5 @@ def _alone_sentences(calendar: Calendar | None, part: PartExplanation) -> list[s
             f"If each component had to be made first, also alone, {outcome(part.alone_with_components)}",
         ]
     if part.alone_is_bound:
-        sentences.append("That is a lower bound, as there are too many possible crews to try them all.")
+        sentences.append("That is a lower bound, as there are too many possible crews or options to try them all.")
     return sentences

@@ -1,11 +1,11 @@
-"""The same shop with more capacity at a bottleneck: overtime there, or one more such machine or resource."""
+"""The same shop with more capacity at a bottleneck: overtime there, or one more such machine or resource, or stock."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
-from cellsched.answers.explanation import MACHINE, Bottleneck
+from cellsched.answers.explanation import MACHINE, MATERIAL, Bottleneck
 from cellsched.instances.calendar import UNIT_SECONDS
 from cellsched.instances.errors import counted
 from cellsched.instances.instance import Instance, hours_by_machine, hours_by_resource, ticks_of
@@ -20,13 +20,17 @@ NIGHT_HOURS = 4  # a shorter stop does not end a working day
 
 
 class Remedy(NamedTuple):
-    kind: str  # "overtime" or "one_more"
+    kind: str  # "overtime", "one_more" or "in_stock"
     description: str
     shop: Instance
 
 
 def remedies(shop: Instance, bottleneck: Bottleneck, until: Number) -> Iterator[Remedy]:
     """Overtime is given from now up to that time, and only where somebody has hours to add to."""
+    if bottleneck.kind == MATERIAL:
+        materials = [replace(each, lead_time=0) if each.name == bottleneck.name else each for each in shop.materials]
+        yield Remedy("in_stock", f"enough {bottleneck.name} in stock now", replace(shop, materials=materials))
+        return
     if bottleneck.kind == MACHINE:
         machines = {bottleneck.name}
         skills = _needs_at(shop).get(bottleneck.name, set())

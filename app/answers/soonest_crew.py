@@ -1,10 +1,13 @@
 """The crew that ends a step first. Where there are too many crews to try, a good one and a bound."""
 
-from collections import Counter, defaultdict
+from collections import Counter
+from functools import cache, partial
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Crew, Step, TickNeed
-from cellsched.model.floor.placing import Limit, Placement, Placing
+from cellsched.model.floor.crews import unlike_resources
+from cellsched.model.floor.placement import Limit, Placement
+from cellsched.model.floor.placing import Placing
 
 MOST_TRIALS = 600  # for one step. A count and not a time, so that an answer is the same on every computer
 
@@ -28,7 +31,7 @@ class CrewChooser:
         """Its resources must stay as they are."""
         self.placing = placing
         self.floor = placing.floor
-        self._candidates: dict[tuple[int, int], list[int]] = {}
+        self._candidates_for = cache(partial(unlike_resources, self.floor, placing.resources))
 
     def soonest(self, arrivals: list[Limit], step: Step) -> Soonest | None:
         """None if no crew would ever end it."""
@@ -75,12 +78,3 @@ class CrewChooser:
             len(needs) == 1 or self.floor.handover_pools.isdisjoint(need.pool for need in needs)
         )
         return Soonest(best, bound) if not is_exact else best and Soonest(best, best.work.end)
-
-    def _candidates_for(self, pool: int, crew_size: int) -> list[int]:
-        """Of resources with the same hours, a crew needs only those that are free first."""
-        if (pool, crew_size) not in self._candidates:
-            by_hours = defaultdict(list)
-            for resource in sorted(self.floor.pools[pool], key=lambda one: self.placing.resources[one].free):
-                by_hours[id(self.floor.resource_hours[resource]), resource in self.floor.handover].append(resource)
-            self._candidates[pool, crew_size] = [one for alike in by_hours.values() for one in alike[:crew_size]]
-        return self._candidates[pool, crew_size]

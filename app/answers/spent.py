@@ -1,7 +1,8 @@
 """Where a part's time went. Each instant from its release to its completion has one cause.
 
 Before an operation, the first of these holds: its lag, its move, a component, its material, closed hours, its setup,
-the machine's queue, a resource. What is left had passed before now, or is a wait by choice.
+the machine's queue, a resource. What is left had passed before now, is a wait for its load or to keep a longest wait,
+or is one by choice. Where containers let two steps overlap, that time counts once.
 """
 
 from collections import Counter
@@ -12,14 +13,15 @@ from typing import NamedTuple
 from cellsched.answers.bookings import Bookings, Chain, worked
 from cellsched.instances.joint_hours import joint_spans
 from cellsched.instances.ticks import Place
+from cellsched.instances.work import work_done_by
 from cellsched.model.floor.links import COMPONENT, RELEASE, ROUTE
-from cellsched.model.floor.placing import MOVE, QUEUE, RESOURCE
+from cellsched.model.floor.placement import LOAD, LONGEST_WAIT, MOVE, QUEUE, RESOURCE, STOCK
 
 MOST_COMPARED = 20  # of the machines or the resources that could do an operation
-ARRIVAL_CAUSES = ROUTE, MOVE, COMPONENT, RELEASE
+ARRIVAL_CAUSES = ROUTE, MOVE, COMPONENT, RELEASE, STOCK
 CAUSES = (
     *("work", "queue", "setup", "off_shift", "resource", "component", "material", "move", "lag"),
-    *("held", "before_now", "deviation"),
+    *("held", "before_now", "deviation", LOAD, LONGEST_WAIT),
 )
 
 
@@ -33,6 +35,7 @@ class Wait(NamedTuple):
     of_machine: int = 0  # the working time that went to its queue and its setup
     of_resource: int = 0
     awaited: int = -1  # the component, or the need that was waited for longest, as `Bookings.crew` counts them
+    material: int | None = None
 
 
 class Spending:
@@ -52,19 +55,20 @@ class Spending:
             self._until_end(index)
         self.spent["queue" if completion > self._clock else "deviation"] += completion - self._clock
 
-    def _advance(self, cause: str, until: int, index: int, awaited: int = -1) -> None:
+    def _advance(self, cause: str, until: int, index: int, awaited: int = -1, material: int | None = None) -> None:
         until = min(until, self.bookings.timetable.starts[self.part][index])
         if until > self._clock:
             self.spent[cause] += until - self._clock
-            self.waits.append(Wait(cause, index, self._clock, until, awaited=awaited))
+            self.waits.append(Wait(cause, index, self._clock, until, awaited=awaited, material=material))
             self._clock = until
 
     def _until_arrival(self, index: int) -> None:
         limits = self.bookings.placements[self.part, index].limits
         for cause in ARRIVAL_CAUSES:
             if own_limits := [limit for limit in limits if limit.cause == cause]:
-                time, _, awaited = max(own_limits, key=lambda limit: limit.time)
-                self._advance(cause, time, index, awaited[0] if awaited and cause == COMPONENT else -1)
+                time, _, awaited, _, material = max(own_limits, key=lambda limit: limit.time)
+                component = awaited[0] if awaited and cause == COMPONENT else -1
+                self._advance(RELEASE if cause == STOCK else cause, time, index, component, material)
 
     def _until_start(self, index: int) -> None:
         bookings = self.bookings
@@ -77,7 +81,7 @@ class Spending:
         machine = bookings.machines[step.machine]
         hours = machine.hours if step.time else None
         placement = bookings.placements[place]
-        resources_free = [max(arrival, time) for time, cause, _ in placement.limits if cause == RESOURCE]
+        resources_free = [max(arrival, limit.time) for limit in placement.limits if limit.cause == RESOURCE]
         setup_start, setup_end = (max(arrival, time) for time in placement.setup_span or (start, start))
         idle_until = start if placement.changeover else setup_start
         machine_free = min(max(arrival, placement.limit(QUEUE)), setup_start)
@@ -90,14 +94,20 @@ class Spending:
             setup=worked(hours, setup_start, setup_end),
             before_now=self._all_work(place, all_free, now),
         )
+        for cause in (LONGEST_WAIT, LOAD):
+            until = min(max(now, placement.limit(cause)), idle_until)
+            spent[cause] = self._all_work(place, now, until)
+            now = until
         spent[self._idle] += self._all_work(place, now, idle_until)
         spent["resource"] = worked(hours, arrival, start) - spent.total()
+        if step.handling.is_unbroken and bookings.first_starts[place] == start:  # too little of the shift was left
+            spent[self._idle] = 0
         spent["off_shift"] = start - arrival - spent.total()
         self.spent.update(spent)
         self._clock = start
 
         of_machine = spent["queue"] + spent["setup"]
-        open_causes = ("queue", "setup", "resource", "held", "before_now")
+        open_causes = ("queue", "setup", "resource", "held", "before_now", LOAD, LONGEST_WAIT)
         cause = max(open_causes, key=spent.__getitem__) if spent["off_shift"] < start - arrival else "off_shift"
         need = self._last_need(place, resources_free, all_free, start)
         if placement.changeover and (need < 0 or 2 * worked(hours, machine_free, setup_start) >= spent["resource"]):
@@ -156,10 +166,14 @@ class Spending:
         floor = bookings.floor
         place = self.part, index
         step = bookings.timetable.steps[self.part][index]
-        end = max(self._clock, bookings.placements[place].work.end)
+        _, crew, work, *_ = bookings.placements[place]
+        end = max(self._clock, work.end)
+        time = end - self._clock if step.handling.is_loaded else step.time
+        if step.handling.last and work.start < self._clock:
+            time -= work_done_by(floor, step, work.stints_of(crew), work.start, self._clock)
         open_time = worked(floor.hours[step.machine], self._clock, end)
-        is_as_planned = place not in floor.ends and place not in floor.left and open_time >= step.time
-        self.spent["work"] += step.time
-        self.spent["resource" if is_as_planned else "deviation"] += open_time - step.time
+        is_as_planned = place not in floor.ends and place not in floor.left and open_time >= time
+        self.spent["work"] += time
+        self.spent["resource" if is_as_planned else "deviation"] += open_time - time
         self.spent["off_shift"] += end - self._clock - open_time
         self._clock = end

@@ -21,7 +21,7 @@ from cellsched.model.runtime.budget import Budget
 from cellsched.model.runtime.buffers import Array
 from cellsched.model.schedule import Schedule, TimedOperation
 from cellsched.model.times import Times
-from cellsched.reports.loads import Load
+from cellsched.reports.workloads import Workload
 from cellsched.results.differences import Difference, SolverCheck
 from cellsched.results.solution import Solution
 
@@ -177,7 +177,7 @@ class View(Protocol):
     def dispatch_columns(self, schedule: Schedule) -> dict[tuple[str, int], list[Any]]:
         """Their values, by part and step."""
 
-    def loads(self, schedule: Schedule) -> list[Load]: ...
+    def workloads(self, schedule: Schedule) -> list[Workload]: ...
 
 
 class Encoding(Protocol[Form]):

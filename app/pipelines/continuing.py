@@ -22,8 +22,9 @@ class Start:
             given = [] if start is None else result_or_plans(start)
         self.result = given if isinstance(given, Result) else None
         plans = [solution.plan for solution in given.solutions] if isinstance(given, Result) else given
+        encoding = encoding_of(instance)  # its faults are the shop's
         try:
-            self.forms = list(map(encoding_of(instance).start_form, plans))
+            self.forms = list(map(encoding.start_form, plans))
         except InputError as error:
             with located(label_of(start, "start")):
                 raise InputError(f"its plans do not fit this shop ({error})") from None

@@ -57,6 +57,9 @@ class ResultDocument(Record):
     status: Annotated[str, one_of(("optimal", "feasible"))] = "feasible"
     ideal: Mapping[str, StoredIdeal] = field(default_factory=dict)
     recommended: Count | None = None
+    # These two follow from the recommended timetable, so they are not read.
+    purchases: tuple[Mapping[str, Any], ...] = ()
+    missed_waits: tuple[Mapping[str, Any], ...] = ()
     run: SchedulingRecord = field(default_factory=SchedulingRecord)
     instance: Annotated[Instance, BeforeValidator(_own_instance)] | None = None
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cellsched.encodings import encoding_for, encoding_of
@@ -11,14 +12,16 @@ from cellsched.instances.errors import InputError, joined, shown
 from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.json_format import instance_to_dict, to_json
 from cellsched.instances.formats.outputs import write_text
-from cellsched.instances.instance import Instance
+from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, as_count, check_range, unscaled
 from cellsched.model.floor.facts import as_of
+from cellsched.model.floor.plant_schedule import missed_waits_of, purchases_of
+from cellsched.model.floor.timetable import TickTimetable, in_ticks
 from cellsched.model.objectives.criteria import ObjectiveList, Point
 from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.objectives.own import Constraint, Objective
 from cellsched.model.objectives.table import PAPERS_NAMES
-from cellsched.model.schedule import Schedule
+from cellsched.model.schedule import MissedWait, Purchase, Schedule
 from cellsched.results.document import FORMAT
 from cellsched.results.run_records import SchedulingRecord
 from cellsched.results.solution import Solution, closest_to_ideal, values_of
@@ -110,18 +113,38 @@ class Result:
         solution = self.solutions[index]
         return replace(encoding.schedule(encoding.form(solution.plan)), objectives=solution.objectives)
 
+    @property
+    def purchases(self) -> tuple[Purchase, ...]:
+        """What the recommended timetable needs to have bought."""
+        return tuple(purchases_of(self.instance, self._timetable)) if self.instance.materials else ()
+
+    @property
+    def missed_waits(self) -> tuple[MissedWait, ...]:
+        """The longest waits behind begun work that the recommended timetable does not keep."""
+        floor = ticks_of(self.instance).floor
+        return tuple(missed_waits_of(self.instance, self._timetable)) if floor and floor.wait_limits else ()
+
+    @cached_property
+    def _timetable(self) -> TickTimetable:
+        return in_ticks(self.instance, self.solutions[self.recommended].plan)
+
     def closest(self, weights: Sequence[float]) -> int:
         """The index of the solution nearest the ideal point, given `weights` for the `objectives`, one each."""
         return closest_to_ideal(values_of(self.solutions, self.objectives), checked_weights(weights, self.objectives))
 
     def to_dict(self) -> dict[str, Any]:
         """As `save` writes it."""
+        to_do: dict[str, Sequence[Purchase | MissedWait]] = {
+            "purchases": self.purchases,
+            "missed_waits": self.missed_waits,
+        }
         return {
             "format": FORMAT,
             "status": self.status,
             "ideal": {name: ideal.to_dict() for name, ideal in self.ideal.items()},
             "solutions": [solution.to_dict() for solution in self.solutions],
             "recommended": self.recommended,
+            **{key: [item._asdict() for item in items] for key, items in to_do.items() if items},
             "run": self.run.to_dict(),
             "instance": instance_to_dict(self.instance),
         }

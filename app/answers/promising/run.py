@@ -15,7 +15,7 @@ from cellsched.model.runtime.buffers import Array
 from cellsched.pipelines.known_shifts import notes_on_shifts
 from cellsched.pipelines.replanning.kept import Replanning
 from cellsched.pipelines.run import Run
-from cellsched.reports.wording import date_text, duration_text
+from cellsched.reports.times import date_text, duration_text
 from cellsched.results.result import Result, result_of_one
 from cellsched.results.run_records import AtAnyCost, DelayedPart, Promise, SchedulingRecord
 

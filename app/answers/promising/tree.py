@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from cellsched.instances.ticks import FREE, GROUPS, Place, Ticks
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.links import links_into, sources_of
-from cellsched.model.floor.placing import Placement, Placing
+from cellsched.model.floor.placement import Placement
+from cellsched.model.floor.placing import Placing
 from cellsched.model.floor.rules import AfterFixedWork, after_fixed_work
 from cellsched.model.floor.timetable import TickTimetable, floor_of, with_fixed_work
 from cellsched.model.runtime.budget import Budget

@@ -4,7 +4,7 @@ from typing import Any
 
 from cellsched.model.plans import Plan
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.reports.loads import Load
+from cellsched.reports.workloads import Workload
 
 
 class PlanView:
@@ -27,5 +27,5 @@ class PlanView:
     def dispatch_columns(self, schedule: Schedule) -> dict[tuple[str, int], list[Any]]:
         return {}
 
-    def loads(self, schedule: Schedule) -> list[Load]:
+    def workloads(self, schedule: Schedule) -> list[Workload]:
         return []

@@ -17,6 +17,7 @@ from cellsched.heuristics.floor.goal import Goal, goal_of
 from cellsched.heuristics.floor.lists.batches import BatchArrays, GraphTiming, evaluate_batch, evaluate_on_graph
 from cellsched.heuristics.floor.lists.decoding import can_decode, new_decoder, with_own_scratch
 from cellsched.heuristics.floor.plain_timing import SOONEST
+from cellsched.heuristics.floor.plant.graph import PlantGraph
 from cellsched.heuristics.floor.rows import Timer, staffed_graph_for, take_choices
 from cellsched.heuristics.floor.sequencing import in_sequence
 from cellsched.heuristics.floor.timelines.graph import TimelineGraph
@@ -25,6 +26,7 @@ from cellsched.instances.instance import Instance, ticks_of
 from cellsched.model.floor.arrays import NEVER, NONE, Columns, FloorShop
 from cellsched.model.floor.following import ends_of
 from cellsched.model.floor.front import TimetableFront
+from cellsched.model.floor.loads import loads_in
 from cellsched.model.floor.pushing import without_waits
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.sequence import order_in
@@ -107,7 +109,13 @@ class TimetableBatch:
         graph.nodes["release"][: shop.operation_count] = row[shop.start_columns]
         if isinstance(graph, TimelineGraph):
             graph.timelines.state["takes_stand_ins"] = bool(floor_of(shop.ticks).handover_pools)
-        lengths = varied(shop.arrays.options["time"][shop.options_in(row)], factors[:, self.is_free])
+        factors = factors[:, self.is_free]
+        if isinstance(graph, PlantGraph):  # a load varies as one
+            graph.state["is_rerun"] = True
+            loads = loads_in(floor_of(shop.ticks), form)
+            leaders = factors[:, [shop.number_of(load.members[0]) for load in loads.values()]]
+            factors[:, list(map(shop.number_of, loads))] = leaders
+        lengths = varied(shop.arrays.options["time"][shop.options_in(row)], factors)
         starts, ends = np.empty((2, *lengths.shape), np.int64)
         rerun(graph, planned, lengths, starts, ends)
         rows = np.hstack([np.tile(row, (len(factors), 1)), ends])

@@ -23,6 +23,7 @@ from cellsched.model.floor.bounds import floor_bounds
 from cellsched.model.floor.rules import check
 from cellsched.model.floor.schedule import floor_schedule
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_names, in_ticks
+from cellsched.model.floor.ways import check_ways
 from cellsched.model.objectives.criteria import Criteria, Point, criteria_for
 from cellsched.model.objectives.objective import counts
 from cellsched.model.objectives.table import EARLINESS, MEASURES, TARDINESS, Outcome
@@ -49,6 +50,7 @@ class TimetableEncoding:
         self.criteria = criteria
         self.ticks = ticks_of(instance)
         self.graph_kind = graph_kind_of(self.ticks)
+        check_ways(instance)
 
     def form(self, plan: Any) -> TickTimetable:
         return in_ticks(self.instance, plan)
@@ -150,7 +152,7 @@ class TimetableEncoding:
         return TimetableBatch(self.instance, FloorShop(self.ticks, self.criteria.axes), self.criteria.varying)
 
     def slow_loader(self) -> Loader | None:
-        return Loader(warm_up.load_annealer, close_gaps if self.graph_kind == TIMELINES else anneal, (self.graph_kind,))
+        return Loader(warm_up.load_annealer, close_gaps if self.graph_kind >= TIMELINES else anneal, (self.graph_kind,))
 
     def load_search(self, prices_changes: bool) -> None:
         warm_up.load_other_searches(self.ticks, self.criteria.varying, prices_changes)

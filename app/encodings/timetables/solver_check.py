@@ -82,14 +82,7 @@ def _engine(shops: list[Instance]) -> tuple[str | None, str]:
 def _rows(engine: str, shop: Instance) -> int:
     ticks = ticks_of(shop)
     floor = floor_of(ticks)
-    weeks = max(
-        (
-            ticks.horizon // hours.period
-            for hours in (*floor.hours, *floor.resource_hours)
-            if hours and hours.work_in_period < hours.period
-        ),
-        default=0,
-    )
+    weeks = floor.week and ticks.horizon // floor.week
     options = sum(len(options) for route in floor.options for options in route)
     return solvers.model_rows(engine, shop) + SPAN_ROWS * weeks * options
 

@@ -26,6 +26,7 @@ from cellsched.model.floor.front import TimetableFront
 from cellsched.model.floor.old_timetable import OldTimetable
 from cellsched.model.floor.rules import BrokenRuleError, CheckedTimes, check
 from cellsched.model.floor.timetable import TickTimetable, floor_of
+from cellsched.model.floor.turns import keeps_latest_starts
 from cellsched.model.front import spread_sample
 from cellsched.model.objectives.criteria import Criteria
 from cellsched.model.objectives.objective import counts
@@ -127,7 +128,8 @@ class TimetableSpace:
     def _times_if_valid(self, timetable: TickTimetable) -> CheckedTimes | None:
         with suppress(BrokenRuleError):
             times = check(self.searched, timetable)
-            return times if max(times.completions) <= self.ticks.horizon and self.shop.can_hold(timetable) else None
+            fits = max(times.completions) <= self.ticks.horizon and self.shop.can_hold(timetable)
+            return times if fits and keeps_latest_starts(self.ticks, timetable) else None
         return None
 
     def _retime(self, row: Array) -> None:

@@ -6,8 +6,8 @@ from cellsched.instances.instance import Instance
 from cellsched.instances.ticks import FREE, GROUPS, ONE_ORDER
 from cellsched.model.plans import Plan
 from cellsched.model.schedule import Schedule, TimedOperation
-from cellsched.reports.loads import Load, machine_loads
 from cellsched.reports.work_lists import crew_text
+from cellsched.reports.workloads import Workload, machine_workloads
 
 _OPTIMAL_AMONG = {
     FREE: "",
@@ -59,5 +59,5 @@ class TimetableView:
                 row.append(crew_text(operation) or None)
         return values
 
-    def loads(self, schedule: Schedule) -> list[Load]:
-        return machine_loads(schedule)
+    def workloads(self, schedule: Schedule) -> list[Workload]:
+        return machine_workloads(schedule)

@@ -11,21 +11,25 @@ from cellsched.instances.ticks import FloorTicks, Place
 from cellsched.instances.values import exactly_scaled, unscaled
 from cellsched.instances.work import work_done_by
 from cellsched.model.floor.facts import as_decimal
-from cellsched.model.floor.placing import QUEUE, Placement
+from cellsched.model.floor.placement import QUEUE, Placement
 from cellsched.model.floor.timetable import floor_of
 
 
 def begun_by(floor: FloorTicks, placements: Mapping[Place, Placement], facts: Mapping[Place, Placement]) -> set[Place]:
     """Those whose setup or work began before now, with all that must precede them.
 
-    A setup alone does not count if that would settle who takes over an operation before it.
+    A setup alone does not count if that would settle who takes over an operation before it. Nor if it would settle a
+    load, or the material, of an operation that has not started.
     """
     now = floor.now
     before = _directly_before(placements, now)
     is_open = {place for place, fact in facts.items() if _may_change_hands(floor, fact)}  # or behind one that may
     waiting = []
     for place, placement in placements.items():
-        follows_open = not is_open.isdisjoint(before[place])
+        is_unsettled = placement.work.start >= now and (
+            placement.step.handling.is_loaded or _may_be_short(floor, place)
+        )
+        follows_open = is_unsettled or not is_open.isdisjoint(before[place])
         if follows_open or _may_change_hands(floor, placement):
             is_open.add(place)
         if placement.setup_start < now and not (follows_open and placement.work.start >= now):
@@ -36,6 +40,10 @@ def begun_by(floor: FloorTicks, placements: Mapping[Place, Placement], facts: Ma
             begun.add(place)
             waiting += before[place]
     return begun
+
+
+def _may_be_short(floor: FloorTicks, place: Place) -> bool:
+    return any(floor.materials[material].bought_from is not None for material, _ in floor.uses.get(place, ()))
 
 
 def _may_change_hands(floor: FloorTicks, placement: Placement) -> bool:
@@ -71,6 +79,8 @@ def fact_of(shop: Instance, step: Operation, option: Option, placement: Placemen
         fact = replace(fact, changeover=Stretch(start, end, setters))
     if work.start >= now:
         return step if step.begun else fact
+    if placement.step.handling.is_loaded and (work.stints or work.end > work.start + placement.step.time):
+        return replace(fact, end=as_decimal(work.end, shop))
     if not (work.stints or step.begun):
         return fact
     holders = {stint.need: shop.resources[stint.resource].name for stint in placement.stints if stint.begin <= now}

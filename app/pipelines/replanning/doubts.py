@@ -39,19 +39,27 @@ def _overlaps(instance: Instance, facts: list[Fact]) -> Iterator[str]:
 
     last_to_end: dict[str, Fact] = {}  # by machine
     unlimited = {machine.name for machine in instance.machines if machine.unlimited}
+    with_loads = {machine.name for machine in instance.machines if machine.capacity}
     routes: dict[str, dict[int, Fact]] = defaultdict(dict)
     for fact in (fact for fact in facts if fact.operation.time):
         routes[fact.part][fact.position] = fact
         if fact.operation.machine in unlimited:
             continue
         earlier = last_to_end.setdefault(fact.operation.machine, fact)
-        if earlier is not fact and fact.start < earlier.end:
+        is_one_load = fact.start == earlier.start and fact.operation.machine in with_loads
+        if earlier is not fact and fact.start < earlier.end and not is_one_load:
             yield doubt(f"on {fact.operation.machine!r}", earlier, fact, "the timetable has two jobs there at once")
         last_to_end[fact.operation.machine] = max(earlier, fact, key=lambda booking: booking.end)
     for route in routes.values():
         for position, second in route.items():
             first = route.get(position - 1)
-            if first and second.start < first.end and first.operation.machine != second.operation.machine:
+            may_flow = first and first.operation.first and second.operation.last
+            if (
+                first
+                and second.start < first.end
+                and first.operation.machine != second.operation.machine
+                and not may_flow
+            ):
                 yield doubt("on a route", first, second, "the timetable has the part in two places at once")
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from cellsched.instances.ticks import FREE, GROUPS, FloorTicks, Place, Ticks
 from cellsched.model.floor.following import followed
 from cellsched.model.floor.links import is_free
-from cellsched.model.floor.placing import Placement
+from cellsched.model.floor.placement import Placement
 from cellsched.model.floor.timetable import TickTimetable, floor_of
 
 
@@ -71,17 +71,25 @@ def _frozen(ticks: Ticks, placements: Mapping[Place, Placement], old: Container[
     """The old operations whose setup or work begins before `until`, with all that must precede them.
 
     Under a sequence, later work could break the order that frozen work has begun. So a part is frozen whole, and under
-    groups a family.
+    groups a family. A load is frozen whole too, and so are steps that a longest wait or containers tie together.
     """
     floor = floor_of(ticks)
     waiting = [place for place, placement in placements.items() if place in old and placement.setup_start < until]
     companions = _companions(ticks)
+    together = defaultdict(list)
+    for place, placement in placements.items():
+        if placement.step.handling.is_loaded:
+            together[placement.step.machine, placement.work.start].append(place)
     frozen: set[Place] = set()
     while waiting:
         place = waiting.pop()
         if place not in frozen and is_free(floor, place):
             frozen.add(place)
             waiting += placements[place].awaited
+            waiting += together.pop((placements[place].step.machine, placements[place].work.start), ())
+            following = place[0], place[1] + 1
+            if following in floor.max_lags or (following in placements and placements[following].step.handling.last):
+                waiting.append(following)
             waiting += companions.pop(_group(floor, place[0]), ())
     return frozen
 

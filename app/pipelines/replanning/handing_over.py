@@ -38,12 +38,33 @@ def with_open_rests(shop: Instance, skills: Mapping[Key, list[str]], standing: C
     return replace(with_operations(shop, rests), machines=machines) if rests else shop
 
 
+def with_material_taken(shop: Instance) -> Instance:
+    """The rest of a step must not wait for what that took as it began. So that comes off the stock."""
+    rests = {
+        (part.name, index): step
+        for part in (shop.parts if shop.materials else ())
+        for index, step in enumerate(part.route)
+        if step.begun and step.uses
+    }
+    materials = {material.name: material for material in shop.materials}
+    for step in rests.values():
+        for name, quantity in step.uses.items():
+            if step.begun and step.begun.start >= materials[name].counted:
+                materials[name] = materials[name].without(quantity)
+    bare = {key: replace(step, uses={}) for key, step in rests.items()}
+    return replace(with_operations(shop, bare), materials=list(materials.values())) if rests else shop
+
+
 def _end_of_stint(shop: Instance, fact: Fact, is_standing: bool) -> Number | None:
     """The first instant from now on at which one who may hand over, or the machine, stops while it is needed."""
     ticks = ticks_of(shop)
     floor = floor_of(ticks)
     place = fact.number, fact.position
-    if fact.end <= floor.now or fact.operation.end is not None:
+    if (
+        fact.end <= floor.now
+        or fact.operation.end is not None
+        or ticks.routes[place[0]][place[1]].machine in floor.capacities
+    ):
         return None
     since = max(floor.now, fact.start)
     stops = [since] * is_standing

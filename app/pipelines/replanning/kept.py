@@ -10,9 +10,11 @@ from cellsched.instances.ticks import LARGEST_TOTAL
 from cellsched.instances.values import Number, as_count, as_number, exactly_scaled
 from cellsched.model.floor.facts import as_of
 from cellsched.model.floor.timetable import floor_of
+from cellsched.model.floor.ways import check_ways
 from cellsched.pipelines.replanning.baseline import Baseline
 from cellsched.pipelines.replanning.doubts import note_doubts
 from cellsched.pipelines.replanning.freezing import frozen_ticks
+from cellsched.pipelines.replanning.handing_over import with_material_taken
 from cellsched.pipelines.replanning.old_reports import with_old_reports
 from cellsched.pipelines.replanning.replay import Replay
 from cellsched.pipelines.replanning.summary import summary_of
@@ -43,7 +45,8 @@ class Replanning:
         with located(label_of(keep, "keep")):
             _check_calendars(orders, old.instance, max(now, old.objectives.makespan))
             replay = Replay(shop, old, result.run.replanned, statuses)
-            self.instance = replay.instance()
+            self.instance = with_material_taken(replay.instance())
+        check_ways(self.instance)
         self.old = old
         self.summary = summary_of(replay, digest_of_facts(orders, self.instance))
         self.baseline = Baseline(self.instance, old)

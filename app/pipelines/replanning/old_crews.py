@@ -10,7 +10,7 @@ from cellsched.instances.operations import Option
 from cellsched.instances.ticks import Crew, Place, Step, Stint, TickChangeover
 from cellsched.instances.values import Number, exactly_scaled
 from cellsched.model.floor.choosing import StepChooser
-from cellsched.model.floor.placing import NO_WISHES, Wishes
+from cellsched.model.floor.placement import NO_WISHES, Wishes
 from cellsched.model.schedule import TimedOperation
 
 

@@ -63,7 +63,7 @@ class _OldReports:
         """Work that was to be handed over by now waits again, with what it has left."""
         fact = old_step.as_under_way()
         needs = tuple(need for need in fact.needs if need.skill in self.crews.resources)
-        kept = {key: getattr(step, key) for key in ("after", "lag", "release", "family", "name")}
+        kept = {key: getattr(step, key) for key in ("after", "lag", "release", "family", "name", "max_lag", "uses")}
         fact = replace(fact, needs=needs, changeover=None, **kept)
         since = max(self.old.instance.now, old_step.begun.start) if old_step.begun else self.old.instance.now
         if old_step.begun and old_step.begun.until <= self.shop.now:

@@ -2,7 +2,7 @@
 
 Each old operation keeps its machine, its resources and its place in their orders. It starts at the first instant that
 the rules allow, from its old start on. One whose part is *gone* from the shop is followed too, until now, as it may
-have changed a setup.
+have changed a setup. The replay has no foresight, so it holds nothing back for a longest wait.
 """
 
 from collections import Counter
@@ -16,14 +16,14 @@ from cellsched.instances.errors import InputError, shown
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import WAITING, Operation, Option
-from cellsched.instances.ticks import Place, Step, TickNeed, Ticks
+from cellsched.instances.ticks import AS_USUAL, Handling, Place, Step, TickNeed, Ticks
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.instances.work import Work
 from cellsched.instances.working_hours import finish
 from cellsched.model.floor.facts import Key
 from cellsched.model.floor.following import before_all_work, facts_in_order
 from cellsched.model.floor.links import ROUTE, is_free, with_sources_first
-from cellsched.model.floor.placing import HELD, Limit, Placement, last_of
+from cellsched.model.floor.placement import HELD, LOAD, Limit, Placement, last_of
 from cellsched.model.floor.rules import after_fixed_work
 from cellsched.model.floor.schedule import skills_at
 from cellsched.model.floor.timetable import floor_of
@@ -32,6 +32,7 @@ from cellsched.pipelines.replanning.begun_steps import as_surely_held, begun_by,
 from cellsched.pipelines.replanning.handing_over import with_open_rests
 from cellsched.pipelines.replanning.machine import MachineReplay
 from cellsched.pipelines.replanning.old_crews import OldCrews
+from cellsched.pipelines.replanning.old_plant import mates_in, stock_since, with_loads_together
 from cellsched.results.run_records import Replanned
 
 
@@ -64,10 +65,14 @@ class Replay:
         self.placing = before_all_work(_with_machines(self.ticks, len(names)))
         self.machines = dict(zip(names, map(MachineReplay, self.placing.machines), strict=True))
         self.placing.machines = list(self.machines.values())
+        self.placing.stock = stock_since(shop, old, self.crews)
+        self.mates = mates_in(old)
         facts = dict(facts_in_order(self.ticks))
         for place, fact in facts.items():
             self.placing.reserve(place, as_surely_held(shop, place, fact))
-        self.placing.clock = after_fixed_work(self.ticks).ready
+        state = after_fixed_work(self.ticks)
+        self.placing.clock = state.ready
+        self.placing.head_starts.update(state.head_starts)
         self.gone_clocks: dict[str, int] = {}
         self.replayed: dict[Key, Replayed] = {}
         self._placements: dict[Place, Placement] = {}
@@ -120,7 +125,8 @@ class Replay:
                 (start, self._old_step(operation).fixed is None, operation.step, operation)
                 for start, operation in zip(starts, route, strict=True)
             ]
-        return self._with_components_first([operation for *_, operation in sorted(ranked)])
+        in_order = self._with_components_first([operation for *_, operation in sorted(ranked)])
+        return with_loads_together(in_order, self.old.loads, self._old_time)
 
     def _with_components_first(self, operations: list[TimedOperation]) -> list[TimedOperation]:
         """A component's last step may take no time, and so start just as its assembly does."""
@@ -216,6 +222,7 @@ class Replay:
         if crew and placing.fills_gaps and (fitting := self.crews.fitting_step(old)):
             needs = fitting.needs
         step = Step(self.machine_numbers[old.machine], time, None, needs, self._family_of(old, part))
+        step = step._replace(handling=self._handling(old, step))
         arrivals = [*arrivals, Limit(self._exactly(old.start), HELD)]
         while True:
             if (placement := placing.after(arrivals, step, crew, wishes)) is None:
@@ -229,14 +236,34 @@ class Replay:
                 return placement
             with_facts[0].pass_reserved()
 
+    def _handling(self, old: TimedOperation, step: Step) -> Handling:
+        """That of the option which it has. A step that has changed, or has gone, is handled as usual."""
+        floor = self.placing.floor
+        place = self.crews.place(old)
+        options = floor.options[place[0]][place[1]] if place and self._step(old) and is_free(floor, place) else ()
+        alike = (option.handling for option in options if option[:2] == step[:2])
+        return next(alike, AS_USUAL)
+
+    def _load_is_there_at(self, old: TimedOperation) -> list[Limit]:
+        """A load waits for its other members, as far as the replay has come to the steps before them."""
+        limits = []
+        for mate in self.mates.get((old.part, old.step), ()):
+            place = self.crews.place(mate)
+            if place and self._step(mate) and is_free(self.placing.floor, place):
+                limits.append(Limit(last_of(self.placing.arrivals(place, self._move(mate))), LOAD))
+        return limits
+
+    def _move(self, old: TimedOperation) -> int:
+        part = self.parts[old.part]
+        cell = part.cell or self.old_cells[part.name]
+        return 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
+
     def _follow_waiting(self, old: TimedOperation, place: Place, step: Operation | None) -> None:
         """One that waits for a step or a component to which the replay has not come cannot have begun."""
         part = self.parts[old.part]
-        cell = part.cell or self.old_cells[part.name]
-        move = 0 if self.homes.get(old.machine, cell) == cell else self._exactly(part.move_time_in(cell))
         option = self.crews.option(old) if step else None
-        arrivals = self.placing.arrivals(place, move)
-        sources = (source for _, _, source in arrivals if source and source[1] >= 0)
+        arrivals = self.placing.arrivals(place, self._move(old)) + self._load_is_there_at(old)
+        sources = (limit.awaited for limit in arrivals if limit.awaited and limit.awaited[1] >= 0)
         not_before = self._not_before(old) if all(source in self.placing.placed for source in sources) else self.now
         placement = self._placement(old, part, option or Option(old.machine, self._old_time(old)), arrivals, not_before)
         self.placing.place(place, placement)
@@ -260,8 +287,13 @@ class Replay:
         if is_gone:
             self.gone_clocks[old.part] = end
             self.broken_off += [old] * (end > self.now)
-        if time:
+        if time and not self._has_mate_to_book(old):
             machine.book(None, min(end, self.now), self._family_of(old, part))
+
+    def _has_mate_to_book(self, old: TimedOperation) -> bool:
+        """Whether its load has a member that the shop still lists as waiting, and that so stands for the load."""
+        steps = map(self._step, self.mates.get((old.part, old.step), ()))
+        return any(step and step.fixed is None for step in steps)
 
     def instance(self) -> Instance:
         """The shop with the begun work fixed, each begun part pinned to its cell, and each machine's true family."""

@@ -7,7 +7,7 @@ been moved up or to another machine. Resources take their duties as those fall d
 import re
 from graphlib import CycleError, TopologicalSorter
 from heapq import heappop, heappush
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from cellsched.instances.crews import matching
 from cellsched.instances.errors import InputError, located, unknown
@@ -16,8 +16,11 @@ from cellsched.instances.ticks import Crew, Place, Step
 from cellsched.instances.values import exactly_scaled
 from cellsched.model.floor.choosing import StepChooser
 from cellsched.model.floor.links import sources_of
-from cellsched.model.floor.placing import NO_WISHES, Placement, Placing, Wishes, wishes_in
+from cellsched.model.floor.loads import changeovers_with_leaders, loads_in
+from cellsched.model.floor.placement import NO_WISHES, Placement, Wishes, wishes_in
+from cellsched.model.floor.placing import Placing
 from cellsched.model.floor.timetable import TickTimetable, floor_of, in_ticks
+from cellsched.model.floor.turns import placed_in_order
 from cellsched.model.schedule import Schedule
 from cellsched.reports.work_lists import THEN
 from cellsched.results.dispatch.circles import circle_in
@@ -36,6 +39,9 @@ class Retiming:
         self.resources = Spellings("resource", [resource.name for resource in instance.resources])
         self.chooser = StepChooser(instance)
         self.planned = in_ticks(instance, reader.schedule.plan)
+        self.cells = list(self.planned.cells)
+        self.loads = loads_in(self.floor, self.planned)
+        self.planned = changeovers_with_leaders(self.loads, self.planned)
         self.rows = {self._place(row.key): row for queue in queues.values() for row in queue}
         self.choices = {place: self._choice(place, row) for place, row in self.rows.items()}
         listed = [[self._place(row.key) for row in queues.get(machine.name, ())] for machine in instance.machines]
@@ -45,6 +51,7 @@ class Retiming:
         for queue in self.queues:
             self._check_fixed_work_first(queue)
         self.queues = [[place for place in queue if not self._is_fixed(place)] for queue in self.queues]
+        self.queues = list(map(self._with_leaders_first, self.queues))
         self.turns = self._turns()
         self.holds = self._holds(reader.schedule)
 
@@ -109,6 +116,11 @@ class Retiming:
                         f"which has begun on {row.machine!r}; move it below that"
                     )
 
+    def _with_leaders_first(self, queue: list[Place]) -> list[Place]:
+        """Of the rows of one load that still stand together."""
+        runs = ((load, list(run)) for load, run in groupby(queue, self.loads.get))
+        return [place for load, run in runs for place in (sorted(run, key=load.members.index) if load else run)]
+
     def _turns(self) -> dict[Place, int]:
         """An operation that has been moved up takes the planned start of the first one that it has passed."""
         turns = {place: self._planned_start(place) for place in self.rows if not self._is_fixed(place)}
@@ -136,19 +148,21 @@ class Retiming:
             for place in order.get_ready():
                 heappush(ready, (self._due_at(placing, place), place))
             place = heappop(ready)[1]
-            placing.place(place, self._placement(placing, place))
+            placing.place(place, self._placement(placing, place, 0))
             order.done(place)
-        return placing.timetable(self.planned.cells)
+        if self.floor.has_chains:  # that has found the order, but has not kept the longest waits
+            placing = placed_in_order(self.ticks, list(placing.placed), self.cells, self._placement)
+        return placing.timetable(self.cells)
 
     def _due_at(self, placing: Placing, place: Place) -> int:
         step = self.choices[place][0][0]
         free = placing.machines[step.machine].free if step.time else 0
         return max(self.turns[place], free, placing.arrival(place, self.planned.cells[place[0]], step))
 
-    def _placement(self, placing: Placing, place: Place) -> Placement:
+    def _placement(self, placing: Placing, place: Place, not_before: int) -> Placement:
         steps, crew = self.choices[place]
-        cell = self.planned.cells[place[0]]
-        hold = self.holds.get(place, 0)
+        cell = self.cells[place[0]]
+        hold = max(not_before, self.holds.get(place, 0))
         if crew is None:
             placement: Placement | None = placing.soonest(place, cell, steps, hold)
         else:

@@ -10,7 +10,7 @@ from cellsched.instances.calendar import Calendar, moment_text
 from cellsched.instances.errors import counted, joined, number_text
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
-from cellsched.reports.wording import duration_text, signed_duration_text
+from cellsched.reports.times import duration_text, signed_duration_text
 
 STATUSES = ("new", "gone", "now late", "no longer late", "later", "sooner")
 

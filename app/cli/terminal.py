@@ -12,7 +12,8 @@ from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.promises import moved_parts
-from cellsched.reports.wording import duration_text, gap_text, objectives_text, remarks, shop_text
+from cellsched.reports.times import duration_text
+from cellsched.reports.wording import gap_text, objectives_text, remarks, shop_text
 from cellsched.results.result import Result
 from cellsched.results.solution import values_of
 

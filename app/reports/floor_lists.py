@@ -19,7 +19,7 @@ BOX = "\N{BALLOT BOX}"
 # A job has its number on the page of its start. Its rows on other pages begin their remark so.
 CONTINUED, SETUP_ONLY = REPEATS = "Continued", "Setup only"
 FINISHED = -1  # the page of what was over before now, which is not printed
-_LATER_HEADINGS = "Set up for", "Start", "End", "With", "Next", "Changeover", "Remark", "Machine", "Resource"
+_LATER_HEADINGS = "Load", "Set up for", "Start", "End", "With", "Next", "Changeover", "Remark", "Machine", "Resource"
 
 
 class Entry(NamedTuple):
@@ -48,12 +48,12 @@ class FloorLists:
         self.setters = set(schedule.setters)
 
     def of_machine(self, name: str, queue: list[TimedOperation]) -> Pages:
-        headings = ["Set up for", "Changeover", "Start", "End", "With", "Next", "Remark"]
+        headings = ["Load", "Set up for", "Changeover", "Start", "End", "With", "Next", "Remark"]
         return self._pages(name, map(self._on_machine, queue), headings, {"Machine": name})
 
     def of_resource(self, name: str, duties: list[Duty]) -> Pages:
         entries = map(self._of_duty, duties)
-        return self._pages(name, entries, ["Start", "End", "Machine", "With", "Remark"], {"Resource": name})
+        return self._pages(name, entries, ["Start", "End", "Machine", "Load", "With", "Remark"], {"Resource": name})
 
     def _on_machine(self, operation: TimedOperation) -> Entry:
         first = operation.begun or operation
@@ -63,6 +63,7 @@ class FloorLists:
         worked = [span for work in (operation.begun, operation) if work for span in self._stretches(work)]
         setters = " and ".join(duty.resource for duty in first.setters)
         cells = {
+            "Load": self.remarks.on_load(operation),
             "Set up for": step.family or part.family,
             "Changeover": changeover
             and f"{self._clock(changeover.start)}: {self.remarks.on_changeover(first)}"
@@ -78,6 +79,7 @@ class FloorLists:
         beside = (other for other in work.duties if other.start < duty.end and duty.start < other.end)
         cells = {
             "Machine": work.machine,
+            "Load": "" if duty in self.setters else self.remarks.on_load(work),
             "With": ", ".join(dict.fromkeys(other.resource for other in beside if other.resource != duty.resource)),
             "Remark": f"Changeover: {self.remarks.on_changeover(work)}"
             if duty in self.setters

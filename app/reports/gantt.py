@@ -18,9 +18,10 @@ from cellsched.model.schedule import Schedule
 from cellsched.reports.colours import CELL_COLOURS
 from cellsched.reports.figures import INK, LATE, given_or_new_axes, plain_text
 from cellsched.reports.fonts import fit_fonts
-from cellsched.reports.loads import Load, resource_loads
+from cellsched.reports.loads_and_stock import load_name, loads_by_step
 from cellsched.reports.machine_hours import Advancing
 from cellsched.reports.wording import objectives_text
+from cellsched.reports.workloads import Workload, resource_workloads
 from cellsched.results.result import Result
 
 CLOSED, SETUP, WAIT = "#e4e8eb", "#546e7a", "#7e57c2"
@@ -71,6 +72,7 @@ class _Chart:
         self.colour_of = {cell: CELL_COLOURS[index % len(CELL_COLOURS)] for index, cell in enumerate(cells)}
         self.parts, self.span = {part.name: part for part in schedule.parts}, abs(schedule.objectives.makespan) or 1
         self.advancing = Advancing(schedule)
+        self.loads = loads_by_step(schedule)
         self.hours = self.advancing.machines
         self.keys: list[Any] = [
             Patch(color=self.colour_of[c], label=plain_text(f"parts of {c}")) for c, _ in schedule.plan[:10]
@@ -82,7 +84,7 @@ class _Chart:
         self.ax.add_collection(PolyCollection(corners, **style))
 
     def draw_operations(self) -> None:
-        """One that pauses has a bar for each stretch of work."""
+        """One that pauses has a bar for each stretch of work. The members of a load lie on one another."""
         bars = [
             operation._replace(start=start, end=end)
             for operation in self.schedule.all_work
@@ -95,7 +97,9 @@ class _Chart:
                 (bar[2:5] for bar in drawn), BAR, facecolors=colours, hatch=hatch, edgecolors="white", linewidths=0.5
             )
         for bar in bars:
-            self._name_bar(bar.part, bar[2:5])
+            load = self.loads.get(bar[:2])
+            if load is None or bar[:2] == load.steps[0]:
+                self._name_bar(load_name(load) if load else bar.part, bar[2:5])
         late = [bar for bar in bars if (self.parts[bar.part].lateness or 0) > 0]
         rows = [self.row_of[bar.machine] + BAR for bar in late]
         self.ax.hlines(rows, [bar.start for bar in late], [bar.end for bar in late], LATE, lw=2.5)
@@ -121,7 +125,7 @@ class _Chart:
             self._add_bars(
                 (stretch for _, stretch in bars), BAR, facecolors=colours, edgecolors="white", linewidths=0.5
             )
-        for part, stretch in bars:
+        for stretch, part in {stretch: part for part, stretch in bars}.items():
             self._name_bar(part, stretch)
 
     def draw_due_dates(self) -> None:
@@ -160,14 +164,14 @@ class _Chart:
         for row in range(1, len(machines)):
             if machines[row].cell != machines[row - 1].cell:
                 ax.axhline(row - 0.5, color="#90a4ae", lw=0.6)
-        loads = {load.name: _load_text(load) for load in encoding_of(self.instance).view().loads(schedule)}
+        loads = {load.name: _percent_text(load) for load in encoding_of(self.instance).view().workloads(schedule)}
         labels = [
             f"{machine.cell} · {machine.name}{' (unlimited)' if machine.unlimited else loads.get(machine.name, '')}"
             for machine in machines
         ]
         if self.instance.resources:
             ax.axhline(len(machines) - 0.5, color=INK, lw=1)
-            labels += [load.name + _load_text(load) for load in resource_loads(schedule)]
+            labels += [load.name + _percent_text(load) for load in resource_workloads(schedule)]
         ax.set_yticks(range(len(labels)), list(map(plain_text, labels)))
         ax.autoscale_view()
         begin = min(0, *(operation.start for operation in schedule.all_work))
@@ -192,5 +196,5 @@ def _date_axis(ax: Axes, calendar: Calendar) -> None:
     ax.xaxis.set_major_formatter(FuncFormatter(lambda at, _: moment_text(calendar, at).replace(" ", "\n")))
 
 
-def _load_text(load: Load) -> str:
+def _percent_text(load: Workload) -> str:
     return "" if load.percent is None else f" ({load.percent:.0f}%)"

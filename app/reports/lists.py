@@ -15,10 +15,10 @@ from cellsched.instances.formats.files import StrPath
 from cellsched.instances.formats.outputs import check_writable
 from cellsched.instances.formats.sheets.own_reports import FIRST_HEADINGS
 from cellsched.instances.formats.sheets.writing import Book, Pages, new_book
-from cellsched.instances.values import Number
 from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
 from cellsched.reports.floor_lists import FloorLists
+from cellsched.reports.times import dates_of
 from cellsched.reports.work_lists import crew_text, work_lists
 from cellsched.results.dispatch.rows import READ_HEADINGS
 from cellsched.results.result import Result
@@ -132,8 +132,3 @@ def _resource_lists(schedule: Schedule, floor: FloorLists) -> list[ListSheet]:
 
 def _date_headings(calendar: Calendar | None) -> list[str]:
     return ["Start date", "End date"] if calendar else []
-
-
-def dates_of(calendar: Calendar | None, *times: Number | None) -> list[Any]:
-    """No cells at all in a shop with no calendar."""
-    return [None if time is None else calendar.moment_if_any(time) for time in times] if calendar else []

@@ -1,4 +1,4 @@
-"""What a list says beside a job: its changeover, and who hands it over."""
+"""What a list says beside a job: its changeover, its load, and who hands it over."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -6,18 +6,26 @@ from itertools import pairwise
 from cellsched.instances.instance import ticks_of
 from cellsched.instances.values import Number, unscaled
 from cellsched.model.schedule import Duty, Schedule, TimedOperation
+from cellsched.reports.loads_and_stock import load_name, load_text, loads_by_step
 from cellsched.reports.machine_hours import Advancing
-from cellsched.reports.wording import duration_text
+from cellsched.reports.times import duration_text
 
 
 class Remarks:
     def __init__(self, schedule: Schedule) -> None:
         self.shop = schedule.instance
         self._changeovers = dict(self._changeover_texts(schedule))
+        self._loads = loads_by_step(schedule)
 
     def on_changeover(self, work: TimedOperation) -> str:
         """As "V32 to V12, 35 min". Empty if it has none."""
         return self._changeovers.get(work[:2], "")
+
+    def on_load(self, work: TimedOperation) -> str:
+        """In full beside the first of its members on a list, and by its name beside the others."""
+        if (load := self._loads.get(work[:2])) is None:
+            return ""
+        return load_text(self.shop.calendar, load) if work[:2] == load.steps[0] else load_name(load)
 
     def on_duty(self, work: TimedOperation, duty: Duty) -> str:
         said = []

@@ -4,16 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cellsched.encodings import encoding_of
-from cellsched.instances.calendar import UNIT_SECONDS, Calendar, moment_text
+from cellsched.instances.calendar import moment_text
 from cellsched.instances.errors import counted, listed, number_text
 from cellsched.instances.instance import Instance
-from cellsched.instances.shifts import DAYS
-from cellsched.instances.values import Number
 from cellsched.model.schedule import Schedule
+from cellsched.reports.loads_and_stock import things_to_do
 from cellsched.results.result import Ideal, Result
 from cellsched.results.run_records import Assumed, Replanned
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _CORRECTION = (
     "To correct that, give the operation its Status, Actual start, Actual end or Time left, or the machine its Last "
     "family. In JSON these are fixed, end, left and last_family."
@@ -25,44 +23,6 @@ _STOPS = {
     "interrupted": "interrupted",
     "running": "saved while still running",
 }
-
-
-def date_text(calendar: Calendar | None, time: Number, is_due: bool = False) -> str:
-    """As a sentence has it: with its weekday, or as "time 12" in a shop with no calendar."""
-    if calendar is None or (when := calendar.day_and_clock(time, is_due)) is None:
-        return f"time {number_text(time)}"
-    day, clock = when
-    return f"{DAYS[day.weekday()].title()} {day.day} {MONTHS[day.month - 1]} {day.year} {clock}"
-
-
-def duration_text(calendar: Calendar | None, length: Number, in_days: bool = True) -> str:
-    """To its two largest units. A day has 24 hours, so working time is better given without days.
-
-    >>> duration_text(Calendar("2027-03-01", "minutes"), 3010), duration_text(None, 2.5)
-    ('2 days 2 h', '2.5 time units')
-    """
-    if length < 0:
-        return f"-{duration_text(calendar, -length, in_days)}"
-    if calendar is None:
-        return f"{number_text(length)} time unit{'s' * (length != 1)}"
-    seconds = length * UNIT_SECONDS[calendar.unit]
-    if in_days and _rounded(seconds / 60) >= 24 * 60:
-        days, hours = divmod(_rounded(seconds / 3600), 24)
-        return counted(days, "day") + f" {hours} h" * bool(hours)
-    if seconds >= 60 or not seconds:
-        hours, minutes = divmod(_rounded(seconds / 60), 60)
-        return f"{hours:,} h" + f" {minutes} min" * bool(minutes) if hours else f"{minutes} min"
-    return f"{seconds:.2g} s"
-
-
-def _rounded(number: float) -> int:
-    """A half goes up, as on the page. Python's `round` takes it to the even number."""
-    return math.floor(number + 0.5)
-
-
-def signed_duration_text(calendar: Calendar | None, change: Number, in_days: bool = True) -> str:
-    """For a table. No change is left blank."""
-    return "+" * (change > 0) + duration_text(calendar, change, in_days) if change else ""
 
 
 def gap_text(ideal: Ideal) -> str:
@@ -98,7 +58,7 @@ def verdict(result: Result) -> str:
 
 
 def remarks(result: Result) -> list[str]:
-    """The verdict, what planning again kept, and the run's notes."""
+    """The verdict, what planning again kept, what has to be bought or is missed, and the run's notes."""
     lines = [verdict(result)]
     if (proven := result.run.proven_solutions) is not None:
         numbers = listed([index + 1 for index in proven])
@@ -112,7 +72,7 @@ def remarks(result: Result) -> list[str]:
         lines += _named_lists({"New parts": replanned.new, "Parts that are gone": replanned.gone}, 12)
         lines += _changes(result, replanned) if replanned.changes is not None else []
     lines += _named_lists({"Every solution keeps the constraints": result.run.constraints}, 12)
-    return [*lines, *result.run.notes]
+    return [*lines, *things_to_do(result.instance.calendar, result.purchases, result.missed_waits), *result.run.notes]
 
 
 def _named_lists(lists: Mapping[str, Sequence[str]], most: int) -> list[str]:

@@ -15,10 +15,12 @@ from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
 from cellsched.reports.descriptions import Descriptions
 from cellsched.reports.explained import ExplainedResult
-from cellsched.reports.lists import ListSheet, dates_of, lists_of
-from cellsched.reports.loads import resource_loads
+from cellsched.reports.lists import ListSheet, lists_of
+from cellsched.reports.loads_and_stock import add_plant_sheets
 from cellsched.reports.promises import promised_completions
-from cellsched.reports.wording import duration_text, gap_text, remarks
+from cellsched.reports.times import dates_of, duration_text
+from cellsched.reports.wording import gap_text, remarks
+from cellsched.reports.workloads import resource_workloads
 from cellsched.results.dispatch.rows import DISPATCH_SHEET, PARTS_SHEET
 from cellsched.results.result import Result
 
@@ -34,12 +36,15 @@ def write_schedule(explained: ExplainedResult, index: int, path: StrPath, origin
     with new_book(path) as book:
         book.add_sheet(SUMMARY_SHEET, FIRST_HEADINGS["schedule"], _summary(result, schedule, origin))
         _add_parts_sheet(book, explained, index, view)
-        if loads := view.loads(schedule):
+        if loads := view.workloads(schedule):
             rows = ([load.name, load.work, load.setups, load.open, load.percent, load.standing] for load in loads)
             book.add_sheet("Load", ["Machine", "Work", "Setups", "Open", "Load %", "Standing"], rows)
+        add_plant_sheets(book, schedule)
         _add_lists(book, DISPATCH_SHEET, lists.of_machines)
         if result.instance.resources:
-            rows = ([load.name, load.work, load.open, load.percent, load.standing] for load in resource_loads(schedule))
+            rows = (
+                [load.name, load.work, load.open, load.percent, load.standing] for load in resource_workloads(schedule)
+            )
             book.add_sheet("Resource load", ["Resource", "Work", "Open", "Load %", "Standing"], rows)
             _add_lists(book, "Work lists", lists.of_resources)
 

@@ -56,9 +56,10 @@ function barAt({ offsetX: x, offsetY: y, pointerType }) {
 }
 
 function describe(operation) {
-  const { order, label, row, start, end, setup, couldStart } = operation;
+  const { order, label, row, start, end, setup, couldStart, load } = operation;
   const verdict = order.lateness > 0 ? `${durationText(order.lateness)} late` : "on time";
   return [
+    load ? `${load.text}: ${load.members.map((member) => member.order.name).join(", ")}` : "",
     `Step ${label} on ${row.name}${isMove(operation) ? ", outside its cell" : ""}`,
     `${when(start)} to ${when(end)}`,
     operation.duties.length ? `With ${crewText(operation)}` : "",

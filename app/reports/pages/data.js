@@ -33,7 +33,7 @@ function bookingsOf(operation) {
 }
 
 async function unpack(solution) {
-  const { headline, bottlenecks, blocks, orders: stored } = await (await inflated(solution.packed)).json();
+  const { headline, bottlenecks, blocks, loads, materials, orders: stored } = await (await inflated(solution.packed)).json();
   const bookings = new Map(ROWS.map((row) => [row, []]));
   const orders = stored.map(([cell, completion, lateness, route, reason = "", sentences = []], index) => {
     const order = { ...data.orders[index], index, cell, completion, lateness, reason, sentences };
@@ -41,6 +41,10 @@ async function unpack(solution) {
     for (const booking of order.operations.flatMap(bookingsOf)) bookings.get(booking.row).push(booking);
     return order;
   });
+  for (const [name, text, steps] of loads) {
+    const load = { name, text, members: steps.map(([order, step]) => orders[order].operations[step]) };
+    for (const operation of load.members) operation.load = load;
+  }
   const priorities = new Map(blocks.flatMap(([, members]) => members).map((index, place) => [index, place]));
   const priority = ({ operation }) => priorities.get(operation.order.index) ?? 0;
   for (const queue of bookings.values()) {
@@ -49,7 +53,15 @@ async function unpack(solution) {
   }
   const first = orders.reduce((soonest, { operations }) => Math.min(soonest, operations[0].start), 0);
   const last = Math.max(solution.values.makespan, data.now);
-  return { headline, bottlenecks, blocks, orders, bookings, first, last, late: orders.filter((order) => order.lateness > 0) };
+  return { headline, bottlenecks, blocks, materials, orders, bookings, first, last, late: orders.filter((order) => order.lateness > 0) };
+}
+
+// The members of a load share its machine, and may share a resource. The longest of those bookings stands for all.
+function distinctBookings(row) {
+  const bookings = state.schedule.bookings.get(row);
+  const hasMate = ({ operation, start }, next) => operation.load && operation.load === next?.operation.load && start === next.start;
+  bookings.distinct ??= bookings.filter((booking, place) => !hasMate(booking, bookings[place + 1]));
+  return bookings.distinct;
 }
 
 const isFixed = ({ order, step }) => step < order.fixed;

@@ -21,7 +21,13 @@ function markOf({ index }) {
   return index === state.marked.index ? "marked" : state.marked.components.has(index) ? "component" : "faded";
 }
 
-const kindOf = (operation) => markOf(operation.order) ?? (isFixed(operation) ? "fixed" : operation.order.lateness > 0 ? "late" : "onTime");
+const ownKindOf = (operation) => markOf(operation.order) ?? (isFixed(operation) ? "fixed" : operation.order.lateness > 0 ? "late" : "onTime");
+
+// A load is one bar. It looks like the member that matters most.
+function kindOf(operation) {
+  const kinds = operation.load?.members.map(ownKindOf) ?? [];
+  return ["marked", "component", "late"].find((kind) => kinds.includes(kind)) ?? ownKindOf(operation);
+}
 
 const isColouredByCell = () => byId("colouring").value === "cell";
 const cellColour = (cell) => data.cellColours[data.cells.indexOf(cell) % data.cellColours.length];
@@ -98,7 +104,9 @@ function drawBooking(booking, top, height) {
   }
   const [left, right] = boxes.reduce((widest, box) => (box[1] - box[0] > widest[1] - widest[0] ? box : widest));
   if (right - left > 24 && height > 11 && !booking.work.isChangeover) {
-    writeText(fitted(operation.order.name, right - left - 4, true), left + 2, top + height / 2 + 1, isFaded ? "#78909c" : INK);
+    const { load, order } = operation, room = right - left - 4;
+    const name = load && [load.text, load.name].find((text) => fitted(text, room) === text);
+    writeText(load ? name ?? "" : fitted(order.name, room, true), left + 2, top + height / 2 + 1, isFaded ? "#78909c" : INK);
   }
   chart.bars.push({ booking, kind, left: xOf(setup?.[0] ?? start), right: xOf(end), top, height });
 }

@@ -33,6 +33,12 @@ function changeoverText({ changeover }) {
   return changeover ? changeover.remark + (setters ? `, by ${setters}` : "") : "";
 }
 
+// In full beside its first member.
+function loadText({ operation, work }) {
+  const { load } = operation;
+  return !load || work.isChangeover ? "" : operation === load.members[0] ? load.text : load.name;
+}
+
 function listRemark({ operation, work, remark, start }, period) {
   if (work.isChangeover) return `Changeover: ${work.remark}`;
   const stage = work.isBegun ? "under way" : start < period?.start ? "continued" : start >= period?.end ? "setup only" : "";
@@ -52,6 +58,7 @@ function listColumns(bookings, places, period) {
     timeColumn("Start", ({ start }) => start, "", timeText),
     timeColumn("End", ({ end }) => end, "", timeText),
     { heading: "Machine", text: ({ row, operation }) => (row.isResource ? operation.row.name : "") },
+    { heading: "Load", text: loadText },
     { heading: "With", text: othersText },
     ...places.map((place) => described[place]),
     { heading: "Set up for", text: ofMachine(({ family }) => family) },

@@ -33,6 +33,7 @@ function drawSchedule() {
   if (isFirstSchedule) showNow();
   else drawGantt();
   drawLoad();
+  drawStock();
   offerListPeriods();
   drawLists();
   drawBlocks();

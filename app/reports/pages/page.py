@@ -23,7 +23,21 @@ from cellsched.reports.wording import gap_text, remarks, shop_text
 from cellsched.results.result import Result, built_in
 from cellsched.results.solution import Solution, values_of
 
-SCRIPTS = ("common", "choices", "time", "data", "table", "orders", "gantt", "chart", "load", "lists", "front", "main")
+SCRIPTS = (
+    "common",
+    "choices",
+    "time",
+    "data",
+    "table",
+    "orders",
+    "gantt",
+    "chart",
+    "load",
+    "stock",
+    "lists",
+    "front",
+    "main",
+)
 
 
 def page_html(explained: ExplainedResult, index: int, digest: str) -> str:

@@ -4,6 +4,7 @@ import base64
 import json
 import zlib
 from collections import defaultdict
+from itertools import groupby
 from typing import Any
 
 from cellsched.answers.reasons import bottleneck_sentences, headline, part_sentences, short_reason
@@ -14,6 +15,7 @@ from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
 from cellsched.reports.explained import ExplainedResult, LateParts
 from cellsched.reports.lists import dispatch_headings
+from cellsched.reports.loads_and_stock import load_name, load_text, things_to_do
 from cellsched.reports.machine_hours import MachineHours
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.remarks import Remarks
@@ -111,11 +113,21 @@ class PageSchedules:
         findings = bottleneck_sentences(calendar, bottlenecks)
         if late_count and not with_reasons:
             findings = [f"To see why, write this report again with --choose {index + 1}."]
+        findings += things_to_do(calendar, schedule.purchases, schedule.missed_waits)
         blocks = () if isinstance(schedule.plan, Timetable) else schedule.plan
         timetable = {
             "headline": headline(late_count, len(timed), "order"),
             "bottlenecks": findings,
             "blocks": [[cell, [self.numbers[name] for name in names]] for cell, names in blocks],
+            "loads": [
+                [
+                    load_name(load),
+                    load_text(calendar, load),
+                    [[self.numbers[part], step - 1] for part, step in load.steps],
+                ]
+                for load in schedule.loads
+            ],
+            "materials": _materials(schedule),
             "orders": [
                 [timed[name].cell, timed[name].completion, timed[name].lateness, routes[name], *reasons.get(name, ())]
                 for name in (part.name for part in self.instance.parts)
@@ -150,3 +162,20 @@ class PageSchedules:
                 [self.machines[operation.machine], stored(operation), could_start, changeover, stored(operation.begun)]
             )
         return routes
+
+
+def _materials(schedule: Schedule) -> list[dict[str, Any]]:
+    purchases = defaultdict(list)
+    for purchase in schedule.purchases:
+        purchases[purchase.material].append(purchase)
+    return [
+        {
+            "name": name,
+            "levels": [
+                {"time": one.time, "change": one.change, "level": one.level, "order": one.part} for one in levels
+            ],
+            "toBuy": sum(purchase.quantity for purchase in purchases[name]),
+            "orderBy": purchases[name][0].order_by if purchases[name] else None,
+        }
+        for name, levels in groupby(schedule.levels, lambda level: level.material)
+    ]

@@ -10,7 +10,7 @@ from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.machine_hours import Advancing, MachineHours
 
 
-class Load(NamedTuple):
+class Workload(NamedTuple):
     name: str
     work: Number  # in which an operation advances
     setups: Number
@@ -29,40 +29,42 @@ class Load(NamedTuple):
 Booking = tuple[str, TimedOperation, Duty | None]  # whose it is
 
 
-def machine_loads(schedule: Schedule) -> list[Load]:
+def machine_workloads(schedule: Schedule) -> list[Workload]:
     advancing = Advancing(schedule)
     machines = schedule.instance.machines
     bookings, setups = (
         [(work.machine, work, None) for work in kind] for kind in (schedule.all_work, schedule.changeovers)
     )
-    loads = _loads(schedule, [machine.name for machine in machines], bookings, setups, advancing.machines, advancing)
+    loads = _workloads(
+        schedule, [machine.name for machine in machines], bookings, setups, advancing.machines, advancing
+    )
     return [load._replace(is_unlimited=machine.unlimited) for load, machine in zip(loads, machines, strict=True)]
 
 
-def resource_loads(schedule: Schedule) -> list[Load]:
+def resource_workloads(schedule: Schedule) -> list[Workload]:
     """A setter's changeovers count as work."""
     advancing = Advancing(schedule)
     names = [resource.name for resource in schedule.instance.resources]
     bookings = (
         (duty.resource, work, duty) for work in schedule.all_work + schedule.changeovers for duty in work.duties
     )
-    return _loads(schedule, names, bookings, (), advancing.resources, advancing)
+    return _workloads(schedule, names, bookings, (), advancing.resources, advancing)
 
 
-def _loads(
+def _workloads(
     schedule: Schedule,
     names: Sequence[str],
     bookings: Iterable[Booking],
     setups: Iterable[Booking],
     hours: MachineHours,
     advancing: Advancing,
-) -> list[Load]:
+) -> list[Workload]:
     work = Counter[str]()
     standing = Counter[str]()
     setting_up = Counter[str]()
     handed_over = _times_of_handed_over(schedule.instance)
     for total, kind in ((work, bookings), (setting_up, setups)):
-        for name, operation, duty in kind:
+        for name, operation, duty in _once_for_each_load(schedule, kind):
             held = worked = hours.worked(name, (duty or operation).start, (duty or operation).end)
             if operation.duties:
                 worked = sum(hours.worked(name, *stretch) for stretch in advancing.stretches(operation, duty))
@@ -72,7 +74,7 @@ def _loads(
             standing[name] += held - worked
     scale = ticks_of(schedule.instance).time_scale
     return [
-        Load(
+        Workload(
             name=name,
             work=unscaled(work[name], scale),
             setups=unscaled(setting_up[name], scale),
@@ -81,6 +83,15 @@ def _loads(
         )
         for name in names
     ]
+
+
+def _once_for_each_load(schedule: Schedule, bookings: Iterable[Booking]) -> Iterable[Booking]:
+    """Of what its members book of one machine or resource, the longest."""
+    members = {step for load in schedule.loads for step in load.steps}
+    longest = {}
+    for place, (name, work, duty) in enumerate(sorted(bookings, key=lambda booking: (booking[2] or booking[1]).end)):
+        longest[(name, (duty or work).start) if work[:2] in members else place] = name, work, duty
+    return longest.values()
 
 
 def _times_of_handed_over(shop: Instance) -> dict[tuple[str, int], int]:

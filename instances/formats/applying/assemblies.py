@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError, listed, unknown
-from cellsched.instances.formats.applying.draft import ONE, Draft, PartDraft
+from cellsched.instances.formats.applying.draft import ONE, Draft, PartDraft, UseRow
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.parts import quantity_of, take_routing
 from cellsched.instances.formats.applying.sheet import NOT_MADE, Sheet, Spot
@@ -29,7 +29,10 @@ def link_parents(draft: Draft) -> None:
 
 
 class BillOfMaterial:
-    """An order's components are the orders that name it as their parent, or else the only order of each product."""
+    """An order's components are the orders that name it as their parent, or else the only order of each product.
+
+    One that has no routing, and is in a table of materials, is taken from stock by the order's first step.
+    """
 
     def __init__(self, sheet: Sheet, draft: Draft) -> None:
         self.sheet = sheet
@@ -96,7 +99,9 @@ class BillOfMaterial:
             is_made = component in draft.products
             if component in linked:
                 continue
-            if is_made and self.sheet.mapping.unordered == MAKE:
+            if not (is_made or orders) and (material := draft.materials.find(component)):
+                part_draft.uses += (UseRow(material, "material_per_piece", quantity),)
+            elif is_made and self.sheet.mapping.unordered == MAKE:
                 added.append(self._make(part, component, quantity, spot))
             elif self.sheet.mapping.unordered == ON_HAND or not (is_made or orders):
                 self.on_hand[component] = None
@@ -133,7 +138,9 @@ class BillOfMaterial:
     def _report(self) -> None:
         sheet = self.sheet
         if self.on_hand:
-            sheet.remarks.append(f"stock is not planned, so these are taken to be on hand: {listed(self.on_hand, 5)}")
+            sheet.remarks.append(
+                f"these have no stock of their own, and are taken to be on hand: {listed(self.on_hand, 5)}"
+            )
         problems = [f"{listed(self.unordered, 5)} go into orders, but have none of their own"] * bool(self.unordered)
         if self.unclear:
             problems.append(f"no column says which order of {listed(self.unclear, 5)} goes into which assembly")
@@ -142,5 +149,5 @@ class BillOfMaterial:
                 sheet.answer("to make them for each assembly", unordered=MAKE),
                 sheet.answer("if they are in stock", unordered=ON_HAND),
             )
-            problem = f"{', and '.join(problems)}. The model knows no stock"
+            problem = ", and ".join(problems)
             self.draft.questions[sheet] = sheet.table_question(problem, *answers)

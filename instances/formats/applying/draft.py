@@ -29,7 +29,15 @@ from cellsched.instances.values import LARGEST, as_number, rounded_down
 
 Naming = Callable[[Names, Any, Spot], str]
 ZERO, ONE = Decimal(0), Decimal(1)
-_ABOVE_ZERO = ("rate", "pieces_per_cycle", "base_quantity", "batch_size")
+_ABOVE_ZERO = (
+    "rate",
+    "pieces_per_cycle",
+    "base_quantity",
+    "batch_size",
+    "container_size",
+    "pieces_per_material",
+    "capacity",
+)
 
 
 class Report(NamedTuple):
@@ -60,6 +68,12 @@ class NeedRow(NamedTuple):
     spot: Spot
 
 
+class UseRow(NamedTuple):
+    material: str
+    role: str  # of the amount
+    amount: Decimal
+
+
 class StepValues(NamedTuple):
     """What a step needs and waits for. The fields are mostly the columns' roles."""
 
@@ -76,6 +90,14 @@ class StepValues(NamedTuple):
     setup_skill: tuple[str, ...] = ()  # needed for the setup that is part of the step's time
     step_name: str | None = None
     step_family: str | None = None
+    option_keys: tuple[tuple[str, Decimal], ...] = ()  # its size, first and last, for all its options
+    own_option_keys: tuple[tuple[str, Decimal], ...] = ()  # for this row's
+    piece_size: Decimal | None = None
+    container_size: Decimal | None = None
+    max_wait: Decimal | None = None
+    is_unbroken: bool | None = None
+    is_whole_lot: bool | None = None
+    uses: tuple[UseRow, ...] = ()
 
 
 class Pace(NamedTuple):
@@ -112,6 +134,7 @@ class PartDraft:
     product: str | None = None
     components: list[tuple[str, Spot]] = field(default_factory=list)  # that its first step waits for
     descriptions: dict[str, dict[str, None]] = field(default_factory=dict)  # the texts under each label
+    uses: tuple[UseRow, ...] = ()  # that a bill of material gives its first step
     step_families: dict[int, str] = field(default_factory=dict)  # by index, where setups go by cases
 
     def steps(self) -> list[list[Stop]]:
@@ -125,7 +148,7 @@ class PartDraft:
         """From the steps, or else the operations' ids. There are none if those repeat, or only count from 1."""
         firsts = [stops[0].names for stops in self.steps()]
         for given in zip(*firsts, strict=True):
-            names = list(map(_step_name, given))
+            names = list(map(step_name_of, given))
             if names == [str(number) for number in range(1, len(names) + 1)]:
                 break
             if any(names) and len(set(names) - {None}) == len(names) - names.count(None):
@@ -140,7 +163,7 @@ class PartDraft:
 
 
 @lru_cache(4096, typed=True)
-def _step_name(value: Any) -> str | None:
+def step_name_of(value: Any) -> str | None:
     text = re.sub(r"^(\d+)[.,]0$", r"\1", clean(text_of(value)))  # as a program writes a column of numbers
     return text if 0 < len(text) <= limits.NAME_LENGTH and text.isprintable() else None
 
@@ -172,6 +195,8 @@ class Draft:
         self.parts = Names("part")
         self.cells = Names("cell")
         self.families = Names("family")
+        self.materials = Names("material")
+        self.has_counted_stock = False  # some table says when
         self.part: dict[str, PartDraft] = defaultdict(PartDraft)
         self.products: dict[str, PartDraft] = {}  # the routings, once orders have taken them
         self.left_out: dict[str, str] = {}  # the parts that are not to be made, each with the reason

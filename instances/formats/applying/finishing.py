@@ -108,6 +108,7 @@ def machines_of(
                 cells[name],
                 setups=own_setups,
                 unlimited=is_unlimited,
+                capacity=fleet.value(name, "capacity"),
                 setup_needs=setters.get(name, ()),
                 **families,
                 **hours,

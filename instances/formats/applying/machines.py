@@ -15,7 +15,7 @@ from cellsched.instances.formats.sheets.text import folded, text_of
 
 VALUES = (
     *("cell", "count", "family", "last_family", "efficiency", "changeover_time", "free_from", "is_outside", "skill"),
-    *("setup_skill", *MACHINE_TIMES),
+    *("setup_skill", "capacity", *MACHINE_TIMES),
 )
 
 

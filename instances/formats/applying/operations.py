@@ -33,7 +33,7 @@ from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import clean, natural_key, pattern_of, text_of
 
 ONLY_MACHINE, SUBCONTRACTOR = "M1", "Outside"
-_MACHINE_VALUES = ("cell", "count", "group", "is_outside")
+_MACHINE_VALUES = ("cell", "count", "group", "is_outside", "capacity")
 
 
 class OperationReader:
@@ -152,7 +152,10 @@ class OperationReader:
         )
         if self.step_values.columns:
             values = self.step_values.read(line)
-            stop = structs.replace(stop, values=values._replace(needs=(), own_needs=values.needs))
+            values = values._replace(
+                needs=(), own_needs=values.needs, option_keys=(), own_option_keys=values.option_keys
+            )
+            stop = structs.replace(stop, values=values)
         report = self.reports.read(line) if self.reports.columns else None
         return structs.replace(stop, report=report) if report else stop
 

@@ -9,9 +9,10 @@ from cellsched.instances.errors import listed
 from cellsched.instances.formats.applying.draft import Draft, PartDraft
 from cellsched.instances.formats.applying.names import Names
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
+from cellsched.instances.formats.applying.stock import material_named
 from cellsched.instances.formats.mapping.asking import column_answer, kind_answer
 from cellsched.instances.formats.mapping.questions import Answer
-from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS, PART_VALUES
+from cellsched.instances.formats.mapping.roles import DESCRIPTION, IGNORE, KEYS, LOT_VALUES, PART_VALUES
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.notation import is_nothing, shown_value
 from cellsched.instances.formats.sheets.phrases import CANCELLED, status_of
@@ -20,7 +21,14 @@ from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.notes import note
 from cellsched.instances.operations import DONE, WAITING
 
-OF_WHOLE_PARTS = ("transfer_time", "component", "status", "quantity_done", "quantity_left")  # elsewhere, of a step
+OF_WHOLE_PARTS = (
+    "transfer_time",
+    "component",
+    "status",
+    "quantity_done",
+    "quantity_left",
+    *LOT_VALUES,
+)  # elsewhere, of a step
 _NAMES = ("pin", "family", "parent")
 
 
@@ -160,7 +168,7 @@ def read_products(sheet: Sheet, draft: Draft) -> None:
     products = Names("product")
     given: dict[str, PartDraft] = defaultdict(PartDraft)
     names = [draft.name(products, row[key], Spot(sheet, number, key)) for number, row in sheet.lines]
-    read_part_values(sheet, draft, names, [*PART_VALUES, "transfer_time"], given)
+    read_part_values(sheet, draft, names, [*PART_VALUES, "transfer_time", *LOT_VALUES], given)
     known = set()
     for name, part in [*draft.part.items(), *draft.products.items()]:
         if product := products.find(part.product or name):
@@ -218,6 +226,8 @@ def _value(draft: Draft, key: Any, value: Any, spot: Spot) -> Any:
         return draft.name(draft.cells, value, spot)
     if key == "family":
         return draft.name(draft.families, value, spot, Names.list_in)
+    if key == "material":
+        return material_named(draft, value, spot)
     if key == "status":
         if (status := status_of(value)) is None:
             draft.ask_for_value(value, spot, ("to plan such orders", WAITING), ("to leave them out", CANCELLED))

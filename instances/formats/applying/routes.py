@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import reduce
 from typing import Any, NamedTuple
 
 from msgspec import structs
@@ -10,9 +9,9 @@ from msgspec import structs
 from cellsched.instances.errors import unknown
 from cellsched.instances.formats.applying.draft import NO_VALUES, Draft, NeedRow, StepValues, Stop
 from cellsched.instances.formats.applying.facts import ReportedRoute
+from cellsched.instances.formats.applying.handling import LotHandling, has_lot_values
 from cellsched.instances.formats.applying.parts import quantity_of
 from cellsched.instances.formats.applying.people import OPERATOR, Attendance, People
-from cellsched.instances.formats.applying.step_values import merged
 from cellsched.instances.formats.mapping.asking import column_answer
 from cellsched.instances.formats.mapping.questions import Question
 from cellsched.instances.formats.mapping.shop_mapping import IN_TURN
@@ -30,6 +29,7 @@ class Way(NamedTuple):
     machine: str
     stop: Stop
     needs: tuple[NeedRow, ...]
+    keys: dict[str, Any]  # its size, first and last
 
 
 class RouteBuilder:
@@ -52,6 +52,7 @@ class RouteBuilder:
             or part_draft.step_families
             or "transfer_time" in part_draft.values
             or self.people.attendance
+            or has_lot_values(part_draft)
         )
         if has_more or any(stop.values is not NO_VALUES for stop in part_draft.stops):
             return self._with_needs_and_waits(part, steps, route)
@@ -94,8 +95,8 @@ class RouteBuilder:
         carried: Any = 0  # the wait that the step before has asked for
         values = NO_VALUES
         families = self.draft.part[part].step_families
-        for index, (stops, operation) in enumerate(zip(steps, planned, strict=True)):
-            values = reduce(merged, (stop.values for stop in stops))
+        handling = LotHandling(self.draft, self.draft.part[part], steps)
+        for index, (stops, operation, values) in enumerate(zip(steps, planned, handling.values, strict=True)):
             components = [name for name, _ in self.draft.part[part].components] * (index == 0)
             keys = {
                 "lag": self.rounded(carried + (values.wait_before or 0)),
@@ -103,14 +104,16 @@ class RouteBuilder:
                 "after": self._components([*components, *values.component]),
             }
             keys |= {"name": values.step_name, "family": families.get(index, values.step_family)}
+            keys |= handling.of_step(index, next((stop for stop in stops if stop.report), stops[0]), operation)
             carried = (values.wait_after or 0) + (values.transfer_time or self._transfer_time(part))
             ways = [
-                Way(copy, stop, self._own_needs(copy, stop, values))
+                Way(copy, stop, self._own_needs(copy, stop, values), handling.of_option(index, stop, machine))
                 for stop in stops
                 for machine in stop.machines
                 for copy in self.copies[machine]
             ]
             if isinstance(operation, dict):
+                keys |= next(way.keys for way in ways if way.machine == operation["machine"])
                 route.append(operation | keys | {"needs": self._crew(part, index, operation, ways, values)})
             else:
                 route.append(keys | self._choice(part, stops, operation, ways, values))
@@ -155,8 +158,8 @@ class RouteBuilder:
             shared += own_needs[0]
             own_needs = [[]] * len(ways)
         options = [
-            {"machine": machine, "time": time, "needs": needs}
-            for (machine, time), needs in zip(pairs, own_needs, strict=False)
+            {"machine": machine, "time": time, "needs": needs, **way.keys}
+            for (machine, time), needs, way in zip(pairs, own_needs, ways, strict=False)
         ]
         return {"options": options, "needs": shared}
 

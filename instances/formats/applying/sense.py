@@ -8,6 +8,7 @@ from msgspec import structs
 
 from cellsched.instances.errors import counted, listed
 from cellsched.instances.formats.applying.draft import ONE, Draft
+from cellsched.instances.formats.applying.handling import share_of_load
 from cellsched.instances.formats.applying.hours_row import likely_serials
 from cellsched.instances.formats.applying.parts import quantity_of
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
@@ -41,6 +42,7 @@ class SenseCheck:
             rows = Counter(steps) if len(set(steps)) < len(steps) else None
             for stop in part.stops:
                 time = stop.setup + self.draft.run_time(stop, stop.machines[0], quantity)
+                time *= share_of_load(self.draft, part, stop)
                 by_machines[stop.machines] += time / rows[stop.step] if rows else time
         for machines, load in by_machines.items():
             for machine in map(fleet.base_of, machines):

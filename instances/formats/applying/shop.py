@@ -13,6 +13,7 @@ from cellsched.instances.formats.applying.completeness import count_unordered_ro
 from cellsched.instances.formats.applying.conventions import conventions_of
 from cellsched.instances.formats.applying.describing import descriptions_of
 from cellsched.instances.formats.applying.draft import Draft
+from cellsched.instances.formats.applying.handling import note_idle_sizes, split_large_lots
 from cellsched.instances.formats.applying.handover import who_hands_over
 from cellsched.instances.formats.applying.hours import HoursReader
 from cellsched.instances.formats.applying.machines import add_machine_times, read_machines
@@ -35,6 +36,7 @@ from cellsched.instances.formats.applying.setups import SetupReader
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
 from cellsched.instances.formats.applying.size import check_size
 from cellsched.instances.formats.applying.steps import StepsReader
+from cellsched.instances.formats.applying.stock import StockReader
 from cellsched.instances.formats.applying.worked_order import WorkedOrder, worked_order
 from cellsched.instances.formats.mapping.asking import WITHOUT, kind_answer
 from cellsched.instances.formats.mapping.questions import Question, flag, typed
@@ -68,6 +70,7 @@ class ShopReader:
         check_choice("timing", timing or TIMINGS[0], TIMINGS)
         self.draft = Draft(mapping, conventions_of(mapping, tables, shop), timing)
         self.people = People(self.draft)
+        self.stock = StockReader(self.draft)
         self.sheets: dict[str | None, list[Sheet]] = defaultdict(list)  # by kind
         self.worked_order: WorkedOrder | None = None
         self.totals: glance.Totals | None = None
@@ -138,6 +141,10 @@ class ShopReader:
                 f"no table has the times of operations; name one with {typed('--table', 'operations=NAME')}"
             )
         read_machines(self.sheets["machines"], draft)
+        for sheet in self.sheets["materials"]:
+            self.stock.read_materials(sheet)
+        for sheet in self.sheets["deliveries"]:
+            self.stock.read_deliveries(sheet)
         for sheet in self.sheets["resources"]:
             self.people.read(sheet)
         for sheet in (sheet for sheet in self.sheets["parts"] if sheet.mapping.exact):  # that sheet has their order
@@ -205,6 +212,11 @@ class ShopReader:
             StepsReader(sheet, draft, self.people).read()
         if is_linked:
             Precedence(draft).split_routes()
+        if any("capacity" in values for values in draft.fleet.values.values()):
+            check_size(draft, draft.fleet.all_copies())  # likewise
+            split_large_lots(draft)
+        else:
+            note_idle_sizes(sheet for sheets in self.sheets.values() for sheet in sheets)
 
     def _drop_due_dates_of_never(self) -> None:
         calendar = self.draft.conventions.calendar
@@ -242,7 +254,10 @@ class ShopReader:
             for name, member, skills in self.people.members()
         ]
         hours = calendars.of_shop()
-        timing = draft.timing or implied_timing(list(machines.values()), parts, *hours.values(), now, resources)
+        materials = self.stock.materials(parts, now)
+        timing = draft.timing or implied_timing(
+            list(machines.values()), parts, *hours.values(), now, resources, materials
+        )
         self._price_earliness(parts, timing)
         if timing == "floor":
             finishing.name_steps(draft, parts)
@@ -255,6 +270,7 @@ class ShopReader:
             now=now,
             sequence=self.sequence,
             resources=resources,
+            materials=materials,
             **hours,
         )
 

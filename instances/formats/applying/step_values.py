@@ -7,13 +7,17 @@ from typing import Any
 from cellsched.instances import limits
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.applying.draft import Draft, NeedRow, StepValues
+from cellsched.instances.formats.applying.machines import is_marked
 from cellsched.instances.formats.applying.people import People
 from cellsched.instances.formats.applying.sheet import Sheet, Spot
-from cellsched.instances.formats.mapping.roles import LINKS, NEEDS, STEP_LABELS, WAITS
+from cellsched.instances.formats.applying.stock import material_named, uses_in
+from cellsched.instances.formats.mapping.roles import AMOUNTS_USED, HANDLING, LINKS, NEEDS, STEP_LABELS, WAITS
 from cellsched.instances.formats.sheets.table import Line
 from cellsched.instances.formats.sheets.text import clean, text_of
 from cellsched.instances.needs import Needs
 from cellsched.instances.records import checked
+
+OPTION_KEYS = {"size": "size", "first_container": "first", "last_container": "last"}  # by role
 
 
 class StepValueReader:
@@ -21,7 +25,7 @@ class StepValueReader:
         self.sheet = sheet
         self.draft = draft
         self.people = people
-        self.columns = sheet.all(*NEEDS, *WAITS, *LINKS, *STEP_LABELS, "setup_skill")
+        self.columns = sheet.all(*NEEDS, *WAITS, *LINKS, *STEP_LABELS, "setup_skill", *HANDLING)
         # On a sheet of needs, the resource beside a skill says who met that need.
         self.names_who_met_it = sheet.mapping.holds == "steps" and bool(sheet.all("skill"))
 
@@ -39,6 +43,10 @@ class StepValueReader:
                     values[role] = text_of(row[column]) if spot.is_exact else clean(text_of(row[column]))
                 elif role == "step_family":
                     values[role] = self.draft.families.list_in(row[column], spot)
+                elif role in ("is_unbroken", "is_whole_lot"):
+                    values[role] = is_marked(self.draft, spot, row)
+                elif role == "material":
+                    values[role] = material_named(self.draft, row[column], spot)
                 elif role == "setup_skill":
                     setters = (self.people.skill(item, spot) for item in self.sheet.items(row, column))
                     values[role] = (*values.get(role, ()), *setters)
@@ -49,7 +57,10 @@ class StepValueReader:
                 else:
                     values[role] = self._number(row[column], spot)
         time, resource = values.pop("needed_for", None), values.pop("resource", None)
+        values["option_keys"] = tuple((key, values.pop(role)) for role, key in OPTION_KEYS.items() if role in values)
+        used = {role: values.pop(role) for role in ("material", *AMOUNTS_USED) if role in values}
         with self.draft.noting_faults(self.sheet.place(number)):
+            values["uses"] = uses_in(used)
             needs = checked(Needs, [(skill, time) for skill, _ in skills])
             values["needs"] = tuple(
                 NeedRow(need, resource, spot) for need, (_, spot) in zip(needs, skills, strict=True)

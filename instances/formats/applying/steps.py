@@ -88,6 +88,11 @@ class StepsReader:
             for number, stop in enumerate(stops, 1):
                 added = values._replace(needs=values.needs * (number == 1 and not option))
                 added = added._replace(own_needs=values.needs * (number == option))
+                added = added._replace(
+                    option_keys=values.option_keys * (not option),
+                    own_option_keys=values.option_keys * (number == option),
+                    uses=values.uses * (number == 1),
+                )
                 changed[id(stop)] = structs.replace(
                     stop, report=report or stop.report, values=merged(stop.values, added)
                 )

@@ -105,8 +105,8 @@ class Column(MappingRecord):
     def _check_phrase(self) -> None:
         if self.per is not None and (self.role not in ("time", "machine_time", "option_time") or not self.per):
             raise InputError(f"{shown(self.phrase)}: only a time can be for some pieces, 1 or more")
-        if self.at and self.role not in ("due", "release", "not_before", "to"):
-            raise InputError(f"{shown(self.phrase)}: only due, release, not_before and to have a time of day")
+        if self.at and self.role not in ("due", "release", "not_before", "to", "date"):
+            raise InputError(f"{shown(self.phrase)}: only due, release, not_before, date and to have a time of day")
         units = self._units()
         if self.unit and not units:
             raise InputError(f"{shown(self.phrase)}: the role {self.role} has no unit")

@@ -1,10 +1,5 @@
 """Rules of real shops that a plan cannot keep yet. A reading names them, so that nobody takes them to be kept."""
 
-NO_PAUSE = "work that must not pause"
-OVENS = "ovens, which take several orders in one load"
-STOCK = "stock of material"
-CONTAINERS = "containers, in which part of a lot moves on early"
-LONGEST_WAITS = "a longest wait between two steps"
 SCRAP = "scrap"
 MOVES_BY_PAIR = "a move time for each pair of places"
 

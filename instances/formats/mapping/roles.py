@@ -18,17 +18,36 @@ NEEDS = ("skill", "resource", "resources", "crew_size", "needed_for")
 WAITS = ("wait_before", "wait_after", "transfer_time", "not_before")
 LINKS = ("component", "predecessors", "successors")
 STEP_LABELS = ("step_name", "step_family")
-ONLY_UNDER_FLOOR = ("setup_skill", *NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside", "last_step_done")
+AMOUNTS_USED = ("material_quantity", "material_per_piece", "pieces_per_material")
+LOT_VALUES = ("size", "piece_size", "container_size", "material", *AMOUNTS_USED)  # of a step, or of a whole part
+HANDLING = (*LOT_VALUES, "max_wait", "is_unbroken", "is_whole_lot", "first_container", "last_container")
+ONLY_UNDER_FLOOR = (
+    *("setup_skill", *NEEDS, *WAITS, *LINKS, "parent", "outside_time", "is_outside", "last_step_done"),
+    *(*HANDLING, "capacity"),
+)
 
 DURATIONS = (
     *("time", "total_time", "setup_time", "extra_time", "outside_time", "machine_time", "option_time", "setup_to"),
     *("move_time", "time_left", "needed_for", "wait_before", "wait_after", "transfer_time", "changeover_time"),
-    "batch_time",
+    *("batch_time", "max_wait", "first_container", "last_container", "lead_time"),
 )
-INSTANTS = ("due", "release", "not_before", "fixed", "actual_start", "actual_end", "free_from", "date", "from", "to")
+INSTANTS = (
+    "due",
+    "release",
+    "not_before",
+    "fixed",
+    "actual_start",
+    "actual_end",
+    "free_from",
+    "date",
+    "from",
+    "to",
+    "counted",
+)
 NUMBERS = (
     *("quantity", "quantity_done", "quantity_left", "count", "crew_size", "earliness_cost", "tardiness_cost", "rank"),
     *("rate", "pieces_per_cycle", "base_quantity", "efficiency", "option_number", "hours_per_day", "batch_size"),
+    *("size", "piece_size", "container_size", *AMOUNTS_USED, "capacity", "stock"),
 )
 BY_DATE_AND_WORKER = ("working_mark", "working_hours")
 # The heading of such a column is itself a name: of a machine, a family, a group, a cell, a skill or a person.
@@ -48,9 +67,9 @@ _OPERATION = (
     *(*KEYS, "step", "operation", *MACHINE_NAMES, "machine_mark", "group", "cell", "count", *RUN_TIMES, "machine_time"),
     *("setup_time", "extra_time", "outside_time", "is_outside", "pieces_per_cycle", "base_quantity", "efficiency"),
     *("batch_time", "is_total", "unit", "setup_unit", "fixed", *REPORTS, *PART_VALUES, *NEEDS, *WAITS, *LINKS),
-    *(*STEP_LABELS, "setup_skill"),
+    *(*STEP_LABELS, "setup_skill", *HANDLING, "capacity"),
 )
-_PART = (*KEYS, *PART_VALUES, "transfer_time", "component", "status", "quantity_done", "quantity_left")
+_PART = (*KEYS, *PART_VALUES, "transfer_time", "component", "status", "quantity_done", "quantity_left", *LOT_VALUES)
 _WEEK = ("days", "day", "from", "to", "period", "time", "hours_per_day", "break_from", "break_to")
 _HOURS = ("machine", "resource", "pattern", "date", "is_working", *_WEEK)
 
@@ -68,7 +87,7 @@ KINDS = {
     ),
     "orders": Kind(_PART, (KEYS,)),
     "parts": Kind(_PART, (KEYS,)),
-    "products": Kind(("product", *PART_VALUES, "transfer_time"), (("product",),)),
+    "products": Kind(("product", *PART_VALUES, "transfer_time", *LOT_VALUES), (("product",),)),
     "steps": Kind(
         (
             "part",
@@ -82,6 +101,7 @@ KINDS = {
             *WAITS,
             *LINKS,
             *STEP_LABELS,
+            *HANDLING,
         ),
         (("part", "operation"),),
     ),
@@ -90,6 +110,7 @@ KINDS = {
         (
             *("machine", "group", "group_mark", "cell", "cell_mark", "count", "family", "last_family", "efficiency"),
             *("is_outside", "changeover_time", "skill", "setup_skill", "free_from", "pattern", *MACHINE_TIMES, *_WEEK),
+            "capacity",
         ),
         (("machine",),),
     ),
@@ -100,9 +121,12 @@ KINDS = {
     "dated shifts": Kind((*_HOURS, *BY_DATE_AND_WORKER), (("date", "from"),)),
     "downtime": Kind((*_HOURS, "working_mark"), (("date", "from"),)),
     "overtime": Kind(_HOURS, (("date", "from"),)),
+    "materials": Kind(("material", "stock", "counted", "lead_time"), (("material",),)),
+    "deliveries": Kind(("material", "quantity", "date"), (("material",), ("quantity",), ("date",))),
     IGNORE: Kind(()),
 }
 WEEKLY_KINDS = ("shifts", "daily breaks")
+STOCK_KINDS = ("materials", "deliveries")
 DATED_KINDS = ("dated shifts", "downtime", "overtime")
 ROLES = (*dict.fromkeys(role for kind in KINDS.values() for role in kind.roles), DESCRIPTION, IGNORE)
 

@@ -95,6 +95,7 @@ def by_names(sketch: Sketch, column: int, book: SketchBook) -> Guess | None:
         "product": book.routings.names("part", "product"),
         "part": book.names(["orders"], "part", "product") | book.routings.names("part"),
         "component": book.parts(),
+        "material": book.names(["materials"], "material"),
     }
     if kind != "machines":
         del known["group"]
@@ -125,11 +126,18 @@ def by_values(sketch: Sketch, column: int, hinted: Guess) -> Guess:
     look = "marks" if look == "text" and sketch.fits(column, "machine_mark") else look
     if sketch.holds in (*WEEKLY_KINDS, *DATED_KINDS) and (guess := _of_hours(sketch, column, look)):
         return guess
+    if look == "dates" and sketch.holds == "deliveries" and sketch.can_take("date"):
+        return Guess(["date"], is_firm=sum(sketch.table.all_are(other, is_date) for other in sketch.free()) == 1)
     missing = [role for role in _missing(sketch) if sketch.fits(column, role)]
     missing.sort(key=lambda role: (role in (*KEYS, "machine")) == (look == "numbers"))
     missing = missing[:1] if missing[:1] == ["time"] else missing
     is_first = column == 0 and (look == "text" or not hinted.roles)
-    if (is_first or folded(sketch.heading(column)) == "name") and missing[:1] in (["part"], ["resource"], ["machine"]):
+    if (is_first or folded(sketch.heading(column)) == "name") and missing[:1] in (
+        ["part"],
+        ["resource"],
+        ["machine"],
+        ["material"],
+    ):
         return Guess(missing, is_firm=len(missing) == 1 or missing[0] == "part")
     if look == "numbers" and _may_reorder_routes(sketch, column):
         return Guess(["step", *hinted.roles])

@@ -23,6 +23,17 @@ def _both(first: str, second: str) -> str:
 
 # The first that fits a column's values counts. Each has one meaning that is suggested, or several to choose from.
 _COLUMNS = {
+    r"max\w* (wait\w*|lag|delay|queue)|longest wait|shelf life|pot life": "max_wait",
+    r"unbroken|continuous|no pause|uninterrupt\w+": "is_unbroken",
+    r"(oven|furnace|kiln|load) (\w+ )?(size|capacity)": "capacity size",
+    _both("m 2|m²|area|volume", "per|each") + "|size per": "piece_size",
+    _both("material", "per|each"): "material_per_piece ignore",
+    _both("material", "qty|quantity|needed|used"): "material_quantity material_per_piece ignore",
+    r"m 2|m²|area": "size piece_size capacity",
+    r"containers?|transfer (batch|lot|qty|quantity)|send ahead": "container_size",
+    _both(_PIECES, "per (sheet|bar|coil|blank)"): "pieces_per_material",
+    r"on hand|in stock|stock|inventory": "stock ignore",
+    r"interrupt\w*|pre ?empt\w*|splittable|pausable|overlap\w*": "ignore is_unbroken",
     r"supplier|lead|actual (time|hours|duration)": "ignore wait_before outside_time",
     r"prices?|costs?|usd|eur|gbp|wages?|created|entered|modified|updated|url|phone|mail|customers?|clients?": "ignore",
     _both(_PIECES, "done|completed?|finished|produced|made|good"): "quantity_done",
@@ -42,7 +53,7 @@ _COLUMNS = {
     r"setters?|fitters?|set ?up (person|operator|crew|by)": "setup_skill",
     r"set ?ups?|set (hours|hrs|time)|change ?overs?|prep\w*|rüst\w*": "setup_time",
     r"fixed (time|duration)": "is_total extra_time",
-    r"batch (size|qty|quantity)|capacity": "pieces_per_cycle batch_size quantity count hours_per_day",
+    r"batch (size|qty|quantity)|capacity": "pieces_per_cycle capacity batch_size quantity count hours_per_day",
     r"cavit(y|ies)|per (cycle|shot|stroke)": "pieces_per_cycle",
     r"efficiency|oee|performance": "efficiency",
     r"rate|speed|throughput": "rate efficiency",
@@ -85,17 +96,14 @@ _TITLES = {
     _STOP: "downtime",
     _PEOPLE + r"|skills?": "resources",
     r"bom|bills? of|structure": "bill of material",
+    r"deliveries|purchase\w*|receipts": "deliveries",
+    r"stock|inventory|on hand|materials": "materials",
     r"machines|equipment|work ?cent(er|re)s?|resources": "machines",
     r"shifts?|working|availab\w+|open(ing)?|hours|roster|calendars?": "shifts",
     r"eligib\w+|capab\w+|compatib\w+|alternat\w+|options?|allowed": "option",
     r"sequences?|routes?|routings?|operations": "operations",
 }
 _LATER_RULES = {
-    r"interrupt\w*|pre ?empt\w*|unbroken|continuous|splittable|pausable": later_rules.NO_PAUSE,
-    r"(batch|oven|furnace|kiln) (\w+ )?(size|capacity|qty|quantity|load)|capacity|m 2|area": later_rules.OVENS,
-    r"containers?|transfer (batch|lot|qty|quantity)|overlap\w*|send ahead": later_rules.CONTAINERS,
-    r"stock|inventory|on hand|purchase\w*|deliveries|sheets?$": later_rules.STOCK,
-    r"max\w* (wait\w*|lag|delay|queue)|shelf life|pot life": later_rules.LONGEST_WAITS,
     r"scrap\w*|yield|reject\w*": later_rules.SCRAP,
     r"(from|to) cell|forklifts?": later_rules.MOVES_BY_PAIR,
 }

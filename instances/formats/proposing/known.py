@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from cellsched.instances.formats.mapping.asking import WITHOUT, column_answer
-from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, MACHINE_NAMES, allows
+from cellsched.instances.formats.mapping.roles import AMOUNTS_USED, IGNORE, KEYS, MACHINE_NAMES, STOCK_KINDS, allows
+from cellsched.instances.formats.proposing.hints import says
 from cellsched.instances.formats.proposing.sketch import Sketch
 from cellsched.instances.formats.sheets.grid import is_blank
 from cellsched.instances.formats.sheets.headings import parsed, unit_of
@@ -34,6 +35,8 @@ _IN_KIND: dict[str, Mapping[str, tuple[str, ...]]] = {
     "machines": {"setup_time": ()},
     "resources": {"machine": ("resource", "skill"), "machines": ("skill",), "work_center": ("skill",)},
     **{kind: {"shift": ()} for kind in ("downtime", "overtime")},
+    "materials": dict.fromkeys(("part", "product"), ("material",)) | {"quantity": ("stock",), "date": ("counted",)},
+    "deliveries": dict.fromkeys(("part", "product"), ("material",)) | {"quantity": ("quantity",), "due": ("date",)},
     "setups": {"setup_time": ("time",), "group": ("machine",), "family": ("to",)}
     | dict.fromkeys(("resource", "skill"), ("setup_skill",)),
 }
@@ -59,9 +62,13 @@ def assign_known(sketch: Sketch) -> None:
     ):
         meaning = sketch.meaning(column)
         is_of_time = parsed(sketch.heading(column)).meaning in ("time", "shift")
-        if is_of_time and sketch.can_take("period") and sketch.table.all_are(column, is_period):
+        if sketch.can_take("lead_time") and says(sketch.heading(column), "lead ?times?"):
+            sketch.assign(column, sketch.option(column, "lead_time")[1])
+        elif sketch.can_take("stock") and sketch.hints(column)[:1] == [["stock", IGNORE]]:
+            sketch.assign(column, "stock")
+        elif is_of_time and sketch.can_take("period") and sketch.table.all_are(column, is_period):
             sketch.assign(column, "period")
-        elif meaning and (meaning not in KEYS or sketch.holds in ("steps", "bill of material")):
+        elif meaning and (meaning not in KEYS or sketch.holds in ("steps", "bill of material", *STOCK_KINDS)):
             _assign(sketch, column, meaning)
 
 
@@ -131,6 +138,12 @@ def assign_keys(sketch: Sketch) -> None:
     things = sorted(sketch.sure("part", "product"), key=lambda column: "material" in folded(sketch.heading(column)))
     # Beside an order and its product, a further one is more likely what that is made of.
     spare = things[2 - bool(sketch.sure("order")) :]
+    hinted = (hint[0] for column in sketch.free() for hint in sketch.hints(column)[:1])
+    if len(keys + sketch.all(*KEYS)) > 1 and (sketch.has(*AMOUNTS_USED) or not set(AMOUNTS_USED).isdisjoint(hinted)):
+        spare += (named := [column for column in keys if "material" in folded(sketch.heading(column))])
+        for column in named[-1:] if sketch.has(*AMOUNTS_USED) and sketch.can_take("material") else ():
+            sketch.assign(column, "material")
+            keys.remove(column)
     keys = [key for key in keys if key not in spare or sketch.meaning(key) != "product"]
     if not sketch.has("part", "label") and keys:
         telling = keys

@@ -109,8 +109,8 @@ def _propose_the_rest(book: SketchBook, choices: Choices) -> None:
         if sketch.holds in DATED_KINDS and not sketch.mapping.exact:
             kinds.assign_hours(sketch, book)
         suggestions.ask_about_free_columns(sketch, book, only_hinted=True)
-        if sketch.holds == "resources" and not sketch.has("resource"):
-            suggestions.ask_about_free_columns(sketch, book)  # other tables may name its people
+        if (sketch.holds == "resources" and not sketch.has("resource")) or sketch.holds == "materials":
+            suggestions.ask_about_free_columns(sketch, book)  # other tables may name its people, or its materials
     for sketch in sorted(used, key=lambda sketch: sketch.holds != "machines"):
         suggestions.ask_about_free_columns(sketch, book)
     for sketch in used:

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 from cellsched.instances.errors import listed
 from cellsched.instances.formats.mapping.later_rules import may_be_about, not_yet
-from cellsched.instances.formats.mapping.roles import IGNORE, KEYS, LINKS, NEEDS, PART_VALUES, REPORTS, WAITS
+from cellsched.instances.formats.mapping.roles import (
+    IGNORE,
+    KEYS,
+    LINKS,
+    NEEDS,
+    PART_VALUES,
+    REPORTS,
+    STOCK_KINDS,
+    WAITS,
+)
 from cellsched.instances.formats.proposing.book import SketchBook
 from cellsched.instances.formats.proposing.hints import kind_hinted, later_rule_in
 from cellsched.instances.formats.proposing.known import assign_keys
@@ -14,7 +23,7 @@ from cellsched.instances.formats.sheets.headings import heading_key, kind_titled
 from cellsched.instances.formats.sheets.notation import is_date
 from cellsched.instances.formats.sheets.text import text_of
 
-_OF_STEPS = ("fixed", "release", *REPORTS, *NEEDS, *WAITS, *LINKS)
+_OF_STEPS = ("fixed", "release", *REPORTS, *NEEDS, *WAITS, *LINKS, "max_wait", "is_unbroken")
 _OF_ORDERS = (*(role for role in PART_VALUES if role != "family"), "priority", "cell")
 
 
@@ -35,6 +44,8 @@ def tell_related_kind(sketch: Sketch, book: SketchBook) -> None:
     has_machines = sketch.likely(*MACHINES) or sketch.table.names(0) & book.machines()
     if sketch.holds is None and (rule := later_rule_in(sketch.name)):
         sketch.ask_for_kind(may_be_about(rule), IGNORE)
+    elif sketch.holds is None and title in STOCK_KINDS:
+        sketch.ask_for_kind("this may hold materials that the work uses up, or other goods", str(title))
     elif sketch.holds is None and _is_of_steps(sketch, book, link):
         sketch.settle("steps", is_sure=bool(sketch.sure(*_OF_STEPS) and sketch.sure(*KEYS, "operation")))
     elif link and not (sketch.holds is None and title == "machines"):

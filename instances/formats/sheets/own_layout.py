@@ -30,6 +30,16 @@ CREW_SHEETS = {  # any workbook may have these
     "Components": SheetLayout("steps", _STEP | {"Component": "component"}, 3),
     "Waits": SheetLayout("steps", _STEP | {"Lag": "wait_before", "Not before": "not_before"}, 2),
 }
+_OPTION_KEYS = {"Option": "option_number", "Size": "size", "First": "first_container", "Last": "last_container"}
+PLANT_SHEETS = {  # they are written only if they have rows
+    "Capacities": SheetLayout("machines", {"Machine": "machine", "Capacity": "capacity"}, 2),
+    "Handling": SheetLayout("steps", _STEP | _OPTION_KEYS | {"Longest wait": "max_wait", "Unbroken": "is_unbroken"}, 2),
+    "Materials": SheetLayout(
+        "materials", {"Material": "material", "Stock": "stock", "Counted": "counted", "Lead time": "lead_time"}, 2
+    ),
+    "Deliveries": SheetLayout("deliveries", {"Material": "material", "Date": "date", "Quantity": "quantity"}, 3),
+    "Uses": SheetLayout("steps", _STEP | {"Material": "material", "Quantity": "material_quantity"}, 4),
+}
 SHEETS = {
     "Operations": SheetLayout(
         "operations",
@@ -50,4 +60,5 @@ SHEETS = {
     "Steps": SheetLayout("steps", _STEP | {"Name": "step_name", "Family": "step_family"}, 2),
     "Setup needs": SheetLayout("machines", {"Machine": "machine", "Skill": "setup_skill"}, 2),
     **CREW_SHEETS,
+    **PLANT_SHEETS,
 }

@@ -9,7 +9,7 @@ from typing import Any
 from cellsched.instances.calendar import as_due_date
 from cellsched.instances.errors import InputError
 from cellsched.instances.formats.files import StrPath
-from cellsched.instances.formats.sheets.own_layout import CREW_SHEETS, SHEETS
+from cellsched.instances.formats.sheets.own_layout import CREW_SHEETS, PLANT_SHEETS, SHEETS
 from cellsched.instances.formats.sheets.phrases import ALWAYS, NEVER, UNLIMITED
 from cellsched.instances.formats.sheets.settings import FORMAT
 from cellsched.instances.formats.sheets.writing import Book, new_book
@@ -65,6 +65,7 @@ def write_workbook(instance: Instance, path: StrPath) -> None:
         if on_floor:
             _add_floor_sheets(book, instance, groups)
             _add_crew_sheets(book, instance)
+            _add_plant_sheets(book, instance, groups)
         settings: dict[str, Any] = {
             "Format": FORMAT,
             "Name": instance.name,
@@ -94,7 +95,8 @@ def _machine_groups(instance: Instance) -> dict[str, list[Machine]]:
         if instance.timing == "floor"
         else []
     )
-    if any(option.needs for part in instance.parts for step in part.route for option in step.options):
+    options = (option for part in instance.parts for step in part.route for option in step.choices)
+    if any(option.needs or option.size is not None or option.first or option.last for option in options):
         choices = []  # each option needs a row of its own
     for stem, members in groupby(instance.machines, lambda machine: machine.name.rpartition(" ")[0]):
         group = list(members)
@@ -171,6 +173,33 @@ def _add_crew_sheets(book: Book, instance: Instance) -> None:
     }
     for title, layout in CREW_SHEETS.items():
         book.add_sheet(title, layout.headings(), rows[title])
+
+
+def _add_plant_sheets(book: Book, instance: Instance, groups: dict[str, list[Machine]]) -> None:
+    steps = [(part.name, number, step) for part in instance.parts for number, step in enumerate(part.route, 1)]
+    handling: list[tuple[Any, ...]] = []
+    for part, number, step in steps:
+        handling.append(
+            (part, number, None, step.size, step.first, step.last, step.max_lag, "yes" if step.unbroken else None)
+        )
+        handling += [
+            (part, number, k, option.size, option.first, option.last) for k, option in enumerate(step.choices, 1)
+        ]
+    materials = instance.materials
+    rows: dict[str, Sequence[Sequence[Any]]] = {
+        "Capacities": [(name, first.capacity) for name, (first, *_) in groups.items() if first.capacity],
+        "Handling": [row for row in handling if any(value is not None for value in row[3:])],
+        "Materials": [
+            (each.name, each.stock, _moment(instance, each.counted or None), each.lead_time) for each in materials
+        ],
+        "Deliveries": [
+            (each.name, _moment(instance, time), more) for each in materials for time, more in each.deliveries
+        ],
+        "Uses": [(part, number, *use) for part, number, step in steps for use in step.uses.items()],
+    }
+    for title, layout in PLANT_SHEETS.items():
+        if rows[title]:
+            book.add_sheet(title, layout.headings(), rows[title])
 
 
 def _add_floor_sheets(book: Book, instance: Instance, groups: dict[str, list[Machine]]) -> None:

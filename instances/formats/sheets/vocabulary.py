@@ -47,6 +47,7 @@ TIMES = {  # each may be followed by a unit
     "outside_time": "outside, outside time",
     "wait_before": "lag, wait before",
     "wait_after": "wait after",
+    "max_wait": "longest wait, max wait, maximum wait, max lag",
     "needed_for": "needed for",
     "time_left": "time left",
     "due": "due, due date, due time, due by, due on, date due, deadline, delivery date, need date, required date, "
@@ -71,6 +72,9 @@ OTHERS = {
     "unit": "time unit",
     "is_working": "is working, working, working day",
     "handover": "handover",
+    "is_unbroken": "unbroken",
+    "capacity": "load capacity",
+    "container_size": "container quantity, container qty, container size",
     "count": "count, machine count, number of machines, no of machines",
     "efficiency": "efficiency",
     "base_quantity": "base quantity, base qty",

@@ -12,6 +12,7 @@ from cellsched.instances.instance import TIMINGS, Instance
 from cellsched.instances.members import Machine, Part
 from cellsched.instances.notes import warns_of_notes
 from cellsched.instances.operations import Operation
+from cellsched.instances.plant_generator import PlantFeatures, with_plant_features
 from cellsched.instances.ticks import FREE
 from cellsched.instances.values import as_count, check_range
 
@@ -47,6 +48,10 @@ def generate(
     handover: bool = False,
     setters: int = 0,
     step_families: float = 0,
+    ovens: int = 0,
+    longest_waits: float = 0,
+    containers: float = 0,
+    materials: int = 0,
 ) -> Instance:
     """A random shop. Any of the arguments after `seed` makes it a floor shop.
 
@@ -89,6 +94,14 @@ def generate(
         Their number. The setups of every other machine need one.
     step_families
         The share of operations with a family of their own.
+    ovens
+        So many of the machines have a capacity, and take long.
+    longest_waits
+        The share of operations with a longest wait. Half as many are unbroken.
+    containers
+        The share of parts that move in containers.
+    materials
+        Their number. Each part's first step uses one. They come in deliveries, and some run short.
     """
     as_count(parts, "parts", 1, limits.PARTS)
     as_count(machines, "machines", 1, limits.MACHINES)
@@ -101,7 +114,9 @@ def generate(
     further = CrewFeatures(people, tools, assemblies, waits, handover, setters)
     features.check()
     further.check(sequence, families)
-    timing = _timing_for(timing, features, further)
+    plant = PlantFeatures(ovens, longest_waits, containers, materials)
+    plant.check(machines)
+    timing = _timing_for(timing, features, further, plant)
     rng = random.Random(as_count(seed, "seed", 0))
     machine_list = [Machine(f"M{index + 1}", f"C{index * cells // machines + 1}") for index in range(machines)]
     undated = [_part(number, machine_list, cells, outside, route_order, rng) for number in range(parts)]
@@ -114,7 +129,8 @@ def generate(
     rng.shuffle(dues)
     instance = replace(instance, parts=[replace(part, due=due) for part, due in zip(undated, dues, strict=True)])
     instance = with_floor_features(instance, features, rng) if features.are_asked else instance
-    return with_crew_features(instance, further, rng) if any(further) else instance
+    instance = with_crew_features(instance, further, rng) if any(further) else instance
+    return with_plant_features(instance, plant, rng) if any(plant) else instance
 
 
 def suite(name: str) -> list[Instance]:
@@ -133,13 +149,16 @@ def suite(name: str) -> list[Instance]:
     ]
 
 
-def _timing_for(timing: str | None, features: FloorFeatures, further: CrewFeatures) -> str:
-    timing = timing or ("floor" if features.are_asked or any(further) else "routed")
+def _timing_for(timing: str | None, features: FloorFeatures, further: CrewFeatures, plant: PlantFeatures) -> str:
+    groups = {
+        "options, families, shifts, fixed work and a sequence": features.are_asked,
+        "people, tools, assemblies and waits": any(further),
+        "ovens, longest waits, containers and materials": any(plant),
+    }
+    asked = next((words for words, is_asked in groups.items() if is_asked), None)
+    timing = timing or ("floor" if asked else "routed")
     check_choice("timing", timing, TIMINGS)
-    if (features.are_asked or any(further)) and timing != "floor":
-        asked = "people, tools, assemblies and waits"
-        if features.are_asked:
-            asked = "options, families, shifts, fixed work and a sequence"
+    if asked and timing != "floor":
         raise InputError(f"{asked} need floor timing; leave out --timing")
     return timing
 

@@ -55,6 +55,10 @@ def generate(
     handover: Annotated[bool, typer.Option("--handover", help="Floor: the operators hand their work over.")] = False,
     setters: Annotated[int, option("Floor: number of setters, whom half of the machines need.", "N")] = 0,
     step_families: Annotated[float, option("Floor: share of operations with a family of their own.", "X")] = 0,
+    ovens: Annotated[int, option("Floor: number of machines that take parts in loads.", "N")] = 0,
+    longest_waits: Annotated[float, option("Floor: share of operations with a longest wait.", "X")] = 0,
+    containers: Annotated[float, option("Floor: share of parts that move in containers.", "X")] = 0,
+    materials: Annotated[int, option("Floor: number of materials, with stock and deliveries.", "N")] = 0,
     seed: Seed = 0,
     suite: Annotated[
         str | None, choice("Write a named suite, and ignore the options above.", ("small", "large"))
@@ -69,7 +73,8 @@ def generate(
             parts, machines, cells, outside=outside, tardiness_factor=tardiness_factor, due_range=due_range,
             route_order=route_order, timing=timing, seed=seed, options=options, families=families, shifts=shifts,
             fixed=fixed, sequence=sequence, people=people, tools=tools, assemblies=assemblies, waits=waits,
-            handover=handover, setters=setters, step_families=step_families,
+            handover=handover, setters=setters, step_families=step_families, ovens=ovens,
+            longest_waits=longest_waits, containers=containers, materials=materials,
         )  # fmt: skip
         write_instance(shop, output)
         return

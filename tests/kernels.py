@@ -8,15 +8,17 @@ from cellsched.heuristics.floor.context import tiny_shop
 from cellsched.heuristics.floor.portfolio import SEARCHES
 from cellsched.heuristics.floor.warm_up import load_annealer, load_blocks
 from cellsched.heuristics.pareto.search import warm_up_annealer
-from cellsched.model.floor.arrays import FULL, TIMELINES
+from cellsched.model.floor.arrays import FULL, PLANT, TIMELINES
 from cellsched.pipelines import start_up
 from cellsched.pipelines.methods.plugin import load_evaluator
+
+NO_WAIT = "no-wait tour", "no-wait beam"
 
 if __name__ == "__main__":
     if sys.argv[1] == "floor":
         load_blocks()
         cellsched.form_cells({"leg": ["saw"]})
-        for name in SEARCHES.keys() - {"critical path", "refitting"}:
+        for name in SEARCHES.keys() - {"critical path", "refitting", *NO_WAIT}:
             SEARCHES[name].search.warm_up()
         load_evaluator(encoding_of(tiny_shop(FULL)))
         SEARCHES["lists"].search.warm_up(FULL)
@@ -33,3 +35,6 @@ if __name__ == "__main__":
         load_evaluator(encoding_of(cellsched.read("workshop")))
         for name in ("annealing", "refitting", "critical path"):
             SEARCHES[name].search.warm_up(FULL)
+        load_annealer(PLANT)
+        for name in ("refitting", *NO_WAIT):
+            SEARCHES[name].search.warm_up(PLANT)

@@ -106,7 +106,8 @@ class Enumeration:
         in_shift = not spans or any((hour - begin) % 24 < (end - begin) % 24 for begin, end in spans)
         return in_shift and not any(begin <= hour < end for begin, end in owner.breaks)
 
-    def setup(self, machine, before, after):
+    @staticmethod
+    def setup(machine, before, after):
         rules = {(rule.before, rule.after): rule.time for rule in machine.setups}
         return rules.get((before, after), 0 if before == after else rules.get((None, None), 0))
 

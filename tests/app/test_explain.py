@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from cellsched import Calendar, InputError, Instance, Machine, Part, Resource, evaluate, explain, report
-from cellsched.reports.wording import duration_text
+from cellsched.reports.times import duration_text
 from tests.answer_support import WEEKDAYS, any_shop, gate_schedule, random_schedule, timetable, two_saws
 from tests.crew_support import CrewReference
 from tests.support import PAPER_PLAN, case, exactly
@@ -60,7 +60,7 @@ def test_each_cause_by_hand():
     (gate,) = explain(gate_schedule()).parts
     assert gate.spent == {
         **{"work": 8, "queue": 5, "setup": 1, "off_shift": 32, "resource": 2, "component": 1, "material": 1},
-        **{"move": 1, "lag": 1, "held": 4, "before_now": 0, "deviation": 0},
+        **{"move": 1, "lag": 1, "held": 4, "before_now": 0, "deviation": 0, "load": 0, "longest_wait": 0},
     }
     # Alone it is sawn 0-3, waits for its bolts, is welded 29-32, and is sawn again 48-50.
     assert (gate.completion, gate.alone, gate.lateness) == (56, 50, 54)

@@ -21,7 +21,7 @@ from cellsched import (
     solve,
     verify,
 )
-from cellsched.reports.loads import machine_loads, resource_loads
+from cellsched.reports.workloads import machine_workloads, resource_workloads
 from tests.answer_support import WEEKDAYS, random_schedule, timetable
 from tests.instances.sheet_writers import save
 from tests.plant_support import plant_shop
@@ -123,8 +123,8 @@ def test_the_lists_of_a_brake_a_setter_and_two_shifts(tmp_path):
 
 def test_stints_and_changeovers_count_in_the_load():
     schedule = brake_schedule()
-    assert machine_loads(schedule)[0][:4] == ("PB1", 90, 35, 0)
-    assert [load.work for load in resource_loads(schedule)] == [60, 30, 35]
+    assert machine_workloads(schedule)[0][:4] == ("PB1", 90, 35, 0)
+    assert [load.work for load in resource_workloads(schedule)] == [60, 30, 35]
 
 
 def test_an_edited_list_goes_by_the_op_numbers(tmp_path):

@@ -54,7 +54,7 @@ def test_the_least_values(cli, file, flags, parts, least):
         *((f"error_{name}.xlsx", [], ["B2", "error"]) for name in ("prefixed", "attributes")),
         ("serial_date.csv", DATED, ["likely a date", "--column due=Due"]),
         ("common_due.txt", [], ["OR-Library's common due date"]),
-        ("batch_size.csv", [], ["ovens", "--column 'pieces_per_cycle=Batch size'"]),
+        ("batch_size.csv", [], ["in loads", "--column 'pieces_per_cycle=Batch size'"]),
     ],
 )
 def test_refusals_give_the_cause_and_the_cure(cli, file, flags, words):

@@ -157,7 +157,7 @@ def test_two_operations_of_one_step_are_both_done():
     ("case", "options", "words"),
     [
         ("share-matrix", {}, "shares of a setup"),
-        ("no-pause", {}, "cannot state work that must not pause"),
+        ("no-pause", {}, "if it ticks the steps that must not pause"),
         ("setup-person", MARCH, "if it is who does them, give --column setup_skill=Resource"),
         ("supplier-lead.csv", {}, "(Supplier lead time)"),
         ("foreign-machine", {"columns": ["machine_time=Sati"]}, "--column machine=Stroj"),
@@ -208,7 +208,7 @@ def test_orders_keep_their_numbers_when_one_has_shipped():
 WORKS = CASES / "coating-works/works.xlsx"
 WORKS_ANSWERS = (
     *("its cost of being late", 'machines = ["booth"]', "if these are never short", "family=Set for"),
-    *("all the work", "ignore=Operators"),
+    *("all the work", "ignore=Operators", "materials=Sheet stock", "deliveries=Deliveries", "ignore=PO", "lead_time"),
 )
 
 
@@ -219,7 +219,7 @@ def at_the_works(question):
 
 
 @pytest.mark.parametrize(("columns", "is_all_open"), [([], False), (["ignore=Last op done"], True)])
-@pytest.mark.expects_notes("unused sheet")
+@pytest.mark.expects_notes("unused sheet", "idle sizes")
 def test_the_coating_works_takes_two_rounds(columns, is_all_open):
     shop, asked = read_answering(WORKS, at_the_works, rounds=2, start="2027-03-23 06:00", columns=columns)
     steps = [step for part in shop.parts for step in part.route]
@@ -227,4 +227,5 @@ def test_the_coating_works_takes_two_rounds(columns, is_all_open):
     assert sum(step.fixed is None for step in steps) == (503 if is_all_open else 491)
     assert (round(sum(step.time for step in steps) / 60, 1) == 342.5) == is_all_open
     problems = " ".join(question.problem for question in asked)
-    assert all(rule in problems for rule in ("ovens", "stock", "containers"))
+    assert all(rule in problems for rule in ("runs short by 3", "each pair of places"))
+    assert all(any(getattr(step, key) for step in steps) for key in ("uses", "first"))

@@ -214,17 +214,22 @@ def test_a_time_with_no_unit_in_the_mapping_has_that_of_its_heading(next_week, t
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        ("Job,Machine,Time,Oven capacity;A,Oven,4,3", "ovens"),
-        ("Job,Machine,Time,Qty,Transfer batch;A,Saw,4,20,5", "containers"),
-        ("Job,Machine,Time,Max wait;A,Mixer,4,2", "a longest wait"),
-        ({"ops": "Job,Machine,Time;A,Saw,4", "Inventory": "Material,Quantity;Steel,40"}, "stock"),
-        ({"ops": "Job,Machine,Time;A,Saw,4;A,Oven,1", "Transport": "From,To,Time;Saw,Oven,2"}, "each pair of places"),
+        ("Job,Machine,Time,Oven capacity;A,Oven,4,3", "the machine works in loads"),
+        ("Job,Machine,Time,Qty,Transfer batch;A,Saw,4,20,5", "if the pieces move on in containers"),
+        (
+            {"ops": "Job,Machine,Time;A,Saw,4", "Inventory": "Material,Quantity;Steel,40"},
+            "materials that the work uses",
+        ),
+        (
+            {"ops": "Job,Machine,Time;A,Saw,4;A,Oven,1", "Transport": "From,To,Time;Saw,Oven,2"},
+            "cannot state a move time for each pair of places",
+        ),
     ],
 )
 @pytest.mark.expects_notes("unknown family", "unused sheet")
-def test_what_the_model_cannot_state_is_named(tmp_path, tables, words):
+def test_what_may_be_a_rule_is_asked_about(tmp_path, tables, words):
     source = export(tmp_path, tables)
-    assert re.search(f"cannot state .*{words}", str(questions_of(source)))
+    assert words in str(questions_of(source))
     assert read_answering(source, saying("without"))[0].parts[0].route[0].time in (4, 80)
 
 

@@ -6,23 +6,12 @@ import pytest
 
 from cellsched import Calendar, InputError, Instance, Machine, Part, Resource, read, write
 from cellsched.instances.setups import setup_time
-from tests.instances.export_support import MONDAY, export
+from tests.instances.export_support import export
 from tests.plant_support import plant_shop
 from tests.support import CASES
 
 pytestmark = pytest.mark.expects_notes("no cells", "unused sheet")
 WORKS = CASES / "coating-works"
-
-
-@pytest.fixture
-def load(tmp_path):
-    def loaded(mapping=None, **tables):
-        if mapping:
-            (tmp_path / "shop.toml").write_text(mapping)
-        path = export(tmp_path, {name.replace("_", " "): table for name, table in tables.items()})
-        return read(path, **MONDAY, accept_suggestions=True, mapping=mapping and tmp_path / "shop.toml")
-
-    return loaded
 
 
 def handing_over(shop):

@@ -14,12 +14,14 @@ from typing import NamedTuple
 import floor_crews
 import floor_tardiness
 from floor_harness import best_known, check_outside, planners_shop
+from floor_ovens import no_wait_shop
 from harness import arguments, measure, print_table
 from objectives_public import common_due_date_shop
 
 import cellsched
 from cellsched.heuristics.floor.portfolio import SEARCHES, WHOLE_PORTFOLIO, ParetoParameters, shares_for
 from cellsched.instances.instance import ticks_of
+from cellsched.model.floor.arrays import graph_kind_of
 from cellsched.model.objectives.criteria import criteria_for
 
 Shops = Callable[[Path, float], cellsched.Instance]  # from the data, and a place between 0 and 1 in their set
@@ -81,6 +83,10 @@ def in_groups(_: Path, place: float) -> cellsched.Instance:
     return cellsched.generate(60, 10, 2, options=0.2, families=6, sequence="groups", seed=1000 + int(100 * place))
 
 
+def no_wait(name: str) -> Callable[[Path, float], cellsched.Instance]:
+    return lambda data, place: no_wait_shop(data, name.format(at(range(1, 10), place)))
+
+
 class Kind(NamedTuple):
     shops: Shops
     objective: str
@@ -99,6 +105,8 @@ KINDS = {
     "operators": Kind(with_crews("job-shop-operators"), "makespan", ("critical path",)),
     "workers": Kind(with_crews("workers"), "makespan", ("critical path",)),
     "job shops with due dates": Kind(job_shop_with_due_dates, "tardiness", ("reinsertion",)),
+    "no-wait lines": Kind(no_wait("ta0{}3"), "makespan", ("no-wait tour,no-wait beam",)),
+    "no-wait job shops": Kind(no_wait("la3{}.txt"), "makespan", ("no-wait beam",)),
     "groups": Kind(in_groups, "tardiness", ("one order", "lists")),
     "planners, makespan": Kind(generated(False), "makespan", ("tabu", "reinsertion", "annealing")),
     "planners, tardiness": Kind(generated(False), "tardiness", ("waves", "reinsertion")),
@@ -116,7 +124,7 @@ def value(data: Path, name: str, place: float, without: str, seconds: float, see
     ticks = ticks_of(shop)
     for shares in shares_for(ticks, criteria_for(ticks, (kind.objective,)).varying, portfolio).values():
         for search in shares:  # one that steps in is not loaded before the clock starts
-            SEARCHES[search].search.warm_up(is_full=not ticks.floor.is_plain)
+            SEARCHES[search].search.warm_up(graph_kind_of(ticks))
     method = ParetoParameters(portfolio=portfolio)
     result = cellsched.solve(shop, method=method, objective=kind.objective, time_limit=seconds, threads=1, seed=seed)
     return check_outside(data, result).ideal[kind.objective].value

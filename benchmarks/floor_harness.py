@@ -70,8 +70,8 @@ def pyjobshop_value(shop: cellsched.Instance, objective: str, seconds: float) ->
                 model.add_mode(task, [machines[option.machine], *needed], option.time, [0] + [1] * len(needed))
             for machine in dict.fromkeys(option.machine for option in operation.options):
                 tasks_on[machine].append((part.name, task))
-        for before, task in pairwise(routes[part.name]):
-            model.add_end_before_start(before, task)
+        for (before, task), operation in zip(pairwise(routes[part.name]), part.route[1:], strict=True):
+            (model.add_end_at_start if operation.max_lag == 0 else model.add_end_before_start)(before, task)
     for part in shop.parts:
         for operation, task in zip(part.route, routes[part.name], strict=True):
             for component in operation.after:

@@ -16,7 +16,9 @@ FEATURES = {
 }
 FEATURES["people"] = FEATURES["all"] | {"people": 100, "tools": 20, "assemblies": 0.3, "waits": 0.1}
 FEATURES["setters"] = FEATURES["people"] | {"handover": True, "setters": 30, "step_families": 0.3}
+FEATURES["ovens"] = FEATURES["setters"] | {"ovens": 10, "longest_waits": 0.15, "containers": 0.4, "materials": 50}
 SHOPS = {
+    "ovens": [(parts, "ovens") for parts in (200, 500, 1000, 2000)],
     "setters": [(2000, "setters")],
     "machines": [(2000, "none"), (20_000, "none"), (2000, "all"), (20_000, "shifts and setups")],
     "people": [(parts, "people") for parts in (200, 500, 1000, 2000)],

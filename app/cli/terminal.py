@@ -11,6 +11,7 @@ from cellsched.instances.errors import first_few, number_text
 from cellsched.instances.values import Number
 from cellsched.model.objectives.objective import label_of
 from cellsched.model.schedule import Schedule
+from cellsched.reports.loads_and_stock import things_to_do
 from cellsched.reports.promises import moved_parts
 from cellsched.reports.times import duration_text
 from cellsched.reports.wording import gap_text, objectives_text, remarks, shop_text
@@ -120,6 +121,8 @@ def show_schedule(schedule: Schedule, title: str) -> None:
     _show_plan(console, schedule, title)
     if len(schedule.operations) <= SHORT_TIMETABLE_OPERATIONS:
         _show_machine_orders(console, schedule)
+    for sentence in things_to_do(schedule):
+        console.print(sentence, soft_wrap=True)
     late = sorted((part for part in schedule.parts if (part.lateness or 0) > 0), key=lambda part: -(part.lateness or 0))
     if not late:
         console.print("No part is late.")

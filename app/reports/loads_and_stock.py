@@ -1,7 +1,7 @@
 """Loads, purchases and missed waits, in words and as sheets."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from cellsched.instances.calendar import Calendar
 from cellsched.instances.errors import counted, listed, number_text
@@ -33,13 +33,14 @@ def load_text(calendar: Calendar | None, load: Load) -> str:
     return ", ".join(filter(None, pieces))
 
 
-def things_to_do(calendar: Calendar | None, purchases: Iterable[Purchase], missed: Iterable[MissedWait]) -> list[str]:
+def things_to_do(schedule: Schedule) -> list[str]:
+    calendar = schedule.instance.calendar
     by_material = defaultdict(list)
-    for purchase in purchases:
+    for purchase in schedule.purchases:
         by_material[purchase.material].append(purchase)
     to_buy = [_purchase_text(calendar, own) for own in sorted(by_material.values(), key=lambda own: own[0].order_by)]
     return [
-        *_first_of([_missed_wait_text(calendar, wait) for wait in missed], "missed wait"),
+        *_first_of([_missed_wait_text(calendar, wait) for wait in schedule.missed_waits], "missed wait"),
         *_first_of(to_buy, "material"),
     ]
 

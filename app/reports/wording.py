@@ -8,7 +8,6 @@ from cellsched.instances.calendar import moment_text
 from cellsched.instances.errors import counted, listed, number_text
 from cellsched.instances.instance import Instance
 from cellsched.model.schedule import Schedule
-from cellsched.reports.loads_and_stock import things_to_do
 from cellsched.results.result import Ideal, Result
 from cellsched.results.run_records import Assumed, Replanned
 
@@ -58,7 +57,7 @@ def verdict(result: Result) -> str:
 
 
 def remarks(result: Result) -> list[str]:
-    """The verdict, what planning again kept, what has to be bought or is missed, and the run's notes."""
+    """The verdict, what planning again kept, and the run's notes."""
     lines = [verdict(result)]
     if (proven := result.run.proven_solutions) is not None:
         numbers = listed([index + 1 for index in proven])
@@ -72,7 +71,7 @@ def remarks(result: Result) -> list[str]:
         lines += _named_lists({"New parts": replanned.new, "Parts that are gone": replanned.gone}, 12)
         lines += _changes(result, replanned) if replanned.changes is not None else []
     lines += _named_lists({"Every solution keeps the constraints": result.run.constraints}, 12)
-    return [*lines, *things_to_do(result.instance.calendar, result.purchases, result.missed_waits), *result.run.notes]
+    return [*lines, *result.run.notes]
 
 
 def _named_lists(lists: Mapping[str, Sequence[str]], most: int) -> list[str]:

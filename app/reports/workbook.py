@@ -16,7 +16,7 @@ from cellsched.model.schedule import Schedule
 from cellsched.reports.descriptions import Descriptions
 from cellsched.reports.explained import ExplainedResult
 from cellsched.reports.lists import ListSheet, lists_of
-from cellsched.reports.loads_and_stock import add_plant_sheets
+from cellsched.reports.loads_and_stock import add_plant_sheets, things_to_do
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.times import dates_of, duration_text
 from cellsched.reports.wording import gap_text, remarks
@@ -104,4 +104,4 @@ def _summary(result: Result, schedule: Schedule, origin: list[list[str]]) -> lis
         rows.append(["Time unit", calendar.unit])
     cell_order = encoding_of(instance).view().cell_order(schedule.plan)
     rows += [[f"Cell {place}", cell] for place, cell in enumerate(cell_order, 1)]
-    return rows + [["Note", note] for note in remarks(result)]
+    return rows + [["Note", note] for note in remarks(result) + things_to_do(schedule)]

@@ -25,7 +25,7 @@ from cellsched import (
     solve,
 )
 from cellsched.instances.operations import Operation
-from cellsched.reports.wording import remarks
+from cellsched.reports.loads_and_stock import things_to_do
 from cellsched.reports.workloads import machine_workloads, resource_workloads
 from tests.answer_support import timetable
 from tests.app.test_plant_rules import case, is_accepted
@@ -102,12 +102,17 @@ def test_scarce_material_goes_to_the_dearer_order_and_the_rest_is_bought(tmp_pat
     sentence = (
         "Buy 4 of 'sheet', for 'A'. It is first needed at Mon 1 Mar 2027 16:00, so order it by Mon 1 Mar 2027 06:00."
     )
-    assert sentence in remarks(result)
+    assert things_to_do(result.schedule()) == [sentence]
     report(result, tmp_path)
     assert sheets(tmp_path / "schedule.xlsx")["To buy"][1:] == [
         ["sheet", 4, datetime(2027, 3, 1, 6), datetime(2027, 3, 1, 16), "A"]
     ]
     assert read_result(tmp_path / "result.json").purchases == result.purchases
+
+
+def test_the_terminal_says_what_to_buy(cli):
+    outcome = cli("solve", CASES / "plant-rules/stock.json", "--objective", "makespan", "--evaluations", 2000)
+    assert "Buy 4 of 'sheet'" in outcome.out
 
 
 def test_the_summary_blames_the_material():
@@ -136,7 +141,10 @@ def test_a_wait_that_a_breakdown_makes_impossible_is_named(tmp_path):
     plan = solve(coating_line(), **QUICKLY)
     again = solve(coating_line(breaks=[(1, 6)]), keep=plan, now=1, **QUICKLY)
     assert again.missed_waits == (("A", 2, "Booth", 3, 6, 3),)
-    assert any(line.startswith("Part 'A' misses its longest wait by 3 h: step 2 on 'Booth'") for line in remarks(again))
+    assert any(
+        line.startswith("Part 'A' misses its longest wait by 3 h: step 2 on 'Booth'")
+        for line in things_to_do(again.schedule())
+    )
     report(again, tmp_path)
     assert sheets(tmp_path / "schedule.xlsx")["Missed waits"][1][-1] == "3 h"
     assert [(part.part, part.new_completion) for part in diff(plan, again).parts] == [("A", 8)]

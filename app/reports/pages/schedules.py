@@ -113,7 +113,7 @@ class PageSchedules:
         findings = bottleneck_sentences(calendar, bottlenecks)
         if late_count and not with_reasons:
             findings = [f"To see why, write this report again with --choose {index + 1}."]
-        findings += things_to_do(calendar, schedule.purchases, schedule.missed_waits)
+        findings += things_to_do(schedule)
         blocks = () if isinstance(schedule.plan, Timetable) else schedule.plan
         timetable = {
             "headline": headline(late_count, len(timed), "order"),

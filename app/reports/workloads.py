@@ -1,5 +1,6 @@
 """What becomes of each machine's and each resource's working hours, from time 0 to the makespan."""
 
+from cellsched.reports.loads_and_stock import loads_by_step
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -87,7 +88,8 @@ def _workloads(
 
 def _once_for_each_load(schedule: Schedule, bookings: Iterable[Booking]) -> Iterable[Booking]:
     """Of what its members book of one machine or resource, the longest."""
-    members = {step for load in schedule.loads for step in load.steps}
+    if not (members := loads_by_step(schedule)):
+        return bookings
     longest = {}
     for place, (name, work, duty) in enumerate(sorted(bookings, key=lambda booking: (booking[2] or booking[1]).end)):
         longest[(name, (duty or work).start) if work[:2] in members else place] = name, work, duty

@@ -10,9 +10,9 @@ const periodLength = () => (data.calendar ? Number(byId("load-unit").value) : ro
 function loadOf(row, { start, end }) {
   const within = (stretches) => stretches.reduce((sum, [from, to]) => sum + openTime(row, Math.max(from, start), Math.min(to, end)), 0);
   const load = { booked: 0, standing: 0, open: openTime(row, start, end) };
-  for (const booking of state.schedule.bookings.get(row)) load.booked += within(setupStretches(booking));
-  for (const booking of distinctBookings(row)) {
-    if (booking.end <= start || booking.start >= end) continue;
+  const isNear = (booking) => booking.end > start && (booking.setup?.[0] ?? booking.start) < end;
+  for (const booking of state.schedule.bookings.get(row).filter(isNear)) load.booked += within(setupStretches(booking));
+  for (const booking of distinctBookings(row).filter(isNear)) {
     const worked = within(workedStretches(booking));
     load.booked += worked;
     load.standing += within([[booking.start, booking.end]]) - worked;

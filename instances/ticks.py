@@ -133,7 +133,7 @@ class FloorTicks:
     materials: tuple[TickMaterial, ...] = ()
     # Materials and quantities. Fixed work has them too, unless it has had its share.
     uses: Mapping[Place, tuple[tuple[int, int], ...]] = field(default_factory=dict)
-    known_ways: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)  # what chains.py has found
+    known_ways: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)  # what ways.py has found
 
     @property
     def has_waits(self) -> bool:

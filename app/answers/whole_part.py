@@ -5,8 +5,8 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from cellsched.instances.ticks import Place
-from cellsched.model.floor.chains import Choose, by_way, chain_at, place_chain
-from cellsched.model.floor.crews import unlike_crews
+from cellsched.model.floor.chains import Choose, by_way, chains_in, place_chain
+from cellsched.model.floor.crews import staffed_options
 from cellsched.model.floor.placement import Placement
 from cellsched.model.floor.placing import Placing
 from cellsched.model.floor.turns import place_whole, starting_on
@@ -41,11 +41,7 @@ class WholePart:
         if found and found[0].placements[-1].work.end <= bound[-1].work.end:
             return found[0]._replace(is_least=True)
         choices = [
-            [
-                (step, crew)
-                for step in options
-                for crew in islice(unlike_crews(self.floor, self.placing.resources, step), MOST_WAYS + 1)
-            ]
+            staffed_options(self.floor, self.placing.resources, options, MOST_WAYS + 1)
             for options in self.floor.options[part][places[0][1] :]
         ]
         ways = list(islice(product(cells_worth_trying(ticks, part), product(*choices)), MOST_WAYS + 1))
@@ -62,7 +58,7 @@ class WholePart:
     def _placed(self, places: list[Place], cell: int, choose: Choose, is_sure: bool = False) -> Iterator[PlacedPart]:
         """One, or none."""
         placing = self.placing
-        chains = (chain_at(self.floor, place) for place in places if place not in self.floor.max_lags)
+        chains = chains_in(self.floor, places)
         is_placed = all(
             place_whole(placing, chain, cell, choose)
             if is_sure

@@ -33,12 +33,17 @@ def load_text(calendar: Calendar | None, load: Load) -> str:
     return ", ".join(filter(None, pieces))
 
 
-def things_to_do(schedule: Schedule) -> list[str]:
-    calendar = schedule.instance.calendar
+def purchases_by_material(schedule: Schedule) -> defaultdict[str, list[Purchase]]:
     by_material = defaultdict(list)
     for purchase in schedule.purchases:
         by_material[purchase.material].append(purchase)
-    to_buy = [_purchase_text(calendar, own) for own in sorted(by_material.values(), key=lambda own: own[0].order_by)]
+    return by_material
+
+
+def things_to_do(schedule: Schedule) -> list[str]:
+    calendar = schedule.instance.calendar
+    by_urgency = sorted(purchases_by_material(schedule).values(), key=lambda own: own[0].order_by)
+    to_buy = [_purchase_text(calendar, own) for own in by_urgency]
     return [
         *_first_of([_missed_wait_text(calendar, wait) for wait in schedule.missed_waits], "missed wait"),
         *_first_of(to_buy, "material"),

@@ -1,6 +1,5 @@
 """What becomes of each machine's and each resource's working hours, from time 0 to the makespan."""
 
-from cellsched.reports.loads_and_stock import loads_by_step
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from cellsched.instances.instance import Instance, ticks_of
 from cellsched.instances.values import Number, exactly_scaled, unscaled
 from cellsched.model.schedule import Duty, Schedule, TimedOperation
+from cellsched.reports.loads_and_stock import loads_by_step
 from cellsched.reports.machine_hours import Advancing, MachineHours
 
 

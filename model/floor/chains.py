@@ -4,7 +4,7 @@ If a step would wait too long, the one before it is taken back and starts later.
 that finds the earliest starts there are.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from cellsched.instances.joint_hours import ENDLESS
 from cellsched.instances.ticks import Crew, FloorTicks, Place, Step
@@ -25,6 +25,11 @@ def chain_at(floor: FloorTicks, place: Place) -> list[Place]:
     while (part, stop) in floor.max_lags:
         stop += 1
     return [(part, index) for index in range(first, stop)]
+
+
+def chains_in(floor: FloorTicks, places: Iterable[Place]) -> Iterator[list[Place]]:
+    """Those that begin at one of the places."""
+    return (chain_at(floor, place) for place in places if place not in floor.max_lags)
 
 
 def turn_of(floor: FloorTicks, chain: Sequence[Place]) -> Place:

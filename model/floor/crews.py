@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 
 from cellsched.instances.ticks import Crew, FloorTicks, Step
 from cellsched.model.floor.timelines import Timeline
@@ -45,3 +45,10 @@ def unlike_crews(floor: FloorTicks, resources: Sequence[Timeline], step: Step) -
     """Any other crew keeps the same hours as one of these."""
     candidates = (unlike_resources(floor, resources, need.pool, len(step.needs)) for need in step.needs)
     return (crew for crew in product(*candidates) if len(set(crew)) == len(crew))
+
+
+def staffed_options(
+    floor: FloorTicks, resources: Sequence[Timeline], options: Sequence[Step], most: int
+) -> list[tuple[Step, Crew]]:
+    """Each option, with at most so many of its unlike crews."""
+    return [(step, crew) for step in options for crew in islice(unlike_crews(floor, resources, step), most)]

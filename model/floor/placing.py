@@ -149,10 +149,11 @@ class Placing:
         leader, (_, _, (start, end, *_), *_) = load[0]
         if last_of(arrivals) > start or self.now > start:
             return None
-        crews = [crew] if crew is not None else [mate.crew[: len(step.needs)] for _, mate in load]
-        crews += (
-            [] if crew is not None else [crew for _, crew in first_free_crews(self.floor, self.resources, step, start)]
-        )
+        if crew is None:
+            crews = [mate.crew[: len(step.needs)] for _, mate in load]
+            crews += [free for _, free in first_free_crews(self.floor, self.resources, step, start)]
+        else:
+            crews = [crew]
         for crew in (crew for crew in dict.fromkeys(crews) if self.floor.can_take(step, crew)):
             for place, mate in load:
                 self._drop_duties(place, mate.stints)

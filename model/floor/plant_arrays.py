@@ -8,7 +8,7 @@ import numpy as np
 
 from cellsched.instances.joint_hours import ENDLESS
 from cellsched.instances.ticks import FREE, LONE, Place, Step, Ticks
-from cellsched.model.floor.chains import Way, chain_at, turn_of
+from cellsched.model.floor.chains import Way, chains_in, turn_of
 from cellsched.model.floor.links import is_free
 from cellsched.model.floor.stock import allowances_of
 from cellsched.model.floor.timetable import floor_of
@@ -77,7 +77,7 @@ def plant_arrays(ticks: Ticks, steps: Sequence[Step], crew_size: int, head_start
     latest = latest_starts(urgent)
     urgent_places = {place for chain in urgent for place in chain.places}
     ties = np.zeros(len(numbers), TIES)
-    chains = (chain_at(floor, place) for place in numbers if place not in floor.max_lags)
+    chains = chains_in(floor, numbers)
     for chain, place in ((whole, member) for whole in chains for member in whole):
         ties[numbers[place]] = (
             floor.max_lags.get(place, ENDLESS),

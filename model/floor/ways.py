@@ -8,10 +8,10 @@ from itertools import islice
 
 from cellsched.instances.errors import InputError, joined, number_text
 from cellsched.instances.instance import Instance, ticks_of
-from cellsched.instances.ticks import Crew, Place, Step, Ticks
+from cellsched.instances.ticks import Place, Step, Ticks
 from cellsched.instances.values import unscaled
-from cellsched.model.floor.chains import Choose, Way, chain_at, place_chain, way_taken
-from cellsched.model.floor.crews import unlike_crews
+from cellsched.model.floor.chains import Choose, Way, chains_in, place_chain, way_taken
+from cellsched.model.floor.crews import staffed_options
 from cellsched.model.floor.placement import HELD, Limit, Placement
 from cellsched.model.floor.placing import MOST_CREWS, Placing
 from cellsched.model.floor.timetable import floor_of
@@ -24,7 +24,7 @@ def strict_chains(ticks: Ticks, part: int) -> list[list[Place]]:
     """Those that not all working hours can hold."""
     floor = floor_of(ticks)
     places = ((part, index) for index in range(len(floor.fixed[part]), len(floor.options[part])))
-    chains = (chain_at(floor, place) for place in places if place not in floor.max_lags)
+    chains = chains_in(floor, places)
     return [
         chain
         for chain in chains
@@ -77,18 +77,12 @@ class RegularWays:
     def _ways(self, chain: Sequence[Place], cell: int | None, beginning: Way) -> Iterator[Way]:
         """Depth first. It yields something for each trial: a way of the chain's first steps, or an empty one."""
         part, index = chain[len(beginning)]
-        for choice in self._choices(self.floor.options[part][index]):
+        for choice in staffed_options(self.floor, self.placing.resources, self.floor.options[part][index], MOST_CREWS):
             way = (*beginning, choice)
             is_sound = self._tried(chain[: len(way)], self._choose(chain, cell, way), MOST_RETRIES * len(way))
             yield way if is_sound else ()
             if is_sound and len(way) < len(chain):
                 yield from self._ways(chain, cell, way)
-
-    def _choices(self, options: Sequence[Step]) -> list[tuple[Step, Crew]]:
-        resources = self.placing.resources
-        return [
-            (step, crew) for step in options for crew in islice(unlike_crews(self.floor, resources, step), MOST_CREWS)
-        ]
 
     def _choose(self, chain: Sequence[Place], cell: int | None, way: Way | None) -> Choose:
         """With no way, each step takes its first option and the crew that ends it first."""

@@ -15,7 +15,7 @@ from cellsched.model.schedule import Duty, Schedule, TimedOperation
 from cellsched.reports.descriptions import IN_LISTS, Descriptions
 from cellsched.reports.explained import ExplainedResult, LateParts
 from cellsched.reports.lists import dispatch_headings
-from cellsched.reports.loads_and_stock import load_name, load_text, things_to_do
+from cellsched.reports.loads_and_stock import load_name, load_text, purchases_by_material, things_to_do
 from cellsched.reports.machine_hours import MachineHours
 from cellsched.reports.promises import promised_completions
 from cellsched.reports.remarks import Remarks
@@ -165,9 +165,7 @@ class PageSchedules:
 
 
 def _materials(schedule: Schedule) -> list[dict[str, Any]]:
-    purchases = defaultdict(list)
-    for purchase in schedule.purchases:
-        purchases[purchase.material].append(purchase)
+    purchases = purchases_by_material(schedule)
     return [
         {
             "name": name,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cellsched.heuristics.floor.clock import has_move_lags
-from cellsched.heuristics.floor.context import Context, Range
-from cellsched.heuristics.floor.driver import Cooling, Search, steady
+from cellsched.heuristics.floor.context import Context
+from cellsched.heuristics.floor.driver import Search
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.lines import shapes
 from cellsched.instances.instance import Instance
@@ -12,7 +12,7 @@ from cellsched.instances.members import Machine, Part
 from cellsched.instances.operations import Operation
 from cellsched.instances.ticks import Ticks
 from cellsched.model.floor.timetable import floor_of
-from cellsched.model.objectives.objective import PAPERS, TickObjective
+from cellsched.model.objectives.objective import PAPERS
 from cellsched.model.objectives.table import MAKESPAN
 from cellsched.model.runtime.buffers import Array
 
@@ -34,7 +34,6 @@ class RigidSearch(Search):
     warm_up_objective = PAPERS[MAKESPAN]
     runs = None
     longest_leg = 10_000
-    temperatures: Range  # in mean times of an operation
 
     @classmethod
     def warm_up_shop(cls, graph_kind: int) -> Instance:
@@ -49,9 +48,6 @@ class RigidSearch(Search):
         begins = self.times.cumsum() - self.times
         self.offsets = begins - begins[self.firsts][shop.owner]  # by operation: from its part's start
         self.lengths = np.add.reduceat(self.times, self.firsts)
-
-    def cooling(self, objective: TickObjective, length: float) -> Cooling:
-        return Cooling(steady(Goal()), self.temperatures, unit=self.shop.mean_time)
 
     def begin(self, row: Array, goal: Goal) -> None:
         self.row = row

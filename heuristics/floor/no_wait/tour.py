@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellsched.heuristics.floor.context import Context
-from cellsched.heuristics.floor.driver import Leg
+from cellsched.heuristics.floor.driver import Cooling, Leg, steady
 from cellsched.heuristics.floor.goal import Goal
 from cellsched.heuristics.floor.known_rules import LONGEST_WAITS
 from cellsched.heuristics.floor.lines.flow_line_timing import new_flow_line
@@ -16,6 +16,7 @@ from cellsched.heuristics.floor.no_wait.rigid import RigidSearch
 from cellsched.heuristics.orders import rotate
 from cellsched.heuristics.random_numbers import allowed_rise, below, new_state
 from cellsched.instances.ticks import ONE_ORDER
+from cellsched.model.objectives.objective import TickObjective
 from cellsched.model.runtime.buffers import Array, Index, copy, isolated
 from cellsched.model.runtime.helpers import helper
 from cellsched.model.runtime.jit import kernel
@@ -86,7 +87,7 @@ def _near_stops(distances: Array, softness: float) -> Array:
 class TourSearch(RigidSearch):
     name = "no-wait tour"
     knows = frozenset({LONGEST_WAITS, ONE_ORDER})
-    temperatures = 0.2, 0.02
+    temperatures = 0.2, 0.02  # in mean times of an operation
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -107,6 +108,9 @@ class TourSearch(RigidSearch):
             clear_at = ends[:, machine, None] + setups[np.ix_(family, family)]
             np.maximum(distances, clear_at - begins[:, machine], out=distances)
         return distances
+
+    def cooling(self, objective: TickObjective, length: float) -> Cooling:
+        return Cooling(steady(Goal()), self.temperatures, unit=self.shop.mean_time)
 
     def begin(self, row: Array, goal: Goal) -> None:
         super().begin(row, goal)
